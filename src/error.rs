@@ -1,0 +1,65 @@
+//! The one error type of the crate.
+
+use std::fmt::{self, Display};
+use std::io;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure, with a message that names its cause and its place.
+#[derive(Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file or an option is malformed, invalid or past a limit.
+    Input,
+    /// The operating system refused a read, a write or a thread.
+    Io(io::ErrorKind),
+    /// A rule panicked, an invariant broke or a replay diverged.
+    Execution,
+}
+
+impl Error {
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn input(message: impl Display) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    pub(crate) fn execution(message: impl Display) -> Self {
+        Self::new(ErrorKind::Execution, message)
+    }
+
+    /// `action` completes "cannot …", as in "write run.trace".
+    pub(crate) fn io(action: impl Display, cause: &io::Error) -> Self {
+        let kind = ErrorKind::Io(cause.kind());
+        Self::new(kind, format_args!("cannot {action}: {cause}"))
+    }
+
+    /// Puts the place, such as a file name, before the message.
+    pub(crate) fn at(self, place: impl Display) -> Self {
+        Self::new(self.kind, format_args!("{place}: {}", self.message))
+    }
+
+    fn new(kind: ErrorKind, message: impl Display) -> Self {
+        let message = message.to_string();
+        Self { kind, message }
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}

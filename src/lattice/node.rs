@@ -1,0 +1,77 @@
+//! Nodes and the six directions between them.
+
+use std::fmt;
+
+/// A node of the triangular lattice.
+///
+/// ```
+/// use coat_actors::Node;
+///
+/// assert_eq!(Node::new(0, 0).distance(Node::new(2, -1)), 2);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Node {
+    /// Steps east.
+    pub x: i32,
+    /// Steps north-east.
+    pub y: i32,
+}
+
+impl Node {
+    /// The node `x` steps east and `y` steps north-east of the origin.
+    pub const fn new(x: i32, y: i32) -> Self {
+        Self { x, y }
+    }
+
+    /// The length of a shortest path to `other`.
+    pub fn distance(self, other: Self) -> u64 {
+        let dx = i64::from(self.x) - i64::from(other.x);
+        let dy = i64::from(self.y) - i64::from(other.y);
+        (dx.unsigned_abs() + dy.unsigned_abs() + (dx + dy).unsigned_abs()) / 2
+    }
+
+    /// The six adjacent nodes, counter-clockwise from east.
+    pub fn neighbours(self) -> [Self; 6] {
+        Direction::ALL.map(|direction| self.step(direction))
+    }
+
+    pub(crate) fn step(self, direction: Direction) -> Self {
+        let (dx, dy) = direction.offset();
+        Self::new(self.x.wrapping_add(dx), self.y.wrapping_add(dy))
+    }
+}
+
+impl fmt::Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "({}, {})", self.x, self.y)
+    }
+}
+
+/// A compass direction, numbered counter-clockwise from east. Rules never see one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Direction(u8);
+
+impl Direction {
+    pub const ALL: [Self; 6] = [Self(0), Self(1), Self(2), Self(3), Self(4), Self(5)];
+
+    pub const fn new(index: usize) -> Self {
+        Self((index % 6) as u8)
+    }
+
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub const fn offset(self) -> (i32, i32) {
+        [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)][self.index()]
+    }
+
+    /// The direction `sixths` of a turn further counter-clockwise.
+    pub const fn turned(self, sixths: usize) -> Self {
+        Self::new(self.index() + sixths)
+    }
+
+    pub const fn opposite(self) -> Self {
+        self.turned(3)
+    }
+}
