@@ -8,5 +8,5 @@ mod lattice;
 mod output;
 
 pub use error::{Error, ErrorKind, Result};
-pub use instance::Instance;
+pub use instance::{Arrangement, Instance, Shape};
 pub use lattice::Node;

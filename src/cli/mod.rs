@@ -1,5 +1,8 @@
 //! The command line, one file per command. It is not part of the library's API.
 
+mod check;
+mod generate;
+mod source;
 mod terminal;
 
 use std::process::ExitCode;
@@ -21,11 +24,17 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Generate(generate::Generate),
+    Check(check::Check),
+}
 
 impl Command {
     fn execute(self) -> Result<ExitCode> {
-        match self {}
+        match self {
+            Self::Generate(command) => command.execute(),
+            Self::Check(command) => command.execute(),
+        }
     }
 }
 

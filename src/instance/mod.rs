@@ -1,8 +1,39 @@
 //! Instances of the coating problem: validity, generators and file formats.
 
-use crate::lattice::Node;
+mod arrangement;
+mod file;
+mod legality;
+pub(crate) mod limits;
+#[cfg(test)]
+pub(crate) mod random;
+mod regions;
+mod shape;
+mod tunnels;
+mod validity;
+
+use std::path::Path;
+
+pub use arrangement::Arrangement;
+pub(crate) use legality::{is_legal, layer_numbers};
+pub(crate) use regions::Regions;
+pub use shape::Shape;
+pub(crate) use validity::{Condition, Violation, find_violation};
+
+use crate::error::{Error, Result};
+use crate::lattice::{Node, NodeSet};
+use crate::output;
 
 /// An object and the nodes on which the particles start.
+///
+/// ```
+/// use coat_actors::{Arrangement, Instance};
+///
+/// let instance = Instance::generate(&"hexagon:3".parse()?, 100, Arrangement::Blob, 7)?;
+/// assert_eq!(instance.object().len(), 37);
+/// assert_eq!(instance.particles().len(), 100);
+/// instance.validate()?;
+/// # Ok::<(), coat_actors::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instance {
     object: Vec<Node>,
@@ -11,8 +42,137 @@ pub struct Instance {
 
 impl Instance {
     /// An instance with these object nodes and these particles, numbered from 0.
-    pub fn new(object: Vec<Node>, particles: Vec<Node>) -> crate::Result<Self> {
+    ///
+    /// The object may be empty, for algorithms that have none. Whether the instance can be coated
+    /// is a question for [`validate`](Self::validate).
+    ///
+    /// # Errors
+    ///
+    /// If a node is given twice, either list has more than 16,000,000 nodes, or a coordinate is
+    /// beyond ±1,050,000,000.
+    ///
+    /// ```
+    /// use coat_actors::{Instance, Node};
+    ///
+    /// let origin = Node::new(0, 0);
+    /// assert!(Instance::new(vec![origin], vec![Node::new(1, 0)]).is_ok());
+    /// assert!(Instance::new(vec![origin], vec![origin]).is_err());
+    /// ```
+    pub fn new(object: Vec<Node>, particles: Vec<Node>) -> Result<Self> {
+        limits::check_object_size(object.len())?;
+        limits::check_particle_count(particles.len())?;
+        let mut taken = NodeSet::default();
+        for (position, &node) in object.iter().chain(&particles).enumerate() {
+            limits::check_coordinates(node)?;
+            if !taken.insert(node) {
+                return Err(Error::input(match position.checked_sub(object.len()) {
+                    None => format!("the object has node {node} twice"),
+                    Some(id) if object.contains(&node) => {
+                        format!("particle {id} is on the object, at {node}")
+                    }
+                    Some(id) => format!("particle {id} is on another particle, at {node}"),
+                }));
+            }
+        }
         Ok(Self { object, particles })
+    }
+
+    /// An object of the given shape, with particles arranged outside it.
+    ///
+    /// The same arguments give the same instance in every release. Only [`Arrangement::Blob`] uses
+    /// `seed`. With [`Arrangement::Gap`] and [`Arrangement::ShortLine`] the object fixes the count,
+    /// and `particles` is not used. A concave shape may lack room for the particles, which
+    /// [`validate`](Self::validate) reports.
+    ///
+    /// # Errors
+    ///
+    /// If there are more particles than [`new`](Self::new) allows.
+    pub fn generate(
+        shape: &Shape,
+        particles: usize,
+        arrangement: Arrangement,
+        seed: u64,
+    ) -> Result<Self> {
+        arrangement.check_count(particles)?;
+        Self::populate(shape.nodes(), particles, arrangement, seed)
+    }
+
+    /// Like [`generate`](Self::generate), for any object.
+    pub(crate) fn populate(
+        object: Vec<Node>,
+        particles: usize,
+        arrangement: Arrangement,
+        seed: u64,
+    ) -> Result<Self> {
+        let particles = arrangement.place(&object, particles, seed)?;
+        Self::new(object, particles)
+    }
+
+    /// Reads a CSV file with the columns `kind`, `x` and `y`.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read or is malformed. The message names the file and the line.
+    ///
+    /// ```
+    /// use coat_actors::{Instance, Node};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("point.csv");
+    /// std::fs::write(&path, "kind,x,y\nobject,0,0\nparticle,1,0\n")?;
+    /// assert_eq!(Instance::read(&path)?.particles(), [Node::new(1, 0)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        file::read(path.as_ref())
+    }
+
+    /// Writes a CSV file, which appears whole or not at all.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written.
+    ///
+    /// ```
+    /// use coat_actors::{Arrangement, Instance};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("star.csv");
+    /// let instance = Instance::generate(&"star:5".parse()?, 40, Arrangement::Line, 0)?;
+    /// instance.write(&path)?;
+    /// assert_eq!(Instance::read(&path)?, instance);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        output::write_whole(path.as_ref(), |out| self.write_csv(out))
+    }
+
+    pub(crate) fn write_csv(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        writeln!(out, "kind,x,y")?;
+        for (kind, nodes) in [("object", &self.object), ("particle", &self.particles)] {
+            for Node { x, y } in nodes {
+                writeln!(out, "{kind},{x},{y}")?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks that Universal Coating applies: there is one connected object, every particle is
+    /// connected to it, and no tunnel is too narrow for the coating.
+    ///
+    /// # Errors
+    ///
+    /// The message names the broken condition and a node where it breaks.
+    ///
+    /// ```
+    /// use coat_actors::{Instance, Node};
+    ///
+    /// let adrift = Instance::new(vec![Node::new(0, 0)], vec![Node::new(5, 0)])?;
+    /// assert!(adrift.validate().unwrap_err().to_string().contains("(5, 0)"));
+    /// # Ok::<(), coat_actors::Error>(())
+    /// ```
+    pub fn validate(&self) -> Result<()> {
+        find_violation(self).map_or(Ok(()), |violation| Err(Error::input(violation)))
     }
 
     /// The object's nodes.

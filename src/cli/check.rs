@@ -1,0 +1,104 @@
+//! `check`: says whether an instance is valid, and if not, why.
+
+use std::process::ExitCode;
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use super::source::Source;
+use super::terminal;
+use crate::error::{Error, Result};
+use crate::instance::{Instance, Regions, Violation, find_violation};
+
+const EXAMPLES: &str = "\
+Examples:
+  coat-actors check instance.csv
+  coat-actors check drawing.txt --particles 300
+  coat-actors check --object cup:6 --particles 1000 --json
+
+The exit status is 0 for a valid instance and 2 for any other.";
+
+/// Check that an instance meets the algorithm's conditions
+#[derive(Args)]
+#[command(after_help = EXAMPLES, arg_required_else_help = true)]
+pub struct Check {
+    #[command(flatten)]
+    source: Source,
+
+    /// The seed of a generated blob, which has no bearing on its validity
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+
+    /// Print one JSON object, for an invalid instance too
+    #[arg(long)]
+    json: bool,
+}
+
+impl Check {
+    pub fn execute(self) -> Result<ExitCode> {
+        let instance = self.source.load(self.seed)?;
+        let violation = find_violation(&instance);
+        let regions = Regions::new(instance.object(), instance.particles());
+        if self.json {
+            terminal::print_json(&as_json(&instance, &regions, violation.as_ref()))?;
+        } else if violation.is_none() {
+            terminal::print(as_text(&instance, &regions))?;
+        }
+        match violation {
+            Some(violation) => Err(self.source.locate(Error::input(violation))),
+            None => Ok(ExitCode::SUCCESS),
+        }
+    }
+}
+
+fn as_text(instance: &Instance, regions: &Regions) -> String {
+    let mut text = format!(
+        "valid: {}, {}",
+        counted(instance.object().len(), "object node"),
+        counted(instance.particles().len(), "particle")
+    );
+    for region in regions.inhabited() {
+        let first_layer = regions.first_layer(region);
+        let place = match region {
+            0 => "outside".to_owned(),
+            _ => format!("hole at {}", first_layer[0]),
+        };
+        text += &format!(
+            "\n{place}: {} for {}, B1 = {}",
+            counted(regions.population(region), "particle"),
+            counted(regions.layer_sizes(region).len(), "layer"),
+            first_layer.len()
+        );
+    }
+    text
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn as_json(instance: &Instance, regions: &Regions, violation: Option<&Violation>) -> Value {
+    let describe_region = |region| {
+        json!({
+            "hole": region > 0,
+            "particles": regions.population(region),
+            "b1": regions.first_layer(region).len(),
+            "layers": regions.layer_sizes(region).len(),
+        })
+    };
+    let describe_violation = |violation: &Violation| {
+        json!({
+            "condition": violation.condition,
+            "message": violation.to_string(),
+            "node": violation.nodes.first().map(|node| [node.x, node.y]),
+            "room": violation.room,
+        })
+    };
+    json!({
+        "valid": violation.is_none(),
+        "object_nodes": instance.object().len(),
+        "particles": instance.particles().len(),
+        "regions": regions.inhabited().map(describe_region).collect::<Value>(),
+        "violation": violation.map(describe_violation),
+    })
+}

@@ -1,0 +1,141 @@
+//! The ways of placing particles around an object.
+
+use std::fmt;
+use std::str::FromStr;
+
+use rand::{RngCore, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::limits;
+use crate::error::{Error, Result};
+use crate::lattice::{Node, NodeSet, first_layers};
+
+/// How the particles of a generated instance start. They are all outside: holes stay empty.
+///
+/// ```
+/// use coat_actors::Arrangement;
+///
+/// assert_eq!("gap".parse::<Arrangement>()?, Arrangement::Gap);
+/// assert_eq!(Arrangement::Blob.to_string(), "blob");
+/// # Ok::<(), coat_actors::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Arrangement {
+    /// A random, porous heap around the object, as in the paper's simulations.
+    #[default]
+    Blob,
+    /// The straight line of the paper's Lemma 1, with one particle in each layer.
+    Line,
+    /// Such a line with B1 − 1 particles, the most for which the lemma's B1 > n holds.
+    ShortLine,
+    /// The paper's Theorem 1: layer 1 is full but for a gap below the object, and one more particle
+    /// sits above it in layer 2. That makes B1 particles.
+    Gap,
+}
+
+impl Arrangement {
+    const ALL: [Self; 4] = [Self::Blob, Self::Line, Self::ShortLine, Self::Gap];
+
+    /// Whether the object decides how many particles there are.
+    pub(crate) fn fixes_count(self) -> bool {
+        matches!(self, Self::ShortLine | Self::Gap)
+    }
+
+    pub(super) fn check_count(self, count: usize) -> Result<()> {
+        limits::check_particle_count(if self.fixes_count() { 0 } else { count })
+    }
+
+    pub(super) fn place(self, object: &[Node], count: usize, seed: u64) -> Result<Vec<Node>> {
+        self.check_count(count)?;
+        let solid = NodeSet::from(object);
+        let Some(mut surface) = first_layers(object, &solid).into_iter().next() else {
+            return Err(Error::input("there is no object to place particles around"));
+        };
+        let top = middle_of_furthest_row(object, 1);
+        // No object node is further north, so each step north-east is a layer further out.
+        let line = |count| (1..).take(count).map(|up| Node::new(top.x, top.y + up));
+        Ok(match self {
+            Self::Blob => blob(solid, surface, count, seed),
+            Self::Line => line(count).collect(),
+            Self::ShortLine => line(surface.len() - 1).collect(),
+            Self::Gap => {
+                let bottom = middle_of_furthest_row(object, -1);
+                surface.retain(|&node| node != Node::new(bottom.x, bottom.y - 1));
+                surface.push(Node::new(top.x - 1, top.y + 2));
+                surface
+            }
+        })
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Blob => "blob",
+            Self::Line => "line",
+            Self::ShortLine => "short-line",
+            Self::Gap => "gap",
+        }
+    }
+}
+
+/// The middle node of a non-empty object's top row if `north` is 1, or its bottom row if it is -1.
+fn middle_of_furthest_row(object: &[Node], north: i32) -> Node {
+    let height = |node: &Node| node.y * north;
+    let furthest = object.iter().map(height).max();
+    let mut row: Vec<Node> = object
+        .iter()
+        .copied()
+        .filter(|at| Some(height(at)) == furthest)
+        .collect();
+    row.sort_unstable();
+    row[row.len() / 2]
+}
+
+/// The authors' generator: a random frontier node stays empty with probability 0.1, and otherwise
+/// gets a particle and adds its unvisited neighbours to the frontier.
+fn blob(mut visited: NodeSet, mut frontier: Vec<Node>, count: usize, seed: u64) -> Vec<Node> {
+    let mut rng = Pcg64Mcg::seed_from_u64(seed);
+    // Published seeds must keep their instances, and `rand` does not promise that of its ranges.
+    let mut below = |bound: usize| ((u128::from(rng.next_u64()) * bound as u128) >> 64) as usize;
+    visited.extend(frontier.iter().copied());
+    let mut particles = Vec::with_capacity(count);
+    let mut left_empty = Vec::new();
+    while particles.len() < count {
+        if frontier.is_empty() {
+            // Empty nodes have walled the blob in, so they get another chance.
+            frontier.append(&mut left_empty);
+        }
+        let node = frontier.swap_remove(below(frontier.len()));
+        if below(10) == 0 {
+            left_empty.push(node);
+        } else {
+            particles.push(node);
+            frontier.extend(
+                node.neighbours()
+                    .into_iter()
+                    .filter(|&near| visited.insert(near)),
+            );
+        }
+    }
+    particles
+}
+
+impl FromStr for Arrangement {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let is_named = |kind: &Self| kind.name().eq_ignore_ascii_case(text.trim());
+        Self::ALL.into_iter().find(is_named).ok_or_else(|| {
+            let known = Self::ALL.map(Self::name).join(", ");
+            Error::input(format_args!(
+                "unknown arrangement `{text}`; the arrangements are {known}"
+            ))
+        })
+    }
+}
+
+impl fmt::Display for Arrangement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}

@@ -1,0 +1,79 @@
+//! Judging a configuration: whether it coats the object, and how far out each particle lies.
+
+use crate::lattice::{Layers, Node, NodeSet, NodeTree, first_layers};
+
+/// Whether, in every region, no layer has a gap while a particle lies further out.
+pub fn is_legal(object: &[Node], particles: &[Node]) -> bool {
+    let solid = NodeSet::from(object);
+    let mut unplaced = NodeSet::from(particles);
+    let mut placed = 0;
+    for first_layer in first_layers(object, &solid) {
+        let mut layers = Layers::new(&solid, &first_layer);
+        loop {
+            let nodes = layers.nodes();
+            let filled = nodes.iter().filter(|&&node| unplaced.remove(node)).count();
+            placed += filled;
+            if filled == 0 || filled < nodes.len() {
+                break;
+            }
+            layers.advance();
+        }
+    }
+    placed == particles.len()
+}
+
+/// Each particle's layer, which is its distance to the object. It is `u32::MAX` with no object.
+///
+/// The numbers are exact for any configuration, and a far particle costs no more than a near one.
+pub fn layer_numbers(object: &[Node], particles: &[Node]) -> Vec<u32> {
+    let solid = NodeSet::from(object);
+    let is_exposed = |node: &Node| node.neighbours().iter().any(|&near| !solid.contains(near));
+    let surface = NodeTree::new(object.iter().copied().filter(is_exposed).collect());
+    let layer = |&node| u32::try_from(surface.distance(node)?).ok();
+    particles
+        .iter()
+        .map(|node| layer(node).unwrap_or(u32::MAX))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::instance::{Arrangement, Instance, Shape};
+
+    fn nodes_of(shape: &str) -> Vec<Node> {
+        shape.parse::<Shape>().unwrap().nodes()
+    }
+
+    #[test]
+    fn only_the_last_layer_may_have_gaps() {
+        let object = nodes_of("hexagon:1");
+        let mut particles = nodes_of("ring:2");
+        assert!(is_legal(&object, &particles[..5]));
+        particles.push(Node::new(3, 0));
+        assert!(is_legal(&object, &particles));
+        assert!(!is_legal(&object, &particles[1..]));
+        particles.push(Node::new(4, 0));
+        assert!(!is_legal(&object, &particles));
+    }
+
+    #[test]
+    fn each_region_is_judged_alone() {
+        let object = nodes_of("ring:4");
+        let mut particles = [nodes_of("ring:5"), nodes_of("ring:6")].concat();
+        particles.push(Node::new(3, 0));
+        assert!(is_legal(&object, &particles));
+        particles.push(Node::new(2, 0));
+        assert!(!is_legal(&object, &particles));
+        assert!(is_legal(&object, &nodes_of("hexagon:3")));
+    }
+
+    #[test]
+    fn a_long_line_has_one_particle_in_each_layer() {
+        let shape = "cup:9".parse().unwrap();
+        let line = Instance::generate(&shape, 100_000, Arrangement::Line, 0).unwrap();
+        let layers = layer_numbers(line.object(), line.particles());
+        assert!(layers.into_iter().eq(1..=100_000));
+        assert_eq!(layer_numbers(&[], &line.particles()[..1]), [u32::MAX]);
+    }
+}

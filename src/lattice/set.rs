@@ -1,0 +1,161 @@
+//! Sets and maps of nodes, stored as tiles of 8 by 8 bits.
+//!
+//! Only tiles that hold a node exist, so a long line costs its length and not its bounding box.
+
+use rustc_hash::FxHashMap;
+
+use super::Node;
+
+type Tile = (i32, i32);
+
+fn tile_and_bit(node: Node) -> (Tile, u64) {
+    let place = (node.y & 7) * 8 + (node.x & 7);
+    ((node.x >> 3, node.y >> 3), 1 << place)
+}
+
+/// A set of nodes.
+#[derive(Clone, Debug, Default)]
+pub struct NodeSet {
+    tiles: FxHashMap<Tile, u64>,
+}
+
+impl NodeSet {
+    pub fn contains(&self, node: Node) -> bool {
+        let (tile, bit) = tile_and_bit(node);
+        self.tiles.get(&tile).is_some_and(|bits| bits & bit != 0)
+    }
+
+    /// Returns whether the node is new.
+    pub fn insert(&mut self, node: Node) -> bool {
+        let (tile, bit) = tile_and_bit(node);
+        let bits = self.tiles.entry(tile).or_default();
+        let is_new = *bits & bit == 0;
+        *bits |= bit;
+        is_new
+    }
+
+    /// Returns whether the node was there.
+    pub fn remove(&mut self, node: Node) -> bool {
+        let (tile, bit) = tile_and_bit(node);
+        self.tiles.get_mut(&tile).is_some_and(|bits| {
+            let was_there = *bits & bit != 0;
+            *bits &= !bit;
+            was_there
+        })
+    }
+
+    /// Removes and returns the members that a path of members joins to any of `starts`.
+    pub fn take_connected(&mut self, starts: impl IntoIterator<Item = Node>) -> Vec<Node> {
+        let mut taken: Vec<Node> = starts.into_iter().filter(|&at| self.remove(at)).collect();
+        let mut visited = 0;
+        while let Some(node) = taken.get(visited) {
+            let neighbours = node.neighbours();
+            taken.extend(neighbours.into_iter().filter(|&near| self.remove(near)));
+            visited += 1;
+        }
+        taken
+    }
+}
+
+impl Extend<Node> for NodeSet {
+    fn extend<I: IntoIterator<Item = Node>>(&mut self, nodes: I) {
+        for node in nodes {
+            self.insert(node);
+        }
+    }
+}
+
+impl FromIterator<Node> for NodeSet {
+    fn from_iter<I: IntoIterator<Item = Node>>(nodes: I) -> Self {
+        let mut set = Self::default();
+        set.extend(nodes);
+        set
+    }
+}
+
+impl From<&[Node]> for NodeSet {
+    fn from(nodes: &[Node]) -> Self {
+        nodes.iter().copied().collect()
+    }
+}
+
+/// A value for each node of a fixed set. The values are packed, with no slot for absent nodes.
+#[derive(Clone, Debug)]
+pub struct NodeMap<T> {
+    /// Each tile's members, and where their values begin.
+    tiles: FxHashMap<Tile, (u64, usize)>,
+    values: Vec<T>,
+}
+
+impl<T: Copy> NodeMap<T> {
+    /// Maps each of `keys` to `value`.
+    pub fn filled(keys: &NodeSet, value: T) -> Self {
+        let mut count = 0;
+        let place = |(&tile, &bits): (&Tile, &u64)| {
+            let first = count;
+            count += bits.count_ones() as usize;
+            (tile, (bits, first))
+        };
+        let tiles = keys.tiles.iter().map(place).collect();
+        let values = vec![value; count];
+        Self { tiles, values }
+    }
+
+    pub fn get(&self, node: Node) -> Option<T> {
+        self.slot(node).map(|slot| self.values[slot])
+    }
+
+    /// Does nothing if the node is not one of the keys.
+    pub fn set(&mut self, node: Node, value: T) {
+        if let Some(slot) = self.slot(node) {
+            self.values[slot] = value;
+        }
+    }
+
+    fn slot(&self, node: Node) -> Option<usize> {
+        let (tile, bit) = tile_and_bit(node);
+        let &(bits, first) = self.tiles.get(&tile)?;
+        (bits & bit != 0).then(|| first + (bits & (bit - 1)).count_ones() as usize)
+    }
+}
+
+impl NodeMap<u32> {
+    /// Maps each node to its position in `nodes`.
+    pub fn positions(nodes: &[Node]) -> Self {
+        let mut map = Self::filled(&nodes.into(), 0);
+        for (position, &node) in (0..).zip(nodes) {
+            map.set(node, position);
+        }
+        map
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nodes_across_tile_borders_and_signs_stay_distinct() {
+        let coordinates = [-1_000_000_000, -9, -8, -1, 0, 7, 8, 1_000_000_000];
+        let row = |y| coordinates.map(|x| Node::new(x, y));
+        let nodes: Vec<Node> = coordinates.into_iter().flat_map(row).collect();
+        let mut set = NodeSet::default();
+        assert!(nodes.iter().all(|&node| set.insert(node)));
+        assert!(nodes.iter().all(|&node| !set.insert(node)));
+
+        let map = NodeMap::positions(&nodes);
+        assert!((0..).zip(&nodes).all(|(i, &at)| map.get(at) == Some(i)));
+        assert_eq!(map.get(Node::new(1, 0)), None);
+
+        assert!(nodes.iter().all(|&node| set.remove(node)));
+        assert!(nodes.iter().all(|&node| !set.contains(node)));
+    }
+
+    #[test]
+    fn only_the_six_lattice_neighbours_connect() {
+        let [start, adjacent, apart] = [(0, 0), (-1, 1), (1, 1)].map(|(x, y)| Node::new(x, y));
+        let mut set: NodeSet = [start, adjacent, apart].into_iter().collect();
+        assert_eq!(set.take_connected([start]), [start, adjacent]);
+        assert!(set.contains(apart));
+    }
+}

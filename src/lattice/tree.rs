@@ -1,0 +1,123 @@
+//! A k-d tree for distance queries that do not pay for the empty space in between.
+
+use std::ops::Range;
+
+use super::{Hull, Node};
+
+/// A fixed list of nodes, ordered so that each half of it, recursively, is a compact patch.
+pub struct NodeTree {
+    nodes: Vec<Node>,
+    /// Indexed by [`Branch::id`].
+    hulls: Vec<Hull>,
+}
+
+/// A run of a tree's nodes.
+#[derive(Clone, Copy)]
+pub struct Branch {
+    /// 1 for the root, and 2i and 2i + 1 for the halves of i.
+    pub id: usize,
+    start: usize,
+    end: usize,
+}
+
+impl Branch {
+    const LEAF_SIZE: usize = 16;
+
+    fn root(end: usize) -> Self {
+        Self {
+            id: 1,
+            start: 0,
+            end,
+        }
+    }
+
+    /// The positions of its nodes in [`NodeTree::nodes`].
+    pub fn span(self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    /// `None` for a leaf.
+    pub fn halves(self) -> Option<[Self; 2]> {
+        let middle = self.start.midpoint(self.end);
+        let half = |id, start, end| Self { id, start, end };
+        (self.span().len() > Self::LEAF_SIZE).then(|| {
+            [
+                half(2 * self.id, self.start, middle),
+                half(2 * self.id + 1, middle, self.end),
+            ]
+        })
+    }
+}
+
+impl NodeTree {
+    pub fn new(nodes: Vec<Node>) -> Self {
+        let leaves = nodes.len().div_ceil(Branch::LEAF_SIZE).next_power_of_two();
+        let hulls = vec![Hull::EMPTY; 2 * leaves];
+        let mut tree = Self { nodes, hulls };
+        tree.arrange(tree.root());
+        tree
+    }
+
+    pub fn root(&self) -> Branch {
+        Branch::root(self.nodes.len())
+    }
+
+    /// The distance from `from` to the nearest node, if there is a node.
+    pub fn distance(&self, from: Node) -> Option<u64> {
+        (!self.nodes.is_empty()).then(|| self.improve(self.root(), from, u64::MAX))
+    }
+
+    fn arrange(&mut self, branch: Branch) {
+        let nodes = &mut self.nodes[branch.span()];
+        let hull = Hull::of(nodes.iter().copied());
+        self.hulls[branch.id] = hull;
+        if let Some([first, second]) = branch.halves() {
+            nodes.select_nth_unstable_by_key(first.span().len(), hull.along_widest_axis());
+            self.arrange(first);
+            self.arrange(second);
+        }
+    }
+
+    fn improve(&self, branch: Branch, from: Node, mut best: u64) -> u64 {
+        let Some(halves) = branch.halves() else {
+            let nodes = self.nodes[branch.span()].iter();
+            return nodes.map(|node| node.distance(from)).fold(best, u64::min);
+        };
+        let [first, second] = halves.map(|half| (self.hulls[half.id].distance(from), half));
+        let nearer_first = if first.0 <= second.0 {
+            [first, second]
+        } else {
+            [second, first]
+        };
+        for (least, half) in nearer_first {
+            if least < best {
+                best = self.improve(half, from, best);
+            }
+        }
+        best
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_pcg::Pcg64Mcg;
+
+    use super::*;
+
+    #[test]
+    fn the_distance_is_that_of_the_nearest_node() {
+        let mut rng = Pcg64Mcg::seed_from_u64(1);
+        let mut draw =
+            |size: i32| Node::new(rng.random_range(-size..size), rng.random_range(-size..size));
+        for count in [0, 1, 16, 17, 33, 500] {
+            let nodes: Vec<Node> = (0..count).map(|_| draw(40)).collect();
+            let tree = NodeTree::new(nodes.clone());
+            for size in [10, 60, 1_000_000_000].repeat(50) {
+                let from = draw(size);
+                let nearest = nodes.iter().map(|node| node.distance(from)).min();
+                assert_eq!(tree.distance(from), nearest);
+            }
+        }
+    }
+}
