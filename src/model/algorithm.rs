@@ -1,0 +1,89 @@
+//! The contract between an amoebot algorithm and the simulator.
+
+use std::fmt::Debug;
+
+use super::Activation;
+
+/// A particle's memory: at most 128 bits, whatever the size of the system.
+///
+/// Only the bits are stored between activations, and digests and traces depend on them alone.
+/// `Default` is the memory every particle starts with.
+pub trait Memory: Copy + Default + Debug + Send + 'static {
+    /// Packs the memory.
+    fn to_bits(self) -> u128;
+
+    /// Unpacks what [`to_bits`](Self::to_bits) packed.
+    fn from_bits(bits: u128) -> Self;
+}
+
+macro_rules! integer_memory {
+    ($($integer:ty),*) => {$(
+        impl Memory for $integer {
+            fn to_bits(self) -> u128 {
+                self.into()
+            }
+
+            fn from_bits(bits: u128) -> Self {
+                bits as Self
+            }
+        }
+    )*};
+}
+
+integer_memory!(u8, u16, u32, u64, u128);
+
+/// An amoebot algorithm: one rule, run by every particle.
+///
+/// The rule has no `self` and its one argument is a local view, so it cannot learn a coordinate,
+/// an identifier, the particle count or the round. It must be a function of that view: one that
+/// reads a `static` or a clock diverges on replay.
+///
+/// ```
+/// use coat_actors::{Activation, Algorithm, End, Instance, Node, Options, Port, simulate};
+///
+/// /// A signal that spreads from the object.
+/// struct Spread;
+///
+/// impl Algorithm for Spread {
+///     const NAME: &'static str = "spread";
+///     const REVISION: u32 = 1;
+///     type Memory = u8;
+///
+///     fn activate(me: &mut Activation<u8>) {
+///         let signals = |port| {
+///             me.is_object(End::Head, port)
+///                 || me.neighbour(End::Head, port).is_some_and(|other| other.memory() == 1)
+///         };
+///         if Port::ALL.into_iter().any(signals) {
+///             me.set_memory(1);
+///         }
+///     }
+/// }
+///
+/// let line = (1..=10).map(|x| Node::new(x, 0)).collect();
+/// let instance = Instance::new(vec![Node::new(0, 0)], line)?;
+/// let report = simulate::<Spread>(&instance, &Options::new(7))?;
+/// assert!(report.particles.iter().all(|particle| particle.memory == 1));
+/// # Ok::<(), coat_actors::Error>(())
+/// ```
+pub trait Algorithm: 'static {
+    /// Names the algorithm in traces.
+    const NAME: &'static str;
+
+    /// Traces replay only on the revision that recorded them. Raise it when the rule changes.
+    const REVISION: u32;
+
+    /// What each particle stores.
+    type Memory: Memory;
+
+    /// The first memory of particle 0, for algorithms that assume a seed particle.
+    const SEED_PARTICLE: Option<Self::Memory> = None;
+
+    /// One atomic activation. A panic ends the run with an error.
+    fn activate(me: &mut Activation<'_, Self::Memory>);
+
+    /// Whether a particle has done its part. It feeds progress reports and steers nothing.
+    fn is_finished(_memory: Self::Memory) -> bool {
+        false
+    }
+}

@@ -1,0 +1,82 @@
+//! The fixed generator behind coins, port offsets, sweep orders and digests.
+//!
+//! Stored traces depend on every constant here; `docs/trace-format.md` is the specification.
+
+use super::ParticleId;
+use crate::lattice::Direction;
+
+/// Folds `value` into `state`, with the increment and finaliser of SplitMix64.
+#[inline]
+pub const fn fold(state: u64, value: u64) -> u64 {
+    let mut z = (state ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}
+
+/// Independent uses of one seed.
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Offsets = 1,
+    Coins = 2,
+    Order = 3,
+}
+
+impl Stream {
+    pub const fn key(self, seed: u64) -> u64 {
+        fold(fold(0, seed), self as u64)
+    }
+}
+
+/// The direction of a particle's port 0.
+pub fn port_offset(seed: u64, particle: ParticleId) -> Direction {
+    Direction::new((fold(Stream::Offsets.key(seed), particle.0.into()) % 6) as usize)
+}
+
+/// Every particle's sequence of coins.
+#[derive(Clone, Copy)]
+pub struct Coins {
+    key: u64,
+    /// A length and a pattern, lowest bit first, that every particle's sequence starts with.
+    #[cfg(test)]
+    pub opening: (u64, u64),
+}
+
+impl Coins {
+    pub fn new(seed: u64) -> Self {
+        Self {
+            key: Stream::Coins.key(seed),
+            #[cfg(test)]
+            opening: (0, 0),
+        }
+    }
+
+    pub fn nth(&self, particle: ParticleId, draw: u64) -> bool {
+        #[cfg(test)]
+        if draw < self.opening.0 {
+            return self.opening.1 >> draw & 1 == 1;
+        }
+        fold(fold(self.key, particle.0.into()), draw) >> 63 == 1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fold_gives_the_first_output_of_splitmix64() {
+        assert_eq!(fold(0, 0), 0xe220_a839_7b1d_cdaf);
+    }
+
+    #[test]
+    fn offsets_and_coins_are_evenly_spread() {
+        let mut offsets = [0; 6];
+        for particle in ParticleId::all(6000) {
+            offsets[port_offset(1, particle).index()] += 1;
+        }
+        assert!(offsets.iter().all(|count| (900..1100).contains(count)));
+        let heads = (0..6000).filter(|&draw| Coins::new(1).nth(ParticleId(0), draw));
+        assert!((2850..3150).contains(&heads.count()));
+    }
+}

@@ -1,0 +1,149 @@
+//! Positions and sets of nodes inside a window of two by two tiles.
+//!
+//! An activation reaches four nodes from its head: the tail, a neighbour, that neighbour's far
+//! end, and the particles woken there. With the head in the central 8 × 8, all of that is in the
+//! window, so neighbourhood arithmetic needs no branch.
+
+use std::ops::{BitOr, BitOrAssign};
+
+use crate::lattice::Direction;
+
+pub const TILE_SIDE: i32 = 8;
+pub const REACH: i32 = 4;
+
+/// A node of the 16 × 16 window: `16 * y + x`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Spot(pub u8);
+
+impl Spot {
+    #[inline]
+    pub const fn new(x: i32, y: i32) -> Self {
+        Self((16 * y + x) as u8)
+    }
+
+    #[inline]
+    pub const fn x(self) -> i32 {
+        (self.0 & 15) as i32
+    }
+
+    #[inline]
+    pub const fn y(self) -> i32 {
+        (self.0 >> 4) as i32
+    }
+
+    #[inline]
+    pub const fn step(self, direction: Direction) -> Self {
+        let (dx, dy) = direction.offset();
+        Self(self.0.wrapping_add(Self::new(dx, dy).0))
+    }
+
+    /// Which of the window's tiles holds the node, and where in that tile.
+    #[inline]
+    pub const fn split(self) -> (usize, usize) {
+        let split = SPLITS[self.0 as usize] as usize;
+        (split >> 6, split & 63)
+    }
+
+    #[inline]
+    pub const fn join(quarter: usize, cell: usize) -> Self {
+        Self::new(
+            (quarter % 2 * 8 + cell % 8) as i32,
+            (quarter / 2 * 8 + cell / 8) as i32,
+        )
+    }
+}
+
+static SPLITS: [u8; 256] = {
+    let mut splits = [0; 256];
+    let mut split = 0;
+    while split < 256 {
+        splits[Spot::join(split >> 6, split & 63).0 as usize] = split as u8;
+        split += 1;
+    }
+    splits
+};
+
+/// A set of nodes: for each of the window's tiles, one bit a node.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Area(pub [u64; 4]);
+
+impl Area {
+    #[inline]
+    pub fn node(spot: Spot) -> Self {
+        NODES[usize::from(spot.0)]
+    }
+
+    /// A node and its six neighbours.
+    #[inline]
+    pub fn around(spot: Spot) -> Self {
+        RINGS[usize::from(spot.0)]
+    }
+
+    #[inline]
+    pub fn without(self, other: Self) -> Self {
+        Self(std::array::from_fn(|quarter| {
+            self.0[quarter] & !other.0[quarter]
+        }))
+    }
+
+    /// The tiles that the area touches, in order, each with its bits.
+    #[inline]
+    pub fn parts(self) -> impl Iterator<Item = (usize, u64)> {
+        let touched = (0..4).fold(0, |set, quarter| {
+            set | u64::from(self.0[quarter] != 0) << quarter
+        });
+        set_bits(touched).map(move |quarter| (quarter & 3, self.0[quarter & 3]))
+    }
+
+    const fn with(mut self, spot: Spot) -> Self {
+        let (quarter, cell) = spot.split();
+        self.0[quarter] |= 1 << cell;
+        self
+    }
+}
+
+impl BitOr for Area {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self(std::array::from_fn(|quarter| {
+            self.0[quarter] | other.0[quarter]
+        }))
+    }
+}
+
+impl BitOrAssign for Area {
+    #[inline]
+    fn bitor_assign(&mut self, other: Self) {
+        *self = *self | other;
+    }
+}
+
+#[inline]
+pub fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        lowest
+    })
+}
+
+static NODES: [Area; 256] = areas(0);
+static RINGS: [Area; 256] = areas(6);
+
+const fn areas(neighbours: usize) -> [Area; 256] {
+    let mut table = [Area([0; 4]); 256];
+    let mut index = 0;
+    while index < 256 {
+        let spot = Spot(index as u8);
+        table[index] = table[index].with(spot);
+        let mut direction = 0;
+        while direction < neighbours {
+            table[index] = table[index].with(spot.step(Direction::ALL[direction]));
+            direction += 1;
+        }
+        index += 1;
+    }
+    table
+}

@@ -1,0 +1,192 @@
+//! Unbounded, sparse space: tiles of 8 × 8 nodes, made when a particle first comes near.
+
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::area::{REACH, Spot, TILE_SIDE};
+use super::sync::{Storage, Word};
+use crate::lattice::Node;
+use crate::model::{Occupant, Pose};
+
+const UNLINKED: u32 = u32::MAX;
+
+#[repr(C)]
+pub struct Tile<S: Storage> {
+    /// One bit for each node that an activation holds; see `threads::arbiter`.
+    pub locks: S::U64,
+    /// The highest ticket under which a node here was held.
+    pub stamp: S::U64,
+    corner: Node,
+    /// The 3 × 3 block of tiles centred on this one, row by row: a cache of the directory.
+    links: [AtomicU32; 9],
+    cells: [S::U32; 64],
+}
+
+impl<S: Storage> Tile<S> {
+    #[inline]
+    pub fn occupant(&self, cell: usize) -> Occupant {
+        Occupant(self.cells[cell & 63].load(Relaxed))
+    }
+}
+
+/// Where a particle is, in one word: the first tile of its window, its head there, and its pose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Place(pub u64);
+
+impl Place {
+    #[inline]
+    fn new(anchor: u32, head: Spot, pose: Pose) -> Self {
+        Self(u64::from(anchor) << 32 | u64::from(head.0) << 8 | u64::from(pose.0))
+    }
+
+    #[inline]
+    fn anchor(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline]
+    pub fn head(self) -> Spot {
+        Spot((self.0 >> 8) as u8)
+    }
+
+    #[inline]
+    pub fn tail(self) -> Spot {
+        self.pose()
+            .tail()
+            .map_or(self.head(), |direction| self.head().step(direction))
+    }
+
+    #[inline]
+    pub fn pose(self) -> Pose {
+        Pose(self.0 as u8)
+    }
+
+    #[inline]
+    pub fn with_pose(self, pose: Pose) -> Self {
+        Self::new(self.anchor(), self.head(), pose)
+    }
+}
+
+pub struct Grid<S: Storage> {
+    tiles: boxcar::Vec<Tile<S>>,
+    /// Tiles by corner. Asked once for each link, never for each activation.
+    directory: Mutex<FxHashMap<Node, u32>>,
+}
+
+impl<S: Storage> Grid<S> {
+    pub fn new() -> Self {
+        Self {
+            tiles: boxcar::Vec::new(),
+            directory: Mutex::default(),
+        }
+    }
+
+    /// Puts `occupant` on a node, before the run starts.
+    pub fn settle(&self, node: Node, occupant: Occupant) {
+        let corner = corner_of(node);
+        let (_, cell) = Spot::new(node.x - corner.x, node.y - corner.y).split();
+        self.tile(self.find(corner)).cells[cell].store(occupant.0, Relaxed);
+    }
+
+    pub fn place_at(&self, head: Node, pose: Pose) -> Place {
+        let corner = corner_of(Node::new(head.x - REACH, head.y - REACH));
+        Place::new(
+            self.find(corner),
+            Spot::new(head.x - corner.x, head.y - corner.y),
+            pose,
+        )
+    }
+
+    pub fn head_node(&self, place: Place) -> Node {
+        node_at(self.tile(place.anchor()).corner, place.head())
+    }
+
+    #[inline]
+    pub fn window(&self, place: Place) -> Window<'_, S> {
+        let anchor = self.tile(place.anchor());
+        let beside = |dx, dy| self.tile(self.link(anchor, dx, dy));
+        Window {
+            tiles: [anchor, beside(1, 0), beside(0, 1), beside(1, 1)],
+        }
+    }
+
+    /// The place of a particle whose head is at `head` in `window`.
+    #[inline]
+    pub fn place_in(&self, window: &Window<'_, S>, head: Spot, pose: Pose) -> Place {
+        let [dx, dy] = [head.x(), head.y()].map(|along| (along - REACH).div_euclid(TILE_SIDE));
+        let centred = Spot::new(head.x() - dx * TILE_SIDE, head.y() - dy * TILE_SIDE);
+        Place::new(self.link(window.tiles[0], dx, dy), centred, pose)
+    }
+
+    #[inline]
+    fn tile(&self, index: u32) -> &Tile<S> {
+        &self.tiles[index as usize]
+    }
+
+    #[inline]
+    fn link(&self, from: &Tile<S>, dx: i32, dy: i32) -> u32 {
+        let link = &from.links[(3 * dy + dx + 4) as usize];
+        let mut index = link.load(Acquire);
+        if index == UNLINKED {
+            let Node { x, y } = from.corner;
+            index = self.find(Node::new(
+                x.wrapping_add(dx * TILE_SIDE),
+                y.wrapping_add(dy * TILE_SIDE),
+            ));
+            link.store(index, Release);
+        }
+        index
+    }
+
+    #[cold]
+    fn find(&self, corner: Node) -> u32 {
+        *self.directory.lock().entry(corner).or_insert_with(|| {
+            self.tiles.push(Tile {
+                locks: Word::new(0),
+                stamp: Word::new(0),
+                corner,
+                links: [const { AtomicU32::new(UNLINKED) }; 9],
+                cells: std::array::from_fn(|_| Word::new(Occupant::NOTHING.0)),
+            }) as u32
+        })
+    }
+}
+
+/// The four tiles within reach of one activation.
+pub struct Window<'a, S: Storage> {
+    pub tiles: [&'a Tile<S>; 4],
+}
+
+impl<S: Storage> Window<'_, S> {
+    #[inline]
+    pub fn occupant(&self, spot: Spot) -> Occupant {
+        let (quarter, cell) = spot.split();
+        self.tiles[quarter].occupant(cell)
+    }
+
+    #[inline]
+    pub fn put(&self, spot: Spot, occupant: Occupant) {
+        let (quarter, cell) = spot.split();
+        self.tiles[quarter].cells[cell].store(occupant.0, Relaxed);
+    }
+
+    #[inline]
+    pub fn node(&self, spot: Spot) -> Node {
+        node_at(self.tiles[0].corner, spot)
+    }
+}
+
+fn corner_of(node: Node) -> Node {
+    Node::new(node.x & -TILE_SIDE, node.y & -TILE_SIDE)
+}
+
+#[inline]
+fn node_at(corner: Node, spot: Spot) -> Node {
+    Node::new(
+        corner.x.wrapping_add(spot.x()),
+        corner.y.wrapping_add(spot.y()),
+    )
+}

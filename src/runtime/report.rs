@@ -1,0 +1,82 @@
+//! What a run or a replay leaves, for any algorithm.
+
+use std::time::Duration;
+
+use super::control::{Ending, Finish};
+use super::scheduler::Scheduler;
+use super::sync::Storage;
+use super::world::World;
+use crate::model::{Algorithm, Particle};
+
+/// The counts and the final configuration of a run or a replay.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report<M> {
+    /// Why it ended.
+    pub ending: Ending,
+    /// The seed of the coins, the port offsets and a sequential schedule.
+    pub seed: u64,
+    /// What ordered the activations.
+    pub scheduler: Scheduler,
+    /// How many threads ran them.
+    pub threads: usize,
+    /// The round, counted from 1, of the last activation that changed anything.
+    pub rounds: u64,
+    /// Expansions plus contractions. A handover is two.
+    pub moves: u64,
+    /// Activations actually run; those of sleeping particles are skipped.
+    pub activations: u64,
+    /// A hash of every position and memory at the end.
+    pub digest: u64,
+    /// How many activations each worker thread ran. Empty for a sequential scheduler.
+    pub worker_activations: Vec<u64>,
+    /// Attempts given up because a neighbour was locked.
+    pub lock_conflicts: u64,
+    /// Attempts that lost an empty node, or the space to expand, to another activation.
+    pub expansion_conflicts: u64,
+    /// Wall time of the simulation alone.
+    pub elapsed: Duration,
+    /// Every particle at the end, in the instance's order.
+    pub particles: Vec<Particle<M>>,
+    pub(crate) last_move: u64,
+    /// For each particle, the round in which it finished, or 0.
+    pub(crate) finished_in: Vec<u64>,
+}
+
+impl<A: Algorithm, S: Storage> World<A, S> {
+    pub fn report(
+        &self,
+        finish: Finish,
+        scheduler: Scheduler,
+        elapsed: Duration,
+    ) -> Report<A::Memory> {
+        let Finish {
+            ending,
+            tally,
+            contention,
+        } = finish;
+        // A run can be stopped after its last change, before the no-ops that would show it.
+        let was_stopped = matches!(ending, Ending::Limit | Ending::Interrupted);
+        Report {
+            ending: if was_stopped && self.is_stable() {
+                Ending::Stable
+            } else {
+                ending
+            },
+            seed: self.seed,
+            scheduler,
+            threads: contention.worker_activations.len().max(1),
+            rounds: tally.last_change,
+            moves: tally.moves,
+            activations: tally.activations,
+            digest: self.digest(),
+            worker_activations: contention.worker_activations,
+            lock_conflicts: contention.lock_conflicts,
+            expansion_conflicts: contention.expansion_conflicts,
+            elapsed,
+            particles: self.particles().collect(),
+            last_move: tally.last_move,
+            finished_in: tally.finished_in,
+        }
+    }
+}

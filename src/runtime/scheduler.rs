@@ -1,0 +1,69 @@
+//! The choice of who is activated next.
+
+use std::fmt;
+use std::str::FromStr;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::tally::Pacing;
+use crate::error::Error;
+
+/// What decides the order of activations. All but `Threads` are sequential and fixed by the seed.
+///
+/// ```
+/// use coat_actors::Scheduler;
+///
+/// assert_eq!("round-robin".parse::<Scheduler>()?, Scheduler::RoundRobin);
+/// # Ok::<(), coat_actors::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Scheduler {
+    /// Real threads: the operating system's interleaving is the schedule
+    Threads,
+    /// Everyone once a round, in a fresh random order, as in the paper's simulations
+    Permutation,
+    /// A uniformly random particle each time
+    Uniform,
+    /// Everyone once a round, in particle order
+    RoundRobin,
+    /// Fair but hostile: starves particles and regions, and holds tokens back
+    Adversarial,
+    /// First woken, first run: a worker thread's loop with no synchronisation
+    WakeOrder,
+}
+
+impl Scheduler {
+    pub(crate) fn pacing(self) -> Pacing {
+        match self {
+            Self::Permutation | Self::RoundRobin => Pacing::Sweeps,
+            _ => Pacing::Free,
+        }
+    }
+}
+
+impl fmt::Display for Scheduler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(
+            self.to_possible_value()
+                .expect("no variant is skipped")
+                .get_name(),
+        )
+    }
+}
+
+impl FromStr for Scheduler {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        <Self as ValueEnum>::from_str(name, false).map_err(|_| {
+            let known: Vec<_> = Self::value_variants().iter().map(Self::to_string).collect();
+            Error::input(format_args!(
+                "unknown scheduler {name:?}; choose from {}",
+                known.join(", ")
+            ))
+        })
+    }
+}

@@ -1,0 +1,163 @@
+//! `adversarial`: fair, but as unhelpful as it can be.
+//!
+//! It plays in spells of random length. In each it picks victims, who run only when nobody else
+//! can, and an order for the others. Between spells everyone awake runs once, which makes it fair.
+
+use std::collections::VecDeque;
+
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::Schedule;
+use crate::lattice::{Direction, Node};
+use crate::model::random::{Stream, fold};
+use crate::model::{Algorithm, ParticleId, Scene};
+use crate::runtime::focus::Waker;
+use crate::runtime::{Unshared, World};
+
+#[derive(Clone, Copy)]
+enum Victims {
+    /// One particle in `one_in`, by a hash.
+    Chosen { key: u64, one_in: u64 },
+    /// Everyone near a node.
+    Disc { centre: Node, radius: u64 },
+    /// Everyone to one side of a node.
+    Side { border: Node, direction: Direction },
+    /// The expanded, who then block their followers, or the contracted, who are then pulled about.
+    Shaped { expanded: bool },
+    /// Whoever was just written to or moved by a neighbour. Senders run before receivers, against
+    /// the direction of tokens, and a particle is moved again before it has looked around.
+    Disturbed,
+}
+
+#[derive(Clone, Copy)]
+enum Order {
+    /// Lets one corner of the system race ahead.
+    NewestFirst,
+    OldestFirst,
+    Random,
+}
+
+pub struct Adversary {
+    rng: Pcg64Mcg,
+    victims: Victims,
+    order: Order,
+    spell_left: usize,
+    /// Each particle that is awake is in exactly one of these three.
+    ready: VecDeque<ParticleId>,
+    starved: VecDeque<ParticleId>,
+    overdue: Vec<ParticleId>,
+    disturbed: Vec<bool>,
+}
+
+impl Adversary {
+    pub fn new(seed: u64, particles: usize) -> Self {
+        Self {
+            rng: Pcg64Mcg::seed_from_u64(Stream::Order.key(seed)),
+            victims: Victims::Disturbed,
+            order: Order::Random,
+            spell_left: 0,
+            ready: VecDeque::new(),
+            starved: VecDeque::new(),
+            overdue: Vec::new(),
+            disturbed: vec![false; particles],
+        }
+    }
+
+    fn begin_spell<A: Algorithm>(&mut self, world: &World<A, Unshared>) {
+        let rng = &mut self.rng;
+        let awake = self.ready.len() + self.starved.len();
+        let busy = self
+            .ready
+            .iter()
+            .chain(&self.starved)
+            .nth(rng.random_range(0..awake));
+        let busy = world.head(*busy.expect("the index is below the count"));
+        self.victims = match rng.random_range(0..6) {
+            0 => Victims::Chosen {
+                key: rng.random(),
+                one_in: 2 << rng.random_range(0..5),
+            },
+            1 => Victims::Disc {
+                centre: busy,
+                radius: 1 << rng.random_range(0..4),
+            },
+            2 => Victims::Side {
+                border: busy,
+                direction: Direction::new(rng.random_range(0..6)),
+            },
+            3 => Victims::Shaped {
+                expanded: rng.random(),
+            },
+            _ => Victims::Disturbed,
+        };
+        self.order =
+            [Order::NewestFirst, Order::OldestFirst, Order::Random][rng.random_range(0..3)];
+        self.spell_left = (awake + 4) << rng.random_range(0..7);
+    }
+
+    fn end_spell(&mut self) {
+        self.overdue
+            .extend(self.starved.drain(..).chain(self.ready.drain(..)));
+    }
+
+    fn is_victim<A: Algorithm>(&self, particle: ParticleId, world: &World<A, Unshared>) -> bool {
+        match self.victims {
+            Victims::Chosen { key, one_in } => fold(key, particle.0.into()).is_multiple_of(one_in),
+            Victims::Disc { centre, radius } => world.head(particle).distance(centre) <= radius,
+            Victims::Side { border, direction } => {
+                let head = world.head(particle);
+                head.distance(border.step(direction)) < head.distance(border)
+            }
+            Victims::Shaped { expanded } => world.particle(particle).is_expanded() == expanded,
+            Victims::Disturbed => self.disturbed[particle.index()],
+        }
+    }
+
+    fn pick<A: Algorithm>(&mut self, world: &World<A, Unshared>) -> Option<ParticleId> {
+        while !self.ready.is_empty() {
+            let candidate = match self.order {
+                Order::NewestFirst => self.ready.pop_back(),
+                Order::OldestFirst => self.ready.pop_front(),
+                Order::Random => self
+                    .ready
+                    .swap_remove_back(self.rng.random_range(0..self.ready.len())),
+            }?;
+            if !self.is_victim(candidate, world) {
+                return Some(candidate);
+            }
+            self.starved.push_back(candidate);
+        }
+        self.starved.pop_front()
+    }
+}
+
+impl Waker for Adversary {
+    fn woke(&mut self, particle: ParticleId, _: Node) {
+        self.ready.push_back(particle);
+    }
+}
+
+impl Schedule for Adversary {
+    fn next<A: Algorithm>(&mut self, world: &World<A, Unshared>) -> Option<ParticleId> {
+        if let Some(particle) = self.overdue.pop() {
+            return Some(particle);
+        }
+        if self.spell_left == 0 {
+            self.begin_spell(world);
+        }
+        let particle = self.pick(world);
+        self.spell_left -= 1;
+        if self.spell_left == 0 {
+            self.end_spell();
+        }
+        particle
+    }
+
+    fn observe(&mut self, scene: &Scene) {
+        self.disturbed[scene.me.occupant.particle().index()] = false;
+        for slot in scene.written_slots().chain(scene.partner_slot()) {
+            self.disturbed[scene.around[slot].occupant.particle().index()] = true;
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The one layer over the synchronisation primitives.
+//!
+//! The runtime is generic over it, so the same code runs on real threads, on one thread with no
+//! synchronisation at all, and under loom.
+
+use std::cell::Cell;
+use std::ops::DerefMut;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::time::Duration;
+
+/// A word that can be changed through a shared reference.
+pub trait Word<T> {
+    fn new(value: T) -> Self;
+    fn load(&self, order: Ordering) -> T;
+    fn store(&self, value: T, order: Ordering);
+    fn fetch_min(&self, value: T, order: Ordering) -> T;
+}
+
+/// A word that threads contend for.
+pub trait AtomicWord: Word<u64> + Send + Sync {
+    fn swap(&self, value: u64, order: Ordering) -> u64;
+    fn fetch_add(&self, value: u64, order: Ordering) -> u64;
+    fn fetch_sub(&self, value: u64, order: Ordering) -> u64;
+    fn fetch_max(&self, value: u64, order: Ordering) -> u64;
+    fn compare_exchange(
+        &self,
+        old: u64,
+        new: u64,
+        success: Ordering,
+        failure: Ordering,
+    ) -> Result<u64, u64>;
+}
+
+/// A mutex with a condition variable.
+pub trait Monitor<T>: Send + Sync {
+    type Guard<'a>: DerefMut<Target = T>
+    where
+        Self: 'a;
+
+    fn new(value: T) -> Self;
+    fn lock(&self) -> Self::Guard<'_>;
+    fn wait<'a>(&'a self, guard: Self::Guard<'a>) -> Self::Guard<'a>;
+    fn notify_all(&self);
+}
+
+/// An unbounded queue from many senders to one receiver.
+pub trait Channel<T>: Send + Sync {
+    fn new() -> Self;
+    fn send(&self, message: T);
+    fn try_receive(&self) -> Option<T>;
+}
+
+/// What the grid and the actors are made of.
+pub trait Storage: 'static {
+    type U32: Word<u32>;
+    type U64: Word<u64>;
+}
+
+/// What worker threads need besides.
+pub trait Threading: Storage<U32: Send + Sync, U64: AtomicWord> {
+    type Monitor<T: Send>: Monitor<T>;
+    type Channel<T: Send>: Channel<T>;
+
+    /// Gives way after losing `losses` attempts in a row.
+    fn back_off(losses: u32);
+}
+
+/// Implements the word traits for one family of atomics.
+macro_rules! atomic_words {
+    ($narrow:ty, $wide:ty) => {
+        $crate::runtime::sync::atomic_words!(@word $narrow, u32);
+        $crate::runtime::sync::atomic_words!(@word $wide, u64);
+
+        impl AtomicWord for $wide {
+            $crate::runtime::sync::atomic_words!(@updates $wide, u64: swap, fetch_add, fetch_sub, fetch_max);
+
+            #[inline]
+            fn compare_exchange(&self, old: u64, new: u64, success: Ordering, failure: Ordering) -> Result<u64, u64> {
+                <$wide>::compare_exchange(self, old, new, success, failure)
+            }
+        }
+    };
+    (@word $atomic:ty, $value:ty) => {
+        impl Word<$value> for $atomic {
+            fn new(value: $value) -> Self {
+                <$atomic>::new(value)
+            }
+
+            #[inline]
+            fn load(&self, order: Ordering) -> $value {
+                <$atomic>::load(self, order)
+            }
+
+            #[inline]
+            fn store(&self, value: $value, order: Ordering) {
+                <$atomic>::store(self, value, order);
+            }
+
+            $crate::runtime::sync::atomic_words!(@updates $atomic, $value: fetch_min);
+        }
+    };
+    (@updates $atomic:ty, $value:ty: $($name:ident),*) => {$(
+        #[inline]
+        fn $name(&self, value: $value, order: Ordering) -> $value {
+            <$atomic>::$name(self, value, order)
+        }
+    )*};
+}
+
+pub(crate) use atomic_words;
+
+/// Plain cells, for the sequential schedulers and replay.
+pub struct Unshared;
+
+impl Storage for Unshared {
+    type U32 = Cell<u32>;
+    type U64 = Cell<u64>;
+}
+
+impl<T: Copy + Ord> Word<T> for Cell<T> {
+    fn new(value: T) -> Self {
+        Cell::new(value)
+    }
+
+    #[inline]
+    fn load(&self, _: Ordering) -> T {
+        self.get()
+    }
+
+    #[inline]
+    fn store(&self, value: T, _: Ordering) {
+        self.set(value);
+    }
+
+    #[inline]
+    fn fetch_min(&self, value: T, _: Ordering) -> T {
+        self.replace(self.get().min(value))
+    }
+}
+
+/// Real threads: `std` atomics, `parking_lot` and `crossbeam-channel`.
+pub struct Shared;
+
+atomic_words!(AtomicU32, AtomicU64);
+
+impl Storage for Shared {
+    type U32 = AtomicU32;
+    type U64 = AtomicU64;
+}
+
+impl Threading for Shared {
+    type Monitor<T: Send> = (parking_lot::Mutex<T>, parking_lot::Condvar);
+    type Channel<T: Send> = (crossbeam_channel::Sender<T>, crossbeam_channel::Receiver<T>);
+
+    fn back_off(losses: u32) {
+        match losses {
+            0..4 => (0..4 << losses).for_each(|_| std::hint::spin_loop()),
+            4..8 => std::thread::yield_now(),
+            // The holder is descheduled, and needs this core more than we do.
+            _ => std::thread::sleep(Duration::from_micros(20 << (losses - 8).min(5))),
+        }
+    }
+}
+
+impl<T: Send> Monitor<T> for (parking_lot::Mutex<T>, parking_lot::Condvar) {
+    type Guard<'a>
+        = parking_lot::MutexGuard<'a, T>
+    where
+        T: 'a;
+
+    fn new(value: T) -> Self {
+        (parking_lot::Mutex::new(value), parking_lot::Condvar::new())
+    }
+
+    fn lock(&self) -> Self::Guard<'_> {
+        self.0.lock()
+    }
+
+    fn wait<'a>(&'a self, mut guard: Self::Guard<'a>) -> Self::Guard<'a> {
+        self.1.wait(&mut guard);
+        guard
+    }
+
+    fn notify_all(&self) {
+        self.1.notify_all();
+    }
+}
+
+impl<T: Send> Channel<T> for (crossbeam_channel::Sender<T>, crossbeam_channel::Receiver<T>) {
+    fn new() -> Self {
+        crossbeam_channel::unbounded()
+    }
+
+    fn send(&self, message: T) {
+        self.0
+            .send(message)
+            .expect("the pair keeps its own receiver alive");
+    }
+
+    fn try_receive(&self) -> Option<T> {
+        self.1.try_recv().ok()
+    }
+}
+
+/// Keeps a much-written value off its neighbours' cache lines.
+#[repr(align(128))]
+pub struct Padded<T>(pub T);

@@ -1,0 +1,79 @@
+//! Counts rounds and moves from activations in linearized order.
+//!
+//! A sleeper's activation is a no-op, so it is taken to happen at the start of each round. The
+//! round then ends when the last particle that was awake at its start has been activated.
+
+use super::actor::Time;
+use super::step::{Action, Activity};
+
+/// What ends a round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pacing {
+    /// The rule above.
+    Free,
+    /// The scheduler gives everyone one place in each round, and says when that is over.
+    Sweeps,
+}
+
+#[derive(Clone, Debug)]
+pub struct Tally {
+    pacing: Pacing,
+    /// The round in progress, from 1.
+    pub round: u64,
+    round_started: Time,
+    /// Particles that were awake when the round started and have not been activated since.
+    pub owed: u64,
+    pub awake: u64,
+    pub activations: u64,
+    pub moves: u64,
+    pub last_change: u64,
+    pub last_move: u64,
+    pub finished: u64,
+    /// For each particle, the round in which it finished, or 0.
+    pub finished_in: Vec<u64>,
+}
+
+impl Tally {
+    pub fn new(particles: usize, pacing: Pacing) -> Self {
+        Self {
+            pacing,
+            round: 1,
+            round_started: Time::START,
+            owed: particles as u64,
+            awake: particles as u64,
+            activations: 0,
+            moves: 0,
+            last_change: 0,
+            last_move: 0,
+            finished: 0,
+            finished_in: vec![0; particles],
+        }
+    }
+
+    #[inline]
+    pub fn count(&mut self, now: Time, activity: &Activity) {
+        self.activations += 1;
+        self.moves += activity.action.moves();
+        self.last_change = self
+            .last_change
+            .max(self.round * u64::from(activity.action != Action::Nothing));
+        self.last_move = self
+            .last_move
+            .max(self.round * u64::from(activity.action.moves() != 0));
+        if activity.finished() {
+            self.finished += 1;
+            self.finished_in[activity.particle.index()] = self.round;
+        }
+        self.awake = self.awake + activity.woken() - 1;
+        self.owed -= u64::from(activity.woken_at <= self.round_started);
+        if self.owed == 0 && self.pacing == Pacing::Free {
+            self.end_round(now);
+        }
+    }
+
+    pub fn end_round(&mut self, now: Time) {
+        self.round += 1;
+        self.round_started = now;
+        self.owed = self.awake;
+    }
+}

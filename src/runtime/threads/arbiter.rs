@@ -1,0 +1,91 @@
+//! Neighbour locks and the grid arbiter: one lock bit on every node, empty or not.
+//!
+//! The access rules, which make each activation atomic:
+//!
+//! 1. To read a particle's memory or pose, or whether a node is empty, hold the node.
+//! 2. To change a particle's memory or pose, hold both its nodes.
+//! 3. To change who stands on a node, hold it and its six neighbours. So holding one node is
+//!    enough to learn who stands beside it, and to wake them.
+//! 4. Never wait while holding a node. A loser lets go of everything, so there is no deadlock.
+//! 5. Hold a node only under a ticket at least as high as its tile's stamp, and raise the stamp.
+//!    So of two activations that share a node, the later one is later in ticket order too.
+
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use crate::model::Occupant;
+use crate::runtime::area::{Area, set_bits};
+use crate::runtime::grid::Window;
+use crate::runtime::sync::{AtomicWord, Threading, Word};
+
+/// Why an activation did not happen. It left no trace, and is tried again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// Another activation holds an occupied node that this one needs.
+    NeighbourLocked,
+    /// Another activation holds an empty node that this one needs, and may expand into it.
+    EmptyNodeClaimed,
+    /// An activation with a higher ticket has been here (rule 5).
+    TicketTooOld,
+}
+
+/// The nodes an activation holds, until this is dropped.
+pub struct Hold<'a, S: Threading> {
+    window: &'a Window<'a, S>,
+    ticket: u64,
+    held: Area,
+}
+
+impl<'a, S: Threading> Hold<'a, S> {
+    #[inline]
+    pub fn new(window: &'a Window<'a, S>, ticket: u64) -> Self {
+        Self {
+            window,
+            ticket,
+            held: Area::default(),
+        }
+    }
+
+    /// Adds `area`, with one compare-and-swap for each tile.
+    #[inline(always)]
+    pub fn take(&mut self, area: Area) -> Result<(), Refusal> {
+        for (quarter, wanted) in area.without(self.held).parts() {
+            let tile = self.window.tiles[quarter];
+            let mut locks = self.held.0[quarter];
+            while let Err(found) =
+                tile.locks
+                    .compare_exchange(locks, locks | wanted, Acquire, Relaxed)
+            {
+                if found & wanted != 0 {
+                    return Err(self.lost(quarter, found & wanted));
+                }
+                locks = found;
+            }
+            self.held.0[quarter] |= wanted;
+            let stamp = tile.stamp.load(Relaxed);
+            if stamp != self.ticket && tile.stamp.fetch_max(self.ticket, Relaxed) > self.ticket {
+                return Err(Refusal::TicketTooOld);
+            }
+        }
+        Ok(())
+    }
+
+    /// The nodes are read without their locks, which can only misfile a statistic.
+    #[cold]
+    fn lost(&self, quarter: usize, contested: u64) -> Refusal {
+        let tile = self.window.tiles[quarter];
+        if set_bits(contested).all(|cell| tile.occupant(cell) == Occupant::NOTHING) {
+            Refusal::EmptyNodeClaimed
+        } else {
+            Refusal::NeighbourLocked
+        }
+    }
+}
+
+impl<S: Threading> Drop for Hold<'_, S> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        for (quarter, held) in self.held.parts() {
+            self.window.tiles[quarter].locks.fetch_sub(held, Release);
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Puts the workers' activations into one order, counts them, and detects the end.
+//!
+//! A worker runs activations in *shifts*, each under a ticket. By the arbiter's rule 5, shifts in
+//! ticket order are a linearization. Closed shifts are counted in that order, so the tally knows
+//! exactly how many actors are awake. A wake-up is counted with the activation that caused it,
+//! wherever its message is, so zero means stable.
+//!
+//! The mutex here guards the books, never a particle: no activation runs under it.
+
+use std::collections::VecDeque;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use crate::runtime::actor::Time;
+use crate::runtime::control::{Control, Ending};
+use crate::runtime::step::Activity;
+use crate::runtime::sync::{AtomicWord, Monitor, Padded, Threading, Word};
+use crate::runtime::tally::{Pacing, Tally};
+
+/// The most activations in a shift.
+const SHIFT_LENGTH: usize = 1 << 8;
+
+/// How far tickets may run ahead of a descheduled worker's open shift. It bounds memory.
+const MOST_UNCOUNTED: u64 = 4096;
+
+/// One worker's consecutive activations, all of actors that were awake before it opened.
+#[derive(Default)]
+pub struct Shift {
+    pub ticket: u64,
+    pub worker: u16,
+    pub activities: Vec<Activity>,
+    /// Later activations whose credit for a wake-up this shift took over.
+    pub overtaken: Vec<Time>,
+}
+
+impl Shift {
+    /// The time of the next activation.
+    #[inline]
+    pub fn now(&self) -> Time {
+        Time(self.ticket * SHIFT_LENGTH as u64 + self.activities.len() as u64)
+    }
+}
+
+pub struct Ledger<S: Threading> {
+    next_ticket: Padded<S::U64>,
+    /// Tickets up to this one may run a whole shift without asking.
+    cleared: Padded<S::U64>,
+    books: S::Monitor<Books>,
+}
+
+struct Books {
+    /// The lowest ticket not yet counted.
+    due: u64,
+    /// Shifts that closed out of turn, from `due` on.
+    early: VecDeque<Option<Shift>>,
+    spare: Vec<Shift>,
+    overtaken: Vec<Time>,
+    tally: Tally,
+    control: Option<Control>,
+    ending: Option<Ending>,
+}
+
+impl<S: Threading> Ledger<S> {
+    pub fn new(particles: usize, control: Control) -> Self {
+        let tally = Tally::new(particles, Pacing::Free);
+        let books = Books {
+            due: 1,
+            early: VecDeque::new(),
+            spare: Vec::new(),
+            overtaken: Vec::new(),
+            ending: control.ending(&tally),
+            tally,
+            control: Some(control),
+        };
+        Self {
+            next_ticket: Padded(Word::new(1)),
+            cleared: Padded(Word::new(books.cleared())),
+            books: Monitor::new(books),
+        }
+    }
+
+    /// Draws a ticket, and returns how many activations it is good for: none once the run is over.
+    /// The shift must be closed either way.
+    pub fn open(&self, shift: &mut Shift) -> usize {
+        shift.ticket = self.next_ticket.0.fetch_add(1, Relaxed);
+        if shift.ticket <= self.cleared.0.load(Acquire) {
+            return SHIFT_LENGTH;
+        }
+        let mut books = self.books.lock();
+        loop {
+            if books.ending.is_some() {
+                return 0;
+            } else if shift.ticket <= books.cleared() {
+                return SHIFT_LENGTH;
+            } else if shift.ticket == books.due {
+                // The last round allowed: it cannot end in fewer activations than it is owed.
+                return SHIFT_LENGTH.min(books.tally.owed as usize);
+            }
+            books = self.books.wait(books);
+        }
+    }
+
+    /// Takes the shift's activations, and says whether the run is over.
+    #[must_use]
+    pub fn close(&self, shift: &mut Shift) -> bool {
+        let mut books = self.books.lock();
+        if shift.ticket == books.due {
+            books.count_from(shift);
+            self.cleared.0.store(books.cleared(), Release);
+            self.books.notify_all();
+        } else {
+            books.keep(shift);
+        }
+        books.ending.is_some()
+    }
+
+    /// Ends the run after a failure. A shift may stay open for good.
+    pub fn abandon(&self) {
+        self.books.lock().ending = Some(Ending::Interrupted);
+        self.books.notify_all();
+    }
+
+    /// Call it once every worker has stopped.
+    pub fn finish(&self) -> (Ending, Tally) {
+        let mut books = self.books.lock();
+        if let Some(control) = books.control.take() {
+            control.finish();
+        }
+        let tally = std::mem::replace(&mut books.tally, Tally::new(0, Pacing::Free));
+        (
+            books
+                .ending
+                .expect("workers stop only when the run is over"),
+            tally,
+        )
+    }
+}
+
+impl Books {
+    /// The highest ticket that cannot pass the round limit or the memory bound.
+    ///
+    /// All of a shift's actors were awake before it opened, so once a round ends inside it, the
+    /// rest of it belongs to the next. It reaches one round further, and ends at most two.
+    fn cleared(&self) -> u64 {
+        let max_rounds = self
+            .control
+            .as_ref()
+            .map_or(0, |control| control.max_rounds);
+        let rounds_left = max_rounds.saturating_sub(self.tally.round);
+        self.due - 1 + rounds_left.div_ceil(2).min(MOST_UNCOUNTED)
+    }
+
+    fn keep(&mut self, shift: &mut Shift) {
+        let place = (shift.ticket - self.due) as usize;
+        if self.early.len() <= place {
+            self.early.resize_with(place + 1, || None);
+        }
+        let blank = Shift {
+            worker: shift.worker,
+            ..self.spare.pop().unwrap_or_default()
+        };
+        self.early[place] = Some(std::mem::replace(shift, blank));
+    }
+
+    /// Counts the shift that is due, and those that were waiting for it.
+    fn count_from(&mut self, shift: &mut Shift) {
+        self.early.pop_front();
+        self.count(shift);
+        while let Some(mut waiting) = self.early.front_mut().and_then(Option::take) {
+            self.early.pop_front();
+            self.count(&mut waiting);
+            self.spare.push(waiting);
+        }
+        let ending = self
+            .control
+            .as_ref()
+            .and_then(|control| control.ending(&self.tally));
+        self.ending = self.ending.or(ending);
+    }
+
+    fn count(&mut self, shift: &mut Shift) {
+        let start = shift.ticket * SHIFT_LENGTH as u64;
+        self.overtaken.append(&mut shift.overtaken);
+        self.overtaken.retain(|time| {
+            let outrun = shift.activities.get_mut((time.0 - start) as usize);
+            outrun.map(|activity| activity.woke -= 1).is_none()
+        });
+        for (now, activity) in (start..).zip(&shift.activities) {
+            self.tally.count(Time(now), activity);
+        }
+        if let Some(recorder) = self
+            .control
+            .as_mut()
+            .and_then(|control| control.recorder.as_mut())
+        {
+            recorder.record(shift.worker, &shift.activities);
+        }
+        shift.activities.clear();
+        self.due += 1;
+    }
+}
