@@ -1,0 +1,126 @@
+//! How to run.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crate::error::{Error, Result};
+use crate::instance::Instance;
+use crate::runtime::threads::{MAX_THREADS, cores};
+use crate::runtime::{Gauge, Scheduler};
+
+/// The settings of a run.
+///
+/// ```
+/// use coat_actors::{Options, Scheduler};
+///
+/// let threaded = Options::new(42).threads(16).verify(true);
+/// let repeatable = Options::new(42).scheduler(Scheduler::Permutation).max_rounds(10_000);
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pub(crate) seed: u64,
+    pub(crate) scheduler: Scheduler,
+    pub(crate) threads: Option<usize>,
+    pub(crate) max_rounds: Option<u64>,
+    pub(crate) trace: Option<PathBuf>,
+    pub(crate) verify: bool,
+    pub(crate) force: bool,
+    pub(crate) jitter: bool,
+    pub(crate) interrupt: Arc<AtomicBool>,
+    pub(crate) gauge: Arc<Gauge>,
+}
+
+impl Options {
+    /// One thread for each core, and no trace. The seed fixes the coins and the port offsets, and
+    /// under a sequential scheduler the whole run.
+    pub fn new(seed: u64) -> Self {
+        Self {
+            seed,
+            scheduler: Scheduler::Threads,
+            threads: None,
+            max_rounds: None,
+            trace: None,
+            verify: false,
+            force: false,
+            jitter: false,
+            interrupt: Arc::default(),
+            gauge: Arc::default(),
+        }
+    }
+
+    /// Chooses what orders the activations.
+    pub fn scheduler(self, scheduler: Scheduler) -> Self {
+        Self { scheduler, ..self }
+    }
+
+    /// Sets the number of worker threads, from 1 to 1,024. A sequential scheduler takes only 1.
+    pub fn threads(self, threads: usize) -> Self {
+        Self {
+            threads: Some(threads),
+            ..self
+        }
+    }
+
+    /// Stops after this many rounds. The default is 10,000, plus 100 for each particle and 200 for
+    /// each node of the object.
+    pub fn max_rounds(self, rounds: u64) -> Self {
+        Self {
+            max_rounds: Some(rounds),
+            ..self
+        }
+    }
+
+    /// Records the run in this file, for [`Replay`](crate::Replay).
+    pub fn trace(self, path: impl Into<PathBuf>) -> Self {
+        Self {
+            trace: Some(path.into()),
+            ..self
+        }
+    }
+
+    /// Replays the run sequentially as it proceeds, and fails if the two differ.
+    /// [`coat`](crate::coat) also checks its invariants after every activation.
+    pub fn verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
+    }
+
+    /// Lets [`coat`](crate::coat) run an instance that is not valid.
+    pub fn force(self, force: bool) -> Self {
+        Self { force, ..self }
+    }
+
+    /// Makes worker threads yield at random inside the locking protocol, to provoke rare
+    /// interleavings.
+    pub fn jitter(self, jitter: bool) -> Self {
+        Self { jitter, ..self }
+    }
+
+    /// Ends the run cleanly once this flag is raised.
+    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
+        Self {
+            interrupt: flag,
+            ..self
+        }
+    }
+
+    pub(crate) fn thread_count(&self) -> Result<usize> {
+        match (self.scheduler, self.threads) {
+            (Scheduler::Threads, None) => Ok(cores()),
+            (Scheduler::Threads, Some(threads @ 1..=MAX_THREADS)) => Ok(threads),
+            (Scheduler::Threads, Some(threads)) => Err(Error::input(format_args!(
+                "cannot run on {threads} threads; the limits are 1 and {MAX_THREADS}"
+            ))),
+            (_, None | Some(1)) => Ok(1),
+            (scheduler, Some(threads)) => Err(Error::input(format_args!(
+                "the {scheduler} scheduler is sequential, so it cannot run on {threads} threads"
+            ))),
+        }
+    }
+
+    pub(crate) fn round_limit(&self, instance: &Instance) -> u64 {
+        let size = instance.particles().len() + 2 * instance.object().len();
+        self.max_rounds.unwrap_or(10_000 + 100 * size as u64)
+    }
+}

@@ -1,0 +1,75 @@
+//! Lists a trace's activations, and on request those of the sleeping particles too.
+
+use std::ops::ControlFlow;
+
+use super::replay::{Replay, Step};
+use crate::error::{Error, Result};
+use crate::model::{Algorithm, Movement, Particle, ParticleId, Scene};
+use crate::runtime::sequential::SweepOrder;
+
+/// Shows `visit` each activation, with the particle after it, until it breaks or the trace ends.
+///
+/// With `everyone`, the paper's definition of a round gives the rounds shown. A sweep scheduler's
+/// sleepers run at their places in the sweep; other sleepers run at the start of each round.
+pub fn export<A: Algorithm>(
+    replay: &mut Replay<A>,
+    everyone: bool,
+    mut visit: impl FnMut(&Step, &Particle<A::Memory>) -> ControlFlow<()>,
+) -> Result<()> {
+    let order = SweepOrder::of(replay.header().scheduler, replay.header().seed);
+    let mut scene = Scene::default();
+    // The round whose sleepers are being shown, and who is still to come in it.
+    let (mut round, mut waiting) = (0, Vec::new().into_iter());
+    loop {
+        let Some(recorded) = replay.upcoming()? else {
+            return Ok(());
+        };
+        if everyone && round < replay.round() && waiting.len() == 0 {
+            round = replay.round();
+            let world = &replay.world;
+            waiting = match order {
+                Some(order) => order.everyone(round, world.particle_count()),
+                None => world
+                    .ids()
+                    .filter(|&particle| !world.is_awake(particle))
+                    .collect(),
+            }
+            .into_iter();
+        }
+        let is_recorded = |particle: &ParticleId| *particle == recorded && round == replay.round();
+        let step = match waiting.next().filter(|particle| !is_recorded(particle)) {
+            Some(sleeper) => sleeper_step(replay, sleeper, round, &mut scene)?,
+            None => replay.step()?.expect("an activation is upcoming"),
+        };
+        if visit(
+            &step,
+            &replay.world.particle(ParticleId(step.particle as u32)),
+        )
+        .is_break()
+        {
+            return Ok(());
+        }
+    }
+}
+
+fn sleeper_step<A: Algorithm>(
+    replay: &Replay<A>,
+    particle: ParticleId,
+    round: u64,
+    scene: &mut Scene,
+) -> Result<Step> {
+    if replay.world.would_change(particle, scene) {
+        return Err(Error::execution(format_args!(
+            "after activation {} (round {round}), {particle} is skipped as asleep but would change something",
+            replay.activations()
+        )));
+    }
+    Ok(Step {
+        particle: particle.index(),
+        round,
+        worker: 0,
+        changed: false,
+        movement: Movement::None,
+        partner: None,
+    })
+}

@@ -1,0 +1,131 @@
+//! Reads a trace, trusting nothing in it.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek};
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+
+use super::frame::{FrameKind, FrameReader, MAGIC, cut_in_header};
+use super::header::{Footer, Header, decode_nodes};
+use super::passage::Passage;
+use crate::error::{Error, Result};
+use crate::instance::Instance;
+use crate::lattice::Node;
+use crate::runtime::Ending;
+
+pub enum Entry {
+    Passage(Passage),
+    Footer(Footer),
+    /// There is no more, and no footer.
+    Cut,
+}
+
+/// A run's activations, from a file or from the run itself.
+pub struct Recording<'a> {
+    pub header: Header,
+    pub instance: Instance,
+    pub next_entry: Box<dyn FnMut() -> Result<Entry> + Send + 'a>,
+}
+
+/// Whether the file starts as a trace does.
+pub fn is_trace(path: &Path) -> bool {
+    let mut start = [0; MAGIC.len()];
+    path.is_file()
+        && File::open(path)
+            .and_then(|mut file| file.read_exact(&mut start))
+            .is_ok()
+        && start == MAGIC
+}
+
+impl<'a> Recording<'a> {
+    /// Checks every checksum first, where the file can be read twice, so that damage near the end
+    /// is refused at once rather than after a long replay.
+    pub fn open(path: &Path) -> Result<Self> {
+        let unreadable = |cause| Error::io(format_args!("read {}", path.display()), &cause);
+        let mut file = File::open(path).map_err(unreadable)?;
+        if file.metadata().map_err(unreadable)?.is_file() {
+            check_frames(BufReader::new(&file)).map_err(|error| error.at(path.display()))?;
+            file.rewind().map_err(unreadable)?;
+        }
+        Self::read(BufReader::new(file)).map_err(|error| error.at(path.display()))
+    }
+
+    pub fn read(input: impl Read + Send + 'a) -> Result<Self> {
+        let mut frames = FrameReader::new(input)?;
+        expect(&mut frames, FrameKind::Header)?;
+        let header: Header = parse_json(&mut frames)?;
+        header
+            .check_limits()
+            .map_err(|error| frames.damaged(error))?;
+        let object = read_nodes(&mut frames, header.object_nodes)?;
+        let particles = read_nodes(&mut frames, header.particles)?;
+        let instance = Instance::new(object, particles).map_err(|error| frames.damaged(error))?;
+        let (particles, workers) = (header.particles, header.threads);
+        let next_entry = Box::new(move || read_entry(&mut frames, particles, workers));
+        Ok(Self {
+            header,
+            instance,
+            next_entry,
+        })
+    }
+}
+
+fn check_frames(input: impl Read) -> Result<()> {
+    let mut frames = FrameReader::new(input)?;
+    while let Some(kind) = frames.advance()? {
+        if kind == FrameKind::Footer {
+            return frames.expect_end();
+        }
+    }
+    Ok(())
+}
+
+fn read_entry(
+    frames: &mut FrameReader<impl Read>,
+    particles: usize,
+    workers: usize,
+) -> Result<Entry> {
+    match frames.advance()? {
+        None => Ok(Entry::Cut),
+        Some(FrameKind::Activations) => Passage::decode(&frames.payload()?, particles, workers)
+            .map(Entry::Passage)
+            .map_err(|why| frames.damaged(why)),
+        Some(FrameKind::Footer) => {
+            let footer: Footer = parse_json(frames)?;
+            if footer.ending == Ending::Truncated {
+                return Err(frames.damaged("no run ends as truncated"));
+            }
+            frames.expect_end().map(|()| Entry::Footer(footer))
+        }
+        Some(kind) => {
+            Err(frames.damaged(format_args!("a {kind:?} frame comes among the activations")))
+        }
+    }
+}
+
+fn expect(frames: &mut FrameReader<impl Read>, expected: FrameKind) -> Result<()> {
+    match frames.advance()?.ok_or_else(cut_in_header)? {
+        kind if kind == expected => Ok(()),
+        kind => Err(frames.damaged(format_args!(
+            "it is a {kind:?} frame where a {expected:?} frame should be"
+        ))),
+    }
+}
+
+fn parse_json<T: DeserializeOwned>(frames: &mut FrameReader<impl Read>) -> Result<T> {
+    serde_json::from_slice(&frames.payload()?).map_err(|cause| frames.damaged(cause))
+}
+
+/// Memory grows with the nodes that are there, not with the count that is claimed.
+fn read_nodes(frames: &mut FrameReader<impl Read>, count: usize) -> Result<Vec<Node>> {
+    let mut nodes = Vec::new();
+    while nodes.len() < count {
+        expect(frames, FrameKind::Nodes)?;
+        let more =
+            decode_nodes(&frames.payload()?).filter(|more| nodes.len() + more.len() <= count);
+        nodes
+            .extend(more.ok_or_else(|| frames.damaged("its nodes do not fit the header's count"))?);
+    }
+    Ok(nodes)
+}

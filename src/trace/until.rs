@@ -1,0 +1,36 @@
+//! A moment at which to stop a replay.
+
+use std::str::FromStr;
+
+use super::replay::Replay;
+use crate::error::{Error, Result};
+use crate::model::Algorithm;
+
+/// Just after an activation or a round, both counted from 1. Zero is the start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Until {
+    Activation(u64),
+    Round(u64),
+}
+
+impl Until {
+    pub fn is_reached<A: Algorithm>(self, replay: &Replay<A>) -> bool {
+        match self {
+            Self::Activation(number) => replay.activations() >= number,
+            Self::Round(round) => replay.round() > round,
+        }
+    }
+}
+
+impl FromStr for Until {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (unit, number) = text.split_once(':').unwrap_or(("activation", text));
+        match (unit, number.parse()) {
+            ("activation", Ok(number)) => Ok(Self::Activation(number)),
+            ("round", Ok(round)) => Ok(Self::Round(round)),
+            _ => Err(Error::input("expected N, activation:N or round:R")),
+        }
+    }
+}
