@@ -1,0 +1,104 @@
+//! From SVG to pixels, with a font of our own, so that every machine draws the same picture.
+
+use std::sync::{Arc, LazyLock};
+
+use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::usvg::{self, fontdb};
+
+use crate::error::{Error, Result};
+
+/// The `font-family` for SVG text. The embedded font stands in for all of these, and has their
+/// widths, so a layout also holds in a browser. It has no bold or italic face.
+pub const FONT_FAMILY: &str = "Helvetica, Arial, 'Liberation Sans', sans-serif";
+
+const FONT: &[u8] = include_bytes!("font/CoatSans.ttf");
+const FONT_NAME: &str = "Coat Sans";
+
+/// 400 MB of pixels.
+const MAX_PIXELS: f32 = 1e8;
+
+static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
+    let mut fonts = fontdb::Database::new();
+    fonts.load_font_source(fontdb::Source::Binary(Arc::new(FONT)));
+    fonts.set_sans_serif_family(FONT_NAME);
+    fonts.set_serif_family(FONT_NAME);
+    Arc::new(fonts)
+});
+
+/// Makes any text safe as the content of an element or of a quoted attribute.
+pub fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\'' => escaped.push_str("&#39;"),
+            // XML cannot hold most of these, even as references.
+            '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+/// Draws `svg` with `scale` pixels to each of its own. The pixels' alpha is premultiplied.
+pub fn pixmap(svg: &str, scale: f32) -> Result<Pixmap> {
+    let options = usvg::Options {
+        font_family: FONT_NAME.into(),
+        fontdb: Arc::clone(&FONTS),
+        ..usvg::Options::default()
+    };
+    let tree = usvg::Tree::from_str(svg, &options)
+        .map_err(|cause| Error::execution(format_args!("cannot draw the picture: {cause}")))?;
+    let [width, height] = [tree.size().width(), tree.size().height()].map(|side| side * scale);
+    let mut pixmap = (width * height <= MAX_PIXELS)
+        .then(|| Pixmap::new(width.ceil() as u32, height.ceil() as u32))
+        .flatten()
+        .ok_or_else(|| {
+            Error::input(format_args!(
+                "cannot draw {width:.0} by {height:.0} pixels; the limits are 1 and {MAX_PIXELS} in all"
+            ))
+        })?;
+    let transform = Transform::from_scale(scale, scale);
+    resvg::render(&tree, transform, &mut pixmap.as_mut());
+    Ok(pixmap)
+}
+
+/// [`pixmap`], as the bytes of a PNG file.
+pub fn png(svg: &str, scale: f32) -> Result<Vec<u8>> {
+    pixmap(svg, scale)?
+        .encode_png()
+        .map_err(|cause| Error::execution(format_args!("cannot encode the picture: {cause}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn label(text: &str) -> String {
+        format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="200" height="20"><text y="15" font-family="{FONT_FAMILY}">{}</text></svg>"#,
+            escape(text)
+        )
+    }
+
+    fn ink(text: &str) -> usize {
+        let drawn = pixmap(&label(text), 1.0).unwrap();
+        drawn.pixels().iter().filter(|at| at.alpha() > 0).count()
+    }
+
+    #[test]
+    fn text_is_drawn_with_the_embedded_font_and_markup_stays_text() {
+        assert_eq!(ink(""), 0);
+        assert!(ink("</text><g a='\"&\0") > ink("text"));
+    }
+
+    #[test]
+    fn a_png_is_scaled_and_an_absurd_size_is_refused() {
+        let decoded = Pixmap::decode_png(&png(&label("n"), 2.0).unwrap()).unwrap();
+        assert_eq!((decoded.width(), decoded.height()), (400, 40));
+        assert!(png(&label("n"), 1e4).is_err());
+    }
+}
