@@ -10,6 +10,8 @@ mod model;
 mod output;
 mod run;
 mod runtime;
+#[cfg(test)]
+mod test_support;
 mod trace;
 
 pub use coating::{Coating, CoatingMemory, State};

@@ -10,6 +10,8 @@ mod marker;
 mod memory;
 mod spanning_forest;
 mod surroundings;
+#[cfg(test)]
+mod tests;
 
 pub use memory::{CoatingMemory, State};
 

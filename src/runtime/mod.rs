@@ -14,6 +14,8 @@ pub mod sequential;
 mod step;
 mod sync;
 mod tally;
+#[cfg(test)]
+mod tests;
 pub mod threads;
 mod world;
 

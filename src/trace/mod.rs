@@ -8,6 +8,8 @@ mod header;
 mod passage;
 mod reader;
 mod replay;
+#[cfg(test)]
+mod tests;
 mod until;
 mod writer;
 

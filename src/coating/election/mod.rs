@@ -12,6 +12,8 @@
 //! A number travels as a train of one-digit tokens, lowest digit first.
 
 mod seat;
+#[cfg(test)]
+mod tests;
 mod token;
 
 pub use seat::Seat;

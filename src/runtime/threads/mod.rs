@@ -3,6 +3,8 @@
 mod arbiter;
 mod inbox;
 mod ledger;
+#[cfg(test)]
+mod loom_tests;
 mod territory;
 mod worker;
 

@@ -1,0 +1,211 @@
+//! Runs a scenario on two shipped workers under loom, and compares it with the serial orders.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::{Arc, Mutex};
+
+use super::layer::Loom;
+use super::script::{Brief, Order, Script};
+use crate::instance::Instance;
+use crate::lattice::{Direction, Node};
+use crate::model::{Memory, ParticleId, Scene};
+use crate::runtime::sync::Storage;
+use crate::runtime::threads::{Patience, Pool, Settings, Territories, Worker};
+use crate::runtime::{
+    Chunk, Control, Ending, Finish, Pacing, Recorder, Tally, Time, Unshared, World,
+};
+
+/// Positions stay between -4 and 3: four tiles meet at the origin, and no other is ever made.
+#[derive(Clone, Copy)]
+pub struct Role {
+    pub worker: usize,
+    pub at: (i32, i32),
+    /// Expands this way before the race.
+    pub stretch: Option<Direction>,
+    pub order: Order,
+    pub towards: Direction,
+}
+
+#[derive(Clone)]
+pub struct Scenario {
+    pub roles: Vec<Role>,
+    pub max_rounds: u64,
+}
+
+/// What loom's executions showed, taken together.
+#[derive(Debug, Default)]
+pub struct Findings {
+    pub digests: BTreeSet<u64>,
+    pub lock_conflicts: u64,
+    pub expansion_conflicts: u64,
+    pub cut_short: u64,
+}
+
+impl Scenario {
+    pub fn new(roles: &[Role]) -> Self {
+        Self {
+            roles: roles.to_vec(),
+            max_rounds: 1000,
+        }
+    }
+
+    /// Every execution ends as some serial order does, and every serial order's end is reached.
+    pub fn assert_serializable(&self) -> Findings {
+        let findings = self.explore();
+        assert_eq!(findings.digests, self.serial_digests(&[]));
+        assert_eq!(findings.cut_short, 0);
+        findings
+    }
+
+    pub fn explore(&self) -> Findings {
+        let mut model = loom::model::Builder::new();
+        // `LOOM_MAX_PREEMPTIONS` searches deeper.
+        model.preemption_bound.get_or_insert(2);
+        model.max_branches = 20_000;
+        let findings = Arc::new(Mutex::new(Findings::default()));
+        let (scenario, shared) = (self.clone(), findings.clone());
+        model.check(move || {
+            let (scenario, findings) = (scenario.clone(), shared.clone());
+            spawn(move || scenario.race(&findings)).join().unwrap();
+        });
+        std::mem::take(&mut findings.lock().unwrap())
+    }
+
+    fn race(&self, findings: &Mutex<Findings>) {
+        let (sender, chunks) = crossbeam_channel::unbounded();
+        let control = Control {
+            recorder: Some(Recorder::new(sender)),
+            ..Control::with_limit(self.max_rounds)
+        };
+        let settings = Settings {
+            threads: 2,
+            jitter: None,
+            patience: Patience {
+                spins: 0,
+                yields: 0,
+            },
+        };
+        let territories = Territories::new(2, self.roles.len());
+        let pool = Arc::new(Pool::<Script, Loom>::new(
+            self.world(),
+            territories,
+            settings,
+            control,
+        ));
+        let work = |index| {
+            let mine = pool
+                .world
+                .ids()
+                .zip(&self.roles)
+                .filter(|(_, role)| role.worker == index);
+            let (awake, pool): (VecDeque<_>, _) =
+                (mine.map(|(particle, _)| particle).collect(), pool.clone());
+            move || Worker::new(&pool, index, awake).run()
+        };
+        let other = spawn(work(1));
+        let finish = pool.finish(vec![work(0)(), other.join().unwrap()]).unwrap();
+
+        let digest = pool.world.digest();
+        self.assert_replays(&chunks.iter().collect::<Vec<_>>(), &finish, digest);
+        let mut findings = findings.lock().unwrap();
+        findings.digests.insert(digest);
+        findings.lock_conflicts += finish.contention.lock_conflicts;
+        findings.expansion_conflicts += finish.contention.expansion_conflicts;
+        findings.cut_short += u64::from(finish.ending != Ending::Stable);
+    }
+
+    /// The recorded order, run on one thread, is the same run: bits, sleepers and rounds.
+    fn assert_replays(&self, chunks: &[Chunk], finish: &Finish, digest: u64) {
+        let (world, mut tally) = (
+            self.world::<Unshared>(),
+            Tally::new(self.roles.len(), Pacing::Free),
+        );
+        for (now, record) in (1..)
+            .map(Time)
+            .zip(chunks.iter().flat_map(|chunk| &chunk.records))
+        {
+            assert!(world.is_awake(record.particle), "a sleeper was recorded");
+            assert!(
+                tally.round <= self.max_rounds,
+                "an activation ran past the round limit"
+            );
+            let activity = world.activate(record.particle, now, &mut Scene::default(), &mut ());
+            assert_eq!(
+                activity.record(),
+                *record,
+                "the recorded order is no linearization"
+            );
+            tally.count(now, &activity);
+        }
+        assert_eq!(world.digest(), digest, "the recording ends elsewhere");
+        let counts = |tally: &Tally| (tally.round, tally.last_change, tally.awake, tally.moves);
+        assert_eq!(
+            counts(&tally),
+            counts(&finish.tally),
+            "the live counts are not the replay's"
+        );
+        assert_eq!(
+            finish.ending == Ending::Stable,
+            tally.awake == 0,
+            "the run ended at the wrong time"
+        );
+    }
+
+    /// Where all sequential executions that start with `prefix` end.
+    fn serial_digests(&self, prefix: &[ParticleId]) -> BTreeSet<u64> {
+        let (world, mut scene) = (self.world::<Unshared>(), Scene::default());
+        for &particle in prefix {
+            world.activate(particle, Time(1), &mut scene, &mut ());
+        }
+        let enabled: Vec<_> = world
+            .ids()
+            .filter(|&particle| world.would_change(particle, &mut scene))
+            .collect();
+        if enabled.is_empty() {
+            return [world.digest()].into();
+        }
+        enabled
+            .into_iter()
+            .flat_map(|next| self.serial_digests(&[prefix, &[next]].concat()))
+            .collect()
+    }
+
+    fn world<S: Storage>(&self) -> World<Script, S> {
+        let nodes = self
+            .roles
+            .iter()
+            .map(|role| Node::new(role.at.0, role.at.1))
+            .collect();
+        let world = World::new(&Instance::new(Vec::new(), nodes).unwrap(), 1);
+        for (particle, role) in world.ids().zip(&self.roles) {
+            let actor = world.actor(particle);
+            let brief = |order, towards| {
+                let port = actor.place().pose().port(towards);
+                actor.set_memory(
+                    Brief {
+                        order,
+                        port,
+                        ..Brief::default()
+                    }
+                    .to_bits(),
+                );
+            };
+            if let Some(direction) = role.stretch {
+                brief(Order::Expand, direction);
+                world.activate(particle, Time::START, &mut Scene::default(), &mut ());
+            }
+            brief(role.order, role.towards);
+            // Makes the window's tiles now: loom cannot see how the grid publishes one.
+            world.focus(particle);
+        }
+        world
+    }
+}
+
+fn spawn<T: Send + 'static>(
+    job: impl FnOnce() -> T + Send + 'static,
+) -> loom::thread::JoinHandle<T> {
+    loom::thread::Builder::new()
+        .stack_size(1 << 15)
+        .spawn(job)
+        .unwrap()
+}

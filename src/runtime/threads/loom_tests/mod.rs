@@ -1,0 +1,159 @@
+//! Loom runs the shipped workers, locks, inboxes and ledger through every interleaving.
+//!
+//! Each execution must also replay from its own recording, and must end: loom reports a worker
+//! that parks for good as a deadlock.
+
+mod harness;
+mod layer;
+mod script;
+
+use self::harness::{Role, Scenario};
+use self::script::Order::{self, Ask, Await, Expand, Look, Poke, Pull, Push, Relay, Rest};
+use crate::lattice::Direction;
+
+const EAST: Direction = Direction::new(0);
+const NORTH_EAST: Direction = Direction::new(1);
+const WEST: Direction = Direction::new(3);
+const SOUTH_WEST: Direction = Direction::new(4);
+
+fn role(worker: usize, at: (i32, i32), order: Order, towards: Direction) -> Role {
+    Role {
+        worker,
+        at,
+        stretch: None,
+        order,
+        towards,
+    }
+}
+
+/// With its tail at `at` and its head to the east.
+fn expanded(worker: usize, at: (i32, i32), order: Order, towards: Direction) -> Role {
+    Role {
+        stretch: Some(EAST),
+        ..role(worker, at, order, towards)
+    }
+}
+
+#[test]
+fn overlapping_neighbourhoods() {
+    let roles = [
+        role(0, (-1, 0), Poke, EAST),
+        role(1, (1, 0), Poke, WEST),
+        role(0, (0, 0), Rest, EAST),
+    ];
+    let findings = Scenario::new(&roles).assert_serializable();
+    assert_eq!(findings.digests.len(), 2);
+    assert!(findings.lock_conflicts > 0);
+}
+
+#[test]
+fn two_expansions_into_one_node() {
+    let roles = [
+        role(0, (-1, 0), Expand, EAST),
+        role(1, (1, 0), Expand, WEST),
+    ];
+    let findings = Scenario::new(&roles).assert_serializable();
+    assert_eq!(findings.digests.len(), 2);
+    assert!(findings.expansion_conflicts > 0);
+}
+
+/// Each expands into a node that the other reads, so both must not see it empty.
+#[test]
+fn an_expansion_against_a_read_of_that_node_as_empty() {
+    let roles = [role(0, (0, 0), Expand, EAST), role(1, (1, 1), Expand, WEST)];
+    let findings = Scenario::new(&roles).assert_serializable();
+    assert_eq!(findings.digests.len(), 2);
+    assert!(findings.expansion_conflicts > 0);
+}
+
+/// Their neighbourhoods are disjoint, yet each comes to stand beside the other.
+#[test]
+fn two_expansions_that_meet() {
+    let roles = [
+        role(0, (-2, 1), Expand, EAST),
+        role(1, (1, 1), Expand, WEST),
+    ];
+    assert!(
+        Scenario::new(&roles)
+            .assert_serializable()
+            .expansion_conflicts
+            > 0
+    );
+}
+
+#[test]
+fn a_push_against_a_pull() {
+    let roles = [
+        expanded(0, (0, 0), Pull, WEST),
+        role(1, (-1, 0), Push, EAST),
+    ];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 2);
+}
+
+#[test]
+fn two_children_pushing_one_parent() {
+    let roles = [
+        role(0, (-1, 0), Push, EAST),
+        role(1, (0, -1), Push, NORTH_EAST),
+        expanded(0, (0, 0), Rest, EAST),
+    ];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 2);
+}
+
+#[test]
+fn writes_to_both_ends_of_an_expanded_particle() {
+    let roles = [
+        role(0, (-2, 1), Poke, EAST),
+        role(1, (1, 1), Poke, WEST),
+        expanded(0, (-1, 1), Rest, EAST),
+    ];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 2);
+}
+
+#[test]
+fn a_wake_up_racing_with_sleep() {
+    let roles = [
+        role(0, (1, 1), Poke, NORTH_EAST),
+        role(1, (1, 2), Await, EAST),
+    ];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 1);
+}
+
+/// The two stand in different territories, so each wake-up crosses while its sender goes idle.
+#[test]
+fn termination_with_a_wake_up_in_flight() {
+    let roles = [
+        role(0, (0, 0), Ask, NORTH_EAST),
+        role(1, (0, 1), Relay, SOUTH_WEST),
+    ];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 1);
+}
+
+/// The wakers share no tile, so the one with the higher ticket may reach the sleeper first.
+#[test]
+fn the_recorder_orders_two_wakers_of_one_sleeper() {
+    let sleeper = expanded(1, (-1, 1), Rest, EAST);
+    let roles = [
+        sleeper,
+        role(0, (-2, 1), Look, EAST),
+        role(1, (1, 1), Look, WEST),
+    ];
+    Scenario::new(&roles).assert_serializable();
+}
+
+#[test]
+fn no_activation_runs_past_the_round_limit() {
+    let roles = [
+        role(0, (0, 0), Ask, NORTH_EAST),
+        role(1, (0, 1), Relay, SOUTH_WEST),
+    ];
+    assert!(
+        Scenario {
+            max_rounds: 2,
+            ..Scenario::new(&roles)
+        }
+        .explore()
+        .cut_short
+            > 0
+    );
+}

@@ -1,0 +1,119 @@
+//! A tiny algorithm in which each particle carries out one order, and notes all it saw.
+
+use crate::model::random::fold;
+use crate::model::{Activation, Algorithm, End, Memory, Port};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Order {
+    #[default]
+    Rest,
+    Look,
+    /// Adds one to the neighbour's `pokes`.
+    Poke,
+    /// Sleeps until it has been poked, and then pokes.
+    Relay,
+    /// Pokes, and sleeps until it has been poked back.
+    Ask,
+    /// Sleeps until it has been poked.
+    Await,
+    Expand,
+    Push,
+    Pull,
+}
+
+const ORDERS: [Order; 9] = {
+    use Order::*;
+    [Rest, Look, Poke, Relay, Ask, Await, Expand, Push, Pull]
+};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Brief {
+    pub order: Order,
+    pub port: Port,
+    pub pokes: u8,
+    pub seen: u64,
+}
+
+impl Memory for Brief {
+    fn to_bits(self) -> u128 {
+        u128::from(self.seen) << 64
+            | u128::from(u32::from_le_bytes([
+                self.order as u8,
+                self.port.label(),
+                self.pokes,
+                0,
+            ]))
+    }
+
+    fn from_bits(bits: u128) -> Self {
+        let [order, port, pokes, ..] = bits.to_le_bytes();
+        Self {
+            order: ORDERS[usize::from(order)],
+            port: Port::new(port),
+            pokes,
+            seen: (bits >> 64) as u64,
+        }
+    }
+}
+
+pub struct Script;
+
+impl Algorithm for Script {
+    const NAME: &'static str = "script";
+    const REVISION: u32 = 1;
+    type Memory = Brief;
+
+    fn activate(me: &mut Activation<Brief>) {
+        let brief @ Brief {
+            order, port, pokes, ..
+        } = me.memory();
+        if order == Order::Rest || (matches!(order, Order::Relay | Order::Await) && pokes == 0) {
+            return;
+        }
+        let next_order = if order == Order::Ask {
+            Order::Await
+        } else {
+            Order::Rest
+        };
+        me.set_memory(Brief {
+            order: next_order,
+            seen: everything_in_sight(me),
+            ..brief
+        });
+        let (at_head, at_tail) = (me.neighbour(End::Head, port), me.neighbour(End::Tail, port));
+        let is_expanded = me.tail_port().is_some();
+        match (order, at_head) {
+            (Order::Poke | Order::Relay | Order::Ask, Some(other)) => {
+                me.write(
+                    End::Head,
+                    port,
+                    Brief {
+                        pokes: other.memory().pokes + 1,
+                        ..other.memory()
+                    },
+                );
+            }
+            (Order::Expand, _) if me.is_empty(End::Head, port) => me.expand(port),
+            (Order::Push, Some(other)) if !is_expanded && other.end() == End::Tail => me.push(port),
+            (Order::Pull, _)
+                if is_expanded && at_tail.is_some_and(|other| other.tail_port().is_none()) =>
+            {
+                me.pull(port)
+            }
+            _ => {}
+        }
+    }
+}
+
+fn everything_in_sight(me: &Activation<Brief>) -> u64 {
+    let ports = [End::Head, End::Tail]
+        .into_iter()
+        .flat_map(|end| Port::ALL.map(|port| (end, port)));
+    ports.fold(0, |hash, (end, port)| {
+        let seen = me.neighbour(end, port).map_or([0; 3], |other| {
+            let shape = 1 + other.end() as u64 + 2 * u64::from(other.tail_port().is_some());
+            [shape, other.memory().to_bits() as u64, other.memory().seen]
+        });
+        seen.into_iter().fold(hash, fold)
+    })
+}

@@ -1,0 +1,291 @@
+//! The reader against damage, forgery and divergence.
+
+use std::ops::ControlFlow;
+
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::frame::{FrameKind, FrameReader, FrameWriter};
+use super::{Passage, Recording, Replay, export};
+use crate::coating::{Coating, CoatingMemory};
+use crate::error::{ErrorKind, Result};
+use crate::model::ParticleId;
+use crate::run::{Options, simulate};
+use crate::runtime::{Action, Ending, Report, Scheduler, Span};
+use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
+
+const PARTICLES: usize = 14;
+
+type Frames = Vec<(FrameKind, Vec<u8>)>;
+
+fn record(particles: usize, options: Options) -> Vec<u8> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    simulate::<Coating>(
+        &blob("hexagon:0", particles, 1),
+        &options.trace(file.path()),
+    )
+    .unwrap();
+    std::fs::read(file.path()).unwrap()
+}
+
+fn small(scheduler: Scheduler) -> Vec<u8> {
+    record(PARTICLES, Options::new(1).scheduler(scheduler))
+}
+
+fn play(bytes: &[u8]) -> Result<Report<CoatingMemory>> {
+    Replay::<Coating>::new(Recording::read(bytes)?)?.finish()
+}
+
+fn unpack(bytes: &[u8]) -> Frames {
+    let mut reader = FrameReader::new(bytes).unwrap();
+    std::iter::from_fn(|| Some((reader.advance().unwrap()?, reader.payload().unwrap()))).collect()
+}
+
+/// With fresh checksums, so that what is behind them gets tested.
+fn pack(frames: &Frames) -> Vec<u8> {
+    let mut writer = FrameWriter::new(Vec::new()).unwrap();
+    frames
+        .iter()
+        .for_each(|(kind, payload)| writer.write(*kind, payload).unwrap());
+    writer.out
+}
+
+fn refusal(bytes: &[u8]) -> String {
+    let error = play(bytes).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Input, "{error}");
+    error.to_string()
+}
+
+#[test]
+fn every_flipped_byte_is_refused() {
+    let whole = small(Scheduler::Permutation);
+    for (place, bits) in (0..whole.len()).flat_map(|place| [(place, 1), (place, 0xff)]) {
+        let mut damaged = whole.clone();
+        damaged[place] ^= bits;
+        refusal(&damaged);
+    }
+}
+
+#[test]
+fn a_cut_at_any_byte_plays_the_whole_chunks() {
+    let whole = small(Scheduler::Permutation);
+    let frames = unpack(&whole);
+    let [instance_end, chunk_end] = [3, 4].map(|count| pack(&frames[..count].to_vec()).len());
+    let activations = play(&whole).unwrap().activations;
+    for length in 0..whole.len() {
+        if length < instance_end {
+            assert!(refusal(&whole[..length]).contains("not even its header"));
+        } else {
+            let report = play(&whole[..length]).unwrap();
+            let expected = if length < chunk_end { 0 } else { activations };
+            assert_eq!(
+                (report.ending, report.activations),
+                (Ending::Truncated, expected)
+            );
+        }
+    }
+}
+
+#[test]
+fn other_files_and_versions_are_named() {
+    let mut newer = small(Scheduler::Uniform);
+    newer[8] = 2;
+    assert!(refusal(&newer).contains("format version 2"));
+    assert!(refusal(b"kind,x,y\nobject,0,0\n").contains("not a coat-actors trace"));
+    assert!(refusal(&[small(Scheduler::Uniform), vec![0]].concat()).contains("more data follows"));
+}
+
+#[test]
+fn a_missing_chunk_is_refused() {
+    let whole = small(Scheduler::Uniform);
+    let [start, end] = [3, 4].map(|count| pack(&unpack(&whole)[..count].to_vec()).len());
+    assert!(
+        refusal(&[&whole[..start], &whole[end..]].concat()).contains("frame 4 where 3 should be")
+    );
+}
+
+#[test]
+fn absurd_lengths_are_refused_before_they_are_believed() {
+    let mut huge_frame = small(Scheduler::Uniform);
+    huge_frame[24..28].fill(0xff);
+    let checksum = crc32fast::hash(&huge_frame[12..32]);
+    huge_frame[32..36].copy_from_slice(&checksum.to_le_bytes());
+    assert!(refusal(&huge_frame).contains("claims 4294967295 bytes"));
+
+    for (field, forged, expected) in [
+        (
+            "\"particles\":14",
+            "\"particles\":1000000000000",
+            "1000000000000",
+        ),
+        (
+            "\"particles\":14",
+            "\"particles\":15000000",
+            "Nodes frame should be",
+        ),
+        ("\"threads\":1", "\"threads\":4000000000", "threads"),
+        ("\"revision\":1", "\"revision\":99", "revision 99"),
+    ] {
+        let mut frames = unpack(&small(Scheduler::Uniform));
+        frames[0].1 = String::from_utf8_lossy(&frames[0].1)
+            .replace(field, forged)
+            .into_bytes();
+        let message = refusal(&pack(&frames)).replace(',', "");
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+fn divergence(forge: impl FnOnce(&mut Passage)) -> String {
+    let mut frames = unpack(&small(Scheduler::Permutation));
+    let mut passage = Passage::decode(&frames[3].1, PARTICLES, 1).unwrap();
+    forge(&mut passage);
+    frames[3].1 = passage.encode();
+    let error = play(&pack(&frames)).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Execution);
+    error.to_string()
+}
+
+#[test]
+fn a_divergence_says_where_it_is() {
+    assert!(
+        divergence(|passage| passage.activations[4].1 = Action::Pull)
+            .contains("at activation 5 (round 1, particle")
+    );
+    assert!(divergence(|passage| passage.checks[2] ^= 1).contains("at activation 48 "));
+    let end_early = |passage: &mut Passage| {
+        passage.spans[0].length -= 1;
+        passage.spans[1].length += 1;
+    };
+    assert!(divergence(end_early).contains("ends round 1 too early"));
+
+    let mut frames = unpack(&small(Scheduler::Permutation));
+    frames[4].1 = String::from_utf8_lossy(&frames[4].1)
+        .replace("\"moves\":", "\"moves\":1")
+        .into_bytes();
+    assert!(
+        play(&pack(&frames))
+            .unwrap_err()
+            .to_string()
+            .contains("at the end: the recording has moves")
+    );
+}
+
+#[test]
+fn passages_survive_encoding() {
+    for seed in 0..50 {
+        let mut rng = Pcg64Mcg::seed_from_u64(seed);
+        let (particles, count) = (
+            1 << rng.random_range(0..24),
+            rng.random_range(1..3000_usize),
+        );
+        let activation = |_| {
+            (
+                ParticleId(rng.random_range(0..particles)),
+                Action::ALL[rng.random_range(0..6)],
+            )
+        };
+        let passage = Passage {
+            activations: (0..count).map(activation).collect(),
+            checks: (0..count.div_ceil(16)).map(|_| rng.random()).collect(),
+            spans: vec![Span {
+                worker: 1023,
+                length: count as u32,
+                ends_sweep: rng.random(),
+            }],
+        };
+        assert_eq!(
+            Passage::decode(&passage.encode(), particles as usize, 1024),
+            Ok(passage)
+        );
+    }
+}
+
+/// Mutates what the checksums protect. A forgery may be refused, may diverge, or may change only
+/// what a replay cannot know, such as the conflict counts; it must never panic or hang.
+fn fuzz(cases: u64) {
+    let originals = [
+        small(Scheduler::Permutation),
+        record(PARTICLES, Options::new(1).threads(3)),
+    ]
+    .map(|bytes| unpack(&bytes));
+    let digests = originals
+        .each_ref()
+        .map(|frames| play(&pack(frames)).unwrap().digest);
+    for_each_seed(cases, |seed| {
+        let mut rng = Pcg64Mcg::seed_from_u64(seed);
+        let mut frames = originals[seed as usize % 2].clone();
+        for _ in 0..rng.random_range(1..4) {
+            let [target, other] = [(); 2].map(|()| rng.random_range(0..frames.len()));
+            let payload = &mut frames[target].1;
+            let place = rng.random_range(0..=payload.len()) >> rng.random_range(0..4);
+            match (rng.random_range(0..8), payload.get_mut(place)) {
+                (0..3, Some(byte)) => *byte ^= 1 << rng.random_range(0..8),
+                (3, Some(byte)) => *byte = [0, 0xff, b'9'][rng.random_range(0..3)],
+                (4, _) => payload.truncate(place),
+                (5, _) => payload.insert(place, rng.random()),
+                (6, _) => frames.swap(target, other),
+                _ => frames[target] = frames[other].clone(),
+            }
+        }
+        let bytes = pack(&frames);
+        let exported = Recording::read(&bytes[..])
+            .and_then(Replay::<Coating>::new)
+            .and_then(|mut replay| {
+                export(&mut replay, seed % 4 < 2, |_, _| ControlFlow::Continue(()))?;
+                replay.finish()
+            });
+        if let Ok(report) = exported.as_ref()
+            && report.ending == Ending::Stable
+        {
+            assert_eq!(report.digest, digests[seed as usize % 2], "seed {seed}");
+        }
+    });
+}
+
+#[test]
+fn forged_traces_never_panic() {
+    fuzz(5000);
+}
+
+#[test]
+#[ignore = "slow"]
+fn many_forged_traces_never_panic() {
+    fuzz(300_000);
+}
+
+#[test]
+fn a_seed_fixes_every_byte_under_a_sequential_scheduler() {
+    for scheduler in SEQUENTIAL {
+        let [first, again, other] =
+            [1, 1, 2].map(|seed| record(900, Options::new(seed).scheduler(scheduler)));
+        assert!(first == again && first != other, "{scheduler}");
+    }
+}
+
+#[test]
+fn the_papers_definition_of_a_round_fits_the_full_export() {
+    let threaded = [2, 16].map(|threads| Options::new(3).threads(threads));
+    for options in SEQUENTIAL
+        .map(|scheduler| Options::new(3).scheduler(scheduler))
+        .into_iter()
+        .chain(threaded)
+    {
+        for particles in [1, 2, 40] {
+            let bytes = record(particles, options.clone());
+            let mut replay = Replay::<Coating>::new(Recording::read(&bytes[..]).unwrap()).unwrap();
+            let (mut round, mut last_change, mut activated) = (1, 0, vec![false; particles]);
+            let count = |step: &super::Step, _: &_| {
+                assert_eq!(step.round, round, "{options:?}");
+                last_change = if step.changed { round } else { last_change };
+                activated[step.particle] = true;
+                if !activated.contains(&false) {
+                    activated.fill(false);
+                    round += 1;
+                }
+                ControlFlow::Continue(())
+            };
+            export(&mut replay, true, count).unwrap();
+            assert_eq!(replay.finish().unwrap().rounds, last_change, "{options:?}");
+        }
+    }
+}

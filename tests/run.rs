@@ -1,0 +1,228 @@
+//! `run`, as a user at the command line meets it.
+
+mod common;
+
+use common::{Sandbox, files_in, in_repository};
+use serde_json::json;
+
+#[test]
+fn the_main_job_coats_a_generated_instance_and_reports_its_seed() {
+    let stdout = Sandbox::new().run("--threads 16").exits(0).stdout;
+    assert!(stdout.starts_with("coated: 2,000 particles"), "{stdout}");
+    assert!(stdout.contains("seed"));
+}
+
+#[test]
+fn a_drawn_seed_repeats_the_run() {
+    let sandbox = Sandbox::new();
+    let first = sandbox
+        .run("--particles 80 --scheduler permutation --json")
+        .exits(0)
+        .json();
+    let again = sandbox.run(&format!(
+        "run --particles 80 --scheduler permutation --json --seed {}",
+        first["seed"]
+    ));
+    assert_eq!(first["digest"], again.json()["digest"]);
+}
+
+#[test]
+fn json_has_the_documented_fields() {
+    let summary = Sandbox::new()
+        .run("--particles 60 --threads 3 --seed 5 --json")
+        .exits(0)
+        .json();
+    for (field, value) in json!({"outcome": "coated", "particles": 60, "seed": 5, "scheduler": "threads", "threads": 3}).as_object().unwrap() {
+        assert_eq!(&summary[field], value);
+    }
+    for field in [
+        "rounds",
+        "election_rounds",
+        "moves",
+        "activations",
+        "lock_conflicts",
+        "expansion_conflicts",
+    ] {
+        assert!(summary[field].is_u64(), "{field}");
+    }
+    assert!(summary["seconds"].is_f64() && summary["digest"].is_string());
+    assert_eq!(summary["layer_rounds"].as_array().unwrap().len(), 3);
+    let workers = summary["worker_activations"].as_array().unwrap();
+    assert_eq!(
+        summary["activations"],
+        workers
+            .iter()
+            .map(|count| count.as_u64().unwrap())
+            .sum::<u64>()
+    );
+}
+
+#[test]
+fn final_positions_are_a_coating_that_needs_no_move() {
+    let sandbox = Sandbox::new();
+    sandbox.run("--particles 20 --final end.csv").exits(0);
+    assert_eq!(sandbox.read("end.csv").matches("particle,").count(), 20);
+    assert_eq!(sandbox.run("end.csv --json").exits(0).json()["moves"], 0);
+}
+
+#[test]
+fn narrow_instances_are_refused_unless_forced() {
+    let sandbox = Sandbox::new();
+    for file in files_in(&in_repository("tests/instances/narrow")) {
+        std::fs::copy(file, sandbox.path("narrow.csv")).unwrap();
+        sandbox
+            .run("narrow.csv --trace no.trace")
+            .is_refused("room for");
+        assert!(!sandbox.path("no.trace").exists());
+        let forced = sandbox.run("narrow.csv --force --json");
+        assert!(forced.stderr.contains("warning"));
+        assert_eq!(
+            forced.status,
+            Some((forced.json()["outcome"] != "coated").into())
+        );
+    }
+}
+
+#[test]
+fn a_forced_run_that_settles_badly_is_stuck() {
+    let sandbox = Sandbox::new();
+    std::fs::write(
+        sandbox.path("adrift.csv"),
+        "kind,x,y\nobject,0,0\nparticle,5,0\n",
+    )
+    .unwrap();
+    assert_eq!(
+        sandbox.run("adrift.csv --force --json").exits(1).json()["outcome"],
+        "stuck"
+    );
+}
+
+#[test]
+fn bad_usage_names_its_cause() {
+    let sandbox = Sandbox::new();
+    sandbox.run("--threads 0").is_refused("1 and 1024");
+    sandbox.run("--threads 100000").is_refused("1 and 1024");
+    sandbox
+        .run("--threads 4 --scheduler uniform")
+        .is_refused("sequential");
+    sandbox.run("missing.csv").is_refused("missing.csv");
+    sandbox
+        .run("--final no/such/folder.csv")
+        .is_refused("no/such/folder.csv");
+    sandbox
+        .run("--seed 1 check x.csv")
+        .is_refused("cannot come before");
+}
+
+#[test]
+fn no_output_replaces_an_input_or_another_output() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("generate --particles 30 --seed 1 -o in.csv")
+        .exits(0);
+    let original = sandbox.read("in.csv");
+    for options in [
+        "--final ./in.csv",
+        "--trace in.csv",
+        "--metrics in.csv",
+        "--trace x --final x",
+    ] {
+        sandbox
+            .run(&format!("in.csv {options}"))
+            .is_refused("would replace");
+    }
+    assert_eq!(sandbox.read("in.csv"), original);
+}
+
+#[test]
+fn logs_go_to_standard_error_on_request() {
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.run("--particles 9 --json").stderr, "");
+    let verbose = sandbox.run("-v run --particles 9 --json");
+    assert!(verbose.stderr.contains("starting") && verbose.json().is_object());
+    let output = sandbox
+        .command("--particles 9")
+        .env("RUST_LOG", "debug")
+        .output()
+        .unwrap();
+    assert!(common::Ran::from(output).stderr.contains("worker stopped"));
+}
+
+#[test]
+fn metrics_agree_with_the_summary_and_with_a_replay() {
+    let sandbox = Sandbox::new();
+    let summary = sandbox
+        .run("--particles 100 --threads 4 --trace t --metrics live.csv --json")
+        .exits(0)
+        .json();
+    let series = sandbox.read("live.csv");
+    let rows: Vec<_> = series.lines().collect();
+    assert_eq!(
+        rows[..2],
+        [
+            "round,moves,idle,follower,root,retired,expanded,flags,candidates,tokens",
+            "0,0,100,0,0,0,0,0,0,0"
+        ]
+    );
+    assert_eq!(
+        rows[rows.len() - 1],
+        format!(
+            "{},{},0,0,0,100,0,0,0,0",
+            summary["rounds"], summary["moves"]
+        )
+    );
+
+    sandbox.run("replay t --metrics replayed.csv").exits(0);
+    assert_eq!(sandbox.read("replayed.csv"), series);
+
+    sandbox.run("replay t --metrics m.json").exits(0);
+    let layout: serde_json::Value = serde_json::from_str(&sandbox.read("m.json")).unwrap();
+    assert!(
+        ["title", "datetime", "algorithm"]
+            .iter()
+            .all(|field| layout[field].is_string())
+    );
+    let moves = layout["counts"][1]["history"].as_array().unwrap();
+    assert_eq!(
+        summary["moves"],
+        moves
+            .iter()
+            .map(|count| count.as_u64().unwrap())
+            .sum::<u64>()
+    );
+    assert_eq!(layout["measures"][3]["name"], "retired");
+    assert_eq!(
+        summary["rounds"],
+        layout["measures"][3]["history"].as_array().unwrap().len()
+    );
+}
+
+#[test]
+fn help_has_examples_and_shells_get_completions() {
+    let sandbox = Sandbox::new();
+    let help = sandbox.run("--help").exits(0).stdout;
+    let listing = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let names = listing.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let commands: Vec<_> = names.filter(|name| !["", "help"].contains(name)).collect();
+    assert!(commands.contains(&"replay"));
+    for command in commands {
+        assert!(
+            sandbox
+                .run(&format!("{command} --help"))
+                .stdout
+                .contains("Example"),
+            "{command}"
+        );
+    }
+    assert!(
+        sandbox
+            .run("completions bash")
+            .exits(0)
+            .stdout
+            .contains("--scheduler")
+    );
+}

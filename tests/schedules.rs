@@ -1,0 +1,120 @@
+//! Every instance of a folder, under many schedules.
+//!
+//! `COAT_INSTANCES` names another folder of valid instances than the one in the repository.
+
+mod common;
+
+use std::path::PathBuf;
+
+use coat_actors::{
+    Arrangement, Coating, Instance, Options, Outcome, Replay, Scheduler, Summary, coat,
+};
+use common::{Sandbox, files_in, in_repository};
+
+fn instances() -> Vec<(String, Instance)> {
+    let folder = std::env::var_os("COAT_INSTANCES")
+        .map_or(in_repository("tests/instances/valid"), PathBuf::from);
+    let read = |file: PathBuf| (file.display().to_string(), Instance::read(file).unwrap());
+    files_in(&folder).into_iter().map(read).collect()
+}
+
+fn assert_coats(name: &str, instance: &Instance, options: &Options) -> Summary {
+    let summary =
+        coat(instance, options).unwrap_or_else(|error| panic!("{name}, {options:?}: {error}"));
+    assert_eq!(summary.outcome, Outcome::Coated, "{name}, {options:?}");
+    summary
+}
+
+fn coat_under_every_scheduler(seeds: u64) {
+    use Scheduler::{Adversarial, Permutation, RoundRobin, Uniform};
+    for (name, instance) in instances() {
+        for seed in 0..seeds {
+            for scheduler in [Permutation, Uniform, RoundRobin, Adversarial] {
+                assert_coats(
+                    &name,
+                    &instance,
+                    &Options::new(seed).scheduler(scheduler).verify(true),
+                );
+            }
+            for threads in [1, 2, 16] {
+                assert_coats(&name, &instance, &Options::new(seed).threads(threads));
+            }
+        }
+    }
+}
+
+#[test]
+fn every_instance_is_coated_under_every_scheduler() {
+    coat_under_every_scheduler(2);
+}
+
+#[test]
+#[ignore = "slow"]
+fn every_instance_is_coated_on_50_seeds() {
+    coat_under_every_scheduler(50);
+}
+
+/// Returns the lock conflicts and the expansion conflicts among the runs.
+fn replay_threaded_runs(runs: usize) -> (u64, u64) {
+    let (sandbox, instances) = (Sandbox::new(), instances());
+    let (mut lock_conflicts, mut expansion_conflicts) = (0, 0);
+    for (run, (name, instance)) in instances.iter().cycle().take(runs).enumerate() {
+        let threads = [2, 3, 4, 8, 16, 32, 64][(run + run / instances.len()) % 7];
+        let options = Options::new(run as u64)
+            .threads(threads)
+            .jitter(run % 3 == 0)
+            .trace(sandbox.path("t"));
+        let live = assert_coats(name, instance, &options);
+        let replayed = Replay::<Coating>::open(sandbox.path("t")).and_then(Replay::finish);
+        let replayed = Summary::judge(
+            instance,
+            replayed.unwrap_or_else(|error| panic!("{name}, {options:?}: {error}")),
+        );
+        let figures = |run: Summary| {
+            (
+                run.digest,
+                run.rounds,
+                run.moves,
+                run.layer_rounds,
+                run.worker_activations,
+            )
+        };
+        lock_conflicts += live.lock_conflicts;
+        expansion_conflicts += live.expansion_conflicts;
+        assert_eq!(figures(live), figures(replayed), "{name}, {options:?}");
+    }
+    println!(
+        "{runs} runs: {lock_conflicts} lock conflicts, {expansion_conflicts} expansion conflicts"
+    );
+    (lock_conflicts, expansion_conflicts)
+}
+
+#[test]
+fn threaded_runs_replay_exactly() {
+    let (lock_conflicts, expansion_conflicts) = replay_threaded_runs(100);
+    assert!(lock_conflicts > 0 && expansion_conflicts > 0);
+}
+
+#[test]
+#[ignore = "slow"]
+fn threaded_runs_replay_exactly_2600_times() {
+    let (lock_conflicts, expansion_conflicts) = replay_threaded_runs(2600);
+    assert!(lock_conflicts > 0 && expansion_conflicts > 0);
+}
+
+#[test]
+fn every_worker_works_and_one_seed_interleaves_differently() {
+    let instance =
+        Instance::generate(&"hexagon:3".parse().unwrap(), 20_000, Arrangement::Blob, 1).unwrap();
+    let [first, second] =
+        [(); 2].map(|()| assert_coats("blob", &instance, &Options::new(1).threads(16)));
+    assert_eq!(
+        first
+            .worker_activations
+            .iter()
+            .filter(|&&count| count > 0)
+            .count(),
+        16
+    );
+    assert_ne!(first.worker_activations, second.worker_activations);
+}
