@@ -8,6 +8,7 @@ mod instance;
 mod lattice;
 mod model;
 mod output;
+mod render;
 mod run;
 mod runtime;
 #[cfg(test)]
