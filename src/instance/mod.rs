@@ -108,7 +108,11 @@ impl Instance {
         Self::new(object, particles)
     }
 
-    /// Reads a CSV file with the columns `kind`, `x` and `y`.
+    /// Reads a CSV file with the columns `kind`, `x` and `y`, or a text map in staggered rows of
+    /// `#` (object), `o` (particle) and `.` (empty).
+    ///
+    /// The content decides which it is. Encodings, delimiters, quotes, column order, titles and
+    /// comments may vary as they do between spreadsheets and editors.
     ///
     /// # Errors
     ///
@@ -121,6 +125,9 @@ impl Instance {
     /// # let path = folder.path().join("point.csv");
     /// std::fs::write(&path, "kind,x,y\nobject,0,0\nparticle,1,0\n")?;
     /// assert_eq!(Instance::read(&path)?.particles(), [Node::new(1, 0)]);
+    ///
+    /// std::fs::write(&path, "# # .\n o . .\n")?;
+    /// assert_eq!(Instance::read(&path)?.particles(), [Node::new(1, -1)]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {

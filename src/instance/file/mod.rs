@@ -1,36 +1,122 @@
-//! Reading instance files.
+//! Reading instance files: CSV tables and text maps, as people really save them.
+//!
+//! The content decides the format, never the file's name. A file is a table if it has a header
+//! line, and otherwise a map.
+
+mod coordinate;
+mod fields;
+mod lines;
+mod map;
+mod table;
 
 use std::fs::File;
 use std::path::Path;
 
-use super::Instance;
+use super::{Instance, limits};
 use crate::error::{Error, Result};
-use crate::lattice::Node;
+use crate::lattice::{Node, NodeSet};
+use lines::Lines;
+use map::Map;
+use table::Header;
 
-#[derive(serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
+pub fn read(path: &Path) -> Result<Instance> {
+    let place = path.display();
+    let file = File::open(path).map_err(|cause| Error::io(format_args!("read {place}"), &cause))?;
+    Lines::new(file)
+        .and_then(parse)
+        .map_err(|error| error.at(place))
+}
+
+fn parse(mut lines: Lines) -> Result<Instance> {
+    // What precedes a header is a title or a comment, so the map's complaints have to wait.
+    let mut map = Ok(Map::default());
+    let mut near_miss = None;
+    while lines.advance()? {
+        let (line, number) = (lines.current(), lines.number());
+        if let Some(header) = Header::find(line).map_err(on_line(number))? {
+            return table::read(header, &mut lines)?.into_instance();
+        }
+        if table::is_row(line) {
+            let headless = || on_line(number)(Error::input("the header kind,x,y must come first"));
+            return Err(near_miss.unwrap_or_else(headless));
+        }
+        near_miss = near_miss.or_else(|| Header::near_miss(line).map(on_line(number)));
+        map = map.and_then(|map| map.with_line(line, number).map_err(on_line(number)));
+    }
+    match (map.and_then(|map| map.finish().into_instance()), near_miss) {
+        (Err(_), Some(near_miss)) => Err(near_miss),
+        (outcome, _) => outcome,
+    }
+}
+
+fn on_line(number: u64) -> impl Fn(Error) -> Error {
+    move |error| error.at(format_args!("line {number}"))
+}
+
+/// Whether the line is blank or begins with a comment mark.
+fn is_remark(line: &str) -> bool {
+    let line = line.trim_start();
+    line.is_empty() || line.starts_with('#') || line.starts_with("//")
+}
+
+/// The start of some text from a file, made safe to show in a message.
+fn excerpt(text: &str) -> String {
+    const SHOWN: usize = 40;
+    let printable = |letter: char| if letter.is_control() { ' ' } else { letter };
+    let start: String = text.chars().take(SHOWN).map(printable).collect();
+    let rest = if text.chars().nth(SHOWN).is_some() {
+        "…"
+    } else {
+        ""
+    };
+    format!("`{start}{rest}`")
+}
+
+#[derive(Clone, Copy)]
 enum Kind {
     Object,
     Particle,
 }
 
-#[derive(serde::Deserialize)]
-struct Row {
-    kind: Kind,
-    x: i32,
-    y: i32,
+/// The nodes read so far, with their lines, so that a duplicate can be traced to both.
+#[derive(Default)]
+struct Entries {
+    /// Indexed by [`Kind`], as is `lines`.
+    nodes: [Vec<Node>; 2],
+    lines: [Vec<u64>; 2],
+    taken: NodeSet,
 }
 
-pub fn read(path: &Path) -> Result<Instance> {
-    let place = path.display();
-    let file = File::open(path).map_err(|cause| Error::io(format_args!("read {place}"), &cause))?;
-    let (mut object, mut particles) = (Vec::new(), Vec::new());
-    for row in csv::Reader::from_reader(file).deserialize() {
-        let Row { kind, x, y } = row.map_err(|cause| Error::input(cause).at(&place))?;
+impl Entries {
+    fn add(&mut self, kind: Kind, node: Node, line: u64) -> Result<()> {
+        limits::check_coordinates(node)?;
+        let count = self.nodes[kind as usize].len() + 1;
         match kind {
-            Kind::Object => object.push(Node::new(x, y)),
-            Kind::Particle => particles.push(Node::new(x, y)),
+            Kind::Object => limits::check_object_size(count)?,
+            Kind::Particle => limits::check_particle_count(count)?,
         }
+        if !self.taken.insert(node) {
+            let mut earlier = self.nodes.iter().flatten().zip(self.lines.iter().flatten());
+            let first = earlier
+                .find(|&(&other, _)| other == node)
+                .map_or(line, |(_, &at)| at);
+            return Err(Error::input(format_args!(
+                "node {node} is already on line {first}"
+            )));
+        }
+        self.nodes[kind as usize].push(node);
+        self.lines[kind as usize].push(line);
+        Ok(())
     }
-    Instance::new(object, particles).map_err(|error| error.at(place))
+
+    fn into_instance(self) -> Result<Instance> {
+        let [object, particles] = self.nodes;
+        if object.is_empty() && particles.is_empty() {
+            return Err(Error::input(
+                "the file has no nodes: expected rows under the header kind,x,y, or a map drawn \
+                 with # (object), o (particle) and . (empty)",
+            ));
+        }
+        Ok(Instance { object, particles })
+    }
 }

@@ -1,0 +1,105 @@
+//! Splitting the records of a table into fields.
+
+use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
+
+/// The delimiters to try on a header, in order. A space stands for any run of white space.
+pub const DELIMITERS: [u8; 5] = *b",;\t| ";
+
+/// The fields of one record. It is fed line by line, so that errors can name their line.
+pub struct Fields {
+    delimiter: u8,
+    splitter: Reader,
+    text: Vec<u8>,
+    ends: Vec<usize>,
+    text_length: usize,
+    count: usize,
+}
+
+impl Fields {
+    pub fn new(delimiter: u8) -> Self {
+        Self {
+            delimiter,
+            splitter: ReaderBuilder::new().delimiter(delimiter).build(),
+            text: Vec::new(),
+            ends: Vec::new(),
+            text_length: 0,
+            count: 0,
+        }
+    }
+
+    pub fn delimiter(&self) -> u8 {
+        self.delimiter
+    }
+
+    /// Begins a new record. Returns whether it ends with this line, and not within quotes.
+    pub fn start(&mut self, line: &str) -> bool {
+        self.splitter.reset();
+        (self.text_length, self.count) = (0, 0);
+        self.resume(line)
+    }
+
+    /// Continues a record whose quotes are still open.
+    pub fn resume(&mut self, line: &str) -> bool {
+        if self.delimiter == b' ' {
+            self.feed(
+                line.split_whitespace()
+                    .collect::<Vec<_>>()
+                    .join(" ")
+                    .as_bytes(),
+            );
+        } else {
+            self.feed(line.as_bytes());
+        }
+        self.feed(b"\n")
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    /// The field without the spaces and quotes around it or a comment after it. A field that the
+    /// record lacks is empty.
+    pub fn get(&self, column: usize) -> &str {
+        let Some(&end) = self.ends[..self.count].get(column) else {
+            return "";
+        };
+        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
+        let mut field = str::from_utf8(&self.text[start..end])
+            .unwrap_or_default()
+            .trim();
+        if field.contains(' ') {
+            for mark in [" #", " //"] {
+                field = field.split(mark).next().unwrap_or(field);
+            }
+        }
+        field.trim_matches(|letter: char| {
+            letter.is_whitespace() || "\"'“”‘’\u{200b}".contains(letter)
+        })
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.count).map(|column| self.get(column))
+    }
+
+    /// Returns whether the record has ended.
+    fn feed(&mut self, mut input: &[u8]) -> bool {
+        // To the splitter, empty input means the end of the file.
+        while !input.is_empty() {
+            let (text, ends) = (
+                &mut self.text[self.text_length..],
+                &mut self.ends[self.count..],
+            );
+            let (outcome, read, written, ended) = self.splitter.read_record(input, text, ends);
+            input = &input[read..];
+            self.text_length += written;
+            self.count += ended;
+            match outcome {
+                ReadRecordResult::OutputFull => self.text.resize(2 * self.text.len() + 64, 0),
+                ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len() + 8, 0),
+                ReadRecordResult::InputEmpty => {}
+                ReadRecordResult::Record | ReadRecordResult::End => return true,
+            }
+        }
+        false
+    }
+}

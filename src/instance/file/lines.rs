@@ -1,0 +1,147 @@
+//! Turning a file's bytes into lines of text, whatever their encoding and line endings.
+
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::on_line;
+use crate::error::{Error, Result};
+
+/// Enough for a map whose one row holds the largest object.
+const MAX_LINE_BYTES: usize = 64 << 20;
+
+/// A cursor over the lines of a file, which holds one line at a time.
+pub struct Lines {
+    decoded: BufReader<Box<dyn Read>>,
+    bytes: Vec<u8>,
+    line: String,
+    number: u64,
+    after_carriage_return: bool,
+}
+
+impl Lines {
+    pub fn new(mut file: impl Read + 'static) -> Result<Self> {
+        let mut start = Vec::new();
+        file.by_ref()
+            .take(512)
+            .read_to_end(&mut start)
+            .map_err(unreadable)?;
+        let encoding = detect_encoding(&start)?;
+        // Other bytes pass through: legacy code pages differ only in titles and comments.
+        let decoder = DecodeReaderBytesBuilder::new()
+            .encoding(encoding)
+            .build(Cursor::new(start).chain(file));
+        Ok(Self {
+            decoded: BufReader::with_capacity(1 << 16, Box::new(decoder)),
+            bytes: Vec::new(),
+            line: String::new(),
+            number: 0,
+            after_carriage_return: false,
+        })
+    }
+
+    /// The line, without its ending.
+    pub fn current(&self) -> &str {
+        // Files that were joined together have a byte-order mark each, and DOS ends with Ctrl-Z.
+        self.line.trim_matches(['\u{feff}', '\u{1a}'])
+    }
+
+    /// Counted from 1.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// Moves to the next line, and returns whether there is one.
+    pub fn advance(&mut self) -> Result<bool> {
+        self.number += 1;
+        let found = self.read_bytes()?;
+        if self.bytes.contains(&0) {
+            let cause = Error::input("a NUL byte: the file is damaged, or is not text");
+            return Err(on_line(self.number)(cause));
+        }
+        self.line.clear();
+        self.line.push_str(&String::from_utf8_lossy(&self.bytes));
+        Ok(found)
+    }
+
+    /// Lines end in LF, CRLF or a lone CR.
+    fn read_bytes(&mut self) -> Result<bool> {
+        self.bytes.clear();
+        loop {
+            let buffered = self.decoded.fill_buf().map_err(unreadable)?;
+            let Some(&first) = buffered.first() else {
+                return Ok(!self.bytes.is_empty());
+            };
+            if std::mem::take(&mut self.after_carriage_return) && first == b'\n' {
+                self.decoded.consume(1);
+                continue;
+            }
+            if let Some(end) = buffered
+                .iter()
+                .position(|byte| matches!(byte, b'\n' | b'\r'))
+            {
+                self.bytes.extend_from_slice(&buffered[..end]);
+                self.after_carriage_return = buffered[end] == b'\r';
+                self.decoded.consume(end + 1);
+                return Ok(true);
+            }
+            let length = buffered.len();
+            self.bytes.extend_from_slice(buffered);
+            self.decoded.consume(length);
+            if self.bytes.len() > MAX_LINE_BYTES {
+                let cause = format!("the line is longer than {} MiB", MAX_LINE_BYTES >> 20);
+                return Err(on_line(self.number)(Error::input(cause)));
+            }
+        }
+    }
+}
+
+fn unreadable(cause: io::Error) -> Error {
+    Error::io("read the file", &cause)
+}
+
+/// The encoding to decode from, if the start of a file shows one. Refuses what is not text.
+fn detect_encoding(start: &[u8]) -> Result<Option<&'static Encoding>> {
+    let refuse = |reason| Err(Error::input(reason));
+    match start {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return refuse("the file is in UTF-32; save it as UTF-8");
+        }
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            return refuse("the file is a workbook or an archive; save the sheet as CSV");
+        }
+        [0x1f, 0x8b, ..] => return refuse("the file is compressed; unpack it first"),
+        _ => {}
+    }
+    let marked = Encoding::for_bom(start).map(|(encoding, _)| encoding);
+    let encoding = marked.or_else(|| unmarked_utf16(start));
+    let (text, _) = encoding
+        .unwrap_or(encoding_rs::UTF_8)
+        .decode_with_bom_removal(start);
+    let is_binary = |letter: char| letter < ' ' && !letter.is_whitespace() && letter != '\u{1a}';
+    if text.contains(is_binary) {
+        return refuse(
+            "the file is binary, and an instance is a CSV file or a text map; \
+             if it is a trace, use `coat-actors replay`",
+        );
+    }
+    Ok(encoding)
+}
+
+/// Text that is mostly ASCII has a zero in every other byte of its UTF-16.
+fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    let mostly_zero = |offset: usize| {
+        let zeros = start
+            .iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|&&byte| byte == 0);
+        zeros.count() * 3 > start.len()
+    };
+    match (mostly_zero(0), mostly_zero(1)) {
+        (true, false) => Some(UTF_16BE),
+        (false, true) => Some(UTF_16LE),
+        _ => None,
+    }
+}

@@ -1,0 +1,132 @@
+//! Instances drawn by hand, in staggered rows.
+//!
+//! ```text
+//!  . o o .
+//! . # # o .
+//!  # # # .
+//! ```
+//!
+//! Nodes in a row are two columns apart, and each row is shifted by one column against the last.
+//! The first symbol of the top row is node (0, 0), and north is up.
+
+use super::{Entries, Kind, excerpt};
+use crate::error::{Error, Result};
+use crate::lattice::Node;
+
+/// A map, read up to some line.
+#[derive(Default)]
+pub struct Map {
+    entries: Entries,
+    rows: i64,
+    /// The first symbol's column, and the number of tabs that indent its row.
+    origin: Option<(i64, usize)>,
+    previous: Line,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Line {
+    #[default]
+    Blank,
+    Title,
+    /// Words after a `#`.
+    Comment,
+    /// Either a row with one object node, or an empty line in a block of comments.
+    LoneHash,
+    Row,
+}
+
+impl Map {
+    pub fn with_line(mut self, text: &str, number: u64) -> Result<Self> {
+        let text = text.split("//").next().unwrap_or(text).trim_end();
+        let line = classify(text);
+        match (self.previous, line) {
+            (Line::Comment, Line::LoneHash) | (Line::LoneHash, Line::Comment) => {
+                return Err(Error::input(
+                    "a lone # beside a comment may be a node or an empty comment; start comments \
+                     with // instead",
+                ));
+            }
+            (_, Line::Title) if self.rows > 0 => {
+                return Err(Error::input(format_args!(
+                    "{} is not a row of the map; start comments with //",
+                    excerpt(text.trim())
+                )));
+            }
+            (_, Line::Row | Line::LoneHash) => self.add_row(text, number)?,
+            _ => {}
+        }
+        self.previous = line;
+        Ok(self)
+    }
+
+    pub fn finish(self) -> Entries {
+        self.entries
+    }
+
+    fn add_row(&mut self, text: &str, number: u64) -> Result<()> {
+        let tabs = text.bytes().take_while(|&byte| byte == b'\t').count();
+        for (column, symbol) in (1..).zip(text.chars()).skip(tabs) {
+            self.add_symbol(symbol, column, tabs, number)
+                .map_err(|error| error.at(format_args!("column {column}")))?;
+        }
+        self.rows += 1;
+        Ok(())
+    }
+
+    fn add_symbol(&mut self, symbol: char, column: i64, tabs: usize, number: u64) -> Result<()> {
+        const UNKNOWN_WIDTH: &str = "a tab has no fixed width; line the rows up with spaces";
+        let kind = match symbol {
+            '#' => Some(Kind::Object),
+            'o' | 'O' => Some(Kind::Particle),
+            '.' | '·' => None,
+            '\t' => return Err(Error::input(UNKNOWN_WIDTH)),
+            _ if symbol.is_whitespace() => return Ok(()),
+            _ => {
+                return Err(Error::input(format_args!(
+                    "{} is not # (object), o (particle) or . (empty)",
+                    excerpt(&symbol.to_string())
+                )));
+            }
+        };
+        let (origin_column, origin_tabs) = *self.origin.get_or_insert((column, tabs));
+        if tabs != origin_tabs {
+            return Err(Error::input(UNKNOWN_WIDTH));
+        }
+        // A step south-west is one row down and one column left.
+        let doubled_x = column - origin_column + self.rows;
+        if doubled_x % 2 != 0 {
+            return Err(Error::input(format_args!(
+                "`{symbol}` falls between two nodes: put one space between symbols, and shift \
+                 every other row by one space"
+            )));
+        }
+        let narrow = |coordinate: i64| i32::try_from(coordinate).unwrap_or(i32::MAX);
+        let node = Node::new(narrow(doubled_x / 2), narrow(-self.rows));
+        kind.map_or(Ok(()), |kind| self.entries.add(kind, node, number))
+    }
+}
+
+/// Only a line that clearly is not a row is skipped, so that a mistyped row gets an error.
+fn classify(text: &str) -> Line {
+    let is_symbol = |letter: char| "#oO.·".contains(letter);
+    let mut tokens = text.split_whitespace();
+    let Some(first) = tokens.next() else {
+        return Line::Blank;
+    };
+    let is_node = |token: &str| token.chars().count() == 1 && token.starts_with(is_symbol);
+    if is_node(first) && tokens.next().is_some_and(is_node) {
+        return Line::Row;
+    }
+    let is_word = |run: &str| run.chars().count() > 1 && !run.chars().all(is_symbol);
+    let has_words = text
+        .split(|letter: char| !letter.is_alphanumeric())
+        .any(is_word);
+    let is_rule = first.len() > 2 && text.trim().chars().all(|letter| "-=_~`".contains(letter));
+    match text {
+        "#" => Line::LoneHash,
+        _ if is_rule => Line::Blank,
+        _ if has_words && first.starts_with('#') => Line::Comment,
+        _ if has_words => Line::Title,
+        _ => Line::Row,
+    }
+}

@@ -1,0 +1,186 @@
+//! Instances as tables with the columns `kind`, `x` and `y`.
+
+use super::coordinate::{self, DecimalMark};
+use super::fields::{DELIMITERS, Fields};
+use super::lines::Lines;
+use super::{Entries, Kind, excerpt, is_remark, on_line};
+use crate::error::{Error, Result};
+use crate::lattice::Node;
+
+const COLUMNS: [&str; 3] = ["kind", "x", "y"];
+
+/// An open quote that spans more lines than this is taken for a mistake.
+const MAX_LINES_IN_A_ROW: u64 = 100;
+
+/// What a header line says about the rows below it.
+pub struct Header {
+    /// The position of each of [`COLUMNS`].
+    columns: [usize; 3],
+    width: usize,
+    fields: Fields,
+}
+
+impl Header {
+    /// The header, if this line is one.
+    pub fn find(line: &str) -> Result<Option<Self>> {
+        if !words(line).any(|word| word.eq_ignore_ascii_case(COLUMNS[0])) {
+            return Ok(None);
+        }
+        // NumPy writes its headers as comments.
+        let line = line.trim_start_matches("# ");
+        for delimiter in DELIMITERS {
+            let mut fields = Fields::new(delimiter);
+            fields.start(line);
+            let positions = COLUMNS.map(|name| {
+                let is_named = |&column: &usize| fields.get(column).eq_ignore_ascii_case(name);
+                (0..fields.len()).filter(is_named).collect::<Vec<_>>()
+            });
+            if positions.iter().any(Vec::is_empty) {
+                continue;
+            }
+            if let Some(twice) = positions.iter().position(|found| found.len() > 1) {
+                let name = COLUMNS[twice];
+                return Err(Error::input(format_args!(
+                    "the header has two columns named `{name}`"
+                )));
+            }
+            let (columns, width) = (positions.map(|found| found[0]), fields.len());
+            return Ok(Some(Self {
+                columns,
+                width,
+                fields,
+            }));
+        }
+        Ok(None)
+    }
+
+    /// What is wrong with a line that names all the columns but one.
+    pub fn near_miss(line: &str) -> Option<Error> {
+        let is_absent = |name: &&str| !words(line).any(|word| word.eq_ignore_ascii_case(name));
+        let mut absent = COLUMNS.into_iter().filter(is_absent);
+        match (absent.next(), absent.next()) {
+            (Some(name), None) if !is_remark(line) => Some(Error::input(format_args!(
+                "the header has no column `{name}`; it needs kind, x and y"
+            ))),
+            _ => None,
+        }
+    }
+
+    /// The entry on the current line, which may run on to further lines within quotes.
+    fn read_row(&mut self, lines: &mut Lines) -> Result<Option<(Kind, Node)>> {
+        let first_line = lines.number();
+        let mut is_whole = self.fields.start(lines.current());
+        if is_remark(lines.current()) {
+            return self.check_comment().map(|()| None);
+        }
+        while !is_whole {
+            if lines.number() - first_line == MAX_LINES_IN_A_ROW || !lines.advance()? {
+                return Err(Error::input("a quote is opened and not closed"));
+            }
+            is_whole = self.fields.resume(lines.current());
+        }
+        match self.entry() {
+            Err(_) if self.is_filler() => Ok(None),
+            entry => entry.map(Some),
+        }
+    }
+
+    /// A spreadsheet pads blank rows and comments with delimiters, and may put comments in quotes.
+    /// A table copied from a document may keep its code fence.
+    fn is_filler(&self) -> bool {
+        let first = self.fields.get(0);
+        (is_remark(first) || first == "```") && self.fields.iter().skip(1).all(str::is_empty)
+    }
+
+    /// Skipping a row whose first value merely begins with `#` would lose a node unnoticed.
+    fn check_comment(&self) -> Result<()> {
+        const FORMULA_ERRORS: [&str; 6] =
+            ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#DIV/0!"];
+        let first = self.fields.get(0);
+        if FORMULA_ERRORS.contains(&first) {
+            return Err(Error::input(format_args!(
+                "`{first}` is a failed spreadsheet formula"
+            )));
+        }
+        if self.entry().is_ok() && !first.starts_with("# ") && !first.starts_with("//") {
+            return Err(Error::input(format_args!(
+                "{} may be a value or start a comment: put the value in quotes, or start the \
+                 comment with //",
+                excerpt(first)
+            )));
+        }
+        Ok(())
+    }
+
+    fn entry(&self) -> Result<(Kind, Node)> {
+        let [kind, x, y] = self.columns.map(|column| self.fields.get(column));
+        let Some(kind) = parse_kind(kind) else {
+            let found = if kind.is_empty() {
+                "empty".into()
+            } else {
+                excerpt(kind)
+            };
+            return Err(Error::input(format_args!(
+                "the kind is {found}, not `object` or `particle`"
+            )));
+        };
+        let mut surplus = (self.width..self.fields.len()).map(|column| self.fields.get(column));
+        if surplus
+            .find(|field| !field.is_empty())
+            .is_some_and(|field| !is_remark(field))
+        {
+            return Err(Error::input(format_args!(
+                "the row has {} values and the header has {}, so it is unclear which are x and y",
+                self.fields.len(),
+                self.width
+            )));
+        }
+        let mark = match self.fields.delimiter() {
+            b';' => DecimalMark::Unknown,
+            _ => DecimalMark::Point,
+        };
+        let parse = |name, field| coordinate::parse(field, mark).map_err(|error| error.at(name));
+        Ok((kind, Node::new(parse("x", x)?, parse("y", y)?)))
+    }
+}
+
+/// Reads the rows that follow the header on the current line.
+pub fn read(mut header: Header, lines: &mut Lines) -> Result<Entries> {
+    let mut entries = Entries::default();
+    while lines.advance()? {
+        let number = lines.number();
+        match header.read_row(lines) {
+            Ok(Some((kind, node))) => entries.add(kind, node, number).map_err(on_line(number))?,
+            Ok(None) => {}
+            // Files that were joined together have a header each.
+            Err(error) => match Header::find(lines.current()) {
+                Ok(Some(repeated)) if lines.number() == number => header = repeated,
+                _ => return Err(on_line(number)(error)),
+            },
+        }
+    }
+    Ok(entries)
+}
+
+/// Whether the line is a kind and two numbers, which no title is.
+pub fn is_row(line: &str) -> bool {
+    let is_number = |word: &&str| word.bytes().all(|byte| byte.is_ascii_digit());
+    let mut others = words(line).filter(|word| !is_number(word));
+    !is_remark(line)
+        && others.next().and_then(parse_kind).is_some()
+        && others.next().is_none()
+        && words(line).filter(is_number).count() >= 2
+}
+
+fn parse_kind(field: &str) -> Option<Kind> {
+    if field.eq_ignore_ascii_case("particle") {
+        Some(Kind::Particle)
+    } else {
+        field.eq_ignore_ascii_case("object").then_some(Kind::Object)
+    }
+}
+
+fn words(line: &str) -> impl Iterator<Item = &str> {
+    line.split(|letter: char| !letter.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+}
