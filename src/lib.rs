@@ -1,5 +1,6 @@
 //! A concurrent simulator of the Universal Coating algorithm for programmable matter.
 
+mod analysis;
 #[doc(hidden)]
 pub mod cli;
 mod coating;

@@ -1,5 +1,6 @@
 //! The command line, one file per command. It is not part of the library's API.
 
+mod bound;
 mod check;
 mod completions;
 mod export;
@@ -42,6 +43,7 @@ enum Command {
     Run(run::Run),
     Generate(generate::Generate),
     Check(check::Check),
+    Bound(bound::Bound),
     Replay(replay::Replay),
     Export(export::Export),
     Completions(completions::Completions),
@@ -56,6 +58,7 @@ impl Command {
             Self::Completions(command) => command.execute(),
             Self::Generate(command) => command.execute(),
             Self::Check(command) => command.execute(),
+            Self::Bound(command) => command.execute(),
         }
     }
 }

@@ -39,6 +39,10 @@ impl Regions {
         }
     }
 
+    pub fn object(&self) -> &NodeSet {
+        &self.object
+    }
+
     /// How many regions there are, with or without particles.
     pub fn count(&self) -> usize {
         self.first_layers.len()

@@ -40,6 +40,10 @@ impl Hull {
         outside(0).max(outside(1)).max(outside(2)).max(0) as u64
     }
 
+    pub fn contains(&self, node: Node) -> bool {
+        self.distance(node) == 0
+    }
+
     /// A function that orders nodes along the axis on which the hull is widest.
     pub fn along_widest_axis(&self) -> impl Fn(&Node) -> i64 + use<> {
         let width = |&axis: &usize| self.high[axis] - self.low[axis];

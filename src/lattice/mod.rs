@@ -10,4 +10,4 @@ pub use hull::Hull;
 pub use layers::{Layers, first_layers};
 pub use node::{Direction, Node};
 pub use set::{NodeMap, NodeSet};
-pub use tree::NodeTree;
+pub use tree::{Branch, NodeTree};

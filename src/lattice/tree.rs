@@ -58,6 +58,20 @@ impl NodeTree {
         tree
     }
 
+    /// The nodes, in the tree's order.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// Every [`Branch::id`] is below this.
+    pub fn branch_ids(&self) -> usize {
+        self.hulls.len()
+    }
+
+    pub fn hull(&self, branch: Branch) -> &Hull {
+        &self.hulls[branch.id]
+    }
+
     pub fn root(&self) -> Branch {
         Branch::root(self.nodes.len())
     }

@@ -2,6 +2,8 @@
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
+use super::is_remark;
+
 /// The delimiters to try on a header, in order. A space stands for any run of white space.
 pub const DELIMITERS: [u8; 5] = *b",;\t| ";
 
@@ -60,25 +62,34 @@ impl Fields {
     /// The field without the spaces and quotes around it or a comment after it. A field that the
     /// record lacks is empty.
     pub fn get(&self, column: usize) -> &str {
-        let Some(&end) = self.ends[..self.count].get(column) else {
-            return "";
-        };
-        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
-        let mut field = str::from_utf8(&self.text[start..end])
-            .unwrap_or_default()
-            .trim();
-        if field.contains(' ') {
-            for mark in [" #", " //"] {
-                field = field.split(mark).next().unwrap_or(field);
-            }
-        }
-        field.trim_matches(|letter: char| {
+        let field = self.raw(column);
+        let value = &field[..comment_start(field).unwrap_or(field.len())];
+        value.trim_matches(|letter: char| {
             letter.is_whitespace() || "\"'“”‘’\u{200b}".contains(letter)
         })
     }
 
+    /// Whether there is anything but a comment after the first `width` fields.
+    pub fn overflows(&self, width: usize) -> bool {
+        let mut surplus = (width..self.count).map(|column| self.get(column));
+        surplus
+            .find(|field| !field.is_empty())
+            .is_some_and(|field| !is_remark(field))
+            && comment_start(self.raw(width - 1)).is_none()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.count).map(|column| self.get(column))
+    }
+
+    fn raw(&self, column: usize) -> &str {
+        let Some(&end) = self.ends[..self.count].get(column) else {
+            return "";
+        };
+        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
+        str::from_utf8(&self.text[start..end])
+            .unwrap_or_default()
+            .trim()
     }
 
     /// Returns whether the record has ended.
@@ -102,4 +113,14 @@ impl Fields {
         }
         false
     }
+}
+
+/// Where a comment begins that follows a value and a space.
+fn comment_start(field: &str) -> Option<usize> {
+    let mut spaces = field.match_indices(' ').map(|(position, _)| position);
+    spaces.find(|&position| {
+        [" #", " //"]
+            .iter()
+            .any(|mark| field[position..].starts_with(mark))
+    })
 }

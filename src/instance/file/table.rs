@@ -124,11 +124,7 @@ impl Header {
                 "the kind is {found}, not `object` or `particle`"
             )));
         };
-        let mut surplus = (self.width..self.fields.len()).map(|column| self.fields.get(column));
-        if surplus
-            .find(|field| !field.is_empty())
-            .is_some_and(|field| !is_remark(field))
-        {
+        if self.fields.overflows(self.width) {
             return Err(Error::input(format_args!(
                 "the row has {} values and the header has {}, so it is unclear which are x and y",
                 self.fields.len(),

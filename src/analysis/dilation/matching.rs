@@ -1,0 +1,165 @@
+//! Maximum matching of particles to targets within a reach, by Hopcroft and Karp's phases.
+//!
+//! A phase takes each target out of a [`Pool`] at most twice, so its cost follows the number of
+//! particles and not the number of pairs.
+
+use super::pool::Pool;
+use super::problem::Problem;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    /// Every node below the last layer gets a particle. The last layer is not on offer.
+    FillInnerLayers,
+    PlaceEveryParticle,
+}
+
+#[derive(Clone)]
+pub struct Matching<'a> {
+    problem: &'a Problem<'a>,
+    /// Each target's particle.
+    holders: Vec<Option<u32>>,
+    /// The particles without a target, from the object outwards.
+    unplaced: Vec<u32>,
+}
+
+impl<'a> Matching<'a> {
+    pub fn empty(problem: &'a Problem) -> Self {
+        Self {
+            problem,
+            holders: vec![None; problem.target_layers.len()],
+            unplaced: (0..problem.particles.len() as u32).collect(),
+        }
+    }
+
+    /// Adds pairs within `reach` that `allow` accepts, until the goal is met or no more can be
+    /// added. Returns whether the goal is met.
+    pub fn grow(
+        &mut self,
+        goal: Goal,
+        reach: u64,
+        mut allow: impl FnMut(u32, usize) -> bool,
+    ) -> bool {
+        let problem = self.problem;
+        let (outermost, may_stay_unplaced) = match goal {
+            Goal::FillInnerLayers => (
+                problem.last_layer() - 1,
+                problem.particles.len() - problem.inner_targets(),
+            ),
+            Goal::PlaceEveryParticle => (problem.last_layer(), 0),
+        };
+        // Positive on the layers on offer, and highest at the object.
+        let depth = |&layer: &u32| outermost + 1 - layer;
+        let depths: Vec<u32> = problem.target_layers.iter().map(depth).collect();
+        self.place_greedily(reach, &depths, &mut allow);
+        while self.unplaced.len() > may_stay_unplaced {
+            let levels = self.levels(reach, &depths, &mut allow);
+            let mut reached = levels.iter().zip(&self.holders);
+            if !reached.any(|(&level, holder)| level > 0 && holder.is_none()) {
+                return false;
+            }
+            self.augment(reach, levels, &mut allow);
+            tracing::trace!(
+                reach,
+                missing = self.unplaced.len() - may_stay_unplaced,
+                "ended a phase"
+            );
+        }
+        true
+    }
+
+    /// Each particle takes the deepest free target that it can, which leaves the outer ones to the
+    /// particles further out. On a blob that is nearly the whole matching.
+    fn place_greedily(
+        &mut self,
+        reach: u64,
+        depths: &[u32],
+        allow: &mut impl FnMut(u32, usize) -> bool,
+    ) {
+        let Self {
+            problem,
+            holders,
+            unplaced,
+        } = self;
+        let if_free =
+            |(&depth, holder): (&u32, &Option<u32>)| if holder.is_none() { depth } else { 0 };
+        let ranks = depths.iter().zip(&*holders).map(if_free).collect();
+        let mut pool = Pool::new(&problem.targets, reach, ranks);
+        unplaced.retain(|&particle| {
+            let from = problem.particles[particle as usize];
+            let found = pool.take_best(from, 1..=u32::MAX, |target| allow(particle, target));
+            found
+                .inspect(|&target| holders[target] = Some(particle))
+                .is_none()
+        });
+    }
+
+    /// For each target, how many particles lie on a shortest alternating path from an unplaced
+    /// particle to it, or 0 if there is no such path.
+    fn levels(
+        &self,
+        reach: u64,
+        depths: &[u32],
+        allow: &mut impl FnMut(u32, usize) -> bool,
+    ) -> Vec<u32> {
+        let mut pool = Pool::new(&self.problem.targets, reach, depths.to_vec());
+        let mut levels = vec![0; depths.len()];
+        let mut wave = self.unplaced.clone();
+        let mut level = 0;
+        while !wave.is_empty() {
+            level += 1;
+            for particle in std::mem::take(&mut wave) {
+                pool.take_all(self.problem.particles[particle as usize], |target| {
+                    let allowed = allow(particle, target);
+                    if allowed {
+                        levels[target] = level;
+                        wave.extend(self.holders[target]);
+                    }
+                    allowed
+                });
+            }
+        }
+        levels
+    }
+
+    /// Shifts particles along disjoint paths that rise one level at a time and end on a free target.
+    fn augment(
+        &mut self,
+        reach: u64,
+        levels: Vec<u32>,
+        allow: &mut impl FnMut(u32, usize) -> bool,
+    ) {
+        let Self {
+            problem,
+            holders,
+            unplaced,
+        } = self;
+        let mut pool = Pool::new(&problem.targets, reach, levels);
+        // The held targets on the current path. It may be as long as a layer, too deep for recursion.
+        let mut path: Vec<usize> = Vec::new();
+        unplaced.retain(|&root| {
+            loop {
+                let particle = path
+                    .last()
+                    .and_then(|&target| holders[target])
+                    .unwrap_or(root);
+                let (from, level) = (problem.particles[particle as usize], path.len() as u32 + 1);
+                let Some(target) =
+                    pool.take_best(from, level..=level, |target| allow(particle, target))
+                else {
+                    match path.pop() {
+                        Some(_) => continue,
+                        None => return true,
+                    }
+                };
+                path.push(target);
+                if holders[target].is_none() {
+                    let mut mover = Some(root);
+                    for target in path.drain(..) {
+                        std::mem::swap(&mut holders[target], &mut mover);
+                    }
+                    return false;
+                }
+            }
+        });
+    }
+}

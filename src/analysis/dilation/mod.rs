@@ -1,0 +1,106 @@
+//! The matching dilation of the paper's section 5: the least distance within which every particle
+//! can be given a node of its own in some legal coating.
+//!
+//! Each region is solved on its own. Two cheap bounds bracket its answer ([`bounds`]), and a search
+//! between them asks whether a matching exists within a given reach ([`matching`]). No edge of the
+//! bipartite graph is stored: a k-d tree finds a particle's neighbours when needed ([`pool`]).
+
+mod bounds;
+mod detours;
+mod matching;
+mod pool;
+mod problem;
+#[cfg(test)]
+mod tests;
+
+use crate::error::{Error, Result};
+use crate::instance::{Condition, Instance, Regions, find_violation};
+use detours::Detours;
+use matching::{Goal, Matching};
+use problem::Problem;
+
+/// The matching dilation with the lattice's distance, which is the paper's definition.
+///
+/// The instance may have too narrow a tunnel, but must be valid otherwise.
+pub fn dilation(instance: &Instance) -> Result<u64> {
+    over_regions(instance, Paths::Straight)
+}
+
+/// The matching dilation with shortest paths that avoid the object, as in the authors' code.
+pub fn dilation_around_object(instance: &Instance) -> Result<u64> {
+    over_regions(instance, Paths::AroundObject)
+}
+
+#[derive(Clone, Copy)]
+enum Paths {
+    Straight,
+    AroundObject,
+}
+
+fn over_regions(instance: &Instance, paths: Paths) -> Result<u64> {
+    if let Some(violation) = find_violation(instance)
+        && violation.condition != Condition::NarrowTunnel
+    {
+        return Err(Error::input(violation));
+    }
+    let regions = Regions::new(instance.object(), instance.particles());
+    let problems = Problem::for_each_region(instance, &regions);
+    Ok(problems.fold(0, |worst, problem| solve(&problem, paths, worst)))
+}
+
+/// The region's dilation, or `floor` if that is larger.
+fn solve(problem: &Problem, paths: Paths, floor: u64) -> u64 {
+    let mut reach = bounds::lower(problem).max(floor);
+    let enough = bounds::upper(problem).max(reach);
+    let mut matching = Matching::empty(problem);
+    // Augmenting never frees a matched node, so the inner layers stay full in the second search.
+    for goal in [Goal::FillInnerLayers, Goal::PlaceEveryParticle] {
+        reach = least_reach(
+            reach,
+            enough,
+            &mut matching,
+            |matching, reach| match paths {
+                Paths::Straight => matching.grow(goal, reach, |_, _| true),
+                Paths::AroundObject => {
+                    let mut detours = Detours::new(problem, reach);
+                    matching.grow(goal, reach, |particle, target| {
+                        detours.allow(particle, target)
+                    })
+                }
+            },
+        );
+    }
+    reach
+}
+
+/// The least reach in `low..=enough` at which `grow` succeeds, given that it would at `enough`.
+/// Unless the answer is `enough`, leaves `matching` as that success left it.
+fn least_reach<'a>(
+    mut low: u64,
+    mut enough: u64,
+    matching: &mut Matching<'a>,
+    grow: impl Fn(&mut Matching<'a>, u64) -> bool,
+) -> u64 {
+    let mut success = None;
+    // The answer is usually just above `low`, so gallop up from there before bisecting.
+    let mut stride = 0;
+    while low < enough {
+        let reach = (low + stride).min(low.midpoint(enough));
+        let mut attempt = matching.clone();
+        let succeeded = grow(&mut attempt, reach);
+        tracing::debug!(reach, succeeded, "tried a matching");
+        if succeeded {
+            enough = reach;
+            success = Some(attempt);
+        } else {
+            // What was matched within a smaller reach is a head start for every larger one.
+            low = reach + 1;
+            stride = 2 * stride + 1;
+            *matching = attempt;
+        }
+    }
+    if let Some(success) = success {
+        *matching = success;
+    }
+    enough
+}

@@ -1,0 +1,82 @@
+//! The two sides of one region's matching: its particles, and the nodes they may end on.
+
+use crate::instance::{Instance, Regions, layer_numbers};
+use crate::lattice::{Node, NodeMap, NodeSet, NodeTree};
+
+/// Particles and targets are known by their positions in these lists.
+pub struct Problem<'a> {
+    pub object: &'a NodeSet,
+    /// Sorted by layer, from the object outwards.
+    pub particles: Vec<Node>,
+    pub particle_layers: Vec<u32>,
+    /// Every node of the layers up to the last that the particles reach.
+    pub targets: NodeTree,
+    pub target_layers: Vec<u32>,
+    pub target_at: NodeMap<u32>,
+    /// B1, B2, … up to the last layer. A legal coating fills all but the last.
+    pub layer_sizes: Vec<usize>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn for_each_region(
+        instance: &Instance,
+        regions: &'a Regions,
+    ) -> impl Iterator<Item = Self> {
+        let layers = layer_numbers(instance.object(), instance.particles());
+        let mut residents = vec![Vec::new(); regions.count()];
+        for (particle, placed) in layers
+            .into_iter()
+            .zip(instance.particles().iter().copied())
+            .enumerate()
+        {
+            if let Some(region) = regions.of_particle(particle) {
+                residents[region].push(placed);
+            }
+        }
+        let pose = move |region| Self::new(regions, region, std::mem::take(&mut residents[region]));
+        regions.inhabited().map(pose)
+    }
+
+    fn new(regions: &'a Regions, region: usize, mut residents: Vec<(u32, Node)>) -> Self {
+        residents.sort_unstable();
+        let (particle_layers, particles) = residents.into_iter().unzip();
+
+        let layer_sizes = regions.layer_sizes(region);
+        let mut layers = regions.layers(region);
+        let (mut nodes, mut numbers) = (Vec::new(), Vec::new());
+        for _ in &layer_sizes {
+            nodes.extend_from_slice(layers.nodes());
+            numbers.resize(nodes.len(), layers.number());
+            layers.advance();
+        }
+        let targets = NodeTree::new(nodes.clone());
+        let target_at = NodeMap::positions(targets.nodes());
+        let mut target_layers = vec![0; nodes.len()];
+        for (target, number) in nodes
+            .iter()
+            .filter_map(|&at| target_at.get(at))
+            .zip(numbers)
+        {
+            target_layers[target as usize] = number;
+        }
+        let object = regions.object();
+        Self {
+            object,
+            particles,
+            particle_layers,
+            targets,
+            target_layers,
+            target_at,
+            layer_sizes,
+        }
+    }
+
+    pub fn last_layer(&self) -> u32 {
+        self.layer_sizes.len() as u32
+    }
+
+    /// How many targets lie below the last layer.
+    pub fn inner_targets(&self) -> usize {
+        self.layer_sizes.iter().rev().skip(1).sum()
+    }
+}

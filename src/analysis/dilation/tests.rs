@@ -1,0 +1,219 @@
+//! The dilation against slow methods that follow its definition and share no code with it.
+
+use std::collections::VecDeque;
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
+
+use super::{dilation, dilation_around_object};
+use crate::instance::{Condition, Instance, Regions, find_violation, is_legal, random};
+use crate::lattice::Node;
+
+/// Steps from `starts` to each node within `limit`, by paths that avoid `walls`.
+fn steps(starts: &[Node], walls: &[Node], limit: u64) -> HashMap<Node, u64> {
+    let walls: HashSet<Node> = walls.iter().copied().collect();
+    let mut steps: HashMap<Node, u64> = starts.iter().map(|&start| (start, 0)).collect();
+    let mut queue: VecDeque<Node> = starts.iter().copied().collect();
+    while let Some(node) = queue.pop_front().filter(|node| steps[node] < limit) {
+        for near in node.neighbours() {
+            if !walls.contains(&near) && !steps.contains_key(&near) {
+                steps.insert(near, steps[&node] + 1);
+                queue.push_back(near);
+            }
+        }
+    }
+    steps
+}
+
+/// The nodes of layers 1 to N, and how many of them lie below layer N.
+fn coating_nodes(instance: &Instance) -> (Vec<Node>, usize) {
+    let count = instance.particles().len();
+    let mut inner: Vec<Node> = Vec::new();
+    for layer in 1.. {
+        let around = steps(instance.object(), &[], layer).into_iter();
+        let mut last: Vec<Node> = around
+            .filter(|&(_, at)| at == layer)
+            .map(|(node, _)| node)
+            .collect();
+        last.sort_unstable();
+        inner.extend(&last);
+        if inner.len() >= count {
+            let below = inner.len() - last.len();
+            return (inner, below);
+        }
+    }
+    unreachable!()
+}
+
+/// Tries every legal coating, and every way of assigning the particles to its nodes.
+fn brute_force(instance: &Instance, walls: &[Node]) -> u64 {
+    /// The least longest path, or `best` if nothing beats that.
+    fn best_assignment(ways: &[HashMap<Node, u64>], nodes: &mut [Node], mut best: u64) -> u64 {
+        let Some((way, rest)) = ways.split_first() else {
+            return 0;
+        };
+        for pick in 0..nodes.len() {
+            nodes.swap(0, pick);
+            if way[&nodes[0]] < best {
+                best = way[&nodes[0]].max(best_assignment(rest, &mut nodes[1..], best));
+            }
+            nodes.swap(0, pick);
+        }
+        best
+    }
+    let ways: Vec<_> = instance
+        .particles()
+        .iter()
+        .map(|&at| steps(&[at], walls, 16))
+        .collect();
+    let (nodes, inner) = coating_nodes(instance);
+    let subset = |mask: u32| -> Vec<Node> {
+        (0..nodes.len())
+            .filter(|bit| mask >> bit & 1 == 1)
+            .map(|bit| nodes[bit])
+            .collect()
+    };
+    (0u32..1 << nodes.len())
+        .filter(|mask| {
+            mask.count_ones() as usize == ways.len() && mask.trailing_ones() as usize >= inner
+        })
+        .map(subset)
+        .inspect(|coating| assert!(is_legal(instance.object(), coating)))
+        .map(|mut coating| best_assignment(&ways, &mut coating, u64::MAX))
+        .min()
+        .unwrap()
+}
+
+/// Whether a perfect matching exists in the explicit graph. Dummy particles, which may take any
+/// node of the last layer, stand for its gaps.
+fn can_match(instance: &Instance, walls: &[Node], reach: u64) -> bool {
+    fn place(
+        particle: usize,
+        edges: &[Vec<usize>],
+        holders: &mut [Option<usize>],
+        seen: &mut [bool],
+    ) -> bool {
+        edges[particle].iter().any(|&node| {
+            let is_free = !std::mem::replace(&mut seen[node], true)
+                && holders[node].is_none_or(|holder| place(holder, edges, holders, seen));
+            if is_free {
+                holders[node] = Some(particle);
+            }
+            is_free
+        })
+    }
+    let (nodes, inner) = coating_nodes(instance);
+    let count = nodes.len();
+    let within_reach = |&from: &Node| {
+        let reached = steps(&[from], walls, reach);
+        (0..count)
+            .filter(|&node| reached.contains_key(&nodes[node]))
+            .collect()
+    };
+    let mut edges: Vec<Vec<usize>> = instance.particles().iter().map(within_reach).collect();
+    edges.resize(count, (inner..count).collect());
+    let mut holders = vec![None; count];
+    (0..count).all(|particle| place(particle, &edges, &mut holders, &mut vec![false; count]))
+}
+
+/// Up to three object nodes and eight particles, each put beside one of the last few nodes.
+fn tiny_instance(seed: u64) -> Instance {
+    let mut rng = Pcg64Mcg::seed_from_u64(seed);
+    let (object_size, count) = match seed % 3 {
+        0 => (1, rng.random_range(5..=7)),
+        1 => (2, 8),
+        _ => (rng.random_range(1..=3), rng.random_range(1..=6)),
+    };
+    let mut nodes = vec![Node::new(0, 0)];
+    while nodes.len() < object_size + count {
+        let recent = &nodes[nodes.len().saturating_sub(4)..];
+        let node = *recent
+            .choose(&mut rng)
+            .unwrap()
+            .neighbours()
+            .choose(&mut rng)
+            .unwrap();
+        if !nodes.contains(&node) {
+            nodes.push(node);
+        }
+    }
+    let particles = nodes.split_off(object_size);
+    Instance::new(nodes, particles).unwrap()
+}
+
+#[test]
+fn both_dilations_equal_brute_force_on_tiny_instances() {
+    let mut with_detours = 0;
+    for seed in 0..150 {
+        let instance = tiny_instance(seed);
+        let straight = dilation(&instance).unwrap();
+        let around = dilation_around_object(&instance).unwrap();
+        assert_eq!(straight, brute_force(&instance, &[]), "seed {seed}");
+        assert_eq!(
+            around,
+            brute_force(&instance, instance.object()),
+            "seed {seed}"
+        );
+        with_detours += usize::from(around > straight);
+    }
+    assert!(with_detours > 0);
+}
+
+#[test]
+fn both_dilations_are_the_threshold_of_the_explicit_graph() {
+    let (mut with_detours, mut narrow) = (0, 0);
+    for seed in 0..250 {
+        let instance = random::any_instance(seed);
+        let (object, particles) = (instance.object(), instance.particles());
+        let broken = find_violation(&instance).map(|violation| violation.condition);
+        let has_hole = Regions::new(object, &[]).count() > 1;
+        if has_hole || particles.len() > 130 || broken == Some(Condition::SplitObject) {
+            continue;
+        }
+        let straight = dilation(&instance).unwrap();
+        let around = dilation_around_object(&instance).unwrap();
+        if around > 24 {
+            // The explicit graph would take too long.
+            continue;
+        }
+        for (found, walls) in [(straight, &[][..]), (around, object)] {
+            assert!(can_match(&instance, walls, found), "seed {seed}");
+            assert!(
+                found == 0 || !can_match(&instance, walls, found - 1),
+                "seed {seed}"
+            );
+        }
+        with_detours += usize::from(around > straight);
+        narrow += usize::from(broken.is_some());
+    }
+    assert!(
+        with_detours >= 20 && narrow >= 5,
+        "{with_detours}, {narrow}"
+    );
+}
+
+#[test]
+fn with_holes_the_dilation_is_that_of_the_worst_region() {
+    let mut with_several = 0;
+    for instance in (0..200).map(random::valid_instance) {
+        let (object, particles) = (instance.object(), instance.particles());
+        let regions = Regions::new(object, particles);
+        if regions.inhabited().count() < 2 {
+            continue;
+        }
+        let alone = |region| {
+            let own = (0..particles.len()).filter(|&id| regions.of_particle(id) == Some(region));
+            Instance::new(object.to_vec(), own.map(|id| particles[id]).collect()).unwrap()
+        };
+        for measure in [dilation, dilation_around_object] {
+            let each = regions
+                .inhabited()
+                .map(|region| measure(&alone(region)).unwrap());
+            assert_eq!(each.max(), measure(&instance).ok());
+        }
+        with_several += 1;
+    }
+    assert!(with_several >= 5);
+}

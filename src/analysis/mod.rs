@@ -1,0 +1,3 @@
+//! Measurements of instances and of many runs.
+
+pub mod dilation;

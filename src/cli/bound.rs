@@ -1,0 +1,70 @@
+//! `bound`: the matching dilation, a lower bound on the rounds of any coating algorithm.
+
+use std::process::ExitCode;
+
+use clap::Args;
+use serde_json::json;
+
+use super::source::{Source, draw_seed};
+use super::terminal;
+use crate::analysis::dilation::{dilation, dilation_around_object};
+use crate::error::Result;
+
+const EXAMPLES: &str = "\
+Examples:
+  coat-actors bound instance.csv
+  coat-actors bound --object hexagon:3 --particles 5000 --seed 1 --json
+  coat-actors bound --object line:1000 --arrangement gap";
+
+/// Compute the matching dilation: how far some particle must travel, whatever the algorithm
+#[derive(Args)]
+#[command(after_help = EXAMPLES, arg_required_else_help = true)]
+pub struct Bound {
+    #[command(flatten)]
+    source: Source,
+
+    /// The seed of a generated blob [default: drawn at random, and reported]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+
+    /// Accept an object with too narrow a tunnel
+    #[arg(long)]
+    force: bool,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Bound {
+    pub fn execute(self) -> Result<ExitCode> {
+        let seed = self.seed.unwrap_or_else(draw_seed);
+        let instance = self.source.load(seed)?;
+        let locate = |error| self.source.locate(error);
+        if !self.force {
+            instance.validate().map_err(locate)?;
+        }
+        let straight = dilation(&instance).map_err(locate)?;
+        let around = dilation_around_object(&instance).map_err(locate)?;
+        let particles = instance.particles().len();
+        let seed = self.source.is_random().then_some(seed);
+        if self.json {
+            terminal::print_json(&json!({
+                "dilation": straight,
+                "dilation_around_object": around,
+                "particles": particles,
+                "seed": seed,
+            }))?;
+        } else {
+            let seed = seed
+                .map(|seed| format!(" (seed {seed})"))
+                .unwrap_or_default();
+            terminal::print(format_args!(
+                "particles                   {particles}{seed}\n\
+                 dilation                    {straight}\n\
+                 dilation around the object  {around}"
+            ))?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
