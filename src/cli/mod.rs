@@ -5,11 +5,13 @@ mod check;
 mod completions;
 mod export;
 mod generate;
+mod render;
 mod replay;
 mod results;
 mod run;
 mod source;
 mod terminal;
+mod view;
 
 use std::process::ExitCode;
 
@@ -46,6 +48,8 @@ enum Command {
     Bound(bound::Bound),
     Replay(replay::Replay),
     Export(export::Export),
+    View(view::View),
+    Render(render::Render),
     Completions(completions::Completions),
 }
 
@@ -55,6 +59,8 @@ impl Command {
             Self::Run(command) => command.execute(),
             Self::Replay(command) => command.execute(),
             Self::Export(command) => command.execute(),
+            Self::View(command) => command.execute(),
+            Self::Render(command) => command.execute(),
             Self::Completions(command) => command.execute(),
             Self::Generate(command) => command.execute(),
             Self::Check(command) => command.execute(),

@@ -79,7 +79,8 @@ impl Source {
         }
     }
 
-    fn places_particles(&self) -> bool {
+    /// Whether the options ask for particles to be placed.
+    pub fn places_particles(&self) -> bool {
         self.instance.is_none() || self.particles.is_some() || self.arrangement.is_some()
     }
 

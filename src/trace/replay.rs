@@ -212,6 +212,11 @@ impl<'a, A: Algorithm> Replay<'a, A> {
         self.tally.finished
     }
 
+    /// Whether the recording has run out without a footer.
+    pub(crate) fn is_cut_short(&self) -> bool {
+        matches!(self.end, Some(None))
+    }
+
     pub(crate) fn header(&self) -> &Header {
         &self.recording.header
     }

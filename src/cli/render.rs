@@ -1,0 +1,152 @@
+//! `render`: draws an instance, a moment of a trace, or a whole run.
+
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, value_parser};
+
+use super::source::Source;
+use super::terminal::{self, Progress};
+use super::view::{show_progress, warn_of_cut};
+use crate::error::{Error, Result};
+use crate::instance::{Condition, find_violation};
+use crate::output;
+use crate::render::footage::Footage;
+use crate::render::gif::Gif;
+use crate::render::picture::Picture;
+use crate::render::raster;
+use crate::trace::{Until, is_trace};
+
+const EXAMPLES: &str = "\
+Examples:
+  coat-actors render instance.csv -o instance.png
+  coat-actors render --object spiral:4 --particles 300 -o spiral.svg
+  coat-actors render run.trace --until round:40 -o round-40.svg
+  coat-actors render run.trace -o run.gif
+
+An invalid instance is drawn too, with the reason and the offending nodes.";
+
+/// Draw an instance or a moment of a trace as SVG or PNG, or a run as an animated GIF
+#[derive(Args)]
+#[command(after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(mut_arg("instance", |file| file
+    .value_name("INSTANCE|TRACE")
+    .help("A CSV file, a text map or a trace. Without one, an instance is generated")))]
+pub struct Render {
+    #[command(flatten)]
+    source: Source,
+
+    /// The picture to write: FILE.svg, FILE.png or FILE.gif
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+
+    /// Stop a trace after an activation (N or activation:N) or a round (round:R) [default: its end]
+    #[arg(long, value_name = "MOMENT")]
+    until: Option<Until>,
+
+    /// The picture's width; its height follows from what it shows
+    #[arg(long, value_name = "PIXELS", default_value_t = 900)]
+    #[arg(value_parser = value_parser!(u32).range(400..=4000))]
+    width: u32,
+
+    /// The most frames that an animation has
+    #[arg(long, value_name = "N", default_value_t = 120)]
+    #[arg(value_parser = value_parser!(u32).range(2..=1000))]
+    frames: u32,
+
+    /// The seed of a generated blob
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Format {
+    Svg,
+    Png,
+    Gif,
+}
+
+impl Render {
+    pub fn execute(self) -> Result<ExitCode> {
+        output::check_distinct(&self.output, self.source.path())?;
+        let format = Format::of(&self.output)?;
+        output::check_writable(&self.output)?;
+        let bytes = match self.source.path().filter(|path| is_trace(path)) {
+            Some(trace) => self.draw_trace(trace, format)?,
+            None => self.draw_instance(format)?,
+        };
+        output::write_whole(&self.output, |out| out.write_all(&bytes))?;
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn draw_instance(&self, format: Format) -> Result<Vec<u8>> {
+        let instance = self.source.load(self.seed)?;
+        if self.until.is_some() {
+            let why = "--until needs a trace, and this is an instance; `run --trace` records one";
+            return Err(self.source.locate(Error::input(why)));
+        }
+        // An object alone is a fine thing to look at.
+        let violation =
+            find_violation(&instance).filter(|found| found.condition != Condition::NoParticles);
+        if let Some(violation) = &violation {
+            terminal::remark(format_args!(
+                "warning: the instance is invalid: {violation}"
+            ));
+        }
+        if format == Format::Gif {
+            terminal::remark(
+                "warning: an instance gives one frame; `run --trace` records a run to animate",
+            );
+        }
+        let picture = Picture::of_instance(&instance, violation.as_ref());
+        format.encode(picture.to_svg(&picture.fit(self.width)))
+    }
+
+    fn draw_trace(&self, path: &Path, format: Format) -> Result<Vec<u8>> {
+        if self.source.places_particles() {
+            let why = "a trace already has its particles; leave out --particles and --arrangement";
+            return Err(self.source.locate(Error::input(why)));
+        }
+        let progress = OnceCell::new();
+        let footage = Footage {
+            path,
+            until: self.until,
+            watch: &|replay| {
+                let start = || Progress::new(replay.header().particles as u64, "retired");
+                show_progress(progress.get_or_init(start), replay);
+            },
+        };
+        let (bytes, survey) = if format == Format::Gif {
+            footage.animation(self.width, self.frames)?
+        } else {
+            let (svg, survey) = footage.still(self.width)?;
+            (format.encode(svg)?, survey)
+        };
+        drop(progress);
+        if survey.is_cut_short {
+            warn_of_cut(survey.activations);
+        }
+        Ok(bytes)
+    }
+}
+
+impl Format {
+    fn of(path: &Path) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            Some("svg") => Ok(Self::Svg),
+            Some("png") => Ok(Self::Png),
+            Some("gif") => Ok(Self::Gif),
+            _ => Err(Error::input("the name must end in .svg, .png or .gif").at(path.display())),
+        }
+    }
+
+    fn encode(self, svg: String) -> Result<Vec<u8>> {
+        match self {
+            Self::Svg => Ok(svg.into_bytes()),
+            Self::Png => raster::png(&svg, 1.0),
+            Self::Gif => Gif::new(&svg, 0)?.finish(),
+        }
+    }
+}

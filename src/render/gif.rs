@@ -1,0 +1,114 @@
+//! Pictures into an animated GIF. Each frame stores only the pixels that changed.
+
+use std::borrow::Cow;
+
+use gif::{DisposalMethod, Encoder, EncodingError, Frame, Repeat};
+use resvg::tiny_skia::Pixmap;
+use rustc_hash::FxHashMap;
+
+use super::palette::{self, PICTURE};
+use super::raster;
+use crate::error::{Error, Result};
+
+/// The transparent colour, which lets the frame before show through.
+const UNCHANGED: u8 = 0;
+
+pub struct Gif {
+    encoder: Encoder<Vec<u8>>,
+    colours: ColourTable,
+    shown: Option<Pixmap>,
+}
+
+impl Gif {
+    /// Starts with this picture, whose size every later one has. Delays are in hundredths of a
+    /// second.
+    pub fn new(svg: &str, delay: u16) -> Result<Self> {
+        let pixmap = raster::pixmap(svg, 1.0)?;
+        let (width, height) = (pixmap.width() as u16, pixmap.height() as u16);
+        let colours = ColourTable::new();
+        let mut encoder = Encoder::new(Vec::new(), width, height, colours.entries.as_flattened())
+            .map_err(cannot_encode)?;
+        encoder
+            .set_repeat(Repeat::Infinite)
+            .map_err(cannot_encode)?;
+        let mut gif = Self {
+            encoder,
+            colours,
+            shown: None,
+        };
+        gif.add_pixels(pixmap, delay).map(|()| gif)
+    }
+
+    pub fn add(&mut self, svg: &str, delay: u16) -> Result<()> {
+        self.add_pixels(raster::pixmap(svg, 1.0)?, delay)
+    }
+
+    pub fn finish(self) -> Result<Vec<u8>> {
+        self.encoder.into_inner().map_err(cannot_encode)
+    }
+
+    fn add_pixels(&mut self, pixmap: Pixmap, delay: u16) -> Result<()> {
+        let shown = self.shown.as_ref().map_or(&[][..], Pixmap::pixels);
+        let changes = pixmap.pixels().iter().enumerate().map(|(index, pixel)| {
+            if shown.get(index) == Some(pixel) {
+                UNCHANGED
+            } else {
+                self.colours
+                    .nearest([pixel.red(), pixel.green(), pixel.blue()])
+            }
+        });
+        let frame = Frame {
+            delay,
+            dispose: DisposalMethod::Keep,
+            transparent: Some(UNCHANGED),
+            width: pixmap.width() as u16,
+            height: pixmap.height() as u16,
+            buffer: Cow::Owned(changes.collect()),
+            ..Frame::default()
+        };
+        self.shown = Some(pixmap);
+        self.encoder.write_frame(&frame).map_err(cannot_encode)
+    }
+}
+
+fn cannot_encode(cause: EncodingError) -> Error {
+    Error::execution(format_args!("cannot encode the animation: {cause}"))
+}
+
+/// The palette's colours, and the blends that smooth their edges against paper and ink.
+struct ColourTable {
+    entries: Vec<[u8; 3]>,
+    known: FxHashMap<[u8; 3], u8>,
+}
+
+impl ColourTable {
+    fn new() -> Self {
+        let mut entries = vec![palette::PAPER.rgb()];
+        entries.extend(PICTURE.map(|colour| colour.rgb()));
+        for (ground, steps) in [(palette::PAPER, 4), (palette::INK, 2)] {
+            for colour in PICTURE {
+                let blend = |step: u16| {
+                    let mix = |from: u8, to: u8| {
+                        (u16::from(from) * (steps - step) + u16::from(to) * step) / steps
+                    };
+                    [0, 1, 2].map(|channel| mix(ground.rgb()[channel], colour.rgb()[channel]) as u8)
+                };
+                entries.extend((1..steps).map(blend));
+            }
+        }
+        let known = FxHashMap::default();
+        Self { entries, known }
+    }
+
+    fn nearest(&mut self, rgb: [u8; 3]) -> u8 {
+        let distance = |&index: &u8| -> u32 {
+            let channels = self.entries[usize::from(index)].into_iter().zip(rgb);
+            channels
+                .map(|(one, other)| u32::from(one.abs_diff(other)).pow(2))
+                .sum()
+        };
+        let opaque = UNCHANGED + 1..self.entries.len() as u8;
+        let search = || opaque.min_by_key(distance).expect("the table has colours");
+        *self.known.entry(rgb).or_insert_with(search)
+    }
+}

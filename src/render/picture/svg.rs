@@ -1,0 +1,133 @@
+//! The SVG elements that pictures are made of.
+
+use std::fmt::{self, Write};
+
+use super::viewport::{ROW, Viewport};
+use crate::render::glyph::{EDGE, Glyph, LegendEntry, Patch};
+use crate::render::palette::{self, Colour};
+use crate::render::raster::escape;
+
+const MARGIN: f64 = 14.0;
+const LEGEND_ROW: f64 = 24.0;
+const LEGEND_SCALE: f64 = 20.0;
+const LEGEND_TEXT: f64 = 13.0;
+
+/// A generous mean width of a letter, as a share of the font's size.
+const LETTER_WIDTH: f64 = 0.5;
+
+/// The patches of `glyph`, around the origin.
+pub fn patches(out: &mut String, glyph: &Glyph, scale: f64, with_details: bool) -> fmt::Result {
+    let details = glyph.details.iter().filter(|_| with_details);
+    for Patch {
+        outline,
+        turn,
+        colour,
+    } in [&glyph.body]
+        .into_iter()
+        .chain(&glyph.badges)
+        .chain(details)
+    {
+        let (scale, angle) = (scale / EDGE, -60 * i32::from(*turn));
+        write!(
+            out,
+            r#"<path d="{outline}" fill="{colour}" transform="scale({scale:.4}) rotate({angle})"/>"#
+        )?;
+    }
+    Ok(())
+}
+
+/// The three families of lines. The picture's own sides cut off the slanted ones.
+pub fn lattice(out: &mut String, viewport: &Viewport) -> fmt::Result {
+    let Viewport {
+        width,
+        height,
+        scale,
+        ..
+    } = *viewport;
+    let [x, y] = viewport.place(viewport.middle());
+    let reach = ((width + height) / scale) as i32;
+    write!(
+        out,
+        r#"<path fill="none" stroke="{}" d=""#,
+        palette::LATTICE
+    )?;
+    for line in (-reach..=reach).map(f64::from) {
+        let level = y + line * ROW * scale;
+        if (0.0..height).contains(&level) {
+            write!(out, "M0 {level:.1}H{width}")?;
+        }
+        for slope in [-0.5 / ROW, 0.5 / ROW] {
+            let [top, bottom] = [-y, height - y].map(|down| x + line * scale + slope * down);
+            if top.max(bottom) > 0.0 && top.min(bottom) < width {
+                write!(out, "M{top:.1} 0L{bottom:.1} {height}")?;
+            }
+        }
+    }
+    writeln!(out, r#""/>"#)
+}
+
+/// Text that is broken into lines to fit `width`, below `top`. Returns its bottom.
+pub fn paragraph(
+    out: &mut String,
+    text: &str,
+    (size, colour): (f64, Colour),
+    top: f64,
+    width: f64,
+) -> Result<f64, fmt::Error> {
+    let letters = ((width - 2.0 * MARGIN) / (LETTER_WIDTH * size)) as usize;
+    let mut bottom = top;
+    for line in wrap(text, letters) {
+        bottom += (1.45 * size).round();
+        label(out, &line, [MARGIN, bottom], size, colour)?;
+    }
+    Ok(bottom)
+}
+
+/// Entries in rows that fit `width`, below `top`. Returns their bottom.
+pub fn legend(
+    out: &mut String,
+    entries: &[LegendEntry],
+    top: f64,
+    width: f64,
+) -> Result<f64, fmt::Error> {
+    let (mut left, mut middle) = (MARGIN, top + LEGEND_ROW / 2.0);
+    for entry in entries {
+        let tail = if entry.glyph.body.turn == 0 {
+            0.0
+        } else {
+            0.8 * LEGEND_SCALE
+        };
+        let text_width = entry.label.len() as f64 * LETTER_WIDTH * LEGEND_TEXT;
+        let entry_width = tail + 1.3 * LEGEND_SCALE + text_width;
+        if left + entry_width > width - MARGIN {
+            (left, middle) = (MARGIN, middle + LEGEND_ROW);
+        }
+        let head = left + tail + LEGEND_SCALE / 2.0;
+        write!(out, r#"<g transform="translate({head:.0} {middle})">"#)?;
+        patches(out, &entry.glyph, LEGEND_SCALE, true)?;
+        out.push_str("</g>");
+        let start = [head + 0.8 * LEGEND_SCALE, middle + 4.0];
+        label(out, &entry.label, start, LEGEND_TEXT, palette::INK)?;
+        left += entry_width + MARGIN;
+    }
+    Ok(middle + LEGEND_ROW / 2.0)
+}
+
+fn label(out: &mut String, text: &str, [x, y]: [f64; 2], size: f64, colour: Colour) -> fmt::Result {
+    let text = escape(text);
+    writeln!(
+        out,
+        r#"<text x="{x:.0}" y="{y:.0}" font-size="{size}" fill="{colour}">{text}</text>"#
+    )
+}
+
+fn wrap(text: &str, letters: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.len() + 1 + word.len() <= letters => line.extend([" ", word]),
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+}

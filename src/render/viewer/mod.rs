@@ -1,0 +1,110 @@
+//! The page that `view` writes: a player, and a film of one replay for it to play.
+
+mod columns;
+mod description;
+mod film;
+
+use std::io::Write;
+
+use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderStringWriter;
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use self::film::Film;
+use crate::coating::Coating;
+use crate::error::{Error, Result};
+use crate::run::Summary;
+use crate::trace::Replay;
+
+/// Particles and object nodes together. A browser tab has no room for many more.
+const MAX_NODES: usize = 2_000_000;
+
+/// A generous guess at the bytes of page that one change takes. It bounds the film in memory.
+const BYTES_PER_CHANGE: usize = 5;
+
+const TEMPLATE: &str = include_str!("page/page.html");
+const STYLE: &str = include_str!("page/style.css");
+
+/// Each module comes after those that it imports.
+const MODULES: [&str; 12] = [
+    include_str!("page/dom.js"),
+    include_str!("page/film.js"),
+    include_str!("page/player.js"),
+    include_str!("page/camera.js"),
+    include_str!("page/glyphs.js"),
+    include_str!("page/colouring.js"),
+    include_str!("page/stage.js"),
+    include_str!("page/gestures.js"),
+    include_str!("page/timeline.js"),
+    include_str!("page/panels.js"),
+    include_str!("page/controls.js"),
+    include_str!("page/main.js"),
+];
+
+pub struct Page {
+    pub html: String,
+    pub summary: Summary,
+    pub frames: usize,
+    /// If the trace was thinned, how many rounds lie between frames.
+    pub round_stride: Option<u64>,
+}
+
+impl Page {
+    /// Plays `replay` from its start to its end, showing `watch` each moment. The page is smaller
+    /// than `max_bytes` unless its first and last frames alone are larger.
+    pub fn make(
+        name: &str,
+        mut replay: Replay<Coating>,
+        max_bytes: usize,
+        mut watch: impl FnMut(&Replay<Coating>),
+    ) -> Result<Self> {
+        let instance = replay.instance().clone();
+        let nodes = instance.object().len() + instance.particles().len();
+        if nodes > MAX_NODES {
+            return Err(Error::input(format_args!(
+                "{nodes} particles and object nodes are more than the {MAX_NODES} that a page can \
+                 show; `render` draws any number"
+            )));
+        }
+        let mut film = Film::new(&replay, max_bytes / BYTES_PER_CHANGE);
+        while let Some(step) = replay.step()? {
+            film.record(&step, &replay);
+            watch(&replay);
+        }
+        film.finish(&replay);
+        let summary = Summary::judge(&instance, replay.stop());
+        loop {
+            let description = description::describe(name, &summary, instance.object().len(), &film);
+            let columns = columns::encode(&film, instance.object());
+            let html = assemble(description.to_string().as_bytes(), &columns);
+            if html.len() < max_bytes || !film.thin() {
+                return Ok(Self {
+                    html,
+                    summary,
+                    frames: film.frames.len(),
+                    round_stride: film.round_stride,
+                });
+            }
+        }
+    }
+}
+
+/// Whatever comes from the user is in the packed parts, where it cannot be taken for markup.
+fn assemble(description: &[u8], columns: &[u8]) -> String {
+    // Joined into one module they need no imports, each of which is on a line of its own.
+    let lines = MODULES.iter().flat_map(|module| module.lines());
+    let script: Vec<_> = lines.filter(|line| !line.starts_with("import ")).collect();
+    TEMPLATE
+        .replace("/* STYLE */", STYLE)
+        .replace("/* SCRIPT */", &script.join("\n"))
+        .replace("<!-- DESCRIPTION -->", &pack(description))
+        .replace("<!-- COLUMNS -->", &pack(columns))
+}
+
+/// Gzip, which browsers unpack by themselves, in base 64.
+fn pack(bytes: &[u8]) -> String {
+    let mut packer = GzEncoder::new(EncoderStringWriter::new(&STANDARD), Compression::default());
+    let packed = packer.write_all(bytes).and_then(|()| packer.finish());
+    packed.expect("a string takes any write").into_inner()
+}

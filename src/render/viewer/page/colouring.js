@@ -1,0 +1,45 @@
+// The ways to colour particles, each with its legend.
+
+/** @import { Film } from "./film.js" */
+
+/**
+ * @typedef {object} Colouring
+ * @property {string} name
+ * @property {(change: number) => string} colourOf
+ * @property {{ label: string, colour: string }[]} key
+ * @property {string} note
+ */
+
+/**
+ * The first is by state.
+ * @param {Film} film
+ * @returns {Colouring[]}
+ */
+export function colouringsOf(film) {
+  const { stateLegend, glyphs, summary, palette } = film.description;
+  const { layers, workers, neutral } = palette;
+  const repeats = summary.threads > workers.length ? ` Colours repeat after ${workers.length} workers.` : "";
+  return [
+    {
+      name: "state",
+      colourOf: (change) => glyphs[film.look[change]].body.colour,
+      key: stateLegend.map(({ label, glyph }) => ({ label, colour: glyph.body.colour })),
+      note: "",
+    },
+    {
+      name: "layer",
+      colourOf: (change) => layers[(film.layer[change] - 1) % layers.length],
+      key: layers.map((colour, index) => ({ label: `layer ${index + 1}, ${index + 1 + layers.length}, …`, colour })),
+      note: "The distance from a particle’s head to the object.",
+    },
+    {
+      name: "worker",
+      colourOf: (change) => (film.worker[change] ? workers[(film.worker[change] - 1) % workers.length] : neutral),
+      key: [
+        ...workers.slice(0, summary.threads).map((colour, worker) => ({ label: `worker ${worker}`, colour })),
+        { label: "none yet", colour: neutral },
+      ],
+      note: `The thread that ran a particle’s latest activation.${repeats}`,
+    },
+  ];
+}

@@ -1,0 +1,188 @@
+// The buttons, fields and keys: what each does, and what each shows.
+
+import { byId, counted, create, setText } from "./dom.js";
+import { SPEEDS } from "./player.js";
+/** @import { Player } from "./player.js" */
+/** @import { Stage } from "./stage.js" */
+
+const ZOOM_STEP = 1.4;
+/** In CSS pixels. */
+const PAN_STEP = 80;
+
+export class Controls {
+  #scrubber = byId("scrubber", HTMLInputElement);
+  #round = byId("round", HTMLInputElement);
+  #activation = byId("activation", HTMLInputElement);
+  #particle = byId("particle", HTMLInputElement);
+  #speed = byId("speed", HTMLSelectElement);
+  #colouring = byId("colouring", HTMLSelectElement);
+  /**
+   * The field that is being typed in, which must not be overwritten.
+   * @type {HTMLInputElement | null}
+   */
+  #edited = null;
+
+  /**
+   * @param {Stage} stage
+   * @param {() => void} refresh
+   */
+  constructor(stage, refresh) {
+    const { film } = stage;
+    this.stage = stage;
+    this.refresh = refresh;
+    this.#speed.append(...SPEEDS.map((speed) => new Option(`${counted(speed, "round")}/s`, `${speed}`)));
+    this.#colouring.append(...stage.colourings.map(({ name }) => new Option(name)));
+    this.#scrubber.max = `${film.duration}`;
+    this.#particle.max = `${film.particles - 1}`;
+    byId("event", HTMLElement).hidden = film.description.roundStride !== null;
+    this.#listenToCommands(commandsOf(stage));
+    this.#listenToFields();
+  }
+
+  draw() {
+    const { film, player, camera, selected, colouring } = this.stage;
+    /** @type {[HTMLInputElement | HTMLSelectElement, string | number][]} */
+    const values = [
+      [this.#scrubber, player.time],
+      [this.#round, film.round[player.frame]],
+      [this.#activation, film.activation[player.frame]],
+      [this.#particle, selected ?? ""],
+      [this.#speed, player.speed],
+      [this.#colouring, colouring.name],
+    ];
+    for (const [field, value] of values) {
+      if (field !== this.#edited && field.value !== `${value}`) field.value = `${value}`;
+    }
+    byId("play", HTMLElement).ariaPressed = `${player.isPlaying}`;
+    byId("fit", HTMLElement).ariaPressed = `${camera.isFitting}`;
+    setText(byId("event", HTMLElement), player.isPlaying ? "" : describeActivation(player));
+  }
+
+  /** @param {Command[]} commands */
+  #listenToCommands(commands) {
+    for (const { button, run } of commands) {
+      if (!button) continue;
+      const element = byId(button, HTMLButtonElement);
+      element.addEventListener("click", (event) => {
+        // After a click, Space should play rather than press this button again.
+        if (event.detail > 0) element.blur();
+        run();
+        this.refresh();
+      });
+    }
+    addEventListener("keydown", (event) => {
+      const isArrow = event.key.startsWith("Arrow");
+      const key = isArrow && event.shiftKey ? `Shift+${event.key}` : event.key;
+      const command = commands.find(({ keys }) => keys.some((name) => name.toLowerCase() === key.toLowerCase()));
+      if (!command || event.ctrlKey || event.metaKey || event.altKey || targetUses(event)) return;
+      event.preventDefault();
+      command.run();
+      this.refresh();
+    });
+  }
+
+  #listenToFields() {
+    const { stage } = this;
+    const { film, player } = stage;
+    const details = byId("details", HTMLInputElement);
+    /** @type {(field: HTMLElement, type: string, act: () => void) => void} */
+    const on = (field, type, act) =>
+      field.addEventListener(type, () => {
+        act();
+        this.refresh();
+      });
+    on(this.#scrubber, "input", () => player.scrubTo(this.#scrubber.valueAsNumber));
+    on(this.#speed, "change", () => (player.speed = Number(this.#speed.value)));
+    on(this.#colouring, "change", () => (stage.colouring = stage.colourings[this.#colouring.selectedIndex]));
+    on(details, "change", () => (stage.showsDetails = details.checked));
+
+    /** @type {(field: HTMLInputElement, act: (value: number) => void) => void} */
+    const onNumber = (field, act) => {
+      on(field, "input", () => (this.#edited = field));
+      on(field, "blur", () => (this.#edited = null));
+      on(field, "change", () => {
+        this.#edited = null;
+        if (field.value !== "") act(Math.floor(field.valueAsNumber));
+      });
+    };
+    onNumber(this.#round, (round) => player.goTo(film.frameAt("time", round)));
+    onNumber(this.#activation, (activation) => player.goTo(film.frameAt("activation", activation)));
+    onNumber(this.#particle, (particle) => {
+      const change = player.shown[particle];
+      stage.selected = change === undefined ? null : particle;
+      if (change !== undefined) stage.camera.visit(film.x[change], film.y[change]);
+    });
+  }
+}
+
+/** @typedef {{ button?: string, keys: string[], run: () => unknown }} Command */
+
+/**
+ * @param {Stage} stage
+ * @returns {Command[]}
+ */
+function commandsOf(stage) {
+  const { film, player, camera, colourings } = stage;
+  const nextColouring = () => colourings[(colourings.indexOf(stage.colouring) + 1) % colourings.length];
+  return [
+    { button: "play", keys: [" "], run: () => player.togglePlaying() },
+    { button: "start", keys: ["Home"], run: () => player.goTo(0) },
+    { button: "end", keys: ["End"], run: () => player.goTo(film.lastFrame) },
+    { button: "step-back", keys: ["ArrowLeft"], run: () => player.goTo(player.frame - 1) },
+    { button: "step-on", keys: ["ArrowRight"], run: () => player.goTo(player.frame + 1) },
+    { button: "round-back", keys: ["Shift+ArrowLeft"], run: () => player.toPreviousRoundEnd() },
+    { button: "round-on", keys: ["Shift+ArrowRight"], run: () => player.toNextRoundEnd() },
+    { button: "zoom-in", keys: ["+", "="], run: () => camera.zoom(ZOOM_STEP) },
+    { button: "zoom-out", keys: ["-"], run: () => camera.zoom(1 / ZOOM_STEP) },
+    { button: "fit", keys: ["F"], run: () => camera.fit() },
+    { button: "save", keys: [], run: () => saveFrame(player) },
+    { keys: ["ArrowUp"], run: () => player.changeSpeed(1) },
+    { keys: ["ArrowDown"], run: () => player.changeSpeed(-1) },
+    { keys: ["W"], run: () => camera.drag(0, PAN_STEP) },
+    { keys: ["A"], run: () => camera.drag(PAN_STEP, 0) },
+    { keys: ["S"], run: () => camera.drag(0, -PAN_STEP) },
+    { keys: ["D"], run: () => camera.drag(-PAN_STEP, 0) },
+    { keys: ["C"], run: () => (stage.colouring = nextColouring()) },
+    { keys: ["Escape"], run: () => (stage.selected = null) },
+  ];
+}
+
+/**
+ * Whether the focused element has its own use for a key.
+ * @param {KeyboardEvent} event
+ */
+function targetUses({ target, key }) {
+  if (!(target instanceof Element)) return false;
+  if (target.matches("[type=number]")) return key !== " " && key !== "Escape";
+  if (target.matches("select")) return key === "ArrowUp" || key === "ArrowDown";
+  return key === " " && target.matches("button, summary, [type=checkbox]");
+}
+
+/** @param {Player} player */
+function describeActivation(player) {
+  const { film, frame } = player;
+  const actors = player.actors();
+  if (!actors) return "";
+  const [particle, partner] = actors;
+  // In the order of `movement_code` in `columns.rs`.
+  const deeds = ["did not move", "expanded", "contracted", `pushed particle ${partner}`, `pulled particle ${partner}`];
+  const worker = film.description.summary.threads > 1 ? `, on worker ${film.worker[player.shown[particle]] - 1}` : "";
+  return `Particle ${particle} ${deeds[film.movement[frame]]}${worker}`;
+}
+
+/**
+ * Downloads what `replay --final` would write at this moment.
+ * @param {Player} player
+ */
+function saveFrame({ film, frame, shown }) {
+  const lines = [
+    "kind,x,y\n",
+    ...Array.from(film.objectX, (x, node) => `object,${x},${film.objectY[node]}\n`),
+    ...Array.from(shown, (change) => `particle,${film.x[change]},${film.y[change]}\n`),
+  ];
+  const link = create("a");
+  link.download = `activation-${film.activation[frame]}.csv`;
+  link.href = URL.createObjectURL(new Blob([lines.join("")], { type: "text/csv" }));
+  link.click();
+  URL.revokeObjectURL(link.href);
+}

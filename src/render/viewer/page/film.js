@@ -1,0 +1,207 @@
+// Unpacks what the Rust replay recorded. `description.rs` and `columns.rs` write it.
+
+import { byId } from "./dom.js";
+
+/**
+ * @typedef {{ outline: string, turn: number, colour: string }} Patch
+ * @typedef {{ body: Patch, badges: Patch[], details: Patch[] }} Glyph
+ * @typedef {{ label: string, glyph: Glyph }} LegendEntry
+ *
+ * @typedef {object} Look
+ * @property {string} state
+ * @property {number | null} tail directions are sixths of a turn counter-clockwise from east
+ * @property {number | null} parent
+ * @property {number | null} dir
+ * @property {number | null} mark
+ *
+ * @typedef {object} Summary what `replay --json` prints
+ * @property {string} outcome
+ * @property {number} particles
+ * @property {string} scheduler
+ * @property {number} threads
+ * @property {number} rounds
+ * @property {number | null} election_rounds
+ * @property {number[]} layer_rounds
+ * @property {number} moves
+ * @property {number} activations
+ *
+ * @typedef {object} Description
+ * @property {string} name
+ * @property {Summary} summary
+ * @property {string} seed
+ * @property {number} objectNodes
+ * @property {number} frames
+ * @property {number | null} roundStride rounds between frames, if the trace was thinned
+ * @property {Look[]} looks
+ * @property {Glyph[]} glyphs one for each look
+ * @property {string[]} memories
+ * @property {number} edge the length of a lattice edge in an outline
+ * @property {Glyph} objectGlyph
+ * @property {Glyph} plainGlyph
+ * @property {LegendEntry[]} stateLegend
+ * @property {LegendEntry[]} symbolLegend
+ * @property {Record<"paper" | "lattice" | "ink" | "election" | "neutral", string>
+ *   & Record<"layers" | "workers", string[]>} palette
+ *
+ * @typedef {Uint8Array | Uint16Array | Uint32Array | Int32Array | Float64Array} Column
+ */
+
+/** The steps in x and y to the six neighbours. */
+export const DIRECTIONS = [
+  [1, 0],
+  [0, 1],
+  [-1, 1],
+  [-1, 0],
+  [0, -1],
+  [1, -1],
+];
+
+/** Frames, each with its changes. A change is one particle as it is from that frame on. */
+export class Film {
+  /**
+   * @param {Description} description
+   * @param {Uint8Array} bytes
+   */
+  constructor(description, bytes) {
+    const { objectNodes, frames } = description;
+    const read = new ColumnReader(bytes);
+    this.description = description;
+    this.particles = description.summary.particles;
+    this.lastFrame = frames - 1;
+
+    this.objectX = read.differences(new Int32Array(objectNodes));
+    this.objectY = read.differences(new Int32Array(objectNodes));
+
+    this.activation = read.differences(new Float64Array(frames));
+    this.round = read.differences(new Float64Array(frames));
+    this.movement = read.plain(new Uint8Array(frames));
+    /** For each frame, how many changes there are up to and including its own. */
+    this.changesEnd = read.differences(new Uint32Array(frames));
+    /** For each frame, its moment in rounds. Round r ends at time r. */
+    this.time = spreadOverRounds(this.round);
+    this.duration = this.time[this.lastFrame];
+
+    const changes = this.changesEnd[this.lastFrame];
+    this.particle = read.differences(new Uint32Array(changes));
+    /** For each change after the first frame, the one that it replaces. */
+    this.previous = linkChanges(this.particle, this.particles);
+    this.look = read.plain(new Uint16Array(changes));
+    this.memory = read.plain(new Uint32Array(changes));
+    /** Counted from 1; 0 before the particle's first activation. */
+    this.worker = read.plain(new Uint16Array(changes));
+    this.x = read.perParticle(new Int32Array(changes), this.previous, this.particles);
+    this.y = read.perParticle(new Int32Array(changes), this.previous, this.particles);
+    this.layer = read.perParticle(new Uint32Array(changes), this.previous, this.particles);
+
+    const states = description.stateLegend.map((entry) => entry.label);
+    this.stateOfLook = Uint8Array.from(description.looks, (look) => states.indexOf(look.state));
+  }
+
+  static async load() {
+    const [description, columns] = [unpack("description"), unpack("columns")];
+    return new Film(await description.json(), new Uint8Array(await columns.arrayBuffer()));
+  }
+
+  /**
+   * The node to which one of a change's directions leads, if it has that one.
+   * @param {number} change
+   * @param {"tail" | "parent" | "dir" | "mark"} direction
+   */
+  nodeAt(change, direction) {
+    const turn = this.description.looks[this.look[change]][direction];
+    if (turn === null) return null;
+    return [this.x[change] + DIRECTIONS[turn][0], this.y[change] + DIRECTIONS[turn][1]];
+  }
+
+  /**
+   * The last frame at or before a moment.
+   * @param {"time" | "activation"} clock
+   * @param {number} moment
+   */
+  frameAt(clock, moment) {
+    let [early, late] = [0, this.lastFrame];
+    while (early < late) {
+      const middle = Math.ceil((early + late) / 2);
+      if (this[clock][middle] <= moment) early = middle;
+      else late = middle - 1;
+    }
+    return early;
+  }
+}
+
+class ColumnReader {
+  #bytes;
+  #position = 0;
+
+  /** @param {Uint8Array} bytes */
+  constructor(bytes) {
+    this.#bytes = bytes;
+  }
+
+  /** @type {<T extends Column>(column: T) => T} */
+  plain(column) {
+    for (let index = 0; index < column.length; index++) column[index] = this.#next();
+    return column;
+  }
+
+  /** @type {<T extends Column>(column: T) => T} */
+  differences(column) {
+    let value = 0;
+    for (let index = 0; index < column.length; index++) column[index] = value += this.#next();
+    return column;
+  }
+
+  /** @type {<T extends Column>(column: T, previous: Uint32Array, particles: number) => T} */
+  perParticle(column, previous, particles) {
+    this.differences(column.subarray(0, particles));
+    for (let change = particles; change < column.length; change++) {
+      column[change] = column[previous[change]] + this.#next();
+    }
+    return column;
+  }
+
+  /** A zigzag varint. Shifts would cut it to 32 bits. */
+  #next() {
+    let zigzag = 0;
+    for (let weight = 1; ; weight *= 128) {
+      const byte = this.#bytes[this.#position++];
+      zigzag += (byte & 127) * weight;
+      if (!(byte & 128)) return zigzag % 2 ? -(zigzag + 1) / 2 : zigzag / 2;
+    }
+  }
+}
+
+/** @param {string} id */
+function unpack(id) {
+  const holder = byId(id, HTMLScriptElement);
+  const packed = atob(holder.text);
+  holder.remove();
+  const bytes = new Uint8Array(packed.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = packed.charCodeAt(index);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
+}
+
+/** @param {Float64Array} rounds */
+function spreadOverRounds(rounds) {
+  const times = new Float64Array(rounds.length);
+  for (let first = 0, end = 0; first < rounds.length; first = end) {
+    while (rounds[end] === rounds[first]) end++;
+    for (let frame = first; frame < end; frame++) {
+      times[frame] = rounds[first] - (end - 1 - frame) / (end - first);
+    }
+  }
+  return times;
+}
+
+/**
+ * @param {Uint32Array} particleOfChange
+ * @param {number} particles
+ */
+function linkChanges(particleOfChange, particles) {
+  const latest = new Uint32Array(particles);
+  return particleOfChange.map((particle, change) => {
+    const previous = latest[particle];
+    latest[particle] = change;
+    return previous;
+  });
+}

@@ -1,0 +1,51 @@
+// Loads the film, and redraws the page whenever something has changed.
+
+import { Controls } from "./controls.js";
+import { Film } from "./film.js";
+import { listenToGestures } from "./gestures.js";
+import { Inspector, Legend, showHeading, showNotice } from "./panels.js";
+import { Player } from "./player.js";
+import { Stage } from "./stage.js";
+import { Timeline } from "./timeline.js";
+
+/** In seconds. A tab that was hidden goes on from where it was. */
+const LONGEST_TICK = 0.25;
+
+/** @param {Film} film */
+function start(film) {
+  const player = new Player(film);
+  const stage = new Stage(player);
+  const timeline = new Timeline(film);
+  const panels = [new Controls(stage, refresh), new Legend(stage), new Inspector(stage)];
+  let isDrawDue = false;
+  /** @type {number | null} */
+  let lastTick = null;
+
+  function refresh() {
+    if (!isDrawDue) requestAnimationFrame(tick);
+    isDrawDue = true;
+  }
+
+  /** @param {number} now in milliseconds */
+  function tick(now) {
+    isDrawDue = false;
+    player.advance(Math.min((now - (lastTick ?? now)) / 1000, LONGEST_TICK));
+    lastTick = player.isPlaying ? now : null;
+    stage.draw();
+    timeline.draw(player.time);
+    for (const panel of panels) panel.draw();
+    if (player.isPlaying) refresh();
+  }
+
+  showHeading(film.description);
+  listenToGestures(stage, refresh);
+  new ResizeObserver(refresh).observe(stage.canvas);
+  tick(performance.now());
+}
+
+try {
+  start(await Film.load());
+} catch (error) {
+  showNotice(`The page cannot play. The file may be incomplete, or the browser older than 2023. (${error})`);
+  throw error;
+}

@@ -1,0 +1,132 @@
+// The page's text: the heading, the legends and the inspector.
+
+import { blank, byId, counted, create, grouped, setText } from "./dom.js";
+import { fillGlyph } from "./glyphs.js";
+/** @import { Colouring } from "./colouring.js" */
+/** @import { Description, Glyph } from "./film.js" */
+/** @import { Stage } from "./stage.js" */
+
+/** A legend's icons, in CSS pixels. */
+const ICON_SCALE = 21;
+const ICON_HEIGHT = 24;
+
+/** @type {Record<string, string>} */
+const ENDINGS = {
+  coated: "coated in",
+  stuck: "stuck after",
+  limit: "stopped by the round limit after",
+  interrupted: "interrupted after",
+  truncated: "cut short after",
+};
+
+/** @param {Description} description */
+export function showHeading({ name, summary, seed, roundStride }) {
+  document.title = `${name} · coat-actors`;
+  setText(byId("name", HTMLElement), name);
+  const facts = [
+    `${counted(summary.particles, "particle")}, ${ENDINGS[summary.outcome]} ${counted(summary.rounds, "round")}`,
+    counted(summary.moves, "move"),
+    summary.scheduler === "threads" ? counted(summary.threads, "thread") : `${summary.scheduler} scheduler`,
+    `seed ${seed}`,
+  ];
+  setText(byId("summary", HTMLElement), facts.join(" · "));
+  if (roundStride !== null) {
+    const kept = roundStride === 1 ? "one frame a round" : `one frame in ${grouped(roundStride)} rounds`;
+    showNotice(
+      `Thinned: of ${counted(summary.activations, "activation")}, the page keeps ${kept} and the last. Each frame is exact; steps go from frame to frame.`,
+    );
+  }
+  if (summary.outcome === "truncated") {
+    showNotice(
+      `Truncated: the trace breaks off after activation ${grouped(summary.activations)}, so the last frame is not the end of the run.`,
+    );
+  }
+}
+
+/** @param {string} text */
+export function showNotice(text) {
+  byId("notices", HTMLElement).append(create("p", text));
+}
+
+export class Legend {
+  /** @type {Colouring | undefined} */
+  #listed;
+  /** @type {HTMLElement[]} */
+  #counts = [];
+
+  /** @param {Stage} stage */
+  constructor(stage) {
+    this.stage = stage;
+    const symbols = stage.film.description.symbolLegend;
+    const items = symbols.map(({ label, glyph }) => create("li", this.#icon(glyph, glyph.body.colour, 38), label));
+    byId("symbol-legend", HTMLElement).append(...items);
+  }
+
+  draw() {
+    const { colouring, colourings, film, player } = this.stage;
+    if (colouring !== this.#listed) {
+      this.#listed = colouring;
+      this.#counts = colouring.key.map(() => Object.assign(create("span"), { className: "count" }));
+      const items = colouring.key.map(({ label, colour }, index) =>
+        create("li", this.#icon(film.description.plainGlyph, colour, 22), label, this.#counts[index]),
+      );
+      byId("colour-legend", HTMLElement).replaceChildren(...items);
+      setText(byId("colour-note", HTMLElement), colouring.note);
+    }
+    if (colouring === colourings[0]) {
+      player.census().forEach((count, state) => setText(this.#counts[state], grouped(count)));
+    }
+  }
+
+  /**
+   * @param {Glyph} glyph
+   * @param {string} colour
+   * @param {number} width
+   */
+  #icon(glyph, colour, width) {
+    const canvas = create("canvas");
+    const context = blank(canvas, width, ICON_HEIGHT);
+    // The expanded example has its tail to the west.
+    const head = width / 2 + (glyph.body.turn ? 0.43 * ICON_SCALE : 0);
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, head * devicePixelRatio, canvas.height / 2);
+    fillGlyph(context, glyph, colour, ICON_SCALE / this.stage.film.description.edge);
+    return canvas;
+  }
+}
+
+export class Inspector {
+  /** @type {number | null} */
+  #described = null;
+
+  /** @param {Stage} stage */
+  constructor(stage) {
+    this.stage = stage;
+  }
+
+  draw() {
+    const { film, player, selected } = this.stage;
+    const change = selected === null ? null : player.shown[selected];
+    if (change === this.#described) return;
+    this.#described = change;
+    byId("inspector", HTMLElement).hidden = change === null;
+    byId("inspector-hint", HTMLElement).hidden = change !== null;
+    if (change === null) return;
+
+    /** @param {number[] | null} node */
+    const named = (node) => node && `(${node.join(", ")})`;
+    const worker = film.worker[change];
+    const facts = {
+      head: `${named([film.x[change], film.y[change]])}, in layer ${grouped(film.layer[change])}`,
+      tail: named(film.nodeAt(change, "tail")),
+      parent: named(film.nodeAt(change, "parent")),
+      direction: named(film.nodeAt(change, "dir")),
+      "marked node": named(film.nodeAt(change, "mark")),
+      "last run by": worker ? `worker ${worker - 1}` : null,
+    };
+    const rows = Object.entries(facts).flatMap(([name, value]) =>
+      value ? [create("dt", name), create("dd", value)] : [],
+    );
+    byId("place", HTMLElement).replaceChildren(...rows);
+    setText(byId("memory", HTMLElement), film.description.memories[film.memory[change]]);
+  }
+}

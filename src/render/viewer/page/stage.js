@@ -1,0 +1,141 @@
+// The picture of the current moment: the lattice, the object and the particles.
+
+import { Camera, ROW, enclose } from "./camera.js";
+import { colouringsOf } from "./colouring.js";
+import { blank, byId } from "./dom.js";
+import { DIRECTIONS } from "./film.js";
+import { Painter } from "./glyphs.js";
+/** @import { Player } from "./player.js" */
+
+/** In CSS pixels to an edge. Below it, flags, arrows and the lattice's lines would only be noise. */
+const DETAIL_SCALE = 9;
+
+/** A click this many CSS pixels from a small particle still selects it. */
+const CLICK_REACH = 8;
+
+export class Stage {
+  camera = new Camera();
+  showsDetails = true;
+  /** @type {number | null} */
+  selected = null;
+  canvas = byId("nodes", HTMLCanvasElement);
+  #objectBox = { left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity };
+  /** The camera for which the lattice was last drawn. */
+  #latticeKey = "";
+
+  /** @param {Player} player */
+  constructor(player) {
+    const { film } = player;
+    this.player = player;
+    this.film = film;
+    this.painter = new Painter(film.description.edge);
+    this.colourings = colouringsOf(film);
+    this.colouring = this.colourings[0];
+    film.objectX.forEach((x, node) => enclose(this.#objectBox, x, film.objectY[node]));
+  }
+
+  draw() {
+    const { camera, film, player } = this;
+    camera.resize(this.canvas.clientWidth, this.canvas.clientHeight);
+    if (camera.isFitting) {
+      const box = { ...this.#objectBox };
+      for (const change of player.shown) enclose(box, film.x[change], film.y[change]);
+      camera.keepInView(box);
+    }
+    this.#drawLattice();
+    const context = blank(this.canvas, camera.width, camera.height);
+    this.painter.begin(context.canvas, camera.scale, this.showsDetails && camera.scale >= DETAIL_SCALE);
+    this.#drawNodes();
+    context.putImageData(this.painter.image, 0, 0);
+    const actors = player.isPlaying || player.frame === film.lastFrame ? null : player.actors();
+    if (actors) this.#circle(context, actors[0], [4, 3]);
+    if (this.selected !== null) this.#circle(context, this.selected, []);
+  }
+
+  /**
+   * The particle nearest to a point of the stage, if any is near.
+   * @param {number} left
+   * @param {number} top
+   */
+  particleAt(left, top) {
+    const { camera, film } = this;
+    let [nearest, reach] = [-1, Math.max(0.55 * camera.scale, CLICK_REACH)];
+    this.player.shown.forEach((change, particle) => {
+      const head = [film.x[change], film.y[change]];
+      for (const [x, y] of [head, film.nodeAt(change, "tail") ?? head]) {
+        const distance = Math.hypot(camera.leftOf(x, y) - left, camera.topOf(y) - top);
+        if (distance < reach) [nearest, reach] = [particle, distance];
+      }
+    });
+    return nearest < 0 ? null : nearest;
+  }
+
+  #drawNodes() {
+    const { camera, film, painter } = this;
+    const { glyphs, looks, objectGlyph } = film.description;
+    const [margin, ratio] = [1.5 * camera.scale, devicePixelRatio];
+    /** @type {Painter["paint"]} */
+    const paintAtNode = (glyph, colour, x, y) => {
+      const left = camera.leftOf(x, y);
+      const top = camera.topOf(y);
+      if (left < -margin || top < -margin || left > camera.width + margin || top > camera.height + margin) return;
+      painter.paint(glyph, colour, left * ratio, top * ratio);
+    };
+    for (const change of this.player.shown) {
+      const glyph = glyphs[film.look[change]];
+      const colour = this.colouring.colourOf(change);
+      paintAtNode(glyph, colour, film.x[change], film.y[change]);
+      const tail = painter.paintsDots ? looks[film.look[change]].tail : null;
+      if (tail !== null)
+        paintAtNode(glyph, colour, film.x[change] + DIRECTIONS[tail][0], film.y[change] + DIRECTIONS[tail][1]);
+    }
+    film.objectX.forEach((x, node) => paintAtNode(objectGlyph, objectGlyph.body.colour, x, film.objectY[node]));
+  }
+
+  /** It has a canvas of its own, which changes only when the camera does. */
+  #drawLattice() {
+    const { camera } = this;
+    const { scale, width, height } = camera;
+    const key = [camera.x, camera.y, scale, width, height, devicePixelRatio].join();
+    if (key === this.#latticeKey) return;
+    this.#latticeKey = key;
+    const context = blank(byId("lattice", HTMLCanvasElement), width, height);
+    if (scale < DETAIL_SCALE) return;
+    context.scale(devicePixelRatio, devicePixelRatio);
+    context.strokeStyle = this.film.description.palette.lattice;
+    const y = Math.round(-camera.y / ROW);
+    const [left, top] = [camera.leftOf(Math.round(camera.x - y / 2), y), camera.topOf(y)];
+    /** @type {(x1: number, y1: number, x2: number, y2: number) => void} */
+    const line = (x1, y1, x2, y2) => {
+      context.beginPath();
+      context.moveTo(x1, y1);
+      context.lineTo(x2, y2);
+      context.stroke();
+    };
+    const reach = Math.ceil((width + height) / scale / 1.5);
+    for (let offset = -reach; offset <= reach; offset++) {
+      const [across, down] = [left + offset * scale, top + offset * scale * ROW];
+      line(0, down, width, down);
+      for (const slope of [-0.5 / ROW, 0.5 / ROW])
+        line(across - slope * top, 0, across + slope * (height - top), height);
+    }
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} context
+   * @param {number} particle
+   * @param {number[]} dashes
+   */
+  #circle(context, particle, dashes) {
+    const { camera, film } = this;
+    const change = this.player.shown[particle];
+    const [x, y] = [film.x[change], film.y[change]];
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    context.strokeStyle = film.description.palette.ink;
+    context.lineWidth = 2;
+    context.setLineDash(dashes);
+    context.beginPath();
+    context.arc(camera.leftOf(x, y), camera.topOf(y), Math.max(0.54 * camera.scale, 6), 0, 2 * Math.PI);
+    context.stroke();
+  }
+}

@@ -1,0 +1,149 @@
+// The chart under the scrubber: the states by round, the election and each finished layer.
+
+import { blank, byId, clamp, grouped } from "./dom.js";
+/** @import { Film } from "./film.js" */
+
+/** Heights in CSS pixels from the top: the middles of the rows of text, and the chart's edges. */
+const ELECTION_ROW = 7;
+const LAYER_ROW = 23;
+const CHART_TOP = 34;
+const CHART_BOTTOM = 94;
+const AXIS_ROW = 105;
+
+/** Moments at which the states are counted. */
+const SAMPLES = 2000;
+
+export class Timeline {
+  #canvas = byId("chart", HTMLCanvasElement);
+  #playhead = byId("playhead", HTMLElement);
+  #drawnFor = "";
+  #width = 0;
+
+  /** @param {Film} film */
+  constructor(film) {
+    this.film = film;
+    this.censuses = sampleStates(film);
+  }
+
+  /** @param {number} time */
+  draw(time) {
+    this.#width = this.#canvas.clientWidth;
+    const size = [this.#width, devicePixelRatio].join();
+    if (size !== this.#drawnFor) {
+      this.#drawnFor = size;
+      const context = blank(this.#canvas, this.#width, this.#canvas.clientHeight);
+      context.scale(devicePixelRatio, devicePixelRatio);
+      context.font = `12px ${getComputedStyle(this.#canvas).fontFamily}`;
+      context.textBaseline = "middle";
+      this.#drawStates(context);
+      this.#drawElection(context);
+      this.#drawLayers(context);
+      this.#drawAxis(context);
+    }
+    this.#playhead.style.translate = `${this.#leftOf(time)}px`;
+  }
+
+  /** @param {number} time */
+  #leftOf(time) {
+    return (time / (this.film.duration || 1)) * this.#width;
+  }
+
+  /**
+   * Stacked, with the retired at the bottom. Each band covers the part of the one before below it.
+   * @param {CanvasRenderingContext2D} context
+   */
+  #drawStates(context) {
+    this.film.description.stateLegend.forEach(({ glyph }, state) => {
+      context.beginPath();
+      context.moveTo(0, CHART_BOTTOM);
+      this.censuses.forEach((census, sample) => {
+        const share = census.slice(state).reduce((sum, count) => sum + count) / this.film.particles;
+        context.lineTo((sample / SAMPLES) * this.#width, CHART_BOTTOM - share * (CHART_BOTTOM - CHART_TOP));
+      });
+      context.lineTo(this.#width, CHART_BOTTOM);
+      context.fillStyle = glyph.body.colour;
+      context.fill();
+    });
+  }
+
+  /** @param {CanvasRenderingContext2D} context */
+  #drawElection(context) {
+    const { summary, palette } = this.film.description;
+    const round = summary.election_rounds;
+    const end = this.#leftOf(round ?? this.film.duration);
+    const text = round === null ? "election: no leader" : `election: leader in round ${grouped(round)}`;
+    const width = context.measureText(text).width;
+    const isBeside = end + 6 + width <= this.#width;
+    context.fillStyle = palette.election;
+    context.fillRect(0, ELECTION_ROW - 7, Math.max(end, 2), 14);
+    context.fillStyle = isBeside ? palette.election : palette.paper;
+    context.fillText(text, isBeside ? end + 6 : 6, ELECTION_ROW + 0.5);
+  }
+
+  /** @param {CanvasRenderingContext2D} context */
+  #drawLayers(context) {
+    const { summary, palette } = this.film.description;
+    let [ticksEnd, labelsEnd] = [-Infinity, -Infinity];
+    summary.layer_rounds.forEach((round, index) => {
+      const left = clamp(Math.round(this.#leftOf(round)), 0, this.#width - 1);
+      if (left < ticksEnd + 3) return;
+      ticksEnd = left;
+      context.fillStyle = `${palette.paper}70`;
+      context.fillRect(left, CHART_TOP, 1, CHART_BOTTOM - CHART_TOP);
+      context.fillStyle = palette.ink;
+      const end = this.#label(context, index ? `${index + 1}` : "layer 1", left, LAYER_ROW, labelsEnd);
+      const length = end > labelsEnd ? 5 : 2;
+      context.fillRect(left, CHART_TOP - length, 1, length);
+      labelsEnd = end;
+    });
+  }
+
+  /** @param {CanvasRenderingContext2D} context */
+  #drawAxis(context) {
+    const { duration, description } = this.film;
+    const least = Math.max((90 * duration) / this.#width, 1);
+    const power = 10 ** Math.floor(Math.log10(least));
+    const step = power * ([1, 2, 5].find((multiple) => multiple * power >= least) ?? 10);
+    context.fillStyle = `${description.palette.ink}b0`;
+    for (let round = 0, labelsEnd = -Infinity; round <= duration; round += step) {
+      const left = Math.round(this.#leftOf(round));
+      context.fillRect(left, CHART_BOTTOM, 1, 4);
+      labelsEnd = this.#label(context, round ? grouped(round) : "round 0", left, AXIS_ROW, labelsEnd);
+    }
+  }
+
+  /**
+   * Writes text about a point, unless it would run into the label before it.
+   * @param {CanvasRenderingContext2D} context
+   * @param {string} text
+   * @param {number} middle
+   * @param {number} row
+   * @param {number} labelsEnd
+   * @returns {number} where the labels end now
+   */
+  #label(context, text, middle, row, labelsEnd) {
+    const { width } = context.measureText(text);
+    const left = clamp(middle - width / 2, 0, this.#width - width);
+    if (left < labelsEnd + 10) return labelsEnd;
+    context.fillText(text, left, row);
+    return left + width;
+  }
+}
+
+/**
+ * How many particles are in each state at evenly spaced moments, from one pass over the changes.
+ * @param {Film} film
+ */
+function sampleStates(film) {
+  const { stateOfLook, look, previous } = film;
+  const census = film.description.stateLegend.map(() => 0);
+  let change = 0;
+  return Array.from({ length: SAMPLES + 1 }, (_, sample) => {
+    const end = film.changesEnd[film.frameAt("time", (sample / SAMPLES) * film.duration)];
+    for (; change < end; change++) {
+      census[stateOfLook[look[change]]]++;
+      if (change >= film.particles) census[stateOfLook[look[previous[change]]]]--;
+    }
+    return [...census];
+  });
+}

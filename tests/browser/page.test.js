@@ -1,0 +1,280 @@
+// Drives the page as a user would, and compares what it shows with what `replay` and `export` say.
+
+import assert from "node:assert/strict";
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { coatActors, drawn, launchBrowser, openPage } from "./harness.js";
+/** @import { BrowserContextOptions, Page } from "playwright-core" */
+
+const PARTICLES = 90;
+const STATE_COLOURS = { idle: "c3c8cf", follower: "56b4e9", root: "e69f00", retired: "009e73" };
+
+const folder = mkdtempSync(join(tmpdir(), "coat-actors-"));
+/** @param {string} words split at spaces */
+const run = (words) => coatActors(folder, ...words.split(" "));
+const browser = await launchBrowser();
+after(async () => {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+});
+
+const summary = JSON.parse(
+  run(`--object bowl:4 --particles ${PARTICLES} --threads 4 --seed 1 --trace run.trace --json`),
+);
+/** @type {{ particle: number, round: number, move: string, partner: number | null }[]} */
+const activations = run("export run.trace")
+  .trim()
+  .split("\n")
+  .map((line) => JSON.parse(line));
+run("view run.trace -o run.html");
+
+/**
+ * Uses a page, which must stay free of errors and requests.
+ * @param {string} name
+ * @param {(page: Page) => Promise<void>} use
+ * @param {BrowserContextOptions} [options]
+ */
+async function withPage(name, use, options) {
+  const { page, troubles } = await openPage(browser, join(folder, name), options);
+  try {
+    await use(page);
+  } finally {
+    await page.close();
+    assert.deepEqual(troubles, []);
+  }
+}
+
+/** @type {(page: Page, ...keys: string[]) => Promise<void>} */
+async function press(page, ...keys) {
+  for (const key of keys) await page.keyboard.press(key);
+  await drawn(page);
+}
+
+/** @type {(page: Page, field: string, value: number) => Promise<void>} */
+async function enter(page, field, value) {
+  await page.fill(field, `${value}`);
+  await page.locator(field).blur();
+  await drawn(page);
+}
+
+/** @type {(page: Page, field: string) => Promise<number>} */
+async function numberIn(page, field) {
+  await drawn(page);
+  return Number(await page.inputValue(field));
+}
+
+/** @type {(page: Page, share: number) => Promise<number>} */
+async function scrub(page, share) {
+  const box = await page.locator("#scrubber").boundingBox();
+  assert(box);
+  await page.mouse.click(box.x + share * box.width, box.y + box.height / 2);
+  return numberIn(page, "#activation");
+}
+
+/** @type {(page: Page) => Promise<string>} */
+const pictureOf = (page) =>
+  page.locator("#nodes").evaluate((/** @type {HTMLCanvasElement} */ canvas) => canvas.toDataURL());
+
+/**
+ * The commonest colour around the middle of the stage, read from a copy to keep the page's canvas fast.
+ * @param {Page} page
+ */
+function middleColour(page) {
+  return page.locator("#nodes").evaluate((/** @type {HTMLCanvasElement} */ canvas) => {
+    const copy = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(16, 16).getContext("2d"));
+    copy.drawImage(canvas, 8 - Math.round(canvas.width / 2), 8 - Math.round(canvas.height / 2));
+    const bytes = new DataView(copy.getImageData(0, 0, 16, 16).data.buffer);
+    const pixels = Array.from({ length: 256 }, (_, index) => bytes.getUint32(4 * index)).filter(Boolean);
+    const frequency = (/** @type {number} */ pixel) => pixels.filter((other) => other === pixel).length;
+    const [commonest] = pixels.toSorted((one, other) => frequency(other) - frequency(one));
+    return commonest?.toString(16).padStart(8, "0").slice(0, 6);
+  });
+}
+
+/**
+ * Every position, and the memories of a spread of particles, are those of a replay to this activation.
+ * @param {Page} page
+ * @param {string} trace
+ * @param {number} stride between inspected particles
+ */
+async function assertMatchesReplay(page, trace, stride = 9) {
+  const activation = await numberIn(page, "#activation");
+  const ids = Array.from({ length: PARTICLES / stride }, (_, index) => index * stride);
+  const { inspected } = JSON.parse(
+    run(`replay ${trace} --until ${activation} --final now.csv --json --inspect ${ids}`),
+  );
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
+  assert.equal(readFileSync(await download.path(), "utf8"), readFileSync(join(folder, "now.csv"), "utf8"));
+
+  const words = (/** @type {string} */ text) => text.match(/[\w-]+/g);
+  for (const { particle, head, tail, memory } of inspected) {
+    await enter(page, "#particle", particle);
+    const place = await page.innerText("#place");
+    assert(place.startsWith(`head\n(${head.join(", ")})`), place);
+    assert.equal(place.includes(`tail\n(${tail.join(", ")})`), `${head}` !== `${tail}`, place);
+    assert.deepEqual(words(`CoatingMemory ${await page.innerText("#memory")}`), words(memory));
+  }
+}
+
+test("the last frame is the replay's", () =>
+  withPage("run.html", async (page) => {
+    assert.match(await page.innerText("#summary"), new RegExp(`^${PARTICLES} particles, coated in .* 4 threads`));
+    assert.equal(await page.innerText("#notices"), "");
+    await page.click("#end");
+    assert.equal(await numberIn(page, "#activation"), summary.activations);
+    await assertMatchesReplay(page, "run.trace", 1);
+  }));
+
+test("scrubbing forward and back shows the replay's moments", () =>
+  withPage("run.html", async (page) => {
+    const atStart = await pictureOf(page);
+    const late = await scrub(page, 0.7);
+    assert.notEqual(await pictureOf(page), atStart);
+    await assertMatchesReplay(page, "run.trace");
+    const early = await scrub(page, 0.2);
+    assert(0 < early && early < late && late < summary.activations);
+    await assertMatchesReplay(page, "run.trace");
+    await press(page, "Home", "Escape", "f");
+    assert.equal(await pictureOf(page), atStart);
+  }));
+
+test("keys and buttons step by activation and by round", () =>
+  withPage("run.html", async (page) => {
+    const endOf = (/** @type {number} */ last) => activations.filter(({ round }) => round <= last).length;
+    await press(page, "ArrowLeft", "ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft");
+    assert.equal(await numberIn(page, "#activation"), 2);
+    await press(page, "Shift+ArrowRight", "Shift+ArrowRight");
+    assert.deepEqual([await numberIn(page, "#round"), await numberIn(page, "#activation")], [2, endOf(2)]);
+    for (const button of ["#round-on", "#step-on", "#round-back", "#round-back", "#step-back"])
+      await page.click(button);
+    assert.equal(await numberIn(page, "#activation"), endOf(2) - 1);
+    await enter(page, "#round", 4);
+    assert.equal(await numberIn(page, "#activation"), endOf(4));
+
+    const index = activations.findIndex(({ partner }) => partner !== null);
+    const { particle, move, partner } = activations[index];
+    await enter(page, "#activation", index + 1);
+    assert.match(
+      await page.innerText("#event"),
+      new RegExp(`^Particle ${particle} ${move}ed particle ${partner}, on worker [0-3]$`),
+    );
+  }));
+
+test("it plays, pauses, and stops at the end", () =>
+  withPage("run.html", async (page) => {
+    await page.selectOption("#speed", "0.1");
+    await press(page, " ");
+    await page.waitForFunction(
+      () => /** @type {HTMLInputElement} */ (document.querySelector("#activation")).value !== "0",
+    );
+    await press(page, " ");
+    assert.equal(await numberIn(page, "#activation"), await numberIn(page, "#activation"));
+    await page.selectOption("#speed", "1000");
+    await press(page, "ArrowUp");
+    assert.equal(await numberIn(page, "#speed"), 5000);
+    await page.click("#play");
+    await drawn(page);
+    await page.locator("#play[aria-pressed=false]").waitFor();
+    assert.equal(await numberIn(page, "#activation"), summary.activations);
+  }));
+
+test("a click inspects the particle under it, after panning and zooming too", () =>
+  withPage("run.html", async (page) => {
+    await scrub(page, 0.4);
+    await enter(page, "#particle", 17);
+    await press(page, "Escape");
+    assert(await page.isHidden("#memory"));
+    const box = await page.locator("#nodes").boundingBox();
+    assert(box);
+    const [x, y] = [box.x + box.width / 2, box.y + box.height / 2];
+    await page.mouse.move(x, y);
+    await page.mouse.down();
+    await page.mouse.move(x + 150, y - 90, { steps: 3 });
+    await page.mouse.up();
+    const panned = await pictureOf(page);
+    await page.mouse.wheel(0, -400);
+    while ((await pictureOf(page)) === panned) await drawn(page);
+    assert(await page.isHidden("#memory"), "a drag is no click");
+    await page.mouse.click(x + 150, y - 90);
+    assert.equal(await numberIn(page, "#particle"), 17);
+    assert.match(await page.innerText("#memory"), /^state: /);
+  }));
+
+test("particles are coloured by state, by layer and by worker, as the legend says", () =>
+  withPage("run.html", async (page) => {
+    await enter(page, "#particle", activations[0].particle);
+    assert.equal(await middleColour(page), STATE_COLOURS.idle);
+    await press(page, "End");
+    await enter(page, "#particle", 5);
+    const place = await page.innerText("#place");
+    const [, layer, worker] = place.match(/in layer (\d+)[^]*worker (\d+)/) ?? assert.fail(place);
+    const [, state] = (await page.innerText("#memory")).toLowerCase().match(/state: (\w+)/) ?? [];
+    assert.equal(await middleColour(page), new Map(Object.entries(STATE_COLOURS)).get(state));
+    await press(page, "c");
+    assert.equal(await middleColour(page), ["3b528b", "25848e", "2fb47c", "90d743", "f4dc2a"][(Number(layer) - 1) % 5]);
+    await press(page, "c");
+    assert.equal(await middleColour(page), ["0072b2", "e69f00", "009e73", "cc79a7"][Number(worker)]);
+    assert.match(await page.innerText("#colour-legend"), /worker 3\s+none yet/);
+  }));
+
+test("a thinned page says so, and its frames are exact", () => {
+  run("--particles 400 --arrangement line --scheduler permutation --seed 2 --trace line.trace");
+  run("view line.trace -o line.html --max-size 0.2");
+  return withPage("line.html", async (page) => {
+    assert.match(await page.innerText("#notices"), /^Thinned: /);
+    const middle = await scrub(page, 0.5);
+    await assertMatchesReplay(page, "line.trace");
+    await press(page, "Shift+ArrowRight");
+    assert((await numberIn(page, "#activation")) > middle);
+    await press(page, "End");
+    assert.equal(await numberIn(page, "#activation"), JSON.parse(run("replay line.trace --json")).activations);
+    await assertMatchesReplay(page, "line.trace");
+  });
+});
+
+test("a truncated trace plays up to its cut, even if that leaves no activation", async () => {
+  const whole = readFileSync(join(folder, "run.trace"));
+  for (const length of [whole.length - 1, whole.length >> 1]) {
+    writeFileSync(join(folder, "cut.trace"), whole.subarray(0, length));
+    run("view cut.trace -o cut.html");
+    await withPage("cut.html", async (page) => {
+      assert.match(await page.innerText("#notices"), /^Truncated: /);
+      await press(page, " ", "Shift+ArrowLeft", "Shift+ArrowRight", "End");
+      assert.equal(await numberIn(page, "#activation"), JSON.parse(run("replay cut.trace --json")).activations);
+    });
+  }
+});
+
+test("coordinates near a billion stay exact", () => {
+  run(`generate --particles ${PARTICLES} --seed 3 -o near.csv`);
+  const start = readFileSync(join(folder, "near.csv"), "utf8");
+  writeFileSync(
+    join(folder, "far.csv"),
+    start.replace(/(-?\d+),(-?\d+)/g, (_, x, y) => `${+x + 1e9},${y - 1e9}`),
+  );
+  run("far.csv --scheduler permutation --seed 3 --trace far.trace");
+  run("view far.trace -o far.html");
+  return withPage("far.html", async (page) => {
+    await scrub(page, 0.5);
+    await assertMatchesReplay(page, "far.trace");
+    assert(Object.values(STATE_COLOURS).includes(await middleColour(page)));
+  });
+});
+
+test("a file name full of markup stays text, and a phone needs no sideways scrolling", () => {
+  const name = `<img src=x onerror=alert(1)><!-- COLUMNS --><script>"'&amp;\${1}${"w".repeat(60)}.trace`;
+  copyFileSync(join(folder, "run.trace"), join(folder, name));
+  coatActors(folder, "view", name, "-o", "named.html");
+  return withPage(
+    "named.html",
+    async (page) => {
+      assert.equal(await page.innerText("h1"), name);
+      assert((await page.title()).startsWith(name));
+      assert.equal(await page.locator("img, h1 *").count(), 0);
+      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+    },
+    { viewport: { width: 360, height: 740 }, deviceScaleFactor: 2 },
+  );
+});

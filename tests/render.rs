@@ -1,0 +1,212 @@
+//! `render`: what its pictures show, and what it refuses.
+
+mod common;
+
+use std::fs::{self, File};
+
+use common::Sandbox;
+use resvg::tiny_skia::Pixmap;
+
+const RETIRED: [u8; 3] = [0x00, 0x9e, 0x73];
+const IDLE: [u8; 3] = [0xc3, 0xc8, 0xcf];
+const ALERT: [u8; 3] = [0xc4, 0x3c, 0x00];
+
+/// With `run.trace`, of 60 particles.
+fn with_trace() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let run = "--object bowl:3 --particles 60 --scheduler permutation --seed 1 --trace run.trace";
+    sandbox.run(run).exits(0);
+    sandbox
+}
+
+fn svg_of(sandbox: &Sandbox, arguments: &str) -> String {
+    sandbox
+        .run(&format!("render {arguments} -o out.svg"))
+        .exits(0);
+    sandbox.read("out.svg")
+}
+
+/// Where the glyphs of one kind are placed.
+fn places(svg: &str, kind: &str) -> Vec<[f64; 2]> {
+    let start = format!(r##"<use xlink:href="#{kind}"##);
+    let place =
+        |line: &str| [3, 5].map(|index| line.split('"').nth(index).unwrap().parse().unwrap());
+    svg.lines()
+        .filter(|line| line.starts_with(&start))
+        .map(place)
+        .collect()
+}
+
+fn pixels_in(rgba: &[u8], colour: [u8; 3]) -> usize {
+    rgba.chunks(4).filter(|pixel| pixel[..3] == colour).count()
+}
+
+/// Each frame as it appears on the screen.
+fn frames_of(sandbox: &Sandbox, name: &str) -> Vec<Vec<u8>> {
+    let mut options = gif::DecodeOptions::new();
+    options.set_color_output(gif::ColorOutput::RGBA);
+    let decoder = options
+        .read_info(File::open(sandbox.path(name)).unwrap())
+        .unwrap();
+    let mut screen = vec![0; 4 * usize::from(decoder.width()) * usize::from(decoder.height())];
+    let show = |frame: Result<gif::Frame, _>| {
+        for (shown, pixel) in screen.chunks_mut(4).zip(frame.unwrap().buffer.chunks(4)) {
+            if pixel[3] > 0 {
+                shown.copy_from_slice(pixel);
+            }
+        }
+        screen.clone()
+    };
+    decoder.into_iter().map(show).collect()
+}
+
+#[test]
+fn x_runs_east_and_y_north_east() {
+    let sandbox = Sandbox::new();
+    let rows = "kind,x,y\nobject,1000000000,0\nparticle,1000000001,0\nparticle,1000000000,1\n";
+    fs::write(sandbox.path("three.csv"), rows).unwrap();
+    let svg = svg_of(&sandbox, "three.csv");
+    let ([[x, y]], [east, north_east]) = (&places(&svg, "object")[..], &places(&svg, "idle")[..])
+    else {
+        panic!("{svg}");
+    };
+    let edge = east[0] - x;
+    assert!(edge > 10.0 && east[1] == *y);
+    assert!((north_east[0] - x - edge / 2.0).abs() < 0.2);
+    assert!((y - north_east[1] - edge * 0.866).abs() < 0.2);
+}
+
+#[test]
+fn a_moment_shows_the_states_that_the_replay_has_there() {
+    let sandbox = with_trace();
+    let everyone: Vec<_> = (0..60).map(|id| id.to_string()).collect();
+    for moment in ["0", "70", "round:40", "round:99999"] {
+        let svg = svg_of(&sandbox, &format!("run.trace --until {moment}"));
+        let replay = format!(
+            "replay run.trace --until {moment} --json --inspect {}",
+            everyone.join(",")
+        );
+        let replayed = sandbox.run(&replay).json();
+        for state in ["idle", "follower", "root", "retired"] {
+            let particles = replayed["inspected"].as_array().unwrap().iter();
+            let count = particles
+                .filter(|particle| particle["state"] == state)
+                .count();
+            assert_eq!(places(&svg, state).len(), count, "{state} at {moment}");
+        }
+    }
+    assert_eq!(places(&svg_of(&sandbox, "run.trace"), "retired").len(), 60);
+    assert!(svg_of(&sandbox, "run.trace --until round:40").contains(">Round 40, "));
+}
+
+#[test]
+fn an_invalid_instance_shows_its_offending_nodes_and_the_reason() {
+    let sandbox = Sandbox::new();
+    let rows = "kind,x,y\nobject,0,0\nparticle,1,0\nparticle,4,0\nparticle,5,0\n";
+    fs::write(sandbox.path("adrift.csv"), rows).unwrap();
+    let svg = svg_of(&sandbox, "adrift.csv");
+    assert_eq!(places(&svg, "fault"), places(&svg, "idle")[1..]);
+    assert!(svg.contains("Invalid: the particles are not connected"));
+
+    sandbox.copy("tests/instances/narrow/slot-width2.csv", "slot.csv");
+    let ran = sandbox
+        .run("render slot.csv -o slot.PNG --width 500")
+        .exits(0);
+    assert!(ran.stderr.contains("too narrow a tunnel"), "{}", ran.stderr);
+    let picture = Pixmap::decode_png(&fs::read(sandbox.path("slot.PNG")).unwrap()).unwrap();
+    assert_eq!(picture.width(), 500);
+    assert!(pixels_in(picture.data(), ALERT) > 500);
+}
+
+#[test]
+fn a_map_of_an_object_is_drawn_alone_or_with_particles() {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("map.txt"), "# # #\n # # .\n").unwrap();
+    let alone = svg_of(&sandbox, "map.txt");
+    assert_eq!(places(&alone, "object").len(), 5);
+    assert!(!alone.contains("Invalid"));
+    assert_eq!(
+        places(&svg_of(&sandbox, "map.txt --particles 30"), "idle").len(),
+        30
+    );
+}
+
+#[test]
+fn a_picture_stays_small_however_large_or_scattered_the_instance() {
+    let sandbox = Sandbox::new();
+    let rows = "kind,x,y\nobject,0,0\nparticle,1,0\nparticle,-1000000000,1000000000\n";
+    fs::write(sandbox.path("far.csv"), rows).unwrap();
+    for (arguments, colour) in [
+        ("--particles 100000", "#c3c8cf"),
+        ("--particles 100000 --arrangement line", "#c3c8cf"),
+        ("far.csv", "#c43c00"),
+    ] {
+        let svg = svg_of(&sandbox, arguments);
+        assert!(svg.len() < 500_000, "{arguments}: {} bytes", svg.len());
+        assert!(
+            svg.contains(&format!(r#"<path fill="{colour}""#)),
+            "{arguments}"
+        );
+    }
+}
+
+#[test]
+fn an_animation_runs_from_idle_to_retired() {
+    let sandbox = with_trace();
+    sandbox
+        .run("render run.trace -o run.gif --width 400 --frames 5")
+        .exits(0);
+    let frames = frames_of(&sandbox, "run.gif");
+    assert_eq!(frames.len(), 5);
+    let retired: Vec<_> = frames
+        .iter()
+        .map(|frame| pixels_in(frame, RETIRED))
+        .collect();
+    assert!(
+        retired[0] < retired[3] && retired[3] < retired[4],
+        "{retired:?}"
+    );
+    assert!(pixels_in(&frames[0], IDLE) > 10 * pixels_in(&frames[4], IDLE));
+
+    for still in ["run.trace --until 0", "--particles 5"] {
+        sandbox
+            .run(&format!("render {still} -o still.gif --width 400"))
+            .exits(0);
+        assert_eq!(frames_of(&sandbox, "still.gif").len(), 1);
+    }
+}
+
+#[test]
+fn the_end_of_a_truncated_trace_says_so() {
+    let sandbox = with_trace();
+    let whole = fs::read(sandbox.path("run.trace")).unwrap();
+    fs::write(sandbox.path("cut.trace"), &whole[..whole.len() - 1]).unwrap();
+    assert!(svg_of(&sandbox, "cut.trace").contains("cut short"));
+    assert!(!svg_of(&sandbox, "cut.trace --until 5").contains("cut short"));
+    assert!(!svg_of(&sandbox, "run.trace").contains("cut short"));
+}
+
+#[test]
+fn bad_requests_are_refused_and_nothing_is_written() {
+    let sandbox = with_trace();
+    sandbox.copy("tests/instances/valid/point-pile-6.csv", "instance.svg");
+    for (arguments, cause) in [
+        ("run.trace -o out.jpg", ".svg, .png or .gif"),
+        ("missing.csv -o out.svg", "missing.csv"),
+        ("instance.svg -o instance.svg", "would replace"),
+        ("instance.svg --until 5 -o out.svg", "--until needs a trace"),
+        (
+            "run.trace --particles 5 -o out.svg",
+            "already has its particles",
+        ),
+        ("run.trace --until soon -o out.svg", "round:R"),
+        ("run.trace --width 0 -o out.svg", "--width"),
+        ("run.trace -o nowhere/out.svg", "cannot write"),
+    ] {
+        sandbox
+            .run(&format!("render {arguments}"))
+            .is_refused(cause);
+    }
+    assert!(!sandbox.path("out.svg").exists());
+    assert!(sandbox.read("instance.svg").starts_with("kind,x,y"));
+}

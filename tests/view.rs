@@ -1,0 +1,113 @@
+//! `view`, as far as it can be checked without a browser. `tests/browser` drives the page.
+
+mod common;
+
+use std::fs;
+use std::io::Read;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use common::Sandbox;
+use flate2::read::GzDecoder;
+use serde_json::Value;
+
+fn recorded(arguments: &str) -> (Sandbox, Value) {
+    let sandbox = Sandbox::new();
+    let command = format!("{arguments} --seed 1 --trace run.trace --json");
+    let summary = sandbox.run(&command).exits(0).json();
+    (sandbox, summary)
+}
+
+/// What the page is told about its trace.
+fn description_in(page: &str) -> Value {
+    let (_, rest) = page
+        .split_once(r#"<script id="description" type="application/gzip">"#)
+        .unwrap();
+    let packed = STANDARD.decode(rest.split_once('<').unwrap().0).unwrap();
+    let mut text = String::new();
+    GzDecoder::new(&*packed).read_to_string(&mut text).unwrap();
+    serde_json::from_str(&text).unwrap()
+}
+
+#[test]
+fn a_page_has_a_frame_for_each_activation_and_refers_to_nothing_else() {
+    let (sandbox, summary) = recorded("--particles 80 --threads 4");
+    let ran = sandbox.run("view run.trace -o run.html").exits(0);
+    assert!(ran.stderr.contains("every activation"), "{}", ran.stderr);
+    let page = sandbox.read("run.html");
+    for reference in ["://", " src=", "\nimport ", "url("] {
+        assert!(!page.contains(reference), "the page has {reference:?}");
+    }
+    let description = description_in(&page);
+    assert_eq!(description["summary"]["digest"], summary["digest"]);
+    assert_eq!(
+        description["frames"],
+        summary["activations"].as_u64().unwrap() + 1
+    );
+    assert_eq!(description["roundStride"], Value::Null);
+
+    sandbox.run("view run.trace -o again.html").exits(0);
+    assert!(
+        sandbox.read("again.html") == page,
+        "a trace fixes every byte"
+    );
+}
+
+#[test]
+fn a_long_trace_is_thinned_to_fit() {
+    let (sandbox, summary) = recorded("--particles 400 --arrangement line --scheduler permutation");
+    let ran = sandbox
+        .run("view run.trace -o run.html --max-size 0.1")
+        .exits(0);
+    assert!(ran.stderr.contains("thinned"), "{}", ran.stderr);
+    let page = sandbox.read("run.html");
+    assert!(page.len() < 100_000);
+    let description = description_in(&page);
+    assert!(description["roundStride"].as_u64() > Some(1));
+    assert!(description["frames"].as_u64() > Some(20));
+    assert_eq!(description["summary"]["digest"], summary["digest"]);
+}
+
+#[test]
+fn a_truncated_trace_is_shown_with_a_warning() {
+    let (sandbox, _) = recorded("--particles 40 --scheduler permutation");
+    let whole = fs::read(sandbox.path("run.trace")).unwrap();
+    fs::write(sandbox.path("cut.trace"), &whole[..whole.len() - 1]).unwrap();
+    let ran = sandbox.run("view cut.trace -o cut.html").exits(0);
+    assert!(ran.stderr.contains("truncated"), "{}", ran.stderr);
+    let description = description_in(&sandbox.read("cut.html"));
+    assert_eq!(description["summary"]["outcome"], "truncated");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_file_name_never_reaches_the_markup() {
+    let (sandbox, _) = recorded("--particles 10");
+    let name = "<marquee>&\"'.trace";
+    fs::rename(sandbox.path("run.trace"), sandbox.path(name)).unwrap();
+    sandbox.run(&format!("view {name} -o run.html")).exits(0);
+    let page = sandbox.read("run.html");
+    assert!(!page.contains("<marquee"));
+    assert_eq!(description_in(&page)["name"], name);
+}
+
+#[test]
+fn bad_input_is_refused_and_nothing_is_written() {
+    let (sandbox, _) = recorded("--particles 40 --final final.csv");
+    let whole = fs::read(sandbox.path("run.trace")).unwrap();
+    let mut damaged = whole.clone();
+    damaged[whole.len() / 2] ^= 1;
+    fs::write(sandbox.path("damaged.trace"), damaged).unwrap();
+    for (arguments, cause) in [
+        ("missing.trace -o run.html", "missing.trace"),
+        ("final.csv -o run.html", "final.csv"),
+        ("damaged.trace -o run.html", "damaged"),
+        ("run.trace -o run.html --max-size NaN", "megabytes"),
+        ("run.trace -o nowhere/run.html", "cannot write"),
+        ("run.trace -o ./run.trace", "would replace"),
+    ] {
+        sandbox.run(&format!("view {arguments}")).is_refused(cause);
+    }
+    assert!(!sandbox.path("run.html").exists());
+    assert_eq!(fs::read(sandbox.path("run.trace")).unwrap(), whole);
+}
