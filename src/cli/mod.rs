@@ -5,11 +5,13 @@ mod check;
 mod completions;
 mod export;
 mod generate;
+mod plot;
 mod render;
 mod replay;
 mod results;
 mod run;
 mod source;
+mod sweep;
 mod terminal;
 mod view;
 
@@ -50,6 +52,8 @@ enum Command {
     Export(export::Export),
     View(view::View),
     Render(render::Render),
+    Sweep(sweep::Sweep),
+    Plot(plot::Plot),
     Completions(completions::Completions),
 }
 
@@ -61,6 +65,8 @@ impl Command {
             Self::Export(command) => command.execute(),
             Self::View(command) => command.execute(),
             Self::Render(command) => command.execute(),
+            Self::Sweep(command) => command.execute(),
+            Self::Plot(command) => command.execute(),
             Self::Completions(command) => command.execute(),
             Self::Generate(command) => command.execute(),
             Self::Check(command) => command.execute(),

@@ -105,7 +105,7 @@ pub fn draw_seed() -> u64 {
     rand::random::<u64>() >> 11
 }
 
-fn parse_count(text: &str) -> Result<usize> {
+pub fn parse_count(text: &str) -> Result<usize> {
     let count = text.trim().parse().ok().filter(|&count| count > 0);
     let count = count.ok_or_else(|| Error::input("expected a whole number, 1 or more"))?;
     crate::instance::limits::check_particle_count(count)?;

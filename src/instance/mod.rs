@@ -1,7 +1,7 @@
 //! Instances of the coating problem: validity, generators and file formats.
 
 mod arrangement;
-mod file;
+pub(crate) mod file;
 mod legality;
 pub(crate) mod limits;
 #[cfg(test)]

@@ -6,5 +6,6 @@ mod glyph;
 mod look;
 mod palette;
 pub mod picture;
+pub mod plot;
 pub mod raster;
 pub mod viewer;

@@ -12,11 +12,32 @@ pub enum DecimalMark {
     Unknown,
 }
 
+impl DecimalMark {
+    pub fn with_delimiter(delimiter: u8) -> Self {
+        match delimiter {
+            b';' => Self::Unknown,
+            _ => Self::Point,
+        }
+    }
+}
+
 /// Reads `3`, `+3`, `3.0`, `3,0`, `3e0`, `−3` or `3,000,000`, and refuses to guess or to round.
 pub fn parse(field: &str, mark: DecimalMark) -> Result<i32> {
     if let Ok(plain) = field.parse() {
         return Ok(plain);
     }
+    let refuse = |reason: &str| Err(Error::input(format_args!("{} {reason}", excerpt(field))));
+    match number(field, mark)? {
+        value if value.abs() > MAX_COORDINATE.into() => refuse(&format!(
+            "is past the coordinate limit of ±{MAX_COORDINATE}"
+        )),
+        value if value.fract() == 0.0 => Ok(value as i32),
+        _ => refuse("is not a whole number"),
+    }
+}
+
+/// The number that a field spells, whole or not.
+pub fn number(field: &str, mark: DecimalMark) -> Result<f64> {
     let refuse = |reason: &str| Err(Error::input(format_args!("{} {reason}", excerpt(field))));
     let signed = field.replace(['−', '–'], "-");
     let digits = signed.strip_prefix(['-', '+']).unwrap_or(&signed);
@@ -31,11 +52,7 @@ pub fn parse(field: &str, mark: DecimalMark) -> Result<i32> {
         None => signed.replacen(',', ".", 1),
     };
     match spelled.parse::<f64>() {
-        Ok(value) if value.abs() > MAX_COORDINATE.into() => refuse(&format!(
-            "is past the coordinate limit of ±{MAX_COORDINATE}"
-        )),
-        Ok(value) if value.fract() == 0.0 => Ok(value as i32),
-        Ok(value) if !value.is_nan() => refuse("is not a whole number"),
+        Ok(value) if !value.is_nan() => Ok(value),
         _ if field.is_empty() => Err(Error::input("the value is missing")),
         _ => refuse("is not a number"),
     }

@@ -121,10 +121,7 @@ fn detect_encoding(start: &[u8]) -> Result<Option<&'static Encoding>> {
         .decode_with_bom_removal(start);
     let is_binary = |letter: char| letter < ' ' && !letter.is_whitespace() && letter != '\u{1a}';
     if text.contains(is_binary) {
-        return refuse(
-            "the file is binary, and an instance is a CSV file or a text map; \
-             if it is a trace, use `coat-actors replay`",
-        );
+        return refuse("the file is binary, not text; if it is a trace, use `coat-actors replay`");
     }
     Ok(encoding)
 }

@@ -15,7 +15,9 @@ use std::path::Path;
 use super::{Instance, limits};
 use crate::error::{Error, Result};
 use crate::lattice::{Node, NodeSet};
-use lines::Lines;
+pub use coordinate::{DecimalMark, number};
+pub use fields::{DELIMITERS, Fields};
+pub use lines::Lines;
 use map::Map;
 use table::Header;
 
@@ -49,18 +51,18 @@ fn parse(mut lines: Lines) -> Result<Instance> {
     }
 }
 
-fn on_line(number: u64) -> impl Fn(Error) -> Error {
+pub fn on_line(number: u64) -> impl Fn(Error) -> Error {
     move |error| error.at(format_args!("line {number}"))
 }
 
 /// Whether the line is blank or begins with a comment mark.
-fn is_remark(line: &str) -> bool {
+pub fn is_remark(line: &str) -> bool {
     let line = line.trim_start();
     line.is_empty() || line.starts_with('#') || line.starts_with("//")
 }
 
 /// The start of some text from a file, made safe to show in a message.
-fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     const SHOWN: usize = 40;
     let printable = |letter: char| if letter.is_control() { ' ' } else { letter };
     let start: String = text.chars().take(SHOWN).map(printable).collect();

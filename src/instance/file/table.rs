@@ -131,10 +131,7 @@ impl Header {
                 self.width
             )));
         }
-        let mark = match self.fields.delimiter() {
-            b';' => DecimalMark::Unknown,
-            _ => DecimalMark::Point,
-        };
+        let mark = DecimalMark::with_delimiter(self.fields.delimiter());
         let parse = |name, field| coordinate::parse(field, mark).map_err(|error| error.at(name));
         Ok((kind, Node::new(parse("x", x)?, parse("y", y)?)))
     }

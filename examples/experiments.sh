@@ -1,0 +1,52 @@
+#!/usr/bin/env bash
+# Runs every experiment of docs/experiments.md, and draws its figures.
+#
+#   examples/experiments.sh [FOLDER]
+#
+# The rows go to FOLDER/NAME.csv, and the figures and tables to FOLDER/NAME/. FOLDER defaults to
+# target/experiments. Running the script again resumes it. It builds the program, unless
+# COAT_ACTORS names one.
+set -euo pipefail
+
+root=$(cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd)
+folder=${1:-$root/target/experiments}
+mkdir -p -- "$folder"
+
+coat_actors() {
+    if [[ -n ${COAT_ACTORS:-} ]]; then
+        "$COAT_ACTORS" "$@"
+    else
+        cargo run --quiet --release --manifest-path "$root/Cargo.toml" -- "$@"
+    fi
+}
+
+experiment() {
+    local name=$1
+    shift
+    printf '\n== %s\n' "$name"
+    coat_actors sweep "$@" --seed 1 --output "$folder/$name.csv"
+    coat_actors plot "$folder/$name.csv" --output "$folder/$name"
+}
+
+# The authors' own experiment.
+experiment authors --object hexagon:3 --particles 620,640,660,680,700,720,740,760 --trials 20
+
+# The paper's three figures.
+experiment paper --object hexagon:3,hexagon:10,hexagon:20,hexagon:40,hexagon:60,hexagon:80 \
+    --particles 500,1000,2000,3000,4000 --trials 20
+
+# Up to a hundred times the authors' 760 particles.
+experiment large --object hexagon:3 --trials 10 \
+    --particles 100,200,500,1000,2000,5000,10000,20000,40000,76000
+experiment large-radius --object hexagon:100,hexagon:300,hexagon:500,hexagon:700 \
+    --particles 76000 --trials 3 --no-dilation
+
+# Theorem 1 and Lemma 1. On line:L they take 2 L + 4 and 2 L + 3 particles.
+experiment gap --arrangement gap --trials 5 \
+    --object line:48,line:148,line:498,line:1498,line:4998,line:14998,line:37998
+experiment line --arrangement short-line --trials 3 \
+    --object line:48,line:98,line:248,line:498,line:998,line:1998
+
+# The paper's bounds are for any schedule.
+experiment schedulers --object hexagon:3 --particles 500,1000,2000,4000 --trials 10 --no-dilation \
+    --scheduler permutation,uniform,round-robin,adversarial

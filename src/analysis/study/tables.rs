@@ -1,0 +1,275 @@
+//! The table of means and the table of fits, as CSV and as text.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use super::curves::{Along, Curve, parameters};
+use super::{
+    DILATION, DILATION_AROUND_OBJECT, ELECTION_ROUNDS, MOVES, Quantity, RATIO, ROUNDS,
+    ROUNDS_AFTER_ELECTION, Sample, Study,
+};
+use crate::analysis::statistics::{Estimate, fit_line, mean};
+use crate::analysis::sweep::as_text;
+
+const PARAMETERS: [&str; 4] = ["object", "particles", "arrangement", "scheduler"];
+
+const QUANTITIES: [(&str, Quantity); 7] = [
+    ("rounds", ROUNDS),
+    ("election_rounds", ELECTION_ROUNDS),
+    ("rounds_after_election", ROUNDS_AFTER_ELECTION),
+    ("moves", MOVES),
+    ("dilation", DILATION),
+    ("dilation_around_object", DILATION_AROUND_OBJECT),
+    ("ratio", RATIO),
+];
+
+/// A curve that is a straight line once its coordinates are transformed.
+struct Model {
+    name: &'static str,
+    straighten: fn([f64; 2]) -> [f64; 2],
+}
+
+const MODELS: [Model; 3] = [
+    Model {
+        name: "linear",
+        straighten: |point| point,
+    },
+    Model {
+        name: "logarithmic",
+        straighten: |[x, y]| [x.ln(), y],
+    },
+    Model {
+        name: "power",
+        straighten: |[x, y]| [x.ln(), y.ln()],
+    },
+];
+
+#[derive(Clone)]
+enum Value {
+    Text(String),
+    Number(Option<f64>),
+    /// Two columns of a CSV file: the value and the margin.
+    Estimate(Option<Estimate>),
+}
+
+type Row = Vec<(&'static str, Value)>;
+
+pub struct Table {
+    /// An empty row, for the names and kinds of the columns.
+    columns: Row,
+    rows: Vec<Row>,
+}
+
+impl Study {
+    /// A row for each cell.
+    pub fn summary(&self) -> Table {
+        let rows: Vec<_> = self.samples.iter().map(summary_row).collect();
+        Table {
+            columns: rows.first().cloned().unwrap_or_default(),
+            rows,
+        }
+    }
+
+    /// A row for each model of each curve that has two points or more.
+    pub fn fits(&self) -> Table {
+        let mut curves = Vec::new();
+        for (x, along) in [
+            ("particles", Along::Particles),
+            ("object_size", Along::ObjectSize),
+        ] {
+            curves.extend(QUANTITIES.map(|(y, quantity)| ([y, x], self.curves(quantity, along))));
+        }
+        curves.push((["layer_rounds", "layer_size"], self.rounds_by_layer_size()));
+        let mut rows = Vec::new();
+        for (axes, curves) in curves {
+            for curve in &curves.0 {
+                rows.extend(
+                    MODELS
+                        .iter()
+                        .filter_map(|model| fit_row(curve, axes, model)),
+                );
+            }
+        }
+        Table {
+            columns: fit_columns(Default::default(), [""; 3], [None; 3], None),
+            rows,
+        }
+    }
+}
+
+fn parameter_columns(parameters: [String; 4]) -> Row {
+    PARAMETERS
+        .into_iter()
+        .zip(parameters.map(Value::Text))
+        .collect()
+}
+
+fn summary_row(sample: &Sample) -> Row {
+    let mut row = parameter_columns(parameters(&sample.setup));
+    let paces = || {
+        sample
+            .layer_times()
+            .map(|(size, rounds)| rounds / size as f64)
+    };
+    row.push(("trials", Value::Number(Some(sample.trials as f64))));
+    row.push(("coated", Value::Number(Some(sample.coated.len() as f64))));
+    row.extend(QUANTITIES.map(|(name, quantity)| (name, Value::Estimate(sample.mean(quantity)))));
+    // The layers of one trial are not independent, so this mean gets no interval.
+    row.push((
+        "layer_pace",
+        Value::Number(mean(paces()).map(|pace| pace.value)),
+    ));
+    row.push((
+        "slowest_layer_pace",
+        Value::Number(paces().reduce(f64::max)),
+    ));
+    row
+}
+
+fn fit_row(curve: &Curve, [y, x]: [&str; 2], model: &Model) -> Option<Row> {
+    let points = curve
+        .points
+        .iter()
+        .map(|&(x, y)| (model.straighten)([x, y.value]));
+    // Zero has no logarithm.
+    let points: Vec<_> = points
+        .filter(|point| point.iter().all(|value| value.is_finite()))
+        .collect();
+    let line = fit_line(&points)?;
+    let numbers = [
+        Some(points.len() as f64),
+        Some(line.intercept),
+        line.r_squared,
+    ];
+    Some(fit_columns(
+        curve.parameters.clone(),
+        [y, x, model.name],
+        numbers,
+        Some(line.slope),
+    ))
+}
+
+fn fit_columns(
+    parameters: [String; 4],
+    names: [&str; 3],
+    [points, intercept, r_squared]: [Option<f64>; 3],
+    slope: Option<Estimate>,
+) -> Row {
+    let mut row = parameter_columns(parameters);
+    row.extend(
+        ["y", "x", "model"]
+            .into_iter()
+            .zip(names.map(|name| Value::Text(name.into()))),
+    );
+    row.extend([
+        ("points", Value::Number(points)),
+        ("slope", Value::Estimate(slope)),
+        ("intercept", Value::Number(intercept)),
+        ("r_squared", Value::Number(r_squared)),
+    ]);
+    row
+}
+
+impl Table {
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let spell = |number: Option<f64>| number.map_or(String::new(), |number| rounded(number, 6));
+        let mut writer = csv::Writer::from_writer(out);
+        writer.write_record(self.columns.iter().flat_map(|(name, kind)| match kind {
+            Value::Estimate(_) => vec![name.to_string(), format!("{name}_ci95")],
+            _ => vec![name.to_string()],
+        }))?;
+        for row in &self.rows {
+            writer.write_record(row.iter().flat_map(|(_, value)| match *value {
+                Value::Text(ref text) => vec![as_text(text).into_owned()],
+                Value::Number(number) => vec![spell(number)],
+                Value::Estimate(estimate) => vec![
+                    spell(estimate.map(|estimate| estimate.value)),
+                    spell(estimate.and_then(|estimate| estimate.margin)),
+                ],
+            }))?;
+        }
+        writer.flush()
+    }
+
+    /// Keeps the rows that have, in these columns, one of the wanted combinations of text.
+    pub fn rows_with<const N: usize>(mut self, columns: [&str; N], wanted: &[[&str; N]]) -> Self {
+        let has = |row: &Row, (column, text): (&&str, &&str)| {
+            row.iter().any(|(name, value)| {
+                name == column && matches!(value, Value::Text(found) if found == text)
+            })
+        };
+        self.rows.retain(|row| {
+            wanted
+                .iter()
+                .any(|texts| columns.iter().zip(texts).all(|pair| has(row, pair)))
+        });
+        self
+    }
+
+    pub fn without_columns(mut self, unwanted: &[&str]) -> Self {
+        for row in self.rows.iter_mut().chain([&mut self.columns]) {
+            row.retain(|(name, _)| !unwanted.contains(name));
+        }
+        self
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let header = self
+            .columns
+            .iter()
+            .map(|(name, _)| name.to_string())
+            .collect();
+        let spell = |row: &Row| row.iter().map(|(_, value)| value.to_string()).collect();
+        let lines: Vec<Vec<String>> = [header]
+            .into_iter()
+            .chain(self.rows.iter().map(spell))
+            .collect();
+        let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max();
+        let widths: Vec<_> = (0..self.columns.len()).filter_map(width).collect();
+        for line in &lines {
+            let padded: Vec<_> = line
+                .iter()
+                .zip(&widths)
+                .map(|(text, width)| format!("{text:width$}"))
+                .collect();
+            writeln!(f, "{}", padded.join("  ").trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            // A file's text must not steer the terminal.
+            Self::Text(ref text) if !text.is_empty() => f.write_str(
+                &text
+                    .chars()
+                    .take(60)
+                    .collect::<String>()
+                    .replace(char::is_control, " "),
+            ),
+            Self::Number(Some(number)) => f.write_str(&rounded(number, 4)),
+            Self::Estimate(Some(Estimate { value, margin })) => {
+                f.write_str(&rounded(value, 4))?;
+                margin.map_or(Ok(()), |margin| write!(f, " ± {}", rounded(margin, 2)))
+            }
+            _ => f.write_str("-"),
+        }
+    }
+}
+
+/// To this many significant digits, but with the whole part in full and at most nine decimals.
+fn rounded(number: f64, digits: i32) -> String {
+    let whole_digits = number.abs().max(1e-9).log10().floor() as i32 + 1;
+    let decimals = (digits - whole_digits).clamp(0, 9) as usize;
+    let shortened: f64 = format!("{number:.decimals$}").parse().unwrap_or(number);
+    // Adding zero turns −0 into 0.
+    (shortened + 0.0).to_string()
+}

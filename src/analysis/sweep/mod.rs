@@ -1,0 +1,107 @@
+//! Many seeded trials, run side by side, with one CSV row each. See `docs/sweeps.md`.
+
+mod journal;
+mod plan;
+mod reader;
+mod row;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, RecvTimeoutError};
+
+use crate::error::{Error, Result};
+use journal::Journal;
+pub use plan::{Grid, Plan, Settings, Shard};
+pub use reader::{Measures, Record, Setup, read_records};
+use row::Row;
+pub use row::{COATED, as_text};
+
+/// How often the caller is asked whether to go on, while no row arrives.
+const HEARTBEAT: Duration = Duration::from_millis(100);
+
+/// How far a sweep, or its shard, has come.
+#[derive(Debug, Default)]
+pub struct Standing {
+    pub total: u64,
+    /// Trials that the file already had.
+    pub resumed: u64,
+    /// How many trials ended in each way, the resumed ones included.
+    pub outcomes: BTreeMap<String, u64>,
+}
+
+impl Standing {
+    pub fn done(&self) -> u64 {
+        self.outcomes.values().sum()
+    }
+
+    fn count(&mut self, outcome: &str) {
+        *self.outcomes.entry(outcome.into()).or_default() += 1;
+    }
+}
+
+/// Runs the shard's trials that the file lacks, `threads` at a time, while `go_on` says so.
+pub fn run(
+    plan: Plan,
+    shard: Shard,
+    path: &Path,
+    threads: usize,
+    mut go_on: impl FnMut(&Standing) -> bool,
+) -> Result<Standing> {
+    let mut journal = Journal::open(path, &plan)?;
+    let mut standing = Standing::default();
+    let mut missing = Vec::new();
+    for trial in plan.trials(shard) {
+        standing.total += 1;
+        match journal.outcome(&trial.name()) {
+            Some(outcome) => standing.count(outcome),
+            None => missing.push(trial),
+        }
+    }
+    standing.resumed = standing.done();
+    tracing::info!(
+        sweep = plan.id,
+        standing.total,
+        standing.resumed,
+        "starting the sweep"
+    );
+
+    let rows = start_workers(plan, missing, threads)?;
+    while go_on(&standing) {
+        match rows.recv_timeout(HEARTBEAT) {
+            Ok(row) => {
+                standing.count(&row.outcome);
+                journal.append(row)?;
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+    }
+    journal.sync()?;
+    Ok(standing)
+}
+
+/// Nobody joins the workers, so that stopping never waits for a long trial. They touch no file,
+/// and each ends once it has a row that nobody is left to receive.
+fn start_workers(plan: Plan, trials: Vec<plan::Trial>, threads: usize) -> Result<Receiver<Row>> {
+    let plan = Arc::new(plan);
+    let threads = threads.min(trials.len());
+    let queue = Arc::new(parking_lot::Mutex::new(trials.into_iter()));
+    let (finished, rows) = crossbeam_channel::bounded(threads);
+    for number in 0..threads {
+        let (plan, queue, finished) = (Arc::clone(&plan), Arc::clone(&queue), finished.clone());
+        let work = move || {
+            let next = || queue.lock().next();
+            std::iter::from_fn(next)
+                .try_for_each(|trial| finished.send(Row::of(&plan, &trial)).ok())
+        };
+        let worker = thread::Builder::new().name(format!("sweep-{number}"));
+        worker
+            .spawn(work)
+            .map_err(|cause| Error::io("start a thread", &cause))?;
+    }
+    Ok(rows)
+}

@@ -1,0 +1,134 @@
+//! `plot`: turns sweep files into figures and tables.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+
+use super::terminal;
+use crate::analysis::study::{Study, Table};
+use crate::analysis::sweep::read_records;
+use crate::error::{Error, Result};
+use crate::output::{cannot_write, check_distinct, check_writable, write_whole};
+use crate::render::{plot, raster};
+
+const EXAMPLES: &str = "\
+Examples:
+  coat-actors plot blobs.csv -o figures
+  coat-actors plot shard-1.csv shard-2.csv shard-3.csv -o figures
+
+Writes rounds, ratio, radius and layers, each as .svg and .png, and summary.csv and fits.csv.";
+
+/// Over 300 dots an inch when a figure is five inches wide.
+const PNG_SCALE: f32 = 3.0;
+
+/// Draw the figures of sweeps, with means, 95% confidence intervals and fitted slopes
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Plot {
+    /// Sweep files, such as the shards of one sweep. A trial that is in several counts once
+    #[arg(value_name = "FILE.csv", required = true)]
+    files: Vec<PathBuf>,
+
+    /// The folder for the figures and the tables, which is created if need be
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+}
+
+impl Plot {
+    pub fn execute(self) -> Result<ExitCode> {
+        let study = self.read()?;
+        let (summary, fits) = (study.summary(), study.fits());
+        let mut outputs = Vec::new();
+        for (name, table) in [("summary.csv", &summary), ("fits.csv", &fits)] {
+            let (path, mut bytes) = (self.output.join(name), Vec::new());
+            table
+                .write_csv(&mut bytes)
+                .map_err(|cause| cannot_write(&path, &cause))?;
+            outputs.push((path, bytes));
+        }
+        for (name, svg) in plot::figures(&study) {
+            let path = self.output.join(name);
+            outputs.push((path.with_extension("png"), raster::png(&svg, PNG_SCALE)?));
+            outputs.push((path.with_extension("svg"), svg.into_bytes()));
+        }
+        self.write(&outputs)?;
+        terminal::print(format_args!(
+            "{}figures and full tables are in {}",
+            digest(summary, fits),
+            self.output.display()
+        ))?;
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn read(&self) -> Result<Study> {
+        let mut warn = |text: String| terminal::remark(format_args!("warning: {text}"));
+        let mut records = Vec::new();
+        for file in &self.files {
+            records.extend(read_records(file, &mut warn)?);
+        }
+        let study = Study::new(records)?;
+        let (trials, coated) = (study.trials(), study.coated());
+        if coated == 0 {
+            return Err(Error::input(format_args!(
+                "there is nothing to plot: 0 of {trials} trials ended coated"
+            )));
+        }
+        if study.repeats > 0 {
+            warn(format!(
+                "rows that repeat a trial are left out: {}",
+                study.repeats
+            ));
+        }
+        if coated < trials {
+            warn(format!(
+                "the means leave out the {} of {trials} trials that did not end coated",
+                trials - coated
+            ));
+        }
+        Ok(study)
+    }
+
+    /// Checks every path first, so that a refusal leaves no mix of old and new figures.
+    fn write(&self, outputs: &[(PathBuf, Vec<u8>)]) -> Result<()> {
+        fs::create_dir_all(&self.output).map_err(|cause| {
+            Error::io(
+                format_args!("create the folder {}", self.output.display()),
+                &cause,
+            )
+        })?;
+        for (path, _) in outputs {
+            check_distinct(path, self.files.iter().map(PathBuf::as_path))?;
+            check_writable(path)?;
+        }
+        outputs
+            .iter()
+            .try_for_each(|(path, bytes)| write_whole(path, |out| out.write_all(bytes)))
+    }
+}
+
+/// The part of the tables that suits a terminal.
+fn digest(summary: Table, fits: Table) -> String {
+    let summary = summary.without_columns(&[
+        "rounds_after_election",
+        "dilation_around_object",
+        "layer_pace",
+        "slowest_layer_pace",
+    ]);
+    let fits = fits.rows_with(
+        ["y", "x", "model"],
+        &[
+            ["rounds", "particles", "linear"],
+            ["ratio", "particles", "logarithmic"],
+            ["ratio", "particles", "power"],
+            ["rounds", "object_size", "linear"],
+            ["layer_rounds", "layer_size", "linear"],
+        ],
+    );
+    if fits.is_empty() {
+        format!("{summary}\n")
+    } else {
+        format!("{summary}\n{fits}\n")
+    }
+}

@@ -1,0 +1,297 @@
+//! `sweep`: its rows, and that stopping, resuming and sharding do not change them.
+
+mod common;
+
+use std::collections::HashMap;
+use std::fs;
+use std::process::{Child, Stdio};
+use std::time::Duration;
+
+use common::{Ran, Sandbox};
+
+const SMALL: &str =
+    "sweep --object hexagon:1,star:3 --particles 5,40 --scheduler permutation,uniform --trials 3";
+
+/// The command that wrote the fixture.
+const STORED: &str = "sweep --object hexagon:1,line:4 --particles 30,60,120 --arrangement blob,gap --trials 3 --seed 7";
+const FIXTURE: &str = "tests/sweeps/format-1.csv";
+
+/// It cannot finish before a test stops it.
+const ENDLESS: &str = "sweep --particles 200 --trials 1000000 --threads 1 -o out.csv";
+
+type Row = HashMap<String, String>;
+
+fn rows(text: &str) -> Vec<Row> {
+    let mut reader = csv::Reader::from_reader(text.as_bytes());
+    reader.deserialize().map(Result::unwrap).collect()
+}
+
+/// The rows in a fixed order, without their last column, which is the timing.
+fn untimed(text: &str) -> Vec<String> {
+    let mut lines: Vec<_> = text
+        .lines()
+        .skip(1)
+        .map(|line| line.rsplit_once(',').unwrap().0.to_string())
+        .collect();
+    lines.sort();
+    lines
+}
+
+fn swept(sandbox: &Sandbox, command: &str, name: &str) -> Vec<String> {
+    sandbox.run(&format!("{command} -o {name}")).exits(0);
+    untimed(&sandbox.read(name))
+}
+
+/// Starts a sweep into out.csv, and returns once it has written a few rows.
+fn under_way(sandbox: &Sandbox, command: &str) -> Child {
+    let mut child = sandbox
+        .command(command)
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let lines =
+        || fs::read_to_string(sandbox.path("out.csv")).map_or(0, |text| text.lines().count());
+    while child.try_wait().unwrap().is_none() && lines() < 4 {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child
+}
+
+#[test]
+fn run_and_bound_reproduce_every_row() {
+    let sandbox = Sandbox::new();
+    let grid = "--object line:4 --particles 45 --arrangement blob,line,gap,short-line --scheduler permutation,adversarial";
+    sandbox
+        .run(&format!("sweep {grid} --trials 1 -o out.csv"))
+        .exits(0);
+    let rows = rows(&sandbox.read("out.csv"));
+    assert_eq!(rows.len(), 8);
+    for row in rows {
+        let options = |names: &[&str]| -> String {
+            names
+                .iter()
+                .map(|&name| format!(" --{name} {}", row[name]))
+                .collect()
+        };
+        let instance = options(&["object", "particles", "arrangement", "seed"]);
+        let run = sandbox
+            .run(&format!("run --json {instance}{}", options(&["scheduler"])))
+            .exits(0)
+            .json();
+        let bound = sandbox
+            .run(&format!("bound --json {instance}"))
+            .exits(0)
+            .json();
+        let spell = |value: &serde_json::Value| {
+            value
+                .to_string()
+                .replace(['"', '[', ']'], "")
+                .replace(',', "|")
+                .replace("null", "")
+        };
+        for name in [
+            "outcome",
+            "rounds",
+            "election_rounds",
+            "layer_rounds",
+            "moves",
+            "activations",
+            "digest",
+        ] {
+            assert_eq!(row[name], spell(&run[name]), "{name} of {row:?}");
+        }
+        for name in ["dilation", "dilation_around_object"] {
+            assert_eq!(row[name], spell(&bound[name]), "{name} of {row:?}");
+        }
+        let [rounds, dilation, ratio] =
+            ["rounds", "dilation", "ratio"].map(|name| row[name].parse::<f64>().unwrap());
+        assert!((rounds / dilation - ratio).abs() < 1e-4);
+        assert_eq!(row["b1"], "12");
+        assert_eq!(
+            row["layer_sizes"],
+            if row["particles"] == "45" {
+                "12|18|24"
+            } else {
+                "12"
+            }
+        );
+    }
+}
+
+#[test]
+fn threads_and_shards_do_not_change_the_rows() {
+    let sandbox = Sandbox::new();
+    let straight = swept(&sandbox, &format!("{SMALL} --threads 1"), "one.csv");
+    assert_eq!(straight.len(), 24);
+    assert_eq!(
+        swept(&sandbox, &format!("{SMALL} --threads 7"), "seven.csv"),
+        straight
+    );
+    let shards = [1, 2, 3].map(|shard| {
+        swept(
+            &sandbox,
+            &format!("{SMALL} --shard {shard}/3"),
+            &format!("{shard}.csv"),
+        )
+    });
+    assert!(shards.iter().all(|shard| shard.len() == 8));
+    let mut together = shards.concat();
+    together.sort();
+    assert_eq!(together, straight);
+}
+
+#[test]
+fn a_killed_sweep_with_a_torn_row_resumes_to_the_same_rows() {
+    let sandbox = Sandbox::new();
+    let command = "sweep --particles 300,600 --trials 30";
+    let mut child = under_way(&sandbox, &format!("{command} --threads 1 -o out.csv"));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let killed = sandbox.read("out.csv");
+    fs::write(sandbox.path("out.csv"), &killed[..killed.len() - 30]).unwrap();
+    assert_eq!(
+        swept(&sandbox, command, "out.csv"),
+        swept(&sandbox, command, "straight.csv")
+    );
+
+    let finished = sandbox.read("out.csv");
+    assert_eq!(finished.lines().nth(1), killed.lines().nth(1));
+    let again = sandbox.run(&format!("{command} -o out.csv")).exits(0);
+    assert!(again.stdout.contains("already had 60"), "{}", again.stdout);
+    assert_eq!(sandbox.read("out.csv"), finished);
+}
+
+#[test]
+fn a_second_sweep_on_one_file_is_refused() {
+    let sandbox = Sandbox::new();
+    let mut first = under_way(&sandbox, ENDLESS);
+    let second = sandbox.run(ENDLESS);
+    first.kill().unwrap();
+    first.wait().unwrap();
+    second.is_refused("another sweep is writing");
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_leaves_whole_rows_of_finished_trials() {
+    let sandbox = Sandbox::new();
+    let child = under_way(&sandbox, ENDLESS);
+    let signal = format!("kill -INT {}", child.id());
+    assert!(
+        std::process::Command::new("sh")
+            .args(["-c", &signal])
+            .status()
+            .unwrap()
+            .success()
+    );
+    let ran = Ran::from(child.wait_with_output().unwrap()).exits(1);
+    assert!(
+        ran.stdout.contains("the same command resumes"),
+        "{}",
+        ran.stdout
+    );
+    let text = sandbox.read("out.csv");
+    assert!(text.ends_with('\n') && rows(&text).iter().all(|row| row["outcome"] == "coated"));
+}
+
+#[test]
+fn any_other_file_is_refused_untouched() {
+    let sandbox = Sandbox::new();
+    swept(&sandbox, SMALL, "own.csv");
+    swept(&sandbox, &format!("{SMALL} --seed 2"), "other.csv");
+    let (own, other) = (sandbox.read("own.csv"), sandbox.read("other.csv"));
+    for (content, cause) in [
+        (other.clone(), "line 2: the row is from a different sweep"),
+        (
+            format!("{own}{}", other.lines().last().unwrap()),
+            "line 26: the row is from a different sweep",
+        ),
+        ("kind,x,y\nobject,0,0\n".into(), "not a sweep file"),
+        ("notes with no line break".into(), "not a sweep file"),
+        (own.replace('\n', "\r\n"), "saved by another program"),
+        (own.replace("\n1,", "\n2,"), "format 2"),
+        (
+            own.replacen(",coated,", ",", 1),
+            "line 2: the row is damaged",
+        ),
+    ] {
+        fs::write(sandbox.path("out.csv"), &content).unwrap();
+        sandbox
+            .run(&format!("{SMALL} -o out.csv"))
+            .is_refused(cause);
+        assert_eq!(sandbox.read("out.csv"), content);
+    }
+}
+
+#[test]
+fn a_trial_that_fails_is_a_row() {
+    let sandbox = Sandbox::new();
+    sandbox.run("sweep --object cup:4,hexagon:1 --particles 2,900 --max-rounds 200 --trials 1 -o out.csv").exits(1);
+    let rows = rows(&sandbox.read("out.csv"));
+    let find = |object, particles| {
+        rows.iter()
+            .find(|row| row["object"] == object && row["particles"] == particles)
+            .unwrap()
+    };
+    assert_eq!(find("hexagon:1", "2")["outcome"], "coated");
+    let (stopped, invalid) = (find("hexagon:1", "900"), find("cup:4", "900"));
+    assert_eq!([&stopped["outcome"], &stopped["ratio"]], ["limit", ""]);
+    assert_eq!(invalid["outcome"], "invalid");
+    assert!(invalid["error"].contains("tunnel"), "{invalid:?}");
+}
+
+#[test]
+fn trials_can_run_on_real_threads_and_without_the_dilation() {
+    let sandbox = Sandbox::new();
+    sandbox.run("sweep --particles 50 --scheduler threads --trial-threads 3 --no-dilation --trials 1 -o out.csv").exits(0);
+    let row = &rows(&sandbox.read("out.csv"))[0];
+    assert_eq!(
+        [&row["threads"], &row["dilation"], &row["ratio"]],
+        ["3", "", ""]
+    );
+}
+
+#[test]
+fn bad_options_are_refused_before_a_file_is_made() {
+    let sandbox = Sandbox::new();
+    for (options, cause) in [
+        ("", "add --particles"),
+        ("--arrangement gap --particles 9", "leave out --particles"),
+        ("--particles 9,,8", "whole number"),
+        ("--particles 9 --object square:2", "unknown shape"),
+        ("--particles 9 --shard 0/3", "from 1 to K"),
+        ("--particles 9 --shard 4/3", "from 1 to K"),
+        ("--particles 9 --trials 0", "--trials"),
+        ("--particles 9 --threads 0", "--threads"),
+        ("--particles 8,9 --trials 10000000000000000000", "limit"),
+    ] {
+        sandbox
+            .run(&format!("sweep {options} -o out.csv"))
+            .is_refused(cause);
+        assert!(!sandbox.path("out.csv").exists());
+    }
+    sandbox
+        .run("sweep --particles 9 -o .")
+        .is_refused("not a regular file");
+    sandbox
+        .run("sweep --particles 9 -o absent/out.csv")
+        .is_refused("cannot write");
+}
+
+#[test]
+fn a_stored_sweep_of_format_1_resumes_to_its_stored_rows() {
+    let sandbox = Sandbox::new();
+    sandbox.copy(FIXTURE, "stored.csv");
+    let stored = sandbox.read("stored.csv");
+    fs::write(sandbox.path("out.csv"), &stored[..stored.len() / 2]).unwrap();
+    sandbox.run(&format!("{STORED} -o out.csv")).exits(0);
+    let comparable = |text: &str| {
+        let mut rows = rows(text);
+        for row in &mut rows {
+            row.retain(|name, _| !["version", "activations", "seconds"].contains(&name.as_str()));
+        }
+        rows.sort_by_key(|row| row["seed"].clone());
+        rows
+    };
+    assert_eq!(comparable(&sandbox.read("out.csv")), comparable(&stored));
+}
