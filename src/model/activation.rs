@@ -239,7 +239,7 @@ impl<M: Memory> Neighbour<M> {
 
 #[inline]
 fn relabel(port: Port, from: Pose, to: Pose) -> Port {
-    Port::new(port.label() + (6 + to.offset() - from.offset()) as u8)
+    to.port(from.direction(port))
 }
 
 #[inline]

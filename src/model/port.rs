@@ -22,7 +22,7 @@ impl Port {
     /// The port with this label, modulo 6.
     #[inline]
     pub const fn new(label: u8) -> Self {
-        Self(label % 6)
+        Self(if label < 6 { label } else { wrapped(label) })
     }
 
     /// A number from 0 to 5.
@@ -49,6 +49,12 @@ impl Port {
     pub const fn opposite(self) -> Self {
         self.clockwise(3)
     }
+}
+
+/// Out of line: a division costs more than the branch that nearly always avoids it.
+#[cold]
+const fn wrapped(label: u8) -> u8 {
+    label % 6
 }
 
 impl fmt::Debug for Port {

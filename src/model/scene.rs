@@ -62,9 +62,13 @@ impl Pose {
 
     #[inline]
     pub fn tail(self) -> Option<Direction> {
-        (self.0 >> 3)
-            .checked_sub(1)
-            .map(|index| Direction::new(index.into()))
+        let index = self.tail_code().checked_sub(1);
+        index.map(|index| Direction::new(index.into()))
+    }
+
+    #[inline]
+    pub fn tail_code(self) -> u8 {
+        self.0 >> 3
     }
 
     #[inline]
@@ -75,13 +79,20 @@ impl Pose {
     /// Ports count clockwise and directions counter-clockwise, hence the subtractions.
     #[inline]
     pub fn direction(self, port: Port) -> Direction {
-        Direction::new(self.offset() + 6 - usize::from(port.label()))
+        Direction::new(difference(self.offset() as u8, port.label()).into())
     }
 
     #[inline]
     pub fn port(self, direction: Direction) -> Port {
-        Port::new((self.offset() + 6 - direction.index()) as u8)
+        Port::new(difference(self.offset() as u8, direction.index() as u8))
     }
+}
+
+/// Modulo 6.
+#[inline]
+fn difference(from: u8, less: u8) -> u8 {
+    let raw = from.wrapping_sub(less);
+    raw.min(raw.wrapping_add(6))
 }
 
 /// What lies behind one port.

@@ -12,9 +12,17 @@ pub struct Time(pub u64);
 
 impl Time {
     /// When every particle is first woken.
-    pub const START: Self = Self(0);
+    pub const START: Self = Self(1);
+    /// A finished sleeper. It is earlier than any change, so no change wakes it.
+    pub const DORMANT: Self = Self(0);
     /// When a sleeper was woken.
     pub const NEVER: Self = Self(u64::MAX);
+
+    /// The time of a sequential run's activation, counted from 1.
+    #[inline]
+    pub fn of_activation(number: u64) -> Self {
+        Self(Self::START.0 + number)
+    }
 }
 
 /// All accesses are relaxed: the arbiter's locks order them.
@@ -70,7 +78,7 @@ impl<S: Storage> Actor<S> {
         Time(self.woken_at.load(Relaxed))
     }
 
-    /// Only for the actor's own activation, which excludes every waker.
+    /// Only while holding the actor's whole neighbourhood, which excludes every waker.
     #[inline]
     pub fn set_woken_at(&self, time: Time) {
         self.woken_at.store(time.0, Relaxed);

@@ -33,8 +33,13 @@ impl Spot {
 
     #[inline]
     pub const fn step(self, direction: Direction) -> Self {
-        let (dx, dy) = direction.offset();
-        Self(self.0.wrapping_add(Self::new(dx, dy).0))
+        self.step_or_stay(direction.index() as u8 + 1)
+    }
+
+    /// `code` is a direction's index plus one, or zero to stay.
+    #[inline]
+    pub const fn step_or_stay(self, code: u8) -> Self {
+        Self(self.0.wrapping_add(STEPS[code as usize & 7]))
     }
 
     /// Which of the window's tiles holds the node, and where in that tile.
@@ -53,6 +58,16 @@ impl Spot {
     }
 }
 
+const STEPS: [u8; 8] = {
+    let (mut steps, mut index) = ([0; 8], 0);
+    while index < 6 {
+        let (dx, dy) = Direction::ALL[index].offset();
+        index += 1;
+        steps[index] = Spot::new(dx, dy).0;
+    }
+    steps
+};
+
 static SPLITS: [u8; 256] = {
     let mut splits = [0; 256];
     let mut split = 0;
@@ -65,6 +80,7 @@ static SPLITS: [u8; 256] = {
 
 /// A set of nodes: for each of the window's tiles, one bit a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(align(32))]
 pub struct Area(pub [u64; 4]);
 
 impl Area {

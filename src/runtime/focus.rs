@@ -36,6 +36,8 @@ pub struct Footprint {
     pub claim: Area,
     /// Whoever stands here can see the change.
     witnesses: Area,
+    /// Whether it writes to, or moves, a dormant actor.
+    rouses: bool,
 }
 
 /// A particle, and the window on where it was last seen.
@@ -48,7 +50,7 @@ pub struct Focus<'a, A, S: Storage> {
 }
 
 impl<A: Algorithm, S: Storage> World<A, S> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn focus(&self, particle: ParticleId) -> Focus<'_, A, S> {
         let actor = self.actor(particle);
         let place = actor.place();
@@ -128,8 +130,12 @@ impl<A: Algorithm, S: Storage> Focus<'_, A, S> {
         let partner = scene.partner_slot().map_or(0, |slot| 1 << slot);
         for slot in set_bits(u64::from(scene.written) | partner) {
             let (near, far) = self.ends_of(slot, &scene.around[slot]);
-            footprint.claim |= Area::node(far);
-            footprint.witnesses |= Area::around(near) | Area::around(far);
+            let surroundings = Area::around(near) | Area::around(far);
+            footprint.witnesses |= surroundings;
+            // Rousing a dormant actor must be ordered against everyone who might then wake it.
+            let is_dormant = self.world.actors[scene.around[slot].occupant.row()].woken_at() == Time::DORMANT;
+            footprint.claim |= if is_dormant { surroundings } else { Area::node(far) };
+            footprint.rouses |= is_dormant;
         }
         if let Motion::Expand(port) | Motion::Push(port) = scene.motion {
             let new_surroundings = Area::around(self.beside(self.place.head(), port));
@@ -156,14 +162,16 @@ impl<A: Algorithm, S: Storage> Focus<'_, A, S> {
             woke: 0,
         };
         let Some(footprint) = footprint else {
-            self.actor.set_woken_at(Time::NEVER);
+            self.actor.set_woken_at(if is_finished::<A>(scene.me.memory) { Time::DORMANT } else { Time::NEVER });
             return activity;
         };
-        let is_finished = |bits| A::is_finished(Memory::from_bits(bits));
-        let finished = is_finished(scene.me.memory) && !is_finished(self.actor.memory());
+        let finished = is_finished::<A>(scene.me.memory) && !is_finished::<A>(self.actor.memory());
         activity.action = Action::of(scene.motion);
         activity.check = self.store_memories(scene);
         self.make_move(scene);
+        if footprint.rouses {
+            self.rouse(scene);
+        }
 
         self.actor.set_woken_at(now);
         let others = self.wake(footprint.witnesses, now, waker);
@@ -238,6 +246,17 @@ impl<A: Algorithm, S: Storage> Focus<'_, A, S> {
         actor.set_place(place.with_pose(place.pose().with_tail(None)));
     }
 
+    /// Turns dormant actors that were written to or moved into ordinary sleepers.
+    #[cold]
+    fn rouse(&self, scene: &Scene) {
+        for slot in scene.written_slots().chain(scene.partner_slot()) {
+            let actor = &self.world.actors[scene.around[slot].occupant.row()];
+            if actor.woken_at() == Time::DORMANT {
+                actor.set_woken_at(Time::NEVER);
+            }
+        }
+    }
+
     #[inline(always)]
     fn wake(&self, witnesses: Area, now: Time, waker: &mut impl Waker) -> u8 {
         let mut woken = 0;
@@ -277,7 +296,7 @@ impl<A: Algorithm, S: Storage> Focus<'_, A, S> {
         } else {
             self.place.tail()
         };
-        let near = self.beside(from, Port::new(slot as u8));
+        let near = self.beside(from, Port::ALL[slot % 6]);
         let far = match (seen.pose.tail(), seen.occupant.end()) {
             (None, _) => near,
             (Some(to_tail), End::Head) => near.step(to_tail),
@@ -285,6 +304,11 @@ impl<A: Algorithm, S: Storage> Focus<'_, A, S> {
         };
         (near, far)
     }
+}
+
+#[inline]
+fn is_finished<A: Algorithm>(bits: u128) -> bool {
+    A::is_finished(Memory::from_bits(bits))
 }
 
 /// For each port offset, what each port adds to a [`Spot`].

@@ -13,7 +13,7 @@ use crate::model::{Occupant, Pose};
 
 const UNLINKED: u32 = u32::MAX;
 
-#[repr(C)]
+#[repr(C, align(64))]
 pub struct Tile<S: Storage> {
     /// One bit for each node that an activation holds; see `threads::arbiter`.
     pub locks: S::U64,
@@ -26,6 +26,21 @@ pub struct Tile<S: Storage> {
 }
 
 impl<S: Storage> Tile<S> {
+    fn new(corner: Node) -> Self {
+        Self {
+            locks: Word::new(0),
+            stamp: Word::new(0),
+            corner,
+            links: [const { AtomicU32::new(UNLINKED) }; 9],
+            cells: std::array::from_fn(|_| Word::new(Occupant::NOTHING.0)),
+        }
+    }
+
+    #[inline]
+    fn link(&self, dx: i32, dy: i32) -> &AtomicU32 {
+        &self.links[(3 * dy + dx + 4) as usize]
+    }
+
     #[inline]
     pub fn occupant(&self, cell: usize) -> Occupant {
         Occupant(self.cells[cell & 63].load(Relaxed))
@@ -54,9 +69,7 @@ impl Place {
 
     #[inline]
     pub fn tail(self) -> Spot {
-        self.pose()
-            .tail()
-            .map_or(self.head(), |direction| self.head().step(direction))
+        self.head().step_or_stay(self.pose().tail_code())
     }
 
     #[inline]
@@ -71,16 +84,31 @@ impl Place {
 }
 
 pub struct Grid<S: Storage> {
-    tiles: boxcar::Vec<Tile<S>>,
+    /// The tiles around the instance, which are the quickest to reach.
+    first_tiles: Vec<Tile<S>>,
+    /// Those made during the run, numbered after them.
+    later_tiles: boxcar::Vec<Tile<S>>,
     /// Tiles by corner. Asked once for each link, never for each activation.
     directory: Mutex<FxHashMap<Node, u32>>,
 }
 
 impl<S: Storage> Grid<S> {
-    pub fn new() -> Self {
+    /// An empty grid, with the windows of `nodes` ready.
+    pub fn around(nodes: &[Node]) -> Self {
+        let (mut directory, mut corners) = (FxHashMap::default(), Vec::new());
+        for node in nodes {
+            for (dx, dy) in [(-REACH, -REACH), (REACH, -REACH), (-REACH, REACH), (REACH, REACH)] {
+                let corner = corner_of(Node::new(node.x + dx, node.y + dy));
+                directory.entry(corner).or_insert_with(|| {
+                    corners.push(corner);
+                    corners.len() as u32 - 1
+                });
+            }
+        }
         Self {
-            tiles: boxcar::Vec::new(),
-            directory: Mutex::default(),
+            first_tiles: corners.into_iter().map(Tile::new).collect(),
+            later_tiles: boxcar::Vec::new(),
+            directory: Mutex::new(directory),
         }
     }
 
@@ -104,7 +132,7 @@ impl<S: Storage> Grid<S> {
         node_at(self.tile(place.anchor()).corner, place.head())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn window(&self, place: Place) -> Window<'_, S> {
         let anchor = self.tile(place.anchor());
         let beside = |dx, dy| self.tile(self.link(anchor, dx, dy));
@@ -121,37 +149,35 @@ impl<S: Storage> Grid<S> {
         Place::new(self.link(window.tiles[0], dx, dy), centred, pose)
     }
 
-    #[inline]
+    #[inline(always)]
     fn tile(&self, index: u32) -> &Tile<S> {
-        &self.tiles[index as usize]
+        self.first_tiles.get(index as usize).unwrap_or_else(|| self.later_tile(index))
     }
 
-    #[inline]
+    #[inline(never)]
+    fn later_tile(&self, index: u32) -> &Tile<S> {
+        &self.later_tiles[index as usize - self.first_tiles.len()]
+    }
+
+    #[inline(always)]
     fn link(&self, from: &Tile<S>, dx: i32, dy: i32) -> u32 {
-        let link = &from.links[(3 * dy + dx + 4) as usize];
-        let mut index = link.load(Acquire);
-        if index == UNLINKED {
-            let Node { x, y } = from.corner;
-            index = self.find(Node::new(
-                x.wrapping_add(dx * TILE_SIDE),
-                y.wrapping_add(dy * TILE_SIDE),
-            ));
-            link.store(index, Release);
+        match from.link(dx, dy).load(Acquire) {
+            UNLINKED => self.make_link(from, dx, dy),
+            index => index,
         }
-        index
     }
 
     #[cold]
+    fn make_link(&self, from: &Tile<S>, dx: i32, dy: i32) -> u32 {
+        let Node { x, y } = from.corner;
+        let index = self.find(Node::new(x.wrapping_add(dx * TILE_SIDE), y.wrapping_add(dy * TILE_SIDE)));
+        from.link(dx, dy).store(index, Release);
+        index
+    }
+
     fn find(&self, corner: Node) -> u32 {
-        *self.directory.lock().entry(corner).or_insert_with(|| {
-            self.tiles.push(Tile {
-                locks: Word::new(0),
-                stamp: Word::new(0),
-                corner,
-                links: [const { AtomicU32::new(UNLINKED) }; 9],
-                cells: std::array::from_fn(|_| Word::new(Occupant::NOTHING.0)),
-            }) as u32
-        })
+        let make = || (self.first_tiles.len() + self.later_tiles.push(Tile::new(corner))) as u32;
+        *self.directory.lock().entry(corner).or_insert_with(make)
     }
 }
 

@@ -18,7 +18,7 @@ fn activate_everyone(instance: &Instance, scheduler: Scheduler, seed: u64) -> (u
     let quiet_round = (1..).find(|&round| {
         let activate = |particle| {
             world
-                .activate(particle, Time(1), &mut scene, &mut ())
+                .activate(particle, Time::START, &mut scene, &mut ())
                 .action
         };
         let actions: Vec<_> = order

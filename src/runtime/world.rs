@@ -24,7 +24,7 @@ pub struct World<A, S: Storage> {
 impl<A: Algorithm, S: Storage> World<A, S> {
     /// Every particle contracted and awake.
     pub fn new(instance: &Instance, seed: u64) -> Self {
-        let grid = Grid::new();
+        let grid = Grid::around(instance.particles());
         for &node in instance.object() {
             grid.settle(node, Occupant::OBJECT);
         }
@@ -84,7 +84,7 @@ impl<A: Algorithm, S: Storage> World<A, S> {
 
     #[inline]
     pub fn is_awake(&self, particle: ParticleId) -> bool {
-        self.actor(particle).woken_at() != Time::NEVER
+        !matches!(self.actor(particle).woken_at(), Time::NEVER | Time::DORMANT)
     }
 
     /// Runs the rule and throws the result away.

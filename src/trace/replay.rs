@@ -131,7 +131,7 @@ impl<'a, A: Algorithm> Replay<'a, A> {
             return Ok(None);
         }
         let (particle, action) = self.cursor.passage.activations[self.cursor.played];
-        let (round, now) = (self.tally.round, Time(self.tally.activations + 1));
+        let (round, now) = (self.tally.round, Time::of_activation(self.tally.activations + 1));
         if !self.world.is_awake(particle) {
             return Err(self.divergence(particle, "it is asleep"));
         }
@@ -279,7 +279,7 @@ impl<'a, A: Algorithm> Replay<'a, A> {
             if self.header().scheduler.pacing() != Pacing::Sweeps || self.tally.owed > 0 {
                 return Err(Error::execution(format_args!(
                     "the replay diverges after activation {}: the recording ends round {} too early",
-                    now.0, self.tally.round
+                    self.tally.activations, self.tally.round
                 )));
             }
             self.tally.end_round(now);

@@ -70,7 +70,7 @@ fn drive<A: Algorithm>(
             }
             for _ in 0..STRETCH {
                 if let Some(particle) = schedule.next(world) {
-                    let now = Time(tally.activations + 1);
+                    let now = Time::of_activation(tally.activations + 1);
                     let activity = world.activate(particle, now, &mut scene, &mut schedule);
                     schedule.observe(&scene);
                     tally.count(now, &activity);
@@ -78,7 +78,7 @@ fn drive<A: Algorithm>(
                         recorder.record(0, &[activity]);
                     }
                 } else {
-                    tally.end_round(Time(tally.activations));
+                    tally.end_round(Time::of_activation(tally.activations));
                     if let Some(recorder) = &mut control.recorder {
                         recorder.end_sweep();
                     }

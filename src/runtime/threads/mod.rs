@@ -43,6 +43,7 @@ pub fn run<A: Algorithm>(
     } else {
         Patience::SHARED_CORE
     };
+    let patience = std::env::var("SPIN").map_or(patience, |s| Patience { spins: s.parse().unwrap(), yields: std::env::var("YIELD").unwrap().parse().unwrap() });
     let territories = Territories::new(threads, world.particle_count());
     let pool = Pool::new(
         world,

@@ -120,7 +120,7 @@ impl Scenario {
             Tally::new(self.roles.len(), Pacing::Free),
         );
         for (now, record) in (1..)
-            .map(Time)
+            .map(Time::of_activation)
             .zip(chunks.iter().flat_map(|chunk| &chunk.records))
         {
             assert!(world.is_awake(record.particle), "a sleeper was recorded");
@@ -154,7 +154,7 @@ impl Scenario {
     fn serial_digests(&self, prefix: &[ParticleId]) -> BTreeSet<u64> {
         let (world, mut scene) = (self.world::<Unshared>(), Scene::default());
         for &particle in prefix {
-            world.activate(particle, Time(1), &mut scene, &mut ());
+            world.activate(particle, Time::START, &mut scene, &mut ());
         }
         let enabled: Vec<_> = world
             .ids()
