@@ -49,7 +49,7 @@ impl Arrangement {
     pub(super) fn place(self, object: &[Node], count: usize, seed: u64) -> Result<Vec<Node>> {
         self.check_count(count)?;
         let solid = NodeSet::from(object);
-        let Some(mut surface) = first_layers(object, &solid).into_iter().next() else {
+        let Some(mut surface) = first_layers(&solid).into_iter().next() else {
             return Err(Error::input("there is no object to place particles around"));
         };
         let top = middle_of_furthest_row(object, 1);

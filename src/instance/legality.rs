@@ -7,7 +7,7 @@ pub fn is_legal(object: &[Node], particles: &[Node]) -> bool {
     let solid = NodeSet::from(object);
     let mut unplaced = NodeSet::from(particles);
     let mut placed = 0;
-    for first_layer in first_layers(object, &solid) {
+    for first_layer in first_layers(&solid) {
         let mut layers = Layers::new(&solid, &first_layer);
         loop {
             let nodes = layers.nodes();
@@ -26,9 +26,7 @@ pub fn is_legal(object: &[Node], particles: &[Node]) -> bool {
 ///
 /// The numbers are exact for any configuration, and a far particle costs no more than a near one.
 pub fn layer_numbers(object: &[Node], particles: &[Node]) -> Vec<u32> {
-    let solid = NodeSet::from(object);
-    let is_exposed = |node: &Node| node.neighbours().iter().any(|&near| !solid.contains(near));
-    let surface = NodeTree::new(object.iter().copied().filter(is_exposed).collect());
+    let surface = NodeTree::new(NodeSet::from(object).boundary().collect());
     let layer = |&node| u32::try_from(surface.distance(node)?).ok();
     particles
         .iter()

@@ -19,7 +19,7 @@ impl Regions {
 
     pub fn new(object: &[Node], particles: &[Node]) -> Self {
         let solid = NodeSet::from(object);
-        let first_layers = first_layers(object, &solid);
+        let first_layers = first_layers(&solid);
         let mut unclaimed = NodeSet::from(particles);
         let mut home_at = NodeMap::filled(&unclaimed, Self::DETACHED);
         let mut populations = Vec::with_capacity(first_layers.len());

@@ -3,12 +3,12 @@
 use super::{Node, NodeSet};
 
 /// Layer 1 of each region, sorted. The outside comes first, and then the holes.
-pub fn first_layers(object: &[Node], solid: &NodeSet) -> Vec<Vec<Node>> {
+pub fn first_layers(object: &NodeSet) -> Vec<Vec<Node>> {
     let mut unassigned = NodeSet::default();
     let mut surface: Vec<Node> = object
-        .iter()
+        .boundary()
         .flat_map(|node| node.neighbours())
-        .filter(|&near| !solid.contains(near) && unassigned.insert(near))
+        .filter(|&near| !object.contains(near) && unassigned.insert(near))
         .collect();
     // The node furthest west cannot be in a hole.
     surface.sort_unstable();

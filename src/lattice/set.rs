@@ -44,6 +44,20 @@ impl NodeSet {
         })
     }
 
+    /// The members that have a neighbour outside the set, in no particular order.
+    pub fn boundary(&self) -> impl Iterator<Item = Node> {
+        // Tiles border on each other in the same six directions as nodes.
+        let is_full = |tile: Node| self.tiles.get(&(tile.x, tile.y)) == Some(&u64::MAX);
+        let exposed = self.tiles.iter().filter(move |&(&(x, y), &bits)| {
+            bits != u64::MAX || !Node::new(x, y).neighbours().into_iter().all(is_full)
+        });
+        let members = exposed.flat_map(|(&(x, y), &bits)| {
+            let places = (0..64).filter(move |place| bits >> place & 1 == 1);
+            places.map(move |place| Node::new(x * 8 + place % 8, y * 8 + place / 8))
+        });
+        members.filter(|node| node.neighbours().iter().any(|&near| !self.contains(near)))
+    }
+
     /// Removes and returns the members that a path of members joins to any of `starts`.
     pub fn take_connected(&mut self, starts: impl IntoIterator<Item = Node>) -> Vec<Node> {
         let mut taken: Vec<Node> = starts.into_iter().filter(|&at| self.remove(at)).collect();
@@ -149,6 +163,15 @@ mod tests {
 
         assert!(nodes.iter().all(|&node| set.remove(node)));
         assert!(nodes.iter().all(|&node| !set.contains(node)));
+    }
+
+    #[test]
+    fn the_boundary_includes_the_rim_of_a_hole_at_any_place_in_a_tile() {
+        let square = || (-24..24).flat_map(|x| (-24..24).map(move |y| Node::new(x, y)));
+        for hole in square().filter(|at| (0..8).contains(&at.x) && (0..8).contains(&at.y)) {
+            let set: NodeSet = square().filter(|&node| node != hole).collect();
+            assert_eq!(set.boundary().count(), 4 * 47 + 6, "{hole}");
+        }
     }
 
     #[test]

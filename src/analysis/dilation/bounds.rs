@@ -2,10 +2,10 @@
 //!
 //! On a long straight line of particles they meet, and no matching is built at all.
 
-use std::iter::repeat_n;
+use std::iter::{repeat_n, successors};
 
 use super::problem::Problem;
-use crate::lattice::NodeSet;
+use crate::lattice::{Node, NodeSet};
 
 /// A step changes a particle's layer by at most one, and pairing particles with the coating's nodes
 /// in order of layer makes the largest change as small as it can be.
@@ -20,24 +20,19 @@ pub fn lower(problem: &Problem) -> u64 {
 }
 
 /// The longest path if all particles go through one hub, and those with the longest way to it have
-/// the shortest way on. The hub is a target nearest to the outermost particle.
+/// the shortest way on. The hub is the first target on the outermost particle's way in.
 pub fn upper(problem: &Problem) -> u64 {
-    let (particles, targets) = (&problem.particles, problem.targets.nodes());
+    let particles = &problem.particles;
     let outermost = particles[particles.len() - 1];
-    let hub = targets
-        .iter()
-        .copied()
-        .min_by_key(|at| at.distance(outermost));
+    let is_target = |&node: &Node| problem.target_at.get(node).is_some();
+    let hub = waves(problem, outermost).flatten().find(is_target);
+    let hub = hub.expect("the particles are connected to layer 1");
 
-    // Paths keep to particles and targets, which are connected and clear of the object.
     let occupied = NodeSet::from(&particles[..]);
-    let mut unvisited: NodeSet = particles.iter().chain(targets).copied().collect();
-    let mut wave: Vec<_> = hub.into_iter().filter(|&at| unvisited.remove(at)).collect();
     let mut spare_particles = particles.len() - problem.inner_targets();
     let (mut ways_in, mut ways_on) = (Vec::new(), Vec::new());
-    let mut steps: u32 = 0;
-    while !wave.is_empty() {
-        for &node in &wave {
+    for (steps, wave) in (0u32..).zip(waves(problem, hub)) {
+        for node in wave {
             if occupied.contains(node) {
                 ways_in.push(steps);
             }
@@ -51,9 +46,6 @@ pub fn upper(problem: &Problem) -> u64 {
                 ways_on.push(steps);
             }
         }
-        let neighbours = wave.iter().flat_map(|node| node.neighbours());
-        wave = neighbours.filter(|&near| unvisited.remove(near)).collect();
-        steps += 1;
     }
     let paths = ways_in
         .iter()
@@ -61,4 +53,35 @@ pub fn upper(problem: &Problem) -> u64 {
         .zip(ways_on)
         .map(|(way_in, way_on)| way_in + way_on);
     paths.max().unwrap_or(0).into()
+}
+
+/// The nodes 0, 1, 2, … steps from `start`, by paths that keep to particles and targets. Those are
+/// connected, and clear of the object.
+fn waves(problem: &Problem, start: Node) -> impl Iterator<Item = Vec<Node>> {
+    let nodes = problem.particles.iter().chain(problem.targets.nodes());
+    let mut unvisited: NodeSet = nodes.copied().filter(|&node| node != start).collect();
+    successors(Some(vec![start]), move |wave| {
+        let neighbours = wave.iter().flat_map(|node| node.neighbours());
+        let next: Vec<Node> = neighbours.filter(|&near| unvisited.remove(near)).collect();
+        (!next.is_empty()).then_some(next)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::instance::{Arrangement, Instance, Regions};
+
+    #[test]
+    fn the_bounds_meet_on_long_lines() {
+        for shape in ["hexagon:3", "line:200", "wedge:30"] {
+            for arrangement in [Arrangement::Line, Arrangement::ShortLine] {
+                let line =
+                    Instance::generate(&shape.parse().unwrap(), 3000, arrangement, 0).unwrap();
+                let regions = Regions::new(line.object(), line.particles());
+                let problem = Problem::for_each_region(&line, &regions).next().unwrap();
+                assert_eq!(lower(&problem), upper(&problem), "{arrangement} on {shape}");
+            }
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! Whether a target that is within reach in a straight line is also within reach around the object.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -7,8 +8,11 @@ use rustc_hash::FxHashMap;
 use super::problem::Problem;
 use crate::lattice::{Hull, Node, NodeSet};
 
-/// Answers for one reach. Most pairs are settled by arithmetic, and the rest by one flood for each
-/// particle, which is remembered.
+/// A walk is repeated for every pair, so over longer distances one flood is cheaper.
+const LONGEST_WALK: u64 = 128;
+
+/// Answers for one reach. Most pairs are settled by arithmetic or a short walk, and the rest by one
+/// flood for each particle, which is remembered.
 pub struct Detours<'a> {
     problem: &'a Problem<'a>,
     reach: u64,
@@ -40,14 +44,28 @@ impl<'a> Detours<'a> {
         if straight < via_object.into() || straight + longest_detour <= reach {
             return true;
         }
-        let runs = self
-            .flooded
-            .entry(particle)
-            .or_insert_with(|| flood(problem, from, to, reach));
+        let runs = match self.flooded.entry(particle) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(_)
+                if straight <= LONGEST_WALK && walks_straight(problem.object, from, to) =>
+            {
+                return true;
+            }
+            Entry::Vacant(unknown) => unknown.insert(flood(problem, from, to, reach)),
+        };
         let target = target as u32;
         let candidate = runs.partition_point(|run| run.end <= target);
         runs.get(candidate).is_some_and(|run| run.contains(&target))
     }
+}
+
+/// Whether always taking the first free step towards `to` gets there. It may miss a clear path.
+fn walks_straight(object: &NodeSet, from: Node, to: Node) -> bool {
+    let step = |at: Node, left: u64| {
+        let mut neighbours = at.neighbours().into_iter();
+        neighbours.find(|&next| next.distance(to) == left && !object.contains(next))
+    };
+    (0..from.distance(to)).rev().try_fold(from, step).is_some()
 }
 
 /// The targets within `reach` steps of `from`, of which `near` is one in a straight line.
