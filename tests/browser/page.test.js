@@ -78,7 +78,7 @@ const pictureOf = (page) =>
   page.locator("#nodes").evaluate((/** @type {HTMLCanvasElement} */ canvas) => canvas.toDataURL());
 
 /**
- * The commonest colour around the middle of the stage, read from a copy to keep the page's canvas fast.
+ * The commonest colour but white around the middle of the stage.
  * @param {Page} page
  */
 function middleColour(page) {
@@ -86,7 +86,9 @@ function middleColour(page) {
     const copy = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(16, 16).getContext("2d"));
     copy.drawImage(canvas, 8 - Math.round(canvas.width / 2), 8 - Math.round(canvas.height / 2));
     const bytes = new DataView(copy.getImageData(0, 0, 16, 16).data.buffer);
-    const pixels = Array.from({ length: 256 }, (_, index) => bytes.getUint32(4 * index)).filter(Boolean);
+    const pixels = Array.from({ length: 256 }, (_, index) => bytes.getUint32(4 * index)).filter(
+      (pixel) => pixel !== 0 && pixel !== 0xffffffff,
+    );
     const frequency = (/** @type {number} */ pixel) => pixels.filter((other) => other === pixel).length;
     const [commonest] = pixels.toSorted((one, other) => frequency(other) - frequency(one));
     return commonest?.toString(16).padStart(8, "0").slice(0, 6);
@@ -170,9 +172,11 @@ test("it plays, pauses, and stops at the end", () =>
       () => /** @type {HTMLInputElement} */ (document.querySelector("#activation")).value !== "0",
     );
     await press(page, " ");
-    assert.equal(await numberIn(page, "#activation"), await numberIn(page, "#activation"));
+    const paused = await numberIn(page, "#activation");
     await page.selectOption("#speed", "1000");
     await press(page, "ArrowUp");
+    assert(paused < summary.activations);
+    assert.equal(await numberIn(page, "#activation"), paused);
     assert.equal(await numberIn(page, "#speed"), 5000);
     await page.click("#play");
     await drawn(page);
@@ -195,7 +199,10 @@ test("a click inspects the particle under it, after panning and zooming too", ()
     await page.mouse.up();
     const panned = await pictureOf(page);
     await page.mouse.wheel(0, -400);
-    while ((await pictureOf(page)) === panned) await drawn(page);
+    await page.waitForFunction(
+      (before) => /** @type {HTMLCanvasElement} */ (document.querySelector("#nodes")).toDataURL() !== before,
+      panned,
+    );
     assert(await page.isHidden("#memory"), "a drag is no click");
     await page.mouse.click(x + 150, y - 90);
     assert.equal(await numberIn(page, "#particle"), 17);
@@ -217,6 +224,27 @@ test("particles are coloured by state, by layer and by worker, as the legend say
     await press(page, "c");
     assert.equal(await middleColour(page), ["0072b2", "e69f00", "009e73", "cc79a7"][Number(worker)]);
     assert.match(await page.innerText("#colour-legend"), /worker 3\s+none yet/);
+  }));
+
+test("the timeline runs from followers to retired particles, under a bar as long as the election", () =>
+  withPage("run.html", async (page) => {
+    const [bar, states] = await page.locator("#chart").evaluate((/** @type {HTMLCanvasElement} */ canvas) => {
+      const { width, height } = canvas;
+      const bytes = new DataView(
+        /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d")).getImageData(0, 0, width, height).data.buffer,
+      );
+      const colourAt = (/** @type {number} */ pixel) =>
+        bytes
+          .getUint32(4 * pixel)
+          .toString(16)
+          .padStart(8, "0")
+          .slice(0, 6);
+      return [0, 50].map((row) => Array.from({ length: width }, (_, column) => colourAt(row * width + column)));
+    });
+    const rounds = activations[activations.length - 1].round;
+    assert(Math.abs(bar.indexOf("000000") - (bar.length * summary.election_rounds) / rounds) < 2);
+    const followersFrom = states.indexOf(STATE_COLOURS.follower);
+    assert(0 <= followersFrom && followersFrom < states.indexOf(STATE_COLOURS.retired));
   }));
 
 test("a thinned page says so, and its frames are exact", () => {

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
-use super::viewport::Viewport;
+use super::viewport::{ROW, Viewport};
 use crate::lattice::Node;
 use crate::render::palette::Colour;
 
@@ -29,16 +29,16 @@ impl Mosaic {
         }
     }
 
-    /// Colours the cells within half an edge of `node`, over whatever was there.
+    /// Colours the cells of `node`'s share of the plane, or at least one, over whatever was there.
     pub fn paint(&mut self, node: Node, colour: Colour) {
-        let reach = self.viewport.scale / 2.0;
-        let cells_near = |at: f64, count: usize| {
+        let cells_near = |at: f64, edges: f64, count: usize| {
+            let reach = edges * self.viewport.scale / 2.0;
             let [first, end] = [at - reach, at + reach].map(|side| (side / CELL).round() as usize);
             first..end.max(first + 1).min(count)
         };
         let [x, y] = self.viewport.place(node);
-        for row in cells_near(y, self.cells.len() / self.columns) {
-            for column in cells_near(x, self.columns) {
+        for row in cells_near(y, ROW, self.cells.len() / self.columns) {
+            for column in cells_near(x, 1.0, self.columns) {
                 self.cells[row * self.columns + column] = Some(colour);
             }
         }

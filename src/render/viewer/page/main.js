@@ -46,6 +46,6 @@ function start(film) {
 try {
   start(await Film.load());
 } catch (error) {
-  showNotice(`The page cannot play. The file may be incomplete, or the browser older than 2023. (${error})`);
+  showNotice(`The page cannot play. The file may be incomplete, or the browser from before 2024. (${error})`);
   throw error;
 }
