@@ -1,4 +1,23 @@
 //! A concurrent simulator of the Universal Coating algorithm for programmable matter.
+//!
+//! Each particle of the amoebot model is an actor on a pool of real threads. Any run can be recorded
+//! and replayed exactly.
+//!
+//! ```
+//! use coat_actors::{Arrangement, Instance, Options, Outcome, coat};
+//!
+//! let instance = Instance::generate(&"hexagon:3".parse()?, 500, Arrangement::Blob, 1)?;
+//! let summary = coat(&instance, &Options::new(1).threads(16))?;
+//! assert_eq!(summary.outcome, Outcome::Coated);
+//! # Ok::<(), coat_actors::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | make, read or check an instance | [`Instance`] |
+//! | coat it | [`coat`], with [`Options`], for a [`Summary`] |
+//! | step through a recorded run | [`Replay`] |
+//! | run an algorithm of your own | [`Algorithm`] and [`simulate`] |
 
 mod analysis;
 #[doc(hidden)]

@@ -2,7 +2,7 @@
 
 use super::memory::Fields;
 use super::{CoatingMemory, Me, State};
-use crate::model::{End, Neighbour, Port};
+use crate::model::{End, Neighbour, Port, set_bits};
 
 pub type Other = Neighbour<CoatingMemory>;
 
@@ -52,12 +52,7 @@ impl Ports {
 
     #[inline]
     pub fn iter(self) -> impl Iterator<Item = Port> {
-        let mut left = self.0;
-        std::iter::from_fn(move || {
-            let lowest = (left != 0).then(|| Port::new(left.trailing_zeros() as u8));
-            left &= left.wrapping_sub(1);
-            lowest
-        })
+        set_bits(self.0).map(|label| Port::new(label as u8))
     }
 
     /// The ports outside the set that follow one inside it: one for each of its arcs.

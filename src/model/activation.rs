@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::{End, Memory, Motion, Occupant, Port, Pose, Scene, Sighting};
+use super::{End, Memory, Motion, Occupant, Port, Pose, Scene, Sighting, set_bits};
 
 /// One particle's view of its surroundings, for the length of one atomic activation.
 ///
@@ -95,10 +95,7 @@ impl<'a, M: Memory> Activation<'a, M> {
             showing |= u16::from(seen.occupant.row() == target.seen.occupant.row()) << slot;
         }
         self.scene.written |= showing & showing.wrapping_neg();
-        while showing != 0 {
-            self.scene.around[showing.trailing_zeros() as usize].memory = bits;
-            showing &= showing - 1;
-        }
+        set_bits(showing).for_each(|slot| self.scene.around[slot].memory = bits);
     }
 
     /// Flips a fair coin. This counts as a change, so the particle is activated again.

@@ -2,6 +2,7 @@
 
 mod activation;
 mod algorithm;
+mod bits;
 mod particle;
 mod port;
 pub mod random;
@@ -9,6 +10,7 @@ mod scene;
 
 pub use activation::{Activation, Neighbour};
 pub use algorithm::{Algorithm, Memory};
+pub use bits::set_bits;
 pub use particle::{Movement, Particle, ParticleId};
 pub use port::{End, Port};
 pub use scene::{Motion, Occupant, Pose, Scene, Sighting};

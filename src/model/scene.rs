@@ -1,7 +1,7 @@
 //! A private copy of one neighbourhood. The runtime fills it, the rule edits it, and the runtime
 //! commits it or throws it away, so an activation that loses a conflict leaves nothing behind.
 
-use super::{End, ParticleId, Port};
+use super::{End, ParticleId, Port, set_bits};
 use crate::lattice::Direction;
 
 /// What stands on a node. The lowest bit marks a tail; the others index the table of actors,
@@ -134,12 +134,7 @@ impl Scene {
 
     #[inline]
     pub fn written_slots(&self) -> impl Iterator<Item = usize> + use<> {
-        let mut left = self.written;
-        std::iter::from_fn(move || {
-            let slot = (left != 0).then(|| left.trailing_zeros() as usize);
-            left &= left.wrapping_sub(1);
-            slot
-        })
+        set_bits(self.written)
     }
 
     /// The slot of the other particle in a handover.

@@ -4,17 +4,12 @@ use std::panic::resume_unwind;
 use std::thread;
 use std::time::Instant;
 
-use crossbeam_channel::Receiver;
-
 use super::options::Options;
 use crate::error::{Error, Result};
 use crate::instance::Instance;
 use crate::model::Algorithm;
-use crate::runtime::{Chunk, Control, Recorder, Report, Scheduler, World, sequential, threads};
+use crate::runtime::{Control, Listener, Recorder, Report, Scheduler, World, sequential, threads};
 use crate::trace::{Entry, Footer, Header, Passage, Recording, Replay, Step, TraceWriter};
-
-/// Chunks that may wait for the listener before the run has to.
-const BACKLOG: usize = 8;
 
 /// Looks at the whole system after each activation of a replay. It cannot steer the run.
 pub type Observer<'a, A> = &'a mut (dyn FnMut(&Replay<A>, &Step) -> Result<()> + Send);
@@ -47,7 +42,7 @@ pub fn simulate_observed<A: Algorithm>(
     if writer.is_none() && observer.is_none() {
         return execute::<A>(instance, options, None);
     }
-    let (sender, chunks) = crossbeam_channel::bounded(BACKLOG);
+    let (recorder, chunks) = Recorder::new();
     let (report, shadow) = thread::scope(|scope| {
         let listener = thread::Builder::new().name("recorder".into());
         let listener = listener
@@ -55,7 +50,7 @@ pub fn simulate_observed<A: Algorithm>(
                 listen(chunks, writer.as_mut(), observer, header, instance)
             })
             .map_err(|cause| Error::io("start the recorder's thread", &cause))?;
-        let report = execute::<A>(instance, options, Some(Recorder::new(sender)));
+        let report = execute::<A>(instance, options, Some(recorder));
         let shadow = listener
             .join()
             .unwrap_or_else(|payload| resume_unwind(payload));
@@ -99,18 +94,17 @@ fn execute<A: Algorithm>(
 
 /// Takes chunks until the run hangs up. Returning early hangs up on the run, which stops it.
 fn listen<A: Algorithm>(
-    chunks: Receiver<Chunk>,
+    mut chunks: Listener,
     mut writer: Option<&mut TraceWriter>,
     observer: Option<Observer<A>>,
     header: Header,
     instance: &Instance,
 ) -> Result<Option<Footer>> {
     let mut next_entry = move || {
-        let Ok(chunk) = chunks.recv() else {
+        let Some(passage) = chunks.with_next(Passage::of) else {
             return Ok(Entry::Cut);
         };
-        tracing::trace!(activations = chunk.records.len(), "recorded a chunk");
-        let passage = Passage::from(chunk);
+        tracing::trace!(activations = passage.activations.len(), "recorded a chunk");
         writer
             .as_mut()
             .map_or(Ok(()), |writer| writer.write(&passage))?;

@@ -7,6 +7,7 @@
 use std::ops::{BitOr, BitOrAssign};
 
 use crate::lattice::Direction;
+use crate::model::set_bits;
 
 pub const TILE_SIDE: i32 = 8;
 pub const REACH: i32 = 4;
@@ -134,15 +135,6 @@ impl BitOrAssign for Area {
     fn bitor_assign(&mut self, other: Self) {
         *self = *self | other;
     }
-}
-
-#[inline]
-pub fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        lowest
-    })
 }
 
 static NODES: [Area; 256] = areas(0);

@@ -61,8 +61,8 @@ impl Control {
 
     /// Sends the last chunk and hangs up on the listener.
     pub(super) fn finish(self) {
-        if let Some(mut recorder) = self.recorder {
-            recorder.flush();
+        if let Some(recorder) = self.recorder {
+            recorder.finish();
         }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::actor::{Actor, Time};
-use super::area::{Area, Spot, set_bits};
+use super::area::{Area, Spot};
 use super::grid::{Place, Window};
 use super::step::{Action, Activity};
 use super::sync::{Storage, Word};
@@ -11,6 +11,7 @@ use super::world::World;
 use crate::lattice::{Direction, Node};
 use crate::model::{
     Activation, Algorithm, End, Memory, Motion, Occupant, ParticleId, Port, Scene, Sighting,
+    set_bits,
 };
 
 /// Learns of the actors that an activation wakes.
@@ -133,8 +134,13 @@ impl<A: Algorithm, S: Storage> Focus<'_, A, S> {
             let surroundings = Area::around(near) | Area::around(far);
             footprint.witnesses |= surroundings;
             // Rousing a dormant actor must be ordered against everyone who might then wake it.
-            let is_dormant = self.world.actors[scene.around[slot].occupant.row()].woken_at() == Time::DORMANT;
-            footprint.claim |= if is_dormant { surroundings } else { Area::node(far) };
+            let is_dormant =
+                self.world.actors[scene.around[slot].occupant.row()].woken_at() == Time::DORMANT;
+            footprint.claim |= if is_dormant {
+                surroundings
+            } else {
+                Area::node(far)
+            };
             footprint.rouses |= is_dormant;
         }
         if let Motion::Expand(port) | Motion::Push(port) = scene.motion {
@@ -162,7 +168,12 @@ impl<A: Algorithm, S: Storage> Focus<'_, A, S> {
             woke: 0,
         };
         let Some(footprint) = footprint else {
-            self.actor.set_woken_at(if is_finished::<A>(scene.me.memory) { Time::DORMANT } else { Time::NEVER });
+            self.actor
+                .set_woken_at(if is_finished::<A>(scene.me.memory) {
+                    Time::DORMANT
+                } else {
+                    Time::NEVER
+                });
             return activity;
         };
         let finished = is_finished::<A>(scene.me.memory) && !is_finished::<A>(self.actor.memory());
@@ -265,19 +276,18 @@ impl<A: Algorithm, S: Storage> Focus<'_, A, S> {
             let actor_on = |cell| &self.world.actors[tile.occupant(cell).row()];
             // Sifted first without branches: who sleeps is too irregular to predict.
             let sleepers = set_bits(cells).fold(0, |set, cell| {
-                set | u64::from(actor_on(cell).woken_at() > now) << cell
+                set | u64::from(actor_on(cell).woken_at().0 > now.0) << cell
             });
             for cell in set_bits(sleepers) {
-                let before = actor_on(cell).wake(now);
-                if before == Time::NEVER {
-                    waker.woke(
+                match actor_on(cell).wake(now) {
+                    Time::NEVER => waker.woke(
                         tile.occupant(cell).particle(),
                         self.window.node(Spot::join(quarter, cell)),
-                    );
-                } else if before > now {
-                    waker.overtook(before);
+                    ),
+                    later if later > now => waker.overtook(later),
+                    _ => continue,
                 }
-                woken += u8::from(before > now);
+                woken += 1;
             }
         }
         woken

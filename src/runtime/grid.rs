@@ -97,7 +97,12 @@ impl<S: Storage> Grid<S> {
     pub fn around(nodes: &[Node]) -> Self {
         let (mut directory, mut corners) = (FxHashMap::default(), Vec::new());
         for node in nodes {
-            for (dx, dy) in [(-REACH, -REACH), (REACH, -REACH), (-REACH, REACH), (REACH, REACH)] {
+            for (dx, dy) in [
+                (-REACH, -REACH),
+                (REACH, -REACH),
+                (-REACH, REACH),
+                (REACH, REACH),
+            ] {
                 let corner = corner_of(Node::new(node.x + dx, node.y + dy));
                 directory.entry(corner).or_insert_with(|| {
                     corners.push(corner);
@@ -151,7 +156,9 @@ impl<S: Storage> Grid<S> {
 
     #[inline(always)]
     fn tile(&self, index: u32) -> &Tile<S> {
-        self.first_tiles.get(index as usize).unwrap_or_else(|| self.later_tile(index))
+        self.first_tiles
+            .get(index as usize)
+            .unwrap_or_else(|| self.later_tile(index))
     }
 
     #[inline(never)]
@@ -170,7 +177,10 @@ impl<S: Storage> Grid<S> {
     #[cold]
     fn make_link(&self, from: &Tile<S>, dx: i32, dy: i32) -> u32 {
         let Node { x, y } = from.corner;
-        let index = self.find(Node::new(x.wrapping_add(dx * TILE_SIDE), y.wrapping_add(dy * TILE_SIDE)));
+        let index = self.find(Node::new(
+            x.wrapping_add(dx * TILE_SIDE),
+            y.wrapping_add(dy * TILE_SIDE),
+        ));
         from.link(dx, dy).store(index, Release);
         index
     }

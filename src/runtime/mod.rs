@@ -21,7 +21,7 @@ mod world;
 
 pub use actor::Time;
 pub use control::{Contention, Control, Ending, Finish, Gauge, rule_panicked};
-pub use recorder::{Chunk, Recorder, Span};
+pub use recorder::{Chunk, Listener, Recorder, Span};
 pub use report::Report;
 pub use scheduler::Scheduler;
 pub use step::{Action, Record};

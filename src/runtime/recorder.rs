@@ -1,6 +1,8 @@
 //! Gathers the linearized activations into chunks, and hands them to whoever is listening.
 
-use crossbeam_channel::Sender;
+use std::iter::Flatten;
+
+use crossbeam_channel::{IntoIter, Receiver, Sender};
 
 use super::step::{Activity, Record};
 
@@ -25,28 +27,65 @@ pub struct Span {
     pub ends_sweep: bool,
 }
 
+/// Chunks are sent in parcels that grow to this size. Each parcel wakes the listener, which pushes a
+/// worker off its core if none is free, and that costs more than the listener's work.
+const LARGEST_PARCEL: usize = 16;
+
 pub struct Recorder {
     chunk: Chunk,
+    parcel: Vec<Chunk>,
+    parcel_size: usize,
     /// Bounded, so that a slow disk slows the run instead of filling memory.
-    listener: Sender<Chunk>,
+    parcels: Sender<Vec<Chunk>>,
+    /// Buffers come back, because fresh ones would cost a page fault every 512 activations.
+    spares: Receiver<Vec<Record>>,
     /// The listener has failed, and holds the reason.
     pub is_broken: bool,
 }
 
+/// The other end of a [`Recorder`]. Dropping it early stops the run.
+pub struct Listener {
+    chunks: Flatten<IntoIter<Vec<Chunk>>>,
+    spares: Sender<Vec<Record>>,
+}
+
+impl Listener {
+    /// Waits for the next chunk and shows it to `read`. `None` once the run is over.
+    pub fn with_next<T>(&mut self, read: impl FnOnce(&Chunk) -> T) -> Option<T> {
+        let mut chunk = self.chunks.next()?;
+        let result = read(&chunk);
+        chunk.records.clear();
+        // After the last parcel nobody wants it back.
+        let _ = self.spares.send(chunk.records);
+        Some(result)
+    }
+}
+
 impl Recorder {
-    pub fn new(listener: Sender<Chunk>) -> Self {
-        Self {
+    pub fn new() -> (Self, Listener) {
+        let (parcels, received) = crossbeam_channel::bounded(1);
+        let (returned, spares) = crossbeam_channel::unbounded();
+        let recorder = Self {
             chunk: Chunk::default(),
-            listener,
+            parcel: Vec::new(),
+            parcel_size: 1,
+            parcels,
+            spares,
             is_broken: false,
-        }
+        };
+        (
+            recorder,
+            Listener {
+                chunks: received.into_iter().flatten(),
+                spares: returned,
+            },
+        )
     }
 
     #[inline]
     pub fn record(&mut self, worker: u16, activities: &[Activity]) {
         if self.chunk.records.len() + activities.len() > Chunk::CAPACITY {
-            self.flush();
-            self.chunk.records.reserve(Chunk::CAPACITY);
+            self.begin_chunk();
         }
         self.chunk
             .records
@@ -63,7 +102,7 @@ impl Recorder {
         }
     }
 
-    /// Every sweep has an activation, and a chunk is sent only to make room, so a span is open.
+    /// Every sweep has an activation, and a chunk is closed only to make room, so a span is open.
     pub fn end_sweep(&mut self) {
         self.chunk
             .spans
@@ -72,9 +111,34 @@ impl Recorder {
             .ends_sweep = true;
     }
 
-    pub fn flush(&mut self) {
-        if !self.chunk.records.is_empty() {
-            self.is_broken |= self.listener.send(std::mem::take(&mut self.chunk)).is_err();
+    /// Sends everything, and hangs up.
+    pub fn finish(mut self) {
+        let last = std::mem::take(&mut self.chunk);
+        self.parcel
+            .extend((!last.records.is_empty()).then_some(last));
+        self.send();
+    }
+
+    #[cold]
+    fn begin_chunk(&mut self) {
+        let records = self
+            .spares
+            .try_recv()
+            .unwrap_or_else(|_| Vec::with_capacity(Chunk::CAPACITY));
+        self.parcel.push(std::mem::replace(
+            &mut self.chunk,
+            Chunk {
+                records,
+                spans: Vec::new(),
+            },
+        ));
+        if self.parcel.len() == self.parcel_size {
+            self.parcel_size = LARGEST_PARCEL.min(2 * self.parcel_size);
+            self.send();
         }
+    }
+
+    fn send(&mut self) {
+        self.is_broken |= self.parcels.send(std::mem::take(&mut self.parcel)).is_err();
     }
 }

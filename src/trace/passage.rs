@@ -27,8 +27,8 @@ pub fn extend_check(group: u16, check: u16) -> u16 {
     group.wrapping_mul(31).wrapping_add(check)
 }
 
-impl From<Chunk> for Passage {
-    fn from(chunk: Chunk) -> Self {
+impl Passage {
+    pub fn of(chunk: &Chunk) -> Self {
         let group_check = |group: &[Record]| {
             group
                 .iter()
@@ -39,15 +39,13 @@ impl From<Chunk> for Passage {
             checks: chunk.records.chunks(GROUP).map(group_check).collect(),
             activations: chunk
                 .records
-                .into_iter()
+                .iter()
                 .map(|record| (record.particle, record.action))
                 .collect(),
-            spans: chunk.spans,
+            spans: chunk.spans.clone(),
         }
     }
-}
 
-impl Passage {
     pub fn encode(&self) -> Vec<u8> {
         let count = self.activations.len();
         let mut last_high = [0_u16; 1 << LOW_BITS];

@@ -131,7 +131,10 @@ impl<'a, A: Algorithm> Replay<'a, A> {
             return Ok(None);
         }
         let (particle, action) = self.cursor.passage.activations[self.cursor.played];
-        let (round, now) = (self.tally.round, Time::of_activation(self.tally.activations + 1));
+        let (round, now) = (
+            self.tally.round,
+            Time::of_activation(self.tally.activations + 1),
+        );
         if !self.world.is_awake(particle) {
             return Err(self.divergence(particle, "it is asleep"));
         }

@@ -69,8 +69,9 @@ impl Ran {
 
     /// Exit status 2, with a message that contains `cause`.
     #[track_caller]
-    pub fn is_refused(self, cause: &str) {
-        let stderr = self.exits(2).stderr;
+    pub fn is_refused(&self, cause: &str) {
+        let Self { status, stderr, .. } = self;
+        assert_eq!(*status, Some(2), "{stderr}");
         assert!(stderr.contains(cause), "expected {cause:?} in {stderr:?}");
     }
 

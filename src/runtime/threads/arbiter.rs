@@ -12,8 +12,8 @@
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use crate::model::Occupant;
-use crate::runtime::area::{Area, set_bits};
+use crate::model::{Occupant, set_bits};
+use crate::runtime::area::Area;
 use crate::runtime::grid::Window;
 use crate::runtime::sync::{AtomicWord, Threading, Word};
 

@@ -1,10 +1,12 @@
 //! The actor pool: real threads, with no lock on the whole system and no barrier between rounds.
 
 mod arbiter;
+mod crew;
 mod inbox;
 mod ledger;
 #[cfg(test)]
 mod loom_tests;
+mod post;
 mod territory;
 mod worker;
 
@@ -12,6 +14,7 @@ use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
+use self::crew::Crew;
 use self::inbox::Inbox;
 use self::ledger::Ledger;
 use self::territory::Territories;
@@ -38,23 +41,13 @@ pub fn run<A: Algorithm>(
     jitter: Option<u64>,
     control: Control,
 ) -> Result<(World<A, Shared>, Finish)> {
-    let patience = if threads <= cores() {
-        Patience::OWN_CORE
+    // Two at once even on one core, and all at once when the point is to provoke races.
+    let places = if jitter.is_some() {
+        threads
     } else {
-        Patience::SHARED_CORE
+        cores().max(2)
     };
-    let patience = std::env::var("SPIN").map_or(patience, |s| Patience { spins: s.parse().unwrap(), yields: std::env::var("YIELD").unwrap().parse().unwrap() });
-    let territories = Territories::new(threads, world.particle_count());
-    let pool = Pool::new(
-        world,
-        territories,
-        Settings {
-            threads,
-            jitter,
-            patience,
-        },
-        control,
-    );
+    let pool = Pool::new(world, Crew::new(threads, places, cores()), jitter, control);
     let counts: Vec<Result<WorkerCounts>> = thread::scope(|scope| {
         let spawn = |(index, awake)| {
             let worker = Worker::new(&pool, index, awake);
@@ -85,79 +78,39 @@ pub fn run<A: Algorithm>(
     Ok((pool.world, finish))
 }
 
-struct Settings {
-    threads: usize,
-    /// The seed of injected yields.
-    jitter: Option<u64>,
-    patience: Patience,
-}
-
-/// How long a worker with nothing to do looks out for wake-ups before it parks.
-#[derive(Clone, Copy)]
-struct Patience {
-    spins: u32,
-    yields: u32,
-}
-
-impl Patience {
-    const OWN_CORE: Self = Self {
-        spins: 2000,
-        yields: 20,
-    };
-    const SHARED_CORE: Self = Self {
-        spins: 0,
-        yields: 2,
-    };
-
-    fn wait_for(self, arrived: impl Fn() -> bool) -> bool {
-        (0..self.spins + self.yields).any(|tries| {
-            if tries < self.spins {
-                std::hint::spin_loop()
-            } else {
-                thread::yield_now()
-            }
-            arrived()
-        })
-    }
-}
-
 /// What the workers share.
 struct Pool<A, S: Threading> {
     world: World<A, S>,
     inboxes: Vec<Padded<Inbox<S>>>,
     ledger: Ledger<S>,
     territories: Territories,
-    settings: Settings,
+    crew: Crew,
+    /// The seed of injected yields.
+    jitter: Option<u64>,
     dismissed: S::U64,
 }
 
 impl<A: Algorithm, S: Threading> Pool<A, S> {
-    fn new(
-        world: World<A, S>,
-        territories: Territories,
-        settings: Settings,
-        control: Control,
-    ) -> Self {
+    fn new(world: World<A, S>, crew: Crew, jitter: Option<u64>, control: Control) -> Self {
         let particles = world.particle_count();
         Self {
-            inboxes: (0..settings.threads)
-                .map(|_| Padded(Inbox::new()))
-                .collect(),
+            inboxes: (0..crew.size()).map(|_| Padded(Inbox::new())).collect(),
             ledger: Ledger::new(particles, control),
             // With no particle there is no shift, whose close would end the run.
             dismissed: Word::new((particles == 0).into()),
             world,
-            territories,
-            settings,
+            territories: Territories::new(crew.size(), particles),
+            crew,
+            jitter,
         }
     }
 
     fn first_queues(&self) -> Vec<VecDeque<ParticleId>> {
-        let mut queues = vec![VecDeque::new(); self.settings.threads];
-        for particle in self.world.ids() {
-            queues[self.territories.worker_at(self.world.head(particle))].push_back(particle);
-        }
-        queues
+        let actors = self
+            .world
+            .ids()
+            .map(|particle| (particle, self.world.head(particle)));
+        self.territories.deal(actors.collect(), self.crew.size())
     }
 
     /// Sends every worker home. The rings publish the flag.

@@ -6,14 +6,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::Pool;
 use super::arbiter::{Hold, Refusal};
 use super::ledger::Shift;
-use super::territory::Territories;
+use super::post::Post;
 use crate::error::Result;
-use crate::lattice::Node;
 use crate::model::random::fold;
 use crate::model::{Algorithm, Motion, ParticleId, Scene};
-use crate::runtime::actor::Time;
 use crate::runtime::control::rule_panicked;
-use crate::runtime::focus::Waker;
 use crate::runtime::sync::Threading;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,7 +22,7 @@ pub struct WorkerCounts {
 
 pub struct Worker<'a, A, S: Threading> {
     pool: &'a Pool<A, S>,
-    post: Post,
+    post: Post<'a, A, S>,
     shift: Shift,
     scene: Scene,
     counts: WorkerCounts,
@@ -36,21 +33,14 @@ impl<'a, A: Algorithm, S: Threading> Worker<'a, A, S> {
     pub fn new(pool: &'a Pool<A, S>, index: usize, awake: VecDeque<ParticleId>) -> Self {
         Self {
             pool,
-            post: Post {
-                index,
-                territories: pool.territories,
-                queue: awake,
-                outgoing: vec![Vec::new(); pool.inboxes.len()],
-                addressees: Vec::new(),
-                overtaken: Vec::new(),
-            },
+            post: Post::new(pool, index, awake),
             shift: Shift {
                 worker: index as u16,
                 ..Shift::default()
             },
             scene: Scene::default(),
             counts: WorkerCounts::default(),
-            jitter: Jitter(pool.settings.jitter.map(|seed| fold(seed, index as u64))),
+            jitter: Jitter(pool.jitter.map(|seed| fold(seed, index as u64))),
         }
     }
 
@@ -62,12 +52,12 @@ impl<'a, A: Algorithm, S: Threading> Worker<'a, A, S> {
             self.pool.dismiss();
         }
         outcome.map_err(|payload| rule_panicked(self.scene.me.occupant.particle(), &*payload))?;
-        tracing::debug!(worker = self.post.index, counts = ?self.counts, "worker stopped");
+        tracing::debug!(worker = self.post.worker, counts = ?self.counts, "worker stopped");
         Ok(self.counts)
     }
 
     fn work(&mut self) {
-        let inbox = &self.pool.inboxes[self.post.index].0;
+        let inbox = &self.pool.inboxes[self.post.worker].0;
         let mut fruitless_shifts = 0;
         loop {
             // In this order: `dismiss` raises the flag and then rings.
@@ -77,15 +67,24 @@ impl<'a, A: Algorithm, S: Threading> Worker<'a, A, S> {
             }
             self.jitter.strike();
             if self.post.queue.is_empty() {
-                if !self.pool.settings.patience.wait_for(|| inbox.has_rung()) {
-                    inbox.park();
-                }
+                self.rest();
             } else if self.work_shift() {
                 fruitless_shifts = 0;
+                self.post.share_work(self.counts.activations);
             } else {
                 S::back_off(fruitless_shifts);
                 fruitless_shifts += 1;
             }
+        }
+    }
+
+    /// Returns when the inbox has rung.
+    fn rest(&self) {
+        let (crew, inbox) = (&self.pool.crew, &self.pool.inboxes[self.post.worker].0);
+        if !crew.look_out(|| inbox.has_rung()) {
+            crew.report_parked(self.post.worker);
+            inbox.park();
+            crew.report(self.post.worker, 0);
         }
     }
 
@@ -113,10 +112,7 @@ impl<'a, A: Algorithm, S: Threading> Worker<'a, A, S> {
         self.counts.activations += activations as u64;
         self.shift.overtaken.append(&mut self.post.overtaken);
         self.jitter.strike();
-        for addressee in self.post.addressees.drain(..) {
-            let batch = std::mem::take(&mut self.post.outgoing[addressee]);
-            self.pool.inboxes[addressee].0.send(batch);
-        }
+        self.post.send();
         self.jitter.strike();
         if self.pool.ledger.close(&mut self.shift) {
             self.pool.dismiss();
@@ -151,42 +147,6 @@ impl<'a, A: Algorithm, S: Threading> Worker<'a, A, S> {
         );
         self.shift.activities.push(activity);
         Ok(())
-    }
-}
-
-/// Sorts wake-ups into the worker's own queue and batches for the others.
-struct Post {
-    index: usize,
-    territories: Territories,
-    queue: VecDeque<ParticleId>,
-    outgoing: Vec<Vec<ParticleId>>,
-    /// The workers whose batch is not empty.
-    addressees: Vec<usize>,
-    overtaken: Vec<Time>,
-}
-
-impl Post {
-    fn address(&mut self, worker: usize, particle: ParticleId) {
-        let batch = &mut self.outgoing[worker];
-        if batch.is_empty() {
-            batch.reserve(16);
-            self.addressees.push(worker);
-        }
-        batch.push(particle);
-    }
-}
-
-impl Waker for Post {
-    #[inline]
-    fn woke(&mut self, particle: ParticleId, node: Node) {
-        match self.territories.worker_at(node) {
-            worker if worker == self.index => self.queue.push_back(particle),
-            worker => self.address(worker, particle),
-        }
-    }
-
-    fn overtook(&mut self, later: Time) {
-        self.overtaken.push(later);
     }
 }
 

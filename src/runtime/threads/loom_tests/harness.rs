@@ -9,7 +9,7 @@ use crate::instance::Instance;
 use crate::lattice::{Direction, Node};
 use crate::model::{Memory, ParticleId, Scene};
 use crate::runtime::sync::Storage;
-use crate::runtime::threads::{Patience, Pool, Settings, Territories, Worker};
+use crate::runtime::threads::{Crew, Pool, Worker};
 use crate::runtime::{
     Chunk, Control, Ending, Finish, Pacing, Recorder, Tally, Time, Unshared, World,
 };
@@ -71,26 +71,22 @@ impl Scenario {
     }
 
     fn race(&self, findings: &Mutex<Findings>) {
-        let (sender, chunks) = crossbeam_channel::unbounded();
+        let (recorder, mut listener) = Recorder::new();
         let control = Control {
-            recorder: Some(Recorder::new(sender)),
+            recorder: Some(recorder),
             ..Control::with_limit(self.max_rounds)
         };
-        let settings = Settings {
-            threads: 2,
-            jitter: None,
-            patience: Patience {
-                spins: 0,
-                yields: 0,
-            },
-        };
-        let territories = Territories::new(2, self.roles.len());
+        // With no core to call its own, a worker parks without spinning.
         let pool = Arc::new(Pool::<Script, Loom>::new(
             self.world(),
-            territories,
-            settings,
+            Crew::new(2, 2, 0),
+            None,
             control,
         ));
+        for (particle, role) in pool.world.ids().zip(&self.roles) {
+            pool.territories
+                .assign(pool.world.head(particle), role.worker);
+        }
         let work = |index| {
             let mine = pool
                 .world
@@ -105,7 +101,7 @@ impl Scenario {
         let finish = pool.finish(vec![work(0)(), other.join().unwrap()]).unwrap();
 
         let digest = pool.world.digest();
-        self.assert_replays(&chunks.iter().collect::<Vec<_>>(), &finish, digest);
+        self.assert_replays(listener.with_next(Chunk::clone).as_slice(), &finish, digest);
         let mut findings = findings.lock().unwrap();
         findings.digests.insert(digest);
         findings.lock_conflicts += finish.contention.lock_conflicts;

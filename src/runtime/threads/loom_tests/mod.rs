@@ -141,6 +141,19 @@ fn the_recorder_orders_two_wakers_of_one_sleeper() {
     Scenario::new(&roles).assert_serializable();
 }
 
+/// Whether the change two nodes away wakes the dormant one depends on which comes first.
+#[test]
+fn rousing_a_dormant_actor_against_a_change_beside_it() {
+    let dormant = role(1, (0, 1), Relay, NORTH_EAST);
+    let roles = [
+        dormant,
+        role(0, (-2, 1), Poke, EAST),
+        role(1, (1, 1), Poke, WEST),
+        role(0, (-1, 1), Rest, EAST),
+    ];
+    Scenario::new(&roles).assert_serializable();
+}
+
 #[test]
 fn no_activation_runs_past_the_round_limit() {
     let roles = [

@@ -10,7 +10,7 @@ pub enum Order {
     Look,
     /// Adds one to the neighbour's `pokes`.
     Poke,
-    /// Sleeps until it has been poked, and then pokes.
+    /// Lies dormant until it has been poked, and then pokes.
     Relay,
     /// Pokes, and sleeps until it has been poked back.
     Ask,
@@ -62,6 +62,10 @@ impl Algorithm for Script {
     const NAME: &'static str = "script";
     const REVISION: u32 = 1;
     type Memory = Brief;
+
+    fn is_finished(brief: Brief) -> bool {
+        brief.order == Order::Relay
+    }
 
     fn activate(me: &mut Activation<Brief>) {
         let brief @ Brief {
