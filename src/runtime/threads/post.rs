@@ -12,8 +12,10 @@ use crate::runtime::sync::Threading;
 /// Activations between comparisons of two workers' loads.
 const BALANCE_INTERVAL: u64 = 1 << 9;
 
-/// Activations in a turn, when there are more threads than cores.
-const TURN_LENGTH: u64 = 1 << 18;
+/// Activations in a turn, when there are more threads than cores. Turns start short, so that every
+/// worker gets some in a small run, and grow, because each change of turn stalls the run briefly.
+const FIRST_TURN: u64 = 1 << 10;
+const LONGEST_TURN: u64 = 1 << 18;
 
 /// Beyond this a queue is a passing flood, which would take longer to sort than to run.
 const LONGEST_SHARED_QUEUE: usize = 1 << 14;
@@ -42,7 +44,7 @@ impl<'a, A: Algorithm, S: Threading> Post<'a, A, S> {
             addressees: Vec::new(),
             partner: worker,
             next_balance: BALANCE_INTERVAL,
-            turn_ends: TURN_LENGTH,
+            turn_ends: FIRST_TURN,
         }
     }
 
@@ -70,7 +72,7 @@ impl<'a, A: Algorithm, S: Threading> Post<'a, A, S> {
         };
         self.partner = partner;
         if turn_is_over || crew.is_overstaffed() {
-            self.turn_ends = activations + TURN_LENGTH;
+            self.turn_ends = activations + LONGEST_TURN.min(3 * activations);
             self.give(partner, load);
             crew.report_parked(self.worker);
         } else if let Some(surplus) = crew.surplus(load, partner) {
