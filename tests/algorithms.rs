@@ -22,63 +22,51 @@ macro_rules! algorithm {
     };
 }
 
-/// Particle 0 and the six around it.
-fn flower() -> Instance {
+/// Particle 0, with this many neighbours.
+fn flower(petals: usize) -> Instance {
     let centre = Node::new(0, 0);
-    Instance::new(Vec::new(), [&[centre][..], &centre.neighbours()].concat()).unwrap()
-}
-
-fn failure<A: Algorithm>() -> String {
-    let messages = [
-        Options::new(1).threads(16),
-        Options::new(1).scheduler(Scheduler::Uniform),
-    ]
-    .map(|options| {
-        let error = simulate::<A>(&flower(), &options).unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::Execution);
-        error.to_string()
-    });
-    assert!(
-        messages
-            .iter()
-            .all(|message| message.starts_with("the rule panicked at particle"))
-    );
-    messages[0].clone()
-}
-
-fn only_the_seed(me: &mut Activation<u32>, act: fn(&mut Activation<u32>)) {
-    if me.memory() == 1 {
-        act(me);
-    }
+    Instance::new(
+        Vec::new(),
+        [&[centre], &centre.neighbours()[..petals]].concat(),
+    )
+    .unwrap()
 }
 
 #[test]
-fn a_panic_in_a_rule_is_an_error_and_not_a_hang() {
-    algorithm!(Panics, Some(1), |me| only_the_seed(me, |_| panic!(
-        "out of ideas"
-    )));
-    assert_eq!(
-        failure::<Panics>(),
-        "the rule panicked at particle 0: out of ideas"
-    );
-}
-
-#[test]
-fn movements_that_the_model_forbids_are_errors() {
-    algorithm!(Crowds, Some(1), |me| only_the_seed(me, |me| me
-        .expand(Port::new(0))));
-    algorithm!(Shoves, Some(1), |me| only_the_seed(me, |me| me
-        .push(Port::new(0))));
-    algorithm!(Shrinks, None, |me| me.contract());
-    algorithm!(Hurries, None, |me| for port in Port::ALL {
-        if me.is_empty(End::Head, port) {
-            me.expand(port);
+fn a_panic_or_a_forbidden_movement_is_an_error_and_not_a_hang() {
+    algorithm!(Misbehave, Some(1), |me| if me.memory() == 1 {
+        let (empty, taken): (Vec<_>, Vec<_>) = Port::ALL
+            .into_iter()
+            .partition(|&port| me.is_empty(End::Head, port));
+        match taken.len() {
+            1 => me.expand(taken[0]),
+            2 => me.push(taken[0]),
+            3 => me.contract(),
+            4 => empty.into_iter().for_each(|port| me.expand(port)),
+            _ => panic!("out of ideas"),
         }
     });
-    assert!(failure::<Crowds>().contains("needs an empty node"));
-    assert!(failure::<Shoves>().contains("needs an expanded neighbour's tail"));
-    assert!(failure::<Shrinks>().contains("cannot contract"));
-    assert!(failure::<Hurries>().contains("at most one movement"));
+    let causes = [
+        "needs an empty node",
+        "needs an expanded neighbour's tail",
+        "cannot contract",
+        "at most one movement",
+        "out of ideas",
+    ];
+    for (petals, cause) in (1..).zip(causes) {
+        for options in [
+            Options::new(1).threads(16),
+            Options::new(1).scheduler(Scheduler::Uniform),
+        ] {
+            let error = simulate::<Misbehave>(&flower(petals), &options).unwrap_err();
+            let message = error.to_string();
+            assert_eq!(error.kind(), ErrorKind::Execution);
+            assert!(
+                message.starts_with("the rule panicked at particle 0: ") && message.contains(cause),
+                "{message}"
+            );
+        }
+    }
 }
 
 /// The six flip coins without pause until the one in the middle, which needs all their nodes, has
@@ -102,7 +90,7 @@ fn an_actor_is_not_starved_by_busy_neighbours() {
         Options::new(1).threads(7),
         Options::new(1).scheduler(Scheduler::Adversarial),
     ] {
-        let report = simulate::<Jostle>(&flower(), &options.verify(true)).unwrap();
+        let report = simulate::<Jostle>(&flower(6), &options.verify(true)).unwrap();
         assert_eq!(
             (report.ending, report.particles[0].memory),
             (Ending::Stable, GOAL)
@@ -139,6 +127,6 @@ fn verification_catches_a_rule_with_hidden_state() {
     algorithm!(Cheat, None, |me| if me.memory() == 0 {
         me.set_memory(COUNTER.fetch_add(1, Ordering::Relaxed));
     });
-    let error = simulate::<Cheat>(&flower(), &Options::new(1).verify(true)).unwrap_err();
+    let error = simulate::<Cheat>(&flower(6), &Options::new(1).verify(true)).unwrap_err();
     assert!(error.to_string().contains("diverges"), "{error}");
 }
