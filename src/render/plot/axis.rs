@@ -26,8 +26,6 @@ pub struct Tick {
 /// Room beyond the data, as a share of its range, so that no marker lies on the frame.
 const PADDING: f64 = 0.03;
 
-const MOST_EVEN_STEPS: f64 = 8.0;
-
 impl Axis {
     /// `values` are finite. A logarithmic axis ignores those that are not positive.
     pub fn around(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
@@ -70,7 +68,7 @@ impl Axis {
             scale: Scale::Linear,
             low,
             high,
-            ticks: even_ticks(low, high, 0),
+            ticks: even_ticks(low, high, 0, 8.0),
         }
     }
 
@@ -79,8 +77,9 @@ impl Axis {
         let (low, high) = (least / padding, most * padding);
         let first_decade = low.log10().floor() as i32;
         let ticks = match high / low {
-            // So short a range might hold no 1, 2 or 5.
-            ..=6.0 => even_ticks(low, high, first_decade - 2),
+            // So short a range might hold only one leading digit.
+            ..=3.0 => even_ticks(low, high, first_decade - 2, 5.0),
+            ..=20.0 => decade_ticks(low, high, first_decade, &[1, 2, 3, 5, 7]),
             ..=200.0 => decade_ticks(low, high, first_decade, &[1, 2, 5]),
             _ => decade_ticks(low, high, first_decade, &[1]),
         };
@@ -94,12 +93,12 @@ impl Axis {
 }
 
 /// The step is 1, 2 or 5 times a power of ten, no lower than `least_decade`.
-fn even_ticks(low: f64, high: f64, least_decade: i32) -> Vec<Tick> {
+fn even_ticks(low: f64, high: f64, least_decade: i32, most_steps: f64) -> Vec<Tick> {
     let decades = least_decade..f64::MAX_10_EXP;
     let mut steps =
         decades.flat_map(|decade| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(decade)));
     let step = steps
-        .find(|step| (high - low) / step <= MOST_EVEN_STEPS)
+        .find(|step| (high - low) / step <= most_steps)
         .unwrap_or(high);
     let counts = (low / step).ceil() as u64..=(high / step) as u64;
     counts
@@ -161,7 +160,7 @@ mod tests {
             labels(Scale::Linear, [620.0, 760.0]),
             "620 640 660 680 700 720 740 760"
         );
-        assert_eq!(labels(Scale::Logarithmic, [0.3, 4.0]), "0.5 1 2");
+        assert_eq!(labels(Scale::Logarithmic, [0.3, 4.0]), "0.3 0.5 0.7 1 2 3");
         assert_eq!(
             labels(Scale::Logarithmic, [100.0, 76e3]),
             "100 1,000 10,000"
