@@ -37,7 +37,7 @@ impl Memory for Role {
         match bits {
             0 => Self::Idle,
             1 => Self::Walker,
-            ..16 => Self::Follower(Port::new(bits as u8 % 8)),
+            8..16 => Self::Follower(Port::new(bits as u8 % 8)),
             _ => Self::Placed(Port::new(bits as u8 % 8)),
         }
     }

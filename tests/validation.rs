@@ -223,14 +223,17 @@ fn only_a_bare_object_takes_particles_from_the_options() {
     sandbox.copy("examples/gallery/pebble.txt", "whole");
     let ran = sandbox.run("check bare --particles 300 --json").exits(0);
     assert_eq!(ran.json()["regions"][0]["particles"], 300);
-    sandbox.run("check bare --arrangement gap").exits(0);
+    assert_eq!(
+        sandbox.run("check bare --arrangement gap").exits(0).stderr,
+        ""
+    );
+    let overruled = sandbox
+        .run("check bare --arrangement gap --particles 5")
+        .exits(0);
+    assert!(overruled.stderr.contains("on this object, not 5"));
     for (arguments, reason) in [
         ("check bare", "--particles N"),
         ("check bare --arrangement line", "--particles N"),
-        (
-            "check bare --arrangement gap --particles 5",
-            "leave out --particles",
-        ),
         ("check whole --particles 5", "already has particles"),
         ("check whole --object line:3", "cannot be used with"),
         ("check bare --particles 0", "1 or more"),

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::terminal;
 use crate::error::{Error, Result};
 use crate::instance::{Arrangement, Instance, Shape};
 
@@ -52,13 +53,12 @@ impl Source {
             (None, None) => Instance::generate(&DEFAULT_OBJECT.parse()?, count, arrangement, seed)?,
         };
         let placed = instance.particles().len();
-        match self.particles {
-            Some(asked) if asked != placed => Err(Error::input(format_args!(
-                "--arrangement {arrangement} takes {placed} particles on this object, not {asked}; \
-                 leave out --particles"
-            ))),
-            _ => Ok(instance),
+        if let Some(asked) = self.particles.filter(|&asked| asked != placed) {
+            terminal::remark(format_args!(
+                "warning: --arrangement {arrangement} takes {placed} particles on this object, not {asked}"
+            ));
         }
+        Ok(instance)
     }
 
     /// The file that [`load`](Self::load) reads, if any.
