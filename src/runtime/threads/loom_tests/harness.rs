@@ -23,6 +23,8 @@ pub struct Role {
     pub stretch: Option<Direction>,
     pub order: Order,
     pub towards: Direction,
+    /// Spends its first activation on a coin, so that it can act in the second round.
+    pub dithers: bool,
 }
 
 #[derive(Clone)]
@@ -171,7 +173,8 @@ impl Scenario {
             .iter()
             .map(|role| Node::new(role.at.0, role.at.1))
             .collect();
-        let world = World::new(&Instance::new(Vec::new(), nodes).unwrap(), 1);
+        let mut world = World::new(&Instance::new(Vec::new(), nodes).unwrap(), 1);
+        world.coins.opening = (2, 0b10);
         for (particle, role) in world.ids().zip(&self.roles) {
             let actor = world.actor(particle);
             let brief = |order, towards| {
@@ -180,6 +183,7 @@ impl Scenario {
                     Brief {
                         order,
                         port,
+                        dithers: role.dithers,
                         ..Brief::default()
                     }
                     .to_bits(),

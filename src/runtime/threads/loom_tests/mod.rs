@@ -23,6 +23,7 @@ fn role(worker: usize, at: (i32, i32), order: Order, towards: Direction) -> Role
         stretch: None,
         order,
         towards,
+        dithers: false,
     }
 }
 
@@ -31,6 +32,13 @@ fn expanded(worker: usize, at: (i32, i32), order: Order, towards: Direction) -> 
     Role {
         stretch: Some(EAST),
         ..role(worker, at, order, towards)
+    }
+}
+
+fn late(role: Role) -> Role {
+    Role {
+        dithers: true,
+        ..role
     }
 }
 
@@ -130,12 +138,13 @@ fn termination_with_a_wake_up_in_flight() {
 }
 
 /// The wakers share no tile, so the one with the higher ticket may reach the sleeper first.
+/// A round ends between the two, so it matters which is credited.
 #[test]
 fn the_recorder_orders_two_wakers_of_one_sleeper() {
     let sleeper = expanded(1, (-1, 1), Rest, EAST);
     let roles = [
         sleeper,
-        role(0, (-2, 1), Look, EAST),
+        late(role(0, (-2, 1), Look, EAST)),
         role(1, (1, 1), Look, WEST),
     ];
     Scenario::new(&roles).assert_serializable();
@@ -144,12 +153,11 @@ fn the_recorder_orders_two_wakers_of_one_sleeper() {
 /// Whether the change two nodes away wakes the dormant one depends on which comes first.
 #[test]
 fn rousing_a_dormant_actor_against_a_change_beside_it() {
-    let dormant = role(1, (0, 1), Relay, NORTH_EAST);
     let roles = [
-        dormant,
-        role(0, (-2, 1), Poke, EAST),
-        role(1, (1, 1), Poke, WEST),
+        role(0, (0, 1), Relay, NORTH_EAST),
         role(0, (-1, 1), Rest, EAST),
+        role(0, (-2, 1), Poke, EAST),
+        late(role(1, (1, 1), Poke, WEST)),
     ];
     Scenario::new(&roles).assert_serializable();
 }

@@ -31,6 +31,8 @@ pub struct Brief {
     pub order: Order,
     pub port: Port,
     pub pokes: u8,
+    /// Acts only on heads. A coin that shows tails delays it, and wakes nobody else.
+    pub dithers: bool,
     pub seen: u64,
 }
 
@@ -41,16 +43,17 @@ impl Memory for Brief {
                 self.order as u8,
                 self.port.label(),
                 self.pokes,
-                0,
+                self.dithers.into(),
             ]))
     }
 
     fn from_bits(bits: u128) -> Self {
-        let [order, port, pokes, ..] = bits.to_le_bytes();
+        let [order, port, pokes, dithers, ..] = bits.to_le_bytes();
         Self {
             order: ORDERS[usize::from(order)],
             port: Port::new(port),
             pokes,
+            dithers: dithers == 1,
             seen: (bits >> 64) as u64,
         }
     }
@@ -72,6 +75,9 @@ impl Algorithm for Script {
             order, port, pokes, ..
         } = me.memory();
         if order == Order::Rest || (matches!(order, Order::Relay | Order::Await) && pokes == 0) {
+            return;
+        }
+        if brief.dithers && !me.coin() {
             return;
         }
         let next_order = if order == Order::Ask {
