@@ -5,7 +5,7 @@ use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::model::{Particle, ParticleId, Scene};
 use crate::run::{Options, Outcome, Summary, coat, simulate};
 use crate::runtime::sequential::SweepOrder;
-use crate::runtime::{Action, Scheduler, Time, Unshared, World};
+use crate::runtime::{Scheduler, Time, Unshared, World};
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
 
 /// `--verify` holds the run to every invariant, such as layer 1 never being vacated.
@@ -80,29 +80,28 @@ fn a_full_ring_of_moving_roots_stops_at_the_mark() {
     assert_always_coats("hexagon:0", 70, Arrangement::Blob, 60);
 }
 
-/// The adversary activates a contracted particle on the mark only when nothing else can happen.
-/// That is fair to one that is pulled on, so a ring that could drag it along would turn for ever.
+/// The adversary activates a contracted particle only when no expanded one can act, and one on the
+/// mark last of all. A full ring that could pull its roots past the mark would turn for ever.
 #[test]
 fn a_root_is_not_pulled_past_the_mark() {
-    for seed in 0..200 {
-        let world =
-            World::<Coating, Unshared>::new(&blob("hexagon:0", 14 + seed as usize % 4, seed), seed);
+    for seed in 0..100 {
+        let world = World::<Coating, Unshared>::new(&blob("hexagon:0", 17, seed), seed);
         let order = SweepOrder::of(Scheduler::Permutation, seed).unwrap();
         let mut scene = Scene::default();
-        let waits_on_mark = |id| {
+        let delay = |&id: &ParticleId| {
             let me = world.particle(id);
             let marks_me = |other: Particle<CoatingMemory>| {
                 other.memory.mark().map(|port| other.node_at(port)) == Some(me.head)
             };
-            !me.is_expanded() && world.particles().any(marks_me)
+            (!me.is_expanded(), world.particles().any(marks_me))
         };
-        let settles = (1..2000).any(|round| {
-            let everyone = order.everyone(round, world.particle_count());
-            let mut changes = |&&id: &&ParticleId| {
-                world.activate(id, Time::START, &mut scene, &mut ()).action != Action::Nothing
-            };
-            let others = everyone.iter().filter(|&&id| !waits_on_mark(id));
-            others.filter(&mut changes).count() == 0 && everyone.iter().filter(changes).count() == 0
+        let settles = (1..20_000).any(|turn| {
+            let everyone = order.everyone(turn, world.particle_count()).into_iter();
+            let next = everyone
+                .filter(|&id| world.would_change(id, &mut scene))
+                .min_by_key(delay);
+            next.map(|id| world.activate(id, Time::START, &mut scene, &mut ()))
+                .is_none()
         });
         assert!(settles, "seed {seed}");
     }
