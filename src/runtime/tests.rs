@@ -98,3 +98,24 @@ fn one_worker_runs_the_same_loop_as_wake_order() {
     });
     assert_eq!(threaded, plain);
 }
+
+/// Published seeds and stored sweep rows rely on these, so a new version of `rand` must keep them.
+#[test]
+fn a_seed_keeps_its_run_from_release_to_release() {
+    let runs = SEQUENTIAL.map(|scheduler| {
+        let report = simulate::<Coating>(
+            &blob("star:3", 100, 1),
+            &Options::new(1).scheduler(scheduler),
+        )
+        .unwrap();
+        (report.rounds, report.moves, report.digest)
+    });
+    let released = [
+        (184, 846, 0x2db8_d0c5_d7b0_7e41),
+        (91, 852, 0x4c79_a6cb_ce65_0947),
+        (155, 692, 0xd689_4835_4b94_8fe3),
+        (108, 932, 0x5f2a_6ade_7bef_5cba),
+        (190, 844, 0x786f_34f6_006c_fb6b),
+    ];
+    assert_eq!(runs, released);
+}
