@@ -1,4 +1,4 @@
-//! The speed and memory targets, as ratios of medians from alternating runs of the real command.
+//! The speed and memory targets, as medians of ratios from alternating runs of the real command.
 //!
 //! `cargo bench` prints them all. `cargo bench -- WORD` prints the rows whose name has that word.
 
@@ -72,16 +72,18 @@ impl Bench<'_> {
                 samples.push(self.sample(command));
             }
         }
-        let [first, second] = samples
-            .each_ref()
-            .map(|samples| median(samples, row.measure));
+        // Each ratio is of two runs close in time, so a machine that drifts moves both.
+        let pairs: Vec<_> = samples[0].iter().zip(&samples[1]).collect();
+        let ratio = median(&pairs, |(first, second)| {
+            (row.measure)(first) / (row.measure)(second)
+        });
         let [rates, times] = [|run: &Sample| run.activations / run.seconds / 1e6, seconds]
             .map(|figure| samples.each_ref().map(|samples| median(samples, figure)));
         let detail = format!(
             "{:.2} s and {:.2} s; {:.1} and {:.1} M activations/s",
             times[0], times[1], rates[0], rates[1]
         );
-        print_row(row.name, first / second, row.target, &detail);
+        print_row(row.name, ratio, row.target, &detail);
         Some(samples)
     }
 }
@@ -112,7 +114,7 @@ fn seconds(run: &Sample) -> f64 {
     run.seconds
 }
 
-fn median(samples: &[Sample], figure: impl Fn(&Sample) -> f64) -> f64 {
+fn median<T>(samples: &[T], figure: impl Fn(&T) -> f64) -> f64 {
     let mut figures: Vec<_> = samples.iter().map(figure).collect();
     figures.sort_by(f64::total_cmp);
     figures[figures.len() / 2]
