@@ -105,7 +105,7 @@ fn row(name: &'static str, target: Target) -> Row {
     Row {
         name,
         target,
-        pairs: 7,
+        pairs: 5,
         measure: seconds,
     }
 }
@@ -226,7 +226,8 @@ fn main() {
     );
 
     let scaling = Row {
-        pairs: 3,
+        // A billion activations are their own average.
+        pairs: 1,
         measure: |run| run.seconds / run.activations,
         ..row(
             "time for each activation, a million particles over 10,000",

@@ -26,7 +26,10 @@ impl Time {
 }
 
 /// All accesses are relaxed: the arbiter's locks order them.
-#[repr(align(32))]
+///
+/// Each has a cache line to itself: particles with consecutive numbers are often busy at the same
+/// time, on different cores.
+#[repr(align(64))]
 pub struct Actor<S: Storage> {
     place: S::U64,
     memory: [S::U64; 2],
