@@ -1,12 +1,10 @@
 //! The speed and memory targets, as medians of ratios from alternating runs of the real command.
 //!
-//! `cargo bench` prints them all. `cargo bench -- WORD` prints the rows whose name has that word.
+//! `cargo bench --bench ratios` prints them all, or with `-- WORD` those whose name has that word.
 
-use std::io::Read;
+mod common;
+
 use std::path::Path;
-use std::process::{Command, Stdio};
-
-use wait4::Wait4;
 
 const LINE: &str = "--arrangement line --particles 5000";
 const BLOB: &str = "--particles 100000";
@@ -26,33 +24,13 @@ struct Bench<'a> {
 
 impl Bench<'_> {
     fn sample(&self, arguments: &str) -> Sample {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_coat-actors"));
-        command
-            .args(arguments.split(' '))
-            .arg("--json")
-            .current_dir(self.folder)
-            .stdout(Stdio::piped());
-        let mut child = command.spawn().expect("the command starts");
-        let mut printed = String::new();
-        child
-            .stdout
-            .take()
-            .expect("the output is piped")
-            .read_to_string(&mut printed)
-            .expect("the output is text");
-        let usage = child.wait4().expect("the command ends");
-        assert!(
-            usage.status.success(),
-            "`{arguments}` did not coat: {printed}"
-        );
-        let summary: serde_json::Value =
-            serde_json::from_str(&printed).expect("the output is JSON");
+        let (summary, megabytes) = common::measure(arguments, self.folder);
         let [seconds, activations] =
             ["seconds", "activations"].map(|field| summary[field].as_f64().expect("a number"));
         Sample {
             seconds,
             activations,
-            megabytes: usage.rusage.maxrss as f64 / 1e6,
+            megabytes,
         }
     }
 

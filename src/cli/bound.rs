@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::source::{Source, draw_seed};
 use super::terminal;
-use crate::analysis::dilation::{dilation, dilation_around_object};
+use crate::analysis::dilation::{Dilations, dilations};
 use crate::error::Result;
 
 const EXAMPLES: &str = "\
@@ -44,14 +44,16 @@ impl Bound {
         if !self.force {
             instance.validate().map_err(locate)?;
         }
-        let straight = dilation(&instance).map_err(locate)?;
-        let around = dilation_around_object(&instance).map_err(locate)?;
+        let Dilations {
+            straight,
+            around_object,
+        } = dilations(&instance).map_err(locate)?;
         let particles = instance.particles().len();
         let seed = self.source.is_random().then_some(seed);
         if self.json {
             terminal::print_json(&json!({
                 "dilation": straight,
-                "dilation_around_object": around,
+                "dilation_around_object": around_object,
                 "particles": particles,
                 "seed": seed,
             }))?;
@@ -62,7 +64,7 @@ impl Bound {
             terminal::print(format_args!(
                 "particles                   {particles}{seed}\n\
                  dilation                    {straight}\n\
-                 dilation around the object  {around}"
+                 dilation around the object  {around_object}"
             ))?;
         }
         Ok(ExitCode::SUCCESS)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Hull, Node};
+use super::{Hull, Node, NodeSet};
 
 /// A fixed list of nodes, ordered so that each half of it, recursively, is a compact patch.
 pub struct NodeTree {
@@ -51,10 +51,19 @@ impl Branch {
 
 impl NodeTree {
     pub fn new(nodes: Vec<Node>) -> Self {
+        Self::halved_by(nodes, halve)
+    }
+
+    /// Slower to build, but nodes on the two sides of a wall seldom share a branch.
+    pub fn of_connected_patches(nodes: Vec<Node>) -> Self {
+        Self::halved_by(nodes, halve_between_pieces)
+    }
+
+    fn halved_by(nodes: Vec<Node>, halve: Halve) -> Self {
         let leaves = nodes.len().div_ceil(Branch::LEAF_SIZE).next_power_of_two();
         let hulls = vec![Hull::EMPTY; 2 * leaves];
         let mut tree = Self { nodes, hulls };
-        tree.arrange(tree.root());
+        tree.arrange(tree.root(), halve);
         tree
     }
 
@@ -81,14 +90,14 @@ impl NodeTree {
         (!self.nodes.is_empty()).then(|| self.improve(self.root(), from, u64::MAX))
     }
 
-    fn arrange(&mut self, branch: Branch) {
+    fn arrange(&mut self, branch: Branch, halve: Halve) {
         let nodes = &mut self.nodes[branch.span()];
         let hull = Hull::of(nodes.iter().copied());
         self.hulls[branch.id] = hull;
         if let Some([first, second]) = branch.halves() {
-            nodes.select_nth_unstable_by_key(first.span().len(), hull.along_widest_axis());
-            self.arrange(first);
-            self.arrange(second);
+            halve(nodes, &hull, first.span().len());
+            self.arrange(first, halve);
+            self.arrange(second, halve);
         }
     }
 
@@ -112,12 +121,55 @@ impl NodeTree {
     }
 }
 
+/// Reorders the nodes of a hull so that this many of them, at the front, belong together.
+type Halve = fn(&mut [Node], &Hull, usize);
+
+fn halve(nodes: &mut [Node], hull: &Hull, front: usize) {
+    nodes.select_nth_unstable_by_key(front, hull.along_widest_axis());
+}
+
+/// Keeps every connected piece whole, except the one that the cut falls in.
+fn halve_between_pieces(nodes: &mut [Node], hull: &Hull, front: usize) {
+    nodes.sort_unstable_by_key(hull.along_widest_axis());
+    let mut left = NodeSet::from(&*nodes);
+    let mut ordered = Vec::with_capacity(nodes.len());
+    for &start in &*nodes {
+        let mut piece = left.take_connected([start]);
+        if let Some(cut) = front
+            .checked_sub(ordered.len())
+            .filter(|&cut| cut < piece.len())
+        {
+            let hull = Hull::of(piece.iter().copied());
+            halve(&mut piece, &hull, cut);
+        }
+        ordered.append(&mut piece);
+    }
+    nodes.copy_from_slice(&ordered);
+}
+
 #[cfg(test)]
 mod tests {
     use rand::{Rng, SeedableRng};
     use rand_pcg::Pcg64Mcg;
 
     use super::*;
+
+    #[test]
+    fn connected_patches_keep_the_sides_of_a_wall_apart() {
+        let row = |y| (0..500).map(move |x| Node::new(x, y));
+        let mut nodes: Vec<Node> = [-2, -1, 1, 2, 3].into_iter().flat_map(row).collect();
+        let tree = NodeTree::of_connected_patches(nodes.clone());
+        let crossings = tree
+            .nodes()
+            .windows(2)
+            .filter(|pair| pair[0].y * pair[1].y < 0);
+        assert!(crossings.count() <= tree.branch_ids().ilog2() as usize);
+
+        let mut kept = tree.nodes().to_vec();
+        kept.sort_unstable();
+        nodes.sort_unstable();
+        assert_eq!(kept, nodes);
+    }
 
     #[test]
     fn the_distance_is_that_of_the_nearest_node() {

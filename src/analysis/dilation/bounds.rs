@@ -2,8 +2,9 @@
 //!
 //! On a long straight line of particles they meet, and no matching is built at all.
 
-use std::iter::{repeat_n, successors};
+use std::iter::repeat_n;
 
+use super::flood;
 use super::problem::Problem;
 use crate::lattice::{Node, NodeSet};
 
@@ -60,11 +61,7 @@ pub fn upper(problem: &Problem) -> u64 {
 fn waves(problem: &Problem, start: Node) -> impl Iterator<Item = Vec<Node>> {
     let nodes = problem.particles.iter().chain(problem.targets.nodes());
     let mut unvisited: NodeSet = nodes.copied().filter(|&node| node != start).collect();
-    successors(Some(vec![start]), move |wave| {
-        let neighbours = wave.iter().flat_map(|node| node.neighbours());
-        let next: Vec<Node> = neighbours.filter(|&near| unvisited.remove(near)).collect();
-        (!next.is_empty()).then_some(next)
-    })
+    flood::waves(start, move |node| unvisited.remove(node))
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 //! A phase takes each target out of a [`Pool`] at most twice, so its cost follows the number of
 //! particles and not the number of pairs.
 
-use super::pool::Pool;
+use super::pool::{Paths, Pool};
 use super::problem::Problem;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,14 +31,9 @@ impl<'a> Matching<'a> {
         }
     }
 
-    /// Adds pairs within `reach` that `allow` accepts, until the goal is met or no more can be
+    /// Adds pairs that `paths` join within `reach`, until the goal is met or no more can be
     /// added. Returns whether the goal is met.
-    pub fn grow(
-        &mut self,
-        goal: Goal,
-        reach: u64,
-        mut allow: impl FnMut(u32, usize) -> bool,
-    ) -> bool {
+    pub fn grow(&mut self, goal: Goal, reach: u64, paths: &mut impl Paths) -> bool {
         let problem = self.problem;
         let (outermost, may_stay_unplaced) = match goal {
             Goal::FillInnerLayers => (
@@ -50,14 +45,14 @@ impl<'a> Matching<'a> {
         // Positive on the layers on offer, and highest at the object.
         let depth = |&layer: &u32| outermost + 1 - layer;
         let depths: Vec<u32> = problem.target_layers.iter().map(depth).collect();
-        self.place_greedily(reach, &depths, &mut allow);
+        self.place_greedily(reach, &depths, paths);
         while self.unplaced.len() > may_stay_unplaced {
-            let levels = self.levels(reach, &depths, &mut allow);
+            let levels = self.levels(reach, &depths, paths);
             let mut reached = levels.iter().zip(&self.holders);
             if !reached.any(|(&level, holder)| level > 0 && holder.is_none()) {
                 return false;
             }
-            self.augment(reach, levels, &mut allow);
+            self.augment(reach, levels, paths);
             tracing::trace!(
                 reach,
                 missing = self.unplaced.len() - may_stay_unplaced,
@@ -69,12 +64,7 @@ impl<'a> Matching<'a> {
 
     /// Each particle takes the deepest free target that it can, which leaves the outer ones to the
     /// particles further out. On a blob that is nearly the whole matching.
-    fn place_greedily(
-        &mut self,
-        reach: u64,
-        depths: &[u32],
-        allow: &mut impl FnMut(u32, usize) -> bool,
-    ) {
+    fn place_greedily(&mut self, reach: u64, depths: &[u32], paths: &mut impl Paths) {
         let Self {
             problem,
             holders,
@@ -83,11 +73,9 @@ impl<'a> Matching<'a> {
         let if_free =
             |(&depth, holder): (&u32, &Option<u32>)| if holder.is_none() { depth } else { 0 };
         let ranks = depths.iter().zip(&*holders).map(if_free).collect();
-        let mut pool = Pool::new(&problem.targets, reach, ranks);
+        let mut pool = Pool::new(problem, reach, paths, ranks);
         unplaced.retain(|&particle| {
-            let from = problem.particles[particle as usize];
-            let found = pool.take_best(from, 1..=u32::MAX, |target| allow(particle, target));
-            found
+            pool.take_best(particle, 1..=u32::MAX)
                 .inspect(|&target| holders[target] = Some(particle))
                 .is_none()
         });
@@ -95,26 +83,17 @@ impl<'a> Matching<'a> {
 
     /// For each target, how many particles lie on a shortest alternating path from an unplaced
     /// particle to it, or 0 if there is no such path.
-    fn levels(
-        &self,
-        reach: u64,
-        depths: &[u32],
-        allow: &mut impl FnMut(u32, usize) -> bool,
-    ) -> Vec<u32> {
-        let mut pool = Pool::new(&self.problem.targets, reach, depths.to_vec());
+    fn levels(&self, reach: u64, depths: &[u32], paths: &mut impl Paths) -> Vec<u32> {
+        let mut pool = Pool::new(self.problem, reach, paths, depths.to_vec());
         let mut levels = vec![0; depths.len()];
         let mut wave = self.unplaced.clone();
         let mut level = 0;
         while !wave.is_empty() {
             level += 1;
             for particle in std::mem::take(&mut wave) {
-                pool.take_all(self.problem.particles[particle as usize], |target| {
-                    let allowed = allow(particle, target);
-                    if allowed {
-                        levels[target] = level;
-                        wave.extend(self.holders[target]);
-                    }
-                    allowed
+                pool.take_all(particle, |target| {
+                    levels[target] = level;
+                    wave.extend(self.holders[target]);
                 });
             }
         }
@@ -122,18 +101,13 @@ impl<'a> Matching<'a> {
     }
 
     /// Shifts particles along disjoint paths that rise one level at a time and end on a free target.
-    fn augment(
-        &mut self,
-        reach: u64,
-        levels: Vec<u32>,
-        allow: &mut impl FnMut(u32, usize) -> bool,
-    ) {
+    fn augment(&mut self, reach: u64, levels: Vec<u32>, paths: &mut impl Paths) {
         let Self {
             problem,
             holders,
             unplaced,
         } = self;
-        let mut pool = Pool::new(&problem.targets, reach, levels);
+        let mut pool = Pool::new(problem, reach, paths, levels);
         // The held targets on the current path. It may be as long as a layer, too deep for recursion.
         let mut path: Vec<usize> = Vec::new();
         unplaced.retain(|&root| {
@@ -142,10 +116,8 @@ impl<'a> Matching<'a> {
                     .last()
                     .and_then(|&target| holders[target])
                     .unwrap_or(root);
-                let (from, level) = (problem.particles[particle as usize], path.len() as u32 + 1);
-                let Some(target) =
-                    pool.take_best(from, level..=level, |target| allow(particle, target))
-                else {
+                let level = path.len() as u32 + 1;
+                let Some(target) = pool.take_best(particle, level..=level) else {
                     match path.pop() {
                         Some(_) => continue,
                         None => return true,

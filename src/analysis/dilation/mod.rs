@@ -7,6 +7,7 @@
 
 mod bounds;
 mod detours;
+mod flood;
 mod matching;
 mod pool;
 mod problem;
@@ -17,58 +18,50 @@ use crate::error::{Error, Result};
 use crate::instance::{Condition, Instance, Regions, find_violation};
 use detours::Detours;
 use matching::{Goal, Matching};
+use pool::{Paths, Straight};
 use problem::Problem;
 
-/// The matching dilation with the lattice's distance, which is the paper's definition.
-///
+/// The matching dilation under two distances.
+#[derive(Clone, Copy, Debug)]
+pub struct Dilations {
+    /// With the lattice's distance, which is the paper's definition.
+    pub straight: u64,
+    /// With shortest paths that avoid the object, as in the authors' code.
+    pub around_object: u64,
+}
+
 /// The instance may have too narrow a tunnel, but must be valid otherwise.
-pub fn dilation(instance: &Instance) -> Result<u64> {
-    over_regions(instance, Paths::Straight)
-}
-
-/// The matching dilation with shortest paths that avoid the object, as in the authors' code.
-pub fn dilation_around_object(instance: &Instance) -> Result<u64> {
-    over_regions(instance, Paths::AroundObject)
-}
-
-#[derive(Clone, Copy)]
-enum Paths {
-    Straight,
-    AroundObject,
-}
-
-fn over_regions(instance: &Instance, paths: Paths) -> Result<u64> {
+pub fn dilations(instance: &Instance) -> Result<Dilations> {
     if let Some(violation) = find_violation(instance)
         && violation.condition != Condition::NarrowTunnel
     {
         return Err(Error::input(violation));
     }
     let regions = Regions::new(instance.object(), instance.particles());
-    let problems = Problem::for_each_region(instance, &regions);
-    Ok(problems.fold(0, |worst, problem| solve(&problem, paths, worst)))
+    let problems: Vec<_> = Problem::for_each_region(instance, &regions).collect();
+    let straight = problems
+        .iter()
+        .fold(0, |worst, problem| solve(problem, worst, |_| Straight));
+    // No detour shortens a path, so the second search starts where the first ended.
+    let around_object = problems.iter().fold(straight, |worst, problem| {
+        solve(problem, worst, |reach| Detours::new(problem, reach))
+    });
+    Ok(Dilations {
+        straight,
+        around_object,
+    })
 }
 
 /// The region's dilation, or `floor` if that is larger.
-fn solve(problem: &Problem, paths: Paths, floor: u64) -> u64 {
+fn solve<P: Paths>(problem: &Problem, floor: u64, paths_within: impl Fn(u64) -> P) -> u64 {
     let mut reach = bounds::lower(problem).max(floor);
     let enough = bounds::upper(problem).max(reach);
     let mut matching = Matching::empty(problem);
     // Augmenting never frees a matched node, so the inner layers stay full in the second search.
     for goal in [Goal::FillInnerLayers, Goal::PlaceEveryParticle] {
-        reach = least_reach(
-            reach,
-            enough,
-            &mut matching,
-            |matching, reach| match paths {
-                Paths::Straight => matching.grow(goal, reach, |_, _| true),
-                Paths::AroundObject => {
-                    let mut detours = Detours::new(problem, reach);
-                    matching.grow(goal, reach, |particle, target| {
-                        detours.allow(particle, target)
-                    })
-                }
-            },
-        );
+        reach = least_reach(reach, enough, &mut matching, |matching, reach| {
+            matching.grow(goal, reach, &mut paths_within(reach))
+        });
     }
     reach
 }

@@ -1,86 +1,116 @@
-//! A pool of targets from which those near a particle can be taken quickly.
+//! A pool of targets from which those that a particle can get to are taken quickly.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use crate::lattice::{Branch, Node, NodeTree};
+use super::problem::Problem;
+use crate::lattice::Branch;
 
-/// The targets of a tree, each with a rank. Rank 0 means that the target is not in the pool.
+/// Which of the targets within reach in a straight line a particle can really get to.
+pub trait Paths {
+    /// `false` only if it can get to none of them.
+    fn may_lead_to_any(&self, particle: usize, targets: Range<usize>) -> bool;
+
+    /// The two are within reach in a straight line.
+    fn lead_to(&mut self, particle: usize, target: usize) -> bool;
+}
+
+/// Paths that may cross the object.
+pub struct Straight;
+
+impl Paths for Straight {
+    fn may_lead_to_any(&self, _: usize, _: Range<usize>) -> bool {
+        true
+    }
+
+    fn lead_to(&mut self, _: usize, _: usize) -> bool {
+        true
+    }
+}
+
+/// The targets of a problem, each with a rank. Rank 0 means that the target is not in the pool.
 ///
 /// Each branch knows its highest rank, so a search skips what is used up as well as what is far.
-pub struct Pool<'a> {
-    tree: &'a NodeTree,
+pub struct Pool<'a, P> {
+    problem: &'a Problem<'a>,
     reach: u64,
+    paths: &'a mut P,
     ranks: Vec<u32>,
     /// Indexed by [`Branch::id`].
     highest: Vec<u32>,
 }
 
-impl<'a> Pool<'a> {
-    /// Only targets within `reach` of the node that asks are ever taken.
-    pub fn new(tree: &'a NodeTree, reach: u64, ranks: Vec<u32>) -> Self {
-        let highest = vec![0; tree.branch_ids()];
+impl<'a, P: Paths> Pool<'a, P> {
+    /// A particle only ever takes targets that `paths` lead to within `reach`.
+    pub fn new(problem: &'a Problem, reach: u64, paths: &'a mut P, ranks: Vec<u32>) -> Self {
         let mut pool = Self {
-            tree,
+            problem,
             reach,
+            paths,
             ranks,
-            highest,
+            highest: vec![0; problem.targets.branch_ids()],
         };
-        pool.refresh_all(tree.root());
+        pool.refresh_all(problem.targets.root());
         pool
     }
 
-    /// Offers each target within reach to `take`, and removes those that it accepts.
-    pub fn take_all(&mut self, from: Node, mut take: impl FnMut(usize) -> bool) {
-        self.take_all_in(self.tree.root(), from, &mut take);
+    /// Removes each target that the particle can get to, and hands it to `take`.
+    pub fn take_all(&mut self, particle: u32, mut take: impl FnMut(usize)) {
+        self.take_all_in(self.problem.targets.root(), particle as usize, &mut take);
     }
 
-    /// Removes the allowed target within reach that has the highest rank. Ranks below `wanted` do
+    /// Removes the target of the highest rank that the particle can get to. Ranks below `wanted` do
     /// not count, and the search stops at the top of `wanted`.
-    pub fn take_best(
-        &mut self,
-        from: Node,
-        wanted: RangeInclusive<u32>,
-        allow: impl FnMut(usize) -> bool,
-    ) -> Option<usize> {
+    pub fn take_best(&mut self, particle: u32, wanted: RangeInclusive<u32>) -> Option<usize> {
+        let root = self.problem.targets.root();
         let mut search = Search {
-            from,
+            particle: particle as usize,
             wanted,
-            allow,
             best: None,
         };
-        self.search(self.tree.root(), &mut search);
+        self.search(root, &mut search);
         let target = search.best?;
         self.ranks[target] = 0;
-        self.refresh_above(self.tree.root(), target);
+        self.refresh_above(root, target);
         Some(target)
     }
 
-    fn may_hold(&self, branch: Branch, from: Node, rank: u32) -> bool {
-        self.highest[branch.id] >= rank && self.tree.hull(branch).distance(from) <= self.reach
+    fn may_offer(&self, branch: Branch, particle: usize, rank: u32) -> bool {
+        let Problem {
+            particles, targets, ..
+        } = self.problem;
+        self.highest[branch.id] >= rank
+            && targets.hull(branch).distance(particles[particle]) <= self.reach
+            && self.paths.may_lead_to_any(particle, branch.span())
     }
 
-    fn holds(&self, target: usize, from: Node, rank: u32) -> bool {
-        self.ranks[target] >= rank && self.tree.nodes()[target].distance(from) <= self.reach
+    fn offers(&mut self, target: usize, particle: usize, rank: u32) -> bool {
+        let Problem {
+            particles, targets, ..
+        } = self.problem;
+        self.ranks[target] >= rank
+            && targets.nodes()[target].distance(particles[particle]) <= self.reach
+            && self.paths.lead_to(particle, target)
     }
 
     /// Returns whether the branch lost a target.
     fn take_all_in(
         &mut self,
         branch: Branch,
-        from: Node,
-        take: &mut impl FnMut(usize) -> bool,
+        particle: usize,
+        take: &mut impl FnMut(usize),
     ) -> bool {
-        if !self.may_hold(branch, from, 1) {
+        if !self.may_offer(branch, particle, 1) {
             return false;
         }
         let mut changed = false;
         if let Some(halves) = branch.halves() {
             for half in halves {
-                changed |= self.take_all_in(half, from, take);
+                changed |= self.take_all_in(half, particle, take);
             }
         } else {
             for target in branch.span() {
-                if self.holds(target, from, 1) && take(target) {
+                if self.offers(target, particle, 1) {
+                    take(target);
                     self.ranks[target] = 0;
                     changed = true;
                 }
@@ -92,8 +122,10 @@ impl<'a> Pool<'a> {
         changed
     }
 
-    fn search(&self, branch: Branch, search: &mut Search<impl FnMut(usize) -> bool>) {
-        if search.wanted.is_empty() || !self.may_hold(branch, search.from, *search.wanted.start()) {
+    fn search(&mut self, branch: Branch, search: &mut Search) {
+        if search.wanted.is_empty()
+            || !self.may_offer(branch, search.particle, *search.wanted.start())
+        {
             return;
         }
         if let Some(mut halves) = branch.halves() {
@@ -106,7 +138,7 @@ impl<'a> Pool<'a> {
             return;
         }
         for target in branch.span() {
-            if self.holds(target, search.from, *search.wanted.start()) && (search.allow)(target) {
+            if self.offers(target, search.particle, *search.wanted.start()) {
                 search.best = Some(target);
                 search.wanted = self.ranks[target] + 1..=*search.wanted.end();
             }
@@ -140,10 +172,9 @@ impl<'a> Pool<'a> {
     }
 }
 
-struct Search<F> {
-    from: Node,
+struct Search {
+    particle: usize,
     /// The ranks that would improve on `best`.
     wanted: RangeInclusive<u32>,
-    allow: F,
     best: Option<usize>,
 }

@@ -9,6 +9,7 @@ pub struct Problem<'a> {
     /// Sorted by layer, from the object outwards.
     pub particles: Vec<Node>,
     pub particle_layers: Vec<u32>,
+    pub particle_at: NodeMap<u32>,
     /// Every node of the layers up to the last that the particles reach.
     pub targets: NodeTree,
     pub target_layers: Vec<u32>,
@@ -39,7 +40,7 @@ impl<'a> Problem<'a> {
 
     fn new(regions: &'a Regions, region: usize, mut residents: Vec<(u32, Node)>) -> Self {
         residents.sort_unstable();
-        let (particle_layers, particles) = residents.into_iter().unzip();
+        let (particle_layers, particles): (_, Vec<_>) = residents.into_iter().unzip();
 
         let layer_sizes = regions.layer_sizes(region);
         let mut layers = regions.layers(region);
@@ -49,7 +50,7 @@ impl<'a> Problem<'a> {
             numbers.resize(nodes.len(), layers.number());
             layers.advance();
         }
-        let targets = NodeTree::new(nodes.clone());
+        let targets = NodeTree::of_connected_patches(nodes.clone());
         let target_at = NodeMap::positions(targets.nodes());
         let mut target_layers = vec![0; nodes.len()];
         for (target, number) in nodes
@@ -62,6 +63,7 @@ impl<'a> Problem<'a> {
         let object = regions.object();
         Self {
             object,
+            particle_at: NodeMap::positions(&particles),
             particles,
             particle_layers,
             targets,

@@ -7,9 +7,16 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
 
-use super::{dilation, dilation_around_object};
-use crate::instance::{Condition, Instance, Regions, find_violation, is_legal, random};
+use super::dilations;
+use crate::instance::{
+    Arrangement, Condition, Instance, Regions, find_violation, is_legal, random,
+};
 use crate::lattice::Node;
+
+fn both_dilations(instance: &Instance) -> [u64; 2] {
+    let found = dilations(instance).unwrap();
+    [found.straight, found.around_object]
+}
 
 /// Steps from `starts` to each node within `limit`, by paths that avoid `walls`.
 fn steps(starts: &[Node], walls: &[Node], limit: u64) -> HashMap<Node, u64> {
@@ -118,6 +125,16 @@ fn can_match(instance: &Instance, walls: &[Node], reach: u64) -> bool {
     (0..count).all(|particle| place(particle, &edges, &mut holders, &mut vec![false; count]))
 }
 
+fn assert_are_thresholds(dilations: [u64; 2], instance: &Instance, name: &str) {
+    for (found, walls) in dilations.into_iter().zip([&[], instance.object()]) {
+        assert!(can_match(instance, walls, found), "{name}");
+        assert!(
+            found == 0 || !can_match(instance, walls, found - 1),
+            "{name}"
+        );
+    }
+}
+
 /// Up to three object nodes and eight particles, each put beside one of the last few nodes.
 fn tiny_instance(seed: u64) -> Instance {
     let mut rng = Pcg64Mcg::seed_from_u64(seed);
@@ -148,8 +165,7 @@ fn both_dilations_equal_brute_force_on_tiny_instances() {
     let mut with_detours = 0;
     for seed in 0..150 {
         let instance = tiny_instance(seed);
-        let straight = dilation(&instance).unwrap();
-        let around = dilation_around_object(&instance).unwrap();
+        let [straight, around] = both_dilations(&instance);
         assert_eq!(straight, brute_force(&instance, &[]), "seed {seed}");
         assert_eq!(
             around,
@@ -172,19 +188,12 @@ fn both_dilations_are_the_threshold_of_the_explicit_graph() {
         if has_hole || particles.len() > 130 || broken == Some(Condition::SplitObject) {
             continue;
         }
-        let straight = dilation(&instance).unwrap();
-        let around = dilation_around_object(&instance).unwrap();
+        let [straight, around] = both_dilations(&instance);
         if around > 24 {
             // The explicit graph would take too long.
             continue;
         }
-        for (found, walls) in [(straight, &[][..]), (around, object)] {
-            assert!(can_match(&instance, walls, found), "seed {seed}");
-            assert!(
-                found == 0 || !can_match(&instance, walls, found - 1),
-                "seed {seed}"
-            );
-        }
+        assert_are_thresholds([straight, around], &instance, &format!("seed {seed}"));
         with_detours += usize::from(around > straight);
         narrow += usize::from(broken.is_some());
     }
@@ -192,6 +201,28 @@ fn both_dilations_are_the_threshold_of_the_explicit_graph() {
         with_detours >= 20 && narrow >= 5,
         "{with_detours}, {narrow}"
     );
+}
+
+/// Here the walls are longer than the reach, so particles share floods and searches skip branches.
+#[test]
+fn along_thin_walls_both_dilations_are_the_threshold_of_the_explicit_graph() {
+    let mut with_detours = 0;
+    for shape in ["line:40", "wedge:20", "star:9", "bowl:14"] {
+        for seed in 0..12 {
+            let count = 90 + 25 * seed as usize;
+            let instance =
+                Instance::generate(&shape.parse().unwrap(), count, Arrangement::Blob, seed)
+                    .unwrap();
+            let [straight, around] = both_dilations(&instance);
+            assert_are_thresholds(
+                [straight, around],
+                &instance,
+                &format!("{shape}, seed {seed}"),
+            );
+            with_detours += usize::from(around > straight);
+        }
+    }
+    assert!(with_detours >= 10, "{with_detours}");
 }
 
 #[test]
@@ -207,12 +238,11 @@ fn with_holes_the_dilation_is_that_of_the_worst_region() {
             let own = (0..particles.len()).filter(|&id| regions.of_particle(id) == Some(region));
             Instance::new(object.to_vec(), own.map(|id| particles[id]).collect()).unwrap()
         };
-        for measure in [dilation, dilation_around_object] {
-            let each = regions
-                .inhabited()
-                .map(|region| measure(&alone(region)).unwrap());
-            assert_eq!(each.max(), measure(&instance).ok());
-        }
+        let each = regions
+            .inhabited()
+            .map(|region| both_dilations(&alone(region)));
+        let worst = each.reduce(|one, other| [0, 1].map(|kind| one[kind].max(other[kind])));
+        assert_eq!(worst, Some(both_dilations(&instance)));
         with_several += 1;
     }
     assert!(with_several >= 5);

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use serde::{Deserialize, Serialize};
 
 use super::plan::{Plan, Settings, Trial};
-use crate::analysis::dilation::{dilation, dilation_around_object};
+use crate::analysis::dilation::dilations;
 use crate::coating::Coating;
 use crate::error::{Error, ErrorKind, Result};
 use crate::instance::{Instance, Regions};
@@ -171,11 +171,11 @@ impl Row {
         self.layer_sizes = list(&sizes);
 
         if settings.with_dilation {
-            let bound = dilation(&instance)?;
-            self.dilation = Some(bound);
-            self.dilation_around_object = Some(dilation_around_object(&instance)?);
-            if summary.outcome == Outcome::Coated && bound > 0 {
-                self.ratio = format!("{:.4}", summary.rounds as f64 / bound as f64);
+            let found = dilations(&instance)?;
+            self.dilation = Some(found.straight);
+            self.dilation_around_object = Some(found.around_object);
+            if summary.outcome == Outcome::Coated && found.straight > 0 {
+                self.ratio = format!("{:.4}", summary.rounds as f64 / found.straight as f64);
             }
         }
         Ok(())

@@ -1,0 +1,84 @@
+//! Breadth-first searches around the object.
+
+use std::iter::successors;
+use std::ops::Range;
+
+use super::problem::Problem;
+use crate::lattice::{Hull, Node, NodeSet};
+
+/// A set of targets. Those near each other have numbers near each other, so runs are compact.
+pub struct Runs(Box<[Range<u32>]>);
+
+impl Runs {
+    pub fn has_any_of(&self, targets: Range<usize>) -> bool {
+        let first = self
+            .0
+            .partition_point(|run| run.end as usize <= targets.start);
+        self.0
+            .get(first)
+            .is_some_and(|run| (run.start as usize) < targets.end)
+    }
+
+    pub fn has(&self, target: usize) -> bool {
+        self.has_any_of(target..target + 1)
+    }
+}
+
+/// The nodes 0, 1, 2, … steps from `start`, by paths through the nodes that `enter` accepts. It must
+/// accept each node only once, and never `start`.
+pub fn waves(start: Node, mut enter: impl FnMut(Node) -> bool) -> impl Iterator<Item = Vec<Node>> {
+    successors(Some(vec![start]), move |wave| {
+        let neighbours = wave.iter().flat_map(|node| node.neighbours());
+        let next: Vec<Node> = neighbours.filter(|&near| enter(near)).collect();
+        (!next.is_empty()).then_some(next)
+    })
+}
+
+/// The targets within `reach` steps of `from`, around the object. `near` is any target; the
+/// nearer it is, the sooner the flood starts.
+///
+/// The flood stays within the targets' hull. That is convex and has no object node on its rim, so
+/// a shortest path can go straight to the nearest part of it and never leave again.
+pub fn flood(problem: &Problem, from: Node, near: Node, reach: u64) -> Runs {
+    let hull = problem.targets.hull(problem.targets.root());
+    let mut visited = NodeSet::default();
+    let mut wave = entrances(hull, from, near, &mut visited);
+    let mut targets = Vec::new();
+    for _ in from.distance(wave[0])..=reach {
+        targets.extend(wave.iter().filter_map(|&node| problem.target_at.get(node)));
+        let neighbours = wave.iter().flat_map(|node| node.neighbours());
+        wave = neighbours
+            .filter(|&at| hull.contains(at) && visited.insert(at) && !problem.object.contains(at))
+            .collect();
+        if wave.is_empty() {
+            break;
+        }
+    }
+    targets.sort_unstable();
+    let runs = targets.chunk_by(|earlier, later| earlier + 1 == *later);
+    Runs(runs.map(|run| run[0]..run[0] + run.len() as u32).collect())
+}
+
+/// The nodes of the hull that are nearest to `from`, found by walking towards it from `inside`.
+fn entrances(hull: &Hull, from: Node, inside: Node, visited: &mut NodeSet) -> Vec<Node> {
+    let within_hull = |node: Node| {
+        node.neighbours()
+            .into_iter()
+            .filter(|&at| hull.contains(at))
+    };
+    let mut nearest = inside;
+    while let Some(nearer) =
+        within_hull(nearest).find(|at| at.distance(from) < nearest.distance(from))
+    {
+        nearest = nearer;
+    }
+    visited.insert(nearest);
+    let mut found = vec![nearest];
+    let mut next = 0;
+    while let Some(&node) = found.get(next) {
+        let as_near = within_hull(node).filter(|at| at.distance(from) == nearest.distance(from));
+        found.extend(as_near.filter(|&at| visited.insert(at)));
+        next += 1;
+    }
+    found
+}
