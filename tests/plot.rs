@@ -178,6 +178,27 @@ fn a_half_written_last_row_is_left_out() {
 }
 
 #[test]
+fn a_mistyped_name_is_reported_once_with_its_line() {
+    let (sandbox, text) = with_fixture();
+    assert_eq!(sandbox.run("plot stored.csv -o out").exits(0).stderr, "");
+    for (name, slip) in [
+        ("permutation", "permutation."),
+        ("blob", "blobs"),
+        ("line:4", "lines:4"),
+    ] {
+        fs::write(sandbox.path("in.csv"), text.replacen(name, slip, 2)).unwrap();
+        let line = 1 + text.lines().position(|line| line.contains(name)).unwrap();
+        let warnings = sandbox.run("plot in.csv -o out").exits(0).stderr;
+        assert!(
+            warnings.lines().count() == 1
+                && warnings.contains(&format!("in.csv, line {line}: "))
+                && warnings.contains(&format!("`{slip}` is unknown")),
+            "{warnings}"
+        );
+    }
+}
+
+#[test]
 fn markup_and_formulas_in_a_file_stay_text() {
     let sandbox = Sandbox::new();
     fs::write(sandbox.path("in.csv"), made_up("=1&</text><script>")).unwrap();

@@ -1,6 +1,6 @@
 //! Reads sweep files for analysis: of any release so far, and as a spreadsheet may have saved them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::path::Path;
 
@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 use crate::instance::file::{
     DELIMITERS, DecimalMark, Fields, Lines, excerpt, is_remark, number, on_line,
 };
+use crate::instance::{Arrangement, Shape};
+use crate::runtime::Scheduler;
 
 /// The columns that are read. Any others may be there or not.
 const NEEDED: [&str; 17] = [
@@ -82,9 +84,42 @@ pub struct Record {
 pub fn read_records(path: &Path, warn: &mut dyn FnMut(String)) -> Result<Vec<Record>> {
     let name = path.display().to_string();
     let file = File::open(path).map_err(|cause| Error::io(format_args!("read {name}"), &cause))?;
-    Lines::new(file)
+    let records = Lines::new(file)
         .and_then(|lines| parse(lines, &name, warn))
-        .map_err(|error| error.at(&name))
+        .map_err(|error| error.at(&name))?;
+    warn_of_unknown_names(&records, warn);
+    Ok(records)
+}
+
+/// Such a name may come from a later release, but a slip of the hand would split a cell unnoticed.
+fn warn_of_unknown_names(records: &[Record], warn: &mut dyn FnMut(String)) {
+    let mut reported = HashSet::new();
+    for Record { place, setup, .. } in records {
+        for (column, name, is_known) in [
+            (
+                "object",
+                &setup.object(),
+                setup.object().parse::<Shape>().is_ok(),
+            ),
+            (
+                "arrangement",
+                &setup.arrangement,
+                setup.arrangement.parse::<Arrangement>().is_ok(),
+            ),
+            (
+                "scheduler",
+                &setup.scheduler,
+                setup.scheduler.parse::<Scheduler>().is_ok(),
+            ),
+        ] {
+            if !is_known && reported.insert((column, name.clone())) {
+                warn(format!(
+                    "{place}: the {column} {} is unknown, so its trials are plotted apart",
+                    excerpt(name)
+                ));
+            }
+        }
+    }
 }
 
 fn parse(mut lines: Lines, name: &str, warn: &mut dyn FnMut(String)) -> Result<Vec<Record>> {
