@@ -20,12 +20,16 @@ coat_actors() {
     fi
 }
 
-experiment() {
+sweep() {
     local name=$1
     shift
     printf '\n== %s\n' "$name"
     coat_actors sweep "$@" --seed 1 --output "$folder/$name.csv"
-    coat_actors plot "$folder/$name.csv" --output "$folder/$name"
+}
+
+experiment() {
+    sweep "$@"
+    coat_actors plot "$folder/$1.csv" --output "$folder/$1"
 }
 
 # The authors' own experiment.
@@ -38,8 +42,8 @@ experiment paper --object hexagon:3,hexagon:10,hexagon:20,hexagon:40,hexagon:60,
 # Up to a hundred times the authors' 760 particles.
 experiment large --object hexagon:3 --trials 10 \
     --particles 100,200,500,1000,2000,5000,10000,20000,40000,76000
-experiment large-radius --object hexagon:100,hexagon:300,hexagon:500,hexagon:700 \
-    --particles 76000 --trials 3 --no-dilation
+experiment large-radius --particles 76000 --trials 10 --no-dilation \
+    --object hexagon:100,hexagon:200,hexagon:300,hexagon:500,hexagon:700,hexagon:1000,hexagon:1400
 
 # Theorem 1 and Lemma 1. On line:L they take 2 L + 4 and 2 L + 3 particles.
 experiment gap --arrangement gap --trials 5 \
