@@ -1,4 +1,4 @@
-//! Maximum matching of particles to targets within a reach, by Hopcroft and Karp's phases.
+//! Maximum matching of particles to targets within a reach, in phases of augmenting paths.
 //!
 //! A phase takes each target out of a [`Pool`] at most twice, so its cost follows the number of
 //! particles and not the number of pairs.
@@ -75,7 +75,7 @@ impl<'a> Matching<'a> {
         let ranks = depths.iter().zip(&*holders).map(if_free).collect();
         let mut pool = Pool::new(problem, reach, paths, ranks);
         unplaced.retain(|&particle| {
-            pool.take_best(particle, 1..=u32::MAX)
+            pool.take_best(particle)
                 .inspect(|&target| holders[target] = Some(particle))
                 .is_none()
         });
@@ -100,14 +100,21 @@ impl<'a> Matching<'a> {
         levels
     }
 
-    /// Shifts particles along disjoint paths that rise one level at a time and end on a free target.
+    /// Shifts particles along disjoint paths that end on a free target. A path climbs the levels as
+    /// fast as it can, but may also step sideways or back, which takes far fewer phases than
+    /// Hopcroft and Karp's shortest paths.
     fn augment(&mut self, reach: u64, levels: Vec<u32>, paths: &mut impl Paths) {
         let Self {
             problem,
             holders,
             unplaced,
         } = self;
-        let mut pool = Pool::new(problem, reach, paths, levels);
+        let free_first = |(level, holder): (u32, &Option<u32>)| match holder {
+            None if level > 0 => u32::MAX,
+            _ => level,
+        };
+        let ranks = levels.into_iter().zip(&*holders).map(free_first).collect();
+        let mut pool = Pool::new(problem, reach, paths, ranks);
         // The held targets on the current path. It may be as long as a layer, too deep for recursion.
         let mut path: Vec<usize> = Vec::new();
         unplaced.retain(|&root| {
@@ -116,8 +123,7 @@ impl<'a> Matching<'a> {
                     .last()
                     .and_then(|&target| holders[target])
                     .unwrap_or(root);
-                let level = path.len() as u32 + 1;
-                let Some(target) = pool.take_best(particle, level..=level) else {
+                let Some(target) = pool.take_best(particle) else {
                     match path.pop() {
                         Some(_) => continue,
                         None => return true,

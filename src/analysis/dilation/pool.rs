@@ -1,6 +1,6 @@
 //! A pool of targets from which those that a particle can get to are taken quickly.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use super::problem::Problem;
 use crate::lattice::Branch;
@@ -58,13 +58,12 @@ impl<'a, P: Paths> Pool<'a, P> {
         self.take_all_in(self.problem.targets.root(), particle as usize, &mut take);
     }
 
-    /// Removes the target of the highest rank that the particle can get to. Ranks below `wanted` do
-    /// not count, and the search stops at the top of `wanted`.
-    pub fn take_best(&mut self, particle: u32, wanted: RangeInclusive<u32>) -> Option<usize> {
+    /// Removes the target of the highest rank that the particle can get to.
+    pub fn take_best(&mut self, particle: u32) -> Option<usize> {
         let root = self.problem.targets.root();
         let mut search = Search {
             particle: particle as usize,
-            wanted,
+            to_beat: 0,
             best: None,
         };
         self.search(root, &mut search);
@@ -74,20 +73,20 @@ impl<'a, P: Paths> Pool<'a, P> {
         Some(target)
     }
 
-    fn may_offer(&self, branch: Branch, particle: usize, rank: u32) -> bool {
+    fn may_offer(&self, branch: Branch, particle: usize, to_beat: u32) -> bool {
         let Problem {
             particles, targets, ..
         } = self.problem;
-        self.highest[branch.id] >= rank
+        self.highest[branch.id] > to_beat
             && targets.hull(branch).distance(particles[particle]) <= self.reach
             && self.paths.may_lead_to_any(particle, branch.span())
     }
 
-    fn offers(&mut self, target: usize, particle: usize, rank: u32) -> bool {
+    fn offers(&mut self, target: usize, particle: usize, to_beat: u32) -> bool {
         let Problem {
             particles, targets, ..
         } = self.problem;
-        self.ranks[target] >= rank
+        self.ranks[target] > to_beat
             && targets.nodes()[target].distance(particles[particle]) <= self.reach
             && self.paths.lead_to(particle, target)
     }
@@ -99,7 +98,7 @@ impl<'a, P: Paths> Pool<'a, P> {
         particle: usize,
         take: &mut impl FnMut(usize),
     ) -> bool {
-        if !self.may_offer(branch, particle, 1) {
+        if !self.may_offer(branch, particle, 0) {
             return false;
         }
         let mut changed = false;
@@ -109,7 +108,7 @@ impl<'a, P: Paths> Pool<'a, P> {
             }
         } else {
             for target in branch.span() {
-                if self.offers(target, particle, 1) {
+                if self.offers(target, particle, 0) {
                     take(target);
                     self.ranks[target] = 0;
                     changed = true;
@@ -123,9 +122,7 @@ impl<'a, P: Paths> Pool<'a, P> {
     }
 
     fn search(&mut self, branch: Branch, search: &mut Search) {
-        if search.wanted.is_empty()
-            || !self.may_offer(branch, search.particle, *search.wanted.start())
-        {
+        if !self.may_offer(branch, search.particle, search.to_beat) {
             return;
         }
         if let Some(mut halves) = branch.halves() {
@@ -138,9 +135,9 @@ impl<'a, P: Paths> Pool<'a, P> {
             return;
         }
         for target in branch.span() {
-            if self.offers(target, search.particle, *search.wanted.start()) {
+            if self.offers(target, search.particle, search.to_beat) {
                 search.best = Some(target);
-                search.wanted = self.ranks[target] + 1..=*search.wanted.end();
+                search.to_beat = self.ranks[target];
             }
         }
     }
@@ -174,7 +171,7 @@ impl<'a, P: Paths> Pool<'a, P> {
 
 struct Search {
     particle: usize,
-    /// The ranks that would improve on `best`.
-    wanted: RangeInclusive<u32>,
+    /// The rank of `best`, or 0.
+    to_beat: u32,
     best: Option<usize>,
 }
