@@ -54,3 +54,8 @@ experiment line --arrangement short-line --trials 3 \
 # The paper's bounds are for any schedule.
 experiment schedulers --object hexagon:3 --particles 500,1000,2000,4000 --trials 10 --no-dilation \
     --scheduler permutation,uniform,round-robin,adversarial
+
+# Lemma 1's line takes 2 n² moves, so these trials take most of the time.
+experiment long-line --arrangement short-line --trials 1 --object line:4998,line:9998,line:18998
+experiment longest-line --arrangement short-line --trials 1 --scheduler wake-order \
+    --object line:498,line:4998,line:37998
