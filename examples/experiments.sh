@@ -55,7 +55,8 @@ experiment line --arrangement short-line --trials 3 \
 experiment schedulers --object hexagon:3 --particles 500,1000,2000,4000 --trials 10 --no-dilation \
     --scheduler permutation,uniform,round-robin,adversarial
 
-# Lemma 1's line takes 2 n² moves, so these trials take most of the time.
-experiment long-line --arrangement short-line --trials 1 --object line:4998,line:9998,line:18998
-experiment longest-line --arrangement short-line --trials 1 --scheduler wake-order \
-    --object line:498,line:4998,line:37998
+# Lemma 1's line takes 2 n² moves, so these four trials take most of the time. They come last, and
+# join the shorter lines in their figure.
+sweep long-line --arrangement short-line --trials 1 \
+    --object line:4998,line:9998,line:18998,line:37998
+coat_actors plot "$folder/line.csv" "$folder/long-line.csv" --output "$folder/line"
