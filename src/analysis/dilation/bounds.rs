@@ -61,7 +61,7 @@ pub fn upper(problem: &Problem) -> u64 {
 fn waves(problem: &Problem, start: Node) -> impl Iterator<Item = Vec<Node>> {
     let nodes = problem.particles.iter().chain(problem.targets.nodes());
     let mut unvisited: NodeSet = nodes.copied().filter(|&node| node != start).collect();
-    flood::waves(start, move |node| unvisited.remove(node))
+    flood::waves(vec![start], move |node| unvisited.remove(node))
 }
 
 #[cfg(test)]

@@ -46,7 +46,7 @@ impl<'a> Detours<'a> {
         };
         let mut visited = NodeSet::from(&[from][..]);
         let enter = |node| problem.particle_at.get(node).is_some() && visited.insert(node);
-        let nearby = waves(from, enter).take(spread as usize + 1).flatten();
+        let nearby = waves(vec![from], enter).take(spread as usize + 1).flatten();
         for particle in nearby.filter_map(|node| problem.particle_at.get(node)) {
             self.outlooks[particle as usize].get_or_insert_with(|| outlook.clone());
         }

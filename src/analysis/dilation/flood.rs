@@ -24,10 +24,13 @@ impl Runs {
     }
 }
 
-/// The nodes 0, 1, 2, … steps from `start`, by paths through the nodes that `enter` accepts. It must
-/// accept each node only once, and never `start`.
-pub fn waves(start: Node, mut enter: impl FnMut(Node) -> bool) -> impl Iterator<Item = Vec<Node>> {
-    successors(Some(vec![start]), move |wave| {
+/// The nodes 0, 1, 2, … steps from `starts`, by paths through the nodes that `enter` accepts. It must
+/// accept each node only once, and none of `starts`.
+pub fn waves(
+    starts: Vec<Node>,
+    mut enter: impl FnMut(Node) -> bool,
+) -> impl Iterator<Item = Vec<Node>> {
+    successors(Some(starts), move |wave| {
         let neighbours = wave.iter().flat_map(|node| node.neighbours());
         let next: Vec<Node> = neighbours.filter(|&near| enter(near)).collect();
         (!next.is_empty()).then_some(next)
@@ -42,18 +45,15 @@ pub fn waves(start: Node, mut enter: impl FnMut(Node) -> bool) -> impl Iterator<
 pub fn flood(problem: &Problem, from: Node, near: Node, reach: u64) -> Runs {
     let hull = problem.targets.hull(problem.targets.root());
     let mut visited = NodeSet::default();
-    let mut wave = entrances(hull, from, near, &mut visited);
-    let mut targets = Vec::new();
-    for _ in from.distance(wave[0])..=reach {
-        targets.extend(wave.iter().filter_map(|&node| problem.target_at.get(node)));
-        let neighbours = wave.iter().flat_map(|node| node.neighbours());
-        wave = neighbours
-            .filter(|&at| hull.contains(at) && visited.insert(at) && !problem.object.contains(at))
-            .collect();
-        if wave.is_empty() {
-            break;
-        }
-    }
+    let starts = entrances(hull, from, near, &mut visited);
+    let distances = from.distance(starts[0])..=reach;
+    let enter = |at| hull.contains(at) && visited.insert(at) && !problem.object.contains(at);
+    let reached = distances
+        .zip(waves(starts, enter))
+        .flat_map(|(_, wave)| wave);
+    let mut targets: Vec<_> = reached
+        .filter_map(|node| problem.target_at.get(node))
+        .collect();
     targets.sort_unstable();
     let runs = targets.chunk_by(|earlier, later| earlier + 1 == *later);
     Runs(runs.map(|run| run[0]..run[0] + run.len() as u32).collect())

@@ -38,13 +38,17 @@ pub fn dilations(instance: &Instance) -> Result<Dilations> {
         return Err(Error::input(violation));
     }
     let regions = Regions::new(instance.object(), instance.particles());
-    let problems: Vec<_> = Problem::for_each_region(instance, &regions).collect();
-    let straight = problems
-        .iter()
-        .fold(0, |worst, problem| solve(problem, worst, |_| Straight));
+    let problems: Vec<_> = Problem::for_each_region(instance, &regions)
+        .map(|problem| (bounds::upper(&problem), problem))
+        .collect();
+    let straight = problems.iter().fold(0, |worst, (upper, problem)| {
+        solve(problem, bounds::lower(problem).max(worst), *upper, |_| {
+            Straight
+        })
+    });
     // No detour shortens a path, so the second search starts where the first ended.
-    let around_object = problems.iter().fold(straight, |worst, problem| {
-        solve(problem, worst, |reach| Detours::new(problem, reach))
+    let around_object = problems.iter().fold(straight, |worst, (upper, problem)| {
+        solve(problem, worst, *upper, |reach| Detours::new(problem, reach))
     });
     Ok(Dilations {
         straight,
@@ -52,10 +56,14 @@ pub fn dilations(instance: &Instance) -> Result<Dilations> {
     })
 }
 
-/// The region's dilation, or `floor` if that is larger.
-fn solve<P: Paths>(problem: &Problem, floor: u64, paths_within: impl Fn(u64) -> P) -> u64 {
-    let mut reach = bounds::lower(problem).max(floor);
-    let enough = bounds::upper(problem).max(reach);
+/// The region's dilation, which is at most `upper`, or `floor` if that is larger.
+fn solve<P: Paths>(
+    problem: &Problem,
+    floor: u64,
+    upper: u64,
+    paths_within: impl Fn(u64) -> P,
+) -> u64 {
+    let (mut reach, enough) = (floor, upper.max(floor));
     let mut matching = Matching::empty(problem);
     // Augmenting never frees a matched node, so the inner layers stay full in the second search.
     for goal in [Goal::FillInnerLayers, Goal::PlaceEveryParticle] {

@@ -95,12 +95,9 @@ pub fn read_records(path: &Path, warn: &mut dyn FnMut(String)) -> Result<Vec<Rec
 fn warn_of_unknown_names(records: &[Record], warn: &mut dyn FnMut(String)) {
     let mut reported = HashSet::new();
     for Record { place, setup, .. } in records {
+        let object = setup.object();
         for (column, name, is_known) in [
-            (
-                "object",
-                &setup.object(),
-                setup.object().parse::<Shape>().is_ok(),
-            ),
+            ("object", &object, object.parse::<Shape>().is_ok()),
             (
                 "arrangement",
                 &setup.arrangement,
