@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs every experiment of docs/experiments.md, and draws its figures.
+# Runs every experiment of docs/guide/experiments.md, and draws its figures.
 #
 #   examples/experiments.sh [FOLDER]
 #

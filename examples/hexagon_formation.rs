@@ -1,15 +1,19 @@
-//! A second amoebot algorithm, written against the public `Algorithm` trait alone.
-//!
 //! Particles build a hexagon as a spiral around a seed particle, after Derakhshandeh, Gmyr, Richa,
-//! Scheideler and Strothmann (2015). `docs/writing-an-algorithm.md` walks through it.
+//! Scheideler and Strothmann (2015). `docs/guide/writing-an-algorithm.md` walks through it.
 //!
-//! `cargo run --release --example hexagon_formation`
+//! `cargo run --release --example hexagon_formation -- --threads 16`
+
+use std::process::ExitCode;
 
 use coat_actors::End::{Head, Tail};
 use coat_actors::{
-    Activation, Algorithm, Ending, Instance, Memory, Neighbour, Node, Options, Port, Replay,
-    simulate,
+    Activation, Algorithm, Arrangement, Arrow, Colour, CommandLine, Description, Memory, Neighbour,
+    Port, System, Violation,
 };
+
+fn main() -> ExitCode {
+    CommandLine::new().algorithm::<HexagonFormation>().run()
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Role {
@@ -73,6 +77,58 @@ impl Algorithm for HexagonFormation {
     fn is_finished(role: Role) -> bool {
         matches!(role, Role::Placed(_))
     }
+
+    fn describe() -> Description<Role> {
+        Description::<Role>::new("Particles build a hexagon around particle 0.")
+            .example("none", 91, Arrangement::Line)
+            .accepts(|instance| match instance.object() {
+                [] => Ok(()),
+                object => {
+                    Err(Violation::new("object", "an object would be in the way")
+                        .at(object.to_vec()))
+                }
+            })
+            .succeeds(is_hexagon)
+            .state(
+                "idle",
+                Colour::GREY,
+                "It has not yet heard of the seed.",
+                |it| it.memory == Role::Idle,
+            )
+            .state("follower", Colour::SKY, "It follows its parent.", |it| {
+                matches!(it.memory, Role::Follower(_))
+            })
+            .state(
+                "walker",
+                Colour::ORANGE,
+                "It walks around the part that is built.",
+                |it| it.memory == Role::Walker,
+            )
+            .state(
+                "placed",
+                Colour::GREEN,
+                "It is part of the hexagon.",
+                |it| Self::is_finished(it.memory),
+            )
+            .arrow(
+                "parent",
+                Arrow::Thin(Colour::BLACK),
+                "The particle that it follows.",
+                |it| match it.memory {
+                    Role::Follower(port) => Some(port),
+                    _ => None,
+                },
+            )
+            .arrow(
+                "spiral",
+                Arrow::Broad(Colour::WINE),
+                "Where the spiral goes on.",
+                |it| match it.memory {
+                    Role::Placed(port) => Some(port),
+                    _ => None,
+                },
+            )
+    }
 }
 
 fn contract_if_free(me: &mut Me) {
@@ -129,47 +185,17 @@ fn is_placed(other: Neighbour<Role>) -> bool {
     HexagonFormation::is_finished(other.memory())
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    const RADIUS: i32 = 5;
-    let folder = tempfile::tempdir()?;
-    let trace = folder.path().join("hexagon.trace");
-
-    // A line of just enough particles, with the seed at the origin and no object.
-    let line = (0..=3 * RADIUS * (RADIUS + 1)).map(|x| Node::new(x, 0));
-    let instance = Instance::new(Vec::new(), line.collect())?;
-    let live = simulate::<HexagonFormation>(&instance, &Options::new(1).threads(16).trace(&trace))?;
-
-    let nodes: Vec<Node> = live
-        .particles
-        .iter()
-        .map(|particle| particle.head)
+/// Everyone is placed, and no ring around the seed has a gap but the outermost.
+fn is_hexagon(system: &System<Role>) -> bool {
+    let seed = system.instance().particles()[0];
+    let mut distances: Vec<_> = system
+        .particles()
+        .map(|it| it.head.distance(seed))
         .collect();
-    for y in (-RADIUS..=RADIUS).rev() {
-        let row = (-RADIUS..=RADIUS).map(|x| {
-            if nodes.contains(&Node::new(x, y)) {
-                "o "
-            } else {
-                "  "
-            }
-        });
-        println!(
-            "{}{}",
-            " ".repeat((y + RADIUS) as usize),
-            row.collect::<String>().trim_end()
-        );
-    }
-    assert_eq!(live.ending, Ending::Stable);
-    assert!(
-        nodes
-            .iter()
-            .all(|node| node.distance(Node::new(0, 0)) <= RADIUS as u64)
-    );
-
-    let replayed = Replay::<HexagonFormation>::open(&trace)?.finish()?;
-    assert_eq!(replayed.digest, live.digest);
-    println!(
-        "{} rounds and {} moves on 16 threads, and the same on replay",
-        live.rounds, live.moves
-    );
-    Ok(())
+    distances.sort_unstable();
+    let rings = (0..).flat_map(|radius| (0..(6 * radius).max(1)).map(move |_| radius));
+    system
+        .particles()
+        .all(|it| HexagonFormation::is_finished(it.memory))
+        && rings.take(distances.len()).eq(distances)
 }

@@ -45,6 +45,13 @@ impl Error {
         Self::new(kind, format_args!("cannot {action}: {cause}"))
     }
 
+    /// `what` happened, and `payload` is what the panic carried.
+    pub(crate) fn panicked(what: impl Display, payload: &(dyn std::any::Any + Send)) -> Self {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(payload.downcast_ref::<&str>().copied());
+        Self::execution(format_args!("{what}: {}", text.unwrap_or("no message")))
+    }
+
     /// Puts the place, such as a file name, before the message.
     pub(crate) fn at(self, place: impl Display) -> Self {
         Self::new(self.kind, format_args!("{place}: {}", self.message))
@@ -63,3 +70,14 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// Returns the message of a broken invariant unless `holds`.
+macro_rules! require {
+    ($holds:expr, $($message:tt)*) => {
+        if !$holds {
+            return Err(format!($($message)*));
+        }
+    };
+}
+
+pub(crate) use require;

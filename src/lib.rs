@@ -17,17 +17,35 @@
 //! | make, read or check an instance | [`Instance`] |
 //! | coat it | [`coat`], with [`Options`], for a [`Summary`] |
 //! | step through a recorded run | [`Replay`] |
-//! | run an algorithm of your own | [`Algorithm`] and [`simulate`] |
+//! | write an algorithm of your own | [`Algorithm`], [`Parameter`] and [`Description`] |
+//! | run it | [`run()`] for a [`Verdict`], or [`simulate`] for the particles |
+//! | give it every command of `coat-actors` | `CommandLine` |
+//!
+//! # Features
+//!
+//! Both are on by default. Without them the crate has the engine, instances and traces.
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `cli` | `CommandLine`, with every command that draws nothing |
+//! | `render` | `view`, `render` and `plot` |
 
+// Some of the core serves only the tools. A build with every feature finds what nothing uses.
+#![cfg_attr(not(feature = "render"), allow(dead_code, unused_imports))]
+
+mod algorithms;
+#[cfg(feature = "cli")]
 mod analysis;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod coating;
+mod description;
 mod error;
 mod instance;
 mod lattice;
 mod model;
 mod output;
+#[cfg(feature = "render")]
 mod render;
 mod run;
 mod runtime;
@@ -35,11 +53,18 @@ mod runtime;
 mod test_support;
 mod trace;
 
-pub use coating::{Coating, CoatingMemory, State};
+pub use algorithms::{Coating, CoatingMemory, State, Summary, coat};
+#[cfg(feature = "cli")]
+#[doc(inline)]
+pub use cli::CommandLine;
+pub use description::{Arrow, Badge, Change, Colour, Description, History, System};
 pub use error::{Error, ErrorKind, Result};
-pub use instance::{Arrangement, Instance, Shape};
+pub use instance::{Arrangement, Instance, Shape, Violation};
 pub use lattice::Node;
-pub use model::{Activation, Algorithm, End, Memory, Movement, Neighbour, Particle, Port};
-pub use run::{Options, Outcome, Summary, coat, simulate};
+pub use model::{
+    Activation, Algorithm, AnyParameter, End, Memory, Movement, Neighbour, Parameter,
+    ParameterType, Particle, Port, Start, WideMemory,
+};
+pub use run::{Options, Outcome, Verdict, run, simulate};
 pub use runtime::{Ending, Report, Scheduler};
 pub use trace::{Replay, Step};

@@ -7,12 +7,15 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 
 /// Writes beside `path`, then renames, so that a failure leaves the old file as it was.
-pub fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(crate) fn write_whole(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     replace(path, fill).map_err(|cause| cannot_write(path, &cause))
 }
 
 /// Fails now, rather than after a long run, if `path` cannot be written.
-pub fn check_writable(path: &Path) -> Result<()> {
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
     let probe = if path.is_dir() {
         Err(io::ErrorKind::IsADirectory.into())
     } else if is_device(path) {
@@ -24,7 +27,10 @@ pub fn check_writable(path: &Path) -> Result<()> {
 }
 
 /// Refuses an output that is one of `others`, under any name.
-pub fn check_distinct<'a>(output: &Path, others: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+pub(crate) fn check_distinct<'a>(
+    output: &Path,
+    others: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
     let same = |other: &&Path| {
         resolved(output) == resolved(other)
             || (output.is_file()
@@ -41,7 +47,7 @@ pub fn check_distinct<'a>(output: &Path, others: impl IntoIterator<Item = &'a Pa
     }
 }
 
-pub fn cannot_write(path: &Path, cause: &io::Error) -> Error {
+pub(crate) fn cannot_write(path: &Path, cause: &io::Error) -> Error {
     Error::io(format_args!("write {}", path.display()), cause)
 }
 

@@ -3,17 +3,26 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::instance::{Arrangement, Instance};
+use crate::model::{Algorithm, Parameters, Rule};
 use crate::runtime::Scheduler::{self, Adversarial, Permutation, RoundRobin, Uniform, WakeOrder};
 use crate::runtime::threads::cores;
+use crate::runtime::{Unshared, World};
 
-pub const SEQUENTIAL: [Scheduler; 5] = [Permutation, Uniform, RoundRobin, Adversarial, WakeOrder];
+pub(crate) const SEQUENTIAL: [Scheduler; 5] =
+    [Permutation, Uniform, RoundRobin, Adversarial, WakeOrder];
 
-pub fn blob(shape: &str, particles: usize, seed: u64) -> Instance {
+pub(crate) fn blob(shape: &str, particles: usize, seed: u64) -> Instance {
     Instance::generate(&shape.parse().unwrap(), particles, Arrangement::Blob, seed).unwrap()
 }
 
+/// With the parameters' defaults.
+pub(crate) fn world<A: Algorithm>(instance: &Instance, seed: u64) -> World<Unshared> {
+    let parameters = Parameters::resolve(A::NAME, A::PARAMETERS, &[]).unwrap();
+    World::new(Rule::of::<A>(), parameters, instance, seed).unwrap()
+}
+
 /// Checks seeds 0 to `count`, on all cores.
-pub fn for_each_seed(count: u64, check: impl Fn(u64) + Sync) {
+pub(crate) fn for_each_seed(count: u64, check: impl Fn(u64) + Sync) {
     let next = AtomicU64::new(0);
     let seeds = || {
         std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))

@@ -66,7 +66,8 @@ fn x_runs_east_and_y_north_east() {
     let rows = "kind,x,y\nobject,1000000000,0\nparticle,1000000001,0\nparticle,1000000000,1\n";
     fs::write(sandbox.path("three.csv"), rows).unwrap();
     let svg = svg_of(&sandbox, "three.csv");
-    let ([[x, y]], [east, north_east]) = (&places(&svg, "object")[..], &places(&svg, "idle")[..])
+    let ([[x, y]], [east, north_east]) =
+        (&places(&svg, "object")[..], &places(&svg, "particle")[..])
     else {
         panic!("{svg}");
     };
@@ -105,7 +106,7 @@ fn an_invalid_instance_shows_its_offending_nodes_and_the_reason() {
     let rows = "kind,x,y\nobject,0,0\nparticle,1,0\nparticle,4,0\nparticle,5,0\n";
     fs::write(sandbox.path("adrift.csv"), rows).unwrap();
     let svg = svg_of(&sandbox, "adrift.csv");
-    assert_eq!(places(&svg, "fault"), places(&svg, "idle")[1..]);
+    assert_eq!(places(&svg, "fault"), places(&svg, "particle")[1..]);
     assert!(svg.contains("Invalid: the particles are not connected"));
 
     sandbox.copy("tests/instances/narrow/slot-width2.csv", "slot.csv");
@@ -126,7 +127,7 @@ fn a_map_of_an_object_is_drawn_alone_or_with_particles() {
     assert_eq!(places(&alone, "object").len(), 5);
     assert!(!alone.contains("Invalid"));
     assert_eq!(
-        places(&svg_of(&sandbox, "map.txt --particles 30"), "idle").len(),
+        places(&svg_of(&sandbox, "map.txt --particles 30"), "particle").len(),
         30
     );
 }

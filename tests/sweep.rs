@@ -209,7 +209,7 @@ fn any_other_file_is_refused_untouched() {
         ("kind,x,y\nobject,0,0\n".into(), "not a sweep file"),
         ("notes with no line break".into(), "not a sweep file"),
         (own.replace('\n', "\r\n"), "saved by another program"),
-        (own.replace("\n1,", "\n2,"), "format 2"),
+        (own.replace("\n1,", "\n3,"), "format 3"),
         (
             own.replacen(",coated,", ",", 1),
             "line 2: the row is damaged",

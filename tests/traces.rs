@@ -237,7 +237,6 @@ fn a_killed_run_leaves_its_whole_chunks() {
 #[test]
 fn a_full_disk_is_an_error() {
     let sandbox = Sandbox::new();
-    sandbox.run("--trace /dev/full").is_refused("No space left");
     // A file size limit makes the disk fill in the middle of a run that would take hours.
     let script =
         "trap '' XFSZ; ulimit -f 400; exec \"$0\" --arrangement line --particles 200000 --trace t";

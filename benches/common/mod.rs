@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use wait4::Wait4;
 
 /// What the command prints with `--json`, and its peak memory in megabytes.
-pub fn measure(arguments: &str, folder: &Path) -> (serde_json::Value, f64) {
+pub(crate) fn measure(arguments: &str, folder: &Path) -> (serde_json::Value, f64) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_coat-actors"));
     command
         .args(arguments.split(' '))

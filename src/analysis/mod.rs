@@ -1,6 +1,6 @@
 //! Measurements of instances and of many runs.
 
-pub mod dilation;
-pub mod statistics;
-pub mod study;
-pub mod sweep;
+pub(crate) mod dilation;
+pub(crate) mod statistics;
+pub(crate) mod study;
+pub(crate) mod sweep;

@@ -3,7 +3,7 @@
 use distrs::StudentsT;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Estimate {
+pub(crate) struct Estimate {
     pub value: f64,
     /// Half the width of the 95% confidence interval, if there are enough values for one.
     pub margin: Option<f64>,
@@ -20,14 +20,14 @@ impl Estimate {
     }
 
     /// The ends of the confidence interval, or the value twice.
-    pub fn bounds(self) -> [f64; 2] {
+    pub(crate) fn bounds(self) -> [f64; 2] {
         let margin = self.margin.unwrap_or(0.0);
         [self.value - margin, self.value + margin]
     }
 }
 
 /// `None` if there are no values.
-pub fn mean(values: impl IntoIterator<Item = f64>) -> Option<Estimate> {
+pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<Estimate> {
     let values: Vec<_> = values.into_iter().collect();
     let (freedom, count) = (values.len().checked_sub(1)?, values.len() as f64);
     let mean = values.iter().sum::<f64>() / count;
@@ -37,7 +37,7 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> Option<Estimate> {
 
 /// A least-squares line.
 #[derive(Clone, Copy, Debug)]
-pub struct Line {
+pub(crate) struct Line {
     pub slope: Estimate,
     pub intercept: f64,
     /// The share of the variance that the line explains, if there is any variance.
@@ -45,7 +45,7 @@ pub struct Line {
 }
 
 /// `None` unless the points have two different x.
-pub fn fit_line(points: &[[f64; 2]]) -> Option<Line> {
+pub(crate) fn fit_line(points: &[[f64; 2]]) -> Option<Line> {
     let freedom = points.len().checked_sub(2)?;
     let sum = |term: &dyn Fn(f64, f64) -> f64| points.iter().map(|&[x, y]| term(x, y)).sum::<f64>();
     let [mean_x, mean_y] = [sum(&|x, _| x), sum(&|_, y| y)].map(|sum| sum / points.len() as f64);

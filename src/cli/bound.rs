@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use clap::Args;
 use serde_json::json;
 
+use super::registry::{AlgorithmChoice, Registry};
 use super::source::{Source, draw_seed};
 use super::terminal;
 use crate::analysis::dilation::{Dilations, dilations};
@@ -19,9 +20,12 @@ Examples:
 /// Compute the matching dilation: how far some particle must travel, whatever the algorithm
 #[derive(Args)]
 #[command(after_help = EXAMPLES, arg_required_else_help = true)]
-pub struct Bound {
+pub(super) struct Bound {
     #[command(flatten)]
     source: Source,
+
+    #[command(flatten)]
+    choice: AlgorithmChoice,
 
     /// The seed of a generated blob [default: drawn at random, and reported]
     #[arg(long, value_name = "S")]
@@ -37,19 +41,20 @@ pub struct Bound {
 }
 
 impl Bound {
-    pub fn execute(self) -> Result<ExitCode> {
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
+        let algorithm = self.choice.resolve(registry)?;
         let seed = self.seed.unwrap_or_else(draw_seed);
-        let instance = self.source.load(seed)?;
+        let instance = self.source.load(algorithm, seed)?;
         let locate = |error| self.source.locate(error);
         if !self.force {
-            instance.validate().map_err(locate)?;
+            algorithm.validate(&instance).map_err(locate)?;
         }
         let Dilations {
             straight,
             around_object,
         } = dilations(&instance).map_err(locate)?;
         let particles = instance.particles().len();
-        let seed = self.source.is_random().then_some(seed);
+        let seed = self.source.is_random(algorithm).then_some(seed);
         if self.json {
             terminal::print_json(&json!({
                 "dilation": straight,

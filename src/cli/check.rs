@@ -5,10 +5,11 @@ use std::process::ExitCode;
 use clap::Args;
 use serde_json::{Value, json};
 
+use super::registry::{AlgorithmChoice, Registry};
 use super::source::Source;
 use super::terminal;
 use crate::error::{Error, Result};
-use crate::instance::{Instance, Regions, Violation, find_violation};
+use crate::instance::{Instance, Regions, Violation};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,9 +22,12 @@ The exit status is 0 for a valid instance and 2 for any other.";
 /// Check that an instance meets the algorithm's conditions
 #[derive(Args)]
 #[command(after_help = EXAMPLES, arg_required_else_help = true)]
-pub struct Check {
+pub(super) struct Check {
     #[command(flatten)]
     source: Source,
+
+    #[command(flatten)]
+    choice: AlgorithmChoice,
 
     /// The seed of a generated blob, which has no bearing on its validity
     #[arg(long, value_name = "S", default_value_t = 0)]
@@ -35,10 +39,17 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn execute(self) -> Result<ExitCode> {
-        let instance = self.source.load(self.seed)?;
-        let violation = find_violation(&instance);
-        let regions = Regions::new(instance.object(), instance.particles());
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
+        let algorithm = self.choice.resolve(registry)?;
+        let instance = self.source.load(algorithm, self.seed)?;
+        let violation = algorithm.description.violation(&instance);
+        // Regions and layers are the coating problem's.
+        let object = if algorithm.description.is_coating {
+            instance.object()
+        } else {
+            &[]
+        };
+        let regions = Regions::new(object, instance.particles());
         if self.json {
             terminal::print_json(&as_json(&instance, &regions, violation.as_ref()))?;
         } else if violation.is_none() {

@@ -2,10 +2,10 @@
 
 use std::process::ExitCode;
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 
-use super::{Cli, terminal};
+use super::terminal;
 use crate::error::Result;
 
 /// Print a completion script for a shell
@@ -14,14 +14,15 @@ use crate::error::Result;
 Examples:
   source <(coat-actors completions bash)
   coat-actors completions fish > ~/.config/fish/completions/coat-actors.fish")]
-pub struct Completions {
+pub(super) struct Completions {
     shell: Shell,
 }
 
 impl Completions {
-    pub fn execute(self) -> Result<ExitCode> {
+    pub(super) fn execute(self, mut grammar: clap::Command) -> Result<ExitCode> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "coat-actors", &mut script);
+        let name = grammar.get_name().to_owned();
+        clap_complete::generate(self.shell, &mut grammar, name, &mut script);
         terminal::print(String::from_utf8_lossy(&script).trim_end())?;
         Ok(ExitCode::SUCCESS)
     }

@@ -8,12 +8,12 @@ use std::process::ExitCode;
 use clap::Args;
 use serde::Serialize;
 
+use super::registry::Registry;
 use super::terminal;
-use crate::coating::{Coating, CoatingMemory, State};
+use crate::description::Appearance;
 use crate::error::Result;
-use crate::model::{Movement, Particle};
-use crate::runtime::Ending;
-use crate::trace::{self, Replay, Step};
+use crate::model::{Movement, Particle, Words};
+use crate::trace::{self, Step};
 
 /// Print a trace as JSON Lines, one activation a line
 #[derive(Args)]
@@ -21,7 +21,7 @@ use crate::trace::{self, Replay, Step};
 Examples:
   coat-actors export run.trace | head
   coat-actors export run.trace --all > everyone.jsonl")]
-pub struct Export {
+pub(super) struct Export {
     /// A file recorded with `run --trace`
     trace: PathBuf,
 
@@ -31,12 +31,12 @@ pub struct Export {
 }
 
 impl Export {
-    pub fn execute(self) -> Result<ExitCode> {
-        let mut replay = Replay::<Coating>::open(&self.trace)?;
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
+        let (algorithm, mut replay) = registry.open(&self.trace)?;
         let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
         let mut written = Ok(());
         trace::export(&mut replay, self.all, |step, particle| {
-            written = write_line(&mut out, step, particle);
+            written = write_line(&mut out, &algorithm.description.appearance, step, particle);
             if written.is_ok() {
                 ControlFlow::Continue(())
             } else {
@@ -45,7 +45,7 @@ impl Export {
         })
         .map_err(|error| error.at(self.trace.display()))?;
         terminal::printed(written.and_then(|()| out.flush()))?;
-        if replay.stop().ending == Ending::Truncated {
+        if replay.is_cut_short() {
             terminal::remark(format_args!(
                 "{}: truncated; its whole chunks were printed",
                 self.trace.display()
@@ -66,13 +66,14 @@ struct Line {
     partner: Option<usize>,
     head: [i32; 2],
     tail: [i32; 2],
-    state: State,
+    state: &'static str,
 }
 
 fn write_line(
     out: &mut impl Write,
+    appearance: &Appearance,
     step: &Step,
-    after: &Particle<CoatingMemory>,
+    after: &Particle<Words>,
 ) -> io::Result<()> {
     let Step {
         particle,
@@ -91,7 +92,7 @@ fn write_line(
         partner,
         head,
         tail,
-        state: after.memory.state(),
+        state: appearance.state_name(after),
     };
     serde_json::to_writer(&mut *out, &line)?;
     out.write_all(b"\n")

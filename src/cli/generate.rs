@@ -6,14 +6,15 @@ use std::process::ExitCode;
 
 use clap::Args;
 
+use super::registry::{AlgorithmChoice, Registry};
 use super::source::{Source, draw_seed};
 use super::terminal;
 use crate::error::{Error, Result};
-use crate::instance::find_violation;
 use crate::output;
 
 const EXAMPLES: &str = "\
 Examples:
+  coat-actors generate --particles 500 --seed 1 -o start.csv
   coat-actors generate --object star:8 --particles 500 --seed 1 -o star.csv
   coat-actors generate --object line:100 --arrangement short-line -o lemma1.csv
   coat-actors generate --object line:100 --arrangement gap -o theorem1.csv
@@ -22,9 +23,12 @@ Examples:
 /// Write an instance as a CSV file
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Generate {
+pub(super) struct Generate {
     #[command(flatten)]
     source: Source,
+
+    #[command(flatten)]
+    choice: AlgorithmChoice,
 
     /// The seed of a blob [default: drawn at random, and reported]
     #[arg(long, value_name = "S")]
@@ -40,14 +44,15 @@ pub struct Generate {
 }
 
 impl Generate {
-    pub fn execute(self) -> Result<ExitCode> {
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
+        let algorithm = self.choice.resolve(registry)?;
         if let Some(path) = &self.output {
             output::check_distinct(path, self.source.path())?;
             output::check_writable(path)?;
         }
         let seed = self.seed.unwrap_or_else(draw_seed);
-        let instance = self.source.load(seed)?;
-        if let Some(violation) = find_violation(&instance) {
+        let instance = self.source.load(algorithm, seed)?;
+        if let Some(violation) = algorithm.description.violation(&instance) {
             if !self.force {
                 let refusal = Error::input(format_args!("{violation} (--force writes it anyway)"));
                 return Err(self.source.locate(refusal));
@@ -60,7 +65,7 @@ impl Generate {
             instance.object().len(),
             instance.particles().len()
         );
-        if self.source.is_random() {
+        if self.source.is_random(algorithm) {
             summary += &format!(", seed {seed}");
         }
         if let Some(path) = &self.output {

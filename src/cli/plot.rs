@@ -8,7 +8,7 @@ use clap::Args;
 
 use super::terminal;
 use crate::analysis::study::{Study, Table};
-use crate::analysis::sweep::read_records;
+use crate::analysis::sweep::read_results;
 use crate::error::{Error, Result};
 use crate::output::{cannot_write, check_distinct, check_writable, write_whole};
 use crate::render::{plot, raster};
@@ -18,7 +18,8 @@ Examples:
   coat-actors plot blobs.csv -o figures
   coat-actors plot shard-1.csv shard-2.csv shard-3.csv -o figures
 
-Writes rounds, ratio, radius and layers, each as .svg and .png, and summary.csv and fits.csv.";
+Writes summary.csv, fits.csv, and figures as .svg and .png: rounds and each of the algorithm's
+measures against what the sweep varied, and for a coating also ratio, radius and layers.";
 
 /// Over 300 dots an inch when a figure is five inches wide.
 const PNG_SCALE: f32 = 3.0;
@@ -26,7 +27,7 @@ const PNG_SCALE: f32 = 3.0;
 /// Draw the figures of sweeps, with means, 95% confidence intervals and fitted slopes
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Plot {
+pub(super) struct Plot {
     /// Sweep files, such as the shards of one sweep. A trial that is in several counts once
     #[arg(value_name = "FILE.csv", required = true)]
     files: Vec<PathBuf>,
@@ -37,7 +38,7 @@ pub struct Plot {
 }
 
 impl Plot {
-    pub fn execute(self) -> Result<ExitCode> {
+    pub(super) fn execute(self) -> Result<ExitCode> {
         let study = self.read()?;
         let (summary, fits) = (study.summary(), study.fits());
         let mut outputs = Vec::new();
@@ -56,7 +57,7 @@ impl Plot {
         self.write(&outputs)?;
         terminal::print(format_args!(
             "{}figures and full tables are in {}",
-            digest(summary, fits),
+            digest(&study, summary, fits),
             self.output.display()
         ))?;
         Ok(ExitCode::SUCCESS)
@@ -66,13 +67,14 @@ impl Plot {
         let mut warn = |text: String| terminal::remark(format_args!("warning: {text}"));
         let mut records = Vec::new();
         for file in &self.files {
-            records.extend(read_records(file, &mut warn)?);
+            records.extend(read_results(file, &mut warn)?);
         }
         let study = Study::new(records)?;
-        let (trials, coated) = (study.trials(), study.coated());
-        if coated == 0 {
+        let (trials, successes) = (study.trials(), study.successes());
+        let ended = study.success_word();
+        if successes == 0 {
             return Err(Error::input(format_args!(
-                "there is nothing to plot: 0 of {trials} trials ended coated"
+                "there is nothing to plot: 0 of {trials} trials {ended}"
             )));
         }
         if study.repeats > 0 {
@@ -81,10 +83,10 @@ impl Plot {
                 study.repeats
             ));
         }
-        if coated < trials {
+        if successes < trials {
             warn(format!(
-                "the means leave out the {} of {trials} trials that did not end coated",
-                trials - coated
+                "the means leave out the {} of {trials} trials that have not {ended}",
+                trials - successes
             ));
         }
         Ok(study)
@@ -109,23 +111,27 @@ impl Plot {
 }
 
 /// The part of the tables that suits a terminal.
-fn digest(summary: Table, fits: Table) -> String {
+fn digest(study: &Study, summary: Table, fits: Table) -> String {
     let summary = summary.without_columns(&[
         "rounds_after_election",
         "dilation_around_object",
         "layer_pace",
         "slowest_layer_pace",
     ]);
-    let fits = fits.rows_with(
-        ["y", "x", "model"],
-        &[
-            ["rounds", "particles", "linear"],
-            ["ratio", "particles", "logarithmic"],
-            ["ratio", "particles", "power"],
-            ["rounds", "object_size", "linear"],
-            ["layer_rounds", "layer_size", "linear"],
-        ],
+    let mut wanted = vec![
+        ["rounds", "particles", "linear"],
+        ["ratio", "particles", "logarithmic"],
+        ["ratio", "particles", "power"],
+        ["rounds", "object_size", "linear"],
+        ["layer_rounds", "layer_size", "linear"],
+    ];
+    wanted.extend(
+        study
+            .own_quantities()
+            .into_iter()
+            .map(|y| [y, "particles", "linear"]),
     );
+    let fits = fits.rows_with(["y", "x", "model"], &wanted);
     if fits.is_empty() {
         format!("{summary}\n")
     } else {

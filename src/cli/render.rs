@@ -1,21 +1,22 @@
 //! `render`: draws an instance, a moment of a trace, or a whole run.
 
-use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, value_parser};
 
+use super::registry::{AlgorithmChoice, Registry};
 use super::source::Source;
 use super::terminal::{self, Progress};
-use super::view::{show_progress, warn_of_cut};
+use super::view::warn_of_cut;
+use crate::description::{AnyAlgorithm, Colour};
 use crate::error::{Error, Result};
-use crate::instance::{Condition, find_violation};
+use crate::instance::Violation;
 use crate::output;
-use crate::render::footage::Footage;
 use crate::render::gif::Gif;
 use crate::render::picture::Picture;
 use crate::render::raster;
+use crate::render::trace_pictures::TracePictures;
 use crate::trace::{Until, is_trace};
 
 const EXAMPLES: &str = "\
@@ -33,9 +34,12 @@ An invalid instance is drawn too, with the reason and the offending nodes.";
 #[command(mut_arg("instance", |file| file
     .value_name("INSTANCE|TRACE")
     .help("A CSV file, a text map or a trace. Without one, an instance is generated")))]
-pub struct Render {
+pub(super) struct Render {
     #[command(flatten)]
     source: Source,
+
+    #[command(flatten)]
+    choice: AlgorithmChoice,
 
     /// The picture to write: FILE.svg, FILE.png or FILE.gif
     #[arg(short, long, value_name = "FILE")]
@@ -68,27 +72,30 @@ enum Format {
 }
 
 impl Render {
-    pub fn execute(self) -> Result<ExitCode> {
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
+        let algorithm = self.choice.resolve(registry)?;
         output::check_distinct(&self.output, self.source.path())?;
         let format = Format::of(&self.output)?;
         output::check_writable(&self.output)?;
         let bytes = match self.source.path().filter(|path| is_trace(path)) {
-            Some(trace) => self.draw_trace(trace, format)?,
-            None => self.draw_instance(format)?,
+            Some(trace) => self.draw_trace(registry, trace, format)?,
+            None => self.draw_instance(algorithm, format)?,
         };
         output::write_whole(&self.output, |out| out.write_all(&bytes))?;
         Ok(ExitCode::SUCCESS)
     }
 
-    fn draw_instance(&self, format: Format) -> Result<Vec<u8>> {
-        let instance = self.source.load(self.seed)?;
+    fn draw_instance(&self, algorithm: &AnyAlgorithm, format: Format) -> Result<Vec<u8>> {
+        let instance = self.source.load(algorithm, self.seed)?;
         if self.until.is_some() {
             let why = "--until needs a trace, and this is an instance; `run --trace` records one";
             return Err(self.source.locate(Error::input(why)));
         }
         // An object alone is a fine thing to look at.
-        let violation =
-            find_violation(&instance).filter(|found| found.condition != Condition::NoParticles);
+        let violation = algorithm
+            .description
+            .violation(&instance)
+            .filter(|found| found.condition != Violation::NO_PARTICLES);
         if let Some(violation) = &violation {
             terminal::remark(format_args!(
                 "warning: the instance is invalid: {violation}"
@@ -100,28 +107,33 @@ impl Render {
             );
         }
         let picture = Picture::of_instance(&instance, violation.as_ref());
-        format.encode(picture.to_svg(&picture.fit(self.width)))
+        format.encode(picture.to_svg(&picture.fit(self.width)), &picture.colours())
     }
 
-    fn draw_trace(&self, path: &Path, format: Format) -> Result<Vec<u8>> {
+    fn draw_trace(&self, registry: &Registry, path: &Path, format: Format) -> Result<Vec<u8>> {
         if self.source.places_particles() {
             let why = "a trace already has its particles; leave out --particles and --arrangement";
             return Err(self.source.locate(Error::input(why)));
         }
-        let progress = OnceCell::new();
-        let footage = Footage {
+        if self.choice.algorithm.is_some() || !self.choice.parameters.is_empty() {
+            let why = "a trace names its own algorithm; leave out --algorithm and --param";
+            return Err(self.source.locate(Error::input(why)));
+        }
+        let (algorithm, particles) = registry
+            .open(path)
+            .map(|(algorithm, playback)| (algorithm, playback.header().particles))?;
+        let progress = Progress::of_particles(particles);
+        let pictures = TracePictures {
             path,
+            algorithm,
             until: self.until,
-            watch: &|replay| {
-                let start = || Progress::new(replay.header().particles as u64, "retired");
-                show_progress(progress.get_or_init(start), replay);
-            },
+            watch: &|playback| progress.follow(playback),
         };
         let (bytes, survey) = if format == Format::Gif {
-            footage.animation(self.width, self.frames)?
+            pictures.animation(self.width, self.frames)?
         } else {
-            let (svg, survey) = footage.still(self.width)?;
-            (format.encode(svg)?, survey)
+            let (svg, survey) = pictures.still(self.width)?;
+            (format.encode(svg, &[])?, survey)
         };
         drop(progress);
         if survey.is_cut_short {
@@ -142,11 +154,11 @@ impl Format {
         }
     }
 
-    fn encode(self, svg: String) -> Result<Vec<u8>> {
+    fn encode(self, svg: String, colours: &[Colour]) -> Result<Vec<u8>> {
         match self {
             Self::Svg => Ok(svg.into_bytes()),
             Self::Png => raster::png(&svg, 1.0),
-            Self::Gif => Gif::new(&svg, 0)?.finish(),
+            Self::Gif => Gif::new(&svg, colours, 0)?.finish(),
         }
     }
 }

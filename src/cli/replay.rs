@@ -5,20 +5,18 @@ use std::process::ExitCode;
 use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Args;
-use indicatif::HumanCount;
 use serde::Serialize;
 
+use super::registry::Registry;
 use super::results::{Results, exit_code};
 use super::terminal::{self, Progress};
-use crate::coating::{Coating, CoatingMemory, State};
+use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::lattice::Node;
-use crate::model::Particle;
-use crate::run::{Outcome, Summary, replay_observed};
-use crate::trace::{self, Until};
-
-/// Activations between looks at the clock and at Ctrl-C.
-const STRETCH: u64 = 1 << 18;
+use crate::model::{Particle, Words};
+use crate::run::{Observers, Verdict};
+use crate::runtime::Ending;
+use crate::trace::{Playback, Until};
 
 /// Run a trace's activations through the rules again, and check them against the recording
 #[derive(Args)]
@@ -26,7 +24,7 @@ const STRETCH: u64 = 1 << 18;
 Examples:
   coat-actors replay run.trace --verify
   coat-actors replay run.trace --until round:40 --inspect 7")]
-pub struct Replay {
+pub(super) struct Replay {
     /// A file recorded with `run --trace`
     trace: PathBuf,
 
@@ -43,54 +41,52 @@ pub struct Replay {
 }
 
 impl Replay {
-    pub fn execute(self) -> Result<ExitCode> {
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         self.results.check_paths(Some(&self.trace), None)?;
-        let mut replay = trace::Replay::<Coating>::open(&self.trace)?;
-        let instance = replay.instance().clone();
-        self.inspect_in(&replay)?;
+        let (algorithm, mut playback) = registry.open(&self.trace)?;
+        let instance = playback.instance().clone();
+        self.inspect_in(algorithm, &playback)?;
 
-        let mut observers = self.results.observers(&instance);
+        let mut observers = Observers::new(&algorithm.description, &playback, self.results.watch());
         let interrupt = terminal::interrupt_flag();
-        let progress = Progress::new(instance.particles().len() as u64, "retired");
-        let should_stop = |replay: &trace::Replay<Coating>| {
-            let is_interrupted = replay.activations().is_multiple_of(STRETCH) && {
-                progress.show(
-                    replay.finished(),
-                    format!("in round {}", HumanCount(replay.round())),
-                );
-                interrupt.load(Relaxed)
-            };
-            is_interrupted || self.until.is_some_and(|until| until.is_reached(replay))
+        let progress = Progress::of_particles(instance.particles().len());
+        let should_stop = |playback: &Playback| {
+            progress.follow(playback);
+            interrupt.load(Relaxed) || self.until.is_some_and(|until| until.is_reached(playback))
         };
-        replay_observed(&mut replay, &mut observers, should_stop)
+        observers
+            .play(&mut playback, should_stop)
             .map_err(|error| error.at(self.trace.display()))?;
         drop(progress);
 
-        let inspected = self.inspect_in(&replay)?;
-        let mut summary = Summary::judge(&instance, replay.stop());
-        if summary.outcome == Outcome::Limit && interrupt.load(Relaxed) {
-            summary.outcome = Outcome::Interrupted;
-        }
-        let written = self.results.write_files(&instance, &summary, &observers);
+        let inspected = self.inspect_in(algorithm, &playback)?;
+        let metrics = observers.into_metrics(&playback);
+        let ended = playback.stop(if interrupt.load(Relaxed) {
+            Ending::Interrupted
+        } else {
+            Ending::Limit
+        });
+        let verdict = Verdict::of_ended(algorithm, &instance, ended);
+        let written = self.results.write_files(&instance, &verdict, metrics);
         if self.results.json {
             terminal::print_json(&Inspection {
-                summary: &summary,
+                verdict: &verdict,
                 inspected,
             })?;
         } else {
-            self.results.print(&summary)?;
+            self.results.print(algorithm, &verdict)?;
             inspected
                 .iter()
                 .try_for_each(|particle| terminal::print(&particle.text))?;
         }
-        written.map(|()| exit_code(&summary))
+        written.map(|()| exit_code(&verdict))
     }
 
-    fn inspect_in(&self, replay: &trace::Replay<Coating>) -> Result<Vec<Inspected>> {
+    fn inspect_in(&self, algorithm: &AnyAlgorithm, replay: &Playback) -> Result<Vec<Inspected>> {
         let inspect = |&id: &usize| {
             replay
                 .particle(id)
-                .map(|particle| Inspected::new(id, &particle))
+                .map(|particle| Inspected::new(algorithm, id, &particle))
                 .ok_or_else(|| {
                     let count = replay.instance().particles().len();
                     Error::input(format_args!(
@@ -105,7 +101,7 @@ impl Replay {
 #[derive(Serialize)]
 struct Inspection<'a> {
     #[serde(flatten)]
-    summary: &'a Summary,
+    verdict: &'a Verdict,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     inspected: Vec<Inspected>,
 }
@@ -115,7 +111,7 @@ struct Inspected {
     particle: usize,
     head: [i32; 2],
     tail: [i32; 2],
-    state: State,
+    state: &'static str,
     /// For people to read; its form may change.
     memory: String,
     #[serde(skip)]
@@ -123,7 +119,8 @@ struct Inspected {
 }
 
 impl Inspected {
-    fn new(id: usize, particle: &Particle<CoatingMemory>) -> Self {
+    fn new(algorithm: &AnyAlgorithm, id: usize, particle: &Particle<Words>) -> Self {
+        let appearance = &algorithm.description.appearance;
         let Particle {
             head, tail, memory, ..
         } = *particle;
@@ -131,17 +128,22 @@ impl Inspected {
         if particle.is_expanded() {
             place += &format!(" with its tail at {tail}");
         }
-        if let Some(port) = memory.parent().or(memory.dir()) {
-            place += &format!(", pointing to {}", particle.node_at(port));
+        for arrow in &appearance.arrows {
+            if let Some(port) = (arrow.of)(particle) {
+                place += &format!(", {} {}", arrow.name, particle.node_at(port));
+            }
         }
         let pair = |Node { x, y }| [x, y];
         Self {
             particle: id,
             head: pair(head),
             tail: pair(tail),
-            state: memory.state(),
-            memory: format!("{memory:?}"),
-            text: format!("\nparticle {id} {place}\n{memory:#?}"),
+            state: appearance.state_name(particle),
+            memory: (algorithm.memory_text)(memory, false),
+            text: format!(
+                "\nparticle {id} {place}\n{}",
+                (algorithm.memory_text)(memory, true)
+            ),
         }
     }
 }

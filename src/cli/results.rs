@@ -8,15 +8,16 @@ use clap::Args;
 use indicatif::HumanCount;
 
 use super::terminal;
+use crate::description::{AnyAlgorithm, Method, Rounds};
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::output::{check_distinct, check_writable};
-use crate::run::{Observers, Outcome, Summary};
+use crate::run::{Metrics, Outcome, Verdict, Watch};
 use crate::runtime::Scheduler;
 
 #[derive(Args)]
 #[command(next_help_heading = "Results")]
-pub struct Results {
+pub(super) struct Results {
     /// Check the model's and the algorithm's invariants after every activation
     #[arg(long)]
     verify: bool,
@@ -36,7 +37,7 @@ pub struct Results {
 
 impl Results {
     /// Refuses, before any work, outputs that cannot be written or would replace another file in use.
-    pub fn check_paths(&self, input: Option<&Path>, trace: Option<&Path>) -> Result<()> {
+    pub(super) fn check_paths(&self, input: Option<&Path>, trace: Option<&Path>) -> Result<()> {
         let mut in_use: Vec<&Path> = input.into_iter().collect();
         if let Some(trace) = trace {
             check_distinct(trace, input)?;
@@ -50,73 +51,76 @@ impl Results {
         Ok(())
     }
 
-    pub fn observers(&self, instance: &Instance) -> Observers {
-        Observers::new(instance, self.verify, self.metrics.is_some())
+    pub(super) fn watch(&self) -> Watch {
+        Watch {
+            invariants: self.verify,
+            metrics: self.metrics.is_some(),
+        }
     }
 
-    pub fn write_files(
+    pub(super) fn write_files(
         &self,
         instance: &Instance,
-        summary: &Summary,
-        observers: &Observers,
+        verdict: &Verdict,
+        metrics: Option<Metrics>,
     ) -> Result<()> {
         if let Some(path) = &self.final_positions {
-            Instance::new(instance.object().to_vec(), summary.positions.clone())?.write(path)?;
+            Instance::new(instance.object().to_vec(), verdict.positions.clone())?.write(path)?;
         }
-        match (&self.metrics, &observers.metrics) {
-            (Some(path), Some(metrics)) => metrics.write(path),
+        match (&self.metrics, metrics) {
+            (Some(path), Some(metrics)) => metrics.write(path, verdict),
             _ => Ok(()),
         }
     }
 
-    pub fn describe(&self, summary: &Summary) -> String {
-        let Summary {
-            particles,
-            threads,
-            seconds,
-            ..
-        } = *summary;
-        let particles = counted(particles as u64, "particle");
-        let mut text = match summary.outcome {
-            Outcome::Coated => {
-                let layers = counted(summary.layer_rounds.len() as u64, "layer");
-                format!("coated: {particles} in {layers}, stable and legal")
-            }
-            Outcome::Stuck => format!("stuck: {particles}, stable but not a legal coating"),
-            Outcome::Limit => format!("limit: {particles}, stopped before the run had settled"),
-            Outcome::Interrupted => format!("interrupted: {particles}, not yet settled"),
-            Outcome::Truncated => format!(
-                "truncated: {particles}; the trace is cut short, and its whole chunks were played"
-            ),
-        };
+    fn describe(&self, algorithm: &AnyAlgorithm, verdict: &Verdict) -> String {
+        let Verdict {
+            threads, seconds, ..
+        } = *verdict;
+        let mut text = format!("{}: {}", verdict.outcome, headline(algorithm, verdict));
         let mut row = |name: &str, value: String| {
             write!(text, "\n  {name:<12} {value}").expect("a string takes any text");
         };
-        let election = summary
-            .election_rounds
-            .map(|round| format!("leader retired in round {}", HumanCount(round)));
+        row("algorithm", verdict.parameters.title(verdict.algorithm));
+        let milestones = verdict
+            .milestones
+            .iter()
+            .filter_map(|(name, rounds)| match rounds {
+                Rounds::Once(Some(round)) => {
+                    Some(format!(" ({name} in round {})", HumanCount(*round)))
+                }
+                Rounds::Once(None) => Some(format!(" (no {name})")),
+                Rounds::Each(_) => None,
+            });
         row(
             "rounds",
             format!(
-                "{} ({})",
-                HumanCount(summary.rounds),
-                election.as_deref().unwrap_or("no leader")
+                "{}{}",
+                HumanCount(verdict.rounds),
+                milestones.collect::<String>()
             ),
         );
-        row("moves", HumanCount(summary.moves).to_string());
+        for measure in &algorithm.description.measures {
+            let value = verdict.measure(measure.name).unwrap_or_default();
+            // A count that has run down to nothing is no news.
+            if value != 0.0 || matches!(measure.method, Method::Whole(_)) {
+                row(measure.name, value.to_string());
+            }
+        }
+        row("moves", HumanCount(verdict.moves).to_string());
         row(
             "activations",
-            format!("{} in {seconds:.3} s", HumanCount(summary.activations)),
+            format!("{} in {seconds:.3} s", HumanCount(verdict.activations)),
         );
-        if summary.scheduler == Scheduler::Threads {
-            let locks = counted(summary.lock_conflicts, "lock conflict");
-            let expansions = counted(summary.expansion_conflicts, "expansion conflict");
+        if verdict.scheduler == Scheduler::Threads {
+            let locks = counted(verdict.lock_conflicts, "lock conflict");
+            let expansions = counted(verdict.expansion_conflicts, "expansion conflict");
             row("threads", format!("{threads} ({locks}, {expansions})"));
         } else {
-            row("scheduler", summary.scheduler.to_string());
+            row("scheduler", verdict.scheduler.to_string());
         }
-        row("seed", summary.seed.to_string());
-        row("digest", format!("{:016x}", summary.digest));
+        row("seed", verdict.seed.to_string());
+        row("digest", format!("{:016x}", verdict.digest));
         if self.verify {
             row(
                 "verified",
@@ -126,17 +130,37 @@ impl Results {
         text
     }
 
-    pub fn print(&self, summary: &Summary) -> Result<()> {
+    pub(super) fn print(&self, algorithm: &AnyAlgorithm, verdict: &Verdict) -> Result<()> {
         if self.json {
-            terminal::print_json(summary)
+            terminal::print_json(verdict)
         } else {
-            terminal::print(self.describe(summary))
+            terminal::print(self.describe(algorithm, verdict))
         }
     }
 }
 
-pub fn exit_code(summary: &Summary) -> ExitCode {
-    if summary.outcome == Outcome::Coated {
+fn headline(algorithm: &AnyAlgorithm, verdict: &Verdict) -> String {
+    let particles = counted(verdict.particles as u64, "particle");
+    let layers = match verdict.milestones("layer").len() {
+        0 => String::new(),
+        count => format!(" in {}", counted(count as u64, "layer")),
+    };
+    let rest = match verdict.outcome {
+        Outcome::Coated => &format!("{layers}, stable and legal"),
+        Outcome::Succeeded => ", stable",
+        Outcome::Reached => ", stopped by the test",
+        Outcome::Stuck if algorithm.description.is_coating => ", stable but not a legal coating",
+        Outcome::Stuck => ", stable but not a success",
+        Outcome::Limit if verdict.success => ", run to the limit",
+        Outcome::Limit => ", stopped short of success",
+        Outcome::Interrupted => ", not yet settled",
+        Outcome::Truncated => "; the trace is cut short, and its whole chunks were played",
+    };
+    particles + rest
+}
+
+pub(super) fn exit_code(verdict: &Verdict) -> ExitCode {
+    if verdict.success {
         ExitCode::SUCCESS
     } else {
         ExitCode::FAILURE

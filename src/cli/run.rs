@@ -1,4 +1,4 @@
-//! `run`: coats an instance.
+//! `run`: runs an algorithm on an instance.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -8,28 +8,33 @@ use std::time::Duration;
 
 use clap::Args;
 use crossbeam_channel::RecvTimeoutError;
-use indicatif::HumanCount;
 
+use super::limits::LimitOptions;
+use super::registry::{AlgorithmChoice, Registry};
 use super::results::{Results, exit_code};
 use super::source::{Source, draw_seed};
 use super::terminal::{self, Progress};
+use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::instance::Instance;
-use crate::run::{Options, coat_observed};
-use crate::runtime::{Gauge, Scheduler};
+use crate::run::{self, Options};
+use crate::runtime::{LiveProgress, Scheduler};
 
-pub const EXAMPLES: &str = "\
+pub(super) const EXAMPLES: &str = "\
 Examples:
   coat-actors --threads 16
   coat-actors --object star:8 --particles 500 --trace star.trace
   coat-actors run instance.csv --scheduler permutation --seed 7 --json
 
-Exit status: 0 coated, 1 not coated, 2 bad usage or bad input.";
+Exit status: 0 success, 1 no success, 2 bad usage or bad input.";
 
 #[derive(Args)]
-pub struct Run {
+pub(super) struct Run {
     #[command(flatten)]
     source: Source,
+
+    #[command(flatten)]
+    choice: AlgorithmChoice,
 
     /// Worker threads, from 1 to 1024 [default: one for each core]
     #[arg(long, value_name = "N")]
@@ -44,9 +49,8 @@ pub struct Run {
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
 
-    /// Stop after this many rounds [default: far above what a valid instance needs]
-    #[arg(long, value_name = "R")]
-    max_rounds: Option<u64>,
+    #[command(flatten)]
+    limits: LimitOptions,
 
     /// Run an instance that is not valid, and report what happens
     #[arg(long)]
@@ -65,36 +69,43 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn execute(self) -> Result<ExitCode> {
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
+        let algorithm = self.choice.resolve(registry)?;
         let options = Options {
             threads: self.threads,
-            max_rounds: self.max_rounds,
+            limits: self.limits.clone().into(),
+            parameters: self.choice.parameters.clone(),
             trace: self.trace.clone(),
             ..Options::new(self.seed.unwrap_or_else(draw_seed))
                 .scheduler(self.scheduler)
                 .jitter(self.jitter)
         };
         options.thread_count()?;
+        run::StopTest::choose(&algorithm.description, options.limits.test.as_deref())?;
         self.results
             .check_paths(self.source.path(), self.trace.as_deref())?;
-        let instance = self.source.load(options.seed)?;
-        self.admit(&instance)?;
+        let instance = self.source.load(algorithm, options.seed)?;
+        self.admit(algorithm, &instance)?;
 
         let options = options.interrupt(terminal::interrupt_flag());
-        let mut observers = self.results.observers(&instance);
-        let summary = with_progress(&options.gauge, &instance, || {
-            coat_observed(&instance, &options, &mut observers)
+        let run = run::Run {
+            algorithm,
+            instance: &instance,
+            options: &options,
+        };
+        let (verdict, metrics) = with_progress(&options.progress, &instance, || {
+            run.judged(self.results.watch())
         })
         .map_err(|error| error.at(format_args!("seed {}", options.seed)))?;
         // A failed write must not cost the user the summary too.
-        let written = self.results.write_files(&instance, &summary, &observers);
-        self.results.print(&summary)?;
-        written.map(|()| exit_code(&summary))
+        let written = self.results.write_files(&instance, &verdict, metrics);
+        self.results.print(algorithm, &verdict)?;
+        written.map(|()| exit_code(&verdict))
     }
 
-    fn admit(&self, instance: &Instance) -> Result<()> {
-        let Err(violation) = instance
-            .validate()
+    fn admit(&self, algorithm: &AnyAlgorithm, instance: &Instance) -> Result<()> {
+        let Err(violation) = algorithm
+            .validate(instance)
             .map_err(|error| self.source.locate(error))
         else {
             return Ok(());
@@ -112,17 +123,20 @@ impl Run {
     }
 }
 
-fn with_progress<T>(gauge: &Gauge, instance: &Instance, job: impl FnOnce() -> T) -> T {
+fn with_progress<T>(progress: &LiveProgress, instance: &Instance, job: impl FnOnce() -> T) -> T {
     let (running, stopped) = crossbeam_channel::bounded::<()>(0);
     thread::scope(|scope| {
         // Without a thread for it, the run merely has no bar.
         let _ = thread::Builder::new().spawn_scoped(scope, || {
-            let progress = Progress::new(instance.particles().len() as u64, "retired");
+            let bar = Progress::of_particles(instance.particles().len());
             while stopped.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout)
             {
-                let (round, retired) = (gauge.round.load(Relaxed), gauge.finished.load(Relaxed));
-                tracing::debug!(round, retired, "progress");
-                progress.show(retired, format!("in round {}", HumanCount(round)));
+                let (round, finished) = (
+                    progress.round.load(Relaxed),
+                    progress.finished.load(Relaxed),
+                );
+                tracing::debug!(round, finished, "progress");
+                bar.show_round(finished, round);
             }
         });
         let _running = running;

@@ -3,32 +3,31 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use rand::TryRngCore;
 
 use super::terminal;
+use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::instance::{Arrangement, Instance, Shape};
 
-const DEFAULT_OBJECT: &str = "hexagon:3";
-const DEFAULT_PARTICLES: usize = 2000;
-
 #[derive(Args, Clone, Debug)]
-pub struct Source {
+pub(super) struct Source {
     /// A CSV file or a text map. Without one, an instance is generated
     #[arg(value_name = "INSTANCE")]
     instance: Option<PathBuf>,
 
-    /// The object to generate: hexagon:R, line:L, wedge:L, star:L, bowl:R, cup:R, spiral:S or
-    /// ring:R [default: hexagon:3]
+    /// The object to generate: hexagon:R, line:L, wedge:L, star:L, bowl:R, cup:R, spiral:S,
+    /// ring:R or none [default: the algorithm's]
     #[arg(long, value_name = "SHAPE", conflicts_with = "instance")]
     object: Option<Shape>,
 
     /// How many particles to place, around a generated object or a file that holds only an object
-    /// [default: 2000 if generated]
+    /// [default: the algorithm's]
     #[arg(long, value_name = "N", value_parser = parse_count)]
     particles: Option<usize>,
 
-    /// How to place them: blob, line, short-line (B1 - 1 particles) or gap (B1 particles)
-    /// [default: blob]
+    /// How to place them: blob, solid (a blob with no holes), line, short-line (B1 - 1 particles) or
+    /// gap (B1 particles) [default: the algorithm's]
     #[arg(long, value_name = "KIND")]
     arrangement: Option<Arrangement>,
 }
@@ -36,9 +35,10 @@ pub struct Source {
 impl Source {
     /// Reads or generates the instance, without validating it. A file that holds only an object
     /// comes back with no particles unless the options ask for some.
-    pub fn load(&self, seed: u64) -> Result<Instance> {
-        let arrangement = self.arrangement.unwrap_or_default();
-        let count = self.particles.unwrap_or(DEFAULT_PARTICLES);
+    pub(super) fn load(&self, algorithm: &AnyAlgorithm, seed: u64) -> Result<Instance> {
+        let example = &algorithm.description.example;
+        let arrangement = self.arrangement.unwrap_or(example.arrangement);
+        let count = self.particles.unwrap_or(example.particles);
         let instance = match (&self.instance, &self.object) {
             (Some(path), _) if !self.places_particles() => return Instance::read(path),
             (Some(path), _) => {
@@ -50,7 +50,7 @@ impl Source {
                     .map_err(|error| self.locate(error))?
             }
             (None, Some(shape)) => Instance::generate(shape, count, arrangement, seed)?,
-            (None, None) => Instance::generate(&DEFAULT_OBJECT.parse()?, count, arrangement, seed)?,
+            (None, None) => Instance::generate(&example.object.parse()?, count, arrangement, seed)?,
         };
         let placed = instance.particles().len();
         if let Some(asked) = self.particles.filter(|&asked| asked != placed) {
@@ -62,17 +62,18 @@ impl Source {
     }
 
     /// The file that [`load`](Self::load) reads, if any.
-    pub fn path(&self) -> Option<&Path> {
+    pub(super) fn path(&self) -> Option<&Path> {
         self.instance.as_deref()
     }
 
     /// Whether the instance depends on the seed.
-    pub fn is_random(&self) -> bool {
-        self.places_particles() && self.arrangement.unwrap_or_default() == Arrangement::Blob
+    pub(super) fn is_random(&self, algorithm: &AnyAlgorithm) -> bool {
+        let usual = algorithm.description.example.arrangement;
+        self.places_particles() && self.arrangement.unwrap_or(usual).is_random()
     }
 
     /// Puts the file's name, if there is a file, before an error about the instance.
-    pub fn locate(&self, error: Error) -> Error {
+    pub(super) fn locate(&self, error: Error) -> Error {
         match self.path() {
             Some(path) => error.at(path.display()),
             None => error,
@@ -80,7 +81,7 @@ impl Source {
     }
 
     /// Whether the options ask for particles to be placed.
-    pub fn places_particles(&self) -> bool {
+    pub(super) fn places_particles(&self) -> bool {
         self.instance.is_none() || self.particles.is_some() || self.arrangement.is_some()
     }
 
@@ -101,11 +102,17 @@ impl Source {
 }
 
 /// A fresh seed, below 2^53 so that JSON readers that use doubles keep it exact.
-pub fn draw_seed() -> u64 {
-    rand::random::<u64>() >> 11
+pub(super) fn draw_seed() -> u64 {
+    // The clock will do where the system has no randomness to give.
+    let clock = || {
+        std::time::UNIX_EPOCH
+            .elapsed()
+            .map_or(0, |time| (time.as_nanos() as u64) << 11)
+    };
+    rand::rngs::OsRng.try_next_u64().unwrap_or_else(|_| clock()) >> 11
 }
 
-pub fn parse_count(text: &str) -> Result<usize> {
+pub(super) fn parse_count(text: &str) -> Result<usize> {
     let count = text.trim().parse().ok().filter(|&count| count > 0);
     let count = count.ok_or_else(|| Error::input("expected a whole number, 1 or more"))?;
     crate::instance::limits::check_particle_count(count)?;

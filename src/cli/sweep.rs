@@ -8,10 +8,12 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, value_parser};
 use indicatif::HumanCount;
 
+use super::limits::LimitOptions;
+use super::registry::Registry;
 use super::source::parse_count;
 use super::terminal::{self, Progress};
-use crate::analysis::sweep::{self, COATED, Grid, Plan, Settings, Shard, Standing};
-use crate::error::Result;
+use crate::analysis::sweep::{self, Factors, Plan, Settings, Shard, Standing};
+use crate::error::{Error, Result};
 use crate::instance::{Arrangement, Shape};
 use crate::runtime::Scheduler;
 use crate::runtime::threads::{MAX_THREADS, cores};
@@ -23,32 +25,30 @@ Examples:
   coat-actors sweep --particles 1000,2000 --trials 30 --shard 2/3 -o shard-2.csv
 
 The same command resumes a sweep that was stopped or killed.
-Exit status: 0 every trial coated, 1 interrupted or some did not, 2 bad usage or bad input.";
+Exit status: 0 every trial succeeded, 1 interrupted or some did not, 2 bad usage or bad input.";
 
-/// Run every combination of objects, particle counts, arrangements and schedulers, many times
+/// Run every combination of algorithms, parameters, instances and schedulers, many times
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Sweep {
-    /// The objects, as for `run`
-    #[arg(
-        long,
-        value_name = "SHAPE,...",
-        value_delimiter = ',',
-        default_value = "hexagon:3"
-    )]
+pub(super) struct Sweep {
+    /// The algorithms [default: the first below]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    algorithm: Vec<String>,
+
+    /// The values of a parameter. Repeat it for another parameter
+    #[arg(long = "param", value_name = "KEY=VALUE,...")]
+    parameters: Vec<String>,
+
+    /// The objects, as for `run` [default: the first algorithm's]
+    #[arg(long, value_name = "SHAPE,...", value_delimiter = ',')]
     object: Vec<Shape>,
 
-    /// The particle counts, for blob and line
+    /// The particle counts, for blob, solid and line
     #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = parse_count)]
     particles: Vec<usize>,
 
-    /// The arrangements: blob, line, short-line (B1 - 1 particles) or gap (B1 particles)
-    #[arg(
-        long,
-        value_name = "KIND,...",
-        value_delimiter = ',',
-        default_value = "blob"
-    )]
+    /// The arrangements, as for `run` [default: the first algorithm's]
+    #[arg(long, value_name = "KIND,...", value_delimiter = ',')]
     arrangement: Vec<Arrangement>,
 
     /// The schedulers
@@ -80,9 +80,8 @@ pub struct Sweep {
     #[arg(long, value_name = "N", default_value_t = 2, value_parser = thread_count())]
     trial_threads: usize,
 
-    /// Stop each trial after this many rounds [default: far above what a valid instance needs]
-    #[arg(long, value_name = "R", value_parser = value_parser!(u64).range(1..))]
-    max_rounds: Option<u64>,
+    #[command(flatten)]
+    limits: LimitOptions,
 
     /// Save time by leaving the dilations and the ratio empty
     #[arg(long)]
@@ -98,21 +97,16 @@ fn thread_count() -> RangedU64ValueParser<usize> {
 }
 
 impl Sweep {
-    pub fn execute(self) -> Result<ExitCode> {
-        let grid = Grid {
-            objects: self.object,
-            particles: self.particles,
-            arrangements: self.arrangement,
-            schedulers: self.scheduler,
-        };
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
+        let factors = self.factors(registry)?;
         let settings = Settings {
             seed: self.seed,
             trials: self.trials,
-            max_rounds: self.max_rounds,
+            limits: self.limits.into(),
             trial_threads: self.trial_threads,
             with_dilation: !self.no_dilation,
         };
-        let plan = Plan::new(&grid, settings)?;
+        let plan = Plan::new(factors, settings)?;
         let threads = self.threads.unwrap_or_else(cores);
         let interrupt = terminal::interrupt_flag();
         let mut progress = None;
@@ -127,13 +121,64 @@ impl Sweep {
             self.output.display(),
             describe(&standing)
         ))?;
-        let coated = standing.outcomes.get(COATED).copied().unwrap_or(0);
-        Ok(if coated == standing.total {
+        Ok(if standing.successes == standing.total {
             ExitCode::SUCCESS
         } else {
             ExitCode::FAILURE
         })
     }
+
+    fn factors(&self, registry: &Registry) -> Result<Factors> {
+        let named = self
+            .algorithm
+            .iter()
+            .map(|name| registry.named(name).cloned());
+        let algorithms = or_just(
+            &named.collect::<Result<Vec<_>>>()?,
+            registry.default_algorithm().clone(),
+        );
+        let first = &algorithms[0].description;
+        Ok(Factors {
+            parameters: assignments(&self.parameters)?,
+            objects: or_just(&self.object, first.example.object.parse()?),
+            // A coating's count depends on its object, so there it must be given.
+            particles: if first.is_coating {
+                self.particles.clone()
+            } else {
+                or_just(&self.particles, first.example.particles)
+            },
+            arrangements: or_just(&self.arrangement, first.example.arrangement),
+            schedulers: self.scheduler.clone(),
+            algorithms,
+        })
+    }
+}
+
+fn or_just<T: Clone>(given: &[T], default: T) -> Vec<T> {
+    if given.is_empty() {
+        vec![default]
+    } else {
+        given.to_vec()
+    }
+}
+
+/// In a list, a value without a key belongs to the key before it.
+fn assignments(lists: &[String]) -> Result<Vec<(String, String)>> {
+    let mut assignments = Vec::new();
+    for list in lists {
+        let mut key = None;
+        for item in list.split(',') {
+            let (new_key, value) = item
+                .split_once('=')
+                .map_or((None, item), |(key, value)| (Some(key), value));
+            key = new_key.or(key);
+            let key = key.ok_or_else(|| {
+                Error::input(format_args!("--param {list}: expected KEY=VALUE,..."))
+            })?;
+            assignments.push((key.trim().into(), value.into()));
+        }
+    }
+    Ok(assignments)
 }
 
 fn describe(standing: &Standing) -> String {

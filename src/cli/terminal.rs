@@ -6,22 +6,25 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use tracing_subscriber::EnvFilter;
+use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
 use crate::error::{Error, Result};
+use crate::trace::Playback;
 
 /// Prints a result and a newline. Unlike `println!`, it does not panic on a closed pipe.
-pub fn print(text: impl Display) -> Result<()> {
+pub(super) fn print(text: impl Display) -> Result<()> {
     printed(writeln!(io::stdout().lock(), "{text}"))
 }
 
-pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
+pub(super) fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(serde_json::to_string(value).map_err(Error::execution)?)
 }
 
 /// A reader that has closed the pipe has all it wants, so that is no failure.
-pub fn printed(attempt: io::Result<()>) -> Result<()> {
+pub(super) fn printed(attempt: io::Result<()>) -> Result<()> {
     match attempt {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::io("write to standard output", &cause))
@@ -31,27 +34,36 @@ pub fn printed(attempt: io::Result<()>) -> Result<()> {
 }
 
 /// Tells the user something that is not a result.
-pub fn remark(text: impl Display) {
+pub(super) fn remark(text: impl Display) {
     // With standard error closed there is nobody left to tell.
     let _ = writeln!(io::stderr().lock(), "{text}");
 }
 
-pub fn start_logging(verbosity: u8) {
+pub(super) fn start_logging(verbosity: u8) {
+    let asked = std::env::var("RUST_LOG")
+        .ok()
+        .filter(|text| !text.is_empty());
+    let own = |level| Targets::new().with_target("coat_actors", level);
     let filter = match verbosity {
-        0 => EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn")),
-        1 => EnvFilter::new("coat_actors=info"),
-        2 => EnvFilter::new("coat_actors=debug"),
-        _ => EnvFilter::new("coat_actors=trace"),
+        0 => asked
+            .and_then(|text| text.parse().ok())
+            .unwrap_or(own(Level::WARN)),
+        1 => own(Level::INFO),
+        2 => own(Level::DEBUG),
+        _ => own(Level::TRACE),
     };
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
+    let log = tracing_subscriber::fmt::layer()
         .with_writer(io::stderr)
-        .with_ansi(io::stderr().is_terminal())
-        .init();
+        .with_ansi(io::stderr().is_terminal());
+    // A program that has set up logging of its own keeps it.
+    let _ = tracing_subscriber::registry()
+        .with(log)
+        .with(filter)
+        .try_init();
 }
 
 /// A flag that Ctrl-C or SIGTERM raises. Call it once.
-pub fn interrupt_flag() -> Arc<AtomicBool> {
+pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
     let raised = Arc::clone(&flag);
     if let Err(cause) = ctrlc::set_handler(move || raised.store(true, Ordering::Relaxed)) {
@@ -61,12 +73,12 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
 }
 
 /// A bar on standard error that shows only at a terminal, once the job has proved long.
-pub struct Progress(ProgressBar);
+pub(super) struct Progress(ProgressBar);
 
 impl Progress {
     const PATIENCE: Duration = Duration::from_millis(500);
 
-    pub fn new(total: u64, unit: &str) -> Self {
+    pub(super) fn new(total: u64, unit: &str) -> Self {
         let template =
             format!("{{elapsed:>4}} {{bar:30}} {{human_pos}}/{{human_len}} {unit} {{msg}}");
         let style = ProgressStyle::with_template(&template).expect("the template is well formed");
@@ -74,7 +86,24 @@ impl Progress {
         Self(bar.with_style(style))
     }
 
-    pub fn show(&self, done: u64, detail: String) {
+    /// For a run or a replay of this many particles.
+    pub(super) fn of_particles(count: usize) -> Self {
+        Self::new(count as u64, "finished")
+    }
+
+    pub(super) fn show_round(&self, finished: u64, round: u64) {
+        self.show(finished, format!("in round {}", HumanCount(round)));
+    }
+
+    /// Call it at every activation: it seldom looks at the clock.
+    #[inline]
+    pub(super) fn follow(&self, playback: &Playback) {
+        if playback.activations().is_multiple_of(1 << 16) {
+            self.show_round(playback.finished(), playback.round());
+        }
+    }
+
+    pub(super) fn show(&self, done: u64, detail: String) {
         if self.0.is_hidden() && self.0.elapsed() > Self::PATIENCE {
             self.0.set_draw_target(ProgressDrawTarget::stderr());
         }

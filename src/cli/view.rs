@@ -6,16 +6,12 @@ use std::process::ExitCode;
 use clap::Args;
 use indicatif::{DecimalBytes, HumanCount};
 
+use super::registry::Registry;
 use super::terminal::{self, Progress};
-use crate::coating::Coating;
 use crate::error::{Error, Result};
 use crate::output;
 use crate::render::viewer::Page;
 use crate::run::Outcome;
-use crate::trace::Replay;
-
-/// Activations between looks at the clock.
-const STRETCH: u64 = 1 << 16;
 
 /// Write a web page that plays a trace, offline
 #[derive(Args)]
@@ -24,7 +20,7 @@ Examples:
   coat-actors --particles 500 --trace run.trace
   coat-actors view run.trace -o run.html
   coat-actors view run.trace -o small.html --max-size 0.5")]
-pub struct View {
+pub(super) struct View {
     /// A file recorded with `run --trace`
     trace: PathBuf,
 
@@ -38,14 +34,14 @@ pub struct View {
 }
 
 impl View {
-    pub fn execute(self) -> Result<ExitCode> {
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         output::check_distinct(&self.output, [&*self.trace])?;
         output::check_writable(&self.output)?;
-        let replay = Replay::open(&self.trace)?;
+        let (algorithm, replay) = registry.open(&self.trace)?;
         let name = self.trace.file_name().unwrap_or_default().to_string_lossy();
-        let progress = Progress::new(replay.header().particles as u64, "retired");
-        let page = Page::make(&name, replay, self.max_size, |replay| {
-            show_progress(&progress, replay)
+        let progress = Progress::of_particles(replay.header().particles);
+        let page = Page::make(&name, algorithm, replay, self.max_size, |replay| {
+            progress.follow(replay)
         })
         .map_err(|error| error.at(self.trace.display()))?;
         drop(progress);
@@ -69,20 +65,13 @@ impl View {
         if page.html.len() >= self.max_size {
             terminal::remark("warning: the first and last frames alone are larger than --max-size");
         }
-        if page.summary.outcome == Outcome::Truncated {
-            warn_of_cut(page.summary.activations);
+        if page.verdict.outcome == Outcome::Truncated {
+            warn_of_cut(page.verdict.activations);
         }
     }
 }
 
-pub fn show_progress(progress: &Progress, replay: &Replay<Coating>) {
-    if replay.activations().is_multiple_of(STRETCH) {
-        let detail = format!("in round {}", HumanCount(replay.round()));
-        progress.show(replay.finished(), detail);
-    }
-}
-
-pub fn warn_of_cut(activations: u64) {
+pub(super) fn warn_of_cut(activations: u64) {
     terminal::remark(format_args!(
         "warning: the trace is truncated; it is shown up to the cut, after activation {}",
         HumanCount(activations)

@@ -12,6 +12,8 @@ use crate::lattice::{Node, NodeSet, first_layers};
 
 /// How the particles of a generated instance start. They are all outside: holes stay empty.
 ///
+/// With no object, particle 0 is at the origin and the others start from it.
+///
 /// ```
 /// use coat_actors::Arrangement;
 ///
@@ -32,14 +34,27 @@ pub enum Arrangement {
     /// The paper's Theorem 1: layer 1 is full but for a gap below the object, and one more particle
     /// sits above it in layer 2. That makes B1 particles.
     Gap,
+    /// A random heap that encloses no empty node.
+    Solid,
 }
 
 impl Arrangement {
-    const ALL: [Self; 4] = [Self::Blob, Self::Line, Self::ShortLine, Self::Gap];
+    const ALL: [Self; 5] = [
+        Self::Blob,
+        Self::Solid,
+        Self::Line,
+        Self::ShortLine,
+        Self::Gap,
+    ];
 
     /// Whether the object decides how many particles there are.
     pub(crate) fn fixes_count(self) -> bool {
         matches!(self, Self::ShortLine | Self::Gap)
+    }
+
+    /// Whether the seed matters.
+    pub(crate) fn is_random(self) -> bool {
+        matches!(self, Self::Blob | Self::Solid)
     }
 
     pub(super) fn check_count(self, count: usize) -> Result<()> {
@@ -50,13 +65,14 @@ impl Arrangement {
         self.check_count(count)?;
         let solid = NodeSet::from(object);
         let Some(mut surface) = first_layers(&solid).into_iter().next() else {
-            return Err(Error::input("there is no object to place particles around"));
+            return self.place_alone(count, seed);
         };
         let top = middle_of_furthest_row(object, 1);
         // No object node is further north, so each step north-east is a layer further out.
         let line = |count| (1..).take(count).map(|up| Node::new(top.x, top.y + up));
         Ok(match self {
             Self::Blob => blob(solid, surface, count, seed),
+            Self::Solid => solid_heap(solid, surface, count, seed),
             Self::Line => line(count).collect(),
             Self::ShortLine => line(surface.len() - 1).collect(),
             Self::Gap => {
@@ -68,12 +84,27 @@ impl Arrangement {
         })
     }
 
+    fn place_alone(self, count: usize, seed: u64) -> Result<Vec<Node>> {
+        let origin = Node::new(0, 0);
+        let others = match self {
+            Self::Line => (1..).take(count).map(|x| Node::new(x, 0)).collect(),
+            Self::Blob | Self::Solid => self.place(&[origin], count, seed)?,
+            Self::ShortLine | Self::Gap => {
+                return Err(Error::input(format_args!(
+                    "the {self} arrangement needs an object"
+                )));
+            }
+        };
+        Ok([origin].into_iter().chain(others).take(count).collect())
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::Blob => "blob",
             Self::Line => "line",
             Self::ShortLine => "short-line",
             Self::Gap => "gap",
+            Self::Solid => "solid",
         }
     }
 }
@@ -94,9 +125,7 @@ fn middle_of_furthest_row(object: &[Node], north: i32) -> Node {
 /// The authors' generator: a random frontier node stays empty with probability 0.1, and otherwise
 /// gets a particle and adds its unvisited neighbours to the frontier.
 fn blob(mut visited: NodeSet, mut frontier: Vec<Node>, count: usize, seed: u64) -> Vec<Node> {
-    let mut rng = Pcg64Mcg::seed_from_u64(seed);
-    // Published seeds must keep their instances, and `rand` does not promise that of its ranges.
-    let mut below = |bound: usize| ((u128::from(rng.next_u64()) * bound as u128) >> 64) as usize;
+    let mut below = dice(seed);
     visited.extend(frontier.iter().copied());
     let mut particles = Vec::with_capacity(count);
     let mut left_empty = Vec::new();
@@ -118,6 +147,35 @@ fn blob(mut visited: NodeSet, mut frontier: Vec<Node>, count: usize, seed: u64) 
         }
     }
     particles
+}
+
+/// A random frontier node gets a particle if its taken neighbours form one arc, so that it closes
+/// no loop. Otherwise it leaves the frontier until a neighbour is taken.
+fn solid_heap(mut taken: NodeSet, mut frontier: Vec<Node>, count: usize, seed: u64) -> Vec<Node> {
+    let mut below = dice(seed);
+    let mut particles = Vec::with_capacity(count);
+    // The node beyond the outermost one always qualifies, so the frontier never runs out.
+    while particles.len() < count {
+        let node = frontier.swap_remove(below(frontier.len()));
+        let near = node.neighbours().map(|near| taken.contains(near));
+        let arcs = (0..6).filter(|&side| near[side] && !near[(side + 1) % 6]);
+        if arcs.count() == 1 && taken.insert(node) {
+            particles.push(node);
+            frontier.extend(
+                node.neighbours()
+                    .into_iter()
+                    .filter(|&near| !taken.contains(near)),
+            );
+        }
+    }
+    particles
+}
+
+/// Draws numbers below a bound. Published seeds must keep their instances, and `rand` does not
+/// promise that of its ranges.
+pub(super) fn dice(seed: u64) -> impl FnMut(usize) -> usize {
+    let mut rng = Pcg64Mcg::seed_from_u64(seed);
+    move |bound| ((u128::from(rng.next_u64()) * bound as u128) >> 64) as usize
 }
 
 impl FromStr for Arrangement {

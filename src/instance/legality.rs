@@ -3,7 +3,7 @@
 use crate::lattice::{Layers, Node, NodeSet, NodeTree, first_layers};
 
 /// Whether, in every region, no layer has a gap while a particle lies further out.
-pub fn is_legal(object: &[Node], particles: &[Node]) -> bool {
+pub(crate) fn is_legal(object: &[Node], particles: &[Node]) -> bool {
     let solid = NodeSet::from(object);
     let mut unplaced = NodeSet::from(particles);
     let mut placed = 0;
@@ -25,7 +25,7 @@ pub fn is_legal(object: &[Node], particles: &[Node]) -> bool {
 /// Each particle's layer, which is its distance to the object. It is `u32::MAX` with no object.
 ///
 /// The numbers are exact for any configuration, and a far particle costs no more than a near one.
-pub fn layer_numbers(object: &[Node], particles: &[Node]) -> Vec<u32> {
+pub(crate) fn layer_numbers(object: &[Node], particles: &[Node]) -> Vec<u32> {
     let surface = NodeTree::new(NodeSet::from(object).boundary().collect());
     let layer = |&node| u32::try_from(surface.distance(node)?).ok();
     particles

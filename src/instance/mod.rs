@@ -1,4 +1,4 @@
-//! Instances of the coating problem: validity, generators and file formats.
+//! Instances: their conditions, generators and file formats.
 
 mod arrangement;
 pub(crate) mod file;
@@ -8,7 +8,6 @@ pub(crate) mod limits;
 pub(crate) mod random;
 mod regions;
 mod shape;
-mod tunnels;
 mod validity;
 
 use std::path::Path;
@@ -17,7 +16,8 @@ pub use arrangement::Arrangement;
 pub(crate) use legality::{is_legal, layer_numbers};
 pub(crate) use regions::Regions;
 pub use shape::Shape;
-pub(crate) use validity::{Condition, Violation, find_violation};
+pub use validity::Violation;
+pub(crate) use validity::{coating_violation, disconnection};
 
 use crate::error::{Error, Result};
 use crate::lattice::{Node, NodeSet};
@@ -79,8 +79,8 @@ impl Instance {
 
     /// An object of the given shape, with particles arranged outside it.
     ///
-    /// The same arguments give the same instance in every release. Only [`Arrangement::Blob`] uses
-    /// `seed`. With [`Arrangement::Gap`] and [`Arrangement::ShortLine`] the object fixes the count,
+    /// The same arguments give the same instance in every release. Only [`Arrangement::Blob`] and
+    /// [`Arrangement::Solid`] use `seed`. With [`Arrangement::Gap`] and [`Arrangement::ShortLine`] the object fixes the count,
     /// and `particles` is not used. A concave shape may lack room for the particles, which
     /// [`validate`](Self::validate) reports.
     ///
@@ -162,24 +162,6 @@ impl Instance {
             }
         }
         Ok(())
-    }
-
-    /// Checks that Universal Coating applies: there is one connected object, every particle is
-    /// connected to it, and no tunnel is too narrow for the coating.
-    ///
-    /// # Errors
-    ///
-    /// The message names the broken condition and a node where it breaks.
-    ///
-    /// ```
-    /// use coat_actors::{Instance, Node};
-    ///
-    /// let adrift = Instance::new(vec![Node::new(0, 0)], vec![Node::new(5, 0)])?;
-    /// assert!(adrift.validate().unwrap_err().to_string().contains("(5, 0)"));
-    /// # Ok::<(), coat_actors::Error>(())
-    /// ```
-    pub fn validate(&self) -> Result<()> {
-        find_violation(self).map_or(Ok(()), |violation| Err(Error::input(violation)))
     }
 
     /// The object's nodes.

@@ -10,7 +10,7 @@ use crate::lattice::{Direction, Node, NodeSet};
 const ORIGIN: Node = Node::new(0, 0);
 
 /// A valid instance of up to five layers. Objects and arrangements vary with the seed.
-pub fn valid_instance(seed: u64) -> Instance {
+pub(crate) fn valid_instance(seed: u64) -> Instance {
     let mut rng = Pcg64Mcg::seed_from_u64(seed);
     // The kind of object is drawn once, so that those that are often too narrow get their share.
     let draw_object = *OBJECTS.choose(&mut rng).unwrap();
@@ -23,7 +23,7 @@ pub fn valid_instance(seed: u64) -> Instance {
 }
 
 /// An instance of the same kinds, which may have too narrow a tunnel or a split object.
-pub fn any_instance(seed: u64) -> Instance {
+pub(crate) fn any_instance(seed: u64) -> Instance {
     let mut rng = Pcg64Mcg::seed_from_u64(seed);
     let draw_object = *OBJECTS.choose(&mut rng).unwrap();
     populate(draw_object(&mut rng), &mut rng)

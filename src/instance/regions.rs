@@ -1,12 +1,14 @@
 //! The regions that an object divides the lattice into, and the particles in each.
 
+use rustc_hash::FxHashMap;
+
 use crate::lattice::{Layers, Node, NodeMap, NodeSet, first_layers};
 
 /// The outside, which is region 0, and the object's holes. Each is coated on its own.
 ///
 /// A region is a connected piece of layer 1, with the particles that are connected to it. That is
 /// defined for invalid instances too: the far-apart pieces of a split object have a region each.
-pub struct Regions {
+pub(crate) struct Regions {
     object: NodeSet,
     first_layers: Vec<Vec<Node>>,
     populations: Vec<usize>,
@@ -17,7 +19,7 @@ pub struct Regions {
 impl Regions {
     const DETACHED: u32 = u32::MAX;
 
-    pub fn new(object: &[Node], particles: &[Node]) -> Self {
+    pub(crate) fn new(object: &[Node], particles: &[Node]) -> Self {
         let solid = NodeSet::from(object);
         let first_layers = first_layers(&solid);
         let mut unclaimed = NodeSet::from(particles);
@@ -39,42 +41,50 @@ impl Regions {
         }
     }
 
-    pub fn object(&self) -> &NodeSet {
+    pub(crate) fn object(&self) -> &NodeSet {
         &self.object
     }
 
     /// How many regions there are, with or without particles.
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.first_layers.len()
     }
 
     /// The regions that hold particles.
-    pub fn inhabited(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn inhabited(&self) -> impl Iterator<Item = usize> {
         (0..self.count()).filter(|&region| self.populations[region] > 0)
     }
 
     /// The region of the particle with this number, or `None` if it is not connected to the object.
-    pub fn of_particle(&self, particle: usize) -> Option<usize> {
+    pub(crate) fn of_particle(&self, particle: usize) -> Option<usize> {
         let home = self.homes[particle];
         (home != Self::DETACHED).then_some(home as usize)
     }
 
     /// How many particles the region holds.
-    pub fn population(&self, region: usize) -> usize {
+    pub(crate) fn population(&self, region: usize) -> usize {
         self.populations[region]
     }
 
     /// The region's layer 1, sorted.
-    pub fn first_layer(&self, region: usize) -> &[Node] {
+    pub(crate) fn first_layer(&self, region: usize) -> &[Node] {
         &self.first_layers[region]
     }
 
-    pub fn layers(&self, region: usize) -> Layers<'_> {
+    /// The region of each node of layer 1.
+    pub(crate) fn first_layer_regions(&self) -> FxHashMap<Node, usize> {
+        let layers = self.first_layers.iter().enumerate();
+        layers
+            .flat_map(|(region, layer)| layer.iter().map(move |&node| (node, region)))
+            .collect()
+    }
+
+    pub(crate) fn layers(&self, region: usize) -> Layers<'_> {
         Layers::new(&self.object, self.first_layer(region))
     }
 
     /// The sizes B1, B2, … of the layers that the region's particles fill, wholly or in part.
-    pub fn layer_sizes(&self, region: usize) -> Vec<usize> {
+    pub(crate) fn layer_sizes(&self, region: usize) -> Vec<usize> {
         let mut layers = self.layers(region);
         let mut left = self.population(region);
         let mut sizes = Vec::new();

@@ -19,6 +19,7 @@ use crate::lattice::{Direction, Node};
 /// | `cup:R` | the lower four sides, two of them facing each other | R − 2 layers |
 /// | `spiral:S` | a spiral of S straight sides | 4 layers or more |
 /// | `ring:R` | all nodes at distance R from the centre, around a hole | any number outside |
+/// | `none` | no object, for algorithms that have none | |
 ///
 /// ```
 /// use coat_actors::Shape;
@@ -44,10 +45,11 @@ enum Family {
     Cup,
     Spiral,
     Ring,
+    None,
 }
 
 impl Family {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 9] = [
         Self::Hexagon,
         Self::Line,
         Self::Wedge,
@@ -56,6 +58,7 @@ impl Family {
         Self::Cup,
         Self::Spiral,
         Self::Ring,
+        Self::None,
     ];
 
     fn name(self) -> &'static str {
@@ -68,6 +71,7 @@ impl Family {
             Self::Cup => "cup",
             Self::Spiral => "spiral",
             Self::Ring => "ring",
+            Self::None => "none",
         }
     }
 
@@ -82,6 +86,7 @@ impl Family {
             Self::Cup => 4 * size + 1,
             Self::Spiral => size * (size + 7) + 1,
             Self::Ring => 6 * size,
+            Self::None => 0,
         }
     }
 }
@@ -110,6 +115,7 @@ impl Shape {
             Family::Cup => path(Node::new(-size, size), sides(4..8)),
             Family::Spiral => path(origin, (0..size).map(|side| (side as usize, 8 + 2 * side))),
             Family::Ring => path(Node::new(0, -size), sides(0..6)).split_off(1),
+            Family::None => Vec::new(),
         }
     }
 }
@@ -139,6 +145,10 @@ impl FromStr for Shape {
                 "unknown shape `{name}`; the shapes are {known}"
             ))
         })?;
+        if family == Family::None {
+            let shape = size.is_empty().then_some(Self { family, size: 0 });
+            return shape.ok_or_else(|| Error::input(format_args!("`{text}`: none takes no size")));
+        }
         let name = family.name();
         let smallest = u32::from(family != Family::Hexagon);
         let too_large = || {
@@ -159,18 +169,24 @@ impl FromStr for Shape {
 
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.family.name(), self.size)
+        match self.family {
+            Family::None => f.write_str(self.family.name()),
+            family => write!(f, "{}:{}", family.name(), self.size),
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::instance::{Condition, Instance, find_violation};
+    use crate::instance::{Instance, Violation, coating_violation};
 
     #[test]
     fn every_shape_is_connected_and_has_its_predicted_size() {
-        for family in Family::ALL {
+        for family in Family::ALL
+            .into_iter()
+            .filter(|&family| family != Family::None)
+        {
             for size in 1..15 {
                 let shape = Shape { family, size };
                 assert_eq!(shape.to_string().parse::<Shape>().unwrap(), shape);
@@ -181,8 +197,8 @@ mod tests {
                     "{shape}"
                 );
                 assert_eq!(
-                    find_violation(&bare).unwrap().condition,
-                    Condition::NoParticles
+                    coating_violation(&bare).unwrap().condition,
+                    Violation::NO_PARTICLES
                 );
             }
         }

@@ -1,43 +1,53 @@
-//! The conditions under which Universal Coating is promised to work.
+//! Why an instance is refused: the model's conditions, and those of the coating problem.
 
 use std::fmt;
 
-use serde::Serialize;
-
-use super::tunnels::{Tunnel, find_tunnel};
 use super::{Instance, Regions};
 use crate::lattice::{Node, NodeSet};
 
-/// A way in which an instance can be invalid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Condition {
-    NoObject,
-    SplitObject,
-    NoParticles,
-    DetachedParticles,
-    NarrowTunnel,
-}
-
-/// Why an instance is invalid. It displays as a sentence for the user.
+/// Why an algorithm does not accept an instance. It displays as a sentence for the user.
+///
+/// ```
+/// use coat_actors::{Node, Violation};
+///
+/// let violation = Violation::new("hole", "the particles enclose a hole").at([Node::new(2, 0)]);
+/// assert_eq!(violation.to_string(), "the particles enclose a hole");
+/// ```
 #[derive(Clone, Debug)]
 pub struct Violation {
-    pub condition: Condition,
+    pub(crate) condition: &'static str,
     /// Every node at which the condition breaks. The message names the first.
-    pub nodes: Vec<Node>,
-    /// For a narrow tunnel, the most particles that its region can take.
-    pub room: Option<usize>,
+    pub(crate) nodes: Vec<Node>,
+    /// The most particles that would be accepted, where the count is the trouble.
+    pub(crate) room: Option<usize>,
     message: String,
 }
 
 impl Violation {
-    fn new(condition: Condition, nodes: Vec<Node>, message: impl Into<String>) -> Self {
+    pub(crate) const NO_PARTICLES: &str = "no_particles";
+
+    /// `condition` names the broken condition, for `check --json`.
+    pub fn new(condition: &'static str, message: impl Into<String>) -> Self {
         Self {
             condition,
-            nodes,
+            nodes: Vec::new(),
             room: None,
             message: message.into(),
         }
+    }
+
+    /// Gives the nodes at which it breaks, which `render` marks.
+    #[must_use]
+    pub fn at(self, nodes: impl IntoIterator<Item = Node>) -> Self {
+        Self {
+            nodes: nodes.into_iter().collect(),
+            ..self
+        }
+    }
+
+    pub(crate) fn no_particles() -> Self {
+        let message = "there are no particles; --particles N places some around the object";
+        Self::new(Self::NO_PARTICLES, message)
     }
 }
 
@@ -47,26 +57,33 @@ impl fmt::Display for Violation {
     }
 }
 
-/// The first condition that the instance breaks, in the order of [`Condition`].
-pub fn find_violation(instance: &Instance) -> Option<Violation> {
+/// The particles that are not joined to particle 0, directly or by way of the object.
+pub(crate) fn disconnection(instance: &Instance) -> Option<Violation> {
+    let particles = instance.particles();
+    let mut unreached: NodeSet = instance.object().iter().chain(particles).copied().collect();
+    unreached.take_connected(particles.first().copied());
+    let strays: Vec<_> = particles
+        .iter()
+        .copied()
+        .filter(|&node| unreached.contains(node))
+        .collect();
+    let message = format!(
+        "the system is not connected: nothing joins {} to {}",
+        strays.first()?,
+        particles[0]
+    );
+    Some(Violation::new("disconnected", message).at(strays))
+}
+
+/// The first condition of the coating problem that the instance breaks.
+pub(crate) fn coating_violation(instance: &Instance) -> Option<Violation> {
     let (object, particles) = (instance.object(), instance.particles());
     if object.is_empty() {
-        let message = "there is no object to coat";
-        return Some(Violation::new(Condition::NoObject, Vec::new(), message));
+        return Some(Violation::new("no_object", "there is no object to coat"));
     }
-    if let Some(violation) = split_object(object) {
-        return Some(violation);
-    }
-    if particles.is_empty() {
-        let message = "there are no particles; --particles N places some around the object";
-        return Some(Violation::new(Condition::NoParticles, Vec::new(), message));
-    }
-    let regions = Regions::new(object, particles);
-    detached_particles(particles, &regions).or_else(|| {
-        regions
-            .inhabited()
-            .find_map(|region| narrow_tunnel(&regions, region))
-    })
+    split_object(object)
+        .or_else(|| particles.is_empty().then(Violation::no_particles))
+        .or_else(|| detached_particles(particles, &Regions::new(object, particles)))
 }
 
 fn split_object(object: &[Node]) -> Option<Violation> {
@@ -87,7 +104,7 @@ fn split_object(object: &[Node]) -> Option<Violation> {
         "the object is not connected: no path of object nodes joins {} to {}",
         strays[0], largest[0]
     );
-    Some(Violation::new(Condition::SplitObject, strays, message))
+    Some(Violation::new("split_object", message).at(strays))
 }
 
 fn detached_particles(particles: &[Node], regions: &Regions) -> Option<Violation> {
@@ -101,23 +118,5 @@ fn detached_particles(particles: &[Node], regions: &Regions) -> Option<Violation
         nodes.len(),
         particles.len()
     );
-    Some(Violation::new(Condition::DetachedParticles, nodes, message))
-}
-
-fn narrow_tunnel(regions: &Regions, region: usize) -> Option<Violation> {
-    let population = regions.population(region);
-    let Tunnel { layer, nodes, room } = find_tunnel(regions.layers(region), population)?;
-    let (place, holder) = match region {
-        0 => ("the object has too narrow a tunnel", "the object"),
-        _ => ("a hole in the object is too narrow a tunnel", "the hole"),
-    };
-    let message = format!(
-        "{place} at {}, where layer {layer} runs into itself: {holder} has room for {room} \
-         particles, not {population}",
-        nodes[0]
-    );
-    Some(Violation {
-        room: Some(room),
-        ..Violation::new(Condition::NarrowTunnel, nodes, message)
-    })
+    Some(Violation::new("detached_particles", message).at(nodes))
 }

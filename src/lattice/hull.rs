@@ -6,7 +6,7 @@ use super::Node;
 ///
 /// The distance between two nodes is their largest difference on these three axes.
 #[derive(Clone, Copy, Debug)]
-pub struct Hull {
+pub(crate) struct Hull {
     low: [i64; 3],
     high: [i64; 3],
 }
@@ -18,12 +18,12 @@ fn axes(node: Node) -> [i64; 3] {
 
 impl Hull {
     /// The hull of no nodes, which is further from every node than any node is.
-    pub const EMPTY: Self = Self {
+    pub(crate) const EMPTY: Self = Self {
         low: [i64::MAX / 2; 3],
         high: [i64::MIN / 2; 3],
     };
 
-    pub fn of(nodes: impl IntoIterator<Item = Node>) -> Self {
+    pub(crate) fn of(nodes: impl IntoIterator<Item = Node>) -> Self {
         let mut hull = Self::EMPTY;
         for place in nodes.into_iter().map(axes) {
             hull.low = [0, 1, 2].map(|axis| hull.low[axis].min(place[axis]));
@@ -33,19 +33,19 @@ impl Hull {
     }
 
     /// No node of the hull is nearer to `node` than this. It is 0 inside the hull.
-    pub fn distance(&self, node: Node) -> u64 {
+    pub(crate) fn distance(&self, node: Node) -> u64 {
         let place = axes(node);
         let outside =
             |axis: usize| (self.low[axis] - place[axis]).max(place[axis] - self.high[axis]);
         outside(0).max(outside(1)).max(outside(2)).max(0) as u64
     }
 
-    pub fn contains(&self, node: Node) -> bool {
+    pub(crate) fn contains(&self, node: Node) -> bool {
         self.distance(node) == 0
     }
 
     /// A function that orders nodes along the axis on which the hull is widest.
-    pub fn along_widest_axis(&self) -> impl Fn(&Node) -> i64 + use<> {
+    pub(crate) fn along_widest_axis(&self) -> impl Fn(&Node) -> i64 + use<> {
         let width = |&axis: &usize| self.high[axis] - self.low[axis];
         let widest = (0..3).max_by_key(width).unwrap_or(0);
         move |&node| axes(node)[widest]

@@ -3,7 +3,7 @@
 use super::{Node, NodeSet};
 
 /// Layer 1 of each region, sorted. The outside comes first, and then the holes.
-pub fn first_layers(object: &NodeSet) -> Vec<Vec<Node>> {
+pub(crate) fn first_layers(object: &NodeSet) -> Vec<Vec<Node>> {
     let mut unassigned = NodeSet::default();
     let mut surface: Vec<Node> = object
         .boundary()
@@ -24,7 +24,7 @@ pub fn first_layers(object: &NodeSet) -> Vec<Vec<Node>> {
 }
 
 /// A cursor over the layers of one region, from the object outwards.
-pub struct Layers<'a> {
+pub(crate) struct Layers<'a> {
     object: &'a NodeSet,
     /// All the layers before the current one.
     passed: NodeSet,
@@ -35,7 +35,7 @@ pub struct Layers<'a> {
 
 impl<'a> Layers<'a> {
     /// Starts at the region's layer 1.
-    pub fn new(object: &'a NodeSet, first_layer: &[Node]) -> Self {
+    pub(crate) fn new(object: &'a NodeSet, first_layer: &[Node]) -> Self {
         Self {
             object,
             passed: NodeSet::default(),
@@ -46,26 +46,26 @@ impl<'a> Layers<'a> {
     }
 
     /// The current layer. It is empty once a hole is used up.
-    pub fn nodes(&self) -> &[Node] {
+    pub(crate) fn nodes(&self) -> &[Node] {
         &self.nodes
     }
 
-    pub fn number(&self) -> u32 {
+    pub(crate) fn number(&self) -> u32 {
         self.number
     }
 
     /// Whether the node is in the current layer.
-    pub fn contains(&self, node: Node) -> bool {
+    pub(crate) fn contains(&self, node: Node) -> bool {
         self.members.contains(node)
     }
 
     /// Whether the node is in the object or in an earlier layer.
-    pub fn is_below(&self, node: Node) -> bool {
+    pub(crate) fn is_below(&self, node: Node) -> bool {
         self.passed.contains(node) || self.object.contains(node)
     }
 
     /// Moves on to the next layer.
-    pub fn advance(&mut self) {
+    pub(crate) fn advance(&mut self) {
         self.passed.extend(self.nodes.iter().copied());
         let mut members = NodeSet::default();
         let neighbours = self.nodes.iter().flat_map(|node| node.neighbours());

@@ -6,8 +6,9 @@ mod node;
 mod set;
 mod tree;
 
-pub use hull::Hull;
-pub use layers::{Layers, first_layers};
-pub use node::{Direction, Node};
-pub use set::{NodeMap, NodeSet};
-pub use tree::{Branch, NodeTree};
+pub(crate) use hull::Hull;
+pub(crate) use layers::{Layers, first_layers};
+pub(crate) use node::Direction;
+pub use node::Node;
+pub(crate) use set::{NodeMap, NodeSet};
+pub(crate) use tree::{Branch, NodeTree};

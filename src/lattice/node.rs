@@ -49,29 +49,29 @@ impl fmt::Display for Node {
 
 /// A compass direction, numbered counter-clockwise from east. Rules never see one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Direction(u8);
+pub(crate) struct Direction(u8);
 
 impl Direction {
-    pub const ALL: [Self; 6] = [Self(0), Self(1), Self(2), Self(3), Self(4), Self(5)];
+    pub(crate) const ALL: [Self; 6] = [Self(0), Self(1), Self(2), Self(3), Self(4), Self(5)];
 
-    pub const fn new(index: usize) -> Self {
+    pub(crate) const fn new(index: usize) -> Self {
         Self((index % 6) as u8)
     }
 
-    pub const fn index(self) -> usize {
+    pub(crate) const fn index(self) -> usize {
         self.0 as usize
     }
 
-    pub const fn offset(self) -> (i32, i32) {
+    pub(crate) const fn offset(self) -> (i32, i32) {
         [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)][self.index()]
     }
 
     /// The direction `sixths` of a turn further counter-clockwise.
-    pub const fn turned(self, sixths: usize) -> Self {
+    pub(crate) const fn turned(self, sixths: usize) -> Self {
         Self::new(self.index() + sixths)
     }
 
-    pub const fn opposite(self) -> Self {
+    pub(crate) const fn opposite(self) -> Self {
         self.turned(3)
     }
 }

@@ -15,18 +15,18 @@ fn tile_and_bit(node: Node) -> (Tile, u64) {
 
 /// A set of nodes.
 #[derive(Clone, Debug, Default)]
-pub struct NodeSet {
+pub(crate) struct NodeSet {
     tiles: FxHashMap<Tile, u64>,
 }
 
 impl NodeSet {
-    pub fn contains(&self, node: Node) -> bool {
+    pub(crate) fn contains(&self, node: Node) -> bool {
         let (tile, bit) = tile_and_bit(node);
         self.tiles.get(&tile).is_some_and(|bits| bits & bit != 0)
     }
 
     /// Returns whether the node is new.
-    pub fn insert(&mut self, node: Node) -> bool {
+    pub(crate) fn insert(&mut self, node: Node) -> bool {
         let (tile, bit) = tile_and_bit(node);
         let bits = self.tiles.entry(tile).or_default();
         let is_new = *bits & bit == 0;
@@ -35,7 +35,7 @@ impl NodeSet {
     }
 
     /// Returns whether the node was there.
-    pub fn remove(&mut self, node: Node) -> bool {
+    pub(crate) fn remove(&mut self, node: Node) -> bool {
         let (tile, bit) = tile_and_bit(node);
         self.tiles.get_mut(&tile).is_some_and(|bits| {
             let was_there = *bits & bit != 0;
@@ -45,7 +45,7 @@ impl NodeSet {
     }
 
     /// The members that have a neighbour outside the set, in no particular order.
-    pub fn boundary(&self) -> impl Iterator<Item = Node> {
+    pub(crate) fn boundary(&self) -> impl Iterator<Item = Node> {
         // Tiles border on each other in the same six directions as nodes.
         let is_full = |tile: Node| self.tiles.get(&(tile.x, tile.y)) == Some(&u64::MAX);
         let exposed = self.tiles.iter().filter(move |&(&(x, y), &bits)| {
@@ -59,7 +59,7 @@ impl NodeSet {
     }
 
     /// Removes and returns the members that a path of members joins to any of `starts`.
-    pub fn take_connected(&mut self, starts: impl IntoIterator<Item = Node>) -> Vec<Node> {
+    pub(crate) fn take_connected(&mut self, starts: impl IntoIterator<Item = Node>) -> Vec<Node> {
         let mut taken: Vec<Node> = starts.into_iter().filter(|&at| self.remove(at)).collect();
         let mut visited = 0;
         while let Some(node) = taken.get(visited) {
@@ -95,7 +95,7 @@ impl From<&[Node]> for NodeSet {
 
 /// A value for each node of a fixed set. The values are packed, with no slot for absent nodes.
 #[derive(Clone, Debug)]
-pub struct NodeMap<T> {
+pub(crate) struct NodeMap<T> {
     /// Each tile's members, and where their values begin.
     tiles: FxHashMap<Tile, (u64, usize)>,
     values: Vec<T>,
@@ -103,7 +103,7 @@ pub struct NodeMap<T> {
 
 impl<T: Copy> NodeMap<T> {
     /// Maps each of `keys` to `value`.
-    pub fn filled(keys: &NodeSet, value: T) -> Self {
+    pub(crate) fn filled(keys: &NodeSet, value: T) -> Self {
         let mut count = 0;
         let place = |(&tile, &bits): (&Tile, &u64)| {
             let first = count;
@@ -115,12 +115,12 @@ impl<T: Copy> NodeMap<T> {
         Self { tiles, values }
     }
 
-    pub fn get(&self, node: Node) -> Option<T> {
+    pub(crate) fn get(&self, node: Node) -> Option<T> {
         self.slot(node).map(|slot| self.values[slot])
     }
 
     /// Does nothing if the node is not one of the keys.
-    pub fn set(&mut self, node: Node, value: T) {
+    pub(crate) fn set(&mut self, node: Node, value: T) {
         if let Some(slot) = self.slot(node) {
             self.values[slot] = value;
         }
@@ -135,7 +135,7 @@ impl<T: Copy> NodeMap<T> {
 
 impl NodeMap<u32> {
     /// Maps each node to its position in `nodes`.
-    pub fn positions(nodes: &[Node]) -> Self {
+    pub(crate) fn positions(nodes: &[Node]) -> Self {
         let mut map = Self::filled(&nodes.into(), 0);
         for (position, &node) in (0..).zip(nodes) {
             map.set(node, position);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Hull, Node, NodeSet};
 
 /// A fixed list of nodes, ordered so that each half of it, recursively, is a compact patch.
-pub struct NodeTree {
+pub(crate) struct NodeTree {
     nodes: Vec<Node>,
     /// Indexed by [`Branch::id`].
     hulls: Vec<Hull>,
@@ -13,7 +13,7 @@ pub struct NodeTree {
 
 /// A run of a tree's nodes.
 #[derive(Clone, Copy)]
-pub struct Branch {
+pub(crate) struct Branch {
     /// 1 for the root, and 2i and 2i + 1 for the halves of i.
     pub id: usize,
     start: usize,
@@ -32,12 +32,12 @@ impl Branch {
     }
 
     /// The positions of its nodes in [`NodeTree::nodes`].
-    pub fn span(self) -> Range<usize> {
+    pub(crate) fn span(self) -> Range<usize> {
         self.start..self.end
     }
 
     /// `None` for a leaf.
-    pub fn halves(self) -> Option<[Self; 2]> {
+    pub(crate) fn halves(self) -> Option<[Self; 2]> {
         let middle = self.start.midpoint(self.end);
         let half = |id, start, end| Self { id, start, end };
         (self.span().len() > Self::LEAF_SIZE).then(|| {
@@ -50,12 +50,12 @@ impl Branch {
 }
 
 impl NodeTree {
-    pub fn new(nodes: Vec<Node>) -> Self {
+    pub(crate) fn new(nodes: Vec<Node>) -> Self {
         Self::halved_by(nodes, halve)
     }
 
     /// Slower to build, but nodes on the two sides of a wall seldom share a branch.
-    pub fn of_connected_patches(nodes: Vec<Node>) -> Self {
+    pub(crate) fn of_connected_patches(nodes: Vec<Node>) -> Self {
         Self::halved_by(nodes, halve_between_pieces)
     }
 
@@ -68,25 +68,25 @@ impl NodeTree {
     }
 
     /// The nodes, in the tree's order.
-    pub fn nodes(&self) -> &[Node] {
+    pub(crate) fn nodes(&self) -> &[Node] {
         &self.nodes
     }
 
     /// Every [`Branch::id`] is below this.
-    pub fn branch_ids(&self) -> usize {
+    pub(crate) fn branch_ids(&self) -> usize {
         self.hulls.len()
     }
 
-    pub fn hull(&self, branch: Branch) -> &Hull {
+    pub(crate) fn hull(&self, branch: Branch) -> &Hull {
         &self.hulls[branch.id]
     }
 
-    pub fn root(&self) -> Branch {
+    pub(crate) fn root(&self) -> Branch {
         Branch::root(self.nodes.len())
     }
 
     /// The distance from `from` to the nearest node, if there is a node.
-    pub fn distance(&self, from: Node) -> Option<u64> {
+    pub(crate) fn distance(&self, from: Node) -> Option<u64> {
         (!self.nodes.is_empty()).then(|| self.improve(self.root(), from, u64::MAX))
     }
 

@@ -2,7 +2,14 @@
 
 use std::marker::PhantomData;
 
-use super::{End, Memory, Motion, Occupant, Port, Pose, Scene, Sighting, set_bits};
+use super::random::{chance_of, die_of};
+use super::{
+    End, Memory, Motion, Neighbour, Occupant, Parameter, ParameterType, Parameters, Port, Sighting,
+    Snapshot, set_bits,
+};
+
+/// Gives an activation's first, second, … random word.
+pub(crate) type Draws<'a> = &'a dyn Fn(u32) -> u64;
 
 /// One particle's view of its surroundings, for the length of one atomic activation.
 ///
@@ -10,19 +17,24 @@ use super::{End, Memory, Motion, Occupant, Port, Pose, Scene, Sighting, set_bits
 /// showing the positions it started with. A movement that the model forbids panics, which ends the
 /// run with an error.
 pub struct Activation<'a, M> {
-    scene: &'a mut Scene,
-    /// Gives this activation's first, second, … coin.
-    coins: &'a dyn Fn(u32) -> bool,
+    snapshot: &'a mut Snapshot,
+    draws: Draws<'a>,
+    parameters: &'a Parameters,
     memory: PhantomData<M>,
 }
 
 impl<'a, M: Memory> Activation<'a, M> {
     #[inline]
-    pub(crate) fn new(scene: &'a mut Scene, coins: &'a dyn Fn(u32) -> bool) -> Self {
-        (scene.written, scene.coins_drawn, scene.motion) = (0, 0, Motion::None);
+    pub(crate) fn new(
+        snapshot: &'a mut Snapshot,
+        draws: Draws<'a>,
+        parameters: &'a Parameters,
+    ) -> Self {
+        (snapshot.written, snapshot.draws, snapshot.motion) = (0, 0, Motion::None);
         Self {
-            scene,
-            coins,
+            snapshot,
+            draws,
+            parameters,
             memory: PhantomData,
         }
     }
@@ -30,19 +42,32 @@ impl<'a, M: Memory> Activation<'a, M> {
     /// This particle's memory.
     #[inline]
     pub fn memory(&self) -> M {
-        M::from_bits(self.scene.me.memory)
+        self.unpack(self.snapshot.me.memory, Snapshot::MY_SLOT)
     }
 
     /// Replaces this particle's memory.
     #[inline]
     pub fn set_memory(&mut self, memory: M) {
-        self.scene.me.memory = memory.to_bits();
+        let [lower, upper @ ..] = memory.to_stored_words();
+        self.snapshot.me.memory = lower;
+        if M::IS_WIDE {
+            self.snapshot.upper_words[Snapshot::MY_SLOT] = upper;
+        }
+    }
+
+    /// The value of one of the algorithm's parameters, which is the same for every particle.
+    ///
+    /// # Panics
+    /// If it is not in [`Algorithm::PARAMETERS`](crate::Algorithm::PARAMETERS).
+    #[inline]
+    pub fn parameter<T: ParameterType>(&self, parameter: Parameter<T>) -> T {
+        self.parameters.get(parameter)
     }
 
     /// The port that leads from the head to the tail, or `None` if the particle is contracted.
     #[inline]
     pub fn tail_port(&self) -> Option<Port> {
-        tail_port(self.scene.me.pose)
+        self.snapshot.me.pose.tail_port()
     }
 
     /// Whether the node behind this port is empty.
@@ -60,14 +85,15 @@ impl<'a, M: Memory> Activation<'a, M> {
     /// The other particle behind this port, if there is one.
     #[inline]
     pub fn neighbour(&self, end: End, port: Port) -> Option<Neighbour<M>> {
-        let seen = *self.sighting(end, port);
-        let me = &self.scene.me;
-        let is_other = seen.occupant.is_particle() & (seen.occupant.row() != me.occupant.row());
-        is_other.then_some(Neighbour {
-            seen,
-            viewer: me.pose,
-            through: port,
-            memory: PhantomData,
+        let slot = self.snapshot.slot(end, port);
+        let seen = &self.snapshot.around[slot];
+        self.is_other(seen).then(|| {
+            Neighbour::new(
+                self.unpack(seen.memory, slot),
+                seen,
+                self.snapshot.me.pose,
+                port,
+            )
         })
     }
 
@@ -77,31 +103,57 @@ impl<'a, M: Memory> Activation<'a, M> {
     /// If no other particle is there.
     #[inline]
     pub fn write(&mut self, end: End, port: Port, memory: M) {
-        let target = self
-            .neighbour(end, port)
-            .expect("a rule wrote to a port with no neighbour");
-        let bits = memory.to_bits();
-        if bits == target.seen.memory {
+        let slot = self.snapshot.slot(end, port);
+        let target = self.snapshot.around[slot];
+        assert!(
+            self.is_other(&target),
+            "a rule wrote to a port with no neighbour"
+        );
+        let [lower, upper @ ..] = memory.to_stored_words();
+        if lower == target.memory && (!M::IS_WIDE || upper == self.snapshot.upper_words[slot]) {
             return;
         }
         // An expanded particle, or its neighbour, shows through several ports.
-        let slots = if self.scene.me.pose.tail().is_some() {
+        let slots = if self.snapshot.me.pose.tail().is_some() {
             12
         } else {
             6
         };
         let mut showing = 0_u16;
-        for (slot, seen) in self.scene.around[..slots].iter_mut().enumerate() {
-            showing |= u16::from(seen.occupant.row() == target.seen.occupant.row()) << slot;
+        for (slot, seen) in self.snapshot.around[..slots].iter_mut().enumerate() {
+            showing |= u16::from(seen.occupant.row() == target.occupant.row()) << slot;
         }
-        self.scene.written |= showing & showing.wrapping_neg();
-        set_bits(showing).for_each(|slot| self.scene.around[slot].memory = bits);
+        self.snapshot.written |= showing & showing.wrapping_neg();
+        for slot in set_bits(showing) {
+            self.snapshot.around[slot].memory = lower;
+            if M::IS_WIDE {
+                self.snapshot.upper_words[slot] = upper;
+            }
+        }
     }
 
     /// Flips a fair coin. This counts as a change, so the particle is activated again.
     pub fn coin(&mut self) -> bool {
-        self.scene.coins_drawn += 1;
-        (self.coins)(self.scene.coins_drawn - 1)
+        self.draw() >> 63 == 1
+    }
+
+    /// Rolls a fair die, for a number from 0 to `sides - 1`. Like a coin, it counts as a change.
+    ///
+    /// # Panics
+    /// If `sides` is 0.
+    #[inline]
+    pub fn die(&mut self, sides: u32) -> u32 {
+        die_of(self.draw(), sides)
+    }
+
+    /// Flips a biased coin, which is true with this probability. Anything from 1 up is certain.
+    /// Like a fair coin, it counts as a change.
+    ///
+    /// # Panics
+    /// If `probability` is not a number.
+    #[inline]
+    pub fn chance(&mut self, probability: f64) -> bool {
+        chance_of(self.draw(), probability)
     }
 
     /// Expands into the empty node behind `port`, which becomes the head.
@@ -127,11 +179,20 @@ impl<'a, M: Memory> Activation<'a, M> {
     /// If the particle is contracted, or this activation has already moved.
     #[inline]
     pub fn contract(&mut self) {
+        self.contract_out_of(End::Tail);
+    }
+
+    /// Gives up either node, and keeps the other.
+    ///
+    /// # Panics
+    /// As [`contract`](Self::contract).
+    #[inline]
+    pub fn contract_out_of(&mut self, end: End) {
         assert!(
             self.tail_port().is_some(),
             "a contracted particle cannot contract"
         );
-        self.make(Motion::Contract);
+        self.make(Motion::Contract(end));
     }
 
     /// Expands into the tail behind `port`, making its owner contract.
@@ -141,14 +202,25 @@ impl<'a, M: Memory> Activation<'a, M> {
     /// already moved.
     #[inline]
     pub fn push(&mut self, port: Port) {
+        self.push_out_of(End::Tail, port);
+    }
+
+    /// Expands into the head or the tail behind `port`, making its owner contract into the other.
+    ///
+    /// # Panics
+    /// If the particle is expanded, that end of an expanded neighbour is not there, or this
+    /// activation has already moved.
+    #[inline]
+    pub fn push_out_of(&mut self, end: End, port: Port) {
         assert!(
             self.tail_port().is_none(),
             "an expanded particle cannot push"
         );
         let pushed = self.neighbour(End::Head, port);
         assert!(
-            pushed.is_some_and(|other| other.end() == End::Tail),
-            "a push needs an expanded neighbour's tail"
+            pushed.is_some_and(|other| other.end() == end && other.tail_port().is_some()),
+            "a push needs an expanded neighbour's {}",
+            if end == End::Head { "head" } else { "tail" }
         );
         self.make(Motion::Push(port));
     }
@@ -160,86 +232,59 @@ impl<'a, M: Memory> Activation<'a, M> {
     /// already moved.
     #[inline]
     pub fn pull(&mut self, port: Port) {
+        self.pull_into(End::Tail, port);
+    }
+
+    /// Gives up either node, making the neighbour behind that node's `port` expand into it.
+    ///
+    /// # Panics
+    /// As [`pull`](Self::pull).
+    #[inline]
+    pub fn pull_into(&mut self, end: End, port: Port) {
         assert!(
             self.tail_port().is_some(),
             "a contracted particle cannot pull"
         );
-        let pulled = self.neighbour(End::Tail, port);
+        let pulled = self.neighbour(end, port);
         assert!(
             pulled.is_some_and(|other| other.tail_port().is_none()),
             "a pull needs a contracted neighbour"
         );
-        self.make(Motion::Pull(port));
+        self.make(Motion::Pull(end, port));
+    }
+
+    #[inline]
+    fn draw(&mut self) -> u64 {
+        self.snapshot.draws += 1;
+        (self.draws)(self.snapshot.draws - 1)
+    }
+
+    #[inline]
+    fn unpack(&self, lower: u128, slot: usize) -> M {
+        let [middle, upper] = if M::IS_WIDE {
+            self.snapshot.upper_words[slot]
+        } else {
+            [0; 2]
+        };
+        M::from_stored_words([lower, middle, upper])
+    }
+
+    #[inline]
+    fn is_other(&self, seen: &Sighting) -> bool {
+        seen.occupant.is_particle() & (seen.occupant.row() != self.snapshot.me.occupant.row())
     }
 
     #[inline]
     fn make(&mut self, motion: Motion) {
         assert!(
-            self.scene.motion == Motion::None,
+            self.snapshot.motion == Motion::None,
             "an activation makes at most one movement"
         );
-        self.scene.motion = motion;
+        self.snapshot.motion = motion;
     }
 
     #[inline]
     fn sighting(&self, end: End, port: Port) -> &Sighting {
-        &self.scene.around[self.scene.slot(end, port)]
+        &self.snapshot.around[self.snapshot.slot(end, port)]
     }
-}
-
-/// Another particle, as seen through one port at one moment.
-#[derive(Clone, Copy)]
-pub struct Neighbour<M> {
-    seen: Sighting,
-    viewer: Pose,
-    through: Port,
-    memory: PhantomData<M>,
-}
-
-impl<M: Memory> Neighbour<M> {
-    /// Its memory. Ports stored there are in its own labels.
-    #[inline]
-    pub fn memory(&self) -> M {
-        M::from_bits(self.seen.memory)
-    }
-
-    /// Which of its nodes the port leads to: [`End::Head`] if it is contracted.
-    #[inline]
-    pub fn end(&self) -> End {
-        self.seen.occupant.end()
-    }
-
-    /// Its port from its head to its tail, or `None` if it is contracted.
-    #[inline]
-    pub fn tail_port(&self) -> Option<Port> {
-        tail_port(self.seen.pose)
-    }
-
-    /// Its label for the edge through which it is seen.
-    #[inline]
-    pub fn port_back(&self) -> Port {
-        self.its_port(self.through.opposite())
-    }
-
-    /// Its label for the direction that the viewer calls `mine`.
-    #[inline]
-    pub fn its_port(&self, mine: Port) -> Port {
-        relabel(mine, self.viewer, self.seen.pose)
-    }
-
-    /// The viewer's label for the direction that the neighbour calls `its`.
-    #[inline]
-    pub fn my_port(&self, its: Port) -> Port {
-        relabel(its, self.seen.pose, self.viewer)
-    }
-}
-
-#[inline]
-fn relabel(port: Port, from: Pose, to: Pose) -> Port {
-    to.port(from.direction(port))
-}
-
-#[inline]
-fn tail_port(pose: Pose) -> Option<Port> {
-    pose.tail().map(|direction| pose.port(direction))
 }

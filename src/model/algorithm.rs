@@ -1,42 +1,15 @@
 //! The contract between an amoebot algorithm and the simulator.
 
-use std::fmt::Debug;
-
-use super::Activation;
-
-/// A particle's memory: at most 128 bits, whatever the size of the system.
-///
-/// Only the bits are stored between activations, and digests and traces depend on them alone.
-/// `Default` is the memory every particle starts with.
-pub trait Memory: Copy + Default + Debug + Send + 'static {
-    /// Packs the memory.
-    fn to_bits(self) -> u128;
-
-    /// Unpacks what [`to_bits`](Self::to_bits) packed.
-    fn from_bits(bits: u128) -> Self;
-}
-
-macro_rules! integer_memory {
-    ($($integer:ty),*) => {$(
-        impl Memory for $integer {
-            fn to_bits(self) -> u128 {
-                self.into()
-            }
-
-            fn from_bits(bits: u128) -> Self {
-                bits as Self
-            }
-        }
-    )*};
-}
-
-integer_memory!(u8, u16, u32, u64, u128);
+use super::{Activation, AnyParameter, Memory, Start};
+use crate::description::Description;
 
 /// An amoebot algorithm: one rule, run by every particle.
 ///
 /// The rule has no `self` and its one argument is a local view, so it cannot learn a coordinate,
 /// an identifier, the particle count or the round. It must be a function of that view: one that
 /// reads a `static` or a clock diverges on replay.
+///
+/// Only the name, the revision, the memory and the rule are required.
 ///
 /// ```
 /// use coat_actors::{Activation, Algorithm, End, Instance, Node, Options, Port, simulate};
@@ -79,6 +52,17 @@ pub trait Algorithm: 'static {
     /// The first memory of particle 0, for algorithms that assume a seed particle.
     const SEED_PARTICLE: Option<Self::Memory> = None;
 
+    /// The constants that a run may set, and that every particle can read.
+    const PARAMETERS: &'static [AnyParameter] = &[];
+
+    /// What a particle stores before its first activation. By default that is `Default`, or
+    /// [`SEED_PARTICLE`](Self::SEED_PARTICLE).
+    fn first_memory(start: &Start<'_>) -> Self::Memory {
+        Self::SEED_PARTICLE
+            .filter(|_| start.particle() == 0)
+            .unwrap_or_default()
+    }
+
     /// One atomic activation. A panic ends the run with an error.
     fn activate(me: &mut Activation<'_, Self::Memory>);
 
@@ -87,5 +71,10 @@ pub trait Algorithm: 'static {
     /// It counts as progress, and once it sleeps it is woken only if it is written to or moved.
     fn is_finished(_memory: Self::Memory) -> bool {
         false
+    }
+
+    /// What the tools need to check, measure and draw a run. The rule sees none of it.
+    fn describe() -> Description<Self::Memory> {
+        Description::new("")
     }
 }

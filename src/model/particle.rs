@@ -4,19 +4,19 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Port, Pose};
+use super::{Memory, Port, Pose, Words};
 use crate::lattice::Node;
 
 /// A particle's number: its place in the instance, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
-pub struct ParticleId(pub u32);
+pub(crate) struct ParticleId(pub u32);
 
 impl ParticleId {
-    pub fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
 
-    pub fn all(count: usize) -> impl Iterator<Item = Self> {
+    pub(crate) fn all(count: usize) -> impl Iterator<Item = Self> {
         (0..count as u32).map(Self)
     }
 }
@@ -30,7 +30,7 @@ impl fmt::Display for ParticleId {
 /// A particle's position and memory at one moment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Particle<M> {
-    /// The node it last expanded into.
+    /// The node it last expanded into, or its only node.
     pub head: Node,
     /// Its other node, or `head` again if it is contracted.
     pub tail: Node,
@@ -49,6 +49,28 @@ impl<M> Particle<M> {
     pub fn node_at(&self, port: Port) -> Node {
         self.head.step(self.pose.direction(port))
     }
+
+    /// Its one or two nodes.
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = Node> + use<M> {
+        [self.head, self.tail]
+            .into_iter()
+            .take(1 + usize::from(self.is_expanded()))
+    }
+
+    pub(crate) fn with_memory<N>(&self, memory: N) -> Particle<N> {
+        Particle {
+            head: self.head,
+            tail: self.tail,
+            memory,
+            pose: self.pose,
+        }
+    }
+}
+
+impl Particle<Words> {
+    pub(crate) fn unpacked<M: Memory>(&self) -> Particle<M> {
+        self.with_memory(M::from_stored_words(self.memory))
+    }
 }
 
 /// The movement an activation made.
@@ -60,10 +82,10 @@ pub enum Movement {
     None,
     /// It expanded into an empty node.
     Expand,
-    /// It contracted into its head.
+    /// It contracted, out of its tail or its head.
     Contract,
-    /// It expanded into a neighbour's tail, and the neighbour contracted.
+    /// It expanded into a neighbour's node, and the neighbour contracted.
     Push,
-    /// It contracted, and a neighbour expanded into its tail.
+    /// It contracted, and a neighbour expanded into the node it left.
     Pull,
 }

@@ -1,13 +1,13 @@
 //! The fixed generator behind coins, port offsets, sweep orders and digests.
 //!
-//! Stored traces depend on every constant here; `docs/trace-format.md` is the specification.
+//! Stored traces depend on every constant here; `docs/internals/trace-format.md` is the specification.
 
 use super::ParticleId;
 use crate::lattice::Direction;
 
 /// Folds `value` into `state`, with the increment and finaliser of SplitMix64.
 #[inline]
-pub const fn fold(state: u64, value: u64) -> u64 {
+pub(crate) const fn fold(state: u64, value: u64) -> u64 {
     let mut z = (state ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
     z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -16,26 +16,41 @@ pub const fn fold(state: u64, value: u64) -> u64 {
 
 /// Independent uses of one seed.
 #[derive(Clone, Copy)]
-pub enum Stream {
+pub(crate) enum Stream {
     Offsets = 1,
     Coins = 2,
     Order = 3,
+    FirstMemories = 4,
 }
 
 impl Stream {
-    pub const fn key(self, seed: u64) -> u64 {
+    pub(crate) const fn key(self, seed: u64) -> u64 {
         fold(fold(0, seed), self as u64)
     }
 }
 
 /// The direction of a particle's port 0.
-pub fn port_offset(seed: u64, particle: ParticleId) -> Direction {
+pub(crate) fn port_offset(seed: u64, particle: ParticleId) -> Direction {
     Direction::new((fold(Stream::Offsets.key(seed), particle.0.into()) % 6) as usize)
 }
 
-/// Every particle's sequence of coins.
+/// The face of a die that a random word shows.
+#[inline]
+pub(crate) fn die_of(word: u64, sides: u32) -> u32 {
+    assert!(sides > 0, "a die needs at least one side");
+    ((u128::from(word) * u128::from(sides)) >> 64) as u32
+}
+
+/// The side of a biased coin that a random word shows.
+#[inline]
+pub(crate) fn chance_of(word: u64, probability: f64) -> bool {
+    assert!(!probability.is_nan(), "a probability is not a number");
+    ((word >> 11) as f64) < probability * (1_u64 << 53) as f64
+}
+
+/// Every particle's sequence of random words, one for each coin or die.
 #[derive(Clone, Copy)]
-pub struct Coins {
+pub(crate) struct Coins {
     key: u64,
     /// A length and a pattern, lowest bit first, that every particle's sequence starts with.
     #[cfg(test)]
@@ -43,7 +58,7 @@ pub struct Coins {
 }
 
 impl Coins {
-    pub fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         Self {
             key: Stream::Coins.key(seed),
             #[cfg(test)]
@@ -51,12 +66,12 @@ impl Coins {
         }
     }
 
-    pub fn nth(&self, particle: ParticleId, draw: u64) -> bool {
+    pub(crate) fn nth(&self, particle: ParticleId, draw: u64) -> u64 {
         #[cfg(test)]
         if draw < self.opening.0 {
-            return self.opening.1 >> draw & 1 == 1;
+            return self.opening.1 >> draw << 63;
         }
-        fold(fold(self.key, particle.0.into()), draw) >> 63 == 1
+        fold(fold(self.key, particle.0.into()), draw)
     }
 }
 
@@ -76,7 +91,7 @@ mod tests {
             offsets[port_offset(1, particle).index()] += 1;
         }
         assert!(offsets.iter().all(|count| (900..1100).contains(count)));
-        let heads = (0..6000).filter(|&draw| Coins::new(1).nth(ParticleId(0), draw));
+        let heads = (0..6000).filter(|&draw| Coins::new(1).nth(ParticleId(0), draw) >> 63 == 1);
         assert!((2850..3150).contains(&heads.count()));
     }
 }

@@ -6,14 +6,15 @@ use gif::{DisposalMethod, Encoder, EncodingError, Frame, Repeat};
 use resvg::tiny_skia::Pixmap;
 use rustc_hash::FxHashMap;
 
-use super::palette::{self, PICTURE};
+use super::palette;
 use super::raster;
+use crate::description::Colour;
 use crate::error::{Error, Result};
 
 /// The transparent colour, which lets the frame before show through.
 const UNCHANGED: u8 = 0;
 
-pub struct Gif {
+pub(crate) struct Gif {
     encoder: Encoder<Vec<u8>>,
     colours: ColourTable,
     shown: Option<Pixmap>,
@@ -22,10 +23,10 @@ pub struct Gif {
 impl Gif {
     /// Starts with this picture, whose size every later one has. Delays are in hundredths of a
     /// second.
-    pub fn new(svg: &str, delay: u16) -> Result<Self> {
+    pub(crate) fn new(svg: &str, colours: &[Colour], delay: u16) -> Result<Self> {
         let pixmap = raster::pixmap(svg, 1.0)?;
         let (width, height) = (pixmap.width() as u16, pixmap.height() as u16);
-        let colours = ColourTable::new();
+        let colours = ColourTable::new(colours);
         let mut encoder = Encoder::new(Vec::new(), width, height, colours.entries.as_flattened())
             .map_err(cannot_encode)?;
         encoder
@@ -39,11 +40,11 @@ impl Gif {
         gif.add_pixels(pixmap, delay).map(|()| gif)
     }
 
-    pub fn add(&mut self, svg: &str, delay: u16) -> Result<()> {
+    pub(crate) fn add(&mut self, svg: &str, delay: u16) -> Result<()> {
         self.add_pixels(raster::pixmap(svg, 1.0)?, delay)
     }
 
-    pub fn finish(self) -> Result<Vec<u8>> {
+    pub(crate) fn finish(self) -> Result<Vec<u8>> {
         self.encoder.into_inner().map_err(cannot_encode)
     }
 
@@ -75,18 +76,19 @@ fn cannot_encode(cause: EncodingError) -> Error {
     Error::execution(format_args!("cannot encode the animation: {cause}"))
 }
 
-/// The palette's colours, and the blends that smooth their edges against paper and ink.
+/// A picture's colours, and the blends that smooth their edges against paper and ink.
 struct ColourTable {
     entries: Vec<[u8; 3]>,
     known: FxHashMap<[u8; 3], u8>,
 }
 
 impl ColourTable {
-    fn new() -> Self {
+    /// Each colour takes five entries, and a description cannot have too many for that.
+    fn new(colours: &[Colour]) -> Self {
         let mut entries = vec![palette::PAPER.rgb()];
-        entries.extend(PICTURE.map(|colour| colour.rgb()));
+        entries.extend(colours.iter().map(|colour| colour.rgb()));
         for (ground, steps) in [(palette::PAPER, 4), (palette::INK, 2)] {
-            for colour in PICTURE {
+            for colour in colours {
                 let blend = |step: u16| {
                     let mix = |from: u8, to: u8| {
                         (u16::from(from) * (steps - step) + u16::from(to) * step) / steps

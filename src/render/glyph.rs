@@ -2,12 +2,11 @@
 
 use serde::Serialize;
 
-use super::look::Look;
-use super::palette::{self, Colour};
-use crate::coating::State;
+use super::palette;
+use crate::description::{Appearance, Arrow, Badge, Colour, Look};
 
 /// The length of a lattice edge in the outlines, which are SVG paths around a node at the origin.
-pub const EDGE: f64 = 100.0;
+pub(super) const EDGE: f64 = 100.0;
 
 const CELL: &str = "M0-55L47.6-27.5V27.5L0 55L-47.6 27.5V-27.5Z";
 const CONTRACTED: &str = "M-38 0a38 38 0 1 0 76 0a38 38 0 1 0-76 0Z";
@@ -19,8 +18,8 @@ const BROAD_ARROW: &str = "M36-18L63 0L36 18Z";
 const STAR: &str = "M0-32L8-11L30-10L13 4L19 26L0 14L-19 26L-13 4L-30-10L-8-11Z";
 const DIAMOND: &str = "M0-23L19 0L0 23L-19 0Z";
 const CROSS: &str = "M0-9L17-26L26-17L9 0L26 17L17 26L0 9L-17 26L-26 17L-9 0L-26-17L-17-26Z";
-/// For one flag and for two: a rim, and the dots within it.
-const FLAGS: [[&str; 2]; 2] = [
+/// For one, two and three: a rim, and the dots within it.
+const DOTS: [[&str; 2]; 3] = [
     [
         "M-13 0a13 13 0 1 0 26 0a13 13 0 1 0-26 0Z",
         "M-10 0a10 10 0 1 0 20 0a10 10 0 1 0-20 0Z",
@@ -29,10 +28,14 @@ const FLAGS: [[&str; 2]; 2] = [
         "M-12-10a12 12 0 1 1 24 0V10a12 12 0 1 1-24 0Z",
         "M-9-10a9 9 0 1 0 18 0a9 9 0 1 0-18 0ZM-9 10a9 9 0 1 0 18 0a9 9 0 1 0-18 0Z",
     ],
+    [
+        "M-11-18a11 11 0 1 1 22 0V18a11 11 0 1 1-22 0Z",
+        "M-8-18a8 8 0 1 0 16 0a8 8 0 1 0-16 0ZM-8 0a8 8 0 1 0 16 0a8 8 0 1 0-16 0ZM-8 18a8 8 0 1 0 16 0a8 8 0 1 0-16 0Z",
+    ],
 ];
 
 #[derive(Clone, Copy, Debug, Serialize)]
-pub struct Patch {
+pub(super) struct Patch {
     pub outline: &'static str,
     /// Sixths of a turn counter-clockwise.
     pub turn: u8,
@@ -41,70 +44,86 @@ pub struct Patch {
 
 /// Painted in the order of its fields.
 #[derive(Clone, Debug, Serialize)]
-pub struct Glyph {
+pub(super) struct Glyph {
     pub body: Patch,
     pub badges: Vec<Patch>,
-    /// Flags and arrows, which are left out where particles are small.
+    /// Dots and arrows, which are left out where particles are small.
     pub details: Vec<Patch>,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct LegendEntry {
-    pub label: String,
+pub(super) struct LegendEntry {
+    pub label: &'static str,
+    pub meaning: &'static str,
     pub glyph: Glyph,
 }
 
 impl Glyph {
-    pub fn object() -> Self {
+    pub(super) fn object() -> Self {
         Self::bare(upright(CELL, palette::OBJECT))
     }
 
     /// A node at which an instance is invalid.
-    pub fn fault() -> Self {
+    pub(super) fn fault() -> Self {
         Self {
             badges: vec![upright(CROSS, palette::PAPER)],
             ..Self::bare(upright(CELL, palette::ALERT))
         }
     }
 
-    pub fn particle(look: Look) -> Self {
-        let mut glyph = Self::bare(Patch {
-            outline: look.tail.map_or(CONTRACTED, |_| EXPANDED),
-            turn: look.tail.unwrap_or(0),
-            colour: palette::of_state(look.state),
-        });
-        if look.candidacies > 0 {
-            glyph.badges.push(upright(RING, palette::ELECTION));
+    /// A contracted particle with nothing on it.
+    pub(super) fn disc(colour: Colour) -> Self {
+        Self::bare(upright(CONTRACTED, colour))
+    }
+
+    pub(super) fn particle(appearance: &Appearance, look: Look) -> Self {
+        let mut glyph = Self::disc(appearance.states[usize::from(look.state)].shape);
+        if let Some(turn) = look.tail {
+            (glyph.body.outline, glyph.body.turn) = (EXPANDED, turn);
         }
-        if let Some(index) = look.complaints.checked_sub(1) {
-            let [rim, dots] = FLAGS[usize::from(index)];
-            glyph.details.push(upright(rim, palette::PAPER));
-            glyph.details.push(upright(dots, palette::ALERT));
+        for (badge, count) in appearance
+            .badges
+            .iter()
+            .zip(look.badges)
+            .filter(|&(_, count)| count > 0)
+        {
+            glyph = glyph.with_badge(badge.shape, count);
         }
-        if look.is_leader {
-            glyph.badges.push(upright(STAR, palette::PAPER));
-        } else if look.is_marker {
-            glyph.badges.push(upright(DIAMOND, palette::PAPER));
-        }
-        for (turn, outline, colour) in [
-            (look.parent, THIN_ARROW, palette::INK),
-            (look.dir, BROAD_ARROW, palette::INK),
-            (look.mark, BROAD_ARROW, palette::ELECTION),
-        ] {
-            glyph.details.extend(turn.map(|turn| Patch {
-                outline,
-                turn,
-                colour,
-            }));
+        for (arrow, turn) in appearance.arrows.iter().zip(look.arrows) {
+            glyph
+                .details
+                .extend(turn.map(|turn| pointing(arrow.shape, turn)));
         }
         glyph
     }
 
-    pub fn labelled(self, label: impl ToString) -> LegendEntry {
+    pub(super) fn labelled(self, label: &'static str, meaning: &'static str) -> LegendEntry {
         LegendEntry {
-            label: label.to_string(),
+            label,
+            meaning,
             glyph: self,
         }
+    }
+
+    fn with_badge(mut self, badge: Badge, count: u8) -> Self {
+        match badge {
+            Badge::Ring(colour) => self.badges.push(upright(RING, colour)),
+            Badge::Star(colour) => self.badges.push(upright(STAR, colour)),
+            Badge::Diamond(colour) => self.badges.push(upright(DIAMOND, colour)),
+            Badge::Dots(colour) => {
+                let [rim, dots] = DOTS[usize::from(count) - 1];
+                self.details
+                    .extend([upright(rim, palette::PAPER), upright(dots, colour)]);
+            }
+        }
+        self
+    }
+
+    pub(super) fn patches(&self) -> impl Iterator<Item = &Patch> {
+        [&self.body]
+            .into_iter()
+            .chain(&self.badges)
+            .chain(&self.details)
     }
 
     fn bare(body: Patch) -> Self {
@@ -124,26 +143,54 @@ fn upright(outline: &'static str, colour: Colour) -> Patch {
     }
 }
 
-pub fn state_legend() -> [LegendEntry; 4] {
-    Look::STATES.map(|state| Glyph::particle(Look::plain(state)).labelled(state))
+fn pointing(arrow: Arrow, turn: u8) -> Patch {
+    let (outline, colour) = match arrow {
+        Arrow::Thin(colour) => (THIN_ARROW, colour),
+        Arrow::Broad(colour) => (BROAD_ARROW, colour),
+    };
+    Patch {
+        outline,
+        turn,
+        colour,
+    }
+}
+
+pub(super) fn object_legend() -> LegendEntry {
+    Glyph::object().labelled("object", "A node of the object, which never moves.")
+}
+
+pub(super) fn state_legend(appearance: &Appearance) -> Vec<LegendEntry> {
+    let states = appearance.states.iter();
+    states
+        .map(|state| Glyph::disc(state.shape).labelled(state.name, state.meaning))
+        .collect()
 }
 
 /// Everything but the states.
-pub fn symbol_legend() -> Vec<LegendEntry> {
-    let example = |label, state, add: fn(&mut Look)| {
-        let mut look = Look::plain(state);
-        add(&mut look);
-        Glyph::particle(look).labelled(label)
-    };
-    vec![
-        Glyph::object().labelled("object"),
-        example("expanded", State::Follower, |look| look.tail = Some(3)),
-        example("parent", State::Follower, |look| look.parent = Some(0)),
-        example("direction", State::Root, |look| look.dir = Some(0)),
-        example("complaint", State::Follower, |look| look.complaints = 1),
-        example("candidate", State::Root, |look| look.candidacies = 1),
-        example("leader", State::Retired, |look| look.is_leader = true),
-        example("marker", State::Retired, |look| look.is_marker = true),
-        example("marked node", State::Retired, |look| look.mark = Some(0)),
-    ]
+pub(super) fn symbol_legend(appearance: &Appearance, has_object: bool) -> Vec<LegendEntry> {
+    let backing = || Glyph::disc(palette::BACKING);
+    let expanded = Glyph::bare(Patch {
+        outline: EXPANDED,
+        turn: 3,
+        colour: palette::BACKING,
+    });
+    let mut entries = Vec::from_iter(has_object.then(object_legend));
+    entries.push(expanded.labelled(
+        "expanded",
+        "It occupies two nodes. The wide end is its head.",
+    ));
+    entries.extend(appearance.arrows.iter().map(|arrow| {
+        Glyph {
+            details: vec![pointing(arrow.shape, 0)],
+            ..backing()
+        }
+        .labelled(arrow.name, arrow.meaning)
+    }));
+    let badges = appearance.badges.iter();
+    entries.extend(badges.map(|badge| {
+        backing()
+            .with_badge(badge.shape, 1)
+            .labelled(badge.name, badge.meaning)
+    }));
+    entries
 }

@@ -1,11 +1,10 @@
 //! Pictures and plots. Each is drawn as SVG, and other formats are made from that.
 
-pub mod footage;
-pub mod gif;
+pub(crate) mod gif;
 mod glyph;
-mod look;
 mod palette;
-pub mod picture;
-pub mod plot;
-pub mod raster;
-pub mod viewer;
+pub(crate) mod picture;
+pub(crate) mod plot;
+pub(crate) mod raster;
+pub(crate) mod trace_pictures;
+pub(crate) mod viewer;

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 
 /// The `font-family` for SVG text. The embedded font stands in for all of these, and has their
 /// widths, so a layout also holds in a browser. It has no bold or italic face.
-pub const FONT_FAMILY: &str = "Helvetica, Arial, 'Liberation Sans', sans-serif";
+pub(crate) const FONT_FAMILY: &str = "Helvetica, Arial, 'Liberation Sans', sans-serif";
 
 const FONT: &[u8] = include_bytes!("font/CoatSans.ttf");
 const FONT_NAME: &str = "Coat Sans";
@@ -26,7 +26,7 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
 });
 
 /// Makes any text safe as the content of an element or of a quoted attribute.
-pub fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
         match character {
@@ -44,7 +44,7 @@ pub fn escape(text: &str) -> String {
 }
 
 /// Draws `svg` with `scale` pixels to each of its own. The pixels' alpha is premultiplied.
-pub fn pixmap(svg: &str, scale: f32) -> Result<Pixmap> {
+pub(crate) fn pixmap(svg: &str, scale: f32) -> Result<Pixmap> {
     let options = usvg::Options {
         font_family: FONT_NAME.into(),
         fontdb: Arc::clone(&FONTS),
@@ -67,7 +67,7 @@ pub fn pixmap(svg: &str, scale: f32) -> Result<Pixmap> {
 }
 
 /// [`pixmap`], as the bytes of a PNG file.
-pub fn png(svg: &str, scale: f32) -> Result<Vec<u8>> {
+pub(crate) fn png(svg: &str, scale: f32) -> Result<Vec<u8>> {
     pixmap(svg, scale)?
         .encode_png()
         .map_err(|cause| Error::execution(format_args!("cannot encode the picture: {cause}")))

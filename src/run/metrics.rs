@@ -1,137 +1,124 @@
-//! `--metrics`: the state of the system at the end of each round.
+//! `--metrics`: the measures of the system at the end of each round.
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::time::SystemTime;
 
 use serde_json::json;
 
-use crate::coating::{Coating, CoatingMemory};
+use super::Verdict;
+use crate::description::{AnyDescription, AnySystem, Measures, Touched};
 use crate::error::Result;
-use crate::model::{Algorithm, Movement, Particle};
+use crate::model::Movement;
 use crate::output::write_whole;
 use crate::trace::Step;
 
-/// What is summed over the particles. The first four are in the order of `State`.
-const MEASURES: [&str; 8] = [
-    "idle",
-    "follower",
-    "root",
-    "retired",
-    "expanded",
-    "flags",
-    "candidates",
-    "tokens",
-];
-
-type Share = [u8; MEASURES.len()];
-
-#[derive(Clone, Copy)]
-struct Row {
-    /// Since the start of the run.
-    moves: u64,
-    measures: [u32; MEASURES.len()],
-}
-
-pub struct Metrics {
-    shares: Vec<Share>,
-    /// Row 0 is the start. The last is the round of the latest change.
-    rows: Vec<Row>,
+pub(crate) struct Metrics {
+    names: Vec<&'static str>,
+    /// For each round, the moves since the start. Round 0 is the start, and the last is that of the
+    /// latest change.
+    moves: Vec<u64>,
+    /// For each round, a value for each name.
+    values: Vec<f64>,
+    /// Whether something has changed since the last row was closed.
+    is_open: bool,
 }
 
 impl Metrics {
-    pub fn new(particles: usize) -> Self {
-        let idle = share(CoatingMemory::default(), false);
-        let start = Row {
-            moves: 0,
-            measures: idle.map(|part| u32::from(part) * particles as u32),
-        };
+    pub(crate) fn new(description: &AnyDescription, start: AnySystem) -> Self {
+        let (names, values) = description.measure(start).0.into_iter().unzip();
         Self {
-            shares: vec![idle; particles],
-            rows: vec![start],
+            names,
+            moves: vec![0],
+            values,
+            is_open: false,
         }
     }
 
-    pub fn update(
-        &mut self,
-        step: &Step,
-        touched: impl Iterator<Item = (usize, Particle<CoatingMemory>)>,
-    ) {
+    /// Takes in an activation that changed something.
+    pub(crate) fn count(&mut self, description: &AnyDescription, step: &Step, touched: &[Touched]) {
         let round = step.round as usize;
-        self.rows.resize(round + 1, self.rows[self.rows.len() - 1]);
-        let row = &mut self.rows[round];
-        row.moves += u64::from(step.movement != Movement::None) + u64::from(step.partner.is_some());
-        for (id, particle) in touched {
-            let now = share(particle.memory, particle.is_expanded());
-            let before = std::mem::replace(&mut self.shares[id], now);
-            for (index, total) in row.measures.iter_mut().enumerate() {
-                *total = *total + u32::from(now[index]) - u32::from(before[index]);
-            }
+        while self.moves.len() <= round {
+            self.moves.extend_from_within(self.moves.len() - 1..);
+            self.values
+                .extend_from_within(self.values.len() - self.names.len()..);
+        }
+        self.is_open = true;
+        self.moves[round] +=
+            u64::from(step.movement != Movement::None) + u64::from(step.partner.is_some());
+        for (_, was, now) in touched {
+            description.add_counts(was, -1.0, self.last_row());
+            description.add_counts(now, 1.0, self.last_row());
+        }
+    }
+
+    /// Takes the measures that need the whole system.
+    pub(crate) fn close_row(&mut self, description: &AnyDescription, system: AnySystem) {
+        if std::mem::take(&mut self.is_open) {
+            description.measure_whole(system, self.last_row());
         }
     }
 
     /// JSON if the name ends in `.json`, and CSV otherwise.
-    pub fn write(&self, path: &Path) -> Result<()> {
+    pub(crate) fn write(&self, path: &Path, verdict: &Verdict) -> Result<()> {
         let is_json = path
             .extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
         write_whole(path, |out| {
             if is_json {
-                self.write_json(out)
+                self.write_json(out, verdict)
             } else {
                 self.write_csv(out)
             }
         })
     }
 
+    fn last_row(&mut self) -> &mut [f64] {
+        let start = self.values.len() - self.names.len();
+        &mut self.values[start..]
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &[f64]> {
+        self.values.chunks(self.names.len())
+    }
+
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "round,moves,{}", MEASURES.join(","))?;
-        for (round, row) in self.rows.iter().enumerate() {
-            write!(out, "{round},{}", row.moves)?;
-            row.measures
-                .iter()
-                .try_for_each(|total| write!(out, ",{total}"))?;
+        writeln!(out, "round,moves,{}", self.names.join(","))?;
+        for (round, (moves, row)) in self.moves.iter().zip(self.rows()).enumerate() {
+            write!(out, "{round},{moves}")?;
+            row.iter().try_for_each(|value| write!(out, ",{value}"))?;
             writeln!(out)?;
         }
         Ok(())
     }
 
     /// AmoebotSim's layout: one entry a round from round 1, and counts for that round alone.
-    fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        let rounds = &self.rows[1..];
+    fn write_json(&self, out: &mut dyn Write, verdict: &Verdict) -> io::Result<()> {
         let moves: Vec<_> = self
-            .rows
+            .moves
             .windows(2)
-            .map(|pair| pair[1].moves - pair[0].moves)
+            .map(|pair| pair[1] - pair[0])
             .collect();
         let measure = |(index, name): (usize, &&str)| {
-            let history: Vec<_> = rounds.iter().map(|row| row.measures[index]).collect();
+            let history: Vec<_> = self
+                .rows()
+                .skip(1)
+                .map(|row| Measures::as_json(row[index]))
+                .collect();
             json!({ "name": name, "frequency": 1, "history": history })
         };
+        let now = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
         let document = json!({
             "title": "coat-actors metrics",
-            "datetime": jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M:%S").to_string(),
-            "algorithm": Coating::NAME,
+            "datetime": now.trim_end_matches('Z').replace('T', " "),
+            "algorithm": verdict.algorithm,
+            "parameters": verdict.parameters,
             "counts": [
-                { "name": "# Rounds", "history": vec![1; rounds.len()] },
+                { "name": "# Rounds", "history": vec![1; moves.len()] },
                 { "name": "# Moves", "history": moves },
             ],
-            "measures": MEASURES.iter().enumerate().map(measure).collect::<Vec<_>>(),
+            "measures": self.names.iter().enumerate().map(measure).collect::<Vec<_>>(),
         });
         writeln!(out, "{document}")
     }
-}
-
-fn share(memory: CoatingMemory, is_expanded: bool) -> Share {
-    let mut share = [
-        0,
-        0,
-        0,
-        0,
-        is_expanded.into(),
-        memory.complaints(),
-        memory.candidacies(),
-        memory.tokens(),
-    ];
-    share[memory.state() as usize] = 1;
-    share
 }

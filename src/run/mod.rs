@@ -1,13 +1,20 @@
-//! Whole runs: their options, running any algorithm, and running and judging a coating.
+//! Whole runs of any algorithm: their options, their observers and the verdict.
 
-mod coat;
-mod invariants;
 mod metrics;
+mod model_checks;
+mod observers;
 mod options;
+mod shadow;
 mod simulate;
-mod summary;
+mod stop_test;
+mod verdict;
 
-pub use coat::{Observers, coat, coat_observed, replay_observed};
+pub(crate) use metrics::Metrics;
+pub(crate) use observers::{Observers, Watch};
+pub(crate) use options::Limits;
 pub use options::Options;
-pub use simulate::simulate;
-pub use summary::{Outcome, Summary};
+pub(crate) use simulate::{Run, run_any};
+pub use simulate::{run, simulate};
+pub(crate) use stop_test::StopTest;
+pub(crate) use verdict::hexadecimal;
+pub use verdict::{Outcome, Verdict};

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use crate::description::AnyDescription;
 use crate::error::{Error, Result};
 use crate::instance::Instance;
 use crate::runtime::threads::{MAX_THREADS, cores};
-use crate::runtime::{Gauge, Scheduler};
+use crate::runtime::{LiveProgress, Scheduler};
 
 /// The settings of a run.
 ///
@@ -23,13 +24,22 @@ pub struct Options {
     pub(crate) seed: u64,
     pub(crate) scheduler: Scheduler,
     pub(crate) threads: Option<usize>,
-    pub(crate) max_rounds: Option<u64>,
+    pub(crate) limits: Limits,
+    pub(crate) parameters: Vec<(String, String)>,
     pub(crate) trace: Option<PathBuf>,
     pub(crate) verify: bool,
     pub(crate) force: bool,
     pub(crate) jitter: bool,
     pub(crate) interrupt: Arc<AtomicBool>,
-    pub(crate) gauge: Arc<Gauge>,
+    pub(crate) progress: Arc<LiveProgress>,
+}
+
+/// What stops a run before it has come to rest.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Limits {
+    pub rounds: Option<u64>,
+    pub activations: Option<u64>,
+    pub test: Option<String>,
 }
 
 impl Options {
@@ -40,13 +50,14 @@ impl Options {
             seed,
             scheduler: Scheduler::Threads,
             threads: None,
-            max_rounds: None,
+            limits: Limits::default(),
+            parameters: Vec::new(),
             trace: None,
             verify: false,
             force: false,
             jitter: false,
             interrupt: Arc::default(),
-            gauge: Arc::default(),
+            progress: Arc::default(),
         }
     }
 
@@ -64,12 +75,29 @@ impl Options {
     }
 
     /// Stops after this many rounds. The default is 10,000, plus 100 for each particle and 200 for
-    /// each node of the object.
-    pub fn max_rounds(self, rounds: u64) -> Self {
-        Self {
-            max_rounds: Some(rounds),
-            ..self
-        }
+    /// each node of the object, unless the algorithm is [endless](crate::Description::endless).
+    pub fn max_rounds(mut self, rounds: u64) -> Self {
+        self.limits.rounds = Some(rounds);
+        self
+    }
+
+    /// Stops after exactly this many activations. There is then no default limit on rounds.
+    pub fn max_activations(mut self, activations: u64) -> Self {
+        self.limits.activations = Some(activations);
+        self
+    }
+
+    /// Stops at the first end of a round at which a measure passes a test, such as
+    /// `"perimeter<=80"`. It takes the place of the [algorithm's](crate::Description::stops_when).
+    pub fn stop_when(mut self, test: impl Into<String>) -> Self {
+        self.limits.test = Some(test.into());
+        self
+    }
+
+    /// Sets one of the algorithm's [parameters](crate::Parameter). The run checks it.
+    pub fn parameter(mut self, name: impl Into<String>, value: impl ToString) -> Self {
+        self.parameters.push((name.into(), value.to_string()));
+        self
     }
 
     /// Records the run in this file, for [`Replay`](crate::Replay).
@@ -81,12 +109,12 @@ impl Options {
     }
 
     /// Replays the run sequentially as it proceeds, and fails if the two differ.
-    /// [`coat`](crate::coat) also checks its invariants after every activation.
+    /// [`run`](crate::run()) and [`coat`](crate::coat) also check the invariants after every activation.
     pub fn verify(self, verify: bool) -> Self {
         Self { verify, ..self }
     }
 
-    /// Lets [`coat`](crate::coat) run an instance that is not valid.
+    /// Lets [`run`](crate::run()) and [`coat`](crate::coat) take an instance that is not valid.
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
     }
@@ -119,8 +147,12 @@ impl Options {
         }
     }
 
-    pub(crate) fn round_limit(&self, instance: &Instance) -> u64 {
+    pub(crate) fn round_limit(&self, description: &AnyDescription, instance: &Instance) -> u64 {
         let size = instance.particles().len() + 2 * instance.object().len();
-        self.max_rounds.unwrap_or(10_000 + 100 * size as u64)
+        self.limits
+            .rounds
+            .or(self.limits.activations.map(|_| u64::MAX))
+            .or(description.endless_rounds)
+            .unwrap_or(10_000 + 100 * size as u64)
     }
 }

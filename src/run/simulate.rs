@@ -4,124 +4,210 @@ use std::panic::resume_unwind;
 use std::thread;
 use std::time::Instant;
 
-use super::options::Options;
+use super::shadow::{self, Shadow};
+use super::{Metrics, Options, StopTest, Verdict, Watch};
+use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::instance::Instance;
 use crate::model::Algorithm;
-use crate::runtime::{Control, Listener, Recorder, Report, Scheduler, World, sequential, threads};
-use crate::trace::{Entry, Footer, Header, Passage, Recording, Replay, Step, TraceWriter};
+use crate::runtime::{
+    Control, Ended, Ending, Recorder, Report, Scheduler, World, sequential, threads,
+};
+use crate::trace::{Footer, Header, TraceWriter};
 
-/// Looks at the whole system after each activation of a replay. It cannot steer the run.
-pub type Observer<'a, A> = &'a mut (dyn FnMut(&Replay<A>, &Step) -> Result<()> + Send);
-
-/// Runs an algorithm until it is stable, interrupted or out of rounds.
+/// Runs an algorithm until it is stable or stopped, and returns the particles as they are then.
 ///
-/// See [`Algorithm`] for an example. For Universal Coating, [`coat`](crate::coat) also validates
-/// the instance and judges the result.
+/// See [`Algorithm`] for an example. [`run`] also checks the instance and judges the result.
 ///
 /// # Errors
 /// If the options contradict each other, the trace cannot be written, or the rule panics.
 pub fn simulate<A: Algorithm>(instance: &Instance, options: &Options) -> Result<Report<A::Memory>> {
-    let mut unobserved = |_: &Replay<A>, _: &Step| Ok(());
-    simulate_observed::<A>(instance, options, options.verify.then_some(&mut unobserved))
-}
-
-pub fn simulate_observed<A: Algorithm>(
-    instance: &Instance,
-    options: &Options,
-    observer: Option<Observer<A>>,
-) -> Result<Report<A::Memory>> {
-    let header = Header::new::<A>(
+    let run = Run {
+        algorithm: &AnyAlgorithm::of::<A>()?,
         instance,
-        options.seed,
-        options.scheduler,
-        options.thread_count()?,
-    );
-    let create = |path| TraceWriter::create(path, &header, instance);
-    let mut writer = options.trace.as_deref().map(create).transpose()?;
-    if writer.is_none() && observer.is_none() {
-        return execute::<A>(instance, options, None);
-    }
-    let (recorder, chunks) = Recorder::new();
-    let (report, shadow) = thread::scope(|scope| {
-        let listener = thread::Builder::new().name("recorder".into());
-        let listener = listener
-            .spawn_scoped(scope, || {
-                listen(chunks, writer.as_mut(), observer, header, instance)
-            })
-            .map_err(|cause| Error::io("start the recorder's thread", &cause))?;
-        let report = execute::<A>(instance, options, Some(recorder));
-        let shadow = listener
-            .join()
-            .unwrap_or_else(|payload| resume_unwind(payload));
-        Ok::<_, Error>((report?, shadow?))
-    })?;
-    let footer = Footer::of(&report);
-    writer.map_or(Ok(()), |writer| writer.finish(&footer))?;
-    shadow.map_or(Ok(()), |shadow| footer.check_against(&shadow))?;
-    Ok(report)
+        options,
+    };
+    Ok(run.observed(Watch::default())?.0.into_report())
 }
 
-fn execute<A: Algorithm>(
+/// Runs an algorithm as the command line does, by its [`Description`](crate::Description).
+///
+/// ```
+/// use coat_actors::{Arrangement, Coating, Instance, Options, run};
+///
+/// let instance = Instance::generate(&"hexagon:3".parse()?, 200, Arrangement::Blob, 1)?;
+/// let verdict = run::<Coating>(&instance, &Options::new(1).verify(true))?;
+/// assert!(verdict.success);
+/// assert_eq!(verdict.measure("expanded"), Some(0.0));
+/// assert_eq!(verdict.milestones("layer").len(), 6);
+/// # Ok::<(), coat_actors::Error>(())
+/// ```
+///
+/// # Errors
+/// If the algorithm does not accept the instance and the run is not [forced](Options::force), if a
+/// [verified](Options::verify) run breaks an invariant, and as [`simulate`].
+pub fn run<A: Algorithm>(instance: &Instance, options: &Options) -> Result<Verdict> {
+    run_any(&AnyAlgorithm::of::<A>()?, instance, options)
+}
+
+pub(crate) fn run_any(
+    algorithm: &AnyAlgorithm,
     instance: &Instance,
     options: &Options,
-    recorder: Option<Recorder>,
-) -> Result<Report<A::Memory>> {
-    let Options {
-        seed, scheduler, ..
-    } = *options;
-    let (threads, max_rounds) = (options.thread_count()?, options.round_limit(instance));
-    let control = Control {
-        max_rounds,
-        interrupt: options.interrupt.clone(),
-        gauge: options.gauge.clone(),
-        recorder,
+) -> Result<Verdict> {
+    if !options.force {
+        algorithm.validate(instance)?;
+    }
+    let watch = Watch {
+        invariants: options.verify,
+        metrics: false,
     };
-    tracing::info!(algorithm = A::NAME, particles = instance.particles().len(), seed, %scheduler, threads, max_rounds, "starting");
-    let report = if scheduler == Scheduler::Threads {
-        let (world, started) = (World::<A, _>::new(instance, seed), Instant::now());
-        let (world, finish) =
-            threads::run(world, threads, options.jitter.then_some(seed), control)?;
-        world.report(finish, scheduler, started.elapsed())
-    } else {
-        let (world, started) = (World::<A, _>::new(instance, seed), Instant::now());
-        let finish = sequential::run(&world, scheduler, seed, control)?;
-        world.report(finish, scheduler, started.elapsed())
-    };
-    tracing::info!(ending = ?report.ending, report.rounds, report.activations, elapsed = ?report.elapsed, "finished");
-    Ok(report)
+    Ok(Run {
+        algorithm,
+        instance,
+        options,
+    }
+    .judged(watch)?
+    .0)
 }
 
-/// Takes chunks until the run hangs up. Returning early hangs up on the run, which stops it.
-fn listen<A: Algorithm>(
-    mut chunks: Listener,
-    mut writer: Option<&mut TraceWriter>,
-    observer: Option<Observer<A>>,
-    header: Header,
-    instance: &Instance,
-) -> Result<Option<Footer>> {
-    let mut next_entry = move || {
-        let Some(passage) = chunks.with_next(Passage::of) else {
-            return Ok(Entry::Cut);
-        };
-        tracing::trace!(activations = passage.activations.len(), "recorded a chunk");
-        writer
-            .as_mut()
-            .map_or(Ok(()), |writer| writer.write(&passage))?;
-        Ok(Entry::Passage(passage))
-    };
-    let Some(observe) = observer else {
-        while let Entry::Passage(_) = next_entry()? {}
-        return Ok(None);
-    };
-    let recording = Recording {
-        header,
-        instance: instance.clone(),
-        next_entry: Box::new(next_entry),
-    };
-    let mut shadow = Replay::<A>::new(recording)?;
-    while let Some(step) = shadow.step()? {
-        observe(&shadow, &step)?;
+/// A run that is yet to start. The instance is taken as it is.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'a> {
+    pub algorithm: &'a AnyAlgorithm,
+    pub instance: &'a Instance,
+    pub options: &'a Options,
+}
+
+impl Run<'_> {
+    pub(crate) fn judged(self, watch: Watch) -> Result<(Verdict, Option<Metrics>)> {
+        let (ended, metrics) = self.observed(watch)?;
+        Ok((
+            Verdict::of_ended(self.algorithm, self.instance, ended),
+            metrics,
+        ))
     }
-    Ok(Some(Footer::of(&shadow.stop())))
+
+    fn observed(self, watch: Watch) -> Result<(Ended, Option<Metrics>)> {
+        let Self {
+            algorithm,
+            instance,
+            options,
+        } = self;
+        let test = StopTest::choose(&algorithm.description, options.limits.test.as_deref())?;
+        let parameters = algorithm.parameters(&options.parameters)?;
+        let header = Header {
+            stop_test: test.map(|test| test.to_string()),
+            ..Header::new(
+                &algorithm.rule,
+                &parameters,
+                instance,
+                options.seed,
+                options.scheduler,
+                options.thread_count()?,
+            )
+        };
+        let create = |path| {
+            TraceWriter::create(
+                path,
+                header.format_version(&algorithm.rule),
+                &header,
+                instance,
+            )
+        };
+        let mut writer = options.trace.as_deref().map(create).transpose()?;
+        let has_shadow = options.verify || watch.is_any() || test.is_some();
+        if writer.is_none() && !has_shadow {
+            return Ok((self.execute(&header, None)?, None));
+        }
+        let shadow = has_shadow.then_some(Shadow {
+            algorithm,
+            instance,
+            header: &header,
+            watch,
+            test,
+        });
+        let (recorder, chunks) = Recorder::new();
+        let (live, replayed) = thread::scope(|scope| {
+            let listener = thread::Builder::new()
+                .name("recorder".into())
+                .spawn_scoped(scope, || shadow::listen(chunks, writer.as_mut(), shadow))
+                .map_err(|cause| Error::io("start the recorder's thread", &cause))?;
+            let live = self.execute(&header, Some(recorder));
+            Ok::<_, Error>((
+                live,
+                listener
+                    .join()
+                    .unwrap_or_else(|payload| resume_unwind(payload)),
+            ))
+        })?;
+        let (ended, replayed, metrics) = match replayed {
+            // The run has gone on a little meanwhile. That part is dropped, whatever befell it.
+            Ok(Some((mut at_test, metrics))) if at_test.report.ending == Ending::Reached => {
+                if let Ok(Ended { report, .. }) = live {
+                    at_test.report.lock_conflicts = report.lock_conflicts;
+                    at_test.report.expansion_conflicts = report.expansion_conflicts;
+                }
+                (at_test, None, metrics)
+            }
+            replayed => {
+                let (live, (replayed, metrics)) = (live?, replayed?.unzip());
+                (live, replayed, metrics.flatten())
+            }
+        };
+        let footer = Footer::of(&ended.report);
+        writer.map_or(Ok(()), |writer| writer.finish(&footer))?;
+        replayed.map_or(Ok(()), |replayed| {
+            footer.check_against(&Footer::of(&replayed.report))
+        })?;
+        Ok((ended, metrics))
+    }
+
+    fn execute(self, header: &Header, recorder: Option<Recorder>) -> Result<Ended> {
+        let Self {
+            algorithm,
+            instance,
+            options,
+        } = self;
+        let Header {
+            seed,
+            scheduler,
+            threads,
+            particles,
+            ..
+        } = *header;
+        let (rule, max_rounds) = (
+            algorithm.rule,
+            options.round_limit(&algorithm.description, instance),
+        );
+        let control = Control {
+            max_rounds,
+            max_activations: options.limits.activations.unwrap_or(u64::MAX),
+            interrupt: options.interrupt.clone(),
+            progress: options.progress.clone(),
+            recorder,
+        };
+        let parameters = header.parameters_for(&rule)?;
+        tracing::info!(algorithm = rule.name, particles, seed, %scheduler, threads, max_rounds, "starting");
+        let mut ended = if scheduler == Scheduler::Threads {
+            let (world, started) = (
+                World::new(rule, parameters, instance, seed)?,
+                Instant::now(),
+            );
+            let (world, finish) =
+                threads::run(world, threads, options.jitter.then_some(seed), control)?;
+            world.end(finish, scheduler, started.elapsed())
+        } else {
+            let (world, started) = (
+                World::new(rule, parameters, instance, seed)?,
+                Instant::now(),
+            );
+            let finish = sequential::run(&world, scheduler, seed, control)?;
+            world.end(finish, scheduler, started.elapsed())
+        };
+        let report = &mut ended.report;
+        report.log.may_end_at_limit = header.stop_test.is_none();
+        tracing::info!(ending = ?report.ending, report.rounds, report.activations, elapsed = ?report.elapsed, "finished");
+        Ok(ended)
+    }
 }

@@ -2,25 +2,25 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::grid::Place;
+use super::grid::Position;
 use super::sync::{Storage, Word};
-use crate::model::{Occupant, Sighting};
+use crate::model::{Occupant, Sighting, Words};
 
 /// A position in the linearized order of activations. Times rise but need not be consecutive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Time(pub u64);
+pub(crate) struct Time(pub u64);
 
 impl Time {
     /// When every particle is first woken.
-    pub const START: Self = Self(1);
+    pub(crate) const START: Self = Self(1);
     /// A finished sleeper. It is earlier than any change, so no change wakes it.
-    pub const DORMANT: Self = Self(0);
+    pub(crate) const DORMANT: Self = Self(0);
     /// When a sleeper was woken.
-    pub const NEVER: Self = Self(u64::MAX);
+    pub(crate) const NEVER: Self = Self(u64::MAX);
 
     /// The time of a sequential run's activation, counted from 1.
     #[inline]
-    pub fn of_activation(number: u64) -> Self {
+    pub(crate) fn of_activation(number: u64) -> Self {
         Self(Self::START.0 + number)
     }
 }
@@ -30,67 +30,75 @@ impl Time {
 /// Each has a cache line to itself: particles with consecutive numbers are often busy at the same
 /// time, on different cores.
 #[repr(align(64))]
-pub struct Actor<S: Storage> {
-    place: S::U64,
-    memory: [S::U64; 2],
+pub(super) struct Actor<S: Storage> {
+    position: S::U64,
     /// The mailbox: the earliest change this actor has not looked at.
     woken_at: S::U64,
+    /// Each word of the memory in two halves, the low one first.
+    memory: [[S::U64; 2]; 3],
 }
 
 impl<S: Storage> Actor<S> {
-    pub fn new(place: Place, memory: u128) -> Self {
+    pub(super) fn new(position: Position, memory: Words) -> Self {
         Self {
-            place: Word::new(place.0),
-            memory: [memory as u64, (memory >> 64) as u64].map(Word::new),
+            position: Word::new(position.0),
             woken_at: Word::new(Time::START.0),
+            memory: memory.map(|word| [word as u64, (word >> 64) as u64].map(Word::new)),
         }
     }
 
     #[inline]
-    pub fn place(&self) -> Place {
-        Place(self.place.load(Relaxed))
+    pub(super) fn position(&self) -> Position {
+        Position(self.position.load(Relaxed))
     }
 
     #[inline]
-    pub fn set_place(&self, place: Place) {
-        self.place.store(place.0, Relaxed);
+    pub(super) fn set_position(&self, position: Position) {
+        self.position.store(position.0, Relaxed);
     }
 
     #[inline]
-    pub fn memory(&self) -> u128 {
-        u128::from(self.memory[1].load(Relaxed)) << 64 | u128::from(self.memory[0].load(Relaxed))
+    pub(super) fn word(&self, index: usize) -> u128 {
+        let [low, high] = &self.memory[index];
+        u128::from(high.load(Relaxed)) << 64 | u128::from(low.load(Relaxed))
     }
 
     #[inline]
-    pub fn set_memory(&self, bits: u128) {
-        self.memory[0].store(bits as u64, Relaxed);
-        self.memory[1].store((bits >> 64) as u64, Relaxed);
+    pub(super) fn set_word(&self, index: usize, word: u128) {
+        let [low, high] = &self.memory[index];
+        low.store(word as u64, Relaxed);
+        high.store((word >> 64) as u64, Relaxed);
     }
 
     #[inline]
-    pub fn sighting(&self, occupant: Occupant) -> Sighting {
+    pub(super) fn upper_words(&self) -> [u128; 2] {
+        [self.word(1), self.word(2)]
+    }
+
+    #[inline]
+    pub(super) fn sighting(&self, occupant: Occupant) -> Sighting {
         Sighting {
             occupant,
-            pose: self.place().pose(),
-            memory: self.memory(),
+            pose: self.position().pose(),
+            memory: self.word(0),
         }
     }
 
     #[inline]
-    pub fn woken_at(&self) -> Time {
+    pub(super) fn woken_at(&self) -> Time {
         Time(self.woken_at.load(Relaxed))
     }
 
     /// Only while holding the actor's whole neighbourhood, which excludes every waker.
     #[inline]
-    pub fn set_woken_at(&self, time: Time) {
+    pub(super) fn set_woken_at(&self, time: Time) {
         self.woken_at.store(time.0, Relaxed);
     }
 
     /// Returns the mailbox as it was. Wakers on opposite sides of an actor share no lock.
     #[inline]
     #[must_use]
-    pub fn wake(&self, now: Time) -> Time {
+    pub(super) fn wake(&self, now: Time) -> Time {
         Time(self.woken_at.fetch_min(now.0, Relaxed))
     }
 }

@@ -19,44 +19,52 @@ use crate::model::ParticleId;
 pub enum Ending {
     /// No activation would change anything.
     Stable,
-    /// The round limit was reached, or a replay was stopped early.
+    /// The limit on rounds or activations was reached, or a replay was stopped early.
     Limit,
     /// The interrupt flag was raised.
     Interrupted,
     /// The trace was cut short.
     Truncated,
+    /// The run's test for stopping passed.
+    Reached,
 }
 
 /// How far a run has come, for a progress bar.
 #[derive(Debug, Default)]
-pub struct Gauge {
+pub(crate) struct LiveProgress {
     pub round: AtomicU64,
     pub finished: AtomicU64,
 }
 
-pub struct Control {
+pub(crate) struct Control {
     pub max_rounds: u64,
+    pub max_activations: u64,
     pub interrupt: Arc<AtomicBool>,
-    pub gauge: Arc<Gauge>,
+    pub progress: Arc<LiveProgress>,
     pub recorder: Option<Recorder>,
 }
 
 impl Control {
     /// Publishes progress, and says whether the run is over.
     pub(super) fn ending(&self, tally: &Tally) -> Option<Ending> {
-        self.gauge.round.store(tally.round, Relaxed);
-        self.gauge.finished.store(tally.finished, Relaxed);
+        self.progress.round.store(tally.round, Relaxed);
+        self.progress.finished.store(tally.finished, Relaxed);
         let cannot_record = self
             .recorder
             .as_ref()
             .is_some_and(|recorder| recorder.is_broken);
         if tally.awake == 0 {
             Some(Ending::Stable)
-        } else if tally.round > self.max_rounds {
+        } else if self.is_past_limit(tally) {
             Some(Ending::Limit)
         } else {
             (cannot_record || self.interrupt.load(Relaxed)).then_some(Ending::Interrupted)
         }
+    }
+
+    #[inline]
+    pub(super) fn is_past_limit(&self, tally: &Tally) -> bool {
+        tally.round > self.max_rounds || tally.activations >= self.max_activations
     }
 
     /// Sends the last chunk and hangs up on the listener.
@@ -67,11 +75,12 @@ impl Control {
     }
 
     #[cfg(test)]
-    pub fn with_limit(max_rounds: u64) -> Self {
+    pub(crate) fn with_limit(max_rounds: u64) -> Self {
         Self {
             max_rounds,
+            max_activations: u64::MAX,
             interrupt: Arc::default(),
-            gauge: Arc::default(),
+            progress: Arc::default(),
             recorder: None,
         }
     }
@@ -79,22 +88,18 @@ impl Control {
 
 /// What the workers of a threaded run did. Empty for a sequential one.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Contention {
+pub(crate) struct Contention {
     pub worker_activations: Vec<u64>,
     pub lock_conflicts: u64,
     pub expansion_conflicts: u64,
 }
 
-pub struct Finish {
+pub(crate) struct Finish {
     pub ending: Ending,
     pub tally: Tally,
     pub contention: Contention,
 }
 
-pub fn rule_panicked(particle: ParticleId, payload: &(dyn Any + Send)) -> Error {
-    let text = payload.downcast_ref::<String>().map(String::as_str);
-    let text = text
-        .or(payload.downcast_ref::<&str>().copied())
-        .unwrap_or("no message");
-    Error::execution(format_args!("the rule panicked at {particle}: {text}"))
+pub(crate) fn rule_panicked(particle: ParticleId, payload: &(dyn Any + Send)) -> Error {
+    Error::panicked(format_args!("the rule panicked at {particle}"), payload)
 }

@@ -6,15 +6,15 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::area::{REACH, Spot, TILE_SIDE};
 use super::sync::{Storage, Word};
+use super::window::{REACH, TILE_SIDE, WindowNode};
 use crate::lattice::Node;
 use crate::model::{Occupant, Pose};
 
 const UNLINKED: u32 = u32::MAX;
 
 #[repr(C, align(64))]
-pub struct Tile<S: Storage> {
+pub(super) struct Tile<S: Storage> {
     /// One bit for each node that an activation holds; see `threads::arbiter`.
     pub locks: S::U64,
     /// The highest ticket under which a node here was held.
@@ -42,18 +42,18 @@ impl<S: Storage> Tile<S> {
     }
 
     #[inline]
-    pub fn occupant(&self, cell: usize) -> Occupant {
+    pub(super) fn occupant(&self, cell: usize) -> Occupant {
         Occupant(self.cells[cell & 63].load(Relaxed))
     }
 }
 
 /// Where a particle is, in one word: the first tile of its window, its head there, and its pose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Place(pub u64);
+pub(super) struct Position(pub u64);
 
-impl Place {
+impl Position {
     #[inline]
-    fn new(anchor: u32, head: Spot, pose: Pose) -> Self {
+    fn new(anchor: u32, head: WindowNode, pose: Pose) -> Self {
         Self(u64::from(anchor) << 32 | u64::from(head.0) << 8 | u64::from(pose.0))
     }
 
@@ -63,27 +63,27 @@ impl Place {
     }
 
     #[inline]
-    pub fn head(self) -> Spot {
-        Spot((self.0 >> 8) as u8)
+    pub(super) fn head(self) -> WindowNode {
+        WindowNode((self.0 >> 8) as u8)
     }
 
     #[inline]
-    pub fn tail(self) -> Spot {
+    pub(super) fn tail(self) -> WindowNode {
         self.head().step_or_stay(self.pose().tail_code())
     }
 
     #[inline]
-    pub fn pose(self) -> Pose {
+    pub(super) fn pose(self) -> Pose {
         Pose(self.0 as u8)
     }
 
     #[inline]
-    pub fn with_pose(self, pose: Pose) -> Self {
+    pub(super) fn with_pose(self, pose: Pose) -> Self {
         Self::new(self.anchor(), self.head(), pose)
     }
 }
 
-pub struct Grid<S: Storage> {
+pub(super) struct Grid<S: Storage> {
     /// The tiles around the instance, which are the quickest to reach.
     first_tiles: Vec<Tile<S>>,
     /// Those made during the run, numbered after them.
@@ -94,7 +94,7 @@ pub struct Grid<S: Storage> {
 
 impl<S: Storage> Grid<S> {
     /// An empty grid, with the windows of `nodes` ready.
-    pub fn around(nodes: &[Node]) -> Self {
+    pub(super) fn around(nodes: &[Node]) -> Self {
         let (mut directory, mut corners) = (FxHashMap::default(), Vec::new());
         for node in nodes {
             for (dx, dy) in [
@@ -118,40 +118,53 @@ impl<S: Storage> Grid<S> {
     }
 
     /// Puts `occupant` on a node, before the run starts.
-    pub fn settle(&self, node: Node, occupant: Occupant) {
+    pub(super) fn settle(&self, node: Node, occupant: Occupant) {
         let corner = corner_of(node);
-        let (_, cell) = Spot::new(node.x - corner.x, node.y - corner.y).split();
+        let (_, cell) = WindowNode::new(node.x - corner.x, node.y - corner.y).split();
         self.tile(self.find(corner)).cells[cell].store(occupant.0, Relaxed);
     }
 
-    pub fn place_at(&self, head: Node, pose: Pose) -> Place {
+    /// Who stands on any node. It asks the directory, so it is for observers.
+    pub(super) fn occupant(&self, node: Node) -> Occupant {
+        let corner = corner_of(node);
+        let (_, cell) = WindowNode::new(node.x - corner.x, node.y - corner.y).split();
+        let index = self.directory.lock().get(&corner).copied();
+        index.map_or(Occupant::NOTHING, |index| self.tile(index).occupant(cell))
+    }
+
+    pub(super) fn position_at(&self, head: Node, pose: Pose) -> Position {
         let corner = corner_of(Node::new(head.x - REACH, head.y - REACH));
-        Place::new(
+        Position::new(
             self.find(corner),
-            Spot::new(head.x - corner.x, head.y - corner.y),
+            WindowNode::new(head.x - corner.x, head.y - corner.y),
             pose,
         )
     }
 
-    pub fn head_node(&self, place: Place) -> Node {
-        node_at(self.tile(place.anchor()).corner, place.head())
+    pub(super) fn head_node(&self, position: Position) -> Node {
+        node_at(self.tile(position.anchor()).corner, position.head())
     }
 
     #[inline(always)]
-    pub fn window(&self, place: Place) -> Window<'_, S> {
-        let anchor = self.tile(place.anchor());
+    pub(super) fn window(&self, position: Position) -> Window<'_, S> {
+        let anchor = self.tile(position.anchor());
         let beside = |dx, dy| self.tile(self.link(anchor, dx, dy));
         Window {
             tiles: [anchor, beside(1, 0), beside(0, 1), beside(1, 1)],
         }
     }
 
-    /// The place of a particle whose head is at `head` in `window`.
+    /// The position of a particle whose head is at `head` in `window`.
     #[inline]
-    pub fn place_in(&self, window: &Window<'_, S>, head: Spot, pose: Pose) -> Place {
+    pub(super) fn position_in(
+        &self,
+        window: &Window<'_, S>,
+        head: WindowNode,
+        pose: Pose,
+    ) -> Position {
         let [dx, dy] = [head.x(), head.y()].map(|along| (along - REACH).div_euclid(TILE_SIDE));
-        let centred = Spot::new(head.x() - dx * TILE_SIDE, head.y() - dy * TILE_SIDE);
-        Place::new(self.link(window.tiles[0], dx, dy), centred, pose)
+        let centred = WindowNode::new(head.x() - dx * TILE_SIDE, head.y() - dy * TILE_SIDE);
+        Position::new(self.link(window.tiles[0], dx, dy), centred, pose)
     }
 
     #[inline(always)]
@@ -192,26 +205,26 @@ impl<S: Storage> Grid<S> {
 }
 
 /// The four tiles within reach of one activation.
-pub struct Window<'a, S: Storage> {
+pub(super) struct Window<'a, S: Storage> {
     pub tiles: [&'a Tile<S>; 4],
 }
 
 impl<S: Storage> Window<'_, S> {
     #[inline]
-    pub fn occupant(&self, spot: Spot) -> Occupant {
-        let (quarter, cell) = spot.split();
+    pub(super) fn occupant(&self, node: WindowNode) -> Occupant {
+        let (quarter, cell) = node.split();
         self.tiles[quarter].occupant(cell)
     }
 
     #[inline]
-    pub fn put(&self, spot: Spot, occupant: Occupant) {
-        let (quarter, cell) = spot.split();
+    pub(super) fn put(&self, node: WindowNode, occupant: Occupant) {
+        let (quarter, cell) = node.split();
         self.tiles[quarter].cells[cell].store(occupant.0, Relaxed);
     }
 
     #[inline]
-    pub fn node(&self, spot: Spot) -> Node {
-        node_at(self.tiles[0].corner, spot)
+    pub(super) fn node(&self, node: WindowNode) -> Node {
+        node_at(self.tiles[0].corner, node)
     }
 }
 
@@ -220,9 +233,9 @@ fn corner_of(node: Node) -> Node {
 }
 
 #[inline]
-fn node_at(corner: Node, spot: Spot) -> Node {
+fn node_at(corner: Node, node: WindowNode) -> Node {
     Node::new(
-        corner.x.wrapping_add(spot.x()),
-        corner.y.wrapping_add(spot.y()),
+        corner.x.wrapping_add(node.x()),
+        corner.y.wrapping_add(node.y()),
     )
 }

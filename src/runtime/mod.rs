@@ -1,30 +1,64 @@
-//! Runs an algorithm: the grid, the actors, the thread pool and the sequential schedulers.
+//! Runs a rule: the grid, the actors, the thread pool and the sequential schedulers.
 //!
-//! Nothing here knows about coating. `docs/concurrency.md` explains the protocol.
+//! Nothing here knows any algorithm. `docs/internals/concurrency.md` explains the protocol.
+//!
+//! # Map
+//!
+//! The system, which every scheduler and replay share:
+//!
+//! | Type | What it is | Who may change it |
+//! | --- | --- | --- |
+//! | `World` | The rule, the grid and the actors. | |
+//! | `Grid`, `Tile` | Who stands on each node, in tiles of 8 × 8. | Whoever holds the node and its neighbours. |
+//! | `Actor` | A particle's `Position`, memory and mailbox. | Whoever holds its nodes; any waker may lower the mailbox. |
+//!
+//! One activation, which is private to the thread that runs it:
+//!
+//! | Type | What it is |
+//! | --- | --- |
+//! | `Window` | The four tiles that it can reach. A `WindowNode` is a node there, and a `WindowSet` a set of them. |
+//! | `Neighbourhood` | A particle in its window. It fills the rule's `Snapshot`, commits it, and wakes. |
+//! | `Effect` | What it did, for the `Tally`, which counts rounds and moves. |
+//! | `RecordedActivation` | The part of that which a trace keeps. The `Recorder` sends them off in `Chunk`s. |
+//!
+//! A threaded run, in `threads`:
+//!
+//! | Type | What it is | Who may change it |
+//! | --- | --- | --- |
+//! | `Pool` | All that the workers share. | |
+//! | `Worker` | One thread. It runs activations in `Shift`s, each under its `NodeLocks`. | Its thread. |
+//! | `Dispatcher` | A worker's queue of awake actors, and its wake-ups for the others. | Its worker. |
+//! | `Inbox` | Where those wake-ups arrive, and where the worker parks. | Anyone sends; its worker collects. |
+//! | `Ledger` | Puts shifts in one order, counts them, and sees the end. | Any worker, between shifts. |
+//! | `Territories`, `Workloads` | Who looks after which patch, and how busy each is. | Any worker: they only affect speed. |
+//!
+//! `Control` limits, stops and records a run from outside, and `Ended` is what the run leaves.
 
 mod actor;
-mod area;
 mod control;
-mod focus;
+mod effect;
 mod grid;
+mod neighbourhood;
 mod recorder;
 mod report;
 mod scheduler;
-pub mod sequential;
-mod step;
+pub(crate) mod sequential;
 mod sync;
 mod tally;
 #[cfg(test)]
 mod tests;
-pub mod threads;
+pub(crate) mod threads;
+mod window;
 mod world;
 
-pub use actor::Time;
-pub use control::{Contention, Control, Ending, Finish, Gauge, rule_panicked};
-pub use recorder::{Chunk, Listener, Recorder, Span};
+pub(crate) use actor::Time;
+pub use control::Ending;
+pub(crate) use control::{Contention, Control, Finish, LiveProgress, rule_panicked};
+pub(crate) use effect::{Action, RecordedActivation};
+pub(crate) use recorder::{Chunk, Listener, Recorder, Span};
+pub(crate) use report::Ended;
 pub use report::Report;
 pub use scheduler::Scheduler;
-pub use step::{Action, Record};
-pub use sync::Unshared;
-pub use tally::{Pacing, Tally};
-pub use world::World;
+pub(crate) use sync::Unshared;
+pub(crate) use tally::{Pacing, Tally};
+pub(crate) use world::World;

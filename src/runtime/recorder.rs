@@ -4,54 +4,66 @@ use std::iter::Flatten;
 
 use crossbeam_channel::{IntoIter, Receiver, Sender};
 
-use super::step::{Activity, Record};
+use super::effect::{Effect, RecordedActivation};
 
 /// Consecutive activations.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Chunk {
-    pub records: Vec<Record>,
+pub(crate) struct Chunk {
+    pub records: Vec<RecordedActivation>,
     /// Covers `records` exactly.
     pub spans: Vec<Span>,
 }
 
 impl Chunk {
-    pub const CAPACITY: usize = 1 << 16;
+    pub(crate) const CAPACITY: usize = 1 << 16;
+
+    /// Keeps the first `length` activations.
+    pub(crate) fn truncate(&mut self, length: usize) {
+        self.records.truncate(length);
+        let mut left = length as u32;
+        self.spans.retain_mut(|span| {
+            span.ends_round &= span.length <= left;
+            span.length = span.length.min(left);
+            left -= span.length;
+            span.length > 0
+        });
+    }
 }
 
 /// Consecutive activations by one worker.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Span {
+pub(crate) struct Span {
     pub worker: u16,
     pub length: u32,
-    /// Whether a sweep ends after them.
-    pub ends_sweep: bool,
+    /// Whether the scheduler ends a round after them.
+    pub ends_round: bool,
 }
 
 /// Chunks are sent in parcels that grow to this size. Each parcel wakes the listener, which pushes a
 /// worker off its core if none is free, and that costs more than the listener's work.
 const LARGEST_PARCEL: usize = 16;
 
-pub struct Recorder {
+pub(crate) struct Recorder {
     chunk: Chunk,
     parcel: Vec<Chunk>,
     parcel_size: usize,
     /// Bounded, so that a slow disk slows the run instead of filling memory.
     parcels: Sender<Vec<Chunk>>,
     /// Buffers come back, because fresh ones would cost a page fault every 512 activations.
-    spares: Receiver<Vec<Record>>,
+    spares: Receiver<Vec<RecordedActivation>>,
     /// The listener has failed, and holds the reason.
     pub is_broken: bool,
 }
 
 /// The other end of a [`Recorder`]. Dropping it early stops the run.
-pub struct Listener {
+pub(crate) struct Listener {
     chunks: Flatten<IntoIter<Vec<Chunk>>>,
-    spares: Sender<Vec<Record>>,
+    spares: Sender<Vec<RecordedActivation>>,
 }
 
 impl Listener {
     /// Waits for the next chunk and shows it to `read`. `None` once the run is over.
-    pub fn with_next<T>(&mut self, read: impl FnOnce(&Chunk) -> T) -> Option<T> {
+    pub(crate) fn with_next<T>(&mut self, read: impl FnOnce(&Chunk) -> T) -> Option<T> {
         let mut chunk = self.chunks.next()?;
         let result = read(&chunk);
         chunk.records.clear();
@@ -62,7 +74,7 @@ impl Listener {
 }
 
 impl Recorder {
-    pub fn new() -> (Self, Listener) {
+    pub(crate) fn new() -> (Self, Listener) {
         let (parcels, received) = crossbeam_channel::bounded(1);
         let (returned, spares) = crossbeam_channel::unbounded();
         let recorder = Self {
@@ -83,36 +95,36 @@ impl Recorder {
     }
 
     #[inline]
-    pub fn record(&mut self, worker: u16, activities: &[Activity]) {
-        if self.chunk.records.len() + activities.len() > Chunk::CAPACITY {
+    pub(crate) fn record(&mut self, worker: u16, effects: &[Effect]) {
+        if self.chunk.records.len() + effects.len() > Chunk::CAPACITY {
             self.begin_chunk();
         }
         self.chunk
             .records
-            .extend(activities.iter().map(Activity::record));
-        let length = activities.len() as u32;
+            .extend(effects.iter().map(Effect::record));
+        let length = effects.len() as u32;
         match self.chunk.spans.last_mut() {
-            Some(span) if span.worker == worker && !span.ends_sweep => span.length += length,
+            Some(span) if span.worker == worker && !span.ends_round => span.length += length,
             _ if length == 0 => {}
             _ => self.chunk.spans.push(Span {
                 worker,
                 length,
-                ends_sweep: false,
+                ends_round: false,
             }),
         }
     }
 
-    /// Every sweep has an activation, and a chunk is closed only to make room, so a span is open.
-    pub fn end_sweep(&mut self) {
+    /// Every round has an activation, and a chunk is closed only to make room, so a span is open.
+    pub(crate) fn end_round(&mut self) {
         self.chunk
             .spans
             .last_mut()
-            .expect("a sweep is never empty")
-            .ends_sweep = true;
+            .expect("a round is never empty")
+            .ends_round = true;
     }
 
     /// Sends everything, and hangs up.
-    pub fn finish(mut self) {
+    pub(crate) fn finish(mut self) {
         let last = std::mem::take(&mut self.chunk);
         self.parcel
             .extend((!last.records.is_empty()).then_some(last));

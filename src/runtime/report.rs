@@ -6,7 +6,8 @@ use super::control::{Ending, Finish};
 use super::scheduler::Scheduler;
 use super::sync::Storage;
 use super::world::World;
-use crate::model::{Algorithm, Particle};
+use crate::description::{Configuration, RunLog};
+use crate::model::{Memory, Parameters, Particle};
 
 /// The counts and the final configuration of a run or a replay.
 #[derive(Clone, Debug)]
@@ -38,18 +39,59 @@ pub struct Report<M> {
     pub elapsed: Duration,
     /// Every particle at the end, in the instance's order.
     pub particles: Vec<Particle<M>>,
-    pub(crate) last_move: u64,
-    /// For each particle, the round in which it finished, or 0.
-    pub(crate) finished_in: Vec<u64>,
+    pub(crate) parameters: Parameters,
+    pub(crate) log: RunLog,
 }
 
-impl<A: Algorithm, S: Storage> World<A, S> {
-    pub fn report(
-        &self,
-        finish: Finish,
-        scheduler: Scheduler,
-        elapsed: Duration,
-    ) -> Report<A::Memory> {
+/// A run that is over, with its particles still in their world.
+pub(crate) struct Ended {
+    /// Its list of particles is empty: a copy of a million would double the memory in use.
+    pub report: Report<()>,
+    pub configuration: Box<dyn Configuration>,
+}
+
+impl Ended {
+    pub(crate) fn into_report<M: Memory>(self) -> Report<M> {
+        let Self {
+            report,
+            configuration,
+        } = self;
+        let unpack = |id| configuration.particle(id).unpacked();
+        report
+            .with_particles((0..configuration.count()).map(unpack).collect())
+            .0
+    }
+}
+
+impl<M> Report<M> {
+    /// The report with other particles, and those that it had.
+    pub(crate) fn with_particles<N>(
+        self,
+        particles: Vec<Particle<N>>,
+    ) -> (Report<N>, Vec<Particle<M>>) {
+        let report = Report {
+            ending: self.ending,
+            seed: self.seed,
+            scheduler: self.scheduler,
+            threads: self.threads,
+            rounds: self.rounds,
+            moves: self.moves,
+            activations: self.activations,
+            digest: self.digest,
+            worker_activations: self.worker_activations,
+            lock_conflicts: self.lock_conflicts,
+            expansion_conflicts: self.expansion_conflicts,
+            elapsed: self.elapsed,
+            particles,
+            parameters: self.parameters,
+            log: self.log,
+        };
+        (report, self.particles)
+    }
+}
+
+impl<S: Storage> World<S> {
+    pub(crate) fn end(self, finish: Finish, scheduler: Scheduler, elapsed: Duration) -> Ended {
         let Finish {
             ending,
             tally,
@@ -57,7 +99,7 @@ impl<A: Algorithm, S: Storage> World<A, S> {
         } = finish;
         // A run can be stopped after its last change, before the no-ops that would show it.
         let was_stopped = matches!(ending, Ending::Limit | Ending::Interrupted);
-        Report {
+        let report = Report {
             ending: if was_stopped && self.is_stable() {
                 Ending::Stable
             } else {
@@ -74,9 +116,17 @@ impl<A: Algorithm, S: Storage> World<A, S> {
             lock_conflicts: contention.lock_conflicts,
             expansion_conflicts: contention.expansion_conflicts,
             elapsed,
-            particles: self.particles().collect(),
-            last_move: tally.last_move,
-            finished_in: tally.finished_in,
+            particles: Vec::new(),
+            parameters: self.parameters.clone(),
+            log: RunLog {
+                last_move: tally.last_move,
+                finished_in: tally.finished_in,
+                may_end_at_limit: false,
+            },
+        };
+        Ended {
+            report,
+            configuration: Box::new(self),
         }
     }
 }

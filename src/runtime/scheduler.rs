@@ -3,7 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::tally::Pacing;
@@ -17,7 +16,8 @@ use crate::error::Error;
 /// assert_eq!("round-robin".parse::<Scheduler>()?, Scheduler::RoundRobin);
 /// # Ok::<(), coat_actors::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Scheduler {
@@ -36,9 +36,29 @@ pub enum Scheduler {
 }
 
 impl Scheduler {
+    const ALL: [Self; 6] = [
+        Self::Threads,
+        Self::Permutation,
+        Self::Uniform,
+        Self::RoundRobin,
+        Self::Adversarial,
+        Self::WakeOrder,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Threads => "threads",
+            Self::Permutation => "permutation",
+            Self::Uniform => "uniform",
+            Self::RoundRobin => "round-robin",
+            Self::Adversarial => "adversarial",
+            Self::WakeOrder => "wake-order",
+        }
+    }
+
     pub(crate) fn pacing(self) -> Pacing {
         match self {
-            Self::Permutation | Self::RoundRobin => Pacing::Sweeps,
+            Self::Permutation | Self::RoundRobin => Pacing::Scheduled,
             _ => Pacing::Free,
         }
     }
@@ -46,11 +66,7 @@ impl Scheduler {
 
 impl fmt::Display for Scheduler {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            self.to_possible_value()
-                .expect("no variant is skipped")
-                .get_name(),
-        )
+        f.pad(self.name())
     }
 }
 
@@ -58,12 +74,15 @@ impl FromStr for Scheduler {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        <Self as ValueEnum>::from_str(name, false).map_err(|_| {
-            let known: Vec<_> = Self::value_variants().iter().map(Self::to_string).collect();
-            Error::input(format_args!(
-                "unknown scheduler {name:?}; choose from {}",
-                known.join(", ")
-            ))
-        })
+        Self::ALL
+            .into_iter()
+            .find(|known| known.name() == name)
+            .ok_or_else(|| {
+                let known = Self::ALL.map(Self::name);
+                Error::input(format_args!(
+                    "unknown scheduler {name:?}; choose from {}",
+                    known.join(", ")
+                ))
+            })
     }
 }

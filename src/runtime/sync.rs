@@ -8,8 +8,10 @@ use std::ops::DerefMut;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::time::Duration;
 
+use crossbeam_utils::Backoff;
+
 /// A word that can be changed through a shared reference.
-pub trait Word<T> {
+pub(crate) trait Word<T> {
     fn new(value: T) -> Self;
     fn load(&self, order: Ordering) -> T;
     fn store(&self, value: T, order: Ordering);
@@ -17,7 +19,7 @@ pub trait Word<T> {
 }
 
 /// A word that threads contend for.
-pub trait AtomicWord: Word<u64> + Send + Sync {
+pub(super) trait AtomicWord: Word<u64> + Send + Sync {
     fn swap(&self, value: u64, order: Ordering) -> u64;
     fn fetch_add(&self, value: u64, order: Ordering) -> u64;
     fn fetch_sub(&self, value: u64, order: Ordering) -> u64;
@@ -32,7 +34,7 @@ pub trait AtomicWord: Word<u64> + Send + Sync {
 }
 
 /// A mutex with a condition variable.
-pub trait Monitor<T>: Send + Sync {
+pub(super) trait Monitor<T>: Send + Sync {
     type Guard<'a>: DerefMut<Target = T>
     where
         Self: 'a;
@@ -44,25 +46,25 @@ pub trait Monitor<T>: Send + Sync {
 }
 
 /// An unbounded queue from many senders to one receiver.
-pub trait Channel<T>: Send + Sync {
+pub(super) trait Channel<T>: Send + Sync {
     fn new() -> Self;
     fn send(&self, message: T);
     fn try_receive(&self) -> Option<T>;
 }
 
 /// What the grid and the actors are made of.
-pub trait Storage: 'static {
-    type U32: Word<u32>;
-    type U64: Word<u64>;
+pub(crate) trait Storage: 'static {
+    type U32: Word<u32> + Send;
+    type U64: Word<u64> + Send;
 }
 
 /// What worker threads need besides.
-pub trait Threading: Storage<U32: Send + Sync, U64: AtomicWord> {
+pub(super) trait Threading: Storage<U32: Sync, U64: AtomicWord> {
     type Monitor<T: Send>: Monitor<T>;
     type Channel<T: Send>: Channel<T>;
 
-    /// Gives way after losing `losses` attempts in a row.
-    fn back_off(losses: u32);
+    /// Gives way after a shift in which every attempt lost.
+    fn back_off(backoff: &Backoff);
 }
 
 /// Implements the word traits for one family of atomics.
@@ -110,7 +112,7 @@ macro_rules! atomic_words {
 pub(crate) use atomic_words;
 
 /// Plain cells, for the sequential schedulers and replay.
-pub struct Unshared;
+pub(crate) struct Unshared;
 
 impl Storage for Unshared {
     type U32 = Cell<u32>;
@@ -139,7 +141,7 @@ impl<T: Copy + Ord> Word<T> for Cell<T> {
 }
 
 /// Real threads: `std` atomics, `parking_lot` and `crossbeam-channel`.
-pub struct Shared;
+pub(crate) struct Shared;
 
 atomic_words!(AtomicU32, AtomicU64);
 
@@ -152,12 +154,12 @@ impl Threading for Shared {
     type Monitor<T: Send> = (parking_lot::Mutex<T>, parking_lot::Condvar);
     type Channel<T: Send> = (crossbeam_channel::Sender<T>, crossbeam_channel::Receiver<T>);
 
-    fn back_off(losses: u32) {
-        match losses {
-            0..4 => (0..4 << losses).for_each(|_| std::hint::spin_loop()),
-            4..8 => std::thread::yield_now(),
+    fn back_off(backoff: &Backoff) {
+        if backoff.is_completed() {
             // The holder is descheduled, and needs this core more than we do.
-            _ => std::thread::sleep(Duration::from_micros(20 << (losses - 8).min(5))),
+            std::thread::sleep(Duration::from_micros(100));
+        } else {
+            backoff.snooze();
         }
     }
 }
@@ -201,7 +203,3 @@ impl<T: Send> Channel<T> for (crossbeam_channel::Sender<T>, crossbeam_channel::R
         self.1.try_recv().ok()
     }
 }
-
-/// Keeps a much-written value off its neighbours' cache lines.
-#[repr(align(128))]
-pub struct Padded<T>(pub T);

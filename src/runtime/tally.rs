@@ -4,19 +4,19 @@
 //! round then ends when the last particle that was awake at its start has been activated.
 
 use super::actor::Time;
-use super::step::{Action, Activity};
+use super::effect::{Action, Effect};
 
 /// What ends a round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pacing {
+pub(crate) enum Pacing {
     /// The rule above.
     Free,
     /// The scheduler gives everyone one place in each round, and says when that is over.
-    Sweeps,
+    Scheduled,
 }
 
 #[derive(Clone, Debug)]
-pub struct Tally {
+pub(crate) struct Tally {
     pacing: Pacing,
     /// The round in progress, from 1.
     pub round: u64,
@@ -34,7 +34,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn new(particles: usize, pacing: Pacing) -> Self {
+    pub(crate) fn new(particles: usize, pacing: Pacing) -> Self {
         Self {
             pacing,
             round: 1,
@@ -51,27 +51,27 @@ impl Tally {
     }
 
     #[inline]
-    pub fn count(&mut self, now: Time, activity: &Activity) {
+    pub(crate) fn count(&mut self, now: Time, effect: &Effect) {
         self.activations += 1;
-        self.moves += activity.action.moves();
+        self.moves += effect.action.moves();
         self.last_change = self
             .last_change
-            .max(self.round * u64::from(activity.action != Action::Nothing));
+            .max(self.round * u64::from(effect.action != Action::Nothing));
         self.last_move = self
             .last_move
-            .max(self.round * u64::from(activity.action.moves() != 0));
-        if activity.finished() {
+            .max(self.round * u64::from(effect.action.moves() != 0));
+        if effect.finished() {
             self.finished += 1;
-            self.finished_in[activity.particle.index()] = self.round;
+            self.finished_in[effect.particle.index()] = self.round;
         }
-        self.awake = self.awake + activity.woken() - 1;
-        self.owed -= u64::from(activity.woken_at <= self.round_started);
+        self.awake = self.awake + effect.woken() - 1;
+        self.owed -= u64::from(effect.woken_at <= self.round_started);
         if self.owed == 0 && self.pacing == Pacing::Free {
             self.end_round(now);
         }
     }
 
-    pub fn end_round(&mut self, now: Time) {
+    pub(crate) fn end_round(&mut self, now: Time) {
         self.round += 1;
         self.round_started = now;
         self.owed = self.awake;

@@ -1,24 +1,24 @@
 //! The schedulers against their definitions.
 
-use super::sequential::SweepOrder;
-use super::{Action, Ending, Scheduler, Time, Unshared, World};
-use crate::coating::Coating;
+use super::sequential::RoundOrder;
+use super::{Action, Ending, Scheduler, Time};
+use crate::Coating;
 use crate::instance::{Instance, random};
-use crate::model::Scene;
+use crate::model::Snapshot;
 use crate::run::{Options, simulate};
-use crate::test_support::{SEQUENTIAL, blob};
+use crate::test_support::{SEQUENTIAL, blob, world};
 
 /// The digest, rounds and moves of a run that activates everyone in every round.
 fn activate_everyone(instance: &Instance, scheduler: Scheduler, seed: u64) -> (u64, u64, u64) {
     let (world, order) = (
-        World::<Coating, Unshared>::new(instance, seed),
-        SweepOrder::of(scheduler, seed).unwrap(),
+        world::<Coating>(instance, seed),
+        RoundOrder::of(scheduler, seed).unwrap(),
     );
-    let (mut scene, mut moves) = (Scene::default(), 0);
+    let (mut snapshot, mut moves) = (Snapshot::default(), 0);
     let quiet_round = (1..).find(|&round| {
         let activate = |particle| {
             world
-                .activate(particle, Time::START, &mut scene, &mut ())
+                .activate(particle, Time::START, &mut snapshot, &mut ())
                 .action
         };
         let actions: Vec<_> = order
@@ -60,6 +60,24 @@ fn the_round_limit_is_exact_under_every_scheduler() {
                 simulate::<Coating>(&instance, &options.clone().max_rounds(limit)).unwrap();
             assert_eq!(
                 (report.ending, report.rounds),
+                (Ending::Limit, limit),
+                "{options:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_activation_limit_is_exact_under_every_scheduler() {
+    let instance = blob("hexagon:3", 400, 1);
+    let sequential = SEQUENTIAL.map(|scheduler| Options::new(1).scheduler(scheduler));
+    let threaded = [1, 2, 16].map(|threads| Options::new(1).threads(threads).jitter(true));
+    for options in sequential.into_iter().chain(threaded) {
+        for limit in [0, 1, 255, 256, 257, 5000] {
+            let options = options.clone().max_activations(limit).verify(true);
+            let report = simulate::<Coating>(&instance, &options).unwrap();
+            assert_eq!(
+                (report.ending, report.activations),
                 (Ending::Limit, limit),
                 "{options:?}"
             );

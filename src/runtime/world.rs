@@ -1,59 +1,71 @@
 //! The particles on their grid, and how an observer reads them.
 
-use std::marker::PhantomData;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::actor::{Actor, Time};
-use super::grid::{Grid, Place};
+use super::control::rule_panicked;
+use super::grid::{Grid, Position};
 use super::sync::{Storage, Word};
+use crate::description::Configuration;
+use crate::error::Result;
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::random::{Coins, fold, port_offset};
-use crate::model::{Algorithm, End, Memory, Occupant, Particle, ParticleId, Pose, Scene};
+use crate::model::{
+    End, Occupant, Parameters, Particle, ParticleId, Pose, Rule, Snapshot, Start, Words,
+};
 
-pub struct World<A, S: Storage> {
+pub(crate) struct World<S: Storage> {
     pub(super) grid: Grid<S>,
     /// By [`Occupant::row`]. The blank rows count as awake, so nothing wakes them.
     pub(super) actors: Box<[Actor<S>]>,
-    /// How many coins each particle has drawn. Rarely needed, so kept off the actors' cache lines.
+    /// How many random words each particle has drawn. An actor's cache line has no room for it.
     pub(super) draws: Box<[S::U64]>,
-    pub(super) seed: u64,
+    pub(super) rule: Rule,
+    pub parameters: Parameters,
+    pub seed: u64,
     pub coins: Coins,
-    algorithm: PhantomData<fn() -> A>,
 }
 
-impl<A: Algorithm, S: Storage> World<A, S> {
-    /// Every particle contracted and awake.
-    pub fn new(instance: &Instance, seed: u64) -> Self {
+impl<S: Storage> World<S> {
+    /// Every particle contracted and awake. Fails if choosing a first memory panics.
+    pub(crate) fn new(
+        rule: Rule,
+        parameters: Parameters,
+        instance: &Instance,
+        seed: u64,
+    ) -> Result<Self> {
         let grid = Grid::around(instance.particles());
         for &node in instance.object() {
             grid.settle(node, Occupant::OBJECT);
         }
         let count = instance.particles().len();
         let mut actors = Vec::with_capacity(Occupant::BLANK_ROWS + count);
-        actors.resize_with(Occupant::BLANK_ROWS, || Actor::new(Place(0), 0));
+        actors.resize_with(Occupant::BLANK_ROWS, || Actor::new(Position(0), [0; 3]));
         for (particle, &node) in ParticleId::all(count).zip(instance.particles()) {
             grid.settle(node, Occupant::of(particle, End::Head));
-            let place = grid.place_at(node, Pose::contracted(port_offset(seed, particle)));
-            let memory = A::SEED_PARTICLE
-                .filter(|_| particle.0 == 0)
-                .unwrap_or_default();
-            actors.push(Actor::new(place, memory.to_bits()));
+            let pose = Pose::contracted(port_offset(seed, particle));
+            let start = Start::new(instance, &parameters, seed, particle, pose);
+            let memory = catch_unwind(AssertUnwindSafe(|| (rule.first_memory)(&start)))
+                .map_err(|payload| rule_panicked(particle, &*payload))?;
+            actors.push(Actor::new(grid.position_at(node, pose), memory));
         }
-        Self {
+        Ok(Self {
             grid,
             actors: actors.into(),
             draws: (0..count).map(|_| Word::new(0)).collect(),
+            rule,
+            parameters,
             seed,
             coins: Coins::new(seed),
-            algorithm: PhantomData,
-        }
+        })
     }
 
-    pub fn particle_count(&self) -> usize {
+    pub(crate) fn particle_count(&self) -> usize {
         self.draws.len()
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = ParticleId> + use<A, S> {
+    pub(crate) fn ids(&self) -> impl Iterator<Item = ParticleId> + use<S> {
         ParticleId::all(self.particle_count())
     }
 
@@ -62,56 +74,75 @@ impl<A: Algorithm, S: Storage> World<A, S> {
         &self.actors[particle.index() + Occupant::BLANK_ROWS]
     }
 
-    pub fn head(&self, particle: ParticleId) -> Node {
-        self.grid.head_node(self.actor(particle).place())
+    pub(crate) fn head(&self, particle: ParticleId) -> Node {
+        self.grid.head_node(self.actor(particle).position())
     }
 
-    pub fn particle(&self, particle: ParticleId) -> Particle<A::Memory> {
+    pub(crate) fn particle(&self, particle: ParticleId) -> Particle<Words> {
         let (actor, head) = (self.actor(particle), self.head(particle));
-        let pose = actor.place().pose();
+        let pose = actor.position().pose();
         let tail = pose.tail().map_or(head, |direction| head.step(direction));
+        let [middle, upper] = if self.rule.is_wide {
+            actor.upper_words()
+        } else {
+            [0; 2]
+        };
         Particle {
             head,
             tail,
-            memory: Memory::from_bits(actor.memory()),
+            memory: [actor.word(0), middle, upper],
             pose,
         }
     }
 
-    pub fn particles(&self) -> impl Iterator<Item = Particle<A::Memory>> {
-        self.ids().map(|particle| self.particle(particle))
-    }
-
     #[inline]
-    pub fn is_awake(&self, particle: ParticleId) -> bool {
+    pub(crate) fn is_awake(&self, particle: ParticleId) -> bool {
         !matches!(self.actor(particle).woken_at(), Time::NEVER | Time::DORMANT)
     }
 
     /// Runs the rule and throws the result away.
-    pub fn would_change(&self, particle: ParticleId, scene: &mut Scene) -> bool {
-        self.focus(particle).decide(scene).is_some()
+    pub(crate) fn would_change(&self, particle: ParticleId, snapshot: &mut Snapshot) -> bool {
+        self.neighbourhood(particle).decide(snapshot).is_some()
     }
 
-    /// The paper's *stable*: no activation would change anything.
-    pub fn is_stable(&self) -> bool {
-        let mut scene = Scene::default();
-        !self
-            .ids()
-            .any(|particle| self.is_awake(particle) && self.would_change(particle, &mut scene))
+    /// The paper's *stable*: no activation would change anything. One that would panic is a change.
+    pub(crate) fn is_stable(&self) -> bool {
+        let mut snapshot = Snapshot::default();
+        let mut is_restless =
+            |particle| self.is_awake(particle) && self.would_change(particle, &mut snapshot);
+        catch_unwind(AssertUnwindSafe(|| !self.ids().any(&mut is_restless))).unwrap_or(false)
     }
 
     /// A hash of every position and memory.
-    pub fn digest(&self) -> u64 {
+    pub(crate) fn digest(&self) -> u64 {
         let packed = |node: Node| u64::from(node.y as u32) << 32 | u64::from(node.x as u32);
-        self.particles().fold(0, |digest, particle| {
-            let bits = particle.memory.to_bits();
-            let words = [
-                packed(particle.head),
-                packed(particle.tail),
-                bits as u64,
-                (bits >> 64) as u64,
-            ];
-            words.into_iter().fold(digest, fold)
-        })
+        let words = if self.rule.is_wide { 3 } else { 1 };
+        self.ids()
+            .map(|id| self.particle(id))
+            .fold(0, |digest, particle| {
+                let halves = particle.memory[..words]
+                    .iter()
+                    .flat_map(|&word| [word as u64, (word >> 64) as u64]);
+                [particle.head, particle.tail]
+                    .map(packed)
+                    .into_iter()
+                    .chain(halves)
+                    .fold(digest, fold)
+            })
+    }
+}
+
+impl<S: Storage> Configuration for World<S> {
+    fn count(&self) -> usize {
+        self.particle_count()
+    }
+
+    fn particle(&self, id: usize) -> Particle<Words> {
+        self.particle(ParticleId(id as u32))
+    }
+
+    fn occupant(&self, node: Node) -> Option<usize> {
+        let occupant = self.grid.occupant(node);
+        occupant.is_particle().then(|| occupant.particle().index())
     }
 }

@@ -2,22 +2,22 @@
 
 use std::ops::ControlFlow;
 
-use super::replay::{Replay, Step};
+use super::{Playback, Step};
 use crate::error::{Error, Result};
-use crate::model::{Algorithm, Movement, Particle, ParticleId, Scene};
-use crate::runtime::sequential::SweepOrder;
+use crate::model::{Movement, Particle, ParticleId, Snapshot, Words};
+use crate::runtime::sequential::RoundOrder;
 
 /// Shows `visit` each activation, with the particle after it, until it breaks or the trace ends.
 ///
-/// With `everyone`, the paper's definition of a round gives the rounds shown. A sweep scheduler's
-/// sleepers run at their places in the sweep; other sleepers run at the start of each round.
-pub fn export<A: Algorithm>(
-    replay: &mut Replay<A>,
+/// With `everyone`, the paper's definition of a round gives the rounds shown. Where the scheduler
+/// orders each round, sleepers run at their places in it. Otherwise they run at its start.
+pub(crate) fn export(
+    replay: &mut Playback,
     everyone: bool,
-    mut visit: impl FnMut(&Step, &Particle<A::Memory>) -> ControlFlow<()>,
+    mut visit: impl FnMut(&Step, &Particle<Words>) -> ControlFlow<()>,
 ) -> Result<()> {
-    let order = SweepOrder::of(replay.header().scheduler, replay.header().seed);
-    let mut scene = Scene::default();
+    let order = RoundOrder::of(replay.header().scheduler, replay.header().seed);
+    let mut snapshot = Snapshot::default();
     // The round whose sleepers are being shown, and who is still to come in it.
     let (mut round, mut waiting) = (0, Vec::new().into_iter());
     loop {
@@ -38,7 +38,7 @@ pub fn export<A: Algorithm>(
         }
         let is_recorded = |particle: &ParticleId| *particle == recorded && round == replay.round();
         let step = match waiting.next().filter(|particle| !is_recorded(particle)) {
-            Some(sleeper) => sleeper_step(replay, sleeper, round, &mut scene)?,
+            Some(sleeper) => sleeper_step(replay, sleeper, round, &mut snapshot)?,
             None => replay.step()?.expect("an activation is upcoming"),
         };
         if visit(
@@ -52,13 +52,13 @@ pub fn export<A: Algorithm>(
     }
 }
 
-fn sleeper_step<A: Algorithm>(
-    replay: &Replay<A>,
+fn sleeper_step(
+    replay: &Playback,
     particle: ParticleId,
     round: u64,
-    scene: &mut Scene,
+    snapshot: &mut Snapshot,
 ) -> Result<Step> {
-    if replay.world.would_change(particle, scene) {
+    if replay.world.would_change(particle, snapshot) {
         return Err(Error::execution(format_args!(
             "after activation {} (round {round}), {particle} is skipped as asleep but would change something",
             replay.activations()

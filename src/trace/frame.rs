@@ -7,8 +7,8 @@ use zstd::bulk::{Compressor, Decompressor};
 
 use crate::error::{Error, Result};
 
-pub const MAGIC: [u8; 8] = *b"\x89COAT\r\n\x1a";
-pub const FORMAT_VERSION: u32 = 1;
+pub(super) const MAGIC: [u8; 8] = *b"\x89COAT\r\n\x1a";
+const NEWEST_VERSION: u32 = 2;
 
 /// No payload is longer, packed or unpacked, so no length field can ask for much memory.
 const MAX_PAYLOAD: usize = 1 << 20;
@@ -16,22 +16,22 @@ const HEAD_LENGTH: usize = 24;
 const COMPRESSION_LEVEL: i32 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FrameKind {
+pub(super) enum FrameKind {
     Header = 1,
     Nodes = 2,
     Activations = 3,
     Footer = 4,
 }
 
-pub struct FrameWriter<W> {
+pub(super) struct FrameWriter<W> {
     pub out: W,
     compressor: Compressor<'static>,
     written: u32,
 }
 
 impl<W: Write> FrameWriter<W> {
-    pub fn new(mut out: W) -> io::Result<Self> {
-        out.write_all(&[&MAGIC[..], &FORMAT_VERSION.to_le_bytes()].concat())?;
+    pub(super) fn new(mut out: W, version: u32) -> io::Result<Self> {
+        out.write_all(&[&MAGIC[..], &version.to_le_bytes()].concat())?;
         Ok(Self {
             out,
             compressor: Compressor::new(COMPRESSION_LEVEL)?,
@@ -39,7 +39,7 @@ impl<W: Write> FrameWriter<W> {
         })
     }
 
-    pub fn write(&mut self, kind: FrameKind, payload: &[u8]) -> io::Result<()> {
+    pub(super) fn write(&mut self, kind: FrameKind, payload: &[u8]) -> io::Result<()> {
         let packed = self.compressor.compress(payload)?;
         let fields = [
             kind as u32,
@@ -57,7 +57,7 @@ impl<W: Write> FrameWriter<W> {
     }
 }
 
-pub struct FrameReader<R> {
+pub(super) struct FrameReader<R> {
     input: R,
     decompressor: Decompressor<'static>,
     frames_read: u32,
@@ -69,7 +69,7 @@ pub struct FrameReader<R> {
 }
 
 impl<R: Read> FrameReader<R> {
-    pub fn new(mut input: R) -> Result<Self> {
+    pub(super) fn new(mut input: R) -> Result<Self> {
         let mut signature = Vec::new();
         read_up_to(&mut input, MAGIC.len() + 4, &mut signature)?;
         let (magic, version) = signature.split_at(signature.len().min(MAGIC.len()));
@@ -79,9 +79,9 @@ impl<R: Read> FrameReader<R> {
             ));
         }
         let version = u32::from_le_bytes(version.try_into().map_err(|_| cut_in_header())?);
-        if version != FORMAT_VERSION {
+        if !(1..=NEWEST_VERSION).contains(&version) {
             return Err(Error::input(format_args!(
-                "the trace has format version {version}, and this release reads version {FORMAT_VERSION}; \
+                "the trace has format version {version}, and this release reads up to {NEWEST_VERSION}; \
                  it is damaged, or needs a newer coat-actors"
             )));
         }
@@ -97,7 +97,7 @@ impl<R: Read> FrameReader<R> {
     }
 
     /// Reads and checks the next frame. `None` if the file ends before or inside it.
-    pub fn advance(&mut self) -> Result<Option<FrameKind>> {
+    pub(super) fn advance(&mut self) -> Result<Option<FrameKind>> {
         self.start = self.end;
         if !read_up_to(&mut self.input, HEAD_LENGTH, &mut self.packed)? {
             return Ok(None);
@@ -148,7 +148,7 @@ impl<R: Read> FrameReader<R> {
     }
 
     /// The contents of the frame that [`advance`](Self::advance) found.
-    pub fn payload(&mut self) -> Result<Vec<u8>> {
+    pub(super) fn payload(&mut self) -> Result<Vec<u8>> {
         match self
             .decompressor
             .decompress(&self.packed, self.unpacked_length)
@@ -158,14 +158,14 @@ impl<R: Read> FrameReader<R> {
         }
     }
 
-    pub fn expect_end(&mut self) -> Result<()> {
+    pub(super) fn expect_end(&mut self) -> Result<()> {
         if read_up_to(&mut self.input, 1, &mut Vec::new())? {
             return Err(self.damaged("more data follows this last frame"));
         }
         Ok(())
     }
 
-    pub fn damaged(&self, why: impl Display) -> Error {
+    pub(super) fn damaged(&self, why: impl Display) -> Error {
         Error::input(format_args!(
             "the trace is damaged in the frame at byte {}: {why}",
             self.start
@@ -173,7 +173,7 @@ impl<R: Read> FrameReader<R> {
     }
 }
 
-pub fn cut_in_header() -> Error {
+pub(super) fn cut_in_header() -> Error {
     Error::input("the trace is cut short, and not even its header is whole")
 }
 

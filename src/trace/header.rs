@@ -1,16 +1,17 @@
 //! What a trace says before and after its activations.
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
 
 use crate::error::{Error, Result};
 use crate::instance::{Instance, limits};
 use crate::lattice::Node;
-use crate::model::Algorithm;
+use crate::model::{Parameters, Rule};
 use crate::runtime::threads::MAX_THREADS;
 use crate::runtime::{Ending, Report, Scheduler};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Header {
+pub(crate) struct Header {
     pub algorithm: String,
     pub revision: u32,
     pub seed: u64,
@@ -18,18 +19,31 @@ pub struct Header {
     pub threads: usize,
     pub object_nodes: usize,
     pub particles: usize,
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    pub parameters: Map<String, Value>,
+    /// The test that the run was to stop by, in words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stop_test: Option<String>,
 }
 
 impl Header {
-    pub fn new<A: Algorithm>(
+    pub(crate) fn new(
+        rule: &Rule,
+        parameters: &Parameters,
         instance: &Instance,
         seed: u64,
         scheduler: Scheduler,
         threads: usize,
     ) -> Self {
         Self {
-            algorithm: A::NAME.into(),
-            revision: A::REVISION,
+            algorithm: rule.name.into(),
+            revision: rule.revision,
+            parameters: parameters
+                .0
+                .iter()
+                .map(|&(name, value)| (name.into(), json!(value)))
+                .collect(),
+            stop_test: None,
             seed,
             scheduler,
             threads,
@@ -38,7 +52,34 @@ impl Header {
         }
     }
 
-    pub fn check_limits(&self) -> Result<()> {
+    /// The oldest format whose readers would not misread the trace.
+    pub(crate) fn format_version(&self, rule: &Rule) -> u32 {
+        let has_defaults = rule.parameters.iter().all(|parameter| {
+            self.parameters.get(parameter.name) == Some(&json!(parameter.default))
+        });
+        if has_defaults && self.stop_test.is_none() && !rule.is_wide {
+            1
+        } else {
+            2
+        }
+    }
+
+    /// A parameter that the trace does not name is newer than the trace, and has its default.
+    pub(crate) fn parameters_for(&self, rule: &Rule) -> Result<Parameters> {
+        let spell = |value: &Value| {
+            value
+                .as_str()
+                .map_or_else(|| value.to_string(), String::from)
+        };
+        let given: Vec<_> = self
+            .parameters
+            .iter()
+            .map(|(name, value)| (name.clone(), spell(value)))
+            .collect();
+        Parameters::resolve(rule.name, rule.parameters, &given)
+    }
+
+    pub(crate) fn check_limits(&self) -> Result<()> {
         limits::check_object_size(self.object_nodes)?;
         limits::check_particle_count(self.particles)?;
         let most = if self.scheduler == Scheduler::Threads {
@@ -55,23 +96,25 @@ impl Header {
         Ok(())
     }
 
-    pub fn check_algorithm<A: Algorithm>(&self) -> Result<()> {
-        if (self.algorithm.as_str(), self.revision) == (A::NAME, A::REVISION) {
-            return Ok(());
-        }
-        Err(Error::input(format_args!(
-            "the trace records revision {} of {:?}, and this program runs revision {} of {:?}",
-            self.revision,
-            self.algorithm,
-            A::REVISION,
-            A::NAME
-        )))
+    /// Which of `rules` recorded the trace.
+    pub(crate) fn find_rule(&self, rules: &[Rule]) -> Result<usize> {
+        let is_named =
+            |rule: &Rule| (rule.name, rule.revision) == (&*self.algorithm, self.revision);
+        rules.iter().position(is_named).ok_or_else(|| {
+            let spell = |rule: &Rule| format!("revision {} of {:?}", rule.revision, rule.name);
+            Error::input(format_args!(
+                "the trace records revision {} of {:?}, and this program runs {}",
+                self.revision,
+                self.algorithm,
+                rules.iter().map(spell).collect::<Vec<_>>().join(" and ")
+            ))
+        })
     }
 }
 
 /// How the recorded run ended. It holds no time, so that a seed fixes every byte.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Footer {
+pub(crate) struct Footer {
     pub ending: Ending,
     pub activations: u64,
     pub rounds: u64,
@@ -82,7 +125,7 @@ pub struct Footer {
 }
 
 impl Footer {
-    pub fn of<M>(report: &Report<M>) -> Self {
+    pub(crate) fn of<M>(report: &Report<M>) -> Self {
         Self {
             ending: report.ending,
             activations: report.activations,
@@ -95,7 +138,7 @@ impl Footer {
     }
 
     /// Fails if a replay came out differently.
-    pub fn check_against(&self, replayed: &Self) -> Result<()> {
+    pub(crate) fn check_against(&self, replayed: &Self) -> Result<()> {
         let pairs = [
             ("activations", self.activations, replayed.activations),
             ("rounds", self.rounds, replayed.rounds),
@@ -114,10 +157,10 @@ impl Footer {
     }
 }
 
-pub const NODES_PER_FRAME: usize = 1 << 16;
+pub(super) const NODES_PER_FRAME: usize = 1 << 16;
 
 /// Each node as its difference from the one before, which compresses well.
-pub fn encode_nodes(nodes: &[Node]) -> Vec<u8> {
+pub(super) fn encode_nodes(nodes: &[Node]) -> Vec<u8> {
     let mut previous = Node::new(0, 0);
     let mut bytes = Vec::with_capacity(8 * nodes.len());
     for &node in nodes {
@@ -128,7 +171,7 @@ pub fn encode_nodes(nodes: &[Node]) -> Vec<u8> {
     bytes
 }
 
-pub fn decode_nodes(bytes: &[u8]) -> Option<Vec<Node>> {
+pub(super) fn decode_nodes(bytes: &[u8]) -> Option<Vec<Node>> {
     let mut node = Node::new(0, 0);
     let next = |pair: &[[u8; 4]]| {
         node.x = node.x.wrapping_add(i32::from_le_bytes(pair[0]));

@@ -1,22 +1,24 @@
 //! Traces: their format, and writing, reading, replaying and exporting them.
 //!
-//! `docs/trace-format.md` is the specification.
+//! `docs/internals/trace-format.md` is the specification.
 
 mod export;
 mod frame;
 mod header;
-mod passage;
+mod playback;
 mod reader;
 mod replay;
+mod stored_chunk;
 #[cfg(test)]
 mod tests;
 mod until;
 mod writer;
 
-pub use export::export;
-pub use header::{Footer, Header};
-pub use passage::Passage;
-pub use reader::{Entry, Recording, is_trace};
+pub(crate) use export::export;
+pub(crate) use header::{Footer, Header};
+pub(crate) use playback::Playback;
+pub(crate) use reader::{Entry, Recording, is_trace};
 pub use replay::{Replay, Step};
-pub use until::Until;
-pub use writer::TraceWriter;
+pub(crate) use stored_chunk::StoredChunk;
+pub(crate) use until::Until;
+pub(crate) use writer::TraceWriter;

@@ -8,28 +8,28 @@ use serde::de::DeserializeOwned;
 
 use super::frame::{FrameKind, FrameReader, MAGIC, cut_in_header};
 use super::header::{Footer, Header, decode_nodes};
-use super::passage::Passage;
+use super::stored_chunk::StoredChunk;
 use crate::error::{Error, Result};
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::runtime::Ending;
 
-pub enum Entry {
-    Passage(Passage),
+pub(crate) enum Entry {
+    Chunk(StoredChunk),
     Footer(Footer),
     /// There is no more, and no footer.
     Cut,
 }
 
 /// A run's activations, from a file or from the run itself.
-pub struct Recording<'a> {
+pub(crate) struct Recording<'a> {
     pub header: Header,
     pub instance: Instance,
     pub next_entry: Box<dyn FnMut() -> Result<Entry> + Send + 'a>,
 }
 
 /// Whether the file starts as a trace does.
-pub fn is_trace(path: &Path) -> bool {
+pub(crate) fn is_trace(path: &Path) -> bool {
     let mut start = [0; MAGIC.len()];
     path.is_file()
         && File::open(path)
@@ -41,7 +41,7 @@ pub fn is_trace(path: &Path) -> bool {
 impl<'a> Recording<'a> {
     /// Checks every checksum first, where the file can be read twice, so that damage near the end
     /// is refused at once rather than after a long replay.
-    pub fn open(path: &Path) -> Result<Self> {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
         let unreadable = |cause| Error::io(format_args!("read {}", path.display()), &cause);
         let mut file = File::open(path).map_err(unreadable)?;
         if file.metadata().map_err(unreadable)?.is_file() {
@@ -51,7 +51,7 @@ impl<'a> Recording<'a> {
         Self::read(BufReader::new(file)).map_err(|error| error.at(path.display()))
     }
 
-    pub fn read(input: impl Read + Send + 'a) -> Result<Self> {
+    pub(crate) fn read(input: impl Read + Send + 'a) -> Result<Self> {
         let mut frames = FrameReader::new(input)?;
         expect(&mut frames, FrameKind::Header)?;
         let header: Header = parse_json(&mut frames)?;
@@ -88,8 +88,8 @@ fn read_entry(
 ) -> Result<Entry> {
     match frames.advance()? {
         None => Ok(Entry::Cut),
-        Some(FrameKind::Activations) => Passage::decode(&frames.payload()?, particles, workers)
-            .map(Entry::Passage)
+        Some(FrameKind::Activations) => StoredChunk::decode(&frames.payload()?, particles, workers)
+            .map(Entry::Chunk)
             .map_err(|why| frames.damaged(why)),
         Some(FrameKind::Footer) => {
             let footer: Footer = parse_json(frames)?;

@@ -6,10 +6,10 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::frame::{FrameKind, FrameReader, FrameWriter};
-use super::{Passage, Recording, Replay, export};
-use crate::coating::{Coating, CoatingMemory};
+use super::{Playback, Recording, StoredChunk, export};
+use crate::Coating;
 use crate::error::{ErrorKind, Result};
-use crate::model::ParticleId;
+use crate::model::{ParticleId, Rule};
 use crate::run::{Options, simulate};
 use crate::runtime::{Action, Ending, Report, Scheduler, Span};
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
@@ -32,8 +32,17 @@ fn small(scheduler: Scheduler) -> Vec<u8> {
     record(PARTICLES, Options::new(1).scheduler(scheduler))
 }
 
-fn play(bytes: &[u8]) -> Result<Report<CoatingMemory>> {
-    Replay::<Coating>::new(Recording::read(bytes)?)?.finish()
+fn open(bytes: &[u8]) -> Result<Playback<'_>> {
+    Playback::new(Recording::read(bytes)?, Rule::of::<Coating>())
+}
+
+fn finish(mut playback: Playback) -> Result<Report<()>> {
+    while playback.step()?.is_some() {}
+    Ok(playback.stop(Ending::Limit).report)
+}
+
+fn play(bytes: &[u8]) -> Result<Report<()>> {
+    finish(open(bytes)?)
 }
 
 fn unpack(bytes: &[u8]) -> Frames {
@@ -43,7 +52,7 @@ fn unpack(bytes: &[u8]) -> Frames {
 
 /// With fresh checksums, so that what is behind them gets tested.
 fn pack(frames: &Frames) -> Vec<u8> {
-    let mut writer = FrameWriter::new(Vec::new()).unwrap();
+    let mut writer = FrameWriter::new(Vec::new(), 1).unwrap();
     frames
         .iter()
         .for_each(|(kind, payload)| writer.write(*kind, payload).unwrap());
@@ -89,8 +98,8 @@ fn a_cut_at_any_byte_plays_the_whole_chunks() {
 #[test]
 fn other_files_and_versions_are_named() {
     let mut newer = small(Scheduler::Uniform);
-    newer[8] = 2;
-    assert!(refusal(&newer).contains("format version 2"));
+    newer[8] = 3;
+    assert!(refusal(&newer).contains("format version 3"));
     assert!(refusal(b"kind,x,y\nobject,0,0\n").contains("not a coat-actors trace"));
     assert!(refusal(&[small(Scheduler::Uniform), vec![0]].concat()).contains("more data follows"));
 }
@@ -135,11 +144,11 @@ fn absurd_lengths_are_refused_before_they_are_believed() {
     }
 }
 
-fn divergence(forge: impl FnOnce(&mut Passage)) -> String {
+fn divergence(forge: impl FnOnce(&mut StoredChunk)) -> String {
     let mut frames = unpack(&small(Scheduler::Permutation));
-    let mut passage = Passage::decode(&frames[3].1, PARTICLES, 1).unwrap();
-    forge(&mut passage);
-    frames[3].1 = passage.encode();
+    let mut chunk = StoredChunk::decode(&frames[3].1, PARTICLES, 1).unwrap();
+    forge(&mut chunk);
+    frames[3].1 = chunk.encode();
     let error = play(&pack(&frames)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Execution);
     error.to_string()
@@ -148,13 +157,13 @@ fn divergence(forge: impl FnOnce(&mut Passage)) -> String {
 #[test]
 fn a_divergence_says_where_it_is() {
     assert!(
-        divergence(|passage| passage.activations[4].1 = Action::Pull)
+        divergence(|chunk| chunk.activations[4].1 = Action::Pull)
             .contains("at activation 5 (round 1, particle")
     );
-    assert!(divergence(|passage| passage.checks[2] ^= 1).contains("at activation 48 "));
-    let end_early = |passage: &mut Passage| {
-        passage.spans[0].length -= 1;
-        passage.spans[1].length += 1;
+    assert!(divergence(|chunk| chunk.checks[2] ^= 1).contains("at activation 48 "));
+    let end_early = |chunk: &mut StoredChunk| {
+        chunk.spans[0].length -= 1;
+        chunk.spans[1].length += 1;
     };
     assert!(divergence(end_early).contains("ends round 1 too early"));
 
@@ -184,18 +193,18 @@ fn passages_survive_encoding() {
                 Action::ALL[rng.random_range(0..6)],
             )
         };
-        let passage = Passage {
+        let chunk = StoredChunk {
             activations: (0..count).map(activation).collect(),
             checks: (0..count.div_ceil(16)).map(|_| rng.random()).collect(),
             spans: vec![Span {
                 worker: 1023,
                 length: count as u32,
-                ends_sweep: rng.random(),
+                ends_round: rng.random(),
             }],
         };
         assert_eq!(
-            Passage::decode(&passage.encode(), particles as usize, 1024),
-            Ok(passage)
+            StoredChunk::decode(&chunk.encode(), particles as usize, 1024),
+            Ok(chunk)
         );
     }
 }
@@ -228,12 +237,10 @@ fn fuzz(cases: u64) {
             }
         }
         let bytes = pack(&frames);
-        let exported = Recording::read(&bytes[..])
-            .and_then(Replay::<Coating>::new)
-            .and_then(|mut replay| {
-                export(&mut replay, seed % 4 < 2, |_, _| ControlFlow::Continue(()))?;
-                replay.finish()
-            });
+        let exported = open(&bytes).and_then(|mut replay| {
+            export(&mut replay, seed % 4 < 2, |_, _| ControlFlow::Continue(()))?;
+            finish(replay)
+        });
         if let Ok(report) = exported.as_ref()
             && report.ending == Ending::Stable
         {
@@ -272,7 +279,7 @@ fn the_papers_definition_of_a_round_fits_the_full_export() {
     {
         for particles in [1, 2, 40] {
             let bytes = record(particles, options.clone());
-            let mut replay = Replay::<Coating>::new(Recording::read(&bytes[..]).unwrap()).unwrap();
+            let mut replay = open(&bytes).unwrap();
             let (mut round, mut last_change, mut activated) = (1, 0, vec![false; particles]);
             let count = |step: &super::Step, _: &_| {
                 assert_eq!(step.round, round, "{options:?}");
@@ -285,7 +292,7 @@ fn the_papers_definition_of_a_round_fits_the_full_export() {
                 ControlFlow::Continue(())
             };
             export(&mut replay, true, count).unwrap();
-            assert_eq!(replay.finish().unwrap().rounds, last_change, "{options:?}");
+            assert_eq!(finish(replay).unwrap().rounds, last_change, "{options:?}");
         }
     }
 }

@@ -2,19 +2,18 @@
 
 use std::str::FromStr;
 
-use super::replay::Replay;
+use super::Playback;
 use crate::error::{Error, Result};
-use crate::model::Algorithm;
 
 /// Just after an activation or a round, both counted from 1. Zero is the start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Until {
+pub(crate) enum Until {
     Activation(u64),
     Round(u64),
 }
 
 impl Until {
-    pub fn is_reached<A: Algorithm>(self, replay: &Replay<A>) -> bool {
+    pub(crate) fn is_reached(self, replay: &Playback) -> bool {
         match self {
             Self::Activation(number) => replay.activations() >= number,
             Self::Round(round) => replay.round() > round,

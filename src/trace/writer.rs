@@ -6,20 +6,25 @@ use std::path::{Path, PathBuf};
 
 use super::frame::{FrameKind, FrameWriter};
 use super::header::{Footer, Header, NODES_PER_FRAME, encode_nodes};
-use super::passage::Passage;
+use super::stored_chunk::StoredChunk;
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::output::cannot_write;
 
-pub struct TraceWriter {
+pub(crate) struct TraceWriter {
     path: PathBuf,
     frames: FrameWriter<File>,
 }
 
 impl TraceWriter {
-    pub fn create(path: &Path, header: &Header, instance: &Instance) -> Result<Self> {
+    pub(crate) fn create(
+        path: &Path,
+        version: u32,
+        header: &Header,
+        instance: &Instance,
+    ) -> Result<Self> {
         let begin = || -> io::Result<_> {
-            let mut frames = FrameWriter::new(File::create(path)?)?;
+            let mut frames = FrameWriter::new(File::create(path)?, version)?;
             frames.write(FrameKind::Header, &serde_json::to_vec(header)?)?;
             for list in [instance.object(), instance.particles()] {
                 for nodes in list.chunks(NODES_PER_FRAME) {
@@ -35,12 +40,12 @@ impl TraceWriter {
         })
     }
 
-    pub fn write(&mut self, passage: &Passage) -> Result<()> {
-        let written = self.frames.write(FrameKind::Activations, &passage.encode());
+    pub(crate) fn write(&mut self, chunk: &StoredChunk) -> Result<()> {
+        let written = self.frames.write(FrameKind::Activations, &chunk.encode());
         written.map_err(|cause| cannot_write(&self.path, &cause))
     }
 
-    pub fn finish(mut self, footer: &Footer) -> Result<()> {
+    pub(crate) fn finish(mut self, footer: &Footer) -> Result<()> {
         let mut end = || -> io::Result<()> {
             self.frames
                 .write(FrameKind::Footer, &serde_json::to_vec(footer)?)?;

@@ -1,5 +1,5 @@
 //! What the integration tests share. Each test file uses its own part of it.
-#![allow(dead_code)]
+#![allow(dead_code, unreachable_pub)]
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -7,7 +7,10 @@ use std::process::{Command, Output};
 use tempfile::TempDir;
 
 /// An empty folder in which to run the command.
-pub struct Sandbox(TempDir);
+pub struct Sandbox {
+    folder: TempDir,
+    program: PathBuf,
+}
 
 pub struct Ran {
     pub status: Option<i32>,
@@ -17,11 +20,29 @@ pub struct Ran {
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self {
+            folder: tempfile::tempdir().unwrap(),
+            program: env!("CARGO_BIN_EXE_coat-actors").into(),
+        }
+    }
+
+    /// Runs an example in place of `coat-actors`.
+    pub fn for_example(name: &str) -> Self {
+        let own = Self::new();
+        let program = own
+            .program
+            .with_file_name("examples")
+            .join(name)
+            .with_extension(std::env::consts::EXE_EXTENSION);
+        assert!(
+            program.exists(),
+            "run `cargo build --examples` first, as a whole `cargo test` does"
+        );
+        Self { program, ..own }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -35,10 +56,10 @@ impl Sandbox {
 
     /// `arguments` are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_coat-actors"));
+        let mut command = Command::new(&self.program);
         command
             .args(arguments.split_whitespace())
-            .current_dir(self.0.path())
+            .current_dir(self.folder.path())
             .env_remove("RUST_LOG");
         command
     }

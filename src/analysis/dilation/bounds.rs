@@ -10,7 +10,7 @@ use crate::lattice::{Node, NodeSet};
 
 /// A step changes a particle's layer by at most one, and pairing particles with the coating's nodes
 /// in order of layer makes the largest change as small as it can be.
-pub fn lower(problem: &Problem) -> u64 {
+pub(super) fn lower(problem: &Problem) -> u64 {
     let sizes = (1..).zip(&problem.layer_sizes);
     let destinations = sizes.flat_map(|(layer, &size)| repeat_n(layer, size));
     let origins = problem.particle_layers.iter();
@@ -22,7 +22,7 @@ pub fn lower(problem: &Problem) -> u64 {
 
 /// The longest path if all particles go through one hub, and those with the longest way to it have
 /// the shortest way on. The hub is the first target on the outermost particle's way in.
-pub fn upper(problem: &Problem) -> u64 {
+pub(super) fn upper(problem: &Problem) -> u64 {
     let particles = &problem.particles;
     let outermost = particles[particles.len() - 1];
     let is_target = |&node: &Node| problem.target_at.get(node).is_some();

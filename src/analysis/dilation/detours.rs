@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::flood::{Runs, flood, waves};
-use super::pool::Paths;
+use super::free_targets::Paths;
 use super::problem::Problem;
 use crate::lattice::{Direction, Node, NodeSet};
 
@@ -13,7 +13,7 @@ const LONGEST_WALK: u64 = 128;
 
 /// Answers for one reach. Arithmetic or a short walk allows most pairs, a flood that neighbouring
 /// particles share refuses those that a wall separates, and a particle's own flood settles the rest.
-pub struct Detours<'a> {
+pub(super) struct Detours<'a> {
     problem: &'a Problem<'a>,
     reach: u64,
     /// For each particle.
@@ -28,7 +28,7 @@ struct Outlook {
 }
 
 impl<'a> Detours<'a> {
-    pub fn new(problem: &'a Problem, reach: u64) -> Self {
+    pub(super) fn new(problem: &'a Problem, reach: u64) -> Self {
         Self {
             problem,
             reach,

@@ -7,10 +7,10 @@ use super::problem::Problem;
 use crate::lattice::{Hull, Node, NodeSet};
 
 /// A set of targets. Those near each other have numbers near each other, so runs are compact.
-pub struct Runs(Box<[Range<u32>]>);
+pub(super) struct Runs(Box<[Range<u32>]>);
 
 impl Runs {
-    pub fn has_any_of(&self, targets: Range<usize>) -> bool {
+    pub(super) fn has_any_of(&self, targets: Range<usize>) -> bool {
         let first = self
             .0
             .partition_point(|run| run.end as usize <= targets.start);
@@ -19,14 +19,14 @@ impl Runs {
             .is_some_and(|run| (run.start as usize) < targets.end)
     }
 
-    pub fn has(&self, target: usize) -> bool {
+    pub(super) fn has(&self, target: usize) -> bool {
         self.has_any_of(target..target + 1)
     }
 }
 
 /// The nodes 0, 1, 2, … steps from `starts`, by paths through the nodes that `enter` accepts. It must
 /// accept each node only once, and none of `starts`.
-pub fn waves(
+pub(super) fn waves(
     starts: Vec<Node>,
     mut enter: impl FnMut(Node) -> bool,
 ) -> impl Iterator<Item = Vec<Node>> {
@@ -42,7 +42,7 @@ pub fn waves(
 ///
 /// The flood stays within the targets' hull. That is convex and has no object node on its rim, so
 /// a shortest path can go straight to the nearest part of it and never leave again.
-pub fn flood(problem: &Problem, from: Node, near: Node, reach: u64) -> Runs {
+pub(super) fn flood(problem: &Problem, from: Node, near: Node, reach: u64) -> Runs {
     let hull = problem.targets.hull(problem.targets.root());
     let mut visited = NodeSet::default();
     let starts = entrances(hull, from, near, &mut visited);

@@ -1,20 +1,20 @@
 //! Maximum matching of particles to targets within a reach, in phases of augmenting paths.
 //!
-//! A phase takes each target out of a [`Pool`] at most twice, so its cost follows the number of
+//! A phase takes each target out of a [`FreeTargets`] at most twice, so its cost follows the number of
 //! particles and not the number of pairs.
 
-use super::pool::{Paths, Pool};
+use super::free_targets::{FreeTargets, Paths};
 use super::problem::Problem;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Goal {
+pub(super) enum Goal {
     /// Every node below the last layer gets a particle. The last layer is not on offer.
     FillInnerLayers,
     PlaceEveryParticle,
 }
 
 #[derive(Clone)]
-pub struct Matching<'a> {
+pub(super) struct Matching<'a> {
     problem: &'a Problem<'a>,
     /// Each target's particle.
     holders: Vec<Option<u32>>,
@@ -23,7 +23,7 @@ pub struct Matching<'a> {
 }
 
 impl<'a> Matching<'a> {
-    pub fn empty(problem: &'a Problem) -> Self {
+    pub(super) fn empty(problem: &'a Problem) -> Self {
         Self {
             problem,
             holders: vec![None; problem.target_layers.len()],
@@ -33,7 +33,7 @@ impl<'a> Matching<'a> {
 
     /// Adds pairs that `paths` join within `reach`, until the goal is met or no more can be
     /// added. Returns whether the goal is met.
-    pub fn grow(&mut self, goal: Goal, reach: u64, paths: &mut impl Paths) -> bool {
+    pub(super) fn grow(&mut self, goal: Goal, reach: u64, paths: &mut impl Paths) -> bool {
         let problem = self.problem;
         let (outermost, may_stay_unplaced) = match goal {
             Goal::FillInnerLayers => (
@@ -73,9 +73,9 @@ impl<'a> Matching<'a> {
         let if_free =
             |(&depth, holder): (&u32, &Option<u32>)| if holder.is_none() { depth } else { 0 };
         let ranks = depths.iter().zip(&*holders).map(if_free).collect();
-        let mut pool = Pool::new(problem, reach, paths, ranks);
+        let mut free = FreeTargets::new(problem, reach, paths, ranks);
         unplaced.retain(|&particle| {
-            pool.take_best(particle)
+            free.take_best(particle)
                 .inspect(|&target| holders[target] = Some(particle))
                 .is_none()
         });
@@ -84,14 +84,14 @@ impl<'a> Matching<'a> {
     /// For each target, how many particles lie on a shortest alternating path from an unplaced
     /// particle to it, or 0 if there is no such path.
     fn levels(&self, reach: u64, depths: &[u32], paths: &mut impl Paths) -> Vec<u32> {
-        let mut pool = Pool::new(self.problem, reach, paths, depths.to_vec());
+        let mut free = FreeTargets::new(self.problem, reach, paths, depths.to_vec());
         let mut levels = vec![0; depths.len()];
         let mut wave = self.unplaced.clone();
         let mut level = 0;
         while !wave.is_empty() {
             level += 1;
             for particle in std::mem::take(&mut wave) {
-                pool.take_all(particle, |target| {
+                free.take_all(particle, |target| {
                     levels[target] = level;
                     wave.extend(self.holders[target]);
                 });
@@ -114,7 +114,7 @@ impl<'a> Matching<'a> {
             _ => level,
         };
         let ranks = levels.into_iter().zip(&*holders).map(free_first).collect();
-        let mut pool = Pool::new(problem, reach, paths, ranks);
+        let mut free = FreeTargets::new(problem, reach, paths, ranks);
         // The held targets on the current path. It may be as long as a layer, too deep for recursion.
         let mut path: Vec<usize> = Vec::new();
         unplaced.retain(|&root| {
@@ -123,7 +123,7 @@ impl<'a> Matching<'a> {
                     .last()
                     .and_then(|&target| holders[target])
                     .unwrap_or(root);
-                let Some(target) = pool.take_best(particle) else {
+                let Some(target) = free.take_best(particle) else {
                     match path.pop() {
                         Some(_) => continue,
                         None => return true,

@@ -3,27 +3,27 @@
 //!
 //! Each region is solved on its own. Two cheap bounds bracket its answer ([`bounds`]), and a search
 //! between them asks whether a matching exists within a given reach ([`matching`]). No edge of the
-//! bipartite graph is stored: a k-d tree finds a particle's neighbours when needed ([`pool`]).
+//! bipartite graph is stored: a k-d tree finds a particle's neighbours when needed ([`free_targets`]).
 
 mod bounds;
 mod detours;
 mod flood;
+mod free_targets;
 mod matching;
-mod pool;
 mod problem;
 #[cfg(test)]
 mod tests;
 
 use crate::error::{Error, Result};
-use crate::instance::{Condition, Instance, Regions, find_violation};
+use crate::instance::{Instance, Regions, coating_violation};
 use detours::Detours;
+use free_targets::{Paths, Straight};
 use matching::{Goal, Matching};
-use pool::{Paths, Straight};
 use problem::Problem;
 
 /// The matching dilation under two distances.
 #[derive(Clone, Copy, Debug)]
-pub struct Dilations {
+pub(crate) struct Dilations {
     /// With the lattice's distance, which is the paper's definition.
     pub straight: u64,
     /// With shortest paths that avoid the object, as in the authors' code.
@@ -31,10 +31,8 @@ pub struct Dilations {
 }
 
 /// The instance may have too narrow a tunnel, but must be valid otherwise.
-pub fn dilations(instance: &Instance) -> Result<Dilations> {
-    if let Some(violation) = find_violation(instance)
-        && violation.condition != Condition::NarrowTunnel
-    {
+pub(crate) fn dilations(instance: &Instance) -> Result<Dilations> {
+    if let Some(violation) = coating_violation(instance) {
         return Err(Error::input(violation));
     }
     let regions = Regions::new(instance.object(), instance.particles());

@@ -4,7 +4,7 @@ use crate::instance::{Instance, Regions, layer_numbers};
 use crate::lattice::{Node, NodeMap, NodeSet, NodeTree};
 
 /// Particles and targets are known by their positions in these lists.
-pub struct Problem<'a> {
+pub(super) struct Problem<'a> {
     pub object: &'a NodeSet,
     /// Sorted by layer, from the object outwards.
     pub particles: Vec<Node>,
@@ -19,7 +19,7 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn for_each_region(
+    pub(super) fn for_each_region(
         instance: &Instance,
         regions: &'a Regions,
     ) -> impl Iterator<Item = Self> {
@@ -73,12 +73,12 @@ impl<'a> Problem<'a> {
         }
     }
 
-    pub fn last_layer(&self) -> u32 {
+    pub(super) fn last_layer(&self) -> u32 {
         self.layer_sizes.len() as u32
     }
 
     /// How many targets lie below the last layer.
-    pub fn inner_targets(&self) -> usize {
+    pub(super) fn inner_targets(&self) -> usize {
         self.layer_sizes.iter().rev().skip(1).sum()
     }
 }

@@ -8,9 +8,7 @@ use rand_pcg::Pcg64Mcg;
 use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
 
 use super::dilations;
-use crate::instance::{
-    Arrangement, Condition, Instance, Regions, find_violation, is_legal, random,
-};
+use crate::instance::{Arrangement, Instance, Regions, coating_violation, is_legal, random};
 use crate::lattice::Node;
 
 fn both_dilations(instance: &Instance) -> [u64; 2] {
@@ -183,9 +181,9 @@ fn both_dilations_are_the_threshold_of_the_explicit_graph() {
     for seed in 0..250 {
         let instance = random::any_instance(seed);
         let (object, particles) = (instance.object(), instance.particles());
-        let broken = find_violation(&instance).map(|violation| violation.condition);
+        let broken = coating_violation(&instance).map(|violation| violation.condition);
         let has_hole = Regions::new(object, &[]).count() > 1;
-        if has_hole || particles.len() > 130 || broken == Some(Condition::SplitObject) {
+        if has_hole || particles.len() > 130 || broken == Some("split_object") {
             continue;
         }
         let [straight, around] = both_dilations(&instance);
@@ -195,7 +193,7 @@ fn both_dilations_are_the_threshold_of_the_explicit_graph() {
         }
         assert_are_thresholds([straight, around], &instance, &format!("seed {seed}"));
         with_detours += usize::from(around > straight);
-        narrow += usize::from(broken.is_some());
+        narrow += usize::from(instance.validate().is_err());
     }
     assert!(
         with_detours >= 20 && narrow >= 5,

@@ -4,46 +4,66 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indicatif::HumanCount;
 
-use super::{Quantity, RATIO, ROUNDS, Sample, Study};
+use super::{Sample, Study};
 use crate::analysis::statistics::{Estimate, mean};
 use crate::analysis::sweep::Setup;
 use crate::instance::Arrangement;
 
+pub(super) const TRAITS: [&str; 6] = [
+    "algorithm",
+    "parameters",
+    "object",
+    "particles",
+    "arrangement",
+    "scheduler",
+];
+
+pub(super) type Traits = [String; TRAITS.len()];
+
 #[derive(Debug)]
-pub struct Curve {
-    /// What the curve's cells have in common: object, particles, arrangement and scheduler. The one
-    /// that varies is empty.
-    pub parameters: [String; 4],
+pub(crate) struct Curve {
+    /// What the curve's cells have in common, in the order of [`TRAITS`]. What varies is left out.
+    pub traits: Traits,
     /// In order of x. There is at least one.
     pub points: Vec<(f64, Estimate)>,
 }
 
 /// The curves of one figure.
 #[derive(Debug)]
-pub struct Curves(pub Vec<Curve>);
+pub(crate) struct Curves(pub Vec<Curve>);
 
 /// What varies along a curve.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Along {
+pub(crate) enum Along<'a> {
     Particles,
     ObjectSize,
+    Parameter(&'a str),
 }
 
 impl Study {
-    pub fn rounds_by_particles(&self) -> Curves {
-        self.curves(ROUNDS, Along::Particles)
+    /// The numeric parameters that take several values.
+    pub(crate) fn varying_parameters(&self) -> Vec<Along<'_>> {
+        let parameters = self
+            .samples
+            .iter()
+            .flat_map(|sample| &sample.setup.parameters);
+        let names: BTreeSet<_> = parameters.map(|(name, _)| name.as_str()).collect();
+        names
+            .into_iter()
+            .map(Along::Parameter)
+            .filter(|&along| self.varies(along))
+            .collect()
     }
 
-    pub fn ratio_by_particles(&self) -> Curves {
-        self.curves(RATIO, Along::Particles)
-    }
-
-    pub fn rounds_by_object_size(&self) -> Curves {
-        self.curves(ROUNDS, Along::ObjectSize)
+    pub(crate) fn varies(&self, along: Along) -> bool {
+        self.curves("rounds", along)
+            .0
+            .iter()
+            .any(|curve| curve.points.len() > 1)
     }
 
     /// The rounds that layer i takes against B_i, for the most particles of each kind of run.
-    pub fn rounds_by_layer_size(&self) -> Curves {
+    pub(crate) fn rounds_by_layer_size(&self) -> Curves {
         let groups = self.groups(Along::Particles).into_values();
         let largest = groups.filter_map(|group| {
             group
@@ -57,20 +77,21 @@ impl Study {
             }
             let point = |(size, rounds)| Some((size as f64, mean(rounds)?));
             Curve {
-                parameters: parameters(&sample.setup),
+                traits: self.traits(&sample.setup),
                 points: times.into_iter().filter_map(point).collect(),
             }
         };
         Curves(largest.map(curve).collect())
     }
 
-    pub(super) fn curves(&self, quantity: Quantity, along: Along) -> Curves {
+    pub(crate) fn curves(&self, quantity: &str, along: Along) -> Curves {
         let curve = |(shared, group): (Setup, Vec<&Sample>)| {
             let point =
                 |sample: &&Sample| Some((along.position(&sample.setup)?, sample.mean(quantity)?));
-            let points: Vec<_> = group.iter().filter_map(point).collect();
+            let mut points: Vec<_> = group.iter().filter_map(point).collect();
+            points.sort_by(|one, other| one.0.total_cmp(&other.0));
             (!points.is_empty()).then(|| Curve {
-                parameters: parameters(&shared),
+                traits: self.traits(&shared),
                 points,
             })
         };
@@ -89,16 +110,34 @@ impl Study {
     }
 }
 
-impl Along {
+impl<'a> Along<'a> {
+    /// Its name in tables and in the names of files.
+    pub(crate) fn name(self) -> &'a str {
+        match self {
+            Self::Particles => "particles",
+            Self::ObjectSize => "object_size",
+            Self::Parameter(name) => name,
+        }
+    }
+
     fn position(self, setup: &Setup) -> Option<f64> {
         match self {
             Self::Particles => Some(setup.particles as f64),
             Self::ObjectSize => setup.size.map(|size| size as f64),
+            Self::Parameter(name) => {
+                let (_, value) = setup.parameters.iter().find(|(known, _)| known == name)?;
+                value.parse().ok().filter(|value: &f64| value.is_finite())
+            }
         }
     }
 
     /// Where the object fixes the count, the two can only vary together.
     fn erased_from(self, setup: &Setup) -> Setup {
+        if let Self::Parameter(name) = self {
+            let mut shared = setup.clone();
+            shared.parameters.retain(|(known, _)| known != name);
+            return shared;
+        }
         let are_tied = setup
             .arrangement
             .parse()
@@ -116,24 +155,36 @@ impl Along {
     }
 }
 
-pub(super) fn parameters(setup: &Setup) -> [String; 4] {
-    let particles = Some(setup.particles).filter(|&count| count > 0);
-    let scheduler = match setup.threads {
-        1 => setup.scheduler.clone(),
-        threads => format!("{}:{threads}", setup.scheduler),
-    };
-    [
-        setup.object(),
-        particles.map_or(String::new(), |count| count.to_string()),
-        setup.arrangement.clone(),
-        scheduler,
-    ]
+impl Study {
+    pub(super) fn traits(&self, setup: &Setup) -> Traits {
+        let parameters = setup
+            .parameters
+            .iter()
+            .map(|(name, value)| format!("{name}={value}"));
+        let particles = Some(setup.particles).filter(|&count| count > 0);
+        let scheduler = match setup.threads {
+            1 => setup.scheduler.clone(),
+            threads => format!("{}:{threads}", setup.scheduler),
+        };
+        [
+            if self.names_algorithms {
+                setup.algorithm.clone()
+            } else {
+                String::new()
+            },
+            parameters.collect::<Vec<_>>().join(" "),
+            setup.object(),
+            particles.map_or(String::new(), |count| count.to_string()),
+            setup.arrangement.clone(),
+            scheduler,
+        ]
+    }
 }
 
 impl Curves {
     /// Drops the curves of one point, unless there are no others. They come from a sweep that
     /// varied something else, and would only crowd the figure.
-    pub fn without_strays(mut self) -> Self {
+    pub(crate) fn without_strays(mut self) -> Self {
         if self.0.iter().any(|curve| curve.points.len() > 1) {
             self.0.retain(|curve| curve.points.len() > 1);
         }
@@ -141,16 +192,12 @@ impl Curves {
     }
 
     /// What all the curves share, and for each what sets it apart.
-    pub fn labels(&self) -> (String, Vec<String>) {
+    pub(crate) fn labels(&self) -> (String, Vec<String>) {
         let is_shared = |place: usize| {
-            let values: BTreeSet<_> = self
-                .0
-                .iter()
-                .map(|curve| &curve.parameters[place])
-                .collect();
+            let values: BTreeSet<_> = self.0.iter().map(|curve| &curve.traits[place]).collect();
             values.len() == 1
         };
-        let shared = [0, 1, 2, 3].map(is_shared);
+        let shared = [0, 1, 2, 3, 4, 5].map(is_shared);
         let label = |curve: &Curve, of_shared: bool| {
             let chosen = curve.phrases().into_iter().zip(shared);
             let chosen =
@@ -166,14 +213,23 @@ impl Curves {
 }
 
 impl Curve {
-    fn phrases(&self) -> [Option<String>; 4] {
-        let [object, particles, arrangement, scheduler] = &self.parameters;
+    fn phrases(&self) -> [Option<String>; TRAITS.len()] {
+        let [
+            algorithm,
+            parameters,
+            object,
+            particles,
+            arrangement,
+            scheduler,
+        ] = &self.traits;
         [
-            Some(if object.contains(':') {
-                object.clone()
-            } else {
-                format!("{object} object")
-            }),
+            Some(algorithm.clone()).filter(|name| !name.is_empty()),
+            Some(parameters.clone()).filter(|list| !list.is_empty()),
+            match object.as_str() {
+                "none" => None,
+                sized if sized.contains(':') => Some(object.clone()),
+                _ => Some(format!("{object} object")),
+            },
             particles
                 .parse()
                 .ok()

@@ -3,46 +3,64 @@
 mod curves;
 mod tables;
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
-pub use curves::Curves;
-pub use tables::Table;
+pub(crate) use curves::{Along, Curves};
+pub(crate) use tables::Table;
 
 use super::statistics::{Estimate, mean};
-use super::sweep::{Measures, Record, Setup};
+use super::sweep::{Measures, Setup, TrialResult};
 use crate::error::{Error, Result};
 
-pub struct Study {
+pub(crate) struct Study {
     /// In order of their setups, so the order of the rows makes no difference.
     samples: Vec<Sample>,
     /// Rows that repeat a trial, and are not counted.
     pub repeats: usize,
+    /// Whether any trial is of the coating problem, and so has layers.
+    pub has_coatings: bool,
+    /// Files of format 1 alone give the tables and labels that they always have.
+    names_algorithms: bool,
 }
 
 /// The trials of one cell.
 struct Sample {
     setup: Setup,
     trials: usize,
-    coated: Vec<Measures>,
+    successes: Vec<Measures>,
 }
 
-/// Something that a trial may have a value of.
-type Quantity = fn(&Measures) -> Option<f64>;
+/// What tables of coatings always have, in this order.
+const COATING_QUANTITIES: [&str; 7] = [
+    "rounds",
+    "election_rounds",
+    "rounds_after_election",
+    "moves",
+    "dilation",
+    "dilation_around_object",
+    "ratio",
+];
 
-const ROUNDS: Quantity = |trial| Some(trial.rounds as f64);
-const ELECTION_ROUNDS: Quantity = |trial| Some(trial.election_rounds? as f64);
-const ROUNDS_AFTER_ELECTION: Quantity = |trial| Some(ROUNDS(trial)? - ELECTION_ROUNDS(trial)?);
-const MOVES: Quantity = |trial| Some(trial.moves as f64);
-const DILATION: Quantity = |trial| Some(trial.dilation? as f64);
-const DILATION_AROUND_OBJECT: Quantity = |trial| Some(trial.dilation_around_object? as f64);
-const RATIO: Quantity =
-    |trial| Some(ROUNDS(trial)? / DILATION(trial).filter(|&bound| bound > 0.0)?);
+/// A column of a trial's row, or a figure that follows from its columns.
+fn value_of(quantity: &str, trial: &Measures) -> Option<f64> {
+    let column = |name: &str| trial.values.get(name).copied();
+    match quantity {
+        "rounds_after_election" => Some(column("rounds")? - column("election_rounds")?),
+        "ratio" => Some(column("rounds")? / column("dilation").filter(|&bound| bound > 0.0)?),
+        _ => column(quantity),
+    }
+}
 
 impl Study {
-    pub fn new(records: Vec<Record>) -> Result<Self> {
+    pub(crate) fn new(records: Vec<TrialResult>) -> Result<Self> {
         check_one_revision(&records)?;
         let rows = records.len();
+        let names_algorithms = records.iter().any(|record| record.format > 1);
+        let has_layers = |trial: &Measures| !trial.layer_sizes.is_empty();
+        let has_coatings = records
+            .iter()
+            .any(|record| record.format == 1 || record.measures.as_ref().is_some_and(has_layers));
         let mut trials = BTreeMap::new();
         for record in records {
             match trials.entry((record.setup.clone(), record.trial, record.seed)) {
@@ -52,44 +70,94 @@ impl Study {
         }
         let repeats = rows - trials.len();
         let mut samples: Vec<Sample> = Vec::new();
-        for Record {
+        for TrialResult {
             setup, measures, ..
         } in trials.into_values()
         {
             match samples.last_mut().filter(|sample| sample.setup == setup) {
                 Some(sample) => {
                     sample.trials += 1;
-                    sample.coated.extend(measures);
+                    sample.successes.extend(measures);
                 }
                 None => samples.push(Sample {
                     setup,
                     trials: 1,
-                    coated: Vec::from_iter(measures),
+                    successes: Vec::from_iter(measures),
                 }),
             }
         }
-        Ok(Self { samples, repeats })
+        Ok(Self {
+            samples,
+            repeats,
+            has_coatings,
+            names_algorithms,
+        })
     }
 
-    pub fn trials(&self) -> usize {
+    pub(crate) fn trials(&self) -> usize {
         self.samples.iter().map(|sample| sample.trials).sum()
     }
 
     /// Only these trials enter the means.
-    pub fn coated(&self) -> usize {
-        self.samples.iter().map(|sample| sample.coated.len()).sum()
+    pub(crate) fn successes(&self) -> usize {
+        self.samples
+            .iter()
+            .map(|sample| sample.successes.len())
+            .sum()
+    }
+
+    /// The word for a trial that has succeeded.
+    pub(crate) fn success_word(&self) -> &'static str {
+        if self.has_coatings {
+            "coated"
+        } else {
+            "succeeded"
+        }
+    }
+
+    /// The algorithms' own measures and milestones, without those that are always zero.
+    pub(crate) fn own_quantities(&self) -> Vec<&str> {
+        let values = self
+            .samples
+            .iter()
+            .flat_map(|sample| &sample.successes)
+            .flat_map(|trial| &trial.values);
+        let names: BTreeSet<_> = values
+            .filter(|(_, value)| **value != 0.0)
+            .map(|(name, _)| name.as_str())
+            .collect();
+        names
+            .into_iter()
+            .filter(|name| !self.usual_quantities().contains(name))
+            .collect()
+    }
+
+    fn usual_quantities(&self) -> &'static [&'static str] {
+        if self.has_coatings {
+            &COATING_QUANTITIES
+        } else {
+            &["rounds", "moves"]
+        }
+    }
+
+    fn quantities(&self) -> Vec<&str> {
+        [self.usual_quantities(), &self.own_quantities()].concat()
     }
 }
 
 impl Sample {
-    fn mean(&self, quantity: Quantity) -> Option<Estimate> {
-        mean(self.coated.iter().filter_map(quantity))
+    fn mean(&self, quantity: &str) -> Option<Estimate> {
+        mean(
+            self.successes
+                .iter()
+                .filter_map(|trial| value_of(quantity, trial)),
+        )
     }
 
     /// B_i, and the rounds from the end of layer i − 1 to the end of layer i, for every full layer
     /// above the first in every trial.
     fn layer_times(&self) -> impl Iterator<Item = (u64, f64)> {
-        self.coated.iter().flat_map(|trial| {
+        self.successes.iter().flat_map(|trial| {
             let mut left = Some(self.setup.particles);
             let full = trial.layer_sizes.iter().take_while(move |&&size| {
                 left = left.and_then(|left| left.checked_sub(size));
@@ -104,38 +172,36 @@ impl Sample {
     }
 }
 
-fn check_one_revision(records: &[Record]) -> Result<()> {
-    match records
-        .windows(2)
-        .find(|pair| pair[0].revision != pair[1].revision)
-    {
-        Some([one, other]) => Err(Error::input(format_args!(
-            "{} ran revision {} of the rules and {} ran revision {}; plot them separately",
-            one.place, one.revision, other.place, other.revision
-        ))),
-        _ => Ok(()),
+fn check_one_revision(records: &[TrialResult]) -> Result<()> {
+    let mut first = BTreeMap::new();
+    for other in records {
+        let one = *first.entry(&other.setup.algorithm).or_insert(other);
+        if one.revision != other.revision {
+            return Err(Error::input(format_args!(
+                "{} ran revision {} of the rules and {} ran revision {}; plot them separately",
+                one.place, one.revision, other.place, other.revision
+            )));
+        }
     }
+    Ok(())
 }
 
 /// Of two rows for one trial, keeps the one that says more: the other may have had a round limit,
 /// or no dilation.
-fn reconcile(kept: &mut Record, repeat: Record) -> Result<()> {
+fn reconcile(kept: &mut TrialResult, repeat: TrialResult) -> Result<()> {
     // Real threads give another run each time, even from the same seed.
     let is_repeatable = kept.setup.scheduler != "threads";
     if let (Some(one), Some(other), true) = (&kept.measures, &repeat.measures, is_repeatable)
-        && (one.rounds, one.moves) != (other.rounds, other.moves)
+        && ["rounds", "moves"]
+            .iter()
+            .any(|name| value_of(name, one) != value_of(name, other))
     {
         return Err(Error::input(format_args!(
             "{} and {} are the same trial with different results",
             kept.place, repeat.place
         )));
     }
-    let detail = |record: &Record| {
-        record
-            .measures
-            .as_ref()
-            .map(|trial| trial.dilation.is_some())
-    };
+    let detail = |record: &TrialResult| record.measures.as_ref().map(|trial| trial.values.len());
     if detail(&repeat) > detail(kept) {
         *kept = repeat;
     }

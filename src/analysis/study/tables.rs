@@ -3,25 +3,10 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::curves::{Along, Curve, parameters};
-use super::{
-    DILATION, DILATION_AROUND_OBJECT, ELECTION_ROUNDS, MOVES, Quantity, RATIO, ROUNDS,
-    ROUNDS_AFTER_ELECTION, Sample, Study,
-};
+use super::curves::{Along, Curve, TRAITS, Traits};
+use super::{Sample, Study};
 use crate::analysis::statistics::{Estimate, fit_line, mean};
 use crate::analysis::sweep::as_text;
-
-const PARAMETERS: [&str; 4] = ["object", "particles", "arrangement", "scheduler"];
-
-const QUANTITIES: [(&str, Quantity); 7] = [
-    ("rounds", ROUNDS),
-    ("election_rounds", ELECTION_ROUNDS),
-    ("rounds_after_election", ROUNDS_AFTER_ELECTION),
-    ("moves", MOVES),
-    ("dilation", DILATION),
-    ("dilation_around_object", DILATION_AROUND_OBJECT),
-    ("ratio", RATIO),
-];
 
 /// A curve that is a straight line once its coordinates are transformed.
 struct Model {
@@ -52,32 +37,38 @@ enum Value {
     Estimate(Option<Estimate>),
 }
 
-type Row = Vec<(&'static str, Value)>;
+type Row<'a> = Vec<(&'a str, Value)>;
 
-pub struct Table {
+pub(crate) struct Table<'a> {
     /// An empty row, for the names and kinds of the columns.
-    columns: Row,
-    rows: Vec<Row>,
+    columns: Row<'a>,
+    rows: Vec<Row<'a>>,
 }
 
 impl Study {
     /// A row for each cell.
-    pub fn summary(&self) -> Table {
-        let rows: Vec<_> = self.samples.iter().map(summary_row).collect();
-        Table {
-            columns: rows.first().cloned().unwrap_or_default(),
-            rows,
-        }
+    pub(crate) fn summary(&self) -> Table<'_> {
+        let quantities = self.quantities();
+        let rows: Vec<_> = self
+            .samples
+            .iter()
+            .map(|sample| self.summary_row(sample, &quantities))
+            .collect();
+        self.table(rows.first().cloned().unwrap_or_default(), rows)
     }
 
     /// A row for each model of each curve that has two points or more.
-    pub fn fits(&self) -> Table {
+    pub(crate) fn fits(&self) -> Table<'_> {
         let mut curves = Vec::new();
-        for (x, along) in [
-            ("particles", Along::Particles),
-            ("object_size", Along::ObjectSize),
-        ] {
-            curves.extend(QUANTITIES.map(|(y, quantity)| ([y, x], self.curves(quantity, along))));
+        for along in [Along::Particles, Along::ObjectSize]
+            .into_iter()
+            .chain(self.varying_parameters())
+        {
+            curves.extend(
+                self.quantities()
+                    .into_iter()
+                    .map(|y| ([y, along.name()], self.curves(y, along))),
+            );
         }
         curves.push((["layer_rounds", "layer_size"], self.rounds_by_layer_size()));
         let mut rows = Vec::new();
@@ -90,43 +81,57 @@ impl Study {
                 );
             }
         }
-        Table {
-            columns: fit_columns(Default::default(), [""; 3], [None; 3], None),
+        self.table(
+            fit_columns(Default::default(), [""; 3], [None; 3], None),
             rows,
+        )
+    }
+
+    fn table<'a>(&self, columns: Row<'a>, rows: Vec<Row<'a>>) -> Table<'a> {
+        Table { columns, rows }.without_columns(if self.names_algorithms {
+            &[]
+        } else {
+            &TRAITS[..2]
+        })
+    }
+
+    fn summary_row<'a>(&self, sample: &Sample, quantities: &[&'a str]) -> Row<'a> {
+        let mut row = trait_columns(self.traits(&sample.setup));
+        row.push(("trials", Value::Number(Some(sample.trials as f64))));
+        row.push((
+            self.success_word(),
+            Value::Number(Some(sample.successes.len() as f64)),
+        ));
+        row.extend(
+            quantities
+                .iter()
+                .map(|&name| (name, Value::Estimate(sample.mean(name)))),
+        );
+        if self.has_coatings {
+            let paces = || {
+                sample
+                    .layer_times()
+                    .map(|(size, rounds)| rounds / size as f64)
+            };
+            // The layers of one trial are not independent, so this mean gets no interval.
+            row.push((
+                "layer_pace",
+                Value::Number(mean(paces()).map(|pace| pace.value)),
+            ));
+            row.push((
+                "slowest_layer_pace",
+                Value::Number(paces().reduce(f64::max)),
+            ));
         }
+        row
     }
 }
 
-fn parameter_columns(parameters: [String; 4]) -> Row {
-    PARAMETERS
-        .into_iter()
-        .zip(parameters.map(Value::Text))
-        .collect()
+fn trait_columns(traits: Traits) -> Row<'static> {
+    TRAITS.into_iter().zip(traits.map(Value::Text)).collect()
 }
 
-fn summary_row(sample: &Sample) -> Row {
-    let mut row = parameter_columns(parameters(&sample.setup));
-    let paces = || {
-        sample
-            .layer_times()
-            .map(|(size, rounds)| rounds / size as f64)
-    };
-    row.push(("trials", Value::Number(Some(sample.trials as f64))));
-    row.push(("coated", Value::Number(Some(sample.coated.len() as f64))));
-    row.extend(QUANTITIES.map(|(name, quantity)| (name, Value::Estimate(sample.mean(quantity)))));
-    // The layers of one trial are not independent, so this mean gets no interval.
-    row.push((
-        "layer_pace",
-        Value::Number(mean(paces()).map(|pace| pace.value)),
-    ));
-    row.push((
-        "slowest_layer_pace",
-        Value::Number(paces().reduce(f64::max)),
-    ));
-    row
-}
-
-fn fit_row(curve: &Curve, [y, x]: [&str; 2], model: &Model) -> Option<Row> {
+fn fit_row(curve: &Curve, [y, x]: [&str; 2], model: &Model) -> Option<Row<'static>> {
     let points = curve
         .points
         .iter()
@@ -142,7 +147,7 @@ fn fit_row(curve: &Curve, [y, x]: [&str; 2], model: &Model) -> Option<Row> {
         line.r_squared,
     ];
     Some(fit_columns(
-        curve.parameters.clone(),
+        curve.traits.clone(),
         [y, x, model.name],
         numbers,
         Some(line.slope),
@@ -150,12 +155,12 @@ fn fit_row(curve: &Curve, [y, x]: [&str; 2], model: &Model) -> Option<Row> {
 }
 
 fn fit_columns(
-    parameters: [String; 4],
+    traits: Traits,
     names: [&str; 3],
     [points, intercept, r_squared]: [Option<f64>; 3],
     slope: Option<Estimate>,
-) -> Row {
-    let mut row = parameter_columns(parameters);
+) -> Row<'static> {
+    let mut row = trait_columns(traits);
     row.extend(
         ["y", "x", "model"]
             .into_iter()
@@ -170,17 +175,21 @@ fn fit_columns(
     row
 }
 
-impl Table {
-    pub fn is_empty(&self) -> bool {
+impl Table<'_> {
+    pub(crate) fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }
 
-    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let spell = |number: Option<f64>| number.map_or(String::new(), |number| rounded(number, 6));
         let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(self.columns.iter().flat_map(|(name, kind)| match kind {
-            Value::Estimate(_) => vec![name.to_string(), format!("{name}_ci95")],
-            _ => vec![name.to_string()],
+        writer.write_record(self.columns.iter().flat_map(|(name, kind)| {
+            match kind {
+                Value::Estimate(_) => [name.to_string(), format!("{name}_ci95")]
+                    .map(|name| as_text(&name).into_owned())
+                    .into(),
+                _ => vec![name.to_string()],
+            }
         }))?;
         for row in &self.rows {
             writer.write_record(row.iter().flat_map(|(_, value)| match *value {
@@ -196,7 +205,11 @@ impl Table {
     }
 
     /// Keeps the rows that have, in these columns, one of the wanted combinations of text.
-    pub fn rows_with<const N: usize>(mut self, columns: [&str; N], wanted: &[[&str; N]]) -> Self {
+    pub(crate) fn rows_with<const N: usize>(
+        mut self,
+        columns: [&str; N],
+        wanted: &[[&str; N]],
+    ) -> Self {
         let has = |row: &Row, (column, text): (&&str, &&str)| {
             row.iter().any(|(name, value)| {
                 name == column && matches!(value, Value::Text(found) if found == text)
@@ -210,7 +223,7 @@ impl Table {
         self
     }
 
-    pub fn without_columns(mut self, unwanted: &[&str]) -> Self {
+    pub(crate) fn without_columns(mut self, unwanted: &[&str]) -> Self {
         for row in self.rows.iter_mut().chain([&mut self.columns]) {
             row.retain(|(name, _)| !unwanted.contains(name));
         }
@@ -218,12 +231,12 @@ impl Table {
     }
 }
 
-impl fmt::Display for Table {
+impl fmt::Display for Table<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let header = self
             .columns
             .iter()
-            .map(|(name, _)| name.to_string())
+            .map(|(name, _)| Value::Text(name.to_string()).to_string())
             .collect();
         let spell = |row: &Row| row.iter().map(|(_, value)| value.to_string()).collect();
         let lines: Vec<Vec<String>> = [header]

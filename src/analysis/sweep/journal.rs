@@ -5,8 +5,9 @@ use std::fs::{File, TryLockError};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
+use super::format::{NEWEST_FORMAT, newer_format};
 use super::plan::Plan;
-use super::row::{FORMAT, HEADER, Row};
+use super::row::{Row, TrialEnd};
 use crate::error::{Error, Result};
 use crate::output::cannot_write;
 
@@ -14,16 +15,16 @@ use crate::output::cannot_write;
 const MAX_LINE_BYTES: u64 = 16 << 20;
 
 /// An open sweep file, which no other process can open as one until this is dropped.
-pub struct Journal {
+pub(super) struct Journal {
     file: File,
     path: PathBuf,
     /// By the trial's name.
-    outcomes: HashMap<String, String>,
+    outcomes: HashMap<String, TrialEnd>,
 }
 
 impl Journal {
     /// Creates the file, or reads it and removes a torn last row. A refused file is left as it was.
-    pub fn open(path: &Path, plan: &Plan) -> Result<Self> {
+    pub(super) fn open(path: &Path, plan: &Plan) -> Result<Self> {
         if path.metadata().is_ok_and(|found| !found.is_file()) {
             return Err(Error::input(format_args!(
                 "{} is not a regular file, which a sweep needs in order to resume",
@@ -43,27 +44,26 @@ impl Journal {
         let whole_bytes = journal.lock().and_then(|()| journal.read(plan));
         let whole_bytes = whole_bytes.map_err(|error| error.at(path.display()))?;
         journal
-            .repair(whole_bytes)
+            .repair(plan, whole_bytes)
             .map_err(|cause| cannot_write(path, &cause))?;
         Ok(journal)
     }
 
     /// How the trial of this name ended, if the file has its row.
-    pub fn outcome(&self, trial: &str) -> Option<&str> {
-        self.outcomes.get(trial).map(String::as_str)
+    pub(super) fn outcome(&self, trial: &str) -> Option<&TrialEnd> {
+        self.outcomes.get(trial)
     }
 
     /// One unbuffered write, so that a kill loses no finished trial and tears at most this row.
-    pub fn append(&mut self, row: Row) -> Result<()> {
+    pub(super) fn append(&mut self, plan: &Plan, row: &Row) -> Result<()> {
         self.file
-            .write_all(&row.to_line())
+            .write_all(&row.to_line(plan))
             .map_err(|cause| cannot_write(&self.path, &cause))?;
-        self.outcomes.insert(row.trial_name(), row.outcome);
         Ok(())
     }
 
     /// Network file systems may report a full disk only now.
-    pub fn sync(&self) -> Result<()> {
+    pub(super) fn sync(&self) -> Result<()> {
         self.file
             .sync_data()
             .map_err(|cause| cannot_write(&self.path, &cause))
@@ -88,7 +88,7 @@ impl Journal {
 
     /// Returns the length of the file's whole lines.
     fn read(&mut self, plan: &Plan) -> Result<u64> {
-        let opening = format!("{FORMAT},{},", plan.id);
+        let (header, opening) = (plan.header(), format!("{},{},", plan.format, plan.id));
         let mut reader = BufReader::new(&self.file);
         let (mut line, mut whole_bytes) = (Vec::new(), 0);
         for number in 1.. {
@@ -103,7 +103,7 @@ impl Journal {
                     "line {number}: {reason}; the file is unchanged"
                 ))
             };
-            let expected = if number == 1 { HEADER } else { &opening };
+            let expected = if number == 1 { &header } else { &opening };
             // A torn line need only agree as far as it goes.
             if length == MAX_LINE_BYTES || line.iter().zip(expected.bytes()).any(|(&a, b)| a != b) {
                 return Err(refuse(&why_foreign(&line, number)));
@@ -112,15 +112,15 @@ impl Journal {
                 break;
             }
             if number > 1 {
-                let row = Row::from_line(&line).ok_or_else(|| refuse(DAMAGED))?;
-                self.outcomes.insert(row.trial_name(), row.outcome);
+                let row = Row::from_line(plan, &line).ok_or_else(|| refuse(DAMAGED))?;
+                self.outcomes.insert(row.trial_name(plan), row.end());
             }
             whole_bytes += length;
         }
         Ok(whole_bytes)
     }
 
-    fn repair(&mut self, whole_bytes: u64) -> io::Result<()> {
+    fn repair(&mut self, plan: &Plan, whole_bytes: u64) -> io::Result<()> {
         if self.file.metadata()?.len() > whole_bytes {
             tracing::info!("removing a half-written last line");
             // Windows does not shorten a file through a handle that appends.
@@ -130,7 +130,7 @@ impl Journal {
                 .set_len(whole_bytes)?;
         }
         if whole_bytes == 0 {
-            self.file.write_all(HEADER.as_bytes())?;
+            self.file.write_all(plan.header().as_bytes())?;
         }
         Ok(())
     }
@@ -143,26 +143,20 @@ fn why_foreign(line: &[u8], number: u64) -> String {
     let mut fields = line.split(',');
     let format = fields.next().and_then(|field| field.parse::<u64>().ok());
     match (number, format, fields.next()) {
-        (1, ..) if line.contains("dilation_around_object") && line.contains("sweep") => {
-            "this sweep file was saved by another program or in a newer format, so it cannot be \
-             resumed. Choose another name"
+        (1, ..) if line.contains("outcome") && line.contains("sweep") => {
+            "this sweep file has other columns: it is from a different sweep, or was saved by another \
+             program or in a newer format. Choose another name"
                 .into()
         }
         (1, ..) => "this is not a sweep file. Choose another name".into(),
-        (_, Some(format), _) if format > FORMAT => newer_format(format),
-        (_, Some(FORMAT), Some(id)) if id.starts_with('s') => {
+        (_, Some(format), _) if format > NEWEST_FORMAT => newer_format(format),
+        (_, Some(_), Some(id)) if id.starts_with('s') => {
             "the row is from a different sweep, with another grid, seed, trial count, option or \
              revision of the rules. Repeat that sweep's command, or choose another name"
                 .into()
         }
         _ => DAMAGED.into(),
     }
-}
-
-pub fn newer_format(format: u64) -> String {
-    format!(
-        "the row is in format {format}, and this release reads up to {FORMAT}. Upgrade coat-actors"
-    )
 }
 
 #[cfg(test)]
@@ -176,11 +170,11 @@ mod tests {
     fn a_file_cut_at_any_byte_keeps_exactly_its_whole_rows() {
         let folder = tempfile::tempdir().unwrap();
         let (path, plan) = (folder.path().join("sweep.csv"), plan(&[10], SETTINGS));
-        let mut whole = HEADER.as_bytes().to_vec();
+        let mut whole = plan.header().into_bytes();
         whole.extend(
             plan.trials(WHOLE)
                 .take(2)
-                .flat_map(|trial| Row::of(&plan, &trial).to_line()),
+                .flat_map(|trial| Row::of(&plan, &trial).to_line(&plan)),
         );
         for cut in 0..=whole.len() {
             fs::write(&path, &whole[..cut]).unwrap();

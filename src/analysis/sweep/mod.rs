@@ -1,5 +1,7 @@
-//! Many seeded trials, run side by side, with one CSV row each. See `docs/sweeps.md`.
+//! Many seeded trials, run side by side, with one CSV row each. See `docs/guide/sweeps.md`.
 
+mod factors;
+mod format;
 mod journal;
 mod plan;
 mod reader;
@@ -14,37 +16,40 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
 use crate::error::{Error, Result};
+pub(crate) use factors::Factors;
+pub(crate) use format::as_text;
 use journal::Journal;
-pub use plan::{Grid, Plan, Settings, Shard};
-pub use reader::{Measures, Record, Setup, read_records};
-use row::Row;
-pub use row::{COATED, as_text};
+pub(crate) use plan::{Plan, Settings, Shard};
+pub(crate) use reader::{Measures, Setup, TrialResult, read_results};
+use row::{Row, TrialEnd};
 
 /// How often the caller is asked whether to go on, while no row arrives.
 const HEARTBEAT: Duration = Duration::from_millis(100);
 
 /// How far a sweep, or its shard, has come.
 #[derive(Debug, Default)]
-pub struct Standing {
+pub(crate) struct Standing {
     pub total: u64,
     /// Trials that the file already had.
     pub resumed: u64,
+    pub successes: u64,
     /// How many trials ended in each way, the resumed ones included.
     pub outcomes: BTreeMap<String, u64>,
 }
 
 impl Standing {
-    pub fn done(&self) -> u64 {
+    pub(crate) fn done(&self) -> u64 {
         self.outcomes.values().sum()
     }
 
-    fn count(&mut self, outcome: &str) {
-        *self.outcomes.entry(outcome.into()).or_default() += 1;
+    fn count(&mut self, end: &TrialEnd) {
+        self.successes += u64::from(end.is_success);
+        *self.outcomes.entry(end.outcome.clone()).or_default() += 1;
     }
 }
 
 /// Runs the shard's trials that the file lacks, `threads` at a time, while `go_on` says so.
-pub fn run(
+pub(crate) fn run(
     plan: Plan,
     shard: Shard,
     path: &Path,
@@ -56,7 +61,7 @@ pub fn run(
     let mut missing = Vec::new();
     for trial in plan.trials(shard) {
         standing.total += 1;
-        match journal.outcome(&trial.name()) {
+        match journal.outcome(&plan.name(&trial)) {
             Some(outcome) => standing.count(outcome),
             None => missing.push(trial),
         }
@@ -69,12 +74,13 @@ pub fn run(
         "starting the sweep"
     );
 
-    let rows = start_workers(plan, missing, threads)?;
+    let plan = Arc::new(plan);
+    let rows = start_workers(&plan, missing, threads)?;
     while go_on(&standing) {
         match rows.recv_timeout(HEARTBEAT) {
             Ok(row) => {
-                standing.count(&row.outcome);
-                journal.append(row)?;
+                standing.count(&row.end());
+                journal.append(&plan, &row)?;
             }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
@@ -86,13 +92,16 @@ pub fn run(
 
 /// Nobody joins the workers, so that stopping never waits for a long trial. They touch no file,
 /// and each ends once it has a row that nobody is left to receive.
-fn start_workers(plan: Plan, trials: Vec<plan::Trial>, threads: usize) -> Result<Receiver<Row>> {
-    let plan = Arc::new(plan);
+fn start_workers(
+    plan: &Arc<Plan>,
+    trials: Vec<plan::Trial>,
+    threads: usize,
+) -> Result<Receiver<Row>> {
     let threads = threads.min(trials.len());
     let queue = Arc::new(parking_lot::Mutex::new(trials.into_iter()));
     let (finished, rows) = crossbeam_channel::bounded(threads);
     for number in 0..threads {
-        let (plan, queue, finished) = (Arc::clone(&plan), Arc::clone(&queue), finished.clone());
+        let (plan, queue, finished) = (Arc::clone(plan), Arc::clone(&queue), finished.clone());
         let work = move || {
             let next = || queue.lock().next();
             std::iter::from_fn(next)

@@ -1,101 +1,95 @@
 //! Which trials a sweep has, in what order, and with which seeds.
 //!
-//! Stored sweeps depend on the seeds and the identifier; `docs/sweeps.md` is their specification.
+//! Stored sweeps depend on the seeds and the identifier; `docs/guide/sweeps.md` is their specification.
 
-use std::fmt;
 use std::str::FromStr;
 
-use crate::coating::Coating;
+use super::factors::{Cell, Factors};
+use super::format::{self, FORMAT_1_ALGORITHM};
 use crate::error::{Error, Result};
-use crate::instance::{Arrangement, Instance, Shape};
-use crate::model::Algorithm;
 use crate::model::random::fold;
+use crate::run::{Limits, StopTest};
 use crate::runtime::Scheduler;
-
-const MAX_TRIALS: u64 = 10_000_000;
 
 /// Eleven digits at most, which is all that a spreadsheet saves without rounding.
 const SEED_BITS: u32 = 36;
 
-/// The values that a sweep combines.
-#[derive(Clone, Debug)]
-pub struct Grid {
-    pub objects: Vec<Shape>,
-    pub particles: Vec<usize>,
-    pub arrangements: Vec<Arrangement>,
-    pub schedulers: Vec<Scheduler>,
-}
-
 /// What all the trials of a sweep share.
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
     pub seed: u64,
     pub trials: u64,
-    pub max_rounds: Option<u64>,
+    pub limits: Limits,
     /// For a trial under [`Scheduler::Threads`].
     pub trial_threads: usize,
     pub with_dilation: bool,
 }
 
-/// One combination of the grid's values.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Cell {
-    pub object: Shape,
-    pub particles: usize,
-    pub arrangement: Arrangement,
-    pub scheduler: Scheduler,
-}
-
-impl fmt::Display for Cell {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (object, particles) = (&self.object, self.particles);
-        write!(
-            f,
-            "{object},{particles},{},{}",
-            self.arrangement, self.scheduler
-        )
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Trial {
+pub(crate) struct Trial {
     pub cell: Cell,
     /// Counted from 1 in each cell.
     pub number: u64,
     pub seed: u64,
 }
 
-impl Trial {
-    /// Tells the trial from the others of its sweep.
-    pub fn name(&self) -> String {
-        format!("{},{}", self.cell, self.number)
-    }
-}
-
-#[derive(Debug)]
-pub struct Plan {
+pub(crate) struct Plan {
     cells: Vec<Cell>,
     pub settings: Settings,
+    /// The oldest that can hold the sweep, so that its older readers go on working.
+    pub format: u64,
+    pub columns: Vec<String>,
     /// The same for two sweeps only if they have the same trials, run the same way.
     pub id: String,
 }
 
 impl Plan {
-    pub fn new(grid: &Grid, settings: Settings) -> Result<Self> {
-        let mut cells = grid.cells(settings.trials)?;
+    pub(crate) fn new(mut factors: Factors, mut settings: Settings) -> Result<Self> {
         // The order in which the user lists the values, and any repeats, make no difference.
-        cells.sort_by_cached_key(Cell::to_string);
-        cells.dedup();
-        let id = identify(&cells, &settings);
+        factors
+            .algorithms
+            .sort_by_key(|algorithm| algorithm.rule.name);
+        let limits = &mut settings.limits;
+        if limits.rounds == Some(0) || limits.activations == Some(0) {
+            return Err(Error::input(
+                "--max-rounds and --max-activations must be 1 or more",
+            ));
+        }
+        for algorithm in &factors.algorithms {
+            if let Some(test) = &mut limits.test {
+                let parsed = StopTest::choose(&algorithm.description, Some(test))?;
+                *test = parsed.map(|parsed| parsed.to_string()).unwrap_or_default();
+            }
+        }
+        let fits_format_1 = factors
+            .algorithms
+            .iter()
+            .all(|algorithm| algorithm.rule.name == FORMAT_1_ALGORITHM)
+            && factors.parameters.is_empty()
+            && (limits.activations, &limits.test) == (None, &None);
+        let format = if fits_format_1 { 1 } else { 2 };
+        let mut cells = factors.cells(settings.trials)?;
+        cells.sort_by_cached_key(|cell| name_cell(format, cell));
+        cells.dedup_by_key(|cell| name_cell(format, cell));
         Ok(Self {
+            id: identify(format, &cells, &settings),
+            columns: format::columns(format, &factors.algorithms),
             cells,
             settings,
-            id,
+            format,
         })
     }
 
+    pub(crate) fn header(&self) -> String {
+        self.columns.join(",") + "\n"
+    }
+
+    /// Tells the trial from the others of its sweep.
+    pub(crate) fn name(&self, trial: &Trial) -> String {
+        format!("{},{}", name_cell(self.format, &trial.cell), trial.number)
+    }
+
     /// Every cell's first trial, then every cell's second, so that any prefix is balanced.
-    pub fn trials(&self, shard: Shard) -> impl Iterator<Item = Trial> {
+    pub(crate) fn trials(&self, shard: Shard) -> impl Iterator<Item = Trial> {
         let Settings { seed, trials, .. } = self.settings;
         (1..=trials).flat_map(move |number| {
             // Dealing out one cell's trials after another's gives each shard its share of each.
@@ -105,7 +99,7 @@ impl Plan {
                 .zip(&self.cells)
                 .filter(move |&(place, _)| is_dealt(place));
             cells.map(move |(_, cell)| {
-                let seed = hash(seed, &format!("{cell},{number}")) >> (64 - SEED_BITS);
+                let seed = hash(seed, &format!("{},{number}", cell.task)) >> (64 - SEED_BITS);
                 Trial {
                     cell: cell.clone(),
                     number,
@@ -116,76 +110,29 @@ impl Plan {
     }
 }
 
-impl Grid {
-    fn cells(&self, trials: u64) -> Result<Vec<Cell>> {
-        self.check(trials)?;
-        let mut cells = Vec::new();
-        for object in &self.objects {
-            for &arrangement in &self.arrangements {
-                let counts = if arrangement.fixes_count() {
-                    vec![
-                        Instance::generate(object, 0, arrangement, 0)?
-                            .particles()
-                            .len(),
-                    ]
-                } else {
-                    self.particles.clone()
-                };
-                for particles in counts {
-                    cells.extend(self.schedulers.iter().map(|&scheduler| Cell {
-                        object: object.clone(),
-                        particles,
-                        arrangement,
-                        scheduler,
-                    }));
-                }
-            }
+fn name_cell(format: u64, Cell { variant, task }: &Cell) -> String {
+    match format {
+        1 => task.to_string(),
+        _ => {
+            let rule = &variant.algorithm.rule;
+            format!(
+                "{},{},{},{task}",
+                format::as_text(rule.name),
+                rule.revision,
+                variant.assignments()
+            )
         }
-        Ok(cells)
-    }
-
-    fn check(&self, trials: u64) -> Result<()> {
-        let counted = self.arrangements.iter().find(|kind| !kind.fixes_count());
-        match (counted, self.particles.is_empty()) {
-            (Some(kind), true) => {
-                return Err(Error::input(format_args!(
-                    "the {kind} arrangement needs particle counts; add --particles N,M"
-                )));
-            }
-            (None, false) => {
-                return Err(Error::input(
-                    "with gap and short-line the object fixes the count; leave out --particles",
-                ));
-            }
-            _ => {}
-        }
-        let sides = [
-            self.objects.len(),
-            self.particles.len().max(1),
-            self.arrangements.len(),
-            self.schedulers.len(),
-        ];
-        let total = sides
-            .iter()
-            .fold(trials, |total, &side| total.saturating_mul(side as u64));
-        if total > MAX_TRIALS {
-            return Err(Error::input(format_args!(
-                "the sweep has more trials than the limit of {MAX_TRIALS}"
-            )));
-        }
-        Ok(())
     }
 }
 
-fn identify(cells: &[Cell], settings: &Settings) -> String {
+fn identify(format: u64, cells: &[Cell], settings: &Settings) -> String {
+    let Settings { trials, limits, .. } = settings;
     let is_threaded = cells
         .iter()
-        .any(|cell| cell.scheduler == Scheduler::Threads);
-    let shared = format!(
-        "{},{},{},{},{}",
-        Coating::REVISION,
-        settings.trials,
-        settings.max_rounds.unwrap_or(0),
+        .any(|cell| cell.task.scheduler == Scheduler::Threads);
+    let common = format!(
+        "{},{},{}",
+        limits.rounds.unwrap_or(0),
         if is_threaded {
             settings.trial_threads
         } else {
@@ -193,10 +140,21 @@ fn identify(cells: &[Cell], settings: &Settings) -> String {
         },
         u8::from(settings.with_dilation),
     );
+    let shared = match format {
+        1 => format!(
+            "{},{trials},{common}",
+            cells[0].variant.algorithm.rule.revision
+        ),
+        _ => format!(
+            "{common},{},{}",
+            limits.activations.unwrap_or(0),
+            limits.test.as_deref().unwrap_or("")
+        ),
+    };
     let start = hash(settings.seed, &shared);
     let digest = cells
         .iter()
-        .fold(start, |state, cell| hash(state, &cell.to_string()));
+        .fold(start, |state, cell| hash(state, &name_cell(format, cell)));
     // The letter keeps a spreadsheet from taking it for a number.
     format!("s{:012x}", digest >> 16)
 }
@@ -207,7 +165,7 @@ fn hash(key: u64, text: &str) -> u64 {
 
 /// One of `count` parts of a sweep, counted from 1.
 #[derive(Clone, Copy, Debug)]
-pub struct Shard {
+pub(crate) struct Shard {
     number: u64,
     count: u64,
 }
@@ -235,33 +193,41 @@ pub(super) mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
+    use crate::description::AnyAlgorithm;
+    use crate::{Arrangement, Coating};
 
-    pub const SETTINGS: Settings = Settings {
+    pub(crate) const SETTINGS: Settings = Settings {
         seed: 1,
         trials: 5,
-        max_rounds: None,
+        limits: Limits {
+            rounds: None,
+            activations: None,
+            test: None,
+        },
         trial_threads: 2,
         with_dilation: true,
     };
 
-    pub const WHOLE: Shard = Shard {
+    pub(crate) const WHOLE: Shard = Shard {
         number: 1,
         count: 1,
     };
 
-    pub fn plan(particles: &[usize], settings: Settings) -> Plan {
-        let grid = Grid {
+    pub(crate) fn plan(particles: &[usize], settings: Settings) -> Plan {
+        let factors = Factors {
+            algorithms: vec![AnyAlgorithm::of::<Coating>().unwrap()],
+            parameters: Vec::new(),
             objects: vec!["hexagon:1".parse().unwrap()],
             particles: particles.into(),
             arrangements: vec![Arrangement::Blob],
             schedulers: vec![Scheduler::Permutation],
         };
-        Plan::new(&grid, settings).unwrap()
+        Plan::new(factors, settings).unwrap()
     }
 
     fn seeded(plan: &Plan, shard: Shard) -> BTreeSet<(String, u64)> {
         plan.trials(shard)
-            .map(|trial| (trial.name(), trial.seed))
+            .map(|trial| (plan.name(&trial), trial.seed))
             .collect()
     }
 
@@ -280,7 +246,7 @@ pub(super) mod tests {
             for shard in (1..=count).map(|number| Shard { number, count }) {
                 let largest = plan
                     .trials(shard)
-                    .filter(|trial| trial.cell.particles == 30);
+                    .filter(|trial| trial.cell.task.particles == 30);
                 assert!(largest.count() as u64 <= 5_u64.div_ceil(count));
                 all.extend(seeded(&plan, shard));
             }
@@ -316,7 +282,10 @@ pub(super) mod tests {
                 ..SETTINGS
             },
             Settings {
-                max_rounds: Some(9),
+                limits: Limits {
+                    rounds: Some(9),
+                    ..Limits::default()
+                },
                 ..SETTINGS
             },
             Settings {

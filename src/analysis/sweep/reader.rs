@@ -1,11 +1,10 @@
 //! Reads sweep files for analysis: of any release so far, and as a spreadsheet may have saved them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs::File;
 use std::path::Path;
 
-use super::journal::newer_format;
-use super::row::{COATED, FORMAT, LIST_SEPARATOR};
+use super::format::{COATED, FORMAT_1_ALGORITHM, LIST_SEPARATOR, NEWEST_FORMAT, newer_format};
 use crate::error::{Error, Result};
 use crate::instance::file::{
     DELIMITERS, DecimalMark, Fields, Lines, excerpt, is_remark, number, on_line,
@@ -13,25 +12,11 @@ use crate::instance::file::{
 use crate::instance::{Arrangement, Shape};
 use crate::runtime::Scheduler;
 
-/// The columns that are read. Any others may be there or not.
-const NEEDED: [&str; 17] = [
-    "format",
-    "revision",
-    "object",
-    "particles",
-    "arrangement",
-    "scheduler",
-    "threads",
-    "trial",
-    "seed",
-    "outcome",
-    "rounds",
-    "election_rounds",
-    "moves",
-    "dilation",
-    "dilation_around_object",
-    "layer_sizes",
-    "layer_rounds",
+/// The columns that a file must have: in any format, in format 1, and in later ones.
+const NEEDED: [&str; 3] = [
+    "format revision object particles arrangement scheduler threads trial seed outcome rounds moves",
+    "election_rounds dilation dilation_around_object layer_sizes layer_rounds",
+    "algorithm parameters success quantities",
 ];
 
 /// An open quote that spans more lines than this is taken for a mistake.
@@ -39,7 +24,10 @@ const MAX_LINES_IN_A_ROW: u64 = 100;
 
 /// What the trials of one cell share. The names are text, as a later release may know more of them.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Setup {
+pub(crate) struct Setup {
+    pub algorithm: String,
+    /// Names and values.
+    pub parameters: Vec<(String, String)>,
     pub arrangement: String,
     pub scheduler: String,
     pub threads: u64,
@@ -51,37 +39,35 @@ pub struct Setup {
 }
 
 impl Setup {
-    pub fn object(&self) -> String {
+    pub(crate) fn object(&self) -> String {
         self.size
             .map_or(self.shape.clone(), |size| format!("{}:{size}", self.shape))
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Measures {
-    pub rounds: u64,
-    pub election_rounds: Option<u64>,
-    pub moves: u64,
-    pub dilation: Option<u64>,
-    pub dilation_around_object: Option<u64>,
+#[derive(Clone, Debug)]
+pub(crate) struct Measures {
+    /// By column. An empty field has no entry.
+    pub values: BTreeMap<String, f64>,
     pub layer_sizes: Vec<u64>,
     pub layer_rounds: Vec<u64>,
 }
 
 #[derive(Debug)]
-pub struct Record {
+pub(crate) struct TrialResult {
     /// The file and the line.
     pub place: String,
+    pub format: u64,
     pub revision: u64,
     pub setup: Setup,
     pub trial: u64,
     pub seed: u64,
-    /// Of a coated trial only.
+    /// Of a successful trial only.
     pub measures: Option<Measures>,
 }
 
 /// A half-written last row is left out, with a warning: its sweep may still be running.
-pub fn read_records(path: &Path, warn: &mut dyn FnMut(String)) -> Result<Vec<Record>> {
+pub(crate) fn read_results(path: &Path, warn: &mut dyn FnMut(String)) -> Result<Vec<TrialResult>> {
     let name = path.display().to_string();
     let file = File::open(path).map_err(|cause| Error::io(format_args!("read {name}"), &cause))?;
     let records = Lines::new(file)
@@ -92,9 +78,9 @@ pub fn read_records(path: &Path, warn: &mut dyn FnMut(String)) -> Result<Vec<Rec
 }
 
 /// Such a name may come from a later release, but a slip of the hand would split a cell unnoticed.
-fn warn_of_unknown_names(records: &[Record], warn: &mut dyn FnMut(String)) {
+fn warn_of_unknown_names(records: &[TrialResult], warn: &mut dyn FnMut(String)) {
     let mut reported = HashSet::new();
-    for Record { place, setup, .. } in records {
+    for TrialResult { place, setup, .. } in records {
         let object = setup.object();
         for (column, name, is_known) in [
             ("object", &object, object.parse::<Shape>().is_ok()),
@@ -119,7 +105,7 @@ fn warn_of_unknown_names(records: &[Record], warn: &mut dyn FnMut(String)) {
     }
 }
 
-fn parse(mut lines: Lines, name: &str, warn: &mut dyn FnMut(String)) -> Result<Vec<Record>> {
+fn parse(mut lines: Lines, name: &str, warn: &mut dyn FnMut(String)) -> Result<Vec<TrialResult>> {
     let mut table: Option<Table> = None;
     let mut records = Vec::new();
     let mut unfinished = None;
@@ -162,7 +148,8 @@ fn parse(mut lines: Lines, name: &str, warn: &mut dyn FnMut(String)) -> Result<V
 
 /// A header, and the row under it that was read last.
 struct Table {
-    columns: HashMap<&'static str, usize>,
+    /// `None` for a name that two columns have.
+    columns: HashMap<String, Option<usize>>,
     width: usize,
     /// A row with fewer fields may end in the middle of a value that is needed.
     least_width: usize,
@@ -186,18 +173,23 @@ impl Table {
                 continue;
             }
             let mut columns = HashMap::new();
-            for name in NEEDED {
-                let column = position(name).ok_or_else(|| {
-                    Error::input(format_args!("the header has no column `{name}`"))
-                })?;
-                if names[column + 1..].iter().any(|other| other == name) {
-                    return Err(Error::input(format_args!(
-                        "the header has two columns named `{name}`"
-                    )));
-                }
-                columns.insert(name, column);
+            for (column, name) in names.iter().enumerate() {
+                columns
+                    .entry(name.clone())
+                    .and_modify(|twice| *twice = None)
+                    .or_insert(Some(column));
             }
-            let last = columns.values().copied().chain(position("seconds")).max();
+            let own = NEEDED[if position("quantities").is_some() {
+                2
+            } else {
+                1
+            }];
+            let needed = NEEDED[0]
+                .split(' ')
+                .chain(own.split(' '))
+                .map(|name| find_column(&columns, name));
+            let needed = needed.collect::<Result<Vec<_>>>()?;
+            let last = needed.into_iter().chain(position("seconds")).max();
             let (width, least_width) = (names.len(), last.map_or(0, |last| last + 1));
             return Ok(Some(Self {
                 columns,
@@ -225,9 +217,9 @@ impl Table {
         is_remark(self.fields.get(0)) && self.fields.iter().skip(1).all(str::is_empty)
     }
 
-    fn record(&self, place: String) -> Result<Record> {
+    fn record(&self, place: String) -> Result<TrialResult> {
         let format = self.count("format")?;
-        if format > FORMAT {
+        if format > NEWEST_FORMAT {
             return Err(Error::input(newer_format(format)));
         }
         if self
@@ -241,7 +233,22 @@ impl Table {
             ));
         }
         let (shape, size) = self.object()?;
+        if format > 1 {
+            NEEDED[2]
+                .split(' ')
+                .try_for_each(|name| find_column(&self.columns, name).map(drop))
+                .map_err(|error| error.at(format_args!("format {format}")))?;
+        }
         let setup = Setup {
+            algorithm: if format > 1 {
+                self.name("algorithm")?
+            } else {
+                FORMAT_1_ALGORITHM.into()
+            },
+            parameters: self
+                .items("parameters")
+                .map(assignment)
+                .collect::<Result<_>>()?,
             arrangement: self.name("arrangement")?,
             scheduler: self.name("scheduler")?,
             threads: self.count("threads")?,
@@ -249,14 +256,21 @@ impl Table {
             size,
             particles: self.count("particles")?,
         };
-        let is_coated = self.name("outcome")? == COATED;
-        Ok(Record {
+        let is_success = match format {
+            0 | 1 => self.name("outcome")? == COATED,
+            _ => self
+                .name("success")?
+                .parse()
+                .map_err(|_| Error::input("success: expected true or false"))?,
+        };
+        Ok(TrialResult {
             place,
+            format,
             revision: self.count("revision")?,
             setup,
             trial: self.count("trial")?,
             seed: self.count("seed")?,
-            measures: is_coated.then(|| self.measures()).transpose()?,
+            measures: is_success.then(|| self.measures()).transpose()?,
         })
     }
 
@@ -272,12 +286,25 @@ impl Table {
     }
 
     fn measures(&self) -> Result<Measures> {
+        let mut values = BTreeMap::new();
+        for column in ["rounds", "moves"] {
+            values.insert(column.into(), self.count(column)? as f64);
+        }
+        for column in ["election_rounds", "dilation", "dilation_around_object"] {
+            values.extend(
+                self.optional_count(column)?
+                    .map(|count| (column.into(), count as f64)),
+            );
+        }
+        for column in self.items("quantities").map(str::to_lowercase) {
+            find_column(&self.columns, &column)?;
+            if let Some(field) = self.field(&column) {
+                let value = self.number(&column, field)?;
+                values.insert(column, value);
+            }
+        }
         Ok(Measures {
-            rounds: self.count("rounds")?,
-            election_rounds: self.optional_count("election_rounds")?,
-            moves: self.count("moves")?,
-            dilation: self.optional_count("dilation")?,
-            dilation_around_object: self.optional_count("dilation_around_object")?,
+            values,
             layer_sizes: self.list("layer_sizes")?,
             layer_rounds: self.list("layer_rounds")?,
         })
@@ -285,7 +312,7 @@ impl Table {
 
     /// R and pandas have their own spellings of an empty field.
     fn field(&self, column: &str) -> Option<&str> {
-        let field = self.fields.get(self.columns[column]);
+        let field = self.fields.get((*self.columns.get(column)?)?);
         let is_absent = ["", "na", "nan", "null"]
             .iter()
             .any(|word| field.eq_ignore_ascii_case(word));
@@ -308,18 +335,32 @@ impl Table {
             .transpose()
     }
 
-    fn list(&self, column: &str) -> Result<Vec<u64>> {
-        let items = self
-            .field(column)
+    fn items(&self, column: &str) -> impl Iterator<Item = &str> {
+        self.field(column)
             .into_iter()
-            .flat_map(|field| field.split(LIST_SEPARATOR));
-        items.map(|item| self.parse(column, item.trim())).collect()
+            .flat_map(|field| field.split(LIST_SEPARATOR))
+            .map(str::trim)
+    }
+
+    fn list(&self, column: &str) -> Result<Vec<u64>> {
+        self.items(column)
+            .map(|item| self.parse(column, item))
+            .collect()
+    }
+
+    fn number(&self, column: &str, field: &str) -> Result<f64> {
+        match number(field, DecimalMark::with_delimiter(self.fields.delimiter())) {
+            Ok(value) if value.is_infinite() => Err(Error::input(format_args!(
+                "{column}: {} is not finite",
+                excerpt(field)
+            ))),
+            value => value.map_err(|error| error.at(column)),
+        }
     }
 
     fn parse(&self, column: &str, field: &str) -> Result<u64> {
         const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
-        let value = number(field, DecimalMark::with_delimiter(self.fields.delimiter()));
-        match value.map_err(|error| error.at(column))? {
+        match self.number(column, field)? {
             value if value.fract() == 0.0 && (0.0..=EXACT).contains(&value) => Ok(value as u64),
             _ => Err(Error::input(format_args!(
                 "{column}: {} is not a count",
@@ -327,6 +368,24 @@ impl Table {
             ))),
         }
     }
+}
+
+fn find_column(columns: &HashMap<String, Option<usize>>, name: &str) -> Result<usize> {
+    let complain = |fault| Error::input(format_args!("the header has {fault} {}", excerpt(name)));
+    columns
+        .get(name)
+        .ok_or_else(|| complain("no column"))?
+        .ok_or_else(|| complain("two columns named"))
+}
+
+fn assignment(item: &str) -> Result<(String, String)> {
+    let (name, value) = item.split_once('=').ok_or_else(|| {
+        Error::input(format_args!(
+            "parameters: {} is not NAME=VALUE",
+            excerpt(item)
+        ))
+    })?;
+    Ok((name.trim().to_lowercase(), value.trim().to_lowercase()))
 }
 
 fn missing(column: &str) -> Error {

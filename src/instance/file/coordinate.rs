@@ -6,14 +6,14 @@ use crate::instance::limits::MAX_COORDINATE;
 
 /// Which characters may start the fraction of a number.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum DecimalMark {
+pub(crate) enum DecimalMark {
     Point,
     /// Semicolons between fields are the sign of a locale in which `1.000` may be a thousand.
     Unknown,
 }
 
 impl DecimalMark {
-    pub fn with_delimiter(delimiter: u8) -> Self {
+    pub(crate) fn with_delimiter(delimiter: u8) -> Self {
         match delimiter {
             b';' => Self::Unknown,
             _ => Self::Point,
@@ -22,7 +22,7 @@ impl DecimalMark {
 }
 
 /// Reads `3`, `+3`, `3.0`, `3,0`, `3e0`, `−3` or `3,000,000`, and refuses to guess or to round.
-pub fn parse(field: &str, mark: DecimalMark) -> Result<i32> {
+pub(super) fn parse(field: &str, mark: DecimalMark) -> Result<i32> {
     if let Ok(plain) = field.parse() {
         return Ok(plain);
     }
@@ -37,7 +37,7 @@ pub fn parse(field: &str, mark: DecimalMark) -> Result<i32> {
 }
 
 /// The number that a field spells, whole or not.
-pub fn number(field: &str, mark: DecimalMark) -> Result<f64> {
+pub(crate) fn number(field: &str, mark: DecimalMark) -> Result<f64> {
     let refuse = |reason: &str| Err(Error::input(format_args!("{} {reason}", excerpt(field))));
     let signed = field.replace(['−', '–'], "-");
     let digits = signed.strip_prefix(['-', '+']).unwrap_or(&signed);

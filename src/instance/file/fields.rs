@@ -5,10 +5,10 @@ use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 use super::is_remark;
 
 /// The delimiters to try on a header, in order. A space stands for any run of white space.
-pub const DELIMITERS: [u8; 5] = *b",;\t| ";
+pub(crate) const DELIMITERS: [u8; 5] = *b",;\t| ";
 
 /// The fields of one record. It is fed line by line, so that errors can name their line.
-pub struct Fields {
+pub(crate) struct Fields {
     delimiter: u8,
     splitter: Reader,
     text: Vec<u8>,
@@ -18,7 +18,7 @@ pub struct Fields {
 }
 
 impl Fields {
-    pub fn new(delimiter: u8) -> Self {
+    pub(crate) fn new(delimiter: u8) -> Self {
         Self {
             delimiter,
             splitter: ReaderBuilder::new().delimiter(delimiter).build(),
@@ -29,19 +29,19 @@ impl Fields {
         }
     }
 
-    pub fn delimiter(&self) -> u8 {
+    pub(crate) fn delimiter(&self) -> u8 {
         self.delimiter
     }
 
     /// Begins a new record. Returns whether it ends with this line, and not within quotes.
-    pub fn start(&mut self, line: &str) -> bool {
+    pub(crate) fn start(&mut self, line: &str) -> bool {
         self.splitter.reset();
         (self.text_length, self.count) = (0, 0);
         self.resume(line)
     }
 
     /// Continues a record whose quotes are still open.
-    pub fn resume(&mut self, line: &str) -> bool {
+    pub(crate) fn resume(&mut self, line: &str) -> bool {
         if self.delimiter == b' ' {
             self.feed(
                 line.split_whitespace()
@@ -55,13 +55,13 @@ impl Fields {
         self.feed(b"\n")
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.count
     }
 
     /// The field without the spaces and quotes around it or a comment after it. A field that the
     /// record lacks is empty.
-    pub fn get(&self, column: usize) -> &str {
+    pub(crate) fn get(&self, column: usize) -> &str {
         let field = self.raw(column);
         let value = &field[..comment_start(field).unwrap_or(field.len())];
         value.trim_matches(|letter: char| {
@@ -70,7 +70,7 @@ impl Fields {
     }
 
     /// Whether there is anything but a comment after the first `width` fields.
-    pub fn overflows(&self, width: usize) -> bool {
+    pub(crate) fn overflows(&self, width: usize) -> bool {
         let mut surplus = (width..self.count).map(|column| self.get(column));
         surplus
             .find(|field| !field.is_empty())
@@ -78,7 +78,7 @@ impl Fields {
             && comment_start(self.raw(width - 1)).is_none()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.count).map(|column| self.get(column))
     }
 

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 const MAX_LINE_BYTES: usize = 64 << 20;
 
 /// A cursor over the lines of a file, which holds one line at a time.
-pub struct Lines {
+pub(crate) struct Lines {
     decoded: BufReader<Box<dyn Read>>,
     bytes: Vec<u8>,
     line: String,
@@ -21,7 +21,7 @@ pub struct Lines {
 }
 
 impl Lines {
-    pub fn new(mut file: impl Read + 'static) -> Result<Self> {
+    pub(crate) fn new(mut file: impl Read + 'static) -> Result<Self> {
         let mut start = Vec::new();
         file.by_ref()
             .take(512)
@@ -42,18 +42,18 @@ impl Lines {
     }
 
     /// The line, without its ending.
-    pub fn current(&self) -> &str {
+    pub(crate) fn current(&self) -> &str {
         // Files that were joined together have a byte-order mark each, and DOS ends with Ctrl-Z.
         self.line.trim_matches(['\u{feff}', '\u{1a}'])
     }
 
     /// Counted from 1.
-    pub fn number(&self) -> u64 {
+    pub(crate) fn number(&self) -> u64 {
         self.number
     }
 
     /// Moves to the next line, and returns whether there is one.
-    pub fn advance(&mut self) -> Result<bool> {
+    pub(crate) fn advance(&mut self) -> Result<bool> {
         self.number += 1;
         let found = self.read_bytes()?;
         if self.bytes.contains(&0) {

@@ -15,7 +15,7 @@ use crate::lattice::Node;
 
 /// A map, read up to some line.
 #[derive(Default)]
-pub struct Map {
+pub(super) struct Map {
     entries: Entries,
     rows: i64,
     /// The first symbol's column, and the number of tabs that indent its row.
@@ -36,7 +36,7 @@ enum Line {
 }
 
 impl Map {
-    pub fn with_line(mut self, text: &str, number: u64) -> Result<Self> {
+    pub(super) fn with_line(mut self, text: &str, number: u64) -> Result<Self> {
         let text = text.split("//").next().unwrap_or(text).trim_end();
         let line = classify(text);
         match (self.previous, line) {
@@ -59,7 +59,7 @@ impl Map {
         Ok(self)
     }
 
-    pub fn finish(self) -> Entries {
+    pub(super) fn finish(self) -> Entries {
         self.entries
     }
 

@@ -15,13 +15,13 @@ use std::path::Path;
 use super::{Instance, limits};
 use crate::error::{Error, Result};
 use crate::lattice::{Node, NodeSet};
-pub use coordinate::{DecimalMark, number};
-pub use fields::{DELIMITERS, Fields};
-pub use lines::Lines;
+pub(crate) use coordinate::{DecimalMark, number};
+pub(crate) use fields::{DELIMITERS, Fields};
+pub(crate) use lines::Lines;
 use map::Map;
 use table::Header;
 
-pub fn read(path: &Path) -> Result<Instance> {
+pub(crate) fn read(path: &Path) -> Result<Instance> {
     let place = path.display();
     let file = File::open(path).map_err(|cause| Error::io(format_args!("read {place}"), &cause))?;
     Lines::new(file)
@@ -51,18 +51,18 @@ fn parse(mut lines: Lines) -> Result<Instance> {
     }
 }
 
-pub fn on_line(number: u64) -> impl Fn(Error) -> Error {
+pub(crate) fn on_line(number: u64) -> impl Fn(Error) -> Error {
     move |error| error.at(format_args!("line {number}"))
 }
 
 /// Whether the line is blank or begins with a comment mark.
-pub fn is_remark(line: &str) -> bool {
+pub(crate) fn is_remark(line: &str) -> bool {
     let line = line.trim_start();
     line.is_empty() || line.starts_with('#') || line.starts_with("//")
 }
 
 /// The start of some text from a file, made safe to show in a message.
-pub fn excerpt(text: &str) -> String {
+pub(crate) fn excerpt(text: &str) -> String {
     const SHOWN: usize = 40;
     let printable = |letter: char| if letter.is_control() { ' ' } else { letter };
     let start: String = text.chars().take(SHOWN).map(printable).collect();

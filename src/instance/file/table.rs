@@ -13,7 +13,7 @@ const COLUMNS: [&str; 3] = ["kind", "x", "y"];
 const MAX_LINES_IN_A_ROW: u64 = 100;
 
 /// What a header line says about the rows below it.
-pub struct Header {
+pub(super) struct Header {
     /// The position of each of [`COLUMNS`].
     columns: [usize; 3],
     width: usize,
@@ -22,7 +22,7 @@ pub struct Header {
 
 impl Header {
     /// The header, if this line is one.
-    pub fn find(line: &str) -> Result<Option<Self>> {
+    pub(super) fn find(line: &str) -> Result<Option<Self>> {
         if !words(line).any(|word| word.eq_ignore_ascii_case(COLUMNS[0])) {
             return Ok(None);
         }
@@ -55,7 +55,7 @@ impl Header {
     }
 
     /// What is wrong with a line that names all the columns but one.
-    pub fn near_miss(line: &str) -> Option<Error> {
+    pub(super) fn near_miss(line: &str) -> Option<Error> {
         let is_absent = |name: &&str| !words(line).any(|word| word.eq_ignore_ascii_case(name));
         let mut absent = COLUMNS.into_iter().filter(is_absent);
         match (absent.next(), absent.next()) {
@@ -138,7 +138,7 @@ impl Header {
 }
 
 /// Reads the rows that follow the header on the current line.
-pub fn read(mut header: Header, lines: &mut Lines) -> Result<Entries> {
+pub(super) fn read(mut header: Header, lines: &mut Lines) -> Result<Entries> {
     let mut entries = Entries::default();
     while lines.advance()? {
         let number = lines.number();
@@ -156,7 +156,7 @@ pub fn read(mut header: Header, lines: &mut Lines) -> Result<Entries> {
 }
 
 /// Whether the line is a kind and two numbers, which no title is.
-pub fn is_row(line: &str) -> bool {
+pub(super) fn is_row(line: &str) -> bool {
     let is_number = |word: &&str| word.bytes().all(|byte| byte.is_ascii_digit());
     let mut others = words(line).filter(|word| !is_number(word));
     !is_remark(line)

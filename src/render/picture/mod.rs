@@ -10,43 +10,50 @@ use indicatif::HumanCount;
 use rustc_hash::FxHashMap;
 
 use self::mosaic::Mosaic;
-pub use self::viewport::{Bounds, Viewport};
+pub(crate) use self::viewport::{Bounds, Viewport};
 use super::glyph::{self, Glyph, LegendEntry};
-use super::look::Look;
-use super::palette::{self, Colour};
+use super::palette;
 use super::raster::{FONT_FAMILY, escape};
-use crate::coating::{Coating, State};
+use crate::description::Colour;
+use crate::description::{Appearance, Look};
 use crate::instance::{Instance, Violation};
 use crate::lattice::{Direction, Node};
-use crate::trace::Replay;
+use crate::trace::Playback;
 
 /// With shorter edges than this, in pixels, or with more nodes, a picture is a mosaic.
 const MIN_GLYPH_SCALE: f64 = 5.0;
 const MAX_GLYPHS: usize = 30_000;
-/// With shorter edges than this, flags, arrows and the lattice's lines would only be noise.
+/// With shorter edges than this, dots, arrows and the lattice's lines would only be noise.
 const MIN_DETAIL_SCALE: f64 = 9.0;
 
 const TITLE: (f64, Colour) = (17.0, palette::INK);
 const WARNING: (f64, Colour) = (14.0, palette::ALERT);
 
-pub struct Picture<'a> {
+pub(crate) struct Picture<'a> {
     title: String,
     warning: String,
     object: &'a [Node],
     particles: Vec<(Node, Look)>,
+    /// `None` before a run, when all particles look alike.
+    appearance: Option<&'a Appearance>,
     faults: &'a [Node],
     legend: Vec<LegendEntry>,
 }
 
 impl<'a> Picture<'a> {
-    pub fn of_instance(instance: &'a Instance, violation: Option<&'a Violation>) -> Self {
+    pub(crate) fn of_instance(instance: &'a Instance, violation: Option<&'a Violation>) -> Self {
         let (object, particles) = (instance.object(), instance.particles());
         let faults = violation.map_or(&[][..], |violation| &violation.nodes);
-        let idle = Look::plain(State::Idle);
         let legend = [
-            (object, Glyph::object().labelled("object")),
-            (particles, Glyph::particle(idle).labelled("particle")),
-            (faults, Glyph::fault().labelled("offending node")),
+            (object, glyph::object_legend()),
+            (
+                particles,
+                Glyph::disc(palette::NEUTRAL).labelled("particle", "Where a particle starts."),
+            ),
+            (
+                faults,
+                Glyph::fault().labelled("offending node", "A condition breaks here."),
+            ),
         ];
         Self {
             title: format!(
@@ -57,7 +64,11 @@ impl<'a> Picture<'a> {
             warning: violation
                 .map_or_else(String::new, |violation| format!("Invalid: {violation}.")),
             object,
-            particles: particles.iter().map(|&node| (node, idle)).collect(),
+            particles: particles
+                .iter()
+                .map(|&node| (node, Look::default()))
+                .collect(),
+            appearance: None,
             faults,
             legend: legend
                 .into_iter()
@@ -67,29 +78,39 @@ impl<'a> Picture<'a> {
     }
 
     /// The moment that `replay` has reached. `round` is that of its last activation.
-    pub fn of_moment(replay: &'a Replay<Coating>, round: u64, warning: &str) -> Self {
+    pub(crate) fn of_moment(
+        replay: &'a Playback,
+        appearance: &'a Appearance,
+        round: u64,
+        warning: &str,
+    ) -> Self {
         let particles = (0..).map_while(|id| replay.particle(id));
         Self {
             title: format!(
-                "Round {}, activation {}",
+                "Round {}, activation {} of {}",
                 HumanCount(round),
-                HumanCount(replay.activations())
+                HumanCount(replay.activations()),
+                replay.system().parameters.title(&replay.header().algorithm)
             ),
             warning: warning.into(),
             object: replay.instance().object(),
             particles: particles
-                .map(|particle| (particle.head, Look::of(&particle)))
+                .map(|particle| (particle.head, appearance.look_of(&particle)))
                 .collect(),
+            appearance: Some(appearance),
             faults: &[],
-            legend: glyph::state_legend()
+            legend: glyph::state_legend(appearance)
                 .into_iter()
-                .chain(glyph::symbol_legend())
+                .chain(glyph::symbol_legend(
+                    appearance,
+                    !replay.instance().object().is_empty(),
+                ))
                 .collect(),
         }
     }
 
     /// A viewport that shows all of it.
-    pub fn fit(&self, width: u32) -> Viewport {
+    pub(crate) fn fit(&self, width: u32) -> Viewport {
         let mut bounds = Bounds::default();
         bounds.extend(self.object.iter().chain(self.faults).copied());
         bounds.extend(
@@ -100,7 +121,19 @@ impl<'a> Picture<'a> {
         Viewport::fit(bounds, width)
     }
 
-    pub fn to_svg(&self, viewport: &Viewport) -> String {
+    /// Every colour that this picture, or another moment of its run, can have.
+    pub(crate) fn colours(&self) -> Vec<Colour> {
+        let patches = self.legend.iter().flat_map(|entry| entry.glyph.patches());
+        let mut colours: Vec<_> = patches
+            .map(|patch| patch.colour)
+            .chain(palette::PICTURE)
+            .collect();
+        colours.sort();
+        colours.dedup();
+        colours
+    }
+
+    pub(crate) fn to_svg(&self, viewport: &Viewport) -> String {
         self.compose(viewport).expect("a string takes any write")
     }
 
@@ -142,19 +175,44 @@ impl<'a> Picture<'a> {
         })
     }
 
+    /// The name of the look's state, and its drawing.
+    fn glyph_of(&self, look: Look) -> (&'static str, Glyph) {
+        match self.appearance {
+            Some(appearance) => (
+                appearance.states[usize::from(look.state)].name,
+                Glyph::particle(appearance, look),
+            ),
+            None => ("particle", Glyph::disc(palette::NEUTRAL)),
+        }
+    }
+
     fn mosaic(&self, viewport: &Viewport) -> Mosaic {
         let mut mosaic = Mosaic::new(*viewport);
         let mut paint_all = |nodes: &mut dyn Iterator<Item = Node>, colour| {
             nodes.for_each(|node| mosaic.paint(node, colour));
         };
         // Where nodes share a cell, the rarer kind shows.
-        for state in [State::Idle, State::Retired, State::Follower, State::Root] {
+        let mut census: [_; Appearance::MAX_STATES] = std::array::from_fn(|state| (0, state as u8));
+        self.particles
+            .iter()
+            .for_each(|(_, look)| census[usize::from(look.state)].0 += 1);
+        census.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
+        for (_, state) in census.into_iter().filter(|&(count, _)| count > 0) {
             let alike = self
                 .particles
                 .iter()
                 .filter(|(_, look)| look.state == state);
             let mut nodes = alike.flat_map(|&(head, look)| nodes_of(head, look));
-            paint_all(&mut nodes, palette::of_state(state));
+            paint_all(
+                &mut nodes,
+                self.glyph_of(Look {
+                    state,
+                    ..Look::default()
+                })
+                .1
+                .body
+                .colour,
+            );
         }
         paint_all(&mut self.object.iter().copied(), palette::OBJECT);
         paint_all(&mut self.faults.iter().copied(), palette::ALERT);
@@ -183,8 +241,9 @@ impl<'a> Picture<'a> {
         let mut ids = FxHashMap::default();
         for &(head, look) in &self.particles {
             if !ids.contains_key(&look) {
-                let id = format!("{}-{}", look.state, ids.len());
-                define(out, &id, Glyph::particle(look))?;
+                let (state, glyph) = self.glyph_of(look);
+                let id = format!("{state}-{}", ids.len());
+                define(out, &id, glyph)?;
                 ids.insert(look, id);
             }
             place(out, &ids[&look], head)?;

@@ -6,20 +6,20 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use super::viewport::{ROW, Viewport};
+use crate::description::Colour;
 use crate::lattice::Node;
-use crate::render::palette::Colour;
 
 /// The side of a cell in pixels: enough for a thin line to show.
 const CELL: f64 = 2.0;
 
-pub struct Mosaic {
+pub(super) struct Mosaic {
     viewport: Viewport,
     columns: usize,
     cells: Vec<Option<Colour>>,
 }
 
 impl Mosaic {
-    pub fn new(viewport: Viewport) -> Self {
+    pub(super) fn new(viewport: Viewport) -> Self {
         let [columns, rows] =
             [viewport.width, viewport.height].map(|side| (side / CELL).ceil() as usize);
         Self {
@@ -30,7 +30,7 @@ impl Mosaic {
     }
 
     /// Colours the cells of `node`'s share of the plane, or at least one, over whatever was there.
-    pub fn paint(&mut self, node: Node, colour: Colour) {
+    pub(super) fn paint(&mut self, node: Node, colour: Colour) {
         let cells_near = |at: f64, edges: f64, count: usize| {
             let reach = edges * self.viewport.scale / 2.0;
             let [first, end] = [at - reach, at + reach].map(|side| (side / CELL).round() as usize);
@@ -45,7 +45,7 @@ impl Mosaic {
     }
 
     /// One path for each colour.
-    pub fn write(&self, out: &mut String) -> fmt::Result {
+    pub(super) fn write(&self, out: &mut String) -> fmt::Result {
         let mut paths: BTreeMap<Colour, String> = BTreeMap::new();
         for (row, cells) in self.cells.chunks(self.columns).enumerate() {
             let mut column = 0;

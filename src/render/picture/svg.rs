@@ -3,8 +3,9 @@
 use std::fmt::{self, Write};
 
 use super::viewport::{ROW, Viewport};
+use crate::description::Colour;
 use crate::render::glyph::{EDGE, Glyph, LegendEntry, Patch};
-use crate::render::palette::{self, Colour};
+use crate::render::palette;
 use crate::render::raster::escape;
 
 const MARGIN: f64 = 14.0;
@@ -16,7 +17,12 @@ const LEGEND_TEXT: f64 = 13.0;
 const LETTER_WIDTH: f64 = 0.5;
 
 /// The patches of `glyph`, around the origin.
-pub fn patches(out: &mut String, glyph: &Glyph, scale: f64, with_details: bool) -> fmt::Result {
+pub(super) fn patches(
+    out: &mut String,
+    glyph: &Glyph,
+    scale: f64,
+    with_details: bool,
+) -> fmt::Result {
     let details = glyph.details.iter().filter(|_| with_details);
     for Patch {
         outline,
@@ -37,7 +43,7 @@ pub fn patches(out: &mut String, glyph: &Glyph, scale: f64, with_details: bool) 
 }
 
 /// The three families of lines. The picture's own sides cut off the slanted ones.
-pub fn lattice(out: &mut String, viewport: &Viewport) -> fmt::Result {
+pub(super) fn lattice(out: &mut String, viewport: &Viewport) -> fmt::Result {
     let Viewport {
         width,
         height,
@@ -67,7 +73,7 @@ pub fn lattice(out: &mut String, viewport: &Viewport) -> fmt::Result {
 }
 
 /// Text that is broken into lines to fit `width`, below `top`. Returns its bottom.
-pub fn paragraph(
+pub(super) fn paragraph(
     out: &mut String,
     text: &str,
     (size, colour): (f64, Colour),
@@ -84,7 +90,7 @@ pub fn paragraph(
 }
 
 /// Entries in rows that fit `width`, below `top`. Returns their bottom.
-pub fn legend(
+pub(super) fn legend(
     out: &mut String,
     entries: &[LegendEntry],
     top: f64,
@@ -97,17 +103,21 @@ pub fn legend(
         } else {
             0.8 * LEGEND_SCALE
         };
-        let text_width = entry.label.len() as f64 * LETTER_WIDTH * LEGEND_TEXT;
+        let text_width = entry.label.chars().count() as f64 * LETTER_WIDTH * LEGEND_TEXT;
         let entry_width = tail + 1.3 * LEGEND_SCALE + text_width;
         if left + entry_width > width - MARGIN {
             (left, middle) = (MARGIN, middle + LEGEND_ROW);
         }
         let head = left + tail + LEGEND_SCALE / 2.0;
-        write!(out, r#"<g transform="translate({head:.0} {middle})">"#)?;
+        write!(
+            out,
+            r#"<g transform="translate({head:.0} {middle})"><title>{}</title>"#,
+            escape(entry.meaning)
+        )?;
         patches(out, &entry.glyph, LEGEND_SCALE, true)?;
         out.push_str("</g>");
         let start = [head + 0.8 * LEGEND_SCALE, middle + 4.0];
-        label(out, &entry.label, start, LEGEND_TEXT, palette::INK)?;
+        label(out, entry.label, start, LEGEND_TEXT, palette::INK)?;
         left += entry_width + MARGIN;
     }
     Ok(middle + LEGEND_ROW / 2.0)

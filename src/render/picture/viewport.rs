@@ -3,7 +3,7 @@
 use crate::lattice::Node;
 
 /// The distance between rows of the lattice, in edges.
-pub const ROW: f64 = 0.866_025_403_784_438_6;
+pub(super) const ROW: f64 = 0.866_025_403_784_438_6;
 
 /// A lattice edge is at most this many pixels long.
 const MAX_SCALE: f64 = 44.0;
@@ -11,7 +11,7 @@ const MIN_HEIGHT: f64 = 96.0;
 
 /// A rectangle of the plane, in edges, with y running down.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Bounds(Option<([f64; 2], [f64; 2])>);
+pub(crate) struct Bounds(Option<([f64; 2], [f64; 2])>);
 
 impl Extend<Node> for Bounds {
     fn extend<I: IntoIterator<Item = Node>>(&mut self, nodes: I) {
@@ -25,7 +25,7 @@ impl Extend<Node> for Bounds {
 
 /// The part of a picture that shows the lattice, with its top left corner at (0, 0).
 #[derive(Clone, Copy, Debug)]
-pub struct Viewport {
+pub(crate) struct Viewport {
     pub width: f64,
     pub height: f64,
     /// Pixels to an edge.
@@ -35,7 +35,7 @@ pub struct Viewport {
 
 impl Viewport {
     /// As high as `bounds` need, within three quarters of the width.
-    pub fn fit(bounds: Bounds, width: u32) -> Self {
+    pub(crate) fn fit(bounds: Bounds, width: u32) -> Self {
         let width = f64::from(width);
         let ([left, top], [right, bottom]) = bounds.0.unwrap_or_default();
         // The margin is in edges for small instances, and in pixels for large ones.
@@ -51,7 +51,7 @@ impl Viewport {
         }
     }
 
-    pub fn place(&self, node: Node) -> [f64; 2] {
+    pub(crate) fn place(&self, node: Node) -> [f64; 2] {
         let [x, y] = in_plane(node);
         [
             (x - self.centre[0]) * self.scale + self.width / 2.0,
@@ -60,7 +60,7 @@ impl Viewport {
     }
 
     /// A node near the middle.
-    pub fn middle(&self) -> Node {
+    pub(crate) fn middle(&self) -> Node {
         let y = (-self.centre[1] / ROW).round();
         Node::new((self.centre[0] - y / 2.0) as i32, y as i32)
     }

@@ -3,13 +3,13 @@
 use indicatif::HumanCount;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scale {
+pub(super) enum Scale {
     Linear,
     Logarithmic,
 }
 
 #[derive(Debug)]
-pub struct Axis {
+pub(super) struct Axis {
     scale: Scale,
     low: f64,
     high: f64,
@@ -17,7 +17,7 @@ pub struct Axis {
 }
 
 #[derive(Debug)]
-pub struct Tick {
+pub(super) struct Tick {
     pub value: f64,
     /// A minor tick has none.
     pub label: Option<String>,
@@ -28,7 +28,7 @@ const PADDING: f64 = 0.03;
 
 impl Axis {
     /// `values` are finite. A logarithmic axis ignores those that are not positive.
-    pub fn around(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
+    pub(super) fn around(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
         let shown = values.filter(|&value| scale == Scale::Linear || value > 0.0);
         let range = shown
             .map(|value| (value, value))
@@ -41,7 +41,7 @@ impl Axis {
     }
 
     /// How far along the axis a value is, from 0 to 1. One that is off the axis is at its end.
-    pub fn share(&self, value: f64) -> f64 {
+    pub(super) fn share(&self, value: f64) -> f64 {
         let value = value.clamp(self.low, self.high);
         match self.scale {
             Scale::Linear => (value - self.low) / (self.high - self.low),

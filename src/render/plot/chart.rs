@@ -33,9 +33,9 @@ const FONT_SIZE: f64 = 13.0;
 const LEGEND_ROW: f64 = 19.0;
 const LONGEST_LABEL: usize = 70;
 
-pub struct Chart {
+pub(super) struct Chart<'a> {
     /// Of x, then of y.
-    titles: [&'static str; 2],
+    titles: [&'a str; 2],
     x: Axis,
     y: Axis,
     curves: Curves,
@@ -45,8 +45,8 @@ pub struct Chart {
     left: f64,
 }
 
-impl Chart {
-    pub fn new(curves: Curves, titles: [&'static str; 2], scale: Scale) -> Self {
+impl<'a> Chart<'a> {
+    pub(super) fn new(curves: Curves, titles: [&'a str; 2], scale: Scale) -> Self {
         let curves = curves.without_strays();
         let points = || curves.0.iter().flat_map(|curve| &curve.points);
         let x = Axis::around(scale, points().map(|&(x, _)| x));
@@ -162,7 +162,7 @@ impl Chart {
     }
 }
 
-impl fmt::Display for Chart {
+impl fmt::Display for Chart<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let legend_left = self.left + FRAME_WIDTH + 16.0;
         let width = legend_left
@@ -172,7 +172,7 @@ impl fmt::Display for Chart {
                 38.0 + widest(&self.legend)
             };
         let height = TOP + (FRAME_HEIGHT + BOTTOM).max(LEGEND_ROW * (self.legend.len() + 1) as f64);
-        let [x_title, y_title] = self.titles;
+        let [x_title, y_title] = self.titles.map(escape);
         writeln!(
             f,
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FONT_FAMILY}" font-size="{FONT_SIZE}">"#

@@ -8,7 +8,7 @@ use crate::lattice::Node;
 use crate::model::Movement;
 
 /// The columns, in the order in which the page reads them.
-pub fn encode(film: &Film, object: &[Node]) -> Vec<u8> {
+pub(super) fn encode(film: &Film, object: &[Node]) -> Vec<u8> {
     let (frames, changes) = (film.frames.iter(), film.changes.iter());
     let mut columns = Columns::default();
     columns.differences(object.iter().map(|node| node.x.into()));

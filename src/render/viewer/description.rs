@@ -3,58 +3,86 @@
 use serde_json::{Value, json};
 
 use super::film::Film;
-use crate::coating::CoatingMemory;
-use crate::model::Memory;
+use crate::description::{AnyAlgorithm, Rounds};
+use crate::model::Words;
 use crate::render::glyph::{self, Glyph};
-use crate::render::look::Look;
 use crate::render::palette;
-use crate::run::Summary;
+use crate::run::Verdict;
 
-pub fn describe(name: &str, summary: &Summary, object_nodes: usize, film: &Film) -> Value {
-    let looks = &film.looks.values;
+pub(super) fn describe(
+    name: &str,
+    algorithm: &AnyAlgorithm,
+    verdict: &Verdict,
+    object_nodes: usize,
+    film: &Film,
+) -> Value {
+    let (looks, appearance) = (&film.looks.values, &algorithm.description.appearance);
     let memories = film.memories.values.iter();
     // Without a time in it, a trace fixes every byte of its page.
-    let timeless = Summary {
+    let timeless = Verdict {
         seconds: 0.0,
         positions: Vec::new(),
-        ..summary.clone()
+        ..verdict.clone()
     };
+    let milestones = algorithm
+        .description
+        .milestones
+        .iter()
+        .zip(&verdict.milestones);
+    let milestones = milestones.map(|(milestone, (_, rounds))| {
+        json!({
+            "name": milestone.name,
+            "meaning": milestone.meaning,
+            "isSeries": matches!(rounds, Rounds::Each(_)),
+            "rounds": rounds.as_slice(),
+        })
+    });
     json!({
         "name": name,
+        "algorithm": verdict.parameters.title(verdict.algorithm),
         "summary": timeless,
+        "milestones": milestones.collect::<Value>(),
         // A JavaScript number cannot hold every seed.
-        "seed": summary.seed.to_string(),
+        "seed": verdict.seed.to_string(),
         "objectNodes": object_nodes,
         "frames": film.frames.len(),
         "roundStride": film.round_stride,
         "looks": looks,
-        "glyphs": looks.iter().map(|&look| Glyph::particle(look)).collect::<Vec<_>>(),
-        "memories": memories.map(|&bits| outline(CoatingMemory::from_bits(bits))).collect::<Value>(),
+        "arrows": appearance.arrows.iter().map(|arrow| arrow.name).collect::<Value>(),
+        "glyphs": looks.iter().map(|&look| Glyph::particle(appearance, look)).collect::<Vec<_>>(),
+        "memories": memories.map(|&words| outline(algorithm, words)).collect::<Value>(),
         "edge": glyph::EDGE,
         "objectGlyph": Glyph::object(),
-        "plainGlyph": Glyph::particle(Look::plain(Look::STATES[0])),
-        "stateLegend": glyph::state_legend(),
-        "symbolLegend": glyph::symbol_legend(),
+        "plainGlyph": Glyph::disc(palette::NEUTRAL),
+        "stateLegend": glyph::state_legend(appearance),
+        "symbolLegend": glyph::symbol_legend(appearance, object_nodes > 0),
         "palette": {
             "paper": palette::PAPER,
             "lattice": palette::LATTICE,
             "ink": palette::INK,
-            "election": palette::ELECTION,
-            "neutral": palette::IDLE,
+            "milestone": palette::MILESTONE,
+            "neutral": palette::NEUTRAL,
             "layers": palette::LAYERS,
             "workers": palette::WORKERS,
         },
     })
 }
 
-/// What `replay --inspect` prints, with indentation in place of brackets and commas.
-fn outline(memory: CoatingMemory) -> String {
-    let printed = format!("{memory:#?}");
+/// What `replay --inspect` prints. A struct's fields get indentation in place of brackets.
+fn outline(algorithm: &AnyAlgorithm, memory: Words) -> String {
+    let printed = (algorithm.memory_text)(memory, true);
+    let struct_name = printed
+        .lines()
+        .next()
+        .and_then(|line| line.strip_suffix(" {"));
+    if struct_name != algorithm.memory_type.rsplit("::").next() {
+        return (algorithm.memory_text)(memory, false);
+    }
     let lines = printed.lines().skip(1).filter_map(|line| {
         let line = line
             .strip_prefix("    ")?
-            .trim_end_matches([',', '{', '[', ' ']);
-        let only_closes = matches!(line.trim(), "}" | "]");
+            .trim_end_matches([',', '{', '[', '(', ' ']);
+        let only_closes = matches!(line.trim(), "}" | "]" | ")");
         (!only_closes).then(|| line.replace("    ", "  "))
     });
     lines.collect::<Vec<_>>().join("\n")

@@ -4,22 +4,21 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use crate::coating::Coating;
+use crate::description::{Appearance, Look};
 use crate::lattice::Node;
-use crate::model::{Memory, Movement};
-use crate::render::look::Look;
-use crate::trace::{Replay, Step};
+use crate::model::{Movement, Words};
+use crate::trace::{Playback, Step};
 
 /// The text of one memory takes about as much room as this many changes.
 const MEMORY_COST: usize = 24;
 
 /// A particle as it is from some frame on.
 #[derive(Clone, Copy)]
-pub struct Change {
+pub(super) struct Change {
     pub particle: u32,
     pub head: Node,
     /// An index into [`Film::looks`].
-    pub look: u16,
+    pub look: u32,
     /// An index into [`Film::memories`].
     pub memory: u32,
     /// The worker that last activated it, counted from 1; 0 until one has.
@@ -28,7 +27,7 @@ pub struct Change {
 
 /// The moment after an activation, or the start.
 #[derive(Clone, Copy)]
-pub struct Frame {
+pub(super) struct Frame {
     pub activation: u64,
     pub round: u64,
     pub movement: Movement,
@@ -36,13 +35,14 @@ pub struct Frame {
     pub changes: u32,
 }
 
-pub struct Film {
+pub(super) struct Film<'a> {
+    appearance: &'a Appearance,
     /// The first holds every particle. Until the film is thinned, each other frame starts with the
     /// activated particle and then its partner.
     pub frames: Vec<Frame>,
     pub changes: Vec<Change>,
     pub looks: Numbering<Look>,
-    pub memories: Numbering<u128>,
+    pub memories: Numbering<Words>,
     /// Once thinned, the film keeps only the ends of rounds whose number is a multiple of this, and
     /// the last moment.
     pub round_stride: Option<u64>,
@@ -55,11 +55,12 @@ pub struct Film {
     workers: Vec<u16>,
 }
 
-impl Film {
+impl<'a> Film<'a> {
     /// `replay` is at its start.
-    pub fn new(replay: &Replay<Coating>, budget: usize) -> Self {
+    pub(super) fn new(replay: &Playback, appearance: &'a Appearance, budget: usize) -> Self {
         let count = replay.instance().particles().len();
         let mut film = Self {
+            appearance,
             frames: Vec::new(),
             changes: Vec::new(),
             looks: Numbering::default(),
@@ -81,7 +82,7 @@ impl Film {
     }
 
     /// Takes in the step that `replay` has just played.
-    pub fn record(&mut self, step: &Step, replay: &Replay<Coating>) {
+    pub(super) fn record(&mut self, step: &Step, replay: &Playback) {
         self.now = Frame {
             activation: replay.activations(),
             round: step.round,
@@ -103,14 +104,14 @@ impl Film {
     }
 
     /// Adds the last moment, if thinning has left it out.
-    pub fn finish(&mut self, replay: &Replay<Coating>) {
+    pub(super) fn finish(&mut self, replay: &Playback) {
         if !self.touched.is_empty() {
             self.add_frame(replay);
         }
     }
 
     /// Merges frames into later ones. False if only the first and the last were left.
-    pub fn thin(&mut self) -> bool {
+    pub(super) fn thin(&mut self) -> bool {
         if self.frames.len() <= 2 {
             return false;
         }
@@ -142,7 +143,7 @@ impl Film {
         self.frames.len() + self.changes.len() + MEMORY_COST * self.memories.values.len()
     }
 
-    fn add_frame(&mut self, replay: &Replay<Coating>) {
+    fn add_frame(&mut self, replay: &Playback) {
         if self.round_stride.is_some() {
             // Particles in order compress better.
             self.touched.sort_unstable();
@@ -158,9 +159,8 @@ impl Film {
             self.changes.push(Change {
                 particle: id,
                 head: particle.head,
-                // There are fewer than 2^16 looks.
-                look: self.looks.number(Look::of(&particle)) as u16,
-                memory: self.memories.number(particle.memory.to_bits()),
+                look: self.looks.number(self.appearance.look_of(&particle)),
+                memory: self.memories.number(particle.memory),
                 worker: self.workers[id as usize],
             });
         }
@@ -185,7 +185,7 @@ fn keep_latest(changes: &mut [Change]) -> usize {
 }
 
 /// Numbers distinct values in the order in which they first appear.
-pub struct Numbering<T> {
+pub(super) struct Numbering<T> {
     pub values: Vec<T>,
     numbers: FxHashMap<T, u32>,
 }
@@ -200,7 +200,7 @@ impl<T> Default for Numbering<T> {
 }
 
 impl<T: Copy + Eq + Hash> Numbering<T> {
-    pub fn number(&mut self, value: T) -> u32 {
+    pub(super) fn number(&mut self, value: T) -> u32 {
         *self.numbers.entry(value).or_insert_with(|| {
             self.values.push(value);
             self.values.len() as u32 - 1
@@ -211,7 +211,8 @@ impl<T: Copy + Eq + Hash> Numbering<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Arrangement, Instance, Options, Scheduler, coat};
+    use crate::description::AnyAlgorithm;
+    use crate::{Arrangement, Coating, Instance, Options, Scheduler, coat};
 
     /// Films a run, and checks every frame against a second replay. Returns the stride.
     fn check_film(scheduler: Scheduler, budget: usize) -> Option<u64> {
@@ -225,15 +226,17 @@ mod tests {
         )
         .unwrap();
 
-        let mut replay = Replay::open(&path).unwrap();
-        let mut film = Film::new(&replay, budget);
+        let algorithm = AnyAlgorithm::of::<Coating>().unwrap();
+        let appearance = &algorithm.description.appearance;
+        let mut replay = Playback::open(&path, algorithm.rule).unwrap();
+        let mut film = Film::new(&replay, appearance, budget);
         while let Some(step) = replay.step().unwrap() {
             film.record(&step, &replay);
             assert!(film.cost() <= budget || film.frames.len() == 2);
         }
         film.finish(&replay);
 
-        let mut replay = Replay::<Coating>::open(&path).unwrap();
+        let mut replay = Playback::open(&path, algorithm.rule).unwrap();
         let (mut shown, mut workers) = (film.changes[..90].to_vec(), [0; 90]);
         let mut changes = film.changes.iter();
         for frame in &film.frames {
@@ -248,12 +251,12 @@ mod tests {
                 let particle = replay.particle(id).unwrap();
                 assert_eq!((change.head, change.worker), (particle.head, workers[id]));
                 assert_eq!(
-                    film.looks.values[usize::from(change.look)],
-                    Look::of(&particle)
+                    film.looks.values[change.look as usize],
+                    appearance.look_of(&particle)
                 );
                 assert_eq!(
                     film.memories.values[change.memory as usize],
-                    particle.memory.to_bits()
+                    particle.memory
                 );
             }
         }

@@ -12,10 +12,11 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use self::film::Film;
-use crate::coating::Coating;
+use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
-use crate::run::Summary;
-use crate::trace::Replay;
+use crate::run::Verdict;
+use crate::runtime::Ending;
+use crate::trace::Playback;
 
 /// Particles and object nodes together. A browser tab has no room for many more.
 const MAX_NODES: usize = 2_000_000;
@@ -42,9 +43,9 @@ const MODULES: [&str; 12] = [
     include_str!("page/main.js"),
 ];
 
-pub struct Page {
+pub(crate) struct Page {
     pub html: String,
-    pub summary: Summary,
+    pub verdict: Verdict,
     pub frames: usize,
     /// If the trace was thinned, how many rounds lie between frames.
     pub round_stride: Option<u64>,
@@ -53,11 +54,12 @@ pub struct Page {
 impl Page {
     /// Plays `replay` from its start to its end, showing `watch` each moment. The page is smaller
     /// than `max_bytes` unless its first and last frames alone are larger.
-    pub fn make(
+    pub(crate) fn make(
         name: &str,
-        mut replay: Replay<Coating>,
+        algorithm: &AnyAlgorithm,
+        mut replay: Playback,
         max_bytes: usize,
-        mut watch: impl FnMut(&Replay<Coating>),
+        mut watch: impl FnMut(&Playback),
     ) -> Result<Self> {
         let instance = replay.instance().clone();
         let nodes = instance.object().len() + instance.particles().len();
@@ -67,21 +69,26 @@ impl Page {
                  show; `render` draws any number"
             )));
         }
-        let mut film = Film::new(&replay, max_bytes / BYTES_PER_CHANGE);
+        let mut film = Film::new(
+            &replay,
+            &algorithm.description.appearance,
+            max_bytes / BYTES_PER_CHANGE,
+        );
         while let Some(step) = replay.step()? {
             film.record(&step, &replay);
             watch(&replay);
         }
         film.finish(&replay);
-        let summary = Summary::judge(&instance, replay.stop());
+        let verdict = Verdict::of_ended(algorithm, &instance, replay.stop(Ending::Limit));
         loop {
-            let description = description::describe(name, &summary, instance.object().len(), &film);
+            let description =
+                description::describe(name, algorithm, &verdict, instance.object().len(), &film);
             let columns = columns::encode(&film, instance.object());
             let html = assemble(description.to_string().as_bytes(), &columns);
             if html.len() < max_bytes || !film.thin() {
                 return Ok(Self {
                     html,
-                    summary,
+                    verdict,
                     frames: film.frames.len(),
                     round_stride: film.round_stride,
                 });

@@ -11,8 +11,8 @@ use rand_pcg::Pcg64Mcg;
 use super::Schedule;
 use crate::lattice::{Direction, Node};
 use crate::model::random::{Stream, fold};
-use crate::model::{Algorithm, ParticleId, Scene};
-use crate::runtime::focus::Waker;
+use crate::model::{ParticleId, Snapshot};
+use crate::runtime::neighbourhood::Waker;
 use crate::runtime::{Unshared, World};
 
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ enum Order {
     Random,
 }
 
-pub struct Adversary {
+pub(super) struct Adversary {
     rng: Pcg64Mcg,
     victims: Victims,
     order: Order,
@@ -51,7 +51,7 @@ pub struct Adversary {
 }
 
 impl Adversary {
-    pub fn new(seed: u64, particles: usize) -> Self {
+    pub(super) fn new(seed: u64, particles: usize) -> Self {
         Self {
             rng: Pcg64Mcg::seed_from_u64(Stream::Order.key(seed)),
             victims: Victims::Disturbed,
@@ -64,7 +64,7 @@ impl Adversary {
         }
     }
 
-    fn begin_spell<A: Algorithm>(&mut self, world: &World<A, Unshared>) {
+    fn begin_spell(&mut self, world: &World<Unshared>) {
         let rng = &mut self.rng;
         let awake = self.ready.len() + self.starved.len();
         let busy = self
@@ -101,7 +101,7 @@ impl Adversary {
             .extend(self.starved.drain(..).chain(self.ready.drain(..)));
     }
 
-    fn is_victim<A: Algorithm>(&self, particle: ParticleId, world: &World<A, Unshared>) -> bool {
+    fn is_victim(&self, particle: ParticleId, world: &World<Unshared>) -> bool {
         match self.victims {
             Victims::Chosen { key, one_in } => fold(key, particle.0.into()).is_multiple_of(one_in),
             Victims::Disc { centre, radius } => world.head(particle).distance(centre) <= radius,
@@ -114,7 +114,7 @@ impl Adversary {
         }
     }
 
-    fn pick<A: Algorithm>(&mut self, world: &World<A, Unshared>) -> Option<ParticleId> {
+    fn pick(&mut self, world: &World<Unshared>) -> Option<ParticleId> {
         while !self.ready.is_empty() {
             let candidate = match self.order {
                 Order::NewestFirst => self.ready.pop_back(),
@@ -139,7 +139,7 @@ impl Waker for Adversary {
 }
 
 impl Schedule for Adversary {
-    fn next<A: Algorithm>(&mut self, world: &World<A, Unshared>) -> Option<ParticleId> {
+    fn next(&mut self, world: &World<Unshared>) -> Option<ParticleId> {
         if let Some(particle) = self.overdue.pop() {
             return Some(particle);
         }
@@ -154,10 +154,10 @@ impl Schedule for Adversary {
         particle
     }
 
-    fn observe(&mut self, scene: &Scene) {
-        self.disturbed[scene.me.occupant.particle().index()] = false;
-        for slot in scene.written_slots().chain(scene.partner_slot()) {
-            self.disturbed[scene.around[slot].occupant.particle().index()] = true;
+    fn observe(&mut self, snapshot: &Snapshot) {
+        self.disturbed[snapshot.me.occupant.particle().index()] = false;
+        for slot in snapshot.written_slots().chain(snapshot.partner_slot()) {
+            self.disturbed[snapshot.around[slot].occupant.particle().index()] = true;
         }
     }
 }

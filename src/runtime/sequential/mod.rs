@@ -2,40 +2,40 @@
 
 mod adversary;
 mod queues;
-mod sweep;
+mod rounds;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-pub use sweep::SweepOrder;
+pub(crate) use rounds::RoundOrder;
 
 use super::actor::Time;
 use super::control::{Contention, Control, Finish, rule_panicked};
-use super::focus::Waker;
+use super::neighbourhood::Waker;
 use super::scheduler::Scheduler;
 use super::sync::Unshared;
 use super::tally::{Pacing, Tally};
 use super::world::World;
 use crate::error::Result;
-use crate::model::{Algorithm, ParticleId, Scene};
+use crate::model::{ParticleId, Snapshot};
 
 /// Chooses among the particles that are awake.
 trait Schedule: Waker {
-    /// `None` ends a sweep. Only asked while somebody is awake.
-    fn next<A: Algorithm>(&mut self, world: &World<A, Unshared>) -> Option<ParticleId>;
+    /// `None` ends a round. Only asked while somebody is awake.
+    fn next(&mut self, world: &World<Unshared>) -> Option<ParticleId>;
 
     /// Shows what the last activation did.
-    fn observe(&mut self, _scene: &Scene) {}
+    fn observe(&mut self, _scene: &Snapshot) {}
 }
 
-pub fn run<A: Algorithm>(
-    world: &World<A, Unshared>,
+pub(crate) fn run(
+    world: &World<Unshared>,
     scheduler: Scheduler,
     seed: u64,
     control: Control,
 ) -> Result<Finish> {
     let pacing = scheduler.pacing();
-    match SweepOrder::of(scheduler, seed) {
-        Some(order) => drive(world, sweep::Sweep::new(order), pacing, control),
+    match RoundOrder::of(scheduler, seed) {
+        Some(order) => drive(world, rounds::RoundQueue::new(order), pacing, control),
         None if scheduler == Scheduler::Uniform => {
             drive(world, queues::Uniform::new(seed), pacing, control)
         }
@@ -49,8 +49,8 @@ pub fn run<A: Algorithm>(
     }
 }
 
-fn drive<A: Algorithm>(
-    world: &World<A, Unshared>,
+fn drive(
+    world: &World<Unshared>,
     mut schedule: impl Schedule,
     pacing: Pacing,
     mut control: Control,
@@ -59,7 +59,7 @@ fn drive<A: Algorithm>(
     const STRETCH: usize = 4096;
 
     let mut tally = Tally::new(world.particle_count(), pacing);
-    let mut scene = Scene::default();
+    let mut snapshot = Snapshot::default();
     world
         .ids()
         .for_each(|particle| schedule.woke(particle, world.head(particle)));
@@ -71,19 +71,19 @@ fn drive<A: Algorithm>(
             for _ in 0..STRETCH {
                 if let Some(particle) = schedule.next(world) {
                     let now = Time::of_activation(tally.activations + 1);
-                    let activity = world.activate(particle, now, &mut scene, &mut schedule);
-                    schedule.observe(&scene);
-                    tally.count(now, &activity);
+                    let effect = world.activate(particle, now, &mut snapshot, &mut schedule);
+                    schedule.observe(&snapshot);
+                    tally.count(now, &effect);
                     if let Some(recorder) = &mut control.recorder {
-                        recorder.record(0, &[activity]);
+                        recorder.record(0, &[effect]);
                     }
                 } else {
                     tally.end_round(Time::of_activation(tally.activations));
                     if let Some(recorder) = &mut control.recorder {
-                        recorder.end_sweep();
+                        recorder.end_round();
                     }
                 }
-                if tally.awake == 0 || tally.round > control.max_rounds {
+                if tally.awake == 0 || control.is_past_limit(&tally) {
                     break;
                 }
             }
@@ -91,7 +91,7 @@ fn drive<A: Algorithm>(
     }));
     control.finish();
     let ending =
-        ending.map_err(|payload| rule_panicked(scene.me.occupant.particle(), &*payload))?;
+        ending.map_err(|payload| rule_panicked(snapshot.me.occupant.particle(), &*payload))?;
     Ok(Finish {
         ending,
         tally,

@@ -7,19 +7,19 @@ use rand_pcg::Pcg64Mcg;
 
 use super::Schedule;
 use crate::lattice::Node;
+use crate::model::ParticleId;
 use crate::model::random::Stream;
-use crate::model::{Algorithm, ParticleId};
-use crate::runtime::focus::Waker;
+use crate::runtime::neighbourhood::Waker;
 use crate::runtime::{Unshared, World};
 
 /// Draws among those awake. Drawing among everyone would add only no-ops.
-pub struct Uniform {
+pub(super) struct Uniform {
     awake: Vec<ParticleId>,
     rng: Pcg64Mcg,
 }
 
 impl Uniform {
-    pub fn new(seed: u64) -> Self {
+    pub(super) fn new(seed: u64) -> Self {
         Self {
             awake: Vec::new(),
             rng: Pcg64Mcg::seed_from_u64(Stream::Order.key(seed)),
@@ -36,14 +36,14 @@ impl Waker for Uniform {
 
 impl Schedule for Uniform {
     #[inline]
-    fn next<A: Algorithm>(&mut self, _: &World<A, Unshared>) -> Option<ParticleId> {
+    fn next(&mut self, _: &World<Unshared>) -> Option<ParticleId> {
         let chosen = self.rng.random_range(0..self.awake.len());
         Some(self.awake.swap_remove(chosen))
     }
 }
 
 #[derive(Default)]
-pub struct WakeOrder(VecDeque<ParticleId>);
+pub(super) struct WakeOrder(VecDeque<ParticleId>);
 
 impl Waker for WakeOrder {
     #[inline]
@@ -54,7 +54,7 @@ impl Waker for WakeOrder {
 
 impl Schedule for WakeOrder {
     #[inline]
-    fn next<A: Algorithm>(&mut self, _: &World<A, Unshared>) -> Option<ParticleId> {
+    fn next(&mut self, _: &World<Unshared>) -> Option<ParticleId> {
         self.0.pop_front()
     }
 }

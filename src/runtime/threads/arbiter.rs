@@ -13,13 +13,13 @@
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crate::model::{Occupant, set_bits};
-use crate::runtime::area::Area;
 use crate::runtime::grid::Window;
 use crate::runtime::sync::{AtomicWord, Threading, Word};
+use crate::runtime::window::WindowSet;
 
 /// Why an activation did not happen. It left no trace, and is tried again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Refusal {
+pub(super) enum Refusal {
     /// Another activation holds an occupied node that this one needs.
     NeighbourLocked,
     /// Another activation holds an empty node that this one needs, and may expand into it.
@@ -29,26 +29,26 @@ pub enum Refusal {
 }
 
 /// The nodes an activation holds, until this is dropped.
-pub struct Hold<'a, S: Threading> {
+pub(super) struct NodeLocks<'a, S: Threading> {
     window: &'a Window<'a, S>,
     ticket: u64,
-    held: Area,
+    held: WindowSet,
 }
 
-impl<'a, S: Threading> Hold<'a, S> {
+impl<'a, S: Threading> NodeLocks<'a, S> {
     #[inline]
-    pub fn new(window: &'a Window<'a, S>, ticket: u64) -> Self {
+    pub(super) fn new(window: &'a Window<'a, S>, ticket: u64) -> Self {
         Self {
             window,
             ticket,
-            held: Area::default(),
+            held: WindowSet::default(),
         }
     }
 
-    /// Adds `area`, with one compare-and-swap for each tile.
+    /// Adds `nodes`, with one compare-and-swap for each tile.
     #[inline(always)]
-    pub fn take(&mut self, area: Area) -> Result<(), Refusal> {
-        for (quarter, wanted) in area.without(self.held).parts() {
+    pub(super) fn take(&mut self, nodes: WindowSet) -> Result<(), Refusal> {
+        for (quarter, wanted) in nodes.without(self.held).parts() {
             let tile = self.window.tiles[quarter];
             let mut locks = self.held.0[quarter];
             while let Err(found) =
@@ -81,7 +81,7 @@ impl<'a, S: Threading> Hold<'a, S> {
     }
 }
 
-impl<S: Threading> Drop for Hold<'_, S> {
+impl<S: Threading> Drop for NodeLocks<'_, S> {
     #[inline(always)]
     fn drop(&mut self) {
         for (quarter, held) in self.held.parts() {

@@ -14,14 +14,14 @@ const QUIET: u64 = 0;
 const RUNG: u64 = 1;
 const PARKED: u64 = 2;
 
-pub struct Inbox<S: Threading> {
+pub(super) struct Inbox<S: Threading> {
     batches: S::Channel<Vec<ParticleId>>,
     bell: S::U64,
     bench: S::Monitor<()>,
 }
 
 impl<S: Threading> Inbox<S> {
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self {
             batches: Channel::new(),
             bell: Word::new(QUIET),
@@ -29,12 +29,12 @@ impl<S: Threading> Inbox<S> {
         }
     }
 
-    pub fn send(&self, batch: Vec<ParticleId>) {
+    pub(super) fn send(&self, batch: Vec<ParticleId>) {
         self.batches.send(batch);
         self.ring();
     }
 
-    pub fn ring(&self) {
+    pub(super) fn ring(&self) {
         if self.bell.swap(RUNG, AcqRel) == PARKED {
             drop(self.bench.lock());
             self.bench.notify_all();
@@ -42,12 +42,12 @@ impl<S: Threading> Inbox<S> {
     }
 
     #[inline]
-    pub fn has_rung(&self) -> bool {
+    pub(super) fn has_rung(&self) -> bool {
         self.bell.load(Relaxed) == RUNG
     }
 
     /// Hands over everything sent before the last ring.
-    pub fn collect(&self, mut receive: impl FnMut(Vec<ParticleId>)) {
+    pub(super) fn collect(&self, mut receive: impl FnMut(Vec<ParticleId>)) {
         if self.has_rung() {
             self.bell.swap(QUIET, AcqRel);
             while let Some(batch) = self.batches.try_receive() {
@@ -57,7 +57,7 @@ impl<S: Threading> Inbox<S> {
     }
 
     /// Returns once the bell has rung.
-    pub fn park(&self) {
+    pub(super) fn park(&self) {
         let mut bench = self.bench.lock();
         if self
             .bell

@@ -10,10 +10,12 @@
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use crossbeam_utils::CachePadded;
+
 use crate::runtime::actor::Time;
 use crate::runtime::control::{Control, Ending};
-use crate::runtime::step::Activity;
-use crate::runtime::sync::{AtomicWord, Monitor, Padded, Threading, Word};
+use crate::runtime::effect::Effect;
+use crate::runtime::sync::{AtomicWord, Monitor, Threading, Word};
 use crate::runtime::tally::{Pacing, Tally};
 
 /// The most activations in a shift.
@@ -24,10 +26,10 @@ const MOST_UNCOUNTED: u64 = 4096;
 
 /// One worker's consecutive activations, all of actors that were awake before it opened.
 #[derive(Default)]
-pub struct Shift {
+pub(super) struct Shift {
     pub ticket: u64,
     pub worker: u16,
-    pub activities: Vec<Activity>,
+    pub effects: Vec<Effect>,
     /// Later activations whose credit for a wake-up this shift took over.
     pub overtaken: Vec<Time>,
 }
@@ -35,15 +37,15 @@ pub struct Shift {
 impl Shift {
     /// The time of the next activation.
     #[inline]
-    pub fn now(&self) -> Time {
-        Time(self.ticket * SHIFT_LENGTH as u64 + self.activities.len() as u64)
+    pub(super) fn now(&self) -> Time {
+        Time(self.ticket * SHIFT_LENGTH as u64 + self.effects.len() as u64)
     }
 }
 
-pub struct Ledger<S: Threading> {
-    next_ticket: Padded<S::U64>,
+pub(super) struct Ledger<S: Threading> {
+    next_ticket: CachePadded<S::U64>,
     /// Tickets up to this one may run a whole shift without asking.
-    cleared: Padded<S::U64>,
+    cleared: CachePadded<S::U64>,
     books: S::Monitor<Books>,
 }
 
@@ -60,7 +62,7 @@ struct Books {
 }
 
 impl<S: Threading> Ledger<S> {
-    pub fn new(particles: usize, control: Control) -> Self {
+    pub(super) fn new(particles: usize, control: Control) -> Self {
         let tally = Tally::new(particles, Pacing::Free);
         let books = Books {
             due: 1,
@@ -72,17 +74,17 @@ impl<S: Threading> Ledger<S> {
             control: Some(control),
         };
         Self {
-            next_ticket: Padded(Word::new(1)),
-            cleared: Padded(Word::new(books.cleared())),
+            next_ticket: CachePadded::new(Word::new(1)),
+            cleared: CachePadded::new(Word::new(books.cleared())),
             books: Monitor::new(books),
         }
     }
 
     /// Draws a ticket, and returns how many activations it is good for: none once the run is over.
     /// The shift must be closed either way.
-    pub fn open(&self, shift: &mut Shift) -> usize {
-        shift.ticket = self.next_ticket.0.fetch_add(1, Relaxed);
-        if shift.ticket <= self.cleared.0.load(Acquire) {
+    pub(super) fn open(&self, shift: &mut Shift) -> usize {
+        shift.ticket = self.next_ticket.fetch_add(1, Relaxed);
+        if shift.ticket <= self.cleared.load(Acquire) {
             return SHIFT_LENGTH;
         }
         let mut books = self.books.lock();
@@ -92,8 +94,9 @@ impl<S: Threading> Ledger<S> {
             } else if shift.ticket <= books.cleared() {
                 return SHIFT_LENGTH;
             } else if shift.ticket == books.due {
-                // The last round allowed: it cannot end in fewer activations than it is owed.
-                return SHIFT_LENGTH.min(books.tally.owed as usize);
+                // Near a limit. A round cannot end in fewer activations than it is owed.
+                let (_, activations_left) = books.allowance();
+                return SHIFT_LENGTH.min(books.tally.owed.min(activations_left) as usize);
             }
             books = self.books.wait(books);
         }
@@ -101,11 +104,11 @@ impl<S: Threading> Ledger<S> {
 
     /// Takes the shift's activations, and says whether the run is over.
     #[must_use]
-    pub fn close(&self, shift: &mut Shift) -> bool {
+    pub(super) fn close(&self, shift: &mut Shift) -> bool {
         let mut books = self.books.lock();
         if shift.ticket == books.due {
             books.count_from(shift);
-            self.cleared.0.store(books.cleared(), Release);
+            self.cleared.store(books.cleared(), Release);
             self.books.notify_all();
         } else {
             books.keep(shift);
@@ -114,13 +117,13 @@ impl<S: Threading> Ledger<S> {
     }
 
     /// Ends the run after a failure. A shift may stay open for good.
-    pub fn abandon(&self) {
+    pub(super) fn abandon(&self) {
         self.books.lock().ending = Some(Ending::Interrupted);
         self.books.notify_all();
     }
 
     /// Call it once every worker has stopped.
-    pub fn finish(&self) -> (Ending, Tally) {
+    pub(super) fn finish(&self) -> (Ending, Tally) {
         let mut books = self.books.lock();
         if let Some(control) = books.control.take() {
             control.finish();
@@ -136,17 +139,26 @@ impl<S: Threading> Ledger<S> {
 }
 
 impl Books {
-    /// The highest ticket that cannot pass the round limit or the memory bound.
+    /// The highest ticket that cannot pass a limit of the run or the memory bound.
     ///
     /// All of a shift's actors were awake before it opened, so once a round ends inside it, the
     /// rest of it belongs to the next. It reaches one round further, and ends at most two.
     fn cleared(&self) -> u64 {
-        let max_rounds = self
-            .control
-            .as_ref()
-            .map_or(0, |control| control.max_rounds);
-        let rounds_left = max_rounds.saturating_sub(self.tally.round);
-        self.due - 1 + rounds_left.div_ceil(2).min(MOST_UNCOUNTED)
+        let (rounds, activations) = self.allowance();
+        let shifts = rounds.div_ceil(2).min(activations / SHIFT_LENGTH as u64);
+        self.due - 1 + shifts.min(MOST_UNCOUNTED)
+    }
+
+    /// How many rounds may follow this one, and how many more activations may run.
+    fn allowance(&self) -> (u64, u64) {
+        self.control.as_ref().map_or((0, 0), |control| {
+            (
+                control.max_rounds.saturating_sub(self.tally.round),
+                control
+                    .max_activations
+                    .saturating_sub(self.tally.activations),
+            )
+        })
     }
 
     fn keep(&mut self, shift: &mut Shift) {
@@ -181,20 +193,20 @@ impl Books {
         let start = shift.ticket * SHIFT_LENGTH as u64;
         self.overtaken.append(&mut shift.overtaken);
         self.overtaken.retain(|time| {
-            let outrun = shift.activities.get_mut((time.0 - start) as usize);
-            outrun.map(|activity| activity.woke -= 1).is_none()
+            let outrun = shift.effects.get_mut((time.0 - start) as usize);
+            outrun.map(|effect| effect.woke -= 1).is_none()
         });
-        for (now, activity) in (start..).zip(&shift.activities) {
-            self.tally.count(Time(now), activity);
+        for (now, effect) in (start..).zip(&shift.effects) {
+            self.tally.count(Time(now), effect);
         }
         if let Some(recorder) = self
             .control
             .as_mut()
             .and_then(|control| control.recorder.as_mut())
         {
-            recorder.record(shift.worker, &shift.activities);
+            recorder.record(shift.worker, &shift.effects);
         }
-        shift.activities.clear();
+        shift.effects.clear();
         self.due += 1;
     }
 }

@@ -1,53 +1,60 @@
 //! The actor pool: real threads, with no lock on the whole system and no barrier between rounds.
 
 mod arbiter;
-mod crew;
+mod dispatcher;
 mod inbox;
 mod ledger;
 #[cfg(test)]
 mod loom_tests;
-mod post;
 mod territory;
 mod worker;
+mod workloads;
 
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
-use self::crew::Crew;
+use crossbeam_utils::CachePadded;
+
 use self::inbox::Inbox;
 use self::ledger::Ledger;
 use self::territory::Territories;
 use self::worker::{Worker, WorkerCounts};
+use self::workloads::Workloads;
 use super::control::{Contention, Control, Finish};
-use super::sync::{Padded, Shared, Threading, Word};
+use super::sync::{Shared, Threading, Word};
 use super::world::World;
 use crate::error::{Error, Result};
-use crate::model::{Algorithm, ParticleId};
+use crate::model::ParticleId;
 
-pub const MAX_THREADS: usize = 1024;
+pub(crate) const MAX_THREADS: usize = 1024;
 
 /// The cores this process may use.
-pub fn cores() -> usize {
+pub(crate) fn cores() -> usize {
     thread::available_parallelism()
         .map_or(1, usize::from)
         .min(MAX_THREADS)
 }
 
 /// Runs the world on `threads` new threads, and hands it back.
-pub fn run<A: Algorithm>(
-    world: World<A, Shared>,
+pub(crate) fn run(
+    world: World<Shared>,
     threads: usize,
     jitter: Option<u64>,
     control: Control,
-) -> Result<(World<A, Shared>, Finish)> {
+) -> Result<(World<Shared>, Finish)> {
     // Two at once even on one core, and all at once when the point is to provoke races.
     let places = if jitter.is_some() {
         threads
     } else {
         cores().max(2)
     };
-    let pool = Pool::new(world, Crew::new(threads, places, cores()), jitter, control);
+    let pool = Pool::new(
+        world,
+        Workloads::new(threads, places, cores()),
+        jitter,
+        control,
+    );
     let counts: Vec<Result<WorkerCounts>> = thread::scope(|scope| {
         let spawn = |(index, awake)| {
             let worker = Worker::new(&pool, index, awake);
@@ -79,28 +86,30 @@ pub fn run<A: Algorithm>(
 }
 
 /// What the workers share.
-struct Pool<A, S: Threading> {
-    world: World<A, S>,
-    inboxes: Vec<Padded<Inbox<S>>>,
+struct Pool<S: Threading> {
+    world: World<S>,
+    inboxes: Vec<CachePadded<Inbox<S>>>,
     ledger: Ledger<S>,
     territories: Territories,
-    crew: Crew,
+    workloads: Workloads,
     /// The seed of injected yields.
     jitter: Option<u64>,
     dismissed: S::U64,
 }
 
-impl<A: Algorithm, S: Threading> Pool<A, S> {
-    fn new(world: World<A, S>, crew: Crew, jitter: Option<u64>, control: Control) -> Self {
+impl<S: Threading> Pool<S> {
+    fn new(world: World<S>, workloads: Workloads, jitter: Option<u64>, control: Control) -> Self {
         let particles = world.particle_count();
         Self {
-            inboxes: (0..crew.size()).map(|_| Padded(Inbox::new())).collect(),
+            inboxes: (0..workloads.size())
+                .map(|_| CachePadded::new(Inbox::new()))
+                .collect(),
             ledger: Ledger::new(particles, control),
             // With no particle there is no shift, whose close would end the run.
             dismissed: Word::new((particles == 0).into()),
             world,
-            territories: Territories::new(crew.size(), particles),
-            crew,
+            territories: Territories::new(workloads.size(), particles),
+            workloads,
             jitter,
         }
     }
@@ -110,13 +119,14 @@ impl<A: Algorithm, S: Threading> Pool<A, S> {
             .world
             .ids()
             .map(|particle| (particle, self.world.head(particle)));
-        self.territories.deal(actors.collect(), self.crew.size())
+        self.territories
+            .deal(actors.collect(), self.workloads.size())
     }
 
     /// Sends every worker home. The rings publish the flag.
     fn dismiss(&self) {
         self.dismissed.store(1, Relaxed);
-        self.inboxes.iter().for_each(|inbox| inbox.0.ring());
+        self.inboxes.iter().for_each(|inbox| inbox.ring());
     }
 
     fn is_dismissed(&self) -> bool {

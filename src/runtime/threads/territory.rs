@@ -13,7 +13,7 @@ use crate::model::ParticleId;
 const ENTRIES: usize = 1 << 14;
 const WIDEST_PATCH: usize = 16;
 
-pub struct Territories {
+pub(super) struct Territories {
     /// Patches are `1 << scale` nodes wide.
     scale: u32,
     owners: Box<[AtomicU16; ENTRIES]>,
@@ -21,7 +21,7 @@ pub struct Territories {
 
 impl Territories {
     /// Patches are as large as leaves every worker several, down to single nodes.
-    pub fn new(workers: usize, particles: usize) -> Self {
+    pub(super) fn new(workers: usize, particles: usize) -> Self {
         let side = (particles / (4 * workers)).isqrt().clamp(1, WIDEST_PATCH);
         Self {
             scale: side.ilog2(),
@@ -30,18 +30,18 @@ impl Territories {
     }
 
     #[inline]
-    pub fn owner(&self, node: Node) -> usize {
+    pub(super) fn owner(&self, node: Node) -> usize {
         self.entry(node).load(Relaxed).into()
     }
 
-    pub fn assign(&self, node: Node, worker: usize) {
+    pub(super) fn assign(&self, node: Node, worker: usize) {
         if self.owner(node) != worker {
             self.entry(node).store(worker as u16, Relaxed);
         }
     }
 
     /// Cuts the instance into one strip for each worker, and returns who stands in each.
-    pub fn deal(
+    pub(super) fn deal(
         &self,
         mut actors: Vec<(ParticleId, Node)>,
         workers: usize,
@@ -62,7 +62,7 @@ impl Territories {
     /// Gives `to` the patches of about `count` of `actors`, from one side so that both territories
     /// stay compact. The side goes by the workers' numbers, so that trades back and forth move one
     /// border rather than make new ones.
-    pub fn cede(&self, actors: &mut [Node], count: usize, from: usize, to: usize) {
+    pub(super) fn cede(&self, actors: &mut [Node], count: usize, from: usize, to: usize) {
         let along = Hull::of(actors.iter().copied()).along_widest_axis();
         let sign = if to > from { -1 } else { 1 };
         if count < actors.len() {

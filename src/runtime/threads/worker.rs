@@ -3,96 +3,101 @@
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use crossbeam_utils::Backoff;
+
 use super::Pool;
-use super::arbiter::{Hold, Refusal};
+use super::arbiter::{NodeLocks, Refusal};
+use super::dispatcher::Dispatcher;
 use super::ledger::Shift;
-use super::post::Post;
 use crate::error::Result;
 use crate::model::random::fold;
-use crate::model::{Algorithm, Motion, ParticleId, Scene};
+use crate::model::{Motion, ParticleId, Snapshot};
 use crate::runtime::control::rule_panicked;
 use crate::runtime::sync::Threading;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct WorkerCounts {
+pub(super) struct WorkerCounts {
     pub activations: u64,
     pub lock_conflicts: u64,
     pub expansion_conflicts: u64,
 }
 
-pub struct Worker<'a, A, S: Threading> {
-    pool: &'a Pool<A, S>,
-    post: Post<'a, A, S>,
+pub(super) struct Worker<'a, S: Threading> {
+    pool: &'a Pool<S>,
+    dispatcher: Dispatcher<'a, S>,
     shift: Shift,
-    scene: Scene,
+    snapshot: Snapshot,
     counts: WorkerCounts,
     jitter: Jitter,
 }
 
-impl<'a, A: Algorithm, S: Threading> Worker<'a, A, S> {
-    pub fn new(pool: &'a Pool<A, S>, index: usize, awake: VecDeque<ParticleId>) -> Self {
+impl<'a, S: Threading> Worker<'a, S> {
+    pub(super) fn new(pool: &'a Pool<S>, index: usize, awake: VecDeque<ParticleId>) -> Self {
         Self {
             pool,
-            post: Post::new(pool, index, awake),
+            dispatcher: Dispatcher::new(pool, index, awake),
             shift: Shift {
                 worker: index as u16,
                 ..Shift::default()
             },
-            scene: Scene::default(),
+            snapshot: Snapshot::default(),
             counts: WorkerCounts::default(),
             jitter: Jitter(pool.jitter.map(|seed| fold(seed, index as u64))),
         }
     }
 
     /// Works until the run is over. A panic in a rule ends it for everyone.
-    pub fn run(mut self) -> Result<WorkerCounts> {
+    pub(super) fn run(mut self) -> Result<WorkerCounts> {
         let outcome = catch_unwind(AssertUnwindSafe(|| self.work()));
         if outcome.is_err() {
             self.pool.ledger.abandon();
             self.pool.dismiss();
         }
-        outcome.map_err(|payload| rule_panicked(self.scene.me.occupant.particle(), &*payload))?;
-        tracing::debug!(worker = self.post.worker, counts = ?self.counts, "worker stopped");
+        outcome
+            .map_err(|payload| rule_panicked(self.snapshot.me.occupant.particle(), &*payload))?;
+        tracing::debug!(worker = self.dispatcher.worker, counts = ?self.counts, "worker stopped");
         Ok(self.counts)
     }
 
     fn work(&mut self) {
-        let inbox = &self.pool.inboxes[self.post.worker].0;
-        let mut fruitless_shifts = 0;
+        let inbox = &self.pool.inboxes[self.dispatcher.worker];
+        let backoff = Backoff::new();
         loop {
             // In this order: `dismiss` raises the flag and then rings.
-            inbox.collect(|batch| self.post.queue.extend(batch));
+            inbox.collect(|batch| self.dispatcher.queue.extend(batch));
             if self.pool.is_dismissed() {
                 return;
             }
             self.jitter.strike();
-            if self.post.queue.is_empty() {
+            if self.dispatcher.queue.is_empty() {
                 self.rest();
             } else if self.work_shift() {
-                fruitless_shifts = 0;
-                self.post.share_work(self.counts.activations);
+                backoff.reset();
+                self.dispatcher.share_work(self.counts.activations);
             } else {
-                S::back_off(fruitless_shifts);
-                fruitless_shifts += 1;
+                S::back_off(&backoff);
             }
         }
     }
 
     /// Returns when the inbox has rung.
     fn rest(&self) {
-        let (crew, inbox) = (&self.pool.crew, &self.pool.inboxes[self.post.worker].0);
-        if !crew.look_out(|| inbox.has_rung()) {
-            crew.report_parked(self.post.worker);
+        let (workloads, inbox) = (
+            &self.pool.workloads,
+            &self.pool.inboxes[self.dispatcher.worker],
+        );
+        if !workloads.look_out(|| inbox.has_rung()) {
+            workloads.report_parked(self.dispatcher.worker);
             inbox.park();
-            crew.report(self.post.worker, 0);
+            workloads.report(self.dispatcher.worker, 0);
         }
     }
 
     /// Tries the actors at the front of the queue once each. Says whether any was activated.
     fn work_shift(&mut self) -> bool {
         let allowance = self.pool.ledger.open(&mut self.shift);
-        for _ in 0..allowance.min(self.post.queue.len()) {
-            let Some(particle) = self.post.queue.pop_front() else {
+        for _ in 0..allowance.min(self.dispatcher.queue.len()) {
+            let Some(particle) = self.dispatcher.queue.pop_front() else {
                 break;
             };
             let Err(refusal) = self.attempt(particle) else {
@@ -102,17 +107,17 @@ impl<'a, A: Algorithm, S: Threading> Worker<'a, A, S> {
                 Refusal::NeighbourLocked => self.counts.lock_conflicts += 1,
                 Refusal::EmptyNodeClaimed => self.counts.expansion_conflicts += 1,
                 Refusal::TicketTooOld => {
-                    self.post.queue.push_front(particle);
+                    self.dispatcher.queue.push_front(particle);
                     break;
                 }
             }
-            self.post.queue.push_back(particle);
+            self.dispatcher.queue.push_back(particle);
         }
-        let activations = self.shift.activities.len();
+        let activations = self.shift.effects.len();
         self.counts.activations += activations as u64;
-        self.shift.overtaken.append(&mut self.post.overtaken);
+        self.shift.overtaken.append(&mut self.dispatcher.overtaken);
         self.jitter.strike();
-        self.post.send();
+        self.dispatcher.send();
         self.jitter.strike();
         if self.pool.ledger.close(&mut self.shift) {
             self.pool.dismiss();
@@ -123,29 +128,30 @@ impl<'a, A: Algorithm, S: Threading> Worker<'a, A, S> {
     /// One atomic activation, by the arbiter's rules.
     #[inline(always)]
     fn attempt(&mut self, particle: ParticleId) -> Result<(), Refusal> {
-        let focus = self.pool.world.focus(particle);
+        let neighbourhood = self.pool.world.neighbourhood(particle);
         self.jitter.strike();
-        let mut hold = Hold::new(&focus.window, self.shift.ticket);
-        hold.take(focus.neighbourhood())?;
-        if focus.has_moved() {
+        let mut locks = NodeLocks::new(&neighbourhood.window, self.shift.ticket);
+        locks.take(neighbourhood.nodes())?;
+        if neighbourhood.has_moved() {
             return Err(Refusal::NeighbourLocked);
         }
-        let footprint = focus.decide(&mut self.scene);
+        let footprint = neighbourhood.decide(&mut self.snapshot);
         self.jitter.strike();
         if let Some(footprint) = &footprint {
-            hold.take(footprint.claim)
-                .map_err(|refusal| match (refusal, self.scene.motion) {
+            locks.take(footprint.claim).map_err(|refusal| {
+                match (refusal, self.snapshot.motion) {
                     (Refusal::NeighbourLocked, Motion::Expand(_)) => Refusal::EmptyNodeClaimed,
                     _ => refusal,
-                })?;
+                }
+            })?;
         }
-        let activity = focus.commit(
-            &self.scene,
+        let effect = neighbourhood.commit(
+            &self.snapshot,
             footprint.as_ref(),
             self.shift.now(),
-            &mut self.post,
+            &mut self.dispatcher,
         );
-        self.shift.activities.push(activity);
+        self.shift.effects.push(effect);
         Ok(())
     }
 }

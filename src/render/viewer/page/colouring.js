@@ -6,7 +6,7 @@
  * @typedef {object} Colouring
  * @property {string} name
  * @property {(change: number) => string} colourOf
- * @property {{ label: string, colour: string }[]} key
+ * @property {{ label: string, colour: string, meaning?: string }[]} key
  * @property {string} note
  */
 
@@ -16,14 +16,15 @@
  * @returns {Colouring[]}
  */
 export function colouringsOf(film) {
-  const { stateLegend, glyphs, summary, palette } = film.description;
+  const { stateLegend, objectNodes, glyphs, summary, palette } = film.description;
   const { layers, workers, neutral } = palette;
   const repeats = summary.threads > workers.length ? ` Colours repeat after ${workers.length} workers.` : "";
-  return [
+  /** @type {Colouring[]} */
+  const colourings = [
     {
       name: "state",
       colourOf: (change) => glyphs[film.look[change]].body.colour,
-      key: stateLegend.map(({ label, glyph }) => ({ label, colour: glyph.body.colour })),
+      key: stateLegend.map(({ label, meaning, glyph }) => ({ label, meaning, colour: glyph.body.colour })),
       note: "",
     },
     {
@@ -42,4 +43,5 @@ export function colouringsOf(film) {
       note: `The thread that ran a particle’s latest activation.${repeats}`,
     },
   ];
+  return colourings.filter(({ name }) => name !== "layer" || objectNodes > 0);
 }

@@ -5,14 +5,13 @@ import { byId } from "./dom.js";
 /**
  * @typedef {{ outline: string, turn: number, colour: string }} Patch
  * @typedef {{ body: Patch, badges: Patch[], details: Patch[] }} Glyph
- * @typedef {{ label: string, glyph: Glyph }} LegendEntry
+ * @typedef {{ label: string, meaning: string, glyph: Glyph }} LegendEntry
+ * @typedef {{ name: string, meaning: string, isSeries: boolean, rounds: number[] }} Milestone
  *
  * @typedef {object} Look
- * @property {string} state
+ * @property {number} state an index into the legend of states
  * @property {number | null} tail directions are sixths of a turn counter-clockwise from east
- * @property {number | null} parent
- * @property {number | null} dir
- * @property {number | null} mark
+ * @property {(number | null)[]} arrows
  *
  * @typedef {object} Summary what `replay --json` prints
  * @property {string} outcome
@@ -20,19 +19,20 @@ import { byId } from "./dom.js";
  * @property {string} scheduler
  * @property {number} threads
  * @property {number} rounds
- * @property {number | null} election_rounds
- * @property {number[]} layer_rounds
  * @property {number} moves
  * @property {number} activations
  *
  * @typedef {object} Description
  * @property {string} name
+ * @property {string} algorithm with its parameters
  * @property {Summary} summary
+ * @property {Milestone[]} milestones
  * @property {string} seed
  * @property {number} objectNodes
  * @property {number} frames
  * @property {number | null} roundStride rounds between frames, if the trace was thinned
  * @property {Look[]} looks
+ * @property {string[]} arrows their names
  * @property {Glyph[]} glyphs one for each look
  * @property {string[]} memories
  * @property {number} edge the length of a lattice edge in an outline
@@ -40,7 +40,7 @@ import { byId } from "./dom.js";
  * @property {Glyph} plainGlyph
  * @property {LegendEntry[]} stateLegend
  * @property {LegendEntry[]} symbolLegend
- * @property {Record<"paper" | "lattice" | "ink" | "election" | "neutral", string>
+ * @property {Record<"paper" | "lattice" | "ink" | "milestone" | "neutral", string>
  *   & Record<"layers" | "workers", string[]>} palette
  *
  * @typedef {Uint8Array | Uint16Array | Uint32Array | Int32Array | Float64Array} Column
@@ -85,7 +85,7 @@ export class Film {
     this.particle = read.differences(new Uint32Array(changes));
     /** For each change after the first frame, the one that it replaces. */
     this.previous = linkChanges(this.particle, this.particles);
-    this.look = read.plain(new Uint16Array(changes));
+    this.look = read.plain(new Uint32Array(changes));
     this.memory = read.plain(new Uint32Array(changes));
     /** Counted from 1; 0 before the particle's first activation. */
     this.worker = read.plain(new Uint16Array(changes));
@@ -93,8 +93,7 @@ export class Film {
     this.y = read.perParticle(new Int32Array(changes), this.previous, this.particles);
     this.layer = read.perParticle(new Uint32Array(changes), this.previous, this.particles);
 
-    const states = description.stateLegend.map((entry) => entry.label);
-    this.stateOfLook = Uint8Array.from(description.looks, (look) => states.indexOf(look.state));
+    this.stateOfLook = Uint8Array.from(description.looks, (look) => look.state);
   }
 
   static async load() {
@@ -105,10 +104,11 @@ export class Film {
   /**
    * The node to which one of a change's directions leads, if it has that one.
    * @param {number} change
-   * @param {"tail" | "parent" | "dir" | "mark"} direction
+   * @param {"tail" | number} direction the tail, or an arrow by its index
    */
   nodeAt(change, direction) {
-    const turn = this.description.looks[this.look[change]][direction];
+    const look = this.description.looks[this.look[change]];
+    const turn = direction === "tail" ? look.tail : look.arrows[direction];
     if (turn === null) return null;
     return [this.x[change] + DIRECTIONS[turn][0], this.y[change] + DIRECTIONS[turn][1]];
   }

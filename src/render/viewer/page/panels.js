@@ -13,18 +13,21 @@ const ICON_HEIGHT = 24;
 /** @type {Record<string, string>} */
 const ENDINGS = {
   coated: "coated in",
+  succeeded: "succeeded in",
+  reached: "passed its test after",
   stuck: "stuck after",
-  limit: "stopped by the round limit after",
+  limit: "stopped by its limit after",
   interrupted: "interrupted after",
   truncated: "cut short after",
 };
 
 /** @param {Description} description */
-export function showHeading({ name, summary, seed, roundStride }) {
+export function showHeading({ name, algorithm, summary, seed, roundStride }) {
   document.title = `${name} · coat-actors`;
   setText(byId("name", HTMLElement), name);
   const facts = [
     `${counted(summary.particles, "particle")}, ${ENDINGS[summary.outcome]} ${counted(summary.rounds, "round")}`,
+    algorithm,
     counted(summary.moves, "move"),
     summary.scheduler === "threads" ? counted(summary.threads, "thread") : `${summary.scheduler} scheduler`,
     `seed ${seed}`,
@@ -57,9 +60,19 @@ export class Legend {
   /** @param {Stage} stage */
   constructor(stage) {
     this.stage = stage;
-    const symbols = stage.film.description.symbolLegend;
-    const items = symbols.map(({ label, glyph }) => create("li", this.#icon(glyph, glyph.body.colour, 38), label));
+    const { stateLegend, symbolLegend, milestones } = stage.film.description;
+    const items = symbolLegend.map(({ label, meaning, glyph }) =>
+      Object.assign(create("li", this.#icon(glyph, glyph.body.colour, 38), label), { title: meaning }),
+    );
     byId("symbol-legend", HTMLElement).append(...items);
+    const terms = [
+      ...stateLegend,
+      ...symbolLegend,
+      ...milestones.map(({ name, meaning }) => ({ label: name, meaning })),
+    ];
+    byId("meanings", HTMLElement).append(
+      ...terms.flatMap(({ label, meaning }) => [create("dt", label), create("dd", meaning)]),
+    );
   }
 
   draw() {
@@ -67,8 +80,10 @@ export class Legend {
     if (colouring !== this.#listed) {
       this.#listed = colouring;
       this.#counts = colouring.key.map(() => Object.assign(create("span"), { className: "count" }));
-      const items = colouring.key.map(({ label, colour }, index) =>
-        create("li", this.#icon(film.description.plainGlyph, colour, 22), label, this.#counts[index]),
+      const items = colouring.key.map(({ label, colour, meaning }, index) =>
+        Object.assign(create("li", this.#icon(film.description.plainGlyph, colour, 22), label, this.#counts[index]), {
+          title: meaning ?? "",
+        }),
       );
       byId("colour-legend", HTMLElement).replaceChildren(...items);
       setText(byId("colour-note", HTMLElement), colouring.note);
@@ -115,17 +130,16 @@ export class Inspector {
     /** @param {number[] | null} node */
     const named = (node) => node && `(${node.join(", ")})`;
     const worker = film.worker[change];
-    const facts = {
-      head: `${named([film.x[change], film.y[change]])}, in layer ${grouped(film.layer[change])}`,
-      tail: named(film.nodeAt(change, "tail")),
-      parent: named(film.nodeAt(change, "parent")),
-      direction: named(film.nodeAt(change, "dir")),
-      "marked node": named(film.nodeAt(change, "mark")),
-      "last run by": worker ? `worker ${worker - 1}` : null,
-    };
-    const rows = Object.entries(facts).flatMap(([name, value]) =>
-      value ? [create("dt", name), create("dd", value)] : [],
-    );
+    const { arrows, objectNodes } = film.description;
+    const layer = objectNodes > 0 ? `, in layer ${grouped(film.layer[change])}` : "";
+    /** @type {[string, string | null][]} */
+    const facts = [
+      ["head", `${named([film.x[change], film.y[change]])}${layer}`],
+      ["tail", named(film.nodeAt(change, "tail"))],
+    ];
+    arrows.forEach((name, arrow) => facts.push([name, named(film.nodeAt(change, arrow))]));
+    facts.push(["last run by", worker ? `worker ${worker - 1}` : null]);
+    const rows = facts.flatMap(([name, value]) => (value ? [create("dt", name), create("dd", value)] : []));
     byId("place", HTMLElement).replaceChildren(...rows);
     setText(byId("memory", HTMLElement), film.description.memories[film.memory[change]]);
   }

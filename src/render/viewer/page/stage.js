@@ -7,7 +7,7 @@ import { DIRECTIONS } from "./film.js";
 import { Painter } from "./glyphs.js";
 /** @import { Player } from "./player.js" */
 
-/** In CSS pixels to an edge. Below it, flags, arrows and the lattice's lines would only be noise. */
+/** In CSS pixels to an edge. Below it, dots, arrows and the lattice's lines would only be noise. */
 const DETAIL_SCALE = 9;
 
 /** A click this many CSS pixels from a small particle still selects it. */

@@ -1,11 +1,11 @@
-// The chart under the scrubber: the states by round, the election and each finished layer.
+// The chart under the scrubber: the states by round, and the algorithm's milestones.
 
 import { blank, byId, clamp, grouped } from "./dom.js";
-/** @import { Film } from "./film.js" */
+/** @import { Film, Milestone } from "./film.js" */
 
 /** Heights in CSS pixels from the top: the middles of the rows of text, and the chart's edges. */
-const ELECTION_ROW = 7;
-const LAYER_ROW = 23;
+const BAR_ROW = 7;
+const TICK_ROW = 23;
 const CHART_TOP = 34;
 const CHART_BOTTOM = 94;
 const AXIS_ROW = 105;
@@ -36,8 +36,13 @@ export class Timeline {
       context.font = `12px ${getComputedStyle(this.#canvas).fontFamily}`;
       context.textBaseline = "middle";
       this.#drawStates(context);
-      this.#drawElection(context);
-      this.#drawLayers(context);
+      const { milestones } = this.film.description;
+      const first = milestones.find(({ isSeries }) => !isSeries);
+      if (first) this.#drawBar(context, first);
+      this.#drawTicks(
+        context,
+        milestones.filter((milestone) => milestone !== first),
+      );
       this.#drawAxis(context);
     }
     this.#playhead.style.translate = `${this.#leftOf(time)}px`;
@@ -49,7 +54,7 @@ export class Timeline {
   }
 
   /**
-   * Stacked, with the retired at the bottom. Each band covers the part of the one before below it.
+   * Stacked, with the last state at the bottom. Each band covers the part of the one before below it.
    * @param {CanvasRenderingContext2D} context
    */
   #drawStates(context) {
@@ -66,32 +71,41 @@ export class Timeline {
     });
   }
 
-  /** @param {CanvasRenderingContext2D} context */
-  #drawElection(context) {
-    const { summary, palette } = this.film.description;
-    const round = summary.election_rounds;
+  /**
+   * @param {CanvasRenderingContext2D} context
+   * @param {Milestone} milestone
+   */
+  #drawBar(context, { name, rounds: [round] }) {
+    const { palette } = this.film.description;
     const end = this.#leftOf(round ?? this.film.duration);
-    const text = round === null ? "election: no leader" : `election: leader in round ${grouped(round)}`;
+    const text = round === undefined ? `${name}: not reached` : `${name}: round ${grouped(round)}`;
     const width = context.measureText(text).width;
     const isBeside = end + 6 + width <= this.#width;
-    context.fillStyle = palette.election;
-    context.fillRect(0, ELECTION_ROW - 7, Math.max(end, 2), 14);
-    context.fillStyle = isBeside ? palette.election : palette.paper;
-    context.fillText(text, isBeside ? end + 6 : 6, ELECTION_ROW + 0.5);
+    context.fillStyle = palette.milestone;
+    context.fillRect(0, BAR_ROW - 7, Math.max(end, 2), 14);
+    context.fillStyle = isBeside ? palette.milestone : palette.paper;
+    context.fillText(text, isBeside ? end + 6 : 6, BAR_ROW + 0.5);
   }
 
-  /** @param {CanvasRenderingContext2D} context */
-  #drawLayers(context) {
-    const { summary, palette } = this.film.description;
+  /**
+   * @param {CanvasRenderingContext2D} context
+   * @param {Milestone[]} milestones
+   */
+  #drawTicks(context, milestones) {
+    const { palette } = this.film.description;
+    const ticks = milestones.flatMap(({ name, isSeries, rounds }) =>
+      rounds.map((round, index) => ({ round, text: index ? `${index + 1}` : `${name}${isSeries ? " 1" : ""}` })),
+    );
     let [ticksEnd, labelsEnd] = [-Infinity, -Infinity];
-    summary.layer_rounds.forEach((round, index) => {
+    ticks.sort((one, other) => one.round - other.round);
+    ticks.forEach(({ round, text }) => {
       const left = clamp(Math.round(this.#leftOf(round)), 0, this.#width - 1);
       if (left < ticksEnd + 3) return;
       ticksEnd = left;
       context.fillStyle = `${palette.paper}70`;
       context.fillRect(left, CHART_TOP, 1, CHART_BOTTOM - CHART_TOP);
       context.fillStyle = palette.ink;
-      const end = this.#label(context, index ? `${index + 1}` : "layer 1", left, LAYER_ROW, labelsEnd);
+      const end = this.#label(context, text, left, TICK_ROW, labelsEnd);
       const length = end > labelsEnd ? 5 : 2;
       context.fillRect(left, CHART_TOP - length, 1, length);
       labelsEnd = end;

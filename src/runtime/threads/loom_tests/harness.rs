@@ -7,16 +7,16 @@ use super::layer::Loom;
 use super::script::{Brief, Order, Script};
 use crate::instance::Instance;
 use crate::lattice::{Direction, Node};
-use crate::model::{Memory, ParticleId, Scene};
+use crate::model::{Memory, Parameters, ParticleId, Rule, Snapshot};
 use crate::runtime::sync::Storage;
-use crate::runtime::threads::{Crew, Pool, Worker};
+use crate::runtime::threads::{Pool, Worker, Workloads};
 use crate::runtime::{
     Chunk, Control, Ending, Finish, Pacing, Recorder, Tally, Time, Unshared, World,
 };
 
 /// Positions stay between -4 and 3: four tiles meet at the origin, and no other is ever made.
 #[derive(Clone, Copy)]
-pub struct Role {
+pub(super) struct Role {
     pub worker: usize,
     pub at: (i32, i32),
     /// Expands this way before the race.
@@ -28,14 +28,15 @@ pub struct Role {
 }
 
 #[derive(Clone)]
-pub struct Scenario {
+pub(super) struct Scenario {
     pub roles: Vec<Role>,
     pub max_rounds: u64,
+    pub max_activations: u64,
 }
 
 /// What loom's executions showed, taken together.
 #[derive(Debug, Default)]
-pub struct Findings {
+pub(super) struct Findings {
     pub digests: BTreeSet<u64>,
     pub lock_conflicts: u64,
     pub expansion_conflicts: u64,
@@ -43,22 +44,23 @@ pub struct Findings {
 }
 
 impl Scenario {
-    pub fn new(roles: &[Role]) -> Self {
+    pub(super) fn new(roles: &[Role]) -> Self {
         Self {
             roles: roles.to_vec(),
             max_rounds: 1000,
+            max_activations: u64::MAX,
         }
     }
 
     /// Every execution ends as some serial order does, and every serial order's end is reached.
-    pub fn assert_serializable(&self) -> Findings {
+    pub(super) fn assert_serializable(&self) -> Findings {
         let findings = self.explore();
         assert_eq!(findings.digests, self.serial_digests(&[]));
         assert_eq!(findings.cut_short, 0);
         findings
     }
 
-    pub fn explore(&self) -> Findings {
+    pub(super) fn explore(&self) -> Findings {
         let mut model = loom::model::Builder::new();
         // `LOOM_MAX_PREEMPTIONS` searches deeper.
         model.preemption_bound.get_or_insert(2);
@@ -76,12 +78,13 @@ impl Scenario {
         let (recorder, mut listener) = Recorder::new();
         let control = Control {
             recorder: Some(recorder),
+            max_activations: self.max_activations,
             ..Control::with_limit(self.max_rounds)
         };
         // With no core to call its own, a worker parks without spinning.
-        let pool = Arc::new(Pool::<Script, Loom>::new(
+        let pool = Arc::new(Pool::<Loom>::new(
             self.world(),
-            Crew::new(2, 2, 0),
+            Workloads::new(2, 2, 0),
             None,
             control,
         ));
@@ -123,16 +126,16 @@ impl Scenario {
         {
             assert!(world.is_awake(record.particle), "a sleeper was recorded");
             assert!(
-                tally.round <= self.max_rounds,
-                "an activation ran past the round limit"
+                tally.round <= self.max_rounds && tally.activations < self.max_activations,
+                "an activation ran past a limit"
             );
-            let activity = world.activate(record.particle, now, &mut Scene::default(), &mut ());
+            let effect = world.activate(record.particle, now, &mut Snapshot::default(), &mut ());
             assert_eq!(
-                activity.record(),
+                effect.record(),
                 *record,
                 "the recorded order is no linearization"
             );
-            tally.count(now, &activity);
+            tally.count(now, &effect);
         }
         assert_eq!(world.digest(), digest, "the recording ends elsewhere");
         let counts = |tally: &Tally| (tally.round, tally.last_change, tally.awake, tally.moves);
@@ -150,13 +153,13 @@ impl Scenario {
 
     /// Where all sequential executions that start with `prefix` end.
     fn serial_digests(&self, prefix: &[ParticleId]) -> BTreeSet<u64> {
-        let (world, mut scene) = (self.world::<Unshared>(), Scene::default());
+        let (world, mut snapshot) = (self.world::<Unshared>(), Snapshot::default());
         for &particle in prefix {
-            world.activate(particle, Time::START, &mut scene, &mut ());
+            world.activate(particle, Time::START, &mut snapshot, &mut ());
         }
         let enabled: Vec<_> = world
             .ids()
-            .filter(|&particle| world.would_change(particle, &mut scene))
+            .filter(|&particle| world.would_change(particle, &mut snapshot))
             .collect();
         if enabled.is_empty() {
             return [world.digest()].into();
@@ -167,19 +170,26 @@ impl Scenario {
             .collect()
     }
 
-    fn world<S: Storage>(&self) -> World<Script, S> {
+    fn world<S: Storage>(&self) -> World<S> {
         let nodes = self
             .roles
             .iter()
             .map(|role| Node::new(role.at.0, role.at.1))
             .collect();
-        let mut world = World::new(&Instance::new(Vec::new(), nodes).unwrap(), 1);
+        let mut world: World<S> = World::new(
+            Rule::of::<Script>(),
+            Parameters::default(),
+            &Instance::new(Vec::new(), nodes).unwrap(),
+            1,
+        )
+        .unwrap();
         world.coins.opening = (2, 0b10);
         for (particle, role) in world.ids().zip(&self.roles) {
             let actor = world.actor(particle);
             let brief = |order, towards| {
-                let port = actor.place().pose().port(towards);
-                actor.set_memory(
+                let port = actor.position().pose().port(towards);
+                actor.set_word(
+                    0,
                     Brief {
                         order,
                         port,
@@ -191,11 +201,11 @@ impl Scenario {
             };
             if let Some(direction) = role.stretch {
                 brief(Order::Expand, direction);
-                world.activate(particle, Time::START, &mut Scene::default(), &mut ());
+                world.activate(particle, Time::START, &mut Snapshot::default(), &mut ());
             }
             brief(role.order, role.towards);
             // Makes the window's tiles now: loom cannot see how the grid publishes one.
-            world.focus(particle);
+            world.neighbourhood(particle);
         }
         world
     }

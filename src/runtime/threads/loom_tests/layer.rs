@@ -8,7 +8,7 @@ use loom::sync::{Condvar, Mutex, MutexGuard};
 
 use crate::runtime::sync::{AtomicWord, Channel, Monitor, Storage, Threading, Word, atomic_words};
 
-pub struct Loom;
+pub(super) struct Loom;
 
 atomic_words!(AtomicU32, AtomicU64);
 
@@ -21,7 +21,7 @@ impl Threading for Loom {
     type Monitor<T: Send> = (Mutex<T>, Condvar);
     type Channel<T: Send> = Mutex<VecDeque<T>>;
 
-    fn back_off(_: u32) {
+    fn back_off(_: &crossbeam_utils::Backoff) {
         loom::thread::yield_now();
     }
 }

@@ -8,7 +8,9 @@ mod layer;
 mod script;
 
 use self::harness::{Role, Scenario};
-use self::script::Order::{self, Ask, Await, Expand, Look, Poke, Pull, Push, Relay, Rest};
+use self::script::Order::{
+    self, Ask, Await, Expand, Look, Poke, Pull, PullAtHead, Push, PushHead, Relay, Rest, Retract,
+};
 use crate::lattice::Direction;
 
 const EAST: Direction = Direction::new(0);
@@ -106,6 +108,62 @@ fn two_children_pushing_one_parent() {
         expanded(0, (0, 0), Rest, EAST),
     ];
     assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 2);
+}
+
+/// The head's node is free only if the retraction comes first.
+#[test]
+fn giving_up_a_head_against_an_expansion_into_it() {
+    let roles = [
+        expanded(0, (-1, 1), Retract, EAST),
+        role(1, (1, 1), Expand, WEST),
+    ];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 2);
+}
+
+/// The two share no node until each claims the far end of the particle between them.
+#[test]
+fn a_push_at_the_head_against_a_push_at_the_tail() {
+    let roles = [
+        role(0, (-2, 1), Push, EAST),
+        role(1, (1, 1), PushHead, WEST),
+        expanded(0, (-1, 1), Rest, EAST),
+    ];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 2);
+}
+
+/// The pushed particle's place changes under its own worker.
+#[test]
+fn a_push_at_the_head_against_a_pull_at_the_head() {
+    let roles = [
+        expanded(0, (-1, 1), PullAtHead, EAST),
+        role(1, (1, 1), PushHead, WEST),
+    ];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 2);
+}
+
+/// The watcher holds only the tail, which turns into a head.
+#[test]
+fn a_push_at_the_head_against_a_look_at_the_tail() {
+    let roles = [
+        role(0, (-2, 1), Look, EAST),
+        role(1, (1, 1), PushHead, WEST),
+        expanded(1, (-1, 1), Rest, EAST),
+    ];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 2);
+}
+
+#[test]
+fn no_activation_runs_past_the_activation_limit() {
+    let roles = [
+        role(0, (0, 0), Ask, NORTH_EAST),
+        role(1, (0, 1), Relay, SOUTH_WEST),
+    ];
+    let findings = Scenario {
+        max_activations: 2,
+        ..Scenario::new(&roles)
+    }
+    .explore();
+    assert!(findings.cut_short > 0);
 }
 
 #[test]

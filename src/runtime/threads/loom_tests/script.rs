@@ -4,7 +4,7 @@ use crate::model::random::fold;
 use crate::model::{Activation, Algorithm, End, Memory, Port};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Order {
+pub(super) enum Order {
     #[default]
     Rest,
     Look,
@@ -19,15 +19,21 @@ pub enum Order {
     Expand,
     Push,
     Pull,
+    /// These three give up a head: its own, a neighbour's, and its own to a neighbour.
+    Retract,
+    PushHead,
+    PullAtHead,
 }
 
-const ORDERS: [Order; 9] = {
+const ORDERS: [Order; 12] = {
     use Order::*;
-    [Rest, Look, Poke, Relay, Ask, Await, Expand, Push, Pull]
+    [
+        Rest, Look, Poke, Relay, Ask, Await, Expand, Push, Pull, Retract, PushHead, PullAtHead,
+    ]
 };
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Brief {
+pub(super) struct Brief {
     pub order: Order,
     pub port: Port,
     pub pokes: u8,
@@ -59,7 +65,7 @@ impl Memory for Brief {
     }
 }
 
-pub struct Script;
+pub(super) struct Script;
 
 impl Algorithm for Script {
     const NAME: &'static str = "script";
@@ -109,6 +115,15 @@ impl Algorithm for Script {
                 if is_expanded && at_tail.is_some_and(|other| other.tail_port().is_none()) =>
             {
                 me.pull(port)
+            }
+            (Order::Retract, _) if is_expanded => me.contract_out_of(End::Head),
+            (Order::PushHead, Some(other))
+                if !is_expanded && other.end() == End::Head && other.tail_port().is_some() =>
+            {
+                me.push_out_of(End::Head, port)
+            }
+            (Order::PullAtHead, Some(other)) if is_expanded && other.tail_port().is_none() => {
+                me.pull_into(End::Head, port)
             }
             _ => {}
         }

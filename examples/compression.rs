@@ -1,0 +1,155 @@
+//! Compression, after Cannon, Daymude, Randall and Richa, *A Markov Chain Algorithm for Compression
+//! in Self-Organizing Particle Systems*. Each particle tries random steps for ever, and prefers
+//! those that gain it neighbours.
+//!
+//! Of two adjacent particles that are both trying a step, only one may take it. In the paper that
+//! is the first to expand, which the other learns by looking around its new head at once. Here a
+//! movement ends the activation, so it is the first to be activated again.
+//!
+//! `cargo run --release --example compression -- --param lambda=4 --threads 16`
+
+use std::process::ExitCode;
+
+use coat_actors::End::{Head, Tail};
+use coat_actors::{
+    Activation, Algorithm, AnyParameter, Arrangement, Colour, CommandLine, Description, End,
+    Neighbour, Parameter, Port, System,
+};
+
+fn main() -> ExitCode {
+    CommandLine::new().algorithm::<Compression>().run()
+}
+
+const LAMBDA: Parameter<f64> = Parameter::real(
+    "lambda",
+    4.0,
+    0.001..=1000.0,
+    "The bias towards more neighbours: above 3.42 the system compresses, and below 2.17 it does not.",
+);
+
+const FREE: u8 = 0;
+const OVERRULED: u8 = 1;
+
+struct Compression;
+
+type Me<'a> = Activation<'a, u8>;
+
+impl Algorithm for Compression {
+    const NAME: &'static str = "compression";
+    const REVISION: u32 = 1;
+    const PARAMETERS: &'static [AnyParameter] = &[LAMBDA.any()];
+    type Memory = u8;
+
+    fn activate(me: &mut Me) {
+        match me.tail_port() {
+            None => try_a_step(me),
+            Some(to_tail) => settle(me, to_tail),
+        }
+    }
+
+    fn describe() -> Description<u8> {
+        Description::<u8>::new("Random steps, biased by lambda, gather the particles.")
+            .example("none", 100, Arrangement::Line)
+            .endless(2000)
+            .measure(
+                "perimeter",
+                "3n - 3 - edges, counted at the tails.",
+                perimeter,
+            )
+            .state(
+                "resting",
+                Colour::BLUE,
+                "It is about to draw a direction.",
+                |it| !it.is_expanded(),
+            )
+            .state("trying", Colour::ORANGE, "It is trying a step.", |it| {
+                it.memory == FREE
+            })
+            .state(
+                "overruled",
+                Colour::GREY,
+                "A neighbour decided first, so it must go back.",
+                |it| it.memory == OVERRULED,
+            )
+    }
+}
+
+fn try_a_step(me: &mut Me) {
+    let port = Port::new(me.die(6) as u8);
+    let is_busy = |port| me.neighbour(Head, port).is_some_and(is_expanded);
+    if me.is_empty(Head, port) && !Port::ALL.into_iter().any(is_busy) {
+        me.expand(port);
+    }
+}
+
+/// The eight nodes around an expanded particle, in order: each one's end, and its turn from the
+/// port to the tail. Nodes 0 and 4 are beside both ends.
+const RING: [(End, u8); 8] = [
+    (Head, 1),
+    (Head, 2),
+    (Head, 3),
+    (Head, 4),
+    (Head, 5),
+    (Tail, 5),
+    (Tail, 0),
+    (Tail, 1),
+];
+
+fn settle(me: &mut Me, to_tail: Port) {
+    // A neighbour that is only trying a step counts as still being at its tail.
+    let occupied = RING.map(|(end, turn)| {
+        let port = to_tail.clockwise(turn);
+        let Some(other) = me.neighbour(end, port) else {
+            return false;
+        };
+        if is_expanded(other) {
+            me.write(end, port, OVERRULED);
+        }
+        !is_expanded(other) || other.end() == Tail
+    });
+    let count = |nodes: [usize; 5]| nodes.iter().filter(|&&node| occupied[node]).count();
+    let (before, after) = (count([4, 5, 6, 7, 0]), count([0, 1, 2, 3, 4]));
+    // Unlike `powi`, multiplication rounds alike on every machine, so a trace replays anywhere.
+    let weight =
+        |neighbours| std::iter::repeat_n(me.parameter(LAMBDA), neighbours).product::<f64>();
+    let odds = weight(after) / weight(before);
+
+    let may_move = me.memory() == FREE && before != 5 && keeps_connected(occupied);
+    let vacated = if may_move && me.chance(odds) {
+        Tail
+    } else {
+        Head
+    };
+    me.set_memory(FREE);
+    me.contract_out_of(vacated);
+}
+
+/// The paper's two properties, either of which keeps the system connected and makes no hole.
+fn keeps_connected([left, a, b, c, right, d, e, f]: [bool; 8]) -> bool {
+    let sides = [[a, b, c], [f, e, d]];
+    if left || right {
+        sides.into_iter().all(|[first, middle, last]| {
+            let (from_left, from_right) = (left && first, right && last);
+            (!middle || from_left || from_right)
+                && (!first || left || middle)
+                && (!last || right || middle)
+        })
+    } else {
+        sides
+            .into_iter()
+            .all(|[first, middle, last]| middle || first != last)
+    }
+}
+
+fn is_expanded(other: Neighbour<u8>) -> bool {
+    other.tail_port().is_some()
+}
+
+fn perimeter(system: &System<u8>) -> f64 {
+    let is_tail = |&node: &_| system.particle_at(node).is_some_and(|it| it.tail == node);
+    let bonds = system
+        .particles()
+        .map(|it| it.tail.neighbours().into_iter().filter(is_tail).count());
+    let particles = system.instance().particles().len();
+    3.0 * particles as f64 - 3.0 - bonds.sum::<usize>() as f64 / 2.0
+}

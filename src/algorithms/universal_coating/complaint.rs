@@ -1,0 +1,29 @@
+//! Algorithm 3 of the paper: complaint flags travel to a super-root, and let it move.
+
+use super::surroundings::{mine, store, theirs};
+use super::{CoatingMemory, Me, State};
+use crate::model::End;
+
+pub(super) const MAX_COMPLAINTS: u8 = 2;
+
+/// An idle particle gets no flag, since it still needs room for its own.
+#[inline]
+pub(super) fn forward_complaint(me: &mut Me) {
+    let sender = mine(me);
+    let Some(port) = sender.next().filter(|_| sender.complaints() > 0) else {
+        return;
+    };
+    let Some(receiver) = me.neighbour(End::Head, port).as_ref().map(theirs) else {
+        return;
+    };
+    if matches!(receiver.state(), State::Follower | State::Root)
+        && receiver.complaints() < MAX_COMPLAINTS
+    {
+        store(me, sender.with_complaints(sender.complaints() - 1));
+        me.write(
+            End::Head,
+            port,
+            CoatingMemory(receiver.with_complaints(receiver.complaints() + 1)),
+        );
+    }
+}

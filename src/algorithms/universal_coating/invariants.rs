@@ -1,0 +1,274 @@
+//! The algorithm's invariants, for `--verify`.
+
+use rustc_hash::FxHashMap;
+
+use super::{CoatingMemory, State};
+use crate::description::{Change, System};
+use crate::error::require;
+use crate::instance::{Instance, Regions};
+use crate::lattice::Node;
+use crate::model::Particle;
+
+const MAX_COMPLAINTS: u8 = 2;
+const MAX_TOKENS_PER_NODE: u8 = 2;
+
+/// What the checks need to know of a particle.
+#[derive(Clone, Copy, Debug)]
+struct Facts {
+    head: Node,
+    tail: Node,
+    state: State,
+    complaints: u8,
+    tokens: u8,
+    is_leader: bool,
+}
+
+impl Facts {
+    fn of(
+        Particle {
+            head, tail, memory, ..
+        }: Particle<CoatingMemory>,
+    ) -> Self {
+        let (state, complaints, tokens) = (memory.state(), memory.complaints(), memory.tokens());
+        Self {
+            head,
+            tail,
+            state,
+            complaints,
+            tokens,
+            is_leader: memory.is_leader(),
+        }
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
+        [self.head, self.tail]
+            .into_iter()
+            .take(1 + usize::from(self.head != self.tail))
+    }
+}
+
+pub(super) struct Invariants {
+    /// The region of each node of layer 1.
+    first_layer: FxHashMap<Node, usize>,
+    /// For each region, how many nodes of its layer 1 hold no contracted particle.
+    unsettled: Vec<usize>,
+    leaders: FxHashMap<usize, usize>,
+}
+
+impl Invariants {
+    pub(super) fn new(system: &System<CoatingMemory>) -> Self {
+        Self::of(system.instance(), system.particles().map(Facts::of))
+    }
+
+    pub(super) fn update(&mut self, change: &Change<CoatingMemory>) -> Result<(), String> {
+        let touched = change
+            .touched()
+            .map(|(id, was, now)| (id, Facts::of(was), Facts::of(now)));
+        self.check(&touched.collect::<Vec<_>>())
+    }
+
+    fn of(instance: &Instance, particles: impl Iterator<Item = Facts>) -> Self {
+        let regions = Regions::new(instance.object(), &[]);
+        let mut invariants = Self {
+            first_layer: regions.first_layer_regions(),
+            unsettled: (0..regions.count())
+                .map(|region| regions.first_layer(region).len())
+                .collect(),
+            leaders: FxHashMap::default(),
+        };
+        for (id, particle) in particles.enumerate() {
+            if let Some(region) = invariants.settled_in(&particle) {
+                invariants.unsettled[region] -= 1;
+                invariants
+                    .leaders
+                    .extend(particle.is_leader.then_some((region, id)));
+            }
+        }
+        invariants
+    }
+
+    fn settled_in(&self, particle: &Facts) -> Option<usize> {
+        self.first_layer
+            .get(&particle.head)
+            .copied()
+            .filter(|_| particle.head == particle.tail)
+    }
+
+    fn check(&mut self, touched: &[(usize, Facts, Facts)]) -> Result<(), String> {
+        let mut complaints_made = 0;
+        for &(id, was, now) in touched {
+            self.check_particle(id, &was, &now)?;
+            if let Some(region) = self.settled_in(&was) {
+                self.unsettled[region] += 1;
+            }
+            if let Some(region) = self.settled_in(&now) {
+                self.unsettled[region] -= 1;
+            }
+            let joined = (was.state, now.state) == (State::Idle, State::Follower);
+            complaints_made +=
+                i32::from(now.complaints) - i32::from(was.complaints) - i32::from(joined);
+            if now.is_leader && !was.is_leader {
+                self.check_leader(id, &now)?;
+            }
+        }
+        require!(
+            complaints_made <= 0,
+            "a complaint flag appears from nowhere"
+        );
+        let is_held = |node| {
+            touched
+                .iter()
+                .any(|(_, _, now)| [now.head, now.tail].contains(&node))
+        };
+        for node in touched
+            .iter()
+            .flat_map(|(_, was, _)| was.nodes())
+            .filter(|&node| !is_held(node))
+        {
+            require!(
+                !self.first_layer.contains_key(&node),
+                "node {node} of layer 1 is vacated"
+            );
+        }
+        Ok(())
+    }
+
+    fn check_particle(&self, id: usize, was: &Facts, now: &Facts) -> Result<(), String> {
+        require!(
+            now.state >= was.state,
+            "particle {id} goes back from {} to {}",
+            was.state,
+            now.state
+        );
+        if (now.head, now.tail) != (was.head, was.tail) {
+            require!(
+                matches!(was.state, State::Follower | State::Root),
+                "{} particle {id} moves",
+                was.state
+            );
+            require!(
+                now.nodes().any(|node| node == was.head),
+                "particle {id} gives up its head"
+            );
+        }
+        require!(
+            now.state != State::Retired || now.head == now.tail,
+            "particle {id} retires while expanded"
+        );
+        let room = if matches!(now.state, State::Follower | State::Root) {
+            MAX_COMPLAINTS
+        } else {
+            0
+        };
+        require!(
+            now.complaints <= room,
+            "{} particle {id} holds {} complaint flags",
+            now.state,
+            now.complaints
+        );
+        if now.tokens > 0 {
+            let seats = now
+                .nodes()
+                .filter(|node| self.first_layer.contains_key(node))
+                .count() as u8;
+            require!(
+                now.tokens <= MAX_TOKENS_PER_NODE * seats,
+                "particle {id} holds {} tokens on {seats} nodes of layer 1",
+                now.tokens
+            );
+        }
+        Ok(())
+    }
+
+    fn check_leader(&mut self, id: usize, leader: &Facts) -> Result<(), String> {
+        let region = *self
+            .first_layer
+            .get(&leader.head)
+            .ok_or_else(|| format!("leader {id} is not in layer 1"))?;
+        if let Some(other) = self.leaders.insert(region, id) {
+            return Err(format!("particles {other} and {id} both lead one region"));
+        }
+        require!(
+            self.unsettled[region] == 0,
+            "leader {id} retires before layer 1 is full of contracted particles"
+        );
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A full ring of roots (0 to 5) around one node, with followers 6 and 7 in a line to the east.
+    fn system() -> (Invariants, Vec<Facts>) {
+        let mut nodes = Node::new(0, 0).neighbours().to_vec();
+        nodes.extend([Node::new(2, 0), Node::new(3, 0)]);
+        let facts = |(id, &head)| Facts {
+            head,
+            tail: head,
+            state: if id < 6 { State::Root } else { State::Follower },
+            complaints: 0,
+            tokens: 0,
+            is_leader: false,
+        };
+        let particles: Vec<_> = (0..).zip(&nodes).map(facts).collect();
+        let instance = Instance::new(vec![Node::new(0, 0)], nodes).unwrap();
+        (
+            Invariants::of(&instance, particles.iter().copied()),
+            particles,
+        )
+    }
+
+    type Edit = (usize, fn(&mut Facts));
+
+    fn first_complaint(edits: &[Edit]) -> String {
+        let (mut invariants, mut particles) = system();
+        let outcome = edits.iter().try_for_each(|&(id, edit)| {
+            let was = particles[id];
+            edit(&mut particles[id]);
+            invariants.check(&[(id, was, particles[id])])
+        });
+        outcome.err().unwrap_or("none".into())
+    }
+
+    #[test]
+    fn each_invariant_can_fail() {
+        let retire: fn(&mut Facts) = |it| it.state = State::Retired;
+        let lead: fn(&mut Facts) = |it| it.is_leader = true;
+        let contract: fn(&mut Facts) = |it| it.tail = it.head;
+        let leave_ring: Edit = (3, |it| it.head = Node::new(-2, 0));
+        let cases: [(&str, &[Edit]); 12] = [
+            (
+                "none",
+                &[
+                    (7, |it| it.head = Node::new(2, 1)),
+                    (7, contract),
+                    (0, lead),
+                    (0, retire),
+                ],
+            ),
+            (
+                "gives up its head",
+                &[leave_ring, (3, |it| it.head = it.tail)],
+            ),
+            ("layer 1 is vacated", &[leave_ring, (3, contract)]),
+            ("retired particle 3 moves", &[(3, retire), leave_ring]),
+            ("retires while expanded", &[leave_ring, (3, retire)]),
+            ("goes back", &[(0, |it| it.state = State::Follower)]),
+            ("holds 3 complaint flags", &[(0, |it| it.complaints = 3)]),
+            ("from nowhere", &[(0, |it| it.complaints = 1)]),
+            ("holds 1 tokens on 0 nodes", &[(7, |it| it.tokens = 1)]),
+            ("both lead", &[(0, lead), (1, lead)]),
+            ("not in layer 1", &[(7, lead)]),
+            ("retires before", &[leave_ring, (0, lead)]),
+        ];
+        for (expected, edits) in cases {
+            let found = first_complaint(edits);
+            assert!(
+                found.contains(expected),
+                "expected {expected:?}, found {found:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The Universal Coating algorithm of Daymude et al., one file for each primitive.
+//!
+//! `docs/internals/universal-coating.md` lists where it departs from the paper's pseudocode, and why.
+
+mod complaint;
+mod description;
+mod election;
+mod handover;
+mod invariants;
+mod layer_extension;
+mod marker;
+mod memory;
+mod spanning_forest;
+mod summary;
+mod surroundings;
+#[cfg(test)]
+mod tests;
+mod tunnels;
+
+pub use memory::{CoatingMemory, State};
+pub use summary::{Summary, coat};
+
+use crate::description::Description;
+use crate::model::{Activation, Algorithm};
+
+/// The Universal Coating algorithm.
+///
+/// [`coat`](crate::coat) runs it and judges the result; [`Replay`](crate::Replay) steps through it.
+#[derive(Clone, Copy, Debug)]
+pub struct Coating;
+
+type Me<'a> = Activation<'a, CoatingMemory>;
+
+impl Algorithm for Coating {
+    const NAME: &'static str = "universal-coating";
+    const REVISION: u32 = 1;
+    type Memory = CoatingMemory;
+
+    #[inline]
+    fn activate(me: &mut Me) {
+        match me.memory().state() {
+            State::Idle => spanning_forest::idle(me),
+            State::Follower => spanning_forest::follower(me),
+            State::Root => spanning_forest::root(me),
+            State::Retired => marker::search_for_mark(me),
+        }
+    }
+
+    #[inline]
+    fn is_finished(memory: CoatingMemory) -> bool {
+        memory.state() == State::Retired
+    }
+
+    fn describe() -> Description<CoatingMemory> {
+        description::describe()
+    }
+}

@@ -1,0 +1,167 @@
+//! The algorithm on random valid instances, and on the shapes that the pseudocode fails on.
+
+use super::{Coating, CoatingMemory, State, Summary, coat};
+use crate::instance::{Arrangement, Instance, Regions, random};
+use crate::model::{Particle, ParticleId, Snapshot};
+use crate::run::{Options, Outcome, simulate};
+use crate::runtime::sequential::RoundOrder;
+use crate::runtime::{Scheduler, Time};
+use crate::test_support::{SEQUENTIAL, blob, for_each_seed, world};
+
+/// `--verify` holds the run to every invariant, such as layer 1 never being vacated.
+fn assert_coats(instance: &Instance, options: Options) -> Summary {
+    let case = format!("seed {}, {}", options.seed, options.scheduler);
+    let summary =
+        coat(instance, &options.verify(true)).unwrap_or_else(|error| panic!("{case}: {error}"));
+    assert_eq!(summary.outcome, Outcome::Coated, "{case}");
+    summary
+}
+
+fn coat_random_instances(count: u64) {
+    for_each_seed(count, |seed| {
+        let instance = random::valid_instance(seed);
+        let scheduler = SEQUENTIAL[seed as usize % SEQUENTIAL.len()];
+        assert_coats(&instance, Options::new(seed).scheduler(scheduler));
+        assert_coats(
+            &instance,
+            Options::new(seed).scheduler(Scheduler::Adversarial),
+        );
+        assert_coats(&instance, Options::new(seed).threads(2 + seed as usize % 7));
+    });
+}
+
+#[test]
+fn random_valid_instances_are_coated() {
+    coat_random_instances(250);
+}
+
+#[test]
+#[ignore = "slow"]
+fn many_random_valid_instances_are_coated() {
+    coat_random_instances(6000);
+}
+
+#[test]
+fn forced_instances_end_without_a_panic() {
+    let not_coated = (0..300).filter(|&seed| {
+        let options = Options::new(seed)
+            .scheduler(SEQUENTIAL[seed as usize % 5])
+            .max_rounds(2000)
+            .force(true);
+        coat(&random::any_instance(seed), &options).unwrap().outcome != Outcome::Coated
+    });
+    assert!(not_coated.count() > 0);
+}
+
+fn assert_always_coats(shape: &str, particles: usize, arrangement: Arrangement, seeds: u64) {
+    for_each_seed(seeds, |seed| {
+        let instance =
+            Instance::generate(&shape.parse().unwrap(), particles, arrangement, seed).unwrap();
+        for scheduler in SEQUENTIAL {
+            assert_coats(&instance, Options::new(seed).scheduler(scheduler));
+        }
+    });
+}
+
+#[test]
+fn followers_enter_a_first_layer_that_they_cannot_fill() {
+    assert_always_coats("hexagon:3", 20, Arrangement::Blob, 40);
+    assert_always_coats("hexagon:3", 20, Arrangement::Line, 10);
+}
+
+#[test]
+fn marks_avoid_the_tips_of_wedges_and_last_gaps_are_found() {
+    assert_always_coats("star:3", 200, Arrangement::Blob, 40);
+}
+
+#[test]
+fn a_full_ring_of_moving_roots_stops_at_the_mark() {
+    assert_always_coats("hexagon:0", 70, Arrangement::Line, 60);
+    assert_always_coats("hexagon:0", 70, Arrangement::Blob, 60);
+}
+
+/// The adversary activates a contracted particle only when no expanded one can act, and one on the
+/// mark last of all. A full ring that could pull its roots past the mark would turn for ever.
+#[test]
+fn a_root_is_not_pulled_past_the_mark() {
+    for seed in 0..100 {
+        let world = world::<Coating>(&blob("hexagon:0", 17, seed), seed);
+        let order = RoundOrder::of(Scheduler::Permutation, seed).unwrap();
+        let mut snapshot = Snapshot::default();
+        let delay = |&id: &ParticleId| {
+            let me = world.particle(id);
+            let marks_me = |other: Particle<CoatingMemory>| {
+                other.memory.mark().map(|port| other.node_at(port)) == Some(me.head)
+            };
+            (
+                !me.is_expanded(),
+                world
+                    .ids()
+                    .map(|id| world.particle(id).unpacked())
+                    .any(marks_me),
+            )
+        };
+        let settles = (1..20_000).any(|turn| {
+            let everyone = order.everyone(turn, world.particle_count()).into_iter();
+            let next = everyone
+                .filter(|&id| world.would_change(id, &mut snapshot))
+                .min_by_key(delay);
+            next.map(|id| world.activate(id, Time::START, &mut snapshot, &mut ()))
+                .is_none()
+        });
+        assert!(settles, "seed {seed}");
+    }
+}
+
+#[test]
+fn layer_numbers_wrap_around() {
+    let summary = assert_coats(
+        &blob("hexagon:0", 330, 1),
+        Options::new(1).scheduler(Scheduler::Permutation),
+    );
+    assert_eq!(summary.layer_rounds.len(), 10);
+    assert!(summary.layer_rounds.is_sorted());
+    assert!(summary.election_rounds.unwrap() < summary.layer_rounds[0]);
+    assert!(summary.layer_rounds[9] <= summary.rounds);
+}
+
+#[test]
+fn too_few_particles_come_to_rest_with_no_leader() {
+    let summary = assert_coats(&blob("hexagon:3", 23, 1), Options::new(1));
+    assert_eq!(
+        (summary.election_rounds, summary.layer_rounds.len()),
+        (None, 1)
+    );
+}
+
+#[test]
+fn exactly_enough_particles_elect_a_leader() {
+    assert!(
+        assert_coats(&blob("hexagon:3", 24, 1), Options::new(1))
+            .election_rounds
+            .is_some()
+    );
+}
+
+#[test]
+fn each_region_has_its_own_leader() {
+    let object = blob("ring:5", 1, 1).object().to_vec();
+    let regions = Regions::new(&object, &[]);
+    let particles = [regions.first_layer(0), regions.first_layer(1)].concat();
+    let report =
+        simulate::<Coating>(&Instance::new(object, particles).unwrap(), &Options::new(1)).unwrap();
+    assert!(
+        report
+            .particles
+            .iter()
+            .all(|particle| particle.memory.state() == State::Retired)
+    );
+    assert_eq!(
+        report
+            .particles
+            .iter()
+            .filter(|particle| particle.memory.is_leader())
+            .count(),
+        2
+    );
+}

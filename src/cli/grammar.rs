@@ -1,0 +1,128 @@
+//! The commands, and their help as it suits a program's name and algorithms.
+
+use std::process::ExitCode;
+
+use clap::parser::ValueSource;
+use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use super::registry::Registry;
+use super::{bound, check, completions, export, generate, replay, run, sweep};
+#[cfg(feature = "render")]
+use super::{plot, render, view};
+use crate::error::Result;
+
+pub(super) const OWN_NAME: &str = "coat-actors";
+
+/// Simulates algorithms for programmable matter, on real threads.
+#[derive(Parser)]
+#[command(name = OWN_NAME, version, after_help = run::EXAMPLES)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    /// Log to standard error; repeat for more. RUST_LOG also works
+    #[arg(short, long, action = ArgAction::Count, global = true)]
+    pub verbose: u8,
+
+    #[command(flatten)]
+    run: run::Run,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run an algorithm on an instance (the default command)
+    #[command(after_help = run::EXAMPLES)]
+    Run(run::Run),
+    Generate(generate::Generate),
+    Check(check::Check),
+    Bound(bound::Bound),
+    Replay(replay::Replay),
+    Export(export::Export),
+    #[cfg(feature = "render")]
+    View(view::View),
+    #[cfg(feature = "render")]
+    Render(render::Render),
+    Sweep(sweep::Sweep),
+    #[cfg(feature = "render")]
+    Plot(plot::Plot),
+    Completions(completions::Completions),
+}
+
+impl Arguments {
+    /// Refuses `run`'s options before another command, where they would be ignored. Only `-v` may
+    /// stand there, which clap's own setting for this would forbid too.
+    pub(super) fn of_process(grammar: &mut clap::Command) -> Self {
+        let matches = grammar.get_matches_mut();
+        let is_stray = |option: &&clap::Arg| {
+            !option.is_global_set()
+                && matches.try_contains_id(option.get_id().as_str()).is_ok()
+                && matches.value_source(option.get_id().as_str()) == Some(ValueSource::CommandLine)
+        };
+        let stray = grammar
+            .get_arguments()
+            .find(is_stray)
+            .map(ToString::to_string);
+        if let Some((command, stray)) = matches.subcommand_name().zip(stray) {
+            let message = format!("'{stray}' cannot come before '{command}'");
+            grammar
+                .error(clap::error::ErrorKind::ArgumentConflict, message)
+                .exit();
+        }
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
+
+    pub(super) fn execute(self, registry: &Registry, grammar: clap::Command) -> Result<ExitCode> {
+        match self.command.unwrap_or(Command::Run(self.run)) {
+            Command::Run(command) => command.execute(registry),
+            Command::Generate(command) => command.execute(registry),
+            Command::Check(command) => command.execute(registry),
+            Command::Bound(command) => command.execute(registry),
+            Command::Replay(command) => command.execute(registry),
+            Command::Export(command) => command.execute(registry),
+            #[cfg(feature = "render")]
+            Command::View(command) => command.execute(registry),
+            #[cfg(feature = "render")]
+            Command::Render(command) => command.execute(registry),
+            Command::Sweep(command) => command.execute(registry),
+            #[cfg(feature = "render")]
+            Command::Plot(command) => command.execute(),
+            Command::Completions(command) => command.execute(grammar),
+        }
+    }
+}
+
+pub(super) fn grammar(name: &str, registry: &Registry) -> clap::Command {
+    let adapt = |command: clap::Command| {
+        let has_object = registry.default_algorithm().description.example.object != "none";
+        let examples = command
+            .get_after_help()
+            .map(ToString::to_string)
+            .unwrap_or_default();
+        let fitting = examples
+            .lines()
+            .filter(|line| has_object || !line.contains("--object"));
+        let mut help = fitting
+            .collect::<Vec<_>>()
+            .join("\n")
+            .replace(OWN_NAME, name);
+        if command
+            .get_arguments()
+            .any(|option| option.get_id() == "algorithm")
+        {
+            let runs = command
+                .get_arguments()
+                .any(|option| option.get_id() == "max_rounds");
+            help = format!("{}\n\n{help}", registry.help(runs));
+        }
+        command.after_help(help)
+    };
+    adapt(Arguments::command())
+        .name(name.to_owned())
+        .override_usage(format!(
+            "{name} [run] [INSTANCE] [OPTIONS]\n       {name} <COMMAND> ..."
+        ))
+        .mut_subcommands(|command| {
+            let is_hidden = command.get_name() == "bound" && !registry.has_coating();
+            adapt(command).hide(is_hidden)
+        })
+}

@@ -1,0 +1,199 @@
+//! An algorithm and its description with their types forgotten: what every tool works from.
+
+use std::sync::Arc;
+
+use super::measures::{Measure, Milestone};
+use super::{AnySystem, Appearance, Colour, Touched};
+use crate::error::{Error, Result};
+use crate::instance::{
+    Arrangement, Instance, Shape, Violation, coating_violation, disconnection, is_legal,
+};
+use crate::model::{Algorithm, Memory, Parameters, Particle, Rule, Words};
+
+pub(super) type OfParticle<T> = Box<dyn Fn(&Particle<Words>) -> T + Send + Sync>;
+pub(super) type OfSystem<T> = Box<dyn Fn(AnySystem) -> T + Send + Sync>;
+type Condition = Box<dyn Fn(&Instance) -> Result<(), Violation> + Send + Sync>;
+
+/// An invariant that is following one run. The error says what is broken.
+pub(crate) type Check = Box<dyn FnMut(AnySystem, &[Touched]) -> Result<(), String> + Send>;
+
+/// Names that results and sweep files use for themselves.
+const TAKEN_NAMES: &str = "activations algorithm arrangement b1 digest dilation \
+    dilation_around_object error format layer_sizes layers moves object object_content outcome parameters particles \
+    quantities radius ratio revision round rounds scheduler seconds seed success sweep threads trial trials version";
+
+#[derive(Default)]
+pub(crate) struct AnyDescription {
+    pub about: &'static str,
+    pub example: Example,
+    pub is_coating: bool,
+    pub conditions: Vec<Condition>,
+    pub success: Vec<OfSystem<bool>>,
+    pub stop_test: Option<OfSystem<bool>>,
+    /// The default limit of an algorithm that never comes to rest.
+    pub endless_rounds: Option<u64>,
+    pub may_disconnect: bool,
+    /// Each starts a check from the system as it is.
+    pub invariants: Vec<OfSystem<Check>>,
+    pub measures: Vec<Measure>,
+    pub milestones: Vec<Milestone>,
+    pub appearance: Appearance,
+}
+
+/// The instance that the command line makes when it is given none.
+pub(crate) struct Example {
+    pub object: &'static str,
+    pub particles: usize,
+    pub arrangement: Arrangement,
+}
+
+impl Default for Example {
+    fn default() -> Self {
+        Self {
+            object: "hexagon:3",
+            particles: 2000,
+            arrangement: Arrangement::Blob,
+        }
+    }
+}
+
+impl AnyDescription {
+    /// The first condition that the instance breaks.
+    pub(crate) fn violation(&self, instance: &Instance) -> Option<Violation> {
+        let general = if self.is_coating {
+            coating_violation(instance)
+        } else if instance.particles().is_empty() {
+            Some(Violation::no_particles())
+        } else {
+            disconnection(instance).filter(|_| !self.may_disconnect)
+        };
+        general.or_else(|| {
+            self.conditions
+                .iter()
+                .find_map(|holds| holds(instance).err())
+        })
+    }
+
+    pub(crate) fn has_succeeded(&self, system: AnySystem) -> bool {
+        let is_coated = || {
+            let heads = system
+                .particles()
+                .map(|particle| (!particle.is_expanded()).then_some(particle.head));
+            let heads: Option<Vec<_>> = heads.collect();
+            heads.is_some_and(|heads| is_legal(system.instance.object(), &heads))
+        };
+        (!self.is_coating || is_coated()) && self.success.iter().all(|holds| holds(system))
+    }
+
+    /// The error says what the author of the description got wrong.
+    fn check(&self, rule: &Rule) -> Result<(), String> {
+        let Appearance {
+            states,
+            arrows,
+            badges,
+        } = &self.appearance;
+        for (kind, count, most) in [
+            ("states", states.len(), Appearance::MAX_STATES),
+            ("arrows", arrows.len(), Appearance::MAX_SYMBOLS),
+            ("badges", badges.len(), Appearance::MAX_SYMBOLS),
+        ] {
+            if count > most {
+                return Err(format!("it has {count} {kind}, and the limit is {most}"));
+            }
+        }
+        self.example
+            .object
+            .parse::<Shape>()
+            .map_err(|error| error.to_string())?;
+
+        let parameters = rule.parameters.iter().map(|parameter| parameter.name);
+        let columns = self
+            .measure_names()
+            .into_iter()
+            .chain(parameters)
+            .map(String::from);
+        let columns: Vec<_> = columns
+            .chain(self.milestones.iter().map(Milestone::field))
+            .collect();
+        let choices = rule
+            .parameters
+            .iter()
+            .flat_map(|parameter| parameter.choices());
+        let mut words = columns.iter().map(String::as_str).chain(choices.copied());
+        if let Some(word) = words.find(|word| !is_plain(word)) {
+            return Err(format!(
+                "{word:?} must be a lower-case letter and then letters, digits or _"
+            ));
+        }
+        for (index, name) in columns.iter().enumerate() {
+            if columns[..index].contains(name) || TAKEN_NAMES.split(' ').any(|taken| taken == name)
+            {
+                return Err(format!("the name {name:?} is already in use"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Such a word is safe as a column, a field, an identifier or the name of a file.
+fn is_plain(word: &str) -> bool {
+    word.starts_with(|first: char| first.is_ascii_lowercase())
+        && word
+            .chars()
+            .all(|letter| matches!(letter, 'a'..='z' | '0'..='9' | '_'))
+}
+
+#[derive(Clone)]
+pub(crate) struct AnyAlgorithm {
+    pub rule: Rule,
+    pub description: Arc<AnyDescription>,
+    /// A memory's `Debug` text: on one line, or if asked on many.
+    pub memory_text: fn(Words, bool) -> String,
+    pub memory_type: &'static str,
+}
+
+impl AnyAlgorithm {
+    pub(crate) fn of<A: Algorithm>() -> Result<Self> {
+        let mut description = A::describe();
+        if description.any.appearance.states.is_empty() {
+            description = description
+                .state(
+                    "active",
+                    Colour::SKY,
+                    "It still responds to its neighbours.",
+                    |it| !A::is_finished(it.memory),
+                )
+                .state("finished", Colour::GREEN, "It has done its part.", |_| true);
+        }
+        let rule = Rule::of::<A>();
+        description.any.check(&rule).map_err(|fault| {
+            Error::input(format_args!(
+                "the description of {} is faulty: {fault}",
+                A::NAME
+            ))
+        })?;
+        Ok(Self {
+            rule,
+            description: Arc::new(description.any),
+            memory_type: std::any::type_name::<A::Memory>(),
+            memory_text: |words, is_spread| {
+                let memory = A::Memory::from_stored_words(words);
+                if is_spread {
+                    format!("{memory:#?}")
+                } else {
+                    format!("{memory:?}")
+                }
+            },
+        })
+    }
+
+    pub(crate) fn parameters(&self, given: &[(String, String)]) -> Result<Parameters> {
+        Parameters::resolve(self.rule.name, self.rule.parameters, given)
+    }
+
+    pub(crate) fn validate(&self, instance: &Instance) -> Result<()> {
+        self.description
+            .violation(instance)
+            .map_or(Ok(()), |violation| Err(Error::input(violation)))
+    }
+}

@@ -1,0 +1,18 @@
+//! What an algorithm tells the tools. None of it is visible to a rule.
+//!
+//! [`Description`] takes closures over the algorithm's own memory, and keeps them over packed
+//! memories in an `AnyDescription`. So the tools are compiled once, and know no algorithm by name.
+
+mod any;
+mod appearance;
+mod builder;
+mod measures;
+mod system;
+
+pub(crate) use any::{AnyAlgorithm, AnyDescription, Check, Example};
+pub(crate) use appearance::{Appearance, Look};
+pub use appearance::{Arrow, Badge, Colour};
+pub use builder::Description;
+pub(crate) use measures::{Measures, Method, Rounds};
+pub(crate) use system::{AnySystem, Configuration, RunLog, Touched};
+pub use system::{Change, History, System};

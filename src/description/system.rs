@@ -1,0 +1,133 @@
+//! The whole system, as an observer sees it.
+
+use std::marker::PhantomData;
+
+use crate::instance::Instance;
+use crate::lattice::Node;
+use crate::model::{Memory, Parameter, ParameterType, Parameters, Particle, Words};
+
+/// Every particle at one moment.
+pub(crate) trait Configuration: Send {
+    fn count(&self) -> usize;
+    fn particle(&self, id: usize) -> Particle<Words>;
+    /// The particle with its head or its tail on `node`.
+    fn occupant(&self, node: Node) -> Option<usize>;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct AnySystem<'a> {
+    pub instance: &'a Instance,
+    pub parameters: &'a Parameters,
+    pub configuration: &'a dyn Configuration,
+}
+
+impl<'a> AnySystem<'a> {
+    pub(crate) fn particles(self) -> impl Iterator<Item = Particle<Words>> + 'a {
+        (0..self.configuration.count()).map(|id| self.configuration.particle(id))
+    }
+}
+
+/// Every particle at one moment, for a [`Description`](crate::Description) to judge or measure.
+#[derive(Clone, Copy)]
+pub struct System<'a, M>(AnySystem<'a>, PhantomData<M>);
+
+impl<'a, M: Memory> System<'a, M> {
+    pub(super) fn new(system: AnySystem<'a>) -> Self {
+        Self(system, PhantomData)
+    }
+
+    /// The object, and where the particles started.
+    pub fn instance(&self) -> &'a Instance {
+        self.0.instance
+    }
+
+    /// Every particle, in the instance's order.
+    pub fn particles(&self) -> impl Iterator<Item = Particle<M>> + use<'a, M> {
+        self.0.particles().map(|particle| particle.unpacked())
+    }
+
+    /// The particle with its head or its tail on `node`.
+    pub fn particle_at(&self, node: Node) -> Option<Particle<M>> {
+        let configuration = self.0.configuration;
+        Some(
+            configuration
+                .particle(configuration.occupant(node)?)
+                .unpacked(),
+        )
+    }
+
+    /// The value of one of the algorithm's parameters.
+    ///
+    /// # Panics
+    /// If it is not in [`Algorithm::PARAMETERS`](crate::Algorithm::PARAMETERS).
+    pub fn parameter<T: ParameterType>(&self, parameter: Parameter<T>) -> T {
+        self.0.parameters.get(parameter)
+    }
+}
+
+/// A particle's number, and the particle before and after an activation.
+pub(crate) type Touched = (usize, Particle<Words>, Particle<Words>);
+
+/// What one activation changed, for an [invariant](crate::Description::invariant) to check.
+pub struct Change<'a, M> {
+    pub(super) system: System<'a, M>,
+    pub(super) touched: &'a [Touched],
+}
+
+impl<'a, M: Memory> Change<'a, M> {
+    /// The system after the activation.
+    pub fn system(&self) -> System<'a, M> {
+        self.system
+    }
+
+    /// The activated particle, and then those that it moved or wrote to: each one's number, and
+    /// the particle before and after.
+    pub fn touched(&self) -> impl Iterator<Item = (usize, Particle<M>, Particle<M>)> + use<'a, M> {
+        self.touched
+            .iter()
+            .map(|(id, before, after)| (*id, before.unpacked(), after.unpacked()))
+    }
+}
+
+/// What the engine notes while it runs, at no cost worth measuring.
+#[derive(Clone, Debug)]
+pub(crate) struct RunLog {
+    pub last_move: u64,
+    /// For each particle, the round in which it finished, or 0.
+    pub finished_in: Vec<u64>,
+    /// False if the run had a test to pass, or if this is only the first part of it.
+    pub may_end_at_limit: bool,
+}
+
+/// A run that is over, for a [milestone](crate::Description::milestone) to be dated from.
+pub struct History<'a, M> {
+    pub(super) system: System<'a, M>,
+    pub(super) log: &'a RunLog,
+    pub(super) has_succeeded: bool,
+}
+
+impl<'a, M: Memory> History<'a, M> {
+    /// The system at the end.
+    pub fn system(&self) -> System<'a, M> {
+        self.system
+    }
+
+    /// Whether the run went to its end and succeeded there. One that a test stopped did not.
+    pub fn has_succeeded(&self) -> bool {
+        self.has_succeeded
+    }
+
+    /// Every particle at the end, with the round in which its own activation made it
+    /// [finished](crate::Algorithm::is_finished).
+    pub fn finishes(&self) -> impl Iterator<Item = (Particle<M>, Option<u64>)> + use<'a, M> {
+        let rounds = self.log.finished_in.iter();
+        self.system
+            .particles()
+            .zip(rounds.map(|&round| (round > 0).then_some(round)))
+    }
+
+    /// The round of the last movement, or 0 if nothing moved.
+    pub fn last_move(&self) -> u64 {
+        self.log.last_move
+    }
+}

@@ -1,0 +1,98 @@
+//! What a particle stores, and how it packs into bits.
+
+use std::fmt::Debug;
+
+/// Any memory as it is stored, lowest word first. Words that it does not use are zero.
+pub(crate) type Words = [u128; 3];
+
+/// A particle's memory: at most 128 bits, whatever the size of the system. For up to 384,
+/// implement [`WideMemory`] instead.
+///
+/// Only the bits are stored between activations, and digests and traces depend on them alone.
+/// `Default` is the memory that a particle starts with, unless its algorithm chooses another.
+pub trait Memory: Copy + Default + Debug + Send + 'static {
+    /// Packs the memory. Of a [`WideMemory`] this is only the first word.
+    fn to_bits(self) -> u128;
+
+    /// Unpacks what [`to_bits`](Self::to_bits) packed.
+    fn from_bits(bits: u128) -> Self;
+
+    #[doc(hidden)]
+    const IS_WIDE: bool = false;
+
+    #[doc(hidden)]
+    #[inline]
+    fn to_stored_words(self) -> [u128; 3] {
+        [self.to_bits(), 0, 0]
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    fn from_stored_words(words: [u128; 3]) -> Self {
+        Self::from_bits(words[0])
+    }
+}
+
+/// A memory of up to 384 bits. Implementing this makes a type a [`Memory`].
+///
+/// ```
+/// use coat_actors::WideMemory;
+///
+/// #[derive(Clone, Copy, Debug, Default)]
+/// struct Queues([u128; 2]);
+///
+/// impl WideMemory for Queues {
+///     fn to_words(self) -> [u128; 3] {
+///         [self.0[0], self.0[1], 0]
+///     }
+///
+///     fn from_words([first, second, _]: [u128; 3]) -> Self {
+///         Self([first, second])
+///     }
+/// }
+/// ```
+pub trait WideMemory: Copy + Default + Debug + Send + 'static {
+    /// Packs the memory.
+    fn to_words(self) -> [u128; 3];
+
+    /// Unpacks what [`to_words`](Self::to_words) packed.
+    fn from_words(words: [u128; 3]) -> Self;
+}
+
+impl<M: WideMemory> Memory for M {
+    const IS_WIDE: bool = true;
+
+    fn to_bits(self) -> u128 {
+        self.to_words()[0]
+    }
+
+    fn from_bits(bits: u128) -> Self {
+        Self::from_words([bits, 0, 0])
+    }
+
+    #[inline]
+    fn to_stored_words(self) -> Words {
+        self.to_words()
+    }
+
+    #[inline]
+    fn from_stored_words(words: Words) -> Self {
+        Self::from_words(words)
+    }
+}
+
+macro_rules! integer_memory {
+    ($($integer:ty),*) => {$(
+        impl Memory for $integer {
+            fn to_bits(self) -> u128 {
+                self.into()
+            }
+
+            fn from_bits(bits: u128) -> Self {
+                bits as Self
+            }
+        }
+    )*};
+}
+
+integer_memory!(u8, u16, u32, u64, u128);

@@ -1,0 +1,175 @@
+//! A private copy of one neighbourhood. The runtime fills it, the rule edits it, and the runtime
+//! commits it or throws it away, so an activation that loses a conflict leaves nothing behind.
+
+use super::{End, ParticleId, Port, set_bits};
+use crate::lattice::Direction;
+
+/// What stands on a node. The lowest bit marks a tail; the others index the table of actors,
+/// whose first two rows are blanks, so that reading a neighbour needs no branch.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Occupant(pub u32);
+
+impl Occupant {
+    pub(crate) const NOTHING: Self = Self(0);
+    pub(crate) const OBJECT: Self = Self(2);
+    pub(crate) const BLANK_ROWS: usize = 2;
+
+    #[inline]
+    pub(crate) fn of(particle: ParticleId, end: End) -> Self {
+        Self((particle.0 + Self::BLANK_ROWS as u32) << 1 | end as u32)
+    }
+
+    #[inline]
+    pub(crate) fn row(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    #[inline]
+    pub(crate) fn is_particle(self) -> bool {
+        self.row() >= Self::BLANK_ROWS
+    }
+
+    /// Meaningful only if [`is_particle`](Self::is_particle).
+    #[inline]
+    pub(crate) fn particle(self) -> ParticleId {
+        ParticleId((self.0 >> 1).wrapping_sub(Self::BLANK_ROWS as u32))
+    }
+
+    #[inline]
+    pub(crate) fn end(self) -> End {
+        if self.0 & 1 == 0 {
+            End::Head
+        } else {
+            End::Tail
+        }
+    }
+}
+
+/// A particle's port offset (bits 0 to 2) and the direction from its head to its tail (bits 3
+/// to 5, plus one; zero when contracted).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Pose(pub u8);
+
+impl Pose {
+    pub(crate) fn contracted(offset: Direction) -> Self {
+        Self(offset.index() as u8)
+    }
+
+    #[inline]
+    pub(crate) fn with_tail(self, tail: Option<Direction>) -> Self {
+        Self(self.0 & 7 | tail.map_or(0, |direction| direction.index() as u8 + 1) << 3)
+    }
+
+    #[inline]
+    pub(crate) fn tail(self) -> Option<Direction> {
+        let index = self.tail_code().checked_sub(1);
+        index.map(|index| Direction::new(index.into()))
+    }
+
+    #[inline]
+    pub(crate) fn tail_port(self) -> Option<Port> {
+        self.tail().map(|direction| self.port(direction))
+    }
+
+    #[inline]
+    pub(crate) fn tail_code(self) -> u8 {
+        self.0 >> 3
+    }
+
+    #[inline]
+    pub(crate) fn offset(self) -> usize {
+        usize::from(self.0 & 7)
+    }
+
+    /// Ports count clockwise and directions counter-clockwise, hence the subtractions.
+    #[inline]
+    pub(crate) fn direction(self, port: Port) -> Direction {
+        Direction::new(difference(self.offset() as u8, port.label()).into())
+    }
+
+    #[inline]
+    pub(crate) fn port(self, direction: Direction) -> Port {
+        Port::new(difference(self.offset() as u8, direction.index() as u8))
+    }
+}
+
+/// Modulo 6.
+#[inline]
+fn difference(from: u8, less: u8) -> u8 {
+    let raw = from.wrapping_sub(less);
+    raw.min(raw.wrapping_add(6))
+}
+
+/// What lies behind one port.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sighting {
+    pub occupant: Occupant,
+    pub pose: Pose,
+    /// The first word.
+    pub memory: u128,
+}
+
+/// The movement a rule asked for. An `End` is the node that the particle gives up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Motion {
+    #[default]
+    None,
+    Expand(Port),
+    Contract(End),
+    Push(Port),
+    Pull(End, Port),
+}
+
+#[derive(Default)]
+pub(crate) struct Snapshot {
+    pub me: Sighting,
+    /// By [`Snapshot::slot`]. The tail's six are stale while the particle is contracted.
+    pub around: [Sighting; 12],
+    /// One bit for each slot through which the rule wrote, one slot a neighbour.
+    pub written: u16,
+    /// How many coins and dice the rule used.
+    pub draws: u32,
+    pub motion: Motion,
+    pub was_finished: bool,
+    pub is_finished: bool,
+    /// The rest of each wide memory, by slot. Other algorithms never touch it.
+    pub upper_words: [[u128; 2]; 13],
+}
+
+impl Snapshot {
+    /// Where the particle's own upper words are.
+    pub(crate) const MY_SLOT: usize = 12;
+
+    #[inline]
+    pub(crate) fn slot(&self, end: End, port: Port) -> usize {
+        let at_tail = end == End::Tail && self.me.pose.tail().is_some();
+        6 * usize::from(at_tail) + usize::from(port.label())
+    }
+
+    #[inline]
+    pub(crate) fn written_slots(&self) -> impl Iterator<Item = usize> + use<> {
+        set_bits(self.written)
+    }
+
+    /// The slot of the other particle in a handover.
+    #[inline]
+    pub(crate) fn partner_slot(&self) -> Option<usize> {
+        match self.motion {
+            Motion::Push(port) => Some(self.slot(End::Head, port)),
+            Motion::Pull(end, port) => Some(self.slot(end, port)),
+            _ => None,
+        }
+    }
+
+    /// Whether the movement makes this particle, or the one it pushes, give up its head.
+    #[inline]
+    pub(crate) fn vacates_head(&self) -> bool {
+        match self.motion {
+            Motion::Contract(end) | Motion::Pull(end, _) => end == End::Head,
+            Motion::Push(port) => {
+                self.around[self.slot(End::Head, port)].occupant.end() == End::Head
+            }
+            Motion::None | Motion::Expand(_) => false,
+        }
+    }
+}

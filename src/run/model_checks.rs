@@ -1,0 +1,130 @@
+//! The model's own invariants, checked on a lattice that shares nothing with the engine's.
+
+use std::collections::VecDeque;
+
+use crate::description::{AnySystem, Touched};
+use crate::error::require;
+use crate::lattice::{Node, NodeSet};
+
+pub(super) struct ModelChecks {
+    /// The object's nodes and the particles'.
+    taken: NodeSet,
+    must_stay_connected: bool,
+}
+
+impl ModelChecks {
+    pub(super) fn new(system: AnySystem, must_stay_connected: bool) -> Self {
+        let particles = system.particles().flat_map(|particle| particle.nodes());
+        let taken = system
+            .instance
+            .object()
+            .iter()
+            .copied()
+            .chain(particles)
+            .collect();
+        Self {
+            taken,
+            must_stay_connected,
+        }
+    }
+
+    pub(super) fn check(&mut self, touched: &[Touched]) -> Result<(), String> {
+        let moved = || {
+            touched
+                .iter()
+                .filter(|(_, was, now)| (was.head, was.tail) != (now.head, now.tail))
+        };
+        let left = || moved().flat_map(|(_, was, _)| was.nodes());
+        for node in left() {
+            self.taken.remove(node);
+        }
+        for (id, was, now) in moved() {
+            for node in now.nodes() {
+                require!(self.taken.insert(node), "particle {id} shares node {node}");
+            }
+            let expands =
+                !was.is_expanded() && now.tail == was.head && now.head.distance(now.tail) == 1;
+            let contracts = !now.is_expanded() && was.nodes().any(|node| node == now.head);
+            require!(
+                expands || contracts,
+                "particle {id} jumps from {} to {}",
+                was.head,
+                now.head
+            );
+        }
+        for node in left().filter(|&node| self.must_stay_connected && !self.taken.contains(node)) {
+            require!(
+                self.stays_connected_without(node),
+                "the system disconnects at {node}"
+            );
+        }
+        Ok(())
+    }
+
+    /// Searches from one neighbour until it has met the others, which is rarely far.
+    fn stays_connected_without(&self, vacated: Node) -> bool {
+        let mut unmet: Vec<_> = vacated
+            .neighbours()
+            .into_iter()
+            .filter(|&node| self.taken.contains(node))
+            .collect();
+        let mut frontier: VecDeque<_> = unmet.pop().into_iter().collect();
+        let mut seen = NodeSet::default();
+        while let Some(node) = frontier.pop_front().filter(|_| !unmet.is_empty()) {
+            unmet.retain(|&other| other != node);
+            frontier.extend(
+                node.neighbours()
+                    .into_iter()
+                    .filter(|&next| self.taken.contains(next) && seen.insert(next)),
+            );
+        }
+        unmet.is_empty()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Particle, Pose};
+
+    /// Of a row from (0, 0) to (3, 0). Each move is a particle's head and tail, before and after.
+    fn first_complaint(moves: &[[(i32, i32); 4]]) -> String {
+        let mut checks = ModelChecks {
+            taken: (0..4).map(|x| Node::new(x, 0)).collect(),
+            must_stay_connected: true,
+        };
+        let outcome = moves.iter().try_for_each(|nodes| {
+            let nodes = nodes.map(|(x, y)| Node::new(x, y));
+            let [was, now] = [0, 2].map(|at| Particle {
+                head: nodes[at],
+                tail: nodes[at + 1],
+                memory: [0; 3],
+                pose: Pose::default(),
+            });
+            checks.check(&[(0, was, now)])
+        });
+        outcome.err().unwrap_or("none".into())
+    }
+
+    #[test]
+    fn each_check_can_fail() {
+        let (home, above) = ((1, 0), (0, 1));
+        let expand = [home, home, above, home];
+        for (expected, moves) in [
+            ("none", &[expand, [above, home, home, home]][..]),
+            (
+                "disconnects at (1, 0)",
+                &[expand, [above, home, above, above]],
+            ),
+            ("shares node (2, 0)", &[[home, home, (2, 0), home]]),
+            ("jumps", &[[home, home, (9, 0), home]]),
+            ("jumps", &[[home, home, above, above]]),
+        ] {
+            let found = first_complaint(moves);
+            assert!(
+                found.contains(expected),
+                "expected {expected:?}, found {found:?}"
+            );
+        }
+    }
+}

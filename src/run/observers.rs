@@ -1,0 +1,146 @@
+//! What watches a replay: `--verify` and `--metrics`. None of it can steer the run.
+
+use super::Metrics;
+use super::model_checks::ModelChecks;
+use crate::description::{AnyDescription, Check, Touched};
+use crate::error::{Error, Result};
+use crate::lattice::Node;
+use crate::model::{Particle, Pose, Words};
+use crate::trace::{Playback, Step};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Watch {
+    pub invariants: bool,
+    pub metrics: bool,
+}
+
+impl Watch {
+    pub(crate) fn is_any(self) -> bool {
+        self.invariants || self.metrics
+    }
+}
+
+pub(crate) struct Observers<'a> {
+    description: &'a AnyDescription,
+    /// `None` if nobody is watching.
+    last_seen: Option<LastSeen>,
+    touched: Vec<Touched>,
+    checks: Vec<Check>,
+    metrics: Option<Metrics>,
+}
+
+impl<'a> Observers<'a> {
+    /// `playback` is at its start.
+    pub(crate) fn new(description: &'a AnyDescription, playback: &Playback, watch: Watch) -> Self {
+        let system = playback.system();
+        let mut checks: Vec<Check> = Vec::new();
+        if watch.invariants {
+            let mut model = ModelChecks::new(system, !description.may_disconnect);
+            checks.push(Box::new(move |_, touched| model.check(touched)));
+            checks.extend(description.invariants.iter().map(|begin| begin(system)));
+        }
+        Self {
+            description,
+            last_seen: watch.is_any().then(|| LastSeen::of(system.particles())),
+            touched: Vec::new(),
+            checks,
+            metrics: watch.metrics.then(|| Metrics::new(description, system)),
+        }
+    }
+
+    /// Plays until the recording ends, or `should_stop` says so before an activation.
+    pub(crate) fn play(
+        &mut self,
+        playback: &mut Playback,
+        mut should_stop: impl FnMut(&Playback) -> bool,
+    ) -> Result<()> {
+        while !should_stop(playback) {
+            let Some(step) = playback.step()? else { break };
+            self.observe(playback, &step)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn into_metrics(self, playback: &Playback) -> Option<Metrics> {
+        let mut metrics = self.metrics?;
+        metrics.close_row(self.description, playback.system());
+        Some(metrics)
+    }
+
+    #[inline]
+    fn observe(&mut self, playback: &Playback, step: &Step) -> Result<()> {
+        let Some(last_seen) = &mut self.last_seen else {
+            return Ok(());
+        };
+        if step.changed {
+            self.touched.clear();
+            self.touched.extend(
+                playback
+                    .touched()
+                    .map(|(id, now)| (id, last_seen.replace(id, &now), now)),
+            );
+            for check in &mut self.checks {
+                check(playback.system(), &self.touched).map_err(|broken| {
+                    let (number, Step { round, particle, .. }) = (playback.activations(), step);
+                    Error::execution(format_args!(
+                        "an invariant breaks at activation {number} (round {round}, particle {particle}): {broken}"
+                    ))
+                })?;
+            }
+        }
+        if let Some(metrics) = &mut self.metrics {
+            if step.changed {
+                metrics.count(self.description, step, &self.touched);
+            }
+            if playback.round() > step.round {
+                metrics.close_row(self.description, playback.system());
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Every particle as it was before the latest activation, in a fraction of a `Particle`'s room.
+struct LastSeen {
+    places: Vec<(Node, Node, Pose)>,
+    first_words: Vec<u128>,
+    /// Empty until some memory has them.
+    upper_words: Vec<[u128; 2]>,
+}
+
+impl LastSeen {
+    fn of(particles: impl Iterator<Item = Particle<Words>>) -> Self {
+        let mut seen = Self {
+            places: Vec::new(),
+            first_words: Vec::new(),
+            upper_words: Vec::new(),
+        };
+        for (id, particle) in particles.enumerate() {
+            seen.places
+                .push((particle.head, particle.tail, particle.pose));
+            seen.first_words.push(0);
+            seen.replace(id, &particle);
+        }
+        seen
+    }
+
+    fn replace(&mut self, id: usize, now: &Particle<Words>) -> Particle<Words> {
+        let (head, tail, pose) =
+            std::mem::replace(&mut self.places[id], (now.head, now.tail, now.pose));
+        let [first, upper @ ..] = now.memory;
+        if upper != [0; 2] && self.upper_words.len() <= id {
+            self.upper_words.resize(id + 1, [0; 2]);
+        }
+        let first = std::mem::replace(&mut self.first_words[id], first);
+        let [middle, last] = self
+            .upper_words
+            .get_mut(id)
+            .map_or([0; 2], |words| std::mem::replace(words, upper));
+        Particle {
+            head,
+            tail,
+            memory: [first, middle, last],
+            pose,
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! The judgement of a run, and the figures that `--json` prints.
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize, Serializer};
+
+use crate::description::{AnyAlgorithm, AnySystem, Configuration, Measures, Rounds};
+use crate::error::Result;
+use crate::instance::Instance;
+use crate::lattice::Node;
+use crate::model::{Algorithm, Memory, Parameters, Particle, Words};
+use crate::runtime::{Ended, Ending, Report, Scheduler};
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Stable, and a legal coating. Only an algorithm that [coats](crate::Description::coats) ends so.
+    Coated,
+    /// Stable, but not a success.
+    Stuck,
+    /// The limit on rounds or activations was reached, or a replay was stopped early.
+    Limit,
+    /// The run was interrupted.
+    Interrupted,
+    /// The trace was cut short.
+    Truncated,
+    /// Stable, and a success of an algorithm that does not coat.
+    Succeeded,
+    /// The run's test for stopping passed.
+    Reached,
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The result of a run of any algorithm. It serializes to what `--json` prints.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// How it ended.
+    pub outcome: Outcome,
+    /// Whether that is what the algorithm is for: `coated`, `succeeded`, `reached`, or the limit of
+    /// an [endless](crate::Description::endless) algorithm.
+    pub success: bool,
+    /// The algorithm's name.
+    pub algorithm: &'static str,
+    /// The revision of its rule.
+    pub revision: u32,
+    pub(crate) parameters: Parameters,
+    /// How many particles there are.
+    pub particles: usize,
+    /// The seed of the coins, the port offsets and a sequential schedule.
+    pub seed: u64,
+    /// What ordered the activations.
+    pub scheduler: Scheduler,
+    /// How many threads ran them.
+    pub threads: usize,
+    /// The round, counted from 1, of the last activation that changed anything.
+    pub rounds: u64,
+    #[serde(flatten, serialize_with = "as_fields")]
+    pub(crate) milestones: Vec<(&'static str, Rounds)>,
+    pub(crate) measures: Measures,
+    /// Expansions plus contractions. A handover is two.
+    pub moves: u64,
+    /// Activations actually run; those of sleeping particles are skipped.
+    pub activations: u64,
+    /// A hash of every position and memory at the end. It serializes as 16 hexadecimal digits.
+    #[serde(serialize_with = "hexadecimal")]
+    pub digest: u64,
+    /// How many activations each worker thread ran. Empty for a sequential scheduler.
+    pub worker_activations: Vec<u64>,
+    /// Attempts given up because a neighbour was locked.
+    pub lock_conflicts: u64,
+    /// Attempts that lost an empty node, or the space to expand, to another activation.
+    pub expansion_conflicts: u64,
+    /// Wall time of the simulation alone.
+    pub seconds: f64,
+    /// Each particle's head at the end, in the instance's order.
+    #[serde(skip)]
+    pub positions: Vec<Node>,
+}
+
+impl Verdict {
+    /// Judges the report of a run of `instance`, such as [`Replay::finish`](crate::Replay::finish)
+    /// returns.
+    ///
+    /// # Errors
+    /// If the algorithm's description is faulty.
+    pub fn of<A: Algorithm>(instance: &Instance, report: Report<A::Memory>) -> Result<Self> {
+        let (report, particles) = report.with_particles(Vec::new());
+        let configuration = Box::new(Listed {
+            particles,
+            occupants: Default::default(),
+        });
+        Ok(Self::of_ended(
+            &AnyAlgorithm::of::<A>()?,
+            instance,
+            Ended {
+                report,
+                configuration,
+            },
+        ))
+    }
+
+    /// A measure's value at the end. The count of each state is a measure too.
+    pub fn measure(&self, name: &str) -> Option<f64> {
+        self.measures.get(name)
+    }
+
+    /// The round of a [milestone](crate::Description::milestone), if it was reached.
+    pub fn milestone(&self, name: &str) -> Option<u64> {
+        self.milestones(name).last().copied()
+    }
+
+    /// The rounds of a [series of milestones](crate::Description::milestones).
+    pub fn milestones(&self, name: &str) -> &[u64] {
+        let found = self.milestones.iter().find(|(known, _)| *known == name);
+        found.map_or(&[], |(_, rounds)| rounds.as_slice())
+    }
+
+    pub(crate) fn of_ended(algorithm: &AnyAlgorithm, instance: &Instance, ended: Ended) -> Self {
+        let (
+            description,
+            Ended {
+                report,
+                configuration,
+            },
+        ) = (&algorithm.description, ended);
+        let system = AnySystem {
+            instance,
+            parameters: &report.parameters,
+            configuration: &*configuration,
+        };
+        let may_end_here = description.endless_rounds.is_some() && report.log.may_end_at_limit;
+        let (outcome, success) = match report.ending {
+            Ending::Stable if !description.has_succeeded(system) => (Outcome::Stuck, false),
+            Ending::Stable if description.is_coating => (Outcome::Coated, true),
+            Ending::Stable => (Outcome::Succeeded, true),
+            Ending::Reached => (Outcome::Reached, true),
+            Ending::Limit => (
+                Outcome::Limit,
+                may_end_here && description.has_succeeded(system),
+            ),
+            Ending::Interrupted => (Outcome::Interrupted, false),
+            Ending::Truncated => (Outcome::Truncated, false),
+        };
+        let is_complete = success && outcome != Outcome::Reached;
+        let milestones = description.milestones.iter();
+        Self {
+            outcome,
+            success,
+            algorithm: algorithm.rule.name,
+            revision: algorithm.rule.revision,
+            milestones: milestones
+                .map(|milestone| {
+                    (
+                        milestone.name,
+                        (milestone.date)(system, &report.log, is_complete),
+                    )
+                })
+                .collect(),
+            measures: description.measure(system),
+            positions: system.particles().map(|particle| particle.head).collect(),
+            particles: configuration.count(),
+            seed: report.seed,
+            scheduler: report.scheduler,
+            threads: report.threads,
+            rounds: report.rounds,
+            moves: report.moves,
+            activations: report.activations,
+            digest: report.digest,
+            worker_activations: report.worker_activations,
+            lock_conflicts: report.lock_conflicts,
+            expansion_conflicts: report.expansion_conflicts,
+            seconds: report.elapsed.as_secs_f64(),
+            parameters: report.parameters,
+        }
+    }
+}
+
+/// A report's particles.
+struct Listed<M> {
+    particles: Vec<Particle<M>>,
+    occupants: std::cell::OnceCell<FxHashMap<Node, usize>>,
+}
+
+impl<M: Memory> Configuration for Listed<M> {
+    fn count(&self) -> usize {
+        self.particles.len()
+    }
+
+    fn particle(&self, id: usize) -> Particle<Words> {
+        self.particles[id].with_memory(self.particles[id].memory.to_stored_words())
+    }
+
+    fn occupant(&self, node: Node) -> Option<usize> {
+        let index = || {
+            let numbered = self.particles.iter().enumerate();
+            numbered
+                .flat_map(|(id, particle)| particle.nodes().map(move |node| (node, id)))
+                .collect()
+        };
+        self.occupants.get_or_init(index).get(&node).copied()
+    }
+}
+
+fn as_fields<S: Serializer>(
+    milestones: &[(&str, Rounds)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(
+        milestones
+            .iter()
+            .map(|(name, rounds)| (format!("{name}_rounds"), rounds)),
+    )
+}
+
+pub(crate) fn hexadecimal<S: Serializer>(digest: &u64, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(&format_args!("{digest:016x}"))
+}

@@ -1,0 +1,125 @@
+//! Who is at work, and how busy. It guides the sharing of work, and correctness never rests on it.
+//!
+//! With more threads than cores, the threads take turns: waking one more would only push another
+//! off its core, in the middle of a shift.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
+
+use crossbeam_utils::CachePadded;
+
+const PARKED: usize = usize::MAX;
+
+/// Fewer actors are not worth the cache misses of moving them.
+const SMALLEST_GIFT: usize = 16;
+
+/// About as long as parking and being woken would take.
+const SPINS: u32 = 8000;
+
+pub(super) struct Workloads {
+    /// The length of each worker's queue, or `PARKED`.
+    loads: Vec<CachePadded<AtomicUsize>>,
+    at_work: CachePadded<AtomicUsize>,
+    /// How many should be at work at once.
+    places: usize,
+    cores: usize,
+}
+
+impl Workloads {
+    pub(super) fn new(workers: usize, places: usize, cores: usize) -> Self {
+        Self {
+            loads: (0..workers)
+                .map(|_| CachePadded::new(AtomicUsize::new(0)))
+                .collect(),
+            at_work: CachePadded::new(AtomicUsize::new(workers)),
+            places,
+            cores,
+        }
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.loads.len()
+    }
+
+    pub(super) fn takes_turns(&self) -> bool {
+        self.loads.len() > self.places
+    }
+
+    /// Notes that `worker` is at work, or is about to be.
+    pub(super) fn report(&self, worker: usize, load: usize) {
+        if self.loads[worker].swap(load, Relaxed) == PARKED {
+            self.at_work.fetch_add(1, Relaxed);
+        }
+    }
+
+    /// Counts a parked worker as at work from now, so that nobody wakes a second for its place.
+    pub(super) fn call_in(&self, worker: usize) {
+        if self.takes_turns() && self.load(worker) == PARKED {
+            self.report(worker, 0);
+        }
+    }
+
+    pub(super) fn report_parked(&self, worker: usize) {
+        if self.loads[worker].swap(PARKED, Relaxed) != PARKED {
+            self.at_work.fetch_sub(1, Relaxed);
+        }
+    }
+
+    /// Whether `worker` is parked, and there is no place for it.
+    #[inline]
+    pub(super) fn is_off_duty(&self, worker: usize) -> bool {
+        self.takes_turns()
+            && self.load(worker) == PARKED
+            && self.at_work.load(Relaxed) >= self.places
+    }
+
+    pub(super) fn is_overstaffed(&self) -> bool {
+        self.at_work.load(Relaxed) > self.places
+    }
+
+    /// The first worker after `last`, other than `me`, that may be given work.
+    pub(super) fn next_on_duty(&self, me: usize, last: usize) -> Option<usize> {
+        self.after(last)
+            .find(|&other| other != me && !self.is_off_duty(other))
+    }
+
+    /// How many actors would even out `load` with the partner's, if that is worth doing.
+    pub(super) fn surplus(&self, load: usize, partner: usize) -> Option<usize> {
+        let theirs = Some(self.load(partner))
+            .filter(|&load| load != PARKED)
+            .unwrap_or(0);
+        Some(load.saturating_sub(theirs) / 2)
+            .filter(|&surplus| surplus >= SMALLEST_GIFT.max(load / 8))
+    }
+
+    /// The parked worker whose turn comes after `me`.
+    pub(super) fn relief(&self, me: usize) -> Option<usize> {
+        self.after(me).find(|&other| self.load(other) == PARKED)
+    }
+
+    /// Spins briefly, unless that would keep another worker off the core. Says whether work came.
+    pub(super) fn look_out(&self, has_work: impl Fn() -> bool) -> bool {
+        let spins = if self.at_work.load(Relaxed) <= self.cores {
+            SPINS
+        } else {
+            0
+        };
+        (1..=spins).any(|spin| {
+            if spin % 256 == 0 {
+                thread::yield_now()
+            } else {
+                std::hint::spin_loop()
+            }
+            has_work()
+        })
+    }
+
+    fn load(&self, worker: usize) -> usize {
+        self.loads[worker].load(Relaxed)
+    }
+
+    fn after(&self, worker: usize) -> impl Iterator<Item = usize> {
+        (worker + 1..self.loads.len()).chain(0..=worker)
+    }
+}

@@ -1,0 +1,305 @@
+//! Runs recorded activations through the rules again, and checks them against the recording.
+
+use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::time::Instant;
+
+use super::header::{Footer, Header};
+use super::reader::{Entry, Recording};
+use super::replay::Step;
+use super::stored_chunk::{GROUP, StoredChunk, extend_check};
+use crate::description::AnySystem;
+use crate::error::{Error, Result};
+use crate::instance::Instance;
+use crate::model::{Particle, ParticleId, Rule, Snapshot, Words};
+use crate::runtime::{
+    Action, Contention, Ended, Ending, Finish, Pacing, Scheduler, Span, Tally, Time, Unshared,
+    World, rule_panicked,
+};
+
+/// A [`Replay`](super::Replay) of any algorithm, with packed memories.
+pub(crate) struct Playback<'a> {
+    recording: Recording<'a>,
+    pub(super) world: World<Unshared>,
+    tally: Tally,
+    snapshot: Snapshot,
+    cursor: Cursor,
+    worker_activations: Vec<u64>,
+    /// Set once the recording has run out: its footer, if it has one.
+    end: Option<Option<Footer>>,
+    started: Instant,
+}
+
+/// The position in the current chunk.
+#[derive(Default)]
+struct Cursor {
+    chunk: StoredChunk,
+    played: usize,
+    span: Span,
+    spans_begun: usize,
+    span_end: usize,
+    group_check: u16,
+}
+
+impl<'a> Playback<'a> {
+    pub(crate) fn open(path: &Path, rule: Rule) -> Result<Self> {
+        Self::new(Recording::open(path)?, rule).map_err(|error| error.at(path.display()))
+    }
+
+    pub(crate) fn new(recording: Recording<'a>, rule: Rule) -> Result<Self> {
+        let header = &recording.header;
+        header.find_rule(&[rule])?;
+        Ok(Self {
+            world: World::new(
+                rule,
+                header.parameters_for(&rule)?,
+                &recording.instance,
+                header.seed,
+            )?,
+            tally: Tally::new(header.particles, header.scheduler.pacing()),
+            snapshot: Snapshot::default(),
+            cursor: Cursor::default(),
+            worker_activations: vec![0; header.threads],
+            end: None,
+            started: Instant::now(),
+            recording,
+        })
+    }
+
+    pub(crate) fn instance(&self) -> &Instance {
+        &self.recording.instance
+    }
+
+    pub(crate) fn activations(&self) -> u64 {
+        self.tally.activations
+    }
+
+    /// The round of the next activation, from 1.
+    pub(crate) fn round(&self) -> u64 {
+        self.tally.round
+    }
+
+    pub(crate) fn system(&self) -> AnySystem<'_> {
+        AnySystem {
+            instance: self.instance(),
+            parameters: &self.world.parameters,
+            configuration: &self.world,
+        }
+    }
+
+    pub(crate) fn particle(&self, index: usize) -> Option<Particle<Words>> {
+        (index < self.world.particle_count()).then(|| self.world.particle(ParticleId(index as u32)))
+    }
+
+    /// Plays the next activation. `None` at the end of the recording.
+    #[inline]
+    pub(crate) fn step(&mut self) -> Result<Option<Step>> {
+        if self.cursor.played == self.cursor.span_end && !self.begin_span()? {
+            return Ok(None);
+        }
+        let (particle, action) = self.cursor.chunk.activations[self.cursor.played];
+        let (round, now) = (
+            self.tally.round,
+            Time::of_activation(self.tally.activations + 1),
+        );
+        if !self.world.is_awake(particle) {
+            return Err(self.divergence(particle, "it is asleep"));
+        }
+        let effect = catch_unwind(AssertUnwindSafe(|| {
+            self.world
+                .activate(particle, now, &mut self.snapshot, &mut ())
+        }))
+        .map_err(|payload| rule_panicked(particle, &*payload))?;
+        if effect.action != action {
+            let why = format_args!(
+                "the recording has {action:?}, the rules give {:?}",
+                effect.action
+            );
+            return Err(self.divergence(particle, why));
+        }
+        if !self.cursor.pass(effect.check) {
+            let why = format_args!(
+                "a memory written here or in the {} activations before differs",
+                GROUP - 1
+            );
+            return Err(self.divergence(particle, why));
+        }
+        self.tally.count(now, &effect);
+        if self.cursor.played == self.cursor.span_end {
+            self.end_span(now)?;
+        }
+        Ok(Some(Step {
+            particle: particle.index(),
+            round,
+            worker: self.cursor.span.worker.into(),
+            changed: action != Action::Nothing,
+            movement: action.movement(),
+            partner: self
+                .snapshot
+                .partner_slot()
+                .map(|slot| self.snapshot.around[slot].occupant.particle().index()),
+        }))
+    }
+
+    /// How many activations of the latest chunk have been played.
+    pub(crate) fn played_of_chunk(&self) -> usize {
+        self.cursor.played
+    }
+
+    /// Ends the replay at this moment. Short of the recording's end, `early` is the reason.
+    pub(crate) fn stop(self, early: Ending) -> Ended {
+        let may_end_at_limit = self.end.is_some() && self.header().stop_test.is_none();
+        let Header { scheduler, .. } = self.recording.header;
+        let mut contention = Contention::default();
+        if scheduler == Scheduler::Threads {
+            contention.worker_activations = self.worker_activations;
+            let unplayed = self.cursor.span_end - self.cursor.played;
+            contention.worker_activations[usize::from(self.cursor.span.worker)] -= unplayed as u64;
+        }
+        let ending = match self.end {
+            None => early,
+            Some(None) => Ending::Truncated,
+            Some(Some(footer)) => {
+                contention.lock_conflicts = footer.lock_conflicts;
+                contention.expansion_conflicts = footer.expansion_conflicts;
+                footer.ending
+            }
+        };
+        let mut ended = self.world.end(
+            Finish {
+                ending,
+                tally: self.tally,
+                contention,
+            },
+            scheduler,
+            self.started.elapsed(),
+        );
+        ended.report.log.may_end_at_limit = may_end_at_limit;
+        ended
+    }
+
+    pub(crate) fn finished(&self) -> u64 {
+        self.tally.finished
+    }
+
+    /// Whether the recording has run out without a footer.
+    pub(crate) fn is_cut_short(&self) -> bool {
+        matches!(self.end, Some(None))
+    }
+
+    pub(crate) fn header(&self) -> &Header {
+        &self.recording.header
+    }
+
+    /// The particles whose position or memory the last activation may have changed, with their
+    /// states now. The activated one is first.
+    pub(crate) fn touched(&self) -> impl Iterator<Item = (usize, Particle<Words>)> {
+        let id_in = |slot: usize| self.snapshot.around[slot].occupant.particle();
+        let partner = self.snapshot.partner_slot().map(id_in);
+        let written = self
+            .snapshot
+            .written_slots()
+            .map(id_in)
+            .filter(move |&id| Some(id) != partner);
+        let all = [self.snapshot.me.occupant.particle()]
+            .into_iter()
+            .chain(partner)
+            .chain(written);
+        all.map(|id| (id.index(), self.world.particle(id)))
+    }
+
+    /// The particle that [`step`](Self::step) will activate.
+    pub(super) fn upcoming(&mut self) -> Result<Option<ParticleId>> {
+        let has_more = self.cursor.played < self.cursor.span_end || self.begin_span()?;
+        Ok(has_more.then(|| self.cursor.chunk.activations[self.cursor.played].0))
+    }
+
+    #[cold]
+    fn begin_span(&mut self) -> Result<bool> {
+        if self.end.is_some() {
+            return Ok(false);
+        }
+        if self.cursor.spans_begun == self.cursor.chunk.spans.len() {
+            match (self.recording.next_entry)()? {
+                Entry::Chunk(chunk) => {
+                    self.cursor = Cursor {
+                        chunk,
+                        ..Cursor::default()
+                    }
+                }
+                Entry::Cut => self.end = Some(None),
+                Entry::Footer(footer) => {
+                    self.check_footer(&footer)?;
+                    self.end = Some(Some(footer));
+                }
+            }
+            return self.begin_span();
+        }
+        let cursor = &mut self.cursor;
+        cursor.span = cursor.chunk.spans[cursor.spans_begun];
+        cursor.spans_begun += 1;
+        cursor.span_end += cursor.span.length as usize;
+        self.worker_activations[usize::from(cursor.span.worker)] += u64::from(cursor.span.length);
+        Ok(true)
+    }
+
+    #[cold]
+    fn end_span(&mut self, now: Time) -> Result<()> {
+        if self.cursor.span.ends_round {
+            if self.header().scheduler.pacing() != Pacing::Scheduled || self.tally.owed > 0 {
+                return Err(Error::execution(format_args!(
+                    "the replay diverges after activation {}: the recording ends round {} too early",
+                    self.tally.activations, self.tally.round
+                )));
+            }
+            self.tally.end_round(now);
+        }
+        Ok(())
+    }
+
+    fn check_footer(&self, footer: &Footer) -> Result<()> {
+        let Tally {
+            activations,
+            last_change: rounds,
+            moves,
+            ..
+        } = self.tally;
+        footer.check_against(&Footer {
+            activations,
+            rounds,
+            moves,
+            digest: self.world.digest(),
+            ..*footer
+        })?;
+        if footer.ending == Ending::Stable && !self.world.is_stable() {
+            return Err(Error::execution(
+                "the replay diverges at the end: the recording is stable, the replay is not",
+            ));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn divergence(&self, particle: ParticleId, why: impl Display) -> Error {
+        Error::execution(format_args!(
+            "the replay diverges at activation {} (round {}, {particle} at {}): {why}",
+            self.tally.activations + 1,
+            self.tally.round,
+            self.world.head(particle)
+        ))
+    }
+}
+
+impl Cursor {
+    /// Moves past one activation. False if that completes a group whose check value is wrong.
+    #[inline]
+    fn pass(&mut self, check: u16) -> bool {
+        self.group_check = extend_check(self.group_check, check);
+        self.played += 1;
+        let completes_group =
+            self.played.is_multiple_of(GROUP) || self.played == self.chunk.activations.len();
+        !completes_group
+            || std::mem::take(&mut self.group_check) == self.chunk.checks[(self.played - 1) / GROUP]
+    }
+}
