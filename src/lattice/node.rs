@@ -58,6 +58,13 @@ impl Direction {
         Self((index % 6) as u8)
     }
 
+    /// `index` is below 6.
+    #[inline]
+    pub(crate) const fn of_index(index: u8) -> Self {
+        debug_assert!(index < 6);
+        Self(index)
+    }
+
     pub(crate) const fn index(self) -> usize {
         self.0 as usize
     }
@@ -67,11 +74,12 @@ impl Direction {
     }
 
     /// The direction `sixths` of a turn further counter-clockwise.
+    #[cfg(test)]
     pub(crate) const fn turned(self, sixths: usize) -> Self {
         Self::new(self.index() + sixths)
     }
 
     pub(crate) const fn opposite(self) -> Self {
-        self.turned(3)
+        Self(if self.0 < 3 { self.0 + 3 } else { self.0 - 3 })
     }
 }

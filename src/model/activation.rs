@@ -87,7 +87,7 @@ impl<'a, M: Memory> Activation<'a, M> {
     pub fn neighbour(&self, end: End, port: Port) -> Option<Neighbour<M>> {
         let slot = self.snapshot.slot(end, port);
         let seen = &self.snapshot.around[slot];
-        self.is_other(seen).then(|| {
+        seen.occupant.is_particle().then(|| {
             Neighbour::new(
                 self.unpack(seen.memory, slot),
                 seen,
@@ -106,23 +106,14 @@ impl<'a, M: Memory> Activation<'a, M> {
         let slot = self.snapshot.slot(end, port);
         let target = self.snapshot.around[slot];
         assert!(
-            self.is_other(&target),
+            target.occupant.is_particle(),
             "a rule wrote to a port with no neighbour"
         );
         let [lower, upper @ ..] = memory.to_stored_words();
         if lower == target.memory && (!M::IS_WIDE || upper == self.snapshot.upper_words[slot]) {
             return;
         }
-        // An expanded particle, or its neighbour, shows through several ports.
-        let slots = if self.snapshot.me.pose.tail().is_some() {
-            12
-        } else {
-            6
-        };
-        let mut showing = 0_u16;
-        for (slot, seen) in self.snapshot.around[..slots].iter_mut().enumerate() {
-            showing |= u16::from(seen.occupant.row() == target.occupant.row()) << slot;
-        }
+        let showing = self.snapshot.slots_showing(slot);
         self.snapshot.written |= showing & showing.wrapping_neg();
         for slot in set_bits(showing) {
             self.snapshot.around[slot].memory = lower;
@@ -267,11 +258,6 @@ impl<'a, M: Memory> Activation<'a, M> {
             [0; 2]
         };
         M::from_stored_words([lower, middle, upper])
-    }
-
-    #[inline]
-    fn is_other(&self, seen: &Sighting) -> bool {
-        seen.occupant.is_particle() & (seen.occupant.row() != self.snapshot.me.occupant.row())
     }
 
     #[inline]

@@ -25,6 +25,13 @@ impl Port {
         Self(if label < 6 { label } else { wrapped(label) })
     }
 
+    /// `label` is below 6.
+    #[inline]
+    pub(crate) const fn of_label(label: u8) -> Self {
+        debug_assert!(label < 6);
+        Self(label)
+    }
+
     /// A number from 0 to 5.
     #[inline]
     pub const fn label(self) -> u8 {

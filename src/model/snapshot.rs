@@ -11,6 +11,8 @@ pub(crate) struct Occupant(pub u32);
 
 impl Occupant {
     pub(crate) const NOTHING: Self = Self(0);
+    /// In a snapshot, the particle's own other end.
+    pub(crate) const ITSELF: Self = Self(1);
     pub(crate) const OBJECT: Self = Self(2);
     pub(crate) const BLANK_ROWS: usize = 2;
 
@@ -63,7 +65,7 @@ impl Pose {
     #[inline]
     pub(crate) fn tail(self) -> Option<Direction> {
         let index = self.tail_code().checked_sub(1);
-        index.map(|index| Direction::new(index.into()))
+        index.map(|index| Direction::of_index(index))
     }
 
     #[inline]
@@ -84,12 +86,12 @@ impl Pose {
     /// Ports count clockwise and directions counter-clockwise, hence the subtractions.
     #[inline]
     pub(crate) fn direction(self, port: Port) -> Direction {
-        Direction::new(difference(self.offset() as u8, port.label()).into())
+        Direction::of_index(difference(self.offset() as u8, port.label()))
     }
 
     #[inline]
     pub(crate) fn port(self, direction: Direction) -> Port {
-        Port::new(difference(self.offset() as u8, direction.index() as u8))
+        Port::of_label(difference(self.offset() as u8, direction.index() as u8))
     }
 }
 
@@ -149,6 +151,29 @@ impl Snapshot {
     #[inline]
     pub(crate) fn written_slots(&self) -> impl Iterator<Item = usize> + use<> {
         set_bits(self.written)
+    }
+
+    /// One bit for each slot with the same particle as this one. Unless both are contracted, a
+    /// neighbour can show through several ports.
+    #[inline]
+    pub(crate) fn slots_showing(&self, slot: usize) -> u16 {
+        let row = self.around[slot].occupant.row();
+        let among = |first: usize| {
+            (first..first + 6).fold(0, |set, other| {
+                set | u16::from(self.around[other].occupant.row() == row) << other
+            })
+        };
+        match (self.me.pose.tail_code(), self.around[slot].pose.tail_code()) {
+            (0, 0) => 1 << slot,
+            (0, _) => among(0),
+            _ => among(0) | among(6),
+        }
+    }
+
+    /// One bit for each slot of a neighbour that is written to or moved.
+    #[inline]
+    pub(crate) fn touched_slots(&self) -> u16 {
+        self.written | self.partner_slot().map_or(0, |slot| 1 << slot)
     }
 
     /// The slot of the other particle in a handover.

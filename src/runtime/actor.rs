@@ -1,10 +1,10 @@
 //! One particle's private state, and its mailbox.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::grid::Position;
 use super::sync::{Storage, Word};
-use crate::model::{Occupant, Sighting, Words};
+use crate::model::{Occupant, Pose, Sighting, Words};
 
 /// A position in the linearized order of activations. Times rise but need not be consecutive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +25,8 @@ impl Time {
     }
 }
 
-/// All accesses are relaxed: the arbiter's locks order them.
+/// The arbiter's locks order all accesses but one: a worker reads the position before it locks, and
+/// must then see the tile that it names. So only the position is released and acquired.
 ///
 /// Each has a cache line to itself: particles with consecutive numbers are often busy at the same
 /// time, on different cores.
@@ -49,12 +50,18 @@ impl<S: Storage> Actor<S> {
 
     #[inline]
     pub(super) fn position(&self) -> Position {
-        Position(self.position.load(Relaxed))
+        Position(self.position.load(Acquire))
+    }
+
+    /// Only while holding one of its nodes.
+    #[inline]
+    pub(super) fn pose(&self) -> Pose {
+        Position(self.position.load(Relaxed)).pose()
     }
 
     #[inline]
     pub(super) fn set_position(&self, position: Position) {
-        self.position.store(position.0, Relaxed);
+        self.position.store(position.0, Release);
     }
 
     #[inline]
@@ -79,7 +86,7 @@ impl<S: Storage> Actor<S> {
     pub(super) fn sighting(&self, occupant: Occupant) -> Sighting {
         Sighting {
             occupant,
-            pose: self.position().pose(),
+            pose: self.pose(),
             memory: self.word(0),
         }
     }

@@ -19,9 +19,11 @@ pub(super) struct Tile<S: Storage> {
     pub locks: S::U64,
     /// The highest ticket under which a node here was held.
     pub stamp: S::U64,
+    /// One bit for each node whose actor may be asleep; see `neighbourhood::wake`.
+    pub sleepers: S::U64,
     corner: Node,
-    /// The 3 × 3 block of tiles centred on this one, row by row: a cache of the directory.
-    links: [AtomicU32; 9],
+    /// The eight tiles around this one, row by row: a cache of the directory.
+    links: [AtomicU32; 8],
     cells: [S::U32; 64],
 }
 
@@ -30,15 +32,17 @@ impl<S: Storage> Tile<S> {
         Self {
             locks: Word::new(0),
             stamp: Word::new(0),
+            sleepers: Word::new(0),
             corner,
-            links: [const { AtomicU32::new(UNLINKED) }; 9],
+            links: [const { AtomicU32::new(UNLINKED) }; 8],
             cells: std::array::from_fn(|_| Word::new(Occupant::NOTHING.0)),
         }
     }
 
     #[inline]
     fn link(&self, dx: i32, dy: i32) -> &AtomicU32 {
-        &self.links[(3 * dy + dx + 4) as usize]
+        let index = (3 * dy + dx + 4) as usize;
+        &self.links[index - usize::from(index > 4)]
     }
 
     #[inline]
@@ -94,7 +98,7 @@ pub(super) struct Grid<S: Storage> {
 
 impl<S: Storage> Grid<S> {
     /// An empty grid, with the windows of `nodes` ready.
-    pub(super) fn around(nodes: &[Node]) -> Self {
+    pub(super) fn around(nodes: impl Iterator<Item = Node>) -> Self {
         let (mut directory, mut corners) = (FxHashMap::default(), Vec::new());
         for node in nodes {
             for (dx, dy) in [
@@ -148,8 +152,15 @@ impl<S: Storage> Grid<S> {
     #[inline(always)]
     pub(super) fn window(&self, position: Position) -> Window<'_, S> {
         let anchor = self.tile(position.anchor());
-        let beside = |dx, dy| self.tile(self.link(anchor, dx, dy));
+        // No first tile has the number `UNLINKED`, so one comparison does for both rare cases.
+        let beside = |dx, dy| {
+            let index = anchor.link(dx, dy).load(Acquire);
+            self.first_tiles
+                .get(index as usize)
+                .unwrap_or_else(|| self.later_neighbour(anchor, dx, dy))
+        };
         Window {
+            anchor: position.anchor(),
             tiles: [anchor, beside(1, 0), beside(0, 1), beside(1, 1)],
         }
     }
@@ -163,8 +174,16 @@ impl<S: Storage> Grid<S> {
         pose: Pose,
     ) -> Position {
         let [dx, dy] = [head.x(), head.y()].map(|along| (along - REACH).div_euclid(TILE_SIDE));
+        if (dx, dy) == (0, 0) {
+            return Position::new(window.anchor, head, pose);
+        }
         let centred = WindowNode::new(head.x() - dx * TILE_SIDE, head.y() - dy * TILE_SIDE);
         Position::new(self.link(window.tiles[0], dx, dy), centred, pose)
+    }
+
+    #[inline(never)]
+    fn later_neighbour(&self, from: &Tile<S>, dx: i32, dy: i32) -> &Tile<S> {
+        self.tile(self.link(from, dx, dy))
     }
 
     #[inline(always)]
@@ -206,6 +225,7 @@ impl<S: Storage> Grid<S> {
 
 /// The four tiles within reach of one activation.
 pub(super) struct Window<'a, S: Storage> {
+    anchor: u32,
     pub tiles: [&'a Tile<S>; 4],
 }
 

@@ -4,7 +4,7 @@
 //! synchronisation at all, and under loom.
 
 use std::cell::Cell;
-use std::ops::DerefMut;
+use std::ops::{BitXor, DerefMut};
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::time::Duration;
 
@@ -16,6 +16,7 @@ pub(crate) trait Word<T> {
     fn load(&self, order: Ordering) -> T;
     fn store(&self, value: T, order: Ordering);
     fn fetch_min(&self, value: T, order: Ordering) -> T;
+    fn fetch_xor(&self, value: T, order: Ordering) -> T;
 }
 
 /// A word that threads contend for.
@@ -98,7 +99,7 @@ macro_rules! atomic_words {
                 <$atomic>::store(self, value, order);
             }
 
-            $crate::runtime::sync::atomic_words!(@updates $atomic, $value: fetch_min);
+            $crate::runtime::sync::atomic_words!(@updates $atomic, $value: fetch_min, fetch_xor);
         }
     };
     (@updates $atomic:ty, $value:ty: $($name:ident),*) => {$(
@@ -119,7 +120,7 @@ impl Storage for Unshared {
     type U64 = Cell<u64>;
 }
 
-impl<T: Copy + Ord> Word<T> for Cell<T> {
+impl<T: Copy + Ord + BitXor<Output = T>> Word<T> for Cell<T> {
     fn new(value: T) -> Self {
         Cell::new(value)
     }
@@ -137,6 +138,11 @@ impl<T: Copy + Ord> Word<T> for Cell<T> {
     #[inline]
     fn fetch_min(&self, value: T, _: Ordering) -> T {
         self.replace(self.get().min(value))
+    }
+
+    #[inline]
+    fn fetch_xor(&self, value: T, _: Ordering) -> T {
+        self.replace(self.get() ^ value)
     }
 }
 

@@ -4,7 +4,7 @@
 //! end, and the particles woken there. With the head in the central 8 × 8, all of that is in the
 //! window, so neighbourhood arithmetic needs no branch.
 
-use std::ops::{BitOr, BitOrAssign};
+use std::ops::{BitAnd, BitOr, BitOrAssign};
 
 use crate::lattice::Direction;
 use crate::model::set_bits;
@@ -103,6 +103,11 @@ impl WindowSet {
         }))
     }
 
+    #[inline]
+    pub(super) fn is_empty(self) -> bool {
+        self.0.iter().fold(0, |any, bits| any | bits) == 0
+    }
+
     /// The tiles that the set touches, in order, each with its bits.
     #[inline]
     pub(super) fn parts(self) -> impl Iterator<Item = (usize, u64)> {
@@ -126,6 +131,17 @@ impl BitOr for WindowSet {
     fn bitor(self, other: Self) -> Self {
         Self(std::array::from_fn(|quarter| {
             self.0[quarter] | other.0[quarter]
+        }))
+    }
+}
+
+impl BitAnd for WindowSet {
+    type Output = Self;
+
+    #[inline]
+    fn bitand(self, other: Self) -> Self {
+        Self(std::array::from_fn(|quarter| {
+            self.0[quarter] & other.0[quarter]
         }))
     }
 }

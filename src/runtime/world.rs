@@ -9,7 +9,7 @@ use super::sync::{Storage, Word};
 use crate::description::Configuration;
 use crate::error::Result;
 use crate::instance::Instance;
-use crate::lattice::Node;
+use crate::lattice::{Node, NodeSet};
 use crate::model::random::{Coins, fold, port_offset};
 use crate::model::{
     End, Occupant, Parameters, Particle, ParticleId, Pose, Rule, Snapshot, Start, Words,
@@ -35,7 +35,14 @@ impl<S: Storage> World<S> {
         instance: &Instance,
         seed: u64,
     ) -> Result<Self> {
-        let grid = Grid::around(instance.particles());
+        let surface = NodeSet::from(instance.object());
+        let grid = Grid::around(
+            instance
+                .particles()
+                .iter()
+                .copied()
+                .chain(surface.boundary()),
+        );
         for &node in instance.object() {
             grid.settle(node, Occupant::OBJECT);
         }

@@ -11,7 +11,7 @@ use rand_pcg::Pcg64Mcg;
 use super::Schedule;
 use crate::lattice::{Direction, Node};
 use crate::model::random::{Stream, fold};
-use crate::model::{ParticleId, Snapshot};
+use crate::model::{ParticleId, Snapshot, set_bits};
 use crate::runtime::neighbourhood::Waker;
 use crate::runtime::{Unshared, World};
 
@@ -156,7 +156,7 @@ impl Schedule for Adversary {
 
     fn observe(&mut self, snapshot: &Snapshot) {
         self.disturbed[snapshot.me.occupant.particle().index()] = false;
-        for slot in snapshot.written_slots().chain(snapshot.partner_slot()) {
+        for slot in set_bits(snapshot.touched_slots()) {
             self.disturbed[snapshot.around[slot].occupant.particle().index()] = true;
         }
     }

@@ -1,6 +1,7 @@
 //! The sequential schedulers: one thread, no locks, and a run that the seed determines.
 
 mod adversary;
+mod calendar;
 mod queues;
 mod rounds;
 
@@ -35,7 +36,12 @@ pub(crate) fn run(
 ) -> Result<Finish> {
     let pacing = scheduler.pacing();
     match RoundOrder::of(scheduler, seed) {
-        Some(order) => drive(world, rounds::RoundQueue::new(order), pacing, control),
+        Some(order) => drive(
+            world,
+            rounds::RoundQueue::new(order, world.particle_count()),
+            pacing,
+            control,
+        ),
         None if scheduler == Scheduler::Uniform => {
             drive(world, queues::Uniform::new(seed), pacing, control)
         }

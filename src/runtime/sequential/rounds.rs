@@ -3,10 +3,8 @@
 //! A place is a function of the seed, the round and the particle, so skipping the sleepers gives
 //! exactly the run that activating everyone gives.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::Schedule;
+use super::calendar::Calendar;
 use crate::lattice::Node;
 use crate::model::ParticleId;
 use crate::model::random::{Stream, fold};
@@ -30,40 +28,58 @@ impl RoundOrder {
         }
     }
 
-    /// Lower places go first. The low half is the particle, so no two are equal.
-    #[inline]
-    pub(crate) fn place(self, round: u64, particle: ParticleId) -> u64 {
-        let shuffled = self
-            .shuffle_key
-            .map_or(0, |key| fold(fold(key, round), particle.0.into()));
-        shuffled >> 32 << 32 | u64::from(particle.0)
+    /// What the places of one round follow from.
+    fn key(self, round: u64) -> Option<u64> {
+        self.shuffle_key.map(|key| fold(key, round))
     }
 
     /// Every particle, in this round's order.
     pub(crate) fn everyone(self, round: u64, particles: usize) -> Vec<ParticleId> {
         let mut order: Vec<_> = ParticleId::all(particles).collect();
-        order.sort_by_cached_key(|&particle| self.place(round, particle));
+        order.sort_by_cached_key(|&particle| place(self.key(round), particle));
         order
     }
+}
+
+/// Lower places go first. The low half is the particle, so no two are equal.
+#[inline]
+fn place(round_key: Option<u64>, particle: ParticleId) -> u64 {
+    let id = u64::from(particle.0);
+    round_key.map_or(0, |key| fold(key, id)) >> 32 << 32 | id
 }
 
 pub(super) struct RoundQueue {
     order: RoundOrder,
     round: u64,
-    /// The place of the last activation in this round.
-    reached: Option<u64>,
-    this_round: BinaryHeap<Reverse<u64>>,
+    round_key: Option<u64>,
+    /// Places below this one have had their turn in this round.
+    reached: u64,
+    this_round: Calendar,
     next_round: Vec<ParticleId>,
 }
 
 impl RoundQueue {
-    pub(super) fn new(order: RoundOrder) -> Self {
+    pub(super) fn new(order: RoundOrder, particles: usize) -> Self {
+        let highest_place = order.shuffle_key.map_or(particles as u64, |_| u64::MAX);
+        let mut this_round = Calendar::new(highest_place);
+        this_round.restart(particles);
         Self {
             order,
             round: 1,
-            reached: None,
-            this_round: BinaryHeap::new(),
+            round_key: order.key(1),
+            reached: 0,
+            this_round,
             next_round: Vec::new(),
+        }
+    }
+
+    #[inline(never)]
+    fn begin_round(&mut self) {
+        self.round += 1;
+        (self.round_key, self.reached) = (self.order.key(self.round), 0);
+        self.this_round.restart(self.next_round.len());
+        for particle in self.next_round.drain(..) {
+            self.this_round.insert(place(self.round_key, particle));
         }
     }
 }
@@ -71,27 +87,26 @@ impl RoundQueue {
 impl Waker for RoundQueue {
     #[inline]
     fn woke(&mut self, particle: ParticleId, _: Node) {
-        let place = self.order.place(self.round, particle);
-        if Some(place) > self.reached {
-            self.this_round.push(Reverse(place));
-        } else {
-            self.next_round.push(particle);
+        match place(self.round_key, particle) {
+            place if place >= self.reached => self.this_round.insert(place),
+            _ => self.next_round.push(particle),
         }
+    }
+
+    #[inline]
+    fn stays_awake(&mut self, particle: ParticleId, _: Node) {
+        self.next_round.push(particle);
     }
 }
 
 impl Schedule for RoundQueue {
     #[inline]
     fn next(&mut self, _: &World<Unshared>) -> Option<ParticleId> {
-        self.reached = self.this_round.pop().map(|Reverse(place)| place);
-        if self.reached.is_none() {
-            self.round += 1;
-            let places = self
-                .next_round
-                .drain(..)
-                .map(|particle| self.order.place(self.round, particle));
-            self.this_round.extend(places.map(Reverse));
-        }
-        self.reached.map(|place| ParticleId(place as u32))
+        let Some(place) = self.this_round.take_lowest() else {
+            self.begin_round();
+            return None;
+        };
+        self.reached = place + 1;
+        Some(ParticleId(place as u32))
     }
 }

@@ -33,6 +33,8 @@ pub(super) struct NodeLocks<'a, S: Threading> {
     window: &'a Window<'a, S>,
     ticket: u64,
     held: WindowSet,
+    /// One bit for each tile in which it holds something.
+    quarters: u8,
 }
 
 impl<'a, S: Threading> NodeLocks<'a, S> {
@@ -42,13 +44,18 @@ impl<'a, S: Threading> NodeLocks<'a, S> {
             window,
             ticket,
             held: WindowSet::default(),
+            quarters: 0,
         }
     }
 
     /// Adds `nodes`, with one compare-and-swap for each tile.
     #[inline(always)]
     pub(super) fn take(&mut self, nodes: WindowSet) -> Result<(), Refusal> {
-        for (quarter, wanted) in nodes.without(self.held).parts() {
+        let missing = nodes.without(self.held);
+        if missing.is_empty() {
+            return Ok(());
+        }
+        for (quarter, wanted) in missing.parts() {
             let tile = self.window.tiles[quarter];
             let mut locks = self.held.0[quarter];
             while let Err(found) =
@@ -61,6 +68,7 @@ impl<'a, S: Threading> NodeLocks<'a, S> {
                 locks = found;
             }
             self.held.0[quarter] |= wanted;
+            self.quarters |= 1 << quarter;
             let stamp = tile.stamp.load(Relaxed);
             if stamp != self.ticket && tile.stamp.fetch_max(self.ticket, Relaxed) > self.ticket {
                 return Err(Refusal::TicketTooOld);
@@ -84,8 +92,10 @@ impl<'a, S: Threading> NodeLocks<'a, S> {
 impl<S: Threading> Drop for NodeLocks<'_, S> {
     #[inline(always)]
     fn drop(&mut self) {
-        for (quarter, held) in self.held.parts() {
-            self.window.tiles[quarter].locks.fetch_sub(held, Release);
+        for quarter in set_bits(self.quarters).map(|quarter| quarter & 3) {
+            self.window.tiles[quarter]
+                .locks
+                .fetch_sub(self.held.0[quarter], Release);
         }
     }
 }

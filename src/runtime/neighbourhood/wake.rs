@@ -1,0 +1,121 @@
+//! Falling asleep, and waking the actors that can see a change.
+//!
+//! A tile marks the nodes of actors whose last activation changed nothing, so that a waker need not
+//! look at anyone else. An actor sets and clears its own marks, so they outlast its being woken: an
+//! earlier activation that arrives late still finds it, and takes over the credit. A mark too many
+//! only costs a look. A node that an actor gains in a handover has none, and needs none afterwards,
+//! since its surroundings were held then (access rules 3 and 5).
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::{Footprint, Neighbourhood};
+use crate::lattice::Node;
+use crate::model::{Motion, ParticleId, Snapshot, set_bits};
+use crate::runtime::actor::Time;
+use crate::runtime::sync::{Storage, Word};
+use crate::runtime::window::{WindowNode, WindowSet};
+
+/// Learns of the actors that an activation wakes.
+pub(crate) trait Waker {
+    /// `particle`, which stands on or beside `node`, must be activated.
+    fn woke(&mut self, particle: ParticleId, node: Node);
+
+    /// The same, for the particle that was just activated.
+    #[inline]
+    fn stays_awake(&mut self, particle: ParticleId, node: Node) {
+        self.woke(particle, node);
+    }
+
+    /// An actor had been woken by an activation that comes later in the linearized order, at
+    /// `later`. The credit for waking it moves to this one.
+    fn overtook(&mut self, _later: Time) {}
+}
+
+/// For replay, where the recording chooses who is next.
+impl Waker for () {
+    #[inline]
+    fn woke(&mut self, _: ParticleId, _: Node) {}
+}
+
+impl<S: Storage> Neighbourhood<'_, S> {
+    #[inline(always)]
+    pub(super) fn fall_asleep(&self, is_finished: bool) {
+        self.actor.set_woken_at(if is_finished {
+            Time::DORMANT
+        } else {
+            Time::NEVER
+        });
+        self.set_marks(!is_finished);
+    }
+
+    /// Keeps this actor awake, and returns how many others it woke. The movement has been made.
+    #[inline(always)]
+    pub(super) fn wake(
+        &self,
+        snapshot: &Snapshot,
+        footprint: &Footprint,
+        now: Time,
+        waker: &mut impl Waker,
+    ) -> u8 {
+        self.actor.set_woken_at(now);
+        self.set_marks(false);
+        let mut marked = WindowSet(self.window.tiles.map(|tile| tile.sleepers.load(Relaxed)));
+        if footprint.disturbs_sleep {
+            marked |= self.rouse(snapshot);
+        }
+        let mut woken = 0;
+        for (quarter, cells) in (footprint.witnesses & marked).parts() {
+            for cell in set_bits(cells) {
+                let occupant = self.window.tiles[quarter].occupant(cell);
+                let actor = &self.world.actors[occupant.row()];
+                if actor.woken_at() <= now {
+                    continue;
+                }
+                match actor.wake(now) {
+                    Time::NEVER => waker.woke(
+                        occupant.particle(),
+                        self.window.node(WindowNode::join(quarter, cell)),
+                    ),
+                    later if later > now => waker.overtook(later),
+                    _ => continue,
+                }
+                woken += 1;
+            }
+        }
+        waker.stays_awake(self.particle, self.window.node(self.position.head()));
+        woken
+    }
+
+    #[inline(always)]
+    fn set_marks(&self, is_asleep: bool) {
+        let set_mark = |node: WindowNode| {
+            let (quarter, cell) = node.split();
+            let (marks, bit) = (&self.window.tiles[quarter].sleepers, 1 << cell);
+            // Only the holder of a node changes its mark.
+            if (marks.load(Relaxed) & bit != 0) != is_asleep {
+                marks.fetch_xor(bit, Relaxed);
+            }
+        };
+        set_mark(self.position.head());
+        set_mark(self.position.tail());
+    }
+
+    /// Turns dormant actors that were written to or moved into ordinary sleepers. Returns where
+    /// those now stand, marked or not.
+    #[inline]
+    fn rouse(&self, snapshot: &Snapshot) -> WindowSet {
+        let mut nodes = match snapshot.motion {
+            Motion::Pull(end, _) => WindowSet::node(self.end(end)),
+            _ => WindowSet::default(),
+        };
+        for slot in set_bits(snapshot.touched_slots()) {
+            let actor = &self.world.actors[snapshot.around[slot].occupant.row()];
+            if actor.woken_at() == Time::DORMANT {
+                actor.set_woken_at(Time::NEVER);
+                let (near, far) = self.ends_of(slot, &snapshot.around[slot]);
+                nodes |= WindowSet::node(near) | WindowSet::node(far);
+            }
+        }
+        nodes
+    }
+}
