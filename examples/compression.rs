@@ -4,7 +4,9 @@
 //!
 //! Of two adjacent particles that are both trying a step, only one may take it. In the paper that
 //! is the first to expand, which the other learns by looking around its new head at once. Here a
-//! movement ends the activation, so it is the first to be activated again.
+//! movement ends the activation, so the order is worked out afterwards. A head beside the other's
+//! tail came second, since nobody expands beside an expanded particle. If only the heads touch, the
+//! last to be activated wins, which is the paper's rule with time reversed.
 //!
 //! `cargo run --release --example compression -- --param lambda=4 --threads 16`
 
@@ -50,7 +52,7 @@ impl Algorithm for Compression {
     fn describe() -> Description<u8> {
         Description::<u8>::new("Random steps, biased by lambda, gather the particles.")
             .example("none", 100, Arrangement::Line)
-            .endless(2000)
+            .endless(10_000)
             .measure(
                 "perimeter",
                 "3n - 3 - edges, counted at the tails.",
@@ -68,7 +70,7 @@ impl Algorithm for Compression {
             .state(
                 "overruled",
                 Colour::GREY,
-                "A neighbour decided first, so it must go back.",
+                "A neighbour had expanded first, so it must go back.",
                 |it| it.memory == OVERRULED,
             )
     }
@@ -96,17 +98,15 @@ const RING: [(End, u8); 8] = [
 ];
 
 fn settle(me: &mut Me, to_tail: Port) {
-    // A neighbour that is only trying a step counts as still being at its tail.
-    let occupied = RING.map(|(end, turn)| {
-        let port = to_tail.clockwise(turn);
-        let Some(other) = me.neighbour(end, port) else {
-            return false;
-        };
-        if is_expanded(other) {
-            me.write(end, port, OVERRULED);
+    for port in Port::ALL {
+        if me.neighbour(Tail, port).is_some_and(is_trial_head) {
+            me.write(Tail, port, OVERRULED);
         }
-        !is_expanded(other) || other.end() == Tail
-    });
+    }
+    let ring = RING.map(|(end, turn)| me.neighbour(end, to_tail.clockwise(turn)));
+    // A neighbour that is only trying a step counts as still being at its tail.
+    let occupied = ring.map(|other| other.is_some_and(|other| !is_trial_head(other)));
+    let has_rival = ring[1..4].iter().flatten().copied().any(is_expanded);
     let count = |nodes: [usize; 5]| nodes.iter().filter(|&&node| occupied[node]).count();
     let (before, after) = (count([4, 5, 6, 7, 0]), count([0, 1, 2, 3, 4]));
     // Unlike `powi`, multiplication rounds alike on every machine, so a trace replays anywhere.
@@ -114,7 +114,7 @@ fn settle(me: &mut Me, to_tail: Port) {
         |neighbours| std::iter::repeat_n(me.parameter(LAMBDA), neighbours).product::<f64>();
     let odds = weight(after) / weight(before);
 
-    let may_move = me.memory() == FREE && before != 5 && keeps_connected(occupied);
+    let may_move = me.memory() == FREE && !has_rival && before != 5 && keeps_connected(occupied);
     let vacated = if may_move && me.chance(odds) {
         Tail
     } else {
@@ -139,6 +139,10 @@ fn keeps_connected([left, a, b, c, right, d, e, f]: [bool; 8]) -> bool {
             .into_iter()
             .all(|[first, middle, last]| middle || first != last)
     }
+}
+
+fn is_trial_head(other: Neighbour<u8>) -> bool {
+    is_expanded(other) && other.end() == Head
 }
 
 fn is_expanded(other: Neighbour<u8>) -> bool {

@@ -55,6 +55,12 @@ experiment line --arrangement short-line --trials 3 \
 experiment schedulers --object hexagon:3 --particles 500,1000,2000,4000 --trials 10 --no-dilation \
     --scheduler permutation,uniform,round-robin,adversarial
 
+# Tunnel coating beside the paper's algorithm, and on objects that only it accepts.
+experiment both --algorithm universal-coating,tunnel-coating --object hexagon:3 --trials 5 --no-dilation \
+    --particles 1000,2000,5000,10000,20000,40000,80000
+experiment tunnels --algorithm tunnel-coating --particles 2000 --arrangement blob,line --trials 5 --no-dilation \
+    --object "$(printf '%s,' {bottle,comb,maze}:{4,8,12,16,20})bottle:24,comb:24,maze:24"
+
 # Lemma 1's line takes 2 n² moves, so these four trials take most of the time. They come last, and
 # join the shorter lines in their figure.
 sweep long-line --arrangement short-line --trials 1 \

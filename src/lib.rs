@@ -16,6 +16,7 @@
 //! | --- | --- |
 //! | make, read or check an instance | [`Instance`] |
 //! | coat it | [`coat`], with [`Options`], for a [`Summary`] |
+//! | coat one with narrow tunnels | [`run()`] with [`TunnelCoating`] |
 //! | step through a recorded run | [`Replay`] |
 //! | write an algorithm of your own | [`Algorithm`], [`Parameter`] and [`Description`] |
 //! | run it | [`run()`] for a [`Verdict`], or [`simulate`] for the particles |
@@ -53,11 +54,11 @@ mod runtime;
 mod test_support;
 mod trace;
 
-pub use algorithms::{Coating, CoatingMemory, State, Summary, coat};
+pub use algorithms::{Coating, CoatingMemory, State, Summary, TunnelCoating, TunnelMemory, coat};
 #[cfg(feature = "cli")]
 #[doc(inline)]
 pub use cli::CommandLine;
-pub use description::{Arrow, Badge, Change, Colour, Description, History, System};
+pub use description::{Arrow, Badge, Change, Colour, Description, Event, History, System};
 pub use error::{Error, ErrorKind, Result};
 pub use instance::{Arrangement, Instance, Shape, Violation};
 pub use lattice::Node;

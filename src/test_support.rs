@@ -11,6 +11,15 @@ use crate::runtime::{Unshared, World};
 pub(crate) const SEQUENTIAL: [Scheduler; 5] =
     [Permutation, Uniform, RoundRobin, Adversarial, WakeOrder];
 
+/// Openings that every particle's coins share: none, all heads, all tails, and the same mixture.
+pub(crate) const COIN_OPENINGS: [(u64, u64); 5] = [
+    (0, 0),
+    (12, u64::MAX),
+    (12, 0),
+    (12, 0b1011_0010_1101),
+    (3, 0b010),
+];
+
 pub(crate) fn blob(shape: &str, particles: usize, seed: u64) -> Instance {
     Instance::generate(&shape.parse().unwrap(), particles, Arrangement::Blob, seed).unwrap()
 }

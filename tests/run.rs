@@ -84,6 +84,29 @@ fn narrow_instances_are_refused_unless_forced() {
 }
 
 #[test]
+fn every_refusal_of_a_tunnel_names_the_algorithm_that_takes_it() {
+    let sandbox = Sandbox::new();
+    sandbox.copy("examples/gallery/bottle.txt", "bottle.txt");
+    let bottle = "bottle.txt --particles 300";
+    for command in [
+        format!("run {bottle} --threads 16"),
+        format!("check {bottle}"),
+        format!("bound {bottle}"),
+        format!("generate {bottle} -o out.csv"),
+        format!("render {bottle} -o out.svg"),
+        "sweep --object bottle:3,comb:3,maze:3 --particles 90 --trials 2 -o sweep.csv".into(),
+    ] {
+        let advice = "add --algorithm tunnel-coating";
+        assert!(sandbox.run(&command).stderr.contains(advice), "{command}");
+        let _ = std::fs::remove_file(sandbox.path("sweep.csv"));
+        let followed = sandbox
+            .run(&format!("{command} --algorithm tunnel-coating"))
+            .exits(0);
+        assert!(!followed.stderr.contains("tunnel"), "{}", followed.stderr);
+    }
+}
+
+#[test]
 fn a_forced_run_that_settles_badly_is_stuck() {
     let sandbox = Sandbox::new();
     std::fs::write(

@@ -1,19 +1,24 @@
 //! Every instance of a folder, under many schedules.
 //!
-//! `COAT_INSTANCES` names another folder of valid instances than the one in the repository.
+//! `COAT_INSTANCES` names another folder of valid instances than the one in the repository, and
+//! `COAT_TUNNEL_INSTANCES` another for tunnel coating.
 
 mod common;
 
 use std::path::PathBuf;
 
 use coat_actors::{
-    Arrangement, Coating, Instance, Options, Outcome, Replay, Scheduler, Summary, coat,
+    Arrangement, Coating, Instance, Options, Outcome, Replay, Scheduler, Summary, TunnelCoating,
+    coat, run,
 };
 use common::{Sandbox, files_in, in_repository};
 
 fn instances() -> Vec<(String, Instance)> {
-    let folder = std::env::var_os("COAT_INSTANCES")
-        .map_or(in_repository("tests/instances/valid"), PathBuf::from);
+    instances_in("COAT_INSTANCES", "tests/instances/valid")
+}
+
+fn instances_in(variable: &str, default: &str) -> Vec<(String, Instance)> {
+    let folder = std::env::var_os(variable).map_or(in_repository(default), PathBuf::from);
     let read = |file: PathBuf| (file.display().to_string(), Instance::read(file).unwrap());
     files_in(&folder).into_iter().map(read).collect()
 }
@@ -37,7 +42,11 @@ fn coat_under_every_scheduler(seeds: u64) {
                 );
             }
             for threads in [1, 2, 16] {
-                assert_coats(&name, &instance, &Options::new(seed).threads(threads));
+                assert_coats(
+                    &name,
+                    &instance,
+                    &Options::new(seed).threads(threads).verify(true),
+                );
             }
         }
     }
@@ -52,6 +61,49 @@ fn every_instance_is_coated_under_every_scheduler() {
 #[ignore = "slow"]
 fn every_instance_is_coated_on_50_seeds() {
     coat_under_every_scheduler(50);
+}
+
+fn coat_through_tunnels(seeds: u64) {
+    for (name, instance) in instances_in("COAT_TUNNEL_INSTANCES", "tests/instances/tunnels") {
+        let checked = Sandbox::new()
+            .run(&format!("check {name} --algorithm tunnel-coating --json"))
+            .exits(0)
+            .json();
+        let b1: u64 = checked["regions"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|region| region["b1"].as_u64().unwrap())
+            .sum();
+        let mut slowest = 0.0_f64;
+        for options in (0..seeds).map(|seed| Options::new(seed).verify(true)) {
+            let sequential = [Scheduler::Permutation, Scheduler::Adversarial]
+                .map(|scheduler| options.clone().scheduler(scheduler));
+            let threaded = [2, 16].map(|threads| options.clone().threads(threads).jitter(true));
+            for options in sequential.into_iter().chain(threaded) {
+                let verdict = run::<TunnelCoating>(&instance, &options)
+                    .unwrap_or_else(|error| panic!("{name}, {options:?}: {error}"));
+                assert_eq!(verdict.outcome, Outcome::Coated, "{name}, {options:?}");
+                if verdict.scheduler == Scheduler::Permutation {
+                    slowest =
+                        slowest.max(verdict.rounds as f64 / (verdict.particles as u64 + b1) as f64);
+                }
+            }
+        }
+        println!("{name}: at most {slowest:.2} (n + B1) rounds");
+        assert!(slowest <= 15.0, "{name}");
+    }
+}
+
+#[test]
+fn tunnels_are_coated_under_every_scheduler() {
+    coat_through_tunnels(2);
+}
+
+#[test]
+#[ignore = "slow"]
+fn tunnels_are_coated_on_20_seeds() {
+    coat_through_tunnels(20);
 }
 
 /// Returns the lock conflicts and the expansion conflicts among the runs.

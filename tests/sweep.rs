@@ -241,6 +241,22 @@ fn a_trial_that_fails_is_a_row() {
 }
 
 #[test]
+fn two_algorithms_run_on_the_same_instances_and_are_plotted_apart() {
+    let sandbox = Sandbox::new();
+    sandbox.run("sweep --algorithm universal-coating,tunnel-coating --particles 30,60 --trials 1 -o out.csv").exits(0);
+    let mut rows = rows(&sandbox.read("out.csv"));
+    rows.sort_by_key(|row| [&row["particles"], &row["algorithm"]].map(String::clone));
+    assert_eq!(
+        [&rows[0]["algorithm"], &rows[1]["algorithm"]],
+        ["tunnel-coating", "universal-coating"]
+    );
+    assert!(rows[0]["seed"] == rows[1]["seed"] && rows[0]["digest"] != rows[1]["digest"]);
+    sandbox.run("plot out.csv -o figures").exits(0);
+    let figure = sandbox.read("figures/rounds.svg");
+    assert!(figure.contains(">tunnel-coating") && figure.contains(">universal-coating"));
+}
+
+#[test]
 fn trials_can_run_on_real_threads_and_without_the_dilation() {
     let sandbox = Sandbox::new();
     sandbox.run("sweep --particles 50 --scheduler threads --trial-threads 3 --no-dilation --trials 1 -o out.csv").exits(0);

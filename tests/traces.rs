@@ -41,7 +41,15 @@ fn stored_traces_replay_to_their_digests() {
             .count()
     );
     for row in rows {
-        let replay = Replay::<Coating>::open(in_repository("traces").join(row[0])).unwrap();
+        let sandbox = Sandbox::new();
+        sandbox.copy(&format!("traces/{}", row[0]), "t");
+        let replayed = sandbox.run("replay t --verify --json").exits(0).json();
+        let figures = ["outcome", "rounds", "moves", "digest"].map(|field| replayed[field].to_string().replace('"', ""));
+        assert_eq!(figures, row[1..5], "{}", row[0]);
+        if replayed["algorithm"] != "universal-coating" {
+            continue;
+        }
+        let replay = Replay::<Coating>::open(sandbox.path("t")).unwrap();
         let summary = Summary::judge(&replay.instance().clone(), replay.finish().unwrap());
         let Summary {
             outcome,

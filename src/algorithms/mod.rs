@@ -1,13 +1,21 @@
 //! The algorithms that come with the program, one folder each, and the list that registers them.
+//! `election`, `layer_rounds` and `ports` are what the two coatings share.
 
+mod election;
+mod layer_rounds;
+mod ports;
+mod tunnel_coating;
 mod universal_coating;
 
+pub use tunnel_coating::{TunnelCoating, TunnelMemory};
 pub use universal_coating::{Coating, CoatingMemory, State, Summary, coat};
 
 #[cfg(feature = "cli")]
 impl crate::CommandLine {
     /// The `coat-actors` command, with the built-in algorithms. The paper's is the default.
     pub fn built_in() -> Self {
-        Self::new().algorithm::<Coating>()
+        Self::new()
+            .algorithm::<Coating>()
+            .algorithm::<TunnelCoating>()
     }
 }

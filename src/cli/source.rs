@@ -17,7 +17,7 @@ pub(super) struct Source {
     instance: Option<PathBuf>,
 
     /// The object to generate: hexagon:R, line:L, wedge:L, star:L, bowl:R, cup:R, spiral:S,
-    /// ring:R or none [default: the algorithm's]
+    /// ring:R, bottle:R, comb:T, maze:S or none [default: the algorithm's]
     #[arg(long, value_name = "SHAPE", conflicts_with = "instance")]
     object: Option<Shape>,
 
@@ -69,7 +69,8 @@ impl Source {
     /// Whether the instance depends on the seed.
     pub(super) fn is_random(&self, algorithm: &AnyAlgorithm) -> bool {
         let usual = algorithm.description.example.arrangement;
-        self.places_particles() && self.arrangement.unwrap_or(usual).is_random()
+        self.object.as_ref().is_some_and(Shape::is_random)
+            || self.places_particles() && self.arrangement.unwrap_or(usual).is_random()
     }
 
     /// Puts the file's name, if there is a file, before an error about the instance.

@@ -116,6 +116,12 @@ impl Sweep {
             !interrupt.load(Relaxed)
         })?;
         drop(progress);
+        if let Some(error) = &standing.first_error {
+            terminal::remark(format_args!(
+                "warning: not every trial ran; the first error: {}",
+                error.replace(char::is_control, " ")
+            ));
+        }
         terminal::print(format_args!(
             "{}: {}",
             self.output.display(),

@@ -15,4 +15,4 @@ pub use appearance::{Arrow, Badge, Colour};
 pub use builder::Description;
 pub(crate) use measures::{Measures, Method, Rounds};
 pub(crate) use system::{AnySystem, Configuration, RunLog, Touched};
-pub use system::{Change, History, System};
+pub use system::{Change, Event, History, System};

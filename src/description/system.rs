@@ -89,12 +89,25 @@ impl<'a, M: Memory> Change<'a, M> {
     }
 }
 
+/// Something that a rule [announced](crate::Activation::announce).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Event {
+    /// The number that the rule gave.
+    pub kind: u8,
+    /// The round of the activation.
+    pub round: u64,
+    /// The particle's head after it.
+    pub node: Node,
+}
+
 /// What the engine notes while it runs, at no cost worth measuring.
 #[derive(Clone, Debug)]
 pub(crate) struct RunLog {
     pub last_move: u64,
     /// For each particle, the round in which it finished, or 0.
     pub finished_in: Vec<u64>,
+    pub events: Vec<Event>,
     /// False if the run had a test to pass, or if this is only the first part of it.
     pub may_end_at_limit: bool,
 }
@@ -124,6 +137,11 @@ impl<'a, M: Memory> History<'a, M> {
         self.system
             .particles()
             .zip(rounds.map(|&round| (round > 0).then_some(round)))
+    }
+
+    /// All that the rule announced, in order.
+    pub fn events(&self) -> &'a [Event] {
+        &self.log.events
     }
 
     /// The round of the last movement, or 0 if nothing moved.

@@ -4,6 +4,7 @@ mod arrangement;
 pub(crate) mod file;
 mod legality;
 pub(crate) mod limits;
+mod maze;
 #[cfg(test)]
 pub(crate) mod random;
 mod regions;
@@ -79,8 +80,8 @@ impl Instance {
 
     /// An object of the given shape, with particles arranged outside it.
     ///
-    /// The same arguments give the same instance in every release. Only [`Arrangement::Blob`] and
-    /// [`Arrangement::Solid`] use `seed`. With [`Arrangement::Gap`] and [`Arrangement::ShortLine`] the object fixes the count,
+    /// The same arguments give the same instance in every release. Only a maze, [`Arrangement::Blob`]
+    /// and [`Arrangement::Solid`] use `seed`. With [`Arrangement::Gap`] and [`Arrangement::ShortLine`] the object fixes the count,
     /// and `particles` is not used. A concave shape may lack room for the particles, which
     /// [`validate`](Self::validate) reports.
     ///
@@ -94,7 +95,7 @@ impl Instance {
         seed: u64,
     ) -> Result<Self> {
         arrangement.check_count(particles)?;
-        Self::populate(shape.nodes(), particles, arrangement, seed)
+        Self::populate(shape.nodes_for(seed), particles, arrangement, seed)
     }
 
     /// Like [`generate`](Self::generate), for any object.

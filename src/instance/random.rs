@@ -29,6 +29,68 @@ pub(crate) fn any_instance(seed: u64) -> Instance {
     populate(draw_object(&mut rng), &mut rng)
 }
 
+/// Any connected object, however narrow its tunnels, with particles in its caves and holes.
+pub(crate) fn tunnel_instance(seed: u64) -> Instance {
+    let mut rng = Pcg64Mcg::seed_from_u64(seed);
+    let draw_object = *[coral, sponge, scribble, tunnelled, rock, wire]
+        .choose(&mut rng)
+        .unwrap();
+    populate(draw_object(&mut rng), &mut rng)
+}
+
+/// Branches that grow at random, and seldom touch.
+fn coral(rng: &mut Pcg64Mcg) -> Vec<Node> {
+    let mut nodes = vec![ORIGIN];
+    for _ in 0..rng.random_range(0..250) {
+        let node = nodes
+            .choose(rng)
+            .unwrap()
+            .step(Direction::new(rng.random_range(0..6)));
+        let contacts = node
+            .neighbours()
+            .iter()
+            .filter(|near| nodes.contains(near))
+            .count();
+        if !nodes.contains(&node) && (contacts == 1 || rng.random_bool(0.05)) {
+            nodes.push(node);
+        }
+    }
+    nodes
+}
+
+/// One piece of a hexagon that has lost nodes at random.
+fn sponge(rng: &mut Pcg64Mcg) -> Vec<Node> {
+    let (body, share) = (
+        shape("hexagon", rng.random_range(1..7)),
+        rng.random_range(0.45..0.85),
+    );
+    let mut kept: NodeSet = body
+        .into_iter()
+        .filter(|&node| node == ORIGIN || rng.random_bool(share))
+        .collect();
+    kept.take_connected([ORIGIN])
+}
+
+/// A random walk, which encloses holes of every shape.
+fn scribble(rng: &mut Pcg64Mcg) -> Vec<Node> {
+    let (mut nodes, mut heading) = (vec![ORIGIN], Direction::new(0));
+    for _ in 0..rng.random_range(1..70) {
+        heading = heading.turned(*[0, 0, 0, 1, 1, 1, 2, 5].choose(rng).unwrap());
+        nodes.push(nodes[nodes.len() - 1].step(heading));
+    }
+    nodes
+}
+
+fn tunnelled(rng: &mut Pcg64Mcg) -> Vec<Node> {
+    let name = ["bottle", "comb", "maze", "ring", "cup"]
+        .choose(rng)
+        .unwrap();
+    let shape: Shape = format!("{name}:{}", rng.random_range(1..6))
+        .parse()
+        .unwrap();
+    shape.nodes_for(rng.random())
+}
+
 const OBJECTS: [fn(&mut Pcg64Mcg) -> Vec<Node>; 6] = [named, rock, wire, notched, spiked, hollow];
 
 fn shape(name: &str, size: i32) -> Vec<Node> {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::limits::MAX_OBJECT_NODES;
+use super::maze;
 use crate::error::{Error, Result};
 use crate::lattice::{Direction, Node};
 
@@ -19,6 +20,9 @@ use crate::lattice::{Direction, Node};
 /// | `cup:R` | the lower four sides, two of them facing each other | R − 2 layers |
 /// | `spiral:S` | a spiral of S straight sides | 4 layers or more |
 /// | `ring:R` | all nodes at distance R from the centre, around a hole | any number outside |
+/// | `bottle:R` | such a ring, opened by a neck one node wide and R long | none but with tunnel coating |
+/// | `comb:T` | T teeth of length T, two nodes apart | the same |
+/// | `maze:S` | S by S cells with one way in, drawn from the seed | the same |
 /// | `none` | no object, for algorithms that have none | |
 ///
 /// ```
@@ -45,11 +49,14 @@ enum Family {
     Cup,
     Spiral,
     Ring,
+    Bottle,
+    Comb,
+    Maze,
     None,
 }
 
 impl Family {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 12] = [
         Self::Hexagon,
         Self::Line,
         Self::Wedge,
@@ -58,6 +65,9 @@ impl Family {
         Self::Cup,
         Self::Spiral,
         Self::Ring,
+        Self::Bottle,
+        Self::Comb,
+        Self::Maze,
         Self::None,
     ];
 
@@ -71,6 +81,9 @@ impl Family {
             Self::Cup => "cup",
             Self::Spiral => "spiral",
             Self::Ring => "ring",
+            Self::Bottle => "bottle",
+            Self::Comb => "comb",
+            Self::Maze => "maze",
             Self::None => "none",
         }
     }
@@ -86,13 +99,26 @@ impl Family {
             Self::Cup => 4 * size + 1,
             Self::Spiral => size * (size + 7) + 1,
             Self::Ring => 6 * size,
+            Self::Bottle => 8 * size - 1,
+            Self::Comb => size * (size + 3) - 2,
+            Self::Maze => 2 * size * (size + 2) + 1,
             Self::None => 0,
         }
     }
 }
 
 impl Shape {
+    /// Whether the seed matters.
+    pub(crate) fn is_random(&self) -> bool {
+        self.family == Family::Maze
+    }
+
+    #[cfg(test)]
     pub(crate) fn nodes(&self) -> Vec<Node> {
+        self.nodes_for(0)
+    }
+
+    pub(super) fn nodes_for(&self, seed: u64) -> Vec<Node> {
         let size = self.size as i32;
         let origin = Node::new(0, 0);
         let sides = |headings: std::ops::Range<usize>| headings.map(move |heading| (heading, size));
@@ -115,6 +141,21 @@ impl Shape {
             Family::Cup => path(Node::new(-size, size), sides(4..8)),
             Family::Spiral => path(origin, (0..size).map(|side| (side as usize, 8 + 2 * side))),
             Family::Ring => path(Node::new(0, -size), sides(0..6)).split_off(1),
+            Family::Bottle => {
+                let body =
+                    (2..8).map(|heading| (heading, size - i32::from(heading == 2 || heading == 7)));
+                let legs = [(3, size)].into_iter().chain(body).chain([(0, size)]);
+                path(Node::new(2 * size - 1, 1), legs)
+            }
+            Family::Comb => {
+                let teeth =
+                    (0..size).flat_map(|tooth| path(Node::new(3 * tooth, 1), [(1, size - 1)]));
+                path(origin, [(0, 3 * size - 3)])
+                    .into_iter()
+                    .chain(teeth)
+                    .collect()
+            }
+            Family::Maze => maze::walls(size, seed),
             Family::None => Vec::new(),
         }
     }

@@ -31,6 +31,7 @@ impl<'a, M: Memory> Activation<'a, M> {
         parameters: &'a Parameters,
     ) -> Self {
         (snapshot.written, snapshot.draws, snapshot.motion) = (0, 0, Motion::None);
+        snapshot.announcement = None;
         Self {
             snapshot,
             draws,
@@ -145,6 +146,14 @@ impl<'a, M: Memory> Activation<'a, M> {
     #[inline]
     pub fn chance(&mut self, probability: f64) -> bool {
         chance_of(self.draw(), probability)
+    }
+
+    /// Tells observers that something has happened, for [`History::events`](crate::History::events).
+    /// No particle hears it, and it is dropped if the activation changes nothing. Each is kept
+    /// until the run ends, and an activation keeps only its last.
+    #[inline]
+    pub fn announce(&mut self, kind: u8) {
+        self.snapshot.announcement = Some(kind);
     }
 
     /// Expands into the empty node behind `port`, which becomes the head.

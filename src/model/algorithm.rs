@@ -66,7 +66,7 @@ pub trait Algorithm: 'static {
     /// One atomic activation. A panic ends the run with an error.
     fn activate(me: &mut Activation<'_, Self::Memory>);
 
-    /// Whether a particle has done its part, and will ignore its neighbours from now on.
+    /// Whether a particle has done its part, and will ignore its neighbours unless one writes to it.
     ///
     /// It counts as progress, and once it sleeps it is woken only if it is written to or moved.
     fn is_finished(_memory: Self::Memory) -> bool {

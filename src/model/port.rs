@@ -41,7 +41,13 @@ impl Port {
     /// The port `sixths` of a turn further clockwise.
     #[inline]
     pub const fn clockwise(self, sixths: u8) -> Self {
-        let sum = self.0 + sixths % 6;
+        self.plus(sixths % 6)
+    }
+
+    /// [`clockwise`](Self::clockwise), for at most a whole turn.
+    #[inline]
+    pub(crate) const fn plus(self, sixths: u8) -> Self {
+        let sum = self.0 + sixths;
         Self(if sum >= 6 { sum - 6 } else { sum })
     }
 

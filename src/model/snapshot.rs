@@ -132,6 +132,7 @@ pub(crate) struct Snapshot {
     /// How many coins and dice the rule used.
     pub draws: u32,
     pub motion: Motion,
+    pub announcement: Option<u8>,
     pub was_finished: bool,
     pub is_finished: bool,
     /// The rest of each wide memory, by slot. Other algorithms never touch it.

@@ -70,12 +70,13 @@ pub(crate) struct Effect {
     pub particle: ParticleId,
     pub check: u16,
     pub action: Action,
-    /// How many actors it woke, itself included; the top bit says that it finished.
+    /// How many actors it woke, itself included, and the two flags below.
     pub(super) woke: u8,
 }
 
 impl Effect {
     pub(super) const FINISHED: u8 = 0x80;
+    pub(super) const ANNOUNCED: u8 = 0x40;
 
     #[inline]
     pub(crate) fn record(&self) -> RecordedActivation {
@@ -88,11 +89,16 @@ impl Effect {
 
     #[inline]
     pub(crate) fn woken(&self) -> u64 {
-        (self.woke & !Self::FINISHED).into()
+        (self.woke & !(Self::FINISHED | Self::ANNOUNCED)).into()
     }
 
     #[inline]
     pub(crate) fn finished(&self) -> bool {
         self.woke & Self::FINISHED != 0
+    }
+
+    #[inline]
+    pub(crate) fn has_announced(&self) -> bool {
+        self.woke & Self::ANNOUNCED != 0
     }
 }

@@ -121,6 +121,7 @@ impl<S: Storage> World<S> {
             log: RunLog {
                 last_move: tally.last_move,
                 finished_in: tally.finished_in,
+                events: tally.events,
                 may_end_at_limit: false,
             },
         };

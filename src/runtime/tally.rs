@@ -5,6 +5,8 @@
 
 use super::actor::Time;
 use super::effect::{Action, Effect};
+use crate::description::Event;
+use crate::lattice::Node;
 
 /// What ends a round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,9 +30,11 @@ pub(crate) struct Tally {
     pub moves: u64,
     pub last_change: u64,
     pub last_move: u64,
+    /// How many particles have finished at least once.
     pub finished: u64,
     /// For each particle, the round in which it finished, or 0.
     pub finished_in: Vec<u64>,
+    pub events: Vec<Event>,
 }
 
 impl Tally {
@@ -47,11 +51,18 @@ impl Tally {
             last_move: 0,
             finished: 0,
             finished_in: vec![0; particles],
+            events: Vec::new(),
         }
     }
 
+    /// `announcement` is asked only if there is one.
     #[inline]
-    pub(crate) fn count(&mut self, now: Time, effect: &Effect) {
+    pub(crate) fn count(
+        &mut self,
+        now: Time,
+        effect: &Effect,
+        announcement: impl FnOnce() -> (u8, Node),
+    ) {
         self.activations += 1;
         self.moves += effect.action.moves();
         self.last_change = self
@@ -61,8 +72,17 @@ impl Tally {
             .last_move
             .max(self.round * u64::from(effect.action.moves() != 0));
         if effect.finished() {
-            self.finished += 1;
-            self.finished_in[effect.particle.index()] = self.round;
+            let before =
+                std::mem::replace(&mut self.finished_in[effect.particle.index()], self.round);
+            self.finished += u64::from(before == 0);
+        }
+        if effect.has_announced() {
+            let (kind, node) = announcement();
+            self.events.push(Event {
+                kind,
+                round: self.round,
+                node,
+            });
         }
         self.awake = self.awake + effect.woken() - 1;
         self.owed -= u64::from(effect.woken_at <= self.round_started);

@@ -107,6 +107,14 @@ impl<S: Storage> World<S> {
         !matches!(self.actor(particle).woken_at(), Time::NEVER | Time::DORMANT)
     }
 
+    /// The kind and the node of what the activation in `snapshot` has just announced.
+    pub(crate) fn announcement(&self, snapshot: &Snapshot) -> (u8, Node) {
+        (
+            snapshot.announcement.unwrap_or_default(),
+            self.head(snapshot.me.occupant.particle()),
+        )
+    }
+
     /// Runs the rule and throws the result away.
     pub(crate) fn would_change(&self, particle: ParticleId, snapshot: &mut Snapshot) -> bool {
         self.neighbourhood(particle).decide(snapshot).is_some()

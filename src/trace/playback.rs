@@ -125,7 +125,8 @@ impl<'a> Playback<'a> {
             );
             return Err(self.divergence(particle, why));
         }
-        self.tally.count(now, &effect);
+        self.tally
+            .count(now, &effect, || self.world.announcement(&self.snapshot));
         if self.cursor.played == self.cursor.span_end {
             self.end_span(now)?;
         }

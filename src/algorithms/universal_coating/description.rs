@@ -2,6 +2,7 @@
 
 use super::invariants::Invariants;
 use super::{CoatingMemory, State, tunnels};
+use crate::algorithms::layer_rounds::completion_rounds;
 use crate::description::{Arrow, Badge, Colour, Description, History};
 use crate::instance::layer_numbers;
 use crate::model::Particle;
@@ -111,24 +112,12 @@ fn layer_rounds(history: &History<CoatingMemory>) -> Vec<u64> {
         .map(|particle| particle.head)
         .collect();
     let layers = layer_numbers(history.system().instance().object(), &heads);
-    let mut rounds: Vec<u64> = Vec::new();
-    for (layer, (_, retired_in)) in layers.into_iter().zip(history.finishes()) {
-        let done_in = retired_in.or(settled_in);
-        if let (Some(round), Some(index)) = (done_in, (layer as usize).checked_sub(1)) {
-            rounds.resize(rounds.len().max(index + 1), 0);
-            rounds[index] = rounds[index].max(round);
-        }
-    }
-    if settled_in.is_none() {
-        // Only a layer that has been built on is known to be complete.
-        rounds.pop();
-    }
-    // With several regions, a layer counts as complete once those below it are too.
-    rounds
-        .iter()
-        .scan(0, |latest, &round| {
-            *latest = round.max(*latest);
-            Some(*latest)
-        })
-        .collect()
+    let done_in = history
+        .finishes()
+        .map(|(_, retired_in)| retired_in.or(settled_in));
+    let dated = layers
+        .into_iter()
+        .zip(done_in)
+        .filter_map(|(layer, round)| Some((layer, round?)));
+    completion_rounds(dated, history.has_succeeded())
 }

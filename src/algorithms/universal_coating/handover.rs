@@ -1,12 +1,11 @@
 //! Algorithm 2 of the paper: who takes over an expanded particle's tail.
 
-use super::election::Seat;
 use super::layer_extension::Bearing;
 use super::memory::Fields;
-use super::surroundings::{
-    Other, Sense, mine, object_ports, points_at_me, ports_in_state, store, theirs,
-};
+use super::surroundings::{Other, mine, object_ports, points_at_me, ports_in_state, store, theirs};
 use super::{CoatingMemory, Me, State};
+use crate::algorithms::election::Seat;
+use crate::algorithms::ports::Sense;
 use crate::model::{End, Port};
 
 /// A contracted follower pushes its parent's tail. Says whether it did.

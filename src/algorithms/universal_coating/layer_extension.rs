@@ -1,8 +1,9 @@
 //! Algorithms 4 and 5 of the paper: a root finds its layer and its direction, and extends the layer.
 
-use super::election::Seat;
-use super::surroundings::{Ports, Sense, mine, object_ports, ports_in_state, store, theirs};
+use super::surroundings::{mine, object_ports, ports_in_state, store, theirs};
 use super::{Me, State};
+use crate::algorithms::election::Seat;
+use crate::algorithms::ports::{Ports, Sense};
 use crate::model::{End, Port};
 
 /// Where a root's head stands, worked out afresh in every activation.

@@ -7,10 +7,11 @@
 
 use bitfield_struct::bitfield;
 
-use super::election::Seat;
 use super::layer_extension::Bearing;
-use super::surroundings::{Ports, Sense, mine, ports_in_state, store, theirs};
+use super::surroundings::{mine, ports_in_state, store, theirs};
 use super::{CoatingMemory, Me, State};
+use crate::algorithms::election::Seat;
+use crate::algorithms::ports::{Ports, Sense};
 use crate::model::{End, Port};
 
 /// A tip has this many neighbours in the layer below.

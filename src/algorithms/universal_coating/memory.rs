@@ -5,8 +5,8 @@ use std::fmt;
 use bitfield_struct::bitfield;
 use serde::Serialize;
 
-use super::election::Seat;
 use super::marker::Search;
+use crate::algorithms::election::Seat;
 use crate::model::{Memory, Port};
 
 /// A particle's state. It only ever moves down this list.

@@ -5,6 +5,8 @@
 mod complaint;
 mod description;
 mod election;
+#[cfg(test)]
+mod election_tests;
 mod handover;
 mod invariants;
 mod layer_extension;

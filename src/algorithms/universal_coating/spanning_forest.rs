@@ -1,9 +1,10 @@
 //! Algorithm 1 of the paper: what a particle does in each state.
 
 use super::complaint::forward_complaint;
-use super::election::{self, Seat};
+use super::election;
 use super::surroundings::{mine, object_ports, ports_in_state, store};
 use super::{Me, State, handover, layer_extension, marker};
+use crate::algorithms::election::Seat;
 use crate::model::{End, Port};
 
 /// The three cases are exclusive, in this order.

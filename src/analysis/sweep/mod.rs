@@ -33,6 +33,8 @@ pub(crate) struct Standing {
     /// Trials that the file already had.
     pub resumed: u64,
     pub successes: u64,
+    /// Why the first trial that did not run was refused or failed.
+    pub first_error: Option<String>,
     /// How many trials ended in each way, the resumed ones included.
     pub outcomes: BTreeMap<String, u64>,
 }
@@ -43,6 +45,7 @@ impl Standing {
     }
 
     fn count(&mut self, end: &TrialEnd) {
+        self.first_error = self.first_error.take().or_else(|| end.error.clone());
         self.successes += u64::from(end.is_success);
         *self.outcomes.entry(end.outcome.clone()).or_default() += 1;
     }

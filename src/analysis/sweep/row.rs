@@ -22,6 +22,7 @@ pub(super) struct Row(HashMap<String, String>);
 pub(super) struct TrialEnd {
     pub outcome: String,
     pub is_success: bool,
+    pub error: Option<String>,
 }
 
 impl Row {
@@ -49,6 +50,9 @@ impl Row {
         let outcome = self.get("outcome");
         TrialEnd {
             outcome: outcome.into(),
+            error: Some(self.get("error"))
+                .filter(|error| !error.is_empty())
+                .map(String::from),
             is_success: outcome == COATED || self.get("success") == "true",
         }
     }

@@ -36,7 +36,9 @@ impl<S: Storage> Neighbourhood<'_, S> {
         effect.check = self.store_memories(snapshot);
         self.make_move(snapshot);
         let others = self.wake(snapshot, footprint, now, waker);
-        effect.woke = (others + 1) | if finished { Effect::FINISHED } else { 0 };
+        effect.woke = (others + 1)
+            | (u8::from(finished) * Effect::FINISHED)
+            | (u8::from(snapshot.announcement.is_some()) * Effect::ANNOUNCED);
         effect
     }
 

@@ -79,7 +79,7 @@ fn drive(
                     let now = Time::of_activation(tally.activations + 1);
                     let effect = world.activate(particle, now, &mut snapshot, &mut schedule);
                     schedule.observe(&snapshot);
-                    tally.count(now, &effect);
+                    tally.count(now, &effect, || world.announcement(&snapshot));
                     if let Some(recorder) = &mut control.recorder {
                         recorder.record(0, &[effect]);
                     }

@@ -12,6 +12,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crossbeam_utils::CachePadded;
 
+use crate::lattice::Node;
 use crate::runtime::actor::Time;
 use crate::runtime::control::{Control, Ending};
 use crate::runtime::effect::Effect;
@@ -30,6 +31,8 @@ pub(super) struct Shift {
     pub ticket: u64,
     pub worker: u16,
     pub effects: Vec<Effect>,
+    /// One for each effect that has announced.
+    pub announcements: VecDeque<(u8, Node)>,
     /// Later activations whose credit for a wake-up this shift took over.
     pub overtaken: Vec<Time>,
 }
@@ -197,7 +200,12 @@ impl Books {
             outrun.map(|effect| effect.woke -= 1).is_none()
         });
         for (now, effect) in (start..).zip(&shift.effects) {
-            self.tally.count(Time(now), effect);
+            self.tally.count(Time(now), effect, || {
+                shift
+                    .announcements
+                    .pop_front()
+                    .expect("the worker noted it")
+            });
         }
         if let Some(recorder) = self
             .control

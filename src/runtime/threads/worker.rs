@@ -151,6 +151,11 @@ impl<'a, S: Threading> Worker<'a, S> {
             self.shift.now(),
             &mut self.dispatcher,
         );
+        if effect.has_announced() {
+            self.shift
+                .announcements
+                .push_back(self.pool.world.announcement(&self.snapshot));
+        }
         self.shift.effects.push(effect);
         Ok(())
     }

@@ -135,7 +135,9 @@ impl Scenario {
                 *record,
                 "the recorded order is no linearization"
             );
-            tally.count(now, &effect);
+            tally.count(now, &effect, || {
+                unreachable!("the script announces nothing")
+            });
         }
         assert_eq!(world.digest(), digest, "the recording ends elsewhere");
         let counts = |tally: &Tally| (tally.round, tally.last_change, tally.awake, tally.moves);

@@ -10,16 +10,7 @@ use crate::algorithms::universal_coating::{Coating, CoatingMemory, State};
 use crate::instance::{Arrangement, Instance, Regions, Shape};
 use crate::lattice::Node;
 use crate::runtime::{Control, Ending, Scheduler, sequential};
-use crate::test_support::{SEQUENTIAL, for_each_seed, world};
-
-/// Openings that every particle's coins share: none, all heads, all tails, and the same mixture.
-const OPENINGS: [(u64, u64); 5] = [
-    (0, 0),
-    (12, u64::MAX),
-    (12, 0),
-    (12, 0b1011_0010_1101),
-    (3, 0b010),
-];
+use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, for_each_seed, world};
 
 #[derive(Clone)]
 struct Ring {
@@ -101,7 +92,7 @@ fn hold_elections(count: u64) {
         };
         let (scheduler, opening) = (
             SEQUENTIAL.choose(&mut rng).unwrap(),
-            OPENINGS.choose(&mut rng).unwrap(),
+            COIN_OPENINGS.choose(&mut rng).unwrap(),
         );
         elect(&instance.unwrap(), *scheduler, seed, *opening);
     });

@@ -37,11 +37,46 @@ impl Stage {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Progress {
+pub(crate) enum Progress {
     Waiting,
     Stepped,
-    /// The only candidate, on a ring of contracted roots.
+    /// The only candidate, and its token has been all the way round unshaken.
     Elected,
+}
+
+/// Enough to empty a full buffer and send one token more.
+const STEPS_PER_ACTIVATION: usize = 3;
+
+/// How the boundary turns at a seat.
+#[derive(Clone, Copy)]
+pub(crate) struct Bend {
+    sixths: u8,
+    /// Whether another seat may share the node, so that a displacement of zero is not enough.
+    may_share_node: bool,
+}
+
+impl Bend {
+    /// On a ring, which passes each node once. Two ports touch a flat wall, and each one more or
+    /// less is a sixth of a turn.
+    pub(crate) fn of_ring(object_ports: u8) -> Self {
+        Self {
+            sixths: object_ports + 4,
+            may_share_node: false,
+        }
+    }
+
+    /// On a walk, which passes a node once for each arc of object ports.
+    pub(crate) fn of_walk(arc_length: u8) -> Self {
+        Self {
+            may_share_node: true,
+            ..Self::of_ring(arc_length)
+        }
+    }
+
+    /// The heading on which a token would leave.
+    fn onward(self, token: Token) -> u8 {
+        (token.heading() + self.sixths) % 6
+    }
 }
 
 #[bitfield(u64, debug = false)]
@@ -70,6 +105,7 @@ pub struct Seat {
 }
 
 impl Seat {
+    pub const BITS: usize = 40;
     pub const NONE: Self = Self::new();
     pub const CANDIDATE: Self = Self::new().with_stage(Stage::Opening);
 
@@ -97,17 +133,31 @@ impl Seat {
             .with_back(shake(self.back()))
     }
 
-    /// Handles one token, or starts a phase. The ring bends here by `turn` sixths.
-    pub(super) fn step(
+    /// One activation's worth of work. `next` is the following seat, which must exist.
+    #[inline]
+    pub(crate) fn act(
         &mut self,
         next: &mut Self,
-        turn: u8,
-        coin: impl FnOnce() -> bool,
+        bend: Bend,
+        mut coin: impl FnMut() -> bool,
     ) -> Progress {
+        let mut progress = Progress::Stepped;
+        for _ in 0..STEPS_PER_ACTIVATION {
+            if progress == Progress::Stepped {
+                progress = self.step(next, bend, &mut coin);
+            }
+        }
+        progress
+    }
+
+    /// Handles one token, or starts a phase.
+    fn step(&mut self, next: &mut Self, bend: Bend, coin: impl FnOnce() -> bool) -> Progress {
         let (token, has_room) = (self.front(), !next.back().exists());
         match (self.stage(), token.kind()) {
             (Stage::Opening, _) if has_room => self.open_phase(next, coin()),
-            (Stage::AwaitingMeasure, Kind::Measure) if has_room => return self.read_measure(next),
+            (Stage::AwaitingMeasure, Kind::Measure) if has_room => {
+                return self.read_measure(next, bend);
+            }
             (Stage::AwaitingCompare, Kind::Compare) if has_room || !token.last() => {
                 self.read_compare(next)
             }
@@ -116,7 +166,7 @@ impl Seat {
                 if !self.mid_train() {
                     self.set_heads(coin());
                 }
-                let heading = (token.heading() + turn) % 6;
+                let heading = bend.onward(token);
                 self.add_and_send(token.with_heading(heading), Digits::of_step(heading), next);
             }
             (Stage::Withdrawn, Kind::Compare) if has_room => {
@@ -140,9 +190,13 @@ impl Seat {
         ));
     }
 
-    fn read_measure(&mut self, next: &mut Self) -> Progress {
+    fn read_measure(&mut self, next: &mut Self, bend: Bend) -> Progress {
         let (token, digits) = (self.front(), self.front().digits());
         self.set_doubt(self.doubt() || digits.x() != 0 || digits.y() != 0 || token.shaken());
+        // The sender left on heading 0, and no other seat of its node leaves that way.
+        if token.last() && bend.may_share_node && bend.onward(token) != 0 {
+            self.set_doubt(true);
+        }
         if token.last() && !self.doubt() {
             return Progress::Elected;
         }

@@ -1,0 +1,213 @@
+//! The algorithm's invariants, for `--verify`. Connectivity is among the model's.
+
+use rustc_hash::FxHashMap;
+
+use super::TunnelMemory;
+use super::credit::MAX_CREDITS;
+use super::memory::{Role, Site};
+use crate::description::{Change, System};
+use crate::error::require;
+use crate::instance::{Instance, Regions};
+use crate::lattice::Node;
+use crate::model::Particle;
+
+type It = Particle<TunnelMemory>;
+
+pub(super) struct Invariants {
+    /// The region and the layer, from 0, of each node that the coating may come to have.
+    places: FxHashMap<Node, (usize, usize)>,
+    /// By region and layer, how many nodes are not yet core.
+    missing: Vec<Vec<usize>>,
+    /// Each region's leader.
+    leaders: Vec<Option<Node>>,
+}
+
+impl Invariants {
+    pub(super) fn new(system: &System<TunnelMemory>) -> Self {
+        Self::of(system.instance(), system.particles())
+    }
+
+    pub(super) fn update(&mut self, change: &Change<TunnelMemory>) -> Result<(), String> {
+        self.check(&change.touched().collect::<Vec<_>>())
+    }
+
+    fn of(instance: &Instance, particles: impl Iterator<Item = It>) -> Self {
+        let regions = Regions::new(instance.object(), instance.particles());
+        let (mut places, mut missing) = (FxHashMap::default(), Vec::new());
+        for region in 0..regions.count() {
+            let (mut layers, sizes) = (regions.layers(region), regions.layer_sizes(region));
+            for layer in 0..sizes.len() {
+                places.extend(layers.nodes().iter().map(|&node| (node, (region, layer))));
+                layers.advance();
+            }
+            missing.push(sizes);
+        }
+        let mut leaders = vec![None; regions.count()];
+        for (node, site) in particles
+            .flat_map(|it| sites(&it))
+            .filter(|(_, site)| site.is_core())
+        {
+            if let Some(&(region, layer)) = places.get(&node) {
+                missing[region][layer] -= 1;
+                leaders[region] = leaders[region].or(site.is_leader().then_some(node));
+            }
+        }
+        Self {
+            places,
+            missing,
+            leaders,
+        }
+    }
+
+    fn check(&mut self, touched: &[(usize, It, It)]) -> Result<(), String> {
+        let imbalance: i32 = touched
+            .iter()
+            .map(|(_, was, now)| surplus(now) - surplus(was))
+            .sum();
+        require!(
+            imbalance == 0,
+            "credits plus bubbles come to differ from the followers by {imbalance}"
+        );
+        let before = || touched.iter().flat_map(|(_, was, _)| sites(was));
+        let after = || touched.iter().flat_map(|(_, _, now)| sites(now));
+        for (node, was) in before().filter(|(_, site)| site.is_core()) {
+            let stays = |(other, now): (Node, Site)| {
+                other == node && now.role() >= was.role() && now.is_leader() >= was.is_leader()
+            };
+            require!(after().any(stays), "the core loses node {node}");
+        }
+        for (node, now) in after() {
+            let was = before()
+                .find(|&(other, _)| other == node)
+                .map(|(_, site)| site);
+            require!(
+                now.is_core() || was.is_some_and(|was| was.role() <= now.role()),
+                "node {node} is taken, but not for the core"
+            );
+            if now.is_core() && !was.is_some_and(Site::is_core) {
+                self.check_claim(node)?;
+            }
+            if now.is_leader() && !was.is_some_and(Site::is_leader) {
+                self.check_leader(node)?;
+            }
+        }
+        for (id, _, now) in touched {
+            let credits = now.memory.credits;
+            require!(
+                credits <= MAX_CREDITS,
+                "particle {id} holds {credits} credits"
+            );
+        }
+        Ok(())
+    }
+
+    fn check_claim(&mut self, node: Node) -> Result<(), String> {
+        let place = self
+            .places
+            .get(&node)
+            .filter(|&&(region, layer)| layer == 0 || self.missing[region][layer - 1] == 0);
+        let &(region, layer) = place.ok_or_else(|| format!("node {node} starts a layer early"))?;
+        self.missing[region][layer] -= 1;
+        Ok(())
+    }
+
+    fn check_leader(&mut self, node: Node) -> Result<(), String> {
+        let Some(&(region, 0)) = self.places.get(&node) else {
+            return Err(format!("the leader at {node} is not in layer 1"));
+        };
+        if let Some(other) = self.leaders[region].replace(node) {
+            return Err(format!("nodes {other} and {node} both lead one region"));
+        }
+        require!(
+            self.missing[region][0] == 0,
+            "node {node} leads before layer 1 is all core"
+        );
+        Ok(())
+    }
+}
+
+fn sites(particle: &It) -> impl Iterator<Item = (Node, Site)> + use<> {
+    particle
+        .nodes()
+        .zip([particle.memory.head, particle.memory.tail])
+}
+
+/// The particle's share of credits plus bubbles, less followers.
+fn surplus(particle: &It) -> i32 {
+    let followers = sites(particle).filter(|(_, site)| site.role() == Role::Follower);
+    i32::from(particle.memory.credits) + i32::from(particle.is_expanded())
+        - followers.count() as i32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Pose;
+
+    type Edit = (usize, fn(&mut It));
+
+    /// Five nodes of a ring of six are core (0 to 4). The sixth is idle (5), and a follower with a
+    /// credit (6) stands east of particle 0.
+    fn first_complaint(edits: &[Edit]) -> String {
+        let nodes = [&Node::new(0, 0).neighbours()[..], &[Node::new(2, 0)]].concat();
+        let blank = |&head| It {
+            head,
+            tail: head,
+            memory: TunnelMemory::default(),
+            pose: Pose::default(),
+        };
+        let mut particles: Vec<_> = nodes.iter().map(blank).collect();
+        particles[..5]
+            .iter_mut()
+            .for_each(|it| it.memory.head.set_role(Role::Surface));
+        particles[6].memory.head.set_role(Role::Follower);
+        particles[6].memory.credits = 1;
+        let mut invariants = Invariants::of(
+            &Instance::new(vec![Node::new(0, 0)], nodes).unwrap(),
+            particles.iter().copied(),
+        );
+        let outcome = edits.iter().try_for_each(|&(id, edit)| {
+            let was = particles[id];
+            edit(&mut particles[id]);
+            invariants.check(&[(id, was, particles[id])])
+        });
+        outcome.err().unwrap_or("none".into())
+    }
+
+    #[test]
+    fn each_invariant_can_fail() {
+        let close_ring: Edit = (5, |it| it.memory.head.set_role(Role::Surface));
+        let lead: fn(&mut It) = |it| it.memory.head.set_role(Role::Tree);
+        let claim: Edit = (6, |it| {
+            it.memory.head.set_role(Role::Surface);
+            it.memory.credits = 0;
+        });
+        let stray: Edit = (6, |it| {
+            it.memory.tail = it.memory.head;
+            it.head = Node::new(3, 0);
+        });
+        let cases: [(&str, &[Edit]); 8] = [
+            ("none", &[close_ring, (0, lead), claim]),
+            (
+                "differ from the followers by 1",
+                &[(0, |it| it.memory.credits = 1)],
+            ),
+            (
+                "loses node (1, 0)",
+                &[(0, |it| it.memory.head.set_role(Role::Idle))],
+            ),
+            ("not for the core", &[stray]),
+            ("starts a layer early", &[claim]),
+            ("before layer 1 is all core", &[(0, lead)]),
+            ("both lead", &[close_ring, (0, lead), (1, lead)]),
+            ("not in layer 1", &[close_ring, claim, (6, lead)]),
+        ];
+        for (expected, edits) in cases {
+            let found = first_complaint(edits);
+            assert!(
+                found.contains(expected),
+                "expected {expected:?}, found {found:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,321 @@
+//! What a particle stores: its credits, and the state of its one or two nodes. The layout is part
+//! of revision 1, since digests depend on it.
+
+use std::fmt;
+
+use bitfield_struct::bitfield;
+
+use crate::algorithms::election::Seat;
+use crate::model::{End, Port, WideMemory};
+
+/// What a node is. It only ever moves down this list, or from `Follower` to empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Role {
+    /// Also stands for a node that holds no particle.
+    Idle,
+    Follower,
+    /// Core, in layer 1, and not yet in the leader's tree.
+    Surface,
+    /// Core, in the leader's tree.
+    Tree,
+}
+
+impl Role {
+    const fn from_bits(bits: u8) -> Self {
+        [Self::Idle, Self::Follower, Self::Surface, Self::Tree][bits as usize & 3]
+    }
+
+    const fn into_bits(self) -> u8 {
+        self as u8
+    }
+}
+
+/// A node's place in one of the two forests of layer 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Link {
+    Free,
+    Source,
+    To(Port),
+    /// Its way has led to no source. It keeps the pointer so that its parent waits for it.
+    Pruning(Option<Port>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Forest {
+    /// Leads credits to a node beside a gap in layer 1.
+    Demand,
+    /// Leads bubbles to a node with a follower.
+    Supply,
+}
+
+/// The state of one node. Its ports are stored as turns from `north`, so that another particle
+/// need relabel only that one.
+#[bitfield(u32, debug = false)]
+#[derive(PartialEq, Eq)]
+pub(super) struct Site {
+    #[bits(2)]
+    pub role: Role,
+    #[bits(3)]
+    north_label: u8,
+    #[bits(3)]
+    parent_code: u8,
+    #[bits(5)]
+    demand_code: u8,
+    #[bits(5)]
+    supply_code: u8,
+    pub phase: bool,
+    /// Claimed in this phase.
+    pub is_fresh: bool,
+    /// It wants nothing, its core neighbours are in the tree, and its children are done.
+    pub is_done: bool,
+    /// A follower can be reached by going down the tree.
+    pub has_supply: bool,
+    /// Every neighbour is in the tree or the object, which then stays so.
+    pub is_sheltered: bool,
+    #[bits(9)]
+    __: u16,
+}
+
+impl Site {
+    /// A new node of layer 1. As a source of demand, it spares its neighbours a pruning.
+    pub(super) fn of_surface() -> Self {
+        Self::new()
+            .with_role(Role::Surface)
+            .with_link(Forest::Demand, Link::Source)
+    }
+
+    #[inline]
+    pub(super) fn is_core(self) -> bool {
+        self.role() >= Role::Surface
+    }
+
+    pub(super) fn is_leader(self) -> bool {
+        self.role() == Role::Tree && self.parent_code() == 0
+    }
+
+    /// The same node, with its ports in other labels.
+    #[inline]
+    pub(super) fn relabelled(self, relabel: impl Fn(Port) -> Port) -> Self {
+        self.with_north_label(relabel(Port::of_label(self.north_label())).label())
+    }
+
+    /// A follower's parent, or a core node's in the tree.
+    #[inline]
+    pub(super) fn parent(self) -> Option<Port> {
+        self.decode(self.parent_code())
+    }
+
+    #[inline]
+    pub(super) fn with_parent(self, parent: Option<Port>) -> Self {
+        self.with_parent_code(self.encode(parent))
+    }
+
+    #[inline]
+    pub(super) fn link(self, forest: Forest) -> Link {
+        let code = match forest {
+            Forest::Demand => self.demand_code(),
+            Forest::Supply => self.supply_code(),
+        };
+        match (code >> 3, self.decode(code & 7)) {
+            (0, None) => Link::Free,
+            (0, Some(port)) => Link::To(port),
+            (1, _) => Link::Source,
+            (_, port) => Link::Pruning(port),
+        }
+    }
+
+    #[inline]
+    pub(super) fn with_link(self, forest: Forest, link: Link) -> Self {
+        let code = match link {
+            Link::Free => 0,
+            Link::To(port) => self.encode(Some(port)),
+            Link::Source => 1 << 3,
+            Link::Pruning(port) => 2 << 3 | self.encode(port),
+        };
+        match forest {
+            Forest::Demand => self.with_demand_code(code),
+            Forest::Supply => self.with_supply_code(code),
+        }
+    }
+
+    /// Which of the node's seats the walk enters through `entry`. No two entries are adjacent.
+    pub(super) fn seat_number(self, entry: Port) -> usize {
+        usize::from(self.encode(Some(entry)) - 1) / 2
+    }
+
+    #[inline]
+    fn encode(self, port: Option<Port>) -> u8 {
+        port.map_or(0, |port| port.plus(6 - self.north_label()).label() + 1)
+    }
+
+    #[inline]
+    fn decode(self, code: u8) -> Option<Port> {
+        Some(Port::of_label(code.checked_sub(1)?).plus(self.north_label()))
+    }
+}
+
+/// A node's seats in the election: one for each arc of its object ports.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Seats(u128);
+
+impl Seats {
+    const MASK: u128 = (1 << Seat::BITS) - 1;
+
+    pub(super) fn get(self, number: usize) -> Seat {
+        Seat::from_bits((self.0 >> (Seat::BITS * number) & Self::MASK) as u64)
+    }
+
+    pub(super) fn set(&mut self, number: usize, seat: Seat) {
+        let shift = Seat::BITS * number;
+        self.0 = self.0 & !(Self::MASK << shift) | u128::from(seat.into_bits()) << shift;
+    }
+
+    pub(super) fn iter(self) -> impl Iterator<Item = Seat> {
+        (0..3)
+            .map(move |number| self.get(number))
+            .filter(|seat| seat.exists())
+    }
+}
+
+/// A particle's memory under [`TunnelCoating`](crate::TunnelCoating). `Debug` prints all of it.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct TunnelMemory {
+    /// The tail's are blank while the particle is contracted.
+    pub(super) head: Site,
+    pub(super) tail: Site,
+    pub(super) head_seats: Seats,
+    pub(super) tail_seats: Seats,
+    pub(super) credits: u8,
+    /// A neighbour in the tree has changed something that this particle must look at.
+    pub(super) is_called: bool,
+}
+
+impl TunnelMemory {
+    #[inline]
+    pub(super) fn site(&self, end: End) -> Site {
+        if end == End::Head {
+            self.head
+        } else {
+            self.tail
+        }
+    }
+
+    #[inline]
+    pub(super) fn set_site(&mut self, end: End, site: Site) {
+        *if end == End::Head {
+            &mut self.head
+        } else {
+            &mut self.tail
+        } = site;
+    }
+
+    #[inline]
+    pub(super) fn seats(&mut self, end: End) -> &mut Seats {
+        if end == End::Head {
+            &mut self.head_seats
+        } else {
+            &mut self.tail_seats
+        }
+    }
+
+    pub(super) fn all_seats(&self) -> impl Iterator<Item = Seat> {
+        self.head_seats.iter().chain(self.tail_seats.iter())
+    }
+
+    #[inline]
+    pub(super) fn is_at_ease(&self) -> bool {
+        self.head.is_sheltered() && self.tail.role() == Role::Idle && self.credits == 0
+    }
+
+    /// After an expansion into a node with this state.
+    #[inline]
+    pub(super) fn expanded_into(self, head: Site, head_seats: Seats) -> Self {
+        Self {
+            head,
+            head_seats,
+            tail: self.head,
+            tail_seats: self.head_seats,
+            ..self
+        }
+    }
+
+    /// After giving up a node.
+    #[inline]
+    pub(super) fn without(mut self, end: End) -> Self {
+        if end == End::Head {
+            (self.head, self.head_seats) = (self.tail, self.tail_seats);
+        }
+        Self {
+            tail: Site::new(),
+            tail_seats: Seats::default(),
+            ..self
+        }
+    }
+}
+
+impl WideMemory for TunnelMemory {
+    #[inline]
+    fn to_words(self) -> [u128; 3] {
+        let sites = u64::from(self.tail.into_bits()) << 32 | u64::from(self.head.into_bits());
+        let own = u64::from(self.is_called) << 8 | u64::from(self.credits);
+        [
+            u128::from(own) << 64 | u128::from(sites),
+            self.head_seats.0,
+            self.tail_seats.0,
+        ]
+    }
+
+    #[inline]
+    fn from_words([first, head_seats, tail_seats]: [u128; 3]) -> Self {
+        Self {
+            head: Site::from_bits(first as u32),
+            tail: Site::from_bits((first >> 32) as u32),
+            credits: (first >> 64) as u8,
+            is_called: first >> 72 & 1 == 1,
+            head_seats: Seats(head_seats),
+            tail_seats: Seats(tail_seats),
+        }
+    }
+}
+
+impl fmt::Debug for TunnelMemory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct("TunnelMemory");
+        out.field("credits", &self.credits)
+            .field("head", &self.head);
+        if self.tail.role() != Role::Idle {
+            out.field("tail", &self.tail);
+        }
+        for (name, seats) in [
+            ("head_seat", self.head_seats),
+            ("tail_seat", self.tail_seats),
+        ] {
+            seats.iter().for_each(|seat| _ = out.field(name, &seat));
+        }
+        if self.is_called {
+            out.field("called", &true);
+        }
+        out.finish()
+    }
+}
+
+impl fmt::Debug for Site {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct(&format!("{:?}", self.role()));
+        if let Some(parent) = self.parent() {
+            out.field("parent", &parent);
+        }
+        if self.role() == Role::Surface {
+            out.field("demand", &format_args!("{:?}", self.link(Forest::Demand)));
+            out.field("supply", &format_args!("{:?}", self.link(Forest::Supply)));
+        }
+        if self.role() == Role::Tree {
+            out.field("phase", &u8::from(self.phase()))
+                .field("fresh", &self.is_fresh())
+                .field("done", &self.is_done())
+                .field("supply", &self.has_supply())
+                .field("sheltered", &self.is_sheltered());
+        }
+        out.finish()
+    }
+}

@@ -1,0 +1,128 @@
+//! Tunnel coating: this project's own rule, for any connected object. It is not the paper's.
+//!
+//! Nothing retires. State belongs to nodes, and particles flow through the finished layers by
+//! handovers. `docs/internals/tunnel-coating.md` has the argument.
+
+mod bubble;
+mod credit;
+mod description;
+mod forests;
+mod invariants;
+mod memory;
+mod surroundings;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod walk;
+
+pub use self::memory::TunnelMemory;
+use self::memory::{Role, Site};
+use self::surroundings::Surroundings;
+use super::election::Bend;
+use crate::description::Description;
+use crate::model::{Activation, Algorithm, End};
+
+/// This project's own coating algorithm, which needs no tunnel condition. It is not the paper's.
+///
+/// ```
+/// use coat_actors::{Arrangement, Instance, Options, Outcome, TunnelCoating, run};
+///
+/// let instance = Instance::generate(&"maze:4".parse()?, 150, Arrangement::Line, 1)?;
+/// assert!(instance.validate().is_err());
+/// assert_eq!(run::<TunnelCoating>(&instance, &Options::new(1))?.outcome, Outcome::Coated);
+/// # Ok::<(), coat_actors::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct TunnelCoating;
+
+type Me<'a> = Activation<'a, TunnelMemory>;
+
+/// What the rule announces, so that observers can date the election and the layers.
+#[derive(Clone, Copy)]
+enum News {
+    /// The node under its head has joined the core.
+    CoreHere,
+    /// So has a node beside it, one layer further out.
+    CoreOutside,
+    Leader,
+}
+
+impl Algorithm for TunnelCoating {
+    const NAME: &'static str = "tunnel-coating";
+    const REVISION: u32 = 1;
+    type Memory = TunnelMemory;
+
+    #[inline]
+    fn activate(me: &mut Me) {
+        activate(me, Bend::of_walk);
+    }
+
+    /// Deep in the core only a parent or a child can give a particle work, and they call it.
+    #[inline]
+    fn is_finished(memory: TunnelMemory) -> bool {
+        memory.is_at_ease()
+    }
+
+    fn describe() -> Description<TunnelMemory> {
+        description::describe()
+    }
+}
+
+/// `bend` is an argument so that a test can leave the heading out of the election.
+#[inline]
+fn activate(me: &mut Me, bend: fn(u8) -> Bend) {
+    me.set_memory(TunnelMemory {
+        is_called: false,
+        ..me.memory()
+    });
+    let mut head = Surroundings::of(me, End::Head);
+    if head.site.role() == Role::Idle {
+        return start(me, &head);
+    }
+    let mut is_elected = tend(me, &mut head, bend);
+    if me.tail_port().is_some() {
+        let mut tail = Surroundings::of(me, End::Tail);
+        is_elected |= tend(me, &mut tail, bend);
+        bubble::advance(me, &tail);
+    } else if me.memory().credits > 0 && !is_elected {
+        // Not in the leader's activation, since it could announce only one of the two.
+        credit::spend_or_pass(me, &head);
+    }
+    if is_elected {
+        me.announce(News::Leader as u8);
+    }
+}
+
+/// An idle particle joins the core if it touches the object, and otherwise follows a neighbour.
+fn start(me: &mut Me, here: &Surroundings) {
+    let mut memory = me.memory();
+    if !here.object.is_empty() {
+        memory.set_site(End::Head, Site::of_surface());
+        me.announce(News::CoreHere as u8);
+    } else if let Some(parent) = here.ports(|site| site.role() != Role::Idle).iter().next() {
+        memory.set_site(
+            End::Head,
+            Site::new()
+                .with_role(Role::Follower)
+                .with_parent(Some(parent)),
+        );
+        memory.credits = 1;
+    }
+    me.set_memory(memory);
+}
+
+/// Brings one node's state up to date. Says whether that made it the leader.
+#[inline]
+fn tend(me: &mut Me, here: &mut Surroundings, bend: fn(u8) -> Bend) -> bool {
+    match here.site.role() {
+        Role::Idle | Role::Follower => {}
+        Role::Tree => tree::update(me, here),
+        Role::Surface if tree::join(me, here) => {}
+        Role::Surface if walk::take_part(me, here, bend) => {
+            tree::found(me, here);
+            return true;
+        }
+        Role::Surface => forests::repair(me, here),
+    }
+    false
+}

@@ -1,0 +1,209 @@
+//! The rule on objects of any shape, and its election on walks that pass a node several times.
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::{Me, TunnelCoating, TunnelMemory};
+use crate::algorithms::election::Bend;
+use crate::instance::{Arrangement, Instance, Regions, random};
+use crate::lattice::{Node, NodeSet};
+use crate::model::{Algorithm, Rule};
+use crate::run::{Options, Outcome, Verdict, run};
+use crate::runtime::{Control, Ending, Scheduler, sequential};
+use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, blob, for_each_seed, world};
+use crate::trace::{self, Playback};
+
+/// `--verify` holds the run to every invariant, and a threaded one to its replay.
+fn assert_coats(instance: &Instance, options: Options) -> Verdict {
+    let case = format!("seed {}, {}", options.seed, options.scheduler);
+    let verdict = run::<TunnelCoating>(instance, &options.verify(true))
+        .unwrap_or_else(|error| panic!("{case}: {error}"));
+    assert_eq!(verdict.outcome, Outcome::Coated, "{case}");
+    verdict
+}
+
+fn coat_random_objects(count: u64) {
+    for_each_seed(count, |seed| {
+        let options = match seed % 8 {
+            0 => Options::new(seed)
+                .threads(2 + seed as usize % 5)
+                .jitter(seed % 16 == 0),
+            1 | 2 => Options::new(seed).scheduler(Scheduler::Adversarial),
+            other => Options::new(seed).scheduler(SEQUENTIAL[other as usize - 3]),
+        };
+        assert_coats(&random::tunnel_instance(seed), options);
+    });
+}
+
+#[test]
+fn objects_of_any_shape_are_coated() {
+    coat_random_objects(800);
+}
+
+/// `COAT_CASES` asks for another number.
+#[test]
+#[ignore = "slow"]
+fn many_objects_of_any_shape_are_coated() {
+    coat_random_objects(std::env::var("COAT_CASES").map_or(10_000, |count| count.parse().unwrap()));
+}
+
+#[test]
+fn the_random_objects_have_tunnels_and_inhabited_holes_of_every_fullness() {
+    let (mut narrow, mut with_holes, mut full_holes) = (0, 0, 0);
+    for instance in (0..300).map(random::tunnel_instance) {
+        let regions = Regions::new(instance.object(), instance.particles());
+        let holes: Vec<_> = regions.inhabited().filter(|&region| region > 0).collect();
+        let is_full = |&hole: &usize| {
+            regions.population(hole) > 1
+                && regions.layer_sizes(hole).iter().sum::<usize>() == regions.population(hole)
+        };
+        narrow += usize::from(instance.validate().is_err());
+        with_holes += usize::from(!holes.is_empty());
+        full_holes += usize::from(holes.iter().any(is_full));
+    }
+    assert!(
+        narrow > 150 && with_holes > 50 && full_holes > 20,
+        "{narrow}, {with_holes}, {full_holes}"
+    );
+}
+
+/// A particle deep in the core is woken only by a call, so a missing one would show here.
+#[test]
+fn no_sleeper_would_have_acted() {
+    for_each_seed(60, |seed| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let options = Options::new(seed).scheduler(SEQUENTIAL[seed as usize % 5]);
+        assert_coats(&random::tunnel_instance(seed), options.trace(file.path()));
+        let mut playback = Playback::open(file.path(), Rule::of::<TunnelCoating>()).unwrap();
+        trace::export(&mut playback, true, |_, _| {
+            std::ops::ControlFlow::Continue(())
+        })
+        .unwrap();
+    });
+}
+
+#[test]
+fn the_election_and_each_layer_are_dated() {
+    let in_order = || Options::new(1).scheduler(Scheduler::Permutation);
+    let verdict = assert_coats(&blob("hexagon:0", 330, 1), in_order());
+    let (election, layers) = (
+        verdict.milestone("election").unwrap(),
+        verdict.milestones("layer"),
+    );
+    assert!(layers.len() == 10 && layers[0] < election && election <= layers[1]);
+    for (layer, &round) in (1..).zip(layers) {
+        let core = |rounds| {
+            let stopped =
+                run::<TunnelCoating>(&blob("hexagon:0", 330, 1), &in_order().max_rounds(rounds));
+            stopped.unwrap().measure("core_nodes").unwrap()
+        };
+        let full = f64::from(3 * layer * (layer + 1));
+        assert!(
+            core(round - 1) < full && core(round) >= full,
+            "layer {layer}"
+        );
+    }
+    let too_few = assert_coats(&blob("comb:3", 20, 1), in_order());
+    assert_eq!(
+        (
+            too_few.milestone("election"),
+            too_few.milestones("layer").len()
+        ),
+        (None, 1)
+    );
+}
+
+/// The rule with the test of solitude that is enough on a ring.
+struct WithoutHeading;
+
+impl Algorithm for WithoutHeading {
+    const NAME: &'static str = "without-heading";
+    const REVISION: u32 = 1;
+    type Memory = TunnelMemory;
+
+    fn activate(me: &mut Me) {
+        super::activate(me, Bend::of_ring);
+    }
+}
+
+/// Small objects whose outer walk passes some node twice, and some node three times.
+fn crossing_walks() -> Vec<(Vec<Node>, Vec<Node>)> {
+    let walk = |seed| {
+        let object = random::tunnel_instance(seed).object().to_vec();
+        let (solid, layer) = (
+            NodeSet::from(&*object),
+            Regions::new(&object, &[]).first_layer(0).to_vec(),
+        );
+        let seats = |node: &Node| {
+            let walls = node.neighbours().map(|near| solid.contains(near));
+            (0..6)
+                .filter(|&side| walls[side] && !walls[(side + 1) % 6])
+                .count()
+        };
+        let has = |count| layer.iter().any(|node| seats(node) == count);
+        (layer.len() <= 55 && has(2) && has(3)).then_some((object, layer))
+    };
+    let walks: Vec<_> = (0..8000).filter_map(walk).collect();
+    assert!(walks.len() >= 50, "{}", walks.len());
+    walks
+}
+
+/// Whether one seeded election comes to rest with exactly one leader.
+fn elects_one<A: Algorithm>(walks: &[(Vec<Node>, Vec<Node>)], seed: u64) -> bool {
+    let mut rng = Pcg64Mcg::seed_from_u64(seed);
+    let (object, layer) = walks.choose(&mut rng).unwrap().clone();
+    // A walk that starts full, or one that is still filling.
+    let count = layer.len() + rng.random_range(0..3);
+    let instance = match rng.random_range(0..4) {
+        0 => Instance::populate(object, count, Arrangement::Blob, seed),
+        1 => Instance::populate(object, count, Arrangement::Line, seed),
+        _ => Instance::new(object, layer),
+    };
+    let mut world = world::<A>(&instance.unwrap(), seed);
+    world.coins.opening = *COIN_OPENINGS.choose(&mut rng).unwrap();
+    let finish = sequential::run(
+        &world,
+        *SEQUENTIAL.choose(&mut rng).unwrap(),
+        seed,
+        Control::with_limit(20_000),
+    )
+    .unwrap();
+    let leads = |&id: &_| {
+        world
+            .particle(id)
+            .unpacked::<TunnelMemory>()
+            .memory
+            .head
+            .is_leader()
+    };
+    finish.ending == Ending::Stable && world.ids().filter(leads).count() == 1
+}
+
+fn hold_elections(count: u64) {
+    let walks = crossing_walks();
+    for_each_seed(count, |seed| {
+        assert!(elects_one::<TunnelCoating>(&walks, seed), "seed {seed}")
+    });
+}
+
+#[test]
+fn every_election_on_a_crossing_walk_gives_one_leader() {
+    hold_elections(2000);
+}
+
+#[test]
+#[ignore = "slow"]
+fn every_election_of_100_000_on_a_crossing_walk_gives_one_leader() {
+    hold_elections(100_000);
+}
+
+#[test]
+fn the_same_elections_fail_without_the_heading() {
+    let walks = crossing_walks();
+    let failures = (0..200)
+        .filter(|&seed| !elects_one::<WithoutHeading>(&walks, seed))
+        .count();
+    println!("{failures} of 200 fail");
+    assert!(failures > 0);
+}
