@@ -42,6 +42,9 @@ mod analysis;
 pub mod cli;
 mod description;
 mod error;
+#[cfg(feature = "cli")]
+mod import;
+mod input;
 mod instance;
 mod lattice;
 mod model;

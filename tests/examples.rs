@@ -218,7 +218,7 @@ fn stored_files_of_format_2_open() {
     let replayed = sandbox.run("replay t --verify --json").exits(0).json();
     assert_eq!(
         [&replayed["outcome"], &replayed["digest"]],
-        ["reached", "d9d718b70bd988ed"]
+        ["reached", "df72770be9e48ffb"]
     );
 
     sandbox.copy("tests/sweeps/format-2.csv", "stored.csv");

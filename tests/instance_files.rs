@@ -223,6 +223,7 @@ fn the_gallery_maps_hold_what_they_show() {
     let gallery = common::in_repository("examples/gallery");
     for (name, object, particles) in [
         ("bottle", 34, 0),
+        ("flask", 31, 271),
         ("hexagram", 121, 0),
         ("horseshoe", 109, 0),
         ("pebble", 11, 17),
@@ -234,7 +235,11 @@ fn the_gallery_maps_hold_what_they_show() {
             (instance.object().len(), instance.particles().len()),
             (object, particles)
         );
-        assert_eq!(instance.validate().is_ok(), particles > 0, "{name}");
+        assert_eq!(
+            instance.validate().is_ok(),
+            particles > 0 && name != "flask",
+            "{name}"
+        );
     }
 }
 

@@ -2,10 +2,9 @@
 
 mod common;
 
-use std::collections::HashMap;
 use std::fs;
 
-use common::Sandbox;
+use common::{Sandbox, rows};
 
 const FIGURES: [&str; 4] = ["rounds", "ratio", "radius", "layers"];
 
@@ -23,13 +22,8 @@ fn tables(sandbox: &Sandbox, files: &str) -> String {
     sandbox.read("out/summary.csv") + &sandbox.read("out/fits.csv")
 }
 
-fn rows(text: &str) -> Vec<HashMap<String, String>> {
-    let mut reader = csv::Reader::from_reader(text.as_bytes());
-    reader.deserialize().map(Result::unwrap).collect()
-}
-
-/// Three trials for each of 100, 200 and 300 particles, of 3 n + 50 rounds give or take 10, and
-/// one that hit its limit. Layer 2 takes 30 rounds, layer 3 takes 80 and layer 4 is never full.
+/// Three trials for each of 100, 200 and 300 particles, of 3 n + 50 rounds give or take 10.
+/// Layer 2 takes 30 rounds, layer 3 takes 80 and layer 4 is never full.
 fn made_up(object: &str) -> String {
     let mut text =
         "format,revision,object,particles,arrangement,scheduler,threads,trial,seed,outcome,\
@@ -37,12 +31,11 @@ fn made_up(object: &str) -> String {
             .to_string();
     for (particles, trial) in [100, 200, 300]
         .into_iter()
-        .flat_map(|count| [1, 2, 3, 4].map(|trial| (count, trial)))
+        .flat_map(|count| [1, 2, 3].map(|trial| (count, trial)))
     {
-        let outcome = if trial == 4 { "limit" } else { "coated" };
         let rounds = 3 * particles + 30 + 10 * trial;
         text += &format!(
-            "1,1,{object},{particles},blob,permutation,1,{trial},{trial},{outcome},{rounds},50,9,5,5,20|30|40|999,60|90|170|{rounds}\n"
+            "1,1,{object},{particles},blob,permutation,1,{trial},{trial},coated,{rounds},50,9,5,5,20|30|40|999,60|90|170|{rounds}\n"
         );
     }
     text
@@ -54,7 +47,7 @@ fn means_intervals_and_slopes_match_known_answers() {
     fs::write(sandbox.path("in.csv"), made_up("hexagon:3")).unwrap();
     let ran = sandbox.run("plot in.csv -o out").exits(0);
     assert!(
-        ran.stdout.contains("350 ± 25") && ran.stderr.contains("3 of 12"),
+        ran.stdout.contains("350 ± 25") && ran.stderr.is_empty(),
         "{}{}",
         ran.stdout,
         ran.stderr
@@ -62,7 +55,7 @@ fn means_intervals_and_slopes_match_known_answers() {
 
     let first = &rows(&sandbox.read("out/summary.csv"))[0];
     for (column, expected) in [
-        ("trials", "4"),
+        ("trials", "3"),
         ("coated", "3"),
         ("rounds", "350"),
         // t for two degrees of freedom is 4.30265, and the standard error is 10 / √3.
@@ -83,7 +76,65 @@ fn means_intervals_and_slopes_match_known_answers() {
         ["slope", "intercept", "r_squared"].map(|column| fit[column].as_str())
     };
     assert_eq!(line("rounds"), ["3", "50", "1"]);
-    assert_eq!(line("layer_rounds"), ["5", "-120", "1"]);
+    assert_eq!(line("layer_rounds"), ["5", "-120", ""]);
+}
+
+#[test]
+fn a_cell_with_a_trial_at_its_limit_is_marked_and_in_no_fit() {
+    let sandbox = Sandbox::new();
+    let text = made_up("hexagon:3")
+        .replace("coated,950", "limit,950")
+        .replace("coated,960", "limit,960");
+    sandbox.write("in.csv", text);
+    assert!(
+        sandbox
+            .run("plot in.csv -o out")
+            .exits(0)
+            .stderr
+            .contains("2 of 9")
+    );
+    let cells = rows(&sandbox.read("out/summary.csv"));
+    assert_eq!(
+        Vec::from_iter(cells.iter().map(|cell| &cell["in_fits"])),
+        ["yes", "yes", "no"]
+    );
+    assert!(sandbox.read("out/rounds.svg").contains("ollow"));
+    let fits = rows(&sandbox.read("out/fits.csv"));
+    let fit = fits
+        .iter()
+        .find(|fit| fit["y"] == "rounds" && fit["model"] == "linear")
+        .unwrap();
+    assert_eq!([&fit["slope"], &fit["r_squared"]], ["3", ""]);
+}
+
+#[test]
+fn threaded_runs_of_one_seed_are_independent_and_carry_their_caveat() {
+    let sandbox = Sandbox::new();
+    let threaded = made_up("hexagon:3").replace("permutation,1", "threads,2");
+    sandbox.write("a.csv", &threaded);
+    sandbox.write("b.csv", threaded.replace(",350,", ",356,"));
+    let both = tables(&sandbox, "a.csv b.csv");
+    assert_eq!(tables(&sandbox, "b.csv a.csv a.csv"), both);
+    let first = &rows(&sandbox.read("out/summary.csv"))[0];
+    assert_eq!([&first["trials"], &first["rounds"]], ["4", "351.5"]);
+    assert!(first["note"].contains("a third"));
+}
+
+#[test]
+fn a_ratio_to_which_the_bound_does_not_apply_says_so() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "in.csv",
+        made_up("hexagon:3").replace("permutation", "uniform"),
+    );
+    let printed = sandbox.run("plot in.csv -o out").exits(0).stdout;
+    for text in [
+        printed,
+        sandbox.read("out/summary.csv"),
+        sandbox.read("out/ratio.svg"),
+    ] {
+        assert!(text.contains("no bound"), "{text}");
+    }
 }
 
 #[test]

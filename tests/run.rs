@@ -68,19 +68,23 @@ fn final_positions_are_a_coating_that_needs_no_move() {
 #[test]
 fn narrow_instances_are_refused_unless_forced() {
     let sandbox = Sandbox::new();
-    for file in files_in(&in_repository("tests/instances/narrow")) {
+    let files = files_in(&in_repository("tests/instances/narrow"));
+    let mut outcomes = Vec::new();
+    for file in files {
         std::fs::copy(file, sandbox.path("narrow.csv")).unwrap();
         sandbox
             .run("narrow.csv --trace no.trace")
             .is_refused("room for");
         assert!(!sandbox.path("no.trace").exists());
-        let forced = sandbox.run("narrow.csv --force --json");
+        let forced = sandbox.run("narrow.csv --force --scheduler permutation --seed 1 --json");
         assert!(forced.stderr.contains("warning"));
         assert_eq!(
             forced.status,
             Some((forced.json()["outcome"] != "coated").into())
         );
+        outcomes.push(forced.json()["outcome"].clone());
     }
+    assert_eq!(outcomes, ["limit", "coated", "limit", "coated"]);
 }
 
 #[test]
@@ -138,23 +142,46 @@ fn bad_usage_names_its_cause() {
 }
 
 #[test]
-fn no_output_replaces_an_input_or_another_output() {
+fn a_mistyped_command_gets_the_nearest_one() {
+    for (typed, meant) in [
+        ("swep", "sweep"),
+        ("repaly", "replay"),
+        ("gen", "generate"),
+        ("View", "view"),
+    ] {
+        Sandbox::new()
+            .run(&format!("{typed} x.csv"))
+            .is_refused(&format!("did you mean '{meant}'"));
+    }
+}
+
+#[test]
+fn written_instances_record_their_seed() {
     let sandbox = Sandbox::new();
     sandbox
-        .run("generate --particles 30 --seed 1 -o in.csv")
+        .run("generate --particles 9 --seed 41 -o start.csv")
         .exits(0);
-    let original = sandbox.read("in.csv");
-    for options in [
-        "--final ./in.csv",
-        "--trace in.csv",
-        "--metrics in.csv",
-        "--trace x --final x",
-    ] {
+    assert_eq!(
         sandbox
-            .run(&format!("in.csv {options}"))
-            .is_refused("would replace");
-    }
-    assert_eq!(sandbox.read("in.csv"), original);
+            .run("start.csv --seed 42 --final end.csv")
+            .exits(0)
+            .stderr,
+        ""
+    );
+    assert!(sandbox.read("start.csv").ends_with("\n# seed 41,0,0\n"));
+    assert!(sandbox.read("end.csv").ends_with("\n# seed 42,0,0\n"));
+}
+
+#[test]
+fn final_positions_that_have_come_apart_draw_a_warning() {
+    let sandbox = Sandbox::new();
+    let stopped = sandbox.run("--particles 40 --arrangement line --scheduler permutation --seed 1 --max-rounds 40 --final end.csv").exits(1);
+    assert!(
+        stopped.stderr.contains("at their heads alone"),
+        "{}",
+        stopped.stderr
+    );
+    sandbox.run("check end.csv").exits(2);
 }
 
 #[test]
@@ -205,14 +232,18 @@ fn metrics_agree_with_the_summary_and_with_a_replay() {
             .iter()
             .all(|field| layout[field].is_string())
     );
-    let moves = layout["counts"][1]["history"].as_array().unwrap();
+    let rounds = summary["rounds"].as_u64().unwrap();
     assert_eq!(
-        summary["moves"],
-        moves
-            .iter()
-            .map(|count| count.as_u64().unwrap())
-            .sum::<u64>()
+        layout["counts"][0],
+        json!({"name": "# Rounds", "history": Vec::from_iter(0..rounds)})
     );
+    for (place, name, field) in [(1, "# Activations", "activations"), (2, "# Moves", "moves")] {
+        let count = &layout["counts"][place];
+        let history = count["history"].as_array().unwrap();
+        assert!(count["name"] == name && history.iter().map(|total| total.as_u64()).is_sorted());
+        assert_eq!(history.last(), Some(&summary[field]));
+    }
+    assert_eq!(layout["seed"], summary["seed"]);
     assert_eq!(layout["measures"][3]["name"], "retired");
     assert_eq!(
         summary["rounds"],

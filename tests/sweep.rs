@@ -2,12 +2,9 @@
 
 mod common;
 
-use std::collections::HashMap;
 use std::fs;
-use std::process::{Child, Stdio};
-use std::time::Duration;
 
-use common::{Ran, Sandbox};
+use common::{Sandbox, rows};
 
 const SMALL: &str =
     "sweep --object hexagon:1,star:3 --particles 5,40 --scheduler permutation,uniform --trials 3";
@@ -18,13 +15,6 @@ const FIXTURE: &str = "tests/sweeps/format-1.csv";
 
 /// It cannot finish before a test stops it.
 const ENDLESS: &str = "sweep --particles 200 --trials 1000000 --threads 1 -o out.csv";
-
-type Row = HashMap<String, String>;
-
-fn rows(text: &str) -> Vec<Row> {
-    let mut reader = csv::Reader::from_reader(text.as_bytes());
-    reader.deserialize().map(Result::unwrap).collect()
-}
 
 /// The rows in a fixed order, without their last column, which is the timing.
 fn untimed(text: &str) -> Vec<String> {
@@ -40,21 +30,6 @@ fn untimed(text: &str) -> Vec<String> {
 fn swept(sandbox: &Sandbox, command: &str, name: &str) -> Vec<String> {
     sandbox.run(&format!("{command} -o {name}")).exits(0);
     untimed(&sandbox.read(name))
-}
-
-/// Starts a sweep into out.csv, and returns once it has written a few rows.
-fn under_way(sandbox: &Sandbox, command: &str) -> Child {
-    let mut child = sandbox
-        .command(command)
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let lines =
-        || fs::read_to_string(sandbox.path("out.csv")).map_or(0, |text| text.lines().count());
-    while child.try_wait().unwrap().is_none() && lines() < 4 {
-        std::thread::sleep(Duration::from_millis(1));
-    }
-    child
 }
 
 #[test]
@@ -144,7 +119,10 @@ fn threads_and_shards_do_not_change_the_rows() {
 fn a_killed_sweep_with_a_torn_row_resumes_to_the_same_rows() {
     let sandbox = Sandbox::new();
     let command = "sweep --particles 300,600 --trials 30";
-    let mut child = under_way(&sandbox, &format!("{command} --threads 1 -o out.csv"));
+    let mut child = sandbox.under_way(
+        sandbox.command(&format!("{command} --threads 1 -o out.csv")),
+        4,
+    );
     child.kill().unwrap();
     child.wait().unwrap();
     let killed = sandbox.read("out.csv");
@@ -164,34 +142,11 @@ fn a_killed_sweep_with_a_torn_row_resumes_to_the_same_rows() {
 #[test]
 fn a_second_sweep_on_one_file_is_refused() {
     let sandbox = Sandbox::new();
-    let mut first = under_way(&sandbox, ENDLESS);
+    let mut first = sandbox.under_way(sandbox.command(ENDLESS), 4);
     let second = sandbox.run(ENDLESS);
     first.kill().unwrap();
     first.wait().unwrap();
     second.is_refused("another sweep is writing");
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_leaves_whole_rows_of_finished_trials() {
-    let sandbox = Sandbox::new();
-    let child = under_way(&sandbox, ENDLESS);
-    let signal = format!("kill -INT {}", child.id());
-    assert!(
-        std::process::Command::new("sh")
-            .args(["-c", &signal])
-            .status()
-            .unwrap()
-            .success()
-    );
-    let ran = Ran::from(child.wait_with_output().unwrap()).exits(1);
-    assert!(
-        ran.stdout.contains("the same command resumes"),
-        "{}",
-        ran.stdout
-    );
-    let text = sandbox.read("out.csv");
-    assert!(text.ends_with('\n') && rows(&text).iter().all(|row| row["outcome"] == "coated"));
 }
 
 #[test]
@@ -206,8 +161,8 @@ fn any_other_file_is_refused_untouched() {
             format!("{own}{}", other.lines().last().unwrap()),
             "line 26: the row is from a different sweep",
         ),
-        ("kind,x,y\nobject,0,0\n".into(), "not a sweep file"),
-        ("notes with no line break".into(), "not a sweep file"),
+        ("kind,x,y\nobject,0,0\n".into(), "is not a sweep file"),
+        ("notes with no line break".into(), "is not a sweep file"),
         (own.replace('\n', "\r\n"), "saved by another program"),
         (own.replace("\n1,", "\n3,"), "format 3"),
         (
@@ -310,4 +265,73 @@ fn a_stored_sweep_of_format_1_resumes_to_its_stored_rows() {
         rows
     };
     assert_eq!(comparable(&sandbox.read("out.csv")), comparable(&stored));
+}
+
+#[test]
+fn ranges_and_spellings_give_the_rows_of_the_plain_list() {
+    let sandbox = Sandbox::new();
+    assert_eq!(
+        swept(
+            &sandbox,
+            "sweep --object hexagon:1..2 --particles 1e1..40:x2,0.05k..70:1_0 --trials 1",
+            "short.csv"
+        ),
+        swept(
+            &sandbox,
+            "sweep --object hexagon:1,hexagon:2 --particles 10,20,40,50,60,70 --trials 1",
+            "long.csv"
+        )
+    );
+}
+
+#[test]
+fn more_trials_extend_a_file_of_either_format() {
+    for options in ["", "--algorithm tunnel-coating"] {
+        let sandbox = Sandbox::new();
+        let command = |trials| format!("sweep {options} --particles 9,20 --trials {trials}");
+        let without_identifier = |rows: Vec<String>| -> std::collections::BTreeSet<_> {
+            rows.iter()
+                .map(|row| row.splitn(3, ',').last().unwrap().to_string())
+                .collect()
+        };
+        swept(&sandbox, &command(2), "out.csv");
+        let before = sandbox.read("out.csv");
+        let extended = swept(&sandbox, &command(5), "out.csv");
+        assert!(extended.len() == 10 && sandbox.read("out.csv").starts_with(&before));
+        assert_eq!(
+            without_identifier(extended),
+            without_identifier(swept(&sandbox, &command(5), "straight.csv"))
+        );
+    }
+}
+
+#[test]
+fn a_row_that_failed_is_run_again() {
+    let sandbox = Sandbox::new();
+    let straight = swept(&sandbox, SMALL, "out.csv");
+    sandbox.write(
+        "out.csv",
+        sandbox.read("out.csv").replacen(",coated,", ",failed,", 2),
+    );
+    assert_eq!(swept(&sandbox, SMALL, "out.csv"), straight);
+}
+
+#[test]
+fn rows_name_a_drawn_object_and_an_edited_one_is_not_mixed_in() {
+    let sandbox = Sandbox::new();
+    let command = "sweep --object rod.txt --particles 20 --trials 2 -o out.csv";
+    sandbox.write("rod.txt", "# # #\n");
+    sandbox.run(command).exits(0);
+    let stored = sandbox.read("out.csv");
+    let row = &rows(&stored)[0];
+    assert!(row["object"].starts_with("rod.txt@") && row["b1"] == "10");
+    let again = format!(
+        "--object rod.txt --particles 20 --scheduler permutation --json --seed {}",
+        row["seed"]
+    );
+    assert_eq!(sandbox.run(&again).exits(0).json()["digest"], row["digest"]);
+
+    sandbox.write("rod.txt", "# # # #\n");
+    sandbox.run(command).is_refused("different sweep");
+    assert_eq!(sandbox.read("out.csv"), stored);
 }

@@ -44,7 +44,8 @@ fn stored_traces_replay_to_their_digests() {
         let sandbox = Sandbox::new();
         sandbox.copy(&format!("traces/{}", row[0]), "t");
         let replayed = sandbox.run("replay t --verify --json").exits(0).json();
-        let figures = ["outcome", "rounds", "moves", "digest"].map(|field| replayed[field].to_string().replace('"', ""));
+        let figures = ["outcome", "rounds", "moves", "digest"]
+            .map(|field| replayed[field].to_string().replace('"', ""));
         assert_eq!(figures, row[1..5], "{}", row[0]);
         if replayed["algorithm"] != "universal-coating" {
             continue;

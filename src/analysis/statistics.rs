@@ -40,7 +40,7 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<Estimate> {
 pub(crate) struct Line {
     pub slope: Estimate,
     pub intercept: f64,
-    /// The share of the variance that the line explains, if there is any variance.
+    /// The share of the variance that the line explains, if there is any, and more than two points.
     pub r_squared: Option<f64>,
 }
 
@@ -57,7 +57,7 @@ pub(crate) fn fit_line(points: &[[f64; 2]]) -> Option<Line> {
     (spread_x > 0.0).then(|| Line {
         slope: Estimate::new(slope, squares, freedom, spread_x),
         intercept,
-        r_squared: (spread_y > 0.0).then(|| 1.0 - squares / spread_y),
+        r_squared: (spread_y > 0.0 && freedom > 0).then(|| 1.0 - squares / spread_y),
     })
 }
 
@@ -103,6 +103,7 @@ mod tests {
         assert_eq!(mean([]), None);
         assert_eq!(mean([7.0]).unwrap().margin, None);
         assert_eq!(fit_line(&[[1., 1.], [2., 3.]]).unwrap().slope.margin, None);
+        assert_eq!(fit_line(&[[1., 1.], [2., 3.]]).unwrap().r_squared, None);
         assert!(fit_line(&[[1., 1.], [1., 3.]]).is_none());
     }
 }

@@ -23,6 +23,7 @@ Examples:
   coat-actors export run.trace --all > everyone.jsonl")]
 pub(super) struct Export {
     /// A file recorded with `run --trace`
+    #[arg(value_parser = super::values::input_path())]
     trace: PathBuf,
 
     /// Also run and print the activations of sleeping particles, and fail if one changes anything

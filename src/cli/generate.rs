@@ -1,16 +1,16 @@
 //! `generate`: writes an instance file.
 
-use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
 
+use super::outputs::{Overwrite, is_standard};
 use super::registry::{AlgorithmChoice, Registry};
 use super::source::{Source, draw_seed};
-use super::terminal;
+use super::{terminal, values};
 use crate::error::{Error, Result};
-use crate::output;
+use crate::output::{self, Kind};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,18 +38,19 @@ pub(super) struct Generate {
     #[arg(long)]
     force: bool,
 
-    /// Where to write it [default: standard output]
-    #[arg(short, long, value_name = "FILE.csv")]
-    output: Option<PathBuf>,
+    /// Where to write it
+    #[arg(short, long, value_name = "FILE.csv", default_value = "-", value_parser = values::output_path())]
+    output: PathBuf,
+
+    #[command(flatten)]
+    overwrite: Overwrite,
 }
 
 impl Generate {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         let algorithm = self.choice.resolve(registry)?;
-        if let Some(path) = &self.output {
-            output::check_distinct(path, self.source.path())?;
-            output::check_writable(path)?;
-        }
+        self.overwrite
+            .check(&self.output, Kind::Instance, self.source.path())?;
         let seed = self.seed.unwrap_or_else(draw_seed);
         let instance = self.source.load(algorithm, seed)?;
         if let Some(violation) = algorithm.description.violation(&instance) {
@@ -65,15 +66,11 @@ impl Generate {
             instance.object().len(),
             instance.particles().len()
         );
-        if self.source.is_random(algorithm) {
-            summary += &format!(", seed {seed}");
-        }
-        if let Some(path) = &self.output {
-            instance.write(path)?;
-            summary += &format!(", to {}", path.display());
-        } else {
-            let mut out = BufWriter::new(io::stdout().lock());
-            terminal::printed(instance.write_csv(&mut out).and_then(|()| out.flush()))?;
+        let seed = self.source.is_random(algorithm).then_some(seed);
+        output::write_whole(&self.output, |out| instance.write_csv(out, seed))?;
+        summary.extend(seed.map(|seed| format!(", seed {seed}")));
+        if !is_standard(&self.output) {
+            summary += &format!(", to {}", self.output.display());
         }
         terminal::remark(format_args!("wrote {summary}"));
         Ok(ExitCode::SUCCESS)

@@ -6,7 +6,7 @@ use clap::parser::ValueSource;
 use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::registry::Registry;
-use super::{bound, check, completions, export, generate, replay, run, sweep};
+use super::{bound, check, completions, export, generate, import, replay, run, sweep};
 #[cfg(feature = "render")]
 use super::{plot, render, view};
 use crate::error::Result;
@@ -34,6 +34,7 @@ enum Command {
     #[command(after_help = run::EXAMPLES)]
     Run(run::Run),
     Generate(generate::Generate),
+    Import(import::Import),
     Check(check::Check),
     Bound(bound::Bound),
     Replay(replay::Replay),
@@ -52,6 +53,11 @@ impl Arguments {
     /// Refuses `run`'s options before another command, where they would be ignored. Only `-v` may
     /// stand there, which clap's own setting for this would forbid too.
     pub(super) fn of_process(grammar: &mut clap::Command) -> Self {
+        if let Some(message) = mistyped_command(grammar) {
+            grammar
+                .error(clap::error::ErrorKind::InvalidSubcommand, message)
+                .exit();
+        }
         let matches = grammar.get_matches_mut();
         let is_stray = |option: &&clap::Arg| {
             !option.is_global_set()
@@ -75,6 +81,7 @@ impl Arguments {
         match self.command.unwrap_or(Command::Run(self.run)) {
             Command::Run(command) => command.execute(registry),
             Command::Generate(command) => command.execute(registry),
+            Command::Import(command) => command.execute(),
             Command::Check(command) => command.execute(registry),
             Command::Bound(command) => command.execute(registry),
             Command::Replay(command) => command.execute(registry),
@@ -89,6 +96,47 @@ impl Arguments {
             Command::Completions(command) => command.execute(grammar),
         }
     }
+}
+
+/// Clap takes an unknown first word for the instance of `run`.
+fn mistyped_command(grammar: &clap::Command) -> Option<String> {
+    let is_verbose = |word: &String| {
+        word == "--verbose" || (word.len() > 1 && word.trim_end_matches('v') == "-")
+    };
+    let word = std::env::args_os()
+        .skip(1)
+        .map(|word| word.to_string_lossy().into_owned())
+        .find(|word| !is_verbose(word))?;
+    let names: Vec<_> = grammar
+        .get_subcommands()
+        .map(clap::Command::get_name)
+        .chain(["help"])
+        .collect();
+    if !word.chars().all(|letter| letter.is_ascii_alphabetic())
+        || names.contains(&&*word)
+        || std::path::Path::new(&word).exists()
+    {
+        return None;
+    }
+    let typed = word.to_ascii_lowercase();
+    let slips = |name: &str| {
+        if typed.len() > 2 && name.starts_with(&typed) {
+            1
+        } else {
+            strsim::damerau_levenshtein(&typed, name)
+        }
+    };
+    let nearest = names
+        .iter()
+        .min_by_key(|name| slips(name))
+        .filter(|name| slips(name) <= name.len().min(6) / 3);
+    Some(match nearest {
+        Some(name) => format!("'{word}' is neither a command nor a file; did you mean '{name}'?"),
+        None => format!(
+            "'{word}' is neither a command nor a file; the commands are {}",
+            names.join(", ")
+        ),
+    })
 }
 
 pub(super) fn grammar(name: &str, registry: &Registry) -> clap::Command {

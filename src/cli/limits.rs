@@ -2,16 +2,17 @@
 
 use clap::Args;
 
+use super::values::whole_number;
 use crate::run::Limits;
 
 #[derive(Args, Clone)]
 pub(crate) struct LimitOptions {
     /// Stop after this many rounds [default: far above what a valid instance needs]
-    #[arg(long, value_name = "R")]
+    #[arg(long, value_name = "R", value_parser = whole_number)]
     max_rounds: Option<u64>,
 
     /// Stop after exactly this many activations
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = whole_number)]
     max_activations: Option<u64>,
 
     /// Stop after the first round in which a measure passes this test, such as 'expanded>=10'

@@ -6,7 +6,9 @@ mod completions;
 mod export;
 mod generate;
 mod grammar;
+mod import;
 mod limits;
+mod outputs;
 #[cfg(feature = "render")]
 mod plot;
 mod registry;
@@ -15,16 +17,17 @@ mod render;
 mod replay;
 mod results;
 mod run;
+mod signals;
 mod source;
 mod sweep;
 mod terminal;
+mod values;
 #[cfg(feature = "render")]
 mod view;
 
-use std::path::Path;
 use std::process::ExitCode;
 
-use self::grammar::{Arguments, OWN_NAME, grammar};
+use self::grammar::{Arguments, grammar};
 use self::registry::Registry;
 use crate::description::AnyAlgorithm;
 use crate::error::{ErrorKind, Result};
@@ -71,11 +74,7 @@ impl CommandLine {
     fn execute(self) -> Result<ExitCode> {
         let algorithms = self.algorithms.iter().map(|algorithm| algorithm());
         let registry = Registry::new(algorithms.collect::<Result<_>>()?)?;
-        let program = std::env::args_os().next().unwrap_or_default();
-        let name = Path::new(&program)
-            .file_stem()
-            .and_then(|stem| stem.to_str());
-        let mut grammar = grammar(name.unwrap_or(OWN_NAME), &registry);
+        let mut grammar = grammar(&terminal::program_name(), &registry);
         let arguments = Arguments::of_process(&mut grammar);
         terminal::start_logging(arguments.verbose);
         arguments.execute(&registry, grammar)

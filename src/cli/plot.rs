@@ -6,11 +6,12 @@ use std::process::ExitCode;
 
 use clap::Args;
 
+use super::outputs::{Overwrite, is_standard};
 use super::terminal;
 use crate::analysis::study::{Study, Table};
 use crate::analysis::sweep::read_results;
 use crate::error::{Error, Result};
-use crate::output::{cannot_write, check_distinct, check_writable, write_whole};
+use crate::output::{Kind, cannot_write, write_whole};
 use crate::render::{plot, raster};
 
 const EXAMPLES: &str = "\
@@ -29,16 +30,24 @@ const PNG_SCALE: f32 = 3.0;
 #[command(after_help = EXAMPLES)]
 pub(super) struct Plot {
     /// Sweep files, such as the shards of one sweep. A trial that is in several counts once
-    #[arg(value_name = "FILE.csv", required = true)]
+    #[arg(value_name = "FILE.csv", required = true, value_parser = super::values::input_path())]
     files: Vec<PathBuf>,
 
     /// The folder for the figures and the tables, which is created if need be
-    #[arg(short, long, value_name = "DIR")]
+    #[arg(short, long, value_name = "DIR", value_parser = super::values::output_path())]
     output: PathBuf,
+
+    #[command(flatten)]
+    overwrite: Overwrite,
 }
 
 impl Plot {
     pub(super) fn execute(self) -> Result<ExitCode> {
+        if is_standard(&self.output) {
+            return Err(Error::input(
+                "plot writes several files, so it needs a folder and not standard output",
+            ));
+        }
         let study = self.read()?;
         let (summary, fits) = (study.summary(), study.fits());
         let mut outputs = Vec::new();
@@ -47,17 +56,26 @@ impl Plot {
             table
                 .write_csv(&mut bytes)
                 .map_err(|cause| cannot_write(&path, &cause))?;
-            outputs.push((path, bytes));
+            outputs.push((path, Kind::Table, bytes));
         }
         for (name, svg) in plot::figures(&study) {
             let path = self.output.join(name);
-            outputs.push((path.with_extension("png"), raster::png(&svg, PNG_SCALE)?));
-            outputs.push((path.with_extension("svg"), svg.into_bytes()));
+            outputs.push((
+                path.with_extension("png"),
+                Kind::Png,
+                raster::png(&svg, PNG_SCALE)?,
+            ));
+            outputs.push((path.with_extension("svg"), Kind::Svg, svg.into_bytes()));
         }
         self.write(&outputs)?;
         terminal::print(format_args!(
-            "{}figures and full tables are in {}",
+            "{}{}figures and full tables are in {}",
             digest(&study, summary, fits),
+            study
+                .caveats()
+                .iter()
+                .map(|caveat| format!("note: {caveat}\n"))
+                .collect::<String>(),
             self.output.display()
         ))?;
         Ok(ExitCode::SUCCESS)
@@ -67,7 +85,10 @@ impl Plot {
         let mut warn = |text: String| terminal::remark(format_args!("warning: {text}"));
         let mut records = Vec::new();
         for file in &self.files {
-            records.extend(read_results(file, &mut warn)?);
+            records.extend(
+                read_results(file, &mut warn)
+                    .map_err(|error| super::import::advise(file, error))?,
+            );
         }
         let study = Study::new(records)?;
         let (trials, successes) = (study.trials(), study.successes());
@@ -85,7 +106,7 @@ impl Plot {
         }
         if successes < trials {
             warn(format!(
-                "the means leave out the {} of {trials} trials that have not {ended}",
+                "the means leave out the {} of {trials} trials that have not {ended}; their cells are drawn hollow, and are in no fit",
                 trials - successes
             ));
         }
@@ -93,20 +114,20 @@ impl Plot {
     }
 
     /// Checks every path first, so that a refusal leaves no mix of old and new figures.
-    fn write(&self, outputs: &[(PathBuf, Vec<u8>)]) -> Result<()> {
+    fn write(&self, outputs: &[(PathBuf, Kind, Vec<u8>)]) -> Result<()> {
         fs::create_dir_all(&self.output).map_err(|cause| {
             Error::io(
                 format_args!("create the folder {}", self.output.display()),
                 &cause,
             )
         })?;
-        for (path, _) in outputs {
-            check_distinct(path, self.files.iter().map(PathBuf::as_path))?;
-            check_writable(path)?;
+        for (path, kind, _) in outputs {
+            self.overwrite
+                .check(path, *kind, self.files.iter().map(PathBuf::as_path))?;
         }
         outputs
             .iter()
-            .try_for_each(|(path, bytes)| write_whole(path, |out| out.write_all(bytes)))
+            .try_for_each(|(path, _, bytes)| write_whole(path, |out| out.write_all(bytes)))
     }
 }
 
@@ -116,6 +137,7 @@ fn digest(study: &Study, summary: Table, fits: Table) -> String {
         "rounds_after_election",
         "dilation_around_object",
         "layer_pace",
+        "note",
         "slowest_layer_pace",
     ]);
     let mut wanted = vec![

@@ -59,7 +59,8 @@ impl Registry {
 
     /// Starts to play a trace, with the algorithm and revision that its header names.
     pub(super) fn open(&self, path: &Path) -> Result<(&AnyAlgorithm, Playback<'static>)> {
-        let recording = Recording::open(path)?;
+        let recording =
+            Recording::open(path).map_err(|error| super::import::advise(path, error))?;
         let rules: Vec<_> = self.0.iter().map(|algorithm| algorithm.rule).collect();
         let locate = |error: Error| error.at(path.display());
         let algorithm = &self.0[recording.header.find_rule(&rules).map_err(locate)?];

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use clap::{Args, value_parser};
 
+use super::outputs::{Overwrite, is_standard};
 use super::registry::{AlgorithmChoice, Registry};
 use super::source::Source;
 use super::terminal::{self, Progress};
@@ -12,7 +13,7 @@ use super::view::warn_of_cut;
 use crate::description::{AnyAlgorithm, Colour};
 use crate::error::{Error, Result};
 use crate::instance::Violation;
-use crate::output;
+use crate::output::{self, Kind};
 use crate::render::gif::Gif;
 use crate::render::picture::Picture;
 use crate::render::raster;
@@ -41,9 +42,12 @@ pub(super) struct Render {
     #[command(flatten)]
     choice: AlgorithmChoice,
 
-    /// The picture to write: FILE.svg, FILE.png or FILE.gif
-    #[arg(short, long, value_name = "FILE")]
+    /// The picture to write: FILE.svg, FILE.png, FILE.gif, or - for SVG
+    #[arg(short, long, value_name = "FILE", value_parser = super::values::output_path())]
     output: PathBuf,
+
+    #[command(flatten)]
+    overwrite: Overwrite,
 
     /// Stop a trace after an activation (N or activation:N) or a round (round:R) [default: its end]
     #[arg(long, value_name = "MOMENT")]
@@ -74,9 +78,9 @@ enum Format {
 impl Render {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         let algorithm = self.choice.resolve(registry)?;
-        output::check_distinct(&self.output, self.source.path())?;
         let format = Format::of(&self.output)?;
-        output::check_writable(&self.output)?;
+        self.overwrite
+            .check(&self.output, format.kind(), self.source.path())?;
         let bytes = match self.source.path().filter(|path| is_trace(path)) {
             Some(trace) => self.draw_trace(registry, trace, format)?,
             None => self.draw_instance(algorithm, format)?,
@@ -147,10 +151,19 @@ impl Format {
     fn of(path: &Path) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         match extension.to_str() {
+            _ if is_standard(path) => Ok(Self::Svg),
             Some("svg") => Ok(Self::Svg),
             Some("png") => Ok(Self::Png),
             Some("gif") => Ok(Self::Gif),
             _ => Err(Error::input("the name must end in .svg, .png or .gif").at(path.display())),
+        }
+    }
+
+    fn kind(self) -> Kind {
+        match self {
+            Self::Svg => Kind::Svg,
+            Self::Png => Kind::Png,
+            Self::Gif => Kind::Gif,
         }
     }
 

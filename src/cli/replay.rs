@@ -26,6 +26,7 @@ Examples:
   coat-actors replay run.trace --until round:40 --inspect 7")]
 pub(super) struct Replay {
     /// A file recorded with `run --trace`
+    #[arg(value_parser = super::values::input_path())]
     trace: PathBuf,
 
     /// Stop after an activation (N or activation:N) or a round (round:R)
@@ -48,7 +49,7 @@ impl Replay {
         self.inspect_in(algorithm, &playback)?;
 
         let mut observers = Observers::new(&algorithm.description, &playback, self.results.watch());
-        let interrupt = terminal::interrupt_flag();
+        let interrupt = super::signals::interrupt_flag();
         let progress = Progress::of_particles(instance.particles().len());
         let should_stop = |playback: &Playback| {
             progress.follow(playback);
@@ -74,10 +75,12 @@ impl Replay {
                 inspected,
             })?;
         } else {
-            self.results.print(algorithm, &verdict)?;
-            inspected
+            let texts: String = inspected
                 .iter()
-                .try_for_each(|particle| terminal::print(&particle.text))?;
+                .map(|particle| format!("\n{}", particle.text))
+                .collect();
+            self.results
+                .say(self.results.describe(algorithm, &verdict) + &texts, None)?;
         }
         written.map(|()| exit_code(&verdict))
     }

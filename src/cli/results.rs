@@ -7,11 +7,12 @@ use std::process::ExitCode;
 use clap::Args;
 use indicatif::HumanCount;
 
-use super::terminal;
+use super::outputs::{Overwrite, is_standard};
+use super::{terminal, values};
 use crate::description::{AnyAlgorithm, Method, Rounds};
-use crate::error::Result;
-use crate::instance::Instance;
-use crate::output::{check_distinct, check_writable};
+use crate::error::{Error, Result};
+use crate::instance::{Instance, disconnection};
+use crate::output::{Kind, write_whole};
 use crate::run::{Metrics, Outcome, Verdict, Watch};
 use crate::runtime::Scheduler;
 
@@ -23,32 +24,60 @@ pub(super) struct Results {
     verify: bool,
 
     /// Write the final positions as an instance file
-    #[arg(long = "final", value_name = "FILE.csv")]
+    #[arg(long = "final", value_name = "FILE.csv", value_parser = values::output_path())]
     final_positions: Option<PathBuf>,
 
     /// Write a row for each round: CSV, or AmoebotSim's layout if the name ends in .json
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = values::output_path())]
     metrics: Option<PathBuf>,
 
     /// Print one JSON object instead of the summary
     #[arg(long)]
     pub json: bool,
+
+    #[command(flatten)]
+    overwrite: Overwrite,
 }
 
 impl Results {
     /// Refuses, before any work, outputs that cannot be written or would replace another file in use.
     pub(super) fn check_paths(&self, input: Option<&Path>, trace: Option<&Path>) -> Result<()> {
-        let mut in_use: Vec<&Path> = input.into_iter().collect();
-        if let Some(trace) = trace {
-            check_distinct(trace, input)?;
-            in_use.push(trace);
+        if self
+            .outputs(trace)
+            .filter(|(path, _)| is_standard(path))
+            .count()
+            + usize::from(self.json)
+            > 1
+        {
+            return Err(Error::input(
+                "only one of --json, --trace, --final and --metrics can have standard output",
+            ));
         }
-        for output in [&self.final_positions, &self.metrics].into_iter().flatten() {
-            check_distinct(output, in_use.iter().copied())?;
-            check_writable(output)?;
+        let mut in_use: Vec<&Path> = input.into_iter().collect();
+        for (output, kind) in self.outputs(trace) {
+            self.overwrite.check(output, kind, in_use.iter().copied())?;
             in_use.push(output);
         }
         Ok(())
+    }
+
+    fn outputs<'a>(&'a self, trace: Option<&'a Path>) -> impl Iterator<Item = (&'a Path, Kind)> {
+        let all = [
+            (trace, Kind::Trace),
+            (self.final_positions.as_deref(), Kind::Instance),
+            (self.metrics.as_deref(), Kind::Metrics),
+        ];
+        all.into_iter()
+            .filter_map(|(path, kind)| Some((path?, kind)))
+    }
+
+    /// Prints text for people, on standard error if an output has taken standard output.
+    pub(super) fn say(&self, text: String, trace: Option<&Path>) -> Result<()> {
+        if self.outputs(trace).any(|(path, _)| is_standard(path)) {
+            terminal::remark(text);
+            return Ok(());
+        }
+        terminal::print(text)
     }
 
     pub(super) fn watch(&self) -> Watch {
@@ -65,7 +94,16 @@ impl Results {
         metrics: Option<Metrics>,
     ) -> Result<()> {
         if let Some(path) = &self.final_positions {
-            Instance::new(instance.object().to_vec(), verdict.positions.clone())?.write(path)?;
+            let end = Instance::new(instance.object().to_vec(), verdict.positions.clone())?;
+            write_whole(path, |out| end.write_csv(out, Some(verdict.seed)))?;
+            if verdict.measure("expanded") > Some(0.0)
+                && let Some(violation) = disconnection(&end)
+            {
+                terminal::remark(format_args!(
+                    "warning: {}: expanded particles are written at their heads alone, so {violation}",
+                    path.display()
+                ));
+            }
         }
         match (&self.metrics, metrics) {
             (Some(path), Some(metrics)) => metrics.write(path, verdict),
@@ -73,7 +111,7 @@ impl Results {
         }
     }
 
-    fn describe(&self, algorithm: &AnyAlgorithm, verdict: &Verdict) -> String {
+    pub(super) fn describe(&self, algorithm: &AnyAlgorithm, verdict: &Verdict) -> String {
         let Verdict {
             threads, seconds, ..
         } = *verdict;
@@ -100,6 +138,13 @@ impl Results {
                 milestones.collect::<String>()
             ),
         );
+        if verdict.scheduler == Scheduler::Threads {
+            row(
+                "",
+                "threads can count a third of the rounds of --scheduler permutation, or fewer"
+                    .into(),
+            );
+        }
         for measure in &algorithm.description.measures {
             let value = verdict.measure(measure.name).unwrap_or_default();
             // A count that has run down to nothing is no news.
@@ -130,11 +175,16 @@ impl Results {
         text
     }
 
-    pub(super) fn print(&self, algorithm: &AnyAlgorithm, verdict: &Verdict) -> Result<()> {
+    pub(super) fn print(
+        &self,
+        algorithm: &AnyAlgorithm,
+        verdict: &Verdict,
+        trace: Option<&Path>,
+    ) -> Result<()> {
         if self.json {
             terminal::print_json(verdict)
         } else {
-            terminal::print(self.describe(algorithm, verdict))
+            self.say(self.describe(algorithm, verdict), trace)
         }
     }
 }

@@ -61,7 +61,7 @@ pub(super) struct Run {
     jitter: bool,
 
     /// Record the run, for replay, export, view and render
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = super::values::output_path())]
     trace: Option<PathBuf>,
 
     #[command(flatten)]
@@ -87,7 +87,7 @@ impl Run {
         let instance = self.source.load(algorithm, options.seed)?;
         self.admit(algorithm, &instance)?;
 
-        let options = options.interrupt(terminal::interrupt_flag());
+        let options = options.interrupt(super::signals::interrupt_flag());
         let run = run::Run {
             algorithm,
             instance: &instance,
@@ -99,7 +99,8 @@ impl Run {
         .map_err(|error| error.at(format_args!("seed {}", options.seed)))?;
         // A failed write must not cost the user the summary too.
         let written = self.results.write_files(&instance, &verdict, metrics);
-        self.results.print(algorithm, &verdict)?;
+        self.results
+            .print(algorithm, &verdict, self.trace.as_deref())?;
         written.map(|()| exit_code(&verdict))
     }
 

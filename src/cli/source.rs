@@ -5,25 +5,26 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use rand::TryRngCore;
 
-use super::terminal;
+use super::{import, terminal, values};
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
-use crate::instance::{Arrangement, Instance, Shape};
+use crate::input::STANDARD_INPUT;
+use crate::instance::{Arrangement, Instance, Object, Shape, file};
 
 #[derive(Args, Clone, Debug)]
 pub(super) struct Source {
     /// A CSV file or a text map. Without one, an instance is generated
-    #[arg(value_name = "INSTANCE")]
+    #[arg(value_name = "INSTANCE", value_parser = values::input_path())]
     instance: Option<PathBuf>,
 
-    /// The object to generate: hexagon:R, line:L, wedge:L, star:L, bowl:R, cup:R, spiral:S,
+    /// The object: a file, hexagon:R, line:L, wedge:L, star:L, bowl:R, cup:R, spiral:S,
     /// ring:R, bottle:R, comb:T, maze:S or none [default: the algorithm's]
-    #[arg(long, value_name = "SHAPE", conflicts_with = "instance")]
-    object: Option<Shape>,
+    #[arg(long, value_name = "SHAPE|FILE", conflicts_with = "instance", value_parser = ObjectName::parse)]
+    object: Option<ObjectName>,
 
     /// How many particles to place, around a generated object or a file that holds only an object
     /// [default: the algorithm's]
-    #[arg(long, value_name = "N", value_parser = parse_count)]
+    #[arg(long, value_name = "N", value_parser = values::particle_count)]
     particles: Option<usize>,
 
     /// How to place them: blob, solid (a blob with no holes), line, short-line (B1 - 1 particles) or
@@ -40,16 +41,16 @@ impl Source {
         let arrangement = self.arrangement.unwrap_or(example.arrangement);
         let count = self.particles.unwrap_or(example.particles);
         let instance = match (&self.instance, &self.object) {
-            (Some(path), _) if !self.places_particles() => return Instance::read(path),
+            (Some(path), _) if !self.places_particles() => return read(path),
             (Some(path), _) => {
-                let bare = Instance::read(path)?;
+                let bare = read(path)?;
                 self.check_can_populate(&bare)
                     .and_then(|()| {
                         Instance::populate(bare.object().to_vec(), count, arrangement, seed)
                     })
                     .map_err(|error| self.locate(error))?
             }
-            (None, Some(shape)) => Instance::generate(shape, count, arrangement, seed)?,
+            (None, Some(object)) => object.load()?.populate(count, arrangement, seed)?,
             (None, None) => Instance::generate(&example.object.parse()?, count, arrangement, seed)?,
         };
         let placed = instance.particles().len();
@@ -63,13 +64,15 @@ impl Source {
 
     /// The file that [`load`](Self::load) reads, if any.
     pub(super) fn path(&self) -> Option<&Path> {
-        self.instance.as_deref()
+        self.instance
+            .as_deref()
+            .or_else(|| self.object.as_ref()?.path())
     }
 
     /// Whether the instance depends on the seed.
     pub(super) fn is_random(&self, algorithm: &AnyAlgorithm) -> bool {
         let usual = algorithm.description.example.arrangement;
-        self.object.as_ref().is_some_and(Shape::is_random)
+        matches!(&self.object, Some(ObjectName::Shape(shape)) if shape.is_random())
             || self.places_particles() && self.arrangement.unwrap_or(usual).is_random()
     }
 
@@ -113,9 +116,60 @@ pub(super) fn draw_seed() -> u64 {
     rand::rngs::OsRng.try_next_u64().unwrap_or_else(|_| clock()) >> 11
 }
 
-pub(super) fn parse_count(text: &str) -> Result<usize> {
-    let count = text.trim().parse().ok().filter(|&count| count > 0);
-    let count = count.ok_or_else(|| Error::input("expected a whole number, 1 or more"))?;
-    crate::instance::limits::check_particle_count(count)?;
-    Ok(count)
+/// Reads an instance file, and tells the user of any line that may have been meant as nodes.
+fn read(path: &Path) -> Result<Instance> {
+    let (instance, doubts) = file::read(path).map_err(|error| import::advise(path, error))?;
+    doubts
+        .iter()
+        .for_each(|doubt| terminal::remark(format_args!("warning: {doubt}")));
+    Ok(instance)
+}
+
+/// What `--object` names.
+#[derive(Clone, Debug)]
+pub(super) enum ObjectName {
+    Shape(Shape),
+    File(PathBuf),
+}
+
+impl ObjectName {
+    pub(super) fn parse(text: &str) -> Result<Self> {
+        let is_file =
+            Path::new(text).exists() || (text.contains(['.', '/']) && !text.contains(':'));
+        match text.parse() {
+            _ if text == "-" => Ok(Self::File(STANDARD_INPUT.into())),
+            Err(_) if is_file => Ok(Self::File(text.into())),
+            shape => shape.map(Self::Shape),
+        }
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        if let Self::File(path) = self {
+            Some(path)
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn load(&self) -> Result<Object> {
+        let path = match self {
+            Self::Shape(shape) => return Ok(Object::Named(shape.clone())),
+            Self::File(path) => path,
+        };
+        let file = read(path)?;
+        if file.object().is_empty() {
+            return Err(Error::input("the file has no object").at(path.display()));
+        }
+        if !file.particles().is_empty() {
+            terminal::remark(format_args!(
+                "warning: {}: --object leaves out its {} particles",
+                path.display(),
+                file.particles().len()
+            ));
+        }
+        Ok(Object::drawn(
+            &path.file_name().unwrap_or_default().to_string_lossy(),
+            file.object(),
+        ))
+    }
 }

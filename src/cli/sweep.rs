@@ -4,17 +4,21 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::Ordering::Relaxed;
 
+use clap::Args;
 use clap::builder::RangedU64ValueParser;
-use clap::{Args, value_parser};
 use indicatif::HumanCount;
 
 use super::limits::LimitOptions;
+use super::outputs::{Overwrite, is_standard};
 use super::registry::Registry;
-use super::source::parse_count;
+use super::source::ObjectName;
 use super::terminal::{self, Progress};
+use super::values::{self, expand_range};
+use crate::analysis::study::caveat;
 use crate::analysis::sweep::{self, Factors, Plan, Settings, Shard, Standing};
 use crate::error::{Error, Result};
-use crate::instance::{Arrangement, Shape};
+use crate::instance::{Arrangement, Object};
+use crate::output::Kind;
 use crate::runtime::Scheduler;
 use crate::runtime::threads::{MAX_THREADS, cores};
 
@@ -22,9 +26,10 @@ const EXAMPLES: &str = "\
 Examples:
   coat-actors sweep --object hexagon:3,hexagon:6 --particles 200,400,800 -o blobs.csv
   coat-actors sweep --object line:20,line:40 --arrangement gap,short-line -o bounds.csv
-  coat-actors sweep --particles 1000,2000 --trials 30 --shard 2/3 -o shard-2.csv
+  coat-actors sweep --particles 1k..64k:x2 --trials 30 --shard 2/3 -o shard-2.csv
 
-The same command resumes a sweep that was stopped or killed.
+A count, a shape's size or a parameter may be a range: A..B, A..B:STEP or A..B:xFACTOR.
+The same command resumes a sweep that was stopped or killed, and a higher --trials extends it.
 Exit status: 0 every trial succeeded, 1 interrupted or some did not, 2 bad usage or bad input.";
 
 /// Run every combination of algorithms, parameters, instances and schedulers, many times
@@ -40,12 +45,12 @@ pub(super) struct Sweep {
     parameters: Vec<String>,
 
     /// The objects, as for `run` [default: the first algorithm's]
-    #[arg(long, value_name = "SHAPE,...", value_delimiter = ',')]
-    object: Vec<Shape>,
+    #[arg(long, value_name = "SHAPE|FILE,...", value_delimiter = ',', value_parser = objects)]
+    object: Vec<Values<ObjectName>>,
 
     /// The particle counts, for blob, solid and line
-    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = parse_count)]
-    particles: Vec<usize>,
+    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = counts)]
+    particles: Vec<Values<usize>>,
 
     /// The arrangements, as for `run` [default: the first algorithm's]
     #[arg(long, value_name = "KIND,...", value_delimiter = ',')]
@@ -61,7 +66,7 @@ pub(super) struct Sweep {
     scheduler: Vec<Scheduler>,
 
     /// Trials of each combination
-    #[arg(long, value_name = "K", default_value_t = 20, value_parser = value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "K", default_value_t = 20, value_parser = values::positive_number)]
     trials: u64,
 
     /// Each trial's seed derives from this one and the trial's parameters
@@ -88,8 +93,34 @@ pub(super) struct Sweep {
     no_dilation: bool,
 
     /// The file to write, or to resume
-    #[arg(short, long, value_name = "FILE.csv")]
+    #[arg(short, long, value_name = "FILE.csv", value_parser = super::values::output_path())]
     output: PathBuf,
+
+    #[command(flatten)]
+    overwrite: Overwrite,
+}
+
+/// One item of a list, which may be a range.
+type Values<T> = Vec<T>;
+
+fn counts(text: &str) -> Result<Values<usize>> {
+    expand_range(text, true)?
+        .iter()
+        .map(|count| values::particle_count(count))
+        .collect()
+}
+
+fn objects(text: &str) -> Result<Values<ObjectName>> {
+    match text
+        .split_once(':')
+        .filter(|_| !std::path::Path::new(text).exists())
+    {
+        Some((shape, sizes)) => expand_range(sizes, true)?
+            .iter()
+            .map(|size| ObjectName::parse(&format!("{shape}:{size}")))
+            .collect(),
+        None => Ok(vec![ObjectName::parse(text)?]),
+    }
 }
 
 fn thread_count() -> RangedU64ValueParser<usize> {
@@ -98,6 +129,18 @@ fn thread_count() -> RangedU64ValueParser<usize> {
 
 impl Sweep {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
+        if is_standard(&self.output) || self.output.metadata().is_ok_and(|found| !found.is_file()) {
+            let why = "is not a regular file, which a sweep needs in order to resume";
+            return Err(Error::input(format_args!(
+                "{} {why}",
+                self.output.display()
+            )));
+        }
+        self.overwrite.check(
+            &self.output,
+            Kind::Sweep,
+            self.object.iter().flatten().filter_map(ObjectName::path),
+        )?;
         let factors = self.factors(registry)?;
         let settings = Settings {
             seed: self.seed,
@@ -108,7 +151,7 @@ impl Sweep {
         };
         let plan = Plan::new(factors, settings)?;
         let threads = self.threads.unwrap_or_else(cores);
-        let interrupt = terminal::interrupt_flag();
+        let interrupt = super::signals::interrupt_flag();
         let mut progress = None;
         let standing = sweep::run(plan, self.shard, &self.output, threads, |standing| {
             let bar = progress.get_or_insert_with(|| Progress::new(standing.total, "trials"));
@@ -116,6 +159,14 @@ impl Sweep {
             !interrupt.load(Relaxed)
         })?;
         drop(progress);
+        let caveats: std::collections::BTreeSet<_> = self
+            .scheduler
+            .iter()
+            .filter_map(|scheduler| caveat(&scheduler.to_string()))
+            .collect();
+        caveats
+            .iter()
+            .for_each(|caveat| terminal::remark(format_args!("note: {caveat}")));
         if let Some(error) = &standing.first_error {
             terminal::remark(format_args!(
                 "warning: not every trial ran; the first error: {}",
@@ -144,14 +195,21 @@ impl Sweep {
             registry.default_algorithm().clone(),
         );
         let first = &algorithms[0].description;
+        let (objects, particles) = (
+            self.object.iter().flatten().map(ObjectName::load),
+            self.particles.concat(),
+        );
         Ok(Factors {
             parameters: assignments(&self.parameters)?,
-            objects: or_just(&self.object, first.example.object.parse()?),
+            objects: or_just(
+                &objects.collect::<Result<Vec<_>>>()?,
+                Object::Named(first.example.object.parse()?),
+            ),
             // A coating's count depends on its object, so there it must be given.
             particles: if first.is_coating {
-                self.particles.clone()
+                particles
             } else {
-                or_just(&self.particles, first.example.particles)
+                or_just(&particles, first.example.particles)
             },
             arrangements: or_just(&self.arrangement, first.example.arrangement),
             schedulers: self.scheduler.clone(),
@@ -181,7 +239,9 @@ fn assignments(lists: &[String]) -> Result<Vec<(String, String)>> {
             let key = key.ok_or_else(|| {
                 Error::input(format_args!("--param {list}: expected KEY=VALUE,..."))
             })?;
-            assignments.push((key.trim().into(), value.into()));
+            let values = expand_range(value, false)
+                .map_err(|error| error.at(format_args!("--param {list}")))?;
+            assignments.extend(values.into_iter().map(|value| (key.trim().into(), value)));
         }
     }
     Ok(assignments)

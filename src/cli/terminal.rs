@@ -1,9 +1,7 @@
-//! What every command shares: standard output, logs, progress bars and Ctrl-C.
+//! What every command shares: standard output, logs and progress bars.
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -62,14 +60,13 @@ pub(super) fn start_logging(verbosity: u8) {
         .try_init();
 }
 
-/// A flag that Ctrl-C or SIGTERM raises. Call it once.
-pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
-    let flag = Arc::new(AtomicBool::new(false));
-    let raised = Arc::clone(&flag);
-    if let Err(cause) = ctrlc::set_handler(move || raised.store(true, Ordering::Relaxed)) {
-        tracing::warn!("Ctrl-C will not stop cleanly: {cause}");
-    }
-    flag
+/// What the user typed to start this program.
+pub(super) fn program_name() -> String {
+    let program = std::env::args_os().next().unwrap_or_default();
+    let name = std::path::Path::new(&program)
+        .file_stem()
+        .and_then(|stem| stem.to_str());
+    name.unwrap_or(super::grammar::OWN_NAME).into()
 }
 
 /// A bar on standard error that shows only at a terminal, once the job has proved long.

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use clap::Args;
 use indicatif::{DecimalBytes, HumanCount};
 
+use super::outputs::Overwrite;
 use super::registry::Registry;
 use super::terminal::{self, Progress};
 use crate::error::{Error, Result};
@@ -22,11 +23,15 @@ Examples:
   coat-actors view run.trace -o small.html --max-size 0.5")]
 pub(super) struct View {
     /// A file recorded with `run --trace`
+    #[arg(value_parser = super::values::input_path())]
     trace: PathBuf,
 
     /// The page to write
-    #[arg(short, long, value_name = "FILE.html")]
+    #[arg(short, long, value_name = "FILE.html", value_parser = super::values::output_path())]
     output: PathBuf,
+
+    #[command(flatten)]
+    overwrite: Overwrite,
 
     /// Thin the trace until the page is under this many megabytes
     #[arg(long, value_name = "MB", default_value = "20", value_parser = parse_megabytes)]
@@ -35,8 +40,8 @@ pub(super) struct View {
 
 impl View {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
-        output::check_distinct(&self.output, [&*self.trace])?;
-        output::check_writable(&self.output)?;
+        self.overwrite
+            .check(&self.output, output::Kind::Page, [&*self.trace])?;
         let (algorithm, replay) = registry.open(&self.trace)?;
         let name = self.trace.file_name().unwrap_or_default().to_string_lossy();
         let progress = Progress::of_particles(replay.header().particles);

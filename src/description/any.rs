@@ -19,7 +19,7 @@ pub(crate) type Check = Box<dyn FnMut(AnySystem, &[Touched]) -> Result<(), Strin
 
 /// Names that results and sweep files use for themselves.
 const TAKEN_NAMES: &str = "activations algorithm arrangement b1 digest dilation \
-    dilation_around_object error format layer_sizes layers moves object object_content outcome parameters particles \
+    dilation_around_object error in_fits format layer_sizes layers moves note object outcome parameters particles \
     quantities radius ratio revision round rounds scheduler seconds seed success sweep threads trial trials version";
 
 #[derive(Default)]

@@ -5,6 +5,7 @@ pub(crate) mod file;
 mod legality;
 pub(crate) mod limits;
 mod maze;
+mod object;
 #[cfg(test)]
 pub(crate) mod random;
 mod regions;
@@ -14,11 +15,13 @@ mod validity;
 use std::path::Path;
 
 pub use arrangement::Arrangement;
+use file::SEED_COMMENT;
 pub(crate) use legality::{is_legal, layer_numbers};
+pub(crate) use object::Object;
 pub(crate) use regions::Regions;
 pub use shape::Shape;
 pub use validity::Violation;
-pub(crate) use validity::{coating_violation, disconnection};
+pub(crate) use validity::{coating_violation, disconnection, largest_piece};
 
 use crate::error::{Error, Result};
 use crate::lattice::{Node, NodeSet};
@@ -113,7 +116,8 @@ impl Instance {
     /// `#` (object), `o` (particle) and `.` (empty).
     ///
     /// The content decides which it is. Encodings, delimiters, quotes, column order, titles and
-    /// comments may vary as they do between spreadsheets and editors.
+    /// comments may vary as they do between spreadsheets and editors. A skipped line that could
+    /// hold nodes is logged as a `tracing` warning.
     ///
     /// # Errors
     ///
@@ -132,7 +136,9 @@ impl Instance {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        file::read(path.as_ref())
+        let (instance, doubts) = file::read(path.as_ref())?;
+        doubts.iter().for_each(|doubt| tracing::warn!("{doubt}"));
+        Ok(instance)
     }
 
     /// Writes a CSV file, which appears whole or not at all.
@@ -152,17 +158,22 @@ impl Instance {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        output::write_whole(path.as_ref(), |out| self.write_csv(out))
+        output::write_whole(path.as_ref(), |out| self.write_csv(out, None))
     }
 
-    pub(crate) fn write_csv(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+    pub(crate) fn write_csv(
+        &self,
+        out: &mut dyn std::io::Write,
+        seed: Option<u64>,
+    ) -> std::io::Result<()> {
         writeln!(out, "kind,x,y")?;
         for (kind, nodes) in [("object", &self.object), ("particle", &self.particles)] {
             for Node { x, y } in nodes {
                 writeln!(out, "{kind},{x},{y}")?;
             }
         }
-        Ok(())
+        // A comment with the shape of a row, so that readers which know no comments still parse it.
+        seed.map_or(Ok(()), |seed| writeln!(out, "{SEED_COMMENT}{seed},0,0"))
     }
 
     /// The object's nodes.

@@ -57,11 +57,12 @@ impl fmt::Display for Violation {
     }
 }
 
-/// The particles that are not joined to particle 0, directly or by way of the object.
+/// The particles that are not joined to the object, or with no object to particle 0.
 pub(crate) fn disconnection(instance: &Instance) -> Option<Violation> {
     let particles = instance.particles();
     let mut unreached: NodeSet = instance.object().iter().chain(particles).copied().collect();
-    unreached.take_connected(particles.first().copied());
+    let start = *instance.object().first().or(particles.first())?;
+    unreached.take_connected([start]);
     let strays: Vec<_> = particles
         .iter()
         .copied()
@@ -70,7 +71,7 @@ pub(crate) fn disconnection(instance: &Instance) -> Option<Violation> {
     let message = format!(
         "the system is not connected: nothing joins {} to {}",
         strays.first()?,
-        particles[0]
+        start
     );
     Some(Violation::new("disconnected", message).at(strays))
 }
@@ -86,11 +87,18 @@ pub(crate) fn coating_violation(instance: &Instance) -> Option<Violation> {
         .or_else(|| detached_particles(particles, &Regions::new(object, particles)))
 }
 
+/// Of equal pieces, the first.
+pub(crate) fn largest_piece(nodes: &[Node]) -> Vec<Node> {
+    let mut unvisited = NodeSet::from(nodes);
+    let pieces = nodes.iter().map(|&node| unvisited.take_connected([node]));
+    pieces
+        .min_by_key(|piece| std::cmp::Reverse(piece.len()))
+        .unwrap_or_default()
+}
+
 fn split_object(object: &[Node]) -> Option<Violation> {
     // The largest piece counts as the object, so that a stray node gets the blame.
-    let mut unvisited = NodeSet::from(object);
-    let pieces = object.iter().map(|&node| unvisited.take_connected([node]));
-    let largest = pieces.min_by_key(|piece| std::cmp::Reverse(piece.len()))?;
+    let largest = largest_piece(object);
     if largest.len() == object.len() {
         return None;
     }

@@ -56,7 +56,6 @@ impl TracePictures<'_> {
         let picture = Picture::of_moment(
             &replay,
             &self.algorithm.description.appearance,
-            survey.round,
             survey.warning(),
         );
         Ok((picture.to_svg(&picture.fit(width)), survey))
@@ -68,12 +67,12 @@ impl TracePictures<'_> {
         let (_, survey) = self.survey()?;
         let viewport = Viewport::fit(survey.bounds, width);
         let appearance = &self.algorithm.description.appearance;
-        let draw = |replay: &Playback, round| {
-            Picture::of_moment(replay, appearance, round, survey.warning()).to_svg(&viewport)
+        let draw = |replay: &Playback| {
+            Picture::of_moment(replay, appearance, survey.warning()).to_svg(&viewport)
         };
         let mut replay = Playback::open(self.path, self.algorithm.rule)?;
-        let colours = Picture::of_moment(&replay, appearance, 0, "").colours();
-        let mut gif = Gif::new(&draw(&replay, 0), &colours, FIRST_DELAY)?;
+        let colours = Picture::of_moment(&replay, appearance, "").colours();
+        let mut gif = Gif::new(&draw(&replay), &colours, FIRST_DELAY)?;
         let mut latest = 0;
         while replay.activations() < survey.activations
             && let Some(round) = self.advance(&mut replay)?
@@ -82,7 +81,7 @@ impl TracePictures<'_> {
             if due > latest {
                 latest = due;
                 let delay = if due + 1 == frames { LAST_DELAY } else { DELAY };
-                gif.add(&draw(&replay, round), delay)?;
+                gif.add(&draw(&replay), delay)?;
             }
         }
         Ok((gif.finish()?, survey))

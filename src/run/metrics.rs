@@ -11,13 +11,15 @@ use crate::description::{AnyDescription, AnySystem, Measures, Touched};
 use crate::error::Result;
 use crate::model::Movement;
 use crate::output::write_whole;
-use crate::trace::Step;
+use crate::trace::{Playback, Step};
 
 pub(crate) struct Metrics {
     names: Vec<&'static str>,
     /// For each round, the moves since the start. Round 0 is the start, and the last is that of the
     /// latest change.
     moves: Vec<u64>,
+    /// For each round, the activations since the start. The last includes the no-ops after it.
+    activations: Vec<u64>,
     /// For each round, a value for each name.
     values: Vec<f64>,
     /// Whether something has changed since the last row was closed.
@@ -30,6 +32,7 @@ impl Metrics {
         Self {
             names,
             moves: vec![0],
+            activations: vec![0],
             values,
             is_open: false,
         }
@@ -40,6 +43,7 @@ impl Metrics {
         let round = step.round as usize;
         while self.moves.len() <= round {
             self.moves.extend_from_within(self.moves.len() - 1..);
+            self.activations.push(0);
             self.values
                 .extend_from_within(self.values.len() - self.names.len()..);
         }
@@ -53,9 +57,10 @@ impl Metrics {
     }
 
     /// Takes the measures that need the whole system.
-    pub(crate) fn close_row(&mut self, description: &AnyDescription, system: AnySystem) {
+    pub(crate) fn close_row(&mut self, description: &AnyDescription, playback: &Playback) {
+        self.activations[self.moves.len() - 1] = playback.activations();
         if std::mem::take(&mut self.is_open) {
-            description.measure_whole(system, self.last_row());
+            description.measure_whole(playback.system(), self.last_row());
         }
     }
 
@@ -92,13 +97,9 @@ impl Metrics {
         Ok(())
     }
 
-    /// AmoebotSim's layout: one entry a round from round 1, and counts for that round alone.
+    /// AmoebotSim's layout: one entry a round from round 1, with running totals. It logs a round
+    /// before it counts it, so its `# Rounds` starts at 0.
     fn write_json(&self, out: &mut dyn Write, verdict: &Verdict) -> io::Result<()> {
-        let moves: Vec<_> = self
-            .moves
-            .windows(2)
-            .map(|pair| pair[1] - pair[0])
-            .collect();
         let measure = |(index, name): (usize, &&str)| {
             let history: Vec<_> = self
                 .rows()
@@ -113,9 +114,11 @@ impl Metrics {
             "datetime": now.trim_end_matches('Z').replace('T', " "),
             "algorithm": verdict.algorithm,
             "parameters": verdict.parameters,
+        "seed": verdict.seed,
             "counts": [
-                { "name": "# Rounds", "history": vec![1; moves.len()] },
-                { "name": "# Moves", "history": moves },
+                { "name": "# Rounds", "history": Vec::from_iter(0..self.moves.len() - 1) },
+                { "name": "# Activations", "history": self.activations[1..] },
+                { "name": "# Moves", "history": self.moves[1..] },
             ],
             "measures": self.names.iter().enumerate().map(measure).collect::<Vec<_>>(),
         });

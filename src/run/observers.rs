@@ -63,7 +63,7 @@ impl<'a> Observers<'a> {
 
     pub(crate) fn into_metrics(self, playback: &Playback) -> Option<Metrics> {
         let mut metrics = self.metrics?;
-        metrics.close_row(self.description, playback.system());
+        metrics.close_row(self.description, playback);
         Some(metrics)
     }
 
@@ -93,7 +93,7 @@ impl<'a> Observers<'a> {
                 metrics.count(self.description, step, &self.touched);
             }
             if playback.round() > step.round {
-                metrics.close_row(self.description, playback.system());
+                metrics.close_row(self.description, playback);
             }
         }
         Ok(())

@@ -1,6 +1,9 @@
 //! The recorder's thread: it writes the trace, and replays the run for whatever needs to see the
 //! whole system, which a threaded run never has at rest.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::{Metrics, Observers, StopTest, Watch};
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
@@ -14,6 +17,7 @@ pub(super) struct Shadow<'a> {
     pub header: &'a Header,
     pub watch: Watch,
     pub test: Option<StopTest>,
+    pub interrupt: &'a AtomicBool,
 }
 
 /// Takes chunks until the run hangs up. Returning early hangs up on the run, which stops it.
@@ -22,7 +26,7 @@ pub(super) fn listen(
     writer: Option<&mut TraceWriter>,
     shadow: Option<Shadow>,
 ) -> Result<Option<(Ended, Option<Metrics>)>> {
-    let may_stop_early = shadow.as_ref().is_some_and(|shadow| shadow.test.is_some());
+    let may_stop_early = shadow.is_some();
     let mut tap = Tap {
         chunks,
         writer,
@@ -40,7 +44,8 @@ pub(super) fn listen(
 }
 
 impl Shadow<'_> {
-    /// If the test passes, `played` is set to how much of the latest chunk came before.
+    /// It stops where the test passes, and where it is interrupted: the run may be far ahead.
+    /// Then `played` is set to how much of the latest chunk came before.
     fn follow(self, tap: &mut Tap, played: &mut usize) -> Result<(Ended, Option<Metrics>)> {
         let recording = Recording {
             header: self.header.clone(),
@@ -50,18 +55,26 @@ impl Shadow<'_> {
         let description = &*self.algorithm.description;
         let mut playback = Playback::new(recording, self.algorithm.rule)?;
         let mut observers = Observers::new(description, &playback, self.watch);
-        let mut tested_before_round = 0;
+        let (mut tested_before_round, mut has_passed) = (0, false);
         observers.play(&mut playback, |playback| {
             let is_new_round =
                 std::mem::replace(&mut tested_before_round, playback.round()) < playback.round();
-            is_new_round
+            has_passed = is_new_round
                 && self
                     .test
-                    .is_some_and(|test| test.passes(description, playback.system()))
+                    .is_some_and(|test| test.passes(description, playback.system()));
+            has_passed || self.interrupt.load(Relaxed)
         })?;
         *played = playback.played_of_chunk();
         let metrics = observers.into_metrics(&playback);
-        Ok((playback.stop(Ending::Reached), metrics))
+        Ok((
+            playback.stop(if has_passed {
+                Ending::Reached
+            } else {
+                Ending::Interrupted
+            }),
+            metrics,
+        ))
     }
 }
 

@@ -126,6 +126,7 @@ impl Run<'_> {
             header: &header,
             watch,
             test,
+            interrupt: &options.interrupt,
         });
         let (recorder, chunks) = Recorder::new();
         let (live, replayed) = thread::scope(|scope| {
@@ -142,13 +143,14 @@ impl Run<'_> {
             ))
         })?;
         let (ended, replayed, metrics) = match replayed {
-            // The run has gone on a little meanwhile. That part is dropped, whatever befell it.
-            Ok(Some((mut at_test, metrics))) if at_test.report.ending == Ending::Reached => {
+            // The replay stopped first, and the run had gone on meanwhile.
+            // That part is dropped, whatever befell it.
+            Ok(Some((mut stopped, metrics))) if stopped.report.ending != Ending::Truncated => {
                 if let Ok(Ended { report, .. }) = live {
-                    at_test.report.lock_conflicts = report.lock_conflicts;
-                    at_test.report.expansion_conflicts = report.expansion_conflicts;
+                    stopped.report.lock_conflicts = report.lock_conflicts;
+                    stopped.report.expansion_conflicts = report.expansion_conflicts;
                 }
-                (at_test, None, metrics)
+                (stopped, None, metrics)
             }
             replayed => {
                 let (live, (replayed, metrics)) = (live?, replayed?.unzip());

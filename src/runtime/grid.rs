@@ -1,12 +1,10 @@
 //! Unbounded, sparse space: tiles of 8 × 8 nodes, made when a particle first comes near.
 
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::sync::{Storage, Word};
+use super::sync::{Monitor, Storage, Word};
 use super::window::{REACH, TILE_SIDE, WindowNode};
 use crate::lattice::Node;
 use crate::model::{Occupant, Pose};
@@ -23,7 +21,7 @@ pub(super) struct Tile<S: Storage> {
     pub sleepers: S::U64,
     corner: Node,
     /// The eight tiles around this one, row by row: a cache of the directory.
-    links: [AtomicU32; 8],
+    links: [S::U32; 8],
     cells: [S::U32; 64],
 }
 
@@ -34,13 +32,13 @@ impl<S: Storage> Tile<S> {
             stamp: Word::new(0),
             sleepers: Word::new(0),
             corner,
-            links: [const { AtomicU32::new(UNLINKED) }; 8],
+            links: std::array::from_fn(|_| Word::new(UNLINKED)),
             cells: std::array::from_fn(|_| Word::new(Occupant::NOTHING.0)),
         }
     }
 
     #[inline]
-    fn link(&self, dx: i32, dy: i32) -> &AtomicU32 {
+    fn link(&self, dx: i32, dy: i32) -> &S::U32 {
         let index = (3 * dy + dx + 4) as usize;
         &self.links[index - usize::from(index > 4)]
     }
@@ -93,7 +91,7 @@ pub(super) struct Grid<S: Storage> {
     /// Those made during the run, numbered after them.
     later_tiles: boxcar::Vec<Tile<S>>,
     /// Tiles by corner. Asked once for each link, never for each activation.
-    directory: Mutex<FxHashMap<Node, u32>>,
+    directory: S::Monitor<FxHashMap<Node, u32>>,
 }
 
 impl<S: Storage> Grid<S> {
@@ -117,7 +115,7 @@ impl<S: Storage> Grid<S> {
         Self {
             first_tiles: corners.into_iter().map(Tile::new).collect(),
             later_tiles: boxcar::Vec::new(),
-            directory: Mutex::new(directory),
+            directory: Monitor::new(directory),
         }
     }
 

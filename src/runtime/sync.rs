@@ -35,7 +35,7 @@ pub(super) trait AtomicWord: Word<u64> + Send + Sync {
 }
 
 /// A mutex with a condition variable.
-pub(super) trait Monitor<T>: Send + Sync {
+pub(crate) trait Monitor<T>: Send + Sync {
     type Guard<'a>: DerefMut<Target = T>
     where
         Self: 'a;
@@ -57,11 +57,11 @@ pub(super) trait Channel<T>: Send + Sync {
 pub(crate) trait Storage: 'static {
     type U32: Word<u32> + Send;
     type U64: Word<u64> + Send;
+    type Monitor<T: Send>: Monitor<T>;
 }
 
 /// What worker threads need besides.
 pub(super) trait Threading: Storage<U32: Sync, U64: AtomicWord> {
-    type Monitor<T: Send>: Monitor<T>;
     type Channel<T: Send>: Channel<T>;
 
     /// Gives way after a shift in which every attempt lost.
@@ -118,6 +118,7 @@ pub(crate) struct Unshared;
 impl Storage for Unshared {
     type U32 = Cell<u32>;
     type U64 = Cell<u64>;
+    type Monitor<T: Send> = <Shared as Storage>::Monitor<T>;
 }
 
 impl<T: Copy + Ord + BitXor<Output = T>> Word<T> for Cell<T> {
@@ -154,10 +155,10 @@ atomic_words!(AtomicU32, AtomicU64);
 impl Storage for Shared {
     type U32 = AtomicU32;
     type U64 = AtomicU64;
+    type Monitor<T: Send> = (parking_lot::Mutex<T>, parking_lot::Condvar);
 }
 
 impl Threading for Shared {
-    type Monitor<T: Send> = (parking_lot::Mutex<T>, parking_lot::Condvar);
     type Channel<T: Send> = (crossbeam_channel::Sender<T>, crossbeam_channel::Receiver<T>);
 
     fn back_off(backoff: &Backoff) {

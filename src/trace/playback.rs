@@ -80,6 +80,11 @@ impl<'a> Playback<'a> {
         self.tally.round
     }
 
+    /// The summary's `rounds`: the round of the latest change.
+    pub(crate) fn rounds(&self) -> u64 {
+        self.tally.last_change
+    }
+
     pub(crate) fn system(&self) -> AnySystem<'_> {
         AnySystem {
             instance: self.instance(),

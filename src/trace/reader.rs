@@ -1,6 +1,5 @@
 //! Reads a trace, trusting nothing in it.
 
-use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
@@ -9,7 +8,8 @@ use serde::de::DeserializeOwned;
 use super::frame::{FrameKind, FrameReader, MAGIC, cut_in_header};
 use super::header::{Footer, Header, decode_nodes};
 use super::stored_chunk::StoredChunk;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::input;
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::runtime::Ending;
@@ -30,20 +30,15 @@ pub(crate) struct Recording<'a> {
 
 /// Whether the file starts as a trace does.
 pub(crate) fn is_trace(path: &Path) -> bool {
-    let mut start = [0; MAGIC.len()];
-    path.is_file()
-        && File::open(path)
-            .and_then(|mut file| file.read_exact(&mut start))
-            .is_ok()
-        && start == MAGIC
+    input::peek(path, MAGIC.len() as u64).is_some_and(|start| start == MAGIC)
 }
 
 impl<'a> Recording<'a> {
     /// Checks every checksum first, where the file can be read twice, so that damage near the end
     /// is refused at once rather than after a long replay.
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let unreadable = |cause| Error::io(format_args!("read {}", path.display()), &cause);
-        let mut file = File::open(path).map_err(unreadable)?;
+        let unreadable = |cause| input::cannot_read(path, &cause);
+        let mut file = input::open(path)?;
         if file.metadata().map_err(unreadable)?.is_file() {
             check_frames(BufReader::new(&file)).map_err(|error| error.at(path.display()))?;
             file.rewind().map_err(unreadable)?;

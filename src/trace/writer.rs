@@ -9,7 +9,7 @@ use super::header::{Footer, Header, NODES_PER_FRAME, encode_nodes};
 use super::stored_chunk::StoredChunk;
 use crate::error::Result;
 use crate::instance::Instance;
-use crate::output::cannot_write;
+use crate::output::{self, cannot_write};
 
 pub(crate) struct TraceWriter {
     path: PathBuf,
@@ -24,7 +24,7 @@ impl TraceWriter {
         instance: &Instance,
     ) -> Result<Self> {
         let begin = || -> io::Result<_> {
-            let mut frames = FrameWriter::new(File::create(path)?, version)?;
+            let mut frames = FrameWriter::new(output::create(path)?, version)?;
             frames.write(FrameKind::Header, &serde_json::to_vec(header)?)?;
             for list in [instance.object(), instance.particles()] {
                 for nodes in list.chunks(NODES_PER_FRAME) {

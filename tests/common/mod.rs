@@ -2,7 +2,8 @@
 #![allow(dead_code, unreachable_pub)]
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Child, Command, Output, Stdio};
+use std::time::Duration;
 
 use tempfile::TempDir;
 
@@ -49,6 +50,10 @@ impl Sandbox {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
     /// Copies a file of the repository here, under `name`.
     pub fn copy(&self, from: &str, name: &str) {
         std::fs::copy(in_repository(from), self.path(name)).unwrap();
@@ -66,6 +71,38 @@ impl Sandbox {
 
     pub fn run(&self, arguments: &str) -> Ran {
         self.command(arguments).output().unwrap().into()
+    }
+
+    /// A shell script, in which `$COAT` is the program.
+    pub fn shell(&self, script: &str) -> Command {
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", script])
+            .env("COAT", &self.program)
+            .current_dir(self.folder.path())
+            .env_remove("RUST_LOG");
+        command
+    }
+
+    pub fn run_shell(&self, script: &str) -> Ran {
+        self.shell(script).output().unwrap().into()
+    }
+
+    /// Starts `command`, and returns once out.csv has `lines` lines, or the command has ended.
+    pub fn under_way(&self, mut command: Command, lines: usize) -> Child {
+        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+        self.await_lines(&mut child, lines);
+        child
+    }
+
+    pub fn await_lines(&self, child: &mut Child, lines: usize) {
+        while child.try_wait().unwrap().is_none() && self.lines_written() < lines {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+
+    pub fn lines_written(&self) -> usize {
+        std::fs::read_to_string(self.path("out.csv")).map_or(0, |text| text.lines().count())
     }
 }
 
@@ -116,4 +153,10 @@ pub fn files_in(folder: &Path) -> Vec<PathBuf> {
     assert!(!files.is_empty(), "{} is empty", folder.display());
     files.sort();
     files
+}
+
+/// A CSV text's rows, by column name.
+pub fn rows(text: &str) -> Vec<std::collections::HashMap<String, String>> {
+    let mut reader = csv::Reader::from_reader(text.as_bytes());
+    reader.deserialize().map(Result::unwrap).collect()
 }

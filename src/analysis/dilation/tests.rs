@@ -32,14 +32,37 @@ fn steps(starts: &[Node], walls: &[Node], limit: u64) -> HashMap<Node, u64> {
     steps
 }
 
-/// The nodes of layers 1 to N, and how many of them lie below layer N.
+/// Whether a node is in the region of `start`. Only the outside reaches past the object's box.
+fn region_of(instance: &Instance, start: Node) -> impl Fn(Node) -> bool + use<> {
+    let object = instance.object();
+    let [xs, ys] = [|node: &Node| node.x, |node: &Node| node.y].map(|along| {
+        object.iter().map(along).min().unwrap() - 1..=object.iter().map(along).max().unwrap() + 1
+    });
+    let is_near = move |node: Node| xs.contains(&node.x) && ys.contains(&node.y);
+    let (mut found, mut open, mut is_outside) = (HashSet::default(), vec![start], false);
+    if !is_near(start) {
+        let leftmost = object.iter().min_by_key(|node| node.x).unwrap();
+        open = vec![Node::new(leftmost.x - 1, leftmost.y)];
+    }
+    let walls: HashSet<_> = object.iter().copied().collect();
+    while let Some(node) = open.pop() {
+        is_outside |= !is_near(node);
+        if is_near(node) && !walls.contains(&node) && found.insert(node) {
+            open.extend(node.neighbours());
+        }
+    }
+    move |node| found.contains(&node) || (is_outside && !is_near(node))
+}
+
+/// The nodes of layers 1 to N in the first particle's region, and how many lie below layer N.
 fn coating_nodes(instance: &Instance) -> (Vec<Node>, usize) {
     let count = instance.particles().len();
+    let region = region_of(instance, instance.particles()[0]);
     let mut inner: Vec<Node> = Vec::new();
     for layer in 1.. {
         let around = steps(instance.object(), &[], layer).into_iter();
         let mut last: Vec<Node> = around
-            .filter(|&(_, at)| at == layer)
+            .filter(|&(node, at)| at == layer && region(node))
             .map(|(node, _)| node)
             .collect();
         last.sort_unstable();
@@ -226,22 +249,26 @@ fn along_thin_walls_both_dilations_are_the_threshold_of_the_explicit_graph() {
 #[test]
 fn with_holes_the_dilation_is_that_of_the_worst_region() {
     let mut with_several = 0;
-    for instance in (0..200).map(random::valid_instance) {
-        let (object, particles) = (instance.object(), instance.particles());
-        let regions = Regions::new(object, particles);
-        if regions.inhabited().count() < 2 {
+    for instance in (0..400).map(random::valid_instance) {
+        let (mut rest, mut parts) = (instance.particles().to_vec(), Vec::new());
+        while let Some(&first) = rest.first() {
+            let is_inside = region_of(&instance, first);
+            let own = rest.extract_if(.., |node| is_inside(*node)).collect();
+            parts.push(Instance::new(instance.object().to_vec(), own).unwrap());
+        }
+        // The explicit graph would take too long on the large ones.
+        if parts.len() < 2 || instance.particles().len() > 200 || both_dilations(&instance)[1] > 16
+        {
             continue;
         }
-        let alone = |region| {
-            let own = (0..particles.len()).filter(|&id| regions.of_particle(id) == Some(region));
-            Instance::new(object.to_vec(), own.map(|id| particles[id]).collect()).unwrap()
-        };
-        let each = regions
-            .inhabited()
-            .map(|region| both_dilations(&alone(region)));
-        let worst = each.reduce(|one, other| [0, 1].map(|kind| one[kind].max(other[kind])));
-        assert_eq!(worst, Some(both_dilations(&instance)));
+        for (found, walls) in both_dilations(&instance)
+            .into_iter()
+            .zip([&[], instance.object()])
+        {
+            let all_match = |reach| parts.iter().all(|part| can_match(part, walls, reach));
+            assert!(all_match(found) && (found == 0 || !all_match(found - 1)));
+        }
         with_several += 1;
     }
-    assert!(with_several >= 5);
+    assert!(with_several >= 5, "{with_several}");
 }

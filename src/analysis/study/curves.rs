@@ -7,7 +7,7 @@ use indicatif::HumanCount;
 use super::{Sample, Study};
 use crate::analysis::statistics::{Estimate, mean};
 use crate::analysis::sweep::Setup;
-use crate::instance::Arrangement;
+use crate::instance::{Arrangement, Object};
 
 pub(super) const TRAITS: [&str; 6] = [
     "algorithm",
@@ -26,6 +26,8 @@ pub(crate) struct Curve {
     pub traits: Traits,
     /// In order of x. There is at least one.
     pub points: Vec<(f64, Estimate)>,
+    /// The x of those points whose cell has trials that did not succeed.
+    pub incomplete: Vec<f64>,
 }
 
 /// The curves of one figure.
@@ -77,6 +79,11 @@ impl Study {
             }
             let point = |(size, rounds)| Some((size as f64, mean(rounds)?));
             Curve {
+                incomplete: times
+                    .keys()
+                    .filter(|_| !sample.is_complete())
+                    .map(|&size| size as f64)
+                    .collect(),
                 traits: self.traits(&sample.setup),
                 points: times.into_iter().filter_map(point).collect(),
             }
@@ -92,6 +99,11 @@ impl Study {
             points.sort_by(|one, other| one.0.total_cmp(&other.0));
             (!points.is_empty()).then(|| Curve {
                 traits: self.traits(&shared),
+                incomplete: group
+                    .iter()
+                    .filter(|sample| !sample.is_complete())
+                    .filter_map(|sample| along.position(&sample.setup))
+                    .collect(),
                 points,
             })
         };
@@ -213,6 +225,10 @@ impl Curves {
 }
 
 impl Curve {
+    pub(crate) fn caveat(&self) -> Option<&'static str> {
+        super::caveat(&self.traits[5])
+    }
+
     fn phrases(&self) -> [Option<String>; TRAITS.len()] {
         let [
             algorithm,
@@ -227,7 +243,7 @@ impl Curve {
             Some(parameters.clone()).filter(|list| !list.is_empty()),
             match object.as_str() {
                 "none" => None,
-                sized if sized.contains(':') => Some(object.clone()),
+                sized if sized.contains([':', Object::CONTENT_MARK]) => Some(object.clone()),
                 _ => Some(format!("{object} object")),
             },
             particles

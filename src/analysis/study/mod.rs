@@ -6,12 +6,13 @@ mod tables;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(crate) use curves::{Along, Curves};
+pub(crate) use curves::{Along, Curve, Curves};
 pub(crate) use tables::Table;
 
 use super::statistics::{Estimate, mean};
 use super::sweep::{Measures, Setup, TrialResult};
 use crate::error::{Error, Result};
+use crate::runtime::{Pacing, Scheduler};
 
 pub(crate) struct Study {
     /// In order of their setups, so the order of the rows makes no difference.
@@ -52,6 +53,19 @@ fn value_of(quantity: &str, trial: &Measures) -> Option<f64> {
     }
 }
 
+/// What must be said beside the rounds of a scheduler that does not give everyone one turn a round.
+pub(crate) fn caveat(scheduler: &str) -> Option<&'static str> {
+    match scheduler.split(':').next()?.parse::<Scheduler>().ok()? {
+        Scheduler::Threads => Some(
+            "threads can count a third of permutation's rounds, or fewer, and the dilation is no bound on them",
+        ),
+        other if other.pacing() == Pacing::Free => Some(
+            "under uniform, adversarial and wake-order a particle may act often in a round, so the dilation is no bound",
+        ),
+        _ => None,
+    }
+}
+
 impl Study {
     pub(crate) fn new(records: Vec<TrialResult>) -> Result<Self> {
         check_one_revision(&records)?;
@@ -63,7 +77,12 @@ impl Study {
             .any(|record| record.format == 1 || record.measures.as_ref().is_some_and(has_layers));
         let mut trials = BTreeMap::new();
         for record in records {
-            match trials.entry((record.setup.clone(), record.trial, record.seed)) {
+            match trials.entry((
+                record.setup.clone(),
+                record.trial,
+                record.seed,
+                record.interleaving,
+            )) {
                 Entry::Vacant(entry) => drop(entry.insert(record)),
                 Entry::Occupied(entry) => reconcile(entry.into_mut(), record)?,
             }
@@ -106,6 +125,21 @@ impl Study {
             .sum()
     }
 
+    pub(crate) fn caveats(&self) -> BTreeSet<&'static str> {
+        self.samples
+            .iter()
+            .filter_map(|sample| caveat(&sample.setup.scheduler))
+            .collect()
+    }
+
+    /// How many cells have no mean, since none of their trials succeeded.
+    pub(crate) fn empty_cells(&self) -> usize {
+        self.samples
+            .iter()
+            .filter(|sample| sample.successes.is_empty())
+            .count()
+    }
+
     /// The word for a trial that has succeeded.
     pub(crate) fn success_word(&self) -> &'static str {
         if self.has_coatings {
@@ -146,6 +180,11 @@ impl Study {
 }
 
 impl Sample {
+    /// The trials that are left out are likely the slowest, so a mean without them misleads.
+    fn is_complete(&self) -> bool {
+        self.successes.len() == self.trials
+    }
+
     fn mean(&self, quantity: &str) -> Option<Estimate> {
         mean(
             self.successes
@@ -189,9 +228,7 @@ fn check_one_revision(records: &[TrialResult]) -> Result<()> {
 /// Of two rows for one trial, keeps the one that says more: the other may have had a round limit,
 /// or no dilation.
 fn reconcile(kept: &mut TrialResult, repeat: TrialResult) -> Result<()> {
-    // Real threads give another run each time, even from the same seed.
-    let is_repeatable = kept.setup.scheduler != "threads";
-    if let (Some(one), Some(other), true) = (&kept.measures, &repeat.measures, is_repeatable)
+    if let (Some(one), Some(other)) = (&kept.measures, &repeat.measures)
         && ["rounds", "moves"]
             .iter()
             .any(|name| value_of(name, one) != value_of(name, other))

@@ -49,10 +49,14 @@ impl Study {
     /// A row for each cell.
     pub(crate) fn summary(&self) -> Table<'_> {
         let quantities = self.quantities();
+        let marks = [
+            !self.samples.iter().all(Sample::is_complete),
+            !self.caveats().is_empty(),
+        ];
         let rows: Vec<_> = self
             .samples
             .iter()
-            .map(|sample| self.summary_row(sample, &quantities))
+            .map(|sample| self.summary_row(sample, &quantities, marks))
             .collect();
         self.table(rows.first().cloned().unwrap_or_default(), rows)
     }
@@ -95,7 +99,12 @@ impl Study {
         })
     }
 
-    fn summary_row<'a>(&self, sample: &Sample, quantities: &[&'a str]) -> Row<'a> {
+    fn summary_row<'a>(
+        &self,
+        sample: &Sample,
+        quantities: &[&'a str],
+        [has_incomplete, has_caveats]: [bool; 2],
+    ) -> Row<'a> {
         let mut row = trait_columns(self.traits(&sample.setup));
         row.push(("trials", Value::Number(Some(sample.trials as f64))));
         row.push((
@@ -123,6 +132,22 @@ impl Study {
                 Value::Number(paces().reduce(f64::max)),
             ));
         }
+        if has_incomplete {
+            row.push((
+                "in_fits",
+                Value::Text(if sample.is_complete() { "yes" } else { "no" }.into()),
+            ));
+        }
+        if has_caveats {
+            row.push((
+                "note",
+                Value::Text(
+                    super::caveat(&sample.setup.scheduler)
+                        .unwrap_or_default()
+                        .into(),
+                ),
+            ));
+        }
         row
     }
 }
@@ -135,6 +160,7 @@ fn fit_row(curve: &Curve, [y, x]: [&str; 2], model: &Model) -> Option<Row<'stati
     let points = curve
         .points
         .iter()
+        .filter(|(x, _)| !curve.incomplete.contains(x))
         .map(|&(x, y)| (model.straighten)([x, y.value]));
     // Zero has no logarithm.
     let points: Vec<_> = points

@@ -5,7 +5,7 @@ use std::fmt;
 use super::format::LIST_SEPARATOR;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
-use crate::instance::{Arrangement, Instance, Shape};
+use crate::instance::{Arrangement, Object};
 use crate::runtime::Scheduler;
 
 const MAX_TRIALS: u64 = 10_000_000;
@@ -16,7 +16,7 @@ pub(crate) struct Factors {
     /// Names and values. A name comes once for each of its values, and applies to the algorithms
     /// that have such a parameter.
     pub parameters: Vec<(String, String)>,
-    pub objects: Vec<Shape>,
+    pub objects: Vec<Object>,
     pub particles: Vec<usize>,
     pub arrangements: Vec<Arrangement>,
     pub schedulers: Vec<Scheduler>,
@@ -44,7 +44,7 @@ impl Variant {
 /// What is run, whatever the algorithm. A trial's seed follows from it.
 #[derive(Clone, Debug)]
 pub(crate) struct Task {
-    pub object: Shape,
+    pub object: Object,
     pub particles: usize,
     pub arrangement: Arrangement,
     pub scheduler: Scheduler,
@@ -122,11 +122,7 @@ impl Factors {
         for object in &self.objects {
             for &arrangement in &self.arrangements {
                 let counts = if arrangement.fixes_count() {
-                    vec![
-                        Instance::generate(object, 0, arrangement, 0)?
-                            .particles()
-                            .len(),
-                    ]
+                    vec![object.populate(0, arrangement, 0)?.particles().len()]
                 } else {
                     self.particles.clone()
                 };

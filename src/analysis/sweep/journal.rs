@@ -1,15 +1,16 @@
 //! The file that a sweep appends to, and resumes from.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::fs::{File, TryLockError};
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::format::{NEWEST_FORMAT, newer_format};
-use super::plan::Plan;
-use super::row::{Row, TrialEnd};
+use super::plan::{Plan, Shard};
+use super::row::{FAILED, Row, TrialEnd};
 use crate::error::{Error, Result};
-use crate::output::cannot_write;
+use crate::output::{self, Kind, cannot_write};
 
 /// Far above any row, and small enough that a file with no line breaks is refused quickly.
 const MAX_LINE_BYTES: u64 = 16 << 20;
@@ -18,40 +19,48 @@ const MAX_LINE_BYTES: u64 = 16 << 20;
 pub(super) struct Journal {
     file: File,
     path: PathBuf,
-    /// By the trial's name.
-    outcomes: HashMap<String, TrialEnd>,
+}
+
+/// How each of the shard's trials in a file ended, by its cell and its number.
+pub(super) type Finished = BTreeMap<(usize, u64), TrialEnd>;
+
+#[derive(Default)]
+struct Contents {
+    finished: Finished,
+    /// The bytes of the rows whose trials are to be run again.
+    failed: Vec<Range<u64>>,
+    /// The length of the whole lines.
+    whole_bytes: u64,
 }
 
 impl Journal {
-    /// Creates the file, or reads it and removes a torn last row. A refused file is left as it was.
-    pub(super) fn open(path: &Path, plan: &Plan) -> Result<Self> {
-        if path.metadata().is_ok_and(|found| !found.is_file()) {
-            return Err(Error::input(format_args!(
-                "{} is not a regular file, which a sweep needs in order to resume",
-                path.display()
-            )));
-        }
-        let file = File::options()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(path);
-        let mut journal = Self {
-            file: file.map_err(|cause| cannot_write(path, &cause))?,
-            path: path.into(),
-            outcomes: HashMap::new(),
-        };
-        let whole_bytes = journal.lock().and_then(|()| journal.read(plan));
-        let whole_bytes = whole_bytes.map_err(|error| error.at(path.display()))?;
-        journal
-            .repair(plan, whole_bytes)
+    /// Creates the file, or reads it and removes a torn last row and any that failed. A refused
+    /// sweep file is left as it was. The caller has agreed to lose a file of any other kind.
+    pub(super) fn open(path: &Path, plan: &Plan, shard: Shard) -> Result<(Self, Finished)> {
+        let mut options = File::options();
+        options.read(true).write(true).create(true).truncate(false);
+        // A lock would keep `plot` out as well. This shares reading and renaming, and not writing.
+        #[cfg(windows)]
+        std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, 0b101);
+        let file = options
+            .open(path)
             .map_err(|cause| cannot_write(path, &cause))?;
-        Ok(journal)
-    }
-
-    /// How the trial of this name ended, if the file has its row.
-    pub(super) fn outcome(&self, trial: &str) -> Option<&TrialEnd> {
-        self.outcomes.get(trial)
+        lock(&file, path).map_err(|error| error.at(path.display()))?;
+        let mut journal = Self {
+            file,
+            path: path.into(),
+        };
+        let contents = if Kind::Sweep.is_foreign_to(path) {
+            Contents::default()
+        } else {
+            journal
+                .read(plan, shard)
+                .map_err(|error| error.at(path.display()))?
+        };
+        journal
+            .repair(plan, &contents)
+            .map_err(|cause| cannot_write(path, &cause))?;
+        Ok((journal, contents.finished))
     }
 
     /// One unbuffered write, so that a kill loses no finished trial and tears at most this row.
@@ -69,28 +78,10 @@ impl Journal {
             .map_err(|cause| cannot_write(&self.path, &cause))
     }
 
-    fn lock(&self) -> Result<()> {
-        match self.file.try_lock() {
-            Ok(()) => Ok(()),
-            Err(TryLockError::WouldBlock) => Err(Error::input(
-                "another sweep is writing to this file; give each shard a file of its own",
-            )),
-            // Some cluster file systems have no locks, and sweeps must still run there.
-            Err(TryLockError::Error(cause)) => {
-                tracing::warn!(
-                    "cannot lock {}, so keep other sweeps off it: {cause}",
-                    self.path.display()
-                );
-                Ok(())
-            }
-        }
-    }
-
-    /// Returns the length of the file's whole lines.
-    fn read(&mut self, plan: &Plan) -> Result<u64> {
-        let (header, opening) = (plan.header(), format!("{},{},", plan.format, plan.id));
-        let mut reader = BufReader::new(&self.file);
-        let (mut line, mut whole_bytes) = (Vec::new(), 0);
+    fn read(&self, plan: &Plan, shard: Shard) -> Result<Contents> {
+        let (header, mut reader) = (plan.header(), BufReader::new(&self.file));
+        let mut openings = vec![format!("{},{},", plan.format, plan.id)];
+        let (mut line, mut contents) = (Vec::new(), Contents::default());
         for number in 1.. {
             line.clear();
             let read = reader
@@ -103,9 +94,25 @@ impl Journal {
                     "line {number}: {reason}; the file is unchanged"
                 ))
             };
-            let expected = if number == 1 { &header } else { &opening };
             // A torn line need only agree as far as it goes.
-            if length == MAX_LINE_BYTES || line.iter().zip(expected.bytes()).any(|(&a, b)| a != b) {
+            let starts_as =
+                |expected: &String| line.iter().zip(expected.bytes()).all(|(&a, b)| a == b);
+            if number > 1 && !openings.iter().any(starts_as) {
+                let id = String::from_utf8_lossy(&line)
+                    .split(',')
+                    .nth(1)
+                    .map(String::from);
+                openings.extend(
+                    id.filter(|id| plan.extends(id))
+                        .map(|id| format!("{},{id},", plan.format)),
+                );
+            }
+            let is_own = if number == 1 {
+                starts_as(&header)
+            } else {
+                openings.iter().any(starts_as)
+            };
+            if length == MAX_LINE_BYTES || !is_own {
                 return Err(refuse(&why_foreign(&line, number)));
             }
             if !line.ends_with(b"\n") {
@@ -113,26 +120,60 @@ impl Journal {
             }
             if number > 1 {
                 let row = Row::from_line(plan, &line).ok_or_else(|| refuse(DAMAGED))?;
-                self.outcomes.insert(row.trial_name(plan), row.end());
+                match (row.trial(plan).ok_or_else(|| refuse(DAMAGED))?, row.end()) {
+                    (trial, _) if !plan.deals(shard, trial) => {}
+                    (_, end) if end.outcome == FAILED => contents
+                        .failed
+                        .push(contents.whole_bytes..contents.whole_bytes + length),
+                    (trial, end) => drop(contents.finished.insert(trial, end)),
+                }
             }
-            whole_bytes += length;
+            contents.whole_bytes += length;
         }
-        Ok(whole_bytes)
+        Ok(contents)
     }
 
-    fn repair(&mut self, plan: &Plan, whole_bytes: u64) -> io::Result<()> {
-        if self.file.metadata()?.len() > whole_bytes {
+    fn repair(&mut self, plan: &Plan, contents: &Contents) -> io::Result<()> {
+        if self.file.metadata()?.len() > contents.whole_bytes {
             tracing::info!("removing a half-written last line");
-            // Windows does not shorten a file through a handle that appends.
-            File::options()
-                .write(true)
-                .open(&self.path)?
-                .set_len(whole_bytes)?;
+            self.file.set_len(contents.whole_bytes)?;
         }
-        if whole_bytes == 0 {
+        if !contents.failed.is_empty() {
+            self.file = output::replace(&self.path, |copy| {
+                lock(copy, &self.path).map_err(io::Error::other)?;
+                let (mut out, mut start) = (BufWriter::new(copy), 0);
+                for dropped in contents.failed.iter().chain([&(contents.whole_bytes..0)]) {
+                    (&self.file).seek(SeekFrom::Start(start))?;
+                    io::copy(&mut (&self.file).take(dropped.start - start), &mut out)?;
+                    start = dropped.end;
+                }
+                out.flush()
+            })?;
+        }
+        if self.file.seek(SeekFrom::End(0))? == 0 {
             self.file.write_all(plan.header().as_bytes())?;
         }
         Ok(())
+    }
+}
+
+fn lock(file: &File, path: &Path) -> Result<()> {
+    if cfg!(windows) {
+        return Ok(());
+    }
+    match file.try_lock() {
+        Ok(()) => Ok(()),
+        Err(TryLockError::WouldBlock) => Err(Error::input(
+            "another sweep is writing to this file; give each shard a file of its own",
+        )),
+        // Some cluster file systems have no locks, and sweeps must still run there.
+        Err(TryLockError::Error(cause)) => {
+            tracing::warn!(
+                "cannot lock {}, so keep other sweeps off it: {cause}",
+                path.display()
+            );
+            Ok(())
+        }
     }
 }
 
@@ -151,8 +192,8 @@ fn why_foreign(line: &[u8], number: u64) -> String {
         (1, ..) => "this is not a sweep file. Choose another name".into(),
         (_, Some(format), _) if format > NEWEST_FORMAT => newer_format(format),
         (_, Some(_), Some(id)) if id.starts_with('s') => {
-            "the row is from a different sweep, with another grid, seed, trial count, option or \
-             revision of the rules. Repeat that sweep's command, or choose another name"
+            "the row is from a different sweep, with more trials, or another grid, object, seed, \
+             option or revision of the rules. Repeat that sweep's command, or choose another name"
                 .into()
         }
         _ => DAMAGED.into(),
@@ -174,11 +215,11 @@ mod tests {
         whole.extend(
             plan.trials(WHOLE)
                 .take(2)
-                .flat_map(|trial| Row::of(&plan, &trial).to_line(&plan)),
+                .flat_map(|trial| Row::of(&plan, &plan.trial(trial)).to_line(&plan)),
         );
         for cut in 0..=whole.len() {
             fs::write(&path, &whole[..cut]).unwrap();
-            let rows = Journal::open(&path, &plan).unwrap().outcomes.len();
+            let rows = Journal::open(&path, &plan, WHOLE).unwrap().1.len();
             let lines = whole[..cut]
                 .iter()
                 .filter(|&&byte| byte == b'\n')

@@ -59,16 +59,12 @@ pub(crate) fn run(
     threads: usize,
     mut go_on: impl FnMut(&Standing) -> bool,
 ) -> Result<Standing> {
-    let mut journal = Journal::open(path, &plan)?;
-    let mut standing = Standing::default();
-    let mut missing = Vec::new();
-    for trial in plan.trials(shard) {
-        standing.total += 1;
-        match journal.outcome(&plan.name(&trial)) {
-            Some(outcome) => standing.count(outcome),
-            None => missing.push(trial),
-        }
-    }
+    let (mut journal, finished) = Journal::open(path, &plan, shard)?;
+    let mut standing = Standing {
+        total: plan.count(shard),
+        ..Standing::default()
+    };
+    finished.values().for_each(|end| standing.count(end));
     standing.resumed = standing.done();
     tracing::info!(
         sweep = plan.id,
@@ -78,6 +74,10 @@ pub(crate) fn run(
     );
 
     let plan = Arc::new(plan);
+    let missing = plan
+        .trials(shard)
+        .filter(move |trial| !finished.contains_key(trial));
+    let threads = threads.min((standing.total - standing.resumed) as usize);
     let rows = start_workers(&plan, missing, threads)?;
     while go_on(&standing) {
         match rows.recv_timeout(HEARTBEAT) {
@@ -97,18 +97,17 @@ pub(crate) fn run(
 /// and each ends once it has a row that nobody is left to receive.
 fn start_workers(
     plan: &Arc<Plan>,
-    trials: Vec<plan::Trial>,
+    trials: impl Iterator<Item = (usize, u64)> + Send + 'static,
     threads: usize,
 ) -> Result<Receiver<Row>> {
-    let threads = threads.min(trials.len());
-    let queue = Arc::new(parking_lot::Mutex::new(trials.into_iter()));
+    let queue = Arc::new(parking_lot::Mutex::new(trials));
     let (finished, rows) = crossbeam_channel::bounded(threads);
     for number in 0..threads {
         let (plan, queue, finished) = (Arc::clone(plan), Arc::clone(&queue), finished.clone());
         let work = move || {
             let next = || queue.lock().next();
             std::iter::from_fn(next)
-                .try_for_each(|trial| finished.send(Row::of(&plan, &trial)).ok())
+                .try_for_each(|trial| finished.send(Row::of(&plan, &plan.trial(trial))).ok())
         };
         let worker = thread::Builder::new().name(format!("sweep-{number}"));
         worker

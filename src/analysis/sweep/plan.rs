@@ -3,6 +3,7 @@
 //! Stored sweeps depend on the seeds and the identifier; `docs/guide/sweeps.md` is their specification.
 
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::factors::{Cell, Factors};
 use super::format::{self, FORMAT_1_ALGORITHM};
@@ -34,6 +35,8 @@ pub(crate) struct Trial {
 
 pub(crate) struct Plan {
     cells: Vec<Cell>,
+    /// Each cell's, in order.
+    names: Vec<String>,
     pub settings: Settings,
     /// The oldest that can hold the sweep, so that its older readers go on working.
     pub format: u64,
@@ -70,93 +73,117 @@ impl Plan {
         let mut cells = factors.cells(settings.trials)?;
         cells.sort_by_cached_key(|cell| name_cell(format, cell));
         cells.dedup_by_key(|cell| name_cell(format, cell));
-        Ok(Self {
-            id: identify(format, &cells, &settings),
+        let mut plan = Self {
+            id: String::new(),
+            names: cells.iter().map(|cell| name_cell(format, cell)).collect(),
             columns: format::columns(format, &factors.algorithms),
             cells,
             settings,
             format,
-        })
+        };
+        plan.id = plan.identify(plan.settings.trials);
+        Ok(plan)
     }
 
     pub(crate) fn header(&self) -> String {
         self.columns.join(",") + "\n"
     }
 
-    /// Tells the trial from the others of its sweep.
-    pub(crate) fn name(&self, trial: &Trial) -> String {
-        format!("{},{}", name_cell(self.format, &trial.cell), trial.number)
+    pub(super) fn find_cell(&self, name: &str) -> Option<usize> {
+        self.names
+            .binary_search_by(|known| known.as_str().cmp(name))
+            .ok()
     }
 
-    /// Every cell's first trial, then every cell's second, so that any prefix is balanced.
-    pub(crate) fn trials(&self, shard: Shard) -> impl Iterator<Item = Trial> {
-        let Settings { seed, trials, .. } = self.settings;
-        (1..=trials).flat_map(move |number| {
-            // Dealing out one cell's trials after another's gives each shard its share of each.
-            let is_dealt =
-                move |place: u64| (place * trials + number - 1) % shard.count == shard.number - 1;
-            let cells = (0..)
-                .zip(&self.cells)
-                .filter(move |&(place, _)| is_dealt(place));
-            cells.map(move |(_, cell)| {
-                let seed = hash(seed, &format!("{},{number}", cell.task)) >> (64 - SEED_BITS);
-                Trial {
-                    cell: cell.clone(),
-                    number,
-                    seed,
-                }
-            })
-        })
+    /// Whether `id` is this sweep's, or what it was with fewer trials.
+    pub(super) fn extends(&self, id: &str) -> bool {
+        id == self.id
+            || (self.format == 1
+                && (1..self.settings.trials).any(|trials| self.identify(trials) == id))
+    }
+
+    /// Dealing out one cell's trials after another's gives each shard its share of each.
+    pub(super) fn deals(&self, shard: Shard, (cell, number): (usize, u64)) -> bool {
+        let trials = self.settings.trials;
+        (1..=trials).contains(&number)
+            && (cell as u64 * trials + number - 1) % shard.count == shard.number - 1
+    }
+
+    pub(super) fn count(&self, shard: Shard) -> u64 {
+        (self.cells.len() as u64 * self.settings.trials)
+            .saturating_sub(shard.number - 1)
+            .div_ceil(shard.count)
+    }
+
+    /// The shard's cells and trial numbers. Every cell's first trial comes before any cell's
+    /// second, so that any prefix is balanced.
+    pub(super) fn trials(
+        self: &Arc<Self>,
+        shard: Shard,
+    ) -> impl Iterator<Item = (usize, u64)> + use<> {
+        let (plan, cells) = (Arc::clone(self), self.cells.len());
+        let all = (1..=self.settings.trials)
+            .flat_map(move |number| (0..cells).map(move |cell| (cell, number)));
+        all.filter(move |&trial| plan.deals(shard, trial))
+    }
+
+    pub(super) fn trial(&self, (cell, number): (usize, u64)) -> Trial {
+        let cell = self.cells[cell].clone();
+        let seed = hash(self.settings.seed, &format!("{},{number}", cell.task)) >> (64 - SEED_BITS);
+        Trial { cell, number, seed }
+    }
+
+    fn identify(&self, trials: u64) -> String {
+        let Self {
+            cells, settings, ..
+        } = self;
+        let limits = &settings.limits;
+        let is_threaded = cells
+            .iter()
+            .any(|cell| cell.task.scheduler == Scheduler::Threads);
+        let common = format!(
+            "{},{},{}",
+            limits.rounds.unwrap_or(0),
+            if is_threaded {
+                settings.trial_threads
+            } else {
+                1
+            },
+            u8::from(settings.with_dilation)
+        );
+        let shared = match self.format {
+            1 => format!(
+                "{},{trials},{common}",
+                cells[0].variant.algorithm.rule.revision
+            ),
+            _ => format!(
+                "{common},{},{}",
+                limits.activations.unwrap_or(0),
+                limits.test.as_deref().unwrap_or("")
+            ),
+        };
+        let digest = self
+            .names
+            .iter()
+            .fold(hash(settings.seed, &shared), |state, name| {
+                hash(state, name)
+            });
+        // The letter keeps a spreadsheet from taking it for a number.
+        format!("s{:012x}", digest >> 16)
     }
 }
 
 fn name_cell(format: u64, Cell { variant, task }: &Cell) -> String {
+    let rule = &variant.algorithm.rule;
     match format {
         1 => task.to_string(),
-        _ => {
-            let rule = &variant.algorithm.rule;
-            format!(
-                "{},{},{},{task}",
-                format::as_text(rule.name),
-                rule.revision,
-                variant.assignments()
-            )
-        }
-    }
-}
-
-fn identify(format: u64, cells: &[Cell], settings: &Settings) -> String {
-    let Settings { trials, limits, .. } = settings;
-    let is_threaded = cells
-        .iter()
-        .any(|cell| cell.task.scheduler == Scheduler::Threads);
-    let common = format!(
-        "{},{},{}",
-        limits.rounds.unwrap_or(0),
-        if is_threaded {
-            settings.trial_threads
-        } else {
-            1
-        },
-        u8::from(settings.with_dilation),
-    );
-    let shared = match format {
-        1 => format!(
-            "{},{trials},{common}",
-            cells[0].variant.algorithm.rule.revision
-        ),
         _ => format!(
-            "{common},{},{}",
-            limits.activations.unwrap_or(0),
-            limits.test.as_deref().unwrap_or("")
+            "{},{},{},{task}",
+            format::as_text(rule.name),
+            rule.revision,
+            variant.assignments()
         ),
-    };
-    let start = hash(settings.seed, &shared);
-    let digest = cells
-        .iter()
-        .fold(start, |state, cell| hash(state, &name_cell(format, cell)));
-    // The letter keeps a spreadsheet from taking it for a number.
-    format!("s{:012x}", digest >> 16)
+    }
 }
 
 fn hash(key: u64, text: &str) -> u64 {
@@ -213,28 +240,28 @@ pub(super) mod tests {
         count: 1,
     };
 
-    pub(crate) fn plan(particles: &[usize], settings: Settings) -> Plan {
+    pub(crate) fn plan(particles: &[usize], settings: Settings) -> Arc<Plan> {
         let factors = Factors {
             algorithms: vec![AnyAlgorithm::of::<Coating>().unwrap()],
             parameters: Vec::new(),
-            objects: vec!["hexagon:1".parse().unwrap()],
+            objects: vec![crate::instance::Object::Named("hexagon:1".parse().unwrap())],
             particles: particles.into(),
             arrangements: vec![Arrangement::Blob],
             schedulers: vec![Scheduler::Permutation],
         };
-        Plan::new(factors, settings).unwrap()
+        Plan::new(factors, settings).unwrap().into()
     }
 
-    fn seeded(plan: &Plan, shard: Shard) -> BTreeSet<(String, u64)> {
+    fn seeded(plan: &Arc<Plan>, shard: Shard) -> BTreeSet<(String, u64, u64)> {
         plan.trials(shard)
-            .map(|trial| (plan.name(&trial), trial.seed))
+            .map(|trial| (plan.names[trial.0].clone(), trial.1, plan.trial(trial).seed))
             .collect()
     }
 
     #[test]
     fn every_cell_has_a_trial_before_any_has_another() {
         let plan = plan(&[10, 20, 30], SETTINGS);
-        let numbers: Vec<_> = plan.trials(WHOLE).map(|trial| trial.number).collect();
+        let numbers: Vec<_> = plan.trials(WHOLE).map(|(_, number)| number).collect();
         assert_eq!(numbers[..7], [1, 1, 1, 2, 2, 2, 3]);
     }
 
@@ -244,10 +271,9 @@ pub(super) mod tests {
         for count in 1..20 {
             let mut all = Vec::new();
             for shard in (1..=count).map(|number| Shard { number, count }) {
-                let largest = plan
-                    .trials(shard)
-                    .filter(|trial| trial.cell.task.particles == 30);
+                let largest = plan.trials(shard).filter(|&(cell, _)| cell == 2);
                 assert!(largest.count() as u64 <= 5_u64.div_ceil(count));
+                assert_eq!(plan.count(shard), plan.trials(shard).count() as u64);
                 all.extend(seeded(&plan, shard));
             }
             all.sort();
@@ -269,7 +295,7 @@ pub(super) mod tests {
 
     #[test]
     fn the_identifier_follows_the_trials_and_not_their_spelling() {
-        let id = plan(&[10, 20], SETTINGS).id;
+        let id = plan(&[10, 20], SETTINGS).id.clone();
         assert_eq!(plan(&[20, 10, 20], SETTINGS).id, id);
         assert_ne!(plan(&[10, 21], SETTINGS).id, id);
         for other in [

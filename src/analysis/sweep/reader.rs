@@ -1,7 +1,6 @@
 //! Reads sweep files for analysis: of any release so far, and as a spreadsheet may have saved them.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::fs::File;
 use std::path::Path;
 
 use super::format::{COATED, FORMAT_1_ALGORITHM, LIST_SEPARATOR, NEWEST_FORMAT, newer_format};
@@ -9,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::instance::file::{
     DELIMITERS, DecimalMark, Fields, Lines, excerpt, is_remark, number, on_line,
 };
-use crate::instance::{Arrangement, Shape};
+use crate::instance::{Arrangement, Object, Shape};
 use crate::runtime::Scheduler;
 
 /// The columns that a file must have: in any format, in format 1, and in later ones.
@@ -62,6 +61,8 @@ pub(crate) struct TrialResult {
     pub setup: Setup,
     pub trial: u64,
     pub seed: u64,
+    /// On threads, what tells a run from another of the same trial. Otherwise zeros.
+    pub interleaving: [u64; 4],
     /// Of a successful trial only.
     pub measures: Option<Measures>,
 }
@@ -69,7 +70,7 @@ pub(crate) struct TrialResult {
 /// A half-written last row is left out, with a warning: its sweep may still be running.
 pub(crate) fn read_results(path: &Path, warn: &mut dyn FnMut(String)) -> Result<Vec<TrialResult>> {
     let name = path.display().to_string();
-    let file = File::open(path).map_err(|cause| Error::io(format_args!("read {name}"), &cause))?;
+    let file = crate::input::open(path)?;
     let records = Lines::new(file)
         .and_then(|lines| parse(lines, &name, warn))
         .map_err(|error| error.at(&name))?;
@@ -83,7 +84,11 @@ fn warn_of_unknown_names(records: &[TrialResult], warn: &mut dyn FnMut(String)) 
     for TrialResult { place, setup, .. } in records {
         let object = setup.object();
         for (column, name, is_known) in [
-            ("object", &object, object.parse::<Shape>().is_ok()),
+            (
+                "object",
+                &object,
+                object.parse::<Shape>().is_ok() || object.contains(Object::CONTENT_MARK),
+            ),
             (
                 "arrangement",
                 &setup.arrangement,
@@ -263,7 +268,18 @@ impl Table {
                 .parse()
                 .map_err(|_| Error::input("success: expected true or false"))?,
         };
+        let bits = |column| {
+            self.field(column)
+                .and_then(|field| self.number(column, field).ok())
+                .map_or(0, f64::to_bits)
+        };
+        let is_threaded = setup.scheduler == Scheduler::Threads.to_string();
         Ok(TrialResult {
+            interleaving: if is_threaded {
+                ["rounds", "moves", "activations", "seconds"].map(bits)
+            } else {
+                [0; 4]
+            },
             place,
             format,
             revision: self.count("revision")?,

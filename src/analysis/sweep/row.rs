@@ -13,6 +13,9 @@ use crate::instance::{Instance, Regions};
 use crate::run::{Options, Outcome, Verdict, run_any};
 use crate::runtime::Scheduler;
 
+/// The outcome of a trial that may have lacked only memory or threads. Resuming runs it again.
+pub(super) const FAILED: &str = "failed";
+
 /// Its values by column. The plan says which of them a file has.
 #[derive(Debug, Default)]
 pub(super) struct Row(HashMap<String, String>);
@@ -31,8 +34,8 @@ impl Row {
         Self::unmeasured(plan, trial).measured_by(|row| row.measure(plan, trial))
     }
 
-    /// The same as [`Plan::name`].
-    pub(super) fn trial_name(&self, plan: &Plan) -> String {
+    /// Its cell's place in the plan, and its trial's number, if the plan has that cell.
+    pub(super) fn trial(&self, plan: &Plan) -> Option<(usize, u64)> {
         let columns = [
             "algorithm",
             "revision",
@@ -41,9 +44,10 @@ impl Row {
             "particles",
             "arrangement",
             "scheduler",
-            "trial",
         ];
-        columns.map(|column| self.get(column))[if plan.format == 1 { 3 } else { 0 }..].join(",")
+        let name = columns.map(|column| self.get(column))[if plan.format == 1 { 3 } else { 0 }..]
+            .join(",");
+        Some((plan.find_cell(&name)?, self.get("trial").parse().ok()?))
     }
 
     pub(super) fn end(&self) -> TrialEnd {
@@ -125,7 +129,7 @@ impl Row {
             .unwrap_or_else(|payload| Err(Error::panicked("the trial panicked", &*payload)));
         if let Err(error) = attempt {
             let is_invalid = error.kind() == ErrorKind::Input;
-            self.set("outcome", if is_invalid { "invalid" } else { "failed" });
+            self.set("outcome", if is_invalid { "invalid" } else { FAILED });
             self.set("success", false);
             // One line is one row, which is what lets a torn row be found.
             self.set(
@@ -138,7 +142,9 @@ impl Row {
 
     fn measure(&mut self, plan: &Plan, trial: &Trial) -> Result<()> {
         let (Cell { variant, task }, seed) = (&trial.cell, trial.seed);
-        let instance = Instance::generate(&task.object, task.particles, task.arrangement, seed)?;
+        let instance = task
+            .object
+            .populate(task.particles, task.arrangement, seed)?;
         let options = Options {
             limits: plan.settings.limits.clone(),
             parameters: variant.parameters.clone(),
@@ -222,15 +228,15 @@ mod tests {
     #[test]
     fn a_panic_becomes_a_row_on_one_line() {
         let plan = plan(&[10], SETTINGS);
-        let trial = plan.trials(WHOLE).next().unwrap();
+        let trial = plan.trial(plan.trials(WHOLE).next().unwrap());
         let line = Row::unmeasured(&plan, &trial)
             .measured_by(|_| panic!("one,\n\"two\""))
             .to_line(&plan);
         assert_eq!(line.iter().filter(|&&byte| byte == b'\n').count(), 1);
         let row = Row::from_line(&plan, &line).unwrap();
         assert_eq!(
-            (row.trial_name(&plan), row.end().outcome),
-            (plan.name(&trial), "failed".into())
+            (row.trial(&plan), row.end().outcome),
+            (Some((0, 1)), "failed".into())
         );
         assert_eq!(row.get("error"), "the trial panicked: one, \"two\"");
     }

@@ -22,7 +22,7 @@ impl DecimalMark {
 }
 
 /// Reads `3`, `+3`, `3.0`, `3,0`, `3e0`, `−3` or `3,000,000`, and refuses to guess or to round.
-pub(super) fn parse(field: &str, mark: DecimalMark) -> Result<i32> {
+pub(crate) fn parse(field: &str, mark: DecimalMark) -> Result<i32> {
     if let Ok(plain) = field.parse() {
         return Ok(plain);
     }

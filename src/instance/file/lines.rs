@@ -111,6 +111,12 @@ fn detect_encoding(start: &[u8]) -> Result<Option<&'static Encoding>> {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             return refuse("the file is a workbook or an archive; save the sheet as CSV");
         }
+        [0x89, b'C', b'O', b'A', b'T', ..] => {
+            return refuse("the file is a trace, which `coat-actors replay` and `view` read");
+        }
+        [0xff, 0xd8, 0xff, ..] | [b'G', b'I', b'F', b'8', _, b'a', ..] => {
+            return refuse("the file is a picture; save it as PNG, which `import` reads");
+        }
         [0x1f, 0x8b, ..] => return refuse("the file is compressed; unpack it first"),
         _ => {}
     }
@@ -121,7 +127,7 @@ fn detect_encoding(start: &[u8]) -> Result<Option<&'static Encoding>> {
         .decode_with_bom_removal(start);
     let is_binary = |letter: char| letter < ' ' && !letter.is_whitespace() && letter != '\u{1a}';
     if text.contains(is_binary) {
-        return refuse("the file is binary, not text; if it is a trace, use `coat-actors replay`");
+        return refuse("the file is binary, not text");
     }
     Ok(encoding)
 }

@@ -21,6 +21,9 @@ pub(super) struct Map {
     /// The first symbol's column, and the number of tabs that indent its row.
     origin: Option<(i64, usize)>,
     previous: Line,
+    /// An indented comment, until a row shows whether its `#` stands where a node could: its line,
+    /// the column of the `#`, and its text.
+    suspect: Option<(u64, i64, String)>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -53,6 +56,16 @@ impl Map {
                 )));
             }
             (_, Line::Row | Line::LoneHash) => self.add_row(text, number)?,
+            (_, Line::Title | Line::Comment) if has_symbols(text) => {
+                self.entries.doubt(number, text)
+            }
+            (_, Line::Comment)
+                if text.starts_with(' ') && text.split_whitespace().next() == Some("#") =>
+            {
+                let column = 1 + text.chars().take_while(|&letter| letter == ' ').count() as i64;
+                self.suspect = Some((number, column, text.into()));
+                self.judge_suspect(self.rows);
+            }
             _ => {}
         }
         self.previous = line;
@@ -69,8 +82,19 @@ impl Map {
             self.add_symbol(symbol, column, tabs, number)
                 .map_err(|error| error.at(format_args!("column {column}")))?;
         }
+        self.judge_suspect(self.rows - 1);
         self.rows += 1;
         Ok(())
+    }
+
+    /// `row` is the number that the suspect would have as a row.
+    fn judge_suspect(&mut self, row: i64) {
+        if let Some((origin_column, _)) = self.origin
+            && let Some((line, column, text)) = self.suspect.take()
+            && (column - origin_column + row) % 2 == 0
+        {
+            self.entries.doubt(line, &text);
+        }
     }
 
     fn add_symbol(&mut self, symbol: char, column: i64, tabs: usize, number: u64) -> Result<()> {
@@ -104,6 +128,19 @@ impl Map {
         let node = Node::new(narrow(doubled_x / 2), narrow(-self.rows));
         kind.map_or(Ok(()), |kind| self.entries.add(kind, node, number))
     }
+}
+
+/// Whether words are mixed with what looks like part of a row: two symbols in succession, or a node
+/// at the very end.
+fn has_symbols(text: &str) -> bool {
+    let tokens: Vec<_> = text.split_whitespace().collect();
+    let is_node = |token: &str| matches!(token, "#" | "o" | "O");
+    let is_symbol = |token: &str| is_node(token) || matches!(token, "." | "·");
+    let is_framed_comment = tokens.first() == Some(&"#") && tokens.last() == Some(&"#");
+    tokens
+        .windows(2)
+        .any(|pair| pair.iter().all(|token| is_symbol(token)))
+        || (tokens.last().is_some_and(|last| is_node(last)) && !is_framed_comment)
 }
 
 /// Only a line that clearly is not a row is skipped, so that a mistyped row gets an error.

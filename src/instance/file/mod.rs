@@ -9,34 +9,55 @@ mod lines;
 mod map;
 mod table;
 
-use std::fs::File;
 use std::path::Path;
 
 use super::{Instance, limits};
 use crate::error::{Error, Result};
+use crate::input;
 use crate::lattice::{Node, NodeSet};
-pub(crate) use coordinate::{DecimalMark, number};
+pub(crate) use coordinate::{DecimalMark, number, parse as coordinate};
 pub(crate) use fields::{DELIMITERS, Fields};
 pub(crate) use lines::Lines;
 use map::Map;
 use table::Header;
 
-pub(crate) fn read(path: &Path) -> Result<Instance> {
+/// How the last row of a written table starts, if there was a seed.
+pub(super) const SEED_COMMENT: &str = "# seed ";
+
+/// Also gives a warning for each line that was skipped but could hold nodes.
+pub(crate) fn read(path: &Path) -> Result<(Instance, Vec<String>)> {
     let place = path.display();
-    let file = File::open(path).map_err(|cause| Error::io(format_args!("read {place}"), &cause))?;
-    Lines::new(file)
+    let (instance, doubts) = Lines::new(input::open(path)?)
         .and_then(parse)
-        .map_err(|error| error.at(place))
+        .map_err(|error| error.at(&place))?;
+    Ok((
+        instance,
+        doubts
+            .iter()
+            .map(|doubt| format!("{place}: {doubt}"))
+            .collect(),
+    ))
 }
 
-fn parse(mut lines: Lines) -> Result<Instance> {
+pub(crate) fn parse(mut lines: Lines) -> Result<(Instance, Vec<String>)> {
     // What precedes a header is a title or a comment, so the map's complaints have to wait.
     let mut map = Ok(Map::default());
-    let mut near_miss = None;
+    let (mut near_miss, mut kindless) = (None, None::<Header>);
     while lines.advance()? {
         let (line, number) = (lines.current(), lines.number());
-        if let Some(header) = Header::find(line).map_err(on_line(number))? {
+        // `x,y` alone could be a title, so it is a header only above a row.
+        if !line.trim().is_empty()
+            && let Some(mut header) = kindless.take()
+            && header.fits(line)
+        {
             return table::read(header, &mut lines)?.into_instance();
+        }
+        match Header::find(line).map_err(on_line(number))? {
+            Some(header) if header.has_kind() => {
+                lines.advance()?;
+                return table::read(header, &mut lines)?.into_instance();
+            }
+            header => kindless = header.or(kindless),
         }
         if table::is_row(line) {
             let headless = || on_line(number)(Error::input("the header kind,x,y must come first"));
@@ -87,9 +108,25 @@ struct Entries {
     nodes: [Vec<Node>; 2],
     lines: [Vec<u64>; 2],
     taken: NodeSet,
+    doubts: Vec<String>,
 }
 
 impl Entries {
+    /// Notes a line that is skipped although it could hold nodes.
+    fn doubt(&mut self, line: u64, text: &str) {
+        const MOST: usize = 10;
+        match self.doubts.len() {
+            ..MOST => self.doubts.push(format!(
+                "line {line}: {} is skipped, but could hold nodes; correct it, or start it with //",
+                excerpt(text.trim())
+            )),
+            MOST => self
+                .doubts
+                .push(format!("line {line}: so is this, and perhaps more")),
+            _ => {}
+        }
+    }
+
     fn add(&mut self, kind: Kind, node: Node, line: u64) -> Result<()> {
         limits::check_coordinates(node)?;
         let count = self.nodes[kind as usize].len() + 1;
@@ -111,7 +148,7 @@ impl Entries {
         Ok(())
     }
 
-    fn into_instance(self) -> Result<Instance> {
+    fn into_instance(self) -> Result<(Instance, Vec<String>)> {
         let [object, particles] = self.nodes;
         if object.is_empty() && particles.is_empty() {
             return Err(Error::input(
@@ -119,6 +156,6 @@ impl Entries {
                  with # (object), o (particle) and . (empty)",
             ));
         }
-        Ok(Instance { object, particles })
+        Ok((Instance { object, particles }, self.doubts))
     }
 }

@@ -1,4 +1,4 @@
-//! Instances as tables with the columns `kind`, `x` and `y`.
+//! Instances as tables with the columns `kind`, `x` and `y`. Without `kind`, all is object.
 
 use super::coordinate::{self, DecimalMark};
 use super::fields::{DELIMITERS, Fields};
@@ -14,8 +14,9 @@ const MAX_LINES_IN_A_ROW: u64 = 100;
 
 /// What a header line says about the rows below it.
 pub(super) struct Header {
-    /// The position of each of [`COLUMNS`].
-    columns: [usize; 3],
+    kind: Option<usize>,
+    x: usize,
+    y: usize,
     width: usize,
     fields: Fields,
 }
@@ -23,7 +24,7 @@ pub(super) struct Header {
 impl Header {
     /// The header, if this line is one.
     pub(super) fn find(line: &str) -> Result<Option<Self>> {
-        if !words(line).any(|word| word.eq_ignore_ascii_case(COLUMNS[0])) {
+        if !words(line).any(|word| word.eq_ignore_ascii_case("x")) {
             return Ok(None);
         }
         // NumPy writes its headers as comments.
@@ -31,27 +32,66 @@ impl Header {
         for delimiter in DELIMITERS {
             let mut fields = Fields::new(delimiter);
             fields.start(line);
-            let positions = COLUMNS.map(|name| {
-                let is_named = |&column: &usize| fields.get(column).eq_ignore_ascii_case(name);
+            let positions = |names: &[&str]| {
+                let is_named = |&column: &usize| {
+                    names
+                        .iter()
+                        .any(|name| fields.get(column).eq_ignore_ascii_case(name))
+                };
                 (0..fields.len()).filter(is_named).collect::<Vec<_>>()
-            });
-            if positions.iter().any(Vec::is_empty) {
+            };
+            let [mut kind, x, y] = COLUMNS.map(|name| positions(&[name]));
+            if kind.is_empty() {
+                kind = positions(&["type"]);
+            }
+            // Any other column might be the kind, under a name of its own.
+            let has_only_places = positions(&["x", "y", "", "id", "index"]).len() == fields.len();
+            if x.is_empty() || y.is_empty() || (kind.is_empty() && !has_only_places) {
                 continue;
             }
-            if let Some(twice) = positions.iter().position(|found| found.len() > 1) {
+            if let Some(twice) = [&kind, &x, &y].iter().position(|found| found.len() > 1) {
                 let name = COLUMNS[twice];
                 return Err(Error::input(format_args!(
                     "the header has two columns named `{name}`"
                 )));
             }
-            let (columns, width) = (positions.map(|found| found[0]), fields.len());
             return Ok(Some(Self {
-                columns,
-                width,
+                kind: kind.first().copied(),
+                x: x[0],
+                y: y[0],
+                width: fields.len(),
                 fields,
             }));
         }
         Ok(None)
+    }
+
+    pub(super) fn has_kind(&self) -> bool {
+        self.kind.is_some()
+    }
+
+    /// Whether the line has a number under `x` or under `y`.
+    pub(super) fn fits(&mut self, line: &str) -> bool {
+        self.fields.start(line);
+        self.coordinates().iter().any(Result::is_ok)
+    }
+
+    /// Whether the comment that was read last has a node's coordinates, and is not simply a row that
+    /// was commented out.
+    fn hides_node(&self) -> bool {
+        let first = self.fields.get(0);
+        let is_disabled_row =
+            first.starts_with("//") || parse_kind(first.trim_start_matches(['#', ' '])).is_some();
+        !is_disabled_row
+            && !first.starts_with(super::SEED_COMMENT)
+            && self.coordinates().iter().all(Result::is_ok)
+    }
+
+    fn coordinates(&self) -> [Result<i32>; 2] {
+        let mark = DecimalMark::with_delimiter(self.fields.delimiter());
+        [("x", self.x), ("y", self.y)].map(|(name, column)| {
+            coordinate::parse(self.fields.get(column), mark).map_err(|error| error.at(name))
+        })
     }
 
     /// What is wrong with a line that names all the columns but one.
@@ -113,7 +153,7 @@ impl Header {
     }
 
     fn entry(&self) -> Result<(Kind, Node)> {
-        let [kind, x, y] = self.columns.map(|column| self.fields.get(column));
+        let kind = self.kind.map_or("object", |column| self.fields.get(column));
         let Some(kind) = parse_kind(kind) else {
             let found = if kind.is_empty() {
                 "empty".into()
@@ -131,19 +171,19 @@ impl Header {
                 self.width
             )));
         }
-        let mark = DecimalMark::with_delimiter(self.fields.delimiter());
-        let parse = |name, field| coordinate::parse(field, mark).map_err(|error| error.at(name));
-        Ok((kind, Node::new(parse("x", x)?, parse("y", y)?)))
+        let [x, y] = self.coordinates();
+        Ok((kind, Node::new(x?, y?)))
     }
 }
 
-/// Reads the rows that follow the header on the current line.
+/// Reads the rows from the current line on.
 pub(super) fn read(mut header: Header, lines: &mut Lines) -> Result<Entries> {
     let mut entries = Entries::default();
-    while lines.advance()? {
+    loop {
         let number = lines.number();
         match header.read_row(lines) {
             Ok(Some((kind, node))) => entries.add(kind, node, number).map_err(on_line(number))?,
+            Ok(None) if header.hides_node() => entries.doubt(number, lines.current()),
             Ok(None) => {}
             // Files that were joined together have a header each.
             Err(error) => match Header::find(lines.current()) {
@@ -151,8 +191,10 @@ pub(super) fn read(mut header: Header, lines: &mut Lines) -> Result<Entries> {
                 _ => return Err(on_line(number)(error)),
             },
         }
+        if !lines.advance()? {
+            return Ok(entries);
+        }
     }
-    Ok(entries)
 }
 
 /// Whether the line is a kind and two numbers, which no title is.

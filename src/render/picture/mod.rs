@@ -77,18 +77,17 @@ impl<'a> Picture<'a> {
         }
     }
 
-    /// The moment that `replay` has reached. `round` is that of its last activation.
+    /// The moment that `replay` has reached.
     pub(crate) fn of_moment(
         replay: &'a Playback,
         appearance: &'a Appearance,
-        round: u64,
         warning: &str,
     ) -> Self {
         let particles = (0..).map_while(|id| replay.particle(id));
         Self {
             title: format!(
                 "Round {}, activation {} of {}",
-                HumanCount(round),
+                HumanCount(replay.rounds()),
                 HumanCount(replay.activations()),
                 replay.system().parameters.title(&replay.header().algorithm)
             ),

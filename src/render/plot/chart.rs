@@ -3,8 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::axis::{Axis, Scale};
-use crate::analysis::statistics::Estimate;
-use crate::analysis::study::Curves;
+use crate::analysis::study::{Curve, Curves};
 use crate::render::raster::{FONT_FAMILY, escape};
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers. Their yellow is too faint.
@@ -31,6 +30,7 @@ const TOP: f64 = 32.0;
 const BOTTOM: f64 = 50.0;
 const FONT_SIZE: f64 = 13.0;
 const LEGEND_ROW: f64 = 19.0;
+const NOTE_ROW: f64 = 15.0;
 const LONGEST_LABEL: usize = 70;
 
 pub(super) struct Chart<'a> {
@@ -41,12 +41,18 @@ pub(super) struct Chart<'a> {
     curves: Curves,
     caption: String,
     legend: Vec<String>,
+    notes: Vec<String>,
     /// The frame's left edge, which leaves room for the labels of y.
     left: f64,
 }
 
 impl<'a> Chart<'a> {
-    pub(super) fn new(curves: Curves, titles: [&'a str; 2], scale: Scale) -> Self {
+    pub(super) fn new(
+        curves: Curves,
+        titles: [&'a str; 2],
+        scale: Scale,
+        empty_cells: usize,
+    ) -> Self {
         let curves = curves.without_strays();
         let points = || curves.0.iter().flat_map(|curve| &curve.points);
         let x = Axis::around(scale, points().map(|&(x, _)| x));
@@ -55,6 +61,22 @@ impl<'a> Chart<'a> {
             points().flat_map(|(_, y)| y.bounds().into_iter().chain([y.value])),
         );
         let (caption, legend) = curves.labels();
+        let mut notes: Vec<String> = curves
+            .0
+            .iter()
+            .filter_map(Curve::caveat)
+            .map(|caveat| format!("Note: {caveat}."))
+            .collect();
+        if curves.0.iter().any(|curve| !curve.incomplete.is_empty()) {
+            notes.push("Hollow: the mean leaves out trials that hit the limit or failed, and is in no fit.".into());
+        }
+        if empty_cells > 0 {
+            notes.push(format!(
+                "Not drawn: {empty_cells} of the cells, where every trial hit the limit or failed."
+            ));
+        }
+        notes.sort();
+        notes.dedup();
         let shorten = |text: &String| text.chars().take(LONGEST_LABEL).collect::<String>();
         Self {
             left: 38.0 + widest(y.ticks.iter().filter_map(|tick| tick.label.as_ref())),
@@ -65,6 +87,7 @@ impl<'a> Chart<'a> {
                 .map(shorten)
                 .collect(),
             titles,
+            notes,
             x,
             y,
             curves,
@@ -129,7 +152,9 @@ impl<'a> Chart<'a> {
     fn draw_curve(
         &self,
         f: &mut Formatter,
-        points: &[(f64, Estimate)],
+        Curve {
+            points, incomplete, ..
+        }: &Curve,
         marker: &str,
     ) -> fmt::Result {
         let at = |x, y| format!("{:.1} {:.1}", self.across(x), self.down(y));
@@ -139,7 +164,7 @@ impl<'a> Chart<'a> {
             r#"<path d="M{}" fill="none" stroke-width="1.4" stroke-linejoin="round"/>"#,
             means.join("L")
         )?;
-        if points.len() > MOST_MARKERS {
+        if points.len() > MOST_MARKERS && incomplete.is_empty() {
             let lower = points.iter().map(|&(x, y)| at(x, y.bounds()[0]));
             let upper = points.iter().rev().map(|&(x, y)| at(x, y.bounds()[1]));
             let outline = lower.chain(upper).collect::<Vec<_>>().join("L");
@@ -156,7 +181,12 @@ impl<'a> Chart<'a> {
                     r#"<path d="M{low}L{high}m-4 0h8M{low}m-4 0h8" fill="none"/>"#
                 )?;
             }
-            writeln!(f, r#"<path d="M{mean}{marker}" stroke="none"/>"#)?;
+            let style = if incomplete.contains(&x) {
+                r#"fill="white""#
+            } else {
+                r#"stroke="none""#
+            };
+            writeln!(f, r#"<path d="M{mean}{marker}" {style}/>"#)?;
         }
         Ok(())
     }
@@ -171,7 +201,9 @@ impl fmt::Display for Chart<'_> {
             } else {
                 38.0 + widest(&self.legend)
             };
-        let height = TOP + (FRAME_HEIGHT + BOTTOM).max(LEGEND_ROW * (self.legend.len() + 1) as f64);
+        let notes_top =
+            TOP + (FRAME_HEIGHT + BOTTOM).max(LEGEND_ROW * (self.legend.len() + 1) as f64);
+        let height = notes_top + NOTE_ROW * self.notes.len() as f64;
         let [x_title, y_title] = self.titles.map(escape);
         writeln!(
             f,
@@ -199,7 +231,7 @@ impl fmt::Display for Chart<'_> {
             );
             let row = TOP + LEGEND_ROW * (place as f64 + 0.5);
             writeln!(f, r#"<g fill="{colour}" stroke="{colour}">"#)?;
-            self.draw_curve(f, &curve.points, marker)?;
+            self.draw_curve(f, curve, marker)?;
             if let Some(label) = self.legend.get(place) {
                 writeln!(
                     f,
@@ -213,6 +245,16 @@ impl fmt::Display for Chart<'_> {
                 }
                 text(f, [legend_left + 28.0, row + 4.5], "start", label)?;
             }
+            writeln!(f, "</g>")?;
+        }
+        for (row, note) in (0..).zip(&self.notes) {
+            writeln!(f, r#"<g font-size="9.5">"#)?;
+            text(
+                f,
+                [10.0, notes_top + 8.0 + NOTE_ROW * f64::from(row)],
+                "start",
+                note,
+            )?;
             writeln!(f, "</g>")?;
         }
         writeln!(f, "</svg>")

@@ -37,6 +37,7 @@ pub(crate) fn figures(study: &Study) -> Vec<(String, String)> {
             };
             let titles = [x, &in_words(quantity)];
             figures.push(figure(
+                study,
                 &name,
                 study.curves(quantity, along),
                 titles,
@@ -58,19 +59,22 @@ fn coating_figures(study: &Study) -> Vec<(String, String)> {
     let by_count = |quantity| study.curves(quantity, Along::Particles);
     vec![
         figure(
+            study,
             "rounds",
             by_count("rounds"),
             [PARTICLES, "Rounds"],
             Scale::Linear,
         ),
         figure(
+            study,
             "ratio",
             by_count("ratio"),
             [PARTICLES, "Rounds / matching dilation"],
             Scale::Logarithmic,
         ),
-        figure("radius", by_size, [size, "Rounds"], Scale::Linear),
+        figure(study, "radius", by_size, [size, "Rounds"], Scale::Linear),
         figure(
+            study,
             "layers",
             study.rounds_by_layer_size(),
             ["Nodes in the layer", "Rounds to complete the layer"],
@@ -80,12 +84,21 @@ fn coating_figures(study: &Study) -> Vec<(String, String)> {
 }
 
 /// The name comes from a file, so it is kept from leading out of the folder.
-fn figure(name: &str, curves: Curves, titles: [&str; 2], scale: Scale) -> (String, String) {
+fn figure(
+    study: &Study,
+    name: &str,
+    curves: Curves,
+    titles: [&str; 2],
+    scale: Scale,
+) -> (String, String) {
     let safe_name = name.replace(
         |letter: char| !letter.is_ascii_alphanumeric() && letter != '-',
         "_",
     );
-    (safe_name, Chart::new(curves, titles, scale).to_string())
+    (
+        safe_name,
+        Chart::new(curves, titles, scale, study.empty_cells()).to_string(),
+    )
 }
 
 fn in_words(column: &str) -> String {

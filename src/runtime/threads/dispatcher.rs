@@ -9,12 +9,7 @@ use crate::runtime::actor::Time;
 use crate::runtime::neighbourhood::Waker;
 use crate::runtime::sync::Threading;
 
-/// Activations between comparisons of two workers' loads.
-const BALANCE_INTERVAL: u64 = 1 << 9;
-
-/// Activations in a turn, when there are more threads than cores. Turns start short, so that every
-/// worker gets some in a small run, and grow, because each change of turn stalls the run briefly.
-const FIRST_TURN: u64 = 1 << 10;
+/// In activations, when there are more threads than cores.
 const LONGEST_TURN: u64 = 1 << 18;
 
 /// Beyond this a queue is a passing flood, which would take longer to sort than to run.
@@ -43,8 +38,8 @@ impl<'a, S: Threading> Dispatcher<'a, S> {
             outgoing: vec![Vec::new(); pool.inboxes.len()],
             addressees: Vec::new(),
             partner: worker,
-            next_balance: BALANCE_INTERVAL,
-            turn_ends: FIRST_TURN,
+            next_balance: pool.workloads.balance_interval,
+            turn_ends: pool.workloads.first_turn,
         }
     }
 
@@ -62,7 +57,7 @@ impl<'a, S: Threading> Dispatcher<'a, S> {
         if activations < self.next_balance || load > LONGEST_SHARED_QUEUE {
             return;
         }
-        self.next_balance = activations + BALANCE_INTERVAL;
+        self.next_balance = activations + workloads.balance_interval;
         let turn_is_over = workloads.takes_turns() && activations >= self.turn_ends;
         let relief = turn_is_over
             .then(|| workloads.relief(self.worker))

@@ -3,13 +3,18 @@
 //! With more threads than cores, the threads take turns: waking one more would only push another
 //! off its core, in the middle of a shift.
 
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
 use crossbeam_utils::CachePadded;
 
-const PARKED: usize = usize::MAX;
+use crate::runtime::sync::AtomicWord;
+
+const PARKED: usize = u32::MAX as usize;
+
+const BALANCE_INTERVAL: u64 = 1 << 9;
+const FIRST_TURN: u64 = 1 << 10;
 
 /// Fewer actors are not worth the cache misses of moving them.
 const SMALLEST_GIFT: usize = 16;
@@ -17,24 +22,30 @@ const SMALLEST_GIFT: usize = 16;
 /// About as long as parking and being woken would take.
 const SPINS: u32 = 8000;
 
-pub(super) struct Workloads {
+/// `W` is loom's atomic in one test.
+pub(super) struct Workloads<W = AtomicU64> {
     /// The length of each worker's queue, or `PARKED`.
-    loads: Vec<CachePadded<AtomicUsize>>,
-    at_work: CachePadded<AtomicUsize>,
+    loads: Vec<CachePadded<W>>,
+    at_work: CachePadded<W>,
     /// How many should be at work at once.
     places: usize,
     cores: usize,
+    /// Activations between comparisons of two workers' loads.
+    pub balance_interval: u64,
+    /// Activations in a worker's first turn. Turns start short, so that every worker gets some in a
+    /// small run, and grow, because each change of turn stalls the run briefly.
+    pub first_turn: u64,
 }
 
-impl Workloads {
+impl<W: AtomicWord> Workloads<W> {
     pub(super) fn new(workers: usize, places: usize, cores: usize) -> Self {
         Self {
-            loads: (0..workers)
-                .map(|_| CachePadded::new(AtomicUsize::new(0)))
-                .collect(),
-            at_work: CachePadded::new(AtomicUsize::new(workers)),
+            loads: (0..workers).map(|_| CachePadded::new(W::new(0))).collect(),
+            at_work: CachePadded::new(W::new(workers as u64)),
             places,
             cores,
+            balance_interval: BALANCE_INTERVAL,
+            first_turn: FIRST_TURN,
         }
     }
 
@@ -48,7 +59,7 @@ impl Workloads {
 
     /// Notes that `worker` is at work, or is about to be.
     pub(super) fn report(&self, worker: usize, load: usize) {
-        if self.loads[worker].swap(load, Relaxed) == PARKED {
+        if self.swap_load(worker, load) == PARKED {
             self.at_work.fetch_add(1, Relaxed);
         }
     }
@@ -61,7 +72,7 @@ impl Workloads {
     }
 
     pub(super) fn report_parked(&self, worker: usize) {
-        if self.loads[worker].swap(PARKED, Relaxed) != PARKED {
+        if self.swap_load(worker, PARKED) != PARKED {
             self.at_work.fetch_sub(1, Relaxed);
         }
     }
@@ -69,13 +80,11 @@ impl Workloads {
     /// Whether `worker` is parked, and there is no place for it.
     #[inline]
     pub(super) fn is_off_duty(&self, worker: usize) -> bool {
-        self.takes_turns()
-            && self.load(worker) == PARKED
-            && self.at_work.load(Relaxed) >= self.places
+        self.takes_turns() && self.load(worker) == PARKED && self.at_work() >= self.places
     }
 
     pub(super) fn is_overstaffed(&self) -> bool {
-        self.at_work.load(Relaxed) > self.places
+        self.at_work() > self.places
     }
 
     /// The first worker after `last`, other than `me`, that may be given work.
@@ -100,7 +109,7 @@ impl Workloads {
 
     /// Spins briefly, unless that would keep another worker off the core. Says whether work came.
     pub(super) fn look_out(&self, has_work: impl Fn() -> bool) -> bool {
-        let spins = if self.at_work.load(Relaxed) <= self.cores {
+        let spins = if self.at_work() <= self.cores {
             SPINS
         } else {
             0
@@ -116,7 +125,16 @@ impl Workloads {
     }
 
     fn load(&self, worker: usize) -> usize {
-        self.loads[worker].load(Relaxed)
+        self.loads[worker].load(Relaxed) as usize
+    }
+
+    fn swap_load(&self, worker: usize, load: usize) -> usize {
+        self.loads[worker].swap(load as u64, Relaxed) as usize
+    }
+
+    /// A decrement can overtake the increment that it undoes, so the word may be below zero.
+    pub(super) fn at_work(&self) -> usize {
+        (self.at_work.load(Relaxed) as i64).max(0) as usize
     }
 
     fn after(&self, worker: usize) -> impl Iterator<Item = usize> {

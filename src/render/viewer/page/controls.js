@@ -179,6 +179,7 @@ function saveFrame({ film, frame, shown }) {
     "kind,x,y\n",
     ...Array.from(film.objectX, (x, node) => `object,${x},${film.objectY[node]}\n`),
     ...Array.from(shown, (change) => `particle,${film.x[change]},${film.y[change]}\n`),
+    `# seed ${film.description.seed},0,0\n`,
   ];
   const link = create("a");
   link.download = `activation-${film.activation[frame]}.csv`;

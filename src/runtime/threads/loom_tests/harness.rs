@@ -14,7 +14,7 @@ use crate::runtime::{
     Chunk, Control, Ending, Finish, Pacing, Recorder, Tally, Time, Unshared, World,
 };
 
-/// Positions stay between -4 and 3: four tiles meet at the origin, and no other is ever made.
+/// Four tiles meet at the origin. A head that leaves the range from -4 to 3 makes another.
 #[derive(Clone, Copy)]
 pub(super) struct Role {
     pub worker: usize,
@@ -32,6 +32,8 @@ pub(super) struct Scenario {
     pub roles: Vec<Role>,
     pub max_rounds: u64,
     pub max_activations: u64,
+    /// Whether the two workers have one place, and hand it over after every activation.
+    pub takes_turns: bool,
 }
 
 /// What loom's executions showed, taken together.
@@ -41,6 +43,8 @@ pub(super) struct Findings {
     pub lock_conflicts: u64,
     pub expansion_conflicts: u64,
     pub cut_short: u64,
+    /// How the activations fell to the two workers.
+    pub shares: BTreeSet<Vec<u64>>,
 }
 
 impl Scenario {
@@ -49,6 +53,7 @@ impl Scenario {
             roles: roles.to_vec(),
             max_rounds: 1000,
             max_activations: u64::MAX,
+            takes_turns: false,
         }
     }
 
@@ -64,6 +69,10 @@ impl Scenario {
         let mut model = loom::model::Builder::new();
         // `LOOM_MAX_PREEMPTIONS` searches deeper.
         model.preemption_bound.get_or_insert(2);
+        if self.takes_turns {
+            // Every activation is followed by a message, and a second preemption takes too long.
+            model.preemption_bound = Some(1);
+        }
         model.max_branches = 20_000;
         let findings = Arc::new(Mutex::new(Findings::default()));
         let (scenario, shared) = (self.clone(), findings.clone());
@@ -82,12 +91,11 @@ impl Scenario {
             ..Control::with_limit(self.max_rounds)
         };
         // With no core to call its own, a worker parks without spinning.
-        let pool = Arc::new(Pool::<Loom>::new(
-            self.world(),
-            Workloads::new(2, 2, 0),
-            None,
-            control,
-        ));
+        let mut workloads = Workloads::new(2, if self.takes_turns { 1 } else { 2 }, 0);
+        if self.takes_turns {
+            (workloads.balance_interval, workloads.first_turn) = (1, 1);
+        }
+        let pool = Arc::new(Pool::<Loom>::new(self.world(), workloads, None, control));
         for (particle, role) in pool.world.ids().zip(&self.roles) {
             pool.territories
                 .assign(pool.world.head(particle), role.worker);
@@ -111,6 +119,7 @@ impl Scenario {
         findings.digests.insert(digest);
         findings.lock_conflicts += finish.contention.lock_conflicts;
         findings.expansion_conflicts += finish.contention.expansion_conflicts;
+        findings.shares.insert(finish.contention.worker_activations);
         findings.cut_short += u64::from(finish.ending != Ending::Stable);
     }
 
@@ -206,7 +215,7 @@ impl Scenario {
                 world.activate(particle, Time::START, &mut Snapshot::default(), &mut ());
             }
             brief(role.order, role.towards);
-            // Makes the window's tiles now: loom cannot see how the grid publishes one.
+            // Links the first tiles now, which keeps the races that are not about tiles short.
             world.neighbourhood(particle);
         }
         world

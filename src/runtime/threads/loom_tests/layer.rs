@@ -15,10 +15,10 @@ atomic_words!(AtomicU32, AtomicU64);
 impl Storage for Loom {
     type U32 = AtomicU32;
     type U64 = AtomicU64;
+    type Monitor<T: Send> = (Mutex<T>, Condvar);
 }
 
 impl Threading for Loom {
-    type Monitor<T: Send> = (Mutex<T>, Condvar);
     type Channel<T: Send> = Mutex<VecDeque<T>>;
 
     fn back_off(_: &crossbeam_utils::Backoff) {

@@ -9,8 +9,10 @@ mod script;
 
 use self::harness::{Role, Scenario};
 use self::script::Order::{
-    self, Ask, Await, Expand, Look, Poke, Pull, PullAtHead, Push, PushHead, Relay, Rest, Retract,
+    self, Ask, Await, Expand, Lead, Look, Poke, Pull, PullAtHead, Push, PushHead, Relay, Rest,
+    Retract,
 };
+use super::Workloads;
 use crate::lattice::Direction;
 
 const EAST: Direction = Direction::new(0);
@@ -235,4 +237,63 @@ fn no_activation_runs_past_the_round_limit() {
         .cut_short
             > 0
     );
+}
+
+/// The led particle's own worker reads its position without a lock, and finds a new tile there.
+/// Loom reports a use of that tile which is not ordered after its making.
+#[test]
+fn a_handover_into_a_tile_that_is_being_made() {
+    let roles = [role(0, (-4, 1), Lead, WEST), role(1, (-4, 0), Look, EAST)];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 3);
+}
+
+/// They share no node until one has moved, and both need the same new tile.
+#[test]
+fn two_workers_making_one_tile() {
+    let roles = [
+        role(0, (-4, -3), Expand, WEST),
+        role(1, (-4, 2), Expand, WEST),
+    ];
+    assert_eq!(Scenario::new(&roles).assert_serializable().digests.len(), 1);
+}
+
+/// Each worker gives its actors away and counts itself as parked, while the other does the same.
+#[test]
+fn two_workers_taking_turns_in_one_place() {
+    let roles = [
+        role(0, (0, 0), Ask, NORTH_EAST),
+        role(1, (0, 1), Relay, SOUTH_WEST),
+    ];
+    let shares = |takes_turns| {
+        Scenario {
+            takes_turns,
+            ..Scenario::new(&roles)
+        }
+        .assert_serializable()
+        .shares
+    };
+    assert!(
+        !shares(true).is_subset(&shares(false)),
+        "no actor changed hands"
+    );
+}
+
+/// Whole workers have too many executions if their loads can be stale too, so the count of those at
+/// work is checked alone: one parks while the other calls it in and hands its own place over.
+#[test]
+fn the_count_of_workers_at_work_survives_every_stale_read() {
+    loom::model(|| {
+        let workloads =
+            std::sync::Arc::new(Workloads::<loom::sync::atomic::AtomicU64>::new(2, 1, 0));
+        let shared = workloads.clone();
+        let other = loom::thread::spawn(move || {
+            shared.report_parked(1);
+            shared.report(1, 0);
+        });
+        workloads.call_in(1);
+        workloads.report(1, 5);
+        workloads.report_parked(0);
+        other.join().unwrap();
+        assert_eq!((workloads.at_work(), workloads.relief(1)), (1, Some(0)));
+    });
 }

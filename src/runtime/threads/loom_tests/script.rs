@@ -23,12 +23,15 @@ pub(super) enum Order {
     Retract,
     PushHead,
     PullAtHead,
+    /// Expands, and then gives its head to the neighbour of both its nodes on the left.
+    Lead,
 }
 
-const ORDERS: [Order; 12] = {
+const ORDERS: [Order; 13] = {
     use Order::*;
     [
         Rest, Look, Poke, Relay, Ask, Await, Expand, Push, Pull, Retract, PushHead, PullAtHead,
+        Lead,
     ]
 };
 
@@ -86,13 +89,14 @@ impl Algorithm for Script {
         if brief.dithers && !me.coin() {
             return;
         }
-        let next_order = if order == Order::Ask {
-            Order::Await
-        } else {
-            Order::Rest
+        let (next_order, next_port) = match order {
+            Order::Ask => (Order::Await, port),
+            Order::Lead => (Order::PullAtHead, Port::new((port.label() + 4) % 6)),
+            _ => (Order::Rest, port),
         };
         me.set_memory(Brief {
             order: next_order,
+            port: next_port,
             seen: everything_in_sight(me),
             ..brief
         });
@@ -109,7 +113,7 @@ impl Algorithm for Script {
                     },
                 );
             }
-            (Order::Expand, _) if me.is_empty(End::Head, port) => me.expand(port),
+            (Order::Expand | Order::Lead, _) if me.is_empty(End::Head, port) => me.expand(port),
             (Order::Push, Some(other)) if !is_expanded && other.end() == End::Tail => me.push(port),
             (Order::Pull, _)
                 if is_expanded && at_tail.is_some_and(|other| other.tail_port().is_none()) =>

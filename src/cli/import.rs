@@ -1,0 +1,120 @@
+//! `import`: converts a picture, a map or a list of coordinates into an object.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, value_parser};
+
+use super::outputs::Overwrite;
+use super::{terminal, values};
+use crate::error::{Error, ErrorKind, Result};
+use crate::import::{self, Format, Layout, MAX_WIDTH, Settings};
+use crate::instance::Regions;
+use crate::output::{self, Kind};
+
+const EXAMPLES: &str = "\
+Examples:
+  coat-actors import cat.png --width 60 -o cat.csv
+  coat-actors import regions.hexjson --largest -o regions.csv
+  coat-actors import cells.csv --layout odd-r -o object.csv
+
+The limits are 64 MiB for the file, 40 million pixels, and 16 million nodes in the shape's frame.";
+
+/// Convert a PNG or SVG silhouette, text art, HexJSON or coordinates into an object
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Import {
+    /// The file to convert. Its content decides how
+    #[arg(value_parser = values::input_path())]
+    file: PathBuf,
+
+    /// What the coordinates mean, where the file does not say
+    #[arg(long)]
+    layout: Option<Layout>,
+
+    /// Nodes across the shape [default: 40 for a picture, and one a cell for text art]
+    #[arg(long, value_name = "NODES", value_parser = value_parser!(u32).range(1..=i64::from(MAX_WIDTH)))]
+    width: Option<u32>,
+
+    /// Keep the largest piece of a shape that has islands
+    #[arg(long)]
+    largest: bool,
+
+    /// Take what is light or clear for the shape
+    #[arg(long)]
+    invert: bool,
+
+    /// Where to write the object
+    #[arg(short, long, value_name = "FILE.csv", default_value = "-", value_parser = values::output_path())]
+    output: PathBuf,
+
+    #[command(flatten)]
+    overwrite: Overwrite,
+}
+
+impl Import {
+    pub(super) fn execute(self) -> Result<ExitCode> {
+        self.overwrite
+            .check(&self.output, Kind::Instance, [&*self.file])?;
+        let settings = Settings {
+            layout: self.layout,
+            width: self.width,
+            keeps_largest: self.largest,
+            is_inverted: self.invert,
+        };
+        let (instance, remarks) = import::import(&self.file, settings)?;
+        output::write_whole(&self.output, |out| instance.write_csv(out, None))?;
+        remarks
+            .iter()
+            .for_each(|remark| terminal::remark(format_args!("note: {remark}")));
+        let regions = Regions::new(instance.object(), &[]);
+        terminal::remark(format_args!(
+            "wrote {} object nodes to {}; B1 = {}, holes: {}",
+            instance.object().len(),
+            self.output.display(),
+            regions.first_layer(0).len(),
+            regions.count() - 1
+        ));
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+/// The error to report for a file that a command could not read, in case `import` can.
+pub(super) fn advise(path: &Path, error: Error) -> Error {
+    let start = crate::input::peek(path, 1 << 16).filter(|_| error.kind() == ErrorKind::Input);
+    let Some(format) = start.as_deref().and_then(Format::recognise) else {
+        return error;
+    };
+    let (what, options) = format.advice();
+    let name = if crate::input::is_standard(path) {
+        "-".into()
+    } else {
+        quoted(&path.to_string_lossy())
+    };
+    let mut advice = format!(
+        "convert it with\n  {} import {name}{options} -o object.csv",
+        terminal::program_name()
+    );
+    if format == Format::Coordinates {
+        advice += &format!("\nwhere LAYOUT is {}", Layout::NAMES);
+    }
+    Error::input(match format {
+        // It may be an instance with a slip in it, which the error locates.
+        _ if format == Format::Art || start.as_deref().is_some_and(import::has_own_columns) => {
+            format!("{error}\nIf the file is {what}, {advice}")
+        }
+        _ => format!("{}: this is {what}; {advice}", path.display()),
+    })
+}
+
+/// As a shell would need it.
+fn quoted(word: &str) -> String {
+    if word
+        .chars()
+        .all(|letter| letter.is_alphanumeric() || "._-/".contains(letter))
+    {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

@@ -1,0 +1,65 @@
+//! An object to place particles around: a named shape, or one that was read from a file.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Arrangement, Instance, Shape};
+use crate::error::Result;
+use crate::lattice::Node;
+use crate::model::random::fold;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Object {
+    Named(Shape),
+    /// Its label, and its nodes.
+    Drawn(String, Arc<[Node]>),
+}
+
+impl Object {
+    /// Separates a file's name from the hash of its nodes.
+    pub(crate) const CONTENT_MARK: char = '@';
+
+    /// The label changes with the nodes, and is safe in any file.
+    pub(crate) fn drawn(file_name: &str, nodes: &[Node]) -> Self {
+        let is_safe = |(place, letter): (usize, char)| {
+            letter.is_alphanumeric() || (place > 0 && ".-".contains(letter))
+        };
+        let name: String = file_name
+            .char_indices()
+            .map(|letter| if is_safe(letter) { letter.1 } else { '_' })
+            .collect();
+        let mut sorted = nodes.to_vec();
+        sorted.sort_unstable();
+        let hash = sorted
+            .iter()
+            .flat_map(|node| [node.x, node.y])
+            .fold(0, |hash, along| fold(hash, u64::from(along as u32)));
+        Self::Drawn(
+            format!("{name}{}{:010x}", Self::CONTENT_MARK, hash >> 24),
+            nodes.into(),
+        )
+    }
+
+    pub(crate) fn populate(
+        &self,
+        particles: usize,
+        arrangement: Arrangement,
+        seed: u64,
+    ) -> Result<Instance> {
+        match self {
+            Self::Named(shape) => Instance::generate(shape, particles, arrangement, seed),
+            Self::Drawn(_, nodes) => {
+                Instance::populate(nodes.to_vec(), particles, arrangement, seed)
+            }
+        }
+    }
+}
+
+impl fmt::Display for Object {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Named(shape) => shape.fmt(f),
+            Self::Drawn(label, _) => f.write_str(label),
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The kinds of file that the program writes, and how it knows one again.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Instance,
+    Trace,
+    Metrics,
+    Sweep,
+    Table,
+    Page,
+    Svg,
+    Png,
+    Gif,
+}
+
+impl Kind {
+    /// Whether the file holds something, and that is not of this kind. One that cannot be read is.
+    pub(crate) fn is_foreign_to(self, path: &Path) -> bool {
+        let mut start = Vec::new();
+        match File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start)) {
+            Ok(length) => length > 0 && !self.starts_so(&start),
+            Err(_) => path.exists(),
+        }
+    }
+
+    fn starts_so(self, start: &[u8]) -> bool {
+        let text = String::from_utf8_lossy(start);
+        let header = text.lines().next().unwrap_or_default();
+        // A run that was killed may have left only the beginning of its beginning.
+        let is_torn = |opening: &[u8]| start.starts_with(opening) || opening.starts_with(start);
+        match self {
+            Self::Instance => header == "kind,x,y",
+            Self::Trace => is_torn(b"\x89COAT\r\n"),
+            Self::Metrics => {
+                header.starts_with("round,moves,")
+                    || (header.starts_with(r#"{"algorithm":"#) && header.contains(r#""counts":["#))
+            }
+            Self::Sweep => {
+                is_torn(b"format,sweep,")
+                    || (header.contains("sweep") && header.contains("outcome"))
+            }
+            Self::Table => ["scheduler,trials,", "scheduler,y,x,"]
+                .iter()
+                .any(|columns| header.contains(columns)),
+            Self::Page => text.contains("<title>coat-actors</title>"),
+            Self::Svg => header.starts_with("<svg xmlns=") && text.contains("'Liberation Sans'"),
+            Self::Png => start.starts_with(b"\x89PNG"),
+            Self::Gif => start.starts_with(b"GIF8"),
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Instance => "an instance table",
+            Self::Trace => "a trace",
+            Self::Metrics => "a file of metrics",
+            Self::Sweep => "a sweep file",
+            Self::Table => "a table from `plot`",
+            Self::Page => "a page from `view`",
+            Self::Svg => "an SVG picture from this program",
+            Self::Png => "a PNG picture",
+            Self::Gif => "a GIF",
+        })
+    }
+}
