@@ -92,8 +92,12 @@ impl Registry {
                 let (name, default, meaning) =
                     (parameter.name, parameter.default, parameter.meaning);
                 lines.push(format!(
-                    "    --param {name}={default}  {meaning} It takes {}.",
-                    parameter.allowed()
+                    "    --param {name}={default}  {meaning} It takes {}.{}",
+                    parameter.allowed(),
+                    parameter
+                        .default_on_threads
+                        .map(|value| format!(" On threads the default is {value}."))
+                        .unwrap_or_default()
                 ));
             }
             if in_full {

@@ -106,7 +106,7 @@ impl AnyDescription {
             .parse::<Shape>()
             .map_err(|error| error.to_string())?;
 
-        let parameters = rule.parameters.iter().map(|parameter| parameter.name);
+        let parameters = self.parameter_columns(rule);
         let columns = self
             .measure_names()
             .into_iter()
@@ -132,6 +132,14 @@ impl AnyDescription {
             }
         }
         Ok(())
+    }
+
+    /// A parameter may share its name with a measure, which then has the column.
+    pub(crate) fn parameter_columns(&self, rule: &Rule) -> Vec<&'static str> {
+        let names = rule.parameters.iter().map(|parameter| parameter.name);
+        names
+            .filter(|&name| self.measures.iter().all(|measure| measure.name != name))
+            .collect()
     }
 }
 
@@ -185,6 +193,16 @@ impl AnyAlgorithm {
                 }
             },
         })
+    }
+
+    pub(crate) fn parameters_on_threads(&self, given: &[(String, String)]) -> Result<Parameters> {
+        let defaults = self.rule.parameters.iter().filter_map(|parameter| {
+            Some((
+                parameter.name.into(),
+                parameter.default_on_threads?.to_string(),
+            ))
+        });
+        self.parameters(&defaults.chain(given.iter().cloned()).collect::<Vec<_>>())
     }
 
     pub(crate) fn parameters(&self, given: &[(String, String)]) -> Result<Parameters> {

@@ -51,12 +51,12 @@ impl<M: Memory> Neighbour<M> {
     /// Its label for the direction that the viewer calls `mine`.
     #[inline]
     pub fn its_port(&self, mine: Port) -> Port {
-        self.pose.port(self.viewer.direction(mine))
+        mine.plus(self.pose.turn_from(self.viewer))
     }
 
     /// The viewer's label for the direction that the neighbour calls `its`.
     #[inline]
     pub fn my_port(&self, its: Port) -> Port {
-        self.viewer.port(self.pose.direction(its))
+        its.plus(self.viewer.turn_from(self.pose))
     }
 }

@@ -40,6 +40,8 @@ pub struct AnyParameter {
     pub(crate) name: &'static str,
     pub(crate) meaning: &'static str,
     pub(crate) default: Value,
+    /// What replaces the default in a run on threads, where a seed fixes nothing.
+    pub(crate) default_on_threads: Option<Value>,
     allowed: Allowed,
 }
 
@@ -116,6 +118,11 @@ impl Parameter<&'static str> {
             Allowed::Choices(choices),
         )
     }
+
+    pub(crate) const fn on_threads(mut self, default: &'static str) -> Self {
+        self.0.default_on_threads = Some(Value::Choice(default));
+        self
+    }
 }
 
 impl<T> Parameter<T> {
@@ -130,6 +137,7 @@ impl<T> Parameter<T> {
                 name,
                 meaning,
                 default,
+                default_on_threads: None,
                 allowed,
             },
             PhantomData,

@@ -93,6 +93,12 @@ impl Pose {
     pub(crate) fn port(self, direction: Direction) -> Port {
         Port::of_label(difference(self.offset() as u8, direction.index() as u8))
     }
+
+    /// What turns the other's label for a direction into this one's.
+    #[inline]
+    pub(crate) fn turn_from(self, other: Self) -> u8 {
+        difference(self.offset() as u8, other.offset() as u8)
+    }
 }
 
 /// Modulo 6.

@@ -95,7 +95,10 @@ impl Run<'_> {
             options,
         } = self;
         let test = StopTest::choose(&algorithm.description, options.limits.test.as_deref())?;
-        let parameters = algorithm.parameters(&options.parameters)?;
+        let parameters = match options.scheduler {
+            Scheduler::Threads => algorithm.parameters_on_threads(&options.parameters)?,
+            _ => algorithm.parameters(&options.parameters)?,
+        };
         let header = Header {
             stop_test: test.map(|test| test.to_string()),
             ..Header::new(

@@ -3,6 +3,8 @@
 //! A sleeper's activation is a no-op, so it is taken to happen at the start of each round. The
 //! round then ends when the last particle that was awake at its start has been activated.
 
+use std::hint::select_unpredictable;
+
 use super::actor::Time;
 use super::effect::{Action, Effect};
 use crate::description::Event;
@@ -65,12 +67,13 @@ impl Tally {
     ) {
         self.activations += 1;
         self.moves += effect.action.moves();
-        self.last_change = self
-            .last_change
-            .max(self.round * u64::from(effect.action != Action::Nothing));
-        self.last_move = self
-            .last_move
-            .max(self.round * u64::from(effect.action.moves() != 0));
+        self.last_change = select_unpredictable(
+            effect.action == Action::Nothing,
+            self.last_change,
+            self.round,
+        );
+        self.last_move =
+            select_unpredictable(effect.action.moves() == 0, self.last_move, self.round);
         if effect.finished() {
             let before =
                 std::mem::replace(&mut self.finished_in[effect.particle.index()], self.round);

@@ -50,6 +50,18 @@ impl WindowNode {
         (split >> 6, split & 63)
     }
 
+    /// [`Self::split`] of each neighbour, in the order of the ports of a particle with this offset.
+    #[inline]
+    pub(super) fn splits_around(self, offset: usize) -> [(usize, usize); 6] {
+        let splits = AROUND[offset % 8][usize::from(self.0)];
+        std::array::from_fn(|port| {
+            (
+                usize::from(splits[port] >> 6),
+                usize::from(splits[port] & 63),
+            )
+        })
+    }
+
     #[inline]
     pub(super) const fn join(quarter: usize, cell: usize) -> Self {
         Self::new(
@@ -79,6 +91,19 @@ static SPLITS: [u8; 256] = {
     splits
 };
 
+static AROUND: [[[u8; 8]; 256]; 8] = {
+    let mut around = [[[0; 8]; 256]; 8];
+    let mut index = 0;
+    while index < 36 * 256 {
+        let (offset, port, node) = (index % 6, index / 6 % 6, index / 36);
+        around[offset][node][port] = SPLITS[WindowNode(node as u8)
+            .step(Direction::new(offset + 6 - port))
+            .0 as usize];
+        index += 1;
+    }
+    around
+};
+
 /// A set of nodes: for each of the window's tiles, one bit a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(align(32))]
@@ -101,11 +126,6 @@ impl WindowSet {
         Self(std::array::from_fn(|quarter| {
             self.0[quarter] & !other.0[quarter]
         }))
-    }
-
-    #[inline]
-    pub(super) fn is_empty(self) -> bool {
-        self.0.iter().fold(0, |any, bits| any | bits) == 0
     }
 
     /// The tiles that the set touches, in order, each with its bits.

@@ -14,7 +14,12 @@ pub enum Kind {
 
 impl Kind {
     const fn from_bits(bits: u8) -> Self {
-        [Self::Absent, Self::Measure, Self::Compare, Self::Verdict][bits as usize & 3]
+        match bits & 3 {
+            0 => Self::Absent,
+            1 => Self::Measure,
+            2 => Self::Compare,
+            _ => Self::Verdict,
+        }
     }
 
     const fn into_bits(self) -> u8 {

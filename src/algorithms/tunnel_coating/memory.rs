@@ -22,7 +22,12 @@ pub(super) enum Role {
 
 impl Role {
     const fn from_bits(bits: u8) -> Self {
-        [Self::Idle, Self::Follower, Self::Surface, Self::Tree][bits as usize & 3]
+        match bits & 3 {
+            0 => Self::Idle,
+            1 => Self::Follower,
+            2 => Self::Surface,
+            _ => Self::Tree,
+        }
     }
 
     const fn into_bits(self) -> u8 {

@@ -1,5 +1,6 @@
 //! Algorithm 3 of the paper: complaint flags travel to a super-root, and let it move.
 
+use super::flag_dropping::drop_if_useless;
 use super::memory::Fields;
 use super::surroundings::{mine, store, theirs};
 use super::{CoatingMemory, Me, State};
@@ -23,7 +24,8 @@ fn pass_on(me: &mut Me, sender: Fields, port: Port) {
     let Some(receiver) = me.neighbour(End::Head, port).as_ref().map(theirs) else {
         return;
     };
-    if matches!(receiver.state(), State::Follower | State::Root)
+    if !drop_if_useless(me, receiver)
+        && matches!(receiver.state(), State::Follower | State::Root)
         && receiver.complaints() < MAX_COMPLAINTS
     {
         store(me, sender.with_complaints(sender.complaints() - 1));

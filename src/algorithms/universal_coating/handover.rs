@@ -106,7 +106,7 @@ fn has_idle_neighbour(me: &Me) -> bool {
         .any(|end| !ports_in_state(me, end, State::Idle).is_empty())
 }
 
-#[inline]
+#[inline(always)]
 fn push_if(me: &mut Me, port: Port, may_push: impl Fn(Fields) -> bool) -> bool {
     let is_pushable = |other: &Other| other.end() == End::Tail && may_push(theirs(other));
     let Some(pushed) = me.neighbour(End::Head, port).filter(is_pushable) else {
@@ -145,7 +145,7 @@ fn pull(me: &mut Me, port: Port) {
 ///
 /// A root has no `dir` until it has looked around its new node, and above layer 1 it is not pulled
 /// without one. So it cannot be dragged past the marked position.
-#[inline]
+#[inline(always)]
 fn hand_over(entering: Fields, leaving: Fields, onward: Port) -> (Fields, Fields) {
     let entered = entering
         .with_next((entering.state() == State::Follower).then_some(onward))

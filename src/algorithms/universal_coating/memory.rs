@@ -25,7 +25,12 @@ pub enum State {
 
 impl State {
     const fn from_bits(bits: u8) -> Self {
-        [Self::Idle, Self::Follower, Self::Root, Self::Retired][bits as usize & 3]
+        match bits & 3 {
+            0 => Self::Idle,
+            1 => Self::Follower,
+            2 => Self::Root,
+            _ => Self::Retired,
+        }
     }
 
     const fn into_bits(self) -> u8 {
@@ -62,7 +67,8 @@ pub(super) struct Fields {
     pub mark: Option<Port>,
     #[bits(8)]
     pub search: Search,
-    __: bool,
+    /// It knows that layer 1 is full. Only with `flags=drop`.
+    pub drops_flags: bool,
     #[bits(40)]
     pub head_seat: Seat,
     #[bits(40)]
@@ -180,6 +186,7 @@ impl fmt::Debug for CoatingMemory {
             ("leader", fields.leader()),
             ("marker", fields.marker()),
             ("seam", fields.seam()),
+            ("drops_flags", fields.drops_flags()),
         ] {
             if raised {
                 out.field(name, &raised);

@@ -7,6 +7,7 @@ mod description;
 mod election;
 #[cfg(test)]
 mod election_tests;
+mod flag_dropping;
 mod handover;
 mod invariants;
 mod layer_extension;
@@ -23,7 +24,7 @@ pub use memory::{CoatingMemory, State};
 pub use summary::{Summary, coat};
 
 use crate::description::Description;
-use crate::model::{Activation, Algorithm};
+use crate::model::{Activation, Algorithm, AnyParameter};
 
 /// The Universal Coating algorithm.
 ///
@@ -36,6 +37,7 @@ type Me<'a> = Activation<'a, CoatingMemory>;
 impl Algorithm for Coating {
     const NAME: &'static str = "universal-coating";
     const REVISION: u32 = 1;
+    const PARAMETERS: &'static [AnyParameter] = &[flag_dropping::FLAGS.any()];
     type Memory = CoatingMemory;
 
     #[inline]

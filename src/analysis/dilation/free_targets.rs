@@ -58,12 +58,12 @@ impl<'a, P: Paths> FreeTargets<'a, P> {
         self.take_all_in(self.problem.targets.root(), particle as usize, &mut take);
     }
 
-    /// Removes the target of the highest rank that the particle can get to.
-    pub(super) fn take_best(&mut self, particle: u32) -> Option<usize> {
+    /// Removes the target of the highest rank above `to_beat` that the particle can get to.
+    pub(super) fn take_best(&mut self, particle: u32, to_beat: u32) -> Option<usize> {
         let root = self.problem.targets.root();
         let mut search = Search {
             particle: particle as usize,
-            to_beat: 0,
+            to_beat,
             best: None,
         };
         self.search(root, &mut search);
@@ -171,7 +171,7 @@ impl<'a, P: Paths> FreeTargets<'a, P> {
 
 struct Search {
     particle: usize,
-    /// The rank of `best`, or 0.
+    /// The rank of `best`, once there is one.
     to_beat: u32,
     best: Option<usize>,
 }

@@ -3,6 +3,8 @@
 //! A phase takes each target out of a [`FreeTargets`] at most twice, so its cost follows the number of
 //! particles and not the number of pairs.
 
+use std::collections::VecDeque;
+
 use super::free_targets::{FreeTargets, Paths};
 use super::problem::Problem;
 
@@ -31,8 +33,8 @@ impl<'a> Matching<'a> {
         }
     }
 
-    /// Adds pairs that `paths` join within `reach`, until the goal is met or no more can be
-    /// added. Returns whether the goal is met.
+    /// Adds pairs that `paths` join within `reach`, until the goal is met or is out of
+    /// reach. Returns whether the goal is met.
     pub(super) fn grow(&mut self, goal: Goal, reach: u64, paths: &mut impl Paths) -> bool {
         let problem = self.problem;
         let (outermost, may_stay_unplaced) = match goal {
@@ -47,12 +49,16 @@ impl<'a> Matching<'a> {
         let depths: Vec<u32> = problem.target_layers.iter().map(depth).collect();
         self.place_greedily(reach, &depths, paths);
         while self.unplaced.len() > may_stay_unplaced {
-            let levels = self.levels(reach, &depths, paths);
-            let mut reached = levels.iter().zip(&self.holders);
-            if !reached.any(|(&level, holder)| level > 0 && holder.is_none()) {
+            let order = self.search_order(reach, &depths, paths);
+            let reached = order
+                .iter()
+                .zip(&self.holders)
+                .filter(|&(&place, holder)| place > 0 && holder.is_none());
+            // Augmenting never brings another free target within reach of an alternating path.
+            if reached.count() < self.unplaced.len() - may_stay_unplaced {
                 return false;
             }
-            self.augment(reach, levels, paths);
+            self.augment(reach, &order, paths);
             tracing::trace!(
                 reach,
                 missing = self.unplaced.len() - may_stay_unplaced,
@@ -75,45 +81,42 @@ impl<'a> Matching<'a> {
         let ranks = depths.iter().zip(&*holders).map(if_free).collect();
         let mut free = FreeTargets::new(problem, reach, paths, ranks);
         unplaced.retain(|&particle| {
-            free.take_best(particle)
+            free.take_best(particle, 0)
                 .inspect(|&target| holders[target] = Some(particle))
                 .is_none()
         });
     }
 
-    /// For each target, how many particles lie on a shortest alternating path from an unplaced
-    /// particle to it, or 0 if there is no such path.
-    fn levels(&self, reach: u64, depths: &[u32], paths: &mut impl Paths) -> Vec<u32> {
+    /// For each target, its place from 1 in a breadth-first search along alternating paths from the
+    /// unplaced particles, or 0 if no such path leads to it.
+    fn search_order(&self, reach: u64, depths: &[u32], paths: &mut impl Paths) -> Vec<u32> {
         let mut free = FreeTargets::new(self.problem, reach, paths, depths.to_vec());
-        let mut levels = vec![0; depths.len()];
-        let mut wave = self.unplaced.clone();
-        let mut level = 0;
-        while !wave.is_empty() {
-            level += 1;
-            for particle in std::mem::take(&mut wave) {
-                free.take_all(particle, |target| {
-                    levels[target] = level;
-                    wave.extend(self.holders[target]);
-                });
-            }
+        let (mut order, mut found) = (vec![0; depths.len()], 0);
+        let mut queue = VecDeque::from(self.unplaced.clone());
+        while let Some(particle) = queue.pop_front() {
+            free.take_all(particle, |target| {
+                found += 1;
+                order[target] = found;
+                queue.extend(self.holders[target]);
+            });
         }
-        levels
+        order
     }
 
-    /// Shifts particles along disjoint paths that end on a free target. A path climbs the levels as
-    /// fast as it can, but may also step sideways or back, which takes far fewer phases than
-    /// Hopcroft and Karp's shortest paths.
-    fn augment(&mut self, reach: u64, levels: Vec<u32>, paths: &mut impl Paths) {
+    /// Shifts particles along disjoint paths that end on a free target. Each step goes as far forward
+    /// in the search's order as it can. That admits many more paths than Hopcroft and Karp's shortest
+    /// ones, while a path that could also step back would wander, and block the others.
+    fn augment(&mut self, reach: u64, order: &[u32], paths: &mut impl Paths) {
         let Self {
             problem,
             holders,
             unplaced,
         } = self;
-        let free_first = |(level, holder): (u32, &Option<u32>)| match holder {
-            None if level > 0 => u32::MAX,
-            _ => level,
+        let free_first = |(&place, holder): (&u32, &Option<u32>)| match holder {
+            None if place > 0 => u32::MAX,
+            _ => place,
         };
-        let ranks = levels.into_iter().zip(&*holders).map(free_first).collect();
+        let ranks = order.iter().zip(&*holders).map(free_first).collect();
         let mut free = FreeTargets::new(problem, reach, paths, ranks);
         // The held targets on the current path. It may be as long as a layer, too deep for recursion.
         let mut path: Vec<usize> = Vec::new();
@@ -123,7 +126,8 @@ impl<'a> Matching<'a> {
                     .last()
                     .and_then(|&target| holders[target])
                     .unwrap_or(root);
-                let Some(target) = free.take_best(particle) else {
+                let behind = path.last().map_or(0, |&target| order[target]);
+                let Some(target) = free.take_best(particle, behind) else {
                     match path.pop() {
                         Some(_) => continue,
                         None => return true,

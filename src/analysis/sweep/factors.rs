@@ -22,7 +22,7 @@ pub(crate) struct Factors {
     pub schedulers: Vec<Scheduler>,
 }
 
-/// An algorithm with a value for each of its parameters.
+/// An algorithm with values for its parameters.
 #[derive(Clone)]
 pub(crate) struct Variant {
     pub algorithm: AnyAlgorithm,
@@ -30,6 +30,14 @@ pub(crate) struct Variant {
 }
 
 impl Variant {
+    /// Every scheduler of a sweep runs the same rule, so a default for threads does not apply.
+    pub(crate) fn with_defaults(&self) -> Vec<(String, String)> {
+        let declared = self.algorithm.rule.parameters.iter();
+        let defaults =
+            declared.map(|parameter| (parameter.name.into(), parameter.default.to_string()));
+        defaults.chain(self.parameters.iter().cloned()).collect()
+    }
+
     /// As the column `parameters` has them.
     pub(crate) fn assignments(&self) -> String {
         let spelled: Vec<_> = self
@@ -102,6 +110,10 @@ impl Factors {
                 .map(|text| parameter.parse(text))
                 .collect::<Result<Vec<_>>>()?;
             if values.is_empty() {
+                // It is about speed alone. Unnamed, it leaves these cells the same as format 1's.
+                if parameter.default_on_threads.is_some() {
+                    continue;
+                }
                 values.push(parameter.default);
             }
             for variant in std::mem::take(&mut variants) {

@@ -36,10 +36,15 @@ pub(super) fn columns(format: u64, algorithms: &[AnyAlgorithm]) -> Vec<String> {
         return columns;
     }
     add("format,sweep,version,algorithm,revision,parameters");
-    let parameters = algorithms
-        .iter()
-        .flat_map(|algorithm| algorithm.rule.parameters);
-    parameters.for_each(|parameter| add(parameter.name));
+    for AnyAlgorithm {
+        description, rule, ..
+    } in algorithms
+    {
+        description
+            .parameter_columns(rule)
+            .into_iter()
+            .for_each(&mut add);
+    }
     add(
         "object,particles,arrangement,scheduler,threads,trial,seed,outcome,success,rounds,moves,activations",
     );

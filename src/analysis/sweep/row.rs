@@ -109,9 +109,14 @@ impl Row {
         row.set("algorithm", as_text(variant.algorithm.rule.name));
         row.set("revision", variant.algorithm.rule.revision);
         row.set("parameters", variant.assignments());
+        let columns = variant
+            .algorithm
+            .description
+            .parameter_columns(&variant.algorithm.rule);
         variant
             .parameters
             .iter()
+            .filter(|(name, _)| columns.contains(&name.as_str()))
             .for_each(|(name, value)| row.set(name, value));
         row.set("object", &task.object);
         row.set("particles", task.particles);
@@ -147,7 +152,7 @@ impl Row {
             .populate(task.particles, task.arrangement, seed)?;
         let options = Options {
             limits: plan.settings.limits.clone(),
-            parameters: variant.parameters.clone(),
+            parameters: variant.with_defaults(),
             ..Options::new(seed)
                 .scheduler(task.scheduler)
                 .threads(threads(plan, trial))

@@ -49,6 +49,15 @@ impl<S: Storage> World<S> {
         }
     }
 
+    /// Brings the particle and its tile into the cache, while the activation before its own runs.
+    #[inline]
+    pub(super) fn warm(&self, particle: ParticleId) {
+        let Neighbourhood {
+            window, position, ..
+        } = self.neighbourhood(particle);
+        std::hint::black_box(window.occupant(position.head()));
+    }
+
     /// A whole activation, for a caller that has the world to itself.
     #[inline]
     pub(crate) fn activate(
@@ -108,12 +117,12 @@ impl<S: Storage> Neighbourhood<'_, S> {
 
     #[inline(always)]
     fn look(&self, from: WindowNode, sightings: &mut [Sighting]) {
-        let (steps, actors) = (
-            &PORT_STEPS[self.position.pose().offset()],
+        let (splits, actors) = (
+            from.splits_around(self.position.pose().offset()),
             &*self.world.actors,
         );
-        for (sighting, step) in sightings.iter_mut().zip(&steps[..6]) {
-            let occupant = self.window.occupant(WindowNode(from.0.wrapping_add(*step)));
+        for (sighting, (quarter, cell)) in sightings.iter_mut().zip(splits) {
+            let occupant = self.window.tiles[quarter].occupant(cell);
             *sighting = actors[occupant.row()].sighting(occupant);
         }
     }

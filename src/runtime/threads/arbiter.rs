@@ -52,29 +52,35 @@ impl<'a, S: Threading> NodeLocks<'a, S> {
     #[inline(always)]
     pub(super) fn take(&mut self, nodes: WindowSet) -> Result<(), Refusal> {
         let missing = nodes.without(self.held);
-        if missing.is_empty() {
-            return Ok(());
-        }
+        // The set is only ever stored whole: reading it back after a store to one word stalls.
+        self.held |= nodes;
         for (quarter, wanted) in missing.parts() {
             let tile = self.window.tiles[quarter];
-            let mut locks = self.held.0[quarter];
+            let mut locks = self.held.0[quarter] ^ wanted;
             while let Err(found) =
                 tile.locks
                     .compare_exchange(locks, locks | wanted, Acquire, Relaxed)
             {
                 if found & wanted != 0 {
+                    self.disown(&missing, quarter);
                     return Err(self.lost(quarter, found & wanted));
                 }
                 locks = found;
             }
-            self.held.0[quarter] |= wanted;
             self.quarters |= 1 << quarter;
             let stamp = tile.stamp.load(Relaxed);
             if stamp != self.ticket && tile.stamp.fetch_max(self.ticket, Relaxed) > self.ticket {
+                self.disown(&missing, quarter + 1);
                 return Err(Refusal::TicketTooOld);
             }
         }
         Ok(())
+    }
+
+    /// Forgets the `wanted` nodes from this quarter on, which it never got.
+    #[cold]
+    fn disown(&mut self, wanted: &WindowSet, first_quarter: usize) {
+        (first_quarter..4).for_each(|quarter| self.held.0[quarter] ^= wanted.0[quarter]);
     }
 
     /// The nodes are read without their locks, which can only misfile a statistic.
