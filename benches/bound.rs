@@ -1,4 +1,5 @@
-//! The cost of `bound` on several objects, each as a ratio to that of a blob on a small hexagon.
+//! The cost of `bound` on several objects, each as a ratio to that of a blob on a small hexagon,
+//! and along a wall as a ratio to the run that it bounds.
 
 mod common;
 
@@ -40,5 +41,24 @@ fn main() {
             report["dilation_around_object"],
             seconds / *first_seconds.get_or_insert(seconds)
         );
+    }
+    println!(
+        "\n| Wall, with 20 particles a node | Seconds | Over the time of the run |\n| --- | --- | --- |"
+    );
+    for length in [500, 1250, 2500, 5000] {
+        let instance = format!(
+            "--seed 1 --object line:{length} --particles {}",
+            20 * length
+        );
+        let mut pairs = [(); RUNS].map(|()| {
+            ["bound", "run --scheduler permutation"].map(|command| {
+                let start = Instant::now();
+                common::measure(&format!("{command} {instance}"), Path::new("."));
+                start.elapsed().as_secs_f64()
+            })
+        });
+        pairs.sort_by(|[a, b], [c, d]| (a / b).total_cmp(&(c / d)));
+        let [bound, run] = pairs[RUNS / 2];
+        println!("| `line:{length}` | {bound:.2} | {:.2} |", bound / run);
     }
 }

@@ -26,7 +26,15 @@ pub(crate) fn blob(shape: &str, particles: usize, seed: u64) -> Instance {
 
 /// With the parameters' defaults.
 pub(crate) fn world<A: Algorithm>(instance: &Instance, seed: u64) -> World<Unshared> {
-    let parameters = Parameters::resolve(A::NAME, A::PARAMETERS, &[]).unwrap();
+    world_with::<A>(instance, seed, &[])
+}
+
+pub(crate) fn world_with<A: Algorithm>(
+    instance: &Instance,
+    seed: u64,
+    given: &[(String, String)],
+) -> World<Unshared> {
+    let parameters = Parameters::resolve(A::NAME, A::PARAMETERS, given).unwrap();
     World::new(Rule::of::<A>(), parameters, instance, seed).unwrap()
 }
 

@@ -280,3 +280,26 @@ fn help_has_examples_and_shells_get_completions() {
             .contains("--scheduler")
     );
 }
+
+#[test]
+fn flags_are_dropped_on_threads_and_kept_under_a_seed_unless_told_otherwise() {
+    let sandbox = Sandbox::new();
+    for (options, flags) in [
+        ("--threads 2", "drop"),
+        ("--threads 2 --param flags=keep", "keep"),
+        ("--scheduler permutation", "keep"),
+        ("--scheduler permutation --param flags=drop", "drop"),
+    ] {
+        let live = sandbox
+            .run(&format!("--particles 150 {options} --trace t --json"))
+            .exits(0)
+            .json();
+        let replayed = sandbox.run("replay t --verify --json").exits(0).json();
+        assert_eq!(live["parameters"], json!({"flags": flags}));
+        assert!(
+            ["parameters", "digest"]
+                .iter()
+                .all(|field| live[field] == replayed[field])
+        );
+    }
+}

@@ -335,3 +335,24 @@ fn rows_name_a_drawn_object_and_an_edited_one_is_not_mixed_in() {
     sandbox.run(command).is_refused("different sweep");
     assert_eq!(sandbox.read("out.csv"), stored);
 }
+
+#[test]
+fn flags_can_be_swept_and_change_only_the_activations() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("sweep --particles 400 --param flags=keep,drop --trials 1 -o out.csv")
+        .exits(0);
+    let mut rows = rows(&sandbox.read("out.csv"));
+    rows.sort_by_key(|row| row["activations"].parse::<u64>().unwrap());
+    assert_eq!(
+        [&rows[0]["parameters"], &rows[1]["parameters"]],
+        ["flags=drop", "flags=keep"]
+    );
+    assert!(
+        ["rounds", "moves"]
+            .iter()
+            .all(|&name| rows[0][name] == rows[1][name])
+    );
+    sandbox.run("plot out.csv -o figures").exits(0);
+    assert_eq!(common::rows(&sandbox.read("figures/summary.csv")).len(), 2);
+}

@@ -8,7 +8,19 @@ use wait4::Wait4;
 
 /// What the command prints with `--json`, and its peak memory in megabytes.
 pub(crate) fn measure(arguments: &str, folder: &Path) -> (serde_json::Value, f64) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_coat-actors"));
+    measure_program(
+        Path::new(env!("CARGO_BIN_EXE_coat-actors")),
+        arguments,
+        folder,
+    )
+}
+
+pub(crate) fn measure_program(
+    program: &Path,
+    arguments: &str,
+    folder: &Path,
+) -> (serde_json::Value, f64) {
+    let mut command = Command::new(program);
     command
         .args(arguments.split(' '))
         .arg("--json")

@@ -65,7 +65,7 @@ impl Pose {
     #[inline]
     pub(crate) fn tail(self) -> Option<Direction> {
         let index = self.tail_code().checked_sub(1);
-        index.map(|index| Direction::of_index(index))
+        index.map(Direction::of_index)
     }
 
     #[inline]

@@ -229,12 +229,6 @@ pub(super) struct Window<'a, S: Storage> {
 
 impl<S: Storage> Window<'_, S> {
     #[inline]
-    pub(super) fn occupant(&self, node: WindowNode) -> Occupant {
-        let (quarter, cell) = node.split();
-        self.tiles[quarter].occupant(cell)
-    }
-
-    #[inline]
     pub(super) fn put(&self, node: WindowNode, occupant: Occupant) {
         let (quarter, cell) = node.split();
         self.tiles[quarter].cells[cell].store(occupant.0, Relaxed);

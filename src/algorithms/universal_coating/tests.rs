@@ -5,8 +5,8 @@ use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::model::{Particle, ParticleId, Snapshot};
 use crate::run::{Options, Outcome, simulate};
 use crate::runtime::sequential::RoundOrder;
-use crate::runtime::{Scheduler, Time};
-use crate::test_support::{SEQUENTIAL, blob, for_each_seed, world};
+use crate::runtime::{Action, Scheduler, Time};
+use crate::test_support::{SEQUENTIAL, blob, for_each_seed, world, world_with};
 
 /// `--verify` holds the run to every invariant, such as layer 1 never being vacated.
 fn assert_coats(instance: &Instance, options: Options) -> Summary {
@@ -26,7 +26,13 @@ fn coat_random_instances(count: u64) {
             &instance,
             Options::new(seed).scheduler(Scheduler::Adversarial),
         );
-        assert_coats(&instance, Options::new(seed).threads(2 + seed as usize % 7));
+        let flags = ["drop", "drop", "keep"][seed as usize % 3];
+        assert_coats(
+            &instance,
+            Options::new(seed)
+                .threads(2 + seed as usize % 7)
+                .parameter("flags", flags),
+        );
     });
 }
 
@@ -164,4 +170,38 @@ fn each_region_has_its_own_leader() {
             .count(),
         2
     );
+}
+
+/// Everyone is activated, asleep or not, so the two runs can be compared turn by turn.
+#[test]
+fn dropping_flags_changes_no_movement() {
+    let with_fewer_changes = std::sync::atomic::AtomicU64::new(0);
+    for_each_seed(150, |seed| {
+        let instance = random::valid_instance(seed);
+        let worlds = ["keep", "drop"]
+            .map(|flags| world_with::<Coating>(&instance, seed, &[("flags".into(), flags.into())]));
+        let order = RoundOrder::of(Scheduler::Permutation, seed).unwrap();
+        let (mut snapshot, mut changes) = (Snapshot::default(), [0_u64; 2]);
+        for round in (1..).take_while(|_| !worlds.iter().all(|world| world.is_stable())) {
+            for particle in order.everyone(round, instance.particles().len()) {
+                let [kept, dropped] = [0, 1].map(|run| {
+                    let action = worlds[run]
+                        .activate(particle, Time::START, &mut snapshot, &mut ())
+                        .action;
+                    changes[run] += u64::from(action != Action::Nothing);
+                    let Particle { head, tail, .. } = worlds[run].particle(particle);
+                    (action.movement(), head, tail)
+                });
+                assert_eq!(
+                    kept, dropped,
+                    "seed {seed}, round {round}, particle {particle:?}"
+                );
+            }
+        }
+        with_fewer_changes.fetch_add(
+            (changes[1] < changes[0]).into(),
+            std::sync::atomic::Ordering::Relaxed,
+        );
+    });
+    assert!(with_fewer_changes.into_inner() > 30);
 }

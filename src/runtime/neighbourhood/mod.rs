@@ -49,15 +49,6 @@ impl<S: Storage> World<S> {
         }
     }
 
-    /// Brings the particle and its tile into the cache, while the activation before its own runs.
-    #[inline]
-    pub(super) fn warm(&self, particle: ParticleId) {
-        let Neighbourhood {
-            window, position, ..
-        } = self.neighbourhood(particle);
-        std::hint::black_box(window.occupant(position.head()));
-    }
-
     /// A whole activation, for a caller that has the world to itself.
     #[inline]
     pub(crate) fn activate(

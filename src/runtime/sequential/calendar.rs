@@ -66,13 +66,6 @@ impl Calendar {
         }
     }
 
-    /// The lowest number, if it is quick to find.
-    #[inline]
-    pub(super) fn glimpse(&self) -> Option<u64> {
-        let bit = set_bits(*self.filled.get(self.cursor)?).next()?;
-        Some(self.entries[self.buckets[64 * self.cursor + bit] as usize].0)
-    }
-
     #[inline]
     pub(super) fn take_lowest(&mut self) -> Option<u64> {
         loop {

@@ -101,15 +101,12 @@ impl Waker for RoundQueue {
 
 impl Schedule for RoundQueue {
     #[inline]
-    fn next(&mut self, world: &World<Unshared>) -> Option<ParticleId> {
+    fn next(&mut self, _: &World<Unshared>) -> Option<ParticleId> {
         let Some(place) = self.this_round.take_lowest() else {
             self.begin_round();
             return None;
         };
         self.reached = place + 1;
-        if let Some(after) = self.this_round.glimpse() {
-            world.warm(ParticleId(after as u32));
-        }
         Some(ParticleId(place as u32))
     }
 }
