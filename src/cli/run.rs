@@ -36,7 +36,8 @@ pub(super) struct Run {
     #[command(flatten)]
     choice: AlgorithmChoice,
 
-    /// Worker threads, from 1 to 1024 [default: one for each core]
+    /// Worker threads, from 1 to 1024. Beyond one for each core they take turns, unless --jitter is
+    /// given [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
 

@@ -23,7 +23,7 @@ enum Victims {
     Disc { centre: Node, radius: u64 },
     /// Everyone to one side of a node.
     Side { border: Node, direction: Direction },
-    /// The expanded, who then block their followers, or the contracted, who are then pulled about.
+    /// The expanded, who then block those behind them, or the contracted, who are then pulled about.
     Shaped { expanded: bool },
     /// Whoever was just written to or moved by a neighbour. Senders run before receivers, against
     /// the direction of tokens, and a particle is moved again before it has looked around.
