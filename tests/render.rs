@@ -211,3 +211,13 @@ fn bad_requests_are_refused_and_nothing_is_written() {
     assert!(!sandbox.path("out.svg").exists());
     assert!(sandbox.read("instance.svg").starts_with("kind,x,y"));
 }
+
+#[test]
+fn the_last_picture_has_the_summarys_round() {
+    let sandbox = Sandbox::new();
+    for scheduler in ["permutation", "uniform", "threads"] {
+        let run = format!("--particles 60 --scheduler {scheduler} --seed 1 --trace t --json");
+        let title = format!(">Round {}, ", sandbox.run(&run).exits(0).json()["rounds"]);
+        assert!(svg_of(&sandbox, "t").contains(&title), "{scheduler}");
+    }
+}
