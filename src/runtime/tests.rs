@@ -108,7 +108,9 @@ fn one_worker_runs_the_same_loop_as_wake_order() {
     let instance = blob("hexagon:3", 500, 1);
     let [threaded, plain] = [
         Options::new(1).threads(1),
-        Options::new(1).scheduler(Scheduler::WakeOrder),
+        Options::new(1)
+            .scheduler(Scheduler::WakeOrder)
+            .parameter("flags", "drop"),
     ]
     .map(|options| {
         let report = simulate::<Coating>(&instance, &options).unwrap();
