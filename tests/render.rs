@@ -221,3 +221,21 @@ fn the_last_picture_has_the_summarys_round() {
         assert!(svg_of(&sandbox, "t").contains(&title), "{scheduler}");
     }
 }
+
+/// At some of these widths the title takes a second line as its numbers grow.
+#[test]
+fn all_frames_of_an_animation_have_one_size() {
+    let sandbox = with_trace();
+    for width in [480, 500, 520, 540] {
+        sandbox
+            .run(&format!(
+                "render run.trace -o run.gif --width {width} --frames 2"
+            ))
+            .exits(0);
+        let mut decoder = gif::Decoder::new(File::open(sandbox.path("run.gif")).unwrap()).unwrap();
+        let height = decoder.height();
+        while let Some(frame) = decoder.read_next_frame().unwrap() {
+            assert_eq!(frame.height, height, "at width {width}");
+        }
+    }
+}

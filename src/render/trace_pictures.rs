@@ -64,11 +64,15 @@ impl TracePictures<'_> {
     /// A GIF of at most `frames` frames. The trace is played twice, since the first frame must
     /// already have room for the whole run.
     pub(crate) fn animation(&self, width: u32, frames: u32) -> Result<(Vec<u8>, Survey)> {
-        let (_, survey) = self.survey()?;
+        let (end, survey) = self.survey()?;
         let viewport = Viewport::fit(survey.bounds, width);
         let appearance = &self.algorithm.description.appearance;
+        let last_title = Picture::of_moment(&end, appearance, "").title;
+        drop(end);
         let draw = |replay: &Playback| {
-            Picture::of_moment(replay, appearance, survey.warning()).to_svg(&viewport)
+            let mut picture = Picture::of_moment(replay, appearance, survey.warning());
+            picture.longest_title.clone_from(&last_title);
+            picture.to_svg(&viewport)
         };
         let mut replay = Playback::open(self.path, self.algorithm.rule)?;
         let colours = Picture::of_moment(&replay, appearance, "").colours();

@@ -30,7 +30,9 @@ const TITLE: (f64, Colour) = (17.0, palette::INK);
 const WARNING: (f64, Colour) = (14.0, palette::ALERT);
 
 pub(crate) struct Picture<'a> {
-    title: String,
+    pub title: String,
+    /// A title to leave room for, so that all frames of an animation have one size.
+    pub longest_title: String,
     warning: String,
     object: &'a [Node],
     particles: Vec<(Node, Look)>,
@@ -61,6 +63,7 @@ impl<'a> Picture<'a> {
                 counted(object.len(), "object node"),
                 counted(particles.len(), "particle")
             ),
+            longest_title: String::new(),
             warning: violation
                 .map_or_else(String::new, |violation| format!("Invalid: {violation}.")),
             object,
@@ -91,6 +94,7 @@ impl<'a> Picture<'a> {
                 HumanCount(replay.activations()),
                 replay.system().parameters.title(&replay.header().algorithm)
             ),
+            longest_title: String::new(),
             warning: warning.into(),
             object: replay.instance().object(),
             particles: particles
@@ -138,7 +142,8 @@ impl<'a> Picture<'a> {
 
     fn compose(&self, viewport: &Viewport) -> Result<String, fmt::Error> {
         let (mut body, width) = (String::new(), viewport.width);
-        let below_title = svg::paragraph(&mut body, &self.title, TITLE, 2.0, width)?;
+        let room = svg::paragraph(&mut String::new(), &self.longest_title, TITLE, 2.0, width)?;
+        let below_title = svg::paragraph(&mut body, &self.title, TITLE, 2.0, width)?.max(room);
         let top = svg::paragraph(&mut body, &self.warning, WARNING, below_title, width)? + 12.0;
         writeln!(body, r#"<g transform="translate(0 {top})">"#)?;
         self.draw_nodes(&mut body, viewport)?;
