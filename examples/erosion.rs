@@ -75,6 +75,7 @@ impl Algorithm for Erosion {
         Description::new("Candidates wear away from the rim until one is left.")
             .example("none", 300, Arrangement::Solid)
             .accepts(has_no_hole)
+            .symmetric()
             .succeeds(move |system| system.particles().filter(leads).count() == 1)
             .invariant(move |change| {
                 let is_elected = change.touched().any(|(_, _, now)| leads(&now));

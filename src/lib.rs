@@ -43,6 +43,8 @@ pub mod cli;
 mod description;
 mod error;
 #[cfg(feature = "cli")]
+mod explore;
+#[cfg(feature = "cli")]
 mod import;
 mod input;
 mod instance;
@@ -53,6 +55,7 @@ mod output;
 mod render;
 mod run;
 mod runtime;
+mod schedule;
 #[cfg(test)]
 mod test_support;
 mod trace;

@@ -6,7 +6,7 @@ use crate::instance::{Arrangement, Instance};
 use crate::model::{Algorithm, Parameters, Rule};
 use crate::runtime::Scheduler::{self, Adversarial, Permutation, RoundRobin, Uniform, WakeOrder};
 use crate::runtime::threads::cores;
-use crate::runtime::{Unshared, World};
+use crate::runtime::{Storage, Unshared, World};
 
 pub(crate) const SEQUENTIAL: [Scheduler; 5] =
     [Permutation, Uniform, RoundRobin, Adversarial, WakeOrder];
@@ -19,6 +19,12 @@ pub(crate) const COIN_OPENINGS: [(u64, u64); 5] = [
     (12, 0b1011_0010_1101),
     (3, 0b010),
 ];
+
+/// Makes every particle's coins start with `length` bits of `pattern`, lowest first.
+pub(crate) fn open_coins<S: Storage>(world: &mut World<S>, (length, pattern): (u64, u64)) {
+    let words = (0..length).map(|draw| pattern >> draw << 63).collect();
+    world.coins.scripted = vec![words; world.particle_count()];
+}
 
 pub(crate) fn blob(shape: &str, particles: usize, seed: u64) -> Instance {
     Instance::generate(&shape.parse().unwrap(), particles, Arrangement::Blob, seed).unwrap()

@@ -35,6 +35,7 @@ fn main() {
     against_the_base(&table);
     threads(&table);
     traces(&table);
+    analysis(&table);
     compression(&table);
 }
 
@@ -147,6 +148,24 @@ fn traces(table: &Table) {
                 Job::own("replay t".into()),
             ],
         );
+    }
+}
+
+fn analysis(table: &Table) {
+    for (kind, options) in [
+        ("2 threads", TWO),
+        ("permutation", "--scheduler permutation"),
+    ] {
+        let name = format!("time of analyse over replay, blob, {kind}");
+        if table.wants(&name) {
+            table.sample(&run(BLOB, &format!("{options} --trace t")));
+            table.compare(
+                &name,
+                AtMost(3.0),
+                5,
+                &["analyse t", "replay t"].map(|words| Job::own(words.into())),
+            );
+        }
     }
 }
 

@@ -19,6 +19,13 @@ impl Estimate {
         Self { value, margin }
     }
 
+    pub(crate) fn exact(value: f64) -> Self {
+        Self {
+            value,
+            margin: None,
+        }
+    }
+
     /// The ends of the confidence interval, or the value twice.
     pub(crate) fn bounds(self) -> [f64; 2] {
         let margin = self.margin.unwrap_or(0.0);

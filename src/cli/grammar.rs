@@ -6,7 +6,9 @@ use clap::parser::ValueSource;
 use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::registry::Registry;
-use super::{bound, check, completions, export, generate, import, replay, run, sweep};
+use super::{
+    analyse, bound, check, completions, explore, export, generate, import, replay, run, sweep,
+};
 #[cfg(feature = "render")]
 use super::{plot, render, view};
 use crate::error::Result;
@@ -39,6 +41,8 @@ enum Command {
     Bound(bound::Bound),
     Replay(replay::Replay),
     Export(export::Export),
+    Analyse(analyse::Analyse),
+    Explore(explore::Explore),
     #[cfg(feature = "render")]
     View(view::View),
     #[cfg(feature = "render")]
@@ -86,6 +90,8 @@ impl Arguments {
             Command::Bound(command) => command.execute(registry),
             Command::Replay(command) => command.execute(registry),
             Command::Export(command) => command.execute(registry),
+            Command::Analyse(command) => command.execute(registry),
+            Command::Explore(command) => command.execute(registry),
             #[cfg(feature = "render")]
             Command::View(command) => command.execute(registry),
             #[cfg(feature = "render")]

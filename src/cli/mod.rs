@@ -1,9 +1,13 @@
 //! The command line, one file for each command.
 
+mod analyse;
 mod bound;
 mod check;
 mod completions;
+mod explore;
 mod export;
+#[cfg(feature = "render")]
+mod figure;
 mod generate;
 mod grammar;
 mod import;

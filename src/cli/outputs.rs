@@ -23,7 +23,7 @@ impl Overwrite {
         kind: Kind,
         in_use: impl IntoIterator<Item = &'a Path>,
     ) -> Result<()> {
-        let is_binary = matches!(kind, Kind::Trace | Kind::Png | Kind::Gif);
+        let is_binary = matches!(kind, Kind::Trace | Kind::Png | Kind::Gif | Kind::Pdf);
         if is_standard(output) && is_binary && io::stdout().is_terminal() {
             return Err(Error::input(format_args!(
                 "{kind} is not text, and standard output is a terminal"

@@ -1,6 +1,5 @@
 //! What `run` and `replay` share: their output options, and the summary they print.
 
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -8,7 +7,8 @@ use clap::Args;
 use indicatif::HumanCount;
 
 use super::outputs::{Overwrite, is_standard};
-use super::{terminal, values};
+use super::terminal::{self, counted, rows};
+use super::values;
 use crate::description::{AnyAlgorithm, Method, Rounds};
 use crate::error::{Error, Result};
 use crate::instance::{Instance, disconnection};
@@ -115,10 +115,8 @@ impl Results {
         let Verdict {
             threads, seconds, ..
         } = *verdict;
-        let mut text = format!("{}: {}", verdict.outcome, headline(algorithm, verdict));
-        let mut row = |name: &str, value: String| {
-            write!(text, "\n  {name:<12} {value}").expect("a string takes any text");
-        };
+        let mut table = Vec::new();
+        let mut row = |name, value: String| table.push((name, value));
         row("algorithm", verdict.parameters.title(verdict.algorithm));
         let milestones = verdict
             .milestones
@@ -172,7 +170,12 @@ impl Results {
                 "every invariant held after every activation".into(),
             );
         }
-        text
+        format!(
+            "{}: {}{}",
+            verdict.outcome,
+            headline(algorithm, verdict),
+            rows(table)
+        )
     }
 
     pub(super) fn print(
@@ -215,12 +218,4 @@ pub(super) fn exit_code(verdict: &Verdict) -> ExitCode {
     } else {
         ExitCode::FAILURE
     }
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        HumanCount(count),
-        if count == 1 { "" } else { "s" }
-    )
 }

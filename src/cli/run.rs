@@ -13,9 +13,8 @@ use super::limits::LimitOptions;
 use super::registry::{AlgorithmChoice, Registry};
 use super::results::{Results, exit_code};
 use super::source::{Source, draw_seed};
-use super::terminal::{self, Progress};
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
+use super::terminal::Progress;
+use crate::error::Result;
 use crate::instance::Instance;
 use crate::run::{self, Options};
 use crate::runtime::{LiveProgress, Scheduler};
@@ -86,7 +85,7 @@ impl Run {
         self.results
             .check_paths(self.source.path(), self.trace.as_deref())?;
         let instance = self.source.load(algorithm, options.seed)?;
-        self.admit(algorithm, &instance)?;
+        self.source.admit(algorithm, &instance, self.force)?;
 
         let options = options.interrupt(super::signals::interrupt_flag());
         let run = run::Run {
@@ -103,25 +102,6 @@ impl Run {
         self.results
             .print(algorithm, &verdict, self.trace.as_deref())?;
         written.map(|()| exit_code(&verdict))
-    }
-
-    fn admit(&self, algorithm: &AnyAlgorithm, instance: &Instance) -> Result<()> {
-        let Err(violation) = algorithm
-            .validate(instance)
-            .map_err(|error| self.source.locate(error))
-        else {
-            return Ok(());
-        };
-        if instance.particles().is_empty() {
-            return Err(violation);
-        }
-        if !self.force {
-            return Err(Error::input(format_args!(
-                "{violation}\n--force runs it anyway"
-            )));
-        }
-        terminal::remark(format_args!("warning: {violation}"));
-        Ok(())
     }
 }
 

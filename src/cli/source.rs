@@ -62,6 +62,31 @@ impl Source {
         Ok(instance)
     }
 
+    /// Refuses an instance that is not valid, or if `force`d only warns of it.
+    pub(super) fn admit(
+        &self,
+        algorithm: &AnyAlgorithm,
+        instance: &Instance,
+        force: bool,
+    ) -> Result<()> {
+        let Err(violation) = algorithm
+            .validate(instance)
+            .map_err(|error| self.locate(error))
+        else {
+            return Ok(());
+        };
+        if instance.particles().is_empty() {
+            return Err(violation);
+        }
+        if !force {
+            return Err(Error::input(format_args!(
+                "{violation}\n--force runs it anyway"
+            )));
+        }
+        terminal::remark(format_args!("warning: {violation}"));
+        Ok(())
+    }
+
     /// The file that [`load`](Self::load) reads, if any.
     pub(super) fn path(&self) -> Option<&Path> {
         self.instance

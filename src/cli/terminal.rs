@@ -31,6 +31,21 @@ pub(super) fn printed(attempt: io::Result<()>) -> Result<()> {
     }
 }
 
+/// The lines of a summary under its headline.
+pub(super) fn rows<'a>(rows: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    rows.into_iter()
+        .map(|(name, value)| format!("\n  {name:<12} {value}"))
+        .collect()
+}
+
+pub(super) fn counted(count: u64, noun: &str) -> String {
+    format!(
+        "{} {noun}{}",
+        HumanCount(count),
+        if count == 1 { "" } else { "s" }
+    )
+}
+
 /// Tells the user something that is not a result.
 pub(super) fn remark(text: impl Display) {
     // With standard error closed there is nobody left to tell.
@@ -86,6 +101,10 @@ impl Progress {
     /// For a run or a replay of this many particles.
     pub(super) fn of_particles(count: usize) -> Self {
         Self::new(count as u64, "finished")
+    }
+
+    pub(super) fn set_total(&self, total: u64) {
+        self.0.set_length(total);
     }
 
     pub(super) fn show_round(&self, finished: u64, round: u64) {

@@ -9,13 +9,21 @@ use crate::instance::{
     Arrangement, Instance, Shape, Violation, coating_violation, disconnection, is_legal,
 };
 use crate::model::{Algorithm, Memory, Parameters, Particle, Rule, Words};
+use crate::schedule::Claims;
 
 pub(super) type OfParticle<T> = Box<dyn Fn(&Particle<Words>) -> T + Send + Sync>;
 pub(super) type OfSystem<T> = Box<dyn Fn(AnySystem) -> T + Send + Sync>;
+pub(super) type ClaimsOf = fn(&Instance) -> Box<dyn Claims>;
 type Condition = Box<dyn Fn(&Instance) -> Result<(), Violation> + Send + Sync>;
 
-/// An invariant that is following one run. The error says what is broken.
-pub(crate) type Check = Box<dyn FnMut(AnySystem, &[Touched]) -> Result<(), String> + Send>;
+/// An invariant that is following one run.
+pub(crate) trait Check: Send {
+    /// Follows on from this system, of the same instance, whatever came before.
+    fn restart(&mut self, system: AnySystem);
+
+    /// The error says what is broken.
+    fn check(&mut self, system: AnySystem, touched: &[Touched]) -> Result<(), String>;
+}
 
 /// Names that results and sweep files use for themselves.
 const TAKEN_NAMES: &str = "activations algorithm arrangement b1 digest dilation \
@@ -33,11 +41,14 @@ pub(crate) struct AnyDescription {
     /// The default limit of an algorithm that never comes to rest.
     pub endless_rounds: Option<u64>,
     pub may_disconnect: bool,
+    pub is_symmetric: bool,
     /// Each starts a check from the system as it is.
-    pub invariants: Vec<OfSystem<Check>>,
+    pub invariants: Vec<OfSystem<Box<dyn Check>>>,
     pub measures: Vec<Measure>,
     pub milestones: Vec<Milestone>,
     pub appearance: Appearance,
+    /// The statements of its analysis, for `analyse`.
+    pub claims: Option<ClaimsOf>,
 }
 
 /// The instance that the command line makes when it is given none.

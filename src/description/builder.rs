@@ -3,10 +3,12 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::any::{AnyDescription, OfParticle, OfSystem};
+use super::any::{AnyDescription, ClaimsOf, OfParticle, OfSystem};
 use super::appearance::Symbol;
 use super::measures::{Measure, Method, Milestone};
-use super::{Arrow, Badge, Change, Check, Colour, Example, History, Rounds, System};
+use super::{
+    AnySystem, Arrow, Badge, Change, Check, Colour, Example, History, Rounds, System, Touched,
+};
 use crate::instance::{Arrangement, Instance, Violation};
 use crate::model::{Memory, Particle, Port};
 
@@ -112,6 +114,13 @@ impl<M: Memory> Description<M> {
         self
     }
 
+    /// Says that success and the invariants do not depend on the particles' numbers, and judge a
+    /// system and its rotations alike. `explore` then visits only one of each such set of states.
+    pub fn symmetric(mut self) -> Self {
+        self.any.is_symmetric = true;
+        self
+    }
+
     /// Adds a check that `--verify` makes after every activation that changes something. The error
     /// says what is broken.
     pub fn invariant(
@@ -122,25 +131,38 @@ impl<M: Memory> Description<M> {
     }
 
     /// Like [`invariant`](Self::invariant), for a check that keeps notes, such as a running total.
-    /// `prepare` makes them from the system as it is when checking starts.
+    /// `prepare` makes them from the system as it is when checking starts, which `explore` does
+    /// afresh before every activation.
     pub fn invariant_with<Notes: Send + 'static>(
-        mut self,
+        self,
         prepare: impl Fn(&System<M>) -> Notes + Send + Sync + 'static,
         check: impl Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
-        let check = Arc::new(check);
-        self.any.invariants.push(of_system(move |start| -> Check {
-            let (mut notes, check) = (prepare(start), Arc::clone(&check));
-            Box::new(move |system, touched| {
-                check(
-                    &mut notes,
-                    &Change {
-                        system: System::new(system),
-                        touched,
-                    },
-                )
-            })
-        }));
+        let prepare = Arc::new(prepare);
+        let again = Arc::clone(&prepare);
+        self.restartable_invariant(
+            move |system| prepare(system),
+            move |notes, system| *notes = again(system),
+            check,
+        )
+    }
+
+    /// For notes that are costly to make, since most of them follow from the instance alone.
+    pub(crate) fn restartable_invariant<Notes: Send + 'static>(
+        mut self,
+        prepare: impl Fn(&System<M>) -> Notes + Send + Sync + 'static,
+        restart: impl Fn(&mut Notes, &System<M>) + Send + Sync + 'static,
+        check: impl Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync + 'static,
+    ) -> Self {
+        let methods: Arc<Methods<M, Notes>> = Arc::new((Box::new(restart), Box::new(check)));
+        self.any
+            .invariants
+            .push(of_system(move |start| -> Box<dyn Check> {
+                Box::new(TypedCheck {
+                    notes: prepare(start),
+                    methods: Arc::clone(&methods),
+                })
+            }));
         self
     }
 
@@ -243,6 +265,11 @@ impl<M: Memory> Description<M> {
         self
     }
 
+    pub(crate) fn claims(mut self, claims: ClaimsOf) -> Self {
+        self.any.claims = Some(claims);
+        self
+    }
+
     fn dated(
         mut self,
         name: &'static str,
@@ -261,6 +288,28 @@ impl<M: Memory> Description<M> {
             }),
         });
         self
+    }
+}
+
+/// How to restart, and how to check.
+type Methods<M, Notes> = (
+    Box<dyn Fn(&mut Notes, &System<M>) + Send + Sync>,
+    Box<dyn Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync>,
+);
+
+struct TypedCheck<M, Notes> {
+    notes: Notes,
+    methods: Arc<Methods<M, Notes>>,
+}
+
+impl<M: Memory, Notes: Send> Check for TypedCheck<M, Notes> {
+    fn restart(&mut self, system: AnySystem) {
+        (self.methods.0)(&mut self.notes, &System::new(system));
+    }
+
+    fn check(&mut self, system: AnySystem, touched: &[Touched]) -> Result<(), String> {
+        let system = System::new(system);
+        (self.methods.1)(&mut self.notes, &Change { system, touched })
     }
 }
 

@@ -74,7 +74,6 @@ impl Direction {
     }
 
     /// The direction `sixths` of a turn further counter-clockwise.
-    #[cfg(test)]
     pub(crate) const fn turned(self, sixths: usize) -> Self {
         Self::new(self.index() + sixths)
     }

@@ -2,6 +2,8 @@
 //!
 //! Only tiles that hold a node exist, so a long line costs its length and not its bounding box.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 use super::Node;
@@ -56,6 +58,29 @@ impl NodeSet {
             places.map(move |place| Node::new(x * 8 + place % 8, y * 8 + place / 8))
         });
         members.filter(|node| node.neighbours().iter().any(|&near| !self.contains(near)))
+    }
+
+    /// Whether paths of members join all the members beside `gap`, which is not one. It searches
+    /// from one of them until it has met the others, which is rarely far.
+    pub(crate) fn joins_neighbours_of(&self, gap: Node) -> bool {
+        let around = gap.neighbours();
+        let is_member = around.map(|node| self.contains(node));
+        let ends_arc = |&side: &usize| is_member[side] && !is_member[(side + 1) % 6];
+        if (0..6).filter(ends_arc).count() < 2 {
+            return true;
+        }
+        let mut unmet: Vec<_> = (0..6).filter(ends_arc).map(|side| around[side]).collect();
+        let mut frontier: VecDeque<_> = unmet.pop().into_iter().collect();
+        let mut seen = Self::default();
+        while let Some(node) = frontier.pop_front().filter(|_| !unmet.is_empty()) {
+            unmet.retain(|&other| other != node);
+            frontier.extend(
+                node.neighbours()
+                    .into_iter()
+                    .filter(|&next| self.contains(next) && seen.insert(next)),
+            );
+        }
+        unmet.is_empty()
     }
 
     /// Removes and returns the members that a path of members joins to any of `starts`.

@@ -2,14 +2,14 @@
 
 use std::marker::PhantomData;
 
-use super::random::{chance_of, die_of};
+use super::random::{Draw, chance_of, die_of};
 use super::{
     End, Memory, Motion, Neighbour, Occupant, Parameter, ParameterType, Parameters, Port, Sighting,
     Snapshot, set_bits,
 };
 
-/// Gives an activation's first, second, … random word.
-pub(crate) type Draws<'a> = &'a dyn Fn(u32) -> u64;
+/// Gives an activation's first, second, … random word, and is told what it is for.
+pub(crate) type Draws<'a> = &'a dyn Fn(u32, Draw) -> u64;
 
 /// One particle's view of its surroundings, for the length of one atomic activation.
 ///
@@ -126,7 +126,7 @@ impl<'a, M: Memory> Activation<'a, M> {
 
     /// Flips a fair coin. This counts as a change, so the particle is activated again.
     pub fn coin(&mut self) -> bool {
-        self.draw() >> 63 == 1
+        self.draw(Draw::Die(2)) >> 63 == 1
     }
 
     /// Rolls a fair die, for a number from 0 to `sides - 1`. Like a coin, it counts as a change.
@@ -135,7 +135,7 @@ impl<'a, M: Memory> Activation<'a, M> {
     /// If `sides` is 0.
     #[inline]
     pub fn die(&mut self, sides: u32) -> u32 {
-        die_of(self.draw(), sides)
+        die_of(self.draw(Draw::Die(sides)), sides)
     }
 
     /// Flips a biased coin, which is true with this probability. Anything from 1 up is certain.
@@ -145,7 +145,7 @@ impl<'a, M: Memory> Activation<'a, M> {
     /// If `probability` is not a number.
     #[inline]
     pub fn chance(&mut self, probability: f64) -> bool {
-        chance_of(self.draw(), probability)
+        chance_of(self.draw(Draw::Chance(probability)), probability)
     }
 
     /// Tells observers that something has happened, for [`History::events`](crate::History::events).
@@ -254,9 +254,9 @@ impl<'a, M: Memory> Activation<'a, M> {
     }
 
     #[inline]
-    fn draw(&mut self) -> u64 {
+    fn draw(&mut self, purpose: Draw) -> u64 {
         self.snapshot.draws += 1;
-        (self.draws)(self.snapshot.draws - 1)
+        (self.draws)(self.snapshot.draws - 1, purpose)
     }
 
     #[inline]

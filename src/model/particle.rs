@@ -28,7 +28,7 @@ impl fmt::Display for ParticleId {
 }
 
 /// A particle's position and memory at one moment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Particle<M> {
     /// The node it last expanded into, or its only node.
     pub head: Node,

@@ -2,6 +2,8 @@
 //!
 //! Stored traces depend on every constant here; `docs/internals/trace-format.md` is the specification.
 
+use serde::{Deserialize, Serialize};
+
 use super::ParticleId;
 use crate::lattice::Direction;
 
@@ -48,30 +50,72 @@ pub(crate) fn chance_of(word: u64, probability: f64) -> bool {
     ((word >> 11) as f64) < probability * (1_u64 << 53) as f64
 }
 
-/// Every particle's sequence of random words, one for each coin or die.
+/// What a random word is drawn for. A fair coin is a die with two sides.
 #[derive(Clone, Copy)]
+pub(crate) enum Draw {
+    Die(u32),
+    Chance(f64),
+}
+
+impl Draw {
+    /// How many results it can have.
+    pub(crate) fn outcomes(self) -> u32 {
+        match self {
+            Self::Die(sides) => sides.max(1),
+            Self::Chance(probability) if probability.is_nan() => 1,
+            Self::Chance(probability) => {
+                1 + u32::from(chance_of(0, probability) != chance_of(u64::MAX, probability))
+            }
+        }
+    }
+
+    /// A word that gives one of the [`outcomes`](Self::outcomes).
+    pub(crate) fn word_for(self, outcome: u32) -> u64 {
+        match self {
+            Self::Die(sides) => (u128::from(outcome) << 64).div_ceil(sides.max(1).into()) as u64,
+            Self::Chance(_) if outcome == 0 => 0,
+            Self::Chance(_) => u64::MAX,
+        }
+    }
+}
+
+/// Choices that take the place of the seed's, by particle. Where a list ends, the seed takes over.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Script {
+    pub port_offsets: Vec<u8>,
+    pub draws: Vec<Vec<u64>>,
+}
+
+impl Script {
+    pub(crate) fn port_offset(&self, seed: u64, particle: ParticleId) -> Direction {
+        match self.port_offsets.get(particle.index()) {
+            Some(&offset) => Direction::new(offset.into()),
+            None => port_offset(seed, particle),
+        }
+    }
+}
+
+/// Every particle's sequence of random words, one for each coin or die.
 pub(crate) struct Coins {
     key: u64,
-    /// A length and a pattern, lowest bit first, that every particle's sequence starts with.
-    #[cfg(test)]
-    pub opening: (u64, u64),
+    /// The words with which each particle's sequence starts.
+    pub scripted: Vec<Vec<u64>>,
 }
 
 impl Coins {
     pub(crate) fn new(seed: u64) -> Self {
         Self {
             key: Stream::Coins.key(seed),
-            #[cfg(test)]
-            opening: (0, 0),
+            scripted: Vec::new(),
         }
     }
 
     pub(crate) fn nth(&self, particle: ParticleId, draw: u64) -> u64 {
-        #[cfg(test)]
-        if draw < self.opening.0 {
-            return self.opening.1 >> draw << 63;
+        let own = self.scripted.get(particle.index());
+        match own.and_then(|words| words.get(usize::try_from(draw).ok()?)) {
+            Some(&word) => word,
+            None => fold(fold(self.key, particle.0.into()), draw),
         }
-        fold(fold(self.key, particle.0.into()), draw)
     }
 }
 
@@ -82,6 +126,21 @@ mod tests {
     #[test]
     fn fold_gives_the_first_output_of_splitmix64() {
         assert_eq!(fold(0, 0), 0xe220_a839_7b1d_cdaf);
+    }
+
+    #[test]
+    fn every_outcome_of_a_draw_has_its_word() {
+        for sides in [1, 2, 3, 6, 1000, u32::MAX] {
+            for face in [0, sides / 2, sides - 1] {
+                assert_eq!(die_of(Draw::Die(sides).word_for(face), sides), face);
+            }
+        }
+        for (probability, sides) in [(0.0, &[false][..]), (1e-30, &[true, false]), (1.0, &[true])] {
+            let draw = Draw::Chance(probability);
+            let shown =
+                (0..draw.outcomes()).map(|side| chance_of(draw.word_for(side), probability));
+            assert_eq!(shown.collect::<Vec<_>>(), sides);
+        }
     }
 
     #[test]

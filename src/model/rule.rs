@@ -12,6 +12,7 @@ pub(crate) struct Rule {
     /// Whether a memory has more than one word.
     pub is_wide: bool,
     pub first_memory: fn(&Start) -> Words,
+    pub is_finished: fn(Words) -> bool,
     pub activate: fn(&mut Snapshot, Draws, &Parameters),
 }
 
@@ -23,6 +24,7 @@ impl Rule {
             parameters: A::PARAMETERS,
             is_wide: A::Memory::IS_WIDE,
             first_memory: |start| A::first_memory(start).to_stored_words(),
+            is_finished: |words| A::is_finished(A::Memory::from_stored_words(words)),
             activate: activate::<A>,
         }
     }

@@ -49,7 +49,7 @@ impl Occupant {
 
 /// A particle's port offset (bits 0 to 2) and the direction from its head to its tail (bits 3
 /// to 5, plus one; zero when contracted).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Pose(pub u8);
 
 impl Pose {
@@ -191,6 +191,21 @@ impl Snapshot {
             Motion::Pull(end, port) => Some(self.slot(end, port)),
             _ => None,
         }
+    }
+
+    /// The particles whose position or memory may have changed. The activated one is first.
+    #[inline]
+    pub(crate) fn touched(&self) -> impl Iterator<Item = ParticleId> {
+        let id_in = |slot: usize| self.around[slot].occupant.particle();
+        let partner = self.partner_slot().map(id_in);
+        let written = self
+            .written_slots()
+            .map(id_in)
+            .filter(move |&id| Some(id) != partner);
+        [self.me.occupant.particle()]
+            .into_iter()
+            .chain(partner)
+            .chain(written)
     }
 
     /// Whether the movement makes this particle, or the one it pushes, give up its head.

@@ -16,6 +16,7 @@ pub(crate) enum Kind {
     Svg,
     Png,
     Gif,
+    Pdf,
 }
 
 impl Kind {
@@ -51,6 +52,7 @@ impl Kind {
             Self::Svg => header.starts_with("<svg xmlns=") && text.contains("'Liberation Sans'"),
             Self::Png => start.starts_with(b"\x89PNG"),
             Self::Gif => start.starts_with(b"GIF8"),
+            Self::Pdf => start.starts_with(b"%PDF") && text.contains("/Producer (coat-actors)"),
         }
     }
 }
@@ -67,6 +69,7 @@ impl fmt::Display for Kind {
             Self::Svg => "an SVG picture from this program",
             Self::Png => "a PNG picture",
             Self::Gif => "a GIF",
+            Self::Pdf => "a PDF from this program",
         })
     }
 }

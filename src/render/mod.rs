@@ -3,6 +3,7 @@
 pub(crate) mod gif;
 mod glyph;
 mod palette;
+pub(crate) mod pdf;
 pub(crate) mod picture;
 pub(crate) mod plot;
 pub(crate) mod raster;

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 /// widths, so a layout also holds in a browser. It has no bold or italic face.
 pub(crate) const FONT_FAMILY: &str = "Helvetica, Arial, 'Liberation Sans', sans-serif";
 
-const FONT: &[u8] = include_bytes!("font/CoatSans.ttf");
+pub(super) const FONT: &[u8] = include_bytes!("font/CoatSans.ttf");
 const FONT_NAME: &str = "Coat Sans";
 
 /// 400 MB of pixels.
@@ -43,15 +43,19 @@ pub(crate) fn escape(text: &str) -> String {
     escaped
 }
 
-/// Draws `svg` with `scale` pixels to each of its own. The pixels' alpha is premultiplied.
-pub(crate) fn pixmap(svg: &str, scale: f32) -> Result<Pixmap> {
+pub(super) fn parse(svg: &str) -> Result<usvg::Tree> {
     let options = usvg::Options {
         font_family: FONT_NAME.into(),
         fontdb: Arc::clone(&FONTS),
         ..usvg::Options::default()
     };
-    let tree = usvg::Tree::from_str(svg, &options)
-        .map_err(|cause| Error::execution(format_args!("cannot draw the picture: {cause}")))?;
+    usvg::Tree::from_str(svg, &options)
+        .map_err(|cause| Error::execution(format_args!("cannot draw the picture: {cause}")))
+}
+
+/// Draws `svg` with `scale` pixels to each of its own. The pixels' alpha is premultiplied.
+pub(crate) fn pixmap(svg: &str, scale: f32) -> Result<Pixmap> {
+    let tree = parse(svg)?;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| side * scale);
     let mut pixmap = (width * height <= MAX_PIXELS)
         .then(|| Pixmap::new(width.ceil() as u32, height.ceil() as u32))

@@ -10,6 +10,7 @@ mod stop_test;
 mod verdict;
 
 pub(crate) use metrics::Metrics;
+pub(crate) use model_checks::ModelChecks;
 pub(crate) use observers::{Observers, Watch};
 pub(crate) use options::Limits;
 pub use options::Options;

@@ -1,19 +1,17 @@
 //! The model's own invariants, checked on a lattice that shares nothing with the engine's.
 
-use std::collections::VecDeque;
-
 use crate::description::{AnySystem, Touched};
 use crate::error::require;
-use crate::lattice::{Node, NodeSet};
+use crate::lattice::NodeSet;
 
-pub(super) struct ModelChecks {
+pub(crate) struct ModelChecks {
     /// The object's nodes and the particles'.
     taken: NodeSet,
     must_stay_connected: bool,
 }
 
 impl ModelChecks {
-    pub(super) fn new(system: AnySystem, must_stay_connected: bool) -> Self {
+    pub(crate) fn new(system: AnySystem, must_stay_connected: bool) -> Self {
         let particles = system.particles().flat_map(|particle| particle.nodes());
         let taken = system
             .instance
@@ -28,7 +26,7 @@ impl ModelChecks {
         }
     }
 
-    pub(super) fn check(&mut self, touched: &[Touched]) -> Result<(), String> {
+    pub(crate) fn check(&mut self, touched: &[Touched]) -> Result<(), String> {
         let moved = || {
             touched
                 .iter()
@@ -54,37 +52,18 @@ impl ModelChecks {
         }
         for node in left().filter(|&node| self.must_stay_connected && !self.taken.contains(node)) {
             require!(
-                self.stays_connected_without(node),
+                self.taken.joins_neighbours_of(node),
                 "the system disconnects at {node}"
             );
         }
         Ok(())
-    }
-
-    /// Searches from one neighbour until it has met the others, which is rarely far.
-    fn stays_connected_without(&self, vacated: Node) -> bool {
-        let mut unmet: Vec<_> = vacated
-            .neighbours()
-            .into_iter()
-            .filter(|&node| self.taken.contains(node))
-            .collect();
-        let mut frontier: VecDeque<_> = unmet.pop().into_iter().collect();
-        let mut seen = NodeSet::default();
-        while let Some(node) = frontier.pop_front().filter(|_| !unmet.is_empty()) {
-            unmet.retain(|&other| other != node);
-            frontier.extend(
-                node.neighbours()
-                    .into_iter()
-                    .filter(|&next| self.taken.contains(next) && seen.insert(next)),
-            );
-        }
-        unmet.is_empty()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::lattice::Node;
     use crate::model::{Particle, Pose};
 
     /// Of a row from (0, 0) to (3, 0). Each move is a particle's head and tail, before and after.

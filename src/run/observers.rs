@@ -25,7 +25,7 @@ pub(crate) struct Observers<'a> {
     /// `None` if nobody is watching.
     last_seen: Option<LastSeen>,
     touched: Vec<Touched>,
-    checks: Vec<Check>,
+    invariants: Option<(ModelChecks, Vec<Box<dyn Check>>)>,
     metrics: Option<Metrics>,
 }
 
@@ -33,17 +33,18 @@ impl<'a> Observers<'a> {
     /// `playback` is at its start.
     pub(crate) fn new(description: &'a AnyDescription, playback: &Playback, watch: Watch) -> Self {
         let system = playback.system();
-        let mut checks: Vec<Check> = Vec::new();
-        if watch.invariants {
-            let mut model = ModelChecks::new(system, !description.may_disconnect);
-            checks.push(Box::new(move |_, touched| model.check(touched)));
-            checks.extend(description.invariants.iter().map(|begin| begin(system)));
-        }
+        let invariants = watch.invariants.then(|| {
+            let own = description.invariants.iter().map(|begin| begin(system));
+            (
+                ModelChecks::new(system, !description.may_disconnect),
+                own.collect(),
+            )
+        });
         Self {
             description,
             last_seen: watch.is_any().then(|| LastSeen::of(system.particles())),
             touched: Vec::new(),
-            checks,
+            invariants,
             metrics: watch.metrics.then(|| Metrics::new(description, system)),
         }
     }
@@ -79,8 +80,13 @@ impl<'a> Observers<'a> {
                     .touched()
                     .map(|(id, now)| (id, last_seen.replace(id, &now), now)),
             );
-            for check in &mut self.checks {
-                check(playback.system(), &self.touched).map_err(|broken| {
+            if let Some((model, own)) = &mut self.invariants {
+                let check =
+                    |check: &mut Box<dyn Check>| check.check(playback.system(), &self.touched);
+                let held = model
+                    .check(&self.touched)
+                    .and_then(|()| own.iter_mut().try_for_each(check));
+                held.map_err(|broken| {
                     let (number, Step { round, particle, .. }) = (playback.activations(), step);
                     Error::execution(format_args!(
                         "an invariant breaks at activation {number} (round {round}, particle {particle}): {broken}"

@@ -140,6 +140,9 @@ impl Options {
             (Scheduler::Threads, Some(threads)) => Err(Error::input(format_args!(
                 "cannot run on {threads} threads; the limits are 1 and {MAX_THREADS}"
             ))),
+            (Scheduler::Explored, _) => Err(Error::input(
+                "`explored` describes a trace, and cannot schedule a run",
+            )),
             (_, None | Some(1)) => Ok(1),
             (scheduler, Some(threads)) => Err(Error::input(format_args!(
                 "the {scheduler} scheduler is sequential, so it cannot run on {threads} threads"

@@ -119,7 +119,7 @@ impl<S: Storage> Grid<S> {
         }
     }
 
-    /// Puts `occupant` on a node, before the run starts.
+    /// Puts `occupant` on a node, while no activation is running.
     pub(super) fn settle(&self, node: Node, occupant: Occupant) {
         let corner = corner_of(node);
         let (_, cell) = WindowNode::new(node.x - corner.x, node.y - corner.y).split();

@@ -41,6 +41,7 @@ mod grid;
 mod neighbourhood;
 mod recorder;
 mod report;
+mod rewind;
 mod scheduler;
 pub(crate) mod sequential;
 mod sync;
@@ -59,6 +60,8 @@ pub(crate) use recorder::{Chunk, Listener, Recorder, Span};
 pub(crate) use report::Ended;
 pub use report::Report;
 pub use scheduler::Scheduler;
+#[cfg(test)]
+pub(crate) use sync::Storage;
 pub(crate) use sync::Unshared;
 pub(crate) use tally::{Pacing, Tally};
 pub(crate) use world::World;

@@ -33,6 +33,9 @@ pub enum Scheduler {
     Adversarial,
     /// First woken, first run: a worker thread's loop with no synchronisation
     WakeOrder,
+    /// The order of a counterexample from `explore`. Only a trace has it, and no run can take it
+    #[cfg_attr(feature = "cli", value(skip))]
+    Explored,
 }
 
 impl Scheduler {
@@ -53,6 +56,7 @@ impl Scheduler {
             Self::RoundRobin => "round-robin",
             Self::Adversarial => "adversarial",
             Self::WakeOrder => "wake-order",
+            Self::Explored => "explored",
         }
     }
 

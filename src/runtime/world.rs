@@ -10,7 +10,7 @@ use crate::description::Configuration;
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::lattice::{Node, NodeSet};
-use crate::model::random::{Coins, fold, port_offset};
+use crate::model::random::{Coins, Script, fold};
 use crate::model::{
     End, Occupant, Parameters, Particle, ParticleId, Pose, Rule, Snapshot, Start, Words,
 };
@@ -35,6 +35,16 @@ impl<S: Storage> World<S> {
         instance: &Instance,
         seed: u64,
     ) -> Result<Self> {
+        Self::scripted(rule, parameters, instance, seed, Script::default())
+    }
+
+    pub(crate) fn scripted(
+        rule: Rule,
+        parameters: Parameters,
+        instance: &Instance,
+        seed: u64,
+        script: Script,
+    ) -> Result<Self> {
         let surface = NodeSet::from(instance.object());
         let grid = Grid::around(
             instance
@@ -51,12 +61,14 @@ impl<S: Storage> World<S> {
         actors.resize_with(Occupant::BLANK_ROWS, || Actor::new(Position(0), [0; 3]));
         for (particle, &node) in ParticleId::all(count).zip(instance.particles()) {
             grid.settle(node, Occupant::of(particle, End::Head));
-            let pose = Pose::contracted(port_offset(seed, particle));
+            let pose = Pose::contracted(script.port_offset(seed, particle));
             let start = Start::new(instance, &parameters, seed, particle, pose);
             let memory = catch_unwind(AssertUnwindSafe(|| (rule.first_memory)(&start)))
                 .map_err(|payload| rule_panicked(particle, &*payload))?;
             actors.push(Actor::new(grid.position_at(node, pose), memory));
         }
+        let mut coins = Coins::new(seed);
+        coins.scripted = script.draws;
         Ok(Self {
             grid,
             actors: actors.into(),
@@ -64,7 +76,7 @@ impl<S: Storage> World<S> {
             rule,
             parameters,
             seed,
-            coins: Coins::new(seed),
+            coins,
         })
     }
 

@@ -8,7 +8,7 @@ use zstd::bulk::{Compressor, Decompressor};
 use crate::error::{Error, Result};
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89COAT\r\n\x1a";
-const NEWEST_VERSION: u32 = 2;
+const NEWEST_VERSION: u32 = 3;
 
 /// No payload is longer, packed or unpacked, so no length field can ask for much memory.
 const MAX_PAYLOAD: usize = 1 << 20;
@@ -41,6 +41,11 @@ impl<W: Write> FrameWriter<W> {
 
     pub(super) fn write(&mut self, kind: FrameKind, payload: &[u8]) -> io::Result<()> {
         let packed = self.compressor.compress(payload)?;
+        if payload.len().max(packed.len()) > MAX_PAYLOAD {
+            return Err(io::Error::other(format!(
+                "its {kind:?} frame is past the limit of {MAX_PAYLOAD} bytes"
+            )));
+        }
         let fields = [
             kind as u32,
             self.written,

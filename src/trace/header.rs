@@ -6,9 +6,10 @@ use serde_json::{Map, Value, json};
 use crate::error::{Error, Result};
 use crate::instance::{Instance, limits};
 use crate::lattice::Node;
+use crate::model::random::Script;
 use crate::model::{Parameters, Rule};
 use crate::runtime::threads::MAX_THREADS;
-use crate::runtime::{Ending, Report, Scheduler};
+use crate::runtime::{Ending, Report, Scheduler, Unshared, World};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -24,6 +25,8 @@ pub(crate) struct Header {
     /// The test that the run was to stop by, in words.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stop_test: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub script: Option<Script>,
 }
 
 impl Header {
@@ -44,6 +47,7 @@ impl Header {
                 .map(|&(name, value)| (name.into(), json!(value)))
                 .collect(),
             stop_test: None,
+            script: None,
             seed,
             scheduler,
             threads,
@@ -57,7 +61,9 @@ impl Header {
         let has_defaults = rule.parameters.iter().all(|parameter| {
             self.parameters.get(parameter.name) == Some(&json!(parameter.default))
         });
-        if has_defaults && self.stop_test.is_none() && !rule.is_wide {
+        if self.script.is_some() {
+            3
+        } else if has_defaults && self.stop_test.is_none() && !rule.is_wide {
             1
         } else {
             2
@@ -77,6 +83,18 @@ impl Header {
             .map(|(name, value)| (name.clone(), spell(value)))
             .collect();
         Parameters::resolve(rule.name, rule.parameters, &given)
+    }
+
+    /// The system before the first activation.
+    pub(super) fn first_world(&self, rule: Rule, instance: &Instance) -> Result<World<Unshared>> {
+        let script = self.script.clone().unwrap_or_default();
+        World::scripted(
+            rule,
+            self.parameters_for(&rule)?,
+            instance,
+            self.seed,
+            script,
+        )
     }
 
     pub(crate) fn check_limits(&self) -> Result<()> {

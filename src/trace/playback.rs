@@ -51,12 +51,7 @@ impl<'a> Playback<'a> {
         let header = &recording.header;
         header.find_rule(&[rule])?;
         Ok(Self {
-            world: World::new(
-                rule,
-                header.parameters_for(&rule)?,
-                &recording.instance,
-                header.seed,
-            )?,
+            world: header.first_world(rule, &recording.instance)?,
             tally: Tally::new(header.particles, header.scheduler.pacing()),
             snapshot: Snapshot::default(),
             cursor: Cursor::default(),
@@ -201,18 +196,9 @@ impl<'a> Playback<'a> {
     /// The particles whose position or memory the last activation may have changed, with their
     /// states now. The activated one is first.
     pub(crate) fn touched(&self) -> impl Iterator<Item = (usize, Particle<Words>)> {
-        let id_in = |slot: usize| self.snapshot.around[slot].occupant.particle();
-        let partner = self.snapshot.partner_slot().map(id_in);
-        let written = self
-            .snapshot
-            .written_slots()
-            .map(id_in)
-            .filter(move |&id| Some(id) != partner);
-        let all = [self.snapshot.me.occupant.particle()]
-            .into_iter()
-            .chain(partner)
-            .chain(written);
-        all.map(|id| (id.index(), self.world.particle(id)))
+        self.snapshot
+            .touched()
+            .map(|id| (id.index(), self.world.particle(id)))
     }
 
     /// The particle that [`step`](Self::step) will activate.

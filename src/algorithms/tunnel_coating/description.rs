@@ -26,7 +26,8 @@ pub(super) fn describe() -> Description<TunnelMemory> {
         "This project's own rule, not the paper's. It coats any connected object.",
     )
     .coats()
-    .invariant_with(Invariants::new, Invariants::update)
+    .symmetric()
+    .restartable_invariant(Invariants::new, Invariants::restart, Invariants::update)
     .state(
         "idle",
         Colour::GREY,

@@ -16,6 +16,7 @@ type It = Particle<TunnelMemory>;
 pub(super) struct Invariants {
     /// The region and the layer, from 0, of each node that the coating may come to have.
     places: FxHashMap<Node, (usize, usize)>,
+    layer_sizes: Vec<Vec<usize>>,
     /// By region and layer, how many nodes are not yet core.
     missing: Vec<Vec<usize>>,
     /// Each region's leader.
@@ -27,35 +28,46 @@ impl Invariants {
         Self::of(system.instance(), system.particles())
     }
 
+    pub(super) fn restart(&mut self, system: &System<TunnelMemory>) {
+        self.count(system.particles());
+    }
+
     pub(super) fn update(&mut self, change: &Change<TunnelMemory>) -> Result<(), String> {
         self.check(&change.touched().collect::<Vec<_>>())
     }
 
     fn of(instance: &Instance, particles: impl Iterator<Item = It>) -> Self {
         let regions = Regions::new(instance.object(), instance.particles());
-        let (mut places, mut missing) = (FxHashMap::default(), Vec::new());
+        let (mut places, mut layer_sizes) = (FxHashMap::default(), Vec::new());
         for region in 0..regions.count() {
             let (mut layers, sizes) = (regions.layers(region), regions.layer_sizes(region));
             for layer in 0..sizes.len() {
                 places.extend(layers.nodes().iter().map(|&node| (node, (region, layer))));
                 layers.advance();
             }
-            missing.push(sizes);
+            layer_sizes.push(sizes);
         }
-        let mut leaders = vec![None; regions.count()];
-        for (node, site) in particles
-            .flat_map(|it| sites(&it))
-            .filter(|(_, site)| site.is_core())
-        {
-            if let Some(&(region, layer)) = places.get(&node) {
-                missing[region][layer] -= 1;
-                leaders[region] = leaders[region].or(site.is_leader().then_some(node));
-            }
-        }
-        Self {
+        let mut invariants = Self {
             places,
-            missing,
-            leaders,
+            layer_sizes,
+            missing: Vec::new(),
+            leaders: vec![None; regions.count()],
+        };
+        invariants.count(particles);
+        invariants
+    }
+
+    fn count(&mut self, particles: impl Iterator<Item = It>) {
+        self.missing.clone_from(&self.layer_sizes);
+        self.leaders.fill(None);
+        for particle in particles {
+            for (node, site) in sites(&particle).filter(|(_, site)| site.is_core()) {
+                if let Some(&(region, layer)) = self.places.get(&node) {
+                    self.missing[region][layer] -= 1;
+                    self.leaders[region] =
+                        self.leaders[region].or(site.is_leader().then_some(node));
+                }
+            }
         }
     }
 

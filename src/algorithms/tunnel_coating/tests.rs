@@ -11,7 +11,7 @@ use crate::lattice::{Node, NodeSet};
 use crate::model::{Algorithm, Rule};
 use crate::run::{Options, Outcome, Verdict, run};
 use crate::runtime::{Control, Ending, Scheduler, sequential};
-use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, blob, for_each_seed, world};
+use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, blob, for_each_seed, open_coins, world};
 use crate::trace::{self, Playback};
 
 /// `--verify` holds the run to every invariant, and a threaded one to its replay.
@@ -161,7 +161,7 @@ fn elects_one<A: Algorithm>(walks: &[(Vec<Node>, Vec<Node>)], seed: u64) -> bool
         _ => Instance::new(object, layer),
     };
     let mut world = world::<A>(&instance.unwrap(), seed);
-    world.coins.opening = *COIN_OPENINGS.choose(&mut rng).unwrap();
+    open_coins(&mut world, *COIN_OPENINGS.choose(&mut rng).unwrap());
     let finish = sequential::run(
         &world,
         *SEQUENTIAL.choose(&mut rng).unwrap(),

@@ -1,5 +1,6 @@
 //! What the tools know of Universal Coating.
 
+use super::claims::Section4;
 use super::invariants::Invariants;
 use super::{CoatingMemory, State, tunnels};
 use crate::algorithms::layer_rounds::completion_rounds;
@@ -14,7 +15,9 @@ pub(super) fn describe() -> Description<CoatingMemory> {
     )
     .coats()
     .accepts(tunnels::check)
-    .invariant_with(Invariants::new, Invariants::update)
+    .claims(|instance| Box::new(Section4::new(instance)))
+    .symmetric()
+    .restartable_invariant(Invariants::new, Invariants::restart, Invariants::update)
     .state(
         "idle",
         Colour::GREY,

@@ -10,7 +10,7 @@ use crate::algorithms::universal_coating::{Coating, CoatingMemory, State};
 use crate::instance::{Arrangement, Instance, Regions, Shape};
 use crate::lattice::Node;
 use crate::runtime::{Control, Ending, Scheduler, sequential};
-use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, for_each_seed, world};
+use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, for_each_seed, open_coins, world};
 
 #[derive(Clone)]
 struct Ring {
@@ -59,7 +59,7 @@ fn rings() -> Vec<Vec<Ring>> {
 /// The round in which the one leader retired.
 fn elect(instance: &Instance, scheduler: Scheduler, seed: u64, opening: (u64, u64)) -> u64 {
     let mut world = world::<Coating>(instance, seed);
-    world.coins.opening = opening;
+    open_coins(&mut world, opening);
     let finish = sequential::run(&world, scheduler, seed, Control::with_limit(100_000)).unwrap();
     let case = format!("seed {seed}, {scheduler}, opening {opening:?}");
     assert_eq!(finish.ending, Ending::Stable, "{case}");

@@ -50,6 +50,7 @@ impl Facts {
 pub(super) struct Invariants {
     /// The region of each node of layer 1.
     first_layer: FxHashMap<Node, usize>,
+    first_layer_sizes: Vec<usize>,
     /// For each region, how many nodes of its layer 1 hold no contracted particle.
     unsettled: Vec<usize>,
     leaders: FxHashMap<usize, usize>,
@@ -58,6 +59,10 @@ pub(super) struct Invariants {
 impl Invariants {
     pub(super) fn new(system: &System<CoatingMemory>) -> Self {
         Self::of(system.instance(), system.particles().map(Facts::of))
+    }
+
+    pub(super) fn restart(&mut self, system: &System<CoatingMemory>) {
+        self.count(system.particles().map(Facts::of));
     }
 
     pub(super) fn update(&mut self, change: &Change<CoatingMemory>) -> Result<(), String> {
@@ -71,20 +76,26 @@ impl Invariants {
         let regions = Regions::new(instance.object(), &[]);
         let mut invariants = Self {
             first_layer: regions.first_layer_regions(),
-            unsettled: (0..regions.count())
+            unsettled: Vec::new(),
+            first_layer_sizes: (0..regions.count())
                 .map(|region| regions.first_layer(region).len())
                 .collect(),
             leaders: FxHashMap::default(),
         };
+        invariants.count(particles);
+        invariants
+    }
+
+    fn count(&mut self, particles: impl Iterator<Item = Facts>) {
+        self.unsettled.clone_from(&self.first_layer_sizes);
+        self.leaders.clear();
         for (id, particle) in particles.enumerate() {
-            if let Some(region) = invariants.settled_in(&particle) {
-                invariants.unsettled[region] -= 1;
-                invariants
-                    .leaders
+            if let Some(region) = self.settled_in(&particle) {
+                self.unsettled[region] -= 1;
+                self.leaders
                     .extend(particle.is_leader.then_some((region, id)));
             }
         }
-        invariants
     }
 
     fn settled_in(&self, particle: &Facts) -> Option<usize> {

@@ -2,6 +2,7 @@
 //!
 //! `docs/internals/universal-coating.md` lists where it departs from the paper's pseudocode, and why.
 
+mod claims;
 mod complaint;
 mod description;
 mod election;

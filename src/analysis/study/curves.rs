@@ -24,6 +24,8 @@ pub(super) type Traits = [String; TRAITS.len()];
 pub(crate) struct Curve {
     /// What the curve's cells have in common, in the order of [`TRAITS`]. What varies is left out.
     pub traits: Traits,
+    /// Phrases for what else they have in common, in a figure of chosen columns.
+    pub facets: Vec<String>,
     /// In order of x. There is at least one.
     pub points: Vec<(f64, Estimate)>,
     /// The x of those points whose cell has trials that did not succeed.
@@ -85,6 +87,7 @@ impl Study {
                     .map(|&size| size as f64)
                     .collect(),
                 traits: self.traits(&sample.setup),
+                facets: Vec::new(),
                 points: times.into_iter().filter_map(point).collect(),
             }
         };
@@ -99,6 +102,7 @@ impl Study {
             points.sort_by(|one, other| one.0.total_cmp(&other.0));
             (!points.is_empty()).then(|| Curve {
                 traits: self.traits(&shared),
+                facets: Vec::new(),
                 incomplete: group
                     .iter()
                     .filter(|sample| !sample.is_complete())
@@ -144,7 +148,7 @@ impl<'a> Along<'a> {
     }
 
     /// Where the object fixes the count, the two can only vary together.
-    fn erased_from(self, setup: &Setup) -> Setup {
+    pub(super) fn erased_from(self, setup: &Setup) -> Setup {
         if let Self::Parameter(name) = self {
             let mut shared = setup.clone();
             shared.parameters.retain(|(known, _)| known != name);
@@ -202,34 +206,18 @@ impl Curves {
         }
         self
     }
-
-    /// What all the curves share, and for each what sets it apart.
-    pub(crate) fn labels(&self) -> (String, Vec<String>) {
-        let is_shared = |place: usize| {
-            let values: BTreeSet<_> = self.0.iter().map(|curve| &curve.traits[place]).collect();
-            values.len() == 1
-        };
-        let shared = [0, 1, 2, 3, 4, 5].map(is_shared);
-        let label = |curve: &Curve, of_shared: bool| {
-            let chosen = curve.phrases().into_iter().zip(shared);
-            let chosen =
-                chosen.filter_map(|(phrase, is_shared)| phrase.filter(|_| is_shared == of_shared));
-            chosen.collect::<Vec<_>>().join(", ")
-        };
-        let caption = self.0.first().map(|curve| label(curve, true));
-        (
-            caption.unwrap_or_default(),
-            self.0.iter().map(|curve| label(curve, false)).collect(),
-        )
-    }
 }
 
 impl Curve {
     pub(crate) fn caveat(&self) -> Option<&'static str> {
-        super::caveat(&self.traits[5])
+        [&self.traits[5]]
+            .into_iter()
+            .chain(&self.facets)
+            .find_map(|scheduler| super::caveat(scheduler))
     }
 
-    fn phrases(&self) -> [Option<String>; TRAITS.len()] {
+    /// One for each trait, and then the facets. A trait that is left out has an empty one.
+    pub(crate) fn phrases(&self) -> Vec<String> {
         let [
             algorithm,
             parameters,
@@ -237,21 +225,29 @@ impl Curve {
             particles,
             arrangement,
             scheduler,
-        ] = &self.traits;
+        ] = self.traits.clone();
+        let object = match object.as_str() {
+            "" | "none" => String::new(),
+            size if size.starts_with(':') => format!("size {}", &size[1..]),
+            sized if sized.contains([':', Object::CONTENT_MARK]) => object,
+            _ => format!("{object} object"),
+        };
+        let scheduler = scheduler
+            .strip_prefix(':')
+            .map_or(scheduler.clone(), |count| format!("{count} threads"));
+        let particles = particles
+            .parse()
+            .map_or(String::new(), |count| format!("n = {}", HumanCount(count)));
         [
-            Some(algorithm.clone()).filter(|name| !name.is_empty()),
-            Some(parameters.clone()).filter(|list| !list.is_empty()),
-            match object.as_str() {
-                "none" => None,
-                sized if sized.contains([':', Object::CONTENT_MARK]) => Some(object.clone()),
-                _ => Some(format!("{object} object")),
-            },
-            particles
-                .parse()
-                .ok()
-                .map(|count| format!("n = {}", HumanCount(count))),
-            Some(arrangement.clone()),
-            Some(scheduler.clone()),
+            algorithm,
+            parameters,
+            object,
+            particles,
+            arrangement,
+            scheduler,
         ]
+        .into_iter()
+        .chain(self.facets.clone())
+        .collect()
     }
 }

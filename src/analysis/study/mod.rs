@@ -1,14 +1,17 @@
 //! The trials of several sweep files taken together: their means, their curves and the fits.
 
+mod chosen;
 mod curves;
 mod tables;
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
+pub(crate) use chosen::{Chosen, add_derived_columns};
 pub(crate) use curves::{Along, Curve, Curves};
 pub(crate) use tables::Table;
 
+use super::columns::Row;
 use super::statistics::{Estimate, mean};
 use super::sweep::{Measures, Setup, TrialResult};
 use crate::error::{Error, Result};
@@ -30,6 +33,8 @@ struct Sample {
     setup: Setup,
     trials: usize,
     successes: Vec<Measures>,
+    /// Of all its trials, each with whether it succeeded. Empty unless the columns were kept.
+    rows: Vec<(Row, bool)>,
 }
 
 /// What tables of coatings always have, in this order.
@@ -90,18 +95,24 @@ impl Study {
         let repeats = rows - trials.len();
         let mut samples: Vec<Sample> = Vec::new();
         for TrialResult {
-            setup, measures, ..
+            setup,
+            measures,
+            row,
+            ..
         } in trials.into_values()
         {
+            let row = (!row.cells.is_empty()).then_some((row, measures.is_some()));
             match samples.last_mut().filter(|sample| sample.setup == setup) {
                 Some(sample) => {
                     sample.trials += 1;
                     sample.successes.extend(measures);
+                    sample.rows.extend(row);
                 }
                 None => samples.push(Sample {
                     setup,
                     trials: 1,
                     successes: Vec::from_iter(measures),
+                    rows: Vec::from_iter(row),
                 }),
             }
         }

@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::format::{COATED, FORMAT_1_ALGORITHM, LIST_SEPARATOR, NEWEST_FORMAT, newer_format};
+use crate::analysis::columns::{Cell, Row, column_name};
 use crate::error::{Error, Result};
 use crate::instance::file::{
     DELIMITERS, DecimalMark, Fields, Lines, excerpt, is_remark, number, on_line,
@@ -65,14 +67,20 @@ pub(crate) struct TrialResult {
     pub interleaving: [u64; 4],
     /// Of a successful trial only.
     pub measures: Option<Measures>,
+    /// Every column of the file, if they were asked for.
+    pub row: Row,
 }
 
 /// A half-written last row is left out, with a warning: its sweep may still be running.
-pub(crate) fn read_results(path: &Path, warn: &mut dyn FnMut(String)) -> Result<Vec<TrialResult>> {
+pub(crate) fn read_results(
+    path: &Path,
+    keeps_rows: bool,
+    warn: &mut dyn FnMut(String),
+) -> Result<Vec<TrialResult>> {
     let name = path.display().to_string();
     let file = crate::input::open(path)?;
     let records = Lines::new(file)
-        .and_then(|lines| parse(lines, &name, warn))
+        .and_then(|lines| parse(lines, &name, keeps_rows, warn))
         .map_err(|error| error.at(&name))?;
     warn_of_unknown_names(&records, warn);
     Ok(records)
@@ -110,7 +118,12 @@ fn warn_of_unknown_names(records: &[TrialResult], warn: &mut dyn FnMut(String)) 
     }
 }
 
-fn parse(mut lines: Lines, name: &str, warn: &mut dyn FnMut(String)) -> Result<Vec<TrialResult>> {
+fn parse(
+    mut lines: Lines,
+    name: &str,
+    keeps_rows: bool,
+    warn: &mut dyn FnMut(String),
+) -> Result<Vec<TrialResult>> {
     let mut table: Option<Table> = None;
     let mut records = Vec::new();
     let mut unfinished = None;
@@ -136,7 +149,13 @@ fn parse(mut lines: Lines, name: &str, warn: &mut dyn FnMut(String)) -> Result<V
         }
         if is_closed && table.fields.len() >= table.least_width {
             let place = format!("{name}, line {number}");
-            records.push(table.record(place).map_err(on_line(number))?);
+            let record = table.record(place).map_err(on_line(number))?;
+            let row = if keeps_rows {
+                table.row()
+            } else {
+                Row::default()
+            };
+            records.push(TrialResult { row, ..record });
         } else {
             unfinished = Some(number);
         }
@@ -155,7 +174,7 @@ fn parse(mut lines: Lines, name: &str, warn: &mut dyn FnMut(String)) -> Result<V
 struct Table {
     /// `None` for a name that two columns have.
     columns: HashMap<String, Option<usize>>,
-    width: usize,
+    names: Arc<[String]>,
     /// A row with fewer fields may end in the middle of a value that is needed.
     least_width: usize,
     fields: Fields,
@@ -169,10 +188,7 @@ impl Table {
         for delimiter in DELIMITERS {
             let mut fields = Fields::new(delimiter);
             fields.start(line.trim_start_matches("# "));
-            let names: Vec<_> = fields
-                .iter()
-                .map(|name| name.to_ascii_lowercase().replace([' ', '-'], "_"))
-                .collect();
+            let names: Vec<_> = fields.iter().map(column_name).collect();
             let position = |name: &str| names.iter().position(|found| found == name);
             if ["outcome", "rounds", "seed"].map(position).contains(&None) {
                 continue;
@@ -195,10 +211,10 @@ impl Table {
                 .map(|name| find_column(&columns, name));
             let needed = needed.collect::<Result<Vec<_>>>()?;
             let last = needed.into_iter().chain(position("seconds")).max();
-            let (width, least_width) = (names.len(), last.map_or(0, |last| last + 1));
+            let least_width = last.map_or(0, |last| last + 1);
             return Ok(Some(Self {
                 columns,
-                width,
+                names: names.into(),
                 least_width,
                 fields,
             }));
@@ -230,7 +246,7 @@ impl Table {
         if self
             .fields
             .iter()
-            .skip(self.width)
+            .skip(self.names.len())
             .any(|field| !is_remark(field))
         {
             return Err(Error::input(
@@ -287,7 +303,22 @@ impl Table {
             trial: self.count("trial")?,
             seed: self.count("seed")?,
             measures: is_success.then(|| self.measures()).transpose()?,
+            row: Row::default(),
         })
+    }
+
+    fn row(&self) -> Row {
+        let cell = |name: &String| {
+            let field = self.field(name)?;
+            Some(
+                self.number(name, field)
+                    .map_or_else(|_| Cell::Text(field.to_lowercase()), Cell::Number),
+            )
+        };
+        Row {
+            names: Arc::clone(&self.names),
+            cells: self.names.iter().map(cell).collect(),
+        }
     }
 
     fn object(&self) -> Result<(String, Option<u64>)> {

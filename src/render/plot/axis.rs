@@ -2,10 +2,17 @@
 
 use indicatif::HumanCount;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Scale {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Scale {
+    #[default]
     Linear,
     Logarithmic,
+}
+
+impl Scale {
+    pub(super) fn can_show(self, value: f64) -> bool {
+        self == Self::Linear || value > 0.0
+    }
 }
 
 #[derive(Debug)]
@@ -26,17 +33,41 @@ pub(super) struct Tick {
 /// Room beyond the data, as a share of its range, so that no marker lies on the frame.
 const PADDING: f64 = 0.03;
 
+/// Beyond this, a range and its padding could overflow.
+const LARGEST: f64 = 1e100;
+
 impl Axis {
-    /// `values` are finite. A logarithmic axis ignores those that are not positive.
-    pub(super) fn around(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
-        let shown = values.filter(|&value| scale == Scale::Linear || value > 0.0);
+    /// `values` are finite, and those that the scale cannot show are ignored. A linear axis has at
+    /// most `most_steps` steps between ticks.
+    pub(super) fn around(scale: Scale, values: impl Iterator<Item = f64>, most_steps: f64) -> Self {
+        let shown = values
+            .filter(|&value| scale.can_show(value))
+            .map(|value| value.clamp(-LARGEST, LARGEST));
         let range = shown
             .map(|value| (value, value))
             .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         let (least, most) = range.unwrap_or((1.0, 10.0));
         match scale {
-            Scale::Linear => Self::linear(least.max(0.0), most.max(0.0)),
-            Scale::Logarithmic => Self::logarithmic(least, most),
+            Scale::Linear => Self::linear(least, most, most_steps),
+            Scale::Logarithmic => Self::logarithmic(
+                least.max(1.0 / LARGEST),
+                most.max(1.0 / LARGEST),
+                most_steps,
+            ),
+        }
+    }
+
+    /// Name i stands at the value i.
+    pub(super) fn of_names(names: &[String]) -> Self {
+        let tick = |(value, name): (u32, &String)| Tick {
+            value: value.into(),
+            label: Some(name.clone()),
+        };
+        Self {
+            scale: Scale::Linear,
+            low: -0.5,
+            high: names.len() as f64 - 0.5,
+            ticks: (0..).zip(names).map(tick).collect(),
         }
     }
 
@@ -49,40 +80,55 @@ impl Axis {
         }
     }
 
-    /// Nothing plotted is below zero.
-    fn linear(least: f64, most: f64) -> Self {
-        let padding = if most > least {
+    fn linear(least: f64, most: f64, most_steps: f64) -> Self {
+        let size = most.abs().max(least.abs());
+        // Counts get no ticks between the whole numbers.
+        let is_small =
+            size > 1.0 / LARGEST && size < 10.0 && (least.fract() != 0.0 || most.fract() != 0.0);
+        let padding = if most - least > 1e-6 * size {
             PADDING * (most - least)
         } else {
-            0.1 * most
+            0.1 * size
         };
-        let padding = padding.max(1.0);
+        let (padding, least_decade) = match is_small {
+            true => (padding, padding.log10().floor() as i32 - 1),
+            false => (padding.max(1.0), 0),
+        };
         // Starting at zero shows proportions, and is worth some empty space.
-        let low = if least < 0.4 * most {
-            0.0
-        } else {
-            (least - padding).max(0.0)
+        let low = match least {
+            ..0.0 => least - padding,
+            _ if least < 0.4 * most => 0.0,
+            _ => (least - padding).max(0.0),
         };
         let high = most + padding;
         Self {
             scale: Scale::Linear,
             low,
             high,
-            ticks: even_ticks(low, high, 0, 8.0),
+            ticks: even_ticks(low, high, least_decade, most_steps),
         }
     }
 
-    fn logarithmic(least: f64, most: f64) -> Self {
+    fn logarithmic(least: f64, most: f64, most_steps: f64) -> Self {
         let padding = (most / least).powf(PADDING).max(1.05);
         let (low, high) = (least / padding, most * padding);
         let first_decade = low.log10().floor() as i32;
-        let ticks = match high / low {
+        let mut ticks = match high / low {
             // So short a range might hold only one leading digit.
             ..=3.0 => even_ticks(low, high, first_decade - 2, 5.0),
             ..=20.0 => decade_ticks(low, high, first_decade, &[1, 2, 3, 5, 7]),
             ..=200.0 => decade_ticks(low, high, first_decade, &[1, 2, 5]),
             _ => decade_ticks(low, high, first_decade, &[1]),
         };
+        let stride = (ticks.iter().filter(|tick| tick.label.is_some()).count() as f64 / most_steps)
+            .ceil() as usize;
+        for (place, tick) in ticks
+            .iter_mut()
+            .filter(|tick| tick.label.is_some())
+            .enumerate()
+        {
+            tick.label.take_if(|_| place % stride != 0);
+        }
         Self {
             scale: Scale::Logarithmic,
             low,
@@ -100,7 +146,7 @@ fn even_ticks(low: f64, high: f64, least_decade: i32, most_steps: f64) -> Vec<Ti
     let step = steps
         .find(|step| (high - low) / step <= most_steps)
         .unwrap_or(high);
-    let counts = (low / step).ceil() as u64..=(high / step) as u64;
+    let counts = (low / step).ceil() as i64..=(high / step).floor() as i64;
     counts
         .map(|count| Tick::labelled(count as f64 * step))
         .collect()
@@ -125,10 +171,17 @@ fn decade_ticks(low: f64, high: f64, first_decade: i32, labelled: &[u8]) -> Vec<
 
 impl Tick {
     fn labelled(value: f64) -> Self {
-        let label = if value.fract() == 0.0 {
-            HumanCount(value as u64).to_string()
+        let size = value.abs();
+        let digits = match size {
+            0.0 => "0".into(),
+            ..1e-4 | 1e10.. => format!("{:e}", size as f32),
+            _ if (size - size.round()).abs() < 1e-9 => HumanCount(size.round() as u64).to_string(),
+            _ => (size as f32).to_string(),
+        };
+        let label = if value < 0.0 {
+            format!("−{digits}")
         } else {
-            (value as f32).to_string()
+            digits
         };
         Self {
             value,
@@ -142,7 +195,7 @@ mod tests {
     use super::*;
 
     fn labels(scale: Scale, values: [f64; 2]) -> String {
-        let ticks = Axis::around(scale, values.into_iter()).ticks;
+        let ticks = Axis::around(scale, values.into_iter(), 8.0).ticks;
         ticks
             .into_iter()
             .filter_map(|tick| tick.label)
@@ -160,6 +213,10 @@ mod tests {
             labels(Scale::Linear, [620.0, 760.0]),
             "620 640 660 680 700 720 740 760"
         );
+        assert_eq!(
+            labels(Scale::Linear, [-0.02, 0.03]),
+            "−0.02 −0.01 0 0.01 0.02 0.03"
+        );
         assert_eq!(labels(Scale::Logarithmic, [0.3, 4.0]), "0.3 0.5 0.7 1 2 3");
         assert_eq!(
             labels(Scale::Logarithmic, [100.0, 76e3]),
@@ -169,11 +226,12 @@ mod tests {
 
     #[test]
     fn any_data_lies_on_an_axis_with_a_few_labels() {
-        let values = [0.0, 1e-9, 0.5, 1.0, 3.0, 1000.0, 1001.0, 9e15];
+        let values = [-40.0, -0.2, 0.0, 1e-9, 0.5, 1.0, 3.0, 1000.0, 1001.0, 9e15];
         for scale in [Scale::Linear, Scale::Logarithmic] {
             for pair in values.iter().flat_map(|&a| values.map(|b| [a, b])) {
-                let axis = Axis::around(scale, pair.into_iter());
-                let is_held = |value: f64| value == 0.0 || (axis.low..=axis.high).contains(&value);
+                let axis = Axis::around(scale, pair.into_iter(), 8.0);
+                let is_held =
+                    |value: f64| !scale.can_show(value) || (axis.low..=axis.high).contains(&value);
                 assert!(
                     axis.low < axis.high && pair.into_iter().all(is_held),
                     "{pair:?} {axis:?}"

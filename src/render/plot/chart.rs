@@ -1,264 +1,324 @@
-//! Draws curves of means with their confidence intervals as SVG.
+//! Lays out a chart as SVG: panels that share their axes, a legend and notes.
 
 use std::fmt::{self, Formatter};
 
 use super::axis::{Axis, Scale};
-use crate::analysis::study::{Curve, Curves};
+use super::series::Series;
 use crate::render::raster::{FONT_FAMILY, escape};
 
-/// Okabe and Ito's colours, which stay apart for colour-blind readers. Their yellow is too faint.
-const COLOURS: [&str; 7] = [
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000",
-];
-
-/// Circle, square, triangle, diamond and inverted triangle, for print in grey. Five shapes and
-/// seven colours give 35 different pairs.
-const MARKERS: [&str; 5] = [
-    "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0z",
-    "m-2.9-2.9h5.8v5.8h-5.8z",
-    "m0-4.2l3.9 6.8h-7.8z",
-    "m0-4.2l4.2 4.2l-4.2 4.2l-4.2-4.2z",
-    "m0 4.2l3.9-6.8h-7.8z",
-];
-
-/// With more points than this, markers and bars would run together, so the interval is a band.
-const MOST_MARKERS: usize = 40;
-
-const FRAME_WIDTH: f64 = 440.0;
-const FRAME_HEIGHT: f64 = 290.0;
+/// The size of a frame, alone or among others.
+const LARGE_FRAME: [f64; 2] = [440.0, 290.0];
+const SMALL_FRAME: [f64; 2] = [230.0, 160.0];
+const COLUMN_GAP: f64 = 26.0;
 const TOP: f64 = 32.0;
-const BOTTOM: f64 = 50.0;
+const PANEL_TITLE_ROW: f64 = 20.0;
 const FONT_SIZE: f64 = 13.0;
+const NOTE_SIZE: f64 = 9.5;
 const LEGEND_ROW: f64 = 19.0;
 const NOTE_ROW: f64 = 15.0;
-const LONGEST_LABEL: usize = 70;
+const LONGEST_LABEL: usize = 90;
 
-pub(super) struct Chart<'a> {
+#[derive(Default)]
+pub(crate) struct Chart {
     /// Of x, then of y.
-    titles: [&'a str; 2],
-    x: Axis,
-    y: Axis,
-    curves: Curves,
-    caption: String,
-    legend: Vec<String>,
-    notes: Vec<String>,
-    /// The frame's left edge, which leaves room for the labels of y.
-    left: f64,
+    pub titles: [String; 2],
+    pub scales: [Scale; 2],
+    pub caption: String,
+    /// If x is no number, what its values 0, 1, … stand for.
+    pub(super) x_names: Vec<String>,
+    pub(super) panels: Vec<Panel>,
+    /// By style. It is drawn if it has more than one row.
+    pub(super) legend: Vec<String>,
+    pub(super) notes: Vec<String>,
 }
 
-impl<'a> Chart<'a> {
-    pub(super) fn new(
-        curves: Curves,
-        titles: [&'a str; 2],
-        scale: Scale,
-        empty_cells: usize,
-    ) -> Self {
-        let curves = curves.without_strays();
-        let points = || curves.0.iter().flat_map(|curve| &curve.points);
-        let x = Axis::around(scale, points().map(|&(x, _)| x));
-        let y = Axis::around(
-            scale,
-            points().flat_map(|(_, y)| y.bounds().into_iter().chain([y.value])),
-        );
-        let (caption, legend) = curves.labels();
-        let mut notes: Vec<String> = curves
-            .0
-            .iter()
-            .filter_map(Curve::caveat)
-            .map(|caveat| format!("Note: {caveat}."))
-            .collect();
-        if curves.0.iter().any(|curve| !curve.incomplete.is_empty()) {
-            notes.push("Hollow: the mean leaves out trials that hit the limit or failed, and is in no fit.".into());
+#[derive(Default)]
+pub(super) struct Panel {
+    pub title: String,
+    pub series: Vec<Series>,
+}
+
+impl Chart {
+    /// Drops the points that a logarithmic axis cannot show, and says so.
+    pub(crate) fn with_scales(mut self, [x, y]: [Scale; 2]) -> Self {
+        self.scales = [
+            if self.x_names.is_empty() {
+                x
+            } else {
+                Scale::Linear
+            },
+            y,
+        ];
+        let mut dropped = 0;
+        for series in self.panels.iter_mut().flat_map(|panel| &mut panel.series) {
+            dropped += series.points.len();
+            series
+                .points
+                .retain(|&(x, y)| self.scales[0].can_show(x) && self.scales[1].can_show(y.value));
+            dropped -= series.points.len();
         }
-        if empty_cells > 0 {
-            notes.push(format!(
-                "Not drawn: {empty_cells} of the cells, where every trial hit the limit or failed."
+        if dropped > 0 {
+            self.notes.push(format!(
+                "Not drawn: {dropped} of the points, which are not above zero."
             ));
         }
-        notes.sort();
-        notes.dedup();
-        let shorten = |text: &String| text.chars().take(LONGEST_LABEL).collect::<String>();
-        Self {
-            left: 38.0 + widest(y.ticks.iter().filter_map(|tick| tick.label.as_ref())),
-            caption: shorten(&caption),
-            legend: legend
-                .iter()
-                .filter(|_| legend.len() > 1)
-                .map(shorten)
-                .collect(),
-            titles,
-            notes,
-            x,
-            y,
-            curves,
-        }
+        self
     }
 
-    fn across(&self, x: f64) -> f64 {
-        self.left + FRAME_WIDTH * self.x.share(x)
+    fn series(&self) -> impl Iterator<Item = &Series> {
+        self.panels.iter().flat_map(|panel| &panel.series)
     }
 
-    fn down(&self, y: f64) -> f64 {
-        TOP + FRAME_HEIGHT * (1.0 - self.y.share(y))
-    }
-
-    fn draw_axes(&self, f: &mut Formatter) -> fmt::Result {
-        let (left, bottom) = (self.left, TOP + FRAME_HEIGHT);
-        let grid =
-            |f: &mut Formatter, path| writeln!(f, r##"<path d="{path}" stroke="#e4e4e4"/>"##);
-        let mut marks = String::new();
-        for tick in &self.x.ticks {
-            let x = self.across(tick.value);
-            marks += &format!(
-                "M{x:.1} {bottom}v{}",
-                if tick.label.is_some() { 5 } else { 3 }
-            );
-            if let Some(label) = &tick.label {
-                grid(f, format!("M{x:.1} {TOP}V{bottom}"))?;
-                text(f, [x, bottom + 19.0], "middle", label)?;
-            }
-        }
-        for tick in &self.y.ticks {
-            let y = self.down(tick.value);
-            marks += &format!(
-                "M{left} {y:.1}h-{}",
-                if tick.label.is_some() { 5 } else { 3 }
-            );
-            if let Some(label) = &tick.label {
-                grid(f, format!("M{left} {y:.1}h{FRAME_WIDTH}"))?;
-                text(f, [left - 8.0, y + 4.5], "end", label)?;
-            }
-        }
-        writeln!(
-            f,
-            r##"<path d="M{left} {TOP}v{FRAME_HEIGHT}h{FRAME_WIDTH}{marks}" fill="none" stroke="#222"/>"##
-        )?;
-        text(
-            f,
-            [left + FRAME_WIDTH / 2.0, bottom + 40.0],
-            "middle",
-            self.titles[0],
-        )?;
-        writeln!(f, r#"<g transform="rotate(-90)">"#)?;
-        text(
-            f,
-            [-TOP - FRAME_HEIGHT / 2.0, 19.0],
-            "middle",
-            self.titles[1],
-        )?;
-        writeln!(f, "</g>")
-    }
-
-    fn draw_curve(
-        &self,
-        f: &mut Formatter,
-        Curve {
-            points, incomplete, ..
-        }: &Curve,
-        marker: &str,
-    ) -> fmt::Result {
-        let at = |x, y| format!("{:.1} {:.1}", self.across(x), self.down(y));
-        let means: Vec<_> = points.iter().map(|&(x, y)| at(x, y.value)).collect();
-        writeln!(
-            f,
-            r#"<path d="M{}" fill="none" stroke-width="1.4" stroke-linejoin="round"/>"#,
-            means.join("L")
-        )?;
-        if points.len() > MOST_MARKERS && incomplete.is_empty() {
-            let lower = points.iter().map(|&(x, y)| at(x, y.bounds()[0]));
-            let upper = points.iter().rev().map(|&(x, y)| at(x, y.bounds()[1]));
-            let outline = lower.chain(upper).collect::<Vec<_>>().join("L");
-            return writeln!(
-                f,
-                r#"<path d="M{outline}z" stroke="none" fill-opacity="0.25"/>"#
-            );
-        }
-        for (&(x, y), mean) in points.iter().zip(&means) {
-            if y.margin.is_some() {
-                let [low, high] = y.bounds().map(|bound| at(x, bound));
-                writeln!(
-                    f,
-                    r#"<path d="M{low}L{high}m-4 0h8M{low}m-4 0h8" fill="none"/>"#
-                )?;
-            }
-            let style = if incomplete.contains(&x) {
-                r#"fill="white""#
-            } else {
-                r#"stroke="none""#
-            };
-            writeln!(f, r#"<path d="M{mean}{marker}" {style}/>"#)?;
-        }
-        Ok(())
+    fn axis_title(&self, axis: usize) -> String {
+        let remark = if self.scales[axis] == Scale::Logarithmic {
+            " (log scale)"
+        } else {
+            ""
+        };
+        shorten(&self.titles[axis], LONGEST_LABEL) + remark
     }
 }
 
-impl fmt::Display for Chart<'_> {
+impl fmt::Display for Chart {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let legend_left = self.left + FRAME_WIDTH + 16.0;
-        let width = legend_left
-            + if self.legend.is_empty() {
-                16.0
-            } else {
-                38.0 + widest(&self.legend)
-            };
-        let notes_top =
-            TOP + (FRAME_HEIGHT + BOTTOM).max(LEGEND_ROW * (self.legend.len() + 1) as f64);
-        let height = notes_top + NOTE_ROW * self.notes.len() as f64;
-        let [x_title, y_title] = self.titles.map(escape);
-        writeln!(
-            f,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FONT_FAMILY}" font-size="{FONT_SIZE}">"#
-        )?;
-        writeln!(
-            f,
-            "<title>{y_title} against {x_title}: means with 95% confidence intervals</title>"
-        )?;
-        writeln!(
-            f,
-            r#"<rect width="{width}" height="{height}" fill="white"/>"#
-        )?;
-        self.draw_axes(f)?;
-        let caption = if self.curves.0.is_empty() {
-            "No trial has this measurement"
+        Layout::new(self).draw(f)
+    }
+}
+
+struct Layout<'a> {
+    chart: &'a Chart,
+    x: Axis,
+    y: Axis,
+    frame: [f64; 2],
+    columns: usize,
+    /// The first frame's left edge, which leaves room for the labels of y.
+    left: f64,
+    /// The height above a frame, for its title, and below it, for the labels of x.
+    above: f64,
+    below: f64,
+    has_slanted_labels: bool,
+}
+
+impl<'a> Layout<'a> {
+    fn new(chart: &'a Chart) -> Self {
+        let is_alone = chart.panels.len() <= 1;
+        let (frame, steps) = if is_alone {
+            (LARGE_FRAME, 8.0)
         } else {
-            &self.caption
+            (SMALL_FRAME, 5.0)
         };
-        text(f, [self.left, TOP - 13.0], "start", caption)?;
-        for (place, curve) in self.curves.0.iter().enumerate() {
-            let (colour, marker) = (
-                COLOURS[place % COLOURS.len()],
-                MARKERS[place % MARKERS.len()],
-            );
-            let row = TOP + LEGEND_ROW * (place as f64 + 0.5);
-            writeln!(f, r#"<g fill="{colour}" stroke="{colour}">"#)?;
-            self.draw_curve(f, curve, marker)?;
-            if let Some(label) = self.legend.get(place) {
-                writeln!(
-                    f,
-                    r#"<path d="M{legend_left} {row}h22" stroke-width="1.4"/>"#
-                )?;
-                if curve.points.len() <= MOST_MARKERS {
-                    writeln!(
-                        f,
-                        r#"<path d="M{legend_left} {row}m11 0{marker}" stroke="none"/>"#
-                    )?;
-                }
-                text(f, [legend_left + 28.0, row + 4.5], "start", label)?;
-            }
-            writeln!(f, "</g>")?;
+        let points = || chart.series().flat_map(|series| &series.points);
+        // An interval may reach below zero although no value can.
+        let floor = if points().all(|(_, y)| y.value >= 0.0) {
+            0.0
+        } else {
+            f64::MIN
+        };
+        let heights = points().flat_map(|(_, y)| y.bounds().into_iter().chain([y.value]));
+        let y = Axis::around(
+            chart.scales[1],
+            heights.map(|value| value.max(floor)),
+            steps,
+        );
+        let along = |steps| Axis::around(chart.scales[0], points().map(|&(x, _)| x), steps);
+        let x = match chart.x_names.is_empty() {
+            true => along((frame[0] / (widest(labels(&along(steps))) + 8.0)).clamp(3.0, steps)),
+            false => Axis::of_names(&chart.x_names),
+        };
+        let has_slanted_labels =
+            (widest(&chart.x_names) + 4.0) * chart.x_names.len() as f64 > frame[0];
+        let slant = if has_slanted_labels {
+            (0.6 * widest(labels(&x))).round()
+        } else {
+            0.0
+        };
+        Self {
+            columns: match chart.panels.len() {
+                count @ ..=3 => count.max(1),
+                4 => 2,
+                count => ((count as f64).sqrt().ceil() as usize).min(6),
+            },
+            left: (38.0 + widest(labels(&y))).max(slant),
+            above: if is_alone { 0.0 } else { PANEL_TITLE_ROW },
+            below: 28.0 + slant,
+            has_slanted_labels,
+            chart,
+            x,
+            y,
+            frame,
         }
-        for (row, note) in (0..).zip(&self.notes) {
-            writeln!(f, r#"<g font-size="9.5">"#)?;
+    }
+
+    fn corner(&self, panel: usize) -> [f64; 2] {
+        let [column, row] = [panel % self.columns, panel / self.columns].map(|place| place as f64);
+        [
+            self.left + column * (self.frame[0] + COLUMN_GAP),
+            TOP + self.above + row * (self.above + self.frame[1] + self.below),
+        ]
+    }
+
+    fn draw(&self, f: &mut Formatter) -> fmt::Result {
+        let Chart {
+            panels,
+            legend,
+            notes,
+            caption,
+            ..
+        } = self.chart;
+        let legend: Vec<_> = legend
+            .iter()
+            .filter(|_| legend.len() > 1)
+            .map(|label| shorten(label, LONGEST_LABEL))
+            .collect();
+        let caption = shorten(
+            if panels.is_empty() {
+                "No trial has this measurement"
+            } else {
+                caption
+            },
+            LONGEST_LABEL,
+        );
+        let right = self.corner(self.columns - 1)[0] + self.frame[0];
+        let bottom = self.corner(panels.len().saturating_sub(1))[1] + self.frame[1];
+        let width = (right
+            + if legend.is_empty() {
+                32.0
+            } else {
+                54.0 + widest(&legend)
+            })
+        .max(self.left + 0.9 * widest([&caption]))
+        .max(20.0 + 0.85 * widest(notes) * NOTE_SIZE / FONT_SIZE)
+        .ceil();
+        let notes_top = (bottom + self.below + 22.0)
+            .max(TOP + self.above + LEGEND_ROW * (legend.len() + 1) as f64);
+        let height = notes_top + NOTE_ROW * notes.len() as f64;
+        let [x_title, y_title] = [0, 1].map(|axis| self.chart.axis_title(axis));
+        let has_intervals = self
+            .chart
+            .series()
+            .flat_map(|series| &series.points)
+            .any(|(_, y)| y.margin.is_some());
+        writeln!(
+            f,
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FONT_FAMILY}" font-size="{FONT_SIZE}">
+<title>{} against {}{}</title>
+<rect width="{width}" height="{height}" fill="white"/>"#,
+            escape(&y_title),
+            escape(&x_title),
+            if has_intervals {
+                ": means with 95% confidence intervals"
+            } else {
+                ""
+            }
+        )?;
+        text(f, [self.left, TOP - 13.0], "start", &caption)?;
+        text(
+            f,
+            [self.left.midpoint(right), bottom + self.below + 12.0],
+            "middle",
+            &x_title,
+        )?;
+        turned_text(
+            f,
+            [19.0, (TOP + self.above).midpoint(bottom)],
+            -90,
+            "middle",
+            &y_title,
+        )?;
+        (0..panels.len().max(1)).try_for_each(|panel| self.draw_panel(f, panel))?;
+        for (style, label) in legend.iter().enumerate() {
+            let middle = TOP + self.above + LEGEND_ROW * (style as f64 + 0.5);
+            if let Some(series) = self.chart.series().find(|series| series.style == style) {
+                series.draw_key(f, [right + 16.0, middle])?;
+            }
+            text(f, [right + 44.0, middle + 4.5], "start", label)?;
+        }
+        writeln!(f, r#"<g font-size="{NOTE_SIZE}">"#)?;
+        for (row, note) in (0..).zip(notes) {
             text(
                 f,
                 [10.0, notes_top + 8.0 + NOTE_ROW * f64::from(row)],
                 "start",
                 note,
             )?;
+        }
+        writeln!(f, "</g>\n</svg>")
+    }
+
+    fn draw_panel(&self, f: &mut Formatter, number: usize) -> fmt::Result {
+        let ([left, top], [width, height]) = (self.corner(number), self.frame);
+        let (across, down) = (
+            |x| left + width * self.x.share(x),
+            |y| top + height * (1.0 - self.y.share(y)),
+        );
+        let (bottom, mut grid, mut marks) = (top + height, String::new(), String::new());
+        let length = |label: &Option<String>| if label.is_some() { 5 } else { 3 };
+        for tick in &self.x.ticks {
+            let x = across(tick.value);
+            marks += &format!("M{x:.1} {bottom}v{}", length(&tick.label));
+            let Some(label) = &tick.label else { continue };
+            grid += &format!("M{x:.1} {top}V{bottom}");
+            match self.has_slanted_labels {
+                true => turned_text(f, [x + 3.0, bottom + 16.0], -35, "end", label)?,
+                false => text(f, [x, bottom + 19.0], "middle", label)?,
+            }
+        }
+        for tick in &self.y.ticks {
+            let y = down(tick.value);
+            marks += &format!("M{left} {y:.1}h-{}", length(&tick.label));
+            let Some(label) = &tick.label else { continue };
+            grid += &format!("M{left} {y:.1}h{width}");
+            if number.is_multiple_of(self.columns) {
+                text(f, [left - 8.0, y + 4.5], "end", label)?;
+            }
+        }
+        writeln!(f, r##"<path d="{grid}" fill="none" stroke="#e4e4e4"/>"##)?;
+        writeln!(
+            f,
+            r##"<path d="M{left} {top}v{height}h{width}{marks}" fill="none" stroke="#222"/>"##
+        )?;
+        let Some(panel) = self.chart.panels.get(number) else {
+            return Ok(());
+        };
+        if self.above > 0.0 {
+            let shrink = ((width + COLUMN_GAP) / widest([&panel.title])).clamp(0.6, 1.0);
+            writeln!(f, r#"<g font-size="{:.1}">"#, FONT_SIZE * shrink)?;
+            text(
+                f,
+                [left + width / 2.0, top - 6.0],
+                "middle",
+                &shorten(&panel.title, 64),
+            )?;
             writeln!(f, "</g>")?;
         }
-        writeln!(f, "</svg>")
+        panel.series.iter().try_for_each(|series| {
+            series.draw(f, |x, y| format!("{:.1} {:.1}", across(x), down(y)))
+        })
     }
+}
+
+fn labels(axis: &Axis) -> impl Iterator<Item = &String> {
+    axis.ticks.iter().filter_map(|tick| tick.label.as_ref())
+}
+
+pub(super) fn shorten(text: &str, letters: usize) -> String {
+    let rest = text.chars().nth(letters).map(|_| '…');
+    text.chars().take(letters).chain(rest).collect()
+}
+
+fn turned_text(
+    f: &mut Formatter,
+    [x, y]: [f64; 2],
+    degrees: i32,
+    anchor: &str,
+    content: &str,
+) -> fmt::Result {
+    writeln!(
+        f,
+        r#"<g transform="translate({x:.1} {y:.1}) rotate({degrees})">"#
+    )?;
+    text(f, [0.0, 0.0], anchor, content)?;
+    writeln!(f, "</g>")
 }
 
 fn text(f: &mut Formatter, [x, y]: [f64; 2], anchor: &str, content: &str) -> fmt::Result {

@@ -13,7 +13,7 @@ use super::sync::{Storage, Word};
 use super::window::{WindowNode, WindowSet};
 use super::world::World;
 use crate::lattice::Direction;
-use crate::model::{End, Motion, Occupant, ParticleId, Port, Sighting, Snapshot, set_bits};
+use crate::model::{Draws, End, Motion, Occupant, ParticleId, Port, Sighting, Snapshot, set_bits};
 
 /// The nodes that a decision affects.
 #[derive(Clone, Copy, Default)]
@@ -80,6 +80,15 @@ impl<S: Storage> Neighbourhood<'_, S> {
     /// Runs the rule on a copy of the neighbourhood. `None` means that it changed nothing.
     #[inline(always)]
     pub(super) fn decide(&self, snapshot: &mut Snapshot) -> Option<Footprint> {
+        let (world, particle) = (self.world, self.particle);
+        self.decide_with(snapshot, &move |nth, _| {
+            let drawn = world.draws[particle.index()].load(Relaxed);
+            world.coins.nth(particle, drawn + u64::from(nth))
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn decide_with(&self, snapshot: &mut Snapshot, draws: Draws) -> Option<Footprint> {
         snapshot.me = self.actor.sighting(Occupant::of(self.particle, End::Head));
         let before = snapshot.me.memory;
         self.look(self.position.head(), &mut snapshot.around[..6]);
@@ -89,15 +98,11 @@ impl<S: Storage> Neighbourhood<'_, S> {
                 snapshot.around[usize::from(slot)].occupant = Occupant::ITSELF;
             }
         }
-        let (world, particle) = (self.world, self.particle);
+        let world = self.world;
         if world.rule.is_wide {
             self.read_upper_words(snapshot);
         }
-        let draws = move |nth: u32| {
-            let drawn = world.draws[particle.index()].load(Relaxed);
-            world.coins.nth(particle, drawn + u64::from(nth))
-        };
-        (world.rule.activate)(snapshot, &draws, &world.parameters);
+        (world.rule.activate)(snapshot, draws, &world.parameters);
 
         let changed_itself = (snapshot.me.memory != before) | (snapshot.motion != Motion::None)
             || (world.rule.is_wide

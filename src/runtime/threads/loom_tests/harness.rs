@@ -13,6 +13,7 @@ use crate::runtime::threads::{Pool, Worker, Workloads};
 use crate::runtime::{
     Chunk, Control, Ending, Finish, Pacing, Recorder, Tally, Time, Unshared, World,
 };
+use crate::test_support::open_coins;
 
 /// Four tiles meet at the origin. A head that leaves the range from -4 to 3 makes another.
 #[derive(Clone, Copy)]
@@ -194,7 +195,7 @@ impl Scenario {
             1,
         )
         .unwrap();
-        world.coins.opening = (2, 0b10);
+        open_coins(&mut world, (2, 0b10));
         for (particle, role) in world.ids().zip(&self.roles) {
             let actor = world.actor(particle);
             let brief = |order, towards| {

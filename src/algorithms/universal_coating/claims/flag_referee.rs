@@ -1,0 +1,143 @@
+//! Checks a schedule against the paper's Definition 2, which adds flags to Definition 1.
+
+use crate::error::require;
+use crate::schedule::{Claim, Moment, MoveLog, Referee, Witness};
+
+pub(super) struct FlagReferee<'a> {
+    log: &'a MoveLog<'a>,
+    movements: Referee<'a>,
+    holds_flag: Vec<bool>,
+    flags: usize,
+    /// The steps in which flags still mattered, and the first in which one of them stayed put.
+    flagged_steps: u64,
+    first_wait: Option<Witness>,
+}
+
+impl<'a> FlagReferee<'a> {
+    pub(super) fn new(log: &'a MoveLog, holds_flag: Vec<bool>) -> Self {
+        Self {
+            log,
+            movements: Referee::new(log, true),
+            flags: holds_flag.iter().filter(|&&holds| holds).count(),
+            holds_flag,
+            flagged_steps: 0,
+            first_wait: None,
+        }
+    }
+
+    pub(super) fn step(&self) -> u32 {
+        self.movements.step
+    }
+
+    /// Makes the log's moves with these numbers, and passes flags from senders to receivers.
+    pub(super) fn play(&mut self, numbers: &[u32], forwards: &[[usize; 2]], do_flags_matter: bool) {
+        let changes = numbers
+            .iter()
+            .map(|&number| self.log.moves[number as usize].change);
+        let expanders: Vec<_> = changes
+            .filter(|change| change.is_sole_expansion())
+            .map(|change| change.mover())
+            .collect();
+        if do_flags_matter {
+            self.flagged_steps += 1;
+            if self.first_wait.is_none() && self.flags > forwards.len() + expanders.len() {
+                self.first_wait = self.waiting_holder(forwards, &expanders);
+            }
+        }
+        if let Err((id, why)) = self.pass_flags(forwards, &expanders) {
+            self.movements.reject(self.witness(id, why));
+        }
+        self.movements.play(numbers);
+    }
+
+    pub(super) fn reject(&mut self, number: u32, why: String) {
+        self.movements.reject(
+            self.log
+                .witness(&self.log.moves[number as usize], self.step(), why),
+        );
+    }
+
+    pub(super) fn claims(self) -> Vec<Claim> {
+        let mut claims = self.movements.claims(
+            ["complaint_is_parallel", "complaint_is_connected"],
+            "the complaint-based schedule",
+        );
+        let statement = "Every flag is consumed or forwarded in every step: Definition 2 has no case for one that waits.";
+        claims.push(Claim::unless(
+            "flags_never_wait",
+            statement,
+            self.flagged_steps,
+            self.first_wait,
+        ));
+        claims
+    }
+
+    fn pass_flags(
+        &mut self,
+        forwards: &[[usize; 2]],
+        expanders: &[usize],
+    ) -> Result<(), (usize, String)> {
+        for &[sender, receiver] in forwards {
+            self.send(sender, receiver).map_err(|why| (sender, why))?;
+        }
+        // Before the flags arrive, so that none is used in the step that brings it.
+        if let Some(&id) = expanders.iter().find(|&&id| !self.holds_flag[id]) {
+            return Err((id, format!("particle {id} expands without a flag")));
+        }
+        for &[_, receiver] in forwards {
+            if std::mem::replace(&mut self.holds_flag[receiver], true) {
+                return Err((receiver, format!("particle {receiver} gets a second flag")));
+            }
+        }
+        expanders.iter().for_each(|&id| self.holds_flag[id] = false);
+        self.flags -= expanders.len();
+        Ok(())
+    }
+
+    fn send(&mut self, sender: usize, receiver: usize) -> Result<(), String> {
+        require!(
+            std::mem::take(&mut self.holds_flag[sender]),
+            "particle {sender} forwards a flag that it does not hold"
+        );
+        let [from, to] = [sender, receiver].map(|id| {
+            self.movements
+                .layout
+                .ends(id)
+                .map(|place| self.log.places.node(place))
+        });
+        let are_beside = from
+            .iter()
+            .any(|one| to.iter().any(|&other| one.distance(other) == 1));
+        require!(
+            are_beside && sender != receiver,
+            "particle {sender} forwards a flag to particle {receiver}, which is no neighbour"
+        );
+        Ok(())
+    }
+
+    fn waiting_holder(&self, forwards: &[[usize; 2]], expanders: &[usize]) -> Option<Witness> {
+        let mut waits = self.holds_flag.clone();
+        forwards
+            .iter()
+            .map(|[sender, _]| sender)
+            .chain(expanders)
+            .for_each(|&id| waits[id] = false);
+        let id = waits.iter().position(|&waits| waits)?;
+        Some(self.witness(
+            id,
+            format!("particle {id} can neither forward its flag nor use it"),
+        ))
+    }
+
+    /// A flag's step has no moment of its own in the run, so this points at the run's start.
+    fn witness(&self, id: usize, why: String) -> Witness {
+        let (step, node) = (
+            self.step() + 1,
+            self.log.places.node(self.movements.layout.head(id)),
+        );
+        Witness {
+            step: Some(step),
+            ..Moment::default().witness(id, node, format!("in step {step}, {why}"))
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The claims of the paper's section 4, tested on one run. `docs/guide/analysing.md` says how each
+//! is read.
+
+mod complaint_schedule;
+mod expanded_parents;
+mod flag_referee;
+mod forest;
+mod phases;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
+mod waits;
+
+use self::forest::Forest;
+use self::phases::Phases;
+use self::waits::Waits;
+use super::{CoatingMemory, State};
+use crate::instance::Instance;
+use crate::lattice::Node;
+use crate::model::{Particle, Words};
+use crate::schedule::{Claims, Findings, Moment, MoveLog};
+
+/// What the claims need to know of a particle's memory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Role {
+    state: State,
+    /// Modulo 4, for a root or a retired particle.
+    layer: Option<u8>,
+    has_flag: bool,
+    has_mark: bool,
+    /// The node of its `parent` or its `dir`.
+    target: Option<Node>,
+}
+
+impl Role {
+    const IDLE: Self = Self {
+        state: State::Idle,
+        layer: None,
+        has_flag: false,
+        has_mark: false,
+        target: None,
+    };
+
+    #[inline]
+    fn of(particle: &Particle<CoatingMemory>) -> Self {
+        let memory = particle.memory;
+        Self {
+            state: memory.state(),
+            layer: memory.layer(),
+            has_flag: memory.complaints() > 0,
+            has_mark: memory.mark().is_some(),
+            target: memory
+                .parent()
+                .or(memory.dir())
+                .map(|port| particle.node_at(port)),
+        }
+    }
+}
+
+pub(super) struct Section4 {
+    roles: Vec<Role>,
+    moves_seen: usize,
+    forest: Forest,
+    phases: Phases,
+    waits: Waits,
+    /// What the complaint-based schedule needs: who made a flag, and where flags go from each node.
+    routes: complaint_schedule::Routes,
+}
+
+impl Section4 {
+    pub(super) fn new(instance: &Instance) -> Self {
+        let count = instance.particles().len();
+        Self {
+            roles: vec![Role::IDLE; count],
+            moves_seen: 0,
+            forest: Forest::default(),
+            phases: Phases::new(instance),
+            waits: Waits::new(count),
+            routes: complaint_schedule::Routes::new(count),
+        }
+    }
+}
+
+impl Claims for Section4 {
+    #[inline]
+    fn observe(&mut self, moment: Moment, id: usize, particle: &Particle<Words>, log: &MoveLog) {
+        if self.moves_seen < log.moves.len() {
+            let logged = &log.moves[self.moves_seen];
+            self.waits
+                .note_move(logged, self.phases.is_in_first(id), log);
+            self.forest
+                .note_move(logged, &self.roles, self.phases.region(id), log);
+            self.phases.note_move(logged, &self.roles, log);
+            if self.phases.is_in_first(id) {
+                self.routes.note_move(log);
+            }
+            self.moves_seen += 1;
+        }
+        let now = Role::of(&particle.unpacked());
+        let was = std::mem::replace(&mut self.roles[id], now);
+        if was == now {
+            return;
+        }
+        let is_in_first_phase = self.phases.is_in_first(id);
+        self.waits
+            .note_role(moment, id, [was, now], is_in_first_phase);
+        if (was.state, was.target) != (now.state, now.target) {
+            self.forest
+                .note_role(moment, id, &self.roles, self.phases.region(id), log);
+            if is_in_first_phase {
+                self.routes.note_role(id, [was, now], log);
+            }
+        }
+        self.phases.note_role(moment, id, [was, now], log);
+    }
+
+    fn conclude(self: Box<Self>, log: &MoveLog, steps: &[Vec<u32>], findings: &mut Findings) {
+        findings.claims.extend([
+            self.forest.into_claim(),
+            expanded_parents::claim(log, steps),
+        ]);
+        complaint_schedule::report(log, self.routes, &self.phases, findings);
+        self.phases.report(log, findings);
+        self.waits.report(findings);
+    }
+}

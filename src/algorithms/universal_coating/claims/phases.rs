@@ -1,0 +1,256 @@
+//! Section 4.4. Phase i of a region runs from the moment that its layer i − 1 is complete until
+//! layer i is, and has a greedy schedule of its own from that moment.
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use super::{Role, State};
+use crate::instance::{Instance, Regions};
+use crate::schedule::{Bound, Findings, Greedy, LoggedMove, Moment, MoveLog, Place, Witness};
+
+#[derive(Clone, Default, Serialize)]
+struct Phase {
+    region: usize,
+    layer: usize,
+    /// B_i.
+    size: usize,
+    /// The round in which it began, and how many more it took. The second is `None` until its end.
+    after_round: u32,
+    rounds: Option<u32>,
+    /// The step in which its layer's last node is filled. Particles further out may move on after it.
+    steps: u32,
+    /// The nodes of the layer above from which a root has moved on, on its way to this layer.
+    detour: usize,
+    /// Rounds until the mark was set, from which this layer retires.
+    mark_rounds: Option<u32>,
+    #[serde(skip)]
+    after_step: u32,
+    #[serde(skip)]
+    last_step: u32,
+    #[serde(skip)]
+    retired: usize,
+}
+
+struct Region {
+    layer_sizes: Vec<usize>,
+    unretired: usize,
+    /// An index into [`Phases::all`].
+    phase: usize,
+    last_waking: u32,
+}
+
+pub(super) struct Phases {
+    /// Each particle's region. Those of an invalid instance that have none share an extra one.
+    homes: Vec<u32>,
+    regions: Vec<Region>,
+    all: Vec<Phase>,
+    greedy: Greedy,
+    /// For each move, its phase and its step there.
+    placements: Vec<(u32, u32)>,
+    /// By place, the latest phase whose detour it is part of.
+    detours: FxHashMap<Place, usize>,
+    path: Bound,
+    layer_steps: Bound,
+    layer_rounds: Bound,
+}
+
+impl Phases {
+    pub(super) fn new(instance: &Instance) -> Self {
+        let (found, count) = (
+            Regions::new(instance.object(), instance.particles()),
+            instance.particles().len(),
+        );
+        let sizes =
+            (0..found.count()).map(|region| (found.layer_sizes(region), found.population(region)));
+        let regions: Vec<_> = (0..)
+            .zip(sizes.chain([(Vec::new(), 0)]))
+            .map(|(phase, (layer_sizes, unretired))| Region {
+                layer_sizes,
+                unretired,
+                phase,
+                last_waking: 0,
+            })
+            .collect();
+        let first_phase = |(region, Region { layer_sizes, .. }): (usize, &Region)| Phase {
+            region,
+            layer: 1,
+            size: layer_sizes.first().copied().unwrap_or(0),
+            ..Phase::default()
+        };
+        Self {
+            homes: (0..count)
+                .map(|id| found.of_particle(id).unwrap_or(found.count()) as u32)
+                .collect(),
+            all: regions.iter().enumerate().map(first_phase).collect(),
+            regions,
+            greedy: Greedy::new(count),
+            placements: Vec::new(),
+            detours: FxHashMap::default(),
+            path: Bound::new(
+                "path_fills",
+                "The last k nodes of a layer fill within 2(l + k) steps, where l counts it and the way into it (section 4.4).",
+                "steps",
+            ),
+            layer_steps: Bound::new(
+                "layer_steps",
+                "Layer i takes at most 8 B_i + 24 steps, which is the constant of the argument for O(B_i).",
+                "steps",
+            ),
+            layer_rounds: Bound::new(
+                "layer_rounds",
+                "Layer i takes at most 8 B_i + 24 rounds of the run, as dominance would imply.",
+                "rounds",
+            ),
+        }
+    }
+
+    #[inline]
+    pub(super) fn region(&self, id: usize) -> usize {
+        self.homes[id] as usize
+    }
+
+    /// Whether nobody in the particle's region has retired yet.
+    #[inline]
+    pub(super) fn is_in_first(&self, id: usize) -> bool {
+        self.all[self.region(id)].retired == 0
+    }
+
+    /// B1 of the particle's region.
+    pub(super) fn first_layer_size(&self, id: usize) -> usize {
+        self.all[self.region(id)].size
+    }
+
+    /// The round in which the last particle of its region woke.
+    pub(super) fn last_waking(&self, id: usize) -> u32 {
+        self.regions[self.region(id)].last_waking
+    }
+
+    pub(super) fn note_move(&mut self, logged: &LoggedMove, roles: &[Role], log: &MoveLog) {
+        let number = self.regions[self.region(logged.change.mover())].phase;
+        let phase = &mut self.all[number];
+        let step = self.greedy.schedule(logged.change, phase.after_step) - phase.after_step;
+        phase.last_step = phase.last_step.max(step);
+        if let Some(id) = logged
+            .change
+            .enters()
+            .filter(|&id| roles[id].layer == Some(((phase.layer + 1) % 4) as u8))
+        {
+            phase.detour +=
+                usize::from(self.detours.insert(log.layout.ends(id)[1], number) != Some(number));
+        }
+        self.placements.push((number as u32, step));
+    }
+
+    #[inline]
+    pub(super) fn note_role(
+        &mut self,
+        moment: Moment,
+        id: usize,
+        [was, now]: [Role; 2],
+        log: &MoveLog,
+    ) {
+        let home = self.region(id);
+        if was.state == State::Idle {
+            self.regions[home].last_waking = moment.round;
+        }
+        if now.state == State::Retired && was.state != State::Retired {
+            self.retire(moment, id, log);
+        }
+        let phase = &mut self.all[self.regions[home].phase];
+        if now.has_mark && !was.has_mark && phase.rounds.is_none() {
+            phase.mark_rounds = Some(moment.round - phase.after_round);
+        }
+    }
+
+    fn retire(&mut self, moment: Moment, id: usize, log: &MoveLog) {
+        let home = self.region(id);
+        let region = &mut self.regions[home];
+        let phase = &mut self.all[region.phase];
+        let step = self.greedy.last_move(id).saturating_sub(phase.after_step);
+        phase.steps = phase.steps.max(step);
+        phase.retired += 1;
+        region.unretired = region.unretired.saturating_sub(1);
+        let Phase {
+            layer,
+            size,
+            steps,
+            retired,
+            ..
+        } = *phase;
+        let witness = |step, text| Witness {
+            step: Some(step),
+            ..moment.witness(id, log.places.node(log.layout.head(id)), text)
+        };
+        if layer > 1 {
+            let limit = 2 * (size + phase.detour + retired);
+            self.path.test(step.into(), limit as i64, || {
+                witness(step, format!("node {retired} from the end of layer {layer} is filled in step {step} of {limit}"))
+            });
+        }
+        if retired < size && region.unretired > 0 {
+            return;
+        }
+        let rounds = *phase.rounds.insert(moment.round - phase.after_round);
+        if layer > 1 {
+            let limit = 8 * size as i64 + 24;
+            for (bound, taken, unit) in [
+                (&mut self.layer_steps, steps, "steps"),
+                (&mut self.layer_rounds, rounds, "rounds"),
+            ] {
+                bound.test(taken.into(), limit, || {
+                    witness(
+                        steps,
+                        format!("layer {layer}, of {size} nodes, takes {taken} {unit} of {limit}"),
+                    )
+                });
+            }
+        }
+        if let Some(&size) = region.layer_sizes.get(layer) {
+            let after_step = phase.after_step + phase.last_step;
+            region.phase = self.all.len();
+            self.all.push(Phase {
+                region: home,
+                layer: layer + 1,
+                size,
+                after_round: moment.round,
+                after_step,
+                ..Phase::default()
+            });
+        }
+    }
+
+    pub(super) fn report(mut self, log: &MoveLog, findings: &mut Findings) {
+        let placed = log
+            .moves
+            .iter()
+            .zip(&self.placements)
+            .map(|(logged, &(phase, step))| (logged, &self.all[phase as usize], step));
+        findings.claims.push(log.dominance(
+            "dominance_by_layer",
+            "Above layer 1, the run dominates each layer's greedy schedule, both taken from that layer's start.",
+            placed.filter(|(_, phase, _)| phase.layer > 1).map(|(logged, phase, step)| (logged, step, phase.after_round)),
+        ));
+        findings
+            .claims
+            .extend([self.path, self.layer_steps, self.layer_rounds].map(Bound::into_claim));
+        self.all.retain(|phase| phase.size > 0);
+        let higher = || {
+            self.all
+                .iter()
+                .filter(|phase| phase.layer > 1 && phase.rounds.is_some())
+        };
+        let total =
+            |part: fn(&Phase) -> Option<u32>| higher().filter_map(part).map(u64::from).sum::<u64>();
+        if higher().next().is_some() {
+            findings.remarks.push(format!(
+                "Layers above the first take {} rounds, and {} steps each from its own start. {} of those rounds come before a mark is set.",
+                total(|phase| phase.rounds),
+                total(|phase| Some(phase.steps)),
+                total(|phase| phase.mark_rounds),
+            ));
+        }
+        findings
+            .details
+            .insert("layers".into(), serde_json::json!(self.all));
+    }
+}

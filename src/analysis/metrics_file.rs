@@ -1,0 +1,126 @@
+//! Reads what `--metrics` wrote, as CSV or as JSON.
+
+use std::io::BufReader;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use super::columns::{Cell, Row, column_name};
+use crate::error::{Error, Result};
+use crate::input;
+use crate::instance::file::{DELIMITERS, DecimalMark, Fields, Lines, is_remark, number, on_line};
+
+/// Its name, and its rows.
+pub(crate) type MetricsFile = (String, Vec<Row>);
+
+/// A title or two may stand above the header.
+const LATEST_HEADER_LINE: u64 = 10;
+
+/// `None` if the file is of another kind. A pipe is never taken for one, as it cannot be read twice.
+pub(crate) fn read_metrics(path: &Path) -> Result<Option<Vec<Row>>> {
+    let Some(start) = input::peek(path, 1 << 10) else {
+        return Ok(None);
+    };
+    let file = input::open(path)?;
+    let rows = match start.trim_ascii_start().starts_with(b"{") {
+        true => from_json(BufReader::new(file)).map(Some),
+        false => Lines::new(file).and_then(from_csv),
+    };
+    rows.map_err(|error| error.at(path.display()))
+}
+
+fn from_csv(mut lines: Lines) -> Result<Option<Vec<Row>>> {
+    let mut header = None;
+    while header.is_none() && lines.number() < LATEST_HEADER_LINE && lines.advance()? {
+        header = DELIMITERS.into_iter().find_map(|delimiter| {
+            let mut fields = Fields::new(delimiter);
+            fields.start(lines.current());
+            let names: Arc<[_]> = fields.iter().map(column_name).collect();
+            ["round", "moves"]
+                .iter()
+                .all(|name| names.iter().any(|found| found == name))
+                .then_some((fields, names))
+        });
+    }
+    let Some((mut fields, names)) = header else {
+        return Ok(None);
+    };
+    let (mark, mut rows) = (DecimalMark::with_delimiter(fields.delimiter()), Vec::new());
+    while lines.advance()? {
+        if is_remark(lines.current()) {
+            continue;
+        }
+        if !fields.start(lines.current())
+            || fields.len() < names.len()
+            || fields.overflows(names.len())
+        {
+            return Err(on_line(lines.number())(Error::input(
+                "the row does not have one value for each column",
+            )));
+        }
+        // A measure may be infinite or no number, which leaves a gap.
+        let cell = |(field, name): (&str, &String)| match field.parse::<f64>() {
+            Ok(value) if !value.is_finite() => Ok(None),
+            _ if field.is_empty() => Ok(None),
+            _ => number(field, mark)
+                .map(|value| Some(Cell::Number(value)))
+                .map_err(|error| error.at(name)),
+        };
+        let cells = fields
+            .iter()
+            .zip(names.iter())
+            .map(cell)
+            .collect::<Result<_>>();
+        rows.push(Row {
+            names: Arc::clone(&names),
+            cells: cells.map_err(on_line(lines.number()))?,
+        });
+    }
+    Ok(Some(rows))
+}
+
+fn from_json(input: impl std::io::Read) -> Result<Vec<Row>> {
+    #[derive(Deserialize)]
+    struct Document {
+        counts: Vec<History>,
+        measures: Vec<History>,
+    }
+    #[derive(Deserialize)]
+    struct History {
+        name: String,
+        history: Vec<Option<f64>>,
+    }
+    let Document { counts, measures } = serde_json::from_reader(input).map_err(|cause| {
+        Error::input(format_args!("this JSON is not a file of metrics: {cause}"))
+    })?;
+    let all: Vec<_> = counts
+        .into_iter()
+        .chain(measures)
+        .filter(|column| column.name != "# Rounds")
+        .collect();
+    let own_names = all
+        .iter()
+        .map(|column| column_name(column.name.trim_start_matches('#')));
+    let names: Arc<[_]> = ["round".into()].into_iter().chain(own_names).collect();
+    let row = |index: usize| {
+        let values = all
+            .iter()
+            .map(|column| column.history.get(index).copied().flatten());
+        Row {
+            names: Arc::clone(&names),
+            cells: [Some(index as f64 + 1.0)]
+                .into_iter()
+                .chain(values)
+                .map(|value| value.map(Cell::Number))
+                .collect(),
+        }
+    };
+    Ok((0..all
+        .iter()
+        .map(|column| column.history.len())
+        .max()
+        .unwrap_or(0))
+        .map(row)
+        .collect())
+}

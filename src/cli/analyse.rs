@@ -1,0 +1,193 @@
+//! `analyse`: tests the paper's analysis on a recorded run.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::Args;
+use indicatif::HumanCount;
+use serde::Serialize;
+
+#[cfg(feature = "render")]
+use super::figure::FigureFormat;
+#[cfg(feature = "render")]
+use super::outputs::Overwrite;
+use super::registry::Registry;
+use super::terminal::{self, Progress, counted};
+use super::values;
+use crate::analysis::proof::{Analysis, analyse};
+use crate::error::Result;
+use crate::model::Parameters;
+use crate::runtime::Scheduler;
+use crate::schedule::{Claim, Witness};
+use crate::trace::Until;
+
+const EXAMPLES: &str = "\
+Examples:
+  coat-actors --particles 1000 --scheduler permutation --trace run.trace
+  coat-actors analyse run.trace --chart progress.svg
+
+The exit status is 0 whatever the verdicts are.";
+
+/// Build a run's parallel schedules, and test the claims of the paper's section 4 on it
+#[derive(Args)]
+#[command(after_help = EXAMPLES, alias = "analyze")]
+pub(super) struct Analyse {
+    /// A file recorded with `run --trace`
+    #[arg(value_parser = values::input_path())]
+    trace: PathBuf,
+
+    /// Stop after an activation (N or activation:N) or a round (round:R)
+    #[arg(long, value_name = "MOMENT")]
+    until: Option<Until>,
+
+    /// Draw the progress of the run and of the schedules: FILE.svg, FILE.png or FILE.pdf
+    #[cfg(feature = "render")]
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
+
+    /// Print one JSON object instead of the summary
+    #[arg(long)]
+    json: bool,
+
+    #[cfg(feature = "render")]
+    #[command(flatten)]
+    overwrite: Overwrite,
+}
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    algorithm: &'a str,
+    revision: u32,
+    parameters: &'a Parameters,
+    particles: usize,
+    scheduler: Scheduler,
+    rounds: u64,
+    activations: u64,
+    truncated: bool,
+    seconds: f64,
+    #[serde(flatten)]
+    analysis: &'a Analysis,
+}
+
+impl Analyse {
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
+        #[cfg(feature = "render")]
+        if let Some(chart) = &self.chart {
+            self.overwrite
+                .check(chart, FigureFormat::of(chart)?.kind(), [&*self.trace])?;
+        }
+        let (algorithm, mut playback) = registry.open(&self.trace)?;
+        let (progress, started) = (
+            Progress::of_particles(playback.header().particles),
+            Instant::now(),
+        );
+        let analysis = analyse(algorithm, &mut playback, |playback| {
+            progress.follow(playback);
+            self.until.is_some_and(|until| until.is_reached(playback))
+        })
+        .map_err(|error| error.at(self.trace.display()))?;
+        drop(progress);
+        let header = playback.header();
+        let summary = Summary {
+            algorithm: &header.algorithm,
+            revision: header.revision,
+            parameters: playback.system().parameters,
+            particles: header.particles,
+            scheduler: header.scheduler,
+            rounds: playback.rounds(),
+            activations: playback.activations(),
+            seconds: started.elapsed().as_secs_f64(),
+            truncated: playback.is_cut_short(),
+            analysis: &analysis,
+        };
+        if summary.truncated {
+            terminal::remark(
+                "warning: the trace is truncated; the verdicts are on the part before the cut",
+            );
+        }
+        if self.json {
+            terminal::print_json(&summary)?;
+        } else {
+            terminal::print(summary.describe())?;
+        }
+        #[cfg(feature = "render")]
+        if let Some(path) = &self.chart {
+            let chart =
+                crate::render::plot::progress_chart(&analysis.findings.progress, summary.caption());
+            FigureFormat::of(path)?.write_chart(path, &chart)?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+impl Summary<'_> {
+    fn caption(&self) -> String {
+        format!(
+            "{}, {}, {}",
+            self.parameters.title(self.algorithm),
+            counted(self.particles as u64, "particle"),
+            self.scheduler
+        )
+    }
+
+    fn describe(&self) -> String {
+        let Analysis {
+            parallel_steps,
+            movements,
+            last_movement_round,
+            findings,
+        } = self.analysis;
+        let mut lines = vec![
+            self.caption(),
+            format!(
+                "{} take {}, and {} of the run's {}",
+                counted(*movements as u64, "movement"),
+                counted((*parallel_steps).into(), "parallel step"),
+                HumanCount((*last_movement_round).into()),
+                counted(self.rounds, "round")
+            ),
+            String::new(),
+        ];
+        lines.extend(findings.claims.iter().map(describe_claim));
+        lines.push(String::new());
+        lines.extend(findings.remarks.iter().cloned());
+        lines.push("A verdict is about this run alone. Give `replay` or `view` the options in brackets to see a witness.".into());
+        lines.join("\n")
+    }
+}
+
+fn describe_claim(claim: &Claim) -> String {
+    let verdict = match (claim.holds, claim.cases) {
+        (false, _) => "FAILS",
+        (true, 0) => "no case",
+        (true, _) => "holds",
+    };
+    let mut text = format!("{verdict:<8}{}", claim.name);
+    if let Some((margin, unit)) = claim.margin.zip(claim.unit) {
+        let side = if margin < 0 {
+            "short at worst"
+        } else {
+            "to spare"
+        };
+        text += &format!(
+            ", {} {side}",
+            counted(margin.unsigned_abs(), unit.trim_end_matches('s'))
+        );
+    }
+    text += &format!("\n        {}", claim.statement);
+    if let Some(Witness {
+        moment,
+        particle,
+        text: what,
+        ..
+    }) = &claim.witness
+    {
+        let kind = if claim.holds { "closest" } else { "first" };
+        text += &format!(
+            "\n        {kind}: {what}  [--until {} --inspect {particle}]",
+            moment.activation
+        );
+    }
+    text
+}

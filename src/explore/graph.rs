@@ -1,0 +1,178 @@
+//! The states and the steps between them. States are stored whole, so no two are ever confused.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use rustc_hash::FxBuildHasher;
+
+use super::pages::Pages;
+
+/// A table that grows holds its old and its new self at once, so each is kept small.
+const TABLES: usize = 256;
+
+/// States are numbered as they are found, and expanded in that order.
+pub(super) struct Graph {
+    states: Pages,
+    numbers: Vec<HashTable<u32>>,
+    table_bytes: usize,
+    /// The state at which each step ends.
+    targets: Pages,
+    /// For each expanded state, where its steps end in `targets`.
+    ends: Pages,
+    /// For each distance from the start, the first state that is further away.
+    level_ends: Vec<usize>,
+}
+
+impl Graph {
+    /// Of states, and of steps.
+    pub(super) const CAPACITY: usize = u32::MAX as usize;
+
+    pub(super) fn starting_at(start: &[u32]) -> Self {
+        let mut graph = Self {
+            states: Pages::new(start.len()),
+            numbers: vec![HashTable::new(); TABLES],
+            table_bytes: 0,
+            targets: Pages::new(1),
+            ends: Pages::new(1),
+            level_ends: vec![1],
+        };
+        graph.number(start);
+        graph
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.states.len()
+    }
+
+    pub(super) fn expanded(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(super) fn steps(&self) -> usize {
+        self.targets.len()
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.level_of(self.len() - 1)
+    }
+
+    /// With room for what [`doomed`](Self::doomed) needs.
+    pub(super) fn bytes(&self) -> usize {
+        let pages = self.states.bytes() + self.targets.bytes() + self.ends.bytes();
+        pages + self.table_bytes + 2 * size_of_val(&*self.level_ends) + 5 * self.len()
+    }
+
+    pub(super) fn state(&self, number: usize) -> &[u32] {
+        self.states.row(number)
+    }
+
+    pub(super) fn contains(&self, state: &[u32]) -> bool {
+        let hash = FxBuildHasher.hash_one(state);
+        self.numbers[table_of(hash)]
+            .find(hash, |&known| self.state(known as usize) == state)
+            .is_some()
+    }
+
+    /// Adds a step from the state that is being expanded.
+    #[inline]
+    pub(super) fn add_step(&mut self, target: &[u32]) {
+        let number = self.number(target);
+        self.targets.push(&[number]);
+    }
+
+    /// Ends the expansion of one state.
+    pub(super) fn close_state(&mut self) {
+        self.ends.push(&[self.targets.len() as u32]);
+        if self.level_ends.last() == Some(&self.expanded()) {
+            self.level_ends.push(self.len());
+        }
+    }
+
+    pub(super) fn successors(&self, number: usize) -> impl Iterator<Item = usize> {
+        let end = |number| self.ends.row(number)[0] as usize;
+        (number.checked_sub(1).map_or(0, end)..end(number))
+            .map(|step| self.targets.row(step)[0] as usize)
+    }
+
+    /// A shortest path from the start, with both ends.
+    pub(super) fn path_to(&self, last: usize) -> Vec<usize> {
+        let mut path = vec![last];
+        for level in (0..self.level_of(last)).rev() {
+            let next = path[path.len() - 1];
+            let leads_there = |&state: &usize| self.successors(state).any(|target| target == next);
+            path.push(
+                self.level(level)
+                    .find(leads_there)
+                    .expect("a state is found from the level before it"),
+            );
+        }
+        path.reverse();
+        path
+    }
+
+    /// The expanded states, in order, from which no path leads to a goal or to an unexpanded state.
+    pub(super) fn doomed(&self, goals: &Pages) -> Vec<u32> {
+        let mut has_hope = vec![false; self.len()];
+        has_hope[self.expanded()..].fill(true);
+        for index in 0..goals.len() {
+            has_hope[goals.row(index)[0] as usize] = true;
+        }
+        let mut doomed: Vec<_> = (0..self.expanded() as u32).collect();
+        loop {
+            // Most steps lead away from the start, so the first pass backwards settles most states.
+            let before = doomed.len();
+            doomed.reverse();
+            doomed.retain(|&state| {
+                let state = state as usize;
+                has_hope[state] =
+                    has_hope[state] || self.successors(state).any(|next| has_hope[next]);
+                !has_hope[state]
+            });
+            if doomed.len() == before {
+                doomed.sort_unstable();
+                return doomed;
+            }
+        }
+    }
+
+    fn level_of(&self, state: usize) -> usize {
+        self.level_ends.partition_point(|&end| end <= state)
+    }
+
+    fn level(&self, level: usize) -> Range<usize> {
+        level
+            .checked_sub(1)
+            .map_or(0, |before| self.level_ends[before])..self.level_ends[level]
+    }
+
+    #[inline]
+    fn number(&mut self, state: &[u32]) -> u32 {
+        let hash = FxBuildHasher.hash_one(state);
+        let (states, table) = (&self.states, &mut self.numbers[table_of(hash)]);
+        let (stored, room_before) = (
+            |&number: &u32| states.row(number as usize),
+            table.allocation_size(),
+        );
+        let number = match table.entry(
+            hash,
+            |known| stored(known) == state,
+            |known| FxBuildHasher.hash_one(stored(known)),
+        ) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(free) => {
+                let number = *free.insert(self.states.len() as u32).get();
+                self.states.push(state);
+                number
+            }
+        };
+        self.table_bytes += table.allocation_size() - room_before;
+        number
+    }
+}
+
+/// A table uses the lowest and the highest bits itself.
+fn table_of(hash: u64) -> usize {
+    (hash >> 40) as usize % TABLES
+}

@@ -1,0 +1,120 @@
+//! Charts of the columns that the user chooses.
+
+use super::chart::shorten;
+use super::grouping::{arrange, faceted, notes_on, usual_panels};
+use super::series::{Manner, Series};
+use super::{Chart, in_words};
+use crate::analysis::columns::{Choice, Row};
+use crate::analysis::metrics_file::MetricsFile;
+use crate::analysis::statistics::Estimate;
+use crate::analysis::study::{Chosen, Study};
+use crate::error::{Error, Result};
+
+/// More than these could not be told apart.
+const MOST_PANELS: usize = 60;
+const MOST_COLOURS: usize = 35;
+const MOST_NAMES: usize = 40;
+
+pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
+    let Chosen {
+        curves,
+        x_names,
+        is_scattered,
+    } = study.chosen(choice)?;
+    check_count(x_names.len(), MOST_NAMES, "names on the x axis")?;
+    let mut notes = notes_on(&curves, study.empty_cells());
+    if is_scattered {
+        notes.push(match study.trials() - study.successes() {
+            0 => "Each point is one trial.".into(),
+            failures => format!(
+                "Each point is one trial. Not drawn: {failures} that hit the limit or failed."
+            ),
+        });
+    }
+    let mut all = faceted(curves);
+    if is_scattered || !x_names.is_empty() {
+        all.iter_mut()
+            .for_each(|(_, series)| series.manner = Manner::Scattered);
+    }
+    // What else varies is never averaged away: it takes whichever of colours and panels is free.
+    let traits = match (
+        choice.by.is_empty() && choice.y.len() == 1,
+        choice.panels.is_empty(),
+    ) {
+        (true, true) => usual_panels(&all),
+        (has_free_colours, _) => [!has_free_colours; 6],
+    };
+    let in_panels = [
+        &traits[..],
+        &vec![false; choice.by.len()],
+        &vec![true; choice.panels.len()],
+        &[false],
+    ]
+    .concat();
+    let x_names = x_names.iter().map(|name| shorten(name, 30)).collect();
+    titled(
+        Chart {
+            notes,
+            x_names,
+            ..arrange(all, &in_panels)
+        },
+        choice,
+    )
+}
+
+/// The rows of a file are joined in their order.
+pub(crate) fn chart_of_metrics(files: &[MetricsFile], choice: &Choice) -> Result<Chart> {
+    if let Some(column) = choice
+        .by
+        .iter()
+        .chain(&choice.panels)
+        .find(|&column| column != "file")
+    {
+        return Err(Error::input(format_args!(
+            "files of metrics can be grouped only by `file`, and not by {column:?}"
+        )));
+    }
+    let mut all = Vec::new();
+    for (name, rows) in files {
+        for y in &choice.y {
+            let point = |row: &Row| Some((row.number(&choice.x)?, Estimate::exact(row.number(y)?)));
+            let series = Series {
+                points: rows.iter().filter_map(point).collect(),
+                manner: Manner::Line,
+                ..Series::default()
+            };
+            all.extend(
+                (!series.points.is_empty())
+                    .then(|| (vec![name.clone(), choice.phrase_of(y)], series)),
+            );
+        }
+    }
+    let has_panel_a_file =
+        !choice.panels.is_empty() || (choice.y.len() > 1 && choice.by.is_empty());
+    titled(arrange(all, &[has_panel_a_file, !has_panel_a_file]), choice)
+}
+
+fn titled(chart: Chart, choice: &Choice) -> Result<Chart> {
+    if chart.panels.is_empty() {
+        return Err(Error::input(format_args!(
+            "there is nothing to plot: no row has both {} and a number for {}",
+            choice.x,
+            choice.y.join(" or ")
+        )));
+    }
+    check_count(chart.panels.len(), MOST_PANELS, "panels")?;
+    check_count(chart.legend.len(), MOST_COLOURS, "colours")?;
+    Ok(Chart {
+        titles: [in_words(&choice.x), in_words(&choice.y.join(", "))],
+        ..chart
+    })
+}
+
+fn check_count(count: usize, most: usize, what: &str) -> Result<()> {
+    match count > most {
+        true => Err(Error::input(format_args!(
+            "the figure would have {count} {what}, and the limit is {most}; --where leaves some out"
+        ))),
+        false => Ok(()),
+    }
+}

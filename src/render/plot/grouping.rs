@@ -1,0 +1,129 @@
+//! Sorts series into panels and colours, by what tells them apart.
+
+use std::collections::BTreeSet;
+
+use super::chart::{Chart, Panel};
+use super::series::Series;
+use crate::analysis::study::{Curve, Curves};
+
+/// Where a curve's facets have these, as in `study::TRAITS`.
+const OBJECT: usize = 2;
+const SCHEDULER: usize = 5;
+
+/// The facets in the order in which they give up colours for panels.
+const PANEL_ORDER: [usize; 6] = [OBJECT, 3, 4, 1, 0, SCHEDULER];
+
+/// A longer legend is harder to read than more panels.
+const MOST_COLOURS: usize = 9;
+
+/// A series, and a phrase for each of its facets. A phrase may be empty.
+pub(super) type Faceted = (Vec<String>, Series);
+
+/// `in_panels` says for each facet whether its values get panels, or else colours.
+pub(super) fn arrange(all: Vec<Faceted>, in_panels: &[bool]) -> Chart {
+    let is_shared: Vec<_> = (0..in_panels.len())
+        .map(|facet| !varies(&all, facet))
+        .collect();
+    let label = |phrases: &[String], wanted: &dyn Fn(usize) -> bool| {
+        let chosen = phrases
+            .iter()
+            .enumerate()
+            .filter(|&(facet, phrase)| wanted(facet) && !phrase.is_empty());
+        chosen
+            .map(|(_, phrase)| phrase.as_str())
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let mut chart = Chart::default();
+    let mut titles = Vec::new();
+    for (phrases, mut series) in all {
+        chart.caption = label(&phrases, &|facet| is_shared[facet]);
+        let [title, key] = [true, false].map(|of_panel| {
+            label(&phrases, &|facet| {
+                !is_shared[facet] && in_panels[facet] == of_panel
+            })
+        });
+        series.style = place_in(&mut chart.legend, key);
+        let panel = place_in(&mut titles, title);
+        chart.panels.resize_with(titles.len(), Panel::default);
+        chart.panels[panel].series.push(series);
+    }
+    chart
+        .panels
+        .iter_mut()
+        .zip(titles)
+        .for_each(|(panel, title)| panel.title = title);
+    chart
+}
+
+/// Which of a study's six traits get panels, if the user does not say.
+pub(super) fn usual_panels(all: &[Faceted]) -> [bool; 6] {
+    let mut in_panels = [false; 6];
+    in_panels[OBJECT] = varies(all, OBJECT) && varies(all, SCHEDULER);
+    for facet in PANEL_ORDER {
+        let coloured: Vec<_> = (0..6)
+            .filter(|&facet| !in_panels[facet] && varies(all, facet))
+            .collect();
+        let key = |(phrases, _): &Faceted| {
+            coloured
+                .iter()
+                .map(|&facet| phrases[facet].clone())
+                .collect::<Vec<_>>()
+        };
+        let colours: BTreeSet<_> = all.iter().map(key).collect();
+        in_panels[facet] |= coloured.len() > 1 && colours.len() > MOST_COLOURS;
+    }
+    in_panels
+}
+
+pub(super) fn faceted(curves: Curves) -> Vec<Faceted> {
+    let split = |curve: Curve| {
+        (
+            curve.phrases(),
+            Series {
+                points: curve.points,
+                hollow: curve.incomplete,
+                ..Series::default()
+            },
+        )
+    };
+    curves.0.into_iter().map(split).collect()
+}
+
+/// What must be said under a chart of these curves.
+pub(super) fn notes_on(curves: &Curves, empty_cells: usize) -> Vec<String> {
+    let mut notes: Vec<_> = curves
+        .0
+        .iter()
+        .filter_map(Curve::caveat)
+        .map(|caveat| format!("Note: {caveat}."))
+        .collect();
+    if curves.0.iter().any(|curve| !curve.incomplete.is_empty()) {
+        notes.push(
+            "Hollow: the mean leaves out trials that hit the limit or failed, and is in no fit."
+                .into(),
+        );
+    }
+    if empty_cells > 0 {
+        notes.push(format!(
+            "Not drawn: {empty_cells} of the cells, where every trial hit the limit or failed."
+        ));
+    }
+    notes.sort();
+    notes.dedup();
+    notes
+}
+
+fn varies(all: &[Faceted], facet: usize) -> bool {
+    all.iter()
+        .any(|(phrases, _)| phrases[facet] != all[0].0[facet])
+}
+
+fn place_in(list: &mut Vec<String>, item: String) -> usize {
+    list.iter()
+        .position(|known| *known == item)
+        .unwrap_or_else(|| {
+            list.push(item);
+            list.len() - 1
+        })
+}

@@ -1,0 +1,135 @@
+//! One set of points, and how it is drawn.
+
+use std::fmt::{self, Formatter};
+
+use crate::analysis::statistics::Estimate;
+
+/// Okabe and Ito's colours, which stay apart for colour-blind readers. Their yellow is too faint.
+const COLOURS: [&str; 7] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000",
+];
+
+/// Circle, square, triangle, diamond and inverted triangle, for print in grey. Five shapes and
+/// seven colours give 35 different pairs.
+const MARKERS: [&str; 5] = [
+    "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0z",
+    "m-2.9-2.9h5.8v5.8h-5.8z",
+    "m0-4.2l3.9 6.8h-7.8z",
+    "m0-4.2l4.2 4.2l-4.2 4.2l-4.2-4.2z",
+    "m0 4.2l3.9-6.8h-7.8z",
+];
+
+/// With more points than this, markers and bars would run together, so the interval is a band.
+const MOST_MARKERS: usize = 40;
+
+#[derive(Default)]
+pub(super) struct Series {
+    /// Its row of the legend, which decides its colour and its marker in every panel.
+    pub style: usize,
+    pub points: Vec<(f64, Estimate)>,
+    /// The x of the points that are drawn hollow.
+    pub hollow: Vec<f64>,
+    pub manner: Manner,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Manner {
+    /// Markers, unless there are too many, and a line through them.
+    #[default]
+    Joined,
+    Scattered,
+    Line,
+}
+
+impl Series {
+    /// Opens a group that has the style's colour.
+    fn begin(f: &mut Formatter, style: usize) -> fmt::Result {
+        let colour = COLOURS[style % COLOURS.len()];
+        writeln!(f, r#"<g fill="{colour}" stroke="{colour}">"#)
+    }
+
+    fn has_markers(&self) -> bool {
+        match self.manner {
+            Manner::Joined => self.points.len() <= MOST_MARKERS || !self.hollow.is_empty(),
+            Manner::Scattered => true,
+            Manner::Line => self.points.len() == 1,
+        }
+    }
+
+    fn marker(&self) -> &'static str {
+        MARKERS[self.style % MARKERS.len()]
+    }
+
+    /// `at` gives the coordinates of a point, as a path has them.
+    pub(super) fn draw(&self, f: &mut Formatter, at: impl Fn(f64, f64) -> String) -> fmt::Result {
+        let path = |points: &mut dyn Iterator<Item = [f64; 2]>| {
+            let mut corners: Vec<_> = points.map(|[x, y]| at(x, y)).collect();
+            corners.dedup();
+            corners.join("L")
+        };
+        Self::begin(f, self.style)?;
+        if self.manner != Manner::Scattered && self.points.len() > 1 {
+            let line = path(&mut self.points.iter().map(|&(x, y)| [x, y.value]));
+            writeln!(
+                f,
+                r#"<path d="M{line}" fill="none" stroke-width="1.4" stroke-linejoin="round"/>"#
+            )?;
+        }
+        if self.has_markers() {
+            self.points
+                .iter()
+                .try_for_each(|&(x, y)| self.draw_point(f, x, y, &at))?;
+        } else if self.points.iter().any(|(_, y)| y.margin.is_some()) {
+            let side = |side: usize| self.points.iter().map(move |&(x, y)| [x, y.bounds()[side]]);
+            let outline = path(&mut side(0).chain(side(1).rev()));
+            writeln!(
+                f,
+                r#"<path d="M{outline}z" stroke="none" fill-opacity="0.25"/>"#
+            )?;
+        }
+        writeln!(f, "</g>")
+    }
+
+    /// Its sample in the legend, 22 wide.
+    pub(super) fn draw_key(&self, f: &mut Formatter, [left, middle]: [f64; 2]) -> fmt::Result {
+        Self::begin(f, self.style)?;
+        if self.manner != Manner::Scattered {
+            writeln!(f, r#"<path d="M{left} {middle}h22" stroke-width="1.4"/>"#)?;
+        }
+        if self.has_markers() {
+            writeln!(
+                f,
+                r#"<path d="M{left} {middle}m11 0{}" stroke="none"/>"#,
+                self.marker()
+            )?;
+        }
+        writeln!(f, "</g>")
+    }
+
+    fn draw_point(
+        &self,
+        f: &mut Formatter,
+        x: f64,
+        y: Estimate,
+        at: impl Fn(f64, f64) -> String,
+    ) -> fmt::Result {
+        if y.margin.is_some() {
+            let [low, high] = y.bounds().map(|bound| at(x, bound));
+            writeln!(
+                f,
+                r#"<path d="M{low}L{high}m-4 0h8M{low}m-4 0h8" fill="none"/>"#
+            )?;
+        }
+        let style = if self.hollow.contains(&x) {
+            r#"fill="white""#
+        } else {
+            r#"stroke="none""#
+        };
+        writeln!(
+            f,
+            r#"<path d="M{}{}" {style}/>"#,
+            at(x, y.value),
+            self.marker()
+        )
+    }
+}

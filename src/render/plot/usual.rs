@@ -1,0 +1,100 @@
+//! The usual figures of a study. Coatings get the three of the paper's section 5, and one for its bound
+//! on a layer. An algorithm's own measures are drawn against whatever the sweep varied.
+
+use super::grouping::{arrange, faceted, notes_on, usual_panels};
+use super::{Chart, Scale, in_words};
+use crate::analysis::study::{Along, Curves, Study};
+
+const PARTICLES: &str = "Particles, n";
+
+/// Each figure's name and its chart.
+pub(crate) fn usual_charts(study: &Study) -> Vec<(String, Chart)> {
+    let mut figures = if study.has_coatings {
+        coating_figures(study)
+    } else {
+        Vec::new()
+    };
+    let mut axes: Vec<_> = [Along::Particles, Along::ObjectSize]
+        .into_iter()
+        .filter(|&along| study.varies(along))
+        .collect();
+    axes.extend(study.varying_parameters());
+    if axes.is_empty() {
+        axes.push(Along::Particles);
+    }
+    for quantity in ["rounds"].into_iter().chain(study.own_quantities()) {
+        for &along in &axes {
+            let is_drawn =
+                study.has_coatings && quantity == "rounds" && !matches!(along, Along::Parameter(_));
+            let (name, x) = match along {
+                _ if is_drawn => continue,
+                Along::Particles => (quantity.into(), PARTICLES),
+                Along::ObjectSize => (format!("{quantity}-by-object_size"), "Size of the object"),
+                Along::Parameter(name) => (format!("{quantity}-by-{name}"), name),
+            };
+            let titles = [x, &in_words(quantity)];
+            figures.push(figure(
+                study,
+                &name,
+                study.curves(quantity, along),
+                titles,
+                Scale::Linear,
+            ));
+        }
+    }
+    figures
+}
+
+fn coating_figures(study: &Study) -> Vec<(String, Chart)> {
+    let by_size = study.curves("rounds", Along::ObjectSize).without_strays();
+    let is_round = by_size.0.iter().all(|curve| curve.traits[2] == "hexagon");
+    let size = if is_round {
+        "Radius of the hexagon"
+    } else {
+        "Size of the object"
+    };
+    let by_count = |quantity| study.curves(quantity, Along::Particles);
+    vec![
+        figure(
+            study,
+            "rounds",
+            by_count("rounds"),
+            [PARTICLES, "Rounds"],
+            Scale::Linear,
+        ),
+        figure(
+            study,
+            "ratio",
+            by_count("ratio"),
+            [PARTICLES, "Rounds / matching dilation"],
+            Scale::Logarithmic,
+        ),
+        figure(study, "radius", by_size, [size, "Rounds"], Scale::Linear),
+        figure(
+            study,
+            "layers",
+            study.rounds_by_layer_size(),
+            ["Nodes in the layer", "Rounds to complete the layer"],
+            Scale::Linear,
+        ),
+    ]
+}
+
+fn figure(
+    study: &Study,
+    name: &str,
+    curves: Curves,
+    titles: [&str; 2],
+    scale: Scale,
+) -> (String, Chart) {
+    let curves = curves.without_strays();
+    let notes = notes_on(&curves, study.empty_cells());
+    let all = faceted(curves);
+    let in_panels = usual_panels(&all);
+    let chart = Chart {
+        titles: titles.map(String::from),
+        notes,
+        ..arrange(all, &in_panels)
+    };
+    (name.into(), chart.with_scales([scale; 2]))
+}

@@ -1,0 +1,159 @@
+//! A run's movements, and its greedy parallel schedule.
+
+use super::{
+    Bound, Claim, Findings, Greedy, Layout, Moment, Move, Places, Progress, Referee, Witness,
+};
+use crate::instance::Instance;
+use crate::lattice::Node;
+
+#[derive(Clone, Copy)]
+pub(crate) struct LoggedMove {
+    pub change: Move,
+    pub activation: u64,
+    pub round: u32,
+    /// In the greedy schedule, from 1.
+    pub step: u32,
+}
+
+pub(crate) struct MoveLog<'a> {
+    pub instance: &'a Instance,
+    pub places: Places,
+    /// As the run has it after the latest move.
+    pub layout: Layout,
+    pub moves: Vec<LoggedMove>,
+    pub last_step: u32,
+    greedy: Greedy,
+}
+
+impl<'a> MoveLog<'a> {
+    pub(crate) fn new(instance: &'a Instance) -> Self {
+        let particles = instance.particles();
+        Self {
+            instance,
+            places: Places::starting_with(particles),
+            layout: Layout::at_start(particles.len()),
+            moves: Vec::new(),
+            last_step: 0,
+            greedy: Greedy::new(particles.len()),
+        }
+    }
+
+    pub(crate) fn particles(&self) -> usize {
+        self.instance.particles().len()
+    }
+
+    pub(crate) fn expand(&mut self, moment: Moment, particle: usize, into: Node) {
+        let place = self.places.number(into);
+        self.push(moment, Move::new(Some(particle), None, place));
+    }
+
+    /// `leaver` keeps the node `kept`. In a handover, `successor` takes its other one.
+    pub(crate) fn contract(
+        &mut self,
+        moment: Moment,
+        leaver: usize,
+        kept: Node,
+        successor: Option<usize>,
+    ) {
+        let [head, tail] = self.layout.ends(leaver);
+        let place = if self.places.node(head) == kept {
+            tail
+        } else {
+            head
+        };
+        self.push(moment, Move::new(successor, Some(leaver), place));
+    }
+
+    #[inline]
+    fn push(&mut self, moment: Moment, change: Move) {
+        let step = self.greedy.schedule(change, 0);
+        self.layout.apply(change);
+        self.last_step = self.last_step.max(step);
+        self.moves.push(LoggedMove {
+            change,
+            activation: moment.activation,
+            round: moment.round,
+            step,
+        });
+    }
+
+    /// Points at a move of the run, which some schedule has in `step`.
+    pub(crate) fn witness(&self, logged: &LoggedMove, step: u32, text: String) -> Witness {
+        let moment = Moment {
+            activation: logged.activation,
+            round: logged.round,
+        };
+        Witness {
+            step: Some(step),
+            ..moment.witness(
+                logged.change.mover(),
+                self.places.node(logged.change.place),
+                text,
+            )
+        }
+    }
+
+    /// The numbers of the moves in each step of the greedy schedule.
+    pub(crate) fn steps(&self) -> Vec<Vec<u32>> {
+        let mut sizes = vec![0; self.last_step as usize];
+        self.moves
+            .iter()
+            .for_each(|logged| sizes[logged.step as usize - 1] += 1);
+        let mut steps: Vec<_> = sizes.into_iter().map(Vec::with_capacity).collect();
+        for (number, logged) in (0..).zip(&self.moves) {
+            steps[logged.step as usize - 1].push(number);
+        }
+        steps
+    }
+
+    /// What can be asked of a run of any algorithm.
+    pub(crate) fn findings(&self, steps: &[Vec<u32>], must_stay_connected: bool) -> Findings {
+        let mut referee = Referee::new(self, must_stay_connected);
+        steps.iter().for_each(|moves| referee.play(moves));
+        let mut claims = referee.claims(
+            ["greedy_is_parallel", "greedy_is_connected"],
+            "the greedy schedule",
+        );
+        claims.push(self.dominance(
+            "dominance",
+            "After round i the run has made every movement of the greedy schedule's first i steps.",
+            self.moves.iter().map(|logged| (logged, logged.step, 0)),
+        ));
+        Findings {
+            claims,
+            progress: vec![
+                Progress::of("the run", self.moves.iter().map(|logged| logged.round)),
+                Progress::of(
+                    "greedy schedule",
+                    self.moves.iter().map(|logged| logged.step),
+                ),
+            ],
+            ..Findings::default()
+        }
+    }
+
+    /// Each move comes in the run's order, with its step and the round after which rounds count.
+    pub(crate) fn dominance<'m>(
+        &self,
+        name: &'static str,
+        statement: &'static str,
+        scheduled: impl Iterator<Item = (&'m LoggedMove, u32, u32)>,
+    ) -> Claim {
+        let mut bound = Bound::new(name, statement, "rounds");
+        for (logged, step, start) in scheduled {
+            let round = i64::from(logged.round) - i64::from(start);
+            bound.test(round, step.into(), || {
+                let start = Some(start)
+                    .filter(|&start| start > 0)
+                    .map(|start| format!(" after round {start}"));
+                let text = format!(
+                    "a movement of step {step}{} comes in round {}",
+                    start.unwrap_or_default(),
+                    logged.round
+                );
+                self.witness(logged, step, text)
+            });
+        }
+        bound.into_claim()
+    }
+}

@@ -1,0 +1,26 @@
+//! Parallel schedules, as in section 4.2 of the paper, built from a run's own movements.
+//!
+//! `docs/guide/analysing.md` states each claim.
+//!
+//! | Type | Its job |
+//! | --- | --- |
+//! | `Layout` | Who stands where. Nodes are numbered, as `Place`s, in the order in which they are met. |
+//! | `Move` | One movement: a sole expansion, a sole contraction or a handover. |
+//! | `Greedy` | Gives each move its earliest step. |
+//! | `MoveLog` | A run's moves, each with its moment in the run and its greedy step. |
+//! | `Referee` | Plays a schedule, and checks it against Definition 1. It trusts nothing above. |
+//! | `Claim`, `Claims` | A verdict on one statement, and an algorithm's own statements. |
+
+mod claim;
+mod greedy;
+mod layout;
+mod log;
+mod referee;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use claim::{Bound, Claim, Claims, Findings, Moment, Progress, Witness};
+pub(crate) use greedy::Greedy;
+pub(crate) use layout::{Layout, Move, Place, Places};
+pub(crate) use log::{LoggedMove, MoveLog};
+pub(crate) use referee::Referee;

@@ -1,0 +1,130 @@
+//! Checks a schedule against the paper's Definition 1, one step at a time.
+
+use super::{Claim, Layout, Move, MoveLog, Witness};
+use crate::error::require;
+use crate::lattice::NodeSet;
+
+pub(crate) struct Referee<'a> {
+    log: &'a MoveLog<'a>,
+    pub layout: Layout,
+    /// The object's nodes and the particles'.
+    taken: NodeSet,
+    /// The latest step, from 1.
+    pub step: u32,
+    last_moved: Vec<u32>,
+    played: u64,
+    must_stay_connected: bool,
+    /// The first of each. Nothing is played after a fault.
+    fault: Option<Witness>,
+    split: Option<Witness>,
+}
+
+impl<'a> Referee<'a> {
+    pub(crate) fn new(log: &'a MoveLog, must_stay_connected: bool) -> Self {
+        Self {
+            log,
+            layout: Layout::at_start(log.particles()),
+            taken: log
+                .instance
+                .object()
+                .iter()
+                .chain(log.instance.particles())
+                .copied()
+                .collect(),
+            step: 0,
+            last_moved: vec![0; log.particles()],
+            played: 0,
+            must_stay_connected,
+            fault: None,
+            split: None,
+        }
+    }
+
+    /// Makes the log's moves with these numbers, all at once.
+    pub(crate) fn play(&mut self, numbers: &[u32]) {
+        self.step += 1;
+        let log = self.log;
+        let moves = || numbers.iter().map(|&number| &log.moves[number as usize]);
+        // Nodes are given up last, so that none can be entered in the step that empties it.
+        for logged in moves() {
+            if self.fault.is_none()
+                && let Err(why) = self.admit(logged.change)
+            {
+                self.fault = Some(log.witness(logged, self.step, why));
+            }
+        }
+        if self.fault.is_some() {
+            return;
+        }
+        self.played += numbers.len() as u64;
+        for logged in moves() {
+            self.layout.apply(logged.change);
+            if logged.change.enters().is_none() {
+                let node = log.places.node(logged.change.place);
+                self.taken.remove(node);
+                if self.must_stay_connected
+                    && self.split.is_none()
+                    && !self.taken.joins_neighbours_of(node)
+                {
+                    let why = format!(
+                        "in step {}, the contraction out of {node} disconnects the system",
+                        self.step
+                    );
+                    self.split = Some(log.witness(logged, self.step, why));
+                }
+            }
+        }
+    }
+
+    /// Notes a fault that somebody else has found, unless there is an earlier one.
+    pub(crate) fn reject(&mut self, witness: Witness) {
+        self.fault.get_or_insert(witness);
+    }
+
+    /// `names` are those of the claim about the movements, and of the one about connectivity.
+    pub(crate) fn claims(self, names: [&'static str; 2], schedule: &str) -> Vec<Claim> {
+        let statement = format!("Each step of {schedule} is one that the definition allows.");
+        let mut claims = vec![Claim::unless(names[0], statement, self.played, self.fault)];
+        if self.must_stay_connected {
+            let statement =
+                format!("Each configuration of {schedule} is connected, as Definition 1 asks.");
+            claims.push(Claim::unless(
+                names[1],
+                statement,
+                self.step.into(),
+                self.split,
+            ));
+        }
+        claims
+    }
+
+    fn admit(&mut self, change: Move) -> Result<(), String> {
+        let (step, node) = (self.step, self.log.places.node(change.place));
+        for id in change.particles() {
+            require!(
+                std::mem::replace(&mut self.last_moved[id], step) < step,
+                "particle {id} moves twice in step {step}"
+            );
+        }
+        if let Some(id) = change.leaves() {
+            let can_leave =
+                self.layout.is_expanded(id) && self.layout.ends(id).contains(&change.place);
+            require!(
+                can_leave,
+                "particle {id} cannot contract out of {node} in step {step}"
+            );
+        }
+        if let Some(id) = change.enters() {
+            let is_beside = self.log.places.node(self.layout.head(id)).distance(node) == 1;
+            require!(
+                is_beside && !self.layout.is_expanded(id),
+                "particle {id} cannot expand into {node} in step {step}"
+            );
+            require!(
+                !change.is_sole_expansion() || self.taken.insert(node),
+                "{node} is not empty for particle {id} in step {step}"
+            );
+        }
+        Ok(())
+    }
+}

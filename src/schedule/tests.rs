@@ -1,0 +1,134 @@
+//! Schedules that are worked by hand, and doctored ones.
+
+use super::*;
+use crate::instance::Instance;
+use crate::lattice::Node;
+
+fn at(x: i32) -> Node {
+    Node::new(x, 0)
+}
+
+/// Particles 0 to 2 on (3, 0), (2, 0) and (1, 0), along a wall.
+fn train() -> Instance {
+    Instance::new(
+        (0..8).map(|x| Node::new(x, -1)).collect(),
+        vec![at(3), at(2), at(1)],
+    )
+    .unwrap()
+}
+
+/// The train moves east twice, with one movement in each round.
+fn two_advances(instance: &Instance) -> MoveLog<'_> {
+    let (mut log, mut rounds) = (MoveLog::new(instance), 1..);
+    let mut next = || {
+        rounds
+            .next()
+            .map(|round| Moment {
+                activation: round.into(),
+                round,
+            })
+            .unwrap()
+    };
+    for front in [4, 5] {
+        log.expand(next(), 0, at(front));
+        log.contract(next(), 0, at(front), Some(1));
+        log.contract(next(), 1, at(front - 1), Some(2));
+        log.contract(next(), 2, at(front - 2), None);
+    }
+    log
+}
+
+fn steps_of(log: &MoveLog) -> Vec<u32> {
+    log.moves.iter().map(|logged| logged.step).collect()
+}
+
+#[test]
+fn a_second_wave_follows_two_steps_behind_the_first() {
+    let instance = train();
+    let log = two_advances(&instance);
+    assert_eq!(steps_of(&log), [1, 2, 3, 4, 3, 4, 5, 6]);
+    let findings = log.findings(&log.steps(), true);
+    let verdicts: Vec<_> = findings
+        .claims
+        .iter()
+        .map(|claim| (claim.name, claim.holds, claim.margin))
+        .collect();
+    assert_eq!(
+        verdicts,
+        [
+            ("greedy_is_parallel", true, None),
+            ("greedy_is_connected", true, None),
+            ("dominance", false, Some(-2))
+        ]
+    );
+    let witness = findings.claims[2].witness.as_ref().unwrap();
+    assert_eq!(
+        (witness.moment.activation, witness.step, witness.particle),
+        (5, Some(3), 0)
+    );
+    assert_eq!(findings.progress[1].totals, [0, 1, 2, 4, 6, 7, 8]);
+}
+
+#[test]
+fn an_expansion_waits_for_the_contraction_that_empties_its_node() {
+    let (instance, moment) = (train(), Moment::default());
+    let mut log = MoveLog::new(&instance);
+    log.expand(moment, 0, at(4));
+    log.contract(moment, 0, at(4), None);
+    log.expand(moment, 1, at(3));
+    log.expand(moment, 2, at(0));
+    // Out of its head.
+    log.contract(moment, 2, at(1), None);
+    assert_eq!(steps_of(&log), [1, 2, 3, 1, 2]);
+    assert!(log.findings(&log.steps(), true).claims[0].holds);
+
+    let doctored = log.findings(&[vec![0], vec![1, 2]], true);
+    assert!(
+        doctored.claims[0]
+            .witness
+            .as_ref()
+            .unwrap()
+            .text
+            .contains("(3, 0) is not empty")
+    );
+}
+
+#[test]
+fn a_doctored_schedule_is_rejected() {
+    let instance = train();
+    let log = two_advances(&instance);
+    for (steps, fault) in [
+        (vec![vec![0, 1]], "particle 0 moves twice in step 1"),
+        (vec![vec![1]], "particle 0 cannot contract"),
+        (vec![vec![4]], "particle 0 cannot expand into (5, 0)"),
+        (
+            vec![vec![0], vec![4]],
+            "particle 0 cannot expand into (5, 0) in step 2",
+        ),
+        (
+            vec![vec![0], vec![1], vec![4], vec![5]],
+            "particle 1 cannot expand",
+        ),
+    ] {
+        let claim = log.findings(&steps, true).claims.remove(0);
+        assert!(
+            !claim.holds && claim.witness.as_ref().unwrap().text.contains(fault),
+            "{claim:?}"
+        );
+    }
+}
+
+#[test]
+fn the_greedy_schedule_of_a_connected_run_can_come_apart() {
+    // Particle 1 leaves (1, 0) only once particle 0 has come round to bridge the gap.
+    let instance = Instance::new(vec![at(0)], vec![Node::new(-1, 1), at(1), at(2)]).unwrap();
+    let (mut log, moment) = (MoveLog::new(&instance), Moment::default());
+    log.expand(moment, 0, Node::new(0, 1));
+    log.contract(moment, 0, Node::new(0, 1), None);
+    log.expand(moment, 0, Node::new(1, 1));
+    log.expand(moment, 1, Node::new(2, -1));
+    log.contract(moment, 1, Node::new(2, -1), None);
+    let claims = log.findings(&log.steps(), true).claims;
+    assert!(claims[0].holds && !claims[1].holds);
+    assert_eq!(claims[1].witness.as_ref().unwrap().step, Some(2));
+}
