@@ -24,15 +24,16 @@
 //!
 //! # Features
 //!
-//! Both are on by default. Without them the crate has the engine, instances and traces.
+//! All are on by default. Without them the crate has the engine, instances and traces.
 //!
 //! | Feature | Adds |
 //! | --- | --- |
 //! | `cli` | `CommandLine`, with every command that draws nothing |
 //! | `render` | `view`, `render` and `plot` |
+//! | `serve` | `serve` |
 
 // Some of the core serves only the tools. A build with every feature finds what nothing uses.
-#![cfg_attr(not(feature = "render"), allow(dead_code, unused_imports))]
+#![cfg_attr(not(feature = "serve"), allow(dead_code, unused_imports))]
 
 mod algorithms;
 #[cfg(feature = "cli")]
@@ -56,6 +57,8 @@ mod render;
 mod run;
 mod runtime;
 mod schedule;
+#[cfg(feature = "serve")]
+mod serve;
 #[cfg(test)]
 mod test_support;
 mod trace;

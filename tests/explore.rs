@@ -122,7 +122,7 @@ fn erosion_and_hexagon_formation_hold_on_every_system_of_up_to_6() {
             exhaust("erosion", 6, false),
             exhaust("hexagon_formation", 6, true)
         ],
-        [(1058, 0), (6030, 0)]
+        [(1058, 137_669), (6030, 23_352_201)]
     );
 }
 

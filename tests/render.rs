@@ -201,6 +201,11 @@ fn bad_requests_are_refused_and_nothing_is_written() {
             "already has its particles",
         ),
         ("run.trace --until soon -o out.svg", "round:R"),
+        ("instance.svg --colour worker -o out.svg", "needs a trace"),
+        ("run.trace --moments 0,end -o out.gif", "one still picture"),
+        ("run.trace --crop 1,2,3 -o out.svg", "two corners"),
+        ("--object none --crop object -o out.svg", "no object"),
+        ("--object none --colour layer -o out.svg", "no object"),
         ("run.trace --width 0 -o out.svg", "--width"),
         ("run.trace -o nowhere/out.svg", "cannot write"),
     ] {
@@ -238,4 +243,128 @@ fn all_frames_of_an_animation_have_one_size() {
             assert_eq!(frame.height, height, "at width {width}");
         }
     }
+}
+
+/// The texts of a picture.
+fn labels(svg: &str) -> Vec<&str> {
+    svg.split("</text>")
+        .filter_map(|before| Some(before.rsplit_once('>')?.1))
+        .filter(|text| !text.trim().is_empty())
+        .collect()
+}
+
+#[test]
+fn a_legend_has_only_what_appears_and_can_go_with_the_title() {
+    let sandbox = with_trace();
+    assert_eq!(
+        labels(&svg_of(&sandbox, "run.trace --until 0 --no-title")),
+        ["idle", "object"]
+    );
+    let end = svg_of(&sandbox, "run.trace --title <b>");
+    assert_eq!(
+        labels(&end),
+        [
+            "&lt;b&gt;",
+            "retired",
+            "object",
+            "marked node",
+            "leader",
+            "marker"
+        ]
+    );
+    assert!(labels(&svg_of(&sandbox, "run.trace --no-title --no-legend")).is_empty());
+}
+
+#[test]
+fn particles_are_coloured_by_layer_or_by_worker() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("--object hexagon:1 --particles 35 --threads 1 --trace t")
+        .exits(0);
+    let svg = svg_of(&sandbox, "t --colour layer");
+    let in_colour = |colour: &str| {
+        let definitions = svg
+            .lines()
+            .filter(|line| line.starts_with("<defs>") && line.contains(colour));
+        definitions
+            .map(|line| places(&svg, &format!("{}\"", line.split('"').nth(1).unwrap())).len())
+            .sum::<usize>()
+    };
+    assert_eq!(
+        ["#3b528b", "#25848e", "#2fb47c", "#90d743"].map(in_colour),
+        [12, 18, 5, 0]
+    );
+    assert_eq!(
+        labels(&svg_of(&sandbox, "t --colour worker --until 3 --no-title"))[..2],
+        ["worker 0", "none yet"]
+    );
+    sandbox
+        .run("render t --colour worker --frames 2 -o t.gif")
+        .exits(0);
+}
+
+#[test]
+fn a_crop_keeps_what_is_inside_it() {
+    let sandbox = Sandbox::new();
+    let count = |crop: &str| {
+        let svg = svg_of(
+            &sandbox,
+            &format!("--object hexagon:1 --arrangement line --particles 500 --crop {crop}"),
+        );
+        ["object", "particle"].map(|kind| places(&svg, kind).len())
+    };
+    assert_eq!(count("object:4"), [7, 4]);
+    assert_eq!(count("-1,0,0,0"), [2, 0]);
+    assert_eq!(count("900,0,910,5"), [0, 0]);
+}
+
+#[test]
+fn a_row_of_moments_has_each_in_the_order_given() {
+    let sandbox = with_trace();
+    let svg = svg_of(
+        &sandbox,
+        "run.trace --moments end,0,round:40,70 --width 2000 --no-title --no-legend",
+    );
+    let last = format!(
+        "Round {}",
+        sandbox.run("replay run.trace --json").json()["rounds"]
+    );
+    assert_eq!(
+        labels(&svg),
+        [&last, "Round 0", "Round 40", "Activation 70"]
+    );
+    for (scene, moment) in svg
+        .split("<g transform=\"translate")
+        .skip(1)
+        .zip(["end", "0", "round:40", "70"])
+    {
+        let alone = svg_of(&sandbox, &format!("run.trace --until {moment}"));
+        for state in ["idle", "follower", "root", "retired"] {
+            assert_eq!(
+                places(scene, state).len(),
+                places(&alone, state).len(),
+                "{state} at {moment}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_pdf_has_the_pictures_size_and_replaces_only_its_own_kind() {
+    let sandbox = with_trace();
+    for _ in 0..2 {
+        sandbox
+            .run("render run.trace --width 800 -o run.pdf")
+            .exits(0);
+    }
+    let pdf = String::from_utf8_lossy(&fs::read(sandbox.path("run.pdf")).unwrap()).into_owned();
+    assert!(
+        pdf.starts_with("%PDF-")
+            && pdf.contains("/MediaBox [0 0 600 ")
+            && pdf.contains("/FontFile2")
+    );
+    sandbox.write("paper.pdf", "%PDF-1.5 somebody's paper");
+    sandbox
+        .run("render run.trace -o paper.pdf")
+        .is_refused("would replace");
 }

@@ -54,6 +54,45 @@ fn a_page_has_a_frame_for_each_activation_and_refers_to_nothing_else() {
 }
 
 #[test]
+fn an_instance_is_run_as_run_would_run_it() {
+    let options = "--object star:3 --particles 50 --scheduler uniform";
+    let (sandbox, summary) = recorded(options);
+    sandbox
+        .run(&format!(
+            "view {options} --seed 1 --trace kept.trace -o run.html"
+        ))
+        .exits(0);
+    let description = description_in(&sandbox.read("run.html"));
+    assert_eq!(
+        [&description["summary"]["digest"], &description["name"]],
+        [&summary["digest"], &"star:3".into()]
+    );
+    assert_eq!(
+        sandbox.run("replay kept.trace --json").json()["digest"],
+        summary["digest"]
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn open_shows_a_temporary_page_in_the_chosen_browser() {
+    let sandbox = Sandbox::new();
+    sandbox.write("browser", "#!/bin/sh\necho \"$1\" >opened\n");
+    // Reading the pipe waits for the browser, which is not waited for otherwise.
+    let script = "chmod +x browser && mkfifo opened && mkdir scratch && \
+        BROWSER=./browser TMPDIR=scratch $COAT view --particles 20 --open && cat opened && ls scratch";
+    let printed = sandbox.run_shell(script).exits(0).stdout;
+    let [opened, only_file] = printed.lines().collect::<Vec<_>>()[..] else {
+        panic!("{printed}")
+    };
+    assert!(opened.starts_with('/') && opened.ends_with(only_file));
+    assert_eq!(
+        description_in(&sandbox.read(opened))["summary"]["outcome"],
+        "coated"
+    );
+}
+
+#[test]
 fn a_long_trace_is_thinned_to_fit() {
     let (sandbox, summary) = recorded("--particles 400 --arrangement line --scheduler permutation");
     let ran = sandbox
@@ -100,7 +139,12 @@ fn bad_input_is_refused_and_nothing_is_written() {
     fs::write(sandbox.path("damaged.trace"), damaged).unwrap();
     for (arguments, cause) in [
         ("missing.trace -o run.html", "missing.trace"),
-        ("final.csv -o run.html", "final.csv"),
+        ("final.csv --particles 5 -o run.html", "final.csv"),
+        ("run.trace --seed 1 -o run.html", "already a run"),
+        ("run.trace --inspect 40 -o run.html", "40 particles"),
+        ("--object bottle:3 -o run.html", "tunnel"),
+        ("final.csv --trace run.html -o run.html", "would replace"),
+        ("run.trace", "--output"),
         ("damaged.trace -o run.html", "damaged"),
         ("run.trace -o run.html --max-size NaN", "megabytes"),
         ("run.trace -o nowhere/run.html", "cannot write"),

@@ -6,6 +6,8 @@ use clap::parser::ValueSource;
 use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::registry::Registry;
+#[cfg(feature = "serve")]
+use super::serve;
 use super::{
     analyse, bound, check, completions, explore, export, generate, import, replay, run, sweep,
 };
@@ -35,6 +37,8 @@ enum Command {
     /// Run an algorithm on an instance (the default command)
     #[command(after_help = run::EXAMPLES)]
     Run(run::Run),
+    #[cfg(feature = "serve")]
+    Serve(serve::Serve),
     Generate(generate::Generate),
     Import(import::Import),
     Check(check::Check),
@@ -84,6 +88,8 @@ impl Arguments {
     pub(super) fn execute(self, registry: &Registry, grammar: clap::Command) -> Result<ExitCode> {
         match self.command.unwrap_or(Command::Run(self.run)) {
             Command::Run(command) => command.execute(registry),
+            #[cfg(feature = "serve")]
+            Command::Serve(command) => command.execute(registry),
             Command::Generate(command) => command.execute(registry),
             Command::Import(command) => command.execute(),
             Command::Check(command) => command.execute(registry),

@@ -2,6 +2,8 @@
 
 mod analyse;
 mod bound;
+#[cfg(feature = "render")]
+mod browser;
 mod check;
 mod completions;
 mod explore;
@@ -21,6 +23,9 @@ mod render;
 mod replay;
 mod results;
 mod run;
+mod run_setup;
+#[cfg(feature = "serve")]
+mod serve;
 mod signals;
 mod source;
 mod sweep;

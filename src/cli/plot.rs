@@ -190,7 +190,7 @@ impl Plot {
     fn read_metrics(&self) -> Result<Option<Vec<MetricsFile>>> {
         let (mut files, mut other) = (Vec::new(), None);
         for path in &self.files {
-            match read_metrics(path)? {
+            match read_metrics(path).map_err(|error| super::import::advise(path, error))? {
                 Some(rows) => files.push((path.display().to_string(), rows)),
                 None => other = Some(path),
             }

@@ -70,6 +70,17 @@ impl Registry {
         ))
     }
 
+    /// Each with what `--algorithm` takes for it. The default is first.
+    pub(super) fn listed(&self) -> Vec<(String, AnyAlgorithm)> {
+        let mut all: Vec<_> = self
+            .0
+            .iter()
+            .map(|algorithm| (self.spell(&algorithm.rule), algorithm.clone()))
+            .collect();
+        all.sort_by_key(|(name, _)| name != self.0[0].rule.name);
+        all
+    }
+
     pub(super) fn has_coating(&self) -> bool {
         self.0
             .iter()

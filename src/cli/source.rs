@@ -94,6 +94,24 @@ impl Source {
             .or_else(|| self.object.as_ref()?.path())
     }
 
+    /// What to call the instance in a heading.
+    pub(super) fn name(&self, algorithm: &AnyAlgorithm) -> String {
+        match (
+            self.path(),
+            &self.object,
+            algorithm.description.example.object,
+        ) {
+            (Some(path), ..) => path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into(),
+            (_, Some(ObjectName::Shape(shape)), _) => shape.to_string(),
+            (.., "none") => algorithm.rule.name.into(),
+            (.., usual) => usual.into(),
+        }
+    }
+
     /// Whether the instance depends on the seed.
     pub(super) fn is_random(&self, algorithm: &AnyAlgorithm) -> bool {
         let usual = algorithm.description.example.arrangement;
@@ -107,6 +125,21 @@ impl Source {
             Some(path) => error.at(path.display()),
             None => error,
         }
+    }
+
+    /// Like [`load`](Self::load), but with only what the user has asked for, if anything.
+    pub(super) fn load_given(
+        &self,
+        algorithm: &AnyAlgorithm,
+        seed: u64,
+    ) -> Result<Option<Instance>> {
+        if self.instance.is_some() || self.particles.is_some() || self.arrangement.is_some() {
+            return self.load(algorithm, seed).map(Some);
+        }
+        self.object
+            .as_ref()
+            .map(|object| object.load()?.populate(0, Arrangement::Line, seed))
+            .transpose()
     }
 
     /// Whether the options ask for particles to be placed.

@@ -91,7 +91,7 @@ pub(crate) fn import(path: &Path, settings: Settings) -> Result<(Instance, Vec<S
     convert(&bytes, settings).map_err(|error| error.at(path.display()))
 }
 
-fn convert(bytes: &[u8], settings: Settings) -> Result<(Instance, Vec<String>)> {
+pub(crate) fn convert(bytes: &[u8], settings: Settings) -> Result<(Instance, Vec<String>)> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(Error::input(format_args!(
             "the file is larger than the limit of {} MiB",

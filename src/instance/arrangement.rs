@@ -39,7 +39,7 @@ pub enum Arrangement {
 }
 
 impl Arrangement {
-    const ALL: [Self; 5] = [
+    pub(crate) const ALL: [Self; 5] = [
         Self::Blob,
         Self::Solid,
         Self::Line,

@@ -118,7 +118,11 @@ impl Shape {
         self.nodes_for(0)
     }
 
-    pub(super) fn nodes_for(&self, seed: u64) -> Vec<Node> {
+    pub(crate) fn node_count(&self) -> usize {
+        self.family.node_count(self.size) as usize
+    }
+
+    pub(crate) fn nodes_for(&self, seed: u64) -> Vec<Node> {
         let size = self.size as i32;
         let origin = Node::new(0, 0);
         let sides = |headings: std::ops::Range<usize>| headings.map(move |heading| (heading, size));

@@ -21,6 +21,8 @@ pub struct Violation {
     /// The most particles that would be accepted, where the count is the trouble.
     pub(crate) room: Option<usize>,
     message: String,
+    /// What to type instead, which follows the message on the command line.
+    pub(crate) advice: &'static str,
 }
 
 impl Violation {
@@ -33,6 +35,7 @@ impl Violation {
             nodes: Vec::new(),
             room: None,
             message: message.into(),
+            advice: "",
         }
     }
 
@@ -46,14 +49,20 @@ impl Violation {
     }
 
     pub(crate) fn no_particles() -> Self {
-        let message = "there are no particles; --particles N places some around the object";
-        Self::new(Self::NO_PARTICLES, message)
+        Self {
+            advice: "; --particles N places some around the object",
+            ..Self::new(Self::NO_PARTICLES, "there are no particles")
+        }
+    }
+
+    pub(crate) fn cause(&self) -> &str {
+        &self.message
     }
 }
 
 impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        write!(f, "{}{}", self.message, self.advice)
     }
 }
 

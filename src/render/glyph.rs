@@ -6,7 +6,7 @@ use super::palette;
 use crate::description::{Appearance, Arrow, Badge, Colour, Look};
 
 /// The length of a lattice edge in the outlines, which are SVG paths around a node at the origin.
-pub(super) const EDGE: f64 = 100.0;
+pub(crate) const EDGE: f64 = 100.0;
 
 const CELL: &str = "M0-55L47.6-27.5V27.5L0 55L-47.6 27.5V-27.5Z";
 const CONTRACTED: &str = "M-38 0a38 38 0 1 0 76 0a38 38 0 1 0-76 0Z";
@@ -17,7 +17,8 @@ const THIN_ARROW: &str = "M22-3H44V-11L63 0L44 11V3H22Z";
 const BROAD_ARROW: &str = "M36-18L63 0L36 18Z";
 const STAR: &str = "M0-32L8-11L30-10L13 4L19 26L0 14L-19 26L-13 4L-30-10L-8-11Z";
 const DIAMOND: &str = "M0-23L19 0L0 23L-19 0Z";
-const CROSS: &str = "M0-9L17-26L26-17L9 0L26 17L17 26L0 9L-17 26L-26 17L-9 0L-26-17L-17-26Z";
+const CROSS: &str = "M0-8L16-24L24-16L8 0L24 16L16 24L0 8L-16 24L-24 16L-8 0L-24-16L-16-24Z";
+const HALO: &str = "M0-15L16-31L31-16L15 0L31 16L16 31L0 15L-16 31L-31 16L-15 0L-31-16L-16-31Z";
 /// For one, two and three: a rim, and the dots within it.
 const DOTS: [[&str; 2]; 3] = [
     [
@@ -35,7 +36,7 @@ const DOTS: [[&str; 2]; 3] = [
 ];
 
 #[derive(Clone, Copy, Debug, Serialize)]
-pub(super) struct Patch {
+pub(crate) struct Patch {
     pub outline: &'static str,
     /// Sixths of a turn counter-clockwise.
     pub turn: u8,
@@ -44,7 +45,7 @@ pub(super) struct Patch {
 
 /// Painted in the order of its fields.
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Glyph {
+pub(crate) struct Glyph {
     pub body: Patch,
     pub badges: Vec<Patch>,
     /// Dots and arrows, which are left out where particles are small.
@@ -53,26 +54,26 @@ pub(super) struct Glyph {
 
 #[derive(Clone, Debug, Serialize)]
 pub(super) struct LegendEntry {
-    pub label: &'static str,
+    pub label: String,
     pub meaning: &'static str,
     pub glyph: Glyph,
 }
 
 impl Glyph {
-    pub(super) fn object() -> Self {
+    pub(crate) fn object() -> Self {
         Self::bare(upright(CELL, palette::OBJECT))
     }
 
-    /// A node at which an instance is invalid.
-    pub(super) fn fault() -> Self {
+    /// A node at which an instance is invalid. It has no cell, so what is on the node still shows.
+    pub(crate) fn fault() -> Self {
         Self {
-            badges: vec![upright(CROSS, palette::PAPER)],
-            ..Self::bare(upright(CELL, palette::ALERT))
+            badges: vec![upright(CROSS, palette::ALERT)],
+            ..Self::bare(upright(HALO, palette::PAPER))
         }
     }
 
     /// A contracted particle with nothing on it.
-    pub(super) fn disc(colour: Colour) -> Self {
+    pub(crate) fn disc(colour: Colour) -> Self {
         Self::bare(upright(CONTRACTED, colour))
     }
 
@@ -97,9 +98,9 @@ impl Glyph {
         glyph
     }
 
-    pub(super) fn labelled(self, label: &'static str, meaning: &'static str) -> LegendEntry {
+    pub(super) fn labelled(self, label: impl Into<String>, meaning: &'static str) -> LegendEntry {
         LegendEntry {
-            label,
+            label: label.into(),
             meaning,
             glyph: self,
         }
@@ -166,7 +167,7 @@ pub(super) fn state_legend(appearance: &Appearance) -> Vec<LegendEntry> {
         .collect()
 }
 
-/// Everything but the states.
+/// Everything but the states: the object if there is one, `expanded`, the arrows and the badges.
 pub(super) fn symbol_legend(appearance: &Appearance, has_object: bool) -> Vec<LegendEntry> {
     let backing = || Glyph::disc(palette::BACKING);
     let expanded = Glyph::bare(Patch {

@@ -1,8 +1,8 @@
 //! Pictures and plots. Each is drawn as SVG, and other formats are made from that.
 
 pub(crate) mod gif;
-mod glyph;
-mod palette;
+pub(crate) mod glyph;
+pub(crate) mod palette;
 pub(crate) mod pdf;
 pub(crate) mod picture;
 pub(crate) mod plot;

@@ -1,9 +1,11 @@
-//! Pictures of a trace: one moment, or an animation up to it.
+//! Pictures of a trace: some moments, or an animation.
 
 use std::path::Path;
 
+use indicatif::HumanCount;
+
 use super::gif::Gif;
-use super::picture::{Bounds, Picture, Viewport};
+use super::picture::{Bounds, FilmFrame, Picture, Scene, Style};
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
 use crate::trace::{Playback, Until};
@@ -15,115 +17,192 @@ const LAST_DELAY: u16 = 250;
 
 const CUT_SHORT: &str = "The trace is cut short, so its end is not the end of the run.";
 
-/// A trace up to a moment, or to its end.
 pub(crate) struct TracePictures<'a> {
     pub path: &'a Path,
     pub algorithm: &'a AnyAlgorithm,
-    pub until: Option<Until>,
+    pub style: &'a Style,
     /// Is shown each moment that is played.
     pub watch: &'a dyn Fn(&Playback),
 }
 
-/// What playing the trace through has found out.
-pub(crate) struct Survey {
-    pub round: u64,
-    pub activations: u64,
-    /// Whether the trace runs into the end of a truncated trace.
-    pub is_cut_short: bool,
+/// A picture, and the number of activations in its trace if it runs into the cut of a truncated one.
+pub(crate) type Drawn<T> = (T, Option<u64>);
+
+/// A replay, with what pictures need to remember of its past.
+struct Position {
+    replay: Playback<'static>,
+    /// That of the latest activation.
+    round: u64,
+    /// For each particle, the one that ran it last.
+    workers: Vec<Option<u16>>,
     /// Every node that the object or a particle has occupied.
     bounds: Bounds,
 }
 
-impl Survey {
-    fn warning(&self) -> &'static str {
-        if self.is_cut_short { CUT_SHORT } else { "" }
-    }
-
-    /// From 0 to 1. Rounds alone would rush the busy middle of a run, and activations alone its
-    /// quiet start and end.
-    fn progress(&self, round: u64, activations: u64) -> f64 {
-        f64::midpoint(
-            round as f64 / self.round as f64,
-            activations as f64 / self.activations as f64,
-        )
-    }
-}
-
 impl TracePictures<'_> {
-    /// The last moment, as SVG.
-    pub(crate) fn still(&self, width: u32) -> Result<(String, Survey)> {
-        let (replay, survey) = self.survey()?;
-        let picture = Picture::of_moment(
-            &replay,
-            &self.algorithm.description.appearance,
-            survey.warning(),
-        );
-        Ok((picture.to_svg(&picture.fit(width)), survey))
+    /// The moments side by side, in the order given, as SVG.
+    pub(crate) fn still(&self, moments: &[Until]) -> Result<Drawn<String>> {
+        let mut position = self.start()?;
+        let mut scenes: Vec<_> = moments.iter().map(|_| None).collect();
+        while let Some(waiting) = scenes.iter().position(Option::is_none) {
+            let is_due = |(scene, until): (&Option<Scene>, &Until), replay: &Playback| {
+                scene.is_none() && until.is_reached(replay)
+            };
+            let mut has_ended = false;
+            while !has_ended
+                && !scenes
+                    .iter()
+                    .zip(moments)
+                    .skip(waiting)
+                    .any(|moment| is_due(moment, &position.replay))
+            {
+                has_ended = !self.advance(&mut position)?;
+            }
+            for (scene, until) in scenes
+                .iter_mut()
+                .zip(moments)
+                .filter(|(scene, _)| scene.is_none())
+            {
+                if has_ended || until.is_reached(&position.replay) {
+                    *scene = Some(self.scene(&position, *until));
+                }
+            }
+        }
+        let picture = self.picture(&position, scenes.into_iter().flatten().collect());
+        Ok((picture.into_svg(self.style)?, position.cut()))
     }
 
     /// A GIF of at most `frames` frames. The trace is played twice, since the first frame must
     /// already have room for the whole run.
-    pub(crate) fn animation(&self, width: u32, frames: u32) -> Result<(Vec<u8>, Survey)> {
-        let (end, survey) = self.survey()?;
-        let viewport = Viewport::fit(survey.bounds, width);
-        let appearance = &self.algorithm.description.appearance;
-        let last_title = Picture::of_moment(&end, appearance, "").title;
+    pub(crate) fn animation(&self, until: Until, frames: u32) -> Result<Drawn<Vec<u8>>> {
+        let mut end = self.start()?;
+        while !until.is_reached(&end.replay) && self.advance(&mut end)? {}
+        let Picture { title, warning, .. } = self.picture(&end, vec![self.scene(&end, until)]);
+        let film = Some(FilmFrame {
+            bounds: end.bounds,
+            longest_title: &title,
+        });
+        let (rounds, activations, cut) = (end.round, end.replay.activations(), end.cut());
         drop(end);
-        let draw = |replay: &Playback| {
-            let mut picture = Picture::of_moment(replay, appearance, survey.warning());
-            picture.longest_title.clone_from(&last_title);
-            picture.to_svg(&viewport)
+        let draw = |position: &Position| {
+            let picture = Picture {
+                film,
+                warning: warning.clone(),
+                ..self.picture(position, vec![self.scene(position, until)])
+            };
+            let colours = picture.colours(self.style);
+            picture.into_svg(self.style).map(|svg| (svg, colours))
         };
-        let mut replay = Playback::open(self.path, self.algorithm.rule)?;
-        let colours = Picture::of_moment(&replay, appearance, "").colours();
-        let mut gif = Gif::new(&draw(&replay), &colours, FIRST_DELAY)?;
-        let mut latest = 0;
-        while replay.activations() < survey.activations
-            && let Some(round) = self.advance(&mut replay)?
-        {
-            let due = (survey.progress(round, replay.activations()) * f64::from(frames - 1)) as u32;
+        let mut position = self.start()?;
+        let (first, colours) = draw(&position)?;
+        let (mut gif, mut latest) = (Gif::new(&first, &colours, FIRST_DELAY)?, 0);
+        while position.replay.activations() < activations && self.advance(&mut position)? {
+            // Rounds alone would rush the busy middle of a run, and activations alone its quiet ends.
+            let progress = f64::midpoint(
+                position.round as f64 / rounds as f64,
+                position.replay.activations() as f64 / activations as f64,
+            );
+            let due = (progress * f64::from(frames - 1)) as u32;
             if due > latest {
                 latest = due;
-                let delay = if due + 1 == frames { LAST_DELAY } else { DELAY };
-                gif.add(&draw(&replay), delay)?;
+                gif.add(
+                    &draw(&position)?.0,
+                    if due + 1 == frames { LAST_DELAY } else { DELAY },
+                )?;
             }
         }
-        Ok((gif.finish()?, survey))
+        Ok((gif.finish()?, cut))
     }
 
-    fn survey(&self) -> Result<(Playback<'static>, Survey)> {
-        let mut replay = Playback::open(self.path, self.algorithm.rule)?;
-        let (mut bounds, mut last_round) = (Bounds::default(), 0);
-        let instance = replay.instance();
+    fn scene(&self, position: &Position, until: Until) -> Scene {
+        let Position {
+            replay, workers, ..
+        } = position;
+        let mut scene = Scene::of_moment(
+            replay,
+            &self.algorithm.description.appearance,
+            self.style.colouring,
+            workers,
+        );
+        scene.caption = match until {
+            Until::Activation(number) if number > 0 && number == replay.activations() => {
+                format!("Activation {}", HumanCount(number))
+            }
+            _ => format!("Round {}", HumanCount(replay.rounds())),
+        };
+        scene
+    }
+
+    fn picture<'p>(
+        &'p self,
+        Position { replay, .. }: &'p Position,
+        scenes: Vec<Scene>,
+    ) -> Picture<'p> {
+        let algorithm = replay.system().parameters.title(&replay.header().algorithm);
+        Picture {
+            title: match scenes.len() {
+                1 => format!(
+                    "Round {}, activation {} of {algorithm}",
+                    HumanCount(replay.rounds()),
+                    HumanCount(replay.activations())
+                ),
+                _ => algorithm,
+            },
+            warning: if replay.is_cut_short() { CUT_SHORT } else { "" }.into(),
+            object: replay.instance().object(),
+            faults: &[],
+            appearance: Some(&self.algorithm.description.appearance),
+            scenes,
+            film: None,
+        }
+    }
+
+    fn start(&self) -> Result<Position> {
+        let (replay, mut bounds) = (
+            Playback::open(self.path, self.algorithm.rule)?,
+            Bounds::default(),
+        );
         bounds.extend(
-            instance
+            replay
+                .instance()
                 .object()
                 .iter()
-                .chain(instance.particles())
+                .chain(replay.instance().particles())
                 .copied(),
         );
-        while !self.until.is_some_and(|until| until.is_reached(&replay))
-            && let Some(round) = self.advance(&mut replay)?
-        {
-            last_round = round;
-            // Only the activated particle can reach a node that was empty.
-            bounds.extend(replay.touched().take(1).map(|(_, particle)| particle.head));
-        }
-        let survey = Survey {
-            round: last_round,
-            activations: replay.activations(),
-            is_cut_short: replay.is_cut_short(),
+        Ok(Position {
+            workers: vec![None; replay.header().particles],
+            replay,
+            round: 0,
             bounds,
-        };
-        Ok((replay, survey))
+        })
     }
 
-    /// Plays one activation, and gives its round.
-    fn advance(&self, replay: &mut Playback) -> Result<Option<u64>> {
-        let step = replay
+    /// Plays one activation. False at the end.
+    fn advance(&self, position: &mut Position) -> Result<bool> {
+        let step = position
+            .replay
             .step()
             .map_err(|error| error.at(self.path.display()))?;
-        (self.watch)(replay);
-        Ok(step.map(|step| step.round))
+        (self.watch)(&position.replay);
+        let Some(step) = step else { return Ok(false) };
+        (position.round, position.workers[step.particle]) = (step.round, Some(step.worker as u16));
+        // Only the activated particle can reach a node that was empty.
+        position.bounds.extend(
+            position
+                .replay
+                .touched()
+                .take(1)
+                .map(|(_, particle)| particle.head),
+        );
+        Ok(true)
+    }
+}
+
+impl Position {
+    fn cut(&self) -> Option<u64> {
+        self.replay
+            .is_cut_short()
+            .then(|| self.replay.activations())
     }
 }

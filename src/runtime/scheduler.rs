@@ -39,7 +39,7 @@ pub enum Scheduler {
 }
 
 impl Scheduler {
-    const ALL: [Self; 6] = [
+    pub(crate) const ALL: [Self; 6] = [
         Self::Threads,
         Self::Permutation,
         Self::Uniform,

@@ -13,6 +13,9 @@ pub(crate) enum Until {
 }
 
 impl Until {
+    /// No trace gets that far.
+    pub(crate) const END: Self = Self::Activation(u64::MAX);
+
     pub(crate) fn is_reached(self, replay: &Playback) -> bool {
         match self {
             Self::Activation(number) => replay.activations() >= number,
@@ -27,9 +30,10 @@ impl FromStr for Until {
     fn from_str(text: &str) -> Result<Self> {
         let (unit, number) = text.split_once(':').unwrap_or(("activation", text));
         match (unit, number.parse()) {
+            _ if text == "end" => Ok(Self::END),
             ("activation", Ok(number)) => Ok(Self::Activation(number)),
             ("round", Ok(round)) => Ok(Self::Round(round)),
-            _ => Err(Error::input("expected N, activation:N or round:R")),
+            _ => Err(Error::input("expected N, activation:N, round:R or end")),
         }
     }
 }

@@ -5,7 +5,7 @@ import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { coatActors, drawn, launchBrowser, openPage } from "./harness.js";
+import { coatActors, downloaded, drawn, enter, launchBrowser, openPage } from "./harness.js";
 /** @import { BrowserContextOptions, Page } from "playwright-core" */
 
 const PARTICLES = 90;
@@ -49,13 +49,6 @@ async function withPage(name, use, options) {
 /** @type {(page: Page, ...keys: string[]) => Promise<void>} */
 async function press(page, ...keys) {
   for (const key of keys) await page.keyboard.press(key);
-  await drawn(page);
-}
-
-/** @type {(page: Page, field: string, value: number) => Promise<void>} */
-async function enter(page, field, value) {
-  await page.fill(field, `${value}`);
-  await page.locator(field).blur();
   await drawn(page);
 }
 
@@ -107,8 +100,7 @@ async function assertMatchesReplay(page, trace, stride = 9) {
   const { inspected } = JSON.parse(
     run(`replay ${trace} --until ${activation} --final now.csv --json --inspect ${ids}`),
   );
-  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
-  assert.equal(readFileSync(await download.path(), "utf8"), readFileSync(join(folder, "now.csv"), "utf8"));
+  assert.equal(`${await downloaded(page, "#save")}`, readFileSync(join(folder, "now.csv"), "utf8"));
 
   const words = (/** @type {string} */ text) => text.match(/[\w-]+/g);
   for (const { particle, head, tail, memory } of inspected) {
@@ -301,8 +293,59 @@ test("a file name full of markup stays text, and a phone needs no sideways scrol
       assert.equal(await page.innerText("h1"), name);
       assert((await page.title()).startsWith(name));
       assert.equal(await page.locator("img, h1 *").count(), 0);
-      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+      assert(await page.evaluate(() => document.documentElement.scrollWidth <= document.documentElement.clientWidth));
     },
     { viewport: { width: 360, height: 740 }, deviceScaleFactor: 2 },
   );
+});
+
+for (const [width, height] of [
+  [1366, 650],
+  [360, 740],
+]) {
+  test(`at ${width} by ${height}, the inspector is in sight after a click`, () =>
+    withPage(
+      "run.html",
+      async (page) => {
+        await enter(page, "#particle", 17);
+        await press(page, "Escape");
+        await page.getByText("What the symbols mean").click();
+        await page.getByText("Keyboard").click();
+        await page.click("#nodes");
+        assert.equal(await numberIn(page, "#particle"), 17);
+        for (const part of ["#place", "#memory"]) {
+          const box = await page.locator(part).boundingBox();
+          assert(box);
+          const seen = await page.evaluate(
+            ({ x, y }) => document.elementFromPoint(x + 5, y + 12)?.closest("#inspector") !== null,
+            box,
+          );
+          assert(seen && box.y > 0 && box.y + 24 < height, part);
+        }
+      },
+      { viewport: { width, height } },
+    ));
+}
+
+test("the picture is saved as SVG and as PNG", () =>
+  withPage("run.html", async (page) => {
+    await press(page, "End");
+    const svg = `${await downloaded(page, "#save-svg")}`;
+    const objectNodes = run("generate --object bowl:4").match(/^object/gm)?.length ?? 0;
+    assert.match(svg, /^<svg xmlns=/);
+    assert.equal(svg.match(/<use /g)?.length, PARTICLES + objectNodes);
+    assert(svg.includes(STATE_COLOURS.retired) && !svg.includes(STATE_COLOURS.idle));
+    const [png, box] = [await downloaded(page, "#save-png"), await page.locator("#nodes").boundingBox()];
+    assert.equal(png.readUInt32BE(16), 2 * Math.round(box?.width ?? 0));
+    // `import` finds the dark object in it again.
+    writeFileSync(join(folder, "saved.png"), png);
+    assert.match(run("import saved.png --largest"), /^object/m);
+  }));
+
+test("a witness opens at its moment, with its particle selected", () => {
+  run("view run.trace --until 123 --inspect 7 -o witness.html");
+  return withPage("witness.html", async (page) => {
+    assert.deepEqual([await numberIn(page, "#activation"), await numberIn(page, "#particle")], [123, 7]);
+    await assertMatchesReplay(page, "run.trace");
+  });
 });

@@ -25,12 +25,13 @@ fn narrow_tunnel(regions: &Regions, region: usize) -> Option<Violation> {
     };
     let message = format!(
         "{place} at {}, where layer {layer} runs into itself: {holder} has room for {room} \
-         particles, not {population}. To coat it by a rule that is not the paper's, add --algorithm \
-         tunnel-coating",
+         particles, not {population}",
         nodes[0]
     );
     let mut violation = Violation::new("narrow_tunnel", message).at(nodes);
     violation.room = Some(room);
+    violation.advice =
+        ". To coat it by a rule that is not the paper's, add --algorithm tunnel-coating";
     Some(violation)
 }
 

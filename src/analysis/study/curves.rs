@@ -209,13 +209,6 @@ impl Curves {
 }
 
 impl Curve {
-    pub(crate) fn caveat(&self) -> Option<&'static str> {
-        [&self.traits[5]]
-            .into_iter()
-            .chain(&self.facets)
-            .find_map(|scheduler| super::caveat(scheduler))
-    }
-
     /// One for each trait, and then the facets. A trait that is left out has an empty one.
     pub(crate) fn phrases(&self) -> Vec<String> {
         let [

@@ -1,132 +1,91 @@
-//! A still picture of an instance or of one moment of a run: a caption, the lattice and a legend.
+//! A still picture of an instance, or of moments of a run: a title, the lattice and a legend.
 
 mod mosaic;
+mod scene;
 mod svg;
 mod viewport;
 
 use std::fmt::{self, Write};
 
 use indicatif::HumanCount;
-use rustc_hash::FxHashMap;
 
-use self::mosaic::Mosaic;
-pub(crate) use self::viewport::{Bounds, Viewport};
+pub(crate) use self::scene::{Colouring, Scene};
+use self::scene::{Detail, Painter};
+use self::viewport::Viewport;
+pub(crate) use self::viewport::{Bounds, Crop};
 use super::glyph::{self, Glyph, LegendEntry};
 use super::palette;
 use super::raster::{FONT_FAMILY, escape};
-use crate::description::Colour;
-use crate::description::{Appearance, Look};
+use crate::description::{Appearance, Badge, Colour};
+use crate::error::{Error, Result};
 use crate::instance::{Instance, Violation};
-use crate::lattice::{Direction, Node};
-use crate::trace::Playback;
-
-/// With shorter edges than this, in pixels, or with more nodes, a picture is a mosaic.
-const MIN_GLYPH_SCALE: f64 = 5.0;
-const MAX_GLYPHS: usize = 30_000;
-/// With shorter edges than this, dots, arrows and the lattice's lines would only be noise.
-const MIN_DETAIL_SCALE: f64 = 9.0;
+use crate::lattice::Node;
 
 const TITLE: (f64, Colour) = (17.0, palette::INK);
 const WARNING: (f64, Colour) = (14.0, palette::ALERT);
+const CAPTION_SIZE: f64 = 14.0;
+const CAPTION_ROW: f64 = 30.0;
+const SCENE_GAP: f64 = 12.0;
+const MOST_SCENES_IN_A_ROW: usize = 5;
+
+/// What the user may choose.
+pub(crate) struct Style {
+    pub width: u32,
+    pub colouring: Colouring,
+    pub crop: Option<Crop>,
+    /// In place of the usual one. An empty title takes the warning with it.
+    pub title: Option<String>,
+    pub has_legend: bool,
+}
 
 pub(crate) struct Picture<'a> {
     pub title: String,
-    /// A title to leave room for, so that all frames of an animation have one size.
-    pub longest_title: String,
-    warning: String,
-    object: &'a [Node],
-    particles: Vec<(Node, Look)>,
-    /// `None` before a run, when all particles look alike.
-    appearance: Option<&'a Appearance>,
-    faults: &'a [Node],
-    legend: Vec<LegendEntry>,
+    pub warning: String,
+    pub object: &'a [Node],
+    pub faults: &'a [Node],
+    /// `None` before a run.
+    pub appearance: Option<&'a Appearance>,
+    pub scenes: Vec<Scene>,
+    pub film: Option<FilmFrame<'a>>,
+}
+
+/// What makes all frames of an animation one size. Their legend lists all that can appear.
+#[derive(Clone, Copy)]
+pub(crate) struct FilmFrame<'a> {
+    pub bounds: Bounds,
+    pub longest_title: &'a str,
 }
 
 impl<'a> Picture<'a> {
-    pub(crate) fn of_instance(instance: &'a Instance, violation: Option<&'a Violation>) -> Self {
+    pub(crate) fn of_instance(
+        instance: &'a Instance,
+        violation: Option<&'a Violation>,
+        style: &Style,
+    ) -> Self {
         let (object, particles) = (instance.object(), instance.particles());
-        let faults = violation.map_or(&[][..], |violation| &violation.nodes);
-        let legend = [
-            (object, glyph::object_legend()),
-            (
-                particles,
-                Glyph::disc(palette::NEUTRAL).labelled("particle", "Where a particle starts."),
-            ),
-            (
-                faults,
-                Glyph::fault().labelled("offending node", "A condition breaks here."),
-            ),
-        ];
         Self {
             title: format!(
                 "{}, {}",
                 counted(object.len(), "object node"),
                 counted(particles.len(), "particle")
             ),
-            longest_title: String::new(),
             warning: violation
                 .map_or_else(String::new, |violation| format!("Invalid: {violation}.")),
             object,
-            particles: particles
-                .iter()
-                .map(|&node| (node, Look::default()))
-                .collect(),
+            faults: violation.map_or(&[], |violation| &violation.nodes),
             appearance: None,
-            faults,
-            legend: legend
-                .into_iter()
-                .filter_map(|(nodes, entry)| (!nodes.is_empty()).then_some(entry))
-                .collect(),
+            scenes: vec![Scene::of_start(object, particles, style.colouring)],
+            film: None,
         }
-    }
-
-    /// The moment that `replay` has reached.
-    pub(crate) fn of_moment(
-        replay: &'a Playback,
-        appearance: &'a Appearance,
-        warning: &str,
-    ) -> Self {
-        let particles = (0..).map_while(|id| replay.particle(id));
-        Self {
-            title: format!(
-                "Round {}, activation {} of {}",
-                HumanCount(replay.rounds()),
-                HumanCount(replay.activations()),
-                replay.system().parameters.title(&replay.header().algorithm)
-            ),
-            longest_title: String::new(),
-            warning: warning.into(),
-            object: replay.instance().object(),
-            particles: particles
-                .map(|particle| (particle.head, appearance.look_of(&particle)))
-                .collect(),
-            appearance: Some(appearance),
-            faults: &[],
-            legend: glyph::state_legend(appearance)
-                .into_iter()
-                .chain(glyph::symbol_legend(
-                    appearance,
-                    !replay.instance().object().is_empty(),
-                ))
-                .collect(),
-        }
-    }
-
-    /// A viewport that shows all of it.
-    pub(crate) fn fit(&self, width: u32) -> Viewport {
-        let mut bounds = Bounds::default();
-        bounds.extend(self.object.iter().chain(self.faults).copied());
-        bounds.extend(
-            self.particles
-                .iter()
-                .flat_map(|&(head, look)| nodes_of(head, look)),
-        );
-        Viewport::fit(bounds, width)
     }
 
     /// Every colour that this picture, or another moment of its run, can have.
-    pub(crate) fn colours(&self) -> Vec<Colour> {
-        let patches = self.legend.iter().flat_map(|entry| entry.glyph.patches());
+    pub(crate) fn colours(&self, style: &Style) -> Vec<Colour> {
+        let symbols = self
+            .appearance
+            .map(|appearance| glyph::symbol_legend(appearance, false));
+        let entries = [self.key(style), symbols.unwrap_or_default()].concat();
+        let patches = entries.iter().flat_map(|entry| entry.glyph.patches());
         let mut colours: Vec<_> = patches
             .map(|patch| patch.colour)
             .chain(palette::PICTURE)
@@ -136,132 +95,195 @@ impl<'a> Picture<'a> {
         colours
     }
 
-    pub(crate) fn to_svg(&self, viewport: &Viewport) -> String {
-        self.compose(viewport).expect("a string takes any write")
+    pub(crate) fn into_svg(mut self, style: &Style) -> Result<String> {
+        if style.colouring == Colouring::Layer && self.object.is_empty() {
+            return Err(Error::input("--colour layer: there is no object"));
+        }
+        let bounds = match (style.crop, self.film) {
+            (Some(crop), _) => crop.bounds(self.object)?,
+            (None, Some(film)) => film.bounds,
+            (None, None) => self.bounds(),
+        };
+        let inside = |nodes: &[Node]| {
+            nodes
+                .iter()
+                .copied()
+                .filter(|&node| bounds.contains(node))
+                .collect::<Vec<_>>()
+        };
+        let (object, faults) = (inside(self.object), inside(self.faults));
+        let named_fault = self
+            .faults
+            .first()
+            .copied()
+            .filter(|&node| bounds.contains(node));
+        self.scenes.iter_mut().for_each(|scene| {
+            scene
+                .particles
+                .retain(|shown| shown.nodes().any(|node| bounds.contains(node)))
+        });
+        let cropped = Picture {
+            object: &object,
+            faults: &faults,
+            ..self
+        };
+        Ok(cropped
+            .compose(style, bounds, named_fault)
+            .expect("a string takes any write"))
     }
 
-    fn compose(&self, viewport: &Viewport) -> Result<String, fmt::Error> {
-        let (mut body, width) = (String::new(), viewport.width);
-        let room = svg::paragraph(&mut String::new(), &self.longest_title, TITLE, 2.0, width)?;
-        let below_title = svg::paragraph(&mut body, &self.title, TITLE, 2.0, width)?.max(room);
-        let top = svg::paragraph(&mut body, &self.warning, WARNING, below_title, width)? + 12.0;
-        writeln!(body, r#"<g transform="translate(0 {top})">"#)?;
-        self.draw_nodes(&mut body, viewport)?;
-        body.push_str("</g>\n");
-        let height =
-            svg::legend(&mut body, &self.legend, top + viewport.height + 8.0, width)? + 8.0;
+    fn bounds(&self) -> Bounds {
+        let mut bounds = Bounds::default();
+        bounds.extend(self.object.iter().chain(self.faults).copied());
+        bounds.extend(
+            self.scenes
+                .iter()
+                .flat_map(|scene| &scene.particles)
+                .flat_map(|shown| shown.nodes()),
+        );
+        bounds
+    }
+
+    fn key(&self, style: &Style) -> Vec<LegendEntry> {
+        let length = match style.colouring {
+            Colouring::Layer if self.film.is_some() => Some(u32::MAX as usize),
+            _ => self.scenes.iter().map(|scene| scene.cycle_length).max(),
+        };
+        style.colouring.key(self.appearance, length.unwrap_or(0))
+    }
+
+    fn compose(
+        &self,
+        style: &Style,
+        bounds: Bounds,
+        named_fault: Option<Node>,
+    ) -> Result<String, fmt::Error> {
+        let (mut body, width, count) = (String::new(), f64::from(style.width), self.scenes.len());
+        let mut top = self.write_heading(&mut body, style)?;
+        let columns = count.div_ceil(count.div_ceil(MOST_SCENES_IN_A_ROW));
+        let stride = (width + SCENE_GAP) / columns as f64;
+        let viewport = Viewport::fit(
+            bounds,
+            (stride - SCENE_GAP).floor(),
+            count > 1 || style.crop.is_some(),
+        );
+        let nodes = self
+            .scenes
+            .iter()
+            .map(|scene| self.object.len() + self.faults.len() + scene.particles.len())
+            .sum();
+        let (detail, key) = (Detail::at(&viewport, nodes), self.key(style));
+        let mut painter = Painter {
+            viewport,
+            detail,
+            object: self.object,
+            faults: self.faults,
+            appearance: self.appearance,
+            key: &key,
+            ids: Default::default(),
+        };
+        painter.define_fixtures(&mut body)?;
+        for row in self.scenes.chunks(columns) {
+            for (column, scene) in (0..).zip(row) {
+                writeln!(
+                    body,
+                    r#"<g transform="translate({} {top})">"#,
+                    (f64::from(column) * stride).round()
+                )?;
+                painter.draw(&mut body, scene)?;
+                named_fault.map_or(Ok(()), |node| svg::ring(&mut body, &viewport, node))?;
+                if count > 1 {
+                    svg::centred(
+                        &mut body,
+                        &scene.caption,
+                        [viewport.width / 2.0, viewport.height + 18.0],
+                        CAPTION_SIZE,
+                    )?;
+                }
+                body.push_str("</g>\n");
+            }
+            top += viewport.height + if count > 1 { CAPTION_ROW } else { 0.0 };
+        }
+        let legend = if style.has_legend {
+            self.legend(key, detail)
+        } else {
+            Vec::new()
+        };
+        let height = if legend.is_empty() {
+            top
+        } else {
+            svg::legend(&mut body, &legend, top + 8.0, width)? + 8.0
+        };
         Ok(format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FONT_FAMILY}">
 <title>{}</title>
 <rect width="{width}" height="{height}" fill="{}"/>
 {body}</svg>
 "#,
-            escape(&self.title),
+            escape(style.title.as_ref().unwrap_or(&self.title)),
             palette::PAPER
         ))
     }
 
-    fn draw_nodes(&self, out: &mut String, viewport: &Viewport) -> fmt::Result {
-        let count = self.object.len() + self.particles.len() + self.faults.len();
-        if viewport.scale < MIN_GLYPH_SCALE || count > MAX_GLYPHS {
-            self.mosaic(viewport).write(out)?;
-        } else {
-            self.draw_glyphs(out, viewport)?;
+    /// Returns its bottom.
+    fn write_heading(&self, out: &mut String, style: &Style) -> Result<f64, fmt::Error> {
+        let (width, title) = (
+            f64::from(style.width),
+            style.title.as_ref().unwrap_or(&self.title),
+        );
+        if title.is_empty() {
+            return Ok(0.0);
         }
-        // The ring finds the node that the warning names, however small it is.
-        self.faults.first().map_or(Ok(()), |&named| {
-            let ([x, y], radius) = (viewport.place(named), (0.66 * viewport.scale).max(9.0));
-            writeln!(
-                out,
-                r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="none" stroke="{}" stroke-width="2"/>"#,
-                palette::ALERT
-            )
-        })
+        let longest = self
+            .film
+            .filter(|_| style.title.is_none())
+            .map_or("", |film| film.longest_title);
+        let room = svg::paragraph(&mut String::new(), longest, TITLE, 2.0, width)?;
+        let below_title = svg::paragraph(out, title, TITLE, 2.0, width)?.max(room);
+        Ok(svg::paragraph(out, &self.warning, WARNING, below_title, width)? + 12.0)
     }
 
-    /// The name of the look's state, and its drawing.
-    fn glyph_of(&self, look: Look) -> (&'static str, Glyph) {
-        match self.appearance {
-            Some(appearance) => (
-                appearance.states[usize::from(look.state)].name,
-                Glyph::particle(appearance, look),
-            ),
-            None => ("particle", Glyph::disc(palette::NEUTRAL)),
-        }
-    }
-
-    fn mosaic(&self, viewport: &Viewport) -> Mosaic {
-        let mut mosaic = Mosaic::new(*viewport);
-        let mut paint_all = |nodes: &mut dyn Iterator<Item = Node>, colour| {
-            nodes.for_each(|node| mosaic.paint(node, colour));
-        };
-        // Where nodes share a cell, the rarer kind shows.
-        let mut census: [_; Appearance::MAX_STATES] = std::array::from_fn(|state| (0, state as u8));
-        self.particles
-            .iter()
-            .for_each(|(_, look)| census[usize::from(look.state)].0 += 1);
-        census.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
-        for (_, state) in census.into_iter().filter(|&(count, _)| count > 0) {
-            let alike = self
-                .particles
-                .iter()
-                .filter(|(_, look)| look.state == state);
-            let mut nodes = alike.flat_map(|&(head, look)| nodes_of(head, look));
-            paint_all(
-                &mut nodes,
-                self.glyph_of(Look {
-                    state,
-                    ..Look::default()
-                })
-                .1
-                .body
-                .colour,
+    /// Only what can be seen.
+    fn legend(&self, key: Vec<LegendEntry>, detail: Detail) -> Vec<LegendEntry> {
+        let particles = || self.scenes.iter().flat_map(|scene| &scene.particles);
+        let appears =
+            |test: &dyn Fn(&scene::Shown) -> bool| self.film.is_some() || particles().any(test);
+        let is_in_use =
+            |&(tint, _): &(usize, LegendEntry)| appears(&|shown| usize::from(shown.tint) == tint);
+        let mut legend: Vec<_> = key
+            .into_iter()
+            .enumerate()
+            .filter(is_in_use)
+            .map(|(_, entry)| entry)
+            .collect();
+        legend.extend((!self.object.is_empty()).then(glyph::object_legend));
+        if let Some(appearance) = self.appearance {
+            let expanded = detail >= Detail::Shape && appears(&|shown| shown.look.tail.is_some());
+            let arrows = (0..appearance.arrows.len()).map(|arrow| {
+                detail == Detail::Everything && appears(&|shown| shown.look.arrows[arrow].is_some())
+            });
+            let badges = appearance.badges.iter().enumerate().map(|(badge, symbol)| {
+                let needed = if matches!(symbol.shape, Badge::Dots(_)) {
+                    Detail::Everything
+                } else {
+                    Detail::Shape
+                };
+                detail >= needed && appears(&|shown| shown.look.badges[badge] > 0)
+            });
+            let shown = [expanded].into_iter().chain(arrows).chain(badges);
+            legend.extend(
+                glyph::symbol_legend(appearance, false)
+                    .into_iter()
+                    .zip(shown)
+                    .filter_map(|(entry, is_shown)| is_shown.then_some(entry)),
             );
         }
-        paint_all(&mut self.object.iter().copied(), palette::OBJECT);
-        paint_all(&mut self.faults.iter().copied(), palette::ALERT);
-        mosaic
+        legend.extend(
+            (!self.faults.is_empty())
+                .then(|| Glyph::fault().labelled("offending node", "A condition breaks here.")),
+        );
+        legend
     }
-
-    /// Defines each distinct glyph once, and places it at its nodes.
-    fn draw_glyphs(&self, out: &mut String, viewport: &Viewport) -> fmt::Result {
-        let is_detailed = viewport.scale >= MIN_DETAIL_SCALE;
-        if is_detailed {
-            svg::lattice(out, viewport)?;
-        }
-        let define = |out: &mut String, id: &str, glyph: Glyph| {
-            write!(out, r#"<defs><g id="{id}">"#)?;
-            svg::patches(out, &glyph, viewport.scale, is_detailed)?;
-            writeln!(out, "</g></defs>")
-        };
-        let place = |out: &mut String, id: &str, node: Node| {
-            let [x, y] = viewport.place(node);
-            writeln!(out, r##"<use xlink:href="#{id}" x="{x:.1}" y="{y:.1}"/>"##)
-        };
-        define(out, "object", Glyph::object())?;
-        self.object
-            .iter()
-            .try_for_each(|&node| place(out, "object", node))?;
-        let mut ids = FxHashMap::default();
-        for &(head, look) in &self.particles {
-            if !ids.contains_key(&look) {
-                let (state, glyph) = self.glyph_of(look);
-                let id = format!("{state}-{}", ids.len());
-                define(out, &id, glyph)?;
-                ids.insert(look, id);
-            }
-            place(out, &ids[&look], head)?;
-        }
-        define(out, "fault", Glyph::fault())?;
-        self.faults
-            .iter()
-            .try_for_each(|&node| place(out, "fault", node))
-    }
-}
-
-fn nodes_of(head: Node, look: Look) -> impl Iterator<Item = Node> {
-    let tail = look.tail.map(|turn| head.step(Direction::new(turn.into())));
-    [head].into_iter().chain(tail)
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -4,6 +4,7 @@ use std::fmt::{self, Write};
 
 use super::viewport::{ROW, Viewport};
 use crate::description::Colour;
+use crate::lattice::Node;
 use crate::render::glyph::{EDGE, Glyph, LegendEntry, Patch};
 use crate::render::palette;
 use crate::render::raster::escape;
@@ -42,7 +43,7 @@ pub(super) fn patches(
     Ok(())
 }
 
-/// The three families of lines. The picture's own sides cut off the slanted ones.
+/// The three families of lines, which end at the viewport's sides.
 pub(super) fn lattice(out: &mut String, viewport: &Viewport) -> fmt::Result {
     let Viewport {
         width,
@@ -63,9 +64,16 @@ pub(super) fn lattice(out: &mut String, viewport: &Viewport) -> fmt::Result {
             write!(out, "M0 {level:.1}H{width}")?;
         }
         for slope in [-0.5 / ROW, 0.5 / ROW] {
-            let [top, bottom] = [-y, height - y].map(|down| x + line * scale + slope * down);
-            if top.max(bottom) > 0.0 && top.min(bottom) < width {
-                write!(out, "M{top:.1} 0L{bottom:.1} {height}")?;
+            let across = |down: f64| x + line * scale + slope * (down - y);
+            let [one, other] =
+                [0.0, width].map(|side| ((side - across(0.0)) / slope).clamp(0.0, height));
+            if one != other {
+                write!(
+                    out,
+                    "M{:.1} {one:.1}L{:.1} {other:.1}",
+                    across(one),
+                    across(other)
+                )?;
             }
         }
     }
@@ -117,10 +125,26 @@ pub(super) fn legend(
         patches(out, &entry.glyph, LEGEND_SCALE, true)?;
         out.push_str("</g>");
         let start = [head + 0.8 * LEGEND_SCALE, middle + 4.0];
-        label(out, entry.label, start, LEGEND_TEXT, palette::INK)?;
-        left += entry_width + MARGIN;
+        label(out, &entry.label, start, LEGEND_TEXT, palette::INK)?;
+        left += entry_width + 1.4 * MARGIN;
     }
     Ok(middle + LEGEND_ROW / 2.0)
+}
+
+/// Finds the node that a warning names, however small it is.
+pub(super) fn ring(out: &mut String, viewport: &Viewport, node: Node) -> fmt::Result {
+    let ([x, y], radius) = (viewport.place(node), (0.66 * viewport.scale).max(9.0));
+    writeln!(
+        out,
+        r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="none" stroke="{}" stroke-width="2"/>"#,
+        palette::ALERT
+    )
+}
+
+pub(super) fn centred(out: &mut String, text: &str, middle: [f64; 2], size: f64) -> fmt::Result {
+    out.push_str(r#"<g text-anchor="middle">"#);
+    label(out, text, middle, size, palette::INK)?;
+    writeln!(out, "</g>")
 }
 
 fn label(out: &mut String, text: &str, [x, y]: [f64; 2], size: f64, colour: Colour) -> fmt::Result {

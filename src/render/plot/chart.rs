@@ -3,7 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::axis::{Axis, Scale};
-use super::series::Series;
+use super::series::{Manner, Series};
 use crate::render::raster::{FONT_FAMILY, escape};
 
 /// The size of a frame, alone or among others.
@@ -62,6 +62,29 @@ impl Chart {
                 "Not drawn: {dropped} of the points, which are not above zero."
             ));
         }
+        self
+    }
+
+    /// Makes x a list of names. The series stand a little apart, so that their bars can be seen.
+    pub(super) fn with_x_names(mut self, names: &[String]) -> Self {
+        const SPREAD: f64 = 0.5;
+        let styles = self.legend.len() as f64;
+        for series in self
+            .panels
+            .iter_mut()
+            .flat_map(|panel| &mut panel.series)
+            .filter(|_| !names.is_empty())
+        {
+            let shift = SPREAD * ((series.style as f64 + 0.5) / styles - 0.5);
+            series
+                .points
+                .iter_mut()
+                .map(|(x, _)| x)
+                .chain(&mut series.hollow)
+                .for_each(|x| *x += shift);
+            series.manner = Manner::Scattered;
+        }
+        self.x_names = names.iter().map(|name| shorten(name, 30)).collect();
         self
     }
 
@@ -301,7 +324,7 @@ fn labels(axis: &Axis) -> impl Iterator<Item = &String> {
     axis.ticks.iter().filter_map(|tick| tick.label.as_ref())
 }
 
-pub(super) fn shorten(text: &str, letters: usize) -> String {
+fn shorten(text: &str, letters: usize) -> String {
     let rest = text.chars().nth(letters).map(|_| '…');
     text.chars().take(letters).chain(rest).collect()
 }

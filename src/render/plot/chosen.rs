@@ -1,6 +1,5 @@
 //! Charts of the columns that the user chooses.
 
-use super::chart::shorten;
 use super::grouping::{arrange, faceted, notes_on, usual_panels};
 use super::series::{Manner, Series};
 use super::{Chart, in_words};
@@ -13,7 +12,7 @@ use crate::error::{Error, Result};
 /// More than these could not be told apart.
 const MOST_PANELS: usize = 60;
 const MOST_COLOURS: usize = 35;
-const MOST_NAMES: usize = 40;
+pub(super) const MOST_NAMES: usize = 40;
 
 pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
     let Chosen {
@@ -22,7 +21,7 @@ pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
         is_scattered,
     } = study.chosen(choice)?;
     check_count(x_names.len(), MOST_NAMES, "names on the x axis")?;
-    let mut notes = notes_on(&curves, study.empty_cells());
+    let mut notes = notes_on(study, &curves);
     if is_scattered {
         notes.push(match study.trials() - study.successes() {
             0 => "Each point is one trial.".into(),
@@ -32,7 +31,7 @@ pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
         });
     }
     let mut all = faceted(curves);
-    if is_scattered || !x_names.is_empty() {
+    if is_scattered {
         all.iter_mut()
             .for_each(|(_, series)| series.manner = Manner::Scattered);
     }
@@ -51,13 +50,12 @@ pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
         &[false],
     ]
     .concat();
-    let x_names = x_names.iter().map(|name| shorten(name, 30)).collect();
     titled(
         Chart {
             notes,
-            x_names,
             ..arrange(all, &in_panels)
-        },
+        }
+        .with_x_names(&x_names),
         choice,
     )
 }

@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 
 use super::chart::{Chart, Panel};
 use super::series::Series;
-use crate::analysis::study::{Curve, Curves};
+use crate::analysis::study::{Curve, Curves, Study};
 
 /// Where a curve's facets have these, as in `study::TRAITS`.
-const OBJECT: usize = 2;
+pub(super) const OBJECT: usize = 2;
 const SCHEDULER: usize = 5;
 
 /// The facets in the order in which they give up colours for panels.
 const PANEL_ORDER: [usize; 6] = [OBJECT, 3, 4, 1, 0, SCHEDULER];
 
-/// A longer legend is harder to read than more panels.
-const MOST_COLOURS: usize = 9;
+/// Beyond this, colours would repeat.
+const MOST_COLOURS: usize = 7;
 
 /// A series, and a phrase for each of its facets. A phrase may be empty.
 pub(super) type Faceted = (Vec<String>, Series);
@@ -91,13 +91,13 @@ pub(super) fn faceted(curves: Curves) -> Vec<Faceted> {
 }
 
 /// What must be said under a chart of these curves.
-pub(super) fn notes_on(curves: &Curves, empty_cells: usize) -> Vec<String> {
-    let mut notes: Vec<_> = curves
-        .0
+pub(super) fn notes_on(study: &Study, curves: &Curves) -> Vec<String> {
+    let mut notes: Vec<_> = study
+        .caveats()
         .iter()
-        .filter_map(Curve::caveat)
         .map(|caveat| format!("Note: {caveat}."))
         .collect();
+    let empty_cells = study.empty_cells();
     if curves.0.iter().any(|curve| !curve.incomplete.is_empty()) {
         notes.push(
             "Hollow: the mean leaves out trials that hit the limit or failed, and is in no fit."
@@ -109,8 +109,6 @@ pub(super) fn notes_on(curves: &Curves, empty_cells: usize) -> Vec<String> {
             "Not drawn: {empty_cells} of the cells, where every trial hit the limit or failed."
         ));
     }
-    notes.sort();
-    notes.dedup();
     notes
 }
 
@@ -119,7 +117,7 @@ fn varies(all: &[Faceted], facet: usize) -> bool {
         .any(|(phrases, _)| phrases[facet] != all[0].0[facet])
 }
 
-fn place_in(list: &mut Vec<String>, item: String) -> usize {
+pub(super) fn place_in(list: &mut Vec<String>, item: String) -> usize {
     list.iter()
         .position(|known| *known == item)
         .unwrap_or_else(|| {

@@ -1,7 +1,10 @@
 //! The usual figures of a study. Coatings get the three of the paper's section 5, and one for its bound
 //! on a layer. An algorithm's own measures are drawn against whatever the sweep varied.
 
-use super::grouping::{arrange, faceted, notes_on, usual_panels};
+use std::collections::BTreeSet;
+
+use super::chosen::MOST_NAMES;
+use super::grouping::{OBJECT, arrange, faceted, notes_on, place_in, usual_panels};
 use super::{Chart, Scale, in_words};
 use crate::analysis::study::{Along, Curves, Study};
 
@@ -47,7 +50,12 @@ pub(crate) fn usual_charts(study: &Study) -> Vec<(String, Chart)> {
 
 fn coating_figures(study: &Study) -> Vec<(String, Chart)> {
     let by_size = study.curves("rounds", Along::ObjectSize).without_strays();
-    let is_round = by_size.0.iter().all(|curve| curve.traits[2] == "hexagon");
+    let shapes: BTreeSet<_> = by_size
+        .0
+        .iter()
+        .map(|curve| curve.traits[OBJECT].clone())
+        .collect();
+    let is_round = shapes.iter().all(|shape| shape == "hexagon");
     let size = if is_round {
         "Radius of the hexagon"
     } else {
@@ -69,7 +77,11 @@ fn coating_figures(study: &Study) -> Vec<(String, Chart)> {
             [PARTICLES, "Rounds / matching dilation"],
             Scale::Logarithmic,
         ),
-        figure(study, "radius", by_size, [size, "Rounds"], Scale::Linear),
+        if (2..=MOST_NAMES).contains(&shapes.len()) && !study.varies(Along::ObjectSize) {
+            ("radius".into(), rounds_by_object(study, by_size))
+        } else {
+            figure(study, "radius", by_size, [size, "Rounds"], Scale::Linear)
+        },
         figure(
             study,
             "layers",
@@ -80,6 +92,29 @@ fn coating_figures(study: &Study) -> Vec<(String, Chart)> {
     ]
 }
 
+/// With one size of each shape, no two points are joined, and sizes of different shapes say little.
+fn rounds_by_object(study: &Study, mut curves: Curves) -> Chart {
+    let (notes, mut names) = (notes_on(study, &curves), Vec::new());
+    for curve in &mut curves.0 {
+        let name = format!(
+            "{}:{}",
+            std::mem::take(&mut curve.traits[OBJECT]),
+            curve.points[0].0
+        );
+        let place = place_in(&mut names, name) as f64;
+        curve.points[0].0 = place;
+        curve.incomplete.fill(place);
+    }
+    let all = faceted(curves);
+    let in_panels = usual_panels(&all);
+    Chart {
+        titles: ["Object", "Rounds"].map(String::from),
+        notes,
+        ..arrange(all, &in_panels)
+    }
+    .with_x_names(&names)
+}
+
 fn figure(
     study: &Study,
     name: &str,
@@ -88,7 +123,7 @@ fn figure(
     scale: Scale,
 ) -> (String, Chart) {
     let curves = curves.without_strays();
-    let notes = notes_on(&curves, study.empty_cells());
+    let notes = notes_on(study, &curves);
     let all = faceted(curves);
     let in_panels = usual_panels(&all);
     let chart = Chart {

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::Opening;
 use super::film::Film;
 use crate::description::{AnyAlgorithm, Rounds};
 use crate::model::Words;
@@ -10,7 +11,7 @@ use crate::render::palette;
 use crate::run::Verdict;
 
 pub(super) fn describe(
-    name: &str,
+    opening: &Opening,
     algorithm: &AnyAlgorithm,
     verdict: &Verdict,
     object_nodes: usize,
@@ -38,7 +39,8 @@ pub(super) fn describe(
         })
     });
     json!({
-        "name": name,
+        "name": opening.name,
+        "opening": opening,
         "algorithm": verdict.parameters.title(verdict.algorithm),
         "summary": timeless,
         "milestones": milestones.collect::<Value>(),

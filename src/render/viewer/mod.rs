@@ -10,6 +10,7 @@ use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderStringWriter;
 use flate2::Compression;
 use flate2::write::GzEncoder;
+use serde::Serialize;
 
 use self::film::Film;
 use crate::description::AnyAlgorithm;
@@ -25,23 +26,41 @@ const MAX_NODES: usize = 2_000_000;
 const BYTES_PER_CHANGE: usize = 5;
 
 const TEMPLATE: &str = include_str!("page/page.html");
-const STYLE: &str = include_str!("page/style.css");
+const STYLE: [&str; 2] = [SHARED_STYLE, include_str!("page/style.css")];
+
+/// What the editor of `serve` has in common with this page.
+pub(crate) const SHARED_STYLE: &str = include_str!("page/base.css");
+const SHARED_MODULES: [&str; 5] = [
+    include_str!("page/dom.js"),
+    include_str!("page/camera.js"),
+    include_str!("page/lattice.js"),
+    include_str!("page/glyphs.js"),
+    include_str!("page/gestures.js"),
+];
 
 /// Each module comes after those that it imports.
-const MODULES: [&str; 12] = [
-    include_str!("page/dom.js"),
+const MODULES: [&str; 9] = [
     include_str!("page/film.js"),
     include_str!("page/player.js"),
-    include_str!("page/camera.js"),
-    include_str!("page/glyphs.js"),
     include_str!("page/colouring.js"),
     include_str!("page/stage.js"),
-    include_str!("page/gestures.js"),
     include_str!("page/timeline.js"),
     include_str!("page/panels.js"),
+    include_str!("page/saving.js"),
     include_str!("page/controls.js"),
     include_str!("page/main.js"),
 ];
+
+/// What a page is called, and how it first appears.
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Opening<'a> {
+    #[serde(skip)]
+    pub name: &'a str,
+    pub is_at_end: bool,
+    pub is_playing: bool,
+    pub selected: Option<usize>,
+}
 
 pub(crate) struct Page {
     pub html: String,
@@ -52,14 +71,14 @@ pub(crate) struct Page {
 }
 
 impl Page {
-    /// Plays `replay` from its start to its end, showing `watch` each moment. The page is smaller
-    /// than `max_bytes` unless its first and last frames alone are larger.
+    /// Plays `replay` from its start to its end, or until `should_stop` says so. The page is
+    /// smaller than `max_bytes` unless its first and last frames alone are larger.
     pub(crate) fn make(
-        name: &str,
+        opening: &Opening,
         algorithm: &AnyAlgorithm,
         mut replay: Playback,
         max_bytes: usize,
-        mut watch: impl FnMut(&Playback),
+        mut should_stop: impl FnMut(&Playback) -> bool,
     ) -> Result<Self> {
         let instance = replay.instance().clone();
         let nodes = instance.object().len() + instance.particles().len();
@@ -74,15 +93,16 @@ impl Page {
             &algorithm.description.appearance,
             max_bytes / BYTES_PER_CHANGE,
         );
-        while let Some(step) = replay.step()? {
+        while !should_stop(&replay)
+            && let Some(step) = replay.step()?
+        {
             film.record(&step, &replay);
-            watch(&replay);
         }
         film.finish(&replay);
         let verdict = Verdict::of_ended(algorithm, &instance, replay.stop(Ending::Limit));
         loop {
             let description =
-                description::describe(name, algorithm, &verdict, instance.object().len(), &film);
+                description::describe(opening, algorithm, &verdict, instance.object().len(), &film);
             let columns = columns::encode(&film, instance.object());
             let html = assemble(description.to_string().as_bytes(), &columns);
             if html.len() < max_bytes || !film.thin() {
@@ -99,14 +119,22 @@ impl Page {
 
 /// Whatever comes from the user is in the packed parts, where it cannot be taken for markup.
 fn assemble(description: &[u8], columns: &[u8]) -> String {
-    // Joined into one module they need no imports, each of which is on a line of its own.
-    let lines = MODULES.iter().flat_map(|module| module.lines());
-    let script: Vec<_> = lines.filter(|line| !line.starts_with("import ")).collect();
-    TEMPLATE
-        .replace("/* STYLE */", STYLE)
-        .replace("/* SCRIPT */", &script.join("\n"))
+    fill_in(TEMPLATE, &STYLE, &MODULES)
         .replace("<!-- DESCRIPTION -->", &pack(description))
         .replace("<!-- COLUMNS -->", &pack(columns))
+}
+
+/// Puts style sheets, and the shared modules and then these, into a page.
+pub(crate) fn fill_in(template: &str, styles: &[&str], modules: &[&str]) -> String {
+    // Joined into one module they need no imports, each of which is on a line of its own.
+    let lines = SHARED_MODULES
+        .iter()
+        .chain(modules)
+        .flat_map(|module| module.lines());
+    let script: Vec<_> = lines.filter(|line| !line.starts_with("import ")).collect();
+    template
+        .replace("/* STYLE */", &styles.concat())
+        .replace("/* SCRIPT */", &script.join("\n"))
 }
 
 /// Gzip, which browsers unpack by themselves, in base 64.

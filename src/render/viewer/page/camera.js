@@ -96,6 +96,18 @@ export class Camera {
     return (-y * ROW - this.y) * this.scale + this.height / 2;
   }
 
+  /**
+   * The node nearest to a point of the stage.
+   * @type {(left: number, top: number) => [number, number]}
+   */
+  nodeAt(left, top) {
+    const [across, down] = this.inPlane(left, top);
+    const rows = [Math.floor(-down / ROW), Math.ceil(-down / ROW)];
+    const [one, other] = rows.map((y) => /** @type {[number, number]} */ ([Math.round(across - y / 2) + 0, y + 0]));
+    const distance = (/** @type {number[]} */ [x, y]) => Math.hypot(x + y / 2 - across, -y * ROW - down);
+    return distance(one) <= distance(other) ? one : other;
+  }
+
   /** @type {(left: number, top: number) => number[]} */
   inPlane(left, top) {
     return [this.x + (left - this.width / 2) / this.scale, this.y + (top - this.height / 2) / this.scale];

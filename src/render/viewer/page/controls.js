@@ -1,7 +1,8 @@
 // The buttons, fields and keys: what each does, and what each shows.
 
-import { byId, counted, create, setText } from "./dom.js";
+import { byId, counted, setText } from "./dom.js";
 import { SPEEDS } from "./player.js";
+import { saveFrame, savePng, saveSvg } from "./saving.js";
 /** @import { Player } from "./player.js" */
 /** @import { Stage } from "./stage.js" */
 
@@ -136,6 +137,8 @@ function commandsOf(stage) {
     { button: "zoom-out", keys: ["-"], run: () => camera.zoom(1 / ZOOM_STEP) },
     { button: "fit", keys: ["F"], run: () => camera.fit() },
     { button: "save", keys: [], run: () => saveFrame(player) },
+    { button: "save-svg", keys: [], run: () => saveSvg(stage) },
+    { button: "save-png", keys: [], run: () => savePng(stage) },
     { keys: ["ArrowUp"], run: () => player.changeSpeed(1) },
     { keys: ["ArrowDown"], run: () => player.changeSpeed(-1) },
     { keys: ["W"], run: () => camera.drag(0, PAN_STEP) },
@@ -143,7 +146,7 @@ function commandsOf(stage) {
     { keys: ["S"], run: () => camera.drag(0, -PAN_STEP) },
     { keys: ["D"], run: () => camera.drag(-PAN_STEP, 0) },
     { keys: ["C"], run: () => (stage.colouring = nextColouring()) },
-    { keys: ["Escape"], run: () => (stage.selected = null) },
+    { button: "deselect", keys: ["Escape"], run: () => (stage.selected = null) },
   ];
 }
 
@@ -168,22 +171,4 @@ function describeActivation(player) {
   const deeds = ["did not move", "expanded", "contracted", `pushed particle ${partner}`, `pulled particle ${partner}`];
   const worker = film.description.summary.threads > 1 ? `, on worker ${film.worker[player.shown[particle]] - 1}` : "";
   return `Particle ${particle} ${deeds[film.movement[frame]]}${worker}`;
-}
-
-/**
- * Downloads what `replay --final` would write at this moment.
- * @param {Player} player
- */
-function saveFrame({ film, frame, shown }) {
-  const lines = [
-    "kind,x,y\n",
-    ...Array.from(film.objectX, (x, node) => `object,${x},${film.objectY[node]}\n`),
-    ...Array.from(shown, (change) => `particle,${film.x[change]},${film.y[change]}\n`),
-    `# seed ${film.description.seed},0,0\n`,
-  ];
-  const link = create("a");
-  link.download = `activation-${film.activation[frame]}.csv`;
-  link.href = URL.createObjectURL(new Blob([lines.join("")], { type: "text/csv" }));
-  link.click();
-  URL.revokeObjectURL(link.href);
 }

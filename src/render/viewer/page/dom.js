@@ -47,6 +47,16 @@ export function blank(canvas, width, height) {
   return context;
 }
 
+/**
+ * @param {string} name
+ * @param {Blob} content
+ */
+export function download(name, content) {
+  const link = Object.assign(create("a"), { download: name, href: URL.createObjectURL(content) });
+  link.click();
+  URL.revokeObjectURL(link.href);
+}
+
 /** @type {(value: number) => string} */
 export const grouped = new Intl.NumberFormat("en").format;
 

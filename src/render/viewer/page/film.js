@@ -24,6 +24,7 @@ import { byId } from "./dom.js";
  *
  * @typedef {object} Description
  * @property {string} name
+ * @property {{ isAtEnd: boolean, isPlaying: boolean, selected: number | null }} opening
  * @property {string} algorithm with its parameters
  * @property {Summary} summary
  * @property {Milestone[]} milestones

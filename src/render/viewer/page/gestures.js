@@ -1,25 +1,42 @@
-// The mouse and fingers on the stage: drag to pan, wheel or pinch to zoom, click to select.
+// The mouse and fingers on the stage: drag to pan or to paint, wheel or pinch to zoom, click to select.
 
-/** @import { Stage } from "./stage.js" */
+/** @import { Camera } from "./camera.js" */
+
+/**
+ * What a drag does in place of panning. Places are in CSS pixels.
+ * @typedef {object} Brush
+ * @property {(left: number, top: number) => boolean} begin false if the drag should pan after all
+ * @property {(left: number, top: number) => void} move
+ * @property {(isWanted: boolean) => void} end a stroke that turns into a pinch is not wanted
+ */
 
 /** A pointer that moves fewer CSS pixels than this has clicked. */
 const STEADY = 4;
 
 /**
- * @param {Stage} stage
+ * @param {{ canvas: HTMLCanvasElement, camera: Camera }} stage
  * @param {() => void} refresh
+ * @param {{ click?: (left: number, top: number) => void, brush?: Brush }} uses
  */
-export function listenToGestures(stage, refresh) {
-  const { canvas, camera } = stage;
+export function listenToGestures({ canvas, camera }, refresh, { click, brush }) {
   /** @type {Map<number, { x: number, y: number }>} */
   const pointers = new Map();
-  let isClick = false;
+  let [isClick, isStroke] = [false, false];
+
+  /** @param {boolean} isWanted */
+  function endStroke(isWanted) {
+    if (isStroke) brush?.end(isWanted);
+    isStroke = false;
+    refresh();
+  }
 
   canvas.addEventListener("pointerdown", (event) => {
-    if (event.button !== 0) return;
+    if (event.button !== 0 && !brush) return;
     canvas.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, { x: event.offsetX, y: event.offsetY });
-    isClick = pointers.size === 1;
+    endStroke(false);
+    isStroke = pointers.size === 1 && event.button === 0 && (brush?.begin(event.offsetX, event.offsetY) ?? false);
+    isClick = pointers.size === 1 && !isStroke;
   });
 
   canvas.addEventListener("pointermove", (event) => {
@@ -28,17 +45,24 @@ export function listenToGestures(stage, refresh) {
     isClick = false;
     const other = [...pointers.values()].find((pointer) => pointer !== from);
     pointers.set(event.pointerId, to);
-    if (other) camera.zoom(gap(to, other) / gap(from, other), other.x, other.y);
+    if (isStroke) brush?.move(to.x, to.y);
+    else if (other) camera.zoom(gap(to, other) / gap(from, other), other.x, other.y);
     else camera.drag(to.x - from.x, to.y - from.y);
     refresh();
   });
 
   canvas.addEventListener("pointerup", (event) => {
-    if (pointers.delete(event.pointerId) && isClick) stage.selected = stage.particleAt(event.offsetX, event.offsetY);
-    refresh();
+    if (pointers.delete(event.pointerId) && isClick) click?.(event.offsetX, event.offsetY);
+    endStroke(true);
   });
 
-  canvas.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
+  canvas.addEventListener("pointercancel", (event) => {
+    pointers.delete(event.pointerId);
+    endStroke(false);
+  });
+
+  // With a brush, the other buttons pan.
+  if (brush) canvas.addEventListener("contextmenu", (event) => event.preventDefault());
 
   canvas.addEventListener(
     "wheel",

@@ -17,6 +17,16 @@ const HEAD_REACH = 0.65;
 const TAIL_REACH = 0.27;
 
 /**
+ * In the order in which they are painted, with the body in `colour`.
+ * @param {Glyph} glyph
+ * @param {string} colour
+ * @param {boolean} withDetails
+ */
+export function patchesOf(glyph, colour, withDetails) {
+  return [{ ...glyph.body, colour }, ...glyph.badges, ...(withDetails ? glyph.details : [])];
+}
+
+/**
  * Fills a glyph around the context's origin, with its body in `colour`.
  * @param {CanvasRenderingContext2D | OffscreenCanvasRenderingContext2D} context
  * @param {Glyph} glyph
@@ -24,7 +34,7 @@ const TAIL_REACH = 0.27;
  * @param {number} scale pixels to a unit of the outlines
  */
 export function fillGlyph(context, glyph, colour, scale, withDetails = true) {
-  for (const patch of [{ ...glyph.body, colour }, ...glyph.badges, ...(withDetails ? glyph.details : [])]) {
+  for (const patch of patchesOf(glyph, colour, withDetails)) {
     context.save();
     context.scale(scale, scale);
     context.rotate((-patch.turn * Math.PI) / 3);

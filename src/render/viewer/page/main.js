@@ -38,7 +38,11 @@ function start(film) {
   }
 
   showHeading(film.description);
-  listenToGestures(stage, refresh);
+  const { isAtEnd, isPlaying, selected } = film.description.opening;
+  if (isAtEnd) player.goTo(film.lastFrame);
+  else if (isPlaying && !matchMedia("(prefers-reduced-motion)").matches) player.togglePlaying();
+  stage.selected = selected;
+  listenToGestures(stage, refresh, { click: (left, top) => (stage.selected = stage.particleAt(left, top)) });
   new ResizeObserver(refresh).observe(stage.canvas);
   tick(performance.now());
 }

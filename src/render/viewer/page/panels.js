@@ -112,6 +112,8 @@ export class Legend {
 export class Inspector {
   /** @type {number | null} */
   #described = null;
+  /** @type {number | null} */
+  #selected = null;
 
   /** @param {Stage} stage */
   constructor(stage) {
@@ -125,6 +127,10 @@ export class Inspector {
     this.#described = change;
     byId("inspector", HTMLElement).hidden = change === null;
     byId("inspector-hint", HTMLElement).hidden = change !== null;
+    byId("deselect", HTMLElement).hidden = change === null;
+    // The panel is the first of the side bar, which may have been scrolled.
+    if (selected !== null && selected !== this.#selected) byId("side", HTMLElement).scrollTop = 0;
+    this.#selected = selected;
     if (change === null) return;
 
     /** @param {number[] | null} node */

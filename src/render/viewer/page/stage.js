@@ -1,14 +1,12 @@
 // The picture of the current moment: the lattice, the object and the particles.
 
-import { Camera, ROW, enclose } from "./camera.js";
+import { Camera, enclose } from "./camera.js";
 import { colouringsOf } from "./colouring.js";
 import { blank, byId } from "./dom.js";
 import { DIRECTIONS } from "./film.js";
 import { Painter } from "./glyphs.js";
+import { DETAIL_SCALE, Lattice } from "./lattice.js";
 /** @import { Player } from "./player.js" */
-
-/** In CSS pixels to an edge. Below it, dots, arrows and the lattice's lines would only be noise. */
-const DETAIL_SCALE = 9;
 
 /** A click this many CSS pixels from a small particle still selects it. */
 const CLICK_REACH = 8;
@@ -20,8 +18,6 @@ export class Stage {
   selected = null;
   canvas = byId("nodes", HTMLCanvasElement);
   #objectBox = { left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity };
-  /** The camera for which the lattice was last drawn. */
-  #latticeKey = "";
 
   /** @param {Player} player */
   constructor(player) {
@@ -29,6 +25,7 @@ export class Stage {
     this.player = player;
     this.film = film;
     this.painter = new Painter(film.description.edge);
+    this.lattice = new Lattice(film.description.palette.lattice);
     this.colourings = colouringsOf(film);
     this.colouring = this.colourings[0];
     film.objectX.forEach((x, node) => enclose(this.#objectBox, x, film.objectY[node]));
@@ -42,10 +39,10 @@ export class Stage {
       for (const change of player.shown) enclose(box, film.x[change], film.y[change]);
       camera.keepInView(box);
     }
-    this.#drawLattice();
-    const context = blank(this.canvas, camera.width, camera.height);
-    this.painter.begin(context.canvas, camera.scale, this.showsDetails && camera.scale >= DETAIL_SCALE);
-    this.#drawNodes();
+    this.lattice.draw(camera);
+    const [context, ratio] = [blank(this.canvas, camera.width, camera.height), devicePixelRatio];
+    this.painter.begin(context.canvas, camera.scale, this.isDetailed());
+    this.forEachNode((glyph, colour, left, top) => this.painter.paint(glyph, colour, left * ratio, top * ratio));
     context.putImageData(this.painter.image, 0, 0);
     const actors = player.isPlaying || player.frame === film.lastFrame ? null : player.actors();
     if (actors) this.#circle(context, actors[0], [4, 3]);
@@ -70,16 +67,24 @@ export class Stage {
     return nearest < 0 ? null : nearest;
   }
 
-  #drawNodes() {
+  isDetailed() {
+    return this.showsDetails && this.camera.scale >= DETAIL_SCALE;
+  }
+
+  /**
+   * Visits what is in view, with its place in CSS pixels.
+   * @param {Painter["paint"]} visit
+   */
+  forEachNode(visit) {
     const { camera, film, painter } = this;
     const { glyphs, looks, objectGlyph } = film.description;
-    const [margin, ratio] = [1.5 * camera.scale, devicePixelRatio];
+    const margin = 1.5 * camera.scale;
     /** @type {Painter["paint"]} */
     const paintAtNode = (glyph, colour, x, y) => {
       const left = camera.leftOf(x, y);
       const top = camera.topOf(y);
       if (left < -margin || top < -margin || left > camera.width + margin || top > camera.height + margin) return;
-      painter.paint(glyph, colour, left * ratio, top * ratio);
+      visit(glyph, colour, left, top);
     };
     for (const change of this.player.shown) {
       const glyph = glyphs[film.look[change]];
@@ -90,35 +95,6 @@ export class Stage {
         paintAtNode(glyph, colour, film.x[change] + DIRECTIONS[tail][0], film.y[change] + DIRECTIONS[tail][1]);
     }
     film.objectX.forEach((x, node) => paintAtNode(objectGlyph, objectGlyph.body.colour, x, film.objectY[node]));
-  }
-
-  /** It has a canvas of its own, which changes only when the camera does. */
-  #drawLattice() {
-    const { camera } = this;
-    const { scale, width, height } = camera;
-    const key = [camera.x, camera.y, scale, width, height, devicePixelRatio].join();
-    if (key === this.#latticeKey) return;
-    this.#latticeKey = key;
-    const context = blank(byId("lattice", HTMLCanvasElement), width, height);
-    if (scale < DETAIL_SCALE) return;
-    context.scale(devicePixelRatio, devicePixelRatio);
-    context.strokeStyle = this.film.description.palette.lattice;
-    const y = Math.round(-camera.y / ROW);
-    const [left, top] = [camera.leftOf(Math.round(camera.x - y / 2), y), camera.topOf(y)];
-    /** @type {(x1: number, y1: number, x2: number, y2: number) => void} */
-    const line = (x1, y1, x2, y2) => {
-      context.beginPath();
-      context.moveTo(x1, y1);
-      context.lineTo(x2, y2);
-      context.stroke();
-    };
-    const reach = Math.ceil((width + height) / scale / 1.5);
-    for (let offset = -reach; offset <= reach; offset++) {
-      const [across, down] = [left + offset * scale, top + offset * scale * ROW];
-      line(0, down, width, down);
-      for (const slope of [-0.5 / ROW, 0.5 / ROW])
-        line(across - slope * top, 0, across + slope * (height - top), height);
-    }
   }
 
   /**

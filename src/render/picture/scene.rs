@@ -1,0 +1,283 @@
+//! What is on the lattice at one moment, and how it is drawn.
+
+use std::fmt::{self, Write};
+
+use clap::ValueEnum;
+use rustc_hash::FxHashMap;
+
+use super::mosaic::Mosaic;
+use super::{Viewport, svg};
+use crate::description::{Appearance, Colour, Look};
+use crate::instance::layer_numbers;
+use crate::lattice::{Direction, Node};
+use crate::render::glyph::{self, Glyph, LegendEntry};
+use crate::render::palette;
+use crate::trace::Playback;
+
+/// With shorter edges than this, in pixels, or with more nodes, a picture is a mosaic.
+const MIN_GLYPH_SCALE: f64 = 5.0;
+const MAX_GLYPHS: usize = 30_000;
+/// With shorter edges than this, dots, arrows and the lattice's lines would only be noise.
+const MIN_DETAIL_SCALE: f64 = 9.0;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Colouring {
+    State,
+    /// The distance from a particle's head to the object
+    Layer,
+    /// The thread that ran a particle's latest activation
+    Worker,
+}
+
+impl Colouring {
+    /// A particle's `tint` is its place in this list. `length` is how many layers or workers there are.
+    pub(super) fn key(self, appearance: Option<&Appearance>, length: usize) -> Vec<LegendEntry> {
+        let cycle = |noun, first: usize, colours: &[Colour], count: usize, meaning| {
+            let entry = |(place, &colour): (usize, &Colour)| {
+                let (number, again) = (first + place, first + place + colours.len());
+                let more = if again < first + count {
+                    format!(", {again}, …")
+                } else {
+                    String::new()
+                };
+                Glyph::disc(colour).labelled(format!("{noun} {number}{more}"), meaning)
+            };
+            colours.iter().enumerate().map(entry).collect::<Vec<_>>()
+        };
+        match (self, appearance) {
+            (Self::State, Some(appearance)) => glyph::state_legend(appearance),
+            (Self::State, None) => {
+                vec![Glyph::disc(palette::NEUTRAL).labelled("particle", "Where a particle starts.")]
+            }
+            (Self::Layer, _) => cycle(
+                "layer",
+                1,
+                &palette::LAYERS,
+                length,
+                "The distance to the object.",
+            ),
+            (Self::Worker, _) => {
+                let colours = &palette::WORKERS[..length.min(palette::WORKERS.len())];
+                let none = Glyph::disc(palette::NEUTRAL)
+                    .labelled("none yet", "It has not been activated.");
+                [
+                    cycle(
+                        "worker",
+                        0,
+                        colours,
+                        length,
+                        "It ran the latest activation.",
+                    ),
+                    vec![none],
+                ]
+                .concat()
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Shown {
+    pub head: Node,
+    pub look: Look,
+    pub tint: u8,
+}
+
+impl Shown {
+    pub(super) fn nodes(self) -> impl Iterator<Item = Node> {
+        let tail = self
+            .look
+            .tail
+            .map(|turn| self.head.step(Direction::new(turn.into())));
+        [self.head].into_iter().chain(tail)
+    }
+}
+
+pub(crate) struct Scene {
+    /// It stands under the scene, if there are several.
+    pub caption: String,
+    pub(super) particles: Vec<Shown>,
+    /// How many layers or workers its colours stand for.
+    pub(super) cycle_length: usize,
+}
+
+impl Scene {
+    pub(super) fn of_start(object: &[Node], particles: &[Node], colouring: Colouring) -> Self {
+        let shown = particles.iter().map(|&head| Shown {
+            head,
+            look: Look::default(),
+            tint: 0,
+        });
+        Self::new(shown.collect(), object, colouring)
+    }
+
+    /// `workers` has, for each particle, the one that ran it last.
+    pub(crate) fn of_moment(
+        replay: &Playback,
+        appearance: &Appearance,
+        colouring: Colouring,
+        workers: &[Option<u16>],
+    ) -> Self {
+        let show = |(particle, worker): (_, &Option<u16>)| {
+            let (look, colours) = (
+                appearance.look_of(&particle),
+                palette::WORKERS.len().min(replay.header().threads) as u16,
+            );
+            let tint = if colouring == Colouring::Worker {
+                worker.map_or(colours, |worker| worker % colours) as u8
+            } else {
+                look.state
+            };
+            Shown {
+                head: particle.head,
+                look,
+                tint,
+            }
+        };
+        let mut scene = Self::new(
+            replay.system().particles().zip(workers).map(show).collect(),
+            replay.instance().object(),
+            colouring,
+        );
+        if colouring == Colouring::Worker {
+            scene.cycle_length = replay.header().threads;
+        }
+        scene
+    }
+
+    fn new(mut particles: Vec<Shown>, object: &[Node], colouring: Colouring) -> Self {
+        let mut cycle_length = 0;
+        if colouring == Colouring::Layer {
+            let heads: Vec<_> = particles.iter().map(|shown| shown.head).collect();
+            for (shown, layer) in particles.iter_mut().zip(layer_numbers(object, &heads)) {
+                shown.tint = (layer.saturating_sub(1) as usize % palette::LAYERS.len()) as u8;
+                cycle_length = cycle_length.max(layer as usize);
+            }
+        }
+        Self {
+            caption: String::new(),
+            particles,
+            cycle_length,
+        }
+    }
+}
+
+/// How much can be seen of a particle.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Detail {
+    Colour,
+    Shape,
+    Everything,
+}
+
+impl Detail {
+    pub(super) fn at(viewport: &Viewport, nodes: usize) -> Self {
+        match viewport.scale {
+            _ if nodes > MAX_GLYPHS => Self::Colour,
+            ..MIN_GLYPH_SCALE => Self::Colour,
+            ..MIN_DETAIL_SCALE => Self::Shape,
+            _ => Self::Everything,
+        }
+    }
+}
+
+/// Draws the scenes of one picture. It defines each distinct glyph once, and places it at its nodes.
+pub(super) struct Painter<'a> {
+    pub viewport: Viewport,
+    pub detail: Detail,
+    pub object: &'a [Node],
+    pub faults: &'a [Node],
+    /// `None` before a run, when all particles look alike.
+    pub appearance: Option<&'a Appearance>,
+    pub key: &'a [LegendEntry],
+    pub ids: FxHashMap<(Look, u8), String>,
+}
+
+impl Painter<'_> {
+    pub(super) fn define_fixtures(&self, out: &mut String) -> fmt::Result {
+        if self.detail > Detail::Colour {
+            self.define(out, "object", &Glyph::object())?;
+            self.define(out, "fault", &Glyph::fault())?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn draw(&mut self, out: &mut String, scene: &Scene) -> fmt::Result {
+        match self.detail {
+            Detail::Colour => self.mosaic(scene).write(out),
+            _ => self.draw_glyphs(out, scene),
+        }
+    }
+
+    fn colour_of(&self, tint: u8) -> Colour {
+        self.key[usize::from(tint)].glyph.body.colour
+    }
+
+    fn mosaic(&self, scene: &Scene) -> Mosaic {
+        let mut mosaic = Mosaic::new(self.viewport);
+        // Where nodes share a cell, the rarer kind shows.
+        let mut census: Vec<_> = (0..self.key.len() as u8).map(|tint| (0, tint)).collect();
+        scene
+            .particles
+            .iter()
+            .for_each(|shown| census[usize::from(shown.tint)].0 += 1);
+        census.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
+        for (_, tint) in census.into_iter().filter(|&(count, _)| count > 0) {
+            let alike = scene.particles.iter().filter(|shown| shown.tint == tint);
+            alike
+                .flat_map(|shown| shown.nodes())
+                .for_each(|node| mosaic.paint(node, self.colour_of(tint)));
+        }
+        for (nodes, colour) in [
+            (self.object, palette::OBJECT),
+            (self.faults, palette::ALERT),
+        ] {
+            nodes.iter().for_each(|&node| mosaic.paint(node, colour));
+        }
+        mosaic
+    }
+
+    fn draw_glyphs(&mut self, out: &mut String, scene: &Scene) -> fmt::Result {
+        if self.detail == Detail::Everything {
+            svg::lattice(out, &self.viewport)?;
+        }
+        self.object
+            .iter()
+            .try_for_each(|&node| self.place(out, "object", node))?;
+        for &Shown { head, look, tint } in &scene.particles {
+            if !self.ids.contains_key(&(look, tint)) {
+                let (state, mut glyph) = match self.appearance {
+                    Some(appearance) => (
+                        appearance.states[usize::from(look.state)].name,
+                        Glyph::particle(appearance, look),
+                    ),
+                    None => ("particle", Glyph::disc(palette::NEUTRAL)),
+                };
+                glyph.body.colour = self.colour_of(tint);
+                let id = format!("{state}-{}", self.ids.len());
+                self.define(out, &id, &glyph)?;
+                self.ids.insert((look, tint), id);
+            }
+            self.place(out, &self.ids[&(look, tint)], head)?;
+        }
+        self.faults
+            .iter()
+            .try_for_each(|&node| self.place(out, "fault", node))
+    }
+
+    fn define(&self, out: &mut String, id: &str, glyph: &Glyph) -> fmt::Result {
+        write!(out, r#"<defs><g id="{id}">"#)?;
+        svg::patches(
+            out,
+            glyph,
+            self.viewport.scale,
+            self.detail == Detail::Everything,
+        )?;
+        writeln!(out, "</g></defs>")
+    }
+
+    fn place(&self, out: &mut String, id: &str, node: Node) -> fmt::Result {
+        let [x, y] = self.viewport.place(node);
+        writeln!(out, r##"<use xlink:href="#{id}" x="{x:.1}" y="{y:.1}"/>"##)
+    }
+}

@@ -1,0 +1,340 @@
+//! The answers to the editor's requests. None of them names a file.
+
+use std::io::Read;
+use std::path::Path;
+
+use clap::ValueEnum;
+use hyper::{StatusCode, Uri};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use super::gallery::{self, GALLERY, SHAPES};
+use super::limits;
+use super::plan::{Plan, pairs};
+use super::reply::{Answer, Reply};
+use super::runs::{Job, Runs};
+use crate::description::AnyAlgorithm;
+use crate::error::{Error, Result};
+use crate::import::{self, Layout, Settings};
+use crate::input;
+use crate::instance::file::excerpt;
+use crate::instance::{Arrangement, Instance};
+use crate::render::glyph::{EDGE, Glyph};
+use crate::render::palette;
+use crate::render::viewer::{SHARED_STYLE, fill_in};
+use crate::runtime::Scheduler;
+use crate::runtime::threads::cores;
+use crate::trace::Playback;
+
+const TEMPLATE: &str = include_str!("page/editor.html");
+const STYLE: [&str; 2] = [SHARED_STYLE, include_str!("page/editor.css")];
+
+/// Each module comes after those that it imports.
+const MODULES: [&str; 8] = [
+    include_str!("page/server.js"),
+    include_str!("page/plan.js"),
+    include_str!("page/board.js"),
+    include_str!("page/settings.js"),
+    include_str!("page/sources.js"),
+    include_str!("page/validity.js"),
+    include_str!("page/runner.js"),
+    include_str!("page/editor.js"),
+];
+
+/// Few enough to see each one, and to draw between them.
+const MOST_FIRST_PARTICLES: usize = 200;
+
+pub(crate) struct Editor {
+    program: String,
+    /// Each with its name. The default is first.
+    algorithms: Vec<(String, AnyAlgorithm)>,
+    /// What the command line gave the page to start with.
+    first_plan: Option<Plan>,
+    first_run: Option<u64>,
+    runs: Runs,
+}
+
+impl Editor {
+    pub(crate) const FIRST_SEED: u64 = 1;
+
+    pub(crate) fn new(program: String, algorithms: Vec<(String, AnyAlgorithm)>) -> Self {
+        Self {
+            program,
+            algorithms,
+            first_plan: None,
+            first_run: None,
+            runs: Runs::default(),
+        }
+    }
+
+    pub(crate) fn start_with(
+        &mut self,
+        name: &str,
+        instance: Option<&Instance>,
+        algorithm: &AnyAlgorithm,
+        parameters: &[(String, String)],
+    ) -> Result<()> {
+        let mut plan = Plan {
+            name: name.into(),
+            parameters: parameters.iter().cloned().collect(),
+            ..self.usual_plan(algorithm)?
+        };
+        instance.map_or(Ok(()), |instance| plan.draw(instance))?;
+        self.first_plan = Some(plan);
+        Ok(())
+    }
+
+    /// The trace is played, and its instance and settings are there to edit, within the limits.
+    pub(crate) fn start_with_trace(
+        &mut self,
+        name: &str,
+        path: &Path,
+        algorithm: &AnyAlgorithm,
+        replay: Playback,
+    ) -> Result<()> {
+        let (header, values) = (replay.header(), &replay.system().parameters.0);
+        let mut plan = Plan {
+            name: name.into(),
+            parameters: values
+                .iter()
+                .map(|(name, value)| (name.to_string(), value.to_string()))
+                .collect(),
+            scheduler: Some(header.scheduler)
+                .filter(|&own| own != Scheduler::Explored)
+                .unwrap_or(Scheduler::Adversarial),
+            threads: header.threads.to_string(),
+            seed: header.seed.to_string(),
+            ..self.usual_plan(algorithm)?
+        };
+        let is_editable = plan.draw(replay.instance()).is_ok();
+        // The trace does not say by which limits its run was stopped, so only a replay repeats it.
+        let command = format!("{} replay run.trace", self.program);
+        let job = Job::new(replay.instance().clone(), path.into(), command);
+        let filmed = job.film(name, algorithm, replay)?;
+        job.end.get_or_init(|| Ok(filmed));
+        (self.first_plan, self.first_run) = (is_editable.then_some(plan), Some(self.runs.add(job)));
+        Ok(())
+    }
+
+    pub(super) fn answer(&self, method: &str, uri: &Uri, body: &[u8]) -> Answer {
+        let path: Vec<_> = uri.path().split('/').skip(1).collect();
+        Ok(match (method, &path[..]) {
+            ("GET", [""]) => Reply::html(fill_in(TEMPLATE, &STYLE, &MODULES)),
+            ("GET", ["setup"]) => Reply::json(&self.setup()?),
+            ("GET", ["example"]) => Reply::json(&example(&query(uri)?)?),
+            ("POST", ["import"]) => Reply::json(&convert(query(uri)?, body)?),
+            ("POST", ["check"]) => Reply::json(&self.check(&Plan::parse(body)?)?),
+            ("POST", ["instance"]) => {
+                let plan = Plan::parse(body)?;
+                csv(&plan.instance(self.algorithm(&plan)?)?)
+            }
+            ("POST", ["runs"]) => {
+                Reply::json(&json!({ "id": self.start_run(Plan::parse(body)?)? }))
+            }
+            ("GET", ["runs", id]) => Reply::json(&self.runs.get(id)?.status()),
+            ("DELETE", ["runs", id]) => {
+                let job = self.runs.get(id)?;
+                job.cancel();
+                Reply::json(&job.status())
+            }
+            ("GET", ["runs", id, part @ ("page" | "trace" | "instance")]) => {
+                result_of(&*self.runs.get(id)?, part)?
+            }
+            _ => {
+                return Err(Reply::refusal(
+                    StatusCode::NOT_FOUND,
+                    format_args!("there is no {method} {}", excerpt(uri.path())),
+                ));
+            }
+        })
+    }
+
+    fn usual_plan(&self, algorithm: &AnyAlgorithm) -> Result<Plan> {
+        let (example, rule) = (&algorithm.description.example, &algorithm.rule);
+        let listed = self.algorithms.iter().find(|(_, known)| {
+            (known.rule.name, known.rule.revision) == (rule.name, rule.revision)
+        });
+        Ok(Plan {
+            name: if example.object == "none" {
+                rule.name
+            } else {
+                example.object
+            }
+            .into(),
+            object: pairs(gallery::example(example.object, Self::FIRST_SEED)?.object()),
+            particles: Vec::new(),
+            arrangement: example.arrangement.to_string(),
+            count: example.particles.min(MOST_FIRST_PARTICLES).to_string(),
+            threads: cores().to_string(),
+            seed: Self::FIRST_SEED.to_string(),
+            algorithm: listed.map_or(rule.name, |(name, _)| name).into(),
+            parameters: Default::default(),
+            scheduler: Scheduler::Threads,
+        })
+    }
+
+    fn setup(&self) -> Result<Value> {
+        let describe = |(name, algorithm): &(String, AnyAlgorithm)| {
+            let parameters = algorithm.rule.parameters.iter().map(|parameter| {
+                json!({
+                    "name": parameter.name,
+                    "meaning": format!("{} It takes {}.", parameter.meaning, parameter.allowed()),
+                    "choices": parameter.choices(),
+                    "usual": parameter.default.to_string(),
+                    "usualOnThreads": parameter.default_on_threads.unwrap_or(parameter.default).to_string(),
+                })
+            });
+            json!({ "name": name, "about": algorithm.description.about, "parameters": parameters.collect::<Value>() })
+        };
+        let arrangement = |kind: Arrangement| json!({ "name": kind.to_string(), "fixesCount": kind.fixes_count() });
+        Ok(json!({
+            "program": self.program,
+            "usualPlan": self.usual_plan(&self.algorithms[0].1)?,
+            "firstPlan": self.first_plan,
+            "firstRun": self.first_run,
+            "algorithms": self.algorithms.iter().map(describe).collect::<Value>(),
+            "arrangements": Arrangement::ALL.map(arrangement),
+            "schedulers": Scheduler::ALL,
+            "layouts": Layout::value_variants().iter().filter_map(|layout| Some(layout.to_possible_value()?.get_name().to_owned())).collect::<Value>(),
+            "gallery": GALLERY.map(|(name, _)| name),
+            "shapes": SHAPES,
+            "limits": { "bytes": limits::BODY_BYTES, "particles": limits::PARTICLES, "objectNodes": limits::OBJECT_NODES, "activations": limits::ACTIVATIONS },
+            "edge": EDGE,
+            "lattice": palette::LATTICE,
+            "glyphs": { "object": Glyph::object(), "particle": Glyph::disc(palette::NEUTRAL), "fault": Glyph::fault() },
+        }))
+    }
+
+    fn algorithm(&self, plan: &Plan) -> Result<&AnyAlgorithm> {
+        let found = self
+            .algorithms
+            .iter()
+            .find(|(name, _)| *name == plan.algorithm);
+        found.map(|(_, algorithm)| algorithm).ok_or_else(|| {
+            Error::input(format_args!(
+                "there is no algorithm {}",
+                excerpt(&plan.algorithm)
+            ))
+        })
+    }
+
+    /// Where the particles are, and whether the algorithm, or else another, accepts them there.
+    fn check(&self, plan: &Plan) -> Result<Value> {
+        let algorithm = self.algorithm(plan)?;
+        let instance = plan.instance(algorithm)?;
+        drop(plan.options(algorithm)?);
+        let violation = algorithm.description.violation(&instance).map(|violation| {
+            let accepting = self
+                .algorithms
+                .iter()
+                .filter(|(_, other)| other.description.violation(&instance).is_none());
+            json!({
+                "condition": violation.condition,
+                "message": violation.cause(),
+                "nodes": pairs(&violation.nodes),
+                "room": violation.room,
+                "acceptedBy": accepting.map(|(name, _)| name.as_str()).collect::<Value>(),
+            })
+        });
+        Ok(json!({ "particles": pairs(instance.particles()), "violation": violation }))
+    }
+
+    fn start_run(&self, plan: Plan) -> Result<u64, Reply> {
+        let algorithm = self.algorithm(&plan)?;
+        let (instance, options) = (plan.instance(algorithm)?, plan.options(algorithm)?);
+        algorithm.validate(&instance)?;
+        let command = plan.command(&self.program, &options);
+        self.runs
+            .start(plan.name, algorithm.clone(), instance, options, command)
+    }
+}
+
+fn query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
+    serde_urlencoded::from_str(uri.query().unwrap_or_default())
+        .map_err(|cause| Error::input(format_args!("the request's options are wrong: {cause}")))
+}
+
+#[derive(Deserialize)]
+struct ExampleQuery {
+    name: String,
+    seed: u64,
+}
+
+fn example(ExampleQuery { name, seed }: &ExampleQuery) -> Result<Value> {
+    drawing(&gallery::example(name, *seed)?, &[])
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct ImportQuery {
+    layout: Option<String>,
+    width: Option<u32>,
+    largest: bool,
+    invert: bool,
+}
+
+fn convert(
+    ImportQuery {
+        layout,
+        width,
+        largest,
+        invert,
+    }: ImportQuery,
+    bytes: &[u8],
+) -> Result<Value> {
+    if width.is_some_and(|width| !(1..=limits::IMPORT_WIDTH).contains(&width)) {
+        return Err(Error::input(format_args!(
+            "the width must be from 1 to {}",
+            limits::IMPORT_WIDTH
+        )));
+    }
+    let layout = layout.map(|name| Layout::from_str(&name, true)).transpose();
+    let layout =
+        layout.map_err(|_| Error::input(format_args!("the layout must be {}", Layout::NAMES)))?;
+    let (instance, remarks) = import::convert(
+        bytes,
+        Settings {
+            layout,
+            width,
+            keeps_largest: largest,
+            is_inverted: invert,
+        },
+    )?;
+    drawing(&instance, &remarks)
+}
+
+fn drawing(instance: &Instance, remarks: &[String]) -> Result<Value> {
+    limits::check_size(instance.object().len(), instance.particles().len())?;
+    Ok(
+        json!({ "object": pairs(instance.object()), "particles": pairs(instance.particles()), "remarks": remarks }),
+    )
+}
+
+fn csv(instance: &Instance) -> Reply {
+    let mut text = Vec::new();
+    instance
+        .write_csv(&mut text, None)
+        .expect("a vector takes any write");
+    Reply::new("text/csv", text)
+}
+
+fn result_of(job: &Job, part: &str) -> Answer {
+    let Some(Ok((_, page))) = job.end.get() else {
+        return Err(Reply::refusal(
+            StatusCode::CONFLICT,
+            "the run has no result",
+        ));
+    };
+    Ok(match part {
+        "page" => Reply::html(page.clone()),
+        "instance" => csv(&job.instance),
+        _ => {
+            let mut bytes = Vec::new();
+            input::open(&job.trace)?
+                .read_to_end(&mut bytes)
+                .map_err(|cause| input::cannot_read(&job.trace, &cause))?;
+            Reply::new("application/octet-stream", bytes)
+        }
+    })
+}

@@ -1,0 +1,23 @@
+//! The local server of `serve`. The page draws and asks; every rule and check stays in Rust.
+//!
+//! `docs/internals/server.md` lists the requests, and what guards them.
+//!
+//! | Type | Its job |
+//! | --- | --- |
+//! | `Server` | Listens on loopback, and reads requests within their limits. |
+//! | `Guard` | Admits a request only with the token, and with this server's own Host and Origin. |
+//! | `Editor` | Answers an admitted request. |
+//! | `Plan` | A drawing and its settings, as the page sends them. |
+//! | `Runs` | The runs in progress, each on threads of its own, and the latest results. |
+
+mod editor;
+mod gallery;
+mod guard;
+mod http;
+mod limits;
+mod plan;
+mod reply;
+mod runs;
+
+pub(crate) use editor::Editor;
+pub(crate) use http::Server;

@@ -1,0 +1,102 @@
+// Where a drawing can come from: the gallery, a shape, or a file.
+
+import { byId, create } from "../../render/viewer/page/dom.js";
+import { AS_DRAWN } from "./plan.js";
+import { ask, attempt, notify, on, sentenceOf } from "./server.js";
+/** @import { Draft, Pair, Setup } from "./plan.js" */
+
+/**
+ * @param {Draft} draft
+ * @param {Setup} setup
+ * @param {() => void} show brings a new drawing into view
+ */
+export function listenToSources(draft, setup, show) {
+  const [example, size, picker] = [
+    byId("example", HTMLSelectElement),
+    byId("size", HTMLInputElement),
+    byId("file", HTMLInputElement),
+  ];
+  /** @type {File | undefined} */
+  let latestFile;
+
+  /** @type {(name: string, response: Response) => Promise<void>} */
+  async function adopt(name, response) {
+    /** @type {{ object: Pair[], particles: Pair[], remarks: string[] }} */
+    const { object, particles, remarks } = await response.json();
+    const placed = draft.arrangement === AS_DRAWN ? setup.usualPlan.arrangement : draft.arrangement;
+    draft.replace({ name, object, particles, arrangement: particles.length ? AS_DRAWN : placed });
+    notify(remarks.map(sentenceOf).join(" "));
+    show();
+  }
+
+  async function loadExample() {
+    const name = size.hidden ? example.value : example.value.replace(/\d+$/, size.value);
+    if (!name) return;
+    latestFile = undefined;
+    await adopt(name, await ask("GET", "example", { options: { name, seed: draft.settings.seed.trim() } }));
+  }
+
+  /** @param {File | undefined} file */
+  async function loadFile(file) {
+    if (!file) return;
+    latestFile = file;
+    try {
+      if (file.size > setup.limits.bytes)
+        throw new Error(
+          `it is larger than the editor’s limit of ${setup.limits.bytes >> 20} MiB; \`import\` takes more`,
+        );
+      await adopt(file.name, await ask("POST", "import", { body: file, options: importOptions() }));
+      [example.value, size.hidden] = ["", true];
+    } catch (error) {
+      byId("import-options", HTMLDetailsElement).open = true;
+      notify(`${file.name}: ${sentenceOf(error)}`);
+    }
+  }
+
+  /** @type {(label: string, values: string[]) => HTMLElement} */
+  const group = (label, values) =>
+    Object.assign(create("optgroup", ...values.map((value) => new Option(value.split(":")[0], value))), { label });
+  example.append(group("Gallery", setup.gallery), group("Shapes", setup.shapes));
+  byId("import-layout", HTMLElement).append(...setup.layouts.map((name) => new Option(name)));
+  on("example", "input", () => {
+    size.value = example.value.split(":")[1] ?? "";
+    size.hidden = !size.value;
+    return loadExample();
+  });
+  on("size", "change", loadExample);
+  on("open-file", "click", () => picker.click());
+  on("file", "change", async () => {
+    await loadFile(picker.files?.[0]);
+    picker.value = "";
+  });
+  on("import-options", "change", () => loadFile(latestFile));
+  on("clear", "click", () => {
+    [example.value, size.hidden, latestFile] = ["", true, undefined];
+    draft.replace({ name: "drawing", object: [], particles: [], arrangement: emptyArrangement(setup) });
+    show();
+  });
+  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
+    addEventListener(type, (event) => {
+      event.preventDefault();
+      document.body.classList.toggle("dropping", type === "dragover");
+      if (type === "drop") attempt(() => loadFile(event.dataTransfer?.files[0]));
+    });
+  }
+}
+
+/**
+ * With no object to place them around, an empty board has no particles either.
+ * @param {Setup} setup
+ */
+function emptyArrangement({ usualPlan }) {
+  return usualPlan.object.length ? usualPlan.arrangement : AS_DRAWN;
+}
+
+function importOptions() {
+  const field = (/** @type {string} */ name) => /** @type {HTMLInputElement} */ (byId(`import-${name}`, HTMLElement));
+  const all = [
+    ...["width", "layout"].map((name) => [name, field(name).value]),
+    ...["largest", "invert"].map((name) => [name, `${field(name).checked}`]),
+  ];
+  return Object.fromEntries(all.filter(([, value]) => value));
+}

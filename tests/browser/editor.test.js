@@ -1,0 +1,227 @@
+// Draws, runs and watches as a user would, on a server that the test starts.
+
+import assert from "node:assert/strict";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { coatActors, downloaded, drawn, enter, launchBrowser, serve, watchedPage } from "./harness.js";
+/** @import { BrowserContextOptions, Page } from "playwright-core" */
+
+const folder = mkdtempSync(join(tmpdir(), "coat-actors-"));
+/** @param {string} words split at spaces */
+const run = (words) => coatActors(folder, ...words.split(" "));
+const browser = await launchBrowser();
+after(async () => {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+});
+
+/**
+ * Uses an editor, which must stay free of errors and of requests beyond its server.
+ * @param {(page: Page, stop: () => unknown) => Promise<void>} use
+ * @param {{ words?: string[], options?: BrowserContextOptions }} [how]
+ */
+async function withEditor(use, { words = [], options } = {}) {
+  let origin = "";
+  const { page, troubles } = await watchedPage(browser, (url) => new URL(url).origin === origin, options);
+  const { address, stop } = await serve(folder, ...words);
+  try {
+    origin = new URL(address).origin;
+    await page.goto(address);
+    await verdict(page);
+    await use(page, stop);
+  } finally {
+    await page.close();
+    await stop();
+    // Chromium logs each refusal, and those are shown to the user.
+    assert.deepEqual(
+      troubles.filter((trouble) => !trouble.startsWith("Failed to load resource")),
+      [],
+    );
+  }
+}
+
+/**
+ * What the editor says of the drawing, once it has an answer to the latest change.
+ * @param {Page} page
+ */
+async function verdict(page) {
+  await page.locator("#validity[aria-busy=false]").waitFor({ state: "attached" });
+  await drawn(page);
+  return (await page.textContent("#verdict")) ?? "";
+}
+
+/**
+ * Drags through nodes of an empty board, which has the origin in its middle.
+ * @param {Page} page
+ * @param {number[][]} nodes
+ */
+async function stroke(page, ...nodes) {
+  const box = await page.locator("#nodes").boundingBox();
+  assert(box);
+  const edge = (0.92 * Math.min(box.width, box.height)) / 24;
+  for (const [index, [x, y]] of nodes.entries()) {
+    await page.mouse.move(box.x + box.width / 2 + (x + y / 2) * edge, box.y + box.height / 2 - y * edge * 0.866);
+    if (index === 0) await page.mouse.down();
+  }
+  await page.mouse.up();
+}
+
+/** @type {(page: Page) => Promise<string[]>} */
+const rowsOf = async (page) => `${await downloaded(page, "#save-drawing")}`.trim().split("\n").slice(1);
+
+/**
+ * The viewer, once it plays.
+ * @param {Page} page
+ */
+async function watched(page) {
+  const viewer = page.frameLocator("#viewer");
+  await viewer.locator("#colour-legend li").first().waitFor();
+  return viewer;
+}
+
+test("a bottle is drawn, refused, coated by the other algorithm on 16 threads, and replayed", () =>
+  withEditor(async (page) => {
+    await page.click("#clear");
+    assert.match(await verdict(page), /^Drag on the lattice/);
+    // A ring of radius 4, with a neck one node wide to the east.
+    await stroke(page, [7, 1], [3, 1], [0, 4], [-4, 4], [-4, 0], [0, -4], [4, -4], [4, -1], [8, -1]);
+    assert.match(await verdict(page), /too narrow a tunnel/);
+    assert(await page.isDisabled("#run"));
+    const crosses = await page.locator("#nodes").evaluate((/** @type {HTMLCanvasElement} */ canvas) => {
+      const pixels = canvas.getContext("2d")?.getImageData(0, 0, canvas.width, canvas.height).data.buffer;
+      return new Uint32Array(pixels ?? new ArrayBuffer(0)).filter((pixel) => pixel === 0xff003cc4).length;
+    });
+    assert(crosses > 100);
+
+    await page.getByText("Switch to tunnel-coating").click();
+    await enter(page, "#threads", "16");
+    assert.equal(await verdict(page), "Ready to run: 31 object nodes and 200 particles.");
+    await page.click("#run");
+    const viewer = await watched(page);
+    assert.match(
+      await viewer.locator("#summary").innerText(),
+      /^200 particles, coated in .* tunnel-coating .* 16 threads/,
+    );
+    const box = await viewer.locator("#scrubber").boundingBox();
+    assert(box);
+    await page.mouse.move(box.x + box.width / 2, box.y + box.height / 2);
+    await page.mouse.down();
+    await page.mouse.move(box.x + box.width + 8, box.y + box.height / 2, { steps: 4 });
+    await page.mouse.up();
+    await viewer.locator("#play[aria-pressed=false]").waitFor();
+
+    writeFileSync(join(folder, "run.trace"), await downloaded(page, "#save-trace"));
+    const replayed = JSON.parse(run("replay run.trace --verify --json"));
+    assert.deepEqual([replayed.outcome, replayed.threads], ["coated", 16]);
+    assert.equal(await page.textContent("#digest"), replayed.digest);
+    assert.equal(await viewer.locator("#activation").inputValue(), `${replayed.activations}`);
+  }));
+
+test("the copied command repeats a sequential run on the downloaded instance", () =>
+  withEditor(async (page) => {
+    await page.selectOption("#example", "star:6");
+    await page.selectOption("#scheduler", "permutation");
+    await page.selectOption("#parameter-flags", "drop");
+    await enter(page, "#seed", "18446744073709551615");
+    await page.getByText("Ready to run: 37 object nodes").waitFor();
+    await page.click("#run");
+    await watched(page);
+    writeFileSync(join(folder, "instance.csv"), await downloaded(page, "#save-instance"));
+    await page.click("#show-command");
+    const command = await page.innerText("#command");
+    const repeated = JSON.parse(run(`${command.replace(/^coat-actors /, "")} --json`));
+    assert.deepEqual([repeated.digest, repeated.parameters], [await page.textContent("#digest"), { flags: "drop" }]);
+  }));
+
+test("painting and erasing can be undone, and survive a reload and a failed run", () =>
+  withEditor(async (page, stop) => {
+    await page.click("#clear");
+    await page.selectOption("#arrangement", "drawn");
+    await verdict(page);
+    await stroke(page, [0, 0], [2, 0]);
+    await page.click("#tool-particle");
+    await stroke(page, [0, 1], [0, 3]);
+    const whole = ["object,0,0", "object,1,0", "object,2,0", "particle,0,1", "particle,0,2", "particle,0,3"];
+    assert.deepEqual(await rowsOf(page), whole);
+    await page.keyboard.press("e");
+    await stroke(page, [0, 2]);
+    assert.match(await verdict(page), /not connected/);
+    await page.keyboard.press("Control+z");
+    assert.match(await verdict(page), /^Ready/);
+    await page.click("#redo");
+    assert.match(await verdict(page), /not connected/);
+    await page.click("#undo");
+    await page.reload();
+    await verdict(page);
+    assert.deepEqual(await rowsOf(page), whole);
+
+    await stop();
+    await page.click("#run");
+    assert.match(await page.locator("#notice:not([hidden]) p").innerText(), /does not answer/);
+    const again = await serve(folder, "--port", new URL(page.url()).port);
+    try {
+      await page.goto(again.address);
+      await verdict(page);
+      assert.deepEqual(await rowsOf(page), whole);
+    } finally {
+      await again.stop();
+    }
+  }));
+
+test("a run shows its progress, and can be cancelled", () =>
+  withEditor(async (page) => {
+    await page.selectOption("#arrangement", "line");
+    await enter(page, "#count", "999999");
+    assert.match(await verdict(page), /more than the 50000/);
+    await enter(page, "#count", "40000");
+    assert.match(await verdict(page), /^Ready/);
+    await page.click("#run");
+    await page.getByText(/^round [1-9]/).waitFor();
+    await page.click("#cancel");
+    await page.getByText("The run was cancelled.").waitFor();
+    assert((await page.isEnabled("#run")) && (await page.isDisabled("#show-watch")));
+  }));
+
+test("a dropped picture becomes the object that `import` makes, and a bad file changes nothing", () =>
+  withEditor(async (page) => {
+    const key = fileURLToPath(new URL("../../examples/key.png", import.meta.url));
+    /** @type {(name: string, bytes: number[]) => Promise<void>} */
+    const drop = (name, bytes) =>
+      page.evaluate(
+        (file) => {
+          const event = new Event("drop");
+          dispatchEvent(
+            Object.assign(event, { dataTransfer: { files: [new File([Uint8Array.from(file.bytes)], file.name)] } }),
+          );
+        },
+        { name, bytes },
+      );
+    const expected = coatActors(folder, "import", key).trim().split("\n").slice(1);
+    await drop("key.png", [...readFileSync(key)]);
+    await page.locator("#undo:enabled").waitFor();
+    await drop("<b>notes", [1, 2, 3]);
+    assert.match(await page.locator("#notice:not([hidden]) p").innerText(), /^<b>notes: /);
+    assert.deepEqual(
+      (await rowsOf(page)).filter((row) => row.startsWith("object")),
+      expected,
+    );
+  }));
+
+test("a trace that is served plays at once, and a phone needs no sideways scrolling", () => {
+  run("--particles 50 --scheduler uniform --seed 4 --trace given.trace");
+  return withEditor(
+    async (page) => {
+      await watched(page);
+      assert.deepEqual(await downloaded(page, "#save-trace"), readFileSync(join(folder, "given.trace")));
+      for (const screen of ["#show-draw", "#show-watch"]) {
+        await page.click(screen);
+        assert(await page.evaluate(() => document.documentElement.scrollWidth <= 360));
+      }
+      assert.deepEqual([await page.inputValue("#scheduler"), await page.inputValue("#count")], ["uniform", "50"]);
+    },
+    { words: ["given.trace"], options: { viewport: { width: 360, height: 740 } } },
+  );
+});

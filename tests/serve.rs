@@ -1,0 +1,410 @@
+//! `serve`, over HTTP, on servers that the tests start on loopback. `tests/browser` drives its page.
+
+mod common;
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{Ipv4Addr, TcpStream};
+use std::process::{Child, Stdio};
+use std::time::Duration;
+
+use common::{Sandbox, files_in, in_repository};
+use serde_json::{Value, json};
+
+struct Served {
+    process: Child,
+    port: u16,
+    token: String,
+    sandbox: Sandbox,
+}
+
+impl Served {
+    fn start(sandbox: Sandbox, arguments: &str) -> Self {
+        std::fs::create_dir(sandbox.path("scratch")).unwrap();
+        let mut command = sandbox.command(&format!("serve --no-open {arguments}"));
+        let mut process = command
+            .env("TMPDIR", sandbox.path("scratch"))
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        let address = BufReader::new(process.stdout.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap();
+        let (port, token) = address
+            .strip_prefix("http://127.0.0.1:")
+            .unwrap()
+            .split_once("/?token=")
+            .unwrap();
+        Self {
+            process,
+            port: port.parse().unwrap(),
+            token: token.into(),
+            sandbox,
+        }
+    }
+
+    /// Sends a head, in which TOKEN and PORT are filled in, and a body. Returns the status and the body.
+    fn exchange(&self, head: &str, body: &[u8]) -> (u16, Vec<u8>) {
+        let head = head
+            .replace("TOKEN", &self.token)
+            .replace("PORT", &self.port.to_string());
+        let mut stream = TcpStream::connect((Ipv4Addr::LOCALHOST, self.port)).unwrap();
+        write!(
+            stream,
+            "{}\r\nConnection: close\r\n\r\n",
+            head.replace('\n', "\r\n")
+        )
+        .unwrap();
+        stream.write_all(body).unwrap();
+        let mut response = Vec::new();
+        stream.read_to_end(&mut response).unwrap();
+        let body_start = response
+            .windows(4)
+            .position(|bytes| bytes == b"\r\n\r\n")
+            .unwrap()
+            + 4;
+        (
+            String::from_utf8_lossy(&response[9..12]).parse().unwrap(),
+            response.split_off(body_start),
+        )
+    }
+
+    /// `request` is a method and a path.
+    fn ask(&self, request: &str, body: &[u8]) -> (u16, Vec<u8>) {
+        let joint = if request.contains('?') { '&' } else { '?' };
+        self.exchange(
+            &format!(
+                "{request}{joint}token=TOKEN HTTP/1.1\nHost: 127.0.0.1:PORT\nContent-Length: {}",
+                body.len()
+            ),
+            body,
+        )
+    }
+
+    #[track_caller]
+    fn json(&self, request: &str, body: &Value, status: u16) -> Value {
+        let (found, answer) = self.ask(request, body.to_string().as_bytes());
+        assert_eq!(found, status, "{}", String::from_utf8_lossy(&answer));
+        serde_json::from_slice(&answer).unwrap()
+    }
+
+    /// The usual plan, with these fields changed.
+    fn plan(&self, changes: Value) -> Value {
+        let mut plan = self.json("GET /setup", &Value::Null, 200)["usualPlan"].take();
+        changes
+            .as_object()
+            .unwrap()
+            .iter()
+            .for_each(|(field, value)| plan[field] = value.clone());
+        plan
+    }
+
+    fn await_status(&self, id: &Value, is_awaited: impl Fn(&Value) -> bool) -> Value {
+        loop {
+            let status = self.json(&format!("GET /runs/{id}"), &Value::Null, 200);
+            if is_awaited(&status) {
+                return status;
+            }
+            assert!(status["share"].is_number(), "it has ended as {status}");
+            std::thread::sleep(Duration::from_millis(5));
+        }
+    }
+
+    fn run(&self, plan: &Value) -> (Value, Value) {
+        let id = self.json("POST /runs", plan, 200)["id"].take();
+        (
+            self.await_status(&id, |status| status["state"] == "done"),
+            id,
+        )
+    }
+}
+
+impl Drop for Served {
+    fn drop(&mut self) {
+        let _ = self.process.kill().and_then(|()| self.process.wait());
+    }
+}
+
+#[test]
+fn strangers_and_large_bodies_are_refused_and_it_keeps_serving() {
+    let served = Served::start(Sandbox::new(), "");
+    let own = "token=TOKEN HTTP/1.1\nHost: localhost:PORT";
+    let other_token = Served::start(Sandbox::new(), "").token.clone();
+    let large = vec![b' '; (8 << 20) + 1];
+    let chunked = [
+        format!("{:x}\r\n", large.len()).as_bytes(),
+        &large,
+        b"\r\n0\r\n\r\n",
+    ]
+    .concat();
+    for (head, body, status, cause) in [
+        (
+            "GET / HTTP/1.1\nHost: 127.0.0.1:PORT".into(),
+            &[][..],
+            403,
+            "token",
+        ),
+        (
+            "GET /setup?token= HTTP/1.1\nHost: 127.0.0.1:PORT".into(),
+            &[],
+            403,
+            "token",
+        ),
+        (
+            format!("POST /runs?token={other_token} HTTP/1.1\nHost: 127.0.0.1:PORT"),
+            &[],
+            403,
+            "token",
+        ),
+        (
+            "GET /?token=TOKEN HTTP/1.1\nHost: example.test:PORT".into(),
+            &[],
+            403,
+            "Host",
+        ),
+        (
+            "GET /?token=TOKEN HTTP/1.1\nHost: localhost.example.test:PORT".into(),
+            &[],
+            403,
+            "Host",
+        ),
+        (
+            "GET /?token=TOKEN HTTP/1.1\nHost: localhost".into(),
+            &[],
+            403,
+            "Host",
+        ),
+        ("GET /?token=TOKEN HTTP/1.0".into(), &[], 403, "Host"),
+        (
+            format!("POST /runs?{own}\nOrigin: http://example.test"),
+            &[],
+            403,
+            "Origin",
+        ),
+        (
+            format!("POST /runs?{own}\nOrigin: http://localhost:1"),
+            &[],
+            403,
+            "Origin",
+        ),
+        (format!("GET /?{own}\nOrigin: null"), &[], 403, "Origin"),
+        (
+            format!("POST /check?{own}\nContent-Length: 1000000000000"),
+            &[],
+            413,
+            "8 MiB",
+        ),
+        (
+            format!("POST /import?{own}\nContent-Length: {}", large.len()),
+            &large,
+            413,
+            "8 MiB",
+        ),
+        (
+            format!("POST /import?{own}\nTransfer-Encoding: chunked"),
+            &chunked,
+            413,
+            "8 MiB",
+        ),
+        (
+            format!("GET /../Cargo.toml?{own}"),
+            &[],
+            404,
+            "there is no GET",
+        ),
+        (
+            format!("GET /example?name=Cargo.toml&seed=1&{own}"),
+            &[],
+            400,
+            "Cargo.toml",
+        ),
+        ("not HTTP at all".into(), &[], 400, ""),
+        (
+            format!("GET /?{own}\nOrigin: http://localhost:PORT"),
+            &[],
+            200,
+            "<title>coat-actors",
+        ),
+    ] {
+        let (found, answer) = served.exchange(&head, body);
+        let answer = String::from_utf8_lossy(&answer);
+        assert!(
+            found == status && answer.contains(cause),
+            "{head}: {found} {answer}"
+        );
+    }
+}
+
+#[test]
+fn a_bad_plan_gets_its_reason() {
+    let served = Served::start(Sandbox::new(), "");
+    for (changes, cause) in [
+        (json!({ "object": "round" }), "not a drawing"),
+        (json!({ "object": [[0, 0], [0, 0]] }), "twice"),
+        (json!({ "object": [[2_000_000_000, 0]] }), "2000000000"),
+        (json!({ "count": "50001" }), "more than the 50000"),
+        (
+            json!({ "count": "many" }),
+            "particle count must be a whole number",
+        ),
+        (json!({ "seed": "-1" }), "seed"),
+        (json!({ "threads": "0" }), "0 threads"),
+        (json!({ "scheduler": "explored" }), "cannot schedule"),
+        (json!({ "algorithm": "rm" }), "no algorithm `rm`"),
+        (
+            json!({ "parameters": { "flags": "keep; ls" } }),
+            "keep or drop",
+        ),
+    ] {
+        for request in ["POST /check", "POST /runs"] {
+            let refusal = served.json(request, &served.plan(changes.clone()), 400);
+            assert!(
+                refusal["error"].as_str().unwrap().contains(cause),
+                "{changes}: {refusal}"
+            );
+        }
+    }
+    served.json("GET /example?name=hexagon:1000&seed=1", &Value::Null, 400);
+    served.json("POST /import?width=4000", &Value::Null, 400);
+    served.json("GET /runs/7/trace", &Value::Null, 404);
+}
+
+#[test]
+fn the_whole_gallery_is_offered_and_a_tunnel_names_the_algorithm_for_it() {
+    let served = Served::start(Sandbox::new(), "");
+    let setup = served.json("GET /setup", &Value::Null, 200);
+    assert_eq!(
+        setup["gallery"].as_array().unwrap().len(),
+        files_in(&in_repository("examples/gallery")).len()
+    );
+    for name in ["gallery", "shapes"]
+        .iter()
+        .flat_map(|list| setup[list].as_array().unwrap())
+        .map(|name| name.as_str().unwrap())
+    {
+        let example = served.json(
+            &format!("GET /example?name={name}&seed=1"),
+            &Value::Null,
+            200,
+        );
+        let plan = served.plan(json!({ "object": example["object"] }));
+        let violation = &served.json("POST /check", &plan, 200)["violation"];
+        assert!(
+            violation.is_null() || violation["acceptedBy"] == json!(["tunnel-coating"]),
+            "{name}: {violation}"
+        );
+        if name == "bottle" {
+            assert!(violation["nodes"][0].is_array());
+            served.json("POST /runs", &plan, 400);
+        }
+    }
+}
+
+#[test]
+fn a_users_own_algorithm_runs_and_its_trace_replays() {
+    let served = Served::start(Sandbox::for_example("compression"), "");
+    let (status, id) = served.run(
+        &served.plan(json!({ "count": "5", "threads": "16", "parameters": { "lambda": "6" } })),
+    );
+    assert_eq!(
+        status["command"],
+        "compression run instance.csv --algorithm compression --param lambda=6 --threads 16 --seed 1"
+    );
+    served
+        .sandbox
+        .write("t", served.ask(&format!("GET /runs/{id}/trace"), &[]).1);
+    let replayed = served.sandbox.run("replay t --json").exits(0).json();
+    assert_eq!(
+        [&replayed["digest"], &replayed["threads"]],
+        [&status["summary"]["digest"], &json!(16)]
+    );
+}
+
+#[test]
+fn only_the_latest_runs_are_kept() {
+    let served = Served::start(Sandbox::new(), "");
+    let ids: Vec<_> = (0..8)
+        .map(|_| served.run(&served.plan(json!({ "count": "3" }))).1)
+        .collect();
+    let statuses: Vec<_> = ids
+        .iter()
+        .map(|id| served.ask(&format!("GET /runs/{id}/page"), &[]).0)
+        .collect();
+    assert_eq!(statuses, [404, 404, 200, 200, 200, 200, 200, 200]);
+    assert!(files_in(&served.sandbox.path("scratch")).len() <= 6);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cancelled_run_frees_its_threads_and_its_place_and_a_signal_leaves_no_file() {
+    let mut served = Served::start(Sandbox::new(), "");
+    let tasks = format!("/proc/{}/task", served.process.id());
+    let run_threads = || {
+        let names = files_in(tasks.as_ref())
+            .into_iter()
+            .filter_map(|task| std::fs::read_to_string(task.join("comm")).ok());
+        names
+            .filter(|name| !["coat-actors", "signals", "answerer"].contains(&name.trim()))
+            .count()
+    };
+    let long = served.plan(json!({ "arrangement": "line", "count": "50000", "threads": "16" }));
+    let ids = [(); 2].map(|()| served.json("POST /runs", &long, 200)["id"].take());
+    assert!(
+        served.json("POST /runs", &long, 429)["error"]
+            .as_str()
+            .unwrap()
+            .contains("2 runs")
+    );
+    for id in &ids {
+        served.await_status(id, |status| status["round"].as_u64() > Some(1));
+    }
+    assert!(run_threads() >= 32);
+    for id in &ids {
+        served.json(&format!("DELETE /runs/{id}"), &Value::Null, 200);
+    }
+    for id in &ids {
+        served.await_status(id, |status| status["state"] == "cancelled");
+        served.json(&format!("GET /runs/{id}/trace"), &Value::Null, 409);
+    }
+    // A thread outlives its last word by a moment.
+    let is_freed = |_| {
+        std::thread::sleep(Duration::from_millis(5));
+        run_threads() == 0
+    };
+    assert!((0..2000).any(is_freed));
+
+    served.json("POST /runs", &long, 200);
+    served
+        .sandbox
+        .run_shell(&format!("kill -TERM {}", served.process.id()))
+        .exits(0);
+    assert!(served.process.wait().unwrap().success());
+    assert_eq!(
+        served.sandbox.path("scratch").read_dir().unwrap().count(),
+        0
+    );
+}
+
+#[test]
+fn it_starts_from_a_file_and_refuses_a_bad_one_or_a_taken_port() {
+    let sandbox = Sandbox::new();
+    sandbox.write("two.txt", "# o\n");
+    let served = Served::start(sandbox, "two.txt --algorithm tunnel-coating");
+    let plan = &served.json("GET /setup", &Value::Null, 200)["firstPlan"];
+    assert_eq!(
+        [&plan["particles"], &plan["algorithm"]],
+        [&json!([[1, 0]]), &json!("tunnel-coating")]
+    );
+    for (arguments, cause) in [
+        ("missing.csv", "missing.csv"),
+        ("--particles 60000", "50000"),
+        (&format!("--port {}", served.port), "cannot listen"),
+    ] {
+        served
+            .sandbox
+            .run(&format!("serve --no-open {arguments}"))
+            .is_refused(cause);
+    }
+}
