@@ -268,7 +268,12 @@ fn analyse_agrees_with_export_and_its_witnesses_open() {
             analysis["parallel_steps"],
             parallel_steps(&sandbox.run("export t").stdout, &start)
         );
-        assert!(sandbox.read("progress.svg").contains("greedy schedule"));
+        let chart = sandbox.read("progress.svg");
+        assert!(chart.contains("greedy schedule"));
+        assert_eq!(
+            chart.contains(">until the first retirement<"),
+            algorithm == COATINGS[0]
+        );
 
         let claims = analysis["claims"].as_array().unwrap();
         assert_eq!(claims.len(), if algorithm == COATINGS[0] { 15 } else { 3 });

@@ -114,7 +114,7 @@ impl Analyse {
         #[cfg(feature = "render")]
         if let Some(path) = &self.chart {
             let chart =
-                crate::render::plot::progress_chart(&analysis.findings.progress, summary.caption());
+                crate::render::plot::progress_chart(&analysis.findings.races, summary.caption());
             FigureFormat::of(path)?.write_chart(path, &chart)?;
         }
         Ok(ExitCode::SUCCESS)

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::MoveLog;
+use super::{LoggedMove, MoveLog};
 use crate::lattice::Node;
 use crate::model::{Particle, Words};
 
@@ -26,7 +26,7 @@ pub(crate) struct Findings {
     #[serde(skip)]
     pub remarks: Vec<String>,
     #[serde(skip)]
-    pub progress: Vec<Progress>,
+    pub races: Vec<Race>,
 }
 
 /// Just after an activation. Both count from 1.
@@ -120,22 +120,40 @@ impl Bound {
     }
 }
 
-/// How many movements are done after each round or step, from 0.
-pub(crate) struct Progress {
-    pub label: &'static str,
-    pub totals: Vec<u64>,
+/// The run against one schedule of the same movements.
+pub(crate) struct Race {
+    /// The part of the run that it covers.
+    pub stretch: &'static str,
+    pub schedule: &'static str,
+    /// How many movements are done after each round, and after each step, from 0.
+    pub by_round: Vec<u64>,
+    pub by_step: Vec<u64>,
 }
 
-impl Progress {
-    pub(crate) fn of(label: &'static str, times: impl Iterator<Item = u32>) -> Self {
-        let mut totals = vec![0];
-        for time in times.map(|time| time as usize) {
-            totals.resize(totals.len().max(time + 1), 0);
-            totals[time] += 1;
+impl Race {
+    /// Each move comes with its step.
+    pub(crate) fn of<'a>(
+        stretch: &'static str,
+        schedule: &'static str,
+        scheduled: impl Iterator<Item = (&'a LoggedMove, u32)> + Clone,
+    ) -> Self {
+        Self {
+            stretch,
+            schedule,
+            by_round: running_totals(scheduled.clone().map(|(logged, _)| logged.round)),
+            by_step: running_totals(scheduled.map(|(_, step)| step)),
         }
-        for time in 1..totals.len() {
-            totals[time] += totals[time - 1];
-        }
-        Self { label, totals }
     }
+}
+
+fn running_totals(times: impl Iterator<Item = u32>) -> Vec<u64> {
+    let mut totals = vec![0];
+    for time in times.map(|time| time as usize) {
+        totals.resize(totals.len().max(time + 1), 0);
+        totals[time] += 1;
+    }
+    for time in 1..totals.len() {
+        totals[time] += totals[time - 1];
+    }
+    totals
 }

@@ -1,8 +1,6 @@
 //! A run's movements, and its greedy parallel schedule.
 
-use super::{
-    Bound, Claim, Findings, Greedy, Layout, Moment, Move, Places, Progress, Referee, Witness,
-};
+use super::{Bound, Claim, Findings, Greedy, Layout, Moment, Move, Places, Race, Referee, Witness};
 use crate::instance::Instance;
 use crate::lattice::Node;
 
@@ -121,13 +119,11 @@ impl<'a> MoveLog<'a> {
         ));
         Findings {
             claims,
-            progress: vec![
-                Progress::of("the run", self.moves.iter().map(|logged| logged.round)),
-                Progress::of(
-                    "greedy schedule",
-                    self.moves.iter().map(|logged| logged.step),
-                ),
-            ],
+            races: vec![Race::of(
+                "the whole run",
+                "greedy schedule",
+                self.moves.iter().map(|logged| (logged, logged.step)),
+            )],
             ..Findings::default()
         }
     }

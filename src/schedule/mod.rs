@@ -19,7 +19,7 @@ mod referee;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use claim::{Bound, Claim, Claims, Findings, Moment, Progress, Witness};
+pub(crate) use claim::{Bound, Claim, Claims, Findings, Moment, Race, Witness};
 pub(crate) use greedy::Greedy;
 pub(crate) use layout::{Layout, Move, Place, Places};
 pub(crate) use log::{LoggedMove, MoveLog};

@@ -1,4 +1,4 @@
-//! Lays out a chart as SVG: panels that share their axes, a legend and notes.
+//! Lays out a chart as SVG: panels, a legend and notes.
 
 use std::fmt::{self, Formatter};
 
@@ -27,6 +27,8 @@ pub(crate) struct Chart {
     /// If x is no number, what its values 0, 1, … stand for.
     pub(super) x_names: Vec<String>,
     pub(super) panels: Vec<Panel>,
+    /// Whether each panel fits its own series, and not those of all.
+    pub(super) has_own_axes: bool,
     /// By style. It is drawn if it has more than one row.
     pub(super) legend: Vec<String>,
     pub(super) notes: Vec<String>,
@@ -92,6 +94,29 @@ impl Chart {
         self.panels.iter().flat_map(|panel| &panel.series)
     }
 
+    fn axes_around(&self, panels: &[Panel], width: f64, steps: f64) -> [Axis; 2] {
+        let points = || {
+            panels
+                .iter()
+                .flat_map(|panel| &panel.series)
+                .flat_map(|series| &series.points)
+        };
+        // An interval may reach below zero although no value can.
+        let floor = if points().all(|(_, y)| y.value >= 0.0) {
+            0.0
+        } else {
+            f64::MIN
+        };
+        let heights = points().flat_map(|(_, y)| y.bounds().into_iter().chain([y.value]));
+        let y = Axis::around(self.scales[1], heights.map(|value| value.max(floor)), steps);
+        let along = |steps| Axis::around(self.scales[0], points().map(|&(x, _)| x), steps);
+        let x = match self.x_names.is_empty() {
+            true => along((width / (widest(labels(&along(steps))) + 8.0)).clamp(3.0, steps)),
+            false => Axis::of_names(&self.x_names),
+        };
+        [x, y]
+    }
+
     fn axis_title(&self, axis: usize) -> String {
         let remark = if self.scales[axis] == Scale::Logarithmic {
             " (log scale)"
@@ -110,10 +135,11 @@ impl fmt::Display for Chart {
 
 struct Layout<'a> {
     chart: &'a Chart,
-    x: Axis,
-    y: Axis,
+    /// Of x and y: one pair for all panels, or one for each.
+    axes: Vec<[Axis; 2]>,
     frame: [f64; 2],
     columns: usize,
+    column_gap: f64,
     /// The first frame's left edge, which leaves room for the labels of y.
     left: f64,
     /// The height above a frame, for its title, and below it, for the labels of x.
@@ -130,28 +156,20 @@ impl<'a> Layout<'a> {
         } else {
             (SMALL_FRAME, 5.0)
         };
-        let points = || chart.series().flat_map(|series| &series.points);
-        // An interval may reach below zero although no value can.
-        let floor = if points().all(|(_, y)| y.value >= 0.0) {
-            0.0
-        } else {
-            f64::MIN
+        let groups = match chart.has_own_axes {
+            true => chart.panels.chunks(1).collect(),
+            false => vec![&chart.panels[..]],
         };
-        let heights = points().flat_map(|(_, y)| y.bounds().into_iter().chain([y.value]));
-        let y = Axis::around(
-            chart.scales[1],
-            heights.map(|value| value.max(floor)),
-            steps,
-        );
-        let along = |steps| Axis::around(chart.scales[0], points().map(|&(x, _)| x), steps);
-        let x = match chart.x_names.is_empty() {
-            true => along((frame[0] / (widest(labels(&along(steps))) + 8.0)).clamp(3.0, steps)),
-            false => Axis::of_names(&chart.x_names),
-        };
+        let axes: Vec<_> = groups
+            .into_iter()
+            .map(|panels| chart.axes_around(panels, frame[0], steps))
+            .collect();
+        let [x_labels, y_labels] =
+            [0, 1].map(|axis| widest(axes.iter().flat_map(|pair| labels(&pair[axis]))));
         let has_slanted_labels =
             (widest(&chart.x_names) + 4.0) * chart.x_names.len() as f64 > frame[0];
         let slant = if has_slanted_labels {
-            (0.6 * widest(labels(&x))).round()
+            (0.6 * x_labels).round()
         } else {
             0.0
         };
@@ -161,13 +179,13 @@ impl<'a> Layout<'a> {
                 4 => 2,
                 count => ((count as f64).sqrt().ceil() as usize).min(6),
             },
-            left: (38.0 + widest(labels(&y))).max(slant),
+            column_gap: COLUMN_GAP + if chart.has_own_axes { y_labels } else { 0.0 },
+            left: (38.0 + y_labels).max(slant),
             above: if is_alone { 0.0 } else { PANEL_TITLE_ROW },
             below: 28.0 + slant,
             has_slanted_labels,
             chart,
-            x,
-            y,
+            axes,
             frame,
         }
     }
@@ -175,7 +193,7 @@ impl<'a> Layout<'a> {
     fn corner(&self, panel: usize) -> [f64; 2] {
         let [column, row] = [panel % self.columns, panel / self.columns].map(|place| place as f64);
         [
-            self.left + column * (self.frame[0] + COLUMN_GAP),
+            self.left + column * (self.frame[0] + self.column_gap),
             TOP + self.above + row * (self.above + self.frame[1] + self.below),
         ]
     }
@@ -270,13 +288,14 @@ impl<'a> Layout<'a> {
 
     fn draw_panel(&self, f: &mut Formatter, number: usize) -> fmt::Result {
         let ([left, top], [width, height]) = (self.corner(number), self.frame);
+        let [x_axis, y_axis] = self.axes.get(number).unwrap_or(&self.axes[0]);
         let (across, down) = (
-            |x| left + width * self.x.share(x),
-            |y| top + height * (1.0 - self.y.share(y)),
+            |x| left + width * x_axis.share(x),
+            |y| top + height * (1.0 - y_axis.share(y)),
         );
         let (bottom, mut grid, mut marks) = (top + height, String::new(), String::new());
         let length = |label: &Option<String>| if label.is_some() { 5 } else { 3 };
-        for tick in &self.x.ticks {
+        for tick in &x_axis.ticks {
             let x = across(tick.value);
             marks += &format!("M{x:.1} {bottom}v{}", length(&tick.label));
             let Some(label) = &tick.label else { continue };
@@ -286,12 +305,12 @@ impl<'a> Layout<'a> {
                 false => text(f, [x, bottom + 19.0], "middle", label)?,
             }
         }
-        for tick in &self.y.ticks {
+        for tick in &y_axis.ticks {
             let y = down(tick.value);
             marks += &format!("M{left} {y:.1}h-{}", length(&tick.label));
             let Some(label) = &tick.label else { continue };
             grid += &format!("M{left} {y:.1}h{width}");
-            if number.is_multiple_of(self.columns) {
+            if self.chart.has_own_axes || number.is_multiple_of(self.columns) {
                 text(f, [left - 8.0, y + 4.5], "end", label)?;
             }
         }

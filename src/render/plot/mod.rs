@@ -14,18 +14,26 @@ pub(crate) use self::chosen::{chart_of_metrics, chart_of_study};
 use self::series::{Manner, Series};
 pub(crate) use self::usual::usual_charts;
 use crate::analysis::statistics::Estimate;
-use crate::schedule::Progress;
+use crate::schedule::Race;
 
-pub(crate) fn progress_chart(all: &[Progress], caption: String) -> Chart {
-    let series = |(style, progress): (usize, &Progress)| {
+/// A panel for each race. The run has the same colour in all.
+pub(crate) fn progress_chart(races: &[Race], caption: String) -> Chart {
+    let series = |(style, totals): (usize, &Vec<u64>)| {
         let point = |(time, &total): (usize, &u64)| (time as f64, Estimate::exact(total as f64));
         Series {
             style,
-            points: progress.totals.iter().enumerate().map(point).collect(),
+            points: totals.iter().enumerate().map(point).collect(),
             manner: Manner::Line,
             ..Series::default()
         }
     };
+    let panel = |(style, race): (usize, &Race)| Panel {
+        title: race.stretch.into(),
+        series: [(0, &race.by_round), (style, &race.by_step)]
+            .map(series)
+            .into(),
+    };
+    let schedules = races.iter().map(|race| race.schedule);
     Chart {
         titles: [
             "Rounds of the run, or steps of a schedule",
@@ -33,11 +41,13 @@ pub(crate) fn progress_chart(all: &[Progress], caption: String) -> Chart {
         ]
         .map(String::from),
         caption,
-        panels: vec![Panel {
-            title: String::new(),
-            series: all.iter().enumerate().map(series).collect(),
-        }],
-        legend: all.iter().map(|progress| progress.label.into()).collect(),
+        panels: (1..).zip(races).map(panel).collect(),
+        has_own_axes: true,
+        legend: ["the run"]
+            .into_iter()
+            .chain(schedules)
+            .map(String::from)
+            .collect(),
         ..Chart::default()
     }
 }

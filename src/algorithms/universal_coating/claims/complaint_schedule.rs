@@ -10,7 +10,7 @@ use super::flag_referee::FlagReferee;
 use super::phases::Phases;
 use super::{Role, State};
 use crate::lattice::Node;
-use crate::schedule::{Bound, Findings, Layout, MoveLog, Place, Progress};
+use crate::schedule::{Bound, Findings, Layout, MoveLog, Place, Race};
 
 pub(super) struct Routes {
     made_flag: Vec<bool>,
@@ -72,10 +72,6 @@ pub(super) fn report(log: &MoveLog, routes: Routes, phases: &Phases, findings: &
         .details
         .insert("complaint_steps".into(), referee.step().into());
     findings.claims.extend(referee.claims());
-    findings.progress.push(Progress::of(
-        "complaint-based, layer 1",
-        scheduled.iter().map(|&(_, step)| step),
-    ));
 
     scheduled.sort_unstable();
     let scheduled = || {
@@ -83,6 +79,11 @@ pub(super) fn report(log: &MoveLog, routes: Routes, phases: &Phases, findings: &
             .iter()
             .map(|&(number, step)| (&log.moves[number as usize], step))
     };
+    findings.races.push(Race::of(
+        "until the first retirement",
+        "complaint-based schedule",
+        scheduled(),
+    ));
     findings.claims.push(log.dominance(
         "complaint_dominance",
         "The run dominates the complaint-based schedule.",
