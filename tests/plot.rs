@@ -475,3 +475,30 @@ fn files_of_metrics_are_drawn_by_round() {
         .run("plot bad.csv -o out")
         .is_refused("bad.csv: line 3: round");
 }
+
+#[test]
+fn files_of_metrics_may_be_annotated_or_encoded_anew() {
+    let sandbox = Sandbox::new();
+    let chart = |name: &str, content: &[u8]| {
+        sandbox.write(name, content);
+        sandbox
+            .run(&format!(
+                "plot {name} --y moves --title T --format svg -o out"
+            ))
+            .exits(0);
+        sandbox.read("out/moves-by-round.svg")
+    };
+    let plain = chart("m.csv", b"round,moves\n1,5\n2,7\n");
+    assert_eq!(
+        chart("m.csv", b"round,moves,remarks\n1,5,checked\n2,7,\n"),
+        plain
+    );
+    let json =
+        "\u{feff}{\"counts\": [{\"name\": \"# Moves\", \"history\": [5, 7]}], \"measures\": []}";
+    let wide: Vec<_> = json.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(chart("m.json", json.as_bytes()), plain);
+    assert_eq!(chart("m.json", &wide), plain);
+    assert!(
+        chart("m.csv", b"round,moves\n1,5\n2,NaN\n3,9\n").contains("Not drawn: 1 of the points")
+    );
+}

@@ -1,6 +1,5 @@
 //! Reads what `--metrics` wrote, as CSV or as JSON.
 
-use std::io::BufReader;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -19,14 +18,13 @@ const LATEST_HEADER_LINE: u64 = 10;
 
 /// `None` if the file is of another kind. A pipe is never taken for one, as it cannot be read twice.
 pub(crate) fn read_metrics(path: &Path) -> Result<Option<Vec<Row>>> {
-    let Some(start) = input::peek(path, 1 << 10) else {
+    if input::peek(path, 1).is_none() {
         return Ok(None);
-    };
-    let file = input::open(path)?;
-    let rows = match start.trim_ascii_start().starts_with(b"{") {
-        true => from_json(BufReader::new(file)).map(Some),
-        false => Lines::new(file).and_then(from_csv),
-    };
+    }
+    let rows = Lines::new(input::open(path)?).and_then(|mut lines| match lines.is_at_json()? {
+        true => from_json(lines.into_rest()).map(Some),
+        false => from_csv(lines),
+    });
     rows.map_err(|error| error.at(path.display()))
 }
 
@@ -47,6 +45,7 @@ fn from_csv(mut lines: Lines) -> Result<Option<Vec<Row>>> {
         return Ok(None);
     };
     let (mark, mut rows) = (DecimalMark::with_delimiter(fields.delimiter()), Vec::new());
+    let mut first_texts: Vec<Option<Error>> = names.iter().map(|_| None).collect();
     while lines.advance()? {
         if is_remark(lines.current()) {
             continue;
@@ -59,25 +58,33 @@ fn from_csv(mut lines: Lines) -> Result<Option<Vec<Row>>> {
                 "the row does not have one value for each column",
             )));
         }
-        // A measure may be infinite or no number, which leaves a gap.
-        let cell = |(field, name): (&str, &String)| match field.parse::<f64>() {
-            Ok(value) if !value.is_finite() => Ok(None),
-            _ if field.is_empty() => Ok(None),
-            _ => number(field, mark)
-                .map(|value| Some(Cell::Number(value)))
-                .map_err(|error| error.at(name)),
-        };
-        let cells = fields
-            .iter()
-            .zip(names.iter())
-            .map(cell)
-            .collect::<Result<_>>();
+        let mut cells = Vec::with_capacity(names.len());
+        for ((field, name), first_text) in fields.iter().zip(names.iter()).zip(&mut first_texts) {
+            cells.push(cell(field, mark).unwrap_or_else(|error| {
+                first_text.get_or_insert(on_line(lines.number())(error.at(name)));
+                None
+            }));
+        }
         rows.push(Row {
             names: Arc::clone(&names),
-            cells: cells.map_err(on_line(lines.number()))?,
+            cells,
         });
     }
-    Ok(Some(rows))
+    // A column of text alone is the user's remarks, but text among numbers is a mistake.
+    let has_numbers = |column: usize| rows.iter().any(|row| row.cells[column].is_some());
+    let mistake = (0..)
+        .zip(first_texts)
+        .find_map(|(column, text)| text.filter(|_| has_numbers(column)));
+    mistake.map_or(Ok(Some(rows)), Err)
+}
+
+/// A measure may be infinite or no number, which leaves a gap.
+fn cell(field: &str, mark: DecimalMark) -> Result<Option<Cell>> {
+    match field.parse::<f64>() {
+        Ok(value) if !value.is_finite() => Ok(None),
+        _ if field.is_empty() => Ok(None),
+        _ => number(field, mark).map(|value| Some(Cell::Number(value))),
+    }
 }
 
 fn from_json(input: impl std::io::Read) -> Result<Vec<Row>> {

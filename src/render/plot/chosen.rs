@@ -72,7 +72,7 @@ pub(crate) fn chart_of_metrics(files: &[MetricsFile], choice: &Choice) -> Result
             "files of metrics can be grouped only by `file`, and not by {column:?}"
         )));
     }
-    let mut all = Vec::new();
+    let (mut all, mut gaps) = (Vec::new(), 0);
     for (name, rows) in files {
         for y in &choice.y {
             let point = |row: &Row| Some((row.number(&choice.x)?, Estimate::exact(row.number(y)?)));
@@ -81,15 +81,21 @@ pub(crate) fn chart_of_metrics(files: &[MetricsFile], choice: &Choice) -> Result
                 manner: Manner::Line,
                 ..Series::default()
             };
-            all.extend(
-                (!series.points.is_empty())
-                    .then(|| (vec![name.clone(), choice.phrase_of(y)], series)),
-            );
+            if !series.points.is_empty() {
+                gaps += rows.len() - series.points.len();
+                all.push((vec![name.clone(), choice.phrase_of(y)], series));
+            }
         }
     }
     let has_panel_a_file =
         !choice.panels.is_empty() || (choice.y.len() > 1 && choice.by.is_empty());
-    titled(arrange(all, &[has_panel_a_file, !has_panel_a_file]), choice)
+    let mut chart = arrange(all, &[has_panel_a_file, !has_panel_a_file]);
+    if gaps > 0 {
+        chart.notes.push(format!(
+            "Not drawn: {gaps} of the points, which have no finite value."
+        ));
+    }
+    titled(chart, choice)
 }
 
 fn titled(chart: Chart, choice: &Choice) -> Result<Chart> {
