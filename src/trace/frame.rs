@@ -8,7 +8,7 @@ use zstd::bulk::{Compressor, Decompressor};
 use crate::error::{Error, Result};
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89COAT\r\n\x1a";
-const NEWEST_VERSION: u32 = 3;
+pub(super) const NEWEST_VERSION: u32 = 3;
 
 /// No payload is longer, packed or unpacked, so no length field can ask for much memory.
 const MAX_PAYLOAD: usize = 1 << 20;

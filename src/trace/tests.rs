@@ -98,8 +98,9 @@ fn a_cut_at_any_byte_plays_the_whole_chunks() {
 #[test]
 fn other_files_and_versions_are_named() {
     let mut newer = small(Scheduler::Uniform);
-    newer[8] = 3;
-    assert!(refusal(&newer).contains("format version 3"));
+    let unknown = super::frame::NEWEST_VERSION + 1;
+    newer[8] = unknown as u8;
+    assert!(refusal(&newer).contains(&format!("format version {unknown}")));
     assert!(refusal(b"kind,x,y\nobject,0,0\n").contains("not a coat-actors trace"));
     assert!(refusal(&[small(Scheduler::Uniform), vec![0]].concat()).contains("more data follows"));
 }
