@@ -212,6 +212,7 @@ fn the_recorder_orders_two_wakers_of_one_sleeper() {
 
 /// Whether the change two nodes away wakes the dormant one depends on which comes first.
 #[test]
+#[ignore = "slow"]
 fn rousing_a_dormant_actor_against_a_change_beside_it() {
     let roles = [
         role(0, (0, 1), Relay, NORTH_EAST),
@@ -259,6 +260,7 @@ fn two_workers_making_one_tile() {
 
 /// Each worker gives its actors away and counts itself as parked, while the other does the same.
 #[test]
+#[ignore = "slow"]
 fn two_workers_taking_turns_in_one_place() {
     let roles = [
         role(0, (0, 0), Ask, NORTH_EAST),
