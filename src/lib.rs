@@ -62,6 +62,8 @@ mod serve;
 #[cfg(test)]
 mod test_support;
 mod trace;
+#[cfg(feature = "cli")]
+mod wording;
 
 pub use algorithms::{Coating, CoatingMemory, State, Summary, TunnelCoating, TunnelMemory, coat};
 #[cfg(feature = "cli")]

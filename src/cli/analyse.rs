@@ -13,7 +13,7 @@ use super::figure::FigureFormat;
 #[cfg(feature = "render")]
 use super::outputs::Overwrite;
 use super::registry::Registry;
-use super::terminal::{self, Progress, counted};
+use super::terminal::{self, Progress};
 use super::values;
 use crate::analysis::proof::{Analysis, analyse};
 use crate::error::Result;
@@ -21,6 +21,7 @@ use crate::model::Parameters;
 use crate::runtime::Scheduler;
 use crate::schedule::{Claim, Witness};
 use crate::trace::Until;
+use crate::wording::counted;
 
 const EXAMPLES: &str = "\
 Examples:

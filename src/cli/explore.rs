@@ -13,12 +13,13 @@ use serde::Serialize;
 use super::outputs::{Overwrite, is_standard};
 use super::registry::{AlgorithmChoice, Registry};
 use super::source::Source;
-use super::terminal::{self, Progress, counted, rows};
+use super::terminal::{self, Progress, rows};
 use super::{signals, values};
 use crate::error::{Error, Result};
 use crate::explore::{Answer, Counterexample, Counts, Finding, Question, Shortfall};
 use crate::model::Parameters;
 use crate::output::Kind;
+use crate::wording::counted;
 
 const EXAMPLES: &str = "\
 Examples:

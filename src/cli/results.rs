@@ -7,7 +7,7 @@ use clap::Args;
 use indicatif::HumanCount;
 
 use super::outputs::{Overwrite, is_standard};
-use super::terminal::{self, counted, rows};
+use super::terminal::{self, rows};
 use super::values;
 use crate::description::{AnyAlgorithm, Method, Rounds};
 use crate::error::{Error, Result};
@@ -15,6 +15,7 @@ use crate::instance::{Instance, disconnection};
 use crate::output::{Kind, write_whole};
 use crate::run::{Metrics, Outcome, Verdict, Watch};
 use crate::runtime::Scheduler;
+use crate::wording::counted;
 
 #[derive(Args)]
 #[command(next_help_heading = "Results")]

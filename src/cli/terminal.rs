@@ -38,14 +38,6 @@ pub(super) fn rows<'a>(rows: impl IntoIterator<Item = (&'a str, String)>) -> Str
         .collect()
 }
 
-pub(super) fn counted(count: u64, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        HumanCount(count),
-        if count == 1 { "" } else { "s" }
-    )
-}
-
 /// Tells the user something that is not a result.
 pub(super) fn remark(text: impl Display) {
     // With standard error closed there is nobody left to tell.

@@ -5,7 +5,6 @@ use std::process::ExitCode;
 
 use clap::Args;
 use indicatif::{DecimalBytes, HumanCount};
-use tempfile::{Builder, TempPath};
 
 use super::outputs::{Overwrite, is_standard};
 use super::registry::Registry;
@@ -17,6 +16,7 @@ use crate::output::{self, Kind};
 use crate::render::viewer::{Opening, Page};
 use crate::run::{Outcome, Watch};
 use crate::trace::{Until, is_trace};
+use crate::wording::counted;
 
 /// Write a web page that plays a trace, or a run of an instance, offline
 #[derive(Args)]
@@ -94,7 +94,7 @@ impl View {
                 self.record(registry, kept)?
             }
             (None, None) => {
-                scratch = temporary(".trace")?;
+                scratch = output::temporary(".trace")?;
                 self.record(registry, &scratch)?
             }
         };
@@ -102,7 +102,7 @@ impl View {
         let output = match &self.output {
             Some(output) => output.clone(),
             // The browser reads it after this program has ended.
-            None => temporary(".html")?
+            None => output::temporary(".html")?
                 .keep()
                 .map_err(|failed| Error::io("keep a temporary file", &failed.error))?,
         };
@@ -120,7 +120,7 @@ impl View {
         terminal::remark(format_args!(
             "{}: {}, seed {}",
             verdict.outcome,
-            terminal::counted(verdict.rounds, "round"),
+            counted(verdict.rounds, "round"),
             verdict.seed
         ));
         Ok(trace)
@@ -175,16 +175,6 @@ pub(super) fn warn_of_cut(activations: u64) {
         "warning: the trace is truncated; it is shown up to the cut, after activation {}",
         HumanCount(activations)
     ));
-}
-
-fn temporary(suffix: &str) -> Result<TempPath> {
-    let made = Builder::new()
-        .prefix("coat-actors-")
-        .suffix(suffix)
-        .tempfile();
-    Ok(made
-        .map_err(|cause| Error::io("make a temporary file", &cause))?
-        .into_temp_path())
 }
 
 fn parse_megabytes(text: &str) -> Result<usize> {

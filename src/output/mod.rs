@@ -97,6 +97,17 @@ pub(crate) fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -
     draft.persist(target).map_err(|failed| failed.error)
 }
 
+/// An empty file in the system's folder for them, which goes when the path is dropped.
+pub(crate) fn temporary(suffix: &str) -> Result<tempfile::TempPath> {
+    let made = tempfile::Builder::new()
+        .prefix("coat-actors-")
+        .suffix(suffix)
+        .tempfile();
+    Ok(made
+        .map_err(|cause| Error::io("make a temporary file", &cause))?
+        .into_temp_path())
+}
+
 fn draft_beside(target: &Path) -> io::Result<tempfile::NamedTempFile> {
     // `File::create_new` gives the usual permissions; a temporary file's own are private.
     tempfile::Builder::new()

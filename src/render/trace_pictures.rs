@@ -44,29 +44,17 @@ impl TracePictures<'_> {
     pub(crate) fn still(&self, moments: &[Until]) -> Result<Drawn<String>> {
         let mut position = self.start()?;
         let mut scenes: Vec<_> = moments.iter().map(|_| None).collect();
-        while let Some(waiting) = scenes.iter().position(Option::is_none) {
-            let is_due = |(scene, until): (&Option<Scene>, &Until), replay: &Playback| {
-                scene.is_none() && until.is_reached(replay)
-            };
-            let mut has_ended = false;
-            while !has_ended
-                && !scenes
-                    .iter()
-                    .zip(moments)
-                    .skip(waiting)
-                    .any(|moment| is_due(moment, &position.replay))
-            {
-                has_ended = !self.advance(&mut position)?;
-            }
-            for (scene, until) in scenes
-                .iter_mut()
-                .zip(moments)
-                .filter(|(scene, _)| scene.is_none())
-            {
-                if has_ended || until.is_reached(&position.replay) {
+        let mut has_ended = false;
+        loop {
+            for (scene, until) in scenes.iter_mut().zip(moments) {
+                if scene.is_none() && (has_ended || until.is_reached(&position.replay)) {
                     *scene = Some(self.scene(&position, *until));
                 }
             }
+            if scenes.iter().all(Option::is_some) {
+                break;
+            }
+            has_ended = !self.advance(&mut position)?;
         }
         let picture = self.picture(&position, scenes.into_iter().flatten().collect());
         Ok((picture.into_svg(self.style)?, position.cut()))

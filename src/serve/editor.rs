@@ -228,6 +228,7 @@ impl Editor {
             let accepting = self
                 .algorithms
                 .iter()
+                .filter(|(name, _)| *name != plan.algorithm)
                 .filter(|(_, other)| other.description.violation(&instance).is_none());
             json!({
                 "condition": violation.condition,

@@ -16,7 +16,7 @@ pub(super) struct Guard {
 }
 
 /// 128 bits, in hexadecimal.
-pub(super) fn random_name() -> Result<String> {
+fn random_token() -> Result<String> {
     let mut bytes = [0; 16];
     OsRng.try_fill_bytes(&mut bytes).map_err(|cause| {
         Error::execution(format_args!("the system gives no random token: {cause}"))
@@ -28,7 +28,7 @@ impl Guard {
     pub(super) fn new(port: u16) -> Result<Self> {
         Ok(Self {
             port,
-            token: random_name()?,
+            token: random_token()?,
         })
     }
 

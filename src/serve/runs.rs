@@ -19,6 +19,7 @@ use super::reply::Reply;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::instance::Instance;
+use crate::output;
 use crate::render::viewer::{Opening, Page};
 use crate::run::{Options, Verdict, run_any};
 use crate::runtime::LiveProgress;
@@ -160,13 +161,7 @@ impl Runs {
             );
             return Err(Reply::refusal(StatusCode::TOO_MANY_REQUESTS, why));
         }
-        let scratch = tempfile::Builder::new()
-            .prefix("coat-actors-")
-            .suffix(".trace")
-            .tempfile();
-        let scratch = scratch
-            .map_err(|cause| Error::io("make a temporary file", &cause))?
-            .into_temp_path();
+        let scratch = output::temporary(".trace")?;
         let job = Job::new(instance, scratch.to_path_buf(), command);
         let job = Arc::new(Job {
             _scratch: Some(scratch),

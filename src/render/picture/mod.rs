@@ -7,8 +7,6 @@ mod viewport;
 
 use std::fmt::{self, Write};
 
-use indicatif::HumanCount;
-
 pub(crate) use self::scene::{Colouring, Scene};
 use self::scene::{Detail, Painter};
 use self::viewport::Viewport;
@@ -20,6 +18,7 @@ use crate::description::{Appearance, Badge, Colour};
 use crate::error::{Error, Result};
 use crate::instance::{Instance, Violation};
 use crate::lattice::Node;
+use crate::wording::counted;
 
 const TITLE: (f64, Colour) = (17.0, palette::INK);
 const WARNING: (f64, Colour) = (14.0, palette::ALERT);
@@ -66,8 +65,8 @@ impl<'a> Picture<'a> {
         Self {
             title: format!(
                 "{}, {}",
-                counted(object.len(), "object node"),
-                counted(particles.len(), "particle")
+                counted(object.len() as u64, "object node"),
+                counted(particles.len() as u64, "particle")
             ),
             warning: violation
                 .map_or_else(String::new, |violation| format!("Invalid: {violation}.")),
@@ -284,9 +283,4 @@ impl<'a> Picture<'a> {
         );
         legend
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    let ending = if count == 1 { "" } else { "s" };
-    format!("{} {noun}{ending}", HumanCount(count as u64))
 }

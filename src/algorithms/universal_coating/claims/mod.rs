@@ -120,6 +120,6 @@ impl Claims for Section4 {
         ]);
         complaint_schedule::report(log, self.routes, &self.phases, findings);
         self.phases.report(log, findings);
-        self.waits.report(findings);
+        self.waits.report(log, findings);
     }
 }

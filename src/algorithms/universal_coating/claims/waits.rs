@@ -29,7 +29,6 @@ pub(super) struct Waits {
     events: Vec<(Moment, Cause)>,
     flags: Vec<Moment>,
     late: [u64; Cause::NAMES.len()],
-    moves: u64,
 }
 
 impl Waits {
@@ -39,7 +38,6 @@ impl Waits {
             events: vec![(Moment::default(), Cause::Other); particles],
             flags: vec![Moment::default(); particles],
             late: Default::default(),
-            moves: 0,
         }
     }
 
@@ -77,7 +75,6 @@ impl Waits {
     ) {
         let ready = self.rounds.ready_after(logged.change);
         self.rounds.record(logged.change, logged.round);
-        self.moves += 1;
         if logged.round > ready + 1 {
             self.late[self.cause(logged, is_in_first_phase, log) as usize] += 1;
         }
@@ -113,7 +110,7 @@ impl Waits {
             .unwrap_or(Cause::Other)
     }
 
-    pub(super) fn report(self, findings: &mut Findings) {
+    pub(super) fn report(self, log: &MoveLog, findings: &mut Findings) {
         let causes = || Cause::NAMES.into_iter().zip(self.late);
         let listed: Vec<_> = causes()
             .filter(|&(_, count)| count > 0)
@@ -123,7 +120,7 @@ impl Waits {
             findings.remarks.push(format!(
                 "{} of {} movements come more than a round after those that they follow. They wait for: {}.",
                 self.late.iter().sum::<u64>(),
-                self.moves,
+                log.moves.len(),
                 listed.join(", ")
             ));
         }
