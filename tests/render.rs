@@ -4,7 +4,7 @@ mod common;
 
 use std::fs::{self, File};
 
-use common::Sandbox;
+use common::{Sandbox, labels};
 use resvg::tiny_skia::Pixmap;
 
 const RETIRED: [u8; 3] = [0x00, 0x9e, 0x73];
@@ -243,14 +243,6 @@ fn all_frames_of_an_animation_have_one_size() {
             assert_eq!(frame.height, height, "at width {width}");
         }
     }
-}
-
-/// The texts of a picture.
-fn labels(svg: &str) -> Vec<&str> {
-    svg.split("</text>")
-        .filter_map(|before| Some(before.rsplit_once('>')?.1))
-        .filter(|text| !text.trim().is_empty())
-        .collect()
 }
 
 #[test]

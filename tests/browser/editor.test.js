@@ -1,22 +1,14 @@
 // Draws, runs and watches as a user would, on a server that the test starts.
 
 import assert from "node:assert/strict";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { coatActors, downloaded, drawn, enter, launchBrowser, serve, watchedPage } from "./harness.js";
+import { coatActors, downloaded, drawn, enter, openWorkbench, serve, watchedPage } from "./harness.js";
 /** @import { BrowserContextOptions, Page } from "playwright-core" */
 
-const folder = mkdtempSync(join(tmpdir(), "coat-actors-"));
-/** @param {string} words split at spaces */
-const run = (words) => coatActors(folder, ...words.split(" "));
-const browser = await launchBrowser();
-after(async () => {
-  await browser.close();
-  rmSync(folder, { recursive: true });
-});
+const { folder, run, browser } = await openWorkbench();
 
 /**
  * Uses an editor, which must stay free of errors and of requests beyond its server.

@@ -6,6 +6,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
+import { after } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { chromium, firefox } from "playwright-core";
@@ -65,6 +66,19 @@ export function launchBrowser() {
   // From 1.65 on, Playwright sends it a command that Firefox ESR 153 does not know.
   if (IS_FIREFOX) return firefox.launch({ executablePath, downloadsPath, channel: "moz-firefox", firefoxUserPrefs });
   return chromium.launch({ executablePath, downloadsPath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/** A folder to run the program in, and a browser. Both go after the file's tests. */
+export async function openWorkbench() {
+  const folder = mkdtempSync(join(tmpdir(), "coat-actors-"));
+  /** @param {string} words split at spaces */
+  const run = (words) => coatActors(folder, ...words.split(" "));
+  const browser = await launchBrowser();
+  after(async () => {
+    await browser.close();
+    rmSync(folder, { recursive: true });
+  });
+  return { folder, run, browser };
 }
 
 /**

@@ -1,24 +1,16 @@
 // Drives the page as a user would, and compares what it shows with what `replay` and `export` say.
 
 import assert from "node:assert/strict";
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { coatActors, downloaded, drawn, enter, launchBrowser, openPage } from "./harness.js";
+import { test } from "node:test";
+import { coatActors, downloaded, drawn, enter, openPage, openWorkbench } from "./harness.js";
 /** @import { BrowserContextOptions, Page } from "playwright-core" */
 
 const PARTICLES = 90;
 const STATE_COLOURS = { idle: "c3c8cf", follower: "56b4e9", root: "e69f00", retired: "009e73" };
 
-const folder = mkdtempSync(join(tmpdir(), "coat-actors-"));
-/** @param {string} words split at spaces */
-const run = (words) => coatActors(folder, ...words.split(" "));
-const browser = await launchBrowser();
-after(async () => {
-  await browser.close();
-  rmSync(folder, { recursive: true });
-});
+const { folder, run, browser } = await openWorkbench();
 
 const summary = JSON.parse(
   run(`--object bowl:4 --particles ${PARTICLES} --threads 4 --seed 1 --trace run.trace --json`),

@@ -160,3 +160,30 @@ pub fn rows(text: &str) -> Vec<std::collections::HashMap<String, String>> {
     let mut reader = csv::Reader::from_reader(text.as_bytes());
     reader.deserialize().map(Result::unwrap).collect()
 }
+
+/// Three trials for each of 100, 200 and 300 particles, of 3 n + 50 rounds give or take 10.
+/// Layer 2 takes 30 rounds, layer 3 takes 80 and layer 4 is never full.
+pub fn made_up_sweep(object: &str) -> String {
+    let mut text =
+        "format,revision,object,particles,arrangement,scheduler,threads,trial,seed,outcome,\
+        rounds,election_rounds,moves,dilation,dilation_around_object,layer_sizes,layer_rounds\n"
+            .to_string();
+    for (particles, trial) in [100, 200, 300]
+        .into_iter()
+        .flat_map(|count| [1, 2, 3].map(|trial| (count, trial)))
+    {
+        let rounds = 3 * particles + 30 + 10 * trial;
+        text += &format!(
+            "1,1,{object},{particles},blob,permutation,1,{trial},{trial},coated,{rounds},50,9,5,5,20|30|40|999,60|90|170|{rounds}\n"
+        );
+    }
+    text
+}
+
+/// The texts of an SVG.
+pub fn labels(svg: &str) -> Vec<&str> {
+    svg.split("</text>")
+        .filter_map(|before| Some(before.rsplit_once('>')?.1))
+        .filter(|text| !text.trim().is_empty())
+        .collect()
+}
