@@ -30,6 +30,6 @@ fi
 shards=${SHARDS:-$SLURM_ARRAY_TASK_COUNT}
 
 mkdir -p -- "$folder"
-# With exec, the SIGTERM at the time limit reaches the sweep, which stops cleanly.
+# With exec, the SIGTERM at the time limit reaches the sweep, which stops cleanly and then dies by it.
 exec "${COAT_ACTORS:-coat-actors}" sweep "$@" --threads "${SLURM_CPUS_PER_TASK:-1}" \
     --shard "$shard/$shards" --output "$folder/shard-$shard-of-$shards.csv"

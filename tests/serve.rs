@@ -290,7 +290,8 @@ fn the_whole_gallery_is_offered_and_a_tunnel_names_the_algorithm_for_it() {
             200,
         );
         let plan = served.plan(json!({ "object": example["object"] }));
-        let violation = &served.json("POST /check", &plan, 200)["violation"];
+        let answer = served.json("POST /check", &plan, 200);
+        let violation = answer.get("violation").unwrap();
         assert!(
             violation.is_null() || violation["acceptedBy"] == json!(["tunnel-coating"]),
             "{name}: {violation}"
@@ -316,6 +317,7 @@ fn a_users_own_algorithm_runs_and_its_trace_replays() {
         .sandbox
         .write("t", served.ask(&format!("GET /runs/{id}/trace"), &[]).1);
     let replayed = served.sandbox.run("replay t --json").exits(0).json();
+    assert!(replayed["digest"].is_string(), "{replayed}");
     assert_eq!(
         [&replayed["digest"], &replayed["threads"]],
         [&status["summary"]["digest"], &json!(16)]
@@ -380,7 +382,10 @@ fn a_cancelled_run_frees_its_threads_and_its_place_and_a_signal_leaves_no_file()
         .sandbox
         .run_shell(&format!("kill -TERM {}", served.process.id()))
         .exits(0);
-    assert!(served.process.wait().unwrap().success());
+    assert_eq!(
+        std::os::unix::process::ExitStatusExt::signal(&served.process.wait().unwrap()),
+        Some(signal_hook::consts::SIGTERM)
+    );
     assert_eq!(
         served.sandbox.path("scratch").read_dir().unwrap().count(),
         0

@@ -5,10 +5,14 @@ mod common;
 
 use std::fs::File;
 use std::io::Read;
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
 use common::{Ran, Sandbox, rows};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+const REQUESTS: [(&str, i32); 3] = [("INT", SIGINT), ("TERM", SIGTERM), ("HUP", SIGHUP)];
 
 /// Neither can finish before a test stops it.
 const ENDLESS_SWEEP: &str = "sweep --particles 200 --trials 1000000 --threads 1 -o out.csv";
@@ -25,34 +29,60 @@ fn ended(child: Child) -> Ran {
 }
 
 #[test]
-fn each_request_to_stop_leaves_whole_rows_of_finished_trials() {
-    for signal in ["INT", "TERM"] {
+fn each_request_to_stop_leaves_whole_rows_and_then_kills() {
+    for (name, number) in REQUESTS {
         let sandbox = Sandbox::new();
-        let child = sandbox.under_way(sandbox.command(ENDLESS_SWEEP), 4);
-        send(signal, &child);
-        assert!(
-            ended(child)
-                .exits(1)
-                .stdout
-                .contains("the same command resumes")
-        );
+        let child = sandbox.under_way(sandbox.interruptible(ENDLESS_SWEEP), 4);
+        send(name, &child);
+        let summary = ended(child).dies_by(number).stdout;
+        assert!(summary.contains("the same command resumes"), "{summary}");
         let text = sandbox.read("out.csv");
         assert!(text.ends_with('\n') && rows(&text).iter().all(|row| row["outcome"] == "coated"));
     }
 }
 
 #[test]
-fn an_ignored_hang_up_stays_ignored() {
+fn a_users_program_dies_by_the_signal_too() {
+    let sandbox = Sandbox::for_example("erosion");
+    let child = sandbox.under_way(sandbox.interruptible(ENDLESS_SWEEP), 4);
+    send("INT", &child);
+    let summary = ended(child).dies_by(SIGINT).stdout;
+    assert!(summary.contains("the same command resumes"), "{summary}");
+}
+
+#[test]
+fn ctrl_c_ends_a_shell_loop() {
     let sandbox = Sandbox::new();
-    let mut child = sandbox.under_way(
-        sandbox.shell(&format!("trap '' HUP; exec $COAT {ENDLESS_SWEEP}")),
-        4,
-    );
-    send("HUP", &child);
-    sandbox.await_lines(&mut child, sandbox.lines_written() + 300);
-    assert!(child.try_wait().unwrap().is_none());
-    send("TERM", &child);
-    ended(child).exits(1);
+    let script = format!("for round in 1; do $COAT {ENDLESS_SWEEP}; touch went-on; done");
+    let mut shell = sandbox.shell(&format!("exec env --default-signal bash -c '{script}'"));
+    shell.process_group(0);
+    let child = sandbox.under_way(shell, 4);
+    // A terminal signals the whole group.
+    sandbox
+        .run_shell(&format!("kill -INT -{}", child.id()))
+        .exits(0);
+    ended(child).dies_by(SIGINT);
+    assert!(!sandbox.path("went-on").exists());
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    for (ignored, heeded, number) in [
+        ("HUP", "TERM", SIGTERM),
+        ("INT", "TERM", SIGTERM),
+        ("TERM", "INT", SIGINT),
+    ] {
+        let sandbox = Sandbox::new();
+        let script = format!(
+            "exec env --default-signal={heeded} --ignore-signal={ignored} $COAT {ENDLESS_SWEEP}"
+        );
+        let mut child = sandbox.under_way(sandbox.shell(&script), 4);
+        send(ignored, &child);
+        sandbox.await_lines(&mut child, sandbox.lines_written() + 300);
+        assert!(child.try_wait().unwrap().is_none(), "{ignored}");
+        send(heeded, &child);
+        ended(child).dies_by(number);
+    }
 }
 
 #[test]
@@ -60,7 +90,7 @@ fn a_second_ctrl_c_ends_a_run_that_is_blocked_on_a_pipe() {
     let sandbox = Sandbox::new();
     sandbox.run_shell("mkfifo first unread").exits(0);
     let mut child = sandbox
-        .command("--particles 9 --trace first --final unread")
+        .interruptible("--particles 9 --trace first --final unread")
         .spawn()
         .unwrap();
     // The handlers are in place once the trace is through, and nobody will open the other pipe.
@@ -69,7 +99,7 @@ fn a_second_ctrl_c_ends_a_run_that_is_blocked_on_a_pipe() {
         send("INT", &child);
         std::thread::sleep(Duration::from_millis(10));
     }
-    ended(child).exits(130);
+    ended(child).dies_by(SIGINT);
 }
 
 #[test]
@@ -82,5 +112,8 @@ fn a_verified_run_stops_on_request() {
     trace.read_exact(&mut [0]).unwrap();
     send("TERM", &child);
     std::io::copy(&mut trace, &mut std::io::sink()).unwrap();
-    assert_eq!(ended(child).exits(1).json()["outcome"], "interrupted");
+    assert_eq!(
+        ended(child).dies_by(SIGTERM).json()["outcome"],
+        "interrupted"
+    );
 }

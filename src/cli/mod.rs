@@ -70,14 +70,19 @@ impl CommandLine {
     }
 
     /// Runs the command that the process's arguments name. On `--help` or bad usage, it exits.
+    ///
+    /// A command that Ctrl-C or another signal stops finishes cleanly, and this returns. The process
+    /// then dies by that signal when the calling thread ends, so that a shell's loop stops too.
     pub fn run(self) -> ExitCode {
-        self.execute().unwrap_or_else(|error| {
+        let status = self.execute().unwrap_or_else(|error| {
             terminal::remark(format_args!("error: {error}"));
             match error.kind() {
                 ErrorKind::Execution => ExitCode::FAILURE,
                 ErrorKind::Input | ErrorKind::Io(_) => ExitCode::from(2),
             }
-        })
+        });
+        signals::die_later_if_interrupted();
+        status
     }
 
     fn execute(self) -> Result<ExitCode> {
@@ -92,5 +97,8 @@ impl CommandLine {
 
 /// Runs `coat-actors` itself.
 pub fn main() -> ExitCode {
-    CommandLine::built_in().run()
+    let status = CommandLine::built_in().run();
+    // Not every system tells the main thread of its end.
+    signals::die_if_interrupted();
+    status
 }

@@ -15,6 +15,7 @@ pub struct Sandbox {
 
 pub struct Ran {
     pub status: Option<i32>,
+    pub signal: Option<i32>,
     pub stdout: String,
     pub stderr: String,
 }
@@ -73,6 +74,12 @@ impl Sandbox {
         self.command(arguments).output().unwrap().into()
     }
 
+    /// As `command`, even if the tests were started with signals ignored, as under `nohup` or `&`.
+    #[cfg(target_os = "linux")]
+    pub fn interruptible(&self, arguments: &str) -> Command {
+        self.shell(&format!("exec env --default-signal \"$COAT\" {arguments}"))
+    }
+
     /// A shell script, in which `$COAT` is the program.
     pub fn shell(&self, script: &str) -> Command {
         let mut command = Command::new("sh");
@@ -112,6 +119,10 @@ impl From<Output> for Ran {
             .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         Self {
             status: output.status.code(),
+            #[cfg(unix)]
+            signal: std::os::unix::process::ExitStatusExt::signal(&output.status),
+            #[cfg(not(unix))]
+            signal: None,
             stdout,
             stderr,
         }
@@ -122,6 +133,13 @@ impl Ran {
     #[track_caller]
     pub fn exits(self, status: i32) -> Self {
         assert_eq!(self.status, Some(status), "{}{}", self.stdout, self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn dies_by(self, signal: i32) -> Self {
+        let (found, Self { stdout, stderr, .. }) = ((self.status, self.signal), &self);
+        assert_eq!(found, (None, Some(signal)), "{stdout}{stderr}");
         self
     }
 
