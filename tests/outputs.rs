@@ -77,6 +77,73 @@ fn a_write_protected_file_is_never_replaced() {
 }
 
 #[test]
+fn a_trailing_slash_names_a_folder() {
+    let sandbox = with_inputs();
+    sandbox.copy("examples/small/ring.txt", "ring.txt");
+    let others = [
+        ("replay in.trace --final OUT", "csv"),
+        ("replay in.trace --metrics OUT", "csv"),
+        ("analyse in.trace --chart OUT", "svg"),
+        ("explore ring.txt --trace OUT", "trace"),
+        ("view --particles 9 -o page.html --trace OUT", "trace"),
+    ];
+    for (command, extension) in WRITERS.into_iter().chain(others) {
+        let [absent, present] = ["absent", "present"].map(|name| format!("{name}.{extension}"));
+        sandbox.write(&present, "mine");
+        for name in [
+            format!("{absent}/"),
+            format!("{absent}/."),
+            format!("{present}/"),
+        ] {
+            sandbox
+                .run(&(command.replace("OUT", &name) + " --overwrite"))
+                .is_refused("names a folder");
+        }
+        assert!(!sandbox.path(&absent).exists(), "{command}");
+        assert_eq!(sandbox.read(&present), "mine");
+    }
+    sandbox.copy("tests/sweeps/format-1.csv", "in.csv");
+    sandbox.run("plot in.csv --format svg -o figures/").exits(0);
+    assert!(sandbox.path("figures/summary.csv").is_file());
+}
+
+/// Gives the file to strangers if the tests may, and otherwise to the user's last group.
+#[cfg(unix)]
+fn give_away(sandbox: &Sandbox, name: &str) -> impl Fn() -> [u32; 3] + use<> {
+    use std::os::unix::fs::MetadataExt;
+
+    let script = format!("chown 4321:8765 {name} || chgrp $(id -G | sed 's/.* //') {name}");
+    sandbox
+        .run_shell(&format!("({script}) && chmod 640 {name}"))
+        .exits(0);
+    let path = sandbox.path(name);
+    move || {
+        let found = path.metadata().unwrap();
+        [found.uid(), found.gid(), found.mode()]
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_file_keeps_its_owner_group_and_permissions() {
+    let sandbox = with_inputs();
+    for (command, extension) in WRITERS {
+        let name = format!("out.{extension}");
+        sandbox.write(&name, "");
+        let ownership = give_away(&sandbox, &name);
+        let (before, command) = (ownership(), command.replace("OUT", &name));
+        sandbox.run(&command).exits(0);
+        if command.starts_with("sweep") {
+            // Dropping a row writes the file anew.
+            sandbox.write(&name, sandbox.read(&name).replace(",coated,", ",failed,"));
+            sandbox.run(&command).exits(0);
+        }
+        assert_ne!(fs::read(sandbox.path(&name)).unwrap(), b"");
+        assert_eq!(ownership(), before, "{command}");
+    }
+}
+
+#[test]
 fn a_refusal_comes_before_any_work() {
     let sandbox = Sandbox::new();
     sandbox.write("notes.csv", "notes");
@@ -118,6 +185,15 @@ fn a_link_is_written_through_even_if_it_dangles() {
             assert!(fs::metadata(sandbox.path("target")).unwrap().len() > 0);
         }
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_to_a_folder_that_is_not_there_makes_no_file() {
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink("results/", sandbox.path("link")).unwrap();
+    sandbox.run("generate -o link").is_refused("names a folder");
+    assert!(!sandbox.path("results").exists());
 }
 
 /// The links are the test's own, made as the system's `stdout` and `fd` are.

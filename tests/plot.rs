@@ -270,7 +270,7 @@ fn bad_files_are_refused_with_their_place_and_nothing_is_written() {
             good.replace(",350,", ",\"350,"),
             "line 3: a quote is opened",
         ),
-        (good.replace("\n1,1,", "\n3,1,"), "format 3"),
+        (good.replace("\n1,1,", "\n4,1,"), "format 4"),
         (good.replace("\n1,1,", "\n2,1,"), "no column `algorithm`"),
         (good.replacen("\n1,1,", "\n1,2,", 1), "plot them separately"),
         (
@@ -294,4 +294,149 @@ fn a_table_never_replaces_an_input() {
         .is_refused("would replace");
     assert_eq!(sandbox.read("fits.csv"), text);
     assert!(!sandbox.path("summary.csv").exists());
+}
+
+/// Plots the files, and returns these columns of the summary, a line for each cell.
+fn cells(sandbox: &Sandbox, files: &str, columns: &[&str]) -> Vec<String> {
+    sandbox
+        .run(&format!("plot {files} --format svg -o out"))
+        .exits(0);
+    let line = |row: &std::collections::HashMap<_, String>| {
+        Vec::from_iter(columns.iter().map(|&name| row[name].as_str())).join(" ")
+    };
+    rows(&sandbox.read("out/summary.csv"))
+        .iter()
+        .map(line)
+        .collect()
+}
+
+fn sweep(sandbox: &Sandbox, name: &str, options: &str) {
+    let ran = sandbox.run(&format!(
+        "sweep --particles 200 --trials 3 {options} -o {name}"
+    ));
+    assert!(ran.stdout.contains("3 of 3 trials"), "{}", ran.stderr);
+}
+
+#[test]
+fn trials_are_averaged_only_under_one_stopping_rule() {
+    let sandbox = Sandbox::new();
+    for (name, options) in [
+        ("a", "--seed 1"),
+        ("b", "--seed 2 --verify"),
+        ("c", "--seed 1 --stop-when retired>=20"),
+        ("d", "--seed 2 --stop-when retired>=20"),
+        ("e", "--seed 3 --stop-when retired>=90"),
+        ("f", "--seed 4 --max-rounds 5000"),
+        ("g", "--seed 5 --max-activations 100"),
+    ] {
+        sweep(&sandbox, name, options);
+    }
+    let columns = ["stopping_rule", "trials", "coated", "reached"];
+    let expected = [
+        "default 6 6 0",
+        "max_activations=100 3 0 0",
+        "max_rounds=5000 3 3 0",
+        "stop_when=retired>=20 6 0 6",
+        "stop_when=retired>=90 3 0 3",
+    ];
+    assert_eq!(cells(&sandbox, "a b c d e f g", &columns), expected);
+    let names = ["a", "b", "c", "d", "e", "f", "g"];
+    sandbox.write("joined", names.map(|name| sandbox.read(name)).concat());
+    assert_eq!(cells(&sandbox, "joined", &columns), expected);
+
+    let means = |files| cells(&sandbox, files, &["rounds", "ratio"]);
+    assert_eq!(means("a c"), [means("a"), means("c")].concat());
+    assert_eq!(cells(&sandbox, "c", &["ratio"]), [""]);
+    for (options, figure) in [
+        ("", "rounds"),
+        ("--by scheduler", "rounds-by-particles"),
+        ("--by stopping_rule", "rounds-by-particles"),
+        ("--x stopping_rule", "rounds-by-stopping_rule"),
+    ] {
+        let ran = sandbox.run(&format!("plot a c {options} --format svg -o out"));
+        assert!(ran.exits(0).stderr.contains("2 stopping rules"));
+        let svg = sandbox.read(&format!("out/{figure}.svg"));
+        let named = ["default", "retired&gt;=20"].map(|rule| svg.matches(rule).count());
+        assert_eq!(named, [1, 1], "{options}");
+    }
+}
+
+#[test]
+fn an_older_sweep_that_was_cut_short_is_averaged_with_no_other() {
+    let sandbox = Sandbox::new();
+    sandbox.copy("tests/sweeps/format-2-reached.csv", "old");
+    let old = sandbox.read("old");
+    let id = &rows(&old)[0]["sweep"];
+    sandbox.write("other", old.replace(id, "s000000000000"));
+    sweep(&sandbox, "whole", "");
+    let columns = ["stopping_rule", "trials", "coated"];
+    let expected = [
+        "default 3 3".into(),
+        "as in sweep s000000000000 3 0".into(),
+        format!("as in sweep {id} 3 0"),
+    ];
+    assert_eq!(cells(&sandbox, "old other whole", &columns), expected);
+    let (_, other_rows) = old.split_once('\n').unwrap();
+    sandbox.write(
+        "joined",
+        old.clone() + &other_rows.replace(id, "s000000000000"),
+    );
+    assert_eq!(cells(&sandbox, "joined whole", &columns), expected);
+
+    // Rows of the same sweep in format 3 say what its rule was.
+    let rule = "--stop-when retired>=20";
+    sweep(&sandbox, "same", &format!("{rule} --seed 2"));
+    sweep(&sandbox, "more", &format!("{rule} --seed 9"));
+    assert_eq!(
+        cells(&sandbox, "old same more", &columns),
+        ["stop_when=retired>=20 6 0"]
+    );
+
+    for name in ["old", "other"] {
+        sandbox.write(name, sandbox.read(name).replacen("sweep", "remark", 1));
+    }
+    assert_eq!(cells(&sandbox, "old other whole", &["trials"]), ["3"; 3]);
+}
+
+#[test]
+fn the_limit_of_a_sweep_of_format_1_is_read_from_its_rows() {
+    let sandbox = Sandbox::new();
+    // Two trials that finished, extended by two more under a new identifier, of which one did not.
+    sandbox.copy("tests/sweeps/format-1-limited.csv", "old");
+    assert_eq!(cells(&sandbox, "old", &["trials", "coated"]), ["4 3"]);
+    sweep(&sandbox, "whole", "--seed 1");
+    sweep(&sandbox, "new", "--seed 4 --max-rounds 310");
+    let columns = ["stopping_rule", "trials"];
+    assert_eq!(
+        cells(&sandbox, "old whole new", &columns),
+        ["default 3", "max_rounds=310 7"]
+    );
+    assert_eq!(
+        cells(&sandbox, "old whole --where outcome=coated", &columns),
+        ["default 3", "max_rounds=310 3"]
+    );
+    sandbox.write("joined", sandbox.read("old") + &sandbox.read("whole"));
+    assert!(cells(&sandbox, "joined", &columns).contains(&"max_rounds=310 2".into()));
+}
+
+#[test]
+fn a_broken_trial_is_not_hidden_by_an_unverified_row() {
+    let sandbox = Sandbox::new();
+    sweep(&sandbox, "plain", "");
+    sweep(&sandbox, "checked", "--verify");
+    let checked = sandbox.read("checked");
+    sandbox.write(
+        "checked",
+        checked.replacen("coated,true", "broken,false", 1),
+    );
+    for files in ["plain checked", "checked plain"] {
+        let warnings = sandbox
+            .run(&format!("plot {files} --format svg -o out"))
+            .exits(0)
+            .stderr;
+        assert!(
+            warnings.contains("1 of 3 trials did not pass their checks; see checked, line 2"),
+            "{warnings}"
+        );
+    }
 }

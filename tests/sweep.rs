@@ -62,7 +62,6 @@ fn run_and_bound_reproduce_every_row() {
                 .to_string()
                 .replace(['"', '[', ']'], "")
                 .replace(',', "|")
-                .replace("null", "")
         };
         for name in [
             "outcome",
@@ -73,7 +72,12 @@ fn run_and_bound_reproduce_every_row() {
             "activations",
             "digest",
         ] {
-            assert_eq!(row[name], spell(&run[name]), "{name} of {row:?}");
+            let value = run.get(name).unwrap();
+            assert_eq!(
+                row[name],
+                spell(value).replace("null", ""),
+                "{name} of {row:?}"
+            );
         }
         for name in ["dilation", "dilation_around_object"] {
             assert_eq!(row[name], spell(&bound[name]), "{name} of {row:?}");
@@ -164,7 +168,7 @@ fn any_other_file_is_refused_untouched() {
         ("kind,x,y\nobject,0,0\n".into(), "is not a sweep file"),
         ("notes with no line break".into(), "is not a sweep file"),
         (own.replace('\n', "\r\n"), "saved by another program"),
-        (own.replace("\n1,", "\n3,"), "format 3"),
+        (own.replace("\n1,", "\n4,"), "format 4"),
         (
             own.replacen(",coated,", ",", 1),
             "line 2: the row is damaged",
@@ -355,4 +359,97 @@ fn flags_can_be_swept_and_change_only_the_activations() {
     );
     sandbox.run("plot out.csv -o figures").exits(0);
     assert_eq!(common::rows(&sandbox.read("figures/summary.csv")).len(), 2);
+}
+
+#[test]
+fn verifying_changes_no_result_and_holds_for_the_whole_file() {
+    for algorithm in ["universal-coating", "tunnel-coating"] {
+        let sandbox = Sandbox::new();
+        let command = format!("sweep --algorithm {algorithm} --particles 20 --threads 1");
+        sandbox
+            .run(&format!("{command} --trials 3 -o plain.csv"))
+            .exits(0);
+        for trials in [2, 3] {
+            let ran = sandbox.run(&format!(
+                "{command} --trials {trials} --verify -o checked.csv"
+            ));
+            let summary = ran.exits(0).stdout;
+            assert!(
+                summary.contains(&format!("activation in {trials} of {trials} trials")),
+                "{summary}"
+            );
+        }
+        let files = || ["plain.csv", "checked.csv"].map(|name| sandbox.read(name));
+        let before = files();
+        let digests =
+            |text: &str| Vec::from_iter(rows(text).iter().map(|row| row["digest"].clone()));
+        assert_eq!(digests(&before[0]), digests(&before[1]));
+        assert_eq!(rows(&before[1])[2]["invariants_checked"], "true");
+
+        sandbox
+            .run(&format!("{command} --trials 4 --verify -o plain.csv"))
+            .is_refused("begun without verifying");
+        sandbox
+            .run(&format!("{command} --trials 4 -o checked.csv"))
+            .is_refused("verifies its trials");
+        assert_eq!(files(), before);
+    }
+}
+
+#[test]
+fn a_sweep_with_a_limit_states_it_and_is_not_taken_for_verified() {
+    let sandbox = Sandbox::new();
+    let command =
+        "sweep --particles 40 --trials 1 --max-rounds 900 --stop-when retired>=5.0 -o out.csv";
+    assert!(!sandbox.run(command).exits(0).stdout.contains("verified"));
+    let row = &rows(&sandbox.read("out.csv"))[0];
+    assert_eq!(
+        [
+            &row["format"],
+            &row["stopping_rule"],
+            &row["invariants_checked"]
+        ],
+        ["3", "max_rounds=900|stop_when=retired>=5", "false"]
+    );
+    sandbox
+        .run(&format!("{command} --verify"))
+        .is_refused("begun without verifying");
+}
+
+#[test]
+fn an_older_sweep_with_a_limit_resumes_in_its_own_format() {
+    for (fixture, options, status) in [
+        (
+            "format-1-limited.csv",
+            "--max-rounds 310 --trials 4 --seed 3",
+            1,
+        ),
+        (
+            "format-2-reached.csv",
+            "--stop-when retired>=20 --trials 3 --seed 2",
+            0,
+        ),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.copy(&format!("tests/sweeps/{fixture}"), "out.csv");
+        let stored = sandbox.read("out.csv");
+        let header = stored.find('\n').unwrap();
+        for cut in [header - 3, header + 1, stored.len() - 40] {
+            sandbox.write("out.csv", &stored[..cut]);
+            sandbox
+                .run(&format!("sweep --particles 200 {options} -o out.csv"))
+                .exits(status);
+            let results = |text: &str| {
+                let columns = ["format", "trial", "outcome", "rounds", "digest"];
+                let mut results = Vec::from_iter(
+                    rows(text)
+                        .iter()
+                        .map(|row| columns.map(|name| row[name].clone())),
+                );
+                results.sort();
+                results
+            };
+            assert_eq!(results(&sandbox.read("out.csv")), results(&stored));
+        }
+    }
 }

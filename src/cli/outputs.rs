@@ -12,7 +12,7 @@ use crate::output::{Kind, STANDARD_OUTPUT, check_distinct, check_replaceable};
 pub(super) struct Overwrite {
     /// Let an output replace a file of another kind
     #[arg(long)]
-    overwrite: bool,
+    pub overwrite: bool,
 }
 
 impl Overwrite {

@@ -12,7 +12,7 @@ use super::terminal;
 use crate::analysis::columns::{Choice, Filter, Row, check_columns, column_name};
 use crate::analysis::metrics_file::{MetricsFile, read_metrics};
 use crate::analysis::study::{Study, Table, add_derived_columns};
-use crate::analysis::sweep::read_results;
+use crate::analysis::sweep::{StoppingRule, infer_stopping_rules, read_results};
 use crate::error::{Error, Result};
 use crate::output::{Kind, cannot_write, write_whole};
 use crate::render::plot::{Chart, Scale, chart_of_metrics, chart_of_study, usual_charts};
@@ -289,15 +289,19 @@ impl Plot {
 
     fn read_sweeps(&self, choice: Option<&Choice>) -> Result<Study> {
         let mut warn = |text: String| terminal::remark(format_args!("warning: {text}"));
-        let (keeps_rows, mut records) = (choice.is_some() || !self.filters.is_empty(), Vec::new());
-        for file in &self.files {
-            let mut more = read_results(file, keeps_rows, &mut warn)
-                .map_err(|error| super::import::advise(file, error))?;
-            if keeps_rows {
-                add_derived_columns(&mut more, &file.display().to_string());
+        let keeps_rows = choice.is_some() || !self.filters.is_empty();
+        let read = |file: &PathBuf| {
+            read_results(file, keeps_rows, &mut warn)
+                .map_err(|error| super::import::advise(file, error))
+        };
+        let mut files = self.files.iter().map(read).collect::<Result<Vec<_>>>()?;
+        infer_stopping_rules(&mut files);
+        if keeps_rows {
+            for (records, file) in files.iter_mut().zip(&self.files) {
+                add_derived_columns(records, &file.display().to_string());
             }
-            records.extend(more);
         }
+        let mut records: Vec<_> = files.into_iter().flatten().collect();
         let wanted = choice
             .into_iter()
             .flat_map(Choice::columns)
@@ -313,6 +317,12 @@ impl Plot {
         let study = Study::new(records)?;
         let (trials, successes) = (study.trials(), study.successes());
         let ended = study.success_word();
+        if let Some(first) = study.broken.first() {
+            warn(format!(
+                "{} of {trials} trials did not pass their checks; see {first}",
+                study.broken.len()
+            ));
+        }
         if successes == 0 {
             return Err(Error::input(format_args!(
                 "there is nothing to plot: 0 of {trials} trials {ended}"
@@ -322,6 +332,18 @@ impl Plot {
             warn(format!(
                 "rows that repeat a trial are left out: {}",
                 study.repeats
+            ));
+        }
+        let rules = study.stopping_rules();
+        if rules.len() > 1 {
+            let is_unrecorded = |rule: &&StoppingRule| matches!(rule, StoppingRule::Unrecorded(_));
+            warn(format!(
+                "{} stopping rules are kept apart{}",
+                rules.len(),
+                match rules.iter().any(is_unrecorded) {
+                    true => "; a sweep whose file does not state its rule counts as one of its own",
+                    false => "",
+                }
             ));
         }
         if successes < trials {

@@ -30,7 +30,7 @@ Examples:
 
 A count, a shape's size or a parameter may be a range: A..B, A..B:STEP or A..B:xFACTOR.
 The same command resumes a sweep that was stopped or killed, and a higher --trials extends it.
-Exit status: 0 every trial succeeded, 1 interrupted or some did not, 2 bad usage or bad input.";
+Exit status: 0 every trial succeeded, 1 some did not, 2 bad usage or bad input.";
 
 /// Run every combination of algorithms, parameters, instances and schedulers, many times
 #[derive(Args)]
@@ -87,6 +87,10 @@ pub(super) struct Sweep {
 
     #[command(flatten)]
     limits: LimitOptions,
+
+    /// Check the model's and the algorithm's invariants after every activation of every trial
+    #[arg(long)]
+    verify: bool,
 
     /// Save time by leaving the dilations and the ratio empty
     #[arg(long)]
@@ -148,16 +152,25 @@ impl Sweep {
             limits: self.limits.into(),
             trial_threads: self.trial_threads,
             with_dilation: !self.no_dilation,
+            is_verified: self.verify,
         };
         let plan = Plan::new(factors, settings)?;
         let threads = self.threads.unwrap_or_else(cores);
         let interrupt = super::signals::interrupt_flag();
         let mut progress = None;
-        let standing = sweep::run(plan, self.shard, &self.output, threads, |standing| {
-            let bar = progress.get_or_insert_with(|| Progress::new(standing.total, "trials"));
-            bar.show(standing.done(), outcomes(standing));
-            !interrupt.load(Relaxed)
-        })?;
+        let may_overwrite = self.overwrite.overwrite;
+        let standing = sweep::run(
+            plan,
+            self.shard,
+            &self.output,
+            may_overwrite,
+            threads,
+            |standing| {
+                let bar = progress.get_or_insert_with(|| Progress::new(standing.total, "trials"));
+                bar.show(standing.done(), outcomes(standing));
+                !interrupt.load(Relaxed)
+            },
+        )?;
         drop(progress);
         let caveats: std::collections::BTreeSet<_> = self
             .scheduler
@@ -167,16 +180,21 @@ impl Sweep {
         caveats
             .iter()
             .for_each(|caveat| terminal::remark(format_args!("note: {caveat}")));
-        if let Some(error) = &standing.first_error {
-            terminal::remark(format_args!(
-                "warning: not every trial ran; the first error: {}",
-                error.replace(char::is_control, " ")
-            ));
+        for (what, error) in [
+            ("ran", &standing.first_error),
+            ("passed its checks", &standing.first_break),
+        ] {
+            if let Some(error) = error {
+                terminal::remark(format_args!(
+                    "warning: not every trial {what}; the first error: {}",
+                    error.replace(char::is_control, " ")
+                ));
+            }
         }
         terminal::print(format_args!(
             "{}: {}",
             self.output.display(),
-            describe(&standing)
+            describe(&standing, self.verify)
         ))?;
         Ok(if standing.successes == standing.total {
             ExitCode::SUCCESS
@@ -247,7 +265,7 @@ fn assignments(lists: &[String]) -> Result<Vec<(String, String)>> {
     Ok(assignments)
 }
 
-fn describe(standing: &Standing) -> String {
+fn describe(standing: &Standing, is_verified: bool) -> String {
     let (done, total) = (standing.done(), standing.total);
     let mut text = format!(
         "{} of {} trials {}",
@@ -258,6 +276,13 @@ fn describe(standing: &Standing) -> String {
     text.truncate(text.trim_end().len());
     if standing.resumed > 0 {
         text += &format!("; the file already had {}", HumanCount(standing.resumed));
+    }
+    if is_verified {
+        text += &format!(
+            "\nverified: every invariant held after every activation in {} of {} trials",
+            HumanCount(standing.verified),
+            HumanCount(total)
+        );
     }
     if done < total {
         text += "\ninterrupted: the same command resumes the sweep";

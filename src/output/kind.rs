@@ -1,9 +1,7 @@
 //! The kinds of file that the program writes, and how it knows one again.
 
 use std::fmt;
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
+use std::io::{self, Read};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -20,13 +18,11 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    /// Whether the file holds something, and that is not of this kind. One that cannot be read is.
-    pub(crate) fn is_foreign_to(self, path: &Path) -> bool {
+    /// Whether the file holds something, and that is not of this kind.
+    pub(crate) fn is_foreign_to(self, file: impl Read) -> io::Result<bool> {
         let mut start = Vec::new();
-        match File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start)) {
-            Ok(length) => length > 0 && !self.starts_so(&start),
-            Err(_) => path.exists(),
-        }
+        let length = file.take(1024).read_to_end(&mut start)?;
+        Ok(length > 0 && !self.starts_so(&start))
     }
 
     fn starts_so(self, start: &[u8]) -> bool {
@@ -45,9 +41,13 @@ impl Kind {
                 is_torn(b"format,sweep,")
                     || (header.contains("sweep") && header.contains("outcome"))
             }
-            Self::Table => ["scheduler,trials,", "scheduler,y,x,"]
-                .iter()
-                .any(|columns| header.contains(columns)),
+            Self::Table => [
+                "scheduler,trials,",
+                "scheduler,y,x,",
+                "scheduler,stopping_rule,",
+            ]
+            .iter()
+            .any(|columns| header.contains(columns)),
             Self::Page => text.contains("<title>coat-actors</title>"),
             Self::Svg => header.starts_with("<svg xmlns=") && text.contains("'Liberation Sans'"),
             Self::Png => start.starts_with(b"\x89PNG"),

@@ -1,16 +1,19 @@
 //! Output files that appear whole or not at all, and never replace what they should not.
 
+mod draft;
 mod kind;
 mod target;
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+pub(crate) use self::draft::Draft;
 pub(crate) use self::kind::Kind;
 pub(crate) use self::target::STANDARD_OUTPUT;
-use self::target::{Target, folder_of};
+use self::target::{Target, if_found};
 use crate::error::{Error, Result};
+use crate::input::cannot_read;
 
 /// Writes beside `path`, then renames, so that a failure leaves the old file as it was.
 pub(crate) fn write_whole(
@@ -23,7 +26,13 @@ pub(crate) fn write_whole(
         buffered.flush()
     };
     let written = Target::of(path).and_then(|target| match target {
-        Target::File(path) => replace(&path, write_to).map(drop),
+        Target::File(path) => {
+            let draft = Draft::beside(&path)?;
+            write_to(draft.file())?;
+            draft
+                .put_in_place(|| File::options().write(true).open(&path))
+                .map(drop)
+        }
         stream => match write_to(&stream.open()?) {
             // A reader that has closed the pipe has all it wants.
             Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
@@ -44,57 +53,54 @@ pub(crate) fn check_replaceable(path: &Path, kind: Kind, may_overwrite: bool) ->
     let Target::File(file) = Target::of(path).map_err(failed)? else {
         return Ok(());
     };
-    if !may_overwrite && kind.is_foreign_to(&file) {
-        return Err(Error::input(format_args!(
-            "writing {} would replace a file that is not {kind}; choose another name, or add --overwrite",
-            path.display()
-        )));
+    let is_there = file.try_exists().map_err(failed)?;
+    if is_there && !may_overwrite {
+        let is_foreign = File::open(&file).and_then(|old| kind.is_foreign_to(old));
+        if is_foreign.map_err(|cause| cannot_read(path, &cause))? {
+            return Err(Error::input(format_args!(
+                "writing {} would replace a file that is not {kind}; choose another name, or add --overwrite",
+                path.display()
+            )));
+        }
     }
     // These two are written in place, so the folder need not take a new file.
-    if file.exists() && matches!(kind, Kind::Trace | Kind::Sweep) {
+    if is_there && matches!(kind, Kind::Trace | Kind::Sweep) {
         return Ok(());
     }
-    draft_beside(&file).map(drop).map_err(failed)
+    Draft::beside(&file).map(drop).map_err(failed)
 }
 
-/// Refuses an output that is one of `others`, under any name.
+/// Refuses an output that is one of `others` under any name, or that cannot be told from one.
 pub(crate) fn check_distinct<'a>(
     output: &Path,
     others: impl IntoIterator<Item = &'a Path>,
 ) -> Result<()> {
-    let same = |other: &&Path| match (Target::of(output), Target::of(other)) {
-        (Ok(Target::File(one)), Ok(Target::File(two))) if one == two => true,
-        _ => {
-            output.is_file()
-                && other.is_file()
-                && same_file::is_same_file(output, other).unwrap_or(false)
-                && !Target::is_descriptor(other)
-        }
+    let target = Target::of(output).map_err(|cause| cannot_write(output, &cause))?;
+    let is_file = |path: &Path| {
+        if_found(path.metadata()).map(|found| found.is_some_and(|found| found.is_file()))
     };
-    match others.into_iter().find(same) {
-        Some(other) => Err(Error::input(format_args!(
-            "writing {} would replace {}; choose another name",
-            output.display(),
-            other.display()
-        ))),
-        None => Ok(()),
+    let is_same = |other: &Path| -> io::Result<bool> {
+        Ok(match (&target, Target::of(other)) {
+            (Target::File(one), Ok(Target::File(two))) if *one == two => true,
+            (_, Ok(Target::Descriptor(..))) => false,
+            // An input need not be fit for writing.
+            _ => is_file(output)? && is_file(other)? && same_file::is_same_file(output, other)?,
+        })
+    };
+    for other in others {
+        let (name, other_name) = (output.display(), other.display());
+        let unknown = |cause| Error::io(format_args!("tell {name} from {other_name}"), &cause);
+        if is_same(other).map_err(unknown)? {
+            return Err(Error::input(format_args!(
+                "writing {name} would replace {other_name}; choose another name"
+            )));
+        }
     }
+    Ok(())
 }
 
 pub(crate) fn cannot_write(path: &Path, cause: &io::Error) -> Error {
     Error::io(format_args!("write {}", path.display()), cause)
-}
-
-/// Puts a new file in the place of a regular one, behind any links, and returns it open.
-pub(crate) fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<File> {
-    let target = path.canonicalize().unwrap_or_else(|_| path.into());
-    let draft = draft_beside(&target)?;
-    fill(draft.as_file())?;
-    if let Ok(old) = fs::metadata(&target) {
-        draft.as_file().set_permissions(old.permissions())?;
-    }
-    draft.as_file().sync_all()?;
-    draft.persist(target).map_err(|failed| failed.error)
 }
 
 /// An empty file in the system's folder for them, which goes when the path is dropped.
@@ -108,15 +114,10 @@ pub(crate) fn temporary(suffix: &str) -> Result<tempfile::TempPath> {
         .into_temp_path())
 }
 
-fn draft_beside(target: &Path) -> io::Result<tempfile::NamedTempFile> {
-    // `File::create_new` gives the usual permissions; a temporary file's own are private.
-    tempfile::Builder::new()
-        .prefix(".coat-actors-")
-        .make_in(folder_of(target), |draft| File::create_new(draft))
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]

@@ -1,6 +1,7 @@
 //! Where a path really leads, when it is written to.
 
-use std::fs::{self, File};
+use std::ffi::OsStr;
+use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -27,7 +28,7 @@ impl Target {
         }
         let mut path = path.to_path_buf();
         for _ in 0..MAX_LINKS {
-            let name = path.file_name().ok_or(io::ErrorKind::IsADirectory)?;
+            let name = name_of_file(&path)?;
             let folder = folder_of(&path).canonicalize()?;
             let here = folder.join(name);
             if let Some(number) = name
@@ -37,16 +38,13 @@ impl Target {
             {
                 return Ok(Self::Descriptor(number, here));
             }
-            match fs::read_link(&here) {
-                Ok(next) => path = folder.join(next),
-                Err(_) => return Self::of_unlinked(here),
+            match if_found(fs::symlink_metadata(&here))? {
+                None => return Ok(Self::File(here)),
+                Some(found) if found.is_symlink() => path = folder.join(fs::read_link(&here)?),
+                Some(found) => return Self::of_existing(here, &found),
             }
         }
         Err(io::Error::other("too many levels of symbolic links"))
-    }
-
-    pub(super) fn is_descriptor(path: &Path) -> bool {
-        matches!(Self::of(path), Ok(Self::Descriptor(..)))
     }
 
     pub(super) fn open(self) -> io::Result<File> {
@@ -58,22 +56,46 @@ impl Target {
         }
     }
 
-    fn of_unlinked(path: PathBuf) -> io::Result<Self> {
-        match fs::metadata(&path) {
-            Ok(found) if found.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
-            Ok(found) if !found.is_file() => Ok(Self::Device(path)),
+    fn of_existing(path: PathBuf, found: &Metadata) -> io::Result<Self> {
+        if found.is_dir() {
+            Err(io::ErrorKind::IsADirectory.into())
+        } else if !found.is_file() {
+            Ok(Self::Device(path))
+        } else if found.permissions().readonly() {
             // Renaming would get past the protection, and so would the superuser.
-            Ok(found) if found.permissions().readonly() => Err(io::Error::new(
+            Err(io::Error::new(
                 io::ErrorKind::PermissionDenied,
                 "the file is write-protected",
-            )),
-            Ok(_) => File::options()
-                .write(true)
-                .open(&path)
-                .map(|_| Self::File(path)),
-            Err(_) => Ok(Self::File(path)),
+            ))
+        } else {
+            File::options().write(true).open(&path)?;
+            Ok(Self::File(path))
         }
     }
+}
+
+/// `None` if there is no such file. Any other error leaves open what is there, so it stays an error.
+pub(super) fn if_found<T>(attempt: io::Result<T>) -> io::Result<Option<T>> {
+    match attempt {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
+        attempt => attempt.map(Some),
+    }
+}
+
+/// `Path::file_name` alone would take `results/` and `results/.` for the file `results`.
+fn name_of_file(path: &Path) -> io::Result<&OsStr> {
+    let spelling = path.as_os_str().as_encoded_bytes();
+    let last = spelling
+        .rsplit(|&byte| std::path::is_separator(byte.into()))
+        .next();
+    path.file_name()
+        .filter(|name| last == Some(name.as_encoded_bytes()))
+        .ok_or_else(|| {
+            io::Error::new(
+                io::ErrorKind::IsADirectory,
+                "this names a folder; add the name of a file",
+            )
+        })
 }
 
 fn lists_descriptors(folder: &Path) -> bool {

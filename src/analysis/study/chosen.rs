@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::{Along, Curve, Curves, Study, value_of};
+use super::{Along, Curve, Curves, Study, TRAITS, value_of};
 use crate::analysis::columns::{Cell, Choice, Row};
 use crate::analysis::statistics::{Estimate, mean};
-use crate::analysis::sweep::{Setup, TrialResult};
+use crate::analysis::sweep::{Setup, StoppingRule, TrialResult};
 use crate::error::{Error, Result};
 
 pub(crate) struct Chosen {
@@ -39,6 +39,10 @@ pub(crate) fn add_derived_columns(records: &mut [TrialResult], file: &str) {
                 setup.size.map(|size| Cell::Number(size as f64)),
             ),
             ("rounds_after_election", after_election.map(Cell::Number)),
+            (
+                "stopping_rule",
+                Some(Cell::of(&setup.stopping_rule.to_string())),
+            ),
             ("file", Some(Cell::Text(file.into()))),
         ];
         // A parameter goes first, so that it hides a measure of the same name.
@@ -126,8 +130,13 @@ impl Study {
                 true => values.iter().copied().map(Estimate::exact).collect(),
                 false => Vec::from_iter(mean(values.iter().copied())),
             };
+            let mut traits = self.traits(&shared);
+            if choice.columns().any(|column| column == "stopping_rule") {
+                // The axis or a facet names it, and a blank rule would read as the default.
+                traits[TRAITS.len() - 1].clear();
+            }
             Curve {
-                traits: self.traits(&shared),
+                traits,
                 facets: facets
                     .into_iter()
                     .map(phrase)
@@ -179,6 +188,7 @@ fn without(setup: &Setup, column: &str) -> Option<Setup> {
         "arrangement" => rest.arrangement.clear(),
         "scheduler" => rest.scheduler.clear(),
         "threads" => rest.threads = 1,
+        "stopping_rule" => rest.stopping_rule = StoppingRule::Default,
         _ => drop(
             rest.parameters.remove(
                 setup

@@ -9,13 +9,14 @@ use crate::analysis::statistics::{Estimate, mean};
 use crate::analysis::sweep::Setup;
 use crate::instance::{Arrangement, Object};
 
-pub(super) const TRAITS: [&str; 6] = [
+pub(crate) const TRAITS: [&str; 7] = [
     "algorithm",
     "parameters",
     "object",
     "particles",
     "arrangement",
     "scheduler",
+    "stopping_rule",
 ];
 
 pub(super) type Traits = [String; TRAITS.len()];
@@ -193,6 +194,11 @@ impl Study {
             particles.map_or(String::new(), |count| count.to_string()),
             setup.arrangement.clone(),
             scheduler,
+            if self.names_stopping_rules {
+                setup.stopping_rule.to_string()
+            } else {
+                String::new()
+            },
         ]
     }
 }
@@ -218,6 +224,7 @@ impl Curve {
             particles,
             arrangement,
             scheduler,
+            stopping_rule,
         ] = self.traits.clone();
         let object = match object.as_str() {
             "" | "none" => String::new(),
@@ -231,6 +238,11 @@ impl Curve {
         let particles = particles
             .parse()
             .map_or(String::new(), |count| format!("n = {}", HumanCount(count)));
+        let stopping_rule = match stopping_rule.as_str() {
+            "" => stopping_rule,
+            rule if rule.contains('=') => rule.replace('|', " "),
+            rule => format!("stopping rule {rule}"),
+        };
         [
             algorithm,
             parameters,
@@ -238,6 +250,7 @@ impl Curve {
             particles,
             arrangement,
             scheduler,
+            stopping_rule,
         ]
         .into_iter()
         .chain(self.facets.clone())

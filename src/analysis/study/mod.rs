@@ -8,12 +8,12 @@ use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use chosen::{Chosen, add_derived_columns};
-pub(crate) use curves::{Along, Curve, Curves};
+pub(crate) use curves::{Along, Curve, Curves, TRAITS};
 pub(crate) use tables::Table;
 
 use super::columns::Row;
 use super::statistics::{Estimate, mean};
-use super::sweep::{Measures, Setup, TrialResult};
+use super::sweep::{BROKEN, Measures, Setup, StoppingRule, TrialResult};
 use crate::error::{Error, Result};
 use crate::runtime::{Pacing, Scheduler};
 
@@ -26,6 +26,10 @@ pub(crate) struct Study {
     pub has_coatings: bool,
     /// Files of format 1 alone give the tables and labels that they always have.
     names_algorithms: bool,
+    /// Tables and labels name the stopping rules if they differ, or a file states one.
+    names_stopping_rules: bool,
+    /// The places of the rows whose trials did not pass their checks.
+    pub broken: Vec<String>,
 }
 
 /// The trials of one cell.
@@ -53,6 +57,8 @@ fn value_of(quantity: &str, trial: &Measures) -> Option<f64> {
     let column = |name: &str| trial.values.get(name).copied();
     match quantity {
         "rounds_after_election" => Some(column("rounds")? - column("election_rounds")?),
+        // The dilation is a bound on a whole coating.
+        "ratio" if trial.is_cut_short => None,
         "ratio" => Some(column("rounds")? / column("dilation").filter(|&bound| bound > 0.0)?),
         _ => column(quantity),
     }
@@ -76,6 +82,11 @@ impl Study {
         check_one_revision(&records)?;
         let rows = records.len();
         let names_algorithms = records.iter().any(|record| record.format > 1);
+        let names_stopping_rules = records.iter().any(|record| {
+            let rule = &record.setup.stopping_rule;
+            *rule != records[0].setup.stopping_rule
+                || (record.states_rule() && *rule != StoppingRule::Default)
+        });
         let has_layers = |trial: &Measures| !trial.layer_sizes.is_empty();
         let has_coatings = records
             .iter()
@@ -93,34 +104,26 @@ impl Study {
             }
         }
         let repeats = rows - trials.len();
-        let mut samples: Vec<Sample> = Vec::new();
-        for TrialResult {
-            setup,
-            measures,
-            row,
-            ..
-        } in trials.into_values()
-        {
-            let row = (!row.cells.is_empty()).then_some((row, measures.is_some()));
-            match samples.last_mut().filter(|sample| sample.setup == setup) {
-                Some(sample) => {
-                    sample.trials += 1;
-                    sample.successes.extend(measures);
-                    sample.rows.extend(row);
-                }
-                None => samples.push(Sample {
-                    setup,
-                    trials: 1,
-                    successes: Vec::from_iter(measures),
-                    rows: Vec::from_iter(row),
-                }),
+        let (mut samples, mut broken) = (Vec::<Sample>::new(), Vec::new());
+        for trial in trials.into_values() {
+            if samples.last().is_none_or(|last| last.setup != trial.setup) {
+                samples.push(Sample::of(trial.setup));
             }
+            let sample = samples.last_mut().expect("one was just added");
+            sample.trials += 1;
+            if !trial.row.cells.is_empty() {
+                sample.rows.push((trial.row, trial.measures.is_some()));
+            }
+            sample.successes.extend(trial.measures);
+            broken.extend((trial.outcome == BROKEN).then_some(trial.place));
         }
         Ok(Self {
             samples,
             repeats,
             has_coatings,
             names_algorithms,
+            names_stopping_rules,
+            broken,
         })
     }
 
@@ -140,6 +143,14 @@ impl Study {
         self.samples
             .iter()
             .filter_map(|sample| caveat(&sample.setup.scheduler))
+            .collect()
+    }
+
+    /// The rules under which the trials were stopped, each with means of its own.
+    pub(crate) fn stopping_rules(&self) -> BTreeSet<&StoppingRule> {
+        self.samples
+            .iter()
+            .map(|sample| &sample.setup.stopping_rule)
             .collect()
     }
 
@@ -191,9 +202,25 @@ impl Study {
 }
 
 impl Sample {
+    fn of(setup: Setup) -> Self {
+        Self {
+            setup,
+            trials: 0,
+            successes: Vec::new(),
+            rows: Vec::new(),
+        }
+    }
+
     /// The trials that are left out are likely the slowest, so a mean without them misleads.
     fn is_complete(&self) -> bool {
         self.successes.len() == self.trials
+    }
+
+    fn cut_short(&self) -> usize {
+        self.successes
+            .iter()
+            .filter(|trial| trial.is_cut_short)
+            .count()
     }
 
     fn mean(&self, quantity: &str) -> Option<Estimate> {
@@ -236,8 +263,8 @@ fn check_one_revision(records: &[TrialResult]) -> Result<()> {
     Ok(())
 }
 
-/// Of two rows for one trial, keeps the one that says more: the other may have had a round limit,
-/// or no dilation.
+/// Of two rows for one trial, keeps the one that says more: the other may have failed, had no
+/// dilation, or not been verified.
 fn reconcile(kept: &mut TrialResult, repeat: TrialResult) -> Result<()> {
     if let (Some(one), Some(other)) = (&kept.measures, &repeat.measures)
         && ["rounds", "moves"]
@@ -249,7 +276,10 @@ fn reconcile(kept: &mut TrialResult, repeat: TrialResult) -> Result<()> {
             kept.place, repeat.place
         )));
     }
-    let detail = |record: &TrialResult| record.measures.as_ref().map(|trial| trial.values.len());
+    let detail = |record: &TrialResult| {
+        let values = record.measures.as_ref().map(|trial| trial.values.len());
+        (record.outcome == BROKEN, values)
+    };
     if detail(&repeat) > detail(kept) {
         *kept = repeat;
     }

@@ -52,6 +52,7 @@ impl Study {
         let marks = [
             !self.samples.iter().all(Sample::is_complete),
             !self.caveats().is_empty(),
+            self.samples.iter().any(|sample| sample.cut_short() > 0),
         ];
         let rows: Vec<_> = self
             .samples
@@ -92,25 +93,37 @@ impl Study {
     }
 
     fn table<'a>(&self, columns: Row<'a>, rows: Vec<Row<'a>>) -> Table<'a> {
-        Table { columns, rows }.without_columns(if self.names_algorithms {
-            &[]
-        } else {
-            &TRAITS[..2]
-        })
+        let mut table = Table { columns, rows };
+        if !self.names_algorithms {
+            table = table.without_columns(&["algorithm", "parameters"]);
+        }
+        if !self.names_stopping_rules {
+            table = table.without_columns(&["stopping_rule"]);
+        }
+        table
     }
 
     fn summary_row<'a>(
         &self,
         sample: &Sample,
         quantities: &[&'a str],
-        [has_incomplete, has_caveats]: [bool; 2],
+        [has_incomplete, has_caveats, has_reached]: [bool; 3],
     ) -> Row<'a> {
         let mut row = trait_columns(self.traits(&sample.setup));
         row.push(("trials", Value::Number(Some(sample.trials as f64))));
+        // A trial that a test stopped has succeeded, but has not coated anything.
+        let uncoated = if self.has_coatings {
+            sample.cut_short()
+        } else {
+            0
+        };
         row.push((
             self.success_word(),
-            Value::Number(Some(sample.successes.len() as f64)),
+            Value::Number(Some((sample.successes.len() - uncoated) as f64)),
         ));
+        if has_reached && self.has_coatings {
+            row.push(("reached", Value::Number(Some(sample.cut_short() as f64))));
+        }
         row.extend(
             quantities
                 .iter()

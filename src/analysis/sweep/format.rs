@@ -5,7 +5,14 @@ use std::borrow::Cow;
 use crate::description::AnyAlgorithm;
 
 /// Raise it with any change to the columns, the seeds or the identifier, and keep reading the old.
-pub(super) const NEWEST_FORMAT: u64 = 2;
+pub(super) const NEWEST_FORMAT: u64 = 3;
+
+/// The columns that format 3 adds to format 2.
+pub(super) const STOPPING_RULE: &str = "stopping_rule";
+pub(super) const VERIFIED: &str = "invariants_checked";
+
+/// The outcome of a verified trial that broke an invariant, diverged from its replay or panicked.
+pub(crate) const BROKEN: &str = "broken";
 
 /// Format 1 names no algorithm, since there was only this one.
 pub(super) const FORMAT_1_ALGORITHM: &str = "universal-coating";
@@ -17,7 +24,7 @@ pub(super) const COATED: &str = "coated";
 /// slashes for one number or a date.
 pub(super) const LIST_SEPARATOR: &str = "|";
 
-/// In both formats `seconds` is last, so that a row that has any of it has all of the rest.
+/// In every format `seconds` is last, so that a row that has any of it has all of the rest.
 const FORMAT_1: &str = "format,sweep,version,revision,object,particles,arrangement,scheduler,\
     threads,trial,seed,outcome,rounds,election_rounds,moves,activations,dilation,\
     dilation_around_object,ratio,b1,layer_sizes,layer_rounds,digest,error,seconds";
@@ -60,6 +67,10 @@ pub(super) fn columns(format: u64, algorithms: &[AnyAlgorithm]) -> Vec<String> {
         if description.is_coating {
             add("dilation,dilation_around_object,ratio,b1,layer_sizes");
         }
+    }
+    if format >= 3 {
+        add(STOPPING_RULE);
+        add(VERIFIED);
     }
     add("quantities,digest,error,seconds");
     columns

@@ -10,7 +10,7 @@ use super::format::{NEWEST_FORMAT, newer_format};
 use super::plan::{Plan, Shard};
 use super::row::{FAILED, Row, TrialEnd};
 use crate::error::{Error, Result};
-use crate::output::{self, Kind, cannot_write};
+use crate::output::{Draft, Kind, cannot_write};
 
 /// Far above any row, and small enough that a file with no line breaks is refused quickly.
 const MAX_LINE_BYTES: u64 = 16 << 20;
@@ -35,8 +35,13 @@ struct Contents {
 
 impl Journal {
     /// Creates the file, or reads it and removes a torn last row and any that failed. A refused
-    /// sweep file is left as it was. The caller has agreed to lose a file of any other kind.
-    pub(super) fn open(path: &Path, plan: &Plan, shard: Shard) -> Result<(Self, Finished)> {
+    /// sweep file is left as it was, and so is one that cannot be read. `plan` takes the file's format.
+    pub(super) fn open(
+        path: &Path,
+        plan: &mut Plan,
+        shard: Shard,
+        may_overwrite: bool,
+    ) -> Result<(Self, Finished)> {
         let mut options = File::options();
         options.read(true).write(true).create(true).truncate(false);
         // A lock would keep `plot` out as well. This shares reading and renaming, and not writing.
@@ -50,13 +55,9 @@ impl Journal {
             file,
             path: path.into(),
         };
-        let contents = if Kind::Sweep.is_foreign_to(path) {
-            Contents::default()
-        } else {
-            journal
-                .read(plan, shard)
-                .map_err(|error| error.at(path.display()))?
-        };
+        // Where locks are mandatory, as on an SMB share, no other descriptor can read the file now.
+        let contents = read(&journal.file, plan, shard, may_overwrite)
+            .map_err(|error| error.at(path.display()))?;
         journal
             .repair(plan, &contents)
             .map_err(|cause| cannot_write(path, &cause))?;
@@ -78,83 +79,98 @@ impl Journal {
             .map_err(|cause| cannot_write(&self.path, &cause))
     }
 
-    fn read(&self, plan: &Plan, shard: Shard) -> Result<Contents> {
-        let (header, mut reader) = (plan.header(), BufReader::new(&self.file));
-        let mut openings = vec![format!("{},{},", plan.format, plan.id)];
-        let (mut line, mut contents) = (Vec::new(), Contents::default());
-        for number in 1.. {
-            line.clear();
-            let read = reader
-                .by_ref()
-                .take(MAX_LINE_BYTES)
-                .read_until(b'\n', &mut line);
-            let length = read.map_err(|cause| Error::io("read the file", &cause))? as u64;
-            let refuse = |reason: &str| {
-                Error::input(format_args!(
-                    "line {number}: {reason}; the file is unchanged"
-                ))
-            };
-            // A torn line need only agree as far as it goes.
-            let starts_as =
-                |expected: &String| line.iter().zip(expected.bytes()).all(|(&a, b)| a == b);
-            if number > 1 && !openings.iter().any(starts_as) {
-                let id = String::from_utf8_lossy(&line)
-                    .split(',')
-                    .nth(1)
-                    .map(String::from);
-                openings.extend(
-                    id.filter(|id| plan.extends(id))
-                        .map(|id| format!("{},{id},", plan.format)),
-                );
-            }
-            let is_own = if number == 1 {
-                starts_as(&header)
-            } else {
-                openings.iter().any(starts_as)
-            };
-            if length == MAX_LINE_BYTES || !is_own {
-                return Err(refuse(&why_foreign(&line, number)));
-            }
-            if !line.ends_with(b"\n") {
-                break;
-            }
-            if number > 1 {
-                let row = Row::from_line(plan, &line).ok_or_else(|| refuse(DAMAGED))?;
-                match (row.trial(plan).ok_or_else(|| refuse(DAMAGED))?, row.end()) {
-                    (trial, _) if !plan.deals(shard, trial) => {}
-                    (_, end) if end.outcome == FAILED => contents
-                        .failed
-                        .push(contents.whole_bytes..contents.whole_bytes + length),
-                    (trial, end) => drop(contents.finished.insert(trial, end)),
-                }
-            }
-            contents.whole_bytes += length;
-        }
-        Ok(contents)
-    }
-
     fn repair(&mut self, plan: &Plan, contents: &Contents) -> io::Result<()> {
         if self.file.metadata()?.len() > contents.whole_bytes {
             tracing::info!("removing a half-written last line");
             self.file.set_len(contents.whole_bytes)?;
         }
         if !contents.failed.is_empty() {
-            self.file = output::replace(&self.path, |copy| {
-                lock(copy, &self.path).map_err(io::Error::other)?;
-                let (mut out, mut start) = (BufWriter::new(copy), 0);
-                for dropped in contents.failed.iter().chain([&(contents.whole_bytes..0)]) {
-                    (&self.file).seek(SeekFrom::Start(start))?;
-                    io::copy(&mut (&self.file).take(dropped.start - start), &mut out)?;
-                    start = dropped.end;
-                }
-                out.flush()
-            })?;
+            let draft = Draft::beside(&self.path)?;
+            lock(draft.file(), &self.path).map_err(io::Error::other)?;
+            let (mut out, mut start) = (BufWriter::new(draft.file()), 0);
+            for dropped in contents.failed.iter().chain([&(contents.whole_bytes..0)]) {
+                (&self.file).seek(SeekFrom::Start(start))?;
+                io::copy(&mut (&self.file).take(dropped.start - start), &mut out)?;
+                start = dropped.end;
+            }
+            out.into_inner()?;
+            self.file = draft.put_in_place(|| self.file.try_clone())?;
         }
         if self.file.seek(SeekFrom::End(0))? == 0 {
             self.file.write_all(plan.header().as_bytes())?;
         }
         Ok(())
     }
+}
+
+fn read(
+    mut file: impl Read + Seek,
+    plan: &mut Plan,
+    shard: Shard,
+    may_overwrite: bool,
+) -> Result<Contents> {
+    let unreadable = |cause| Error::io("read the file", &cause);
+    let mut contents = Contents::default();
+    if may_overwrite && Kind::Sweep.is_foreign_to(&mut file).map_err(unreadable)? {
+        return Ok(contents);
+    }
+    file.rewind().map_err(unreadable)?;
+    let (mut reader, mut line, mut openings) = (BufReader::new(file), Vec::new(), Vec::new());
+    for number in 1.. {
+        line.clear();
+        let read = reader
+            .by_ref()
+            .take(MAX_LINE_BYTES)
+            .read_until(b'\n', &mut line);
+        let length = read.map_err(unreadable)? as u64;
+        let refuse = |reason: &str| {
+            Error::input(format_args!(
+                "line {number}: {reason}; the file is unchanged"
+            ))
+        };
+        // A torn line need only agree as far as it goes.
+        let starts_as = |expected: &String| line.iter().zip(expected.bytes()).all(|(&a, b)| a == b);
+        let is_own = if number == 1 {
+            plan.adopt_format_of(&line);
+            openings.push(format!("{},{},", plan.format, plan.id));
+            starts_as(&plan.header())
+        } else {
+            if !openings.iter().any(starts_as) {
+                let text = String::from_utf8_lossy(&line);
+                let id = text.split(',').nth(1).filter(|id| plan.extends(id));
+                openings.extend(id.map(|id| format!("{},{id},", plan.format)));
+            }
+            openings.iter().any(starts_as)
+        };
+        if length == MAX_LINE_BYTES || !is_own {
+            return Err(refuse(&why_foreign(&line, number)));
+        }
+        if plan.settings.is_verified && plan.format < 3 {
+            return Err(refuse(NOT_VERIFIED));
+        }
+        if !line.ends_with(b"\n") {
+            break;
+        }
+        if number > 1 {
+            let row = Row::from_line(plan, &line).ok_or_else(|| refuse(DAMAGED))?;
+            match (row.trial(plan).ok_or_else(|| refuse(DAMAGED))?, row.end()) {
+                (_, end) if end.is_verified != plan.settings.is_verified => {
+                    return Err(refuse(if end.is_verified {
+                        VERIFIED
+                    } else {
+                        NOT_VERIFIED
+                    }));
+                }
+                (trial, _) if !plan.deals(shard, trial) => {}
+                (_, end) if end.outcome == FAILED => contents
+                    .failed
+                    .push(contents.whole_bytes..contents.whole_bytes + length),
+                (trial, end) => drop(contents.finished.insert(trial, end)),
+            }
+        }
+        contents.whole_bytes += length;
+    }
+    Ok(contents)
 }
 
 fn lock(file: &File, path: &Path) -> Result<()> {
@@ -178,6 +194,11 @@ fn lock(file: &File, path: &Path) -> Result<()> {
 }
 
 const DAMAGED: &str = "the row is damaged. Delete the line, and its trial will be run again";
+
+/// A file's trials are all verified or none is, so that a resumed sweep speaks for all of them.
+const NOT_VERIFIED: &str =
+    "this sweep was begun without verifying its trials. Resume it so, or choose another name";
+const VERIFIED: &str = "this sweep verifies its trials. Resume it so, or choose another name";
 
 fn why_foreign(line: &[u8], number: u64) -> String {
     let line = String::from_utf8_lossy(line);
@@ -204,22 +225,78 @@ fn why_foreign(line: &[u8], number: u64) -> String {
 mod tests {
     use std::fs;
 
-    use super::super::plan::tests::{SETTINGS, WHOLE, plan};
+    use super::super::plan::tests::{SETTINGS, WHOLE, plan, plan_of};
     use super::*;
+    use crate::Coating;
+
+    /// A file whose reads fail once, after this many bytes.
+    struct Flaky(io::Cursor<Vec<u8>>, Option<usize>);
+
+    impl Read for Flaky {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.1 = match self.1.take() {
+                Some(0) => return Err(io::ErrorKind::PermissionDenied.into()),
+                left => left.map(|left| left - 1),
+            };
+            (&mut self.0).take(1).read(buffer)
+        }
+    }
+
+    impl Seek for Flaky {
+        fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+            self.0.seek(to)
+        }
+    }
+
+    fn two_rows() -> Vec<u8> {
+        let plan = plan(&[10], SETTINGS);
+        let row = |trial| Row::of(&plan, &plan.trial(trial)).to_line(&plan);
+        let rows = plan.trials(WHOLE).take(2).flat_map(row);
+        plan.header().bytes().chain(rows).collect()
+    }
+
+    #[test]
+    fn an_error_at_any_byte_is_no_leave_to_drop_rows() {
+        let (whole, mut plan) = (two_rows(), plan_of::<Coating>(&[10], SETTINGS));
+        for may_overwrite in [false, true] {
+            let mut rows_read = |good_bytes| {
+                let file = Flaky(io::Cursor::new(whole.clone()), good_bytes);
+                let contents = read(file, &mut plan, WHOLE, may_overwrite);
+                contents
+                    .map(|found| found.finished.len())
+                    .map_err(|error| error.kind())
+            };
+            assert_eq!(rows_read(None), Ok(2));
+            let denied = Err(crate::ErrorKind::Io(io::ErrorKind::PermissionDenied));
+            (0..=whole.len()).for_each(|good| assert_eq!(rows_read(Some(good)), denied, "{good}"));
+        }
+    }
+
+    #[test]
+    fn a_file_of_another_kind_is_emptied_only_with_leave() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, mut plan) = (
+            folder.path().join("notes"),
+            plan_of::<Coating>(&[10], SETTINGS),
+        );
+        fs::write(&path, "notes\n").unwrap();
+        assert!(Journal::open(&path, &mut plan, WHOLE, false).is_err());
+        assert_eq!(fs::read_to_string(&path).unwrap(), "notes\n");
+        Journal::open(&path, &mut plan, WHOLE, true).unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), plan.header());
+    }
 
     #[test]
     fn a_file_cut_at_any_byte_keeps_exactly_its_whole_rows() {
         let folder = tempfile::tempdir().unwrap();
-        let (path, plan) = (folder.path().join("sweep.csv"), plan(&[10], SETTINGS));
-        let mut whole = plan.header().into_bytes();
-        whole.extend(
-            plan.trials(WHOLE)
-                .take(2)
-                .flat_map(|trial| Row::of(&plan, &plan.trial(trial)).to_line(&plan)),
-        );
+        let (path, whole) = (folder.path().join("sweep.csv"), two_rows());
+        let mut plan = plan_of::<Coating>(&[10], SETTINGS);
         for cut in 0..=whole.len() {
             fs::write(&path, &whole[..cut]).unwrap();
-            let rows = Journal::open(&path, &plan, WHOLE).unwrap().1.len();
+            let rows = Journal::open(&path, &mut plan, WHOLE, false)
+                .unwrap()
+                .1
+                .len();
             let lines = whole[..cut]
                 .iter()
                 .filter(|&&byte| byte == b'\n')

@@ -6,6 +6,7 @@ mod journal;
 mod plan;
 mod reader;
 mod row;
+mod stopping;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -17,11 +18,12 @@ use crossbeam_channel::{Receiver, RecvTimeoutError};
 
 use crate::error::{Error, Result};
 pub(crate) use factors::Factors;
-pub(crate) use format::as_text;
+pub(crate) use format::{BROKEN, as_text};
 use journal::Journal;
 pub(crate) use plan::{Plan, Settings, Shard};
 pub(crate) use reader::{Measures, Setup, TrialResult, read_results};
 use row::{Row, TrialEnd};
+pub(crate) use stopping::{StoppingRule, infer_stopping_rules};
 
 /// How often the caller is asked whether to go on, while no row arrives.
 const HEARTBEAT: Duration = Duration::from_millis(100);
@@ -33,6 +35,10 @@ pub(crate) struct Standing {
     /// Trials that the file already had.
     pub resumed: u64,
     pub successes: u64,
+    /// Trials that were verified to their end.
+    pub verified: u64,
+    /// Which verified trial was the first to break, and how.
+    pub first_break: Option<String>,
     /// Why the first trial that did not run was refused or failed.
     pub first_error: Option<String>,
     /// How many trials ended in each way, the resumed ones included.
@@ -45,7 +51,12 @@ impl Standing {
     }
 
     fn count(&mut self, end: &TrialEnd) {
-        self.first_error = self.first_error.take().or_else(|| end.error.clone());
+        let first = match end.outcome.as_str() {
+            BROKEN => &mut self.first_break,
+            _ => &mut self.first_error,
+        };
+        *first = first.take().or_else(|| end.error.clone());
+        self.verified += u64::from(end.is_verified && end.error.is_none());
         self.successes += u64::from(end.is_success);
         *self.outcomes.entry(end.outcome.clone()).or_default() += 1;
     }
@@ -53,13 +64,14 @@ impl Standing {
 
 /// Runs the shard's trials that the file lacks, `threads` at a time, while `go_on` says so.
 pub(crate) fn run(
-    plan: Plan,
+    mut plan: Plan,
     shard: Shard,
     path: &Path,
+    may_overwrite: bool,
     threads: usize,
     mut go_on: impl FnMut(&Standing) -> bool,
 ) -> Result<Standing> {
-    let (mut journal, finished) = Journal::open(path, &plan, shard)?;
+    let (mut journal, finished) = Journal::open(path, &mut plan, shard, may_overwrite)?;
     let mut standing = Standing {
         total: plan.count(shard),
         ..Standing::default()
@@ -116,3 +128,6 @@ fn start_workers(
     }
     Ok(rows)
 }
+
+#[cfg(test)]
+mod tests;

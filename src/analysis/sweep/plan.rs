@@ -6,7 +6,9 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::factors::{Cell, Factors};
-use super::format::{self, FORMAT_1_ALGORITHM};
+use super::format::{self, FORMAT_1_ALGORITHM, NEWEST_FORMAT, STOPPING_RULE, VERIFIED};
+use super::stopping::StoppingRule;
+use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::model::random::fold;
 use crate::run::{Limits, StopTest};
@@ -24,6 +26,7 @@ pub(crate) struct Settings {
     /// For a trial under [`Scheduler::Threads`].
     pub trial_threads: usize,
     pub with_dilation: bool,
+    pub is_verified: bool,
 }
 
 pub(crate) struct Trial {
@@ -34,12 +37,15 @@ pub(crate) struct Trial {
 }
 
 pub(crate) struct Plan {
+    algorithms: Vec<AnyAlgorithm>,
     cells: Vec<Cell>,
     /// Each cell's, in order.
     names: Vec<String>,
     pub settings: Settings,
-    /// The oldest that can hold the sweep, so that its older readers go on working.
+    /// For a new file, the oldest that says all about the sweep, so that older readers go on working.
     pub format: u64,
+    /// The one in which a file of these trials may have been begun before there was format 3.
+    earlier_format: u64,
     pub columns: Vec<String>,
     /// The same for two sweeps only if they have the same trials, run the same way.
     pub id: String,
@@ -69,24 +75,71 @@ impl Plan {
             .all(|algorithm| algorithm.rule.name == FORMAT_1_ALGORITHM)
             && factors.parameters.is_empty()
             && (limits.activations, &limits.test) == (None, &None);
-        let format = if fits_format_1 { 1 } else { 2 };
+        let earlier_format = if fits_format_1 { 1 } else { 2 };
+        let may_be_stopped = StoppingRule::of(limits) != StoppingRule::Default
+            || factors
+                .algorithms
+                .iter()
+                .any(|AnyAlgorithm { description, .. }| {
+                    description.endless_rounds.is_some() || description.stop_test.is_some()
+                });
+        let needs_format_3 = may_be_stopped || settings.is_verified;
+        let is_taken = |name: &String| [STOPPING_RULE, VERIFIED].contains(&name.as_str());
+        if let Some(name) = format::columns(2, &factors.algorithms)
+            .into_iter()
+            .find(is_taken)
+        {
+            return Err(Error::input(format_args!(
+                "a sweep file has its own column `{name}`; give the algorithm's another name"
+            )));
+        }
+        // The order is the same in every format, so a shard's trials are too.
         let mut cells = factors.cells(settings.trials)?;
-        cells.sort_by_cached_key(|cell| name_cell(format, cell));
-        cells.dedup_by_key(|cell| name_cell(format, cell));
+        cells.sort_by_cached_key(|cell| name_cell(earlier_format, cell));
+        cells.dedup_by_key(|cell| name_cell(earlier_format, cell));
         let mut plan = Self {
-            id: String::new(),
-            names: cells.iter().map(|cell| name_cell(format, cell)).collect(),
-            columns: format::columns(format, &factors.algorithms),
+            algorithms: factors.algorithms,
             cells,
+            names: Vec::new(),
             settings,
-            format,
+            format: earlier_format,
+            earlier_format,
+            columns: Vec::new(),
+            id: String::new(),
         };
-        plan.id = plan.identify(plan.settings.trials);
+        plan.set_format(if needs_format_3 { 3 } else { earlier_format });
         Ok(plan)
     }
 
+    /// A file is resumed in the format in which it was begun. Its header may be torn.
+    pub(super) fn adopt_format_of(&mut self, header: &[u8]) {
+        let fits = |&format: &u64| {
+            let own = header_of(&format::columns(format, &self.algorithms));
+            own.as_bytes().starts_with(header)
+        };
+        let formats = [self.format, self.earlier_format, NEWEST_FORMAT];
+        if let Some(format) = formats
+            .into_iter()
+            .find(fits)
+            .filter(|&format| format != self.format)
+        {
+            self.set_format(format);
+        }
+    }
+
+    fn set_format(&mut self, format: u64) {
+        self.format = format;
+        self.names = self
+            .cells
+            .iter()
+            .map(|cell| name_cell(format, cell))
+            .collect();
+        self.columns = format::columns(format, &self.algorithms);
+        self.id = self.identify(self.settings.trials);
+    }
+
     pub(crate) fn header(&self) -> String {
-        self.columns.join(",") + "\n"
+        header_of(&self.columns)
     }
 
     pub(super) fn find_cell(&self, name: &str) -> Option<usize> {
@@ -173,6 +226,10 @@ impl Plan {
     }
 }
 
+fn header_of(columns: &[String]) -> String {
+    columns.join(",") + "\n"
+}
+
 fn name_cell(format: u64, Cell { variant, task }: &Cell) -> String {
     let rule = &variant.algorithm.rule;
     match format {
@@ -220,8 +277,7 @@ pub(super) mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::description::AnyAlgorithm;
-    use crate::{Arrangement, Coating};
+    use crate::{Algorithm, Arrangement, Coating};
 
     pub(crate) const SETTINGS: Settings = Settings {
         seed: 1,
@@ -233,6 +289,7 @@ pub(super) mod tests {
         },
         trial_threads: 2,
         with_dilation: true,
+        is_verified: false,
     };
 
     pub(crate) const WHOLE: Shard = Shard {
@@ -241,15 +298,19 @@ pub(super) mod tests {
     };
 
     pub(crate) fn plan(particles: &[usize], settings: Settings) -> Arc<Plan> {
+        plan_of::<Coating>(particles, settings).into()
+    }
+
+    pub(crate) fn plan_of<A: Algorithm>(particles: &[usize], settings: Settings) -> Plan {
         let factors = Factors {
-            algorithms: vec![AnyAlgorithm::of::<Coating>().unwrap()],
+            algorithms: vec![AnyAlgorithm::of::<A>().unwrap()],
             parameters: Vec::new(),
             objects: vec![crate::instance::Object::Named("hexagon:1".parse().unwrap())],
             particles: particles.into(),
             arrangements: vec![Arrangement::Blob],
             schedulers: vec![Scheduler::Permutation],
         };
-        Plan::new(factors, settings).unwrap().into()
+        Plan::new(factors, settings).unwrap()
     }
 
     fn seeded(plan: &Arc<Plan>, shard: Shard) -> BTreeSet<(String, u64, u64)> {

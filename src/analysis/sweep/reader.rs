@@ -4,13 +4,17 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::format::{COATED, FORMAT_1_ALGORITHM, LIST_SEPARATOR, NEWEST_FORMAT, newer_format};
+use super::format::{
+    COATED, FORMAT_1_ALGORITHM, LIST_SEPARATOR, NEWEST_FORMAT, STOPPING_RULE, newer_format,
+};
+use super::stopping::StoppingRule;
 use crate::analysis::columns::{Cell, Row, column_name};
 use crate::error::{Error, Result};
 use crate::instance::file::{
     DELIMITERS, DecimalMark, Fields, Lines, excerpt, is_remark, number, on_line,
 };
 use crate::instance::{Arrangement, Object, Shape};
+use crate::run::Outcome;
 use crate::runtime::Scheduler;
 
 /// The columns that a file must have: in any format, in format 1, and in later ones.
@@ -37,6 +41,8 @@ pub(crate) struct Setup {
     /// `3` of `hexagon:3`.
     pub size: Option<u64>,
     pub particles: u64,
+    /// Before format 3, `infer_stopping_rules` sets it.
+    pub stopping_rule: StoppingRule,
 }
 
 impl Setup {
@@ -52,6 +58,8 @@ pub(crate) struct Measures {
     pub values: BTreeMap<String, f64>,
     pub layer_sizes: Vec<u64>,
     pub layer_rounds: Vec<u64>,
+    /// Whether a test stopped the trial before it had come to rest.
+    pub is_cut_short: bool,
 }
 
 #[derive(Debug)]
@@ -59,16 +67,31 @@ pub(crate) struct TrialResult {
     /// The file and the line.
     pub place: String,
     pub format: u64,
+    /// Its sweep's identifier. If that column was deleted, the place of the row's header.
+    pub sweep: String,
     pub revision: u64,
     pub setup: Setup,
     pub trial: u64,
     pub seed: u64,
+    pub outcome: String,
+    /// Of any trial that ran to an end.
+    pub rounds: Option<u64>,
     /// On threads, what tells a run from another of the same trial. Otherwise zeros.
     pub interleaving: [u64; 4],
     /// Of a successful trial only.
     pub measures: Option<Measures>,
     /// Every column of the file, if they were asked for.
     pub row: Row,
+}
+
+impl TrialResult {
+    pub(super) fn ended(&self, outcome: Outcome) -> bool {
+        self.outcome == outcome.to_string()
+    }
+
+    pub(crate) fn states_rule(&self) -> bool {
+        self.format >= 3
+    }
 }
 
 /// A half-written last row is left out, with a warning: its sweep may still be running.
@@ -130,7 +153,8 @@ fn parse(
     while lines.advance()? {
         let number = lines.number();
         // Files that were joined together have a header each, and a title may come before it.
-        if let Some(header) = Table::find(lines.current()).map_err(on_line(number))? {
+        let place = format!("{name}, line {number}");
+        if let Some(header) = Table::find(lines.current(), &place).map_err(on_line(number))? {
             table = Some(header);
             continue;
         }
@@ -148,7 +172,6 @@ fn parse(
             )));
         }
         if is_closed && table.fields.len() >= table.least_width {
-            let place = format!("{name}, line {number}");
             let record = table.record(place).map_err(on_line(number))?;
             let row = if keeps_rows {
                 table.row()
@@ -172,6 +195,7 @@ fn parse(
 
 /// A header, and the row under it that was read last.
 struct Table {
+    place: String,
     /// `None` for a name that two columns have.
     columns: HashMap<String, Option<usize>>,
     names: Arc<[String]>,
@@ -181,7 +205,7 @@ struct Table {
 }
 
 impl Table {
-    fn find(line: &str) -> Result<Option<Self>> {
+    fn find(line: &str, place: &str) -> Result<Option<Self>> {
         if !line.to_ascii_lowercase().contains("outcome") {
             return Ok(None);
         }
@@ -213,6 +237,7 @@ impl Table {
             let last = needed.into_iter().chain(position("seconds")).max();
             let least_width = last.map_or(0, |last| last + 1);
             return Ok(Some(Self {
+                place: place.into(),
                 columns,
                 names: names.into(),
                 least_width,
@@ -257,6 +282,7 @@ impl Table {
         if format > 1 {
             NEEDED[2]
                 .split(' ')
+                .chain((format >= 3).then_some(STOPPING_RULE))
                 .try_for_each(|name| find_column(&self.columns, name).map(drop))
                 .map_err(|error| error.at(format_args!("format {format}")))?;
         }
@@ -276,9 +302,14 @@ impl Table {
             shape,
             size,
             particles: self.count("particles")?,
+            stopping_rule: match format {
+                ..3 => StoppingRule::Default,
+                _ => StoppingRule::from_field(self.name(STOPPING_RULE)?),
+            },
         };
+        let outcome = self.name("outcome")?;
         let is_success = match format {
-            0 | 1 => self.name("outcome")? == COATED,
+            0 | 1 => outcome == COATED,
             _ => self
                 .name("success")?
                 .parse()
@@ -298,6 +329,17 @@ impl Table {
             },
             place,
             format,
+            sweep: self.name("sweep").unwrap_or_else(|_| {
+                // Without identifiers, nothing says that a test was in force for the other rows.
+                let is_reached = outcome == Outcome::Reached.to_string();
+                format!(
+                    "at {}{}",
+                    self.place,
+                    if is_reached { ", reached" } else { "" }
+                )
+            }),
+            outcome,
+            rounds: self.count("rounds").ok(),
             revision: self.count("revision")?,
             setup,
             trial: self.count("trial")?,
@@ -354,6 +396,7 @@ impl Table {
             values,
             layer_sizes: self.list("layer_sizes")?,
             layer_rounds: self.list("layer_rounds")?,
+            is_cut_short: self.name("outcome")? == Outcome::Reached.to_string(),
         })
     }
 

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::factors::Cell;
-use super::format::{COATED, LIST_SEPARATOR, as_text};
+use super::format::{BROKEN, COATED, LIST_SEPARATOR, STOPPING_RULE, VERIFIED, as_text};
 use super::plan::{Plan, Trial};
+use super::stopping::StoppingRule;
 use crate::analysis::dilation::dilations;
 use crate::description::Rounds;
 use crate::error::{Error, ErrorKind, Result};
@@ -25,6 +26,7 @@ pub(super) struct Row(HashMap<String, String>);
 pub(super) struct TrialEnd {
     pub outcome: String,
     pub is_success: bool,
+    pub is_verified: bool,
     pub error: Option<String>,
 }
 
@@ -58,6 +60,7 @@ impl Row {
                 .filter(|error| !error.is_empty())
                 .map(String::from),
             is_success: outcome == COATED || self.get("success") == "true",
+            is_verified: self.get(VERIFIED) == "true",
         }
     }
 
@@ -125,6 +128,8 @@ impl Row {
         row.set("threads", threads(plan, trial));
         row.set("trial", trial.number);
         row.set("seed", trial.seed);
+        row.set(STOPPING_RULE, StoppingRule::of(&plan.settings.limits));
+        row.set(VERIFIED, plan.settings.is_verified);
         row
     }
 
@@ -134,15 +139,19 @@ impl Row {
             .unwrap_or_else(|payload| Err(Error::panicked("the trial panicked", &*payload)));
         if let Err(error) = attempt {
             let is_invalid = error.kind() == ErrorKind::Input;
-            self.set("outcome", if is_invalid { "invalid" } else { FAILED });
-            self.set("success", false);
-            // One line is one row, which is what lets a torn row be found.
-            self.set(
-                "error",
-                as_text(&error.to_string().replace(char::is_control, " ")),
-            );
+            self.set_error(if is_invalid { "invalid" } else { FAILED }, &error);
         }
         self
+    }
+
+    fn set_error(&mut self, outcome: &str, error: &Error) {
+        self.set("outcome", outcome);
+        self.set("success", false);
+        // One line is one row, which is what lets a torn row be found.
+        self.set(
+            "error",
+            as_text(&error.to_string().replace(char::is_control, " ")),
+        );
     }
 
     fn measure(&mut self, plan: &Plan, trial: &Trial) -> Result<()> {
@@ -156,8 +165,16 @@ impl Row {
             ..Options::new(seed)
                 .scheduler(task.scheduler)
                 .threads(threads(plan, trial))
+                .verify(plan.settings.is_verified)
         };
-        let verdict = run_any(&variant.algorithm, &instance, &options)?;
+        let verdict = match run_any(&variant.algorithm, &instance, &options) {
+            // This row is never run again: on threads, a second try might pass and hide the fault.
+            Err(error) if options.verify && error.kind() == ErrorKind::Execution => {
+                self.set_error(BROKEN, &error.at(format_args!("seed {seed}")));
+                return Ok(());
+            }
+            verdict => verdict?,
+        };
         self.set("outcome", verdict.outcome);
         self.set("success", verdict.success);
         self.set("rounds", verdict.rounds);

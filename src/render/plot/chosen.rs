@@ -6,7 +6,7 @@ use super::{Chart, in_words};
 use crate::analysis::columns::{Choice, Row};
 use crate::analysis::metrics_file::MetricsFile;
 use crate::analysis::statistics::Estimate;
-use crate::analysis::study::{Chosen, Study};
+use crate::analysis::study::{Chosen, Study, TRAITS};
 use crate::error::{Error, Result};
 
 /// More than these could not be told apart.
@@ -41,7 +41,7 @@ pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
         choice.panels.is_empty(),
     ) {
         (true, true) => usual_panels(&all),
-        (has_free_colours, _) => [!has_free_colours; 6],
+        (has_free_colours, _) => [!has_free_colours; TRAITS.len()],
     };
     let in_panels = [
         &traits[..],

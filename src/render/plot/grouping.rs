@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 
 use super::chart::{Chart, Panel};
 use super::series::Series;
-use crate::analysis::study::{Curve, Curves, Study};
+use crate::analysis::study::{Curve, Curves, Study, TRAITS};
 
 /// Where a curve's facets have these, as in `study::TRAITS`.
 pub(super) const OBJECT: usize = 2;
 const SCHEDULER: usize = 5;
+const STOPPING_RULE: usize = 6;
 
 /// The facets in the order in which they give up colours for panels.
-const PANEL_ORDER: [usize; 6] = [OBJECT, 3, 4, 1, 0, SCHEDULER];
+const PANEL_ORDER: [usize; TRAITS.len()] = [STOPPING_RULE, OBJECT, 3, 4, 1, 0, SCHEDULER];
 
 /// Beyond this, colours would repeat.
 const MOST_COLOURS: usize = 7;
@@ -56,12 +57,12 @@ pub(super) fn arrange(all: Vec<Faceted>, in_panels: &[bool]) -> Chart {
     chart
 }
 
-/// Which of a study's six traits get panels, if the user does not say.
-pub(super) fn usual_panels(all: &[Faceted]) -> [bool; 6] {
-    let mut in_panels = [false; 6];
+/// Which of a study's traits get panels, if the user does not say.
+pub(super) fn usual_panels(all: &[Faceted]) -> [bool; TRAITS.len()] {
+    let mut in_panels = [false; TRAITS.len()];
     in_panels[OBJECT] = varies(all, OBJECT) && varies(all, SCHEDULER);
     for facet in PANEL_ORDER {
-        let coloured: Vec<_> = (0..6)
+        let coloured: Vec<_> = (0..TRAITS.len())
             .filter(|&facet| !in_panels[facet] && varies(all, facet))
             .collect();
         let key = |(phrases, _): &Faceted| {
