@@ -1,40 +1,64 @@
-//! `explore` and `analyse` as commands, and the systems that are exhausted.
+//! `explore` as a command, and the systems that are exhausted.
 
 mod common;
 
-use std::collections::BTreeSet;
-
-use coat_actors::{Instance, Node};
 use common::Sandbox;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 const COATINGS: [&str; 2] = ["universal-coating", "tunnel-coating"];
 
-/// Returns the number of states.
 #[track_caller]
-fn holds(sandbox: &Sandbox, arguments: &str) -> u64 {
+fn holds(sandbox: &Sandbox, arguments: &str) -> Value {
     let answer = sandbox
         .run(&format!("explore {arguments} --json"))
         .exits(0)
         .json();
     assert_eq!(answer["verdict"], "holds");
-    answer["states"].as_u64().unwrap()
+    answer
 }
 
-fn small(name: &str, options: &str) -> u64 {
+#[track_caller]
+fn number(answer: &Value, field: &str) -> u64 {
+    answer[field].as_u64().unwrap()
+}
+
+fn explore_small(name: &str, options: &str) -> Value {
     let sandbox = Sandbox::new();
     sandbox.copy(&format!("examples/small/{name}.txt"), "in.txt");
     holds(&sandbox, &format!("in.txt {options}"))
 }
 
+/// Returns the number of states.
+fn small(name: &str, options: &str) -> u64 {
+    number(&explore_small(name, options), "states")
+}
+
+/// Returns `field` for each coating.
+fn on_one_node(options: &str, field: &str) -> [u64; 2] {
+    COATINGS.map(|algorithm| {
+        let arguments = format!("--object hexagon:0 --algorithm {algorithm} {options}");
+        number(&holds(&Sandbox::new(), &arguments), field)
+    })
+}
+
 #[test]
 fn both_coatings_hold_on_short_lines() {
-    let counts = COATINGS.map(|algorithm| {
-        [1, 2, 3, 4, 5].map(|count| holds(&Sandbox::new(), &format!("--object hexagon:0 --arrangement line --particles {count} --algorithm {algorithm}")))
-    });
+    let line = |count| on_one_node(&format!("--arrangement line --particles {count}"), "states");
     assert_eq!(
-        counts,
-        [[2, 15, 131, 1551, 20_997], [3, 22, 160, 1264, 9553]]
+        [1, 2, 3, 4, 5].map(line),
+        [[2, 3], [15, 22], [131, 160], [1551, 1264], [20_997, 9553]]
+    );
+}
+
+#[test]
+fn both_coatings_hold_on_every_small_shape() {
+    assert_eq!(
+        on_one_node("--all-shapes 3", "instances"),
+        [6 + 33 + 176; 2]
+    );
+    assert_eq!(
+        on_one_node("--all-shapes 2 --port-offsets all", "instances"),
+        [6 + 33; 2]
     );
 }
 
@@ -57,73 +81,31 @@ fn tunnel_coating_holds_on_a_ring() {
     assert_eq!(small("ring", "--algorithm tunnel-coating"), 63_202_946);
 }
 
-/// Every connected set of up to `most` nodes, once for each way that it can lie.
-fn connected_systems(most: usize) -> Vec<Vec<Node>> {
-    let mut all = vec![vec![Node::new(0, 0)]];
-    for size in 1..most {
-        let mut larger = BTreeSet::new();
-        for nodes in all.iter().filter(|nodes| nodes.len() == size) {
-            for next in nodes
-                .iter()
-                .flat_map(|node| node.neighbours())
-                .filter(|next| !nodes.contains(next))
-            {
-                let grown: BTreeSet<_> = nodes.iter().copied().chain([next]).collect();
-                let first = *grown.first().unwrap();
-                larger.insert(
-                    grown
-                        .iter()
-                        .map(|node| Node::new(node.x - first.x, node.y - first.y))
-                        .collect(),
-                );
-            }
-        }
-        all.extend(larger);
-    }
-    all
-}
-
-/// Returns how many systems it accepts, and their states in all. Each particle is first in turn,
-/// if the algorithm treats the first apart.
-fn exhaust(example: &str, most: usize, has_seed_particle: bool) -> (usize, u64) {
-    let (sandbox, mut systems, mut states) = (Sandbox::for_example(example), 0, 0);
-    for mut nodes in connected_systems(most) {
-        for _ in 0..if has_seed_particle { nodes.len() } else { 1 } {
-            Instance::new(Vec::new(), nodes.clone())
-                .unwrap()
-                .write(sandbox.path("in.csv"))
-                .unwrap();
-            if !has_seed_particle && sandbox.run("check in.csv").status == Some(2) {
-                continue;
-            }
-            states += holds(&sandbox, &format!("in.csv --seed {systems}"));
-            systems += 1;
-            nodes.rotate_left(1);
-        }
-    }
-    (systems, states)
+/// How many shapes of up to `most` particles the example accepts, and from how many starts.
+fn exhaust(example: &str, most: usize, options: &str) -> [u64; 2] {
+    let answer = holds(
+        &Sandbox::for_example(example),
+        &format!("--all-shapes {most} {options}"),
+    );
+    ["instances", "searches"].map(|field| number(&answer, field))
 }
 
 #[test]
-fn erosion_and_hexagon_formation_hold_on_every_system_of_up_to_4() {
-    assert_eq!(exhaust("erosion", 4, false).0, 1 + 3 + 11 + 44);
+fn erosion_and_hexagon_formation_hold_on_every_shape_of_up_to_4() {
+    let shapes = 1 + 3 + 11 + 44;
+    assert_eq!(exhaust("erosion", 4, ""), [shapes, shapes]);
     assert_eq!(
-        exhaust("hexagon_formation", 4, true).0,
-        1 + 2 * 3 + 3 * 11 + 4 * 44
+        exhaust("hexagon_formation", 4, ""),
+        [shapes, 1 + 2 * 3 + 3 * 11 + 4 * 44]
     );
 }
 
-/// There are 1,059 such systems (OEIS A001207), and only the ring has a hole.
+/// There are 1,059 such shapes (OEIS A001207), and only the ring has a hole.
 #[test]
 #[ignore = "slow"]
-fn erosion_and_hexagon_formation_hold_on_every_system_of_up_to_6() {
-    assert_eq!(
-        [
-            exhaust("erosion", 6, false),
-            exhaust("hexagon_formation", 6, true)
-        ],
-        [(1058, 137_669), (6030, 23_352_201)]
-    );
+fn erosion_and_hexagon_formation_hold_on_every_shape_of_up_to_6() {
+    assert_eq!(exhaust("erosion", 6, ""), [1058, 1058]);
+    assert_eq!(exhaust("hexagon_formation", 6, ""), [1059, 6030]);
 }
 
 #[test]
@@ -139,6 +121,8 @@ fn a_violation_comes_with_a_trace_that_every_tool_plays() {
         [&answer["verdict"], &answer["violation"]["kind"]],
         ["violated", "deadlock"]
     );
+    let particles = answer["violation"]["instance"]["particles"].as_array();
+    assert_eq!(particles.map(Vec::len), Some(6));
     let replayed = sandbox.run("replay t --verify --json").exits(1).json();
     assert_eq!(
         [&replayed["outcome"], &replayed["scheduler"]],
@@ -185,11 +169,15 @@ fn limits_give_incomplete_and_bad_options_are_refused() {
             [&answer["verdict"], &answer["stopped_by"]],
             ["incomplete", cause]
         );
-        assert!(answer["bytes"].as_u64() < Some(4_000_000) && !sandbox.path("t").exists());
+        assert!(number(&answer, "bytes") < 4_000_000 && !sandbox.path("t").exists());
     }
     for (options, cause) in [
         ("--port-offsets 1,2", "each of the 6 particles"),
         ("--port-offsets 0,0,0,0,0,6", "--port-offsets"),
+        ("--port-offsets all,1", "not both"),
+        ("--all-shapes 2 --port-offsets 1,2", "fits one shape"),
+        ("--all-shapes 21", "the limits are 1 and 20"),
+        ("--all-shapes 2 --particles 2", "cannot be used with"),
         ("--trace ring.txt", "would replace"),
         ("--trace -", "needs a file"),
         ("--max-states 0", "1 or more"),
@@ -201,96 +189,66 @@ fn limits_give_incomplete_and_bad_options_are_refused() {
     sandbox.run("--scheduler explored").is_refused("explored");
 }
 
-/// The greedy rule again, from `export`. Each particle's nodes are followed through handovers.
-fn parallel_steps(export: &str, start: &Instance) -> u64 {
-    let mut ends: Vec<_> = start
-        .particles()
-        .iter()
-        .map(|node| [[node.x, node.y]; 2].map(Value::from))
-        .collect();
-    let (mut steps, mut emptied) = (vec![0; ends.len()], std::collections::HashMap::new());
-    for line in export
-        .lines()
-        .map(|line| line.parse::<Value>().unwrap())
-        .filter(|line| line["move"] != "none")
-    {
-        let id = line["particle"].as_u64().unwrap() as usize;
-        let partner = line["partner"]
-            .as_u64()
-            .map_or(id, |partner| partner as usize);
-        let left = ends[id]
-            .iter()
-            .find(|&end| *end != line["head"])
-            .unwrap()
-            .clone();
-        let freed = emptied
-            .get(&line["head"])
-            .filter(|_| line["move"] == "expand");
-        let step = 1 + steps[id].max(steps[partner]).max(*freed.unwrap_or(&0));
-        (steps[id], steps[partner]) = (step, step);
-        match line["move"].as_str().unwrap() {
-            "contract" => drop(emptied.insert(left, step)),
-            "pull" => ends[partner][0] = left,
-            "push" => {
-                ends[partner] = [0; 2].map(|_| {
-                    ends[partner]
-                        .iter()
-                        .find(|&end| *end != line["head"])
-                        .unwrap()
-                        .clone()
-                })
-            }
-            _ => {}
-        }
-        ends[id] = [line["head"].clone(), line["tail"].clone()];
+#[test]
+fn the_first_line_and_the_json_give_the_scope_and_what_never_happened() {
+    let sandbox = Sandbox::new();
+    sandbox.copy("examples/small/ring-and-one.txt", "in.txt");
+    let line = "--object hexagon:0 --arrangement line --particles 3";
+    for (arguments, first_line) in [
+        (
+            line,
+            "holds: for one shape of 3 particles, 1 of its 216 choices of port offsets, every order, \
+             every coin; but no run reaches election or second_layer",
+        ),
+        (
+            "--object hexagon:0 --all-shapes 1 --port-offsets all",
+            "holds: for all shapes of up to 1 particle, all choices of port offsets, every order, \
+             every coin; but nothing moves, and no run reaches election or second_layer",
+        ),
+        (
+            "in.txt --fixed-coins",
+            "holds: for one shape of 7 particles, 1 of its 279,936 choices of port offsets, every \
+             order, the coins of seed 0; but nothing moves",
+        ),
+    ] {
+        let printed = sandbox.run(&format!("explore {arguments}")).exits(0).stdout;
+        assert_eq!(printed.lines().next(), Some(first_line));
+        assert!(printed.contains("on threads the default is drop"));
     }
-    steps.into_iter().max().unwrap()
+    let on_line = holds(&sandbox, &format!("{line} --port-offsets all"));
+    let scope = ["shapes", "port_offsets", "coins"].map(|part| on_line["scope"][part].clone());
+    assert_eq!(scope, ["fixed", "all", "all"]);
+    assert_eq!([&on_line["instances"], &on_line["searches"]], [1, 216]);
+    assert_eq!(
+        on_line["reached"],
+        json!({"election": false, "second_layer": false})
+    );
+    assert_eq!(on_line["met"]["states"]["retired"], false);
+    assert_eq!(on_line["met"]["milestones"]["election"], 0);
+    let on_ring = holds(&sandbox, "in.txt --fixed-coins");
+    assert_eq!(
+        on_ring["reached"],
+        json!({"election": true, "second_layer": true})
+    );
+    assert_eq!(
+        on_ring["met"]["milestones"],
+        json!({"election": 1, "layer": 2})
+    );
 }
 
 #[test]
-fn analyse_agrees_with_export_and_its_witnesses_open() {
-    for algorithm in COATINGS {
-        let sandbox = Sandbox::new();
-        sandbox
-            .run("generate --object bowl:3 --particles 120 --seed 1 -o in.csv")
-            .exits(0);
-        sandbox
-            .run(&format!(
-                "in.csv --algorithm {algorithm} --threads 4 --trace t"
-            ))
-            .exits(0);
-        let analysis = sandbox
-            .run("analyse t --json --chart progress.svg")
-            .exits(0)
-            .json();
-        let start = Instance::read(sandbox.path("in.csv")).unwrap();
+#[cfg(target_os = "linux")]
+fn a_limit_of_the_system_on_memory_gives_incomplete() {
+    let sandbox = Sandbox::new();
+    sandbox.copy("examples/small/ring.txt", "ring.txt");
+    for limit in ["-v 70000", "-d 30000"] {
+        let script =
+            format!("ulimit {limit}; $COAT explore ring.txt --algorithm tunnel-coating --json");
+        let answer = sandbox.run_shell(&script).exits(1).json();
         assert_eq!(
-            analysis["parallel_steps"],
-            parallel_steps(&sandbox.run("export t").stdout, &start)
+            [&answer["verdict"], &answer["stopped_by"]],
+            ["incomplete", "memory"]
         );
-        let chart = sandbox.read("progress.svg");
-        assert!(chart.contains("greedy schedule"));
-        assert_eq!(
-            chart.contains(">until the first retirement<"),
-            algorithm == COATINGS[0]
-        );
-
-        let claims = analysis["claims"].as_array().unwrap();
-        assert_eq!(claims.len(), if algorithm == COATINGS[0] { 15 } else { 3 });
-        assert_eq!(claims[0]["holds"], true);
-        for witness in claims
-            .iter()
-            .filter(|claim| claim["holds"] == false || claim["margin"].is_i64())
-            .map(|claim| &claim["witness"])
-        {
-            let replay = format!(
-                "replay t --until {} --inspect {} --json",
-                witness["activation"], witness["particle"]
-            );
-            assert_eq!(
-                sandbox.run(&replay).json()["activations"],
-                witness["activation"]
-            );
-        }
+        assert!(number(&answer, "states") > 10_000);
     }
 }

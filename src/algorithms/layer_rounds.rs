@@ -1,4 +1,17 @@
-//! When each layer of a coating was complete.
+//! How far the layers of a coating have come, and when each was complete.
+
+use crate::description::System;
+use crate::model::{Memory, Particle};
+
+/// Whether a particle that `is_placed` has its head on a node that does not touch the object.
+pub(super) fn is_above_first_layer<M: Memory>(
+    system: &System<M>,
+    is_placed: impl Fn(&Particle<M>) -> bool,
+) -> bool {
+    let object = system.instance().object();
+    let mut placed = system.particles().filter(is_placed);
+    placed.any(|it| object.iter().all(|node| node.distance(it.head) > 1))
+}
 
 /// `placed` gives the layer of each particle that has its place, and the round since when.
 pub(super) fn completion_rounds(

@@ -1,7 +1,7 @@
 //! `explore`: checks every run of a small instance.
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
@@ -15,8 +15,12 @@ use super::registry::{AlgorithmChoice, Registry};
 use super::source::Source;
 use super::terminal::{self, Progress, rows};
 use super::{signals, values};
+use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
-use crate::explore::{Answer, Counterexample, Counts, Finding, Question, Shortfall};
+use crate::explore::{
+    Counterexample, Counts, Coverage, Exploration, ExploreOptions, Finding, Named, PortOffsets,
+    Scope, Shapes, Shortfall, explore,
+};
 use crate::model::Parameters;
 use crate::output::Kind;
 use crate::wording::counted;
@@ -24,7 +28,8 @@ use crate::wording::counted;
 const EXAMPLES: &str = "\
 Examples:
   coat-actors explore --particles 4 --arrangement line --object hexagon:0
-  coat-actors explore small.txt --trace counterexample.trace
+  coat-actors explore small.txt --port-offsets all --trace counterexample.trace
+  coat-actors explore --all-shapes 3 --object hexagon:0
   coat-actors explore small.txt --fixed-coins --seed 3 --max-states 1M --json
 
 Exit status: 0 holds, 1 violated or incomplete, 2 bad usage or bad input.";
@@ -39,27 +44,33 @@ pub(super) struct Explore {
     #[command(flatten)]
     choice: AlgorithmChoice,
 
-    /// Fixes a generated instance, the port offsets, and the coins under --fixed-coins
-    #[arg(long, value_name = "S", default_value_t = 0)]
-    seed: u64,
+    /// Try every connected arrangement of 1 to N particles on --object that the algorithm accepts
+    #[arg(long, value_name = "N", conflicts_with_all = ["particles", "arrangement", "force"], value_parser = values::particle_count)]
+    all_shapes: Option<usize>,
+
+    /// Fixes a generated instance, the port offsets, and the coins under --fixed-coins, as in a run
+    /// [default: 0, with offsets that share the instance's symmetry]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
 
     /// Give each particle the seed's coins, and try only every order
     #[arg(long)]
     fixed_coins: bool,
 
-    /// Each particle's direction of port 0, from 0 for east to 5, counter-clockwise [default: by the seed]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(..6))]
-    port_offsets: Option<Vec<u8>>,
+    /// Each particle's direction of port 0, from 0 for east to 5, counter-clockwise; or `all` to
+    /// try every choice [default: by the seed]
+    #[arg(long, value_name = "LIST|all", value_delimiter = ',', value_parser = parse_offset)]
+    port_offsets: Vec<Offset>,
 
     /// Tell apart states that differ only by a rotation or by the particles' numbers
     #[arg(long)]
     no_symmetry: bool,
 
-    /// Stop, as incomplete, rather than store more states than this
+    /// Stop, as incomplete, rather than visit more states than this
     #[arg(long, value_name = "N", value_parser = values::positive_number)]
     max_states: Option<u64>,
 
-    /// Stop, as incomplete, once the states take this many bytes
+    /// Stop, as incomplete, once the states take this many bytes, or the system has no more
     #[arg(long, value_name = "BYTES", default_value = "5G", value_parser = values::positive_number)]
     max_memory: u64,
 
@@ -79,11 +90,28 @@ pub(super) struct Explore {
     overwrite: Overwrite,
 }
 
+#[derive(Clone, Copy)]
+enum Offset {
+    One(u8),
+    All,
+}
+
+fn parse_offset(text: &str) -> Result<Offset> {
+    match text.parse() {
+        Ok(direction @ 0..6) => Ok(Offset::One(direction)),
+        _ if text == "all" => Ok(Offset::All),
+        _ => Err(Error::input("expected a direction from 0 to 5, or all")),
+    }
+}
+
 #[derive(Serialize)]
-struct Summary<'a> {
+struct Answer<'a> {
     verdict: &'static str,
+    scope: &'a Scope,
     #[serde(flatten)]
     counts: Counts,
+    met: &'a Coverage,
+    reached: &'a Named<bool>,
     algorithm: &'static str,
     revision: u32,
     parameters: &'a Parameters,
@@ -99,7 +127,7 @@ struct Summary<'a> {
 
 impl Explore {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
-        let algorithm = self.choice.resolve(registry)?;
+        let (algorithm, options) = (self.choice.resolve(registry)?, self.options()?);
         if let Some(trace) = &self.trace {
             if is_standard(trace) {
                 return Err(Error::input(
@@ -109,84 +137,180 @@ impl Explore {
             self.overwrite
                 .check(trace, Kind::Trace, self.source.path())?;
         }
-        let instance = self.source.load(algorithm, self.seed)?;
-        self.source.admit(algorithm, &instance, self.force)?;
-        let particles = instance.particles().len();
-        if let Some(given) = self
-            .port_offsets
-            .as_ref()
-            .map(Vec::len)
-            .filter(|&given| given != particles)
-        {
-            return Err(Error::input(format_args!(
-                "--port-offsets lists {given}, and needs one for each of the {particles} particles"
-            )));
-        }
-        let question = Question {
-            algorithm,
-            instance: &instance,
-            parameters: algorithm.parameters(&self.choice.parameters)?,
-            seed: self.seed,
-            has_fixed_coins: self.fixed_coins,
-            port_offsets: self.port_offsets.clone(),
-            may_use_symmetry: !self.no_symmetry,
-            max_states: self.max_states.unwrap_or(u64::MAX),
-            max_bytes: self.max_memory,
+        let instance;
+        let shapes = if let Some(most) = self.all_shapes {
+            instance = self.source.load_object(algorithm, options.seed)?;
+            let object = instance.object();
+            Shapes::All { object, most }
+        } else {
+            instance = self.source.load(algorithm, options.seed)?;
+            self.source.admit(algorithm, &instance, self.force)?;
+            Shapes::One(&instance)
         };
         let started = Instant::now();
-        let answer = answer_with_progress(&question)?;
-        let summary = Summary::new(&question, &answer, started.elapsed().as_secs_f64());
-        let written = match summary.violation.zip(self.trace.as_deref()) {
-            Some((counterexample, path)) => counterexample.write_trace(&question, path),
+        let exploration = explore_with_progress(algorithm, shapes, &options)?;
+        let answer = Answer::new(algorithm, &options, &exploration, started);
+        let written = match answer.violation.zip(self.trace.as_deref()) {
+            Some((counterexample, path)) => counterexample.write_trace(path),
             None => Ok(()),
         };
         if self.json {
-            terminal::print_json(&summary)?;
+            terminal::print_json(&answer)?;
         } else {
-            terminal::print(self.describe(&summary))?;
+            let trace = self.trace.as_deref().filter(|_| written.is_ok());
+            terminal::print(answer.describe(trace))?;
         }
-        written.map(|()| match answer.finding {
+        written.map(|()| match exploration.finding {
             Finding::Holds => ExitCode::SUCCESS,
             _ => ExitCode::FAILURE,
         })
     }
 
-    fn describe(&self, summary: &Summary) -> String {
+    fn options(&self) -> Result<ExploreOptions> {
+        let direction = |offset: &Offset| match *offset {
+            Offset::One(direction) => Ok(direction),
+            Offset::All => Err(Error::input("--port-offsets takes a list or all, not both")),
+        };
+        Ok(ExploreOptions {
+            parameters: self.choice.parameters.clone(),
+            seed: self.seed.unwrap_or_default(),
+            has_fixed_coins: self.fixed_coins,
+            port_offsets: match (self.port_offsets.as_slice(), self.seed) {
+                ([], None) => PortOffsets::Symmetric,
+                ([], Some(_)) => PortOffsets::OfSeed,
+                ([Offset::All], _) => PortOffsets::All,
+                (list, _) => PortOffsets::Given(list.iter().map(direction).collect::<Result<_>>()?),
+            },
+            may_use_symmetry: !self.no_symmetry,
+            max_states: self.max_states.unwrap_or(u64::MAX),
+            max_bytes: self.max_memory,
+        })
+    }
+}
+
+impl<'a> Answer<'a> {
+    fn new(
+        algorithm: &AnyAlgorithm,
+        options: &ExploreOptions,
+        exploration: &'a Exploration,
+        started: Instant,
+    ) -> Self {
+        let (verdict, violation, stopped_by) = match &exploration.finding {
+            Finding::Holds => ("holds", None, None),
+            Finding::Violated(counterexample) => ("violated", Some(&**counterexample), None),
+            Finding::Incomplete(shortfall) => ("incomplete", None, Some(*shortfall)),
+        };
+        let last_search = &exploration.last_search;
+        Self {
+            verdict,
+            scope: &exploration.scope,
+            counts: exploration.counts,
+            met: &exploration.coverage,
+            reached: &exploration.coverage.reached,
+            algorithm: algorithm.rule.name,
+            revision: algorithm.rule.revision,
+            parameters: &exploration.parameters,
+            particles: last_search.port_offsets.len(),
+            seed: options.seed,
+            fixed_coins: options.has_fixed_coins,
+            port_offsets: &last_search.port_offsets,
+            rotations: last_search.rotations,
+            stopped_by,
+            violation,
+            seconds: started.elapsed().as_secs_f64(),
+        }
+    }
+
+    fn describe(&self, trace: Option<&Path>) -> String {
+        let mut table = Vec::new();
+        if self.verdict == "holds" {
+            let meaning =
+                "no run breaks an invariant or ends stuck, and a success can always be reached";
+            table.push(("that is", meaning.into()));
+        }
+        table.push(("algorithm", self.parameters.title(self.algorithm)));
+        table.extend(self.search_rows());
+        table.extend(self.coverage_rows());
+        if let Some(counterexample) = self.violation {
+            let nodes = counterexample.instance.particles();
+            let length = counted(counterexample.activations.len() as u64, "activation");
+            let run = match trace {
+                Some(path) => format!("{length}, in {}", path.display()),
+                None => format!("{length}; --trace FILE records it"),
+            };
+            table.extend([("particles", listed(nodes, " ")), ("run", run)]);
+        } else {
+            table.push(("not checked", self.scope.not_checked.join("; ")));
+        }
+        let cost = format!(
+            "{:.1} s and {}",
+            self.seconds,
+            DecimalBytes(self.counts.bytes)
+        );
+        table.push(("cost", cost));
+        format!("{}: {}{}", self.verdict, self.headline(), rows(table))
+    }
+
+    fn headline(&self) -> String {
+        let scope = &self.scope.summary;
+        if let Some(Counterexample { flaw, message, .. }) = self.violation {
+            return format!("{flaw}: {message} (in a search of {scope})");
+        }
+        let Some(shortfall) = self.stopped_by else {
+            let unmet = self.reached.that_are(false).join(" or ");
+            let gaps = [
+                (self.counts.transitions == 0).then(|| "nothing ever happens".into()),
+                (self.counts.transitions > 0 && !self.met.has_movement())
+                    .then(|| "nothing moves".into()),
+                (!unmet.is_empty()).then(|| format!("no run reaches {unmet}")),
+            ];
+            let gaps: Vec<String> = gaps.into_iter().flatten().collect();
+            return match gaps.join(", and ").as_str() {
+                "" => format!("for {scope}"),
+                gaps => format!("for {scope}; but {gaps}"),
+            };
+        };
+        let why = match shortfall {
+            Shortfall::States => "it reached the limit on states",
+            Shortfall::Memory => "it reached --max-memory",
+            Shortfall::SystemMemory => "the system would give it no more memory",
+            Shortfall::Interrupt => "it was interrupted",
+            Shortfall::Draws => "an activation's coins and dice have too many results to try",
+            Shortfall::Notes => {
+                "the notes of `invariant_with` cannot be followed through every run, and those of \
+                 `invariant_over_run` can"
+            }
+        };
+        format!("no violation so far, but {why} (in a search of {scope})")
+    }
+
+    fn search_rows(&self) -> Vec<(&'static str, String)> {
         let Counts {
+            instances,
+            searches,
             states,
             transitions,
             states_at_rest,
             depth,
-            bytes,
             ..
-        } = summary.counts;
-        let headline = match (summary.violation, summary.stopped_by) {
-            (Some(violation), _) => format!("{}: {}", violation.flaw, violation.message),
-            (_, Some(shortfall)) => {
-                let why = match shortfall {
-                    Shortfall::States => "it reached the limit on states",
-                    Shortfall::Memory => "it reached --max-memory",
-                    Shortfall::Interrupt => "it was interrupted",
-                    Shortfall::Draws => {
-                        "an activation's coins and dice have too many results to try"
-                    }
-                };
-                format!("no violation so far, but {why}")
-            }
-            _ => "every invariant holds, every rest is a success, and one can always be reached"
-                .into(),
-        };
-        let symmetry = match summary.rotations {
+        } = self.counts;
+        let has_one_case = self.scope.has_one_case();
+        let symmetry = match self.rotations {
+            None => String::new(),
+            Some(_) if !has_one_case => ", up to symmetry".into(),
             Some(1) => ", up to the particles' numbers".into(),
             Some(rotations) => format!(", up to the particles' numbers and {rotations} rotations"),
-            None => String::new(),
         };
-        let coins = match summary.fixed_coins {
-            true => format!("fixed, by seed {}", summary.seed),
-            false => "every result".into(),
-        };
-        let mut table = vec![
-            ("algorithm", summary.parameters.title(summary.algorithm)),
+        let mut table = Vec::new();
+        if !has_one_case {
+            let (shapes, starts) = (counted(instances, "shape"), counted(searches, "start"));
+            let last = counted(self.particles as u64, "particle");
+            table.push((
+                "searched",
+                format!("{shapes} from {starts}, the last with {last}"),
+            ));
+        }
+        table.extend([
             ("states", format!("{}{symmetry}", HumanCount(states))),
             ("at rest", HumanCount(states_at_rest).to_string()),
             (
@@ -197,67 +321,60 @@ impl Explore {
                     HumanCount(depth)
                 ),
             ),
-            ("coins", coins),
-            (
-                "port offsets",
-                format!("fixed: {}", listed(summary.port_offsets)),
-            ),
-            (
-                "cost",
-                format!("{:.1} s and {}", summary.seconds, DecimalBytes(bytes)),
-            ),
+        ]);
+        if has_one_case || self.violation.is_some() {
+            table.push(("port offsets", listed(self.port_offsets, ",")));
+        }
+        table
+    }
+
+    fn coverage_rows(&self) -> Vec<(&'static str, String)> {
+        let movements = self.met.movements.0.iter();
+        let movements = movements.map(|&(name, count)| format!("{name} {}", HumanCount(count)));
+        let mut table = vec![
+            match self.met.has_movement() {
+                true => ("movements", movements.collect::<Vec<_>>().join(", ")),
+                false => ("movements", "none".into()),
+            },
+            ("seen as", met_and_unmet(&self.met.states)),
         ];
-        if let Some(Counterexample { activations, .. }) = summary.violation {
-            let length = counted(activations.len() as u64, "activation");
-            table.push((
-                "run",
-                match &self.trace {
-                    Some(path) => format!("{length}, in {}", path.display()),
-                    None => format!("{length}; --trace FILE records it"),
-                },
-            ));
+        if !self.reached.0.is_empty() {
+            table.push(("sometimes", met_and_unmet(self.reached)));
         }
-        format!("{}: {headline}{}", summary.verdict, rows(table))
+        if !self.met.milestones.0.is_empty() {
+            let milestones = self.met.milestones.0.iter();
+            let most: Vec<_> = milestones
+                .map(|(name, most)| format!("{name} {most}"))
+                .collect();
+            table.push(match self.met.sample_runs {
+                0 => ("milestones", "not looked for".into()),
+                runs => (
+                    "milestones",
+                    format!(
+                        "{}, at most, in {}",
+                        most.join(", "),
+                        counted(runs, "sample run")
+                    ),
+                ),
+            });
+        }
+        table
     }
 }
 
-impl<'a> Summary<'a> {
-    fn new(question: &'a Question, answer: &'a Answer, seconds: f64) -> Self {
-        let (verdict, violation, stopped_by) = match &answer.finding {
-            Finding::Holds => ("holds", None, None),
-            Finding::Violated(counterexample) => ("violated", Some(counterexample), None),
-            Finding::Incomplete(shortfall) => ("incomplete", None, Some(*shortfall)),
-        };
-        Self {
-            verdict,
-            counts: answer.counts,
-            algorithm: question.algorithm.rule.name,
-            revision: question.algorithm.rule.revision,
-            parameters: &question.parameters,
-            particles: answer.port_offsets.len(),
-            seed: question.seed,
-            fixed_coins: question.has_fixed_coins,
-            port_offsets: &answer.port_offsets,
-            rotations: answer.rotations,
-            stopped_by,
-            violation,
-            seconds,
-        }
-    }
-}
-
-fn answer_with_progress(question: &Question) -> Result<Answer> {
+fn explore_with_progress(
+    algorithm: &AnyAlgorithm,
+    shapes: Shapes,
+    options: &ExploreOptions,
+) -> Result<Exploration> {
     let (interrupt, progress) = (signals::interrupt_flag(), Progress::new(1, "states"));
-    question.answer(|counts| {
+    explore(algorithm, shapes, options, |counts| {
         tracing::trace!(counts.states, counts.expanded, counts.depth, "progress");
+        let (shape, depth, bytes) = (counts.instances, counts.depth, DecimalBytes(counts.bytes));
         progress.set_total(counts.states);
         progress.show(
             counts.expanded,
-            format!(
-                "at depth {}, in {}",
-                counts.depth,
-                DecimalBytes(counts.bytes)
-            ),
+            format!("in shape {shape}, to depth {depth}, in {bytes}"),
         );
         match interrupt.load(Relaxed) {
             true => ControlFlow::Break(()),
@@ -266,8 +383,18 @@ fn answer_with_progress(question: &Question) -> Result<Answer> {
     })
 }
 
-fn listed(offsets: &[u8]) -> String {
+fn met_and_unmet(named: &Named<bool>) -> String {
+    let [met, unmet] = [true, false].map(|is_met| named.that_are(is_met).join(", "));
+    match (met.as_str(), unmet.as_str()) {
+        (_, "") => met,
+        ("", _) => format!("never {unmet}"),
+        _ => format!("{met}; never {unmet}"),
+    }
+}
+
+fn listed(items: &[impl ToString], separator: &str) -> String {
     const SHOWN: usize = 40;
-    let shown: Vec<_> = offsets.iter().take(SHOWN).map(u8::to_string).collect();
-    shown.join(",") + if offsets.len() > SHOWN { ",…" } else { "" }
+    let shown = items.iter().take(SHOWN).map(ToString::to_string);
+    let more = (items.len() > SHOWN).then(|| "…".into());
+    shown.chain(more).collect::<Vec<_>>().join(separator)
 }

@@ -142,6 +142,16 @@ impl Source {
             .transpose()
     }
 
+    /// The object alone, for a caller that places the particles itself.
+    pub(super) fn load_object(&self, algorithm: &AnyAlgorithm, seed: u64) -> Result<Instance> {
+        let object = match (&self.instance, &self.object) {
+            (Some(path), _) => ObjectName::File(path.clone()),
+            (_, Some(object)) => object.clone(),
+            _ => ObjectName::Shape(algorithm.description.example.object.parse()?),
+        };
+        object.load()?.populate(0, Arrangement::Line, seed)
+    }
+
     /// Whether the options ask for particles to be placed.
     pub(super) fn places_particles(&self) -> bool {
         self.instance.is_none() || self.particles.is_some() || self.arrangement.is_some()

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::measures::{Measure, Milestone};
-use super::{AnySystem, Appearance, Colour, Touched};
+use super::{AnySystem, Appearance, Colour, Invariant};
 use crate::error::{Error, Result};
 use crate::instance::{
     Arrangement, Instance, Shape, Violation, coating_violation, disconnection, is_legal,
@@ -15,15 +15,6 @@ pub(super) type OfParticle<T> = Box<dyn Fn(&Particle<Words>) -> T + Send + Sync>
 pub(super) type OfSystem<T> = Box<dyn Fn(AnySystem) -> T + Send + Sync>;
 pub(super) type ClaimsOf = fn(&Instance) -> Box<dyn Claims>;
 type Condition = Box<dyn Fn(&Instance) -> Result<(), Violation> + Send + Sync>;
-
-/// An invariant that is following one run.
-pub(crate) trait Check: Send {
-    /// Follows on from this system, of the same instance, whatever came before.
-    fn restart(&mut self, system: AnySystem);
-
-    /// The error says what is broken.
-    fn check(&mut self, system: AnySystem, touched: &[Touched]) -> Result<(), String>;
-}
 
 /// Names that results and sweep files use for themselves.
 const TAKEN_NAMES: &str = "activations algorithm arrangement b1 digest dilation \
@@ -42,8 +33,9 @@ pub(crate) struct AnyDescription {
     pub endless_rounds: Option<u64>,
     pub may_disconnect: bool,
     pub is_symmetric: bool,
-    /// Each starts a check from the system as it is.
-    pub invariants: Vec<OfSystem<Box<dyn Check>>>,
+    pub invariants: Vec<Invariant>,
+    /// What should be true in some state of some run, by name.
+    pub sometimes: Vec<(&'static str, OfSystem<bool>)>,
     pub measures: Vec<Measure>,
     pub milestones: Vec<Milestone>,
     pub appearance: Appearance,
@@ -96,6 +88,10 @@ impl AnyDescription {
         (!self.is_coating || is_coated()) && self.success.iter().all(|holds| holds(system))
     }
 
+    pub(crate) fn passes_stop_test(&self, system: AnySystem) -> bool {
+        self.stop_test.as_ref().is_some_and(|test| test(system))
+    }
+
     /// The error says what the author of the description got wrong.
     fn check(&self, rule: &Rule) -> Result<(), String> {
         let Appearance {
@@ -130,7 +126,10 @@ impl AnyDescription {
             .parameters
             .iter()
             .flat_map(|parameter| parameter.choices());
-        let mut words = columns.iter().map(String::as_str).chain(choices.copied());
+        let sometimes: Vec<_> = self.sometimes.iter().map(|&(name, _)| name).collect();
+        let mut words = (columns.iter().map(String::as_str))
+            .chain(choices.copied())
+            .chain(sometimes.iter().copied());
         if let Some(word) = words.find(|word| !is_plain(word)) {
             return Err(format!(
                 "{word:?} must be a lower-case letter and then letters, digits or _"
@@ -142,7 +141,10 @@ impl AnyDescription {
                 return Err(format!("the name {name:?} is already in use"));
             }
         }
-        Ok(())
+        match (0..sometimes.len()).find(|&index| sometimes[..index].contains(&sometimes[index])) {
+            Some(index) => Err(format!("it has `sometimes` {:?} twice", sometimes[index])),
+            None => Ok(()),
+        }
     }
 
     /// A parameter may share its name with a measure, which then has the column.

@@ -1,14 +1,12 @@
 //! The public way to describe an algorithm.
 
+use std::hash::Hash;
 use std::marker::PhantomData;
-use std::sync::Arc;
 
 use super::any::{AnyDescription, ClaimsOf, OfParticle, OfSystem};
 use super::appearance::Symbol;
 use super::measures::{Measure, Method, Milestone};
-use super::{
-    AnySystem, Arrow, Badge, Change, Check, Colour, Example, History, Rounds, System, Touched,
-};
+use super::{Arrow, Badge, Change, Colour, Example, History, Invariant, Rounds, System};
 use crate::instance::{Arrangement, Instance, Violation};
 use crate::model::{Memory, Particle, Port};
 
@@ -114,55 +112,89 @@ impl<M: Memory> Description<M> {
         self
     }
 
-    /// Says that success and the invariants do not depend on the particles' numbers, and judge a
-    /// system and its rotations alike. `explore` then visits only one of each such set of states.
+    /// Says that success, the test for stopping, the invariants and the `sometimes` properties do not
+    /// depend on the particles' numbers, and judge a system and its rotations alike. `explore` then
+    /// visits only one of each such set of states.
     pub fn symmetric(mut self) -> Self {
         self.any.is_symmetric = true;
         self
     }
 
-    /// Adds a check that `--verify` makes after every activation that changes something. The error
-    /// says what is broken.
+    /// Adds a check that `--verify` and `explore` make after every activation that changes
+    /// something. The error says what is broken.
     pub fn invariant(
         self,
         check: impl Fn(&Change<M>) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
-        self.invariant_with(|_| (), move |(), change| check(change))
+        self.invariant_of_state(|_| (), |(), _| (), move |(), change| check(change))
     }
 
-    /// Like [`invariant`](Self::invariant), for a check that keeps notes, such as a running total.
-    /// `prepare` makes them from the system as it is when checking starts, which `explore` does
-    /// afresh before every activation.
-    pub fn invariant_with<Notes: Send + 'static>(
-        self,
+    /// Adds a check on the run so far, such as "at most one particle is ever elected". It keeps
+    /// notes, which `prepare` makes at the start of the run.
+    ///
+    /// `explore` counts the notes as part of the state, so it checks every run. Keep them small and
+    /// bounded: each value that they can take multiplies the states. They turn off the reduction
+    /// by [symmetry](Self::symmetric), since they may name particles or nodes.
+    ///
+    /// ```
+    /// use coat_actors::Description;
+    ///
+    /// let description = Description::<u8>::new("A token is made, and passed around.")
+    ///     .invariant_over_run(
+    ///         |_start| 0,
+    ///         |made: &mut u8, change| {
+    ///             let gained = change.touched().filter(|(_, was, now)| now.memory > was.memory);
+    ///             let lost = change.touched().filter(|(_, was, now)| now.memory < was.memory);
+    ///             *made += u8::from(gained.count() > lost.count());
+    ///             if *made > 1 { Err("a second token is made".into()) } else { Ok(()) }
+    ///         },
+    ///     );
+    /// ```
+    pub fn invariant_over_run<Notes: Clone + Eq + Hash + Send + 'static>(
+        mut self,
         prepare: impl Fn(&System<M>) -> Notes + Send + Sync + 'static,
         check: impl Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
-        let prepare = Arc::new(prepare);
-        let again = Arc::clone(&prepare);
-        self.restartable_invariant(
-            move |system| prepare(system),
-            move |notes, system| *notes = again(system),
-            check,
-        )
+        self.any.invariants.push(Invariant::of_run(prepare, check));
+        self
     }
 
-    /// For notes that are costly to make, since most of them follow from the instance alone.
-    pub(crate) fn restartable_invariant<Notes: Send + 'static>(
+    /// Like [`invariant_over_run`](Self::invariant_over_run), for notes that cannot be compared.
+    ///
+    /// `--verify` checks it in full, but `explore` cannot. It tries each step with notes that
+    /// `prepare` makes from the state before, and some whole runs. If those show nothing, its
+    /// verdict is `incomplete`.
+    pub fn invariant_with<Notes: Send + 'static>(
+        mut self,
+        prepare: impl Fn(&System<M>) -> Notes + Send + Sync + 'static,
+        check: impl Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync + 'static,
+    ) -> Self {
+        self.any.invariants.push(Invariant::opaque(prepare, check));
+        self
+    }
+
+    /// For notes that only save time. After any run that has passed the check, `restart` must give
+    /// the notes that `check` has left.
+    pub(crate) fn invariant_of_state<Notes: Send + 'static>(
         mut self,
         prepare: impl Fn(&System<M>) -> Notes + Send + Sync + 'static,
         restart: impl Fn(&mut Notes, &System<M>) + Send + Sync + 'static,
         check: impl Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
-        let methods: Arc<Methods<M, Notes>> = Arc::new((Box::new(restart), Box::new(check)));
-        self.any
-            .invariants
-            .push(of_system(move |start| -> Box<dyn Check> {
-                Box::new(TypedCheck {
-                    notes: prepare(start),
-                    methods: Arc::clone(&methods),
-                })
-            }));
+        let invariant = Invariant::of_state(prepare, restart, check);
+        self.any.invariants.push(invariant);
+        self
+    }
+
+    /// Adds something that should be true at some moment of some run, such as "a leader is elected".
+    /// `explore` reports whether it met such a state, which shows whether the instance was large
+    /// enough to test that part of the rule. It does not change the verdict.
+    pub fn sometimes(
+        mut self,
+        name: &'static str,
+        test: impl Fn(&System<M>) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        self.any.sometimes.push((name, of_system(test)));
         self
     }
 
@@ -288,28 +320,6 @@ impl<M: Memory> Description<M> {
             }),
         });
         self
-    }
-}
-
-/// How to restart, and how to check.
-type Methods<M, Notes> = (
-    Box<dyn Fn(&mut Notes, &System<M>) + Send + Sync>,
-    Box<dyn Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync>,
-);
-
-struct TypedCheck<M, Notes> {
-    notes: Notes,
-    methods: Arc<Methods<M, Notes>>,
-}
-
-impl<M: Memory, Notes: Send> Check for TypedCheck<M, Notes> {
-    fn restart(&mut self, system: AnySystem) {
-        (self.methods.0)(&mut self.notes, &System::new(system));
-    }
-
-    fn check(&mut self, system: AnySystem, touched: &[Touched]) -> Result<(), String> {
-        let system = System::new(system);
-        (self.methods.1)(&mut self.notes, &Change { system, touched })
     }
 }
 

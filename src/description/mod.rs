@@ -6,13 +6,15 @@
 mod any;
 mod appearance;
 mod builder;
+mod invariant;
 mod measures;
 mod system;
 
-pub(crate) use any::{AnyAlgorithm, AnyDescription, Check, Example};
+pub(crate) use any::{AnyAlgorithm, AnyDescription, Example};
 pub(crate) use appearance::{Appearance, Look};
 pub use appearance::{Arrow, Badge, Colour};
 pub use builder::Description;
+pub(crate) use invariant::{Check, Invariant, NotesKind};
 pub(crate) use measures::{Measures, Method, Rounds};
 pub(crate) use system::{AnySystem, Configuration, RunLog, Touched};
 pub use system::{Change, Event, History, System};

@@ -64,15 +64,20 @@ impl Graph {
         pages + self.table_bytes + 2 * size_of_val(&*self.level_ends) + 5 * self.len()
     }
 
+    /// What may be allocated at one stroke: a table that grows, and what `doomed` needs.
+    pub(super) fn bytes_to_come(&self) -> usize {
+        4 * self.table_bytes / TABLES + 5 * self.len()
+    }
+
     pub(super) fn state(&self, number: usize) -> &[u32] {
         self.states.row(number)
     }
 
-    pub(super) fn contains(&self, state: &[u32]) -> bool {
+    pub(super) fn find(&self, state: &[u32]) -> Option<usize> {
         let hash = FxBuildHasher.hash_one(state);
         self.numbers[table_of(hash)]
             .find(hash, |&known| self.state(known as usize) == state)
-            .is_some()
+            .map(|&known| known as usize)
     }
 
     /// Adds a step from the state that is being expanded.

@@ -1,63 +1,109 @@
-//! The breadth-first search, and what it concludes.
+//! The breadth-first search of one case, and what it concludes.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use rustc_hash::FxHashSet;
 
-use super::counterexample::{Counterexample, Route};
+use super::case::Case;
+use super::coverage::Movements;
 use super::graph::Graph;
+use super::memory::MemoryWatch;
 use super::pages::Pages;
+use super::route::Route;
 use super::stepper::Stepper;
-use super::{Answer, Counts, Finding, Flaw, Question, Shortfall};
+use super::{Counterexample, Counts, Coverage, Finding, Flaw, Shortfall};
+use crate::description::AnyDescription;
 use crate::error::Result;
 
 /// Steps between reports of progress.
 const STRETCH: usize = 1 << 12;
 
+/// This many first states are expanded a second time, and after them one in `SECOND_LOOK_EVERY`.
+const SECOND_LOOKS_AT_FIRST: u64 = 1 << 12;
+const SECOND_LOOK_EVERY: u64 = 61;
+
+/// What outlasts one search.
+pub(super) struct Totals<'a> {
+    /// Of the searches that are over.
+    pub counts: Counts,
+    pub coverage: Coverage,
+    memory: MemoryWatch,
+    /// What is held outside any search.
+    pub bytes: usize,
+    /// It is told the progress often, and can break off.
+    pub report: &'a mut dyn FnMut(Counts) -> ControlFlow<()>,
+}
+
+impl<'a> Totals<'a> {
+    pub(super) fn new(
+        description: &AnyDescription,
+        report: &'a mut dyn FnMut(Counts) -> ControlFlow<()>,
+    ) -> Self {
+        Self {
+            counts: Counts::default(),
+            coverage: Coverage::new(description),
+            memory: MemoryWatch::default(),
+            bytes: 0,
+            report,
+        }
+    }
+}
+
 pub(super) struct Search<'a> {
-    question: &'a Question<'a>,
     pub stepper: Stepper<'a>,
     pub graph: Graph,
-    /// The states in which a run has succeeded.
+    /// The states in which a run can succeed.
     pub goals: Pages,
     states_at_rest: u64,
+    movements: Movements,
 }
 
 /// Why the search ends at the state that it is expanding.
 enum Halt {
     Deadlock,
     FaultyStep,
+    Unrepeatable,
     Short(Shortfall),
 }
 
-impl Question<'_> {
-    /// `report` is told the progress often, and can break off the search.
-    pub(crate) fn answer(&self, report: impl FnMut(Counts) -> ControlFlow<()>) -> Result<Answer> {
-        Search::new(self)?.run(report)
-    }
-}
-
 impl<'a> Search<'a> {
-    pub(super) fn new(question: &'a Question<'a>) -> Result<Self> {
-        let mut stepper = Stepper::new(question)?;
+    pub(super) fn new(case: Case<'a>, may_guess: bool) -> Result<Self> {
+        let mut stepper = Stepper::new(case, may_guess)?;
         let mut start = stepper.start.clone();
-        stepper.locals.make_canonical(&mut start);
+        stepper.particle_states.make_canonical(&mut start);
         Ok(Self {
-            question,
             stepper,
             graph: Graph::starting_at(&start),
             goals: Pages::new(1),
             states_at_rest: 0,
+            movements: Movements::default(),
         })
     }
 
-    pub(super) fn run(
-        &mut self,
-        mut report: impl FnMut(Counts) -> ControlFlow<()>,
-    ) -> Result<Answer> {
+    /// `None` if a guess at opaque notes has raised a false alarm, and the search must do without.
+    pub(super) fn run(&mut self, totals: &mut Totals) -> Result<Option<Finding>> {
+        let finding = self.conclude(totals)?;
+        if finding.is_some() {
+            let other_bytes = self.stepper.bytes() + self.goals.bytes() + totals.bytes;
+            let own = counts(&self.graph, self.states_at_rest, other_bytes);
+            totals.counts = totals.counts.plus(own);
+            totals.coverage.add_movements(self.movements);
+            let appearance = &self.stepper.case.setting.algorithm.description.appearance;
+            for particle in self.stepper.particle_states.particles() {
+                totals.coverage.states.0[appearance.state_of(particle)].1 = true;
+            }
+        }
+        Ok(finding)
+    }
+
+    fn conclude(&mut self, totals: &mut Totals) -> Result<Option<Finding>> {
+        if let Some(loss) = self.stepper.first_packing_loss() {
+            let found = Route::new(&mut self.stepper).ending_in(Flaw::Invariant, loss);
+            return Ok(Some(Finding::Violated(found)));
+        }
         let mut halt = None;
         while halt.is_none() && self.graph.expanded() < self.graph.len() {
-            halt = self.expand_next(&mut report).break_value();
+            halt = self.expand_next(totals).break_value();
         }
         let path_here = || self.graph.path_to(self.graph.expanded());
         // A result of a draw that was left out might be the way to success.
@@ -65,97 +111,117 @@ impl<'a> Search<'a> {
         let counterexample = match halt {
             Some(Halt::Deadlock) => {
                 let message = "the system is at rest, and has not succeeded";
-                Some(
-                    self.retrace(&path_here())?
-                        .ending_in(Flaw::Deadlock, message.into()),
-                )
+                let route = self.retrace(&path_here())?;
+                Some(route.ending_in(Flaw::Deadlock, message.into()))
             }
-            Some(Halt::FaultyStep) => Some(
-                self.retrace(&path_here())?
-                    .into_faulty_step(&mut self.stepper)?,
-            ),
+            Some(Halt::FaultyStep) => {
+                let route = self.retrace(&path_here())?;
+                let confirmed = route.into_faulty_step(&mut self.stepper)?;
+                return Ok(confirmed.map(Finding::Violated));
+            }
+            Some(Halt::Unrepeatable) => return Err(self.stepper.unrepeatable()),
             _ if has_every_step => self.livelock()?,
             _ => None,
         };
-        let finding = match (counterexample, halt) {
+        Ok(Some(match (counterexample, halt) {
             (Some(counterexample), _) => Finding::Violated(counterexample),
             (None, Some(Halt::Short(shortfall))) => Finding::Incomplete(shortfall),
             (None, _) if has_every_step => Finding::Holds,
             (None, _) => Finding::Incomplete(Shortfall::Draws),
-        };
-        Ok(Answer {
-            finding,
-            counts: counts(
-                &self.graph,
-                self.states_at_rest,
-                self.stepper.locals.bytes() + self.goals.bytes(),
-            ),
-            port_offsets: self.stepper.port_offsets.clone(),
-            rotations: self.stepper.symmetry.map(|rotation| rotation.order()),
-        })
+        }))
     }
 
-    fn expand_next(
-        &mut self,
-        report: &mut impl FnMut(Counts) -> ControlFlow<()>,
-    ) -> ControlFlow<Halt> {
-        let Self {
-            question,
-            stepper,
-            graph,
-            goals,
-            states_at_rest,
-        } = self;
-        let (description, here, steps_before) = (
-            &question.algorithm.description,
-            graph.expanded(),
-            graph.steps(),
-        );
-        stepper.load(graph.state(here));
-        let mut is_goal = description
-            .stop_test
-            .as_ref()
-            .is_some_and(|passes| passes(stepper.system()));
-        if !is_goal {
-            stepper.for_each_step(|step| {
-                if step.fault.is_some() {
-                    return Break(Halt::FaultyStep);
-                }
-                let other_bytes = step.bytes + goals.bytes();
-                if graph.steps() == Graph::CAPACITY - 1
-                    || (graph.len() as u64 >= question.max_states
-                        && !graph.contains(step.canonical))
-                {
-                    return Break(Halt::Short(Shortfall::States));
-                }
-                if (graph.bytes() + other_bytes) as u64 > question.max_bytes {
-                    return Break(Halt::Short(Shortfall::Memory));
-                }
-                graph.add_step(step.canonical);
-                if graph.steps().is_multiple_of(STRETCH) {
-                    report(counts(graph, *states_at_rest, other_bytes))
-                        .map_break(|()| Halt::Short(Shortfall::Interrupt))?;
-                }
-                Continue(())
-            })?;
-            let is_at_rest = graph.steps() == steps_before;
-            *states_at_rest += u64::from(is_at_rest);
-            let may_end_here = is_at_rest
-                || (description.endless_rounds.is_some() && description.stop_test.is_none());
-            is_goal = may_end_here && description.has_succeeded(stepper.system());
-            if is_at_rest && !is_goal {
-                return Break(Halt::Deadlock);
-            }
+    fn expand_next(&mut self, totals: &mut Totals) -> ControlFlow<Halt> {
+        let (here, steps_before) = (self.graph.expanded(), self.graph.steps());
+        let description = &self.stepper.case.setting.algorithm.description;
+        self.stepper.load(self.graph.state(here));
+        totals
+            .coverage
+            .add_state(description, self.stepper.system());
+        self.add_steps(totals)?;
+        let is_at_rest = self.graph.steps() == steps_before && !self.stepper.has_stopped();
+        self.states_at_rest += u64::from(is_at_rest);
+        let is_goal = self.is_goal(is_at_rest);
+        if is_at_rest && !is_goal {
+            return Break(Halt::Deadlock);
         }
         if is_goal {
-            goals.push(&[here as u32]);
+            self.goals.push(&[here as u32]);
         }
-        graph.close_state();
+        self.graph.close_state();
+        let number = totals.counts.expanded + here as u64;
+        let is_sampled = number < SECOND_LOOKS_AT_FIRST || number.is_multiple_of(SECOND_LOOK_EVERY);
+        if (is_sampled || is_at_rest) && !self.repeats(here, is_at_rest, is_goal) {
+            return Break(Halt::Unrepeatable);
+        }
         Continue(())
     }
 
+    fn add_steps(&mut self, totals: &mut Totals) -> ControlFlow<Halt> {
+        let Self { graph, goals, .. } = self;
+        let options = self.stepper.case.setting.options;
+        let max_states = options.max_states - totals.counts.states;
+        self.stepper.for_each_step(|step| {
+            if step.fault.is_some() {
+                return Break(Halt::FaultyStep);
+            }
+            if graph.steps() == Graph::CAPACITY - 1
+                || (graph.len() as u64 >= max_states && graph.find(step.canonical).is_none())
+            {
+                return Break(Halt::Short(Shortfall::States));
+            }
+            let other_bytes = step.bytes + goals.bytes() + totals.bytes;
+            let bytes = graph.bytes() + other_bytes;
+            if bytes as u64 > options.max_bytes {
+                return Break(Halt::Short(Shortfall::Memory));
+            }
+            if (totals.memory).is_short(bytes, || graph.bytes_to_come() + other_bytes) {
+                return Break(Halt::Short(Shortfall::SystemMemory));
+            }
+            graph.add_step(step.canonical);
+            self.movements.count(step.motion);
+            if graph.steps().is_multiple_of(STRETCH) {
+                let own = counts(graph, self.states_at_rest, other_bytes);
+                (totals.report)(totals.counts.plus(own))
+                    .map_break(|()| Halt::Short(Shortfall::Interrupt))?;
+            }
+            Continue(())
+        })
+    }
+
+    /// Of the loaded state.
+    fn is_goal(&self, is_at_rest: bool) -> bool {
+        let description = &self.stepper.case.setting.algorithm.description;
+        let may_end_anywhere =
+            description.endless_rounds.is_some() && description.stop_test.is_none();
+        self.stepper.passes_stop_test()
+            || ((is_at_rest || may_end_anywhere)
+                && description.has_succeeded(self.stepper.system()))
+    }
+
+    /// Expands a state again, renumbered and turned if symmetry says that it is the same. This
+    /// tests what the search takes on trust: that the rule is a function of its view, and that the
+    /// description is symmetric.
+    fn repeats(&mut self, state: usize, is_at_rest: bool, is_goal: bool) -> bool {
+        let Self { stepper, graph, .. } = self;
+        let mut twin = graph.state(state).to_vec();
+        stepper.particle_states.disguise(&mut twin, state);
+        stepper.load(&twin);
+        let mut targets = Vec::new();
+        let _ = stepper.for_each_step::<()>(|step| {
+            let is_sound = step.fault.is_none_or(|fault| fault.is_guess);
+            targets.push(graph.find(step.canonical).filter(|_| is_sound));
+            Continue(())
+        });
+        let mut expected: Vec<_> = graph.successors(state).map(Some).collect();
+        targets.sort_unstable();
+        expected.sort_unstable();
+        // Which results are skipped may depend on the numbering.
+        (targets == expected || stepper.has_skipped_draws()) && self.is_goal(is_at_rest) == is_goal
+    }
+
     /// The way to the nearest state without hope, and on from there until a state comes again.
-    fn livelock(&mut self) -> Result<Option<Counterexample>> {
+    fn livelock(&mut self) -> Result<Option<Box<Counterexample>>> {
         let Some(&nearest) = self.graph.doomed(&self.goals).first() else {
             return Ok(None);
         };
@@ -178,7 +244,7 @@ impl<'a> Search<'a> {
         ))
     }
 
-    fn retrace(&mut self, path: &[usize]) -> Result<Route> {
+    fn retrace(&mut self, path: &[usize]) -> Result<Route<'a>> {
         Route::through(
             path[1..].iter().map(|&state| self.graph.state(state)),
             &mut self.stepper,
@@ -188,6 +254,8 @@ impl<'a> Search<'a> {
 
 fn counts(graph: &Graph, states_at_rest: u64, other_bytes: usize) -> Counts {
     Counts {
+        instances: 0,
+        searches: 1,
         states: graph.len() as u64,
         expanded: graph.expanded() as u64,
         transitions: graph.steps() as u64,

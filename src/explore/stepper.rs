@@ -4,42 +4,69 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::Flaw;
 use super::branches::Branches;
-use super::locals::{Local, Locals};
+use super::case::Case;
+use super::particle_states::{ParticleState, ParticleStates};
 use super::symmetry::Rotation;
-use super::{Flaw, Question};
-use crate::description::{AnySystem, Check, Configuration, Touched};
-use crate::error::Result;
-use crate::lattice::Node;
-use crate::model::random::{Script, port_offset};
+use crate::description::{AnySystem, Check, NotesKind, Touched};
+use crate::error::{Error, Result};
 use crate::model::{Motion, Particle, ParticleId, Snapshot, Words};
 use crate::run::ModelChecks;
 use crate::runtime::{Unshared, World, rule_panicked};
 
-/// An activation that changes something, or that panics.
+/// An activation that changes something, or that has a fault.
 pub(super) struct Step<'a> {
     pub particle: ParticleId,
     pub words: &'a [u64],
+    pub motion: Motion,
+    /// Empty if it changes nothing.
+    pub touched: &'a [Touched],
     /// The state after it, with the particles in their order.
     pub state: &'a [u32],
     pub canonical: &'a [u32],
-    pub fault: Option<(Flaw, String)>,
+    pub fault: Option<Fault>,
     /// What the stepper holds by now.
     pub bytes: usize,
 }
 
+pub(super) struct Fault {
+    pub flaw: Flaw,
+    pub message: String,
+    /// Whether it rests on opaque notes that were made from the state.
+    pub is_guess: bool,
+}
+
+impl Fault {
+    fn certain(flaw: Flaw, message: String) -> Self {
+        Self {
+            flaw,
+            message,
+            is_guess: false,
+        }
+    }
+}
+
+struct FollowedInvariant {
+    check: Box<dyn Check>,
+    notes: NotesKind,
+    /// Where a state has its bookmark.
+    place: Option<usize>,
+}
+
 pub(super) struct Stepper<'a> {
-    question: &'a Question<'a>,
+    pub case: Case<'a>,
     world: World<Unshared>,
     snapshot: Snapshot,
-    pub locals: Locals,
+    pub particle_states: ParticleStates,
     pub start: Vec<u32>,
-    pub port_offsets: Vec<u8>,
     pub symmetry: Option<Rotation>,
     /// The state that the world is in between steps, and its particles.
     loaded: Vec<u32>,
     particles: Vec<Particle<Words>>,
-    checks: Vec<Box<dyn Check>>,
+    /// The opaque ones are last, so that a guess hides no certain fault.
+    invariants: Vec<FollowedInvariant>,
+    notes_bytes: usize,
     branches: RefCell<Branches>,
     touched: Vec<Touched>,
     /// The finished particles that have nothing to do in the loaded state.
@@ -49,59 +76,58 @@ pub(super) struct Stepper<'a> {
 }
 
 impl<'a> Stepper<'a> {
-    pub(super) fn new(question: &'a Question<'a>) -> Result<Self> {
-        let Question {
-            algorithm,
-            instance,
-            seed,
-            ..
-        } = *question;
-        // Fixed coins go by the particles' numbers.
-        let is_symmetric = algorithm.description.is_symmetric && !question.has_fixed_coins;
-        let port_offsets = question.port_offsets.clone().unwrap_or_else(|| {
-            let ids = ParticleId::all(instance.particles().len());
-            let mut offsets: Vec<_> = ids.map(|id| port_offset(seed, id).index() as u8).collect();
-            if let Some(rotation) = Rotation::all_of(instance).next().filter(|_| is_symmetric) {
-                rotation.align_offsets(instance.particles(), &mut offsets);
-            }
-            offsets
-        });
-        let script = Script {
-            port_offsets: port_offsets.clone(),
-            draws: Vec::new(),
-        };
-        let world = World::scripted(
-            algorithm.rule,
-            question.parameters.clone(),
-            instance,
-            seed,
-            script,
-        )?;
+    /// Without `may_guess`, it leaves out the invariants whose notes are opaque.
+    pub(super) fn new(case: Case<'a>, may_guess: bool) -> Result<Self> {
+        let (algorithm, instance) = (case.setting.algorithm, case.instance);
+        let world = case
+            .header(Vec::new())
+            .first_world(algorithm.rule, instance)?;
         let particles: Vec<_> = world.ids().map(|id| world.particle(id)).collect();
-        let symmetry = (is_symmetric && question.may_use_symmetry).then(|| {
+        let symmetry = case.setting.uses_symmetry().then(|| {
             Rotation::all_of(instance)
                 .find(|rotation| rotation.keeps(&particles))
                 .unwrap_or(Rotation::NONE)
         });
-        let mut locals = Locals::new(symmetry);
-        let start: Vec<_> = particles
-            .iter()
-            .map(|&particle| locals.number(&Local { particle, drawn: 0 }))
-            .collect();
-        let invariants = algorithm.description.invariants.iter();
+        let (description, system) = (&algorithm.description, case.system(&particles));
+        // A run makes its first test before any activation.
+        let has_had_turn = description.passes_stop_test(system);
+        let mut particle_states = ParticleStates::new(symmetry);
+        let number = |&particle| {
+            particle_states.number(&ParticleState {
+                particle,
+                drawn: 0,
+                has_had_turn,
+            })
+        };
+        let mut start: Vec<_> = particles.iter().map(number).collect();
+        let mut invariants = Vec::new();
+        for invariant in &description.invariants {
+            let (notes, mut check) = (invariant.notes, invariant.begin(system));
+            let place = (notes == NotesKind::OfRun).then_some(start.len());
+            start.extend(place.map(|_| check.bookmark()));
+            if may_guess || notes != NotesKind::Opaque {
+                invariants.push(FollowedInvariant {
+                    check,
+                    notes,
+                    place,
+                });
+            }
+        }
+        invariants.sort_by_key(|invariant| invariant.notes == NotesKind::Opaque);
         Ok(Self {
-            checks: invariants
-                .map(|begin| begin(question.system(&particles)))
-                .collect(),
-            loaded: start.clone(),
-            question,
+            case,
             world,
-            snapshot: Snapshot::default(),
-            locals,
+            snapshot: Snapshot {
+                checks_packing: true,
+                ..Snapshot::default()
+            },
+            particle_states,
+            loaded: start.clone(),
             start,
-            port_offsets,
             symmetry,
             particles,
+            invariants,
+            notes_bytes: 0,
             branches: RefCell::default(),
             touched: Vec::new(),
             dormant: Vec::new(),
@@ -110,24 +136,51 @@ impl<'a> Stepper<'a> {
         })
     }
 
+    /// Call it before any state is loaded.
+    pub(super) fn first_packing_loss(&self) -> Option<String> {
+        self.world.first_packing_loss(self.case.instance)
+    }
+
     pub(super) fn has_skipped_draws(&self) -> bool {
         self.branches.borrow().has_skipped
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        self.particle_states.bytes() + self.notes_bytes
+    }
+
     pub(super) fn system(&self) -> AnySystem<'_> {
-        self.question.system(&self.particles)
+        self.case.system(&self.particles)
+    }
+
+    /// Whether the algorithm's test for stopping passes in the loaded state.
+    pub(super) fn passes_stop_test(&self) -> bool {
+        self.turns_had().any(|has_had_turn| has_had_turn)
+    }
+
+    /// Whether a round must have ended while that test passed, so that every run has stopped.
+    pub(super) fn has_stopped(&self) -> bool {
+        self.turns_had().all(|has_had_turn| has_had_turn)
+    }
+
+    /// For a step that comes out differently the second time.
+    pub(super) fn unrepeatable(&self) -> Error {
+        Error::execution(match self.symmetry {
+            None => "a step does not repeat: the rule or a check depends on more than it is shown",
+            Some(_) => {
+                "a step does not repeat with the particles renumbered or turned: the description \
+                 is not symmetric as it says, or the rule or a check depends on more than it is shown"
+            }
+        })
     }
 
     pub(super) fn load(&mut self, state: &[u32]) {
-        let locals = &self.locals;
-        let differing = self
-            .loaded
-            .iter()
-            .zip(state)
+        let particle = |number| &self.particle_states.get(number).particle;
+        let changes = (self.loaded.iter().zip(state))
+            .take(self.particles.len())
             .enumerate()
-            .filter(|(_, (old, new))| old != new);
-        let changes = differing
-            .map(|(id, (&old, &new))| (id, &locals.get(old).particle, &locals.get(new).particle));
+            .filter(|(_, (old, new))| old != new)
+            .map(|(id, (&old, &new))| (id, particle(old), particle(new)));
         self.world.reset(changes.clone());
         changes.for_each(|(id, _, new)| self.particles[id] = *new);
         self.loaded.copy_from_slice(state);
@@ -138,11 +191,13 @@ impl<'a> Stepper<'a> {
         &mut self,
         mut visit: impl FnMut(Step) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
+        if self.has_stopped() {
+            return ControlFlow::Continue(());
+        }
         self.dormant.clear();
+        let is_finished = self.case.setting.algorithm.rule.is_finished;
         for particle in self.world.ids() {
-            if (self.question.algorithm.rule.is_finished)(self.particles[particle.index()].memory)
-                && !self.has_work(particle)
-            {
+            if is_finished(self.particles[particle.index()].memory) && !self.has_work(particle) {
                 self.dormant.push(particle);
             }
         }
@@ -158,101 +213,151 @@ impl<'a> Stepper<'a> {
         ControlFlow::Continue(())
     }
 
+    fn turns_had(&self) -> impl Iterator<Item = bool> {
+        let numbers = self.loaded[..self.particles.len()].iter();
+        numbers.map(|&number| self.particle_states.get(number).has_had_turn)
+    }
+
     fn try_step<T>(
         &mut self,
         particle: ParticleId,
         visit: &mut impl FnMut(Step) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         let (world, branches) = (&self.world, &self.branches);
-        let (has_fixed_coins, drawn) = (
-            self.question.has_fixed_coins,
-            self.locals.get(self.loaded[particle.index()]).drawn,
-        );
+        let has_fixed_coins = self.case.setting.options.has_fixed_coins;
+        let drawn = self
+            .particle_states
+            .get(self.loaded[particle.index()])
+            .drawn;
         let draws = |nth: u32, purpose| match has_fixed_coins {
             true => world.coins.nth(particle, drawn + u64::from(nth)),
             false => branches.borrow_mut().draw(purpose),
         };
+        self.snapshot.packing_loss = None;
         let attempt = catch_unwind(AssertUnwindSafe(|| {
             world.try_activation(particle, &mut self.snapshot, &draws)
         }));
-        if matches!(attempt, Ok(false)) {
+        let loss = self.snapshot.packing_loss.take();
+        if matches!((&attempt, &loss), (Ok(false), None)) {
             return ControlFlow::Continue(());
         }
+        let (motion, loss) = (
+            self.snapshot.motion,
+            loss.map(|loss| Fault::certain(Flaw::Invariant, loss)),
+        );
         self.next.clone_from(&self.loaded);
+        self.touched.clear();
         let fault = match attempt {
-            Ok(_) => self.judge_and_undo(particle),
-            Err(payload) => Some((Flaw::Panic, rule_panicked(particle, &*payload).to_string())),
+            Ok(false) => loss,
+            Ok(true) => loss.or(self.judge_and_undo(particle)),
+            Err(payload) => Some(Fault::certain(
+                Flaw::Panic,
+                rule_panicked(particle, &*payload).to_string(),
+            )),
         };
         self.canonical.clone_from(&self.next);
-        self.locals.make_canonical(&mut self.canonical);
+        self.particle_states.make_canonical(&mut self.canonical);
+        let bytes = self.bytes();
         visit(Step {
             particle,
             words: &self.branches.get_mut().words,
+            motion,
+            touched: &self.touched,
             state: &self.next,
             canonical: &self.canonical,
             fault,
-            bytes: self.locals.bytes(),
+            bytes,
         })
     }
 
     /// The activation in the snapshot has been made. This notes the state after it in `next`.
-    fn judge_and_undo(&mut self, actor: ParticleId) -> Option<(Flaw, String)> {
-        self.touched.clear();
+    fn judge_and_undo(&mut self, actor: ParticleId) -> Option<Fault> {
+        let has_fixed_coins = self.case.setting.options.has_fixed_coins;
         for id in self.snapshot.touched() {
             let (index, particle) = (id.index(), self.world.particle(id));
-            let mut drawn = self.locals.get(self.loaded[index]).drawn;
-            if id == actor && self.question.has_fixed_coins {
-                drawn += u64::from(self.snapshot.draws);
+            let mut now = *self.particle_states.get(self.loaded[index]);
+            now.particle = particle;
+            if id == actor && has_fixed_coins {
+                now.drawn += u64::from(self.snapshot.draws);
             }
-            self.next[index] = self.locals.number(&Local { particle, drawn });
+            self.next[index] = self.particle_states.number(&now);
             self.touched.push((index, self.particles[index], particle));
         }
-        let fault = match self.check_invariants() {
-            Err(broken) => Some((Flaw::Invariant, broken)),
-            Ok(()) => self.oversleeper().map(|id| {
-                (
-                    Flaw::Oversleeping,
-                    format!("{id} counts as finished, so it sleeps on although it now has work"),
-                )
-            }),
+        let description = &self.case.setting.algorithm.description;
+        let before = self.case.system(&self.particles);
+        let model = match self.snapshot.motion {
+            Motion::None => Ok(()),
+            _ => ModelChecks::new(before, !description.may_disconnect).check(&self.touched),
         };
+        for invariant in &mut self.invariants {
+            let bookmark = invariant.place.map_or(0, |place| self.loaded[place]);
+            invariant.check.rewind(before, bookmark);
+        }
+        for &(id, _, now) in &self.touched {
+            self.particles[id] = now;
+        }
+        let mut fault = match model {
+            Ok(()) => self.broken_invariant(),
+            Err(broken) => Some(Fault::certain(Flaw::Invariant, broken)),
+        };
+        if fault.as_ref().is_none_or(|fault| fault.is_guess) {
+            fault = self.oversleeper().or(fault);
+        }
+        if description.stop_test.is_some() {
+            self.count_turn(actor);
+        }
+        for &(id, was, _) in &self.touched {
+            self.particles[id] = was;
+        }
         self.world
             .reset(self.touched.iter().map(|(id, was, now)| (*id, now, was)));
         fault
     }
 
-    fn check_invariants(&mut self) -> Result<(), String> {
-        let (question, before) = (self.question, self.question.system(&self.particles));
-        if self.snapshot.motion != Motion::None {
-            ModelChecks::new(before, !question.algorithm.description.may_disconnect)
-                .check(&self.touched)?;
+    fn broken_invariant(&mut self) -> Option<Fault> {
+        let after = self.case.system(&self.particles);
+        for invariant in &mut self.invariants {
+            if let Err(message) = invariant.check.check(after, &self.touched) {
+                return Some(Fault {
+                    flaw: Flaw::Invariant,
+                    message,
+                    is_guess: invariant.notes == NotesKind::Opaque,
+                });
+            }
+            if let Some(place) = invariant.place {
+                let bytes_before = invariant.check.bytes();
+                self.next[place] = invariant.check.bookmark();
+                self.notes_bytes += invariant.check.bytes() - bytes_before;
+            }
         }
-        self.checks
-            .iter_mut()
-            .for_each(|check| check.restart(before));
-        self.touched
-            .iter()
-            .for_each(|&(id, _, now)| self.particles[id] = now);
-        let after = question.system(&self.particles);
-        let held = self
-            .checks
-            .iter_mut()
-            .try_for_each(|check| check.check(after, &self.touched));
-        self.touched
-            .iter()
-            .for_each(|&(id, was, _)| self.particles[id] = was);
-        held
+        None
     }
 
-    fn oversleeper(&mut self) -> Option<ParticleId> {
-        (0..self.dormant.len()).find_map(|index| {
+    /// A run makes its test for stopping only at the end of a round. At worst the round began with
+    /// the activation that made the test pass, and goes on until everyone has had a turn.
+    fn count_turn(&mut self, actor: ParticleId) {
+        let description = &self.case.setting.algorithm.description;
+        let passes = description.passes_stop_test(self.system());
+        for index in 0..self.particles.len() {
+            let mut now = *self.particle_states.get(self.next[index]);
+            now.has_had_turn = passes && (now.has_had_turn || index == actor.index());
+            self.next[index] = self.particle_states.number(&now);
+        }
+    }
+
+    fn oversleeper(&mut self) -> Option<Fault> {
+        let sleeper = (0..self.dormant.len()).find_map(|index| {
             let id = self.dormant[index];
             let is_touched = self
                 .touched
                 .iter()
                 .any(|&(touched, ..)| touched == id.index());
             (!is_touched && self.has_work(id)).then_some(id)
-        })
+        })?;
+        Some(Fault::certain(
+            Flaw::Oversleeping,
+            format!("{sleeper} counts as finished, so it sleeps on although it now has work"),
+        ))
     }
 
     /// A panic counts, as it does for a run that asks whether it is stable.
@@ -261,31 +366,5 @@ impl<'a> Stepper<'a> {
             self.world.would_change(particle, &mut self.snapshot)
         }))
         .unwrap_or(true)
-    }
-}
-
-impl Question<'_> {
-    fn system<'a>(&'a self, particles: &'a impl Configuration) -> AnySystem<'a> {
-        AnySystem {
-            instance: self.instance,
-            parameters: &self.parameters,
-            configuration: particles,
-        }
-    }
-}
-
-/// A handful of particles, so a search among them is quick.
-impl Configuration for Vec<Particle<Words>> {
-    fn count(&self) -> usize {
-        self.len()
-    }
-
-    fn particle(&self, id: usize) -> Particle<Words> {
-        self[id]
-    }
-
-    fn occupant(&self, node: Node) -> Option<usize> {
-        self.iter()
-            .position(|particle| particle.head == node || particle.tail == node)
     }
 }

@@ -23,34 +23,35 @@ impl Rotation {
 
     /// The turns that map the object to itself and each particle to another, the smallest first.
     pub(super) fn all_of(instance: &Instance) -> impl Iterator<Item = Self> {
-        let turn_by = |sixths| {
-            let (about_origin, particles) = (
-                Self {
-                    sixths,
-                    ..Self::NONE
-                },
-                instance.particles(),
-            );
-            let from = particles
-                .iter()
-                .map(|&node| about_origin.of_node(node))
-                .min()?;
-            let to = particles.iter().min()?;
-            let rotation = Self {
-                sixths,
-                shift: (to.x.wrapping_sub(from.x), to.y.wrapping_sub(from.y)),
-            };
-            let keeps = |nodes: &[Node]| {
-                let set = NodeSet::from(nodes);
-                nodes
-                    .iter()
-                    .all(|&node| set.contains(rotation.of_node(node)))
-            };
+        let (object, particles) = (instance.object(), instance.particles());
+        let is_symmetry = move |rotation: &Self| {
             // A particle in the centre would have to turn its ports.
-            let moves_all = particles.iter().all(|&node| rotation.of_node(node) != node);
-            (moves_all && keeps(particles) && keeps(instance.object())).then_some(rotation)
+            particles.iter().all(|&node| rotation.of_node(node) != node)
+                && rotation.keeps_nodes(particles)
+                && rotation.keeps_nodes(object)
         };
-        [1, 2, 3].into_iter().filter_map(turn_by)
+        [1, 2, 3]
+            .into_iter()
+            .filter_map(|sixths| Self::taking(sixths, particles, *particles.iter().min()?))
+            .filter(is_symmetry)
+    }
+
+    /// The turn after which `least` is the least of the nodes.
+    fn taking(sixths: usize, nodes: &[Node], least: Node) -> Option<Self> {
+        let about_origin = Self {
+            sixths,
+            ..Self::NONE
+        };
+        let from = nodes.iter().map(|&node| about_origin.of_node(node)).min()?;
+        Some(Self {
+            sixths,
+            shift: (least.x.wrapping_sub(from.x), least.y.wrapping_sub(from.y)),
+        })
+    }
+
+    fn keeps_nodes(self, nodes: &[Node]) -> bool {
+        let set = NodeSet::from(nodes);
+        nodes.iter().all(|&node| set.contains(self.of_node(node)))
     }
 
     /// How many turns make a whole one.
@@ -93,5 +94,47 @@ impl Rotation {
         let turn = |Node { x, y }, _| Node::new(y.wrapping_neg(), x.wrapping_add(y));
         let Node { x, y } = (0..self.sixths).fold(node, turn);
         Node::new(x.wrapping_add(self.shift.0), y.wrapping_add(self.shift.1))
+    }
+}
+
+/// The starts that have been searched, up to numbering and to the rotations of the object.
+#[derive(Default)]
+pub(super) struct SeenStarts {
+    numbers: FxHashMap<Particle<Words>, u32>,
+    starts: FxHashSet<Box<[u32]>>,
+    particles: usize,
+}
+
+impl SeenStarts {
+    /// False if the start is one of them.
+    pub(super) fn insert(&mut self, object: &[Node], particles: &[Particle<Words>]) -> bool {
+        let heads: Vec<_> = particles.iter().map(|particle| particle.head).collect();
+        let turn_by = |sixths| match object.iter().min() {
+            Some(&least) => {
+                Rotation::taking(sixths, object, least).filter(|it| it.keeps_nodes(object))
+            }
+            None => Rotation::taking(sixths, &heads, Node::new(0, 0)),
+        };
+        let form = |rotation: Rotation| {
+            let number = |particle| {
+                let unused = self.numbers.len() as u32;
+                *self
+                    .numbers
+                    .entry(rotation.of_particle(particle))
+                    .or_insert(unused)
+            };
+            let mut form: Box<[u32]> = particles.iter().map(number).collect();
+            form.sort_unstable();
+            form
+        };
+        let least = (1..=6).filter_map(turn_by).map(form).min();
+        self.particles = particles.len();
+        least.is_none_or(|least| self.starts.insert(least))
+    }
+
+    /// With room for both tables to double.
+    pub(super) fn bytes(&self) -> usize {
+        3 * self.numbers.capacity() * size_of::<(Particle<Words>, u32)>()
+            + self.starts.capacity() * (3 * size_of::<Box<[u32]>>() + 4 * self.particles + 16)
     }
 }

@@ -2,10 +2,11 @@
 
 use std::marker::PhantomData;
 
+use super::memory::packing_loss;
 use super::random::{Draw, chance_of, die_of};
 use super::{
     End, Memory, Motion, Neighbour, Occupant, Parameter, ParameterType, Parameters, Port, Sighting,
-    Snapshot, set_bits,
+    Snapshot, Words, set_bits,
 };
 
 /// Gives an activation's first, second, … random word, and is told what it is for.
@@ -49,7 +50,7 @@ impl<'a, M: Memory> Activation<'a, M> {
     /// Replaces this particle's memory.
     #[inline]
     pub fn set_memory(&mut self, memory: M) {
-        let [lower, upper @ ..] = memory.to_stored_words();
+        let [lower, upper @ ..] = self.pack(memory);
         self.snapshot.me.memory = lower;
         if M::IS_WIDE {
             self.snapshot.upper_words[Snapshot::MY_SLOT] = upper;
@@ -110,7 +111,7 @@ impl<'a, M: Memory> Activation<'a, M> {
             target.occupant.is_particle(),
             "a rule wrote to a port with no neighbour"
         );
-        let [lower, upper @ ..] = memory.to_stored_words();
+        let [lower, upper @ ..] = self.pack(memory);
         if lower == target.memory && (!M::IS_WIDE || upper == self.snapshot.upper_words[slot]) {
             return;
         }
@@ -257,6 +258,16 @@ impl<'a, M: Memory> Activation<'a, M> {
     fn draw(&mut self, purpose: Draw) -> u64 {
         self.snapshot.draws += 1;
         (self.draws)(self.snapshot.draws - 1, purpose)
+    }
+
+    #[inline]
+    fn pack(&mut self, memory: M) -> Words {
+        if self.snapshot.checks_packing
+            && let Some(loss) = packing_loss(memory)
+        {
+            self.snapshot.packing_loss.get_or_insert(loss);
+        }
+        memory.to_stored_words()
     }
 
     #[inline]

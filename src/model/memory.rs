@@ -17,6 +17,14 @@ pub trait Memory: Copy + Default + Debug + Send + 'static {
     /// Unpacks what [`to_bits`](Self::to_bits) packed.
     fn from_bits(bits: u128) -> Self;
 
+    /// Whether two memories are the same. `--verify` and `explore` ask this of each memory that a
+    /// rule stores and of what unpacking it gives, to catch a field with too few bits.
+    ///
+    /// By default it compares their `Debug` texts. `self == other` is much faster.
+    fn is_same_as(self, other: Self) -> bool {
+        have_same_text(&self, &other)
+    }
+
     #[doc(hidden)]
     const IS_WIDE: bool = false;
 
@@ -57,6 +65,11 @@ pub trait WideMemory: Copy + Default + Debug + Send + 'static {
 
     /// Unpacks what [`to_words`](Self::to_words) packed.
     fn from_words(words: [u128; 3]) -> Self;
+
+    /// As [`Memory::is_same_as`].
+    fn has_same_fields_as(self, other: Self) -> bool {
+        have_same_text(&self, &other)
+    }
 }
 
 impl<M: WideMemory> Memory for M {
@@ -68,6 +81,11 @@ impl<M: WideMemory> Memory for M {
 
     fn from_bits(bits: u128) -> Self {
         Self::from_words([bits, 0, 0])
+    }
+
+    #[inline]
+    fn is_same_as(self, other: Self) -> bool {
+        self.has_same_fields_as(other)
     }
 
     #[inline]
@@ -91,8 +109,29 @@ macro_rules! integer_memory {
             fn from_bits(bits: u128) -> Self {
                 bits as Self
             }
+
+            fn is_same_as(self, other: Self) -> bool {
+                self == other
+            }
         }
     )*};
 }
 
 integer_memory!(u8, u16, u32, u64, u128);
+
+/// What is wrong, if the memory does not come back from its bits as it went in.
+#[inline]
+pub(crate) fn packing_loss<M: Memory>(memory: M) -> Option<String> {
+    let unpacked = M::from_stored_words(memory.to_stored_words());
+    (!memory.is_same_as(unpacked)).then(|| describe_loss(&memory, &unpacked))
+}
+
+#[cold]
+fn describe_loss(stored: &dyn Debug, unpacked: &dyn Debug) -> String {
+    format!("a memory does not survive its packing: {stored:?} comes back as {unpacked:?}")
+}
+
+#[inline(never)]
+fn have_same_text(one: &dyn Debug, other: &dyn Debug) -> bool {
+    format!("{one:?}") == format!("{other:?}")
+}

@@ -1,5 +1,6 @@
 //! An algorithm's rule with its types forgotten, so that the engine is compiled once for all.
 
+use super::memory::packing_loss;
 use super::{
     Activation, Algorithm, AnyParameter, Draws, Memory, Parameters, Snapshot, Start, Words,
 };
@@ -12,6 +13,7 @@ pub(crate) struct Rule {
     /// Whether a memory has more than one word.
     pub is_wide: bool,
     pub first_memory: fn(&Start) -> Words,
+    pub first_packing_loss: fn(&Start) -> Option<String>,
     pub is_finished: fn(Words) -> bool,
     pub activate: fn(&mut Snapshot, Draws, &Parameters),
 }
@@ -24,6 +26,7 @@ impl Rule {
             parameters: A::PARAMETERS,
             is_wide: A::Memory::IS_WIDE,
             first_memory: |start| A::first_memory(start).to_stored_words(),
+            first_packing_loss: |start| packing_loss(A::first_memory(start)),
             is_finished: |words| A::is_finished(A::Memory::from_stored_words(words)),
             activate: activate::<A>,
         }

@@ -143,6 +143,9 @@ pub(crate) struct Snapshot {
     pub is_finished: bool,
     /// The rest of each wide memory, by slot. Other algorithms never touch it.
     pub upper_words: [[u128; 2]; 13],
+    /// Whether to unpack each memory that the rule stores, and note the first that has changed.
+    pub checks_packing: bool,
+    pub packing_loss: Option<String>,
 }
 
 impl Snapshot {

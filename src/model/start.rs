@@ -38,6 +38,11 @@ impl<'a> Start<'a> {
         }
     }
 
+    /// Whether the seed has had a say.
+    pub(crate) fn has_rolled(&self) -> bool {
+        self.rolls.get() > 0
+    }
+
     /// The particle's number: its place in the instance, from 0.
     pub fn particle(&self) -> usize {
         self.particle.index()

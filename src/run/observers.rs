@@ -34,7 +34,7 @@ impl<'a> Observers<'a> {
     pub(crate) fn new(description: &'a AnyDescription, playback: &Playback, watch: Watch) -> Self {
         let system = playback.system();
         let invariants = watch.invariants.then(|| {
-            let own = description.invariants.iter().map(|begin| begin(system));
+            let own = description.invariants.iter().map(|it| it.begin(system));
             (
                 ModelChecks::new(system, !description.may_disconnect),
                 own.collect(),
@@ -55,6 +55,13 @@ impl<'a> Observers<'a> {
         playback: &mut Playback,
         mut should_stop: impl FnMut(&Playback) -> bool,
     ) -> Result<()> {
+        if self.invariants.is_some() && playback.activations() == 0 {
+            playback.check_packing().map_err(|loss| {
+                Error::execution(format_args!(
+                    "an invariant is broken at the start, by {loss}"
+                ))
+            })?;
+        }
         while !should_stop(playback) {
             let Some(step) = playback.step()? else { break };
             self.observe(playback, &step)?;
@@ -73,6 +80,21 @@ impl<'a> Observers<'a> {
         let Some(last_seen) = &mut self.last_seen else {
             return Ok(());
         };
+        let breach = |broken: &str| {
+            let (
+                number,
+                Step {
+                    round, particle, ..
+                },
+            ) = (playback.activations(), step);
+            Error::execution(format_args!(
+                "an invariant breaks at activation {number} (round {round}, particle {particle}): {broken}"
+            ))
+        };
+        // What packing cuts off may be all that the activation changed.
+        if let Some(loss) = playback.packing_loss() {
+            return Err(breach(loss));
+        }
         if step.changed {
             self.touched.clear();
             self.touched.extend(
@@ -86,12 +108,7 @@ impl<'a> Observers<'a> {
                 let held = model
                     .check(&self.touched)
                     .and_then(|()| own.iter_mut().try_for_each(check));
-                held.map_err(|broken| {
-                    let (number, Step { round, particle, .. }) = (playback.activations(), step);
-                    Error::execution(format_args!(
-                        "an invariant breaks at activation {number} (round {round}, particle {particle}): {broken}"
-                    ))
-                })?;
+                held.map_err(|broken| breach(&broken))?;
             }
         }
         if let Some(metrics) = &mut self.metrics {

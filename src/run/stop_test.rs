@@ -57,10 +57,7 @@ impl StopTest {
 
     pub(crate) fn passes(self, description: &AnyDescription, system: AnySystem) -> bool {
         match self {
-            Self::Own => description
-                .stop_test
-                .as_ref()
-                .is_some_and(|test| test(system)),
+            Self::Own => description.passes_stop_test(system),
             Self::Threshold(name, (_, holds), bound) => description
                 .measure(system)
                 .get(name)

@@ -7,7 +7,7 @@ use super::control::rule_panicked;
 use super::grid::{Grid, Position};
 use super::sync::{Storage, Word};
 use crate::description::Configuration;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::instance::Instance;
 use crate::lattice::{Node, NodeSet};
 use crate::model::random::{Coins, Script, fold};
@@ -77,6 +77,20 @@ impl<S: Storage> World<S> {
             parameters,
             seed,
             coins,
+        })
+    }
+
+    /// What is wrong with the first of the first memories that packing has changed. Nothing may
+    /// have been activated yet.
+    pub(crate) fn first_packing_loss(&self, instance: &Instance) -> Option<String> {
+        self.ids().find_map(|particle| {
+            let pose = self.actor(particle).pose();
+            let start = Start::new(instance, &self.parameters, self.seed, particle, pose);
+            let loss = catch_unwind(AssertUnwindSafe(|| (self.rule.first_packing_loss)(&start)))
+                .unwrap_or_else(|payload| {
+                    Some(Error::panicked("unpacking its memory panics", &*payload).to_string())
+                })?;
+            Some(format!("{particle}: {loss}"))
         })
     }
 

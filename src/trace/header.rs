@@ -86,7 +86,7 @@ impl Header {
     }
 
     /// The system before the first activation.
-    pub(super) fn first_world(&self, rule: Rule, instance: &Instance) -> Result<World<Unshared>> {
+    pub(crate) fn first_world(&self, rule: Rule, instance: &Instance) -> Result<World<Unshared>> {
         let script = self.script.clone().unwrap_or_default();
         World::scripted(
             rule,

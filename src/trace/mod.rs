@@ -20,7 +20,7 @@ pub(crate) use header::{Footer, Header};
 pub(crate) use playback::Playback;
 pub(crate) use reader::{Entry, Recording, is_trace};
 pub use replay::{Replay, Step};
-pub(crate) use scripted::write_scripted;
+pub(crate) use scripted::ScriptedRun;
 pub(crate) use stored_chunk::StoredChunk;
 pub(crate) use until::Until;
 pub(crate) use writer::TraceWriter;

@@ -143,6 +143,20 @@ impl<'a> Playback<'a> {
         }))
     }
 
+    /// Checks the first memories, and from now on each one that the rule stores. Call it at the start.
+    pub(crate) fn check_packing(&mut self) -> Result<(), String> {
+        self.snapshot.checks_packing = true;
+        self.world
+            .first_packing_loss(self.instance())
+            .map_or(Ok(()), Err)
+    }
+
+    /// What the last activation lost by packing a memory.
+    #[inline]
+    pub(crate) fn packing_loss(&self) -> Option<&str> {
+        self.snapshot.packing_loss.as_deref()
+    }
+
     /// How many activations of the latest chunk have been played.
     pub(crate) fn played_of_chunk(&self) -> usize {
         self.cursor.played

@@ -1,4 +1,4 @@
-//! Records a run whose order of activations is given.
+//! A run whose order of activations is given.
 
 use std::path::Path;
 use std::time::Duration;
@@ -7,43 +7,50 @@ use super::{Footer, Header, StoredChunk, TraceWriter};
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::model::{ParticleId, Rule, Snapshot};
-use crate::runtime::{Chunk, Contention, Ending, Finish, Span, Tally, Time};
+use crate::runtime::{Chunk, Contention, Ended, Ending, Finish, Span, Tally, Time};
 
 /// No particle in `order` may be asleep at its turn, and no activation may panic.
-pub(crate) fn write_scripted(
-    path: &Path,
-    rule: Rule,
-    header: &Header,
-    instance: &Instance,
-    order: &[ParticleId],
-) -> Result<()> {
-    let world = header.first_world(rule, instance)?;
-    let mut writer = TraceWriter::create(path, header.format_version(&rule), header, instance)?;
-    let (mut tally, mut snapshot) = (
-        Tally::new(header.particles, header.scheduler.pacing()),
-        Snapshot::default(),
-    );
-    for particles in order.chunks(Chunk::CAPACITY) {
-        let activate = |&particle| {
-            let now = Time::of_activation(tally.activations + 1);
-            let effect = world.activate(particle, now, &mut snapshot, &mut ());
-            tally.count(now, &effect, || world.announcement(&snapshot));
-            effect.record()
-        };
-        writer.write(&StoredChunk::of(&Chunk {
-            records: particles.iter().map(activate).collect(),
-            spans: vec![Span {
-                length: particles.len() as u32,
-                ..Span::default()
-            }],
-        }))?;
+#[derive(Clone, Copy)]
+pub(crate) struct ScriptedRun<'a> {
+    pub rule: Rule,
+    pub header: &'a Header,
+    pub instance: &'a Instance,
+    pub order: &'a [ParticleId],
+}
+
+impl ScriptedRun<'_> {
+    pub(crate) fn write(self, path: &Path) -> Result<()> {
+        let version = self.header.format_version(&self.rule);
+        let mut writer = TraceWriter::create(path, version, self.header, self.instance)?;
+        let ended = self.play(|chunk| writer.write(&StoredChunk::of(chunk)))?;
+        writer.finish(&Footer::of(&ended.report))
     }
-    let finish = Finish {
-        ending: Ending::Limit,
-        tally,
-        contention: Contention::default(),
-    };
-    writer.finish(&Footer::of(
-        &world.end(finish, header.scheduler, Duration::ZERO).report,
-    ))
+
+    pub(crate) fn play(self, mut record: impl FnMut(&Chunk) -> Result<()>) -> Result<Ended> {
+        let header = self.header;
+        let world = header.first_world(self.rule, self.instance)?;
+        let mut tally = Tally::new(header.particles, header.scheduler.pacing());
+        let mut snapshot = Snapshot::default();
+        for particles in self.order.chunks(Chunk::CAPACITY) {
+            let activate = |&particle| {
+                let now = Time::of_activation(tally.activations + 1);
+                let effect = world.activate(particle, now, &mut snapshot, &mut ());
+                tally.count(now, &effect, || world.announcement(&snapshot));
+                effect.record()
+            };
+            record(&Chunk {
+                records: particles.iter().map(activate).collect(),
+                spans: vec![Span {
+                    length: particles.len() as u32,
+                    ..Span::default()
+                }],
+            })?;
+        }
+        let finish = Finish {
+            ending: Ending::Limit,
+            tally,
+            contention: Contention::default(),
+        };
+        Ok(world.end(finish, header.scheduler, Duration::ZERO))
+    }
 }

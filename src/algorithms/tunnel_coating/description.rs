@@ -3,7 +3,7 @@
 use super::invariants::Invariants;
 use super::memory::Role;
 use super::{News, TunnelMemory};
-use crate::algorithms::layer_rounds::completion_rounds;
+use crate::algorithms::layer_rounds::{completion_rounds, is_above_first_layer};
 use crate::description::{Arrow, Badge, Colour, Description, Event, History};
 use crate::instance::layer_numbers;
 use crate::model::Particle;
@@ -27,7 +27,13 @@ pub(super) fn describe() -> Description<TunnelMemory> {
     )
     .coats()
     .symmetric()
-    .restartable_invariant(Invariants::new, Invariants::restart, Invariants::update)
+    .invariant_of_state(Invariants::new, Invariants::restart, Invariants::update)
+    .sometimes("election", |system| {
+        system.particles().any(|it| it.memory.head.is_leader())
+    })
+    .sometimes("second_layer", |system| {
+        is_above_first_layer(system, |it| it.memory.head.is_core())
+    })
     .state(
         "idle",
         Colour::GREY,

@@ -281,6 +281,11 @@ impl WideMemory for TunnelMemory {
             tail_seats: Seats(tail_seats),
         }
     }
+
+    #[inline]
+    fn has_same_fields_as(self, other: Self) -> bool {
+        self == other
+    }
 }
 
 impl fmt::Debug for TunnelMemory {

@@ -3,7 +3,7 @@
 use super::claims::Section4;
 use super::invariants::Invariants;
 use super::{CoatingMemory, State, tunnels};
-use crate::algorithms::layer_rounds::completion_rounds;
+use crate::algorithms::layer_rounds::{completion_rounds, is_above_first_layer};
 use crate::description::{Arrow, Badge, Colour, Description, History};
 use crate::instance::layer_numbers;
 use crate::model::Particle;
@@ -17,7 +17,13 @@ pub(super) fn describe() -> Description<CoatingMemory> {
     .accepts(tunnels::check)
     .claims(|instance| Box::new(Section4::new(instance)))
     .symmetric()
-    .restartable_invariant(Invariants::new, Invariants::restart, Invariants::update)
+    .invariant_of_state(Invariants::new, Invariants::restart, Invariants::update)
+    .sometimes("election", |system| {
+        system.particles().any(|it| it.memory.is_leader())
+    })
+    .sometimes("second_layer", |system| {
+        is_above_first_layer(system, |it| it.memory.state() >= State::Root)
+    })
     .state(
         "idle",
         Colour::GREY,

@@ -161,6 +161,11 @@ impl Memory for CoatingMemory {
     fn from_bits(bits: u128) -> Self {
         Self(Fields::from_bits(bits))
     }
+
+    #[inline]
+    fn is_same_as(self, other: Self) -> bool {
+        self == other
+    }
 }
 
 impl fmt::Debug for CoatingMemory {

@@ -9,22 +9,24 @@ use super::symmetry::Rotation;
 use crate::model::{Particle, Words};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Local {
+pub(super) struct ParticleState {
     pub particle: Particle<Words>,
     /// How many of its fixed coins it has used. It stays 0 when every coin is tried.
     pub drawn: u64,
+    /// Whether it has acted since the test for stopping began to pass. False while that fails.
+    pub has_had_turn: bool,
 }
 
-/// A local's rotations have the numbers next to its own, in the order of turning.
-pub(super) struct Locals {
-    all: Vec<Local>,
+/// The rotations of a particle's state have the numbers next to its own, in the order of turning.
+pub(super) struct ParticleStates {
+    all: Vec<ParticleState>,
     numbers: HashTable<u32>,
     /// `None` if states are told apart by the particles' numbers.
     symmetry: Option<Rotation>,
     scratch: [Vec<u32>; 2],
 }
 
-impl Locals {
+impl ParticleStates {
     pub(super) fn new(symmetry: Option<Rotation>) -> Self {
         Self {
             all: Vec::new(),
@@ -39,17 +41,23 @@ impl Locals {
         3 * (size_of_val(&*self.all) + self.numbers.allocation_size())
     }
 
+    pub(super) fn particles(&self) -> impl Iterator<Item = &Particle<Words>> {
+        self.all.iter().map(|known| &known.particle)
+    }
+
     #[inline]
-    pub(super) fn get(&self, number: u32) -> &Local {
+    pub(super) fn get(&self, number: u32) -> &ParticleState {
         &self.all[number as usize]
     }
 
     #[inline]
-    pub(super) fn number(&mut self, local: &Local) -> u32 {
-        let found = self.numbers.find(FxBuildHasher.hash_one(local), |&known| {
-            self.get(known) == local
-        });
-        found.copied().unwrap_or_else(|| self.add(*local))
+    pub(super) fn number(&mut self, particle_state: &ParticleState) -> u32 {
+        let found = self
+            .numbers
+            .find(FxBuildHasher.hash_one(particle_state), |&known| {
+                self.get(known) == particle_state
+            });
+        found.copied().unwrap_or_else(|| self.add(*particle_state))
     }
 
     /// Makes `state` the same list as every state that is symmetric to it.
@@ -84,19 +92,31 @@ impl Locals {
         }
     }
 
+    /// Makes `state` another list with the same canonical form, if there is one. `variant` says which.
+    pub(super) fn disguise(&self, state: &mut [u32], variant: usize) {
+        let Some(order) = self.symmetry.map(|rotation| rotation.order() as u32) else {
+            return;
+        };
+        state.reverse();
+        state.rotate_left(variant % state.len());
+        for number in state {
+            *number = *number / order * order + (*number + 1) % order;
+        }
+    }
+
     #[cold]
-    fn add(&mut self, mut local: Local) -> u32 {
+    fn add(&mut self, mut particle_state: ParticleState) -> u32 {
         let first = self.all.len() as u32;
         let rotation = self.symmetry.unwrap_or(Rotation::NONE);
         for _ in 0..rotation.order() {
             let rehash = |&known: &u32| FxBuildHasher.hash_one(self.all[known as usize]);
             self.numbers.insert_unique(
-                FxBuildHasher.hash_one(local),
+                FxBuildHasher.hash_one(particle_state),
                 self.all.len() as u32,
                 rehash,
             );
-            self.all.push(local);
-            local.particle = rotation.of_particle(&local.particle);
+            self.all.push(particle_state);
+            particle_state.particle = rotation.of_particle(&particle_state.particle);
         }
         first
     }

@@ -1,0 +1,119 @@
+//! What a verdict is about, and what it is not.
+
+use indicatif::HumanCount;
+use serde::Serialize;
+
+use super::case::Setting;
+use super::{PortOffsets, Shapes};
+use crate::description::NotesKind;
+use crate::wording::counted;
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Extent {
+    Fixed,
+    All,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Scope {
+    /// All of the next four, in words.
+    pub summary: String,
+    pub shapes: Extent,
+    pub most_particles: usize,
+    pub port_offsets: Extent,
+    pub coins: Extent,
+    /// What else could make a run fail, in words.
+    pub not_checked: Vec<String>,
+}
+
+impl Scope {
+    pub(crate) fn has_one_case(&self) -> bool {
+        self.shapes == Extent::Fixed && self.port_offsets == Extent::Fixed
+    }
+
+    pub(super) fn new(setting: Setting, shapes: Shapes, has_random_memories: bool) -> Self {
+        let Setting {
+            algorithm,
+            parameters,
+            options,
+        } = setting;
+        let extent = |is_all| if is_all { Extent::All } else { Extent::Fixed };
+        let (most_particles, has_all_shapes) = match shapes {
+            Shapes::One(instance) => (instance.particles().len(), false),
+            Shapes::All { most, .. } => (most, true),
+        };
+        let has_all_offsets = options.port_offsets == PortOffsets::All;
+        let particles = counted(most_particles as u64, "particle");
+        let choices = u32::try_from(most_particles)
+            .ok()
+            .and_then(|power| 6_u64.checked_pow(power))
+            .map_or(format!("6^{most_particles}"), |all| {
+                HumanCount(all).to_string()
+            });
+        let start = match (has_all_shapes, has_all_offsets) {
+            (false, false) => {
+                format!("one shape of {particles}, 1 of its {choices} choices of port offsets")
+            }
+            (false, true) => {
+                format!("one shape of {particles}, all {choices} choices of port offsets")
+            }
+            (true, false) => {
+                format!("all shapes of up to {particles}, one choice of port offsets for each")
+            }
+            (true, true) => format!("all shapes of up to {particles}, all choices of port offsets"),
+        };
+        let seed = options.seed;
+        let mut summary = match options.has_fixed_coins {
+            true => format!("{start}, every order, the coins of seed {seed}"),
+            false => format!("{start}, every order, every coin"),
+        };
+        if has_random_memories {
+            summary += &format!(", the first memories of seed {seed}");
+        }
+
+        let tells_particles_apart = !algorithm.description.is_symmetric || options.has_fixed_coins;
+        let limits = [
+            (!has_all_shapes, "other shapes"),
+            (has_all_shapes, "larger shapes and other objects"),
+            (!has_all_offsets, "other port offsets"),
+            (options.has_fixed_coins, "other coins"),
+            (has_random_memories, "other first memories"),
+            (
+                has_all_shapes && tells_particles_apart,
+                "most ways to number the particles",
+            ),
+            (
+                setting.uses_symmetry(),
+                "that the description is symmetric, beyond a sample of states",
+            ),
+            (
+                setting.has_notes(NotesKind::Opaque),
+                "`invariant_with`, beyond single steps and a sample of runs",
+            ),
+        ];
+        let mut not_checked: Vec<_> = limits
+            .into_iter()
+            .filter(|&(applies, _)| applies)
+            .map(|(_, text)| text.to_owned())
+            .collect();
+        for (declared, (name, value)) in algorithm.rule.parameters.iter().zip(&parameters.0) {
+            not_checked.push(
+                match declared.default_on_threads.filter(|other| other != value) {
+                    Some(other) => {
+                        format!("other values of {name} (on threads the default is {other})")
+                    }
+                    None => format!("other values of {name}"),
+                },
+            );
+        }
+        Self {
+            summary,
+            shapes: extent(has_all_shapes),
+            most_particles,
+            port_offsets: extent(has_all_offsets),
+            coins: extent(!options.has_fixed_coins),
+            not_checked,
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! Goes through the shapes, numberings and port offsets, and searches each case in turn.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::case::{Case, Setting};
+use super::samples::run_samples;
+use super::search::{Search, Totals};
+use super::shapes::for_each_shape;
+use super::symmetry::{Rotation, SeenStarts};
+use super::{
+    Counts, Exploration, ExploreOptions, Finding, LastSearch, PortOffsets, Scope, Shapes, Shortfall,
+};
+use crate::description::{AnyAlgorithm, NotesKind};
+use crate::error::{Error, Result};
+use crate::instance::Instance;
+use crate::lattice::Node;
+use crate::model::ParticleId;
+use crate::model::random::port_offset;
+
+/// There are over ten million million shapes of this size.
+const MAX_SHAPE_SIZE: usize = 20;
+
+/// Checks every run in scope. One shape is taken as it is, valid or not. `report` is told the
+/// progress often, and can break off the search.
+pub(crate) fn explore(
+    algorithm: &AnyAlgorithm,
+    shapes: Shapes,
+    options: &ExploreOptions,
+    mut report: impl FnMut(Counts) -> ControlFlow<()>,
+) -> Result<Exploration> {
+    check_sizes(shapes, options)?;
+    let parameters = algorithm.parameters(&options.parameters)?;
+    let setting = Setting {
+        algorithm,
+        parameters: &parameters,
+        options,
+    };
+    let mut survey = Survey {
+        setting,
+        totals: Totals::new(&algorithm.description, &mut report),
+        seen: SeenStarts::default(),
+        may_guess: true,
+        has_random_memories: false,
+        shortfall: setting
+            .has_notes(NotesKind::Opaque)
+            .then_some(Shortfall::Notes),
+        last_search: LastSearch::default(),
+    };
+    let finding = catch_unwind(AssertUnwindSafe(|| survey.search_all(shapes)))
+        .map_err(|payload| Error::panicked("the description panicked", &*payload))??;
+    Ok(Exploration {
+        finding,
+        scope: Scope::new(setting, shapes, survey.has_random_memories),
+        counts: survey.totals.counts,
+        coverage: survey.totals.coverage,
+        last_search: survey.last_search,
+        parameters,
+    })
+}
+
+fn check_sizes(shapes: Shapes, options: &ExploreOptions) -> Result<()> {
+    let fault = match (shapes, &options.port_offsets) {
+        (Shapes::One(instance), _) if instance.particles().is_empty() => {
+            "there are no particles".into()
+        }
+        (Shapes::One(instance), PortOffsets::Given(given))
+            if given.len() != instance.particles().len() =>
+        {
+            format!(
+                "{} port offsets are listed, and one is needed for each of the {} particles",
+                given.len(),
+                instance.particles().len()
+            )
+        }
+        (Shapes::All { .. }, PortOffsets::Given(_)) => {
+            "a list of port offsets fits one shape, and cannot go with all shapes".into()
+        }
+        (Shapes::All { most, .. }, _) if !(1..=MAX_SHAPE_SIZE).contains(&most) => {
+            format!(
+                "cannot try all shapes of up to {most} particles; the limits are 1 and {MAX_SHAPE_SIZE}"
+            )
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::input(fault))
+}
+
+/// Breaks with what ends the whole survey.
+type Flow<T = ()> = ControlFlow<Result<Finding>, T>;
+
+fn or_break<T>(result: Result<T>) -> Flow<T> {
+    result.map_or_else(|error| Break(Err(error)), Continue)
+}
+
+struct Survey<'a> {
+    setting: Setting<'a>,
+    totals: Totals<'a>,
+    seen: SeenStarts,
+    may_guess: bool,
+    has_random_memories: bool,
+    /// Why the verdict cannot be `holds`, though the searches go on.
+    shortfall: Option<Shortfall>,
+    last_search: LastSearch,
+}
+
+impl Survey<'_> {
+    fn search_all(&mut self, shapes: Shapes) -> Result<Finding> {
+        let mut refusal = None;
+        let flow = match shapes {
+            Shapes::One(instance) => self.search_shape(std::slice::from_ref(instance)),
+            Shapes::All { object, most } => (1..=most).try_for_each(|size| {
+                self.seen = SeenStarts::default();
+                for_each_shape(object, size, &mut |nodes| {
+                    self.report()?;
+                    match or_break(self.numberings(object, nodes, &mut refusal))?.as_slice() {
+                        [] => Continue(()),
+                        numberings => self.search_shape(numberings),
+                    }
+                })
+            }),
+        };
+        match (flow, refusal) {
+            (Break(end), _) => end,
+            (_, Some(refusal)) if self.totals.counts.instances == 0 => Err(Error::input(
+                format_args!("the algorithm accepts none of these shapes: {refusal}"),
+            )),
+            _ => Ok(self.shortfall.map_or(Finding::Holds, Finding::Incomplete)),
+        }
+    }
+
+    /// Each particle is number 0 in turn, where that changes the first memories: it may be a seed.
+    fn numberings(
+        &self,
+        object: &[Node],
+        nodes: &[Node],
+        refusal: &mut Option<String>,
+    ) -> Result<Vec<Instance>> {
+        let (mut instances, mut memories_seen) = (Vec::new(), Vec::new());
+        for first in 0..nodes.len() {
+            let instance =
+                Instance::new(object.to_vec(), [&nodes[first..], &nodes[..first]].concat())?;
+            if let Some(violation) = self.setting.algorithm.description.violation(&instance) {
+                refusal.get_or_insert_with(|| violation.cause().into());
+                continue;
+            }
+            let case = Case {
+                setting: self.setting,
+                instance: &instance,
+                port_offsets: &vec![0; nodes.len()],
+            };
+            let (mut particles, _) = case.first_particles()?;
+            particles.rotate_right(first);
+            if !memories_seen.contains(&particles) {
+                memories_seen.push(particles);
+                instances.push(instance);
+            }
+        }
+        Ok(instances)
+    }
+
+    fn search_shape(&mut self, numberings: &[Instance]) -> Flow {
+        self.totals.counts.instances += 1;
+        let has_all_offsets = self.setting.options.port_offsets == PortOffsets::All;
+        for instance in numberings {
+            let (mut port_offsets, mut is_first) = (self.first_offsets(instance), true);
+            loop {
+                let case = Case {
+                    setting: self.setting,
+                    instance,
+                    port_offsets: &port_offsets,
+                };
+                let (particles, is_random) = or_break(case.first_particles())?;
+                self.has_random_memories |= is_random;
+                let may_repeat = has_all_offsets && self.setting.uses_symmetry();
+                if !may_repeat || self.seen.insert(instance.object(), &particles) {
+                    self.totals.bytes = self.seen.bytes();
+                    self.search_case(case, std::mem::take(&mut is_first))?;
+                }
+                if !has_all_offsets || !advance(&mut port_offsets) {
+                    break;
+                }
+                self.report()?;
+            }
+        }
+        Continue(())
+    }
+
+    fn first_offsets(&self, instance: &Instance) -> Vec<u8> {
+        let (options, count) = (self.setting.options, instance.particles().len());
+        let of_seed = |id| port_offset(options.seed, id).index() as u8;
+        let mut offsets = match &options.port_offsets {
+            PortOffsets::Given(given) => given.clone(),
+            PortOffsets::All => vec![0; count],
+            _ => ParticleId::all(count).map(of_seed).collect(),
+        };
+        if options.port_offsets == PortOffsets::Symmetric
+            && self.setting.uses_symmetry()
+            && let Some(rotation) = Rotation::all_of(instance).next()
+        {
+            rotation.align_offsets(instance.particles(), &mut offsets);
+        }
+        offsets
+    }
+
+    fn search_case(&mut self, case: Case, is_first_of_shape: bool) -> Flow {
+        self.last_search.port_offsets = case.port_offsets.to_vec();
+        if self.totals.counts.states >= self.setting.options.max_states {
+            return Break(Ok(Finding::Incomplete(Shortfall::States)));
+        }
+        let mut search = or_break(Search::new(case, self.may_guess))?;
+        self.last_search.rotations = search.stepper.symmetry.map(Rotation::order);
+        match or_break(search.run(&mut self.totals))? {
+            None => {
+                drop(search);
+                self.may_guess = false;
+                return self.search_case(case, is_first_of_shape);
+            }
+            Some(Finding::Holds) => {}
+            Some(Finding::Incomplete(Shortfall::Draws)) => self.shortfall = Some(Shortfall::Draws),
+            Some(finding) => return Break(Ok(finding)),
+        }
+        let has_milestones = !self.setting.algorithm.description.milestones.is_empty();
+        if self.setting.has_notes(NotesKind::Opaque) || (has_milestones && is_first_of_shape) {
+            let (states, coverage) = (search.graph.len() as u64, &mut self.totals.coverage);
+            if let Some(found) = or_break(run_samples(&mut search.stepper, states, coverage))? {
+                return Break(Ok(Finding::Violated(found)));
+            }
+        }
+        Continue(())
+    }
+
+    fn report(&mut self) -> Flow {
+        (self.totals.report)(self.totals.counts)
+            .map_break(|()| Ok(Finding::Incomplete(Shortfall::Interrupt)))
+    }
+}
+
+/// Moves on to the next choice of port offsets. False if there is none.
+fn advance(offsets: &mut [u8]) -> bool {
+    offsets.iter_mut().any(|offset| {
+        *offset = (*offset + 1) % 6;
+        *offset != 0
+    })
+}

@@ -1,0 +1,255 @@
+//! Every shape and every choice of port offsets, and what the search says that it met.
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow::Break;
+
+use super::*;
+use crate::model::ParticleId;
+use crate::model::random::port_offset;
+use crate::{Colour, Violation};
+
+fn free_shapes(most: usize) -> Shapes<'static> {
+    Shapes::All { object: &[], most }
+}
+
+fn all_offsets(options: &mut ExploreOptions) {
+    options.port_offsets = PortOffsets::All;
+}
+
+algorithm!(Settles, |me| me.set_memory(3), all_reach_3);
+
+#[test]
+fn a_flaw_of_one_choice_of_port_offsets_is_found_among_all() {
+    algorithm!(
+        Facing,
+        |me| {
+            let ahead = me.neighbour(End::Head, Port::new(4));
+            let is_stuck = ahead.is_some_and(|other| other.port_back() == Port::new(1));
+            me.set_memory(if is_stuck { 1 } else { 3 });
+        },
+        all_reach_3
+    );
+    let fails = |offsets: [u8; 2]| {
+        let given = |options: &mut ExploreOptions| {
+            options.port_offsets = PortOffsets::Given(offsets.into())
+        };
+        matches!(
+            answer::<Facing>(&pair(), given).finding,
+            Finding::Violated(_)
+        )
+    };
+    let choices = (0..36).map(|choice| [choice % 6, choice / 6]);
+    assert_eq!(choices.filter(|&offsets| fails(offsets)).count(), 2);
+    assert!(holds::<Facing>(&pair()));
+
+    let all = answer::<Facing>(&pair(), all_offsets);
+    assert!(fails(
+        all.last_search.port_offsets.clone().try_into().unwrap()
+    ));
+    let (ending, memories) = replayed::<Facing>(&counterexample(all));
+    assert!(ending == Ok(Ending::Stable) && memories.contains(&1));
+}
+
+#[test]
+fn symmetry_saves_just_the_starts_that_are_rotations_of_others() {
+    let searches = |shapes, may_use_symmetry| {
+        let exploration = try_explore::<Settles>(shapes, |options| {
+            all_offsets(options);
+            options.may_use_symmetry = may_use_symmetry;
+        });
+        exploration.unwrap().counts.searches
+    };
+    // By Burnside's lemma.
+    let (triangle, point, bar) = (
+        triangle(),
+        [Node::new(3, 3)],
+        [Node::new(0, 0), Node::new(1, 0)],
+    );
+    for (shapes, plain, reduced) in [
+        (Shapes::One(&triangle), 216, (216 + 2 * 6) / 3),
+        (free_shapes(2), 6 + 3 * 36, 1 + (3 * 36 + 3 * 6) / 6),
+        (
+            Shapes::All {
+                object: &point,
+                most: 1,
+            },
+            6 * 6,
+            6,
+        ),
+        (
+            Shapes::All {
+                object: &bar,
+                most: 1,
+            },
+            8 * 6,
+            8 * 6 / 2,
+        ),
+    ] {
+        assert_eq!(
+            [false, true].map(|it| searches(shapes, it)),
+            [plain, reduced]
+        );
+    }
+}
+
+#[test]
+fn a_seed_gives_the_port_offsets_of_its_run() {
+    let mut choices = BTreeSet::new();
+    for seed in 0..40 {
+        let of_run: Vec<_> = ParticleId::all(3)
+            .map(|id| port_offset(seed, id).index() as u8)
+            .collect();
+        for (port_offsets, may_use_symmetry) in
+            [(PortOffsets::OfSeed, true), (PortOffsets::Symmetric, false)]
+        {
+            let exploration = answer::<Settles>(&triangle(), |options| {
+                (options.seed, options.port_offsets) = (seed, port_offsets);
+                options.may_use_symmetry = may_use_symmetry;
+            });
+            assert_eq!(exploration.last_search.port_offsets, of_run);
+        }
+        choices.insert(of_run);
+    }
+    assert!(choices.len() > 30);
+}
+
+#[test]
+fn a_flaw_of_one_shape_is_found_among_all_and_its_trace_has_that_shape() {
+    algorithm!(
+        Crowded,
+        |me| {
+            let is_taken = Port::ALL.map(|port| !me.is_empty(End::Head, port));
+            let is_star = (0..6).all(|side| is_taken[side] != is_taken[(side + 1) % 6]);
+            me.set_memory(if is_star { 1 } else { 3 });
+        },
+        all_reach_3
+    );
+    let small = try_explore::<Crowded>(free_shapes(3), |_| {}).unwrap();
+    assert!(matches!(small.finding, Finding::Holds) && small.counts.instances == 1 + 3 + 11);
+    let found = counterexample(try_explore::<Crowded>(free_shapes(5), |_| {}).unwrap());
+    assert_eq!(found.instance.particles().len(), 4);
+    assert_eq!(replayed::<Crowded>(&found).0, Ok(Ending::Stable));
+}
+
+#[test]
+fn each_particle_of_a_shape_is_the_seed_in_turn() {
+    struct Seeded;
+
+    impl Algorithm for Seeded {
+        const NAME: &'static str = "seeded";
+        const REVISION: u32 = 1;
+        const SEED_PARTICLE: Option<u8> = Some(1);
+        type Memory = u8;
+
+        fn activate(_: &mut Activation<u8>) {}
+    }
+    let counts = try_explore::<Seeded>(free_shapes(3), |_| {})
+        .unwrap()
+        .counts;
+    assert_eq!(
+        [counts.instances, counts.searches],
+        [15, 1 + 2 * 3 + 3 * 11]
+    );
+}
+
+#[test]
+fn shapes_that_are_refused_do_not_count_and_none_at_all_is_an_error() {
+    algorithm!(Pairs, |me| me.set_memory(3), |plain: Description<u8>| plain
+        .accepts(|instance| match instance.particles().len() {
+            2 => Ok(()),
+            _ => Err(Violation::new("count", "it takes two")),
+        }));
+    assert_eq!(
+        try_explore::<Pairs>(free_shapes(4), |_| {})
+            .unwrap()
+            .counts
+            .instances,
+        3
+    );
+    let error = try_explore::<Pairs>(free_shapes(1), |_| {}).err().unwrap();
+    assert!(
+        error
+            .to_string()
+            .ends_with("none of these shapes: it takes two")
+    );
+}
+
+#[test]
+fn limits_and_interrupts_cover_all_the_searches_together() {
+    let limited = |states| {
+        try_explore::<Settles>(free_shapes(2), |options| options.max_states = states).unwrap()
+    };
+    let all = limited(u64::MAX).counts.states;
+    assert!(matches!(limited(all).finding, Finding::Holds));
+    for states in 1..all {
+        let cut = limited(states);
+        assert!(matches!(
+            cut.finding,
+            Finding::Incomplete(Shortfall::States)
+        ));
+        assert_eq!(cut.counts.states, states);
+    }
+    let (algorithm, options) = (
+        AnyAlgorithm::of::<Settles>().unwrap(),
+        ExploreOptions::default(),
+    );
+    let stop_at_third = |counts: Counts| {
+        if counts.instances < 3 {
+            Continue(())
+        } else {
+            Break(())
+        }
+    };
+    let stopped = explore(&algorithm, free_shapes(20), &options, stop_at_third).unwrap();
+    assert!(matches!(
+        stopped.finding,
+        Finding::Incomplete(Shortfall::Interrupt)
+    ));
+}
+
+#[test]
+fn it_reports_what_it_met_and_what_it_did_not() {
+    algorithm!(
+        Stretch,
+        |me| match me.memory() {
+            0 if sees(me, 0) => {
+                let free = Port::ALL
+                    .into_iter()
+                    .find(|&port| me.is_empty(End::Head, port));
+                me.set_memory(1);
+                me.expand(free.unwrap());
+            }
+            1 => {
+                me.set_memory(2);
+                me.announce(7);
+                me.contract_out_of(End::Head);
+            }
+            _ => {}
+        },
+        |plain: Description<u8>| plain
+            .state("long", Colour::SKY, "", |it| it.is_expanded())
+            .state("short", Colour::GREY, "", |_| true)
+            .sometimes("anything", |_| true)
+            .sometimes("stretched", |system| system
+                .particles()
+                .any(|it| it.memory == 1))
+            .milestone("back", "", |history| Some(history.events().first()?.round))
+    );
+    let met = |instance| {
+        let coverage =
+            answer::<Stretch>(&instance, |options| options.may_use_symmetry = false).coverage;
+        let movements: Vec<_> = coverage
+            .movements
+            .0
+            .iter()
+            .map(|&(_, count)| count)
+            .collect();
+        let unmet = [&coverage.states, &coverage.reached].map(|named| named.that_are(false));
+        (movements, unmet.concat(), coverage.milestones.0)
+    };
+    assert_eq!(
+        met(single()),
+        (vec![0; 4], vec!["long", "stretched"], vec![("back", 0)])
+    );
+    assert_eq!(met(pair()), (vec![2, 2, 0, 0], vec![], vec![("back", 1)]));
+}

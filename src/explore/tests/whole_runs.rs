@@ -1,0 +1,164 @@
+//! What depends on more than the state: the test for stopping, and invariants with notes.
+
+use super::*;
+use crate::{Change, Options, Outcome, Scheduler, run};
+
+fn count_up(me: &mut Activation<u8>) {
+    me.set_memory((me.memory() + 1).min(9));
+}
+
+/// A run stops once somebody has reached `stop`, and nobody may reach `forbidden`.
+fn stops_and_forbids(plain: Description<u8>, stop: u8, forbidden: u8) -> Description<u8> {
+    plain
+        .stops_when(move |system| system.particles().any(|it| it.memory >= stop))
+        .invariant(move |change| {
+            match change.touched().any(|(_, _, now)| now.memory == forbidden) {
+                true => Err("too far".into()),
+                false => Ok(()),
+            }
+        })
+}
+
+#[test]
+fn the_search_goes_on_after_the_stop_test_passes_for_as_long_as_a_round_can() {
+    algorithm!(Eager, |me| count_up(me), |plain| stops_and_forbids(
+        plain, 1, 5
+    ));
+    let error = planted::<Eager>(&pair(), Flaw::Invariant, 5).0.unwrap_err();
+    assert!(error.ends_with("too far"), "{error}");
+    // Alone, each of its activations is a round.
+    assert!(holds::<Eager>(&single()));
+
+    // The two take turns, so a round that has just begun has room for one more activation.
+    fn take_turns(me: &mut Activation<u8>) {
+        if sees(me, me.memory()) || sees(me, me.memory() + 1) {
+            me.set_memory(me.memory() + 1 + u8::from(me.memory() > 0 || sees(me, 1)));
+        }
+    }
+    algorithm!(Late, |me| take_turns(me), |plain| stops_and_forbids(
+        plain, 3, 4
+    ));
+    algorithm!(Never, |me| take_turns(me), |plain| stops_and_forbids(
+        plain, 3, 5
+    ));
+    assert!(planted::<Late>(&pair(), Flaw::Invariant, 4).0.is_err());
+    assert!(holds::<Never>(&pair()));
+
+    algorithm!(Done, |me| count_up(me), |plain| stops_and_forbids(
+        plain, 0, 1
+    ));
+    assert_eq!(answer::<Done>(&pair(), |_| {}).counts.states, 1);
+}
+
+#[test]
+fn a_stop_test_that_passes_only_within_a_round_saves_no_run() {
+    algorithm!(Passing, |me| me.set_memory(1), |plain| all_reach_3(plain)
+        .stops_when(|system| system
+            .particles()
+            .map(|it| it.memory)
+            .sum::<u8>()
+            == 1));
+    let options = Options::new(1).scheduler(Scheduler::RoundRobin);
+    assert_eq!(
+        run::<Passing>(&pair(), &options).unwrap().outcome,
+        Outcome::Stuck
+    );
+    assert_eq!(
+        planted::<Passing>(&pair(), Flaw::Deadlock, 2).0,
+        Ok(Ending::Stable)
+    );
+}
+
+/// It raises a flag and lowers it, unless a neighbour has done so before.
+fn wave(me: &mut Activation<u8>) {
+    match me.memory() {
+        0 if sees(me, 2) => me.set_memory(2),
+        0 if !sees(me, 1) => me.set_memory(1),
+        1 => me.set_memory(2),
+        _ => {}
+    }
+}
+
+fn at_most_one_flag(raised: &mut u8, change: &Change<u8>) -> Result<(), String> {
+    *raised += u8::from(change.touched().any(|(_, _, now)| now.memory == 1));
+    match raised {
+        2.. => Err("a second flag".into()),
+        _ => Ok(()),
+    }
+}
+
+fn line() -> Instance {
+    system(&[], &[(0, 0), (1, 0), (2, 0)])
+}
+
+#[test]
+fn an_invariant_over_the_run_is_checked_on_every_run() {
+    algorithm!(Waves, |me| wave(me), |plain: Description<u8>| plain
+        .invariant_over_run(|_| 0, at_most_one_flag));
+    assert!(holds::<Waves>(&triangle()));
+    let error = planted::<Waves>(&line(), Flaw::Invariant, 2).0.unwrap_err();
+    assert!(error.ends_with("a second flag"), "{error}");
+
+    // Two orders lead to one state, and only the order with particle 1 first goes wrong after it.
+    algorithm!(
+        Ordered,
+        |me| if me.memory() == 0 || (me.memory() == 1 && !sees(me, 0)) {
+            count_up(me);
+        },
+        |plain: Description<u8>| plain.invariant_over_run(
+            |_| None,
+            |first, change| {
+                let (id, _, now) = change.touched().next().unwrap();
+                match (*first.get_or_insert(id), now.memory) {
+                    (1, 2) => Err("particle 1 was first".into()),
+                    _ => Ok(()),
+                }
+            }
+        )
+    );
+    assert!(planted::<Ordered>(&pair(), Flaw::Invariant, 3).0.is_err());
+}
+
+#[test]
+fn opaque_notes_never_hold_and_fail_only_where_a_run_does() {
+    let is_unsure = |exploration: Exploration| {
+        let not_checked = exploration.scope.not_checked.join(" ");
+        matches!(exploration.finding, Finding::Incomplete(Shortfall::Notes))
+            && not_checked.contains("invariant_with")
+    };
+    algorithm!(Waves, |me| wave(me), |plain: Description<u8>| plain
+        .invariant_with(|_| 0, at_most_one_flag));
+    assert!(is_unsure(answer::<Waves>(&triangle(), |_| {})));
+    let found = counterexample(answer::<Waves>(&line(), |_| {}));
+    assert!(
+        replayed::<Waves>(&found)
+            .0
+            .unwrap_err()
+            .ends_with("a second flag")
+    );
+
+    // Notes that start in the middle of a run have missed the flag.
+    algorithm!(Lowered, |me| wave(me), |plain: Description<u8>| plain
+        .invariant_with(
+            |_| false,
+            |was_raised, change| {
+                *was_raised |= change.touched().any(|(_, _, now)| now.memory == 1);
+                was_raised.then_some(()).ok_or("no flag was raised".into())
+            }
+        ));
+    assert!(is_unsure(answer::<Lowered>(&triangle(), |_| {})));
+
+    // Notes that follow from the state still show a flaw that no sample run would.
+    algorithm!(
+        Rare,
+        |me| if me.memory() == 0 {
+            let is_raised = me.die(100) == 7;
+            me.set_memory(if is_raised { 1 } else { 2 });
+        },
+        |plain: Description<u8>| plain.invariant_with(
+            |system| system.particles().filter(|it| it.memory == 1).count() as u8,
+            at_most_one_flag
+        )
+    );
+    assert!(planted::<Rare>(&pair(), Flaw::Invariant, 2).0.is_err());
+}
