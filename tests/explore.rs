@@ -208,7 +208,7 @@ fn the_first_line_and_the_json_give_the_scope_and_what_never_happened() {
         (
             "in.txt --fixed-coins",
             "holds: for one shape of 7 particles, 1 of its 279,936 choices of port offsets, every \
-             order, the coins of seed 0; but nothing moves",
+             order, the coins of seed 0",
         ),
     ] {
         let printed = sandbox.run(&format!("explore {arguments}")).exits(0).stdout;

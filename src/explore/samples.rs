@@ -9,17 +9,18 @@ use super::{Counterexample, Coverage};
 use crate::error::Result;
 use crate::model::random::fold;
 
-const MAX_RUNS: u64 = 32;
+pub(super) const MAX_RUNS: u64 = 32;
 const MAX_RUN_LENGTH: u64 = 2000;
 
-/// `states` were searched, and the samples cost no more than some multiple of that.
+/// Makes up to `runs`. `states` were searched, and the samples cost about as much at most.
 pub(super) fn run_samples(
     stepper: &mut Stepper,
+    runs: u64,
     states: u64,
     coverage: &mut Coverage,
 ) -> Result<Option<Box<Counterexample>>> {
     let mut steps_left = (2000 + 10 * states).min(10 * MAX_RUN_LENGTH);
-    for run in 0..MAX_RUNS.min(states) {
+    for run in 0..runs.min(states) {
         if steps_left == 0 {
             break;
         }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::case::{Case, Setting};
-use super::samples::run_samples;
+use super::samples::{MAX_RUNS, run_samples};
 use super::search::{Search, Totals};
 use super::shapes::for_each_shape;
 use super::symmetry::{Rotation, SeenStarts};
@@ -221,11 +221,16 @@ impl Survey<'_> {
             Some(finding) => return Break(Ok(finding)),
         }
         let has_milestones = !self.setting.algorithm.description.milestones.is_empty();
-        if self.setting.has_notes(NotesKind::Opaque) || (has_milestones && is_first_of_shape) {
-            let (states, coverage) = (search.graph.len() as u64, &mut self.totals.coverage);
-            if let Some(found) = or_break(run_samples(&mut search.stepper, states, coverage))? {
-                return Break(Ok(Finding::Violated(found)));
+        let runs = match self.setting.has_notes(NotesKind::Opaque) {
+            true => MAX_RUNS,
+            false if has_milestones && is_first_of_shape => {
+                MAX_RUNS.div_ceil(self.totals.counts.instances)
             }
+            false => 0,
+        };
+        let (states, coverage) = (search.graph.len() as u64, &mut self.totals.coverage);
+        if let Some(found) = or_break(run_samples(&mut search.stepper, runs, states, coverage))? {
+            return Break(Ok(Finding::Violated(found)));
         }
         Continue(())
     }
