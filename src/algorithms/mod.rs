@@ -3,6 +3,8 @@
 
 mod election;
 mod layer_rounds;
+#[cfg(test)]
+mod planted_flaws;
 mod ports;
 mod tunnel_coating;
 mod universal_coating;

@@ -7,6 +7,8 @@ mod bubble;
 mod credit;
 mod description;
 mod forests;
+#[cfg(test)]
+mod invariant_tests;
 mod invariants;
 mod memory;
 mod surroundings;

@@ -10,6 +10,8 @@ mod election;
 mod election_tests;
 mod flag_dropping;
 mod handover;
+#[cfg(test)]
+mod invariant_tests;
 mod invariants;
 mod layer_extension;
 mod marker;
