@@ -60,11 +60,9 @@ fn use_every_tool(example: &str, limit: &str, state: &str) {
             .read("figures/rounds.svg")
             .contains(live["algorithm"].as_str().unwrap())
     );
-    assert!(
-        rows(&sandbox.read("figures/summary.csv"))
-            .iter()
-            .all(|row| row["succeeded"] == "3")
-    );
+    let summary = rows(&sandbox.read("figures/summary.csv"));
+    let succeeded: Vec<_> = summary.iter().map(|row| &row["succeeded"]).collect();
+    assert_eq!(succeeded, ["3"; 3]);
 
     let help = run("--help").stdout;
     assert!(
@@ -115,9 +113,10 @@ fn a_hexagon_forms_from_any_start() {
     let sweep = format!(
         "sweep --particles 1,2,7,20,90 --arrangement blob,line --scheduler {EVERY_SCHEDULER} --trials 5 -o s.csv"
     );
-    Sandbox::for_example("hexagon_formation")
+    let ran = Sandbox::for_example("hexagon_formation")
         .run(&sweep)
         .exits(0);
+    assert!(ran.stdout.contains("(300 succeeded)"), "{}", ran.stdout);
 }
 
 #[test]
@@ -134,11 +133,9 @@ fn compression_stays_connected_and_replays_under_every_scheduler() {
                 .exits(0)
                 .json();
             let replayed = sandbox.run("replay t --json").exits(0).json();
-            assert_eq!(
-                (&replayed["digest"], &replayed["parameters"]),
-                (&live["digest"], &json!({ "lambda": lambda }))
-            );
-            assert!(live["moves"].as_u64() > Some(10_000));
+            assert_eq!(replayed["digest"], live["digest"].as_str().unwrap());
+            assert_eq!(replayed["parameters"], json!({ "lambda": lambda }));
+            assert!(live["moves"].as_u64().unwrap() > 10_000);
         }
     }
 }
@@ -198,6 +195,7 @@ fn compression_agrees_with_amoebotsim() {
         .iter()
         .map(|row| row["perimeter"].parse().unwrap())
         .collect();
+    assert_eq!(perimeters.len(), 40);
     let mean = perimeters.iter().sum::<f64>() / 40.0;
     let variance = perimeters
         .iter()

@@ -204,6 +204,7 @@ fn what_is_not_text_is_named_as_such() {
 #[test]
 fn no_damage_to_a_file_causes_a_panic_or_a_duplicate() {
     for text in [CLEAN, DRAWN] {
+        let mut still_read = 0;
         for position in 0..text.len() {
             for byte in *b"\"#,;. \t\r\n-9\0\xff" {
                 let mut damaged = text.as_bytes().to_vec();
@@ -212,9 +213,11 @@ fn no_damage_to_a_file_causes_a_panic_or_a_duplicate() {
                     let rebuilt =
                         Instance::new(instance.object().into(), instance.particles().into());
                     assert_eq!(rebuilt.unwrap(), instance);
+                    still_read += 1;
                 }
             }
         }
+        assert!(still_read > 0);
     }
 }
 

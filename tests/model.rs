@@ -29,6 +29,7 @@ fn replayed<A: Algorithm>(instance: &Instance, options: Options) -> Report<A::Me
     let judged = Verdict::of::<A>(instance, report.clone()).unwrap();
     let figures = |it: &Verdict| (it.outcome, it.success, it.digest, it.activations, it.rounds);
     assert_eq!(figures(&live), figures(&judged));
+    assert_eq!(report.particles.len(), instance.particles().len());
     report
 }
 

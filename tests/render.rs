@@ -10,6 +10,7 @@ use resvg::tiny_skia::Pixmap;
 const RETIRED: [u8; 3] = [0x00, 0x9e, 0x73];
 const IDLE: [u8; 3] = [0xc3, 0xc8, 0xcf];
 const ALERT: [u8; 3] = [0xc4, 0x3c, 0x00];
+const STATES: [&str; 4] = ["idle", "follower", "root", "retired"];
 
 /// With `run.trace`, of 60 particles.
 fn with_trace() -> Sandbox {
@@ -35,6 +36,14 @@ fn places(svg: &str, kind: &str) -> Vec<[f64; 2]> {
         .filter(|line| line.starts_with(&start))
         .map(place)
         .collect()
+}
+
+/// How many particles of `run.trace` are drawn in each state. All of them are drawn.
+#[track_caller]
+fn state_counts(svg: &str) -> [usize; 4] {
+    let counts = STATES.map(|state| places(svg, state).len());
+    assert_eq!(counts.iter().sum::<usize>(), 60);
+    counts
 }
 
 fn pixels_in(rgba: &[u8], colour: [u8; 3]) -> usize {
@@ -88,13 +97,14 @@ fn a_moment_shows_the_states_that_the_replay_has_there() {
             everyone.join(",")
         );
         let replayed = sandbox.run(&replay).json();
-        for state in ["idle", "follower", "root", "retired"] {
-            let particles = replayed["inspected"].as_array().unwrap().iter();
-            let count = particles
+        let particles = replayed["inspected"].as_array().unwrap();
+        let counts = STATES.map(|state| {
+            particles
+                .iter()
                 .filter(|particle| particle["state"] == state)
-                .count();
-            assert_eq!(places(&svg, state).len(), count, "{state} at {moment}");
-        }
+                .count()
+        });
+        assert_eq!(state_counts(&svg), counts, "at {moment}");
     }
     assert_eq!(places(&svg_of(&sandbox, "run.trace"), "retired").len(), 60);
     assert!(svg_of(&sandbox, "run.trace --until round:40").contains(">Round 40, "));
@@ -106,6 +116,7 @@ fn an_invalid_instance_shows_its_offending_nodes_and_the_reason() {
     let rows = "kind,x,y\nobject,0,0\nparticle,1,0\nparticle,4,0\nparticle,5,0\n";
     fs::write(sandbox.path("adrift.csv"), rows).unwrap();
     let svg = svg_of(&sandbox, "adrift.csv");
+    assert_eq!(places(&svg, "fault").len(), 2);
     assert_eq!(places(&svg, "fault"), places(&svg, "particle")[1..]);
     assert!(svg.contains("Invalid: the particles are not connected"));
 
@@ -237,11 +248,13 @@ fn all_frames_of_an_animation_have_one_size() {
                 "render run.trace -o run.gif --width {width} --frames 2"
             ))
             .exits(0);
-        let mut decoder = gif::Decoder::new(File::open(sandbox.path("run.gif")).unwrap()).unwrap();
+        let decoder = gif::Decoder::new(File::open(sandbox.path("run.gif")).unwrap()).unwrap();
         let height = decoder.height();
-        while let Some(frame) = decoder.read_next_frame().unwrap() {
-            assert_eq!(frame.height, height, "at width {width}");
-        }
+        let heights: Vec<_> = decoder
+            .into_iter()
+            .map(|frame| frame.unwrap().height)
+            .collect();
+        assert_eq!(heights, [height; 2], "at width {width}");
     }
 }
 
@@ -325,20 +338,10 @@ fn a_row_of_moments_has_each_in_the_order_given() {
         labels(&svg),
         [&last, "Round 0", "Round 40", "Activation 70"]
     );
-    for (scene, moment) in svg
-        .split("<g transform=\"translate")
-        .skip(1)
-        .zip(["end", "0", "round:40", "70"])
-    {
-        let alone = svg_of(&sandbox, &format!("run.trace --until {moment}"));
-        for state in ["idle", "follower", "root", "retired"] {
-            assert_eq!(
-                places(scene, state).len(),
-                places(&alone, state).len(),
-                "{state} at {moment}"
-            );
-        }
-    }
+    let scenes = svg.split("<g transform=\"translate").skip(1);
+    let alone = ["end", "0", "round:40", "70"]
+        .map(|moment| state_counts(&svg_of(&sandbox, &format!("run.trace --until {moment}"))));
+    assert_eq!(scenes.map(state_counts).collect::<Vec<_>>(), alone);
 }
 
 #[test]

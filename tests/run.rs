@@ -9,7 +9,10 @@ use serde_json::json;
 fn the_main_job_coats_a_generated_instance_and_reports_its_seed() {
     let stdout = Sandbox::new().run("--threads 16").exits(0).stdout;
     assert!(stdout.starts_with("coated: 2,000 particles"), "{stdout}");
-    assert!(stdout.contains("seed"));
+    let seed = stdout
+        .lines()
+        .find_map(|line| line.trim().strip_prefix("seed "));
+    assert!(seed.unwrap().trim().parse::<u64>().is_ok(), "{stdout}");
 }
 
 #[test]
@@ -23,7 +26,7 @@ fn a_drawn_seed_repeats_the_run() {
         "run --particles 80 --scheduler permutation --json --seed {}",
         first["seed"]
     ));
-    assert_eq!(first["digest"], again.json()["digest"]);
+    assert_eq!(again.json()["digest"], first["digest"].as_str().unwrap());
 }
 
 #[test]
@@ -181,13 +184,13 @@ fn final_positions_that_have_come_apart_draw_a_warning() {
         "{}",
         stopped.stderr
     );
-    sandbox.run("check end.csv").exits(2);
+    sandbox.run("check end.csv").is_refused("not connected");
 }
 
 #[test]
 fn logs_go_to_standard_error_on_request() {
     let sandbox = Sandbox::new();
-    assert_eq!(sandbox.run("--particles 9 --json").stderr, "");
+    assert_eq!(sandbox.run("--particles 9 --json").exits(0).stderr, "");
     let verbose = sandbox.run("-v run --particles 9 --json");
     assert!(verbose.stderr.contains("starting") && verbose.json().is_object());
     let output = sandbox
@@ -240,10 +243,16 @@ fn metrics_agree_with_the_summary_and_with_a_replay() {
     for (place, name, field) in [(1, "# Activations", "activations"), (2, "# Moves", "moves")] {
         let count = &layout["counts"][place];
         let history = count["history"].as_array().unwrap();
-        assert!(count["name"] == name && history.iter().map(|total| total.as_u64()).is_sorted());
+        assert!(
+            count["name"] == name
+                && history
+                    .iter()
+                    .map(|total| total.as_u64().unwrap())
+                    .is_sorted()
+        );
         assert_eq!(history.last(), Some(&summary[field]));
     }
-    assert_eq!(layout["seed"], summary["seed"]);
+    assert_eq!(layout["seed"], summary["seed"].as_u64().unwrap());
     assert_eq!(layout["measures"][3]["name"], "retired");
     assert_eq!(
         summary["rounds"],
@@ -296,10 +305,7 @@ fn flags_are_dropped_on_threads_and_kept_under_a_seed_unless_told_otherwise() {
             .json();
         let replayed = sandbox.run("replay t --verify --json").exits(0).json();
         assert_eq!(live["parameters"], json!({"flags": flags}));
-        assert!(
-            ["parameters", "digest"]
-                .iter()
-                .all(|field| live[field] == replayed[field])
-        );
+        assert_eq!(replayed["parameters"], live["parameters"]);
+        assert_eq!(replayed["digest"], live["digest"].as_str().unwrap());
     }
 }

@@ -91,7 +91,7 @@ fn coat_through_tunnels(seeds: u64) {
             }
         }
         println!("{name}: at most {slowest:.2} (n + B1) rounds");
-        assert!(slowest <= 15.0, "{name}");
+        assert!(0.0 < slowest && slowest <= 15.0, "{name}");
     }
 }
 

@@ -10,6 +10,7 @@ use coat_actors::{Coating, Replay, Summary};
 use common::{Ran, Sandbox, files_in, in_repository};
 
 fn assert_same_run(live: &serde_json::Value, replayed: &serde_json::Value) {
+    assert!(live["digest"].is_string(), "{live}");
     for (field, value) in live
         .as_object()
         .unwrap()
@@ -47,7 +48,7 @@ fn stored_traces_replay_to_their_digests() {
         let figures = ["outcome", "rounds", "moves", "digest"]
             .map(|field| replayed[field].to_string().replace('"', ""));
         assert_eq!(figures, row[1..5], "{}", row[0]);
-        if replayed["algorithm"] != "universal-coating" {
+        if replayed["algorithm"] == "tunnel-coating" {
             continue;
         }
         let replay = Replay::<Coating>::open(sandbox.path("t")).unwrap();
@@ -148,6 +149,7 @@ fn export_prints_one_line_for_each_activation() {
             .filter(|line| line.contains("\"changed\":true"))
             .collect::<String>()
     };
+    assert_ne!(changes(&recorded), "");
     assert!(everyone.len() > recorded.len() && changes(&everyone) == changes(&recorded));
 }
 

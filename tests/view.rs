@@ -15,6 +15,7 @@ fn recorded(arguments: &str) -> (Sandbox, Value) {
     let sandbox = Sandbox::new();
     let command = format!("{arguments} --seed 1 --trace run.trace --json");
     let summary = sandbox.run(&command).exits(0).json();
+    assert!(summary["digest"].is_string(), "{summary}");
     (sandbox, summary)
 }
 
@@ -44,7 +45,7 @@ fn a_page_has_a_frame_for_each_activation_and_refers_to_nothing_else() {
         description["frames"],
         summary["activations"].as_u64().unwrap() + 1
     );
-    assert_eq!(description["roundStride"], Value::Null);
+    assert_eq!(description.get("roundStride"), Some(&Value::Null));
 
     sandbox.run("view run.trace -o again.html").exits(0);
     assert!(
@@ -102,8 +103,8 @@ fn a_long_trace_is_thinned_to_fit() {
     let page = sandbox.read("run.html");
     assert!(page.len() < 100_000);
     let description = description_in(&page);
-    assert!(description["roundStride"].as_u64() > Some(1));
-    assert!(description["frames"].as_u64() > Some(20));
+    assert!(description["roundStride"].as_u64().unwrap() > 1);
+    assert!(description["frames"].as_u64().unwrap() > 20);
     assert_eq!(description["summary"]["digest"], summary["digest"]);
 }
 

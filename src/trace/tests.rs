@@ -1,6 +1,7 @@
 //! The reader against damage, forgery and divergence.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -9,7 +10,7 @@ use super::frame::{FrameKind, FrameReader, FrameWriter};
 use super::{Playback, Recording, StoredChunk, export};
 use crate::Coating;
 use crate::error::{ErrorKind, Result};
-use crate::model::{ParticleId, Rule};
+use crate::model::{Activation, Algorithm, End, ParticleId, Port, Rule};
 use crate::run::{Options, simulate};
 use crate::runtime::{Action, Ending, Report, Scheduler, Span};
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
@@ -81,6 +82,7 @@ fn a_cut_at_any_byte_plays_the_whole_chunks() {
     let frames = unpack(&whole);
     let [instance_end, chunk_end] = [3, 4].map(|count| pack(&frames[..count].to_vec()).len());
     let activations = play(&whole).unwrap().activations;
+    assert!(activations > 0);
     for length in 0..whole.len() {
         if length < instance_end {
             assert!(refusal(&whole[..length]).contains("not even its header"));
@@ -221,6 +223,7 @@ fn fuzz(cases: u64) {
     let digests = originals
         .each_ref()
         .map(|frames| play(&pack(frames)).unwrap().digest);
+    let played_to_the_end = AtomicU64::new(0);
     for_each_seed(cases, |seed| {
         let mut rng = Pcg64Mcg::seed_from_u64(seed);
         let mut frames = originals[seed as usize % 2].clone();
@@ -246,8 +249,10 @@ fn fuzz(cases: u64) {
             && report.ending == Ending::Stable
         {
             assert_eq!(report.digest, digests[seed as usize % 2], "seed {seed}");
+            played_to_the_end.fetch_add(1, Ordering::Relaxed);
         }
     });
+    assert!((1..cases / 2).contains(&played_to_the_end.into_inner()));
 }
 
 #[test]
@@ -266,7 +271,13 @@ fn a_seed_fixes_every_byte_under_a_sequential_scheduler() {
     for scheduler in SEQUENTIAL {
         let [first, again, other] =
             [1, 1, 2].map(|seed| record(900, Options::new(seed).scheduler(scheduler)));
-        assert!(first == again && first != other, "{scheduler}");
+        assert!(first == again, "{scheduler}");
+        // The header names the seed, so only the activations show that the seed matters.
+        let [first, other] = [first, other].map(|bytes| unpack(&bytes).swap_remove(3));
+        assert!(
+            first.0 == FrameKind::Activations && first != other,
+            "{scheduler}"
+        );
     }
 }
 
@@ -296,4 +307,45 @@ fn the_papers_definition_of_a_round_fits_the_full_export() {
             assert_eq!(finish(replay).unwrap().rounds, last_change, "{options:?}");
         }
     }
+}
+
+#[test]
+fn the_full_export_finds_a_sleeper_that_would_have_acted() {
+    /// Particle 0 calls itself finished, yet answers a neighbour that has counted to 5.
+    struct Drowsy;
+
+    impl Algorithm for Drowsy {
+        const NAME: &'static str = "drowsy";
+        const REVISION: u32 = 1;
+        const SEED_PARTICLE: Option<u8> = Some(100);
+        type Memory = u8;
+
+        fn activate(me: &mut Activation<u8>) {
+            let shows_five = |port| {
+                me.neighbour(End::Head, port)
+                    .is_some_and(|other| other.memory() == 5)
+            };
+            if me.memory() < 9 || Port::ALL.into_iter().any(shows_five) {
+                me.set_memory(me.memory() + 1);
+            }
+        }
+
+        fn is_finished(memory: u8) -> bool {
+            memory >= 100
+        }
+    }
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let options = Options::new(1).scheduler(Scheduler::RoundRobin);
+    simulate::<Drowsy>(&blob("none", 2, 1), &options.trace(file.path())).unwrap();
+    let [recorded, everyone] = [false, true].map(|everyone| {
+        let mut playback = Playback::open(file.path(), Rule::of::<Drowsy>()).unwrap();
+        export(&mut playback, everyone, |_, _| ControlFlow::Continue(()))
+    });
+    recorded.unwrap();
+    let message = everyone.unwrap_err().to_string();
+    assert!(
+        message.contains("(round 6), particle 0 is skipped as asleep"),
+        "{message}"
+    );
 }

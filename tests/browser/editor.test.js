@@ -192,6 +192,7 @@ test("a dropped picture becomes the object that `import` makes, and a bad file c
         { name, bytes },
       );
     const expected = coatActors(folder, "import", key).trim().split("\n").slice(1);
+    assert(expected.length > 0);
     await drop("key.png", [...readFileSync(key)]);
     await page.locator("#undo:enabled").waitFor();
     await drop("<b>notes", [1, 2, 3]);

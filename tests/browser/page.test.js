@@ -76,7 +76,8 @@ function middleColour(page) {
     );
     const frequency = (/** @type {number} */ pixel) => pixels.filter((other) => other === pixel).length;
     const [commonest] = pixels.toSorted((one, other) => frequency(other) - frequency(one));
-    return commonest?.toString(16).padStart(8, "0").slice(0, 6);
+    if (commonest === undefined) throw new Error("the middle of the stage is blank");
+    return commonest.toString(16).padStart(8, "0").slice(0, 6);
   });
 }
 
@@ -94,6 +95,7 @@ async function assertMatchesReplay(page, trace, stride = 9) {
   );
   assert.equal(`${await downloaded(page, "#save")}`, readFileSync(join(folder, "now.csv"), "utf8"));
 
+  assert.equal(inspected.length, ids.length);
   const words = (/** @type {string} */ text) => text.match(/[\w-]+/g);
   for (const { particle, head, tail, memory } of inspected) {
     await enter(page, "#particle", particle);
@@ -309,7 +311,7 @@ for (const [width, height] of [
           const box = await page.locator(part).boundingBox();
           assert(box);
           const seen = await page.evaluate(
-            ({ x, y }) => document.elementFromPoint(x + 5, y + 12)?.closest("#inspector") !== null,
+            ({ x, y }) => Boolean(document.elementFromPoint(x + 5, y + 12)?.closest("#inspector")),
             box,
           );
           assert(seen && box.y > 0 && box.y + 24 < height, part);

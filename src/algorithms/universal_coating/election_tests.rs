@@ -131,7 +131,7 @@ fn rounds_to_the_leader_stay_linear_in_the_ring() {
             .max()
             .unwrap();
         assert!(
-            slowest <= 7 * ring.particles().len() as u64,
+            (1..=7 * ring.particles().len() as u64).contains(&slowest),
             "radius {radius}: {slowest} rounds"
         );
     }

@@ -115,7 +115,17 @@ fn a_root_is_not_pulled_past_the_mark() {
             next.map(|id| world.activate(id, Time::START, &mut snapshot, &mut ()))
                 .is_none()
         });
-        assert!(settles, "seed {seed}");
+        let state = |id| {
+            world
+                .particle(id)
+                .unpacked::<CoatingMemory>()
+                .memory
+                .state()
+        };
+        assert!(
+            settles && world.ids().all(|id| state(id) == State::Retired),
+            "seed {seed}"
+        );
     }
 }
 
