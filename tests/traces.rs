@@ -208,10 +208,10 @@ fn piped(mut command: Command) -> Child {
 }
 
 /// Starts a run that would take hours, and signals it once a few chunks are on disk.
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 fn signal_a_long_run(sandbox: &Sandbox, signal: &str) -> Ran {
     let mut run = piped(
-        sandbox.command("--arrangement line --particles 200000 --threads 4 --trace t --json"),
+        sandbox.interruptible("--arrangement line --particles 200000 --threads 4 --trace t --json"),
     );
     while fs::metadata(sandbox.path("t")).map_or(0, |file| file.len()) < 500_000 {
         assert_eq!(run.try_wait().unwrap(), None);
@@ -225,16 +225,18 @@ fn signal_a_long_run(sandbox: &Sandbox, signal: &str) -> Ran {
     run.wait_with_output().unwrap().into()
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_leaves_a_summary_and_a_whole_trace() {
     let sandbox = Sandbox::new();
-    let live = signal_a_long_run(&sandbox, "INT").exits(1).json();
+    let live = signal_a_long_run(&sandbox, "INT")
+        .dies_by(signal_hook::consts::SIGINT)
+        .json();
     assert_eq!(live["outcome"], "interrupted");
     assert_same_run(&live, &sandbox.run("replay t --json").exits(1).json());
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn a_killed_run_leaves_its_whole_chunks() {
     let sandbox = Sandbox::new();
