@@ -68,6 +68,51 @@ fn the_papers_algorithm_holds_on_a_ring_and_with_fixed_coins_on_layer_2() {
     assert_eq!(small("ring-and-one", "--fixed-coins"), 12_185);
 }
 
+#[track_caller]
+fn has_movement_an_election_and_a_second_layer(name: &str, options: &str) -> u64 {
+    let answer = explore_small(name, options);
+    assert_eq!(
+        answer["reached"],
+        json!({"election": true, "second_layer": true})
+    );
+    assert!(number(&answer["met"]["movements"], "pull") > 0);
+    number(&answer, "states")
+}
+
+#[test]
+fn the_papers_algorithm_holds_where_it_moves_elects_and_starts_a_second_layer() {
+    for flags in ["keep", "drop"] {
+        let options = format!("--fixed-coins --param flags={flags}");
+        assert_eq!(
+            has_movement_an_election_and_a_second_layer("gap", &options),
+            164_967
+        );
+    }
+}
+
+#[test]
+#[ignore = "slow"]
+fn tunnel_coating_holds_where_it_moves_elects_and_starts_a_second_layer() {
+    let options = "--fixed-coins --algorithm tunnel-coating";
+    assert_eq!(
+        has_movement_an_election_and_a_second_layer("ring-and-one", options),
+        17_409_928
+    );
+}
+
+#[test]
+#[ignore = "slow"]
+fn both_coatings_hold_on_every_shape_of_up_to_4() {
+    assert_eq!(
+        on_one_node("--all-shapes 4", "states"),
+        [1_345_953, 2_066_676]
+    );
+    assert_eq!(
+        on_one_node("--all-shapes 3 --port-offsets all", "states"),
+        [600_764, 1_009_795]
+    );
+}
+
 #[test]
 fn tunnel_coating_holds_in_tunnels() {
     for name in ["tunnel", "closed-tunnel"] {

@@ -59,6 +59,9 @@ fn a_loop_that_a_coin_can_leave_is_no_livelock() {
         answer::<Patient>(&triangle(), |_| {}).finding,
         Finding::Holds
     ));
+    let fixed = answer::<Patient>(&pair(), |options| options.has_fixed_coins = true);
+    // A particle that starts again has used some coins, so it is not back in the same state.
+    assert!(matches!(fixed.finding, Finding::Holds) && fixed.counts.states > 4 * 4);
 }
 
 #[test]
@@ -145,6 +148,26 @@ fn a_disconnection_a_panic_and_oversleeping_are_found() {
 }
 
 #[test]
+fn a_finished_particle_that_is_written_to_does_not_oversleep() {
+    algorithm!(
+        Roused,
+        |me| match me.memory() {
+            0 if sees(me, 1) => {
+                let port = Port::ALL.into_iter().find(|&port| !me.is_empty(End::Head, port));
+                me.write(End::Head, port.unwrap(), 2);
+                me.set_memory(3);
+            }
+            0 => me.set_memory(1),
+            2 => me.set_memory(3),
+            _ => {}
+        },
+        all_reach_3,
+        finished: 1..
+    );
+    assert!(holds::<Roused>(&pair()));
+}
+
+#[test]
 fn a_check_that_panics_is_a_broken_invariant_and_any_other_panic_an_error() {
     algorithm!(Jumpy, |me| me.set_memory(3), |plain: Description<u8>| plain
         .invariant(|_| panic!("oh")));
@@ -190,6 +213,25 @@ fn a_rule_with_hidden_state_and_a_false_claim_of_symmetry_do_not_hold() {
     assert!(error.to_string().contains("not symmetric"));
     let plain = answer::<Partial>(&pair(), |options| options.may_use_symmetry = false);
     assert_eq!(counterexample(plain).flaw, Flaw::Deadlock);
+
+    // Sorted by number, the state with one particle at 1 always has it last.
+    algorithm!(Biased, |me| me.set_memory(1), |plain: Description<u8>| {
+        plain.invariant(|change| {
+            let (id, ..) = change.touched().next().unwrap();
+            let is_last = change.system().particles().all(|it| it.memory == 1);
+            if is_last && id == 1 {
+                Err("particle 1 is last".into())
+            } else {
+                Ok(())
+            }
+        })
+    });
+    let unturned =
+        |options: &mut ExploreOptions| options.port_offsets = PortOffsets::Given(vec![0, 0]);
+    let error = try_explore::<Biased>(Shapes::One(&pair()), unturned)
+        .err()
+        .unwrap();
+    assert!(error.to_string().contains("not symmetric"));
 }
 
 /// It has two bits for its count.

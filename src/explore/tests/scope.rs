@@ -253,3 +253,45 @@ fn it_reports_what_it_met_and_what_it_did_not() {
     );
     assert_eq!(met(pair()), (vec![2, 2, 0, 0], vec![], vec![("back", 1)]));
 }
+
+#[test]
+fn only_rotations_of_the_whole_start_are_merged() {
+    let rotations = |object, offsets: [u8; 2]| {
+        let given = |options: &mut ExploreOptions| {
+            options.port_offsets = PortOffsets::Given(offsets.into())
+        };
+        answer::<Settles>(&system(object, &[(0, 0), (1, 0)]), given)
+            .last_search
+            .rotations
+    };
+    assert_eq!(rotations(&[], [0, 3]), Some(2));
+    assert_eq!(rotations(&[], [0, 2]), Some(1));
+    assert_eq!(rotations(&[(2, 0)], [0, 3]), Some(1));
+}
+
+#[test]
+fn first_memories_that_the_seed_chooses_are_part_of_the_scope() {
+    struct Dealt;
+
+    impl Algorithm for Dealt {
+        const NAME: &'static str = "dealt";
+        const REVISION: u32 = 1;
+        type Memory = u32;
+
+        fn first_memory(start: &crate::Start) -> u32 {
+            start.die(2)
+        }
+
+        fn activate(_: &mut Activation<u32>) {}
+    }
+    let summary = answer::<Dealt>(&pair(), |options| options.seed = 4)
+        .scope
+        .summary;
+    assert!(summary.ends_with("every coin, the first memories of seed 4"));
+    assert!(
+        answer::<Settles>(&pair(), |_| {})
+            .scope
+            .summary
+            .ends_with("every coin")
+    );
+}

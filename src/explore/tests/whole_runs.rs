@@ -47,7 +47,7 @@ fn the_search_goes_on_after_the_stop_test_passes_for_as_long_as_a_round_can() {
     algorithm!(Done, |me| count_up(me), |plain| stops_and_forbids(
         plain, 0, 1
     ));
-    assert_eq!(answer::<Done>(&pair(), |_| {}).counts.states, 1);
+    assert!(holds::<Done>(&pair()));
 }
 
 #[test]
@@ -161,4 +161,48 @@ fn opaque_notes_never_hold_and_fail_only_where_a_run_does() {
         )
     );
     assert!(planted::<Rare>(&pair(), Flaw::Invariant, 2).0.is_err());
+}
+
+#[test]
+fn notes_that_grow_without_end_count_as_memory() {
+    algorithm!(
+        Restless,
+        |me| me.set_memory(1 - me.memory()),
+        |plain: Description<u8>| plain.invariant_over_run(
+            |_| Vec::new(),
+            |diary, _| {
+                diary.extend([0_u64; 100]);
+                Ok(())
+            }
+        )
+    );
+    let starved = answer::<Restless>(&single(), |options| {
+        (options.max_bytes, options.max_states) = (5_000_000, 200);
+    });
+    assert!(matches!(
+        starved.finding,
+        Finding::Incomplete(Shortfall::Memory)
+    ));
+}
+
+#[test]
+fn only_an_endless_rule_can_succeed_on_the_move() {
+    fn toggle(me: &mut Activation<u8>) {
+        me.set_memory(3 - me.memory());
+    }
+    algorithm!(Endless, |me| toggle(me), |plain| all_reach_3(plain)
+        .endless(9));
+    algorithm!(Unending, |me| toggle(me), all_reach_3);
+    algorithm!(Hopeless, |me| toggle(me), |plain: Description<u8>| plain
+        .endless(9)
+        .succeeds(|_| false));
+    assert!(holds::<Endless>(&pair()));
+    assert_eq!(
+        planted::<Unending>(&single(), Flaw::Livelock, 2).0,
+        Ok(Ending::Limit)
+    );
+    assert_eq!(
+        planted::<Hopeless>(&single(), Flaw::Livelock, 2).0,
+        Ok(Ending::Limit)
+    );
 }
