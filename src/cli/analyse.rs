@@ -18,8 +18,9 @@ use super::values;
 use crate::analysis::proof::{Analysis, analyse};
 use crate::error::Result;
 use crate::model::Parameters;
+use crate::run::Outcome;
 use crate::runtime::Scheduler;
-use crate::schedule::{Claim, Witness};
+use crate::schedule::{Claim, Completion, Status, Witness};
 use crate::trace::Until;
 use crate::wording::counted;
 
@@ -28,6 +29,7 @@ Examples:
   coat-actors --particles 1000 --scheduler permutation --trace run.trace
   coat-actors analyse run.trace --chart progress.svg
 
+A claim holds, fails or is untested. None holds on an unfinished run.
 The exit status is 0 whatever the verdicts are.";
 
 /// Build a run's parallel schedules, and test the claims of the paper's section 4 on it
@@ -63,6 +65,7 @@ struct Summary<'a> {
     parameters: &'a Parameters,
     particles: usize,
     scheduler: Scheduler,
+    outcome: Outcome,
     rounds: u64,
     activations: u64,
     truncated: bool,
@@ -78,28 +81,29 @@ impl Analyse {
             self.overwrite
                 .check(chart, FigureFormat::of(chart)?.kind(), [&*self.trace])?;
         }
-        let (algorithm, mut playback) = registry.open(&self.trace)?;
+        let (algorithm, playback) = registry.open(&self.trace)?;
         let (progress, started) = (
             Progress::of_particles(playback.header().particles),
             Instant::now(),
         );
-        let analysis = analyse(algorithm, &mut playback, |playback| {
+        let analysis = analyse(algorithm, playback, |playback| {
             progress.follow(playback);
             self.until.is_some_and(|until| until.is_reached(playback))
         })
         .map_err(|error| error.at(self.trace.display()))?;
         drop(progress);
-        let header = playback.header();
+        let run = &analysis.run;
         let summary = Summary {
-            algorithm: &header.algorithm,
-            revision: header.revision,
-            parameters: playback.system().parameters,
-            particles: header.particles,
-            scheduler: header.scheduler,
-            rounds: playback.rounds(),
-            activations: playback.activations(),
+            algorithm: run.algorithm,
+            revision: run.revision,
+            parameters: &run.parameters,
+            particles: run.particles,
+            scheduler: run.scheduler,
+            outcome: run.outcome,
+            rounds: run.rounds,
+            activations: run.activations,
             seconds: started.elapsed().as_secs_f64(),
-            truncated: playback.is_cut_short(),
+            truncated: run.outcome == Outcome::Truncated,
             analysis: &analysis,
         };
         if summary.truncated {
@@ -114,8 +118,8 @@ impl Analyse {
         }
         #[cfg(feature = "render")]
         if let Some(path) = &self.chart {
-            let chart =
-                crate::render::plot::progress_chart(&analysis.findings.races, summary.caption());
+            let caption = format!("{}, {}", summary.caption(), summary.outcome);
+            let chart = crate::render::plot::progress_chart(&analysis.findings.races, caption);
             FigureFormat::of(path)?.write_chart(path, &chart)?;
         }
         Ok(ExitCode::SUCCESS)
@@ -138,9 +142,23 @@ impl Summary<'_> {
             movements,
             last_movement_round,
             findings,
+            completion,
+            invalid_instance,
+            ..
         } = self.analysis;
+        let meaning = match completion {
+            Completion::Finished => "",
+            Completion::Stuck => ", at rest without success",
+            Completion::Unfinished => "; the run is unfinished, so a claim can fail but not hold",
+        };
         let mut lines = vec![
             self.caption(),
+            format!("outcome: {}{meaning}", self.outcome),
+        ];
+        lines.extend(invalid_instance.iter().map(|cause| {
+            format!("The instance is invalid, so a failure says nothing about valid ones: {cause}")
+        }));
+        lines.extend([
             format!(
                 "{} take {}, and {} of the run's {}",
                 counted(*movements as u64, "movement"),
@@ -149,7 +167,7 @@ impl Summary<'_> {
                 counted(self.rounds, "round")
             ),
             String::new(),
-        ];
+        ]);
         lines.extend(findings.claims.iter().map(describe_claim));
         lines.push(String::new());
         lines.extend(findings.remarks.iter().cloned());
@@ -159,13 +177,15 @@ impl Summary<'_> {
 }
 
 fn describe_claim(claim: &Claim) -> String {
-    let verdict = match (claim.holds, claim.cases) {
-        (false, _) => "FAILS",
-        (true, 0) => "no case",
-        (true, _) => "holds",
+    let (verdict, witness_kind) = match claim.status {
+        Status::Holds => ("holds", "closest"),
+        Status::Fails => ("FAILS", "first"),
+        Status::Untested(_) => ("untested", "so far"),
     };
-    let mut text = format!("{verdict:<8}{}", claim.name);
-    if let Some((margin, unit)) = claim.margin.zip(claim.unit) {
+    let mut text = format!("{verdict:<10}{}", claim.name);
+    if let Status::Untested(reason) = claim.status {
+        text += &format!(": {reason}");
+    } else if let Some((margin, unit)) = claim.margin.zip(claim.unit) {
         let side = if margin < 0 {
             "short at worst"
         } else {
@@ -176,7 +196,7 @@ fn describe_claim(claim: &Claim) -> String {
             counted(margin.unsigned_abs(), unit.trim_end_matches('s'))
         );
     }
-    text += &format!("\n        {}", claim.statement);
+    text += &format!("\n          {}", claim.statement);
     if let Some(Witness {
         moment,
         particle,
@@ -184,9 +204,8 @@ fn describe_claim(claim: &Claim) -> String {
         ..
     }) = &claim.witness
     {
-        let kind = if claim.holds { "closest" } else { "first" };
         text += &format!(
-            "\n        {kind}: {what}  [--until {} --inspect {particle}]",
+            "\n          {witness_kind}: {what}  [--until {} --inspect {particle}]",
             moment.activation
         );
     }

@@ -1,33 +1,9 @@
 //! Verdicts on statements about one run.
 
-use serde::Serialize;
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
 
-use super::{LoggedMove, MoveLog};
 use crate::lattice::Node;
-use crate::model::{Particle, Words};
-
-/// An algorithm's own statements, which follow a replay.
-pub(crate) trait Claims {
-    /// Is shown each particle that an activation has changed. Its move, if it made one, is the
-    /// last in `log`.
-    fn observe(&mut self, moment: Moment, id: usize, particle: &Particle<Words>, log: &MoveLog);
-
-    /// `steps` is the greedy schedule.
-    fn conclude(self: Box<Self>, log: &MoveLog, steps: &[Vec<u32>], findings: &mut Findings);
-}
-
-#[derive(Default, Serialize)]
-pub(crate) struct Findings {
-    pub claims: Vec<Claim>,
-    /// The algorithm's own figures.
-    #[serde(flatten)]
-    pub details: serde_json::Map<String, serde_json::Value>,
-    /// The main ones among those, as sentences.
-    #[serde(skip)]
-    pub remarks: Vec<String>,
-    #[serde(skip)]
-    pub races: Vec<Race>,
-}
 
 /// Just after an activation. Both count from 1.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -59,14 +35,38 @@ pub(crate) struct Witness {
     pub text: String,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Holds,
+    Fails,
+    /// Neither was shown, for this reason.
+    Untested(&'static str),
+}
+
+impl Serialize for Status {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (status, reason) = match *self {
+            Self::Holds => ("holds", None),
+            Self::Fails => ("fails", None),
+            Self::Untested(reason) => ("untested", Some(reason)),
+        };
+        let mut fields = serializer.serialize_struct("Status", 3)?;
+        fields.serialize_field("status", status)?;
+        fields.serialize_field("reason", &reason)?;
+        fields.serialize_field("holds", &(*self == Self::Holds))?;
+        fields.end()
+    }
+}
+
 #[derive(Debug, Serialize)]
 pub(crate) struct Claim {
     pub name: &'static str,
     pub statement: String,
-    pub holds: bool,
-    /// How often it was put to the test. With none it holds for want of a case.
+    #[serde(flatten)]
+    pub status: Status,
+    /// How often it was put to the test.
     pub cases: u64,
-    /// For a bound, the least that was to spare. It is negative if the bound fails.
+    /// For a bound, the least that was to spare. It is negative if the bound is exceeded.
     pub margin: Option<i64>,
     pub unit: Option<&'static str>,
     /// The first failure, or else the case of the margin.
@@ -83,11 +83,31 @@ impl Claim {
         Self {
             name,
             statement: statement.into(),
-            holds: failure.is_none(),
-            cases,
+            status: match (&failure, cases) {
+                (Some(_), _) => Status::Fails,
+                (None, 0) => Status::Untested("no case of it came up"),
+                (None, _) => Status::Holds,
+            },
+            cases: cases.max(failure.is_some().into()),
             margin: None,
             unit: None,
             witness: failure,
+        }
+    }
+
+    /// Some of its cases were not tested, so it cannot hold. A failure stands.
+    pub(crate) fn leave_open(&mut self, reason: &'static str) {
+        if self.status == Status::Holds {
+            self.status = Status::Untested(reason);
+        }
+    }
+
+    /// Its schedule lacks the run's later movements, and those can belong in early steps. So a
+    /// failure shows nothing either, unless it is in the start itself.
+    pub(crate) fn doubt_failure(&mut self) {
+        let step = self.witness.as_ref().and_then(|witness| witness.step);
+        if self.status == Status::Fails && step != Some(0) {
+            self.status = Status::Untested("it fails so far, but later movements could mend that");
         }
     }
 }
@@ -109,51 +129,39 @@ impl Bound {
         claim.cases += 1;
         if claim.margin.is_none_or(|margin| spare < margin) {
             claim.margin = Some(spare);
-            if claim.holds {
-                (claim.holds, claim.witness) = (spare >= 0, Some(witness()));
+            if claim.status != Status::Fails {
+                claim.status = if spare < 0 {
+                    Status::Fails
+                } else {
+                    Status::Holds
+                };
+                claim.witness = Some(witness());
             }
+        }
+    }
+
+    /// The value can still grow, so it is a case only if it is past the limit already.
+    pub(crate) fn test_unfinished(
+        &mut self,
+        value: i64,
+        limit: i64,
+        witness: impl FnOnce() -> Witness,
+    ) {
+        if value > limit {
+            self.test(value, limit, witness);
+        }
+    }
+
+    /// A case that will never be finished. It exceeds any limit, and has no margin.
+    pub(crate) fn fail(&mut self, witness: Witness) {
+        let claim = &mut self.0;
+        claim.cases += 1;
+        if claim.status != Status::Fails {
+            (claim.status, claim.margin, claim.witness) = (Status::Fails, None, Some(witness));
         }
     }
 
     pub(crate) fn into_claim(self) -> Claim {
         self.0
     }
-}
-
-/// The run against one schedule of the same movements.
-pub(crate) struct Race {
-    /// The part of the run that it covers.
-    pub stretch: &'static str,
-    pub schedule: &'static str,
-    /// How many movements are done after each round, and after each step, from 0.
-    pub by_round: Vec<u64>,
-    pub by_step: Vec<u64>,
-}
-
-impl Race {
-    /// Each move comes with its step.
-    pub(crate) fn of<'a>(
-        stretch: &'static str,
-        schedule: &'static str,
-        scheduled: impl Iterator<Item = (&'a LoggedMove, u32)> + Clone,
-    ) -> Self {
-        Self {
-            stretch,
-            schedule,
-            by_round: running_totals(scheduled.clone().map(|(logged, _)| logged.round)),
-            by_step: running_totals(scheduled.map(|(_, step)| step)),
-        }
-    }
-}
-
-fn running_totals(times: impl Iterator<Item = u32>) -> Vec<u64> {
-    let mut totals = vec![0];
-    for time in times.map(|time| time as usize) {
-        totals.resize(totals.len().max(time + 1), 0);
-        totals[time] += 1;
-    }
-    for time in 1..totals.len() {
-        totals[time] += totals[time - 1];
-    }
-    totals
 }

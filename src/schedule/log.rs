@@ -1,6 +1,8 @@
 //! A run's movements, and its greedy parallel schedule.
 
-use super::{Bound, Claim, Findings, Greedy, Layout, Moment, Move, Places, Race, Referee, Witness};
+use super::{
+    Bound, Claim, Findings, Greedy, Layout, Moment, Move, Places, Race, Referee, RunEnd, Witness,
+};
 use crate::instance::Instance;
 use crate::lattice::Node;
 
@@ -105,20 +107,28 @@ impl<'a> MoveLog<'a> {
     }
 
     /// What can be asked of a run of any algorithm.
-    pub(crate) fn findings(&self, steps: &[Vec<u32>], must_stay_connected: bool) -> Findings {
+    pub(crate) fn findings(
+        &self,
+        steps: &[Vec<u32>],
+        end: RunEnd,
+        must_stay_connected: bool,
+    ) -> Findings {
         let mut referee = Referee::new(self, must_stay_connected);
         steps.iter().for_each(|moves| referee.play(moves));
-        let mut claims = referee.claims(
+        let [parallel, mut connected] = referee.claims(
             ["greedy_is_parallel", "greedy_is_connected"],
             "the greedy schedule",
         );
-        claims.push(self.dominance(
+        if !end.has_every_move() {
+            connected.doubt_failure();
+        }
+        let dominance = self.dominance(
             "dominance",
             "After round i the run has made every movement of the greedy schedule's first i steps.",
             self.moves.iter().map(|logged| (logged, logged.step, 0)),
-        ));
+        );
         Findings {
-            claims,
+            claims: vec![parallel, connected, dominance],
             races: vec![Race::of(
                 "the whole run",
                 "greedy schedule",

@@ -12,6 +12,7 @@
 //! | `Claim`, `Claims` | A verdict on one statement, and an algorithm's own statements. |
 
 mod claim;
+mod findings;
 mod greedy;
 mod layout;
 mod log;
@@ -19,7 +20,8 @@ mod referee;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use claim::{Bound, Claim, Claims, Findings, Moment, Race, Witness};
+pub(crate) use claim::{Bound, Claim, Moment, Status, Witness};
+pub(crate) use findings::{Claims, Completion, Findings, Race, RunEnd};
 pub(crate) use greedy::Greedy;
 pub(crate) use layout::{Layout, Move, Place, Places};
 pub(crate) use log::{LoggedMove, MoveLog};

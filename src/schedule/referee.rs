@@ -1,7 +1,8 @@
 //! Checks a schedule against the paper's Definition 1, one step at a time.
 
-use super::{Claim, Layout, Move, MoveLog, Witness};
+use super::{Claim, Layout, Moment, Move, MoveLog, Status, Witness};
 use crate::error::require;
+use crate::instance::disconnection;
 use crate::lattice::NodeSet;
 
 pub(crate) struct Referee<'a> {
@@ -36,7 +37,7 @@ impl<'a> Referee<'a> {
             played: 0,
             must_stay_connected,
             fault: None,
-            split: None,
+            split: must_stay_connected.then(|| split_at_start(log)).flatten(),
         }
     }
 
@@ -82,20 +83,25 @@ impl<'a> Referee<'a> {
     }
 
     /// `names` are those of the claim about the movements, and of the one about connectivity.
-    pub(crate) fn claims(self, names: [&'static str; 2], schedule: &str) -> Vec<Claim> {
-        let statement = format!("Each step of {schedule} is one that the definition allows.");
-        let mut claims = vec![Claim::unless(names[0], statement, self.played, self.fault)];
-        if self.must_stay_connected {
-            let statement =
-                format!("Each configuration of {schedule} is connected, as Definition 1 asks.");
-            claims.push(Claim::unless(
-                names[1],
-                statement,
-                self.step.into(),
-                self.split,
-            ));
+    pub(crate) fn claims(self, names: [&'static str; 2], schedule: &str) -> [Claim; 2] {
+        let statement =
+            format!("Each configuration of {schedule} is connected, as Definition 1 asks.");
+        let steps_checked = if self.must_stay_connected {
+            self.step
+        } else {
+            0
+        };
+        let mut connected = Claim::unless(names[1], statement, steps_checked.into(), self.split);
+        if !self.must_stay_connected {
+            connected.status = Status::Untested("the algorithm may disconnect");
+        } else if self.fault.is_some() {
+            connected.leave_open("the schedule breaks off");
         }
-        claims
+        let statement = format!("Each step of {schedule} is one that the definition allows.");
+        [
+            Claim::unless(names[0], statement, self.played, self.fault),
+            connected,
+        ]
     }
 
     fn admit(&mut self, change: Move) -> Result<(), String> {
@@ -127,4 +133,16 @@ impl<'a> Referee<'a> {
         }
         Ok(())
     }
+}
+
+/// The steps are checked only for what they cut off, so the start needs a check of its own.
+fn split_at_start(log: &MoveLog) -> Option<Witness> {
+    let violation = disconnection(log.instance)?;
+    let node = violation.nodes[0];
+    let particle = log.places.find(node).expect("a particle starts there") as usize;
+    let text = format!("at the start, {}", violation.cause());
+    Some(Witness {
+        step: Some(0),
+        ..Moment::default().witness(particle, node, text)
+    })
 }

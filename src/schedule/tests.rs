@@ -1,5 +1,6 @@
 //! Schedules that are worked by hand, and doctored ones.
 
+use super::Status::{Fails, Holds, Untested};
 use super::*;
 use crate::instance::Instance;
 use crate::lattice::Node;
@@ -38,6 +39,10 @@ fn two_advances(instance: &Instance) -> MoveLog<'_> {
     log
 }
 
+fn judged(log: &MoveLog, steps: &[Vec<u32>]) -> Findings {
+    log.findings(steps, RunEnd::new(Completion::Finished, 1), true)
+}
+
 fn steps_of(log: &MoveLog) -> Vec<u32> {
     log.moves.iter().map(|logged| logged.step).collect()
 }
@@ -47,18 +52,18 @@ fn a_second_wave_follows_two_steps_behind_the_first() {
     let instance = train();
     let log = two_advances(&instance);
     assert_eq!(steps_of(&log), [1, 2, 3, 4, 3, 4, 5, 6]);
-    let findings = log.findings(&log.steps(), true);
+    let findings = judged(&log, &log.steps());
     let verdicts: Vec<_> = findings
         .claims
         .iter()
-        .map(|claim| (claim.name, claim.holds, claim.margin))
+        .map(|claim| (claim.name, claim.status, claim.margin))
         .collect();
     assert_eq!(
         verdicts,
         [
-            ("greedy_is_parallel", true, None),
-            ("greedy_is_connected", true, None),
-            ("dominance", false, Some(-2))
+            ("greedy_is_parallel", Holds, None),
+            ("greedy_is_connected", Holds, None),
+            ("dominance", Fails, Some(-2))
         ]
     );
     let witness = findings.claims[2].witness.as_ref().unwrap();
@@ -80,9 +85,9 @@ fn an_expansion_waits_for_the_contraction_that_empties_its_node() {
     // Out of its head.
     log.contract(moment, 2, at(1), None);
     assert_eq!(steps_of(&log), [1, 2, 3, 1, 2]);
-    assert!(log.findings(&log.steps(), true).claims[0].holds);
+    assert_eq!(judged(&log, &log.steps()).claims[0].status, Holds);
 
-    let doctored = log.findings(&[vec![0], vec![1, 2]], true);
+    let doctored = judged(&log, &[vec![0], vec![1, 2]]);
     assert!(
         doctored.claims[0]
             .witness
@@ -110,9 +115,9 @@ fn a_doctored_schedule_is_rejected() {
             "particle 1 cannot expand",
         ),
     ] {
-        let claim = log.findings(&steps, true).claims.remove(0);
+        let claim = judged(&log, &steps).claims.remove(0);
         assert!(
-            !claim.holds && claim.witness.as_ref().unwrap().text.contains(fault),
+            claim.status == Fails && claim.witness.as_ref().unwrap().text.contains(fault),
             "{claim:?}"
         );
     }
@@ -128,7 +133,61 @@ fn the_greedy_schedule_of_a_connected_run_can_come_apart() {
     log.expand(moment, 0, Node::new(1, 1));
     log.expand(moment, 1, Node::new(2, -1));
     log.contract(moment, 1, Node::new(2, -1), None);
-    let claims = log.findings(&log.steps(), true).claims;
-    assert!(claims[0].holds && !claims[1].holds);
+    let claims = judged(&log, &log.steps()).claims;
+    assert_eq!([claims[0].status, claims[1].status], [Holds, Fails]);
     assert_eq!(claims[1].witness.as_ref().unwrap().step, Some(2));
+
+    let start = log.findings(&log.steps(), RunEnd::new(Completion::Unfinished, 1), true);
+    assert!(matches!(start.claims[1].status, Untested(why) if why.contains("so far")));
+}
+
+#[test]
+fn the_referee_rejects_each_impossible_movement() {
+    let instance = train();
+    let mut log = MoveLog::new(&instance);
+    let moment = Moment::default();
+    log.expand(moment, 0, at(4));
+    log.expand(moment, 0, Node::new(4, 1));
+    log.expand(moment, 1, at(6));
+    log.expand(moment, 2, Node::new(1, -1));
+    for (leaver, place) in [(1, 1), (0, 1)] {
+        let change = Move::new(None, Some(leaver), place);
+        log.moves.push(LoggedMove {
+            change,
+            ..log.moves[0]
+        });
+    }
+    for (number, fault) in [
+        (1, "particle 0 cannot expand into (4, 1)"),
+        (2, "particle 1 cannot expand into (6, 0)"),
+        (3, "(1, -1) is not empty"),
+        (4, "particle 1 cannot contract out of (2, 0)"),
+        (5, "particle 0 cannot contract out of (2, 0)"),
+    ] {
+        let claims = judged(&log, &[vec![0], vec![number]]).claims;
+        let text = &claims[0].witness.as_ref().expect(fault).text;
+        assert!(text.contains(fault), "{text}");
+        assert_eq!(claims[1].status, Untested("the schedule breaks off"));
+    }
+}
+
+#[test]
+fn a_bound_keeps_its_first_failure_and_its_worst_margin() {
+    let tested = |values: &[i64]| {
+        let mut bound = Bound::new("", "", "");
+        for (id, &value) in values.iter().enumerate() {
+            bound.test(value, 10, || {
+                Moment::default().witness(id, at(0), String::new())
+            });
+        }
+        let claim = bound.into_claim();
+        (
+            claim.status,
+            claim.margin,
+            claim.witness.map(|witness| witness.particle),
+        )
+    };
+    assert_eq!(tested(&[]), (Untested("no case of it came up"), None, None));
+    assert_eq!(tested(&[3, 10, 7]), (Holds, Some(0), Some(1)));
+    assert_eq!(tested(&[3, 11, 15, 2]), (Fails, Some(-5), Some(1)));
 }

@@ -9,8 +9,12 @@ use std::collections::VecDeque;
 use super::flag_referee::FlagReferee;
 use super::phases::Phases;
 use super::{Role, State};
+use crate::instance::Regions;
 use crate::lattice::Node;
-use crate::schedule::{Bound, Findings, Layout, MoveLog, Place, Race};
+use crate::schedule::{
+    Bound, Claim, Completion, Findings, Layout, LoggedMove, MoveLog, Place, Race, RunEnd, Status,
+    Witness,
+};
 
 pub(super) struct Routes {
     made_flag: Vec<bool>,
@@ -47,7 +51,13 @@ impl Routes {
     }
 }
 
-pub(super) fn report(log: &MoveLog, routes: Routes, phases: &Phases, findings: &mut Findings) {
+pub(super) fn report(
+    log: &MoveLog,
+    routes: Routes,
+    phases: &Phases,
+    end: RunEnd,
+    findings: &mut Findings,
+) {
     let mut referee = FlagReferee::new(log, routes.made_flag.clone());
     let mut builder = Builder::new(log, routes);
     let mut scheduled = Vec::new();
@@ -71,7 +81,7 @@ pub(super) fn report(log: &MoveLog, routes: Routes, phases: &Phases, findings: &
     findings
         .details
         .insert("complaint_steps".into(), referee.step().into());
-    findings.claims.extend(referee.claims());
+    let mut claims = Vec::from(referee.claims());
 
     scheduled.sort_unstable();
     let scheduled = || {
@@ -84,32 +94,87 @@ pub(super) fn report(log: &MoveLog, routes: Routes, phases: &Phases, findings: &
         "complaint-based schedule",
         scheduled(),
     ));
-    findings.claims.push(log.dominance(
+    claims.push(log.dominance(
         "complaint_dominance",
         "The run dominates the complaint-based schedule.",
         scheduled().map(|(logged, step)| (logged, step, 0)),
     ));
-    findings.claims.push(log.dominance(
+    claims.push(log.dominance(
         "complaint_dominance_once_awake",
         "It does so if rounds count from the one in which the last particle wakes.",
         scheduled().map(|(logged, step)| (logged, step, phases.last_waking(logged.change.mover()))),
     ));
+    let breaks_off = claims[0].status == Status::Fails;
+    if !end.has_every_move() && (0..log.particles()).any(|id| phases.is_in_first(id)) {
+        claims.iter_mut().for_each(Claim::doubt_failure);
+    }
+    claims.push(first_layer_fills(log, scheduled(), phases, end));
+    if breaks_off {
+        for claim in &mut claims {
+            claim.leave_open("the schedule breaks off");
+        }
+    }
+    findings.claims.extend(claims);
+}
+
+pub(super) fn first_layer_fills<'a>(
+    log: &MoveLog,
+    scheduled: impl Iterator<Item = (&'a LoggedMove, u32)>,
+    phases: &Phases,
+    end: RunEnd,
+) -> Claim {
     let mut filling = Bound::new(
         "layer_1_fills",
-        "The complaint-based schedule fills layer 1 within 8 B1 + 2 steps (section 4.3).",
+        "The complaint-based schedule fills layer 1, as far as the particles go, within 8 B1 + 2 steps (section 4.3).",
         "steps",
     );
-    for (logged, step) in scheduled().filter(|(logged, _)| logged.change.is_sole_expansion()) {
+    for (logged, step) in scheduled.filter(|(logged, _)| logged.change.is_sole_expansion()) {
         let limit = 8 * phases.first_layer_size(logged.change.mover()) as i64 + 2;
         filling.test(step.into(), limit, || {
             log.witness(
                 logged,
                 step,
-                format!("a node of layer 1 is first occupied in step {step} of {limit}"),
+                format!("a particle expands into an empty node in step {step} of {limit}"),
             )
         });
     }
-    findings.claims.push(filling.into_claim());
+    if end.completion != Completion::Stuck {
+        return filling.into_claim();
+    }
+    if let Some(witness) = gap_in_first_layer(log, end) {
+        filling.fail(witness);
+    }
+    let mut claim = filling.into_claim();
+    claim.leave_open("the run is stuck");
+    claim
+}
+
+/// An empty node of layer 1, and a particle of its region that is outside that layer.
+fn gap_in_first_layer(log: &MoveLog, end: RunEnd) -> Option<Witness> {
+    let regions = Regions::new(log.instance.object(), log.instance.particles());
+    let is_empty = |&&node: &&Node| {
+        log.places
+            .find(node)
+            .and_then(|place| log.layout.occupant(place))
+            .is_none()
+    };
+    let gaps: Vec<_> = (0..regions.count())
+        .map(|region| regions.first_layer(region).iter().find(is_empty))
+        .collect();
+    (0..log.particles()).find_map(|id| {
+        let region = regions.of_particle(id)?;
+        let (gap, head) = (*gaps[region]?, log.places.node(log.layout.head(id)));
+        regions
+            .first_layer(region)
+            .binary_search(&head)
+            .is_err()
+            .then(|| {
+                let text = format!(
+                    "{gap} of layer 1 stays empty for good, with particle {id} left outside"
+                );
+                end.moment.witness(id, gap, text)
+            })
+    })
 }
 
 /// It looks only where the step before has changed something, so its work follows the schedule's.

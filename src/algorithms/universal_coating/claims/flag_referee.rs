@@ -57,19 +57,19 @@ impl<'a> FlagReferee<'a> {
         );
     }
 
-    pub(super) fn claims(self) -> Vec<Claim> {
-        let mut claims = self.movements.claims(
+    pub(super) fn claims(self) -> [Claim; 3] {
+        let [parallel, connected] = self.movements.claims(
             ["complaint_is_parallel", "complaint_is_connected"],
             "the complaint-based schedule",
         );
         let statement = "Every flag is consumed or forwarded in every step: Definition 2 has no case for one that waits.";
-        claims.push(Claim::unless(
+        let never_wait = Claim::unless(
             "flags_never_wait",
             statement,
             self.flagged_steps,
             self.first_wait,
-        ));
-        claims
+        );
+        [parallel, connected, never_wait]
     }
 
     fn pass_flags(

@@ -5,6 +5,9 @@ mod complaint_schedule;
 mod expanded_parents;
 mod flag_referee;
 mod forest;
+mod layer_bounds;
+#[cfg(test)]
+mod layer_tests;
 mod phases;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
@@ -17,7 +20,7 @@ use super::{CoatingMemory, State};
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::{Particle, Words};
-use crate::schedule::{Claims, Findings, Moment, MoveLog};
+use crate::schedule::{Claims, Findings, Moment, MoveLog, RunEnd};
 
 /// What the claims need to know of a particle's memory.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +42,11 @@ impl Role {
         has_mark: false,
         target: None,
     };
+
+    #[inline]
+    fn is_in(self, layer: usize) -> bool {
+        self.layer == Some((layer % 4) as u8)
+    }
 
     #[inline]
     fn of(particle: &Particle<CoatingMemory>) -> Self {
@@ -113,13 +121,22 @@ impl Claims for Section4 {
         self.phases.note_role(moment, id, [was, now], log);
     }
 
-    fn conclude(self: Box<Self>, log: &MoveLog, steps: &[Vec<u32>], findings: &mut Findings) {
-        findings.claims.extend([
-            self.forest.into_claim(),
-            expanded_parents::claim(log, steps),
-        ]);
-        complaint_schedule::report(log, self.routes, &self.phases, findings);
-        self.phases.report(log, findings);
+    fn conclude(
+        self: Box<Self>,
+        log: &MoveLog,
+        steps: &[Vec<u32>],
+        end: RunEnd,
+        findings: &mut Findings,
+    ) {
+        let mut expanded_parent = expanded_parents::claim(log, steps);
+        if !end.has_every_move() {
+            expanded_parent.doubt_failure();
+        }
+        findings
+            .claims
+            .extend([self.forest.into_claim(), expanded_parent]);
+        complaint_schedule::report(log, self.routes, &self.phases, end, findings);
+        self.phases.report(log, &self.roles, end, findings);
         self.waits.report(log, findings);
     }
 }

@@ -4,31 +4,37 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::layer_bounds::LayerBounds;
 use super::{Role, State};
 use crate::instance::{Instance, Regions};
-use crate::schedule::{Bound, Findings, Greedy, LoggedMove, Moment, MoveLog, Place, Witness};
+use crate::schedule::{
+    Completion, Findings, Greedy, LoggedMove, Moment, MoveLog, Place, RunEnd, Witness,
+};
 
 #[derive(Clone, Default, Serialize)]
-struct Phase {
+pub(super) struct Phase {
     region: usize,
-    layer: usize,
+    pub layer: usize,
     /// B_i.
-    size: usize,
+    pub size: usize,
     /// The round in which it began, and how many more it took. The second is `None` until its end.
-    after_round: u32,
+    pub after_round: u32,
     rounds: Option<u32>,
     /// The step in which its layer's last node is filled. Particles further out may move on after it.
-    steps: u32,
+    pub steps: u32,
     /// The nodes of the layer above from which a root has moved on, on its way to this layer.
-    detour: usize,
+    pub detour: usize,
     /// Rounds until the mark was set, from which this layer retires.
     mark_rounds: Option<u32>,
     #[serde(skip)]
     after_step: u32,
     #[serde(skip)]
     last_step: u32,
+    /// The latest step in which a particle of its layer has moved. `steps` will not end up below it.
     #[serde(skip)]
-    retired: usize,
+    pub least_steps: u32,
+    #[serde(skip)]
+    pub retired: usize,
 }
 
 struct Region {
@@ -49,9 +55,9 @@ pub(super) struct Phases {
     placements: Vec<(u32, u32)>,
     /// By place, the latest phase whose detour it is part of.
     detours: FxHashMap<Place, usize>,
-    path: Bound,
-    layer_steps: Bound,
-    layer_rounds: Bound,
+    bounds: LayerBounds,
+    /// A phase counts retirements, so it is about its layer only while this is true.
+    do_layers_retire_in_turn: bool,
 }
 
 impl Phases {
@@ -86,21 +92,8 @@ impl Phases {
             greedy: Greedy::new(count),
             placements: Vec::new(),
             detours: FxHashMap::default(),
-            path: Bound::new(
-                "path_fills",
-                "The last k nodes of a layer fill within 2(l + k) steps, where l counts it and the way into it (section 4.4).",
-                "steps",
-            ),
-            layer_steps: Bound::new(
-                "layer_steps",
-                "Layer i takes at most 8 B_i + 24 steps, which is the constant of the argument for O(B_i).",
-                "steps",
-            ),
-            layer_rounds: Bound::new(
-                "layer_rounds",
-                "Layer i takes at most 8 B_i + 24 rounds of the run, as dominance would imply.",
-                "rounds",
-            ),
+            bounds: LayerBounds::new(),
+            do_layers_retire_in_turn: true,
         }
     }
 
@@ -130,10 +123,13 @@ impl Phases {
         let phase = &mut self.all[number];
         let step = self.greedy.schedule(logged.change, phase.after_step) - phase.after_step;
         phase.last_step = phase.last_step.max(step);
+        if roles[logged.change.mover()].is_in(phase.layer) {
+            phase.least_steps = phase.least_steps.max(step);
+        }
         if let Some(id) = logged
             .change
             .enters()
-            .filter(|&id| roles[id].layer == Some(((phase.layer + 1) % 4) as u8))
+            .filter(|&id| roles[id].is_in(phase.layer + 1))
         {
             phase.detour +=
                 usize::from(self.detours.insert(log.layout.ends(id)[1], number) != Some(number));
@@ -154,6 +150,7 @@ impl Phases {
             self.regions[home].last_waking = moment.round;
         }
         if now.state == State::Retired && was.state != State::Retired {
+            self.do_layers_retire_in_turn &= now.is_in(self.all[self.regions[home].phase].layer);
             self.retire(moment, id, log);
         }
         let phase = &mut self.all[self.regions[home].phase];
@@ -168,42 +165,19 @@ impl Phases {
         let phase = &mut self.all[region.phase];
         let step = self.greedy.last_move(id).saturating_sub(phase.after_step);
         phase.steps = phase.steps.max(step);
+        phase.least_steps = phase.least_steps.max(step);
         phase.retired += 1;
         region.unretired = region.unretired.saturating_sub(1);
-        let Phase {
-            layer,
-            size,
-            steps,
-            retired,
-            ..
-        } = *phase;
-        let witness = |step, text| Witness {
-            step: Some(step),
-            ..moment.witness(id, log.places.node(log.layout.head(id)), text)
-        };
+        let (layer, witness) = (phase.layer, witness_at(moment, id, log));
         if layer > 1 {
-            let limit = 2 * (size + phase.detour + retired);
-            self.path.test(step.into(), limit as i64, || {
-                witness(step, format!("node {retired} from the end of layer {layer} is filled in step {step} of {limit}"))
-            });
+            self.bounds.test_node(phase, step, &witness);
         }
-        if retired < size && region.unretired > 0 {
+        if phase.retired < phase.size && region.unretired > 0 {
             return;
         }
         let rounds = *phase.rounds.insert(moment.round - phase.after_round);
         if layer > 1 {
-            let limit = 8 * size as i64 + 24;
-            for (bound, taken, unit) in [
-                (&mut self.layer_steps, steps, "steps"),
-                (&mut self.layer_rounds, rounds, "rounds"),
-            ] {
-                bound.test(taken.into(), limit, || {
-                    witness(
-                        steps,
-                        format!("layer {layer}, of {size} nodes, takes {taken} {unit} of {limit}"),
-                    )
-                });
-            }
+            self.bounds.test_layer(phase, rounds, &witness);
         }
         if let Some(&size) = region.layer_sizes.get(layer) {
             let after_step = phase.after_step + phase.last_step;
@@ -219,20 +193,58 @@ impl Phases {
         }
     }
 
-    pub(super) fn report(mut self, log: &MoveLog, findings: &mut Findings) {
+    /// Says whether any layer above the first is unfinished, or has not begun.
+    fn test_unfinished(&mut self, log: &MoveLog, roles: &[Role], end: RunEnd) -> bool {
+        let mut stragglers = vec![None; self.regions.len()];
+        for id in (0..roles.len()).filter(|&id| roles[id].state != State::Retired) {
+            stragglers[self.region(id)].get_or_insert(id);
+        }
+        let mut is_any_left = false;
+        for (region, straggler) in self.regions.iter().zip(stragglers) {
+            let (phase, Some(id)) = (&self.all[region.phase], straggler) else {
+                continue;
+            };
+            is_any_left |= region.layer_sizes.len() > 1;
+            if phase.layer > 1 && phase.rounds.is_none() {
+                self.bounds
+                    .test_unfinished(phase, end, witness_at(end.moment, id, log));
+            }
+        }
+        is_any_left
+    }
+
+    pub(super) fn report(
+        mut self,
+        log: &MoveLog,
+        roles: &[Role],
+        end: RunEnd,
+        findings: &mut Findings,
+    ) {
+        let is_any_left = self.test_unfinished(log, roles, end);
         let placed = log
             .moves
             .iter()
             .zip(&self.placements)
             .map(|(logged, &(phase, step))| (logged, &self.all[phase as usize], step));
-        findings.claims.push(log.dominance(
+        let mut claims = vec![log.dominance(
             "dominance_by_layer",
             "Above layer 1, the run dominates each layer's greedy schedule, both taken from that layer's start.",
             placed.filter(|(_, phase, _)| phase.layer > 1).map(|(logged, phase, step)| (logged, step, phase.after_round)),
-        ));
-        findings
-            .claims
-            .extend([self.path, self.layer_steps, self.layer_rounds].map(Bound::into_claim));
+        )];
+        for mut claim in self.bounds.into_claims() {
+            match end.completion {
+                Completion::Stuck => claim.leave_open("the run is stuck"),
+                _ if is_any_left => claim.leave_open("a layer is unfinished"),
+                _ => {}
+            }
+            claims.push(claim);
+        }
+        if !self.do_layers_retire_in_turn {
+            for claim in &mut claims {
+                claim.leave_open("the layers do not retire one after another");
+            }
+        }
+        findings.claims.extend(claims);
         self.all.retain(|phase| phase.size > 0);
         let higher = || {
             self.all
@@ -252,5 +264,14 @@ impl Phases {
         findings
             .details
             .insert("layers".into(), serde_json::json!(self.all));
+    }
+}
+
+/// Makes a witness from its step and its text.
+fn witness_at(moment: Moment, id: usize, log: &MoveLog) -> impl Fn(u32, String) -> Witness + use<> {
+    let node = log.places.node(log.layout.head(id));
+    move |step, text| Witness {
+        step: Some(step),
+        ..moment.witness(id, node, text)
     }
 }

@@ -5,7 +5,8 @@ use super::*;
 use crate::analysis::proof::{Analysis, analyse};
 use crate::description::AnyAlgorithm;
 use crate::instance::random::valid_instance;
-use crate::schedule::Claim;
+use crate::schedule::Status::{Fails, Holds, Untested};
+use crate::schedule::{Claim, Completion};
 use crate::test_support::{SEQUENTIAL, for_each_seed};
 use crate::trace::Playback;
 use crate::{Coating, Options, Scheduler, coat};
@@ -20,6 +21,15 @@ fn line(particles: i32) -> Instance {
 }
 
 fn analysed(instance: &Instance, scheduler: Scheduler, seed: u64) -> Analysis {
+    recorded(instance, scheduler, seed)(u64::MAX)
+}
+
+/// Returns a function that analyses the run up to an activation.
+fn recorded(
+    instance: &Instance,
+    scheduler: Scheduler,
+    seed: u64,
+) -> impl Fn(u64) -> Analysis + use<> {
     let (algorithm, trace) = (
         AnyAlgorithm::of::<Coating>().unwrap(),
         tempfile::NamedTempFile::new().unwrap(),
@@ -29,12 +39,13 @@ fn analysed(instance: &Instance, scheduler: Scheduler, seed: u64) -> Analysis {
         &Options::new(seed).scheduler(scheduler).trace(trace.path()),
     )
     .unwrap();
-    analyse(
-        &algorithm,
-        &mut Playback::open(trace.path(), algorithm.rule).unwrap(),
-        |_| false,
-    )
-    .unwrap()
+    move |until| {
+        let playback = Playback::open(trace.path(), algorithm.rule).unwrap();
+        analyse(&algorithm, playback, |playback| {
+            playback.activations() >= until
+        })
+        .unwrap()
+    }
 }
 
 fn named<'a>(claims: &'a [Claim], name: &str) -> &'a Claim {
@@ -50,6 +61,7 @@ fn two_particles_take_three_steps_and_four_with_flags() {
         movements,
         last_movement_round,
         findings,
+        ..
     } = analysed(&line(2), Scheduler::RoundRobin, 0);
     assert_eq!((movements, parallel_steps, last_movement_round), (3, 3, 4));
     assert_eq!(findings.details["complaint_steps"], 4);
@@ -62,12 +74,12 @@ fn two_particles_take_three_steps_and_four_with_flags() {
     ] {
         let claim = named(&findings.claims, name);
         assert_eq!(
-            (claim.margin, claim.holds),
-            (Some(margin), margin >= 0),
+            (claim.margin, claim.status),
+            (Some(margin), if margin < 0 { Fails } else { Holds }),
             "{name}"
         );
     }
-    assert!(named(&findings.claims, "flags_never_wait").holds);
+    assert_eq!(named(&findings.claims, "flags_never_wait").status, Holds);
 }
 
 /// The ring is full and contracted from the start, so layer 2 is one particle that walks to the mark.
@@ -111,13 +123,118 @@ fn on_random_instances_both_schedules_are_sound_and_the_forest_holds() {
             "forest",
             "layer_1_fills",
         ] {
+            let claim = named(&claims, name);
             assert!(
-                named(&claims, name).holds,
-                "seed {seed}: {:?}",
-                named(&claims, name)
+                claim.status == Holds || claim.cases == 0,
+                "seed {seed}: {claim:?}"
             );
         }
     });
+}
+
+#[test]
+fn a_whole_run_decides_every_claim_with_a_case_and_its_start_never_contradicts_it() {
+    for_each_seed(60, |seed| {
+        let until = recorded(&valid_instance(seed), SEQUENTIAL[seed as usize % 5], seed);
+        let whole = until(u64::MAX);
+        for claim in &whole.findings.claims {
+            assert_eq!(
+                matches!(claim.status, Untested(_)),
+                claim.cases == 0,
+                "seed {seed}: {claim:?}"
+            );
+        }
+        for halvings in 1..8 {
+            let start = until(whole.run.activations >> halvings);
+            // A short run may have made its last change by then.
+            let is_over = start.run.digest == whole.run.digest;
+            for (early, late) in start.findings.claims.iter().zip(&whole.findings.claims) {
+                let is_decided = !matches!(early.status, Untested(_));
+                assert!(
+                    !is_decided || early.status == late.status && (is_over || late.status == Fails),
+                    "seed {seed}: {early:?}, but {late:?}"
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn layer_1_must_fill_by_its_last_step() {
+    let instance = line(2);
+    let (mut log, phases) = (MoveLog::new(&instance), Phases::new(&instance));
+    log.expand(Moment::default(), 0, Node::new(1, -1));
+    let status = |log: &MoveLog, step, completion| {
+        let scheduled = [(&log.moves[0], step)].into_iter();
+        complaint_schedule::first_layer_fills(log, scheduled, &phases, RunEnd::new(completion, 1))
+            .status
+    };
+    assert_eq!(status(&log, 50, Completion::Finished), Holds);
+    assert_eq!(status(&log, 51, Completion::Finished), Fails);
+    assert_eq!(status(&log, 51, Completion::Unfinished), Fails);
+    assert_eq!(status(&log, 2, Completion::Stuck), Fails);
+    log.contract(Moment::default(), 0, Node::new(1, -1), Some(1));
+    assert_eq!(
+        status(&log, 2, Completion::Stuck),
+        Untested("the run is stuck")
+    );
+}
+
+#[test]
+fn a_complaint_based_schedule_that_comes_apart_or_holds_a_flag_back_is_found() {
+    let (instance, moment) = (line(2), Moment::default());
+    let mut log = MoveLog::new(&instance);
+    log.expand(moment, 0, Node::new(1, -1));
+    log.contract(moment, 0, Node::new(1, -1), None);
+    let mut referee = FlagReferee::new(&log, vec![true, true]);
+    referee.play(&[0], &[], true);
+    referee.play(&[1], &[[1, 0]], true);
+    let found = referee.claims().map(|claim| {
+        (
+            claim.status,
+            claim
+                .witness
+                .map(|witness| (witness.step, witness.particle)),
+        )
+    });
+    assert_eq!(
+        found,
+        [
+            (Holds, None),
+            (Fails, Some((Some(2), 0))),
+            (Fails, Some((Some(1), 1)))
+        ]
+    );
+}
+
+#[test]
+fn a_flag_pays_for_one_expansion_and_goes_to_another_particle() {
+    let (instance, moment) = (line(1), Moment::default());
+    let mut log = MoveLog::new(&instance);
+    log.expand(moment, 0, Node::new(1, -1));
+    log.contract(moment, 0, Node::new(1, -1), None);
+    log.expand(moment, 0, Node::new(0, -1));
+    let mut referee = FlagReferee::new(&log, vec![true]);
+    (0..3).for_each(|number| referee.play(&[number], &[], true));
+    assert!(first_fault(referee).contains("step 3, particle 0 expands without a flag"));
+
+    let pair = line(2);
+    let mut log = MoveLog::new(&pair);
+    log.expand(moment, 0, Node::new(1, -1));
+    let mut referee = FlagReferee::new(&log, vec![true, true]);
+    referee.play(&[0], &[], true);
+    referee.play(&[], &[[1, 0]], true);
+    referee.play(&[], &[[0, 0]], true);
+    assert!(first_fault(referee).contains("no neighbour"));
+}
+
+fn first_fault(referee: FlagReferee) -> String {
+    let [parallel, ..] = referee.claims();
+    fault_of(parallel)
+}
+
+fn fault_of(claim: Claim) -> String {
+    claim.witness.map_or("none".into(), |witness| witness.text)
 }
 
 #[test]
@@ -128,11 +245,7 @@ fn a_doctored_flag_is_rejected() {
     let fault = |holders: [bool; 3], moves: &[u32], forwards: &[[usize; 2]]| {
         let mut referee = FlagReferee::new(&log, holders.into());
         referee.play(moves, forwards, true);
-        referee
-            .claims()
-            .remove(0)
-            .witness
-            .map_or("none".into(), |witness| witness.text)
+        first_fault(referee)
     };
     let followers = [false, true, true];
     for (found, expected) in [
@@ -150,33 +263,54 @@ fn a_doctored_flag_is_rejected() {
     }
 }
 
+/// Each edit gives one of four particles in a line its state, and the x that it points at.
+fn forest_failure(edits: &[(usize, State, i32)]) -> String {
+    let instance = line(4);
+    let (log, mut forest) = (MoveLog::new(&instance), Forest::default());
+    let mut roles = [Role::IDLE; 4];
+    for &(id, state, x) in edits {
+        roles[id] = Role {
+            state,
+            target: Some(at(x)),
+            ..Role::IDLE
+        };
+        forest.note_role(Moment::default(), id, &roles, 0, &log);
+    }
+    fault_of(forest.into_claim())
+}
+
+#[test]
+fn a_region_may_have_one_ring_but_not_two() {
+    let ring = |first: usize| {
+        let x = first as i32 + 1;
+        [
+            (first, State::Root, 9),
+            (first + 1, State::Follower, x),
+            (first + 1, State::Root, x),
+            (first, State::Follower, x + 1),
+        ]
+    };
+    assert_eq!(forest_failure(&ring(0)), "none");
+    assert_eq!(
+        forest_failure(&[ring(0), ring(2)].concat()),
+        "a second ring closes"
+    );
+    let opened = [&ring(0)[..], &[(0, State::Root, 9)], &ring(2)];
+    assert_eq!(forest_failure(&opened.concat()), "none");
+}
+
 #[test]
 fn the_forest_check_can_fail() {
-    let instance = line(4);
-    let failure = |edits: &[(usize, State, i32)]| {
-        let (log, mut forest) = (MoveLog::new(&instance), Forest::default());
-        let mut roles = [Role::IDLE; 4];
-        for &(id, state, x) in edits {
-            roles[id] = Role {
-                state,
-                target: Some(at(x)),
-                ..Role::IDLE
-            };
-            forest.note_role(Moment::default(), id, &roles, 0, &log);
-        }
-        forest
-            .into_claim()
-            .witness
-            .map_or("none".into(), |witness| witness.text)
-    };
     let chain = [
         (0, State::Root, 9),
         (1, State::Follower, 1),
         (2, State::Follower, 2),
     ];
-    assert_eq!(failure(&chain), "none");
-    assert!(failure(&chain[1..]).contains("no parent"));
-    assert!(failure(&[&chain[..], &[(1, State::Follower, 3)]].concat()).contains("in a circle"));
+    assert_eq!(forest_failure(&chain), "none");
+    assert!(forest_failure(&chain[1..]).contains("no parent"));
+    assert!(
+        forest_failure(&[&chain[..], &[(1, State::Follower, 3)]].concat()).contains("in a circle")
+    );
 }
 
 #[test]
@@ -199,14 +333,7 @@ fn a_parent_that_contracts_away_from_its_follower_breaks_the_forest() {
     forest.note_move(&log.moves[0], &roles, 0, &log);
     log.contract(moment, 0, Node::new(1, -1), None);
     forest.note_move(&log.moves[1], &roles, 0, &log);
-    assert!(
-        forest
-            .into_claim()
-            .witness
-            .unwrap()
-            .text
-            .contains("contracted away")
-    );
+    assert!(fault_of(forest.into_claim()).contains("contracted away"));
 }
 
 #[test]
@@ -223,7 +350,7 @@ fn an_expanded_parent_with_only_an_expanded_child_is_found() {
         log.contract(moment, 2, third, None);
     }
     let greedy = expanded_parents::claim(&log, &log.steps());
-    assert!(greedy.holds && greedy.cases > 0);
+    assert_eq!(greedy.status, Holds);
     let hasty = expanded_parents::claim(&log, &[vec![0], vec![1], vec![4]]);
     assert_eq!(
         hasty
@@ -231,4 +358,34 @@ fn an_expanded_parent_with_only_an_expanded_child_is_found() {
             .map(|witness| (witness.particle, witness.step)),
         Some((0, Some(3)))
     );
+}
+
+#[test]
+fn a_child_that_arrives_expanded_at_an_expanded_parent_is_found() {
+    let (instance, moment) = (line(3), Moment::default());
+    let mut log = MoveLog::new(&instance);
+    log.expand(moment, 0, Node::new(1, -1));
+    log.expand(moment, 1, Node::new(2, 1));
+    log.contract(moment, 1, Node::new(2, 1), Some(2));
+    log.contract(moment, 2, at(2), None);
+    log.contract(moment, 0, Node::new(1, -1), Some(2));
+    let witness = expanded_parents::claim(&log, &log.steps()).witness.unwrap();
+    assert_eq!((witness.particle, witness.step), (0, Some(2)));
+}
+
+#[test]
+fn a_handover_that_closes_a_circle_of_followers_breaks_the_forest() {
+    let (instance, moment) = (line(2), Moment::default());
+    let (mut log, mut forest) = (MoveLog::new(&instance), Forest::default());
+    let roles = [Role {
+        state: State::Follower,
+        target: Some(at(2)),
+        ..Role::IDLE
+    }; 2];
+    log.expand(moment, 0, Node::new(2, -1));
+    forest.note_move(&log.moves[0], &roles, 0, &log);
+    forest.note_role(moment, 0, &roles, 0, &log);
+    log.contract(moment, 0, Node::new(2, -1), Some(1));
+    forest.note_move(&log.moves[1], &roles, 0, &log);
+    assert!(fault_of(forest.into_claim()).contains("in a circle"));
 }
