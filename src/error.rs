@@ -23,6 +23,8 @@ pub enum ErrorKind {
     Io(io::ErrorKind),
     /// A rule panicked, an invariant broke or a replay diverged.
     Execution,
+    /// The call was [cancelled](crate::Progress::cancel) before it had anything to return.
+    Cancelled,
 }
 
 impl Error {
@@ -37,6 +39,10 @@ impl Error {
 
     pub(crate) fn execution(message: impl Display) -> Self {
         Self::new(ErrorKind::Execution, message)
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "it was cancelled")
     }
 
     /// `action` completes "cannot …", as in "write run.trace".

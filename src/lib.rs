@@ -37,14 +37,19 @@
 
 mod algorithms;
 #[cfg(feature = "cli")]
-mod analysis;
+mod analyse;
+#[cfg(feature = "cli")]
+mod bound;
+mod claims;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod description;
 mod error;
 #[cfg(feature = "cli")]
-mod explore;
+mod experiment;
+#[cfg(feature = "cli")]
+pub mod explore;
 #[cfg(feature = "cli")]
 mod import;
 mod input;
@@ -52,24 +57,27 @@ mod instance;
 mod lattice;
 mod model;
 mod output;
+pub mod packing;
+mod progress;
+mod registry;
 #[cfg(feature = "render")]
 mod render;
 mod run;
 mod runtime;
-mod schedule;
 #[cfg(feature = "serve")]
 mod serve;
 #[cfg(test)]
 mod test_support;
 mod trace;
-#[cfg(feature = "cli")]
 mod wording;
 
 pub use algorithms::{Coating, CoatingMemory, State, Summary, TunnelCoating, TunnelMemory, coat};
 #[cfg(feature = "cli")]
 #[doc(inline)]
 pub use cli::CommandLine;
-pub use description::{Arrow, Badge, Change, Colour, Description, Event, History, System};
+pub use description::{
+    AnyAlgorithm, Arrow, Badge, Change, Colour, Description, Event, History, System,
+};
 pub use error::{Error, ErrorKind, Result};
 pub use instance::{Arrangement, Instance, Shape, Violation};
 pub use lattice::Node;
@@ -77,6 +85,8 @@ pub use model::{
     Activation, Algorithm, AnyParameter, End, Memory, Movement, Neighbour, Parameter,
     ParameterType, Particle, Port, Start, WideMemory,
 };
-pub use run::{Options, Outcome, Verdict, run, simulate};
+pub use progress::Progress;
+pub use registry::Registry;
+pub use run::*;
 pub use runtime::{Ending, Report, Scheduler};
-pub use trace::{Replay, Step};
+pub use trace::{Moment, Replay, Step};

@@ -12,12 +12,28 @@ mod universal_coating;
 pub use tunnel_coating::{TunnelCoating, TunnelMemory};
 pub use universal_coating::{Coating, CoatingMemory, State, Summary, coat};
 
+use crate::{AnyAlgorithm, Registry, Result};
+
+/// The paper's is first, and so the default.
+const BUILT_IN: [fn() -> Result<AnyAlgorithm>; 2] = [
+    AnyAlgorithm::of::<Coating>,
+    AnyAlgorithm::of::<TunnelCoating>,
+];
+
+impl Registry {
+    /// The algorithms of the `coat-actors` command: `universal-coating` and `tunnel-coating`.
+    pub fn built_in() -> Self {
+        let algorithms = BUILT_IN.map(|algorithm| algorithm().expect("the description is sound"));
+        Self::new(algorithms).expect("their names differ")
+    }
+}
+
 #[cfg(feature = "cli")]
 impl crate::CommandLine {
     /// The `coat-actors` command, with the built-in algorithms. The paper's is the default.
     pub fn built_in() -> Self {
-        Self::new()
-            .algorithm::<Coating>()
-            .algorithm::<TunnelCoating>()
+        Self {
+            algorithms: BUILT_IN.into(),
+        }
     }
 }

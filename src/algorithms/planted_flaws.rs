@@ -69,12 +69,12 @@ impl<M: Memory, A: Algorithm<Memory = M>> Scene<A> {
         let algorithm = AnyAlgorithm::of::<A>().unwrap();
         let parameters = algorithm.parameters(&[]).unwrap();
         let mut particles = self.start.clone();
-        let mut moments = vec![Moment::of(&particles)];
+        let mut moments = vec![Timestamp::of(&particles)];
         for edits in activations {
             for &(id, edit) in *edits {
                 edit(&mut particles[id]);
             }
-            moments.push(Moment::of(&particles));
+            moments.push(Timestamp::of(&particles));
         }
         let system = |moment: usize| AnySystem {
             instance: &self.instance,
@@ -104,16 +104,16 @@ impl<M: Memory, A: Algorithm<Memory = M>> Scene<A> {
 
 const ORIGIN: Node = Node::new(0, 0);
 
-struct Moment(Vec<Particle<Words>>);
+struct Timestamp(Vec<Particle<Words>>);
 
-impl Moment {
+impl Timestamp {
     fn of<M: Memory>(particles: &[Particle<M>]) -> Self {
         let packed = |it: &Particle<M>| it.with_memory(it.memory.to_stored_words());
         Self(particles.iter().map(packed).collect())
     }
 }
 
-impl Configuration for Moment {
+impl Configuration for Timestamp {
     fn count(&self) -> usize {
         self.0.len()
     }

@@ -5,24 +5,23 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::Args;
-use indicatif::HumanCount;
 use serde::Serialize;
 
 #[cfg(feature = "render")]
 use super::figure::FigureFormat;
 #[cfg(feature = "render")]
 use super::outputs::Overwrite;
-use super::registry::Registry;
-use super::terminal::{self, Progress};
+use super::terminal::{self, Bar};
 use super::values;
-use crate::analysis::proof::{Analysis, analyse};
+use crate::analyse::{Analysis, analyse};
+use crate::claims::{Claim, Completion, Status, Witness};
 use crate::error::Result;
 use crate::model::Parameters;
+use crate::registry::Registry;
 use crate::run::Outcome;
 use crate::runtime::Scheduler;
-use crate::schedule::{Claim, Completion, Status, Witness};
-use crate::trace::Until;
-use crate::wording::counted;
+use crate::trace::Moment;
+use crate::wording::{Thousands, counted};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,7 +41,7 @@ pub(super) struct Analyse {
 
     /// Stop after an activation (N or activation:N) or a round (round:R)
     #[arg(long, value_name = "MOMENT")]
-    until: Option<Until>,
+    until: Option<Moment>,
 
     /// Draw the progress of the run and of the schedules: FILE.svg, FILE.png or FILE.pdf
     #[cfg(feature = "render")]
@@ -81,9 +80,9 @@ impl Analyse {
             self.overwrite
                 .check(chart, FigureFormat::of(chart)?.kind(), [&*self.trace])?;
         }
-        let (algorithm, playback) = registry.open(&self.trace)?;
+        let (algorithm, playback) = super::algorithm_choice::open_trace(registry, &self.trace)?;
         let (progress, started) = (
-            Progress::of_particles(playback.header().particles),
+            Bar::of_particles(playback.header().particles),
             Instant::now(),
         );
         let analysis = analyse(algorithm, playback, |playback| {
@@ -163,7 +162,7 @@ impl Summary<'_> {
                 "{} take {}, and {} of the run's {}",
                 counted(*movements as u64, "movement"),
                 counted((*parallel_steps).into(), "parallel step"),
-                HumanCount((*last_movement_round).into()),
+                Thousands((*last_movement_round).into()),
                 counted(self.rounds, "round")
             ),
             String::new(),

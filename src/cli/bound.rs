@@ -5,11 +5,12 @@ use std::process::ExitCode;
 use clap::Args;
 use serde_json::json;
 
-use super::registry::{AlgorithmChoice, Registry};
+use super::algorithm_choice::AlgorithmChoice;
 use super::source::{Source, draw_seed};
 use super::terminal;
-use crate::analysis::dilation::{Dilations, dilations};
+use crate::bound::{Dilations, dilations};
 use crate::error::Result;
+use crate::registry::Registry;
 
 const EXAMPLES: &str = "\
 Examples:

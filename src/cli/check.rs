@@ -5,11 +5,12 @@ use std::process::ExitCode;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::registry::{AlgorithmChoice, Registry};
+use super::algorithm_choice::AlgorithmChoice;
 use super::source::Source;
 use super::terminal;
 use crate::error::{Error, Result};
 use crate::instance::{Instance, Regions, Violation};
+use crate::registry::Registry;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -7,13 +7,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use clap::Args;
-use indicatif::{DecimalBytes, HumanCount};
+use indicatif::DecimalBytes;
 use serde::Serialize;
 
+use super::algorithm_choice::AlgorithmChoice;
 use super::outputs::{Overwrite, is_standard};
-use super::registry::{AlgorithmChoice, Registry};
 use super::source::Source;
-use super::terminal::{self, Progress, rows};
+use super::terminal::{self, Bar, rows};
 use super::{signals, values};
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
@@ -23,7 +23,8 @@ use crate::explore::{
 };
 use crate::model::Parameters;
 use crate::output::Kind;
-use crate::wording::counted;
+use crate::registry::Registry;
+use crate::wording::{Thousands, counted};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -311,14 +312,14 @@ impl<'a> Answer<'a> {
             ));
         }
         table.extend([
-            ("states", format!("{}{symmetry}", HumanCount(states))),
-            ("at rest", HumanCount(states_at_rest).to_string()),
+            ("states", format!("{}{symmetry}", Thousands(states))),
+            ("at rest", Thousands(states_at_rest).to_string()),
             (
                 "transitions",
                 format!(
                     "{}, to a depth of {}",
-                    HumanCount(transitions),
-                    HumanCount(depth)
+                    Thousands(transitions),
+                    Thousands(depth)
                 ),
             ),
         ]);
@@ -330,7 +331,7 @@ impl<'a> Answer<'a> {
 
     fn coverage_rows(&self) -> Vec<(&'static str, String)> {
         let movements = self.met.movements.0.iter();
-        let movements = movements.map(|&(name, count)| format!("{name} {}", HumanCount(count)));
+        let movements = movements.map(|&(name, count)| format!("{name} {}", Thousands(count)));
         let mut table = vec![
             match self.met.has_movement() {
                 true => ("movements", movements.collect::<Vec<_>>().join(", ")),
@@ -367,7 +368,7 @@ fn explore_with_progress(
     shapes: Shapes,
     options: &ExploreOptions,
 ) -> Result<Exploration> {
-    let (interrupt, progress) = (signals::interrupt_flag(), Progress::new(1, "states"));
+    let (interrupt, progress) = (signals::interrupt_flag(), Bar::new(1, "states"));
     explore(algorithm, shapes, options, |counts| {
         tracing::trace!(counts.states, counts.expanded, counts.depth, "progress");
         let (shape, depth, bytes) = (counts.instances, counts.depth, DecimalBytes(counts.bytes));

@@ -8,11 +8,11 @@ use std::process::ExitCode;
 use clap::Args;
 use serde::Serialize;
 
-use super::registry::Registry;
 use super::terminal;
 use crate::description::Appearance;
 use crate::error::Result;
 use crate::model::{Movement, Particle, Words};
+use crate::registry::Registry;
 use crate::trace::{self, Step};
 
 /// Print a trace as JSON Lines, one activation a line
@@ -33,7 +33,7 @@ pub(super) struct Export {
 
 impl Export {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
-        let (algorithm, mut replay) = registry.open(&self.trace)?;
+        let (algorithm, mut replay) = super::algorithm_choice::open_trace(registry, &self.trace)?;
         let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
         let mut written = Ok(());
         trace::export(&mut replay, self.all, |step, particle| {

@@ -5,12 +5,13 @@ use std::process::ExitCode;
 
 use clap::Args;
 
+use super::algorithm_choice::AlgorithmChoice;
 use super::outputs::{Overwrite, is_standard};
-use super::registry::{AlgorithmChoice, Registry};
 use super::source::{Source, draw_seed};
 use super::{terminal, values};
 use crate::error::{Error, Result};
 use crate::output::{self, Kind};
+use crate::registry::Registry;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,7 +5,6 @@ use std::process::ExitCode;
 use clap::parser::ValueSource;
 use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::registry::Registry;
 #[cfg(feature = "serve")]
 use super::serve;
 use super::{
@@ -14,6 +13,7 @@ use super::{
 #[cfg(feature = "render")]
 use super::{plot, render, view};
 use crate::error::Result;
+use crate::registry::Registry;
 
 pub(super) const OWN_NAME: &str = "coat-actors";
 
@@ -172,7 +172,10 @@ pub(super) fn grammar(name: &str, registry: &Registry) -> clap::Command {
             let runs = command
                 .get_arguments()
                 .any(|option| option.get_id() == "max_rounds");
-            help = format!("{}\n\n{help}", registry.help(runs));
+            help = format!(
+                "{}\n\n{help}",
+                super::algorithm_choice::algorithms_help(registry, runs)
+            );
         }
         command.after_help(help)
     };

@@ -1,5 +1,6 @@
 //! The command line, one file for each command.
 
+mod algorithm_choice;
 mod analyse;
 mod bound;
 #[cfg(feature = "render")]
@@ -17,7 +18,6 @@ mod limits;
 mod outputs;
 #[cfg(feature = "render")]
 mod plot;
-mod registry;
 #[cfg(feature = "render")]
 mod render;
 mod replay;
@@ -37,10 +37,10 @@ mod view;
 use std::process::ExitCode;
 
 use self::grammar::{Arguments, grammar};
-use self::registry::Registry;
 use crate::description::AnyAlgorithm;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::Algorithm;
+use crate::registry::Registry;
 
 /// Every command of `coat-actors`, for algorithms of your choice.
 ///
@@ -53,7 +53,7 @@ use crate::model::Algorithm;
 #[derive(Debug, Default)]
 #[must_use]
 pub struct CommandLine {
-    algorithms: Vec<fn() -> Result<AnyAlgorithm>>,
+    pub(crate) algorithms: Vec<fn() -> Result<AnyAlgorithm>>,
 }
 
 impl CommandLine {
@@ -77,7 +77,7 @@ impl CommandLine {
         let status = self.execute().unwrap_or_else(|error| {
             terminal::remark(format_args!("error: {error}"));
             match error.kind() {
-                ErrorKind::Execution => ExitCode::FAILURE,
+                ErrorKind::Execution | ErrorKind::Cancelled => ExitCode::FAILURE,
                 ErrorKind::Input | ErrorKind::Io(_) => ExitCode::from(2),
             }
         });
@@ -86,8 +86,13 @@ impl CommandLine {
     }
 
     fn execute(self) -> Result<ExitCode> {
+        if self.algorithms.is_empty() {
+            return Err(Error::input(
+                "no algorithm is registered; call CommandLine::algorithm",
+            ));
+        }
         let algorithms = self.algorithms.iter().map(|algorithm| algorithm());
-        let registry = Registry::new(algorithms.collect::<Result<_>>()?)?;
+        let registry = Registry::new(algorithms.collect::<Result<Vec<_>>>()?)?;
         let mut grammar = grammar(&terminal::program_name(), &registry);
         let arguments = Arguments::of_process(&mut grammar);
         terminal::start_logging(arguments.verbose);

@@ -9,11 +9,11 @@ use clap::{Args, ValueEnum};
 use super::figure::{CHART_SCALE, FigureFormat};
 use super::outputs::{Overwrite, is_standard};
 use super::terminal;
-use crate::analysis::columns::{Choice, Filter, Row, check_columns, column_name};
-use crate::analysis::metrics_file::{MetricsFile, read_metrics};
-use crate::analysis::study::{Study, Table, add_derived_columns};
-use crate::analysis::sweep::{StoppingRule, infer_stopping_rules, read_results};
 use crate::error::{Error, Result};
+use crate::experiment::columns::{Choice, Filter, Row, check_columns, column_name};
+use crate::experiment::metrics_file::{MetricsFile, read_metrics};
+use crate::experiment::study::{Study, Table, add_derived_columns};
+use crate::experiment::sweep::{StoppingRule, infer_stopping_rules, read_results};
 use crate::output::{Kind, cannot_write, write_whole};
 use crate::render::plot::{Chart, Scale, chart_of_metrics, chart_of_study, usual_charts};
 

@@ -5,20 +5,21 @@ use std::process::ExitCode;
 
 use clap::{Args, value_parser};
 
+use super::algorithm_choice::AlgorithmChoice;
 use super::figure::FigureFormat;
 use super::outputs::{Overwrite, is_standard};
-use super::registry::{AlgorithmChoice, Registry};
 use super::source::Source;
-use super::terminal::{self, Progress};
+use super::terminal::{self, Bar};
 use super::view::warn_of_cut;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::instance::Violation;
 use crate::output::{self, Kind};
+use crate::registry::Registry;
 use crate::render::gif::Gif;
 use crate::render::picture::{Colouring, Crop, Picture, Style};
 use crate::render::trace_pictures::TracePictures;
-use crate::trace::{Until, is_trace};
+use crate::trace::{Moment, is_trace};
 
 const MOST_MOMENTS: usize = 20;
 
@@ -54,7 +55,7 @@ pub(super) struct Render {
 
     /// Stop a trace after an activation (N or activation:N) or a round (round:R) [default: its end]
     #[arg(long, value_name = "MOMENT")]
-    until: Option<Until>,
+    until: Option<Moment>,
 
     /// Draw these moments of a trace side by side, as in 0,round:40,end
     #[arg(
@@ -63,7 +64,7 @@ pub(super) struct Render {
         value_delimiter = ',',
         conflicts_with = "until"
     )]
-    moments: Vec<Until>,
+    moments: Vec<Moment>,
 
     /// What a particle's colour shows
     #[arg(long, alias = "color", value_name = "BY", default_value = "state")]
@@ -177,17 +178,16 @@ impl Render {
             let why = "a trace names its own algorithm; leave out --algorithm and --param";
             return Err(self.source.locate(Error::input(why)));
         }
-        let (algorithm, particles) = registry
-            .open(path)
+        let (algorithm, particles) = super::algorithm_choice::open_trace(registry, path)
             .map(|(algorithm, playback)| (algorithm, playback.header().particles))?;
-        let progress = Progress::of_particles(particles);
+        let progress = Bar::of_particles(particles);
         let pictures = TracePictures {
             path,
             algorithm,
             style: &self.style(),
             watch: &|playback| progress.follow(playback),
         };
-        let until = self.until.unwrap_or(Until::END);
+        let until = self.until.unwrap_or(Moment::END);
         let (bytes, cut) = match (format, &self.moments[..]) {
             (Format::Gif, []) => pictures.animation(until, self.frames)?,
             (Format::Gif, _) => {

@@ -7,16 +7,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use clap::Args;
 use serde::Serialize;
 
-use super::registry::Registry;
 use super::results::{Results, exit_code};
-use super::terminal::{self, Progress};
+use super::terminal::{self, Bar};
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::lattice::Node;
 use crate::model::{Particle, Words};
+use crate::registry::Registry;
 use crate::run::{Observers, Verdict};
 use crate::runtime::Ending;
-use crate::trace::{Playback, Until};
+use crate::trace::{Moment, Playback};
 
 /// Run a trace's activations through the rules again, and check them against the recording
 #[derive(Args)]
@@ -31,7 +31,7 @@ pub(super) struct Replay {
 
     /// Stop after an activation (N or activation:N) or a round (round:R)
     #[arg(long, value_name = "MOMENT")]
-    until: Option<Until>,
+    until: Option<Moment>,
 
     /// Print these particles' memories where the replay stops
     #[arg(long, value_name = "PARTICLE", value_delimiter = ',')]
@@ -44,13 +44,13 @@ pub(super) struct Replay {
 impl Replay {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         self.results.check_paths(Some(&self.trace), None)?;
-        let (algorithm, mut playback) = registry.open(&self.trace)?;
+        let (algorithm, mut playback) = super::algorithm_choice::open_trace(registry, &self.trace)?;
         let instance = playback.instance().clone();
         self.inspect_in(algorithm, &playback)?;
 
         let mut observers = Observers::new(&algorithm.description, &playback, self.results.watch());
         let interrupt = super::signals::interrupt_flag();
-        let progress = Progress::of_particles(instance.particles().len());
+        let progress = Bar::of_particles(instance.particles().len());
         let should_stop = |playback: &Playback| {
             progress.follow(playback);
             interrupt.load(Relaxed) || self.until.is_some_and(|until| until.is_reached(playback))

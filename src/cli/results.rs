@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Args;
-use indicatif::HumanCount;
 
 use super::outputs::{Overwrite, is_standard};
 use super::terminal::{self, rows};
@@ -15,7 +14,7 @@ use crate::instance::{Instance, disconnection};
 use crate::output::{Kind, write_whole};
 use crate::run::{Metrics, Outcome, Verdict, Watch};
 use crate::runtime::Scheduler;
-use crate::wording::counted;
+use crate::wording::{Thousands, counted};
 
 #[derive(Args)]
 #[command(next_help_heading = "Results")]
@@ -124,7 +123,7 @@ impl Results {
             .iter()
             .filter_map(|(name, rounds)| match rounds {
                 Rounds::Once(Some(round)) => {
-                    Some(format!(" ({name} in round {})", HumanCount(*round)))
+                    Some(format!(" ({name} in round {})", Thousands(*round)))
                 }
                 Rounds::Once(None) => Some(format!(" (no {name})")),
                 Rounds::Each(_) => None,
@@ -133,7 +132,7 @@ impl Results {
             "rounds",
             format!(
                 "{}{}",
-                HumanCount(verdict.rounds),
+                Thousands(verdict.rounds),
                 milestones.collect::<String>()
             ),
         );
@@ -151,10 +150,10 @@ impl Results {
                 row(measure.name, value.to_string());
             }
         }
-        row("moves", HumanCount(verdict.moves).to_string());
+        row("moves", Thousands(verdict.moves).to_string());
         row(
             "activations",
-            format!("{} in {seconds:.3} s", HumanCount(verdict.activations)),
+            format!("{} in {seconds:.3} s", Thousands(verdict.activations)),
         );
         if verdict.scheduler == Scheduler::Threads {
             let locks = counted(verdict.lock_conflicts, "lock conflict");

@@ -5,10 +5,10 @@ use std::process::ExitCode;
 
 use clap::Args;
 
-use super::registry::Registry;
 use super::results::{Results, exit_code};
 use super::run_setup::RunSetup;
 use crate::error::Result;
+use crate::registry::Registry;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:

@@ -1,22 +1,19 @@
 //! The options that say what to run and how, which `run` and `view` share.
 
 use std::path::PathBuf;
-use std::sync::atomic::Ordering::Relaxed;
-use std::thread;
-use std::time::Duration;
 
 use clap::Args;
-use crossbeam_channel::RecvTimeoutError;
 
+use super::algorithm_choice::AlgorithmChoice;
 use super::limits::LimitOptions;
-use super::registry::{AlgorithmChoice, Registry};
 use super::source::{Source, draw_seed};
-use super::terminal::Progress;
+use super::terminal::with_bar;
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
 use crate::instance::Instance;
+use crate::registry::Registry;
 use crate::run::{Limits, Metrics, Options, Run, StopTest, Verdict, Watch};
-use crate::runtime::{LiveProgress, Scheduler};
+use crate::runtime::Scheduler;
 
 #[derive(Args)]
 pub(super) struct RunSetup {
@@ -83,13 +80,13 @@ impl RunSetup {
     ) -> Result<(Instance, Verdict, Option<Metrics>)> {
         let instance = self.source.load(algorithm, options.seed)?;
         self.source.admit(algorithm, &instance, self.force)?;
-        let options = options.interrupt(super::signals::interrupt_flag());
+        let options = options.progress(&super::signals::interruptible());
         let run = Run {
             algorithm,
             instance: &instance,
             options: &options,
         };
-        let (verdict, metrics) = with_progress(&options.progress, &instance, || run.judged(watch))
+        let (verdict, metrics) = with_bar(&options.progress, || run.judged(watch))
             .map_err(|error| error.at(format_args!("seed {}", options.seed)))?;
         Ok((instance, verdict, metrics))
     }
@@ -111,25 +108,4 @@ impl RunSetup {
             || self.force
             || self.jitter
     }
-}
-
-fn with_progress<T>(progress: &LiveProgress, instance: &Instance, job: impl FnOnce() -> T) -> T {
-    let (running, stopped) = crossbeam_channel::bounded::<()>(0);
-    thread::scope(|scope| {
-        // Without a thread for it, the run merely has no bar.
-        let _ = thread::Builder::new().spawn_scoped(scope, || {
-            let bar = Progress::of_particles(instance.particles().len());
-            while stopped.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout)
-            {
-                let (round, finished) = (
-                    progress.round.load(Relaxed),
-                    progress.finished.load(Relaxed),
-                );
-                tracing::debug!(round, finished, "progress");
-                bar.show_round(finished, round);
-            }
-        });
-        let _running = running;
-        job()
-    })
 }

@@ -4,10 +4,11 @@ use std::process::ExitCode;
 
 use clap::Args;
 
-use super::registry::{AlgorithmChoice, Registry};
+use super::algorithm_choice::AlgorithmChoice;
 use super::source::Source;
 use super::{browser, signals, terminal};
 use crate::error::{Error, Result};
+use crate::registry::Registry;
 use crate::serve::{Editor, Server};
 use crate::trace::is_trace;
 
@@ -64,7 +65,7 @@ impl Serve {
                 "a trace is already a run; leave out the options for running an instance",
             )),
             Some(path) => {
-                let (algorithm, replay) = registry.open(path)?;
+                let (algorithm, replay) = super::algorithm_choice::open_trace(registry, path)?;
                 editor.start_with_trace(&name, path, algorithm, replay)
             }
             None => match self.source.load_given(algorithm, Editor::FIRST_SEED)? {

@@ -25,6 +25,11 @@ pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
     raised
 }
 
+/// Progress that the first request cancels. Call this or `interrupt_flag`, once.
+pub(super) fn interruptible() -> crate::Progress {
+    crate::Progress::new().cancelled_by(interrupt_flag())
+}
+
 /// Returns only if no signal has asked the process to stop.
 pub(super) fn die_if_interrupted() {
     if let Some(signal) = received() {

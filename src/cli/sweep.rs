@@ -6,21 +6,21 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
-use indicatif::HumanCount;
 
 use super::limits::LimitOptions;
 use super::outputs::{Overwrite, is_standard};
-use super::registry::Registry;
 use super::source::ObjectName;
-use super::terminal::{self, Progress};
+use super::terminal::{self, Bar};
 use super::values::{self, expand_range};
-use crate::analysis::study::caveat;
-use crate::analysis::sweep::{self, Factors, Plan, Settings, Shard, Standing};
 use crate::error::{Error, Result};
+use crate::experiment::study::caveat;
+use crate::experiment::sweep::{self, Factors, Plan, Settings, Shard, Standing};
 use crate::instance::{Arrangement, Object};
 use crate::output::Kind;
+use crate::registry::Registry;
 use crate::runtime::Scheduler;
 use crate::runtime::threads::{MAX_THREADS, cores};
+use crate::wording::Thousands;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -166,7 +166,7 @@ impl Sweep {
             may_overwrite,
             threads,
             |standing| {
-                let bar = progress.get_or_insert_with(|| Progress::new(standing.total, "trials"));
+                let bar = progress.get_or_insert_with(|| Bar::new(standing.total, "trials"));
                 bar.show(standing.done(), outcomes(standing));
                 !interrupt.load(Relaxed)
             },
@@ -269,19 +269,19 @@ fn describe(standing: &Standing, is_verified: bool) -> String {
     let (done, total) = (standing.done(), standing.total);
     let mut text = format!(
         "{} of {} trials {}",
-        HumanCount(done),
-        HumanCount(total),
+        Thousands(done),
+        Thousands(total),
         outcomes(standing)
     );
     text.truncate(text.trim_end().len());
     if standing.resumed > 0 {
-        text += &format!("; the file already had {}", HumanCount(standing.resumed));
+        text += &format!("; the file already had {}", Thousands(standing.resumed));
     }
     if is_verified {
         text += &format!(
             "\nverified: every invariant held after every activation in {} of {} trials",
-            HumanCount(standing.verified),
-            HumanCount(total)
+            Thousands(standing.verified),
+            Thousands(total)
         );
     }
     if done < total {
@@ -291,7 +291,7 @@ fn describe(standing: &Standing, is_verified: bool) -> String {
 }
 
 fn outcomes(standing: &Standing) -> String {
-    let counted = |(outcome, &count)| format!("{} {outcome}", HumanCount(count));
+    let counted = |(outcome, &count)| format!("{} {outcome}", Thousands(count));
     let counts: Vec<_> = standing.outcomes.iter().map(counted).collect();
     if counts.is_empty() {
         String::new()

@@ -2,15 +2,19 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::thread;
 use std::time::Duration;
 
-use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use crossbeam_channel::RecvTimeoutError;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use crate::error::{Error, Result};
+use crate::progress::Progress;
 use crate::trace::Playback;
+use crate::wording::Thousands;
 
 /// Prints a result and a newline. Unlike `println!`, it does not panic on a closed pipe.
 pub(super) fn print(text: impl Display) -> Result<()> {
@@ -76,10 +80,41 @@ pub(super) fn program_name() -> String {
     name.unwrap_or(super::grammar::OWN_NAME).into()
 }
 
-/// A bar on standard error that shows only at a terminal, once the job has proved long.
-pub(super) struct Progress(ProgressBar);
+/// Runs the job. If it proves long, and standard error is a terminal, a bar shows its progress.
+pub(super) fn with_bar<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
+    const PATIENCE: Duration = Duration::from_millis(500);
+    const REFRESH: Duration = Duration::from_millis(100);
 
-impl Progress {
+    let (running, stopped) = crossbeam_channel::bounded::<()>(0);
+    let draw = || {
+        let template = "{elapsed:>4} {bar:30} {human_pos}/{human_len} {msg}";
+        let style = ProgressStyle::with_template(template).expect("the template is well formed");
+        let bar =
+            ProgressBar::with_draw_target(Some(0), ProgressDrawTarget::hidden()).with_style(style);
+        while stopped.recv_timeout(REFRESH) == Err(RecvTimeoutError::Timeout) {
+            let (done, total, detail) = (progress.done(), progress.total(), progress.detail());
+            tracing::debug!(done, total, detail, "progress");
+            if bar.is_hidden() && bar.elapsed() > PATIENCE {
+                bar.set_draw_target(ProgressDrawTarget::stderr());
+            }
+            bar.set_length(total);
+            bar.set_position(done);
+            bar.set_message(format!("{} {detail}", progress.unit()));
+        }
+        bar.finish_and_clear();
+    };
+    thread::scope(|scope| {
+        // Without a thread for it, the job merely has no bar.
+        let _ = thread::Builder::new().spawn_scoped(scope, draw);
+        let _running = running;
+        job()
+    })
+}
+
+/// A bar on standard error that shows only at a terminal, once the job has proved long.
+pub(super) struct Bar(ProgressBar);
+
+impl Bar {
     const PATIENCE: Duration = Duration::from_millis(500);
 
     pub(super) fn new(total: u64, unit: &str) -> Self {
@@ -100,7 +135,7 @@ impl Progress {
     }
 
     pub(super) fn show_round(&self, finished: u64, round: u64) {
-        self.show(finished, format!("in round {}", HumanCount(round)));
+        self.show(finished, format!("in round {}", Thousands(round)));
     }
 
     /// Call it at every activation: it seldom looks at the clock.
@@ -120,7 +155,7 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for Bar {
     fn drop(&mut self) {
         self.0.finish_and_clear();
     }

@@ -4,19 +4,19 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Args;
-use indicatif::{DecimalBytes, HumanCount};
+use indicatif::DecimalBytes;
 
 use super::outputs::{Overwrite, is_standard};
-use super::registry::Registry;
 use super::run_setup::RunSetup;
-use super::terminal::{self, Progress};
+use super::terminal::{self, Bar};
 use super::{browser, values};
 use crate::error::{Error, Result};
 use crate::output::{self, Kind};
+use crate::registry::Registry;
 use crate::render::viewer::{Opening, Page};
 use crate::run::{Outcome, Watch};
-use crate::trace::{Until, is_trace};
-use crate::wording::counted;
+use crate::trace::{Moment, is_trace};
+use crate::wording::{Thousands, counted};
 
 /// Write a web page that plays a trace, or a run of an instance, offline
 #[derive(Args)]
@@ -43,7 +43,7 @@ pub(super) struct View {
 
     /// End the page after an activation (N or activation:N) or a round (round:R), and open it there
     #[arg(long, value_name = "MOMENT")]
-    until: Option<Until>,
+    until: Option<Moment>,
 
     /// Open the page with this particle selected
     #[arg(long, value_name = "PARTICLE")]
@@ -127,7 +127,7 @@ impl View {
     }
 
     fn make_page(&self, registry: &Registry, trace: &Path) -> Result<Page> {
-        let (algorithm, replay) = registry.open(trace)?;
+        let (algorithm, replay) = super::algorithm_choice::open_trace(registry, trace)?;
         let particles = replay.header().particles;
         if let Some(id) = self.inspect.filter(|&id| id >= particles) {
             return Err(Error::input(format_args!(
@@ -141,7 +141,7 @@ impl View {
             selected: self.inspect,
             is_playing: self.open && self.until.is_none(),
         };
-        let progress = Progress::of_particles(particles);
+        let progress = Bar::of_particles(particles);
         Page::make(&opening, algorithm, replay, self.max_size, |replay| {
             progress.follow(replay);
             self.until.is_some_and(|until| until.is_reached(replay))
@@ -153,13 +153,13 @@ impl View {
         let kept = match page.round_stride {
             None => "every activation".into(),
             Some(1) => "thinned to one frame a round".into(),
-            Some(stride) => format!("thinned to one frame in {} rounds", HumanCount(stride)),
+            Some(stride) => format!("thinned to one frame in {} rounds", Thousands(stride)),
         };
         terminal::remark(format_args!(
             "wrote {}: {}, {} frames, {kept}",
             output.display(),
             DecimalBytes(page.html.len() as u64),
-            HumanCount(page.frames as u64)
+            Thousands(page.frames as u64)
         ));
         if page.html.len() >= self.max_size {
             terminal::remark("warning: the first and last frames alone are larger than --max-size");
@@ -173,7 +173,7 @@ impl View {
 pub(super) fn warn_of_cut(activations: u64) {
     terminal::remark(format_args!(
         "warning: the trace is truncated; it is shown up to the cut, after activation {}",
-        HumanCount(activations)
+        Thousands(activations)
     ));
 }
 

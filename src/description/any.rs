@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::measures::{Measure, Milestone};
 use super::{AnySystem, Appearance, Colour, Invariant};
+use crate::claims::Claims;
 use crate::error::{Error, Result};
 use crate::instance::{
     Arrangement, Instance, Shape, Violation, coating_violation, disconnection, is_legal,
 };
 use crate::model::{Algorithm, Memory, Parameters, Particle, Rule, Words};
-use crate::schedule::Claims;
 
 pub(super) type OfParticle<T> = Box<dyn Fn(&Particle<Words>) -> T + Send + Sync>;
 pub(super) type OfSystem<T> = Box<dyn Fn(AnySystem) -> T + Send + Sync>;
@@ -164,17 +164,30 @@ fn is_plain(word: &str) -> bool {
             .all(|letter| matches!(letter, 'a'..='z' | '0'..='9' | '_'))
 }
 
+/// An algorithm as a value, so that it can be chosen at run time. The tools take one.
+///
+/// [`of`](Self::of) makes it from a type, and a [`Registry`](crate::Registry) finds it by name.
 #[derive(Clone)]
-pub(crate) struct AnyAlgorithm {
-    pub rule: Rule,
-    pub description: Arc<AnyDescription>,
+pub struct AnyAlgorithm {
+    pub(crate) rule: Rule,
+    pub(crate) description: Arc<AnyDescription>,
     /// A memory's `Debug` text: on one line, or if asked on many.
-    pub memory_text: fn(Words, bool) -> String,
-    pub memory_type: &'static str,
+    pub(crate) memory_text: fn(Words, bool) -> String,
+    pub(crate) memory_type: &'static str,
+}
+
+impl std::fmt::Debug for AnyAlgorithm {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}@{}", self.name(), self.revision())
+    }
 }
 
 impl AnyAlgorithm {
-    pub(crate) fn of<A: Algorithm>() -> Result<Self> {
+    /// The algorithm of this type.
+    ///
+    /// # Errors
+    /// If its description is faulty, as when two of its measures share a name.
+    pub fn of<A: Algorithm>() -> Result<Self> {
         let mut description = A::describe();
         if description.any.appearance.states.is_empty() {
             description = description
@@ -208,6 +221,16 @@ impl AnyAlgorithm {
         })
     }
 
+    /// Its [name](Algorithm::NAME).
+    pub fn name(&self) -> &'static str {
+        self.rule.name
+    }
+
+    /// Its [revision](Algorithm::REVISION).
+    pub fn revision(&self) -> u32 {
+        self.rule.revision
+    }
+
     pub(crate) fn parameters_on_threads(&self, given: &[(String, String)]) -> Result<Parameters> {
         let defaults = self.rule.parameters.iter().filter_map(|parameter| {
             Some((
@@ -222,7 +245,11 @@ impl AnyAlgorithm {
         Parameters::resolve(self.rule.name, self.rule.parameters, given)
     }
 
-    pub(crate) fn validate(&self, instance: &Instance) -> Result<()> {
+    /// Checks that it accepts the instance.
+    ///
+    /// # Errors
+    /// The message names the broken condition, and a node where it breaks.
+    pub fn validate(&self, instance: &Instance) -> Result<()> {
         self.description
             .violation(instance)
             .map_or(Ok(()), |violation| Err(Error::input(violation)))

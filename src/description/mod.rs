@@ -10,7 +10,8 @@ mod invariant;
 mod measures;
 mod system;
 
-pub(crate) use any::{AnyAlgorithm, AnyDescription, Example};
+pub use any::AnyAlgorithm;
+pub(crate) use any::{AnyDescription, Example};
 pub(crate) use appearance::{Appearance, Look};
 pub use appearance::{Arrow, Badge, Colour};
 pub use builder::Description;

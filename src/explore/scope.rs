@@ -1,12 +1,11 @@
 //! What a verdict is about, and what it is not.
 
-use indicatif::HumanCount;
 use serde::Serialize;
 
 use super::case::Setting;
 use super::{PortOffsets, Shapes};
 use crate::description::NotesKind;
-use crate::wording::counted;
+use crate::wording::{Thousands, counted};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -49,7 +48,7 @@ impl Scope {
             .ok()
             .and_then(|power| 6_u64.checked_pow(power))
             .map_or(format!("6^{most_particles}"), |all| {
-                HumanCount(all).to_string()
+                Thousands(all).to_string()
             });
         let start = match (has_all_shapes, has_all_offsets) {
             (false, false) => {

@@ -2,13 +2,12 @@
 
 use std::path::Path;
 
-use indicatif::HumanCount;
-
 use super::gif::Gif;
 use super::picture::{Bounds, FilmFrame, Picture, Scene, Style};
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
-use crate::trace::{Playback, Until};
+use crate::trace::{Moment, Playback};
+use crate::wording::Thousands;
 
 /// How long a frame of an animation shows, in hundredths of a second.
 const FIRST_DELAY: u16 = 80;
@@ -41,7 +40,7 @@ struct Position {
 
 impl TracePictures<'_> {
     /// The moments side by side, in the order given, as SVG.
-    pub(crate) fn still(&self, moments: &[Until]) -> Result<Drawn<String>> {
+    pub(crate) fn still(&self, moments: &[Moment]) -> Result<Drawn<String>> {
         let mut position = self.start()?;
         let mut scenes: Vec<_> = moments.iter().map(|_| None).collect();
         let mut has_ended = false;
@@ -62,7 +61,7 @@ impl TracePictures<'_> {
 
     /// A GIF of at most `frames` frames. The trace is played twice, since the first frame must
     /// already have room for the whole run.
-    pub(crate) fn animation(&self, until: Until, frames: u32) -> Result<Drawn<Vec<u8>>> {
+    pub(crate) fn animation(&self, until: Moment, frames: u32) -> Result<Drawn<Vec<u8>>> {
         let mut end = self.start()?;
         while !until.is_reached(&end.replay) && self.advance(&mut end)? {}
         let Picture { title, warning, .. } = self.picture(&end, vec![self.scene(&end, until)]);
@@ -102,7 +101,7 @@ impl TracePictures<'_> {
         Ok((gif.finish()?, cut))
     }
 
-    fn scene(&self, position: &Position, until: Until) -> Scene {
+    fn scene(&self, position: &Position, until: Moment) -> Scene {
         let Position {
             replay, workers, ..
         } = position;
@@ -113,10 +112,10 @@ impl TracePictures<'_> {
             workers,
         );
         scene.caption = match until {
-            Until::Activation(number) if number > 0 && number == replay.activations() => {
-                format!("Activation {}", HumanCount(number))
+            Moment::Activation(number) if number > 0 && number == replay.activations() => {
+                format!("Activation {}", Thousands(number))
             }
-            _ => format!("Round {}", HumanCount(replay.rounds())),
+            _ => format!("Round {}", Thousands(replay.rounds())),
         };
         scene
     }
@@ -131,8 +130,8 @@ impl TracePictures<'_> {
             title: match scenes.len() {
                 1 => format!(
                     "Round {}, activation {} of {algorithm}",
-                    HumanCount(replay.rounds()),
-                    HumanCount(replay.activations())
+                    Thousands(replay.rounds()),
+                    Thousands(replay.activations())
                 ),
                 _ => algorithm,
             },

@@ -7,8 +7,9 @@ use std::sync::atomic::AtomicBool;
 use crate::description::AnyDescription;
 use crate::error::{Error, Result};
 use crate::instance::Instance;
+use crate::progress::Progress;
+use crate::runtime::Scheduler;
 use crate::runtime::threads::{MAX_THREADS, cores};
-use crate::runtime::{LiveProgress, Scheduler};
 
 /// The settings of a run.
 ///
@@ -30,8 +31,7 @@ pub struct Options {
     pub(crate) verify: bool,
     pub(crate) force: bool,
     pub(crate) jitter: bool,
-    pub(crate) interrupt: Arc<AtomicBool>,
-    pub(crate) progress: Arc<LiveProgress>,
+    pub(crate) progress: Progress,
 }
 
 /// What stops a run before it has come to rest.
@@ -56,8 +56,7 @@ impl Options {
             verify: false,
             force: false,
             jitter: false,
-            interrupt: Arc::default(),
-            progress: Arc::default(),
+            progress: Progress::new(),
         }
     }
 
@@ -125,10 +124,19 @@ impl Options {
         Self { jitter, ..self }
     }
 
-    /// Ends the run cleanly once this flag is raised.
+    /// Reports the round and the finished particles here. Cancelling it ends the run cleanly.
+    pub fn progress(self, progress: &Progress) -> Self {
+        Self {
+            progress: progress.clone(),
+            ..self
+        }
+    }
+
+    /// Ends the run cleanly once this flag is raised. It takes the place of the cancellation of an
+    /// earlier [`progress`](Self::progress), and a later one replaces it.
     pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
         Self {
-            interrupt: flag,
+            progress: self.progress.cancelled_by(flag),
             ..self
         }
     }

@@ -1,9 +1,6 @@
 //! The recorder's thread: it writes the trace, and replays the run for whatever needs to see the
 //! whole system, which a threaded run never has at rest.
 
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-
 use super::{Metrics, Observers, StopTest, Watch};
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
@@ -17,7 +14,7 @@ pub(super) struct Shadow<'a> {
     pub header: &'a Header,
     pub watch: Watch,
     pub test: Option<StopTest>,
-    pub interrupt: &'a AtomicBool,
+    pub progress: &'a crate::Progress,
 }
 
 /// Takes chunks until the run hangs up. Returning early hangs up on the run, which stops it.
@@ -63,7 +60,7 @@ impl Shadow<'_> {
                 && self
                     .test
                     .is_some_and(|test| test.passes(description, playback.system()));
-            has_passed || self.interrupt.load(Relaxed)
+            has_passed || self.progress.is_cancelled()
         })?;
         *played = playback.played_of_chunk();
         let metrics = observers.into_metrics(&playback);

@@ -129,7 +129,7 @@ impl Run<'_> {
             header: &header,
             watch,
             test,
-            interrupt: &options.interrupt,
+            progress: &options.progress,
         });
         let (recorder, chunks) = Recorder::new();
         let (live, replayed) = thread::scope(|scope| {
@@ -185,10 +185,10 @@ impl Run<'_> {
             algorithm.rule,
             options.round_limit(&algorithm.description, instance),
         );
+        options.progress.begin_run(particles);
         let control = Control {
             max_rounds,
             max_activations: options.limits.activations.unwrap_or(u64::MAX),
-            interrupt: options.interrupt.clone(),
             progress: options.progress.clone(),
             recorder,
         };

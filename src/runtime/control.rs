@@ -1,9 +1,6 @@
 //! How a run is stopped and watched from outside, and what it leaves.
 
 use std::any::Any;
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +8,7 @@ use super::recorder::Recorder;
 use super::tally::Tally;
 use crate::error::Error;
 use crate::model::ParticleId;
+use crate::progress::Progress;
 
 /// Why a run or a replay ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,26 +27,17 @@ pub enum Ending {
     Reached,
 }
 
-/// How far a run has come, for a progress bar.
-#[derive(Debug, Default)]
-pub(crate) struct LiveProgress {
-    pub round: AtomicU64,
-    pub finished: AtomicU64,
-}
-
 pub(crate) struct Control {
     pub max_rounds: u64,
     pub max_activations: u64,
-    pub interrupt: Arc<AtomicBool>,
-    pub progress: Arc<LiveProgress>,
+    pub progress: Progress,
     pub recorder: Option<Recorder>,
 }
 
 impl Control {
     /// Publishes progress, and says whether the run is over.
     pub(super) fn ending(&self, tally: &Tally) -> Option<Ending> {
-        self.progress.round.store(tally.round, Relaxed);
-        self.progress.finished.store(tally.finished, Relaxed);
+        self.progress.set_round(tally.round, tally.finished);
         let cannot_record = self
             .recorder
             .as_ref()
@@ -58,7 +47,7 @@ impl Control {
         } else if self.is_past_limit(tally) {
             Some(Ending::Limit)
         } else {
-            (cannot_record || self.interrupt.load(Relaxed)).then_some(Ending::Interrupted)
+            (cannot_record || self.progress.is_cancelled()).then_some(Ending::Interrupted)
         }
     }
 
@@ -79,8 +68,7 @@ impl Control {
         Self {
             max_rounds,
             max_activations: u64::MAX,
-            interrupt: Arc::default(),
-            progress: Arc::default(),
+            progress: Progress::new(),
             recorder: None,
         }
     }

@@ -54,7 +54,7 @@ mod world;
 
 pub(crate) use actor::Time;
 pub use control::Ending;
-pub(crate) use control::{Contention, Control, Finish, LiveProgress, rule_panicked};
+pub(crate) use control::{Contention, Control, Finish, rule_panicked};
 pub(crate) use effect::{Action, RecordedActivation};
 pub(crate) use recorder::{Chunk, Listener, Recorder, Span};
 pub(crate) use report::Ended;

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 
@@ -20,9 +20,9 @@ use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::instance::Instance;
 use crate::output;
+use crate::progress::Progress;
 use crate::render::viewer::{Opening, Page};
 use crate::run::{Options, Verdict, run_any};
-use crate::runtime::LiveProgress;
 use crate::trace::Playback;
 
 pub(super) struct Job {
@@ -31,8 +31,7 @@ pub(super) struct Job {
     /// Deletes the trace with the job, unless that is the user's own file.
     _scratch: Option<TempPath>,
     command: String,
-    is_cancelled: Arc<AtomicBool>,
-    progress: Arc<LiveProgress>,
+    progress: Progress,
     /// How many activations the run took, once it is over, and how many of them have been filmed.
     activations: OnceLock<u64>,
     filmed: AtomicU64,
@@ -47,8 +46,7 @@ impl Job {
             trace,
             _scratch: None,
             command,
-            is_cancelled: Arc::default(),
-            progress: Arc::default(),
+            progress: Progress::new(),
             activations: OnceLock::new(),
             filmed: AtomicU64::new(0),
             end: OnceLock::new(),
@@ -56,24 +54,24 @@ impl Job {
     }
 
     pub(super) fn cancel(&self) {
-        self.is_cancelled.store(true, Relaxed);
+        self.progress.cancel();
     }
 
     pub(super) fn status(&self) -> Value {
-        let share = |part: &AtomicU64, whole: u64| part.load(Relaxed) as f64 / whole.max(1) as f64;
+        let share = |part: u64, whole: u64| part as f64 / whole.max(1) as f64;
         match (self.end.get(), self.activations.get()) {
             (None, None) => json!({
                 "state": "running",
-                "round": self.progress.round.load(Relaxed),
-                "share": share(&self.progress.finished, self.instance.particles().len() as u64),
+                "round": self.progress.round(),
+                "share": share(self.progress.done(), self.progress.total()),
             }),
             (None, Some(&activations)) => {
-                json!({ "state": "filming", "share": share(&self.filmed, activations) })
+                json!({ "state": "filming", "share": share(self.filmed.load(Relaxed), activations) })
             }
             (Some(Ok((verdict, _))), _) => {
                 json!({ "state": "done", "summary": verdict, "command": self.command })
             }
-            (Some(Err(_)), _) if self.is_cancelled.load(Relaxed) => json!({ "state": "cancelled" }),
+            (Some(Err(_)), _) if self.progress.is_cancelled() => json!({ "state": "cancelled" }),
             (Some(Err(why)), _) => json!({ "state": "failed", "error": why }),
         }
     }
@@ -91,7 +89,7 @@ impl Job {
         };
         let page = Page::make(&opening, algorithm, replay, limits::PAGE_BYTES, |replay| {
             self.filmed.store(replay.activations(), Relaxed);
-            self.is_cancelled.load(Relaxed)
+            self.progress.is_cancelled()
         })?;
         self.unless_cancelled((page.verdict, page.html.into()))
     }
@@ -103,14 +101,11 @@ impl Job {
         options: Options,
     ) -> Result<(Verdict, Bytes)> {
         let rounds = options.round_limit(&algorithm.description, &self.instance);
-        let options = Options {
-            progress: Arc::clone(&self.progress),
-            ..options
-        }
-        .max_rounds(rounds)
-        .max_activations(limits::ACTIVATIONS)
-        .interrupt(Arc::clone(&self.is_cancelled))
-        .trace(&self.trace);
+        let options = options
+            .max_rounds(rounds)
+            .max_activations(limits::ACTIVATIONS)
+            .progress(&self.progress)
+            .trace(&self.trace);
         let verdict = self.unless_cancelled(run_any(algorithm, &self.instance, &options)?)?;
         self.activations.get_or_init(|| verdict.activations);
         let (_, page) = self.film(
@@ -122,7 +117,7 @@ impl Job {
     }
 
     fn unless_cancelled<T>(&self, result: T) -> Result<T> {
-        match self.is_cancelled.load(Relaxed) {
+        match self.progress.is_cancelled() {
             true => Err(Error::execution("the run was cancelled")),
             false => Ok(result),
         }

@@ -5,6 +5,7 @@
 mod export;
 mod frame;
 mod header;
+mod moment;
 mod playback;
 mod reader;
 mod replay;
@@ -12,15 +13,15 @@ mod scripted;
 mod stored_chunk;
 #[cfg(test)]
 mod tests;
-mod until;
+
 mod writer;
 
 pub(crate) use export::export;
 pub(crate) use header::{Footer, Header};
+pub use moment::Moment;
 pub(crate) use playback::Playback;
 pub(crate) use reader::{Entry, Recording, is_trace};
 pub use replay::{Replay, Step};
 pub(crate) use scripted::ScriptedRun;
 pub(crate) use stored_chunk::StoredChunk;
-pub(crate) use until::Until;
 pub(crate) use writer::TraceWriter;

@@ -13,6 +13,7 @@ use crate::description::AnySystem;
 use crate::error::{Error, Result};
 use crate::instance::Instance;
 use crate::model::{Particle, ParticleId, Rule, Snapshot, Words};
+use crate::progress::Progress;
 use crate::runtime::{
     Action, Contention, Ended, Ending, Finish, Pacing, Scheduler, Span, Tally, Time, Unshared,
     World, rule_panicked,
@@ -192,6 +193,14 @@ impl<'a> Playback<'a> {
         );
         ended.report.log.may_end_at_limit = may_end_at_limit;
         ended
+    }
+
+    /// Call it at every activation: it seldom does anything.
+    #[inline]
+    pub(crate) fn report_to(&self, progress: &Progress) {
+        if self.tally.activations.is_multiple_of(1 << 12) {
+            progress.set_round(self.tally.round, self.tally.finished);
+        }
     }
 
     pub(crate) fn finished(&self) -> u64 {

@@ -1,6 +1,5 @@
 //! An axis: a range that holds the data, and ticks at round numbers.
-
-use indicatif::HumanCount;
+use crate::wording::Thousands;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Scale {
@@ -175,7 +174,7 @@ impl Tick {
         let digits = match size {
             0.0 => "0".into(),
             ..1e-4 | 1e10.. => format!("{:e}", size as f32),
-            _ if (size - size.round()).abs() < 1e-9 => HumanCount(size.round() as u64).to_string(),
+            _ if (size - size.round()).abs() < 1e-9 => Thousands(size.round() as u64).to_string(),
             _ => (size as f32).to_string(),
         };
         let label = if value < 0.0 {

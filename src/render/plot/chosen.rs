@@ -3,11 +3,11 @@
 use super::grouping::{arrange, faceted, notes_on, usual_panels};
 use super::series::{Manner, Series};
 use super::{Chart, in_words};
-use crate::analysis::columns::{Choice, Row};
-use crate::analysis::metrics_file::MetricsFile;
-use crate::analysis::statistics::Estimate;
-use crate::analysis::study::{Chosen, Study, TRAITS};
 use crate::error::{Error, Result};
+use crate::experiment::columns::{Choice, Row};
+use crate::experiment::metrics_file::MetricsFile;
+use crate::experiment::statistics::Estimate;
+use crate::experiment::study::{Chosen, Study, TRAITS};
 
 /// More than these could not be told apart.
 const MOST_PANELS: usize = 60;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::chart::{Chart, Panel};
 use super::series::Series;
-use crate::analysis::study::{Curve, Curves, Study, TRAITS};
+use crate::experiment::study::{Curve, Curves, Study, TRAITS};
 
 /// Where a curve's facets have these, as in `study::TRAITS`.
 pub(super) const OBJECT: usize = 2;

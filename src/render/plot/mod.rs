@@ -13,8 +13,8 @@ use self::chart::Panel;
 pub(crate) use self::chosen::{chart_of_metrics, chart_of_study};
 use self::series::{Manner, Series};
 pub(crate) use self::usual::usual_charts;
-use crate::analysis::statistics::Estimate;
-use crate::schedule::Race;
+use crate::claims::Race;
+use crate::experiment::statistics::Estimate;
 
 /// A panel for each race. The run has the same colour in all.
 pub(crate) fn progress_chart(races: &[Race], caption: String) -> Chart {

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Formatter};
 
-use crate::analysis::statistics::Estimate;
+use crate::experiment::statistics::Estimate;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers. Their yellow is too faint.
 const COLOURS: [&str; 7] = [

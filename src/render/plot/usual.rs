@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::chosen::MOST_NAMES;
 use super::grouping::{OBJECT, arrange, faceted, notes_on, place_in, usual_panels};
 use super::{Chart, Scale, in_words};
-use crate::analysis::study::{Along, Curves, Study};
+use crate::experiment::study::{Along, Curves, Study};
 
 const PARTICLES: &str = "Particles, n";
 

@@ -9,12 +9,12 @@ use std::collections::VecDeque;
 use super::flag_referee::FlagReferee;
 use super::phases::Phases;
 use super::{Role, State};
-use crate::instance::Regions;
-use crate::lattice::Node;
-use crate::schedule::{
+use crate::claims::{
     Bound, Claim, Completion, Findings, Layout, LoggedMove, MoveLog, Place, Race, RunEnd, Status,
     Witness,
 };
+use crate::instance::Regions;
+use crate::lattice::Node;
 
 pub(super) struct Routes {
     made_flag: Vec<bool>,

@@ -1,7 +1,7 @@
 //! Checks a schedule against the paper's Definition 2, which adds flags to Definition 1.
 
+use crate::claims::{Claim, MoveLog, Referee, Timestamp, Witness};
 use crate::error::require;
-use crate::schedule::{Claim, Moment, MoveLog, Referee, Witness};
 
 pub(super) struct FlagReferee<'a> {
     log: &'a MoveLog<'a>,
@@ -137,7 +137,7 @@ impl<'a> FlagReferee<'a> {
         );
         Witness {
             step: Some(step),
-            ..Moment::default().witness(id, node, format!("in step {step}, {why}"))
+            ..Timestamp::default().witness(id, node, format!("in step {step}, {why}"))
         }
     }
 }

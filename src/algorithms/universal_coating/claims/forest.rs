@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Role, State};
-use crate::schedule::{Claim, LoggedMove, Moment, MoveLog, Place, Witness};
+use crate::claims::{Claim, LoggedMove, MoveLog, Place, Timestamp, Witness};
 
 #[derive(Clone, Copy, Default)]
 struct Vertex {
@@ -37,7 +37,7 @@ impl Forest {
     ) {
         let (place, moment) = (
             logged.change.place,
-            Moment {
+            Timestamp {
                 activation: logged.activation,
                 round: logged.round,
             },
@@ -79,7 +79,7 @@ impl Forest {
     /// A root has a parent only from its first handover with it, and until it turns elsewhere.
     pub(super) fn note_role(
         &mut self,
-        moment: Moment,
+        moment: Timestamp,
         id: usize,
         roles: &[Role],
         region: usize,
@@ -118,7 +118,7 @@ impl Forest {
         Claim::unless("forest", statement, self.changes, self.failure)
     }
 
-    fn judge(&mut self, outcome: Result<(), &str>, moment: Moment, id: usize, log: &MoveLog) {
+    fn judge(&mut self, outcome: Result<(), &str>, moment: Timestamp, id: usize, log: &MoveLog) {
         self.changes += 1;
         if let Err(why) = outcome {
             self.failure.get_or_insert_with(|| {

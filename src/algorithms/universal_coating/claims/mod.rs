@@ -17,10 +17,10 @@ use self::forest::Forest;
 use self::phases::Phases;
 use self::waits::Waits;
 use super::{CoatingMemory, State};
+use crate::claims::{Claims, Findings, MoveLog, RunEnd, Timestamp};
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::{Particle, Words};
-use crate::schedule::{Claims, Findings, Moment, MoveLog, RunEnd};
 
 /// What the claims need to know of a particle's memory.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,7 +90,7 @@ impl Section4 {
 
 impl Claims for Section4 {
     #[inline]
-    fn observe(&mut self, moment: Moment, id: usize, particle: &Particle<Words>, log: &MoveLog) {
+    fn observe(&mut self, moment: Timestamp, id: usize, particle: &Particle<Words>, log: &MoveLog) {
         if self.moves_seen < log.moves.len() {
             let logged = &log.moves[self.moves_seen];
             self.waits

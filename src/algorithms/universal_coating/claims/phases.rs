@@ -6,10 +6,10 @@ use serde::Serialize;
 
 use super::layer_bounds::LayerBounds;
 use super::{Role, State};
-use crate::instance::{Instance, Regions};
-use crate::schedule::{
-    Completion, Findings, Greedy, LoggedMove, Moment, MoveLog, Place, RunEnd, Witness,
+use crate::claims::{
+    Completion, Findings, Greedy, LoggedMove, MoveLog, Place, RunEnd, Timestamp, Witness,
 };
+use crate::instance::{Instance, Regions};
 
 #[derive(Clone, Default, Serialize)]
 pub(super) struct Phase {
@@ -140,7 +140,7 @@ impl Phases {
     #[inline]
     pub(super) fn note_role(
         &mut self,
-        moment: Moment,
+        moment: Timestamp,
         id: usize,
         [was, now]: [Role; 2],
         log: &MoveLog,
@@ -159,7 +159,7 @@ impl Phases {
         }
     }
 
-    fn retire(&mut self, moment: Moment, id: usize, log: &MoveLog) {
+    fn retire(&mut self, moment: Timestamp, id: usize, log: &MoveLog) {
         let home = self.region(id);
         let region = &mut self.regions[home];
         let phase = &mut self.all[region.phase];
@@ -268,7 +268,11 @@ impl Phases {
 }
 
 /// Makes a witness from its step and its text.
-fn witness_at(moment: Moment, id: usize, log: &MoveLog) -> impl Fn(u32, String) -> Witness + use<> {
+fn witness_at(
+    moment: Timestamp,
+    id: usize,
+    log: &MoveLog,
+) -> impl Fn(u32, String) -> Witness + use<> {
     let node = log.places.node(log.layout.head(id));
     move |step, text| Witness {
         step: Some(step),

@@ -2,11 +2,11 @@
 
 use super::flag_referee::FlagReferee;
 use super::*;
-use crate::analysis::proof::{Analysis, analyse};
+use crate::analyse::{Analysis, analyse};
+use crate::claims::Status::{Fails, Holds, Untested};
+use crate::claims::{Claim, Completion};
 use crate::description::AnyAlgorithm;
 use crate::instance::random::valid_instance;
-use crate::schedule::Status::{Fails, Holds, Untested};
-use crate::schedule::{Claim, Completion};
 use crate::test_support::{SEQUENTIAL, for_each_seed};
 use crate::trace::Playback;
 use crate::{Coating, Options, Scheduler, coat};
@@ -163,7 +163,7 @@ fn a_whole_run_decides_every_claim_with_a_case_and_its_start_never_contradicts_i
 fn layer_1_must_fill_by_its_last_step() {
     let instance = line(2);
     let (mut log, phases) = (MoveLog::new(&instance), Phases::new(&instance));
-    log.expand(Moment::default(), 0, Node::new(1, -1));
+    log.expand(Timestamp::default(), 0, Node::new(1, -1));
     let status = |log: &MoveLog, step, completion| {
         let scheduled = [(&log.moves[0], step)].into_iter();
         complaint_schedule::first_layer_fills(log, scheduled, &phases, RunEnd::new(completion, 1))
@@ -173,7 +173,7 @@ fn layer_1_must_fill_by_its_last_step() {
     assert_eq!(status(&log, 51, Completion::Finished), Fails);
     assert_eq!(status(&log, 51, Completion::Unfinished), Fails);
     assert_eq!(status(&log, 2, Completion::Stuck), Fails);
-    log.contract(Moment::default(), 0, Node::new(1, -1), Some(1));
+    log.contract(Timestamp::default(), 0, Node::new(1, -1), Some(1));
     assert_eq!(
         status(&log, 2, Completion::Stuck),
         Untested("the run is stuck")
@@ -182,7 +182,7 @@ fn layer_1_must_fill_by_its_last_step() {
 
 #[test]
 fn a_complaint_based_schedule_that_comes_apart_or_holds_a_flag_back_is_found() {
-    let (instance, moment) = (line(2), Moment::default());
+    let (instance, moment) = (line(2), Timestamp::default());
     let mut log = MoveLog::new(&instance);
     log.expand(moment, 0, Node::new(1, -1));
     log.contract(moment, 0, Node::new(1, -1), None);
@@ -209,7 +209,7 @@ fn a_complaint_based_schedule_that_comes_apart_or_holds_a_flag_back_is_found() {
 
 #[test]
 fn a_flag_pays_for_one_expansion_and_goes_to_another_particle() {
-    let (instance, moment) = (line(1), Moment::default());
+    let (instance, moment) = (line(1), Timestamp::default());
     let mut log = MoveLog::new(&instance);
     log.expand(moment, 0, Node::new(1, -1));
     log.contract(moment, 0, Node::new(1, -1), None);
@@ -241,7 +241,7 @@ fn fault_of(claim: Claim) -> String {
 fn a_doctored_flag_is_rejected() {
     let instance = line(3);
     let mut log = MoveLog::new(&instance);
-    log.expand(Moment::default(), 0, Node::new(1, -1));
+    log.expand(Timestamp::default(), 0, Node::new(1, -1));
     let fault = |holders: [bool; 3], moves: &[u32], forwards: &[[usize; 2]]| {
         let mut referee = FlagReferee::new(&log, holders.into());
         referee.play(moves, forwards, true);
@@ -274,7 +274,7 @@ fn forest_failure(edits: &[(usize, State, i32)]) -> String {
             target: Some(at(x)),
             ..Role::IDLE
         };
-        forest.note_role(Moment::default(), id, &roles, 0, &log);
+        forest.note_role(Timestamp::default(), id, &roles, 0, &log);
     }
     fault_of(forest.into_claim())
 }
@@ -315,7 +315,7 @@ fn the_forest_check_can_fail() {
 
 #[test]
 fn a_parent_that_contracts_away_from_its_follower_breaks_the_forest() {
-    let (instance, moment) = (line(2), Moment::default());
+    let (instance, moment) = (line(2), Timestamp::default());
     let (mut log, mut forest) = (MoveLog::new(&instance), Forest::default());
     let roles = [
         Role {
@@ -338,7 +338,7 @@ fn a_parent_that_contracts_away_from_its_follower_breaks_the_forest() {
 
 #[test]
 fn an_expanded_parent_with_only_an_expanded_child_is_found() {
-    let (instance, moment) = (line(3), Moment::default());
+    let (instance, moment) = (line(3), Timestamp::default());
     let mut log = MoveLog::new(&instance);
     for (front, second, third) in [
         (Node::new(1, -1), at(1), at(2)),
@@ -362,7 +362,7 @@ fn an_expanded_parent_with_only_an_expanded_child_is_found() {
 
 #[test]
 fn a_child_that_arrives_expanded_at_an_expanded_parent_is_found() {
-    let (instance, moment) = (line(3), Moment::default());
+    let (instance, moment) = (line(3), Timestamp::default());
     let mut log = MoveLog::new(&instance);
     log.expand(moment, 0, Node::new(1, -1));
     log.expand(moment, 1, Node::new(2, 1));
@@ -375,7 +375,7 @@ fn a_child_that_arrives_expanded_at_an_expanded_parent_is_found() {
 
 #[test]
 fn a_handover_that_closes_a_circle_of_followers_breaks_the_forest() {
-    let (instance, moment) = (line(2), Moment::default());
+    let (instance, moment) = (line(2), Timestamp::default());
     let (mut log, mut forest) = (MoveLog::new(&instance), Forest::default());
     let roles = [Role {
         state: State::Follower,

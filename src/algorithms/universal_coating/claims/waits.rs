@@ -5,7 +5,7 @@
 use serde_json::json;
 
 use super::{Role, State};
-use crate::schedule::{Findings, Greedy, LoggedMove, Moment, MoveLog};
+use crate::claims::{Findings, Greedy, LoggedMove, MoveLog, Timestamp};
 
 #[derive(Clone, Copy)]
 enum Cause {
@@ -26,8 +26,8 @@ pub(super) struct Waits {
     /// Each move's round, in place of its step.
     rounds: Greedy,
     /// For each particle, the latest thing that could have let it move, and when it got a flag.
-    events: Vec<(Moment, Cause)>,
-    flags: Vec<Moment>,
+    events: Vec<(Timestamp, Cause)>,
+    flags: Vec<Timestamp>,
     late: [u64; Cause::NAMES.len()],
 }
 
@@ -35,8 +35,8 @@ impl Waits {
     pub(super) fn new(particles: usize) -> Self {
         Self {
             rounds: Greedy::new(particles),
-            events: vec![(Moment::default(), Cause::Other); particles],
-            flags: vec![Moment::default(); particles],
+            events: vec![(Timestamp::default(), Cause::Other); particles],
+            flags: vec![Timestamp::default(); particles],
             late: Default::default(),
         }
     }
@@ -44,7 +44,7 @@ impl Waits {
     #[inline]
     pub(super) fn note_role(
         &mut self,
-        moment: Moment,
+        moment: Timestamp,
         id: usize,
         [was, now]: [Role; 2],
         is_in_first_phase: bool,
@@ -82,7 +82,7 @@ impl Waits {
 
     fn cause(&self, logged: &LoggedMove, is_in_first_phase: bool, log: &MoveLog) -> Cause {
         let change = logged.change;
-        let latest = |events: &mut dyn Iterator<Item = (Moment, Cause)>| {
+        let latest = |events: &mut dyn Iterator<Item = (Timestamp, Cause)>| {
             let recent = events.filter(|(moment, _)| moment.round + 1 >= logged.round);
             recent
                 .max_by_key(|(moment, _)| moment.activation)

@@ -8,8 +8,8 @@ use super::format::{
     COATED, FORMAT_1_ALGORITHM, LIST_SEPARATOR, NEWEST_FORMAT, STOPPING_RULE, newer_format,
 };
 use super::stopping::StoppingRule;
-use crate::analysis::columns::{Cell, Row, column_name};
 use crate::error::{Error, Result};
+use crate::experiment::columns::{Cell, Row, column_name};
 use crate::instance::file::{
     DELIMITERS, DecimalMark, Fields, Lines, excerpt, is_remark, number, on_line,
 };

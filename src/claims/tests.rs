@@ -24,7 +24,7 @@ fn two_advances(instance: &Instance) -> MoveLog<'_> {
     let mut next = || {
         rounds
             .next()
-            .map(|round| Moment {
+            .map(|round| Timestamp {
                 activation: round.into(),
                 round,
             })
@@ -76,7 +76,7 @@ fn a_second_wave_follows_two_steps_behind_the_first() {
 
 #[test]
 fn an_expansion_waits_for_the_contraction_that_empties_its_node() {
-    let (instance, moment) = (train(), Moment::default());
+    let (instance, moment) = (train(), Timestamp::default());
     let mut log = MoveLog::new(&instance);
     log.expand(moment, 0, at(4));
     log.contract(moment, 0, at(4), None);
@@ -127,7 +127,7 @@ fn a_doctored_schedule_is_rejected() {
 fn the_greedy_schedule_of_a_connected_run_can_come_apart() {
     // Particle 1 leaves (1, 0) only once particle 0 has come round to bridge the gap.
     let instance = Instance::new(vec![at(0)], vec![Node::new(-1, 1), at(1), at(2)]).unwrap();
-    let (mut log, moment) = (MoveLog::new(&instance), Moment::default());
+    let (mut log, moment) = (MoveLog::new(&instance), Timestamp::default());
     log.expand(moment, 0, Node::new(0, 1));
     log.contract(moment, 0, Node::new(0, 1), None);
     log.expand(moment, 0, Node::new(1, 1));
@@ -145,7 +145,7 @@ fn the_greedy_schedule_of_a_connected_run_can_come_apart() {
 fn the_referee_rejects_each_impossible_movement() {
     let instance = train();
     let mut log = MoveLog::new(&instance);
-    let moment = Moment::default();
+    let moment = Timestamp::default();
     log.expand(moment, 0, at(4));
     log.expand(moment, 0, Node::new(4, 1));
     log.expand(moment, 1, at(6));
@@ -177,7 +177,7 @@ fn a_bound_keeps_its_first_failure_and_its_worst_margin() {
         let mut bound = Bound::new("", "", "");
         for (id, &value) in values.iter().enumerate() {
             bound.test(value, 10, || {
-                Moment::default().witness(id, at(0), String::new())
+                Timestamp::default().witness(id, at(0), String::new())
             });
         }
         let claim = bound.into_claim();

@@ -1,7 +1,7 @@
 //! A run's movements, and its greedy parallel schedule.
 
 use super::{
-    Bound, Claim, Findings, Greedy, Layout, Moment, Move, Places, Race, Referee, RunEnd, Witness,
+    Bound, Claim, Findings, Greedy, Layout, Move, Places, Race, Referee, RunEnd, Timestamp, Witness,
 };
 use crate::instance::Instance;
 use crate::lattice::Node;
@@ -42,7 +42,7 @@ impl<'a> MoveLog<'a> {
         self.instance.particles().len()
     }
 
-    pub(crate) fn expand(&mut self, moment: Moment, particle: usize, into: Node) {
+    pub(crate) fn expand(&mut self, moment: Timestamp, particle: usize, into: Node) {
         let place = self.places.number(into);
         self.push(moment, Move::new(Some(particle), None, place));
     }
@@ -50,7 +50,7 @@ impl<'a> MoveLog<'a> {
     /// `leaver` keeps the node `kept`. In a handover, `successor` takes its other one.
     pub(crate) fn contract(
         &mut self,
-        moment: Moment,
+        moment: Timestamp,
         leaver: usize,
         kept: Node,
         successor: Option<usize>,
@@ -65,7 +65,7 @@ impl<'a> MoveLog<'a> {
     }
 
     #[inline]
-    fn push(&mut self, moment: Moment, change: Move) {
+    fn push(&mut self, moment: Timestamp, change: Move) {
         let step = self.greedy.schedule(change, 0);
         self.layout.apply(change);
         self.last_step = self.last_step.max(step);
@@ -79,7 +79,7 @@ impl<'a> MoveLog<'a> {
 
     /// Points at a move of the run, which some schedule has in `step`.
     pub(crate) fn witness(&self, logged: &LoggedMove, step: u32, text: String) -> Witness {
-        let moment = Moment {
+        let moment = Timestamp {
             activation: logged.activation,
             round: logged.round,
         };

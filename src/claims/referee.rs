@@ -1,6 +1,6 @@
 //! Checks a schedule against the paper's Definition 1, one step at a time.
 
-use super::{Claim, Layout, Moment, Move, MoveLog, Status, Witness};
+use super::{Claim, Layout, Move, MoveLog, Status, Timestamp, Witness};
 use crate::error::require;
 use crate::instance::disconnection;
 use crate::lattice::NodeSet;
@@ -143,6 +143,6 @@ fn split_at_start(log: &MoveLog) -> Option<Witness> {
     let text = format!("at the start, {}", violation.cause());
     Some(Witness {
         step: Some(0),
-        ..Moment::default().witness(particle, node, text)
+        ..Timestamp::default().witness(particle, node, text)
     })
 }

@@ -20,7 +20,7 @@ mod referee;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use claim::{Bound, Claim, Moment, Status, Witness};
+pub(crate) use claim::{Bound, Claim, Status, Timestamp, Witness};
 pub(crate) use findings::{Claims, Completion, Findings, Race, RunEnd};
 pub(crate) use greedy::Greedy;
 pub(crate) use layout::{Layout, Move, Place, Places};

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{Along, Curve, Curves, Study, TRAITS, value_of};
-use crate::analysis::columns::{Cell, Choice, Row};
-use crate::analysis::statistics::{Estimate, mean};
-use crate::analysis::sweep::{Setup, StoppingRule, TrialResult};
 use crate::error::{Error, Result};
+use crate::experiment::columns::{Cell, Choice, Row};
+use crate::experiment::statistics::{Estimate, mean};
+use crate::experiment::sweep::{Setup, StoppingRule, TrialResult};
 
 pub(crate) struct Chosen {
     /// Their facets are the columns of `by`, those of `panels`, and y.

@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use indicatif::HumanCount;
-
 use super::{Sample, Study};
-use crate::analysis::statistics::{Estimate, mean};
-use crate::analysis::sweep::Setup;
+use crate::experiment::statistics::{Estimate, mean};
+use crate::experiment::sweep::Setup;
 use crate::instance::{Arrangement, Object};
+use crate::wording::Thousands;
 
 pub(crate) const TRAITS: [&str; 7] = [
     "algorithm",
@@ -237,7 +236,7 @@ impl Curve {
             .map_or(scheduler.clone(), |count| format!("{count} threads"));
         let particles = particles
             .parse()
-            .map_or(String::new(), |count| format!("n = {}", HumanCount(count)));
+            .map_or(String::new(), |count| format!("n = {}", Thousands(count)));
         let stopping_rule = match stopping_rule.as_str() {
             "" => stopping_rule,
             rule if rule.contains('=') => rule.replace('|', " "),

@@ -1,20 +1,25 @@
-//! A moment at which to stop a replay.
+//! A moment of a run, at which to stop it or its replay.
 
 use std::str::FromStr;
 
 use super::Playback;
 use crate::error::{Error, Result};
 
-/// Just after an activation or a round, both counted from 1. Zero is the start.
+/// A moment of a run. Activations and rounds count from 1, so zero is the start.
+///
+/// It parses from `N`, `activation:N`, `round:R` or `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Until {
+#[non_exhaustive]
+pub enum Moment {
+    /// Just after this activation.
     Activation(u64),
+    /// At the end of this round.
     Round(u64),
 }
 
-impl Until {
-    /// No trace gets that far.
-    pub(crate) const END: Self = Self::Activation(u64::MAX);
+impl Moment {
+    /// Wherever the run ends.
+    pub const END: Self = Self::Activation(u64::MAX);
 
     pub(crate) fn is_reached(self, replay: &Playback) -> bool {
         match self {
@@ -24,7 +29,7 @@ impl Until {
     }
 }
 
-impl FromStr for Until {
+impl FromStr for Moment {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {

@@ -7,7 +7,7 @@ use super::factors::Cell;
 use super::format::{BROKEN, COATED, LIST_SEPARATOR, STOPPING_RULE, VERIFIED, as_text};
 use super::plan::{Plan, Trial};
 use super::stopping::StoppingRule;
-use crate::analysis::dilation::dilations;
+use crate::bound::dilations;
 use crate::description::Rounds;
 use crate::error::{Error, ErrorKind, Result};
 use crate::instance::{Instance, Regions};

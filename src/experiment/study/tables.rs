@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use super::curves::{Along, Curve, TRAITS, Traits};
 use super::{Sample, Study};
-use crate::analysis::statistics::{Estimate, fit_line, mean};
-use crate::analysis::sweep::as_text;
+use crate::experiment::statistics::{Estimate, fit_line, mean};
+use crate::experiment::sweep::as_text;
 
 /// A curve that is a straight line once its coordinates are transformed.
 struct Model {

@@ -2,12 +2,12 @@
 
 use serde::Serialize;
 
+use crate::claims::{Completion, Findings, MoveLog, RunEnd, Timestamp};
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::model::Movement;
 use crate::run::{Outcome, Verdict};
 use crate::runtime::{Ending, Scheduler};
-use crate::schedule::{Completion, Findings, Moment, MoveLog, RunEnd};
 use crate::trace::{Playback, Step};
 
 /// Each takes about 50 bytes.
@@ -56,7 +56,7 @@ pub(crate) fn analyse(
                 playback.activations() - 1
             ))
         })?;
-        let moment = Moment {
+        let moment = Timestamp {
             activation: playback.activations(),
             round,
         };
@@ -69,7 +69,7 @@ pub(crate) fn analyse(
     }
     let [round, next_round] =
         [last_round, playback.round()].map(|round| round.try_into().unwrap_or(u32::MAX));
-    let moment = Moment {
+    let moment = Timestamp {
         activation: playback.activations(),
         round,
     };
@@ -120,7 +120,7 @@ fn completion(run: &Verdict) -> Completion {
 }
 
 #[inline]
-fn log_move(log: &mut MoveLog, moment: Moment, step: &Step, playback: &Playback) {
+fn log_move(log: &mut MoveLog, moment: Timestamp, step: &Step, playback: &Playback) {
     let head = |id| playback.particle(id).expect("the replay named it").head;
     match (step.movement, step.partner) {
         (Movement::None, _) => {}
@@ -135,7 +135,7 @@ fn log_move(log: &mut MoveLog, moment: Moment, step: &Step, playback: &Playback)
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schedule::Status;
+    use crate::claims::Status;
     use crate::test_support::blob;
     use crate::{Activation, Algorithm, Description, End, Options, Port};
 

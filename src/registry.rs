@@ -1,19 +1,32 @@
-//! The algorithms that a command line offers, and how its options and traces choose among them.
+//! Algorithms by name, and the one that a trace needs.
 
 use std::path::Path;
-
-use clap::Args;
 
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::model::Rule;
 use crate::trace::{Playback, Recording};
 
-/// The first is the default, in its newest revision.
-pub(super) struct Registry(Vec<AnyAlgorithm>);
+/// Algorithms to choose from at run time: by name, or by what a trace says.
+///
+/// ```
+/// use coat_actors::Registry;
+///
+/// let registry = Registry::built_in();
+/// assert_eq!(registry.named("tunnel-coating")?.revision(), 1);
+/// assert!(registry.named("other").is_err());
+/// # Ok::<(), coat_actors::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Registry(Vec<AnyAlgorithm>);
 
 impl Registry {
-    pub(super) fn new(algorithms: Vec<AnyAlgorithm>) -> Result<Self> {
+    /// The first is the default, in its newest revision.
+    ///
+    /// # Errors
+    /// If there is none, or one revision is there twice.
+    pub fn new(algorithms: impl IntoIterator<Item = AnyAlgorithm>) -> Result<Self> {
+        let algorithms = Vec::from_iter(algorithms);
         let key = |algorithm: &AnyAlgorithm| (algorithm.rule.name, algorithm.rule.revision);
         for (index, (name, revision)) in algorithms.iter().map(key).enumerate() {
             if algorithms[..index]
@@ -26,19 +39,25 @@ impl Registry {
             }
         }
         if algorithms.is_empty() {
-            return Err(Error::input(
-                "no algorithm is registered; call CommandLine::algorithm",
-            ));
+            return Err(Error::input("no algorithm is registered"));
         }
         Ok(Self(algorithms))
     }
 
-    pub(super) fn default_algorithm(&self) -> &AnyAlgorithm {
+    /// All of them, in the order in which they were given.
+    pub fn algorithms(&self) -> &[AnyAlgorithm] {
+        &self.0
+    }
+
+    pub(crate) fn default_algorithm(&self) -> &AnyAlgorithm {
         self.newest(self.0[0].rule.name).unwrap_or(&self.0[0])
     }
 
     /// `NAME` is its newest revision, and `NAME@R` any.
-    pub(super) fn named(&self, text: &str) -> Result<&AnyAlgorithm> {
+    ///
+    /// # Errors
+    /// If there is no such algorithm. The message lists those that there are.
+    pub fn named(&self, text: &str) -> Result<&AnyAlgorithm> {
         let is_spelled = |algorithm: &&AnyAlgorithm| {
             format!("{}@{}", algorithm.rule.name, algorithm.rule.revision) == text
         };
@@ -58,9 +77,8 @@ impl Registry {
     }
 
     /// Starts to play a trace, with the algorithm and revision that its header names.
-    pub(super) fn open(&self, path: &Path) -> Result<(&AnyAlgorithm, Playback<'static>)> {
-        let recording =
-            Recording::open(path).map_err(|error| super::import::advise(path, error))?;
+    pub(crate) fn open(&self, path: &Path) -> Result<(&AnyAlgorithm, Playback<'static>)> {
+        let recording = Recording::open(path)?;
         let rules: Vec<_> = self.0.iter().map(|algorithm| algorithm.rule).collect();
         let locate = |error: Error| error.at(path.display());
         let algorithm = &self.0[recording.header.find_rule(&rules).map_err(locate)?];
@@ -70,8 +88,8 @@ impl Registry {
         ))
     }
 
-    /// Each with what `--algorithm` takes for it. The default is first.
-    pub(super) fn listed(&self) -> Vec<(String, AnyAlgorithm)> {
+    /// Each with what `named` takes for it. The default is first.
+    pub(crate) fn listed(&self) -> Vec<(String, AnyAlgorithm)> {
         let mut all: Vec<_> = self
             .0
             .iter()
@@ -81,54 +99,10 @@ impl Registry {
         all
     }
 
-    pub(super) fn has_coating(&self) -> bool {
+    pub(crate) fn has_coating(&self) -> bool {
         self.0
             .iter()
             .any(|algorithm| algorithm.description.is_coating)
-    }
-
-    /// Each algorithm, for `--help`. With `in_full`, its measures too.
-    pub(super) fn help(&self, in_full: bool) -> String {
-        let mut lines = vec!["Algorithms:".to_owned()];
-        for AnyAlgorithm {
-            rule, description, ..
-        } in &self.0
-        {
-            lines.push(
-                format!("  {}  {}", self.spell(rule), description.about)
-                    .trim_end()
-                    .into(),
-            );
-            for parameter in rule.parameters {
-                let (name, default, meaning) =
-                    (parameter.name, parameter.default, parameter.meaning);
-                lines.push(format!(
-                    "    --param {name}={default}  {meaning} It takes {}.{}",
-                    parameter.allowed(),
-                    parameter
-                        .default_on_threads
-                        .map(|value| format!(" On threads the default is {value}."))
-                        .unwrap_or_default()
-                ));
-            }
-            if in_full {
-                let example = &description.example;
-                lines.push(format!(
-                    "    default instance: --object {} --particles {} --arrangement {}",
-                    example.object, example.particles, example.arrangement
-                ));
-                lines.extend(description.endless_rounds.map(|rounds| {
-                    format!("    never rests; default limit: --max-rounds {rounds}")
-                }));
-                let measures = description.measures.iter();
-                lines.extend(
-                    measures.map(|measure| {
-                        format!("    measure {}: {}", measure.name, measure.meaning)
-                    }),
-                );
-            }
-        }
-        lines.join("\n")
     }
 
     fn newest(&self, name: &str) -> Option<&AnyAlgorithm> {
@@ -139,8 +113,8 @@ impl Registry {
         revisions.max_by_key(|algorithm| algorithm.rule.revision)
     }
 
-    /// What `--algorithm` takes for it.
-    fn spell(&self, rule: &Rule) -> String {
+    /// What `named` takes for it.
+    pub(crate) fn spell(&self, rule: &Rule) -> String {
         match self.newest(rule.name) {
             Some(newest) if newest.rule.revision > rule.revision => {
                 format!("{}@{}", rule.name, rule.revision)
@@ -148,36 +122,6 @@ impl Registry {
             _ => rule.name.into(),
         }
     }
-}
-
-#[derive(Args)]
-pub(super) struct AlgorithmChoice {
-    /// One of the algorithms below; NAME@R is an older revision [default: the first]
-    #[arg(long, value_name = "NAME")]
-    pub algorithm: Option<String>,
-
-    /// Set one of the algorithm's parameters
-    #[arg(long = "param", value_name = "KEY=VALUE", value_delimiter = ',', value_parser = parse_assignment)]
-    pub parameters: Vec<(String, String)>,
-}
-
-impl AlgorithmChoice {
-    /// Checks the parameters too.
-    pub(super) fn resolve<'a>(&self, registry: &'a Registry) -> Result<&'a AnyAlgorithm> {
-        let algorithm = match &self.algorithm {
-            Some(name) => registry.named(name)?,
-            None => registry.default_algorithm(),
-        };
-        algorithm.parameters(&self.parameters)?;
-        Ok(algorithm)
-    }
-}
-
-fn parse_assignment(text: &str) -> Result<(String, String)> {
-    let (key, value) = text
-        .split_once('=')
-        .ok_or_else(|| Error::input("expected KEY=VALUE; only `sweep` takes a list of values"))?;
-    Ok((key.trim().into(), value.into()))
 }
 
 #[cfg(test)]

@@ -7,12 +7,12 @@ use crate::lattice::Node;
 
 /// Just after an activation. Both count from 1.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
-pub(crate) struct Moment {
+pub(crate) struct Timestamp {
     pub activation: u64,
     pub round: u32,
 }
 
-impl Moment {
+impl Timestamp {
     pub(crate) fn witness(self, particle: usize, node: Node, text: String) -> Witness {
         Witness {
             moment: self,
@@ -28,7 +28,7 @@ impl Moment {
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Witness {
     #[serde(flatten)]
-    pub moment: Moment,
+    pub moment: Timestamp,
     pub step: Option<u32>,
     pub particle: usize,
     pub node: [i32; 2],

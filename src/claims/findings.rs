@@ -2,14 +2,14 @@
 
 use serde::Serialize;
 
-use super::{Claim, LoggedMove, Moment, MoveLog};
+use super::{Claim, LoggedMove, MoveLog, Timestamp};
 use crate::model::{Particle, Words};
 
 /// An algorithm's own statements, which follow a replay.
 pub(crate) trait Claims {
     /// Is shown each particle that an activation has changed. Its move, if it made one, is the
     /// last in `log`.
-    fn observe(&mut self, moment: Moment, id: usize, particle: &Particle<Words>, log: &MoveLog);
+    fn observe(&mut self, moment: Timestamp, id: usize, particle: &Particle<Words>, log: &MoveLog);
 
     /// `steps` is the greedy schedule.
     fn conclude(
@@ -24,7 +24,7 @@ pub(crate) trait Claims {
 /// Where the analysed activations stop, and why.
 #[derive(Clone, Copy)]
 pub(crate) struct RunEnd {
-    pub moment: Moment,
+    pub moment: Timestamp,
     /// The round that another activation would be in.
     pub next_round: u32,
     pub completion: Completion,
@@ -44,7 +44,7 @@ impl RunEnd {
     #[cfg(test)]
     pub(crate) fn new(completion: Completion, next_round: u32) -> Self {
         Self {
-            moment: Moment::default(),
+            moment: Timestamp::default(),
             next_round,
             completion,
         }
