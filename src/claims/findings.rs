@@ -65,11 +65,11 @@ pub(crate) struct Findings {
     #[serde(skip)]
     pub remarks: Vec<String>,
     #[serde(skip)]
-    pub races: Vec<Race>,
+    pub comparisons: Vec<PaceComparison>,
 }
 
 /// The run against one schedule of the same movements.
-pub(crate) struct Race {
+pub(crate) struct PaceComparison {
     /// The part of the run that it covers.
     pub stretch: &'static str,
     pub schedule: &'static str,
@@ -78,7 +78,7 @@ pub(crate) struct Race {
     pub by_step: Vec<u64>,
 }
 
-impl Race {
+impl PaceComparison {
     /// Each move comes with its step.
     pub(crate) fn of<'a>(
         stretch: &'static str,

@@ -1,7 +1,8 @@
 //! A run's movements, and its greedy parallel schedule.
 
 use super::{
-    Bound, Claim, Findings, Greedy, Layout, Move, Places, Race, Referee, RunEnd, Timestamp, Witness,
+    Bound, Claim, Findings, Greedy, Move, Occupancy, PaceComparison, Places, Referee, RunEnd,
+    Timestamp, Witness,
 };
 use crate::instance::Instance;
 use crate::lattice::Node;
@@ -19,7 +20,7 @@ pub(crate) struct MoveLog<'a> {
     pub instance: &'a Instance,
     pub places: Places,
     /// As the run has it after the latest move.
-    pub layout: Layout,
+    pub occupancy: Occupancy,
     pub moves: Vec<LoggedMove>,
     pub last_step: u32,
     greedy: Greedy,
@@ -31,7 +32,7 @@ impl<'a> MoveLog<'a> {
         Self {
             instance,
             places: Places::starting_with(particles),
-            layout: Layout::at_start(particles.len()),
+            occupancy: Occupancy::at_start(particles.len()),
             moves: Vec::new(),
             last_step: 0,
             greedy: Greedy::new(particles.len()),
@@ -55,7 +56,7 @@ impl<'a> MoveLog<'a> {
         kept: Node,
         successor: Option<usize>,
     ) {
-        let [head, tail] = self.layout.ends(leaver);
+        let [head, tail] = self.occupancy.ends(leaver);
         let place = if self.places.node(head) == kept {
             tail
         } else {
@@ -67,7 +68,7 @@ impl<'a> MoveLog<'a> {
     #[inline]
     fn push(&mut self, moment: Timestamp, change: Move) {
         let step = self.greedy.schedule(change, 0);
-        self.layout.apply(change);
+        self.occupancy.apply(change);
         self.last_step = self.last_step.max(step);
         self.moves.push(LoggedMove {
             change,
@@ -129,7 +130,7 @@ impl<'a> MoveLog<'a> {
         );
         Findings {
             claims: vec![parallel, connected, dominance],
-            races: vec![Race::of(
+            comparisons: vec![PaceComparison::of(
                 "the whole run",
                 "greedy schedule",
                 self.moves.iter().map(|logged| (logged, logged.step)),

@@ -4,7 +4,7 @@
 //!
 //! | Type | Its job |
 //! | --- | --- |
-//! | `Layout` | Who stands where. Nodes are numbered, as `Place`s, in the order in which they are met. |
+//! | `Occupancy` | Who stands where. Nodes are numbered, as `Place`s, in the order in which they are met. |
 //! | `Move` | One movement: a sole expansion, a sole contraction or a handover. |
 //! | `Greedy` | Gives each move its earliest step. |
 //! | `MoveLog` | A run's moves, each with its moment in the run and its greedy step. |
@@ -14,15 +14,15 @@
 mod claim;
 mod findings;
 mod greedy;
-mod layout;
 mod log;
+mod occupancy;
 mod referee;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use claim::{Bound, Claim, Status, Timestamp, Witness};
-pub(crate) use findings::{Claims, Completion, Findings, Race, RunEnd};
+pub(crate) use findings::{Claims, Completion, Findings, PaceComparison, RunEnd};
 pub(crate) use greedy::Greedy;
-pub(crate) use layout::{Layout, Move, Place, Places};
 pub(crate) use log::{LoggedMove, MoveLog};
+pub(crate) use occupancy::{Move, Occupancy, Place, Places};
 pub(crate) use referee::Referee;

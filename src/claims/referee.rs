@@ -1,13 +1,13 @@
 //! Checks a schedule against the paper's Definition 1, one step at a time.
 
-use super::{Claim, Layout, Move, MoveLog, Status, Timestamp, Witness};
+use super::{Claim, Move, MoveLog, Occupancy, Status, Timestamp, Witness};
 use crate::error::require;
 use crate::instance::disconnection;
 use crate::lattice::NodeSet;
 
 pub(crate) struct Referee<'a> {
     log: &'a MoveLog<'a>,
-    pub layout: Layout,
+    pub occupancy: Occupancy,
     /// The object's nodes and the particles'.
     taken: NodeSet,
     /// The latest step, from 1.
@@ -24,7 +24,7 @@ impl<'a> Referee<'a> {
     pub(crate) fn new(log: &'a MoveLog, must_stay_connected: bool) -> Self {
         Self {
             log,
-            layout: Layout::at_start(log.particles()),
+            occupancy: Occupancy::at_start(log.particles()),
             taken: log
                 .instance
                 .object()
@@ -59,7 +59,7 @@ impl<'a> Referee<'a> {
         }
         self.played += numbers.len() as u64;
         for logged in moves() {
-            self.layout.apply(logged.change);
+            self.occupancy.apply(logged.change);
             if logged.change.enters().is_none() {
                 let node = log.places.node(logged.change.place);
                 self.taken.remove(node);
@@ -114,16 +114,16 @@ impl<'a> Referee<'a> {
         }
         if let Some(id) = change.leaves() {
             let can_leave =
-                self.layout.is_expanded(id) && self.layout.ends(id).contains(&change.place);
+                self.occupancy.is_expanded(id) && self.occupancy.ends(id).contains(&change.place);
             require!(
                 can_leave,
                 "particle {id} cannot contract out of {node} in step {step}"
             );
         }
         if let Some(id) = change.enters() {
-            let is_beside = self.log.places.node(self.layout.head(id)).distance(node) == 1;
+            let is_beside = self.log.places.node(self.occupancy.head(id)).distance(node) == 1;
             require!(
-                is_beside && !self.layout.is_expanded(id),
+                is_beside && !self.occupancy.is_expanded(id),
                 "particle {id} cannot expand into {node} in step {step}"
             );
             require!(

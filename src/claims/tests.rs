@@ -71,7 +71,7 @@ fn a_second_wave_follows_two_steps_behind_the_first() {
         (witness.moment.activation, witness.step, witness.particle),
         (5, Some(3), 0)
     );
-    assert_eq!(findings.races[0].by_step, [0, 1, 2, 4, 6, 7, 8]);
+    assert_eq!(findings.comparisons[0].by_step, [0, 1, 2, 4, 6, 7, 8]);
 }
 
 #[test]

@@ -58,7 +58,7 @@ pub(super) struct Analyse {
 }
 
 #[derive(Serialize)]
-struct Summary<'a> {
+struct AnalysisFields<'a> {
     algorithm: &'a str,
     revision: u32,
     parameters: &'a Parameters,
@@ -92,7 +92,7 @@ impl Analyse {
         .map_err(|error| error.at(self.trace.display()))?;
         drop(progress);
         let run = &analysis.run;
-        let summary = Summary {
+        let summary = AnalysisFields {
             algorithm: run.algorithm,
             revision: run.revision,
             parameters: &run.parameters,
@@ -118,14 +118,15 @@ impl Analyse {
         #[cfg(feature = "render")]
         if let Some(path) = &self.chart {
             let caption = format!("{}, {}", summary.caption(), summary.outcome);
-            let chart = crate::render::plot::progress_chart(&analysis.findings.races, caption);
+            let chart =
+                crate::render::plot::progress_chart(&analysis.findings.comparisons, caption);
             FigureFormat::of(path)?.write_chart(path, &chart)?;
         }
         Ok(ExitCode::SUCCESS)
     }
 }
 
-impl Summary<'_> {
+impl AnalysisFields<'_> {
     fn caption(&self) -> String {
         format!(
             "{}, {}, {}",

@@ -10,7 +10,7 @@ use super::figure::{CHART_SCALE, FigureFormat};
 use super::outputs::{Overwrite, is_standard};
 use super::terminal;
 use crate::error::{Error, Result};
-use crate::experiment::columns::{Choice, Filter, Row, check_columns, column_name};
+use crate::experiment::columns::{Choice, Filter, NamedCells, check_columns, column_name};
 use crate::experiment::metrics_file::{MetricsFile, read_metrics};
 use crate::experiment::study::{Study, Table, add_derived_columns};
 use crate::experiment::sweep::{StoppingRule, infer_stopping_rules, read_results};
@@ -98,7 +98,7 @@ enum AxisName {
 
 /// What is to be written and printed.
 #[derive(Default)]
-struct Product {
+struct Figures {
     charts: Vec<(String, Chart)>,
     files: Vec<(PathBuf, Kind, Vec<u8>)>,
     /// Is printed in place of the names of the files.
@@ -112,7 +112,7 @@ impl Plot {
                 "plot writes several files, so it needs a folder and not standard output",
             ));
         }
-        let Product {
+        let Figures {
             charts,
             mut files,
             digest,
@@ -182,7 +182,7 @@ impl Plot {
         chart.with_scales(scales)
     }
 
-    fn keeps(&self, row: &Row) -> bool {
+    fn keeps(&self, row: &NamedCells) -> bool {
         self.filters.iter().all(|filter| filter.passes(row))
     }
 
@@ -215,7 +215,7 @@ impl Plot {
         Ok(other.is_none().then_some(files))
     }
 
-    fn draw_metrics(&self, files: &[MetricsFile]) -> Result<Product> {
+    fn draw_metrics(&self, files: &[MetricsFile]) -> Result<Figures> {
         let mut measures: Vec<_> = files
             .iter()
             .filter_map(|(_, rows)| rows.first())
@@ -241,13 +241,13 @@ impl Plot {
         let charts = choices
             .iter()
             .map(|choice| Ok((name_of(choice), chart_of_metrics(files, choice)?)));
-        Ok(Product {
+        Ok(Figures {
             charts: charts.collect::<Result<_>>()?,
-            ..Product::default()
+            ..Figures::default()
         })
     }
 
-    fn draw_sweeps(&self) -> Result<Product> {
+    fn draw_sweeps(&self) -> Result<Figures> {
         let is_chosen = [&self.x, &self.x_label, &self.y_label]
             .iter()
             .any(|given| given.is_some())
@@ -257,9 +257,9 @@ impl Plot {
         let choice = is_chosen.then(|| self.choice("particles", "rounds"));
         let study = self.read_sweeps(choice.as_ref())?;
         if let Some(choice) = choice {
-            return Ok(Product {
+            return Ok(Figures {
                 charts: vec![(name_of(&choice), chart_of_study(&study, &choice)?)],
-                ..Product::default()
+                ..Figures::default()
             });
         }
         let (summary, fits, mut files) = (study.summary(), study.fits(), Vec::new());
@@ -280,7 +280,7 @@ impl Plot {
             digest(&study, summary, fits),
             self.output.display()
         );
-        Ok(Product {
+        Ok(Figures {
             charts: usual_charts(&study),
             files,
             digest: Some(digest),

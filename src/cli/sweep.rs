@@ -14,7 +14,7 @@ use super::terminal::{self, Bar};
 use super::values::{self, expand_range};
 use crate::error::{Error, Result};
 use crate::experiment::study::caveat;
-use crate::experiment::sweep::{self, Factors, Plan, Settings, Shard, Standing};
+use crate::experiment::sweep::{self, Factors, Settings, Shard, SweepPlan, SweepReport};
 use crate::instance::{Arrangement, Object};
 use crate::output::Kind;
 use crate::registry::Registry;
@@ -154,20 +154,20 @@ impl Sweep {
             with_dilation: !self.no_dilation,
             is_verified: self.verify,
         };
-        let plan = Plan::new(factors, settings)?;
+        let plan = SweepPlan::new(factors, settings)?;
         let threads = self.threads.unwrap_or_else(cores);
         let interrupt = super::signals::interrupt_flag();
         let mut progress = None;
         let may_overwrite = self.overwrite.overwrite;
-        let standing = sweep::run(
+        let report = sweep::run(
             plan,
             self.shard,
             &self.output,
             may_overwrite,
             threads,
-            |standing| {
-                let bar = progress.get_or_insert_with(|| Bar::new(standing.total, "trials"));
-                bar.show(standing.done(), outcomes(standing));
+            |report| {
+                let bar = progress.get_or_insert_with(|| Bar::new(report.total, "trials"));
+                bar.show(report.done(), outcomes(report));
                 !interrupt.load(Relaxed)
             },
         )?;
@@ -181,8 +181,8 @@ impl Sweep {
             .iter()
             .for_each(|caveat| terminal::remark(format_args!("note: {caveat}")));
         for (what, error) in [
-            ("ran", &standing.first_error),
-            ("passed its checks", &standing.first_break),
+            ("ran", &report.first_error),
+            ("passed its checks", &report.first_break),
         ] {
             if let Some(error) = error {
                 terminal::remark(format_args!(
@@ -194,9 +194,9 @@ impl Sweep {
         terminal::print(format_args!(
             "{}: {}",
             self.output.display(),
-            describe(&standing, self.verify)
+            describe(&report, self.verify)
         ))?;
-        Ok(if standing.successes == standing.total {
+        Ok(if report.successes == report.total {
             ExitCode::SUCCESS
         } else {
             ExitCode::FAILURE
@@ -265,22 +265,22 @@ fn assignments(lists: &[String]) -> Result<Vec<(String, String)>> {
     Ok(assignments)
 }
 
-fn describe(standing: &Standing, is_verified: bool) -> String {
-    let (done, total) = (standing.done(), standing.total);
+fn describe(report: &SweepReport, is_verified: bool) -> String {
+    let (done, total) = (report.done(), report.total);
     let mut text = format!(
         "{} of {} trials {}",
         Thousands(done),
         Thousands(total),
-        outcomes(standing)
+        outcomes(report)
     );
     text.truncate(text.trim_end().len());
-    if standing.resumed > 0 {
-        text += &format!("; the file already had {}", Thousands(standing.resumed));
+    if report.resumed > 0 {
+        text += &format!("; the file already had {}", Thousands(report.resumed));
     }
     if is_verified {
         text += &format!(
             "\nverified: every invariant held after every activation in {} of {} trials",
-            Thousands(standing.verified),
+            Thousands(report.verified),
             Thousands(total)
         );
     }
@@ -290,9 +290,9 @@ fn describe(standing: &Standing, is_verified: bool) -> String {
     text
 }
 
-fn outcomes(standing: &Standing) -> String {
+fn outcomes(report: &SweepReport) -> String {
     let counted = |(outcome, &count)| format!("{} {outcome}", Thousands(count));
-    let counts: Vec<_> = standing.outcomes.iter().map(counted).collect();
+    let counts: Vec<_> = report.outcomes.iter().map(counted).collect();
     if counts.is_empty() {
         String::new()
     } else {

@@ -76,13 +76,13 @@ impl fmt::Display for Cell {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Row {
+pub(crate) struct NamedCells {
     pub names: Arc<[String]>,
     /// `None` for an empty field.
     pub cells: Vec<Option<Cell>>,
 }
 
-impl Row {
+impl NamedCells {
     pub(crate) fn get(&self, name: &str) -> Option<&Cell> {
         self.names
             .iter()
@@ -98,7 +98,7 @@ impl Row {
 
 /// Refuses a column that none of the rows has.
 pub(crate) fn check_columns<'a>(
-    rows: impl Iterator<Item = &'a Row>,
+    rows: impl Iterator<Item = &'a NamedCells>,
     wanted: impl Iterator<Item = &'a String>,
 ) -> Result<()> {
     let mut headers: Vec<_> = rows.map(|row| &row.names).collect();
@@ -173,7 +173,7 @@ pub(crate) struct Filter {
 
 impl Filter {
     /// An empty field passes no test.
-    pub(crate) fn passes(&self, row: &Row) -> bool {
+    pub(crate) fn passes(&self, row: &NamedCells) -> bool {
         row.get(&self.column).is_some_and(|cell| {
             let mut results = self
                 .values

@@ -5,19 +5,19 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::columns::{Cell, Row, column_name};
+use super::columns::{Cell, NamedCells, column_name};
 use crate::error::{Error, Result};
 use crate::input;
 use crate::instance::file::{DELIMITERS, DecimalMark, Fields, Lines, is_remark, number, on_line};
 
 /// Its name, and its rows.
-pub(crate) type MetricsFile = (String, Vec<Row>);
+pub(crate) type MetricsFile = (String, Vec<NamedCells>);
 
 /// A title or two may stand above the header.
 const LATEST_HEADER_LINE: u64 = 10;
 
 /// `None` if the file is of another kind. A pipe is never taken for one, as it cannot be read twice.
-pub(crate) fn read_metrics(path: &Path) -> Result<Option<Vec<Row>>> {
+pub(crate) fn read_metrics(path: &Path) -> Result<Option<Vec<NamedCells>>> {
     if input::peek(path, 1).is_none() {
         return Ok(None);
     }
@@ -28,7 +28,7 @@ pub(crate) fn read_metrics(path: &Path) -> Result<Option<Vec<Row>>> {
     rows.map_err(|error| error.at(path.display()))
 }
 
-fn from_csv(mut lines: Lines) -> Result<Option<Vec<Row>>> {
+fn from_csv(mut lines: Lines) -> Result<Option<Vec<NamedCells>>> {
     let mut header = None;
     while header.is_none() && lines.number() < LATEST_HEADER_LINE && lines.advance()? {
         header = DELIMITERS.into_iter().find_map(|delimiter| {
@@ -65,7 +65,7 @@ fn from_csv(mut lines: Lines) -> Result<Option<Vec<Row>>> {
                 None
             }));
         }
-        rows.push(Row {
+        rows.push(NamedCells {
             names: Arc::clone(&names),
             cells,
         });
@@ -87,7 +87,7 @@ fn cell(field: &str, mark: DecimalMark) -> Result<Option<Cell>> {
     }
 }
 
-fn from_json(input: impl std::io::Read) -> Result<Vec<Row>> {
+fn from_json(input: impl std::io::Read) -> Result<Vec<NamedCells>> {
     #[derive(Deserialize)]
     struct Document {
         counts: Vec<History>,
@@ -114,7 +114,7 @@ fn from_json(input: impl std::io::Read) -> Result<Vec<Row>> {
         let values = all
             .iter()
             .map(|column| column.history.get(index).copied().flatten());
-        Row {
+        NamedCells {
             names: Arc::clone(&names),
             cells: [Some(index as f64 + 1.0)]
                 .into_iter()

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::gallery::{self, GALLERY, SHAPES};
 use super::limits;
-use super::plan::{Plan, pairs};
+use super::plan::{EditorPlan, pairs};
 use super::reply::{Answer, Reply};
 use super::runs::{Job, Runs};
 use crate::description::AnyAlgorithm;
@@ -50,7 +50,7 @@ pub(crate) struct Editor {
     /// Each with its name. The default is first.
     algorithms: Vec<(String, AnyAlgorithm)>,
     /// What the command line gave the page to start with.
-    first_plan: Option<Plan>,
+    first_plan: Option<EditorPlan>,
     first_run: Option<u64>,
     runs: Runs,
 }
@@ -75,7 +75,7 @@ impl Editor {
         algorithm: &AnyAlgorithm,
         parameters: &[(String, String)],
     ) -> Result<()> {
-        let mut plan = Plan {
+        let mut plan = EditorPlan {
             name: name.into(),
             parameters: parameters.iter().cloned().collect(),
             ..self.usual_plan(algorithm)?
@@ -94,7 +94,7 @@ impl Editor {
         replay: Playback,
     ) -> Result<()> {
         let (header, values) = (replay.header(), &replay.system().parameters.0);
-        let mut plan = Plan {
+        let mut plan = EditorPlan {
             name: name.into(),
             parameters: values
                 .iter()
@@ -124,13 +124,13 @@ impl Editor {
             ("GET", ["setup"]) => Reply::json(&self.setup()?),
             ("GET", ["example"]) => Reply::json(&example(&query(uri)?)?),
             ("POST", ["import"]) => Reply::json(&convert(query(uri)?, body)?),
-            ("POST", ["check"]) => Reply::json(&self.check(&Plan::parse(body)?)?),
+            ("POST", ["check"]) => Reply::json(&self.check(&EditorPlan::parse(body)?)?),
             ("POST", ["instance"]) => {
-                let plan = Plan::parse(body)?;
+                let plan = EditorPlan::parse(body)?;
                 csv(&plan.instance(self.algorithm(&plan)?)?)
             }
             ("POST", ["runs"]) => {
-                Reply::json(&json!({ "id": self.start_run(Plan::parse(body)?)? }))
+                Reply::json(&json!({ "id": self.start_run(EditorPlan::parse(body)?)? }))
             }
             ("GET", ["runs", id]) => Reply::json(&self.runs.get(id)?.status()),
             ("DELETE", ["runs", id]) => {
@@ -150,12 +150,12 @@ impl Editor {
         })
     }
 
-    fn usual_plan(&self, algorithm: &AnyAlgorithm) -> Result<Plan> {
+    fn usual_plan(&self, algorithm: &AnyAlgorithm) -> Result<EditorPlan> {
         let (example, rule) = (&algorithm.description.example, &algorithm.rule);
         let listed = self.algorithms.iter().find(|(_, known)| {
             (known.rule.name, known.rule.revision) == (rule.name, rule.revision)
         });
-        Ok(Plan {
+        Ok(EditorPlan {
             name: if example.object == "none" {
                 rule.name
             } else {
@@ -206,7 +206,7 @@ impl Editor {
         }))
     }
 
-    fn algorithm(&self, plan: &Plan) -> Result<&AnyAlgorithm> {
+    fn algorithm(&self, plan: &EditorPlan) -> Result<&AnyAlgorithm> {
         let found = self
             .algorithms
             .iter()
@@ -220,7 +220,7 @@ impl Editor {
     }
 
     /// Where the particles are, and whether the algorithm, or else another, accepts them there.
-    fn check(&self, plan: &Plan) -> Result<Value> {
+    fn check(&self, plan: &EditorPlan) -> Result<Value> {
         let algorithm = self.algorithm(plan)?;
         let instance = plan.instance(algorithm)?;
         drop(plan.options(algorithm)?);
@@ -241,7 +241,7 @@ impl Editor {
         Ok(json!({ "particles": pairs(instance.particles()), "violation": violation }))
     }
 
-    fn start_run(&self, plan: Plan) -> Result<u64, Reply> {
+    fn start_run(&self, plan: EditorPlan) -> Result<u64, Reply> {
         let algorithm = self.algorithm(&plan)?;
         let (instance, options) = (plan.instance(algorithm)?, plan.options(algorithm)?);
         algorithm.validate(&instance)?;

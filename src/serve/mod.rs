@@ -7,7 +7,7 @@
 //! | `Server` | Listens on loopback, and reads requests within their limits. |
 //! | `Guard` | Admits a request only with the token, and with this server's own Host and Origin. |
 //! | `Editor` | Answers an admitted request. |
-//! | `Plan` | A drawing and its settings, as the page sends them. |
+//! | `EditorPlan` | A drawing and its settings, as the page sends them. |
 //! | `Runs` | The runs in progress, each on threads of its own, and the latest results. |
 
 mod editor;

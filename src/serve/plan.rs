@@ -17,7 +17,7 @@ use crate::runtime::Scheduler;
 pub(super) const AS_DRAWN: &str = "drawn";
 
 #[derive(Clone, Deserialize, Serialize)]
-pub(super) struct Plan {
+pub(super) struct EditorPlan {
     pub name: String,
     pub object: Vec<[i32; 2]>,
     /// Only those that are drawn count.
@@ -37,7 +37,7 @@ pub(super) fn pairs(nodes: &[Node]) -> Vec<[i32; 2]> {
     nodes.iter().map(|node| [node.x, node.y]).collect()
 }
 
-impl Plan {
+impl EditorPlan {
     pub(super) fn parse(body: &[u8]) -> Result<Self> {
         serde_json::from_slice(body).map_err(|cause| {
             Error::input(format_args!(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Along, Curve, Curves, Study, TRAITS, value_of};
 use crate::error::{Error, Result};
-use crate::experiment::columns::{Cell, Choice, Row};
+use crate::experiment::columns::{Cell, Choice, NamedCells};
 use crate::experiment::statistics::{Estimate, mean};
 use crate::experiment::sweep::{Setup, StoppingRule, TrialResult};
 
@@ -59,7 +59,7 @@ pub(crate) fn add_derived_columns(records: &mut [TrialResult], file: &str) {
         if *shared != *names {
             shared = names.into_iter().map(String::from).collect();
         }
-        *row = Row {
+        *row = NamedCells {
             names: Arc::clone(&shared),
             cells,
         };

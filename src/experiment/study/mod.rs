@@ -11,7 +11,7 @@ pub(crate) use chosen::{Chosen, add_derived_columns};
 pub(crate) use curves::{Along, Curve, Curves, TRAITS};
 pub(crate) use tables::Table;
 
-use super::columns::Row;
+use super::columns::NamedCells;
 use super::statistics::{Estimate, mean};
 use super::sweep::{BROKEN, Measures, Setup, StoppingRule, TrialResult};
 use crate::error::{Error, Result};
@@ -38,7 +38,7 @@ struct Sample {
     trials: usize,
     successes: Vec<Measures>,
     /// Of all its trials, each with whether it succeeded. Empty unless the columns were kept.
-    rows: Vec<(Row, bool)>,
+    rows: Vec<(NamedCells, bool)>,
 }
 
 /// What tables of coatings always have, in this order.

@@ -37,12 +37,12 @@ enum Value {
     Estimate(Option<Estimate>),
 }
 
-type Row<'a> = Vec<(&'a str, Value)>;
+type TableRow<'a> = Vec<(&'a str, Value)>;
 
 pub(crate) struct Table<'a> {
     /// An empty row, for the names and kinds of the columns.
-    columns: Row<'a>,
-    rows: Vec<Row<'a>>,
+    columns: TableRow<'a>,
+    rows: Vec<TableRow<'a>>,
 }
 
 impl Study {
@@ -92,7 +92,7 @@ impl Study {
         )
     }
 
-    fn table<'a>(&self, columns: Row<'a>, rows: Vec<Row<'a>>) -> Table<'a> {
+    fn table<'a>(&self, columns: TableRow<'a>, rows: Vec<TableRow<'a>>) -> Table<'a> {
         let mut table = Table { columns, rows };
         if !self.names_algorithms {
             table = table.without_columns(&["algorithm", "parameters"]);
@@ -108,7 +108,7 @@ impl Study {
         sample: &Sample,
         quantities: &[&'a str],
         [has_incomplete, has_caveats, has_reached]: [bool; 3],
-    ) -> Row<'a> {
+    ) -> TableRow<'a> {
         let mut row = trait_columns(self.traits(&sample.setup));
         row.push(("trials", Value::Number(Some(sample.trials as f64))));
         // A trial that a test stopped has succeeded, but has not coated anything.
@@ -165,11 +165,11 @@ impl Study {
     }
 }
 
-fn trait_columns(traits: Traits) -> Row<'static> {
+fn trait_columns(traits: Traits) -> TableRow<'static> {
     TRAITS.into_iter().zip(traits.map(Value::Text)).collect()
 }
 
-fn fit_row(curve: &Curve, [y, x]: [&str; 2], model: &Model) -> Option<Row<'static>> {
+fn fit_row(curve: &Curve, [y, x]: [&str; 2], model: &Model) -> Option<TableRow<'static>> {
     let points = curve
         .points
         .iter()
@@ -198,7 +198,7 @@ fn fit_columns(
     names: [&str; 3],
     [points, intercept, r_squared]: [Option<f64>; 3],
     slope: Option<Estimate>,
-) -> Row<'static> {
+) -> TableRow<'static> {
     let mut row = trait_columns(traits);
     row.extend(
         ["y", "x", "model"]
@@ -249,7 +249,7 @@ impl Table<'_> {
         columns: [&str; N],
         wanted: &[[&str; N]],
     ) -> Self {
-        let has = |row: &Row, (column, text): (&&str, &&str)| {
+        let has = |row: &TableRow, (column, text): (&&str, &&str)| {
             row.iter().any(|(name, value)| {
                 name == column && matches!(value, Value::Text(found) if found == text)
             })
@@ -277,7 +277,7 @@ impl fmt::Display for Table<'_> {
             .iter()
             .map(|(name, _)| Value::Text(name.to_string()).to_string())
             .collect();
-        let spell = |row: &Row| row.iter().map(|(_, value)| value.to_string()).collect();
+        let spell = |row: &TableRow| row.iter().map(|(_, value)| value.to_string()).collect();
         let lines: Vec<Vec<String>> = [header]
             .into_iter()
             .chain(self.rows.iter().map(spell))

@@ -7,8 +7,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::format::{NEWEST_FORMAT, newer_format};
-use super::plan::{Plan, Shard};
-use super::row::{FAILED, Row, TrialEnd};
+use super::plan::{Shard, SweepPlan};
+use super::row::{FAILED, TrialEnd, TrialRow};
 use crate::error::{Error, Result};
 use crate::output::{Draft, Kind, cannot_write};
 
@@ -38,7 +38,7 @@ impl Journal {
     /// sweep file is left as it was, and so is one that cannot be read. `plan` takes the file's format.
     pub(super) fn open(
         path: &Path,
-        plan: &mut Plan,
+        plan: &mut SweepPlan,
         shard: Shard,
         may_overwrite: bool,
     ) -> Result<(Self, Finished)> {
@@ -65,7 +65,7 @@ impl Journal {
     }
 
     /// One unbuffered write, so that a kill loses no finished trial and tears at most this row.
-    pub(super) fn append(&mut self, plan: &Plan, row: &Row) -> Result<()> {
+    pub(super) fn append(&mut self, plan: &SweepPlan, row: &TrialRow) -> Result<()> {
         self.file
             .write_all(&row.to_line(plan))
             .map_err(|cause| cannot_write(&self.path, &cause))?;
@@ -79,7 +79,7 @@ impl Journal {
             .map_err(|cause| cannot_write(&self.path, &cause))
     }
 
-    fn repair(&mut self, plan: &Plan, contents: &Contents) -> io::Result<()> {
+    fn repair(&mut self, plan: &SweepPlan, contents: &Contents) -> io::Result<()> {
         if self.file.metadata()?.len() > contents.whole_bytes {
             tracing::info!("removing a half-written last line");
             self.file.set_len(contents.whole_bytes)?;
@@ -105,7 +105,7 @@ impl Journal {
 
 fn read(
     mut file: impl Read + Seek,
-    plan: &mut Plan,
+    plan: &mut SweepPlan,
     shard: Shard,
     may_overwrite: bool,
 ) -> Result<Contents> {
@@ -152,7 +152,7 @@ fn read(
             break;
         }
         if number > 1 {
-            let row = Row::from_line(plan, &line).ok_or_else(|| refuse(DAMAGED))?;
+            let row = TrialRow::from_line(plan, &line).ok_or_else(|| refuse(DAMAGED))?;
             match (row.trial(plan).ok_or_else(|| refuse(DAMAGED))?, row.end()) {
                 (_, end) if end.is_verified != plan.settings.is_verified => {
                     return Err(refuse(if end.is_verified {
@@ -250,7 +250,7 @@ mod tests {
 
     fn two_rows() -> Vec<u8> {
         let plan = plan(&[10], SETTINGS);
-        let row = |trial| Row::of(&plan, &plan.trial(trial)).to_line(&plan);
+        let row = |trial| TrialRow::of(&plan, &plan.trial(trial)).to_line(&plan);
         let rows = plan.trials(WHOLE).take(2).flat_map(row);
         plan.header().bytes().chain(rows).collect()
     }

@@ -20,9 +20,9 @@ use crate::error::{Error, Result};
 pub(crate) use factors::Factors;
 pub(crate) use format::{BROKEN, as_text};
 use journal::Journal;
-pub(crate) use plan::{Plan, Settings, Shard};
+pub(crate) use plan::{Settings, Shard, SweepPlan};
 pub(crate) use reader::{Measures, Setup, TrialResult, read_results};
-use row::{Row, TrialEnd};
+use row::{TrialEnd, TrialRow};
 pub(crate) use stopping::{StoppingRule, infer_stopping_rules};
 
 /// How often the caller is asked whether to go on, while no row arrives.
@@ -30,7 +30,7 @@ const HEARTBEAT: Duration = Duration::from_millis(100);
 
 /// How far a sweep, or its shard, has come.
 #[derive(Debug, Default)]
-pub(crate) struct Standing {
+pub(crate) struct SweepReport {
     pub total: u64,
     /// Trials that the file already had.
     pub resumed: u64,
@@ -45,7 +45,7 @@ pub(crate) struct Standing {
     pub outcomes: BTreeMap<String, u64>,
 }
 
-impl Standing {
+impl SweepReport {
     pub(crate) fn done(&self) -> u64 {
         self.outcomes.values().sum()
     }
@@ -64,24 +64,24 @@ impl Standing {
 
 /// Runs the shard's trials that the file lacks, `threads` at a time, while `go_on` says so.
 pub(crate) fn run(
-    mut plan: Plan,
+    mut plan: SweepPlan,
     shard: Shard,
     path: &Path,
     may_overwrite: bool,
     threads: usize,
-    mut go_on: impl FnMut(&Standing) -> bool,
-) -> Result<Standing> {
+    mut go_on: impl FnMut(&SweepReport) -> bool,
+) -> Result<SweepReport> {
     let (mut journal, finished) = Journal::open(path, &mut plan, shard, may_overwrite)?;
-    let mut standing = Standing {
+    let mut report = SweepReport {
         total: plan.count(shard),
-        ..Standing::default()
+        ..SweepReport::default()
     };
-    finished.values().for_each(|end| standing.count(end));
-    standing.resumed = standing.done();
+    finished.values().for_each(|end| report.count(end));
+    report.resumed = report.done();
     tracing::info!(
         sweep = plan.id,
-        standing.total,
-        standing.resumed,
+        report.total,
+        report.resumed,
         "starting the sweep"
     );
 
@@ -89,12 +89,12 @@ pub(crate) fn run(
     let missing = plan
         .trials(shard)
         .filter(move |trial| !finished.contains_key(trial));
-    let threads = threads.min((standing.total - standing.resumed) as usize);
+    let threads = threads.min((report.total - report.resumed) as usize);
     let rows = start_workers(&plan, missing, threads)?;
-    while go_on(&standing) {
+    while go_on(&report) {
         match rows.recv_timeout(HEARTBEAT) {
             Ok(row) => {
-                standing.count(&row.end());
+                report.count(&row.end());
                 journal.append(&plan, &row)?;
             }
             Err(RecvTimeoutError::Timeout) => {}
@@ -102,16 +102,16 @@ pub(crate) fn run(
         }
     }
     journal.sync()?;
-    Ok(standing)
+    Ok(report)
 }
 
 /// Nobody joins the workers, so that stopping never waits for a long trial. They touch no file,
 /// and each ends once it has a row that nobody is left to receive.
 fn start_workers(
-    plan: &Arc<Plan>,
+    plan: &Arc<SweepPlan>,
     trials: impl Iterator<Item = (usize, u64)> + Send + 'static,
     threads: usize,
-) -> Result<Receiver<Row>> {
+) -> Result<Receiver<TrialRow>> {
     let queue = Arc::new(parking_lot::Mutex::new(trials));
     let (finished, rows) = crossbeam_channel::bounded(threads);
     for number in 0..threads {
@@ -119,7 +119,7 @@ fn start_workers(
         let work = move || {
             let next = || queue.lock().next();
             std::iter::from_fn(next)
-                .try_for_each(|trial| finished.send(Row::of(&plan, &plan.trial(trial))).ok())
+                .try_for_each(|trial| finished.send(TrialRow::of(&plan, &plan.trial(trial))).ok())
         };
         let worker = thread::Builder::new().name(format!("sweep-{number}"));
         worker

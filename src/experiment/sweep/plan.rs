@@ -36,7 +36,7 @@ pub(crate) struct Trial {
     pub seed: u64,
 }
 
-pub(crate) struct Plan {
+pub(crate) struct SweepPlan {
     algorithms: Vec<AnyAlgorithm>,
     cells: Vec<Cell>,
     /// Each cell's, in order.
@@ -51,7 +51,7 @@ pub(crate) struct Plan {
     pub id: String,
 }
 
-impl Plan {
+impl SweepPlan {
     pub(crate) fn new(mut factors: Factors, mut settings: Settings) -> Result<Self> {
         // The order in which the user lists the values, and any repeats, make no difference.
         factors
@@ -297,11 +297,11 @@ pub(super) mod tests {
         count: 1,
     };
 
-    pub(crate) fn plan(particles: &[usize], settings: Settings) -> Arc<Plan> {
+    pub(crate) fn plan(particles: &[usize], settings: Settings) -> Arc<SweepPlan> {
         plan_of::<Coating>(particles, settings).into()
     }
 
-    pub(crate) fn plan_of<A: Algorithm>(particles: &[usize], settings: Settings) -> Plan {
+    pub(crate) fn plan_of<A: Algorithm>(particles: &[usize], settings: Settings) -> SweepPlan {
         let factors = Factors {
             algorithms: vec![AnyAlgorithm::of::<A>().unwrap()],
             parameters: Vec::new(),
@@ -310,10 +310,10 @@ pub(super) mod tests {
             arrangements: vec![Arrangement::Blob],
             schedulers: vec![Scheduler::Permutation],
         };
-        Plan::new(factors, settings).unwrap()
+        SweepPlan::new(factors, settings).unwrap()
     }
 
-    fn seeded(plan: &Arc<Plan>, shard: Shard) -> BTreeSet<(String, u64, u64)> {
+    fn seeded(plan: &Arc<SweepPlan>, shard: Shard) -> BTreeSet<(String, u64, u64)> {
         plan.trials(shard)
             .map(|trial| (plan.names[trial.0].clone(), trial.1, plan.trial(trial).seed))
             .collect()

@@ -9,7 +9,7 @@ use super::format::{
 };
 use super::stopping::StoppingRule;
 use crate::error::{Error, Result};
-use crate::experiment::columns::{Cell, Row, column_name};
+use crate::experiment::columns::{Cell, NamedCells, column_name};
 use crate::instance::file::{
     DELIMITERS, DecimalMark, Fields, Lines, excerpt, is_remark, number, on_line,
 };
@@ -81,7 +81,7 @@ pub(crate) struct TrialResult {
     /// Of a successful trial only.
     pub measures: Option<Measures>,
     /// Every column of the file, if they were asked for.
-    pub row: Row,
+    pub row: NamedCells,
 }
 
 impl TrialResult {
@@ -176,7 +176,7 @@ fn parse(
             let row = if keeps_rows {
                 table.row()
             } else {
-                Row::default()
+                NamedCells::default()
             };
             records.push(TrialResult { row, ..record });
         } else {
@@ -345,11 +345,11 @@ impl Table {
             trial: self.count("trial")?,
             seed: self.count("seed")?,
             measures: is_success.then(|| self.measures()).transpose()?,
-            row: Row::default(),
+            row: NamedCells::default(),
         })
     }
 
-    fn row(&self) -> Row {
+    fn row(&self) -> NamedCells {
         let cell = |name: &String| {
             let field = self.field(name)?;
             Some(
@@ -357,7 +357,7 @@ impl Table {
                     .map_or_else(|_| Cell::Text(field.to_lowercase()), Cell::Number),
             )
         };
-        Row {
+        NamedCells {
             names: Arc::clone(&self.names),
             cells: self.names.iter().map(cell).collect(),
         }

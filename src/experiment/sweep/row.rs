@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::factors::Cell;
 use super::format::{BROKEN, COATED, LIST_SEPARATOR, STOPPING_RULE, VERIFIED, as_text};
-use super::plan::{Plan, Trial};
+use super::plan::{SweepPlan, Trial};
 use super::stopping::StoppingRule;
 use crate::bound::dilations;
 use crate::description::Rounds;
@@ -19,7 +19,7 @@ pub(super) const FAILED: &str = "failed";
 
 /// Its values by column. The plan says which of them a file has.
 #[derive(Debug, Default)]
-pub(super) struct Row(HashMap<String, String>);
+pub(super) struct TrialRow(HashMap<String, String>);
 
 /// How a trial ended.
 #[derive(Clone)]
@@ -30,14 +30,14 @@ pub(super) struct TrialEnd {
     pub error: Option<String>,
 }
 
-impl Row {
+impl TrialRow {
     /// Runs the trial. Whatever goes wrong is in the row.
-    pub(super) fn of(plan: &Plan, trial: &Trial) -> Self {
+    pub(super) fn of(plan: &SweepPlan, trial: &Trial) -> Self {
         Self::unmeasured(plan, trial).measured_by(|row| row.measure(plan, trial))
     }
 
     /// Its cell's place in the plan, and its trial's number, if the plan has that cell.
-    pub(super) fn trial(&self, plan: &Plan) -> Option<(usize, u64)> {
+    pub(super) fn trial(&self, plan: &SweepPlan) -> Option<(usize, u64)> {
         let columns = [
             "algorithm",
             "revision",
@@ -64,7 +64,7 @@ impl Row {
         }
     }
 
-    pub(super) fn to_line(&self, plan: &Plan) -> Vec<u8> {
+    pub(super) fn to_line(&self, plan: &SweepPlan) -> Vec<u8> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         let written = writer.write_record(plan.columns.iter().map(|column| self.get(column)));
         written
@@ -73,7 +73,7 @@ impl Row {
             .expect("memory takes any bytes")
     }
 
-    pub(super) fn from_line(plan: &Plan, line: &[u8]) -> Option<Self> {
+    pub(super) fn from_line(plan: &SweepPlan, line: &[u8]) -> Option<Self> {
         let mut reader = csv::ReaderBuilder::new()
             .has_headers(false)
             .from_reader(line);
@@ -104,7 +104,7 @@ impl Row {
         self.0.insert(column.into(), value.to_string());
     }
 
-    fn unmeasured(plan: &Plan, trial: &Trial) -> Self {
+    fn unmeasured(plan: &SweepPlan, trial: &Trial) -> Self {
         let (Cell { variant, task }, mut row) = (&trial.cell, Self::default());
         row.set("format", plan.format);
         row.set("sweep", &plan.id);
@@ -154,7 +154,7 @@ impl Row {
         );
     }
 
-    fn measure(&mut self, plan: &Plan, trial: &Trial) -> Result<()> {
+    fn measure(&mut self, plan: &SweepPlan, trial: &Trial) -> Result<()> {
         let (Cell { variant, task }, seed) = (&trial.cell, trial.seed);
         let instance = task
             .object
@@ -229,7 +229,7 @@ impl Row {
     }
 }
 
-fn threads(plan: &Plan, trial: &Trial) -> usize {
+fn threads(plan: &SweepPlan, trial: &Trial) -> usize {
     if trial.cell.task.scheduler == Scheduler::Threads {
         plan.settings.trial_threads
     } else {
@@ -251,11 +251,11 @@ mod tests {
     fn a_panic_becomes_a_row_on_one_line() {
         let plan = plan(&[10], SETTINGS);
         let trial = plan.trial(plan.trials(WHOLE).next().unwrap());
-        let line = Row::unmeasured(&plan, &trial)
+        let line = TrialRow::unmeasured(&plan, &trial)
             .measured_by(|_| panic!("one,\n\"two\""))
             .to_line(&plan);
         assert_eq!(line.iter().filter(|&&byte| byte == b'\n').count(), 1);
-        let row = Row::from_line(&plan, &line).unwrap();
+        let row = TrialRow::from_line(&plan, &line).unwrap();
         assert_eq!(
             (row.trial(&plan), row.end().outcome),
             (Some((0, 1)), "failed".into())

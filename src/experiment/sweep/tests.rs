@@ -41,24 +41,20 @@ fn a_trial_that_breaks_an_invariant_is_a_row_that_stays() {
             plan_of::<Flags>(&[3, 4], settings),
             folder.path().join(name),
         );
-        let standing = run(plan, WHOLE, &path, false, 2, |_| true).unwrap();
-        (standing, fs::read(path).unwrap())
+        let report = run(plan, WHOLE, &path, false, 2, |_| true).unwrap();
+        (report, fs::read(path).unwrap())
     };
     let (unchecked, _) = sweep("unchecked.csv", false);
     assert_eq!((unchecked.successes, unchecked.verified), (10, 0));
 
     let (first, resumed) = (sweep("checked.csv", true), sweep("checked.csv", true));
     assert_eq!((resumed.0.resumed, &resumed.1), (10, &first.1));
-    for (standing, _) in [first, resumed] {
+    for (report, _) in [first, resumed] {
         assert_eq!(
-            [
-                standing.successes,
-                standing.verified,
-                standing.outcomes[BROKEN]
-            ],
+            [report.successes, report.verified, report.outcomes[BROKEN]],
             [5; 3]
         );
-        let cause = standing.first_break.unwrap();
+        let cause = report.first_break.unwrap();
         assert!(
             cause.starts_with("seed ") && cause.ends_with("too many flags"),
             "{cause}"

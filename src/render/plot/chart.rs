@@ -129,11 +129,11 @@ impl Chart {
 
 impl fmt::Display for Chart {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        Layout::new(self).draw(f)
+        Geometry::new(self).draw(f)
     }
 }
 
-struct Layout<'a> {
+struct Geometry<'a> {
     chart: &'a Chart,
     /// Of x and y: one pair for all panels, or one for each.
     axes: Vec<[Axis; 2]>,
@@ -148,7 +148,7 @@ struct Layout<'a> {
     has_slanted_labels: bool,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> Geometry<'a> {
     fn new(chart: &'a Chart) -> Self {
         let is_alone = chart.panels.len() <= 1;
         let (frame, steps) = if is_alone {

@@ -4,7 +4,7 @@ use super::grouping::{arrange, faceted, notes_on, usual_panels};
 use super::series::{Manner, Series};
 use super::{Chart, in_words};
 use crate::error::{Error, Result};
-use crate::experiment::columns::{Choice, Row};
+use crate::experiment::columns::{Choice, NamedCells};
 use crate::experiment::metrics_file::MetricsFile;
 use crate::experiment::statistics::Estimate;
 use crate::experiment::study::{Chosen, Study, TRAITS};
@@ -75,7 +75,8 @@ pub(crate) fn chart_of_metrics(files: &[MetricsFile], choice: &Choice) -> Result
     let (mut all, mut gaps) = (Vec::new(), 0);
     for (name, rows) in files {
         for y in &choice.y {
-            let point = |row: &Row| Some((row.number(&choice.x)?, Estimate::exact(row.number(y)?)));
+            let point =
+                |row: &NamedCells| Some((row.number(&choice.x)?, Estimate::exact(row.number(y)?)));
             let series = Series {
                 points: rows.iter().filter_map(point).collect(),
                 manner: Manner::Line,

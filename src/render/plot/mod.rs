@@ -13,11 +13,11 @@ use self::chart::Panel;
 pub(crate) use self::chosen::{chart_of_metrics, chart_of_study};
 use self::series::{Manner, Series};
 pub(crate) use self::usual::usual_charts;
-use crate::claims::Race;
+use crate::claims::PaceComparison;
 use crate::experiment::statistics::Estimate;
 
-/// A panel for each race. The run has the same colour in all.
-pub(crate) fn progress_chart(races: &[Race], caption: String) -> Chart {
+/// A panel for each comparison. The run has the same colour in all.
+pub(crate) fn progress_chart(comparisons: &[PaceComparison], caption: String) -> Chart {
     let series = |(style, totals): (usize, &Vec<u64>)| {
         let point = |(time, &total): (usize, &u64)| (time as f64, Estimate::exact(total as f64));
         Series {
@@ -27,13 +27,13 @@ pub(crate) fn progress_chart(races: &[Race], caption: String) -> Chart {
             ..Series::default()
         }
     };
-    let panel = |(style, race): (usize, &Race)| Panel {
-        title: race.stretch.into(),
-        series: [(0, &race.by_round), (style, &race.by_step)]
+    let panel = |(style, comparison): (usize, &PaceComparison)| Panel {
+        title: comparison.stretch.into(),
+        series: [(0, &comparison.by_round), (style, &comparison.by_step)]
             .map(series)
             .into(),
     };
-    let schedules = races.iter().map(|race| race.schedule);
+    let schedules = comparisons.iter().map(|comparison| comparison.schedule);
     Chart {
         titles: [
             "Rounds of the run, or steps of a schedule",
@@ -41,7 +41,7 @@ pub(crate) fn progress_chart(races: &[Race], caption: String) -> Chart {
         ]
         .map(String::from),
         caption,
-        panels: (1..).zip(races).map(panel).collect(),
+        panels: (1..).zip(comparisons).map(panel).collect(),
         has_own_axes: true,
         legend: ["the run"]
             .into_iter()

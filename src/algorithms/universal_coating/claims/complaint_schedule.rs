@@ -10,8 +10,8 @@ use super::flag_referee::FlagReferee;
 use super::phases::Phases;
 use super::{Role, State};
 use crate::claims::{
-    Bound, Claim, Completion, Findings, Layout, LoggedMove, MoveLog, Place, Race, RunEnd, Status,
-    Witness,
+    Bound, Claim, Completion, Findings, LoggedMove, MoveLog, Occupancy, PaceComparison, Place,
+    RunEnd, Status, Witness,
 };
 use crate::instance::Regions;
 use crate::lattice::Node;
@@ -46,7 +46,7 @@ impl Routes {
         let is_follower = now.state == State::Follower;
         self.made_flag[id] |= was.state == State::Idle && is_follower;
         self.onward.resize(log.places.len(), None);
-        let onward = &mut self.onward[log.layout.head(id) as usize];
+        let onward = &mut self.onward[log.occupancy.head(id) as usize];
         *onward = onward.or(now.target.map(|node| (node, is_follower)));
     }
 }
@@ -89,7 +89,7 @@ pub(super) fn report(
             .iter()
             .map(|&(number, step)| (&log.moves[number as usize], step))
     };
-    findings.races.push(Race::of(
+    findings.comparisons.push(PaceComparison::of(
         "until the first retirement",
         "complaint-based schedule",
         scheduled(),
@@ -155,7 +155,7 @@ fn gap_in_first_layer(log: &MoveLog, end: RunEnd) -> Option<Witness> {
     let is_empty = |&&node: &&Node| {
         log.places
             .find(node)
-            .and_then(|place| log.layout.occupant(place))
+            .and_then(|place| log.occupancy.occupant(place))
             .is_none()
     };
     let gaps: Vec<_> = (0..regions.count())
@@ -163,7 +163,7 @@ fn gap_in_first_layer(log: &MoveLog, end: RunEnd) -> Option<Witness> {
         .collect();
     (0..log.particles()).find_map(|id| {
         let region = regions.of_particle(id)?;
-        let (gap, head) = (*gaps[region]?, log.places.node(log.layout.head(id)));
+        let (gap, head) = (*gaps[region]?, log.places.node(log.occupancy.head(id)));
         regions
             .first_layer(region)
             .binary_search(&head)
@@ -180,7 +180,7 @@ fn gap_in_first_layer(log: &MoveLog, end: RunEnd) -> Option<Witness> {
 /// It looks only where the step before has changed something, so its work follows the schedule's.
 struct Builder<'a> {
     log: &'a MoveLog<'a>,
-    layout: Layout,
+    occupancy: Occupancy,
     moves: Vec<VecDeque<u32>>,
     expansions_left: usize,
     /// By place: where flags go from there, and where they come from, followers first.
@@ -212,7 +212,7 @@ impl<'a> Builder<'a> {
         let is_expansion = |&&number: &&u32| log.moves[number as usize].change.is_sole_expansion();
         Self {
             log,
-            layout: Layout::at_start(log.particles()),
+            occupancy: Occupancy::at_start(log.particles()),
             expansions_left: routes.moves.iter().flatten().filter(is_expansion).count(),
             moves: routes.moves,
             parents,
@@ -260,7 +260,7 @@ impl<'a> Builder<'a> {
         }
         for &number in &self.chosen {
             let change = self.log.moves[number as usize].change;
-            self.layout.apply(change);
+            self.occupancy.apply(change);
             if change.is_sole_expansion() {
                 self.holds_flag[change.mover()] = false;
                 self.expansions_left -= 1;
@@ -271,9 +271,9 @@ impl<'a> Builder<'a> {
             }
         }
         for index in 0..self.stirred.len() {
-            let parent = self.parents[self.layout.head(self.stirred[index]) as usize];
+            let parent = self.parents[self.occupancy.head(self.stirred[index]) as usize];
             self.stirred
-                .extend(parent.and_then(|place| self.layout.occupant(place)));
+                .extend(parent.and_then(|place| self.occupancy.occupant(place)));
         }
     }
 
@@ -281,7 +281,7 @@ impl<'a> Builder<'a> {
         let number = *self.moves[id].front()?;
         let change = self.log.moves[number as usize].change;
         let is_ready = match change.is_sole_expansion() {
-            true => self.holds_flag[id] && self.layout.occupant(change.place).is_none(),
+            true => self.holds_flag[id] && self.occupancy.occupant(change.place).is_none(),
             false => change
                 .particles()
                 .all(|other| self.moves[other].front() == Some(&number)),
@@ -291,14 +291,14 @@ impl<'a> Builder<'a> {
 
     fn child_with_flag(&self, id: usize) -> Option<usize> {
         let places = self
-            .layout
+            .occupancy
             .ends(id)
             .into_iter()
             .flat_map(|end| &self.children[end as usize]);
         let mut heads = places.filter_map(|&place| {
-            self.layout
+            self.occupancy
                 .occupant(place)
-                .filter(|&child| self.layout.head(child) == place)
+                .filter(|&child| self.occupancy.head(child) == place)
         });
         heads.find(|&child| self.holds_flag[child])
     }

@@ -4,7 +4,7 @@
 //! provided that it will enter that node by a handover. As in the paper, one that has just expanded
 //! alone is a super-root, and has none.
 
-use crate::claims::{Claim, Layout, MoveLog, Place, Witness};
+use crate::claims::{Claim, MoveLog, Occupancy, Place, Witness};
 
 const NONE: u32 = u32::MAX;
 
@@ -17,14 +17,14 @@ pub(super) fn claim(log: &MoveLog, steps: &[Vec<u32>]) -> Claim {
             .for_each(|&number| family.apply(number, &mut suspects));
         for (number, place) in suspects.drain(..) {
             let Some(id) = family
-                .layout
+                .occupancy
                 .occupant(place)
-                .filter(|&id| family.layout.is_expanded(id))
+                .filter(|&id| family.occupancy.is_expanded(id))
             else {
                 continue;
             };
             let [head, tail] = family
-                .layout
+                .occupancy
                 .ends(id)
                 .map(|end| family.children[end as usize]);
             let has_children = head.all + tail.all > 0;
@@ -55,7 +55,7 @@ struct Children {
 
 struct Family<'a> {
     log: &'a MoveLog<'a>,
-    layout: Layout,
+    occupancy: Occupancy,
     /// The place that each particle will next be handed, unless it expands alone first.
     goals: Vec<Place>,
     /// For each move, the goal that its entering particle has after it.
@@ -79,7 +79,7 @@ impl<'a> Family<'a> {
         }
         let mut family = Self {
             log,
-            layout: Layout::at_start(log.particles()),
+            occupancy: Occupancy::at_start(log.particles()),
             goals,
             later_goals,
             children: vec![Children::default(); log.places.len()],
@@ -92,7 +92,7 @@ impl<'a> Family<'a> {
     fn apply(&mut self, number: u32, suspects: &mut Vec<(u32, Place)>) {
         let change = self.log.moves[number as usize].change;
         change.particles().for_each(|id| self.count(id, -1));
-        self.layout.apply(change);
+        self.occupancy.apply(change);
         if let Some(id) = change.enters() {
             self.goals[id] = if change.is_sole_expansion() {
                 NONE
@@ -107,7 +107,7 @@ impl<'a> Family<'a> {
     fn count(&mut self, id: usize, times: i8) {
         if let Some(children) = self.children.get_mut(self.goals[id] as usize) {
             children.all += times;
-            children.contracted += times * i8::from(!self.layout.is_expanded(id));
+            children.contracted += times * i8::from(!self.occupancy.is_expanded(id));
         }
     }
 }

@@ -101,7 +101,7 @@ impl<'a> FlagReferee<'a> {
         );
         let [from, to] = [sender, receiver].map(|id| {
             self.movements
-                .layout
+                .occupancy
                 .ends(id)
                 .map(|place| self.log.places.node(place))
         });
@@ -133,7 +133,7 @@ impl<'a> FlagReferee<'a> {
     fn witness(&self, id: usize, why: String) -> Witness {
         let (step, node) = (
             self.step() + 1,
-            self.log.places.node(self.movements.layout.head(id)),
+            self.log.places.node(self.movements.occupancy.head(id)),
         );
         Witness {
             step: Some(step),

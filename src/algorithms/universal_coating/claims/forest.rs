@@ -44,7 +44,7 @@ impl Forest {
         );
         self.vertices.resize(log.places.len(), Vertex::default());
         if let Some(id) = logged.change.enters() {
-            let outcome = self.link(log.layout.ends(id)[1], place, roles, region, log);
+            let outcome = self.link(log.occupancy.ends(id)[1], place, roles, region, log);
             return self.judge(outcome, moment, id, log);
         }
         self.set_edge(place, None);
@@ -61,7 +61,7 @@ impl Forest {
             if self.vertices[child as usize].next == Some(place) {
                 self.set_edge(child, None);
                 if let Some(id) = log
-                    .layout
+                    .occupancy
                     .occupant(child)
                     .filter(|&id| roles[id].state == State::Follower)
                 {
@@ -86,7 +86,7 @@ impl Forest {
         log: &MoveLog,
     ) {
         self.vertices.resize(log.places.len(), Vertex::default());
-        let (head, Role { state, target, .. }) = (log.layout.head(id), roles[id]);
+        let (head, Role { state, target, .. }) = (log.occupancy.head(id), roles[id]);
         let edge = self.vertices[head as usize]
             .next
             .map(|place| log.places.node(place));
@@ -94,7 +94,7 @@ impl Forest {
             _ if target.is_some() && target == edge => {}
             State::Follower => {
                 let has_started = |&place: &Place| {
-                    log.layout
+                    log.occupancy
                         .occupant(place)
                         .is_some_and(|other| roles[other].state != State::Idle)
                 };
@@ -122,7 +122,7 @@ impl Forest {
         self.changes += 1;
         if let Err(why) = outcome {
             self.failure.get_or_insert_with(|| {
-                moment.witness(id, log.places.node(log.layout.head(id)), why.into())
+                moment.witness(id, log.places.node(log.occupancy.head(id)), why.into())
             });
         }
     }
@@ -148,7 +148,7 @@ impl Forest {
             self.vertices[place as usize].next.filter(|_| place != from)
         });
         if !cycle
-            .filter_map(|place| log.layout.occupant(place))
+            .filter_map(|place| log.occupancy.occupant(place))
             .any(|id| roles[id].state == State::Root)
         {
             return Err("followers follow each other in a circle");

@@ -41,7 +41,7 @@ impl<'a> MadeUpRun<'a> {
         self.roles[WALKER] = role(State::Root, layer);
         for step in 1..=steps {
             let moment = after(step + lag);
-            if self.log.layout.is_expanded(WALKER) {
+            if self.log.occupancy.is_expanded(WALKER) {
                 self.log.contract(moment, WALKER, Node::new(2, 0), None);
             } else {
                 self.log.expand(moment, WALKER, Node::new(2, -1));

@@ -132,7 +132,7 @@ impl Phases {
             .filter(|&id| roles[id].is_in(phase.layer + 1))
         {
             phase.detour +=
-                usize::from(self.detours.insert(log.layout.ends(id)[1], number) != Some(number));
+                usize::from(self.detours.insert(log.occupancy.ends(id)[1], number) != Some(number));
         }
         self.placements.push((number as u32, step));
     }
@@ -273,7 +273,7 @@ fn witness_at(
     id: usize,
     log: &MoveLog,
 ) -> impl Fn(u32, String) -> Witness + use<> {
-    let node = log.places.node(log.layout.head(id));
+    let node = log.places.node(log.occupancy.head(id));
     move |step, text| Witness {
         step: Some(step),
         ..moment.witness(id, node, text)

@@ -96,14 +96,14 @@ impl Waits {
                 // woken or turned away.
                 let ends = change
                     .particles()
-                    .flat_map(|id| log.layout.ends(id))
+                    .flat_map(|id| log.occupancy.ends(id))
                     .chain([change.place]);
                 let around = ends
                     .into_iter()
                     .flat_map(|place| log.places.node(place).neighbours());
                 latest(
                     &mut around
-                        .filter_map(|node| log.layout.occupant(log.places.find(node)?))
+                        .filter_map(|node| log.occupancy.occupant(log.places.find(node)?))
                         .map(|id| self.events[id]),
                 )
             })

@@ -87,13 +87,13 @@ impl Move {
     }
 }
 
-pub(crate) struct Layout {
+pub(crate) struct Occupancy {
     /// Each particle's head and tail.
     ends: Vec<[Place; 2]>,
     occupants: Vec<u32>,
 }
 
-impl Layout {
+impl Occupancy {
     pub(crate) fn at_start(particles: usize) -> Self {
         let ids = 0..particles as u32;
         Self {
