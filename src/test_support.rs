@@ -3,10 +3,11 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::instance::{Arrangement, Instance};
+use crate::model::random::Script;
 use crate::model::{Algorithm, Parameters, Rule};
 use crate::runtime::Scheduler::{self, Adversarial, Permutation, RoundRobin, Uniform, WakeOrder};
 use crate::runtime::threads::cores;
-use crate::runtime::{Storage, Unshared, World};
+use crate::runtime::{Control, Runner, Storage, Unshared, World};
 
 pub(crate) const SEQUENTIAL: [Scheduler; 5] =
     [Permutation, Uniform, RoundRobin, Adversarial, WakeOrder];
@@ -41,7 +42,21 @@ pub(crate) fn world_with<A: Algorithm>(
     given: &[(String, String)],
 ) -> World<Unshared> {
     let parameters = Parameters::resolve(A::NAME, A::PARAMETERS, given).unwrap();
-    World::new(Rule::of::<A>(), parameters, instance, seed).unwrap()
+    World::new(
+        Rule::of::<A>(),
+        parameters,
+        instance,
+        seed,
+        Script::default(),
+    )
+    .unwrap()
+}
+
+/// Runs a world that a test has set up, for at most this many rounds.
+pub(crate) fn run_world(world: World<Unshared>, scheduler: Scheduler, rounds: u64) -> Runner {
+    let mut runner = Runner::sequential(world, scheduler);
+    runner.advance(&mut Control::with_limit(rounds)).unwrap();
+    runner
 }
 
 /// Checks seeds 0 to `count`, on all cores.

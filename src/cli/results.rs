@@ -162,6 +162,12 @@ impl Results {
         } else {
             row("scheduler", verdict.scheduler.to_string());
         }
+        if verdict.steered {
+            row(
+                "",
+                "steered: this scheduler did not choose every activation".into(),
+            );
+        }
         row("seed", verdict.seed.to_string());
         row("digest", format!("{:016x}", verdict.digest));
         if self.verify {

@@ -9,12 +9,14 @@ use super::results::{Results, exit_code};
 use super::run_setup::RunSetup;
 use crate::error::Result;
 use crate::registry::Registry;
+use crate::trace::Moment;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
   coat-actors --threads 16
   coat-actors --object star:8 --particles 500 --trace star.trace
   coat-actors run instance.csv --scheduler permutation --seed 7 --json
+  coat-actors run --from killed.trace --trace whole.trace
 
 Exit status: 0 success, 1 no success, 2 bad usage or bad input.";
 
@@ -22,6 +24,15 @@ Exit status: 0 success, 1 no success, 2 bad usage or bad input.";
 pub(super) struct Run {
     #[command(flatten)]
     setup: RunSetup,
+
+    /// Go on with a recorded run, from its end. The scheduler is the trace's unless another is given
+    #[arg(long, value_name = "TRACE", value_parser = super::values::input_path())]
+    #[arg(conflicts_with_all = ["instance", "object", "particles", "arrangement", "algorithm", "parameters", "seed"])]
+    from: Option<PathBuf>,
+
+    /// Go on from just after an activation (N or activation:N) or a round (round:R) of that trace
+    #[arg(long, value_name = "MOMENT", requires = "from")]
+    until: Option<Moment>,
 
     /// Record the run, for replay, export, view and render
     #[arg(long, value_name = "FILE", value_parser = super::values::output_path())]
@@ -33,11 +44,19 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
-        let (algorithm, options) = self.setup.resolve(registry, self.trace.clone())?;
-        self.results
-            .check_paths(self.setup.source.path(), self.trace.as_deref())?;
-        let (instance, verdict, metrics) =
-            self.setup.run(algorithm, options, self.results.watch())?;
+        let (trace, watch) = (self.trace.clone(), self.results.watch());
+        let input = self.from.as_deref().or(self.setup.source.path());
+        self.results.check_paths(input, self.trace.as_deref())?;
+        let (algorithm, (instance, verdict, metrics)) = match &self.from {
+            Some(source) => {
+                let start = (&**source, self.until.unwrap_or(Moment::END));
+                self.setup.resume(registry, start, trace, watch)?
+            }
+            None => {
+                let (algorithm, options) = self.setup.resolve(registry, trace)?;
+                (algorithm, self.setup.run(algorithm, options, watch)?)
+            }
+        };
         // A failed write must not cost the user the summary too.
         let written = self.results.write_files(&instance, &verdict, metrics);
         self.results

@@ -1,6 +1,6 @@
 //! The options that say what to run and how, which `run` and `view` share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -12,8 +12,9 @@ use crate::description::AnyAlgorithm;
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::registry::Registry;
-use crate::run::{Limits, Metrics, Options, Run, StopTest, Verdict, Watch};
+use crate::run::{Limits, Metrics, Options, Simulation, StopTest, Verdict, Watch};
 use crate::runtime::Scheduler;
+use crate::trace::Moment;
 
 #[derive(Args)]
 pub(super) struct RunSetup {
@@ -28,9 +29,9 @@ pub(super) struct RunSetup {
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
 
-    /// What orders the activations
-    #[arg(long, value_name = "NAME", default_value = "threads")]
-    scheduler: Scheduler,
+    /// What orders the activations [default: threads]
+    #[arg(long, value_name = "NAME")]
+    scheduler: Option<Scheduler>,
 
     /// Fixes a generated instance, the coins, the port offsets and a sequential schedule
     /// [default: drawn, and reported]
@@ -57,15 +58,7 @@ impl RunSetup {
         trace: Option<PathBuf>,
     ) -> Result<(&'a AnyAlgorithm, Options)> {
         let algorithm = self.choice.resolve(registry)?;
-        let options = Options {
-            threads: self.threads,
-            limits: self.limits.clone().into(),
-            parameters: self.choice.parameters.clone(),
-            trace,
-            ..Options::new(self.seed.unwrap_or_else(draw_seed))
-                .scheduler(self.scheduler)
-                .jitter(self.jitter)
-        };
+        let options = self.options(trace);
         options.thread_count()?;
         StopTest::choose(&algorithm.description, options.limits.test.as_deref())?;
         Ok((algorithm, options))
@@ -81,14 +74,43 @@ impl RunSetup {
         let instance = self.source.load(algorithm, options.seed)?;
         self.source.admit(algorithm, &instance, self.force)?;
         let options = options.progress(&super::signals::interruptible());
-        let run = Run {
-            algorithm,
-            instance: &instance,
-            options: &options,
-        };
-        let (verdict, metrics) = with_bar(&options.progress, || run.judged(watch))
+        let run =
+            || Simulation::watched(algorithm, instance.into(), &options, watch)?.finish_in_full();
+        let (instance, verdict, metrics) = with_bar(&options.progress, run)
             .map_err(|error| error.at(format_args!("seed {}", options.seed)))?;
-        Ok((instance, verdict, metrics))
+        Ok((instance.into_owned(), verdict, metrics))
+    }
+
+    /// Like [`run`](Self::run), from a moment of the trace at `source`.
+    pub(super) fn resume<'a>(
+        &self,
+        registry: &'a Registry,
+        (source, moment): (&Path, Moment),
+        trace: Option<PathBuf>,
+        watch: Watch,
+    ) -> Result<(&'a AnyAlgorithm, (Instance, Verdict, Option<Metrics>))> {
+        let (algorithm, playback) = super::algorithm_choice::open_trace(registry, source)?;
+        let options = self
+            .options(trace)
+            .progress(&super::signals::interruptible());
+        let run = || {
+            Simulation::resume_watched(algorithm, playback, moment, &options, watch)?
+                .finish_in_full()
+        };
+        let (instance, verdict, metrics) =
+            with_bar(&options.progress, run).map_err(|error| error.at(source.display()))?;
+        Ok((algorithm, (instance.into_owned(), verdict, metrics)))
+    }
+
+    fn options(&self, trace: Option<PathBuf>) -> Options {
+        let options = Options {
+            threads: self.threads,
+            limits: self.limits.clone().into(),
+            parameters: self.choice.parameters.clone(),
+            trace,
+            ..Options::new(self.seed.unwrap_or_else(draw_seed)).jitter(self.jitter)
+        };
+        self.scheduler.into_iter().fold(options, Options::scheduler)
     }
 
     /// Whether any option but the file is given.
@@ -102,7 +124,9 @@ impl RunSetup {
             || self.choice.algorithm.is_some()
             || !self.choice.parameters.is_empty()
             || self.threads.is_some()
-            || self.scheduler != Scheduler::Threads
+            || self
+                .scheduler
+                .is_some_and(|given| given != Scheduler::Threads)
             || self.seed.or(rounds).or(activations).is_some()
             || test.is_some()
             || self.force

@@ -172,7 +172,7 @@ pub struct AnyAlgorithm {
     pub(crate) rule: Rule,
     pub(crate) description: Arc<AnyDescription>,
     /// A memory's `Debug` text: on one line, or if asked on many.
-    pub(crate) memory_text: fn(Words, bool) -> String,
+    pub(crate) memory_text: &'static (dyn Fn(Words, bool) -> String + Sync),
     pub(crate) memory_type: &'static str,
 }
 
@@ -210,7 +210,7 @@ impl AnyAlgorithm {
             rule,
             description: Arc::new(description.any),
             memory_type: std::any::type_name::<A::Memory>(),
-            memory_text: |words, is_spread| {
+            memory_text: &|words, is_spread| {
                 let memory = A::Memory::from_stored_words(words);
                 if is_spread {
                     format!("{memory:#?}")

@@ -99,8 +99,8 @@ impl<M: Memory> Description<M> {
         self
     }
 
-    /// Stops a run, as a success, at the first end of a round at which `test` passes. A replay
-    /// follows the run to find that moment, which doubles the work.
+    /// Stops a run, as a success, at the first end of a round at which `test` passes. On threads
+    /// a replay follows the run to find that moment, which doubles the work.
     pub fn stops_when(mut self, test: impl Fn(&System<M>) -> bool + Send + Sync + 'static) -> Self {
         self.any.stop_test = Some(of_system(test));
         self

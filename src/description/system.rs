@@ -32,7 +32,7 @@ impl<'a> AnySystem<'a> {
 pub struct System<'a, M>(AnySystem<'a>, PhantomData<M>);
 
 impl<'a, M: Memory> System<'a, M> {
-    pub(super) fn new(system: AnySystem<'a>) -> Self {
+    pub(crate) fn new(system: AnySystem<'a>) -> Self {
         Self(system, PhantomData)
     }
 
@@ -110,6 +110,8 @@ pub(crate) struct RunLog {
     pub events: Vec<Event>,
     /// False if the run had a test to pass, or if this is only the first part of it.
     pub may_end_at_limit: bool,
+    /// Whether some activations were not the scheduler's choice.
+    pub is_steered: bool,
 }
 
 /// A run that is over, for a [milestone](crate::Description::milestone) to be dated from.

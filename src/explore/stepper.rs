@@ -79,7 +79,7 @@ impl<'a> Stepper<'a> {
     /// Without `may_guess`, it leaves out the invariants whose notes are opaque.
     pub(super) fn new(case: Case<'a>, may_guess: bool) -> Result<Self> {
         let (algorithm, instance) = (case.setting.algorithm, case.instance);
-        let world = case
+        let world: World<Unshared> = case
             .header(Vec::new())
             .first_world(algorithm.rule, instance)?;
         let particles: Vec<_> = world.ids().map(|id| world.particle(id)).collect();

@@ -1,4 +1,7 @@
 //! An algorithm's rule with its types forgotten, so that the engine is compiled once for all.
+//!
+//! Its parts are closures, so that a rule can also be supplied at run time. Such a rule is leaked:
+//! there are few, and they last as long as the program.
 
 use super::memory::packing_loss;
 use super::{
@@ -12,10 +15,10 @@ pub(crate) struct Rule {
     pub parameters: &'static [AnyParameter],
     /// Whether a memory has more than one word.
     pub is_wide: bool,
-    pub first_memory: fn(&Start) -> Words,
-    pub first_packing_loss: fn(&Start) -> Option<String>,
-    pub is_finished: fn(Words) -> bool,
-    pub activate: fn(&mut Snapshot, Draws, &Parameters),
+    pub first_memory: &'static (dyn Fn(&Start) -> Words + Sync),
+    pub first_packing_loss: &'static (dyn Fn(&Start) -> Option<String> + Sync),
+    pub is_finished: &'static (dyn Fn(Words) -> bool + Sync),
+    pub activate: &'static (dyn Fn(&mut Snapshot, Draws, &Parameters) + Sync),
 }
 
 impl Rule {
@@ -25,14 +28,15 @@ impl Rule {
             revision: A::REVISION,
             parameters: A::PARAMETERS,
             is_wide: A::Memory::IS_WIDE,
-            first_memory: |start| A::first_memory(start).to_stored_words(),
-            first_packing_loss: |start| packing_loss(A::first_memory(start)),
-            is_finished: |words| A::is_finished(A::Memory::from_stored_words(words)),
-            activate: activate::<A>,
+            first_memory: &|start| A::first_memory(start).to_stored_words(),
+            first_packing_loss: &|start| packing_loss(A::first_memory(start)),
+            is_finished: &|words| A::is_finished(A::Memory::from_stored_words(words)),
+            activate: &activate::<A>,
         }
     }
 }
 
+#[inline]
 fn activate<A: Algorithm>(snapshot: &mut Snapshot, draws: Draws, parameters: &Parameters) {
     let mut me = Activation::new(snapshot, draws, parameters);
     let was_finished = A::is_finished(me.memory());

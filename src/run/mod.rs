@@ -1,12 +1,16 @@
-//! Whole runs of any algorithm: their options, their observers and the verdict.
+//! Runs of any algorithm: the `Simulation` that holds one, its options, its observers and the verdict.
 
+mod legs;
 mod metrics;
 mod model_checks;
 mod observers;
 mod options;
-mod shadow;
+mod resume;
 mod simulate;
+mod simulation;
+mod state;
 mod stop_test;
+mod tape;
 mod verdict;
 
 pub(crate) use metrics::Metrics;
@@ -14,8 +18,9 @@ pub(crate) use model_checks::ModelChecks;
 pub(crate) use observers::{Observers, Watch};
 pub(crate) use options::Limits;
 pub use options::Options;
-pub(crate) use simulate::{Run, run_any};
+pub(crate) use simulate::run_any;
 pub use simulate::{run, simulate};
+pub use simulation::{PackedMemory, Simulation};
 pub(crate) use stop_test::StopTest;
 pub(crate) use verdict::hexadecimal;
 pub use verdict::{Outcome, Verdict};

@@ -1,5 +1,7 @@
 //! What watches a replay: `--verify` and `--metrics`. None of it can steer the run.
 
+use std::sync::Arc;
+
 use super::Metrics;
 use super::model_checks::ModelChecks;
 use crate::description::{AnyDescription, Check, Touched};
@@ -20,8 +22,8 @@ impl Watch {
     }
 }
 
-pub(crate) struct Observers<'a> {
-    description: &'a AnyDescription,
+pub(crate) struct Observers {
+    description: Arc<AnyDescription>,
     /// `None` if nobody is watching.
     last_seen: Option<LastSeen>,
     touched: Vec<Touched>,
@@ -29,9 +31,13 @@ pub(crate) struct Observers<'a> {
     metrics: Option<Metrics>,
 }
 
-impl<'a> Observers<'a> {
+impl Observers {
     /// `playback` is at its start.
-    pub(crate) fn new(description: &'a AnyDescription, playback: &Playback, watch: Watch) -> Self {
+    pub(crate) fn new(
+        description: &Arc<AnyDescription>,
+        playback: &Playback,
+        watch: Watch,
+    ) -> Self {
         let system = playback.system();
         let invariants = watch.invariants.then(|| {
             let own = description.invariants.iter().map(|it| it.begin(system));
@@ -41,7 +47,7 @@ impl<'a> Observers<'a> {
             )
         });
         Self {
-            description,
+            description: Arc::clone(description),
             last_seen: watch.is_any().then(|| LastSeen::of(system.particles())),
             touched: Vec::new(),
             invariants,
@@ -71,7 +77,7 @@ impl<'a> Observers<'a> {
 
     pub(crate) fn into_metrics(self, playback: &Playback) -> Option<Metrics> {
         let mut metrics = self.metrics?;
-        metrics.close_row(self.description, playback);
+        metrics.close_row(&self.description, playback);
         Some(metrics)
     }
 
@@ -113,10 +119,10 @@ impl<'a> Observers<'a> {
         }
         if let Some(metrics) = &mut self.metrics {
             if step.changed {
-                metrics.count(self.description, step, &self.touched);
+                metrics.count(&self.description, step, &self.touched);
             }
             if playback.round() > step.round {
-                metrics.close_row(self.description, playback);
+                metrics.close_row(&self.description, playback);
             }
         }
         Ok(())

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::Watch;
 use crate::description::AnyDescription;
 use crate::error::{Error, Result};
 use crate::instance::Instance;
@@ -24,6 +25,8 @@ use crate::runtime::threads::{MAX_THREADS, cores};
 pub struct Options {
     pub(crate) seed: u64,
     pub(crate) scheduler: Scheduler,
+    /// If not, a run that goes on from a trace keeps its own.
+    pub(crate) is_scheduler_chosen: bool,
     pub(crate) threads: Option<usize>,
     pub(crate) limits: Limits,
     pub(crate) parameters: Vec<(String, String)>,
@@ -49,6 +52,7 @@ impl Options {
         Self {
             seed,
             scheduler: Scheduler::Threads,
+            is_scheduler_chosen: false,
             threads: None,
             limits: Limits::default(),
             parameters: Vec::new(),
@@ -62,7 +66,11 @@ impl Options {
 
     /// Chooses what orders the activations.
     pub fn scheduler(self, scheduler: Scheduler) -> Self {
-        Self { scheduler, ..self }
+        Self {
+            scheduler,
+            is_scheduler_chosen: true,
+            ..self
+        }
     }
 
     /// Sets the number of worker threads, from 1 to 1,024. A sequential scheduler takes only 1.
@@ -138,6 +146,13 @@ impl Options {
         Self {
             progress: self.progress.cancelled_by(flag),
             ..self
+        }
+    }
+
+    pub(super) fn watch(&self) -> Watch {
+        Watch {
+            invariants: self.verify,
+            metrics: false,
         }
     }
 

@@ -25,6 +25,9 @@ pub(crate) enum StopTest {
 }
 
 impl StopTest {
+    /// What a trace calls [`Own`](Self::Own).
+    pub(crate) const OWN: &str = "the algorithm's own";
+
     /// The test that a run has: the one that is `asked` for, or else the algorithm's.
     pub(crate) fn choose(
         description: &AnyDescription,
@@ -69,7 +72,7 @@ impl StopTest {
 impl fmt::Display for StopTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Own => f.write_str("the algorithm's own"),
+            Self::Own => f.write_str(Self::OWN),
             Self::Threshold(name, (sign, _), bound) => write!(f, "{name}{sign}{bound}"),
         }
     }

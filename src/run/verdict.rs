@@ -61,6 +61,10 @@ pub struct Verdict {
     pub scheduler: Scheduler,
     /// How many threads ran them.
     pub threads: usize,
+    /// Whether the scheduler did not choose every activation: some were [stepped](crate::Simulation::step)
+    /// by hand, or came from a trace under another. It serializes only if it is true.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub steered: bool,
     /// The round, counted from 1, of the last activation that changed anything.
     pub rounds: u64,
     #[serde(flatten, serialize_with = "as_fields")]
@@ -171,6 +175,7 @@ impl Verdict {
             seed: report.seed,
             scheduler: report.scheduler,
             threads: report.threads,
+            steered: report.log.is_steered,
             rounds: report.rounds,
             moves: report.moves,
             activations: report.activations,

@@ -17,12 +17,6 @@ impl Time {
     pub(crate) const DORMANT: Self = Self(0);
     /// When a sleeper was woken.
     pub(crate) const NEVER: Self = Self(u64::MAX);
-
-    /// The time of a sequential run's activation, counted from 1.
-    #[inline]
-    pub(crate) fn of_activation(number: u64) -> Self {
-        Self(Self::START.0 + number)
-    }
 }
 
 /// The arbiter's locks order all accesses but one: a worker reads the position before it locks, and

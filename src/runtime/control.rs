@@ -4,6 +4,7 @@ use std::any::Any;
 
 use serde::{Deserialize, Serialize};
 
+use super::effect::Effect;
 use super::recorder::Recorder;
 use super::tally::Tally;
 use crate::error::Error;
@@ -36,7 +37,7 @@ pub(crate) struct Control {
 
 impl Control {
     /// Publishes progress, and says whether the run is over.
-    pub(super) fn ending(&self, tally: &Tally) -> Option<Ending> {
+    pub(crate) fn ending(&self, tally: &Tally) -> Option<Ending> {
         self.progress.set_round(tally.round, tally.finished);
         let cannot_record = self
             .recorder
@@ -56,8 +57,33 @@ impl Control {
         tally.round > self.max_rounds || tally.activations >= self.max_activations
     }
 
+    /// In a leg on one thread.
+    #[inline]
+    pub(super) fn record(&mut self, worker: u16, effect: &Effect) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.record(worker, std::slice::from_ref(effect));
+        }
+    }
+
+    /// Where the scheduler says so.
+    pub(super) fn end_round(&mut self, tally: &mut Tally) {
+        tally.end_round();
+        if let Some(recorder) = &mut self.recorder {
+            recorder.end_round();
+        }
+    }
+
+    /// A copy that has the recorder.
+    pub(super) fn take(&mut self) -> Self {
+        Self {
+            progress: self.progress.clone(),
+            recorder: self.recorder.take(),
+            ..*self
+        }
+    }
+
     /// Sends the last chunk and hangs up on the listener.
-    pub(super) fn finish(self) {
+    pub(crate) fn finish(self) {
         if let Some(recorder) = self.recorder {
             recorder.finish();
         }
@@ -80,6 +106,21 @@ pub(crate) struct Contention {
     pub worker_activations: Vec<u64>,
     pub lock_conflicts: u64,
     pub expansion_conflicts: u64,
+}
+
+impl Contention {
+    /// Adds that of one more leg.
+    pub(super) fn add(&mut self, leg: &Self) {
+        for (total, more) in self
+            .worker_activations
+            .iter_mut()
+            .zip(&leg.worker_activations)
+        {
+            *total += more;
+        }
+        self.lock_conflicts += leg.lock_conflicts;
+        self.expansion_conflicts += leg.expansion_conflicts;
+    }
 }
 
 pub(crate) struct Finish {

@@ -32,7 +32,8 @@
 //! | `Ledger` | Puts shifts in one order, counts them, and sees the end. | Any worker, between shifts. |
 //! | `Territories`, `Workloads` | Who looks after which patch, and how busy each is. | Any worker: they only affect speed. |
 //!
-//! `Control` limits, stops and records a run from outside, and `Ended` is what the run leaves.
+//! A `Runner` holds a world and its scheduler between the legs of a run. `Control` limits, stops and
+//! records one leg from outside, and `Ended` is what the run leaves.
 
 mod actor;
 mod control;
@@ -42,6 +43,7 @@ mod neighbourhood;
 mod recorder;
 mod report;
 mod rewind;
+mod runner;
 mod scheduler;
 pub(crate) mod sequential;
 mod sync;
@@ -52,6 +54,7 @@ pub(crate) mod threads;
 mod window;
 mod world;
 
+#[cfg(test)]
 pub(crate) use actor::Time;
 pub use control::Ending;
 pub(crate) use control::{Contention, Control, Finish, rule_panicked};
@@ -59,9 +62,8 @@ pub(crate) use effect::{Action, RecordedActivation};
 pub(crate) use recorder::{Chunk, Listener, Recorder, Span};
 pub(crate) use report::Ended;
 pub use report::Report;
+pub(crate) use runner::{Imposed, Runner};
 pub use scheduler::Scheduler;
-#[cfg(test)]
-pub(crate) use sync::Storage;
-pub(crate) use sync::Unshared;
+pub(crate) use sync::{Storage, Unshared};
 pub(crate) use tally::{Pacing, Tally};
 pub(crate) use world::World;

@@ -123,6 +123,7 @@ impl<S: Storage> World<S> {
                 finished_in: tally.finished_in,
                 events: tally.events,
                 may_end_at_limit: false,
+                is_steered: false,
             },
         };
         Ended {

@@ -1,9 +1,51 @@
-//! For a search that tries many activations from one state, and takes each of them back.
+//! Takes a world back to a state: for a search that tries many activations from one, and for a run
+//! that has gone past the moment at which it should stop.
+
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::actor::Time;
-use super::sync::Unshared;
+use super::sync::{Storage, Unshared, Word};
 use super::world::World;
 use crate::model::{Draws, End, Occupant, Particle, ParticleId, Snapshot, Words};
+
+impl<S: Storage> World<S> {
+    /// Takes on all of the state of another world of the same run, sleepers and coins included.
+    pub(super) fn assume<T: Storage>(&self, other: &World<T>) {
+        // One particle's new node may be another's old one, so all leave before any arrives.
+        self.ids().for_each(|id| self.lift(&self.particle(id)));
+        for id in self.ids() {
+            let (particle, woken_at) = (other.particle(id), other.actor(id).woken_at());
+            self.set_memory(id, particle.memory);
+            self.put_down(id, &particle);
+            self.draws[id.index()].store(other.draws[id.index()].load(Relaxed), Relaxed);
+            self.actor(id).set_woken_at(woken_at);
+            self.neighbourhood(id).set_marks(woken_at == Time::NEVER);
+        }
+    }
+
+    #[inline]
+    fn lift(&self, particle: &Particle<Words>) {
+        for node in particle.nodes() {
+            self.grid.settle(node, Occupant::NOTHING);
+        }
+    }
+
+    #[inline]
+    fn put_down(&self, id: ParticleId, particle: &Particle<Words>) {
+        let position = self.grid.position_at(particle.head, particle.pose);
+        self.actor(id).set_position(position);
+        for (node, end) in particle.nodes().zip([End::Head, End::Tail]) {
+            self.grid.settle(node, Occupant::of(id, end));
+        }
+    }
+
+    #[inline]
+    fn set_memory(&self, id: ParticleId, memory: Words) {
+        for (index, word) in memory.into_iter().enumerate() {
+            self.actor(id).set_word(index, word);
+        }
+    }
+}
 
 impl World<Unshared> {
     /// Activates the particle with these draws, asleep or not. Says whether anything changed.
@@ -29,22 +71,14 @@ impl World<Unshared> {
         let moves = |from: &Particle<Words>, to: &Particle<Words>| {
             (from.head, from.pose) != (to.head, to.pose)
         };
-        // One particle's new node may be another's old one, so all leave before any arrives.
         for (_, from, _) in changes.clone().filter(|(_, from, to)| moves(from, to)) {
-            from.nodes()
-                .for_each(|node| self.grid.settle(node, Occupant::NOTHING));
+            self.lift(from);
         }
         for (index, from, to) in changes {
-            let particle = ParticleId(index as u32);
-            let actor = self.actor(particle);
-            for (index, word) in to.memory.into_iter().enumerate() {
-                actor.set_word(index, word);
-            }
+            let id = ParticleId(index as u32);
+            self.set_memory(id, to.memory);
             if moves(from, to) {
-                actor.set_position(self.grid.position_at(to.head, to.pose));
-                for (node, end) in to.nodes().zip([End::Head, End::Tail]) {
-                    self.grid.settle(node, Occupant::of(particle, end));
-                }
+                self.put_down(id, to);
             }
         }
     }

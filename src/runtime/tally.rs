@@ -25,6 +25,8 @@ pub(crate) struct Tally {
     /// The round in progress, from 1.
     pub round: u64,
     round_started: Time,
+    /// The times that no activation has. Threads leave some unused.
+    times_skipped: u64,
     /// Particles that were awake when the round started and have not been activated since.
     pub owed: u64,
     pub awake: u64,
@@ -45,6 +47,7 @@ impl Tally {
             pacing,
             round: 1,
             round_started: Time::START,
+            times_skipped: Time::START.0,
             owed: particles as u64,
             awake: particles as u64,
             activations: 0,
@@ -55,6 +58,17 @@ impl Tally {
             finished_in: vec![0; particles],
             events: Vec::new(),
         }
+    }
+
+    /// For an activation on one thread. It is later than any so far.
+    #[inline]
+    pub(crate) fn next_time(&self) -> Time {
+        Time(self.times_skipped + self.activations + 1)
+    }
+
+    /// No activation from now on has an earlier time.
+    pub(super) fn skip_to(&mut self, time: Time) {
+        self.times_skipped += time.0.saturating_sub(self.next_time().0);
     }
 
     /// `announcement` is asked only if there is one.
@@ -90,11 +104,16 @@ impl Tally {
         self.awake = self.awake + effect.woken() - 1;
         self.owed -= u64::from(effect.woken_at <= self.round_started);
         if self.owed == 0 && self.pacing == Pacing::Free {
-            self.end_round(now);
+            self.begin_round(now);
         }
     }
 
-    pub(crate) fn end_round(&mut self, now: Time) {
+    /// After the latest activation, in a sequential run.
+    pub(crate) fn end_round(&mut self) {
+        self.begin_round(Time(self.next_time().0 - 1));
+    }
+
+    fn begin_round(&mut self, now: Time) {
         self.round += 1;
         self.round_started = now;
         self.owed = self.awake;

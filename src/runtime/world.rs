@@ -34,15 +34,6 @@ impl<S: Storage> World<S> {
         parameters: Parameters,
         instance: &Instance,
         seed: u64,
-    ) -> Result<Self> {
-        Self::scripted(rule, parameters, instance, seed, Script::default())
-    }
-
-    pub(crate) fn scripted(
-        rule: Rule,
-        parameters: Parameters,
-        instance: &Instance,
-        seed: u64,
         script: Script,
     ) -> Result<Self> {
         let surface = NodeSet::from(instance.object());

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::{Playback, Step};
 use crate::error::{Error, Result};
-use crate::model::{Movement, Particle, ParticleId, Snapshot, Words};
+use crate::model::{Particle, ParticleId, Snapshot, Words};
 use crate::runtime::sequential::RoundOrder;
 
 /// Shows `visit` each activation, with the particle after it, until it breaks or the trace ends.
@@ -37,7 +37,13 @@ pub(crate) fn export(
             .into_iter();
         }
         let is_recorded = |particle: &ParticleId| *particle == recorded && round == replay.round();
-        let step = match waiting.next().filter(|particle| !is_recorded(particle)) {
+        // In a steered run, someone else may act while a particle that is awake has its turn next.
+        let is_out_of_turn = waiting.as_slice().first().is_some_and(|next| {
+            round == replay.round() && !is_recorded(next) && replay.world.is_awake(*next)
+        });
+        let next = (!is_out_of_turn).then(|| waiting.next()).flatten();
+        let step = match next.filter(|particle| !is_recorded(particle)) {
+            Some(passed) if replay.world.is_awake(passed) => continue,
             Some(sleeper) => sleeper_step(replay, sleeper, round, &mut snapshot)?,
             None => replay.step()?.expect("an activation is upcoming"),
         };
@@ -64,12 +70,5 @@ fn sleeper_step(
             replay.activations()
         )));
     }
-    Ok(Step {
-        particle: particle.index(),
-        round,
-        worker: 0,
-        changed: false,
-        movement: Movement::None,
-        partner: None,
-    })
+    Ok(Step::of_sleeper(particle.index(), round))
 }

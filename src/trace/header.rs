@@ -9,7 +9,7 @@ use crate::lattice::Node;
 use crate::model::random::Script;
 use crate::model::{Parameters, Rule};
 use crate::runtime::threads::MAX_THREADS;
-use crate::runtime::{Ending, Report, Scheduler, Unshared, World};
+use crate::runtime::{Ending, Report, Runner, Scheduler, Storage, World};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -86,15 +86,34 @@ impl Header {
     }
 
     /// The system before the first activation.
-    pub(crate) fn first_world(&self, rule: Rule, instance: &Instance) -> Result<World<Unshared>> {
+    pub(crate) fn first_world<S: Storage>(
+        &self,
+        rule: Rule,
+        instance: &Instance,
+    ) -> Result<World<S>> {
         let script = self.script.clone().unwrap_or_default();
-        World::scripted(
+        World::new(
             rule,
             self.parameters_for(&rule)?,
             instance,
             self.seed,
             script,
         )
+    }
+
+    /// That system under its scheduler.
+    pub(crate) fn first_runner(
+        &self,
+        rule: Rule,
+        instance: &Instance,
+        jitter: Option<u64>,
+    ) -> Result<Runner> {
+        Ok(match self.scheduler {
+            Scheduler::Threads => {
+                Runner::on_threads(self.first_world(rule, instance)?, self.threads, jitter)
+            }
+            scheduler => Runner::sequential(self.first_world(rule, instance)?, scheduler),
+        })
     }
 
     pub(crate) fn check_limits(&self) -> Result<()> {
@@ -140,6 +159,12 @@ pub(crate) struct Footer {
     pub digest: u64,
     pub lock_conflicts: u64,
     pub expansion_conflicts: u64,
+    #[serde(
+        rename = "steered",
+        default,
+        skip_serializing_if = "std::ops::Not::not"
+    )]
+    pub is_steered: bool,
 }
 
 impl Footer {
@@ -152,6 +177,7 @@ impl Footer {
             digest: report.digest,
             lock_conflicts: report.lock_conflicts,
             expansion_conflicts: report.expansion_conflicts,
+            is_steered: report.log.is_steered,
         }
     }
 

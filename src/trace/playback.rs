@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::header::{Footer, Header};
 use super::reader::{Entry, Recording};
-use super::replay::Step;
+use super::step::Step;
 use super::stored_chunk::{GROUP, StoredChunk, extend_check};
 use crate::description::AnySystem;
 use crate::error::{Error, Result};
@@ -15,8 +15,8 @@ use crate::instance::Instance;
 use crate::model::{Particle, ParticleId, Rule, Snapshot, Words};
 use crate::progress::Progress;
 use crate::runtime::{
-    Action, Contention, Ended, Ending, Finish, Pacing, Scheduler, Span, Tally, Time, Unshared,
-    World, rule_panicked,
+    Contention, Ended, Ending, Finish, Pacing, Runner, Scheduler, Span, Tally, Unshared, World,
+    rule_panicked,
 };
 
 /// A [`Replay`](super::Replay) of any algorithm, with packed memories.
@@ -63,6 +63,44 @@ impl<'a> Playback<'a> {
         })
     }
 
+    /// A replay that stands where the runner does, and is [fed](Self::feed) what that goes on to do.
+    pub(crate) fn following(
+        runner: &Runner,
+        rule: Rule,
+        header: &Header,
+        instance: &Instance,
+    ) -> Result<Self> {
+        let recording = Recording {
+            header: header.clone(),
+            instance: instance.clone(),
+            next_entry: Box::new(|| Ok(Entry::Pending)),
+        };
+        let mut playback = Self::new(recording, rule)?;
+        if runner.tally.activations > 0 {
+            runner.copy_to(&playback.world);
+            playback.tally = runner.tally.clone();
+            let workers = playback.worker_activations.iter_mut();
+            workers
+                .zip(&runner.contention.worker_activations)
+                .for_each(|(own, &count)| *own = count);
+        }
+        Ok(playback)
+    }
+
+    /// Makes these the next activations, in place of any that are left.
+    pub(crate) fn feed(&mut self, chunk: StoredChunk) {
+        self.worker_activations = self.activations_by_worker();
+        self.cursor = Cursor {
+            chunk,
+            ..Cursor::default()
+        };
+    }
+
+    /// Takes the runner, which is further on in the same run, back to this moment.
+    pub(crate) fn take_back(&self, runner: &mut Runner) {
+        runner.rewind(&self.world, &self.tally, self.activations_by_worker());
+    }
+
     pub(crate) fn instance(&self) -> &Instance {
         &self.recording.instance
     }
@@ -100,10 +138,7 @@ impl<'a> Playback<'a> {
             return Ok(None);
         }
         let (particle, action) = self.cursor.chunk.activations[self.cursor.played];
-        let (round, now) = (
-            self.tally.round,
-            Time::of_activation(self.tally.activations + 1),
-        );
+        let (round, now) = (self.tally.round, self.tally.next_time());
         if !self.world.is_awake(particle) {
             return Err(self.divergence(particle, "it is asleep"));
         }
@@ -129,19 +164,10 @@ impl<'a> Playback<'a> {
         self.tally
             .count(now, &effect, || self.world.announcement(&self.snapshot));
         if self.cursor.played == self.cursor.span_end {
-            self.end_span(now)?;
+            self.end_span()?;
         }
-        Ok(Some(Step {
-            particle: particle.index(),
-            round,
-            worker: self.cursor.span.worker.into(),
-            changed: action != Action::Nothing,
-            movement: action.movement(),
-            partner: self
-                .snapshot
-                .partner_slot()
-                .map(|slot| self.snapshot.around[slot].occupant.particle().index()),
-        }))
+        let worker = self.cursor.span.worker.into();
+        Ok(Some(Step::of(&self.snapshot, action, round, worker)))
     }
 
     /// Checks the first memories, and from now on each one that the rule stores. Call it at the start.
@@ -158,6 +184,11 @@ impl<'a> Playback<'a> {
         self.snapshot.packing_loss.as_deref()
     }
 
+    /// The latest one.
+    pub(crate) fn chunk(&self) -> &StoredChunk {
+        &self.cursor.chunk
+    }
+
     /// How many activations of the latest chunk have been played.
     pub(crate) fn played_of_chunk(&self) -> usize {
         self.cursor.played
@@ -169,10 +200,9 @@ impl<'a> Playback<'a> {
         let Header { scheduler, .. } = self.recording.header;
         let mut contention = Contention::default();
         if scheduler == Scheduler::Threads {
-            contention.worker_activations = self.worker_activations;
-            let unplayed = self.cursor.span_end - self.cursor.played;
-            contention.worker_activations[usize::from(self.cursor.span.worker)] -= unplayed as u64;
+            contention.worker_activations = self.activations_by_worker();
         }
+        let is_steered = matches!(&self.end, Some(Some(footer)) if footer.is_steered);
         let ending = match self.end {
             None => early,
             Some(None) => Ending::Truncated,
@@ -192,6 +222,7 @@ impl<'a> Playback<'a> {
             self.started.elapsed(),
         );
         ended.report.log.may_end_at_limit = may_end_at_limit;
+        ended.report.log.is_steered = is_steered;
         ended
     }
 
@@ -230,6 +261,20 @@ impl<'a> Playback<'a> {
         Ok(has_more.then(|| self.cursor.chunk.activations[self.cursor.played].0))
     }
 
+    /// The footer, if the recording has one and no activation is left before it.
+    pub(crate) fn footer_if_next(&mut self) -> Result<Option<&Footer>> {
+        self.upcoming()?;
+        Ok(self.end.as_ref().and_then(Option::as_ref))
+    }
+
+    /// A span counts in full once it has begun.
+    fn activations_by_worker(&self) -> Vec<u64> {
+        let mut counts = self.worker_activations.clone();
+        counts[usize::from(self.cursor.span.worker)] -=
+            (self.cursor.span_end - self.cursor.played) as u64;
+        counts
+    }
+
     #[cold]
     fn begin_span(&mut self) -> Result<bool> {
         if self.end.is_some() {
@@ -243,6 +288,7 @@ impl<'a> Playback<'a> {
                         ..Cursor::default()
                     }
                 }
+                Entry::Pending => return Ok(false),
                 Entry::Cut => self.end = Some(None),
                 Entry::Footer(footer) => {
                     self.check_footer(&footer)?;
@@ -260,7 +306,7 @@ impl<'a> Playback<'a> {
     }
 
     #[cold]
-    fn end_span(&mut self, now: Time) -> Result<()> {
+    fn end_span(&mut self) -> Result<()> {
         if self.cursor.span.ends_round {
             if self.header().scheduler.pacing() != Pacing::Scheduled || self.tally.owed > 0 {
                 return Err(Error::execution(format_args!(
@@ -268,12 +314,13 @@ impl<'a> Playback<'a> {
                     self.tally.activations, self.tally.round
                 )));
             }
-            self.tally.end_round(now);
+            self.tally.end_round();
         }
         Ok(())
     }
 
-    fn check_footer(&self, footer: &Footer) -> Result<()> {
+    /// Fails unless the footer's counts and digest are those of this moment.
+    pub(crate) fn check_counts(&self, footer: &Footer) -> Result<()> {
         let Tally {
             activations,
             last_change: rounds,
@@ -286,7 +333,11 @@ impl<'a> Playback<'a> {
             moves,
             digest: self.world.digest(),
             ..*footer
-        })?;
+        })
+    }
+
+    fn check_footer(&self, footer: &Footer) -> Result<()> {
+        self.check_counts(footer)?;
         if footer.ending == Ending::Stable && !self.world.is_stable() {
             return Err(Error::execution(
                 "the replay diverges at the end: the recording is stable, the replay is not",

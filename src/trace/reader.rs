@@ -19,6 +19,8 @@ pub(crate) enum Entry {
     Footer(Footer),
     /// There is no more, and no footer.
     Cut,
+    /// The run that is being followed has made no more yet.
+    Pending,
 }
 
 /// A run's activations, from a file or from the run itself.

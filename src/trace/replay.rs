@@ -3,29 +3,11 @@
 use std::marker::PhantomData;
 use std::path::Path;
 
-use super::playback::Playback;
+use super::{Playback, Step};
 use crate::error::Result;
 use crate::instance::Instance;
-use crate::model::{Algorithm, Movement, Particle, Rule};
+use crate::model::{Algorithm, Particle, Rule};
 use crate::runtime::{Ending, Report};
-
-/// One replayed activation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Step {
-    /// The particle that was activated.
-    pub particle: usize,
-    /// The round it belongs to, from 1.
-    pub round: u64,
-    /// The worker thread that ran it, from 0.
-    pub worker: usize,
-    /// Whether it wrote a memory, drew a coin or moved.
-    pub changed: bool,
-    /// How it moved.
-    pub movement: Movement,
-    /// The other particle in a handover.
-    pub partner: Option<usize>,
-}
 
 /// A trace being played on one thread, one activation at a time.
 ///

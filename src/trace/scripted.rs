@@ -7,7 +7,7 @@ use super::{Footer, Header, StoredChunk, TraceWriter};
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::model::{ParticleId, Rule, Snapshot};
-use crate::runtime::{Chunk, Contention, Ended, Ending, Finish, Span, Tally, Time};
+use crate::runtime::{Chunk, Contention, Ended, Ending, Finish, Span, Tally, Unshared};
 
 /// No particle in `order` may be asleep at its turn, and no activation may panic.
 #[derive(Clone, Copy)]
@@ -28,12 +28,12 @@ impl ScriptedRun<'_> {
 
     pub(crate) fn play(self, mut record: impl FnMut(&Chunk) -> Result<()>) -> Result<Ended> {
         let header = self.header;
-        let world = header.first_world(self.rule, self.instance)?;
+        let world = header.first_world::<Unshared>(self.rule, self.instance)?;
         let mut tally = Tally::new(header.particles, header.scheduler.pacing());
         let mut snapshot = Snapshot::default();
         for particles in self.order.chunks(Chunk::CAPACITY) {
             let activate = |&particle| {
-                let now = Time::of_activation(tally.activations + 1);
+                let now = tally.next_time();
                 let effect = world.activate(particle, now, &mut snapshot, &mut ());
                 tally.count(now, &effect, || world.announcement(&snapshot));
                 effect.record()

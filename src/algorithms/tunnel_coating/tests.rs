@@ -10,8 +10,10 @@ use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::lattice::{Node, NodeSet};
 use crate::model::{Algorithm, Rule};
 use crate::run::{Options, Outcome, Verdict, run};
-use crate::runtime::{Control, Ending, Scheduler, sequential};
-use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, blob, for_each_seed, open_coins, world};
+use crate::runtime::Scheduler;
+use crate::test_support::{
+    COIN_OPENINGS, SEQUENTIAL, blob, for_each_seed, open_coins, run_world, world,
+};
 use crate::trace::{self, Playback};
 
 /// `--verify` holds the run to every invariant, and a threaded one to its replay.
@@ -162,22 +164,17 @@ fn elects_one<A: Algorithm>(walks: &[(Vec<Node>, Vec<Node>)], seed: u64) -> bool
     };
     let mut world = world::<A>(&instance.unwrap(), seed);
     open_coins(&mut world, *COIN_OPENINGS.choose(&mut rng).unwrap());
-    let finish = sequential::run(
-        &world,
-        *SEQUENTIAL.choose(&mut rng).unwrap(),
-        seed,
-        Control::with_limit(20_000),
-    )
-    .unwrap();
+    let runner = run_world(world, *SEQUENTIAL.choose(&mut rng).unwrap(), 20_000);
+    let particles = runner.configuration();
     let leads = |&id: &_| {
-        world
+        particles
             .particle(id)
             .unpacked::<TunnelMemory>()
             .memory
             .head
             .is_leader()
     };
-    finish.ending == Ending::Stable && world.ids().filter(leads).count() == 1
+    runner.tally.awake == 0 && (0..particles.count()).filter(leads).count() == 1
 }
 
 fn hold_elections(count: u64) {

@@ -9,8 +9,8 @@ use rand_pcg::Pcg64Mcg;
 use crate::algorithms::universal_coating::{Coating, CoatingMemory, State};
 use crate::instance::{Arrangement, Instance, Regions, Shape};
 use crate::lattice::Node;
-use crate::runtime::{Control, Ending, Scheduler, sequential};
-use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, for_each_seed, open_coins, world};
+use crate::runtime::Scheduler;
+use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, for_each_seed, open_coins, run_world, world};
 
 #[derive(Clone)]
 struct Ring {
@@ -60,17 +60,19 @@ fn rings() -> Vec<Vec<Ring>> {
 fn elect(instance: &Instance, scheduler: Scheduler, seed: u64, opening: (u64, u64)) -> u64 {
     let mut world = world::<Coating>(instance, seed);
     open_coins(&mut world, opening);
-    let finish = sequential::run(&world, scheduler, seed, Control::with_limit(100_000)).unwrap();
+    let runner = run_world(world, scheduler, 100_000);
     let case = format!("seed {seed}, {scheduler}, opening {opening:?}");
-    assert_eq!(finish.ending, Ending::Stable, "{case}");
-    let memory = |id| world.particle(id).unpacked::<CoatingMemory>().memory;
+    assert_eq!(runner.tally.awake, 0, "{case}");
+    let particles = runner.configuration();
+    let memory = |id| particles.particle(id).unpacked::<CoatingMemory>().memory;
+    let ids = || 0..particles.count();
     assert!(
-        world.ids().all(|id| memory(id).state() == State::Retired),
+        ids().all(|id| memory(id).state() == State::Retired),
         "{case}"
     );
-    let leaders: Vec<_> = world.ids().filter(|&id| memory(id).is_leader()).collect();
+    let leaders: Vec<_> = ids().filter(|&id| memory(id).is_leader()).collect();
     assert_eq!(leaders.len(), 1, "{case}");
-    finish.tally.finished_in[leaders[0].index()]
+    runner.tally.finished_in[leaders[0]]
 }
 
 fn hold_elections(count: u64) {

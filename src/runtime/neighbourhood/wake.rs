@@ -87,7 +87,7 @@ impl<S: Storage> Neighbourhood<'_, S> {
     }
 
     #[inline(always)]
-    fn set_marks(&self, is_asleep: bool) {
+    pub(in crate::runtime) fn set_marks(&self, is_asleep: bool) {
         let set_mark = |node: WindowNode| {
             let (quarter, cell) = node.split();
             let (marks, bit) = (&self.window.tiles[quarter].sleepers, 1 << cell);

@@ -154,6 +154,12 @@ impl Schedule for Adversary {
         particle
     }
 
+    fn clear(&mut self, _: u64, _: usize) {
+        self.end_spell();
+        self.overdue.clear();
+        self.spell_left = 0;
+    }
+
     fn observe(&mut self, snapshot: &Snapshot) {
         self.disturbed[snapshot.me.occupant.particle().index()] = false;
         for slot in set_bits(snapshot.touched_slots()) {

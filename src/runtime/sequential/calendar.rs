@@ -66,6 +66,10 @@ impl Calendar {
         }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.filled[self.cursor..].iter().all(|&word| word == 0)
+    }
+
     #[inline]
     pub(super) fn take_lowest(&mut self) -> Option<u64> {
         loop {

@@ -40,6 +40,10 @@ impl Schedule for Uniform {
         let chosen = self.rng.random_range(0..self.awake.len());
         Some(self.awake.swap_remove(chosen))
     }
+
+    fn clear(&mut self, _: u64, _: usize) {
+        self.awake.clear();
+    }
 }
 
 #[derive(Default)]
@@ -56,5 +60,9 @@ impl Schedule for WakeOrder {
     #[inline]
     fn next(&mut self, _: &World<Unshared>) -> Option<ParticleId> {
         self.0.pop_front()
+    }
+
+    fn clear(&mut self, _: u64, _: usize) {
+        self.0.clear();
     }
 }

@@ -61,14 +61,12 @@ pub(super) struct RoundQueue {
 impl RoundQueue {
     pub(super) fn new(order: RoundOrder, particles: usize) -> Self {
         let highest_place = order.shuffle_key.map_or(particles as u64, |_| u64::MAX);
-        let mut this_round = Calendar::new(highest_place);
-        this_round.restart(particles);
         Self {
             order,
             round: 1,
             round_key: order.key(1),
             reached: 0,
-            this_round,
+            this_round: Calendar::new(highest_place),
             next_round: Vec::new(),
         }
     }
@@ -108,5 +106,18 @@ impl Schedule for RoundQueue {
         };
         self.reached = place + 1;
         Some(ParticleId(place as u32))
+    }
+
+    fn clear(&mut self, round: u64, awake: usize) {
+        while self.this_round.take_lowest().is_some() {}
+        self.this_round.restart(awake);
+        self.next_round.clear();
+        if self.round != round {
+            (self.round, self.round_key, self.reached) = (round, self.order.key(round), 0);
+        }
+    }
+
+    fn is_round_over(&self) -> bool {
+        self.this_round.is_empty()
     }
 }

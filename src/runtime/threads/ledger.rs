@@ -65,10 +65,10 @@ struct Books {
 }
 
 impl<S: Threading> Ledger<S> {
-    pub(super) fn new(particles: usize, control: Control) -> Self {
-        let tally = Tally::new(particles, Pacing::Free);
+    pub(super) fn new(tally: Tally, control: Control) -> Self {
+        let first_ticket = tally.next_time().0.div_ceil(SHIFT_LENGTH as u64);
         let books = Books {
-            due: 1,
+            due: first_ticket,
             early: VecDeque::new(),
             spare: Vec::new(),
             overtaken: Vec::new(),
@@ -77,7 +77,7 @@ impl<S: Threading> Ledger<S> {
             control: Some(control),
         };
         Self {
-            next_ticket: CachePadded::new(Word::new(1)),
+            next_ticket: CachePadded::new(Word::new(first_ticket)),
             cleared: CachePadded::new(Word::new(books.cleared())),
             books: Monitor::new(books),
         }
@@ -131,7 +131,8 @@ impl<S: Threading> Ledger<S> {
         if let Some(control) = books.control.take() {
             control.finish();
         }
-        let tally = std::mem::replace(&mut books.tally, Tally::new(0, Pacing::Free));
+        let mut tally = std::mem::replace(&mut books.tally, Tally::new(0, Pacing::Free));
+        tally.skip_to(Time(self.next_ticket.load(Relaxed) * SHIFT_LENGTH as u64));
         (
             books
                 .ending

@@ -21,8 +21,9 @@ use self::ledger::Ledger;
 use self::territory::Territories;
 use self::worker::{Worker, WorkerCounts};
 use self::workloads::Workloads;
-use super::control::{Contention, Control, Finish};
+use super::control::{Contention, Control};
 use super::sync::{Shared, Threading, Word};
+use super::tally::{Pacing, Tally};
 use super::world::World;
 use crate::error::{Error, Result};
 use crate::model::ParticleId;
@@ -36,53 +37,63 @@ pub(crate) fn cores() -> usize {
         .min(MAX_THREADS)
 }
 
-/// Runs the world on `threads` new threads, and hands it back.
-pub(crate) fn run(
-    world: World<Shared>,
-    threads: usize,
-    jitter: Option<u64>,
-    control: Control,
-) -> Result<(World<Shared>, Finish)> {
-    // Two at once even on one core, and all at once when the point is to provoke races.
-    let places = if jitter.is_some() {
-        threads
-    } else {
-        cores().max(2)
-    };
-    let pool = Pool::new(
-        world,
-        Workloads::new(threads, places, cores()),
-        jitter,
-        control,
-    );
-    let counts: Vec<Result<WorkerCounts>> = thread::scope(|scope| {
-        let spawn = |(index, awake)| {
-            let worker = Worker::new(&pool, index, awake);
-            let builder = thread::Builder::new().name(format!("worker {index}"));
-            builder
-                .spawn_scoped(scope, || worker.run())
-                .map_err(|cause| {
-                    pool.ledger.abandon();
-                    pool.dismiss();
-                    Error::io(
-                        format_args!("start thread {} of {threads}", index + 1),
-                        &cause,
-                    )
-                })
-        };
-        let workers: Vec<_> = pool
-            .first_queues()
-            .into_iter()
-            .enumerate()
-            .map(spawn)
-            .collect();
-        workers
-            .into_iter()
-            .map(|worker| worker?.join().expect("a worker catches its panics"))
-            .collect()
-    });
-    let finish = pool.finish(counts)?;
-    Ok((pool.world, finish))
+/// One leg of a run on new threads.
+pub(super) struct Leg {
+    pub world: World<Shared>,
+    pub threads: usize,
+    pub jitter: Option<u64>,
+    pub control: Control,
+}
+
+impl Leg {
+    /// Hands the world back once every worker has stopped, even after a failure.
+    pub(super) fn run(self, tally: &mut Tally) -> (World<Shared>, Result<Contention>) {
+        // Two at once even on one core, and all at once when the point is to provoke races.
+        let (threads, jitter) = (self.threads, self.jitter);
+        let places = jitter.map_or(cores().max(2), |_| threads);
+        let workloads = Workloads::new(threads, places, cores());
+        let so_far = std::mem::replace(tally, Tally::new(0, Pacing::Free));
+        let pool = Pool::new(self.world, so_far, workloads, jitter, self.control);
+        let counts: Vec<Result<WorkerCounts>> = thread::scope(|scope| {
+            let spawn = |(index, awake)| {
+                let worker = Worker::new(&pool, index, awake);
+                let builder = thread::Builder::new().name(format!("worker {index}"));
+                builder
+                    .spawn_scoped(scope, || worker.run())
+                    .map_err(|cause| {
+                        pool.ledger.abandon();
+                        pool.dismiss();
+                        Error::io(
+                            format_args!("start thread {} of {threads}", index + 1),
+                            &cause,
+                        )
+                    })
+            };
+            let workers: Vec<_> = pool
+                .first_queues()
+                .into_iter()
+                .enumerate()
+                .map(spawn)
+                .collect();
+            workers
+                .into_iter()
+                .map(|worker| worker?.join().expect("a worker catches its panics"))
+                .collect()
+        });
+        (_, *tally) = pool.ledger.finish();
+        (pool.world, contention_of(counts))
+    }
+}
+
+fn contention_of(counts: Vec<Result<WorkerCounts>>) -> Result<Contention> {
+    let mut contention = Contention::default();
+    for counts in counts {
+        let counts = counts?;
+        contention.worker_activations.push(counts.activations);
+        contention.lock_conflicts += counts.lock_conflicts;
+        contention.expansion_conflicts += counts.expansion_conflicts;
+    }
+    Ok(contention)
 }
 
 /// What the workers share.
@@ -98,15 +109,21 @@ struct Pool<S: Threading> {
 }
 
 impl<S: Threading> Pool<S> {
-    fn new(world: World<S>, workloads: Workloads, jitter: Option<u64>, control: Control) -> Self {
+    fn new(
+        world: World<S>,
+        tally: Tally,
+        workloads: Workloads,
+        jitter: Option<u64>,
+        control: Control,
+    ) -> Self {
         let particles = world.particle_count();
         Self {
             inboxes: (0..workloads.size())
                 .map(|_| CachePadded::new(Inbox::new()))
                 .collect(),
-            ledger: Ledger::new(particles, control),
-            // With no particle there is no shift, whose close would end the run.
-            dismissed: Word::new((particles == 0).into()),
+            // With nobody awake there is no shift, whose close would end the run.
+            dismissed: Word::new((tally.awake == 0).into()),
+            ledger: Ledger::new(tally, control),
             world,
             territories: Territories::new(workloads.size(), particles),
             workloads,
@@ -118,6 +135,7 @@ impl<S: Threading> Pool<S> {
         let actors = self
             .world
             .ids()
+            .filter(|&particle| self.world.is_awake(particle))
             .map(|particle| (particle, self.world.head(particle)));
         self.territories
             .deal(actors.collect(), self.workloads.size())
@@ -131,21 +149,5 @@ impl<S: Threading> Pool<S> {
 
     fn is_dismissed(&self) -> bool {
         self.dismissed.load(Relaxed) == 1
-    }
-
-    fn finish(&self, counts: Vec<Result<WorkerCounts>>) -> Result<Finish> {
-        let (ending, tally) = self.ledger.finish();
-        let mut contention = Contention::default();
-        for counts in counts {
-            let counts = counts?;
-            contention.worker_activations.push(counts.activations);
-            contention.lock_conflicts += counts.lock_conflicts;
-            contention.expansion_conflicts += counts.expansion_conflicts;
-        }
-        Ok(Finish {
-            ending,
-            tally,
-            contention,
-        })
     }
 }

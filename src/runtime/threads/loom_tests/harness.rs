@@ -9,7 +9,7 @@ use crate::instance::Instance;
 use crate::lattice::{Direction, Node};
 use crate::model::{Memory, Parameters, ParticleId, Rule, Snapshot};
 use crate::runtime::sync::Storage;
-use crate::runtime::threads::{Pool, Worker, Workloads};
+use crate::runtime::threads::{Pool, Worker, Workloads, contention_of};
 use crate::runtime::{
     Chunk, Control, Ending, Finish, Pacing, Recorder, Tally, Time, Unshared, World,
 };
@@ -96,7 +96,14 @@ impl Scenario {
         if self.takes_turns {
             (workloads.balance_interval, workloads.first_turn) = (1, 1);
         }
-        let pool = Arc::new(Pool::<Loom>::new(self.world(), workloads, None, control));
+        let tally = Tally::new(self.roles.len(), Pacing::Free);
+        let pool = Arc::new(Pool::<Loom>::new(
+            self.world(),
+            tally,
+            workloads,
+            None,
+            control,
+        ));
         for (particle, role) in pool.world.ids().zip(&self.roles) {
             pool.territories
                 .assign(pool.world.head(particle), role.worker);
@@ -112,7 +119,13 @@ impl Scenario {
             move || Worker::new(&pool, index, awake).run()
         };
         let other = spawn(work(1));
-        let finish = pool.finish(vec![work(0)(), other.join().unwrap()]).unwrap();
+        let contention = contention_of(vec![work(0)(), other.join().unwrap()]).unwrap();
+        let (ending, tally) = pool.ledger.finish();
+        let finish = Finish {
+            ending,
+            tally,
+            contention,
+        };
 
         let digest = pool.world.digest();
         self.assert_replays(listener.with_next(Chunk::clone).as_slice(), &finish, digest);
@@ -130,10 +143,8 @@ impl Scenario {
             self.world::<Unshared>(),
             Tally::new(self.roles.len(), Pacing::Free),
         );
-        for (now, record) in (1..)
-            .map(Time::of_activation)
-            .zip(chunks.iter().flat_map(|chunk| &chunk.records))
-        {
+        for record in chunks.iter().flat_map(|chunk| &chunk.records) {
+            let now = tally.next_time();
             assert!(world.is_awake(record.particle), "a sleeper was recorded");
             assert!(
                 tally.round <= self.max_rounds && tally.activations < self.max_activations,
@@ -193,6 +204,7 @@ impl Scenario {
             Parameters::default(),
             &Instance::new(Vec::new(), nodes).unwrap(),
             1,
+            Default::default(),
         )
         .unwrap();
         open_coins(&mut world, (2, 0b10));

@@ -1,0 +1,114 @@
+//! Starts a run from a moment of a trace, by making the recorded activations again.
+
+use std::borrow::Cow;
+
+use super::state::RunState;
+use super::{Options, StopTest, Watch};
+use crate::description::AnyAlgorithm;
+use crate::error::{Error, Result};
+use crate::model::ParticleId;
+use crate::runtime::{Control, Ending, Imposed, Runner, Scheduler};
+use crate::trace::{Header, Moment, Playback};
+
+impl RunState<'static> {
+    /// `source` is at its start.
+    pub(super) fn resume(
+        algorithm: &AnyAlgorithm,
+        mut source: Playback,
+        moment: Moment,
+        options: &Options,
+        watch: Watch,
+    ) -> Result<Self> {
+        let (recorded, description) = (source.header().clone(), &algorithm.description);
+        let inherited = recorded
+            .stop_test
+            .as_deref()
+            .filter(|&test| test != StopTest::OWN);
+        let stop_test =
+            StopTest::choose(description, options.limits.test.as_deref().or(inherited))?;
+        let header = continued_header(algorithm, &recorded, options)?;
+        let instance = Cow::Owned(source.instance().clone());
+        let mut state = Self::with_header(algorithm, instance, header, stop_test, options, watch)?;
+
+        let mut round_began_at = 0;
+        let repeat = |runner: &mut Runner, control: &mut Control| {
+            while !moment.is_reached(&source)
+                && control.ending(&runner.tally).is_none()
+                && let Some(step) = source.step()?
+            {
+                let imposed = Imposed {
+                    particle: ParticleId(step.particle as u32),
+                    worker: step.worker,
+                    recorded_under: Some(recorded.scheduler),
+                    ends_round: source.round() > step.round,
+                };
+                let round = runner.tally.round;
+                runner.impose(imposed, control)?;
+                if runner.tally.round > round {
+                    round_began_at = runner.tally.activations;
+                }
+            }
+            if runner.end_round_if_over(control) {
+                round_began_at = runner.tally.activations;
+            }
+            Ok(())
+        };
+        // The recorded run may have had a higher limit than the default.
+        let max_rounds = options.limits.rounds.unwrap_or(u64::MAX);
+        let control = Control {
+            max_rounds,
+            ..state.control()
+        };
+        state.leg(control, repeat, |_| false)?;
+
+        let runner = &mut state.runner;
+        state.tested_round =
+            runner.tally.round - u64::from(round_began_at == runner.tally.activations);
+        if let Some(footer) = source.footer_if_next()?.filter(|_| !state.has_overshot) {
+            runner.is_steered |= footer.is_steered;
+            if state.header.scheduler == Scheduler::Threads {
+                runner.contention.lock_conflicts = footer.lock_conflicts;
+                runner.contention.expansion_conflicts = footer.expansion_conflicts;
+            }
+            // The run would stop again at once, and the caller has asked it to go on.
+            if footer.ending == Ending::Reached
+                && inherited.is_some()
+                && options.limits.test.is_none()
+            {
+                state.stop_test = StopTest::choose(description, None)?;
+            }
+        }
+        Ok(state)
+    }
+}
+
+/// The trace's own, with any scheduler that the options choose.
+fn continued_header(
+    algorithm: &AnyAlgorithm,
+    recorded: &Header,
+    options: &Options,
+) -> Result<Header> {
+    let kept = recorded.parameters_for(&algorithm.rule)?;
+    let asked = algorithm.parameters(&options.parameters)?;
+    let is_given = |name| options.parameters.iter().any(|(given, _)| given == name);
+    for ((name, kept), (_, asked)) in kept.0.iter().zip(&asked.0) {
+        if is_given(name) && kept != asked {
+            return Err(Error::input(format_args!(
+                "the trace has {name}={kept}, and a run cannot go on with {name}={asked}"
+            )));
+        }
+    }
+    let mut options = options.clone();
+    let is_chosen = options.is_scheduler_chosen || options.threads.is_some();
+    if !is_chosen && recorded.scheduler != Scheduler::Explored {
+        options.scheduler = recorded.scheduler;
+    }
+    if options.scheduler == recorded.scheduler {
+        options.threads.get_or_insert(recorded.threads);
+    }
+    Ok(Header {
+        scheduler: options.scheduler,
+        threads: options.thread_count()?,
+        ..recorded.clone()
+    })
+}

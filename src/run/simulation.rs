@@ -1,0 +1,342 @@
+//! A run that the caller holds. Every run is one.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
+use std::path::Path;
+
+use super::state::RunState;
+use super::{Metrics, Options, Verdict, Watch};
+use crate::description::{AnyAlgorithm, System};
+use crate::error::Result;
+use crate::instance::Instance;
+use crate::model::{Algorithm, Memory, Particle, ParticleId, WideMemory, Words};
+use crate::output::check_distinct;
+use crate::runtime::{Ending, Report};
+use crate::trace::{Moment, Playback, Step};
+
+/// A memory as it is stored, for an algorithm that was chosen at run time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct PackedMemory(Words);
+
+impl WideMemory for PackedMemory {
+    fn to_words(self) -> Words {
+        self.0
+    }
+
+    fn from_words(words: Words) -> Self {
+        Self(words)
+    }
+}
+
+/// A run that can be paused, looked at, stepped by hand and taken further, under any scheduler.
+///
+/// Between calls nothing runs. A sequential run has the same result however often it is paused,
+/// and a run of any kind leaves one trace.
+///
+/// ```
+/// use coat_actors::{Arrangement, Coating, Instance, Moment, Options, Outcome, Simulation};
+///
+/// let instance = Instance::generate(&"hexagon:2".parse()?, 100, Arrangement::Blob, 1)?;
+/// let mut simulation = Simulation::new::<Coating>(&instance, &Options::new(1).threads(4))?;
+///
+/// simulation.run_to(Moment::Activation(500))?;
+/// assert_eq!(simulation.activations(), 500);
+/// let step = simulation.step(7)?;
+/// println!("{step:?} leaves {:?}", simulation.particle(7));
+///
+/// simulation.run_until(|system| system.particles().any(|it| it.memory.is_leader()))?;
+/// assert!(simulation.measure("retired") >= Some(1.0));
+/// assert_eq!(simulation.finish()?.outcome, Outcome::Coated);
+/// # Ok::<(), coat_actors::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// A call that moves the run on fails if the rule panics, the trace cannot be written, or a
+/// [verified](Options::verify) run breaks an invariant. So does every such call after it.
+pub struct Simulation<'a, M = PackedMemory> {
+    state: RunState<'a>,
+    memory: PhantomData<fn() -> M>,
+}
+
+impl<'a> Simulation<'a> {
+    /// Starts a run, paused before its first activation. The instance may be borrowed or owned.
+    ///
+    /// # Errors
+    /// If the algorithm does not accept the instance and the run is not [forced](Options::force),
+    /// if the options contradict each other, or if the trace cannot be written.
+    pub fn new<A: Algorithm>(
+        instance: impl Into<Cow<'a, Instance>>,
+        options: &Options,
+    ) -> Result<Simulation<'a, A::Memory>> {
+        Self::of(&AnyAlgorithm::of::<A>()?, instance, options).map(Self::typed)
+    }
+
+    /// Like [`new`](Self::new), for an algorithm that is chosen at run time.
+    ///
+    /// ```
+    /// use coat_actors::{Arrangement, Instance, Moment, Options, Registry, Simulation};
+    ///
+    /// let instance = Instance::generate(&"maze:2".parse()?, 40, Arrangement::Line, 1)?;
+    /// let registry = Registry::built_in();
+    /// let mut simulation = Simulation::of(registry.named("tunnel-coating")?, instance, &Options::new(1))?;
+    /// simulation.run_to(Moment::END)?;
+    /// assert_eq!(simulation.state_name(0), Some("core"));
+    /// # Ok::<(), coat_actors::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn of(
+        algorithm: &AnyAlgorithm,
+        instance: impl Into<Cow<'a, Instance>>,
+        options: &Options,
+    ) -> Result<Self> {
+        let instance = instance.into();
+        if !options.force {
+            algorithm.validate(&instance)?;
+        }
+        Self::watched(algorithm, instance, options, options.watch())
+    }
+
+    /// Starts from a moment of a trace, or from its end if that comes first. A trace that was cut
+    /// short will do. The counts, the limits and any new trace cover the whole run.
+    ///
+    /// The seed and the parameters are the trace's. So are the scheduler and the test for stopping,
+    /// unless the options give others. With the trace's own sequential scheduler, the run ends as
+    /// the recorded one would have.
+    ///
+    /// ```
+    /// use coat_actors::{Arrangement, Coating, Instance, Moment, Options, Scheduler, Simulation, run};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("run.trace");
+    /// let instance = Instance::generate(&"hexagon:2".parse()?, 60, Arrangement::Blob, 1)?;
+    /// let whole = run::<Coating>(&instance, &Options::new(1).scheduler(Scheduler::Uniform).trace(&path))?;
+    ///
+    /// let resumed = Simulation::resume::<Coating>(&path, Moment::Round(10), &Options::new(1))?;
+    /// assert_eq!(resumed.round(), 11);
+    /// assert_eq!(resumed.finish()?.digest, whole.digest);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the trace cannot be replayed by this algorithm, the options change a parameter, or the new
+    /// trace would replace the old.
+    pub fn resume<A: Algorithm>(
+        trace: impl AsRef<Path>,
+        moment: Moment,
+        options: &Options,
+    ) -> Result<Simulation<'a, A::Memory>> {
+        let registry = crate::Registry::new([AnyAlgorithm::of::<A>()?])?;
+        Self::resume_among(&registry, trace, moment, options).map(Self::typed)
+    }
+
+    /// Like [`resume`](Self::resume), with whichever of these algorithms the trace names.
+    ///
+    /// # Errors
+    /// As [`resume`](Self::resume).
+    pub fn resume_among(
+        registry: &crate::Registry,
+        trace: impl AsRef<Path>,
+        moment: Moment,
+        options: &Options,
+    ) -> Result<Self> {
+        let path = trace.as_ref();
+        if let Some(output) = &options.trace {
+            check_distinct(output, [path])?;
+        }
+        let (algorithm, source) = registry.open(path)?;
+        Self::resume_watched(algorithm, source, moment, options, options.watch())
+            .map_err(|error| error.at(path.display()))
+    }
+
+    /// The instance is taken as it is.
+    pub(crate) fn watched(
+        algorithm: &AnyAlgorithm,
+        instance: Cow<'a, Instance>,
+        options: &Options,
+        watch: Watch,
+    ) -> Result<Self> {
+        RunState::start(algorithm, instance, options, watch).map(Self::holding)
+    }
+
+    pub(crate) fn resume_watched(
+        algorithm: &AnyAlgorithm,
+        source: Playback,
+        moment: Moment,
+        options: &Options,
+        watch: Watch,
+    ) -> Result<Self> {
+        RunState::resume(algorithm, source, moment, options, watch).map(Self::holding)
+    }
+
+    /// Like [`finish`](Self::finish), with the instance and the metrics too.
+    pub(crate) fn finish_in_full(
+        mut self,
+    ) -> Result<(Cow<'a, Instance>, Verdict, Option<Metrics>)> {
+        let ending = self.run_to_end()?;
+        self.judge(ending)
+    }
+
+    /// Like [`finish`](Self::finish), with the particles and no verdict.
+    pub(super) fn finish_with_report<M: Memory>(mut self) -> Result<Report<M>> {
+        let ending = self.run_to_end()?;
+        Ok(self.state.end(ending)?.1.into_report())
+    }
+
+    fn typed<M>(self) -> Simulation<'a, M> {
+        Simulation::holding(self.state)
+    }
+}
+
+impl<'a, M> Simulation<'a, M> {
+    fn holding(state: RunState<'a>) -> Self {
+        Self {
+            state,
+            memory: PhantomData,
+        }
+    }
+}
+
+impl<'a, M: Memory> Simulation<'a, M> {
+    /// Runs to exactly this moment, counted from the start. One that has passed is no error.
+    ///
+    /// It returns `None` if the run can go on, and otherwise why it cannot: it is at rest, has reached
+    /// a limit or passed the test of its [`Options`], or is [cancelled](crate::Progress::cancel).
+    ///
+    /// To stop exactly, threads take turns in the last three rounds before a [`Moment::Round`].
+    pub fn run_to(&mut self, moment: Moment) -> Result<Option<Ending>> {
+        self.state.advance(moment, None)
+    }
+
+    /// Runs until the test passes: now, or at the end of a round. It returns as [`run_to`](Self::run_to).
+    ///
+    /// Threads do not wait for the test. A replay follows them to make it, and the run is then
+    /// taken back to where it passed.
+    pub fn run_until(
+        &mut self,
+        mut test: impl FnMut(&System<M>) -> bool + Send,
+    ) -> Result<Option<Ending>> {
+        self.state
+            .advance(Moment::END, Some(&mut |system| test(&System::new(system))))
+    }
+
+    /// Activates one particle, out of the scheduler's turn. The verdict then says
+    /// [`steered`](Verdict::steered). One that is asleep would change nothing, so it is not run,
+    /// counted or recorded.
+    ///
+    /// # Errors
+    /// Also if there is no such particle, or the run cannot go on.
+    pub fn step(&mut self, particle: usize) -> Result<Step> {
+        self.state.step(particle)
+    }
+
+    /// Runs to the end, closes the trace and judges the run.
+    pub fn finish(mut self) -> Result<Verdict> {
+        let ending = self.run_to_end()?;
+        Ok(self.judge(ending)?.1)
+    }
+
+    /// Ends the run at this moment, as a limit would, closes the trace and judges the run. A
+    /// simulation that is dropped instead leaves a trace that replays as `truncated`.
+    pub fn stop(mut self) -> Result<Verdict> {
+        let ending = self.run_to(Moment::Activation(0))?;
+        Ok(self.judge(ending.unwrap_or(Ending::Limit))?.1)
+    }
+
+    /// The round of the next activation, from 1.
+    pub fn round(&self) -> u64 {
+        self.state.runner.tally.round
+    }
+
+    /// How many activations have been run.
+    pub fn activations(&self) -> u64 {
+        self.state.runner.tally.activations
+    }
+
+    /// The whole system as it is now: its instance, its parameters and every particle.
+    pub fn system(&self) -> System<'_, M> {
+        System::new(self.state.system())
+    }
+
+    /// A particle as it is now, or `None` if there is no such particle.
+    pub fn particle(&self, index: usize) -> Option<Particle<M>> {
+        Some(self.packed(index)?.unpacked())
+    }
+
+    /// Whether there is such a particle, and it has something new to look at.
+    pub fn is_awake(&self, index: usize) -> bool {
+        index < self.state.header.particles && self.state.runner.is_awake(ParticleId(index as u32))
+    }
+
+    /// Which of the algorithm's [states](crate::Description::state) a particle is in.
+    pub fn state_name(&self, index: usize) -> Option<&'static str> {
+        let appearance = &self.state.algorithm.description.appearance;
+        Some(appearance.state_name(&self.packed(index)?))
+    }
+
+    /// A particle's memory as the algorithm's own type prints it, for people to read.
+    pub fn memory_text(&self, index: usize) -> Option<String> {
+        Some((self.state.algorithm.memory_text)(
+            self.packed(index)?.memory,
+            false,
+        ))
+    }
+
+    /// A measure's value now. The count of each state is a measure too.
+    pub fn measure(&self, name: &str) -> Option<f64> {
+        let description = &self.state.algorithm.description;
+        description.measure(self.state.system()).get(name)
+    }
+
+    /// A hash of every position and memory now.
+    pub fn digest(&self) -> u64 {
+        self.state.runner.digest()
+    }
+
+    fn packed(&self, index: usize) -> Option<Particle<Words>> {
+        let configuration = self.state.runner.configuration();
+        (index < configuration.count()).then(|| configuration.particle(index))
+    }
+
+    fn run_to_end(&mut self) -> Result<Ending> {
+        loop {
+            // Only a cancellation that is taken back in time makes this go round again.
+            if let Some(ending) = self.run_to(Moment::END)? {
+                return Ok(ending);
+            }
+        }
+    }
+
+    fn judge(self, ending: Ending) -> Result<(Cow<'a, Instance>, Verdict, Option<Metrics>)> {
+        let algorithm = self.state.algorithm.clone();
+        let (instance, ended, metrics) = self.state.end(ending)?;
+        let verdict = Verdict::of_ended(&algorithm, &instance, ended);
+        Ok((instance, verdict, metrics))
+    }
+}
+
+impl<M> fmt::Debug for Simulation<'_, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let tally = &self.state.runner.tally;
+        f.debug_struct("Simulation")
+            .field("algorithm", &self.state.algorithm)
+            .field("round", &tally.round)
+            .field("activations", &tally.activations)
+            .finish_non_exhaustive()
+    }
+}
+
+impl From<Instance> for Cow<'_, Instance> {
+    fn from(instance: Instance) -> Self {
+        Self::Owned(instance)
+    }
+}
+
+impl<'a> From<&'a Instance> for Cow<'a, Instance> {
+    fn from(instance: &'a Instance) -> Self {
+        Self::Borrowed(instance)
+    }
+}

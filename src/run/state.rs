@@ -1,0 +1,166 @@
+//! All that a [`Simulation`](super::Simulation) holds, with its memories packed, and how it begins
+//! and ends. `legs.rs` moves it on.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+use super::tape::{Follower, Tape};
+use super::{Metrics, Options, StopTest, Watch};
+use crate::description::{AnyAlgorithm, AnySystem};
+use crate::error::{Error, Result};
+use crate::instance::Instance;
+use crate::model::Parameters;
+use crate::progress::Progress;
+use crate::runtime::{Control, Ended, Ending, Runner, Scheduler};
+use crate::trace::{Footer, Header, TraceWriter};
+
+pub(super) struct RunState<'a> {
+    pub algorithm: AnyAlgorithm,
+    pub instance: Cow<'a, Instance>,
+    pub header: Header,
+    pub parameters: Parameters,
+    pub runner: Runner,
+    pub tape: Tape,
+    pub progress: Progress,
+    /// The limits of the whole run.
+    pub max_rounds: u64,
+    pub max_activations: u64,
+    pub stop_test: Option<StopTest>,
+    /// The latest round before which the tests have been made.
+    pub tested_round: u64,
+    pub has_reached: bool,
+    /// Whether a sequential scheduler has run past this moment, and must be brought back to it.
+    pub has_overshot: bool,
+    /// Why it cannot go on.
+    pub failure: Option<String>,
+    pub elapsed: Duration,
+}
+
+impl<'a> RunState<'a> {
+    /// The instance is taken as it is.
+    pub(super) fn start(
+        algorithm: &AnyAlgorithm,
+        instance: Cow<'a, Instance>,
+        options: &Options,
+        watch: Watch,
+    ) -> Result<Self> {
+        let stop_test = StopTest::choose(&algorithm.description, options.limits.test.as_deref())?;
+        let parameters = match options.scheduler {
+            Scheduler::Threads => algorithm.parameters_on_threads(&options.parameters)?,
+            _ => algorithm.parameters(&options.parameters)?,
+        };
+        let header = Header::new(
+            &algorithm.rule,
+            &parameters,
+            &instance,
+            options.seed,
+            options.scheduler,
+            options.thread_count()?,
+        );
+        Self::with_header(algorithm, instance, header, stop_test, options, watch)
+    }
+
+    /// The header gives the seed, the parameters and the scheduler, and the options the rest.
+    pub(super) fn with_header(
+        algorithm: &AnyAlgorithm,
+        instance: Cow<'a, Instance>,
+        mut header: Header,
+        stop_test: Option<StopTest>,
+        options: &Options,
+        watch: Watch,
+    ) -> Result<Self> {
+        header.stop_test = stop_test.map(|test| test.to_string());
+        let (rule, max_rounds) = (
+            algorithm.rule,
+            options.round_limit(&algorithm.description, &instance),
+        );
+        let Header {
+            seed,
+            scheduler,
+            threads,
+            particles,
+            ..
+        } = header;
+        tracing::info!(algorithm = rule.name, particles, seed, %scheduler, threads, max_rounds, "starting");
+        options.progress.begin_run(particles);
+        let runner = header.first_runner(rule, &instance, options.jitter.then_some(seed))?;
+        let create =
+            |path| TraceWriter::create(path, header.format_version(&rule), &header, &instance);
+        let follow = || Follower::new(algorithm, &instance, &header, &runner, watch);
+        let tape = Tape {
+            writer: options.trace.as_deref().map(create).transpose()?,
+            follower: (options.verify || watch.is_any())
+                .then(follow)
+                .transpose()?,
+        };
+        Ok(Self {
+            algorithm: algorithm.clone(),
+            parameters: header.parameters_for(&rule)?,
+            instance,
+            header,
+            runner,
+            tape,
+            progress: options.progress.clone(),
+            max_rounds,
+            max_activations: options.limits.activations.unwrap_or(u64::MAX),
+            stop_test,
+            tested_round: 0,
+            has_reached: false,
+            has_overshot: false,
+            failure: None,
+            elapsed: Duration::ZERO,
+        })
+    }
+
+    pub(super) fn system(&self) -> AnySystem<'_> {
+        AnySystem {
+            instance: &self.instance,
+            parameters: &self.parameters,
+            configuration: self.runner.configuration(),
+        }
+    }
+
+    /// With the limits of the whole run, and no recorder.
+    pub(super) fn control(&self) -> Control {
+        Control {
+            max_rounds: self.max_rounds,
+            max_activations: self.max_activations,
+            progress: self.progress.clone(),
+            recorder: None,
+        }
+    }
+
+    /// Why the run goes no further, if it does not.
+    pub(super) fn ending(&self) -> Option<Ending> {
+        match self.has_reached {
+            true => Some(Ending::Reached),
+            false => self.control().ending(&self.runner.tally),
+        }
+    }
+
+    pub(super) fn check_sound(&self) -> Result<()> {
+        match &self.failure {
+            Some(cause) => Err(Error::execution(format_args!(
+                "the run has failed: {cause}"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Ends the run at this moment, and closes its trace.
+    pub(super) fn end(self, ending: Ending) -> Result<(Cow<'a, Instance>, Ended, Option<Metrics>)> {
+        self.check_sound()?;
+        let mut ended = self.runner.end(ending, self.elapsed);
+        let report = &mut ended.report;
+        report.log.may_end_at_limit = self.header.stop_test.is_none();
+        tracing::info!(ending = ?report.ending, report.rounds, report.activations, elapsed = ?report.elapsed, "finished");
+        let (footer, Tape { writer, follower }) = (Footer::of(report), self.tape);
+        writer.map_or(Ok(()), |writer| writer.finish(&footer))?;
+        let mut metrics = None;
+        if let Some(follower) = follower {
+            follower.playback.check_counts(&footer)?;
+            metrics = follower.observers.into_metrics(&follower.playback);
+        }
+        Ok((self.instance, ended, metrics))
+    }
+}

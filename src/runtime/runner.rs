@@ -1,0 +1,214 @@
+//! A world under its scheduler. It runs in legs, and between two legs no thread is at work.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use super::control::{Contention, Control, Ending, Finish, rule_panicked};
+use super::effect::Effect;
+use super::report::Ended;
+use super::scheduler::Scheduler;
+use super::sequential::Sequence;
+use super::sync::{Shared, Unshared};
+use super::tally::{Pacing, Tally};
+use super::threads;
+use super::world::World;
+use crate::description::Configuration;
+use crate::error::Result;
+use crate::model::random::fold;
+use crate::model::{ParticleId, Snapshot};
+
+pub(crate) struct Runner {
+    engine: Engine,
+    scheduler: Scheduler,
+    pub tally: Tally,
+    pub contention: Contention,
+    /// Whether any activation was chosen by something other than the scheduler.
+    pub is_steered: bool,
+    /// Of the latest activation that was imposed.
+    pub snapshot: Snapshot,
+}
+
+enum Engine {
+    Sequential(World<Unshared>, Sequence),
+    Threads {
+        /// The pool has it during a leg.
+        world: Option<World<Shared>>,
+        jitter: Option<u64>,
+    },
+}
+
+/// Evaluates the body with the world, whichever kind it is.
+macro_rules! with_world {
+    ($runner:expr, |$world:ident| $body:expr) => {
+        match &$runner.engine {
+            Engine::Sequential($world, _) => $body,
+            Engine::Threads { world, .. } => {
+                let $world = world.as_ref().expect(BETWEEN_LEGS);
+                $body
+            }
+        }
+    };
+}
+
+const BETWEEN_LEGS: &str = "the pool has handed the world back";
+
+/// An activation that comes from outside: from the caller, or from a trace.
+#[derive(Clone, Copy)]
+pub(crate) struct Imposed {
+    pub particle: ParticleId,
+    pub worker: usize,
+    /// What ordered it, if it is from a trace.
+    pub recorded_under: Option<Scheduler>,
+    /// Whether a round ends with it in that trace.
+    pub ends_round: bool,
+}
+
+impl Runner {
+    pub(crate) fn sequential(world: World<Unshared>, scheduler: Scheduler) -> Self {
+        let (count, sequence) = (world.particle_count(), Sequence::new(scheduler, &world));
+        Self::new(Engine::Sequential(world, sequence), scheduler, count, 0)
+    }
+
+    /// `jitter` seeds the yields that provoke races.
+    pub(crate) fn on_threads(world: World<Shared>, threads: usize, jitter: Option<u64>) -> Self {
+        let (count, world) = (world.particle_count(), Some(world));
+        Self::new(
+            Engine::Threads { world, jitter },
+            Scheduler::Threads,
+            count,
+            threads,
+        )
+    }
+
+    fn new(engine: Engine, scheduler: Scheduler, particles: usize, workers: usize) -> Self {
+        Self {
+            engine,
+            scheduler,
+            tally: Tally::new(particles, scheduler.pacing()),
+            contention: Contention {
+                worker_activations: vec![0; workers],
+                ..Contention::default()
+            },
+            is_steered: false,
+            snapshot: Snapshot::default(),
+        }
+    }
+
+    pub(crate) fn configuration(&self) -> &dyn Configuration {
+        with_world!(self, |world| world)
+    }
+
+    pub(crate) fn is_awake(&self, particle: ParticleId) -> bool {
+        with_world!(self, |world| world.is_awake(particle))
+    }
+
+    pub(crate) fn digest(&self) -> u64 {
+        with_world!(self, |world| world.digest())
+    }
+
+    /// Runs until `control` says that the leg is over. Threads use up its recorder.
+    pub(crate) fn advance(&mut self, control: &mut Control) -> Result<()> {
+        match &mut self.engine {
+            Engine::Sequential(world, sequence) => sequence.run(world, &mut self.tally, control),
+            Engine::Threads { world, jitter } => {
+                let leg = threads::Leg {
+                    world: world.take().expect(BETWEEN_LEGS),
+                    threads: self.contention.worker_activations.len(),
+                    jitter: jitter.map(|seed| fold(seed, self.tally.activations)),
+                    control: control.take(),
+                };
+                let (returned, outcome) = leg.run(&mut self.tally);
+                *world = Some(returned);
+                outcome.map(|contention| self.contention.add(&contention))
+            }
+        }
+    }
+
+    /// Makes one activation on this thread. The particle is awake.
+    pub(crate) fn impose(&mut self, imposed: Imposed, control: &mut Control) -> Result<Effect> {
+        let (particle, now) = (imposed.particle, self.tally.next_time());
+        let is_own_kind = imposed.recorded_under == Some(self.scheduler);
+        let effect = catch_unwind(AssertUnwindSafe(|| {
+            if let Engine::Sequential(world, sequence) = &mut self.engine {
+                if is_own_kind && sequence.picks(particle, world, &self.tally) {
+                    return sequence.activate(particle, world, now, &mut self.snapshot);
+                }
+                sequence.lose_track(imposed.recorded_under.is_some(), world);
+                self.is_steered = true;
+            }
+            with_world!(self, |world| world.activate(
+                particle,
+                now,
+                &mut self.snapshot,
+                &mut ()
+            ))
+        }))
+        .map_err(|payload| rule_panicked(particle, &*payload))?;
+        self.is_steered |= !is_own_kind;
+        let announcement = || with_world!(self, |world| world.announcement(&self.snapshot));
+        self.tally.count(now, &effect, announcement);
+        let workers = &mut self.contention.worker_activations;
+        let worker = imposed.worker.checked_rem(workers.len());
+        worker.inspect(|&worker| workers[worker] += 1);
+        control.record(worker.unwrap_or(0) as u16, &effect);
+        if let Engine::Sequential(world, sequence) = &mut self.engine
+            && self.scheduler.pacing() == Pacing::Scheduled
+        {
+            // With no order to go by, a round ends once everyone has been activated.
+            let ends_round = match imposed.recorded_under.map(Scheduler::pacing) {
+                Some(Pacing::Scheduled) => imposed.ends_round,
+                _ => self.tally.owed == 0,
+            };
+            if ends_round {
+                sequence.end_round(world, &mut self.tally, control);
+            }
+        }
+        Ok(effect)
+    }
+
+    /// Ends the round, after imposed activations, if the scheduler has nobody left for it.
+    pub(crate) fn end_round_if_over(&mut self, control: &mut Control) -> bool {
+        let round = self.tally.round;
+        if let Engine::Sequential(world, sequence) = &mut self.engine {
+            sequence.end_round_if_over(world, &mut self.tally, control);
+        }
+        self.tally.round > round
+    }
+
+    /// Puts `copy`, a world of the same run, into this one's state.
+    pub(crate) fn copy_to(&self, copy: &World<Unshared>) {
+        with_world!(self, |world| copy.assume(world));
+    }
+
+    /// Goes back to an earlier moment, at which a replay stands. A sequential scheduler is then
+    /// as it was at the start.
+    pub(crate) fn rewind(&mut self, earlier: &World<Unshared>, tally: &Tally, workers: Vec<u64>) {
+        with_world!(self, |world| world.assume(earlier));
+        // The tiles' stamps stay, so time must not run backwards.
+        let unused = self.tally.next_time();
+        self.tally = tally.clone();
+        self.tally.skip_to(unused);
+        match &mut self.engine {
+            Engine::Sequential(world, sequence) => sequence.lose_track(true, world),
+            Engine::Threads { .. } => self.contention.worker_activations = workers,
+        }
+    }
+
+    pub(crate) fn end(self, ending: Ending, elapsed: Duration) -> Ended {
+        let finish = Finish {
+            ending,
+            tally: self.tally,
+            contention: self.contention,
+        };
+        let mut ended = match self.engine {
+            Engine::Sequential(world, _) => world.end(finish, self.scheduler, elapsed),
+            Engine::Threads { world, .. } => {
+                world
+                    .expect(BETWEEN_LEGS)
+                    .end(finish, self.scheduler, elapsed)
+            }
+        };
+        ended.report.log.is_steered = self.is_steered;
+        ended
+    }
+}
