@@ -24,6 +24,7 @@ use crate::explore::{
 use crate::model::Parameters;
 use crate::output::Kind;
 use crate::registry::Registry;
+use crate::trace::StepAccount;
 use crate::wording::{Thousands, counted};
 
 const EXAMPLES: &str = "\
@@ -122,8 +123,15 @@ struct Answer<'a> {
     port_offsets: &'a [u8],
     rotations: Option<usize>,
     stopped_by: Option<Shortfall>,
-    violation: Option<&'a Counterexample>,
+    violation: Option<Violation<'a>>,
     seconds: f64,
+}
+
+#[derive(Serialize)]
+struct Violation<'a> {
+    #[serde(flatten)]
+    counterexample: &'a Counterexample,
+    steps: Vec<StepAccount>,
 }
 
 impl Explore {
@@ -150,9 +158,9 @@ impl Explore {
         };
         let started = Instant::now();
         let exploration = explore_with_progress(algorithm, shapes, &options)?;
-        let answer = Answer::new(algorithm, &options, &exploration, started);
-        let written = match answer.violation.zip(self.trace.as_deref()) {
-            Some((counterexample, path)) => counterexample.write_trace(path),
+        let answer = Answer::new(algorithm, &options, &exploration, started)?;
+        let written = match answer.violation.as_ref().zip(self.trace.as_deref()) {
+            Some((violation, path)) => violation.counterexample.write_trace(path),
             None => Ok(()),
         };
         if self.json {
@@ -195,14 +203,24 @@ impl<'a> Answer<'a> {
         options: &ExploreOptions,
         exploration: &'a Exploration,
         started: Instant,
-    ) -> Self {
+    ) -> Result<Self> {
         let (verdict, violation, stopped_by) = match &exploration.finding {
             Finding::Holds => ("holds", None, None),
-            Finding::Violated(counterexample) => ("violated", Some(&**counterexample), None),
+            Finding::Violated(counterexample) => {
+                let steps = counterexample.steps(algorithm)?;
+                (
+                    "violated",
+                    Some(Violation {
+                        counterexample,
+                        steps,
+                    }),
+                    None,
+                )
+            }
             Finding::Incomplete(shortfall) => ("incomplete", None, Some(*shortfall)),
         };
         let last_search = &exploration.last_search;
-        Self {
+        Ok(Self {
             verdict,
             scope: &exploration.scope,
             counts: exploration.counts,
@@ -219,7 +237,7 @@ impl<'a> Answer<'a> {
             stopped_by,
             violation,
             seconds: started.elapsed().as_secs_f64(),
-        }
+        })
     }
 
     fn describe(&self, trace: Option<&Path>) -> String {
@@ -232,7 +250,7 @@ impl<'a> Answer<'a> {
         table.push(("algorithm", self.parameters.title(self.algorithm)));
         table.extend(self.search_rows());
         table.extend(self.coverage_rows());
-        if let Some(counterexample) = self.violation {
+        if let Some(Violation { counterexample, .. }) = &self.violation {
             let nodes = counterexample.instance.particles();
             let length = counted(counterexample.activations.len() as u64, "activation");
             let run = match trace {
@@ -249,12 +267,23 @@ impl<'a> Answer<'a> {
             DecimalBytes(self.counts.bytes)
         );
         table.push(("cost", cost));
-        format!("{}: {}{}", self.verdict, self.headline(), rows(table))
+        let steps = self
+            .violation
+            .as_ref()
+            .map(|it| shortened(&it.steps))
+            .unwrap_or_default();
+        format!(
+            "{}: {}{}{steps}",
+            self.verdict,
+            self.headline(),
+            rows(table)
+        )
     }
 
     fn headline(&self) -> String {
         let scope = &self.scope.summary;
-        if let Some(Counterexample { flaw, message, .. }) = self.violation {
+        if let Some(violation) = &self.violation {
+            let Counterexample { flaw, message, .. } = violation.counterexample;
             return format!("{flaw}: {message} (in a search of {scope})");
         }
         let Some(shortfall) = self.stopped_by else {
@@ -382,6 +411,23 @@ fn explore_with_progress(
             false => ControlFlow::Continue(()),
         }
     })
+}
+
+/// The steps, after an empty line. A long run keeps more of its end, where the flaw is.
+fn shortened(steps: &[StepAccount]) -> String {
+    const FIRST: usize = 10;
+    const LAST: usize = 30;
+    let lines = |steps: &[StepAccount]| String::from_iter(steps.iter().map(|it| format!("\n{it}")));
+    match steps.len().saturating_sub(FIRST + LAST) {
+        _ if steps.is_empty() => String::new(),
+        ..FIRST => format!("\n{}", lines(steps)),
+        left_out => format!(
+            "\n{}\n… {} left out; --json has them all, as does `replay --steps` of the trace{}",
+            lines(&steps[..FIRST]),
+            counted(left_out as u64, "activation"),
+            lines(&steps[FIRST + left_out..])
+        ),
+    }
 }
 
 fn met_and_unmet(named: &Named<bool>) -> String {

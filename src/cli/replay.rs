@@ -1,33 +1,43 @@
 //! `replay`: plays a trace again, and checks it.
 
+use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Args;
 use serde::Serialize;
 
 use super::results::{Results, exit_code};
-use super::terminal::{self, Bar};
+use super::{signals, terminal};
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::lattice::Node;
 use crate::model::{Particle, Words};
+use crate::progress::Progress;
 use crate::registry::Registry;
 use crate::run::{Observers, Verdict};
 use crate::runtime::Ending;
-use crate::trace::{Moment, Playback};
+use crate::trace::{Moment, Playback, StepAccount, StepLister};
 
 /// Run a trace's activations through the rules again, and check them against the recording
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   coat-actors replay run.trace --verify
-  coat-actors replay run.trace --until round:40 --inspect 7")]
+  coat-actors replay run.trace --until round:40 --inspect 7
+  coat-actors replay run.trace --steps --from round:39 --until round:40")]
 pub(super) struct Replay {
     /// A file recorded with `run --trace`
     #[arg(value_parser = super::values::input_path())]
     trace: PathBuf,
+
+    /// List each activation, with its movement and the fields that it changed
+    #[arg(long)]
+    steps: bool,
+
+    /// List only what comes after this activation (N or activation:N) or round (round:R)
+    #[arg(long, value_name = "MOMENT", requires = "steps")]
+    from: Option<Moment>,
 
     /// Stop after an activation (N or activation:N) or a round (round:R)
     #[arg(long, value_name = "MOMENT")]
@@ -42,47 +52,108 @@ pub(super) struct Replay {
 }
 
 impl Replay {
-    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
-        self.results.check_paths(Some(&self.trace), None)?;
+    pub(super) fn execute(mut self, registry: &Registry) -> Result<ExitCode> {
+        self.check_options()?;
         let (algorithm, mut playback) = super::algorithm_choice::open_trace(registry, &self.trace)?;
         let instance = playback.instance().clone();
         self.inspect_in(algorithm, &playback)?;
 
         let mut observers = Observers::new(&algorithm.description, &playback, self.results.watch());
-        let interrupt = super::signals::interrupt_flag();
-        let progress = Bar::of_particles(instance.particles().len());
-        let should_stop = |playback: &Playback| {
-            progress.follow(playback);
-            interrupt.load(Relaxed) || self.until.is_some_and(|until| until.is_reached(playback))
-        };
-        observers
-            .play(&mut playback, should_stop)
-            .map_err(|error| error.at(self.trace.display()))?;
-        drop(progress);
+        let progress = signals::interruptible();
+        let mut list = self.steps.then(|| StepList::begin(self.results.json));
+        let played = self.play(
+            algorithm,
+            &mut playback,
+            &mut observers,
+            list.as_mut(),
+            &progress,
+        );
+        if let Err(error) = played {
+            let error = error.at(self.trace.display());
+            if let Some(list) = list {
+                // The replay's own failure matters more than one to print.
+                let _ = list.end(&serde_json::json!({ "error": error.to_string() }));
+            }
+            return Err(error);
+        }
 
         let inspected = self.inspect_in(algorithm, &playback)?;
         let metrics = observers.into_metrics(&playback);
-        let ended = playback.stop(if interrupt.load(Relaxed) {
+        let ended = playback.stop(if progress.is_cancelled() {
             Ending::Interrupted
         } else {
             Ending::Limit
         });
         let verdict = Verdict::of_ended(algorithm, &instance, ended);
         let written = self.results.write_files(&instance, &verdict, metrics);
-        if self.results.json {
-            terminal::print_json(&Inspection {
-                verdict: &verdict,
-                inspected,
-            })?;
-        } else {
-            let texts: String = inspected
-                .iter()
+        let inspection = Inspection {
+            verdict: &verdict,
+            inspected,
+        };
+        match list {
+            Some(list) => list.end(&inspection)?,
+            None if self.results.json => terminal::print_json(&inspection)?,
+            None => {}
+        }
+        if !self.results.json {
+            let texts: String = (inspection.inspected.iter())
                 .map(|particle| format!("\n{}", particle.text))
                 .collect();
             self.results
                 .say(self.results.describe(algorithm, &verdict) + &texts, None)?;
         }
         written.map(|()| exit_code(&verdict))
+    }
+
+    fn check_options(&mut self) -> Result<()> {
+        self.results.check_paths(Some(&self.trace), None)?;
+        if self.steps {
+            // The list needs standard output to itself, as JSON does.
+            let json = std::mem::replace(&mut self.results.json, true);
+            self.results.check_paths(None, None).map_err(|_| {
+                Error::input("--steps takes standard output, so --final and --metrics need files")
+            })?;
+            self.results.json = json;
+        }
+        match (self.from, self.until) {
+            (Some(Moment::Activation(from)), Some(Moment::Activation(until)))
+            | (Some(Moment::Round(from)), Some(Moment::Round(until)))
+                if from >= until =>
+            {
+                Err(Error::input(
+                    "--from must be before --until, since the list begins after that moment",
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn play(
+        &self,
+        algorithm: &AnyAlgorithm,
+        playback: &mut Playback,
+        observers: &mut Observers,
+        list: Option<&mut StepList>,
+        progress: &Progress,
+    ) -> Result<()> {
+        progress.begin_run(playback.instance().particles().len());
+        let should_stop = |playback: &Playback| {
+            playback.report_to(progress);
+            progress.is_cancelled() || self.until.is_some_and(|until| until.is_reached(playback))
+        };
+        let Some(list) = list else {
+            return terminal::with_bar(progress, || observers.play(playback, should_stop));
+        };
+        // There is no bar, which would be drawn over the list.
+        let from = self.from.unwrap_or(Moment::Activation(0));
+        let mut lister = StepLister::new(algorithm, playback, from);
+        observers.play_showing(playback, should_stop, |playback, step| {
+            if list.written.is_ok()
+                && let Some(account) = lister.account_of(playback, step)
+            {
+                list.written = list.write(&account);
+            }
+        })
     }
 
     fn inspect_in(&self, algorithm: &AnyAlgorithm, replay: &Playback) -> Result<Vec<Inspected>> {
@@ -98,6 +169,50 @@ impl Replay {
                 })
         };
         self.inspect.iter().map(inspect).collect()
+    }
+}
+
+/// Prints steps as they come, since there may be millions. In JSON they are the first field.
+struct StepList {
+    out: BufWriter<StdoutLock<'static>>,
+    is_json: bool,
+    is_empty: bool,
+    /// After a failure, such as a closed pipe, the replay goes on for its files and its exit status.
+    written: io::Result<()>,
+}
+
+impl StepList {
+    fn begin(is_json: bool) -> Self {
+        let mut out = BufWriter::new(io::stdout().lock());
+        Self {
+            written: out.write_all(if is_json { br#"{"steps":["# } else { b"" }),
+            out,
+            is_json,
+            is_empty: true,
+        }
+    }
+
+    fn write(&mut self, step: &StepAccount) -> io::Result<()> {
+        let is_first = std::mem::take(&mut self.is_empty);
+        if !self.is_json {
+            return writeln!(self.out, "{step}");
+        }
+        self.out.write_all(if is_first { b"" } else { b"," })?;
+        Ok(serde_json::to_writer(&mut self.out, step)?)
+    }
+
+    /// In JSON, the fields of `rest` follow the steps.
+    fn end(mut self, rest: &impl Serialize) -> Result<()> {
+        let object = serde_json::to_string(rest).map_err(Error::execution)?;
+        let ended = self.written.and_then(|()| {
+            match self.is_json {
+                true => writeln!(self.out, "],{}", &object["{".len()..])?,
+                false if self.is_empty => {}
+                false => writeln!(self.out)?,
+            }
+            self.out.flush()
+        });
+        terminal::printed(ended)
     }
 }
 

@@ -8,13 +8,15 @@ use serde::{Serialize, Serializer};
 use super::Flaw;
 use super::case::Case;
 use super::stepper::{Fault, Step, Stepper};
-use crate::description::{Check, NotesKind};
+use crate::description::{AnyAlgorithm, Check, NotesKind};
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::{Particle, ParticleId, Rule, Words};
 use crate::run::Verdict;
-use crate::trace::{Header, ScriptedRun};
+use crate::trace::{
+    Entry, Header, Playback, Recording, ScriptedRun, StepAccount, StoredChunk, list_steps,
+};
 
 #[derive(Serialize)]
 pub(crate) struct Counterexample {
@@ -41,13 +43,32 @@ fn as_nodes<S: Serializer>(instance: &Instance, serializer: S) -> Result<S::Ok, 
 
 impl Counterexample {
     pub(crate) fn write_trace(&self, path: &Path) -> Result<()> {
-        let run = ScriptedRun {
+        self.run().write(path)
+    }
+
+    /// What each activation did. `algorithm` is the one that was explored.
+    pub(crate) fn steps(&self, algorithm: &AnyAlgorithm) -> Result<Vec<StepAccount>> {
+        let mut chunks = Vec::new();
+        self.run().play(|chunk| {
+            chunks.push(StoredChunk::of(chunk));
+            Ok(())
+        })?;
+        let mut chunks = chunks.into_iter();
+        let recording = Recording {
+            header: self.header.clone(),
+            instance: self.instance.clone(),
+            next_entry: Box::new(move || Ok(chunks.next().map_or(Entry::Cut, Entry::Chunk))),
+        };
+        list_steps(algorithm, Playback::new(recording, self.rule)?)
+    }
+
+    fn run(&self) -> ScriptedRun<'_> {
+        ScriptedRun {
             rule: self.rule,
             header: &self.header,
             instance: &self.instance,
             order: &self.activations,
-        };
-        run.write(path)
+        }
     }
 }
 

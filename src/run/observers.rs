@@ -59,7 +59,17 @@ impl Observers {
     pub(crate) fn play(
         &mut self,
         playback: &mut Playback,
+        should_stop: impl FnMut(&Playback) -> bool,
+    ) -> Result<()> {
+        self.play_showing(playback, should_stop, |_, _| ())
+    }
+
+    /// The same. `show` sees each step before it is checked, so also one that breaks an invariant.
+    pub(crate) fn play_showing(
+        &mut self,
+        playback: &mut Playback,
         mut should_stop: impl FnMut(&Playback) -> bool,
+        mut show: impl FnMut(&Playback, &Step),
     ) -> Result<()> {
         if self.invariants.is_some() && playback.activations() == 0 {
             playback.check_packing().map_err(|loss| {
@@ -70,6 +80,7 @@ impl Observers {
         }
         while !should_stop(playback) {
             let Some(step) = playback.step()? else { break };
+            show(playback, &step);
             self.observe(playback, &step)?;
         }
         Ok(())

@@ -3,6 +3,7 @@
 //! `docs/internals/trace-format.md` is the specification.
 
 mod export;
+mod field_changes;
 mod frame;
 mod header;
 mod moment;
@@ -11,6 +12,7 @@ mod reader;
 mod replay;
 mod scripted;
 mod step;
+mod step_account;
 mod stored_chunk;
 #[cfg(test)]
 mod tests;
@@ -18,12 +20,14 @@ mod tests;
 mod writer;
 
 pub(crate) use export::export;
+pub(crate) use field_changes::{FieldChange, field_changes};
 pub(crate) use header::{Footer, Header};
 pub use moment::Moment;
 pub(crate) use playback::Playback;
-pub(crate) use reader::{Recording, is_trace};
+pub(crate) use reader::{Entry, Recording, is_trace};
 pub use replay::Replay;
 pub(crate) use scripted::ScriptedRun;
 pub use step::Step;
+pub(crate) use step_account::{StepAccount, StepLister, list_steps};
 pub(crate) use stored_chunk::StoredChunk;
 pub(crate) use writer::TraceWriter;

@@ -1,0 +1,157 @@
+//! What each activation of a replay did: its movement, and every field that it changed.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::{FieldChange, Moment, Playback, Step, field_changes};
+use crate::description::AnyAlgorithm;
+use crate::error::Result;
+use crate::model::{Movement, Particle, Words};
+
+/// One activation in full. The viewer's `panels.js` words it as `Display` does.
+#[derive(Debug, Serialize)]
+pub(crate) struct StepAccount {
+    /// From 1.
+    pub activation: u64,
+    pub round: u64,
+    pub particle: usize,
+    /// Whether it wrote a memory, drew at random or moved.
+    pub changed: bool,
+    #[serde(rename = "move")]
+    pub movement: Movement,
+    pub partner: Option<usize>,
+    /// The activated particle, its partner, and then the others that it wrote to.
+    pub touched: Vec<ParticleChange>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct ParticleChange {
+    pub particle: usize,
+    pub before: Position,
+    pub after: Position,
+    pub fields: Vec<FieldChange>,
+}
+
+/// Where a particle is, as `[x, y]`. A contracted one has its tail at its head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub(crate) struct Position {
+    pub head: [i32; 2],
+    pub tail: [i32; 2],
+}
+
+impl Position {
+    pub(crate) fn of(particle: &Particle<Words>) -> Self {
+        let [head, tail] = [particle.head, particle.tail].map(|node| [node.x, node.y]);
+        Self { head, tail }
+    }
+}
+
+/// Follows a replay, and gives an account of each activation after some moment.
+pub(crate) struct StepLister<'a> {
+    algorithm: &'a AnyAlgorithm,
+    from: Moment,
+    has_begun: bool,
+    /// Every particle as it was before the next step.
+    particles: Vec<Particle<Words>>,
+}
+
+impl<'a> StepLister<'a> {
+    /// It must be shown every step that `playback` plays from now on.
+    pub(crate) fn new(algorithm: &'a AnyAlgorithm, playback: &Playback, from: Moment) -> Self {
+        Self {
+            algorithm,
+            from,
+            has_begun: from.is_reached(playback),
+            particles: playback.system().particles().collect(),
+        }
+    }
+
+    /// Takes in the step that `playback` has just played. `None` if it is too early to be listed.
+    pub(crate) fn account_of(&mut self, playback: &Playback, step: &Step) -> Option<StepAccount> {
+        let mut touched = Vec::new();
+        for (particle, now) in playback.touched() {
+            let was = std::mem::replace(&mut self.particles[particle], now);
+            if self.has_begun {
+                touched.push(ParticleChange {
+                    particle,
+                    before: Position::of(&was),
+                    after: Position::of(&now),
+                    fields: field_changes(self.algorithm, was.memory, now.memory),
+                });
+            }
+        }
+        let is_listed = self.has_begun;
+        self.has_begun |= self.from.is_reached(playback);
+        is_listed.then(|| StepAccount {
+            activation: playback.activations(),
+            round: step.round,
+            particle: step.particle,
+            changed: step.changed,
+            movement: step.movement,
+            partner: step.partner,
+            touched,
+        })
+    }
+}
+
+/// Plays the rest of a replay that is short enough to be listed at once.
+pub(crate) fn list_steps(
+    algorithm: &AnyAlgorithm,
+    mut playback: Playback,
+) -> Result<Vec<StepAccount>> {
+    let mut lister = StepLister::new(algorithm, &playback, Moment::Activation(0));
+    let mut accounts = Vec::new();
+    while let Some(step) = playback.step()? {
+        accounts.extend(lister.account_of(&playback, &step));
+    }
+    Ok(accounts)
+}
+
+impl fmt::Display for StepAccount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            activation,
+            round,
+            particle,
+            ..
+        } = self;
+        write!(
+            f,
+            "activation {activation} (round {round}): particle {particle} "
+        )?;
+        let has_written = self.touched.iter().any(|it| !it.fields.is_empty());
+        f.write_str(match self.movement {
+            Movement::Expand => "expands",
+            Movement::Contract => "contracts",
+            Movement::Push => "pushes",
+            Movement::Pull => "pulls",
+            Movement::None if has_written => "writes",
+            Movement::None if self.changed => "only stays awake",
+            Movement::None => "does nothing",
+        })?;
+        if let Some(partner) = self.partner {
+            write!(f, " particle {partner}")?;
+        }
+        for change in &self.touched {
+            write!(f, "\n  particle {} at {}", change.particle, change.before)?;
+            if change.after != change.before {
+                write!(f, " -> {}", change.after)?;
+            }
+            for field in &change.fields {
+                write!(f, "\n    {field}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ([x, y], [tail_x, tail_y]) = (self.head, self.tail);
+        match self.head == self.tail {
+            true => write!(f, "({x}, {y})"),
+            false => write!(f, "head ({x}, {y}) tail ({tail_x}, {tail_y})"),
+        }
+    }
+}
