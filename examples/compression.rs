@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use coat_actors::End::{Head, Tail};
 use coat_actors::{
     Activation, Algorithm, AnyParameter, Arrangement, Colour, CommandLine, Description, End,
-    Neighbour, Parameter, Port, System,
+    Neighbour, Parameter, Port, System, packed,
 };
 
 fn main() -> ExitCode {
@@ -29,18 +29,24 @@ const LAMBDA: Parameter<f64> = Parameter::real(
     "The bias towards more neighbours: above 3.42 the system compresses, and below 2.17 it does not.",
 );
 
-const FREE: u8 = 0;
-const OVERRULED: u8 = 1;
+packed! {
+    /// What a particle knows of the step that it is trying.
+    #[derive(Clone, Copy, Debug, Default)]
+    struct Trial {
+        /// A neighbour had expanded first.
+        is_overruled: bool,
+    }
+}
 
 struct Compression;
 
-type Me<'a> = Activation<'a, u8>;
+type Me<'a> = Activation<'a, Trial>;
 
 impl Algorithm for Compression {
     const NAME: &'static str = "compression";
     const REVISION: u32 = 1;
     const PARAMETERS: &'static [AnyParameter] = &[LAMBDA.any()];
-    type Memory = u8;
+    type Memory = Trial;
 
     fn activate(me: &mut Me) {
         match me.tail_port() {
@@ -49,8 +55,8 @@ impl Algorithm for Compression {
         }
     }
 
-    fn describe() -> Description<u8> {
-        Description::<u8>::new("Random steps, biased by lambda, gather the particles.")
+    fn describe() -> Description<Trial> {
+        Self::description("Random steps, biased by lambda, gather the particles.")
             .example("none", 100, Arrangement::Line)
             .endless(10_000)
             .measure(
@@ -65,13 +71,13 @@ impl Algorithm for Compression {
                 |it| !it.is_expanded(),
             )
             .state("trying", Colour::ORANGE, "It is trying a step.", |it| {
-                it.memory == FREE
+                !it.memory.is_overruled
             })
             .state(
                 "overruled",
                 Colour::GREY,
                 "A neighbour had expanded first, so it must go back.",
-                |it| it.memory == OVERRULED,
+                |it| it.memory.is_overruled,
             )
     }
 }
@@ -100,7 +106,7 @@ const RING: [(End, u8); 8] = [
 fn settle(me: &mut Me, to_tail: Port) {
     for port in Port::ALL {
         if me.neighbour(Tail, port).is_some_and(is_trial_head) {
-            me.write(Tail, port, OVERRULED);
+            me.write(Tail, port, Trial { is_overruled: true });
         }
     }
     let ring = RING.map(|(end, turn)| me.neighbour(end, to_tail.clockwise(turn)));
@@ -114,13 +120,14 @@ fn settle(me: &mut Me, to_tail: Port) {
         |neighbours| std::iter::repeat_n(me.parameter(LAMBDA), neighbours).product::<f64>();
     let odds = weight(after) / weight(before);
 
-    let may_move = me.memory() == FREE && !has_rival && before != 5 && keeps_connected(occupied);
+    let may_move =
+        !me.memory().is_overruled && !has_rival && before != 5 && keeps_connected(occupied);
     let vacated = if may_move && me.chance(odds) {
         Tail
     } else {
         Head
     };
-    me.set_memory(FREE);
+    me.set_memory(Trial::default());
     me.contract_out_of(vacated);
 }
 
@@ -141,15 +148,15 @@ fn keeps_connected([left, a, b, c, right, d, e, f]: [bool; 8]) -> bool {
     }
 }
 
-fn is_trial_head(other: Neighbour<u8>) -> bool {
+fn is_trial_head(other: Neighbour<Trial>) -> bool {
     is_expanded(other) && other.end() == Head
 }
 
-fn is_expanded(other: Neighbour<u8>) -> bool {
+fn is_expanded(other: Neighbour<Trial>) -> bool {
     other.tail_port().is_some()
 }
 
-fn perimeter(system: &System<u8>) -> f64 {
+fn perimeter(system: &System<Trial>) -> f64 {
     let is_tail = |&node: &_| system.particle_at(node).is_some_and(|it| it.tail == node);
     let bonds = system
         .particles()

@@ -9,35 +9,22 @@ use std::process::ExitCode;
 
 use coat_actors::End::Head;
 use coat_actors::{
-    Activation, Algorithm, Arrangement, Badge, Colour, CommandLine, Description, Instance, Memory,
-    Particle, Port, Violation,
+    Activation, Algorithm, Arrangement, Badge, Colour, CommandLine, Description, Instance,
+    Particle, Port, Violation, packed,
 };
 
 fn main() -> ExitCode {
     CommandLine::new().algorithm::<Erosion>().run()
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Role {
-    #[default]
-    Unstarted,
-    Candidate,
-    Withdrawn,
-    Leader,
-}
-
-impl Memory for Role {
-    fn to_bits(self) -> u128 {
-        self as u128
-    }
-
-    fn from_bits(bits: u128) -> Self {
-        [
-            Self::Unstarted,
-            Self::Candidate,
-            Self::Withdrawn,
-            Self::Leader,
-        ][bits as usize]
+packed! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq)]
+    enum Role {
+        #[default]
+        Unstarted,
+        Candidate,
+        Withdrawn,
+        Leader,
     }
 }
 
@@ -72,7 +59,7 @@ impl Algorithm for Erosion {
     fn describe() -> Description<Role> {
         let is = |role| move |it: &Particle<Role>| it.memory == role;
         let leads = is(Role::Leader);
-        Description::new("Candidates wear away from the rim until one is left.")
+        Self::description("Candidates wear away from the rim until one is left.")
             .example("none", 300, Arrangement::Solid)
             .accepts(has_no_hole)
             .symmetric()

@@ -7,43 +7,25 @@ use std::process::ExitCode;
 
 use coat_actors::End::{Head, Tail};
 use coat_actors::{
-    Activation, Algorithm, Arrangement, Arrow, Colour, CommandLine, Description, Memory, Neighbour,
-    Port, System, Violation,
+    Activation, Algorithm, Arrangement, Arrow, Colour, CommandLine, Description, Neighbour, Port,
+    System, Violation, packed,
 };
 
 fn main() -> ExitCode {
     CommandLine::new().algorithm::<HexagonFormation>().run()
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Role {
-    #[default]
-    Idle,
-    /// Follows whoever is behind this port.
-    Follower(Port),
-    /// Walks around the part that is built.
-    Walker,
-    /// Part of the hexagon. The spiral goes on through this port.
-    Placed(Port),
-}
-
-impl Memory for Role {
-    fn to_bits(self) -> u128 {
-        match self {
-            Self::Idle => 0,
-            Self::Walker => 1,
-            Self::Follower(port) => 8 + u128::from(port.label()),
-            Self::Placed(port) => 16 + u128::from(port.label()),
-        }
-    }
-
-    fn from_bits(bits: u128) -> Self {
-        match bits {
-            0 => Self::Idle,
-            1 => Self::Walker,
-            8..16 => Self::Follower(Port::new(bits as u8 % 8)),
-            _ => Self::Placed(Port::new(bits as u8 % 8)),
-        }
+packed! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq)]
+    enum Role {
+        #[default]
+        Idle,
+        /// Follows whoever is behind this port.
+        Follower(Port),
+        /// Walks around the part that is built.
+        Walker,
+        /// Part of the hexagon. The spiral goes on through this port.
+        Placed(Port),
     }
 }
 
@@ -79,7 +61,7 @@ impl Algorithm for HexagonFormation {
     }
 
     fn describe() -> Description<Role> {
-        Description::<Role>::new("Particles build a hexagon around particle 0.")
+        Self::description("Particles build a hexagon around particle 0.")
             .example("none", 91, Arrangement::Line)
             .accepts(|instance| match instance.object() {
                 [] => Ok(()),

@@ -40,6 +40,9 @@ pub struct Description<M> {
 
 impl<M: Memory> Description<M> {
     /// Starts with a sentence on what the algorithm does.
+    ///
+    /// Rust cannot infer `M` from the end of a chain of calls. Inside an algorithm, start with
+    /// [`Self::description`](crate::Algorithm::description), which knows it.
     pub fn new(about: &'static str) -> Self {
         Self {
             any: AnyDescription {

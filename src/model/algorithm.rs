@@ -74,7 +74,31 @@ pub trait Algorithm: 'static {
     }
 
     /// What the tools need to check, measure and draw a run. The rule sees none of it.
+    ///
+    /// Start it with [`Self::description`].
     fn describe() -> Description<Self::Memory> {
-        Description::new("")
+        Self::description("")
+    }
+
+    /// [`Description::new`] for this algorithm's memory, so that the closures which follow need no
+    /// types. Call it in [`describe`](Self::describe); there is no need to implement it.
+    ///
+    /// ```
+    /// # use coat_actors::{Activation, Algorithm, Colour, Description};
+    /// # struct Spread;
+    /// impl Algorithm for Spread {
+    ///     # const NAME: &'static str = "spread";
+    ///     # const REVISION: u32 = 1;
+    ///     # fn activate(_: &mut Activation<u8>) {}
+    ///     type Memory = u8;
+    ///
+    ///     fn describe() -> Description<u8> {
+    ///         Self::description("Signals spread from the object.")
+    ///             .count("signals", "The signals heard.", |it| it.memory.count_ones())
+    ///     }
+    /// }
+    /// ```
+    fn description(about: &'static str) -> Description<Self::Memory> {
+        Description::new(about)
     }
 }

@@ -5,8 +5,11 @@ use std::fmt::Debug;
 /// Any memory as it is stored, lowest word first. Words that it does not use are zero.
 pub(crate) type Words = [u128; 3];
 
-/// A particle's memory: at most 128 bits, whatever the size of the system. For up to 384,
-/// implement [`WideMemory`] instead.
+/// A particle's memory, whose size does not grow with the system.
+///
+/// An unsigned integer is one, and so is a struct or an enum declared inside
+/// [`packed!`](crate::packed). To choose the bits yourself, implement this for up to 128 of them,
+/// or [`WideMemory`] for up to 384.
 ///
 /// Only the bits are stored between activations, and digests and traces depend on them alone.
 /// `Default` is the memory that a particle starts with, unless its algorithm chooses another.
