@@ -2,6 +2,7 @@
 //!
 //! `docs/internals/trace-format.md` is the specification.
 
+mod activation_rows;
 mod export;
 mod field_changes;
 mod frame;
@@ -10,6 +11,7 @@ mod moment;
 mod playback;
 mod reader;
 mod replay;
+mod round_rows;
 mod scripted;
 mod step;
 mod step_account;
@@ -19,6 +21,7 @@ mod tests;
 
 mod writer;
 
+pub(crate) use activation_rows::{ActivationRow, activation_rows};
 pub(crate) use export::export;
 pub(crate) use field_changes::{FieldChange, field_changes};
 pub(crate) use header::{Footer, Header};
@@ -26,8 +29,9 @@ pub use moment::Moment;
 pub(crate) use playback::Playback;
 pub(crate) use reader::{Entry, Recording, is_trace};
 pub use replay::Replay;
+pub(crate) use round_rows::{RoundRow, round_rows};
 pub(crate) use scripted::ScriptedRun;
 pub use step::Step;
-pub(crate) use step_account::{StepAccount, StepLister, list_steps};
+pub(crate) use step_account::{Position, StepAccount, StepLister, list_steps};
 pub(crate) use stored_chunk::StoredChunk;
 pub(crate) use writer::TraceWriter;
