@@ -150,6 +150,71 @@ test("keys and buttons step by activation and by round", () =>
     );
   }));
 
+/** @type {(trace: string) => string[]} */
+const stepsOf = (trace) =>
+  run(`replay ${trace} --steps`)
+    .split("\n\n")[0]
+    .split(/\n(?=activation )/);
+
+test("the last activation is told as replay --steps tells it", async () => {
+  run("--algorithm tunnel-coating --object bowl:3 --particles 50 --scheduler permutation --seed 1 --trace wide.trace");
+  run("view wide.trace -o wide.html");
+  for (const name of ["run", "wide"]) {
+    const steps = stepsOf(`${name}.trace`);
+    const deedOf = (/** @type {string} */ step) => step.split(" ")[6].split("\n")[0];
+    const firstOfEachDeed = [...new Set(steps.map(deedOf))].map((deed) => steps.map(deedOf).indexOf(deed));
+    assert(firstOfEachDeed.length >= 5);
+    const spread = Array.from({ length: 25 }, (_, index) => Math.floor((index * (steps.length - 1)) / 24));
+    await withPage(`${name}.html`, async (page) => {
+      assert.match(await page.innerText("#step-hint"), /^Step forward/);
+      for (const index of [...firstOfEachDeed, ...spread]) {
+        await enter(page, "#activation", index + 1);
+        assert.equal(await page.textContent("#step"), steps[index]);
+      }
+    });
+  }
+});
+
+test("keys and buttons go to the selected particle's next and previous activation", () =>
+  withPage("run.html", async (page) => {
+    // This particle is also moved by others, which is no activation of its own.
+    const chosen = activations.find(({ partner }) => partner !== null)?.partner ?? assert.fail();
+    const own = activations.flatMap(({ particle }, index) => (particle === chosen ? [index + 1] : []));
+    await press(page, "n");
+    assert.equal(await numberIn(page, "#activation"), 0);
+    await enter(page, "#particle", chosen);
+    assert(await page.isHidden("#own-thinned"));
+    for (const activation of own.slice(0, 30)) {
+      assert.equal(await page.isDisabled("#own-back"), activation <= own[1]);
+      await press(page, "n");
+      assert.equal(await numberIn(page, "#activation"), activation);
+    }
+    await press(page, "End", "n");
+    assert.equal(await numberIn(page, "#activation"), activations.length);
+    assert(await page.isDisabled("#own-on"));
+    await enter(page, "#activation", own[3]);
+    await press(page, "p");
+    await page.click("#own-back");
+    assert.equal(await numberIn(page, "#activation"), own[1]);
+    await page.click("#own-on");
+    assert.equal(await numberIn(page, "#activation"), own[2]);
+  }));
+
+test("the coordinates are those of the node under the pointer", () =>
+  withPage("run.html", async (page) => {
+    await enter(page, "#particle", 17);
+    await page.hover("#nodes");
+    const node = await page.innerText("#coordinates");
+    assert((await page.innerText("#place")).startsWith(`head\n${node},`), node);
+    await press(page, "d");
+    const [[x, y], [eastX, eastY]] = [node, await page.innerText("#coordinates")].map((text) =>
+      text.slice(1, -1).split(", ").map(Number),
+    );
+    assert(eastX > x && eastY === y);
+    await page.hover("h1");
+    assert(await page.isHidden("#coordinates"));
+  }));
+
 test("it plays, pauses, and stops at the end", () =>
   withPage("run.html", async (page) => {
     await page.selectOption("#speed", "0.1");
@@ -240,6 +305,11 @@ test("a thinned page says so, and its frames are exact", () => {
     assert.match(await page.innerText("#notices"), /^Thinned: /);
     const middle = await scrub(page, 0.5);
     await assertMatchesReplay(page, "line.trace");
+    assert.match(await page.innerText("#step-hint"), /thinned/);
+    assert(await page.isHidden("#step"));
+    assert((await page.isVisible("#own-thinned")) && (await page.isDisabled("#own-on")));
+    await press(page, "n");
+    assert.equal(await numberIn(page, "#activation"), middle);
     await press(page, "Shift+ArrowRight");
     assert((await numberIn(page, "#activation")) > middle);
     await press(page, "End");

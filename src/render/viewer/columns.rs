@@ -2,7 +2,7 @@
 //!
 //! Each field is one column of zigzag varints. Most hold differences, which compress well.
 
-use super::film::{Change, Film, Numbering};
+use super::film::{Change, Film, Frame, Numbering};
 use crate::instance::layer_numbers;
 use crate::lattice::Node;
 use crate::model::Movement;
@@ -16,7 +16,7 @@ pub(super) fn encode(film: &Film, object: &[Node]) -> Vec<u8> {
 
     columns.differences(frames.clone().map(|frame| frame.activation as i64));
     columns.differences(frames.clone().map(|frame| frame.round as i64));
-    columns.plain(frames.clone().map(|frame| movement_code(frame.movement)));
+    columns.plain(frames.clone().map(deed_code));
     columns.plain(frames.map(|frame| frame.changes.into()));
 
     columns.differences(changes.clone().map(|change| change.particle.into()));
@@ -34,8 +34,9 @@ pub(super) fn encode(film: &Film, object: &[Node]) -> Vec<u8> {
     columns.0
 }
 
-fn movement_code(movement: Movement) -> i64 {
-    match movement {
+fn deed_code(frame: &Frame) -> i64 {
+    match frame.movement {
+        Movement::None if !frame.has_acted => 5,
         Movement::None => 0,
         Movement::Expand => 1,
         Movement::Contract => 2,

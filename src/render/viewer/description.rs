@@ -3,12 +3,13 @@
 use serde_json::{Value, json};
 
 use super::Opening;
-use super::film::Film;
+use super::film::{Film, Numbering};
 use crate::description::{AnyAlgorithm, Rounds};
 use crate::model::Words;
 use crate::render::glyph::{self, Glyph};
 use crate::render::palette;
 use crate::run::Verdict;
+use crate::trace::field_changes;
 
 pub(super) fn describe(
     opening: &Opening,
@@ -53,6 +54,7 @@ pub(super) fn describe(
         "arrows": appearance.arrows.iter().map(|arrow| arrow.name).collect::<Value>(),
         "glyphs": looks.iter().map(|&look| Glyph::particle(appearance, look)).collect::<Vec<_>>(),
         "memories": memories.map(|&words| outline(algorithm, words)).collect::<Value>(),
+        "rewrites": rewrites(algorithm, film),
         "edge": glyph::EDGE,
         "objectGlyph": Glyph::object(),
         "plainGlyph": Glyph::disc(palette::NEUTRAL),
@@ -68,6 +70,21 @@ pub(super) fn describe(
             "workers": palette::WORKERS,
         },
     })
+}
+
+/// The lines that `replay --steps` prints when one memory replaces another. Many pairs share a line.
+fn rewrites(algorithm: &AnyAlgorithm, film: &Film) -> Value {
+    let mut lines = Numbering::default();
+    let mut by_old_memory = vec![Vec::new(); film.memories.values.len()];
+    for pair @ [old, new] in film.rewrites() {
+        let [before, after] = pair.map(|memory| film.memories.values[memory as usize]);
+        let changes = field_changes(algorithm, before, after);
+        let numbers = changes
+            .iter()
+            .map(|change| lines.number(change.to_string()));
+        by_old_memory[old as usize].push(Vec::from_iter([new].into_iter().chain(numbers)));
+    }
+    json!({ "lines": lines.values, "byOldMemory": by_old_memory })
 }
 
 /// What `replay --inspect` prints. A struct's fields get indentation in place of brackets.

@@ -1,5 +1,6 @@
 //! A replay as a list of frames, each holding the particles that changed, within a budget.
 
+use std::collections::BTreeSet;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
@@ -31,6 +32,8 @@ pub(super) struct Frame {
     pub activation: u64,
     pub round: u64,
     pub movement: Movement,
+    /// Whether the activation wrote, drew at random or moved.
+    pub has_acted: bool,
     /// How many of [`Film::changes`] are its own.
     pub changes: u32,
 }
@@ -71,6 +74,7 @@ impl<'a> Film<'a> {
                 activation: 0,
                 round: 0,
                 movement: Movement::None,
+                has_acted: false,
                 changes: 0,
             },
             touched: (0..count as u32).collect(),
@@ -87,6 +91,7 @@ impl<'a> Film<'a> {
             activation: replay.activations(),
             round: step.round,
             movement: step.movement,
+            has_acted: step.changed,
             changes: 0,
         };
         self.workers[step.particle] = step.worker as u16 + 1;
@@ -108,6 +113,23 @@ impl<'a> Film<'a> {
         if !self.touched.is_empty() {
             self.add_frame(replay);
         }
+    }
+
+    /// Each pair of an old and a new memory that some activation shows, once and in order. A thinned
+    /// film has none.
+    pub(super) fn rewrites(&self) -> Vec<[u32; 2]> {
+        if self.round_stride.is_some() {
+            return Vec::new();
+        }
+        let (first, later) = self.changes.split_at(self.frames[0].changes as usize);
+        let mut latest: Vec<_> = first.iter().map(|change| change.memory).collect();
+        let pairs = later.iter().map(|change| {
+            let old = std::mem::replace(&mut latest[change.particle as usize], change.memory);
+            [old, change.memory]
+        });
+        BTreeSet::from_iter(pairs.filter(|[old, new]| old != new))
+            .into_iter()
+            .collect()
     }
 
     /// Merges frames into later ones. False if only the first and the last were left.
@@ -199,10 +221,10 @@ impl<T> Default for Numbering<T> {
     }
 }
 
-impl<T: Copy + Eq + Hash> Numbering<T> {
+impl<T: Clone + Eq + Hash> Numbering<T> {
     pub(super) fn number(&mut self, value: T) -> u32 {
-        *self.numbers.entry(value).or_insert_with(|| {
-            self.values.push(value);
+        *self.numbers.entry(value).or_insert_with_key(|value| {
+            self.values.push(value.clone());
             self.values.len() as u32 - 1
         })
     }

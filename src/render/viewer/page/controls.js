@@ -37,6 +37,7 @@ export class Controls {
     this.#particle.max = `${film.particles - 1}`;
     byId("event", HTMLElement).hidden = film.description.roundStride !== null;
     this.#listenToCommands(commandsOf(stage));
+    byId("own-thinned", HTMLElement).hidden = film.description.roundStride === null;
     this.#listenToFields();
   }
 
@@ -54,6 +55,13 @@ export class Controls {
     for (const [field, value] of values) {
       if (field !== this.#edited && field.value !== `${value}`) field.value = `${value}`;
     }
+    // A search of the film would slow down playing, and a click pauses anyway.
+    const canJump = (/** @type {1 | -1} */ direction) =>
+      selected !== null &&
+      film.description.roundStride === null &&
+      (player.isPlaying || film.activationOf(selected, player.frame, direction) !== null);
+    byId("own-back", HTMLButtonElement).disabled = !canJump(-1);
+    byId("own-on", HTMLButtonElement).disabled = !canJump(1);
     byId("play", HTMLElement).ariaPressed = `${player.isPlaying}`;
     byId("fit", HTMLElement).ariaPressed = `${camera.isFitting}`;
     setText(byId("event", HTMLElement), player.isPlaying ? "" : describeActivation(player));
@@ -125,6 +133,11 @@ export class Controls {
 function commandsOf(stage) {
   const { film, player, camera, colourings } = stage;
   const nextColouring = () => colourings[(colourings.indexOf(stage.colouring) + 1) % colourings.length];
+  /** @param {1 | -1} direction */
+  const toOwnActivation = (direction) => {
+    if (stage.selected !== null)
+      player.goTo(film.activationOf(stage.selected, player.frame, direction) ?? player.frame);
+  };
   return [
     { button: "play", keys: [" "], run: () => player.togglePlaying() },
     { button: "start", keys: ["Home"], run: () => player.goTo(0) },
@@ -133,6 +146,8 @@ function commandsOf(stage) {
     { button: "step-on", keys: ["ArrowRight"], run: () => player.goTo(player.frame + 1) },
     { button: "round-back", keys: ["Shift+ArrowLeft"], run: () => player.toPreviousRoundEnd() },
     { button: "round-on", keys: ["Shift+ArrowRight"], run: () => player.toNextRoundEnd() },
+    { button: "own-back", keys: ["P"], run: () => toOwnActivation(-1) },
+    { button: "own-on", keys: ["N"], run: () => toOwnActivation(1) },
     { button: "zoom-in", keys: ["+", "="], run: () => camera.zoom(ZOOM_STEP) },
     { button: "zoom-out", keys: ["-"], run: () => camera.zoom(1 / ZOOM_STEP) },
     { button: "fit", keys: ["F"], run: () => camera.fit() },
@@ -167,8 +182,8 @@ function describeActivation(player) {
   const actors = player.actors();
   if (!actors) return "";
   const [particle, partner] = actors;
-  // In the order of `movement_code` in `columns.rs`.
+  // In the order of `deed_code` in `columns.rs`.
   const deeds = ["did not move", "expanded", "contracted", `pushed particle ${partner}`, `pulled particle ${partner}`];
   const worker = film.description.summary.threads > 1 ? `, on worker ${film.worker[player.shown[particle]] - 1}` : "";
-  return `Particle ${particle} ${deeds[film.movement[frame]]}${worker}`;
+  return `Particle ${particle} ${deeds[film.deed[frame]] ?? deeds[0]}${worker}`;
 }

@@ -36,6 +36,8 @@ import { byId } from "./dom.js";
  * @property {string[]} arrows their names
  * @property {Glyph[]} glyphs one for each look
  * @property {string[]} memories
+ * @property {{ lines: string[], byOldMemory: number[][][] }} rewrites for each memory, those that replace it:
+ *   the new one's index, and then indices of the lines that name the changed fields
  * @property {number} edge the length of a lattice edge in an outline
  * @property {Glyph} objectGlyph
  * @property {Glyph} plainGlyph
@@ -75,7 +77,8 @@ export class Film {
 
     this.activation = read.differences(new Float64Array(frames));
     this.round = read.differences(new Float64Array(frames));
-    this.movement = read.plain(new Uint8Array(frames));
+    /** What each frame's activation did, as numbered by `deed_code` in `columns.rs`. */
+    this.deed = read.plain(new Uint8Array(frames));
     /** For each frame, how many changes there are up to and including its own. */
     this.changesEnd = read.differences(new Uint32Array(frames));
     /** For each frame, its moment in rounds. Round r ends at time r. */
@@ -112,6 +115,30 @@ export class Film {
     const turn = direction === "tail" ? look.tail : look.arrows[direction];
     if (turn === null) return null;
     return [this.x[change] + DIRECTIONS[turn][0], this.y[change] + DIRECTIONS[turn][1]];
+  }
+
+  /**
+   * The fields in which a change differs from the one that it replaces. A thinned film cannot say.
+   * @param {number} change
+   */
+  changedFields(change) {
+    const { lines, byOldMemory } = this.description.rewrites;
+    const rewrite = byOldMemory[this.memory[this.previous[change]]].find(([memory]) => memory === this.memory[change]);
+    return rewrite?.slice(1).map((line) => lines[line]) ?? [];
+  }
+
+  /**
+   * The nearest frame after or before `from` in which a particle is activated, if the film shows one.
+   * @param {number} particle
+   * @param {number} from
+   * @param {1 | -1} direction
+   */
+  activationOf(particle, from, direction) {
+    if (this.description.roundStride !== null) return null;
+    for (let frame = from + direction; frame > 0 && frame <= this.lastFrame; frame += direction) {
+      if (this.particle[this.changesEnd[frame - 1]] === particle) return frame;
+    }
+    return null;
   }
 
   /**

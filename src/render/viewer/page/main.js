@@ -3,7 +3,7 @@
 import { Controls } from "./controls.js";
 import { Film } from "./film.js";
 import { listenToGestures } from "./gestures.js";
-import { Inspector, Legend, showHeading, showNotice } from "./panels.js";
+import { Coordinates, Inspector, Legend, showHeading, showNotice, StepPanel } from "./panels.js";
 import { Player } from "./player.js";
 import { Stage } from "./stage.js";
 import { Timeline } from "./timeline.js";
@@ -16,7 +16,13 @@ function start(film) {
   const player = new Player(film);
   const stage = new Stage(player);
   const timeline = new Timeline(film);
-  const panels = [new Controls(stage, refresh), new Legend(stage), new Inspector(stage)];
+  const panels = [
+    new Controls(stage, refresh),
+    new Legend(stage),
+    new Inspector(stage),
+    new StepPanel(player),
+    new Coordinates(stage),
+  ];
   let isDrawDue = false;
   /** @type {number | null} */
   let lastTick = null;

@@ -1,9 +1,10 @@
-// The page's text: the heading, the legends and the inspector.
+// The page's text: the heading, the legends, the inspector, the last step and the coordinates.
 
 import { blank, byId, counted, create, grouped, setText } from "./dom.js";
 import { fillGlyph } from "./glyphs.js";
 /** @import { Colouring } from "./colouring.js" */
-/** @import { Description, Glyph } from "./film.js" */
+/** @import { Description, Film, Glyph } from "./film.js" */
+/** @import { Player } from "./player.js" */
 /** @import { Stage } from "./stage.js" */
 
 /** A legend's icons, in CSS pixels. */
@@ -133,8 +134,6 @@ export class Inspector {
     this.#selected = selected;
     if (change === null) return;
 
-    /** @param {number[] | null} node */
-    const named = (node) => node && `(${node.join(", ")})`;
     const worker = film.worker[change];
     const { arrows, objectNodes } = film.description;
     const layer = objectNodes > 0 ? `, in layer ${grouped(film.layer[change])}` : "";
@@ -149,4 +148,86 @@ export class Inspector {
     byId("place", HTMLElement).replaceChildren(...rows);
     setText(byId("memory", HTMLElement), film.description.memories[film.memory[change]]);
   }
+}
+
+/** What the last activation did. */
+export class StepPanel {
+  /** @param {Player} player */
+  constructor(player) {
+    this.player = player;
+  }
+
+  draw() {
+    const { film, frame, isPlaying } = this.player;
+    let hint = "";
+    if (film.description.roundStride !== null) {
+      hint =
+        "This page is thinned, so it cannot show single activations. Use replay --steps, or view with --until or a larger --max-size.";
+    } else if (isPlaying) hint = "Pause to see what an activation did.";
+    else if (frame === 0) hint = "Step forward to see what an activation did.";
+    setText(byId("step-hint", HTMLElement), hint);
+    setText(byId("step", HTMLElement), hint ? "" : accountOf(film, frame));
+  }
+}
+
+/**
+ * A frame's activation, in the words of `replay --steps`, which are in `step_account.rs`.
+ * @param {Film} film
+ * @param {number} frame
+ */
+function accountOf(film, frame) {
+  /** @param {number} change */
+  const position = (change) => {
+    const [head, tail] = [named([film.x[change], film.y[change]]), named(film.nodeAt(change, "tail"))];
+    return tail ? `head ${head} tail ${tail}` : head;
+  };
+  const first = film.changesEnd[frame - 1];
+  const lines = [];
+  let hasWritten = false;
+  for (let change = first; change < film.changesEnd[frame]; change++) {
+    const [was, now, fields] = [position(film.previous[change]), position(change), film.changedFields(change)];
+    lines.push(`  particle ${film.particle[change]} at ${was}${now === was ? "" : ` -> ${now}`}`);
+    lines.push(...fields.map((field) => `    ${field}`));
+    hasWritten ||= fields.length > 0;
+  }
+  const [particle, partner] = film.particle.subarray(first, first + 2);
+  const deeds = [
+    hasWritten ? "writes" : "only stays awake",
+    "expands",
+    "contracts",
+    `pushes particle ${partner}`,
+    `pulls particle ${partner}`,
+    "does nothing",
+  ];
+  const moment = `activation ${film.activation[frame]} (round ${film.round[frame]})`;
+  return [`${moment}: particle ${particle} ${deeds[film.deed[frame]]}`, ...lines].join("\n");
+}
+
+/** The coordinates of the node under the pointer. */
+export class Coordinates {
+  /** @type {[number, number] | null} */
+  #pointer = null;
+
+  /** @param {Stage} stage */
+  constructor(stage) {
+    this.stage = stage;
+    /** @param {PointerEvent} event */
+    const follow = ({ type, pointerType, offsetX, offsetY }) => {
+      // A finger leaves as soon as it lifts, and its node should stay to be read.
+      this.#pointer = type === "pointerleave" && pointerType !== "touch" ? null : [offsetX, offsetY];
+      this.draw();
+    };
+    stage.canvas.addEventListener("pointerdown", follow);
+    stage.canvas.addEventListener("pointermove", follow);
+    stage.canvas.addEventListener("pointerleave", follow);
+  }
+
+  draw() {
+    setText(byId("coordinates", HTMLElement), named(this.#pointer && this.stage.camera.nodeAt(...this.#pointer)) ?? "");
+  }
+}
+
+/** @param {number[] | null} node */
+function named(node) {
+  return node && `(${node.join(", ")})`;
 }
