@@ -247,7 +247,7 @@ fn the_first_line_and_the_json_give_the_scope_and_what_never_happened() {
         ),
         (
             "--object hexagon:0 --all-shapes 1 --port-offsets all",
-            "holds: for all shapes of up to 1 particle, all choices of port offsets, every order, \
+            "holds: for all connected shapes of up to 1 particle, all choices of port offsets, every order, \
              every coin; but nothing moves, and no run reaches election or second_layer",
         ),
         (
@@ -296,4 +296,9 @@ fn a_limit_of_the_system_on_memory_gives_incomplete() {
         );
         assert!(number(&answer, "states") > 10_000);
     }
+    let large = "ulimit -v 150000; $COAT explore --particles 200k --max-states 100 --json";
+    assert_eq!(
+        sandbox.run_shell(large).exits(1).json()["stopped_by"],
+        "memory"
+    );
 }

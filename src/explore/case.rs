@@ -35,6 +35,14 @@ impl Setting<'_> {
     }
 }
 
+/// The particles at the start, and what their memories depend on.
+#[derive(Default)]
+pub(super) struct FirstParticles {
+    pub particles: Vec<Particle<Words>>,
+    pub are_random: bool,
+    pub go_by_number: bool,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Case<'a> {
     pub setting: Setting<'a>,
@@ -51,29 +59,29 @@ impl<'a> Case<'a> {
         }
     }
 
-    /// The particles at the start, and whether the seed had a say in their memories.
-    pub(super) fn first_particles(self) -> Result<(Vec<Particle<Words>>, bool)> {
+    pub(super) fn first_particles(self) -> Result<FirstParticles> {
         let Setting {
             algorithm,
             parameters,
             options,
         } = self.setting;
-        let (mut particles, mut is_random) = (Vec::new(), false);
+        let mut first = FirstParticles::default();
         let places = self.instance.particles().iter().zip(self.port_offsets);
         for (id, (&head, &offset)) in (0..).map(ParticleId).zip(places) {
             let pose = Pose::contracted(Direction::new(offset.into()));
             let start = Start::new(self.instance, parameters, options.seed, id, pose);
             let memory = catch_unwind(AssertUnwindSafe(|| (algorithm.rule.first_memory)(&start)))
                 .map_err(|payload| rule_panicked(id, &*payload))?;
-            is_random |= start.has_rolled();
-            particles.push(Particle {
+            first.are_random |= start.has_rolled();
+            first.go_by_number |= start.has_used_numbers();
+            first.particles.push(Particle {
                 head,
                 tail: head,
                 memory,
                 pose,
             });
         }
-        Ok((particles, is_random))
+        Ok(first)
     }
 
     /// Of a trace in which each particle's coins begin with these.

@@ -22,8 +22,18 @@ impl MemoryWatch {
             return false;
         }
         self.highest = bytes;
-        spare_bytes(Path::new("/"))
-            .is_some_and(|spare| spare < (yet_to_come() + Self::SLACK) as u64)
+        Self::lacks(yet_to_come())
+    }
+
+    /// Whether there is no room even to set up a search of this many particles and object nodes.
+    pub(super) fn cannot_start(nodes: usize) -> bool {
+        const BYTES_FOR_A_NODE: usize = 2000;
+        let bytes = BYTES_FOR_A_NODE * nodes;
+        bytes > Self::BETWEEN_LOOKS && Self::lacks(bytes)
+    }
+
+    fn lacks(bytes: usize) -> bool {
+        spare_bytes(Path::new("/")).is_some_and(|spare| spare < (bytes + Self::SLACK) as u64)
     }
 }
 

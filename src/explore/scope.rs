@@ -31,7 +31,12 @@ impl Scope {
         self.shapes == Extent::Fixed && self.port_offsets == Extent::Fixed
     }
 
-    pub(super) fn new(setting: Setting, shapes: Shapes, has_random_memories: bool) -> Self {
+    pub(super) fn new(
+        setting: Setting,
+        shapes: Shapes,
+        has_random_memories: bool,
+        has_refusals: bool,
+    ) -> Self {
         let Setting {
             algorithm,
             parameters,
@@ -50,17 +55,21 @@ impl Scope {
             .map_or(format!("6^{most_particles}"), |all| {
                 Thousands(all).to_string()
             });
-        let start = match (has_all_shapes, has_all_offsets) {
-            (false, false) => {
-                format!("one shape of {particles}, 1 of its {choices} choices of port offsets")
-            }
-            (false, true) => {
-                format!("one shape of {particles}, all {choices} choices of port offsets")
-            }
-            (true, false) => {
-                format!("all shapes of up to {particles}, one choice of port offsets for each")
-            }
-            (true, true) => format!("all shapes of up to {particles}, all choices of port offsets"),
+        let shapes = match (has_all_shapes, has_refusals) {
+            (false, _) => format!("one shape of {particles}"),
+            (true, false) => format!("all connected shapes of up to {particles}"),
+            (true, true) => format!("all connected shapes of up to {particles} that it accepts"),
+        };
+        let offsets = match (has_all_shapes, has_all_offsets) {
+            (false, false) => format!("1 of its {choices} choices of port offsets"),
+            (false, true) => format!("all {choices} choices of port offsets"),
+            (true, false) => "one choice of port offsets for each".into(),
+            (true, true) => "all choices of port offsets".into(),
+        };
+        let tells_particles_apart = !algorithm.description.is_symmetric || options.has_fixed_coins;
+        let start = match has_all_shapes && tells_particles_apart {
+            true => format!("{shapes}, not in every numbering, {offsets}"),
+            false => format!("{shapes}, {offsets}"),
         };
         let seed = options.seed;
         let mut summary = match options.has_fixed_coins {
@@ -71,16 +80,19 @@ impl Scope {
             summary += &format!(", the first memories of seed {seed}");
         }
 
-        let tells_particles_apart = !algorithm.description.is_symmetric || options.has_fixed_coins;
         let limits = [
             (!has_all_shapes, "other shapes"),
             (has_all_shapes, "larger shapes and other objects"),
+            (
+                has_all_shapes && algorithm.description.may_disconnect,
+                "shapes that are not connected",
+            ),
             (!has_all_offsets, "other port offsets"),
             (options.has_fixed_coins, "other coins"),
             (has_random_memories, "other first memories"),
             (
                 has_all_shapes && tells_particles_apart,
-                "most ways to number the particles",
+                "numberings that leave the first memories as they are",
             ),
             (
                 setting.uses_symmetry(),

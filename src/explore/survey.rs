@@ -3,7 +3,10 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use rustc_hash::FxHashSet;
+
 use super::case::{Case, Setting};
+use super::memory::MemoryWatch;
 use super::samples::{MAX_RUNS, run_samples};
 use super::search::{Search, Totals};
 use super::shapes::for_each_shape;
@@ -40,6 +43,8 @@ pub(crate) fn explore(
         setting,
         totals: Totals::new(&algorithm.description, &mut report),
         seen: SeenStarts::default(),
+        skipped: 0,
+        first_refusal: None,
         may_guess: true,
         has_random_memories: false,
         shortfall: setting
@@ -51,7 +56,12 @@ pub(crate) fn explore(
         .map_err(|payload| Error::panicked("the description panicked", &*payload))??;
     Ok(Exploration {
         finding,
-        scope: Scope::new(setting, shapes, survey.has_random_memories),
+        scope: Scope::new(
+            setting,
+            shapes,
+            survey.has_random_memories,
+            survey.first_refusal.is_some(),
+        ),
         counts: survey.totals.counts,
         coverage: survey.totals.coverage,
         last_search: survey.last_search,
@@ -97,6 +107,9 @@ struct Survey<'a> {
     setting: Setting<'a>,
     totals: Totals<'a>,
     seen: SeenStarts,
+    skipped: u64,
+    /// Why the algorithm did not accept some shape.
+    first_refusal: Option<String>,
     may_guess: bool,
     has_random_memories: bool,
     /// Why the verdict cannot be `holds`, though the searches go on.
@@ -106,21 +119,17 @@ struct Survey<'a> {
 
 impl Survey<'_> {
     fn search_all(&mut self, shapes: Shapes) -> Result<Finding> {
-        let mut refusal = None;
         let flow = match shapes {
-            Shapes::One(instance) => self.search_shape(std::slice::from_ref(instance)),
+            Shapes::One(instance) => {
+                self.totals.counts.instances = 1;
+                self.search_instance(instance)
+            }
             Shapes::All { object, most } => (1..=most).try_for_each(|size| {
                 self.seen = SeenStarts::default();
-                for_each_shape(object, size, &mut |nodes| {
-                    self.report()?;
-                    match or_break(self.numberings(object, nodes, &mut refusal))?.as_slice() {
-                        [] => Continue(()),
-                        numberings => self.search_shape(numberings),
-                    }
-                })
+                for_each_shape(object, size, &mut |nodes| self.search_shape(object, nodes))
             }),
         };
-        match (flow, refusal) {
+        match (flow, &self.first_refusal) {
             (Break(end), _) => end,
             (_, Some(refusal)) if self.totals.counts.instances == 0 => Err(Error::input(
                 format_args!("the algorithm accepts none of these shapes: {refusal}"),
@@ -129,59 +138,80 @@ impl Survey<'_> {
         }
     }
 
-    /// Each particle is number 0 in turn, where that changes the first memories: it may be a seed.
-    fn numberings(
-        &self,
-        object: &[Node],
-        nodes: &[Node],
-        refusal: &mut Option<String>,
-    ) -> Result<Vec<Instance>> {
-        let (mut instances, mut memories_seen) = (Vec::new(), Vec::new());
-        for first in 0..nodes.len() {
-            let instance =
-                Instance::new(object.to_vec(), [&nodes[first..], &nodes[..first]].concat())?;
+    /// In every numbering that gives the nodes other first memories, as a seed particle does.
+    fn search_shape(&mut self, object: &[Node], sorted: &[Node]) -> Flow {
+        let (mut nodes, mut memories_seen) = (sorted.to_vec(), FxHashSet::default());
+        let shapes_before = self.totals.counts.instances;
+        loop {
+            self.report()?;
+            let instance = or_break(Instance::new(object.to_vec(), nodes.clone()))?;
             if let Some(violation) = self.setting.algorithm.description.violation(&instance) {
-                refusal.get_or_insert_with(|| violation.cause().into());
-                continue;
+                self.first_refusal
+                    .get_or_insert_with(|| violation.cause().into());
+                return Continue(());
             }
+            self.totals.counts.instances = shapes_before + 1;
             let case = Case {
                 setting: self.setting,
                 instance: &instance,
                 port_offsets: &vec![0; nodes.len()],
             };
-            let (mut particles, _) = case.first_particles()?;
-            particles.rotate_right(first);
-            if !memories_seen.contains(&particles) {
-                memories_seen.push(particles);
-                instances.push(instance);
+            let mut first = or_break(case.first_particles())?;
+            first
+                .particles
+                .sort_unstable_by_key(|particle| particle.head);
+            if memories_seen.insert(first.particles) {
+                self.search_instance(&instance)?;
+            }
+            if !first.go_by_number || !permute(&mut nodes) {
+                return Continue(());
             }
         }
-        Ok(instances)
     }
 
-    fn search_shape(&mut self, numberings: &[Instance]) -> Flow {
-        self.totals.counts.instances += 1;
+    fn search_instance(&mut self, instance: &Instance) -> Flow {
         let has_all_offsets = self.setting.options.port_offsets == PortOffsets::All;
-        for instance in numberings {
-            let (mut port_offsets, mut is_first) = (self.first_offsets(instance), true);
-            loop {
-                let case = Case {
-                    setting: self.setting,
-                    instance,
-                    port_offsets: &port_offsets,
-                };
-                let (particles, is_random) = or_break(case.first_particles())?;
-                self.has_random_memories |= is_random;
-                let may_repeat = has_all_offsets && self.setting.uses_symmetry();
-                if !may_repeat || self.seen.insert(instance.object(), &particles) {
-                    self.totals.bytes = self.seen.bytes();
-                    self.search_case(case, std::mem::take(&mut is_first))?;
-                }
-                if !has_all_offsets || !advance(&mut port_offsets) {
-                    break;
-                }
-                self.report()?;
+        let (mut port_offsets, mut is_first) = (self.first_offsets(instance), true);
+        if MemoryWatch::cannot_start(instance.object().len() + port_offsets.len()) {
+            self.last_search.port_offsets = port_offsets;
+            return Break(Ok(Finding::Incomplete(Shortfall::SystemMemory)));
+        }
+        loop {
+            let case = Case {
+                setting: self.setting,
+                instance,
+                port_offsets: &port_offsets,
+            };
+            let first = or_break(case.first_particles())?;
+            self.has_random_memories |= first.are_random;
+            let may_repeat = has_all_offsets && self.setting.uses_symmetry();
+            if !may_repeat || self.seen.insert(instance.object(), &first.particles) {
+                self.totals.bytes = self.seen.bytes();
+                self.search_case(case, std::mem::take(&mut is_first))?;
+            } else {
+                self.skip(case)?;
             }
+            if !has_all_offsets || !advance(&mut port_offsets) {
+                return Continue(());
+            }
+            self.report()?;
+        }
+    }
+
+    /// The case is a rotation of an earlier one. A sample of these is searched even so, in case the
+    /// description is not symmetric as it says, and adds to no count.
+    fn skip(&mut self, case: Case) -> Flow {
+        const SEARCHED_AT_FIRST: u64 = 64;
+        const SEARCHED_EVERY: u64 = 61;
+
+        self.skipped += 1;
+        if self.skipped <= SEARCHED_AT_FIRST || self.skipped.is_multiple_of(SEARCHED_EVERY) {
+            let (counts, movements) =
+                (self.totals.counts, self.totals.coverage.movements.0.clone());
+            let last_search = std::mem::take(&mut self.last_search);
+            self.search_case(case, false)?;
+            (self.totals.counts, self.totals.coverage.movements.0) = (counts, movements);
+            self.last_search = last_search;
         }
         Continue(())
     }
@@ -247,4 +277,15 @@ fn advance(offsets: &mut [u8]) -> bool {
         *offset = (*offset + 1) % 6;
         *offset != 0
     })
+}
+
+/// Moves on to the next order, lexicographically. False if there is none.
+fn permute(nodes: &mut [Node]) -> bool {
+    let Some(pivot) = nodes.windows(2).rposition(|pair| pair[0] < pair[1]) else {
+        return false;
+    };
+    let larger = nodes.iter().rposition(|&node| node > nodes[pivot]);
+    nodes.swap(pivot, larger.expect("the next node is larger"));
+    nodes[pivot + 1..].reverse();
+    true
 }

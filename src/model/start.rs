@@ -18,6 +18,7 @@ pub struct Start<'a> {
     pose: Pose,
     seed: u64,
     rolls: Cell<u64>,
+    has_seen_order: Cell<bool>,
 }
 
 impl<'a> Start<'a> {
@@ -35,6 +36,7 @@ impl<'a> Start<'a> {
             pose,
             seed,
             rolls: Cell::new(0),
+            has_seen_order: Cell::new(false),
         }
     }
 
@@ -43,18 +45,25 @@ impl<'a> Start<'a> {
         self.rolls.get() > 0
     }
 
+    /// Whether the particles' numbers may have had a say.
+    pub(crate) fn has_used_numbers(&self) -> bool {
+        self.has_seen_order.get() || self.has_rolled()
+    }
+
     /// The particle's number: its place in the instance, from 0.
     pub fn particle(&self) -> usize {
+        self.has_seen_order.set(true);
         self.particle.index()
     }
 
     /// Where it stands.
     pub fn node(&self) -> Node {
-        self.instance.particles()[self.particle()]
+        self.instance.particles()[self.particle.index()]
     }
 
     /// The object and all the particles.
     pub fn instance(&self) -> &'a Instance {
+        self.has_seen_order.set(true);
         self.instance
     }
 

@@ -295,3 +295,65 @@ fn first_memories_that_the_seed_chooses_are_part_of_the_scope() {
             .ends_with("every coin")
     );
 }
+
+#[test]
+fn every_numbering_that_changes_the_first_memories_is_tried() {
+    struct TwoSeeds;
+
+    impl Algorithm for TwoSeeds {
+        const NAME: &'static str = "two-seeds";
+        const REVISION: u32 = 1;
+        type Memory = u8;
+
+        fn first_memory(start: &crate::Start) -> u8 {
+            start.particle().min(2) as u8
+        }
+
+        fn activate(_: &mut Activation<u8>) {}
+    }
+    let counts = try_explore::<TwoSeeds>(free_shapes(4), |_| {})
+        .unwrap()
+        .counts;
+    assert_eq!(counts.searches, 1 + 2 * 3 + 3 * 2 * 11 + 4 * 3 * 44);
+}
+
+#[test]
+fn a_false_claim_of_symmetry_does_not_hide_a_turned_start() {
+    algorithm!(
+        Westward,
+        |me| if me.tail_port().is_none() {
+            me.expand(Port::new(0));
+        },
+        |plain: Description<u8>| plain.invariant(|change| {
+            let is_west = change
+                .touched()
+                .any(|(_, _, now)| now.head == Node::new(-1, 0));
+            if is_west { Err("west".into()) } else { Ok(()) }
+        })
+    );
+    assert_eq!(
+        counterexample(answer::<Westward>(&single(), all_offsets)).message,
+        "west"
+    );
+}
+
+#[test]
+fn the_scope_names_the_shapes_that_are_left_out() {
+    algorithm!(Loose, |me| me.set_memory(3), |plain: Description<u8>| plain
+        .may_disconnect()
+        .accepts(|instance| match instance.particles().len() {
+            1 => Err(Violation::new("count", "it takes two")),
+            _ => Ok(()),
+        }));
+    let scope = try_explore::<Loose>(free_shapes(2), |options| options.has_fixed_coins = true)
+        .unwrap()
+        .scope;
+    assert!(scope.summary.starts_with(
+        "all connected shapes of up to 2 particles that it accepts, not in every numbering,"
+    ));
+    assert!(
+        scope
+            .not_checked
+            .contains(&"shapes that are not connected".into())
+    );
+}
