@@ -8,6 +8,7 @@ mod browser;
 mod check;
 mod completions;
 mod explore;
+mod explore_text;
 mod export;
 #[cfg(feature = "render")]
 mod figure;

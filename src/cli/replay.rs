@@ -52,7 +52,7 @@ pub(super) struct Replay {
 }
 
 impl Replay {
-    pub(super) fn execute(mut self, registry: &Registry) -> Result<ExitCode> {
+    pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         self.check_options()?;
         let (algorithm, mut playback) = super::algorithm_choice::open_trace(registry, &self.trace)?;
         let instance = playback.instance().clone();
@@ -105,15 +105,12 @@ impl Replay {
         written.map(|()| exit_code(&verdict))
     }
 
-    fn check_options(&mut self) -> Result<()> {
+    fn check_options(&self) -> Result<()> {
         self.results.check_paths(Some(&self.trace), None)?;
-        if self.steps {
-            // The list needs standard output to itself, as JSON does.
-            let json = std::mem::replace(&mut self.results.json, true);
-            self.results.check_paths(None, None).map_err(|_| {
-                Error::input("--steps takes standard output, so --final and --metrics need files")
-            })?;
-            self.results.json = json;
+        if self.steps && self.results.takes_standard_output(None) {
+            return Err(Error::input(
+                "--steps takes standard output, so --final and --metrics need files",
+            ));
         }
         match (self.from, self.until) {
             (Some(Moment::Activation(from)), Some(Moment::Activation(until)))

@@ -71,9 +71,13 @@ impl Results {
             .filter_map(|(path, kind)| Some((path?, kind)))
     }
 
+    pub(super) fn takes_standard_output(&self, trace: Option<&Path>) -> bool {
+        self.outputs(trace).any(|(path, _)| is_standard(path))
+    }
+
     /// Prints text for people, on standard error if an output has taken standard output.
     pub(super) fn say(&self, text: String, trace: Option<&Path>) -> Result<()> {
-        if self.outputs(trace).any(|(path, _)| is_standard(path)) {
+        if self.takes_standard_output(trace) {
             terminal::remark(text);
             return Ok(());
         }

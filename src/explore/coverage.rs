@@ -7,6 +7,7 @@ use crate::model::Motion;
 use crate::run::Verdict;
 
 /// Values by name, in the description's order.
+#[derive(Clone, Debug)]
 pub(crate) struct Named<T>(pub Vec<(&'static str, T)>);
 
 impl<T: Default> Named<T> {
@@ -47,7 +48,7 @@ impl Movements {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub(crate) struct Coverage {
     pub movements: Named<u64>,
     /// Whether any particle was ever in each of the algorithm's states.
@@ -57,7 +58,7 @@ pub(crate) struct Coverage {
     pub sample_runs: u64,
     /// Whether any state had each `sometimes` property.
     #[serde(skip)]
-    pub reached: Named<bool>,
+    pub(super) reached: Named<bool>,
 }
 
 impl Coverage {
@@ -69,10 +70,6 @@ impl Coverage {
             sample_runs: 0,
             reached: Named::of(description.sometimes.iter().map(|&(name, _)| name)),
         }
-    }
-
-    pub(crate) fn has_movement(&self) -> bool {
-        self.movements.0.iter().any(|&(_, count)| count > 0)
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! One run from the real start. A state of the graph may be turned or renumbered, and this is not.
 
+use std::fmt;
 use std::ops::ControlFlow::{Break, Continue};
 use std::path::Path;
 
@@ -18,19 +19,37 @@ use crate::trace::{
     Entry, Header, Playback, Recording, ScriptedRun, StepAccount, StoredChunk, list_steps,
 };
 
+/// A shortest run that shows a flaw. It displays as the flaw, and then what each activation did.
 #[derive(Serialize)]
-pub(crate) struct Counterexample {
+pub struct Counterexample {
+    /// What kind of thing is wrong.
     #[serde(rename = "kind")]
     pub flaw: Flaw,
+    /// What is wrong, in words.
     pub message: String,
     /// One that panics is left out, so that the rest can be played.
-    pub activations: Vec<ParticleId>,
+    pub(crate) activations: Vec<ParticleId>,
+    /// Where it starts.
     #[serde(serialize_with = "as_nodes")]
     pub instance: Instance,
+    pub(crate) steps: Vec<StepAccount>,
     #[serde(skip)]
     header: Header,
     #[serde(skip)]
     rule: Rule,
+}
+
+impl fmt::Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.flaw, self.message)?;
+        self.steps.iter().try_for_each(|step| write!(f, "\n{step}"))
+    }
+}
+
+impl fmt::Debug for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
 }
 
 fn as_nodes<S: Serializer>(instance: &Instance, serializer: S) -> Result<S::Ok, S::Error> {
@@ -42,12 +61,16 @@ fn as_nodes<S: Serializer>(instance: &Instance, serializer: S) -> Result<S::Ok, 
 }
 
 impl Counterexample {
-    pub(crate) fn write_trace(&self, path: &Path) -> Result<()> {
-        self.run().write(path)
+    /// Records it, with its instance, its port offsets and its coins, for [`Replay`](crate::Replay).
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn write_trace(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.run().write(path.as_ref())
     }
 
-    /// What each activation did. `algorithm` is the one that was explored.
-    pub(crate) fn steps(&self, algorithm: &AnyAlgorithm) -> Result<Vec<StepAccount>> {
+    /// Works out what each activation did. `algorithm` is the one that was explored.
+    pub(super) fn list_steps(&mut self, algorithm: &AnyAlgorithm) -> Result<()> {
         let mut chunks = Vec::new();
         self.run().play(|chunk| {
             chunks.push(StoredChunk::of(chunk));
@@ -59,7 +82,8 @@ impl Counterexample {
             instance: self.instance.clone(),
             next_entry: Box::new(move || Ok(chunks.next().map_or(Entry::Cut, Entry::Chunk))),
         };
-        list_steps(algorithm, Playback::new(recording, self.rule)?)
+        self.steps = list_steps(algorithm, Playback::new(recording, self.rule)?)?;
+        Ok(())
     }
 
     fn run(&self) -> ScriptedRun<'_> {
@@ -171,6 +195,7 @@ impl<'a> Route<'a> {
             message,
             activations: self.activations,
             instance: self.case.instance.clone(),
+            steps: Vec::new(),
             header: self.case.header(self.draws),
             rule: self.case.setting.algorithm.rule,
         })

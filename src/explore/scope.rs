@@ -7,21 +7,22 @@ use super::{PortOffsets, Shapes};
 use crate::description::NotesKind;
 use crate::wording::{Thousands, counted};
 
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Extent {
+enum Extent {
     Fixed,
     All,
 }
 
-#[derive(Serialize)]
-pub(crate) struct Scope {
-    /// All of the next four, in words.
+/// Which runs an exploration is about.
+#[derive(Debug, Serialize)]
+pub struct Scope {
+    /// The shapes, the port offsets and the coins, in words.
     pub summary: String,
-    pub shapes: Extent,
-    pub most_particles: usize,
-    pub port_offsets: Extent,
-    pub coins: Extent,
+    shapes: Extent,
+    most_particles: usize,
+    port_offsets: Extent,
+    coins: Extent,
     /// What else could make a run fail, in words.
     pub not_checked: Vec<String>,
 }

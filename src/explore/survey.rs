@@ -26,12 +26,13 @@ const MAX_SHAPE_SIZE: usize = 20;
 
 /// Checks every run in scope. One shape is taken as it is, valid or not. `report` is told the
 /// progress often, and can break off the search.
-pub(crate) fn explore(
+pub(super) fn survey(
     algorithm: &AnyAlgorithm,
     shapes: Shapes,
     options: &ExploreOptions,
     mut report: impl FnMut(Counts) -> ControlFlow<()>,
 ) -> Result<Exploration> {
+    let started = std::time::Instant::now();
     check_sizes(shapes, options)?;
     let parameters = algorithm.parameters(&options.parameters)?;
     let setting = Setting {
@@ -52,8 +53,12 @@ pub(crate) fn explore(
             .then_some(Shortfall::Notes),
         last_search: LastSearch::default(),
     };
-    let finding = catch_unwind(AssertUnwindSafe(|| survey.search_all(shapes)))
+    let mut finding = catch_unwind(AssertUnwindSafe(|| survey.search_all(shapes)))
         .map_err(|payload| Error::panicked("the description panicked", &*payload))??;
+    if let Finding::Violated(counterexample) = &mut finding {
+        counterexample.list_steps(algorithm)?;
+    }
+    survey.last_search.particles = survey.last_search.port_offsets.len();
     Ok(Exploration {
         finding,
         scope: Scope::new(
@@ -63,7 +68,13 @@ pub(crate) fn explore(
             survey.first_refusal.is_some(),
         ),
         counts: survey.totals.counts,
+        reached: survey.totals.coverage.reached.clone(),
         coverage: survey.totals.coverage,
+        algorithm: algorithm.name(),
+        revision: algorithm.revision(),
+        seed: options.seed,
+        fixed_coins: options.has_fixed_coins,
+        seconds: started.elapsed().as_secs_f64(),
         last_search: survey.last_search,
         parameters,
     })
@@ -82,6 +93,9 @@ fn check_sizes(shapes: Shapes, options: &ExploreOptions) -> Result<()> {
                 given.len(),
                 instance.particles().len()
             )
+        }
+        (_, PortOffsets::Given(given)) if given.iter().any(|&offset| offset > 5) => {
+            "a port offset is a direction from 0 to 5".into()
         }
         (Shapes::All { .. }, PortOffsets::Given(_)) => {
             "a list of port offsets fits one shape, and cannot go with all shapes".into()

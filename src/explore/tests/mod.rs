@@ -8,12 +8,14 @@ mod whole_runs;
 
 use std::ops::ControlFlow::Continue;
 
+use super::survey::survey as explore;
 use super::*;
 use crate::description::AnyAlgorithm;
 use crate::run::{Observers, Watch};
 use crate::runtime::Ending;
 use crate::trace::Playback;
 use crate::{Activation, Algorithm, Description, End, Port};
+use crate::{Instance, Node};
 
 fn try_explore<A: Algorithm>(
     shapes: Shapes,
