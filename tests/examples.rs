@@ -89,6 +89,20 @@ fn compression_has_every_tool() {
     use_every_tool("compression", "--max-rounds 30", "resting");
 }
 
+/// The digests are those of release 3171950, whose examples packed their memories by hand.
+#[test]
+fn the_examples_keep_their_bits() {
+    for (example, digest) in [
+        ("erosion", "e730a674bda38dae"),
+        ("hexagon_formation", "1e640e62643c31ac"),
+        ("compression", "c696db34eea7c11b"),
+    ] {
+        let options = "--particles 40 --seed 3 --scheduler permutation --max-rounds 300 --json";
+        let verdict = Sandbox::for_example(example).run(options).json();
+        assert_eq!(verdict["digest"], digest, "{example}");
+    }
+}
+
 const EVERY_SCHEDULER: &str = "threads,permutation,uniform,round-robin,adversarial,wake-order";
 
 #[test]
