@@ -166,7 +166,10 @@ export class StepPanel {
     } else if (isPlaying) hint = "Pause to see what an activation did.";
     else if (frame === 0) hint = "Step forward to see what an activation did.";
     setText(byId("step-hint", HTMLElement), hint);
-    setText(byId("step", HTMLElement), hint ? "" : accountOf(film, frame));
+    const [panel, account] = [byId("step", HTMLElement), hint ? "" : accountOf(film, frame)];
+    if (panel.textContent === account) return;
+    // Each line is a block, so that one which wraps keeps its indent.
+    panel.replaceChildren(...(account.match(/.+\n?/g) ?? []).map((line) => create("div", line)));
   }
 }
 
