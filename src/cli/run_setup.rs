@@ -16,6 +16,9 @@ use crate::run::{Limits, Metrics, Options, Simulation, StopTest, Verdict, Watch}
 use crate::runtime::Scheduler;
 use crate::trace::Moment;
 
+/// What a run started from, how it ended, and its metrics if they were asked for.
+type RunOutput = (Instance, Verdict, Option<Metrics>);
+
 #[derive(Args)]
 pub(super) struct RunSetup {
     #[command(flatten)]
@@ -70,7 +73,7 @@ impl RunSetup {
         algorithm: &AnyAlgorithm,
         options: Options,
         watch: Watch,
-    ) -> Result<(Instance, Verdict, Option<Metrics>)> {
+    ) -> Result<RunOutput> {
         let instance = self.source.load(algorithm, options.seed)?;
         self.source.admit(algorithm, &instance, self.force)?;
         let options = options.progress(&super::signals::interruptible());
@@ -88,7 +91,7 @@ impl RunSetup {
         (source, moment): (&Path, Moment),
         trace: Option<PathBuf>,
         watch: Watch,
-    ) -> Result<(&'a AnyAlgorithm, (Instance, Verdict, Option<Metrics>))> {
+    ) -> Result<(&'a AnyAlgorithm, RunOutput)> {
         let (algorithm, playback) = super::algorithm_choice::open_trace(registry, source)?;
         let options = self
             .options(trace)

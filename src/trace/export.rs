@@ -4,17 +4,17 @@ use std::ops::ControlFlow;
 
 use super::{Playback, Step};
 use crate::error::{Error, Result};
-use crate::model::{Particle, ParticleId, Snapshot, Words};
+use crate::model::{ParticleId, Snapshot};
 use crate::runtime::sequential::RoundOrder;
 
-/// Shows `visit` each activation, with the particle after it, until it breaks or the trace ends.
+/// Shows `visit` each activation, with the replay after it, until it breaks or the trace ends.
 ///
 /// With `everyone`, the paper's definition of a round gives the rounds shown. Where the scheduler
 /// orders each round, sleepers run at their places in it. Otherwise they run at its start.
 pub(crate) fn export(
     replay: &mut Playback,
     everyone: bool,
-    mut visit: impl FnMut(&Step, &Particle<Words>) -> ControlFlow<()>,
+    mut visit: impl FnMut(&Step, &Playback) -> ControlFlow<()>,
 ) -> Result<()> {
     let order = RoundOrder::of(replay.header().scheduler, replay.header().seed);
     let mut snapshot = Snapshot::default();
@@ -47,12 +47,7 @@ pub(crate) fn export(
             Some(sleeper) => sleeper_step(replay, sleeper, round, &mut snapshot)?,
             None => replay.step()?.expect("an activation is upcoming"),
         };
-        if visit(
-            &step,
-            &replay.world.particle(ParticleId(step.particle as u32)),
-        )
-        .is_break()
-        {
+        if visit(&step, replay).is_break() {
             return Ok(());
         }
     }

@@ -293,7 +293,7 @@ fn the_papers_definition_of_a_round_fits_the_full_export() {
             let bytes = record(particles, options.clone());
             let mut replay = open(&bytes).unwrap();
             let (mut round, mut last_change, mut activated) = (1, 0, vec![false; particles]);
-            let count = |step: &super::Step, _: &_| {
+            let count = |step: &super::Step, _: &Playback| {
                 assert_eq!(step.round, round, "{options:?}");
                 last_change = if step.changed { round } else { last_change };
                 activated[step.particle] = true;
