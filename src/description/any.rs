@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::measures::{Measure, Milestone};
+use super::measures::{Measure, Measures, Method, Milestone};
+use super::system::OfSystem;
 use super::{AnySystem, Appearance, Colour, Invariant};
 use crate::claims::Claims;
 use crate::error::{Error, Result};
@@ -11,8 +12,6 @@ use crate::instance::{
 };
 use crate::model::{Algorithm, Memory, Parameters, Particle, Rule, Words};
 
-pub(super) type OfParticle<T> = Box<dyn Fn(&Particle<Words>) -> T + Send + Sync>;
-pub(super) type OfSystem<T> = Box<dyn Fn(AnySystem) -> T + Send + Sync>;
 pub(super) type ClaimsOf = fn(&Instance) -> Box<dyn Claims>;
 type Condition = Box<dyn Fn(&Instance) -> Result<(), Violation> + Send + Sync>;
 
@@ -90,6 +89,45 @@ impl AnyDescription {
 
     pub(crate) fn passes_stop_test(&self, system: AnySystem) -> bool {
         self.stop_test.as_ref().is_some_and(|test| test(system))
+    }
+
+    /// The count of each state, `expanded`, and then the algorithm's own measures.
+    pub(crate) fn measure_names(&self) -> Vec<&'static str> {
+        let states = self.appearance.states.iter().map(|state| state.name);
+        let own = self.measures.iter().map(|measure| measure.name);
+        states.chain(["expanded"]).chain(own).collect()
+    }
+
+    pub(crate) fn measure(&self, system: AnySystem) -> Measures {
+        let names = self.measure_names();
+        let mut values = vec![0.0; names.len()];
+        system
+            .particles()
+            .for_each(|particle| self.add_counts(&particle, 1.0, &mut values));
+        self.measure_whole(system, &mut values);
+        Measures(names.into_iter().zip(values).collect())
+    }
+
+    /// Adds one particle's share of every count, `times` times.
+    pub(crate) fn add_counts(&self, particle: &Particle<Words>, times: f64, values: &mut [f64]) {
+        let states = self.appearance.states.len();
+        values[self.appearance.state_of(particle)] += times;
+        values[states] += times * f64::from(particle.is_expanded());
+        for (value, measure) in values[states + 1..].iter_mut().zip(&self.measures) {
+            if let Method::Count(count) = &measure.method {
+                *value += times * f64::from(count(particle));
+            }
+        }
+    }
+
+    /// Sets the measures that are not counts.
+    pub(crate) fn measure_whole(&self, system: AnySystem, values: &mut [f64]) {
+        let own = &mut values[self.appearance.states.len() + 1..];
+        for (value, measure) in own.iter_mut().zip(&self.measures) {
+            if let Method::Whole(measure) = &measure.method {
+                *value = measure(system);
+            }
+        }
     }
 
     /// The error says what the author of the description got wrong.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::any::OfParticle;
+use super::system::OfParticle;
 use crate::lattice::Direction;
 use crate::model::{Particle, Port, Words};
 

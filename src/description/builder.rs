@@ -3,9 +3,10 @@
 use std::hash::Hash;
 use std::marker::PhantomData;
 
-use super::any::{AnyDescription, ClaimsOf, OfParticle, OfSystem};
+use super::any::{AnyDescription, ClaimsOf};
 use super::appearance::Symbol;
 use super::measures::{Measure, Method, Milestone};
+use super::system::{OfParticle, OfSystem};
 use super::{Arrow, Badge, Change, Colour, Example, History, Invariant, Rounds, System};
 use crate::instance::{Arrangement, Instance, Violation};
 use crate::model::{Memory, Particle, Port};

@@ -2,9 +2,8 @@
 
 use serde::{Serialize, Serializer};
 
-use super::any::{AnyDescription, OfParticle, OfSystem};
+use super::system::{OfParticle, OfSystem};
 use super::{AnySystem, RunLog};
-use crate::model::{Particle, Words};
 
 pub(crate) struct Measure {
     pub name: &'static str,
@@ -51,7 +50,7 @@ impl Rounds {
     }
 }
 
-/// Each measure's name and value, in the order of [`AnyDescription::measure_names`].
+/// Each measure's name and value, in the order of the description's `measure_names`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Measures(pub Vec<(&'static str, f64)>);
 
@@ -81,46 +80,5 @@ impl Serialize for Measures {
                 .iter()
                 .map(|&(name, value)| (name, Self::as_json(value))),
         )
-    }
-}
-
-impl AnyDescription {
-    /// The count of each state, `expanded`, and then the algorithm's own measures.
-    pub(crate) fn measure_names(&self) -> Vec<&'static str> {
-        let states = self.appearance.states.iter().map(|state| state.name);
-        let own = self.measures.iter().map(|measure| measure.name);
-        states.chain(["expanded"]).chain(own).collect()
-    }
-
-    pub(crate) fn measure(&self, system: AnySystem) -> Measures {
-        let names = self.measure_names();
-        let mut values = vec![0.0; names.len()];
-        system
-            .particles()
-            .for_each(|particle| self.add_counts(&particle, 1.0, &mut values));
-        self.measure_whole(system, &mut values);
-        Measures(names.into_iter().zip(values).collect())
-    }
-
-    /// Adds one particle's share of every count, `times` times.
-    pub(crate) fn add_counts(&self, particle: &Particle<Words>, times: f64, values: &mut [f64]) {
-        let states = self.appearance.states.len();
-        values[self.appearance.state_of(particle)] += times;
-        values[states] += times * f64::from(particle.is_expanded());
-        for (value, measure) in values[states + 1..].iter_mut().zip(&self.measures) {
-            if let Method::Count(count) = &measure.method {
-                *value += times * f64::from(count(particle));
-            }
-        }
-    }
-
-    /// Sets the measures that are not counts.
-    pub(crate) fn measure_whole(&self, system: AnySystem, values: &mut [f64]) {
-        let own = &mut values[self.appearance.states.len() + 1..];
-        for (value, measure) in own.iter_mut().zip(&self.measures) {
-            if let Method::Whole(measure) = &measure.method {
-                *value = measure(system);
-            }
-        }
     }
 }

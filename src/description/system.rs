@@ -6,6 +6,9 @@ use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::{Memory, Parameter, ParameterType, Parameters, Particle, Words};
 
+pub(super) type OfParticle<T> = Box<dyn Fn(&Particle<Words>) -> T + Send + Sync>;
+pub(super) type OfSystem<T> = Box<dyn Fn(AnySystem) -> T + Send + Sync>;
+
 /// Every particle at one moment.
 pub(crate) trait Configuration: Send {
     fn count(&self) -> usize;
