@@ -3,6 +3,8 @@
 use std::fmt::{self, Display};
 use std::io;
 
+use crate::message::{Message, Remedy, Warning};
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -10,7 +12,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    /// Boxed, since every step of a replay returns a `Result`.
+    pub(crate) message: Box<Message>,
+    warnings: Box<[Warning]>,
 }
 
 /// What sort of thing went wrong.
@@ -31,6 +35,11 @@ impl Error {
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// What the call had warned of before it failed, which may explain the failure.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     pub(crate) fn input(message: impl Display) -> Self {
@@ -59,19 +68,38 @@ impl Error {
     }
 
     /// Puts the place, such as a file name, before the message.
-    pub(crate) fn at(self, place: impl Display) -> Self {
-        Self::new(self.kind, format_args!("{place}: {}", self.message))
+    pub(crate) fn at(mut self, place: impl Display) -> Self {
+        *self.message = self.message.at(place);
+        self
+    }
+
+    pub(crate) fn with(mut self, remedy: Remedy) -> Self {
+        self.message.remedy = Some(remedy);
+        self
+    }
+
+    /// The message has the names of these options in backquotes.
+    pub(crate) fn naming(self, options: &'static [&'static str]) -> Self {
+        self.with(Remedy::Options(options))
+    }
+
+    pub(crate) fn after(mut self, warnings: Vec<Warning>) -> Self {
+        self.warnings = warnings.into();
+        self
     }
 
     fn new(kind: ErrorKind, message: impl Display) -> Self {
-        let message = message.to_string();
-        Self { kind, message }
+        Self {
+            kind,
+            message: Box::new(Message::new(message)),
+            warnings: Box::default(),
+        }
     }
 }
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        self.message.fmt(f)
     }
 }
 

@@ -20,52 +20,56 @@
 //! | step through a recorded run | [`Replay`] |
 //! | write an algorithm of your own | [`Algorithm`], [`Parameter`] and [`Description`] |
 //! | run it | [`run()`] for a [`Verdict`], or [`simulate`] for the particles |
-//! | give it every command of `coat-actors` | `CommandLine` |
+//! | test the paper's analysis on a run | [`analyse`] |
+//! | find a lower bound on the rounds | [`bound`] |
+//! | run many trials, and summarise them | [`experiment`] |
+//! | make an object of a picture or a map | [`import`] |
+//! | draw pictures, figures and the viewer's page | `render` |
+//! | watch or cancel a long call | [`Progress`] |
+//! | give an algorithm every command of `coat-actors` | `CommandLine` |
 //!
 //! # Features
 //!
-//! All are on by default. Without them the crate has the engine, instances and traces.
+//! All are on by default. Without them the crate has the engine and every tool that draws nothing.
 //!
 //! | Feature | Adds |
 //! | --- | --- |
+//! | `draw` | the module `render`, and the import of PNG and SVG pictures |
 //! | `cli` | `CommandLine`, with every command that draws nothing |
-//! | `render` | `view`, `render` and `plot` |
-//! | `serve` | `serve` |
+//! | `render` | both of those, and the commands `view`, `render` and `plot` |
+//! | `serve` | all that, and the command `serve` |
 
 // Some of the core serves only the tools. A build with every feature finds what nothing uses.
 #![cfg_attr(not(feature = "serve"), allow(dead_code, unused_imports))]
 
 mod algorithms;
-#[cfg(feature = "cli")]
-mod analyse;
-#[cfg(feature = "cli")]
-mod bound;
+pub mod analyse;
+pub mod bound;
 mod claims;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod description;
 mod error;
-#[cfg(feature = "cli")]
-mod experiment;
-#[cfg(feature = "cli")]
+pub mod experiment;
 pub mod explore;
-#[cfg(feature = "cli")]
-mod import;
+pub mod import;
 mod input;
 mod instance;
 mod lattice;
+mod message;
 mod model;
 mod output;
 pub mod packing;
 mod progress;
 mod registry;
-#[cfg(feature = "render")]
-mod render;
+#[cfg(feature = "draw")]
+pub mod render;
 mod run;
 mod runtime;
 #[cfg(feature = "serve")]
 mod serve;
+mod setters;
 #[cfg(test)]
 mod test_support;
 mod trace;
@@ -81,6 +85,7 @@ pub use description::{
 pub use error::{Error, ErrorKind, Result};
 pub use instance::{Arrangement, Instance, Shape, Violation};
 pub use lattice::Node;
+pub use message::Warning;
 pub use model::{
     Activation, Algorithm, AnyParameter, End, Memory, Movement, Neighbour, Parameter,
     ParameterType, Particle, Port, Start, WideMemory,

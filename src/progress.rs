@@ -126,6 +126,11 @@ impl Progress {
         self.shown.done.store(done, Relaxed);
     }
 
+    /// Counts one more as done.
+    pub(crate) fn advance(&self) {
+        self.shown.done.fetch_add(1, Relaxed);
+    }
+
     pub(crate) fn set_detail(&self, detail: String) {
         *self.shown.detail.lock() = detail;
     }

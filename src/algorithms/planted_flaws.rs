@@ -62,7 +62,7 @@ impl<M: Memory, A: Algorithm<Memory = M>> Scene<A> {
         );
     }
 
-    /// The answer must be the same whether the check carries its notes along, as in `--verify`, or
+    /// The answer must be the same whether the check carries its notes along, as in a verified run, or
     /// restarts before each activation, as in `explore`.
     #[track_caller]
     fn first_breach(&self, activations: Activations<M>) -> Option<(usize, String)> {

@@ -1,48 +1,156 @@
 //! Plays a trace, builds its parallel schedules, and tests the claims of its algorithm's analysis.
+//!
+//! ```
+//! use coat_actors::analyse::{AnalyseOptions, Status, analyse};
+//! use coat_actors::{Arrangement, Instance, Options, Registry, coat};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let trace = folder.path().join("run.trace");
+//! let instance = Instance::generate(&"hexagon:2".parse()?, 40, Arrangement::Blob, 1)?;
+//! coat(&instance, &Options::new(1).trace(&trace))?;
+//!
+//! let analysis = analyse(&Registry::built_in(), &trace, &AnalyseOptions::new())?;
+//! assert!(analysis.parallel_steps > 0);
+//! for claim in analysis.claims().iter().filter(|claim| claim.status == Status::Fails) {
+//!     println!("{} fails: {:?}", claim.name, claim.witness);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+use std::path::Path;
+use std::time::Instant;
 
 use serde::Serialize;
 
-use crate::claims::{Completion, Findings, MoveLog, RunEnd, Timestamp};
+pub use crate::claims::{Claim, Status, Timestamp, Witness};
+use crate::claims::{Completion, Findings, MoveLog, RunEnd};
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
-use crate::model::Movement;
+use crate::message::Warning;
+use crate::model::{Movement, Parameters};
+use crate::progress::Progress;
+use crate::registry::Registry;
 use crate::run::{Outcome, Verdict};
 use crate::runtime::{Ending, Scheduler};
-use crate::trace::{Playback, Step};
+use crate::setters::setters;
+use crate::trace::{Moment, Playback, Step};
+use crate::wording::counted;
 
 /// Each takes about 50 bytes.
-pub(crate) const MAX_MOVEMENTS: usize = 100_000_000;
+const MAX_MOVEMENTS: usize = 100_000_000;
 
-#[derive(Serialize)]
-pub(crate) struct Analysis {
-    /// What a replay of the same activations gives.
-    #[serde(skip)]
-    pub run: Verdict,
-    #[serde(skip)]
-    pub completion: Completion,
-    /// Why the algorithm does not accept the instance, if the run was forced.
-    pub invalid_instance: Option<String>,
-    pub parallel_steps: u32,
-    /// A handover is one.
-    pub movements: usize,
-    pub last_movement_round: u32,
-    #[serde(flatten)]
-    pub findings: Findings,
+/// The settings of [`analyse`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct AnalyseOptions {
+    until: Option<Moment>,
+    progress: Progress,
 }
 
-/// Plays from the start until the end, or until `should_stop` says so before an activation.
-pub(crate) fn analyse(
+impl AnalyseOptions {
+    /// For the whole run.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters! {
+        /// Analyses the run only up to this moment.
+        until: Moment,
+        /// Reports the replay here.
+        progress: &Progress => progress.clone(),
+    }
+}
+
+/// What one run shows. It serializes to the command's JSON, with the algorithm's own figures.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// The algorithm's name.
+    pub algorithm: &'static str,
+    /// The revision of its rule.
+    pub revision: u32,
+    parameters: Parameters,
+    /// How many particles there are.
+    pub particles: usize,
+    /// What ordered the activations.
+    pub scheduler: Scheduler,
+    /// How the analysed part of the run ends.
+    pub outcome: Outcome,
+    /// The round of the last activation that changed anything.
+    pub rounds: u64,
+    /// How many activations were analysed.
+    pub activations: u64,
+    /// The [digest](Verdict::digest) of the system after them.
+    #[serde(skip)]
+    pub digest: u64,
+    /// Whether the analysis ran into the cut of a truncated trace.
+    pub truncated: bool,
+    /// Wall time of the analysis.
+    pub seconds: f64,
+    /// Why the algorithm does not accept the instance, if the run was forced.
+    pub invalid_instance: Option<String>,
+    /// The length of the greedy parallel schedule of the run's movements.
+    pub parallel_steps: u32,
+    /// How many movements there are. A handover is one.
+    pub movements: usize,
+    /// The round of the last.
+    pub last_movement_round: u32,
+    #[serde(flatten)]
+    pub(crate) findings: Findings,
+    #[serde(skip)]
+    pub(crate) completion: Completion,
+    /// What the user should know besides.
+    #[serde(skip)]
+    pub warnings: Vec<Warning>,
+}
+
+impl Analysis {
+    /// The verdict on each claim. None holds on an unfinished run.
+    pub fn claims(&self) -> &[Claim] {
+        &self.findings.claims
+    }
+
+    pub(crate) fn caption(&self) -> String {
+        format!(
+            "{}, {}, {}",
+            self.parameters.title(self.algorithm),
+            counted(self.particles as u64, "particle"),
+            self.scheduler
+        )
+    }
+}
+
+/// Analyses a trace of one of the registry's algorithms.
+///
+/// # Errors
+/// If the trace cannot be read or does not replay, if it has more than 100 million movements, or if
+/// the call is cancelled.
+pub fn analyse(
+    registry: &Registry,
+    trace: impl AsRef<Path>,
+    options: &AnalyseOptions,
+) -> Result<Analysis> {
+    let (algorithm, playback) = registry.open(trace.as_ref())?;
+    analyse_playback(algorithm, playback, options)
+        .map_err(|error| error.at(trace.as_ref().display()))
+}
+
+fn analyse_playback(
     algorithm: &AnyAlgorithm,
     mut playback: Playback,
-    mut should_stop: impl FnMut(&Playback) -> bool,
+    AnalyseOptions { until, progress }: &AnalyseOptions,
 ) -> Result<Analysis> {
+    let (started, until) = (Instant::now(), until.unwrap_or(Moment::END));
+    progress.begin_run(playback.header().particles);
     let (description, instance) = (&algorithm.description, playback.instance().clone());
     let mut log = MoveLog::new(&instance);
     let mut claims = description.claims.map(|claims| claims(&instance));
     let mut last_round = 0;
-    while !should_stop(&playback)
+    while !until.is_reached(&playback)
         && let Some(step) = playback.step()?
     {
+        playback.report_to(progress);
+        progress.stop_if_cancelled()?;
         last_round = step.round;
         if !step.changed {
             continue;
@@ -52,9 +160,9 @@ pub(crate) fn analyse(
             .filter(|&round| round < u32::MAX && log.moves.len() < MAX_MOVEMENTS);
         let round = round.ok_or_else(|| {
             Error::input(format_args!(
-                "the run is past the limits of {MAX_MOVEMENTS} movements and 2^32 rounds; --until {} analyses its start",
+                "the run is past the limits of {MAX_MOVEMENTS} movements and 2^32 rounds; `until` {} analyses its start",
                 playback.activations() - 1
-            ))
+            )).naming(&["until"])
         })?;
         let moment = Timestamp {
             activation: playback.activations(),
@@ -73,8 +181,9 @@ pub(crate) fn analyse(
         activation: playback.activations(),
         round,
     };
+    progress.set_round(last_round, playback.finished());
     let run = Verdict::of_ended(algorithm, &instance, playback.stop(Ending::Limit));
-    let completion = completion(&run);
+    let completion = completion(run.outcome, run.success, run.scheduler);
     let (end, steps) = (
         RunEnd {
             moment,
@@ -84,6 +193,7 @@ pub(crate) fn analyse(
         log.steps(),
     );
     let mut findings = log.findings(&steps, end, !description.may_disconnect);
+    progress.stop_if_cancelled()?;
     if let Some(claims) = claims {
         claims.conclude(&log, &steps, end, &mut findings);
     }
@@ -92,8 +202,21 @@ pub(crate) fn analyse(
             claim.leave_open("the run is unfinished");
         }
     }
+    let truncated = run.outcome == Outcome::Truncated;
+    let cut = "the trace is truncated; the verdicts are on the part before the cut";
     Ok(Analysis {
-        run,
+        algorithm: run.algorithm,
+        revision: run.revision,
+        parameters: run.parameters,
+        particles: run.particles,
+        scheduler: run.scheduler,
+        outcome: run.outcome,
+        rounds: run.rounds,
+        activations: run.activations,
+        digest: run.digest,
+        truncated,
+        seconds: started.elapsed().as_secs_f64(),
+        warnings: Vec::from_iter(truncated.then(|| Warning::new(cut))),
         completion,
         invalid_instance: description
             .violation(&instance)
@@ -105,14 +228,12 @@ pub(crate) fn analyse(
     })
 }
 
-fn completion(run: &Verdict) -> Completion {
-    match run.outcome {
+fn completion(outcome: Outcome, success: bool, scheduler: Scheduler) -> Completion {
+    match outcome {
         Outcome::Coated | Outcome::Succeeded => Completion::Finished,
         Outcome::Stuck => Completion::Stuck,
         // An endless algorithm has no other end. A counterexample only stops where its fault shows.
-        Outcome::Limit if run.success && run.scheduler != Scheduler::Explored => {
-            Completion::Finished
-        }
+        Outcome::Limit if success && scheduler != Scheduler::Explored => Completion::Finished,
         Outcome::Limit | Outcome::Reached | Outcome::Interrupted | Outcome::Truncated => {
             Completion::Unfinished
         }
@@ -169,18 +290,15 @@ mod tests {
             .max_rounds(10)
             .trace(trace.path());
         crate::run::<Drifter>(&blob("none", 1, 1), &options).unwrap();
-        let playback = Playback::open(trace.path(), algorithm.rule).unwrap();
-        analyse(&algorithm, playback, |playback| {
-            playback.activations() >= activation
-        })
-        .unwrap()
+        let options = AnalyseOptions::new().until(Moment::Activation(activation));
+        analyse(&Registry::new([algorithm]).unwrap(), &trace, &options).unwrap()
     }
 
     #[test]
     fn an_endless_run_is_finished_at_its_own_limit_alone() {
         let whole = drift_until(u64::MAX);
         assert_eq!(
-            (whole.run.outcome, whole.completion),
+            (whole.outcome, whole.completion),
             (Outcome::Limit, Completion::Finished)
         );
         assert_eq!(drift_until(5).completion, Completion::Unfinished);
@@ -189,12 +307,11 @@ mod tests {
             (Outcome::Reached, Scheduler::RoundRobin),
             (Outcome::Interrupted, Scheduler::RoundRobin),
         ] {
-            let run = Verdict {
-                outcome,
-                scheduler,
-                ..whole.run.clone()
-            };
-            assert_eq!(completion(&run), Completion::Unfinished, "{outcome}");
+            assert_eq!(
+                completion(outcome, true, scheduler),
+                Completion::Unfinished,
+                "{outcome}"
+            );
         }
     }
 

@@ -7,13 +7,13 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
 
-use super::dilations;
+use super::dilations_of;
 use crate::instance::{Arrangement, Instance, Regions, coating_violation, is_legal, random};
 use crate::lattice::Node;
 
 fn both_dilations(instance: &Instance) -> [u64; 2] {
-    let found = dilations(instance).unwrap();
-    [found.straight, found.around_object]
+    let found = dilations_of(instance, &crate::Progress::new()).unwrap();
+    [found.dilation, found.dilation_around_object]
 }
 
 /// Steps from `starts` to each node within `limit`, by paths that avoid `walls`.

@@ -5,10 +5,13 @@ use serde::{Serialize, Serializer};
 
 use crate::lattice::Node;
 
-/// Just after an activation. Both count from 1.
+/// The moment just after an activation.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
-pub(crate) struct Timestamp {
+#[non_exhaustive]
+pub struct Timestamp {
+    /// Its number, from 1. The start of the run is 0.
     pub activation: u64,
+    /// Its round, from 1.
     pub round: u32,
 }
 
@@ -26,18 +29,28 @@ impl Timestamp {
 
 /// A moment of the run to look at.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Witness {
+#[non_exhaustive]
+pub struct Witness {
+    /// When it happened in the run.
     #[serde(flatten)]
     pub moment: Timestamp,
+    /// Its step in the parallel schedule, if it concerns one.
     pub step: Option<u32>,
+    /// The particle to look at.
     pub particle: usize,
+    /// The x and y of the node to look at.
     pub node: [i32; 2],
+    /// What happened there.
     pub text: String,
 }
 
+/// What a run shows about a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
+#[non_exhaustive]
+pub enum Status {
+    /// It was tested, and is true of this run.
     Holds,
+    /// This run is a counterexample.
     Fails,
     /// Neither was shown, for this reason.
     Untested(&'static str),
@@ -58,16 +71,22 @@ impl Serialize for Status {
     }
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct Claim {
+/// One statement of an algorithm's analysis, and the verdict on it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Claim {
+    /// Its identifier, such as `dominance`.
     pub name: &'static str,
+    /// What it says.
     pub statement: String,
+    /// The verdict.
     #[serde(flatten)]
     pub status: Status,
     /// How often it was put to the test.
     pub cases: u64,
     /// For a bound, the least that was to spare. It is negative if the bound is exceeded.
     pub margin: Option<i64>,
+    /// What the margin counts.
     pub unit: Option<&'static str>,
     /// The first failure, or else the case of the margin.
     pub witness: Option<Witness>,

@@ -55,7 +55,7 @@ impl RunEnd {
     }
 }
 
-#[derive(Default, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub(crate) struct Findings {
     pub claims: Vec<Claim>,
     /// The algorithm's own figures.
@@ -69,6 +69,7 @@ pub(crate) struct Findings {
 }
 
 /// The run against one schedule of the same movements.
+#[derive(Debug)]
 pub(crate) struct PaceComparison {
     /// The part of the run that it covers.
     pub stretch: &'static str,

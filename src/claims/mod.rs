@@ -20,7 +20,8 @@ mod referee;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use claim::{Bound, Claim, Status, Timestamp, Witness};
+pub(crate) use claim::Bound;
+pub use claim::{Claim, Status, Timestamp, Witness};
 pub(crate) use findings::{Claims, Completion, Findings, PaceComparison, RunEnd};
 pub(crate) use greedy::Greedy;
 pub(crate) use log::{LoggedMove, MoveLog};

@@ -2,24 +2,19 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Instant;
 
 use clap::Args;
-use serde::Serialize;
 
 #[cfg(feature = "render")]
-use super::figure::FigureFormat;
-#[cfg(feature = "render")]
 use super::outputs::Overwrite;
-use super::terminal::{self, Bar};
-use super::values;
-use crate::analyse::{Analysis, analyse};
-use crate::claims::{Claim, Completion, Status, Witness};
+use super::{advice, terminal, values};
+use crate::analyse::{AnalyseOptions, Analysis, Claim, Status, Witness, analyse};
+use crate::claims::Completion;
 use crate::error::Result;
-use crate::model::Parameters;
+use crate::progress::Progress;
 use crate::registry::Registry;
-use crate::run::Outcome;
-use crate::runtime::Scheduler;
+#[cfg(feature = "render")]
+use crate::render::{Format, draw_analysis};
 use crate::trace::Moment;
 use crate::wording::{Thousands, counted};
 
@@ -57,123 +52,80 @@ pub(super) struct Analyse {
     overwrite: Overwrite,
 }
 
-#[derive(Serialize)]
-struct AnalysisFields<'a> {
-    algorithm: &'a str,
-    revision: u32,
-    parameters: &'a Parameters,
-    particles: usize,
-    scheduler: Scheduler,
-    outcome: Outcome,
-    rounds: u64,
-    activations: u64,
-    truncated: bool,
-    seconds: f64,
-    #[serde(flatten)]
-    analysis: &'a Analysis,
-}
-
 impl Analyse {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         #[cfg(feature = "render")]
         if let Some(chart) = &self.chart {
             self.overwrite
-                .check(chart, FigureFormat::of(chart)?.kind(), [&*self.trace])?;
+                .check(chart, chart_format(chart)?.kind(), [&*self.trace])?;
         }
-        let (algorithm, playback) = super::algorithm_choice::open_trace(registry, &self.trace)?;
-        let (progress, started) = (
-            Bar::of_particles(playback.header().particles),
-            Instant::now(),
-        );
-        let analysis = analyse(algorithm, playback, |playback| {
-            progress.follow(playback);
-            self.until.is_some_and(|until| until.is_reached(playback))
-        })
-        .map_err(|error| error.at(self.trace.display()))?;
-        drop(progress);
-        let run = &analysis.run;
-        let summary = AnalysisFields {
-            algorithm: run.algorithm,
-            revision: run.revision,
-            parameters: &run.parameters,
-            particles: run.particles,
-            scheduler: run.scheduler,
-            outcome: run.outcome,
-            rounds: run.rounds,
-            activations: run.activations,
-            seconds: started.elapsed().as_secs_f64(),
-            truncated: run.outcome == Outcome::Truncated,
-            analysis: &analysis,
-        };
-        if summary.truncated {
-            terminal::remark(
-                "warning: the trace is truncated; the verdicts are on the part before the cut",
-            );
-        }
+        let progress = Progress::new();
+        let options = AnalyseOptions::new()
+            .until(self.until.unwrap_or(Moment::END))
+            .progress(&progress);
+        let analysis = terminal::with_bar(&progress, || analyse(registry, &self.trace, &options))
+            .map_err(|error| super::import::advise(&self.trace, error))?;
+        advice::warn(&analysis.warnings);
         if self.json {
-            terminal::print_json(&summary)?;
+            terminal::print_json(&analysis)?;
         } else {
-            terminal::print(summary.describe())?;
+            terminal::print(describe(&analysis))?;
         }
         #[cfg(feature = "render")]
         if let Some(path) = &self.chart {
-            let caption = format!("{}, {}", summary.caption(), summary.outcome);
-            let chart =
-                crate::render::plot::progress_chart(&analysis.findings.comparisons, caption);
-            FigureFormat::of(path)?.write_chart(path, &chart)?;
+            let chart = draw_analysis(&analysis, chart_format(path)?)?;
+            crate::output::write_whole(path, |out| out.write_all(&chart.bytes))?;
         }
         Ok(ExitCode::SUCCESS)
     }
 }
 
-impl AnalysisFields<'_> {
-    fn caption(&self) -> String {
-        format!(
-            "{}, {}, {}",
-            self.parameters.title(self.algorithm),
-            counted(self.particles as u64, "particle"),
-            self.scheduler
-        )
-    }
+#[cfg(feature = "render")]
+fn chart_format(path: &std::path::Path) -> Result<Format> {
+    let refusal =
+        || crate::Error::input("the name must end in .svg, .png or .pdf").at(path.display());
+    super::render::format_of(path)
+        .filter(|&format| format != Format::Gif)
+        .ok_or_else(refusal)
+}
 
-    fn describe(&self) -> String {
-        let Analysis {
-            parallel_steps,
-            movements,
-            last_movement_round,
-            findings,
-            completion,
-            invalid_instance,
-            ..
-        } = self.analysis;
-        let meaning = match completion {
-            Completion::Finished => "",
-            Completion::Stuck => ", at rest without success",
-            Completion::Unfinished => "; the run is unfinished, so a claim can fail but not hold",
-        };
-        let mut lines = vec![
-            self.caption(),
-            format!("outcome: {}{meaning}", self.outcome),
-        ];
-        lines.extend(invalid_instance.iter().map(|cause| {
-            format!("The instance is invalid, so a failure says nothing about valid ones: {cause}")
-        }));
-        lines.extend([
-            format!(
-                "{} take {}, and {} of the run's {}",
-                counted(*movements as u64, "movement"),
-                counted((*parallel_steps).into(), "parallel step"),
-                Thousands((*last_movement_round).into()),
-                counted(self.rounds, "round")
-            ),
-            String::new(),
-        ]);
-        lines.extend(findings.claims.iter().map(describe_claim));
-        lines.push(String::new());
-        lines.extend(findings.remarks.iter().cloned());
-        lines.push("A verdict is about this run alone. Give `replay` or `view` the options in brackets to see a witness.".into());
-        lines.join("\n")
-    }
+fn describe(analysis: &Analysis) -> String {
+    let Analysis {
+        parallel_steps,
+        movements,
+        last_movement_round,
+        findings,
+        completion,
+        invalid_instance,
+        ..
+    } = analysis;
+    let meaning = match completion {
+        Completion::Finished => "",
+        Completion::Stuck => ", at rest without success",
+        Completion::Unfinished => "; the run is unfinished, so a claim can fail but not hold",
+    };
+    let mut lines = vec![
+        analysis.caption(),
+        format!("outcome: {}{meaning}", analysis.outcome),
+    ];
+    lines.extend(invalid_instance.iter().map(|cause| {
+        format!("The instance is invalid, so a failure says nothing about valid ones: {cause}")
+    }));
+    lines.extend([
+        format!(
+            "{} take {}, and {} of the run's {}",
+            counted(*movements as u64, "movement"),
+            counted((*parallel_steps).into(), "parallel step"),
+            Thousands((*last_movement_round).into()),
+            counted(analysis.rounds, "round")
+        ),
+        String::new(),
+    ]);
+    lines.extend(findings.claims.iter().map(describe_claim));
+    lines.push(String::new());
+    lines.extend(findings.remarks.iter().cloned());
+    lines.push("A verdict is about this run alone. Give `replay` or `view` the options in brackets to see a witness.".into());
+    lines.join("\n")
 }
 
 fn describe_claim(claim: &Claim) -> String {

@@ -8,8 +8,9 @@ use serde_json::json;
 use super::algorithm_choice::AlgorithmChoice;
 use super::source::{Source, draw_seed};
 use super::terminal;
-use crate::bound::{Dilations, dilations};
+use crate::bound::{BoundOptions, Dilations, dilations};
 use crate::error::Result;
+use crate::progress::Progress;
 use crate::registry::Registry;
 
 const EXAMPLES: &str = "\
@@ -46,31 +47,28 @@ impl Bound {
         let algorithm = self.choice.resolve(registry)?;
         let seed = self.seed.unwrap_or_else(draw_seed);
         let instance = self.source.load(algorithm, seed)?;
-        let locate = |error| self.source.locate(error);
-        if !self.force {
-            algorithm.validate(&instance).map_err(locate)?;
-        }
-        let Dilations {
-            straight,
-            around_object,
-        } = dilations(&instance).map_err(locate)?;
-        let particles = instance.particles().len();
+        let progress = Progress::new();
+        let options = BoundOptions::new().force(self.force).progress(&progress);
+        let found = terminal::with_bar(&progress, || dilations(algorithm, &instance, &options))
+            .map_err(|error| self.source.locate(error))?;
         let seed = self.source.is_random(algorithm).then_some(seed);
         if self.json {
-            terminal::print_json(&json!({
-                "dilation": straight,
-                "dilation_around_object": around_object,
-                "particles": particles,
-                "seed": seed,
-            }))?;
+            let mut fields = json!(found);
+            fields["seed"] = seed.into();
+            terminal::print_json(&fields)?;
         } else {
+            let Dilations {
+                dilation,
+                dilation_around_object,
+                particles,
+            } = found;
             let seed = seed
                 .map(|seed| format!(" (seed {seed})"))
                 .unwrap_or_default();
             terminal::print(format_args!(
                 "particles                   {particles}{seed}\n\
-                 dilation                    {straight}\n\
-                 dilation around the object  {around_object}"
+                 dilation                    {dilation}\n\
+                 dilation around the object  {dilation_around_object}"
             ))?;
         }
         Ok(ExitCode::SUCCESS)

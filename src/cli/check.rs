@@ -5,10 +5,11 @@ use std::process::ExitCode;
 use clap::Args;
 use serde_json::{Value, json};
 
+use super::advice::worded;
 use super::algorithm_choice::AlgorithmChoice;
 use super::source::Source;
 use super::terminal;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::instance::{Instance, Regions, Violation};
 use crate::registry::Registry;
 
@@ -57,7 +58,7 @@ impl Check {
             terminal::print(as_text(&instance, &regions))?;
         }
         match violation {
-            Some(violation) => Err(self.source.locate(Error::input(violation))),
+            Some(violation) => Err(self.source.locate(violation.into_error())),
             None => Ok(ExitCode::SUCCESS),
         }
     }
@@ -101,7 +102,7 @@ fn as_json(instance: &Instance, regions: &Regions, violation: Option<&Violation>
     let describe_violation = |violation: &Violation| {
         json!({
             "condition": violation.condition,
-            "message": violation.to_string(),
+            "message": worded(&violation.message),
             "node": violation.nodes.first().map(|node| [node.x, node.y]),
             "room": violation.room,
         })

@@ -55,6 +55,7 @@ impl Generate {
         let seed = self.seed.unwrap_or_else(draw_seed);
         let instance = self.source.load(algorithm, seed)?;
         if let Some(violation) = algorithm.description.violation(&instance) {
+            let violation = super::advice::worded(&violation.message);
             if !self.force {
                 let refusal = Error::input(format_args!("{violation} (--force writes it anyway)"));
                 return Err(self.source.locate(refusal));

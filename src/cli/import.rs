@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, value_parser};
+use clap::Args;
 
+use super::advice::worded;
+use super::choices::one_of;
 use super::outputs::Overwrite;
 use super::{terminal, values};
 use crate::error::{Error, ErrorKind, Result};
-use crate::import::{self, Format, Layout, MAX_WIDTH, Settings};
+use crate::import::{self, Format, ImportOptions, Imported, Layout};
 use crate::instance::Regions;
 use crate::output::{self, Kind};
 
@@ -20,6 +22,27 @@ Examples:
 
 The limits are 64 MiB for the file, 40 million pixels, and 16 million nodes in the shape's frame.";
 
+const LAYOUTS: [(&str, &str); Layout::ALL.len()] = [
+    (
+        "axial",
+        "This program's own: (1, -1) is a neighbour of (0, 0)",
+    ),
+    (
+        "odd-r",
+        "Rows of hexagons, the odd ones shifted towards higher columns",
+    ),
+    ("even-r", "The same, with the even rows shifted"),
+    (
+        "odd-q",
+        "Columns of hexagons, the odd ones shifted towards higher rows",
+    ),
+    ("even-q", "The same, with the even columns shifted"),
+    (
+        "square",
+        "Squares. Each becomes a node, and those that share a side stay neighbours",
+    ),
+];
+
 /// Convert a PNG or SVG silhouette, text art, HexJSON or coordinates into an object
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -29,11 +52,11 @@ pub(super) struct Import {
     file: PathBuf,
 
     /// What the coordinates mean, where the file does not say
-    #[arg(long)]
+    #[arg(long, value_parser = one_of::<Layout>(&LAYOUTS))]
     layout: Option<Layout>,
 
     /// Nodes across the shape [default: 40 for a picture, and one a cell for text art]
-    #[arg(long, value_name = "NODES", value_parser = value_parser!(u32).range(1..=i64::from(MAX_WIDTH)))]
+    #[arg(long, value_name = "NODES", value_parser = values::within(import::WIDTHS))]
     width: Option<u32>,
 
     /// Keep the largest piece of a shape that has islands
@@ -56,17 +79,19 @@ impl Import {
     pub(super) fn execute(self) -> Result<ExitCode> {
         self.overwrite
             .check(&self.output, Kind::Instance, [&*self.file])?;
-        let settings = Settings {
+        let options = ImportOptions {
             layout: self.layout,
             width: self.width,
-            keeps_largest: self.largest,
-            is_inverted: self.invert,
+            ..ImportOptions::new()
+                .largest(self.largest)
+                .invert(self.invert)
         };
-        let (instance, remarks) = import::import(&self.file, settings)?;
+        let Imported { instance, warnings } =
+            terminal::with_bar(&options.progress, || import::import(&self.file, &options))?;
         output::write_whole(&self.output, |out| instance.write_csv(out, None))?;
-        remarks
-            .iter()
-            .for_each(|remark| terminal::remark(format_args!("note: {remark}")));
+        for warning in warnings {
+            terminal::remark(format_args!("note: {}", worded(&warning.0)));
+        }
         let regions = Regions::new(instance.object(), &[]);
         terminal::remark(format_args!(
             "wrote {} object nodes to {}; B1 = {}, holes: {}",
@@ -85,7 +110,12 @@ pub(super) fn advise(path: &Path, error: Error) -> Error {
     let Some(format) = start.as_deref().and_then(Format::recognise) else {
         return error;
     };
-    let (what, options) = format.advice();
+    let (what, error) = (format.name(), worded(&error.message));
+    let options = match format {
+        Format::Png | Format::Svg => " --width 40",
+        Format::Coordinates => " --layout LAYOUT",
+        Format::HexJson | Format::Art => "",
+    };
     let name = if crate::input::is_standard(path) {
         "-".into()
     } else {

@@ -1,17 +1,17 @@
 //! The command line, one file for each command.
 
+mod advice;
 mod algorithm_choice;
 mod analyse;
 mod bound;
 #[cfg(feature = "render")]
 mod browser;
 mod check;
+mod choices;
 mod completions;
 mod explore;
 mod explore_text;
 mod export;
-#[cfg(feature = "render")]
-mod figure;
 mod generate;
 mod grammar;
 mod import;
@@ -76,7 +76,8 @@ impl CommandLine {
     /// then dies by that signal when the calling thread ends, so that a shell's loop stops too.
     pub fn run(self) -> ExitCode {
         let status = self.execute().unwrap_or_else(|error| {
-            terminal::remark(format_args!("error: {error}"));
+            advice::warn(error.warnings());
+            terminal::remark(format_args!("error: {}", advice::worded(&error.message)));
             match error.kind() {
                 ErrorKind::Execution | ErrorKind::Cancelled => ExitCode::FAILURE,
                 ErrorKind::Input | ErrorKind::Io(_) => ExitCode::from(2),

@@ -9,6 +9,7 @@ use super::source::Source;
 use super::{browser, signals, terminal};
 use crate::error::{Error, Result};
 use crate::registry::Registry;
+use crate::run::Options;
 use crate::serve::{Editor, Server};
 use crate::trace::is_trace;
 
@@ -45,7 +46,7 @@ pub(super) struct Serve {
 
 impl Serve {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
-        let mut editor = Editor::new(terminal::program_name(), registry.listed());
+        let mut editor = Editor::new(terminal::program_name(), run_arguments, registry.listed());
         self.give_start(&mut editor, registry)?;
         let (server, interrupt) = (Server::bind(self.port)?, signals::interrupt_flag());
         terminal::print(server.address())?;
@@ -77,4 +78,17 @@ impl Serve {
         }
         .map_err(|error| self.source.locate(error))
     }
+}
+
+/// For the command that the editor offers for copying.
+fn run_arguments(algorithm: &str, options: &Options) -> String {
+    let mut command = format!("run instance.csv --algorithm {algorithm}");
+    for (name, value) in &options.parameters {
+        command += &format!(" --param {name}={}", value.trim());
+    }
+    command += &match options.threads {
+        Some(threads) => format!(" --threads {threads}"),
+        None => format!(" --scheduler {}", options.scheduler),
+    };
+    command + &format!(" --seed {}", options.seed)
 }

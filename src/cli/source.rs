@@ -78,6 +78,7 @@ impl Source {
         if instance.particles().is_empty() {
             return Err(violation);
         }
+        let violation = super::advice::worded(&violation.message);
         if !force {
             return Err(Error::input(format_args!(
                 "{violation}\n--force runs it anyway"

@@ -2,24 +2,22 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
 use super::limits::LimitOptions;
-use super::outputs::{Overwrite, is_standard};
+use super::outputs::Overwrite;
 use super::source::ObjectName;
-use super::terminal::{self, Bar};
+use super::terminal;
 use super::values::{self, expand_range};
 use crate::error::{Error, Result};
-use crate::experiment::study::caveat;
-use crate::experiment::sweep::{self, Factors, Settings, Shard, SweepPlan, SweepReport};
-use crate::instance::{Arrangement, Object};
-use crate::output::Kind;
+use crate::experiment::{SweepOptions, SweepReport, sweep};
+use crate::instance::Arrangement;
+use crate::output::check_distinct;
 use crate::registry::Registry;
 use crate::runtime::Scheduler;
-use crate::runtime::threads::{MAX_THREADS, cores};
+use crate::runtime::threads::MAX_THREADS;
 use crate::wording::Thousands;
 
 const EXAMPLES: &str = "\
@@ -61,28 +59,28 @@ pub(super) struct Sweep {
         long,
         value_name = "NAME,...",
         value_delimiter = ',',
-        default_value = "permutation"
+        default_values_t = SweepOptions::new().chosen_schedulers()
     )]
     scheduler: Vec<Scheduler>,
 
     /// Trials of each combination
-    #[arg(long, value_name = "K", default_value_t = 20, value_parser = values::positive_number)]
+    #[arg(long, value_name = "K", default_value_t = SweepOptions::new().trials, value_parser = values::positive_number)]
     trials: u64,
 
     /// Each trial's seed derives from this one and the trial's parameters
-    #[arg(long, value_name = "S", default_value_t = 1)]
+    #[arg(long, value_name = "S", default_value_t = SweepOptions::new().seed)]
     seed: u64,
 
     /// Run only part I of K, counted from 1
-    #[arg(long, value_name = "I/K", default_value = "1/1")]
-    shard: Shard,
+    #[arg(long, value_name = "I/K", default_value = "1/1", value_parser = shard)]
+    shard: (u64, u64),
 
     /// Trials to run at a time [default: one for each core]
     #[arg(long, value_name = "N", value_parser = thread_count())]
     threads: Option<usize>,
 
     /// Worker threads of each trial under the threads scheduler
-    #[arg(long, value_name = "N", default_value_t = 2, value_parser = thread_count())]
+    #[arg(long, value_name = "N", default_value_t = SweepOptions::new().trial_threads, value_parser = thread_count())]
     trial_threads: usize,
 
     #[command(flatten)]
@@ -127,59 +125,46 @@ fn objects(text: &str) -> Result<Values<ObjectName>> {
     }
 }
 
+fn shard(text: &str) -> Result<(u64, u64)> {
+    let parts = text
+        .split_once('/')
+        .map(|(number, count)| (number.trim().parse(), count.trim().parse()));
+    match parts {
+        Some((Ok(number), Ok(count))) if (1..=count).contains(&number) => Ok((number, count)),
+        _ => Err(Error::input(
+            "expected I/K with I from 1 to K, as in 1/3, 2/3 and 3/3",
+        )),
+    }
+}
+
 fn thread_count() -> RangedU64ValueParser<usize> {
     (1..=MAX_THREADS as u64).into()
 }
 
 impl Sweep {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
-        if is_standard(&self.output) || self.output.metadata().is_ok_and(|found| !found.is_file()) {
-            let why = "is not a regular file, which a sweep needs in order to resume";
-            return Err(Error::input(format_args!(
-                "{} {why}",
-                self.output.display()
-            )));
+        if self.output.is_file() {
+            check_distinct(
+                &self.output,
+                self.object.iter().flatten().filter_map(ObjectName::path),
+            )?;
         }
-        self.overwrite.check(
-            &self.output,
-            Kind::Sweep,
-            self.object.iter().flatten().filter_map(ObjectName::path),
-        )?;
-        let factors = self.factors(registry)?;
-        let settings = Settings {
-            seed: self.seed,
-            trials: self.trials,
-            limits: self.limits.into(),
-            trial_threads: self.trial_threads,
-            with_dilation: !self.no_dilation,
-            is_verified: self.verify,
-        };
-        let plan = SweepPlan::new(factors, settings)?;
-        let threads = self.threads.unwrap_or_else(cores);
-        let interrupt = super::signals::interrupt_flag();
-        let mut progress = None;
-        let may_overwrite = self.overwrite.overwrite;
-        let report = sweep::run(
-            plan,
-            self.shard,
-            &self.output,
-            may_overwrite,
-            threads,
-            |report| {
-                let bar = progress.get_or_insert_with(|| Bar::new(report.total, "trials"));
-                bar.show(report.done(), outcomes(report));
-                !interrupt.load(Relaxed)
-            },
-        )?;
-        drop(progress);
-        let caveats: std::collections::BTreeSet<_> = self
-            .scheduler
+        let named = self
+            .algorithm
             .iter()
-            .filter_map(|scheduler| caveat(&scheduler.to_string()))
-            .collect();
-        caveats
-            .iter()
-            .for_each(|caveat| terminal::remark(format_args!("note: {caveat}")));
+            .map(|name| registry.named(name).cloned());
+        let mut algorithms = named.collect::<Result<Vec<_>>>()?;
+        if algorithms.is_empty() {
+            algorithms.push(registry.default_algorithm().clone());
+        }
+        let options = self.options()?;
+        let progress = super::signals::interruptible();
+        let report = terminal::with_bar(&progress, || {
+            sweep(&algorithms, &self.output, &options.progress(&progress))
+        })?;
+        for caveat in &report.caveats {
+            terminal::remark(format_args!("note: {caveat}"));
+        }
         for (what, error) in [
             ("ran", &report.first_error),
             ("passed its checks", &report.first_break),
@@ -203,44 +188,24 @@ impl Sweep {
         })
     }
 
-    fn factors(&self, registry: &Registry) -> Result<Factors> {
-        let named = self
-            .algorithm
-            .iter()
-            .map(|name| registry.named(name).cloned());
-        let algorithms = or_just(
-            &named.collect::<Result<Vec<_>>>()?,
-            registry.default_algorithm().clone(),
-        );
-        let first = &algorithms[0].description;
-        let (objects, particles) = (
-            self.object.iter().flatten().map(ObjectName::load),
-            self.particles.concat(),
-        );
-        Ok(Factors {
-            parameters: assignments(&self.parameters)?,
-            objects: or_just(
-                &objects.collect::<Result<Vec<_>>>()?,
-                Object::Named(first.example.object.parse()?),
-            ),
-            // A coating's count depends on its object, so there it must be given.
-            particles: if first.is_coating {
-                particles
-            } else {
-                or_just(&particles, first.example.particles)
-            },
-            arrangements: or_just(&self.arrangement, first.example.arrangement),
-            schedulers: self.scheduler.clone(),
-            algorithms,
-        })
-    }
-}
-
-fn or_just<T: Clone>(given: &[T], default: T) -> Vec<T> {
-    if given.is_empty() {
-        vec![default]
-    } else {
-        given.to_vec()
+    fn options(&self) -> Result<SweepOptions> {
+        let mut options = SweepOptions::new()
+            .particles(self.particles.concat())
+            .arrangements(self.arrangement.clone())
+            .schedulers(self.scheduler.clone())
+            .trials(self.trials)
+            .seed(self.seed)
+            .shard(self.shard.0, self.shard.1)
+            .trial_threads(self.trial_threads)
+            .verify(self.verify)
+            .dilation(!self.no_dilation)
+            .overwrite(self.overwrite.overwrite);
+        options.threads = self.threads.unwrap_or(options.threads);
+        options.limits = self.limits.clone().into();
+        options.parameters = assignments(&self.parameters)?;
+        let objects = self.object.iter().flatten().map(ObjectName::load);
+        options.objects = objects.collect::<Result<_>>()?;
+        Ok(options)
     }
 }
 
@@ -271,7 +236,7 @@ fn describe(report: &SweepReport, is_verified: bool) -> String {
         "{} of {} trials {}",
         Thousands(done),
         Thousands(total),
-        outcomes(report)
+        report.outcomes_in_brackets()
     );
     text.truncate(text.trim_end().len());
     if report.resumed > 0 {
@@ -288,14 +253,4 @@ fn describe(report: &SweepReport, is_verified: bool) -> String {
         text += "\ninterrupted: the same command resumes the sweep";
     }
     text
-}
-
-fn outcomes(report: &SweepReport) -> String {
-    let counted = |(outcome, &count)| format!("{} {outcome}", Thousands(count));
-    let counts: Vec<_> = report.outcomes.iter().map(counted).collect();
-    if counts.is_empty() {
-        String::new()
-    } else {
-        format!("({})", counts.join(", "))
-    }
 }

@@ -13,8 +13,6 @@ use tracing_subscriber::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::trace::Playback;
-use crate::wording::Thousands;
 
 /// Prints a result and a newline. Unlike `println!`, it does not panic on a closed pipe.
 pub(super) fn print(text: impl Display) -> Result<()> {
@@ -109,54 +107,4 @@ pub(super) fn with_bar<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
         let _running = running;
         job()
     })
-}
-
-/// A bar on standard error that shows only at a terminal, once the job has proved long.
-pub(super) struct Bar(ProgressBar);
-
-impl Bar {
-    const PATIENCE: Duration = Duration::from_millis(500);
-
-    pub(super) fn new(total: u64, unit: &str) -> Self {
-        let template =
-            format!("{{elapsed:>4}} {{bar:30}} {{human_pos}}/{{human_len}} {unit} {{msg}}");
-        let style = ProgressStyle::with_template(&template).expect("the template is well formed");
-        let bar = ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden());
-        Self(bar.with_style(style))
-    }
-
-    /// For a run or a replay of this many particles.
-    pub(super) fn of_particles(count: usize) -> Self {
-        Self::new(count as u64, "finished")
-    }
-
-    pub(super) fn set_total(&self, total: u64) {
-        self.0.set_length(total);
-    }
-
-    pub(super) fn show_round(&self, finished: u64, round: u64) {
-        self.show(finished, format!("in round {}", Thousands(round)));
-    }
-
-    /// Call it at every activation: it seldom looks at the clock.
-    #[inline]
-    pub(super) fn follow(&self, playback: &Playback) {
-        if playback.activations().is_multiple_of(1 << 16) {
-            self.show_round(playback.finished(), playback.round());
-        }
-    }
-
-    pub(super) fn show(&self, done: u64, detail: String) {
-        if self.0.is_hidden() && self.0.elapsed() > Self::PATIENCE {
-            self.0.set_draw_target(ProgressDrawTarget::stderr());
-        }
-        self.0.set_position(done);
-        self.0.set_message(detail);
-    }
-}
-
-impl Drop for Bar {
-    fn drop(&mut self) {
-        self.0.finish_and_clear();
-    }
 }

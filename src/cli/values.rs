@@ -1,8 +1,9 @@
 //! The values that options take: counts, ranges of them, and paths.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::builder::{OsStringValueParser, RangedI64ValueParser, TypedValueParser};
 
 use crate::error::{Error, Result};
 use crate::input::STANDARD_INPUT;
@@ -29,6 +30,10 @@ fn path_or(stream: &'static str) -> impl TypedValueParser<Value = PathBuf> {
             path.into()
         }
     })
+}
+
+pub(super) fn within(allowed: RangeInclusive<u32>) -> RangedI64ValueParser<u32> {
+    clap::value_parser!(u32).range(i64::from(*allowed.start())..=i64::from(*allowed.end()))
 }
 
 /// `100000`, `100_000`, `1e5`, `100k` or `0.1M`. Nothing is rounded.

@@ -8,13 +8,12 @@ use indicatif::DecimalBytes;
 
 use super::outputs::{Overwrite, is_standard};
 use super::run_setup::RunSetup;
-use super::terminal::{self, Bar};
-use super::{browser, values};
+use super::{advice, browser, terminal, values};
 use crate::error::{Error, Result};
 use crate::output::{self, Kind};
 use crate::registry::Registry;
-use crate::render::viewer::{Opening, Page};
-use crate::run::{Outcome, Watch};
+use crate::render::{Page, ViewOptions, view};
+use crate::run::Watch;
 use crate::trace::{Moment, is_trace};
 use crate::wording::{Thousands, counted};
 
@@ -53,8 +52,8 @@ pub(super) struct View {
     overwrite: Overwrite,
 
     /// Thin the trace until the page is under this many megabytes
-    #[arg(long, value_name = "MB", default_value = "20", value_parser = parse_megabytes)]
-    max_size: usize,
+    #[arg(long, value_name = "MB", default_value_t = ViewOptions::new().max_size, value_parser = parse_megabytes)]
+    max_size: f64,
 
     #[command(flatten, next_help_heading = "To run an instance")]
     setup: RunSetup,
@@ -107,7 +106,7 @@ impl View {
                 .map_err(|failed| Error::io("keep a temporary file", &failed.error))?,
         };
         output::write_whole(&output, |out| out.write_all(page.html.as_bytes()))?;
-        self.report(&page, &output);
+        report(&page, &output);
         if self.open {
             browser::show(std::path::absolute(&output).unwrap_or(output).as_os_str());
         }
@@ -127,59 +126,37 @@ impl View {
     }
 
     fn make_page(&self, registry: &Registry, trace: &Path) -> Result<Page> {
-        let (algorithm, replay) = super::algorithm_choice::open_trace(registry, trace)?;
-        let particles = replay.header().particles;
-        if let Some(id) = self.inspect.filter(|&id| id >= particles) {
-            return Err(Error::input(format_args!(
-                "--inspect {id}: the trace has {particles} particles, numbered from 0"
-            )));
-        }
-        let name = self.setup.source.name(algorithm);
-        let opening = Opening {
-            name: &name,
-            is_at_end: self.until.is_some(),
-            selected: self.inspect,
-            is_playing: self.open && self.until.is_none(),
+        let algorithm = self.setup.resolve(registry, None)?.0;
+        let options = ViewOptions {
+            until: self.until,
+            inspect: self.inspect,
+            ..ViewOptions::new()
+                .name(self.setup.source.name(algorithm))
+                .play(self.open)
+                .max_size(self.max_size)
         };
-        let progress = Bar::of_particles(particles);
-        Page::make(&opening, algorithm, replay, self.max_size, |replay| {
-            progress.follow(replay);
-            self.until.is_some_and(|until| until.is_reached(replay))
-        })
-        .map_err(|error| self.setup.source.locate(error))
-    }
-
-    fn report(&self, page: &Page, output: &Path) {
-        let kept = match page.round_stride {
-            None => "every activation".into(),
-            Some(1) => "thinned to one frame a round".into(),
-            Some(stride) => format!("thinned to one frame in {} rounds", Thousands(stride)),
-        };
-        terminal::remark(format_args!(
-            "wrote {}: {}, {} frames, {kept}",
-            output.display(),
-            DecimalBytes(page.html.len() as u64),
-            Thousands(page.frames as u64)
-        ));
-        if page.html.len() >= self.max_size {
-            terminal::remark("warning: the first and last frames alone are larger than --max-size");
-        }
-        if page.verdict.outcome == Outcome::Truncated {
-            warn_of_cut(page.verdict.activations);
-        }
+        terminal::with_bar(&options.progress, || view(registry, trace, &options))
     }
 }
 
-pub(super) fn warn_of_cut(activations: u64) {
+fn report(page: &Page, output: &Path) {
+    let kept = match page.round_stride {
+        None => "every activation".into(),
+        Some(1) => "thinned to one frame a round".into(),
+        Some(stride) => format!("thinned to one frame in {} rounds", Thousands(stride)),
+    };
     terminal::remark(format_args!(
-        "warning: the trace is truncated; it is shown up to the cut, after activation {}",
-        Thousands(activations)
+        "wrote {}: {}, {} frames, {kept}",
+        output.display(),
+        DecimalBytes(page.html.len() as u64),
+        Thousands(page.frames as u64)
     ));
+    advice::warn(&page.warnings);
 }
 
-fn parse_megabytes(text: &str) -> Result<usize> {
-    match text.trim().parse::<f64>() {
-        Ok(megabytes) if (0.1..=200.0).contains(&megabytes) => Ok((megabytes * 1e6) as usize),
+fn parse_megabytes(text: &str) -> Result<f64> {
+    match text.trim().parse() {
+        Ok(megabytes) if ViewOptions::MAX_SIZES.contains(&megabytes) => Ok(megabytes),
         _ => Err(Error::input(
             "expected a number of megabytes from 0.1 to 200",
         )),

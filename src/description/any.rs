@@ -290,6 +290,6 @@ impl AnyAlgorithm {
     pub fn validate(&self, instance: &Instance) -> Result<()> {
         self.description
             .violation(instance)
-            .map_or(Ok(()), |violation| Err(Error::input(violation)))
+            .map_or(Ok(()), |violation| Err(violation.into_error()))
     }
 }

@@ -172,6 +172,11 @@ pub(crate) struct Filter {
 }
 
 impl Filter {
+    pub(crate) fn parse_all(tests: &[String]) -> Result<Vec<Self>> {
+        let parse = |test: &String| Self::from_str(test).map_err(|error| error.at(excerpt(test)));
+        tests.iter().map(parse).collect()
+    }
+
     /// An empty field passes no test.
     pub(crate) fn passes(&self, row: &NamedCells) -> bool {
         row.get(&self.column).is_some_and(|cell| {
@@ -215,4 +220,10 @@ impl FromStr for Filter {
 /// As it is spelled in a header that this program wrote.
 pub(crate) fn column_name(text: &str) -> String {
     text.trim().to_ascii_lowercase().replace([' ', '-'], "_")
+}
+
+pub(crate) fn parse_column(text: &str) -> Result<String> {
+    Some(column_name(text))
+        .filter(|name| !name.is_empty())
+        .ok_or_else(|| Error::input("expected the name of a column"))
 }

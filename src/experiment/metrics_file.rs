@@ -1,4 +1,4 @@
-//! Reads what `--metrics` wrote, as CSV or as JSON.
+//! Reads a run's file of metrics, as CSV or as JSON.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -9,6 +9,7 @@ use super::columns::{Cell, NamedCells, column_name};
 use crate::error::{Error, Result};
 use crate::input;
 use crate::instance::file::{DELIMITERS, DecimalMark, Fields, Lines, is_remark, number, on_line};
+use crate::progress::Progress;
 
 /// Its name, and its rows.
 pub(crate) type MetricsFile = (String, Vec<NamedCells>);
@@ -17,18 +18,18 @@ pub(crate) type MetricsFile = (String, Vec<NamedCells>);
 const LATEST_HEADER_LINE: u64 = 10;
 
 /// `None` if the file is of another kind. A pipe is never taken for one, as it cannot be read twice.
-pub(crate) fn read_metrics(path: &Path) -> Result<Option<Vec<NamedCells>>> {
+pub(crate) fn read_metrics(path: &Path, progress: &Progress) -> Result<Option<Vec<NamedCells>>> {
     if input::peek(path, 1).is_none() {
         return Ok(None);
     }
     let rows = Lines::new(input::open(path)?).and_then(|mut lines| match lines.is_at_json()? {
         true => from_json(lines.into_rest()).map(Some),
-        false => from_csv(lines),
+        false => from_csv(lines, progress),
     });
     rows.map_err(|error| error.at(path.display()))
 }
 
-fn from_csv(mut lines: Lines) -> Result<Option<Vec<NamedCells>>> {
+fn from_csv(mut lines: Lines, progress: &Progress) -> Result<Option<Vec<NamedCells>>> {
     let mut header = None;
     while header.is_none() && lines.number() < LATEST_HEADER_LINE && lines.advance()? {
         header = DELIMITERS.into_iter().find_map(|delimiter| {
@@ -47,6 +48,7 @@ fn from_csv(mut lines: Lines) -> Result<Option<Vec<NamedCells>>> {
     let (mark, mut rows) = (DecimalMark::with_delimiter(fields.delimiter()), Vec::new());
     let mut first_texts: Vec<Option<Error>> = names.iter().map(|_| None).collect();
     while lines.advance()? {
+        progress.stop_if_cancelled()?;
         if is_remark(lines.current()) {
             continue;
         }

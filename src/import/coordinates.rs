@@ -6,6 +6,7 @@ use crate::instance::file::{
     DELIMITERS, DecimalMark, Fields, coordinate, excerpt, is_remark, on_line,
 };
 use crate::lattice::Node;
+use crate::message::Warning;
 
 const COLUMN_NAMES: [[&str; 2]; 4] = [["q", "r"], ["col", "row"], ["column", "row"], ["x", "y"]];
 
@@ -44,17 +45,18 @@ pub(super) fn is_named_x_and_y(lines: &TextLines) -> bool {
 pub(super) fn nodes(
     lines: &TextLines,
     layout: Option<Layout>,
-    remarks: &mut Vec<String>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Node>> {
     let layout = layout.ok_or_else(|| {
         Error::input(format_args!(
-            "the file does not state its layout; add --layout with {}",
+            "the file does not state its layout; add `layout` with {}",
             Layout::NAMES
         ))
+        .naming(&["layout"])
     })?;
     match find_header(lines) {
         Some(header) => table(header, lines, layout),
-        None => list(lines, layout, remarks),
+        None => list(lines, layout, warnings),
     }
 }
 
@@ -123,7 +125,7 @@ fn table(
 }
 
 /// Lines before a count of the remaining ones are a preamble, such as the size of a grid.
-fn list(lines: &TextLines, layout: Layout, remarks: &mut Vec<String>) -> Result<Vec<Node>> {
+fn list(lines: &TextLines, layout: Layout, warnings: &mut Vec<Warning>) -> Result<Vec<Node>> {
     let mut rows: &[_] = &lines
         .iter()
         .filter(|(_, line)| !is_remark(line))
@@ -142,13 +144,13 @@ fn list(lines: &TextLines, layout: Layout, remarks: &mut Vec<String>) -> Result<
             );
             return Err(on_line(*number)(Error::input(why)));
         }
-        remarks.push(format!(
+        warnings.push(Warning::new(format_args!(
             "line {number} counts the rows after it, and only those are read"
-        ));
+        )));
         rows = after;
     }
     if rows.iter().any(|(_, line)| words(line).len() == 3) {
-        remarks.push("the third number of each row is not used".into());
+        warnings.push(Warning::new("the third number of each row is not used"));
     }
     let node = |line: &str| match words(line)[..] {
         [q, r] | [q, r, _] => Ok(layout.node(

@@ -1,6 +1,5 @@
 //! HexJSON, the format of Open Innovations' hex maps. It names its own layout.
 
-use clap::ValueEnum;
 use serde_json::Value;
 
 use super::{Layout, TextLines};
@@ -14,22 +13,24 @@ pub(super) fn nodes(lines: &TextLines, asked: Option<Layout>) -> Result<Vec<Node
         .flat_map(|(_, line)| [line.as_str(), "\n"])
         .collect();
     let map: Value = serde_json::from_str(&text).map_err(Error::input)?;
-    let parse = |name| {
-        Layout::from_str(name, true)
+    let parse = |name: &str| {
+        name.parse::<Layout>()
             .map_err(|_| Error::input(format_args!("the layout {} is unknown", excerpt(name))))
     };
     let layout = match (map["layout"].as_str().map(parse).transpose()?, asked) {
         (Some(stated), Some(asked)) if stated != asked => {
             return Err(Error::input(format_args!(
-                "the file states the layout {}; leave out --layout",
+                "the file states the layout {}; leave out `layout`",
                 map["layout"]
-            )));
+            ))
+            .naming(&["layout"]));
         }
         (stated, asked) => stated.or(asked).ok_or_else(|| {
             Error::input(format_args!(
-                "the file states no layout; add --layout with {}",
+                "the file states no layout; add `layout` with {}",
                 Layout::NAMES
             ))
+            .naming(&["layout"])
         })?,
     };
     let hexes = map["hexes"]

@@ -1,12 +1,15 @@
 //! The ways in which a pair of numbers can name a cell.
 
-use clap::ValueEnum;
+use std::str::FromStr;
 
+use crate::error::{Error, Result};
 use crate::lattice::Node;
 
-/// The first number runs east or is the column, and the second runs north or is the row.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Layout {
+/// What a pair of coordinates means. The first number runs east or is the column, and the second
+/// runs north or is the row. It parses from a name such as `odd-r`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
     /// This program's own: (1, -1) is a neighbour of (0, 0)
     Axial,
     /// Rows of hexagons, the odd ones shifted towards higher columns
@@ -21,7 +24,28 @@ pub(crate) enum Layout {
     Square,
 }
 
+impl FromStr for Layout {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let found = Self::ALL
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(text));
+        found
+            .map(|&(_, layout)| layout)
+            .ok_or_else(|| Error::input(format_args!("the layout must be {}", Self::NAMES)))
+    }
+}
+
 impl Layout {
+    pub(crate) const ALL: [(&str, Self); 6] = [
+        ("axial", Self::Axial),
+        ("odd-r", Self::OddR),
+        ("even-r", Self::EvenR),
+        ("odd-q", Self::OddQ),
+        ("even-q", Self::EvenQ),
+        ("square", Self::Square),
+    ];
     pub(crate) const NAMES: &str = "axial, odd-r, even-r, odd-q, even-q or square";
 
     /// A layout in columns comes out turned by a twelfth, and is never mirrored.

@@ -4,6 +4,7 @@ use super::Layout;
 use crate::error::{Error, Result};
 use crate::instance::limits::check_object_size;
 use crate::lattice::Node;
+use crate::progress::Progress;
 
 const MAX_CELLS: usize = 40_000_000;
 
@@ -57,7 +58,7 @@ impl Mask {
     }
 
     /// The shape, without its margins, in rows of `width` nodes and in its true proportions.
-    pub(super) fn sampled(&self, width: u32) -> Result<Vec<Node>> {
+    pub(super) fn sampled(&self, width: u32, progress: &Progress) -> Result<Vec<Node>> {
         let widen = |[left, top, right, bottom]: [usize; 4], (x, y): (usize, usize)| {
             [left.min(x), top.min(y), right.max(x + 1), bottom.max(y + 1)]
         };
@@ -71,7 +72,7 @@ impl Mask {
         let edge = (right - left) / f64::from(width);
         let rows = ((bottom - top) / (ROW * edge)).round().max(1.0);
         check_object_size((rows * f64::from(width)) as usize)
-            .map_err(|error| error.at(format_args!("--width {width}")))?;
+            .map_err(|error| error.at(format_args!("`width` {width}")).naming(&["width"]))?;
         let row_height = (bottom - top) / rows;
         let is_filled = |&(column, row): &(i32, i32)| {
             // Rows are shifted a quarter each way, which is the half between them.
@@ -85,12 +86,15 @@ impl Mask {
             };
             2 * (0..VOTES * VOTES).filter(vote).count() > VOTES * VOTES
         };
-        let places =
-            (0..rows as i32).flat_map(|row| (0..width as i32).map(move |column| (column, row)));
-        Ok(places
-            .filter(is_filled)
-            .map(|(column, row)| Layout::OddR.node(column, -row))
-            .collect())
+        let mut nodes = Vec::new();
+        for row in 0..rows as i32 {
+            progress.stop_if_cancelled()?;
+            let places = (0..width as i32)
+                .map(|column| (column, row))
+                .filter(is_filled);
+            nodes.extend(places.map(|(column, row)| Layout::OddR.node(column, -row)));
+        }
+        Ok(nodes)
     }
 
     fn places(&self, are_filled: bool) -> impl Iterator<Item = (usize, usize)> {

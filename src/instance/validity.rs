@@ -3,7 +3,9 @@
 use std::fmt;
 
 use super::{Instance, Regions};
+use crate::error::Error;
 use crate::lattice::{Node, NodeSet};
+use crate::message::{Message, Remedy};
 
 /// Why an algorithm does not accept an instance. It displays as a sentence for the user.
 ///
@@ -20,22 +22,19 @@ pub struct Violation {
     pub(crate) nodes: Vec<Node>,
     /// The most particles that would be accepted, where the count is the trouble.
     pub(crate) room: Option<usize>,
-    message: String,
-    /// What to type instead, which follows the message on the command line.
-    pub(crate) advice: &'static str,
+    pub(crate) message: Box<Message>,
 }
 
 impl Violation {
     pub(crate) const NO_PARTICLES: &str = "no_particles";
 
-    /// `condition` names the broken condition, for `check --json`.
+    /// `condition` names the broken condition, for programs that read the result of `check`.
     pub fn new(condition: &'static str, message: impl Into<String>) -> Self {
         Self {
             condition,
             nodes: Vec::new(),
             room: None,
-            message: message.into(),
-            advice: "",
+            message: Box::new(Message::new(message.into())),
         }
     }
 
@@ -48,21 +47,29 @@ impl Violation {
         }
     }
 
+    pub(crate) fn with(mut self, remedy: Remedy) -> Self {
+        self.message.remedy = Some(remedy);
+        self
+    }
+
     pub(crate) fn no_particles() -> Self {
-        Self {
-            advice: "; --particles N places some around the object",
-            ..Self::new(Self::NO_PARTICLES, "there are no particles")
-        }
+        Self::new(Self::NO_PARTICLES, "there are no particles").with(Remedy::PlaceParticles)
     }
 
     pub(crate) fn cause(&self) -> &str {
-        &self.message
+        &self.message.text
+    }
+
+    pub(crate) fn into_error(self) -> Error {
+        let mut error = Error::input("");
+        error.message = self.message;
+        error
     }
 }
 
 impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.message, self.advice)
+        self.message.fmt(f)
     }
 }
 

@@ -58,9 +58,9 @@ pub(crate) fn check_replaceable(path: &Path, kind: Kind, may_overwrite: bool) ->
         let is_foreign = File::open(&file).and_then(|old| kind.is_foreign_to(old));
         if is_foreign.map_err(|cause| cannot_read(path, &cause))? {
             return Err(Error::input(format_args!(
-                "writing {} would replace a file that is not {kind}; choose another name, or add --overwrite",
+                "writing {} would replace a file that is not {kind}; choose another name, or add `overwrite`",
                 path.display()
-            )));
+            )).naming(&["overwrite"]));
         }
     }
     // These two are written in place, so the folder need not take a new file.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::gif::Gif;
-use super::picture::{Bounds, FilmFrame, Picture, Scene, Style};
+use super::picture::{Bounds, FilmFrame, Picture, PictureOptions, Scene};
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
 use crate::trace::{Moment, Playback};
@@ -19,9 +19,7 @@ const CUT_SHORT: &str = "The trace is cut short, so its end is not the end of th
 pub(crate) struct TracePictures<'a> {
     pub path: &'a Path,
     pub algorithm: &'a AnyAlgorithm,
-    pub style: &'a Style,
-    /// Is shown each moment that is played.
-    pub watch: &'a dyn Fn(&Playback),
+    pub options: &'a PictureOptions,
 }
 
 /// A picture, and the number of activations in its trace if it runs into the cut of a truncated one.
@@ -56,7 +54,7 @@ impl TracePictures<'_> {
             has_ended = !self.advance(&mut position)?;
         }
         let picture = self.picture(&position, scenes.into_iter().flatten().collect());
-        Ok((picture.into_svg(self.style)?, position.cut()))
+        Ok((picture.into_svg(self.options)?, position.cut()))
     }
 
     /// A GIF of at most `frames` frames. The trace is played twice, since the first frame must
@@ -77,8 +75,8 @@ impl TracePictures<'_> {
                 warning: warning.clone(),
                 ..self.picture(position, vec![self.scene(position, until)])
             };
-            let colours = picture.colours(self.style);
-            picture.into_svg(self.style).map(|svg| (svg, colours))
+            let colours = picture.colours(self.options);
+            picture.into_svg(self.options).map(|svg| (svg, colours))
         };
         let mut position = self.start()?;
         let (first, colours) = draw(&position)?;
@@ -108,7 +106,7 @@ impl TracePictures<'_> {
         let mut scene = Scene::of_moment(
             replay,
             &self.algorithm.description.appearance,
-            self.style.colouring,
+            self.options.colour,
             workers,
         );
         scene.caption = match until {
@@ -157,6 +155,7 @@ impl TracePictures<'_> {
                 .chain(replay.instance().particles())
                 .copied(),
         );
+        self.options.progress.begin_run(replay.header().particles);
         Ok(Position {
             workers: vec![None; replay.header().particles],
             replay,
@@ -171,7 +170,8 @@ impl TracePictures<'_> {
             .replay
             .step()
             .map_err(|error| error.at(self.path.display()))?;
-        (self.watch)(&position.replay);
+        position.replay.report_to(&self.options.progress);
+        self.options.progress.stop_if_cancelled()?;
         let Some(step) = step else { return Ok(false) };
         (position.round, position.workers[step.particle]) = (step.round, Some(step.worker as u16));
         // Only the activated particle can reach a node that was empty.

@@ -17,7 +17,6 @@ use crate::error::Error;
 /// # Ok::<(), coat_actors::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Scheduler {
@@ -34,7 +33,6 @@ pub enum Scheduler {
     /// First woken, first run: a worker thread's loop with no synchronisation
     WakeOrder,
     /// The order of a counterexample from `explore`. Only a trace has it, and no run can take it
-    #[cfg_attr(feature = "cli", value(skip))]
     Explored,
 }
 
@@ -48,7 +46,7 @@ impl Scheduler {
         Self::WakeOrder,
     ];
 
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Threads => "threads",
             Self::Permutation => "permutation",

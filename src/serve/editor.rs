@@ -3,7 +3,6 @@
 use std::io::Read;
 use std::path::Path;
 
-use clap::ValueEnum;
 use hyper::{StatusCode, Uri};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -16,13 +15,15 @@ use super::reply::{Answer, Reply};
 use super::runs::{Job, Runs};
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
-use crate::import::{self, Layout, Settings};
+use crate::import::{self, ImportOptions, Imported, Layout};
 use crate::input;
 use crate::instance::file::excerpt;
 use crate::instance::{Arrangement, Instance};
+use crate::message::Warning;
 use crate::render::glyph::{EDGE, Glyph};
 use crate::render::palette;
 use crate::render::viewer::{SHARED_STYLE, fill_in};
+use crate::run::Options;
 use crate::runtime::Scheduler;
 use crate::runtime::threads::cores;
 use crate::trace::Playback;
@@ -45,8 +46,12 @@ const MODULES: [&str; 8] = [
 /// Few enough to see each one, and to draw between them.
 const MOST_FIRST_PARTICLES: usize = 200;
 
+/// Spells the arguments that run the downloaded instance, with this algorithm and these options.
+type RunArguments = fn(&str, &Options) -> String;
+
 pub(crate) struct Editor {
     program: String,
+    run_arguments: RunArguments,
     /// Each with its name. The default is first.
     algorithms: Vec<(String, AnyAlgorithm)>,
     /// What the command line gave the page to start with.
@@ -58,9 +63,14 @@ pub(crate) struct Editor {
 impl Editor {
     pub(crate) const FIRST_SEED: u64 = 1;
 
-    pub(crate) fn new(program: String, algorithms: Vec<(String, AnyAlgorithm)>) -> Self {
+    pub(crate) fn new(
+        program: String,
+        run_arguments: RunArguments,
+        algorithms: Vec<(String, AnyAlgorithm)>,
+    ) -> Self {
         Self {
             program,
+            run_arguments,
             algorithms,
             first_plan: None,
             first_run: None,
@@ -196,7 +206,7 @@ impl Editor {
             "algorithms": self.algorithms.iter().map(describe).collect::<Value>(),
             "arrangements": Arrangement::ALL.map(arrangement),
             "schedulers": Scheduler::ALL,
-            "layouts": Layout::value_variants().iter().filter_map(|layout| Some(layout.to_possible_value()?.get_name().to_owned())).collect::<Value>(),
+            "layouts": Layout::ALL.map(|(name, _)| name),
             "gallery": GALLERY.map(|(name, _)| name),
             "shapes": SHAPES,
             "limits": { "bytes": limits::BODY_BYTES, "particles": limits::PARTICLES, "objectNodes": limits::OBJECT_NODES, "activations": limits::ACTIVATIONS },
@@ -245,7 +255,11 @@ impl Editor {
         let algorithm = self.algorithm(&plan)?;
         let (instance, options) = (plan.instance(algorithm)?, plan.options(algorithm)?);
         algorithm.validate(&instance)?;
-        let command = plan.command(&self.program, &options);
+        let command = format!(
+            "{} {}",
+            self.program,
+            (self.run_arguments)(&plan.algorithm, &options)
+        );
         self.runs
             .start(plan.name, algorithm.clone(), instance, options, command)
     }
@@ -290,22 +304,16 @@ fn convert(
             limits::IMPORT_WIDTH
         )));
     }
-    let layout = layout.map(|name| Layout::from_str(&name, true)).transpose();
-    let layout =
-        layout.map_err(|_| Error::input(format_args!("the layout must be {}", Layout::NAMES)))?;
-    let (instance, remarks) = import::convert(
-        bytes,
-        Settings {
-            layout,
-            width,
-            keeps_largest: largest,
-            is_inverted: invert,
-        },
-    )?;
-    drawing(&instance, &remarks)
+    let options = ImportOptions {
+        layout: layout.map(|name| name.parse()).transpose()?,
+        width,
+        ..ImportOptions::new().largest(largest).invert(invert)
+    };
+    let Imported { instance, warnings } = import::convert(bytes, &options)?;
+    drawing(&instance, &warnings)
 }
 
-fn drawing(instance: &Instance, remarks: &[String]) -> Result<Value> {
+fn drawing(instance: &Instance, remarks: &[Warning]) -> Result<Value> {
     limits::check_size(instance.object().len(), instance.particles().len())?;
     Ok(
         json!({ "object": pairs(instance.object()), "particles": pairs(instance.particles()), "remarks": remarks }),

@@ -92,19 +92,6 @@ impl EditorPlan {
         options.parameters = self.parameters.clone().into_iter().collect();
         algorithm.parameters(&options.parameters).map(|_| options)
     }
-
-    /// What runs the downloaded instance with these options, which have been checked.
-    pub(super) fn command(&self, program: &str, options: &Options) -> String {
-        let mut command = format!("{program} run instance.csv --algorithm {}", self.algorithm);
-        for (name, value) in &options.parameters {
-            command += &format!(" --param {name}={}", value.trim());
-        }
-        command += &match options.threads {
-            Some(threads) => format!(" --threads {threads}"),
-            None => format!(" --scheduler {}", options.scheduler),
-        };
-        command + &format!(" --seed {}", options.seed)
-    }
 }
 
 fn number<T: std::str::FromStr>(what: &str, text: &str) -> Result<T> {

@@ -87,10 +87,17 @@ impl Job {
             is_playing: true,
             ..Opening::default()
         };
-        let page = Page::make(&opening, algorithm, replay, limits::PAGE_BYTES, |replay| {
-            self.filmed.store(replay.activations(), Relaxed);
-            self.progress.is_cancelled()
-        })?;
+        let page = Page::make(
+            &opening,
+            algorithm,
+            replay,
+            limits::PAGE_BYTES,
+            &self.progress,
+            |replay| {
+                self.filmed.store(replay.activations(), Relaxed);
+                self.progress.is_cancelled()
+            },
+        )?;
         self.unless_cancelled((page.verdict, page.html.into()))
     }
 

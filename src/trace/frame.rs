@@ -6,6 +6,7 @@ use std::io::{self, Read, Write};
 use zstd::bulk::{Compressor, Decompressor};
 
 use crate::error::{Error, Result};
+use crate::message::Remedy;
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89COAT\r\n\x1a";
 pub(super) const NEWEST_VERSION: u32 = 3;
@@ -79,9 +80,7 @@ impl<R: Read> FrameReader<R> {
         read_up_to(&mut input, MAGIC.len() + 4, &mut signature)?;
         let (magic, version) = signature.split_at(signature.len().min(MAGIC.len()));
         if !MAGIC.starts_with(magic) {
-            return Err(Error::input(
-                "not a coat-actors trace; `run --trace FILE` records one",
-            ));
+            return Err(Error::input("not a coat-actors trace").with(Remedy::RecordTrace));
         }
         let version = u32::from_le_bytes(version.try_into().map_err(|_| cut_in_header())?);
         if !(1..=NEWEST_VERSION).contains(&version) {

@@ -1,4 +1,4 @@
-//! The algorithm's invariants, for `--verify`. Connectivity is among the model's.
+//! The algorithm's invariants, for verified runs. Connectivity is among the model's.
 
 use rustc_hash::FxHashMap;
 

@@ -16,7 +16,7 @@ use crate::test_support::{
 };
 use crate::trace::{self, Playback};
 
-/// `--verify` holds the run to every invariant, and a threaded one to its replay.
+/// Verifying holds the run to every invariant, and a threaded one to its replay.
 fn assert_coats(instance: &Instance, options: Options) -> Verdict {
     let case = format!("seed {}, {}", options.seed, options.scheduler);
     let verdict = run::<TunnelCoating>(instance, &options.verify(true))

@@ -1,4 +1,4 @@
-//! The algorithm's invariants, for `--verify`.
+//! The algorithm's invariants, for verified runs.
 
 use rustc_hash::FxHashMap;
 

@@ -48,7 +48,7 @@ impl Instance {
     }
 }
 
-/// The result of a coating. It serializes to the same fields as in `--json`.
+/// The result of a coating. It serializes to the same fields as the command's JSON.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Summary {

@@ -8,7 +8,7 @@ use crate::runtime::sequential::RoundOrder;
 use crate::runtime::{Action, Scheduler, Time};
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed, world, world_with};
 
-/// `--verify` holds the run to every invariant, such as layer 1 never being vacated.
+/// Verifying holds the run to every invariant, such as layer 1 never being vacated.
 fn assert_coats(instance: &Instance, options: Options) -> Summary {
     let case = format!("seed {}, {}", options.seed, options.scheduler);
     let summary =

@@ -7,6 +7,7 @@
 
 use crate::instance::{Instance, Regions, Violation};
 use crate::lattice::{Layers, Node, NodeSet};
+use crate::message::Remedy;
 
 pub(super) fn check(instance: &Instance) -> Result<(), Violation> {
     let regions = Regions::new(instance.object(), instance.particles());
@@ -30,9 +31,7 @@ fn narrow_tunnel(regions: &Regions, region: usize) -> Option<Violation> {
     );
     let mut violation = Violation::new("narrow_tunnel", message).at(nodes);
     violation.room = Some(room);
-    violation.advice =
-        ". To coat it by a rule that is not the paper's, add --algorithm tunnel-coating";
-    Some(violation)
+    Some(violation.with(Remedy::CoatWith("tunnel-coating")))
 }
 
 /// The first layer of a region that breaks the condition.

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use chosen::{Chosen, add_derived_columns};
 pub(crate) use curves::{Along, Curve, Curves, TRAITS};
-pub(crate) use tables::Table;
+pub use tables::Table;
 
 use super::columns::NamedCells;
 use super::statistics::{Estimate, mean};

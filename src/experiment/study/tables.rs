@@ -1,10 +1,12 @@
 //! The table of means and the table of fits, as CSV and as text.
 
 use std::fmt;
-use std::io::{self, Write};
+
+use serde::{Serialize, Serializer};
 
 use super::curves::{Along, Curve, TRAITS, Traits};
 use super::{Sample, Study};
+use crate::description::Measures;
 use crate::experiment::statistics::{Estimate, fit_line, mean};
 use crate::experiment::sweep::as_text;
 
@@ -29,7 +31,7 @@ const MODELS: [Model; 3] = [
     },
 ];
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 enum Value {
     Text(String),
     Number(Option<f64>),
@@ -39,15 +41,18 @@ enum Value {
 
 type TableRow<'a> = Vec<(&'a str, Value)>;
 
-pub(crate) struct Table<'a> {
+/// Rows of statistics. It displays as aligned text, and serializes as a list of objects with the
+/// columns of its CSV. A column `NAME_ci95` is the half-width of the 95% interval of `NAME`.
+#[derive(Clone, Debug)]
+pub struct Table {
     /// An empty row, for the names and kinds of the columns.
-    columns: TableRow<'a>,
-    rows: Vec<TableRow<'a>>,
+    columns: Vec<(String, Value)>,
+    rows: Vec<Vec<(String, Value)>>,
 }
 
 impl Study {
     /// A row for each cell.
-    pub(crate) fn summary(&self) -> Table<'_> {
+    pub(crate) fn summary(&self) -> Table {
         let quantities = self.quantities();
         let marks = [
             !self.samples.iter().all(Sample::is_complete),
@@ -63,7 +68,7 @@ impl Study {
     }
 
     /// A row for each model of each curve that has two points or more.
-    pub(crate) fn fits(&self) -> Table<'_> {
+    pub(crate) fn fits(&self) -> Table {
         let mut curves = Vec::new();
         for along in [Along::Particles, Along::ObjectSize]
             .into_iter()
@@ -92,8 +97,16 @@ impl Study {
         )
     }
 
-    fn table<'a>(&self, columns: TableRow<'a>, rows: Vec<TableRow<'a>>) -> Table<'a> {
-        let mut table = Table { columns, rows };
+    fn table(&self, columns: TableRow, rows: Vec<TableRow>) -> Table {
+        let owned = |row: TableRow| {
+            row.into_iter()
+                .map(|(name, value)| (name.into(), value))
+                .collect()
+        };
+        let mut table = Table {
+            columns: owned(columns),
+            rows: rows.into_iter().map(owned).collect(),
+        };
         if !self.names_algorithms {
             table = table.without_columns(&["algorithm", "parameters"]);
         }
@@ -214,33 +227,27 @@ fn fit_columns(
     row
 }
 
-impl Table<'_> {
+impl Table {
     pub(crate) fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }
 
-    pub(crate) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let spell = |number: Option<f64>| number.map_or(String::new(), |number| rounded(number, 6));
-        let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(self.columns.iter().flat_map(|(name, kind)| {
-            match kind {
-                Value::Estimate(_) => [name.to_string(), format!("{name}_ci95")]
-                    .map(|name| as_text(&name).into_owned())
-                    .into(),
-                _ => vec![name.to_string()],
-            }
-        }))?;
-        for row in &self.rows {
-            writer.write_record(row.iter().flat_map(|(_, value)| match *value {
-                Value::Text(ref text) => vec![as_text(text).into_owned()],
-                Value::Number(number) => vec![spell(number)],
-                Value::Estimate(estimate) => vec![
-                    spell(estimate.map(|estimate| estimate.value)),
-                    spell(estimate.and_then(|estimate| estimate.margin)),
-                ],
-            }))?;
-        }
-        writer.flush()
+    /// The text of a CSV file, with numbers to six significant digits.
+    pub fn to_csv(&self) -> String {
+        let spell = |(_, value)| match value {
+            Value::Text(text) => as_text(&text).into_owned(),
+            Value::Number(Some(number)) => rounded(number, 6),
+            _ => String::new(),
+        };
+        let header = flattened(&self.columns).map(|(name, _)| as_text(&name).into_owned());
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let written = writer.write_record(header).and_then(|()| {
+            self.rows
+                .iter()
+                .try_for_each(|row| writer.write_record(flattened(row).map(spell)))
+        });
+        let bytes = written.ok().and_then(|()| writer.into_inner().ok());
+        String::from_utf8_lossy(&bytes.expect("memory takes any bytes")).into()
     }
 
     /// Keeps the rows that have, in these columns, one of the wanted combinations of text.
@@ -249,7 +256,7 @@ impl Table<'_> {
         columns: [&str; N],
         wanted: &[[&str; N]],
     ) -> Self {
-        let has = |row: &TableRow, (column, text): (&&str, &&str)| {
+        let has = |row: &[(String, Value)], (column, text): (&&str, &&str)| {
             row.iter().any(|(name, value)| {
                 name == column && matches!(value, Value::Text(found) if found == text)
             })
@@ -264,20 +271,53 @@ impl Table<'_> {
 
     pub(crate) fn without_columns(mut self, unwanted: &[&str]) -> Self {
         for row in self.rows.iter_mut().chain([&mut self.columns]) {
-            row.retain(|(name, _)| !unwanted.contains(name));
+            row.retain(|(name, _)| !unwanted.contains(&name.as_str()));
         }
         self
     }
 }
 
-impl fmt::Display for Table<'_> {
+/// With each estimate as two numbers.
+fn flattened(row: &[(String, Value)]) -> impl Iterator<Item = (String, Value)> {
+    row.iter().flat_map(|(name, value)| match *value {
+        Value::Estimate(estimate) => vec![
+            (name.clone(), Value::Number(estimate.map(|it| it.value))),
+            (
+                format!("{name}_ci95"),
+                Value::Number(estimate.and_then(|it| it.margin)),
+            ),
+        ],
+        _ => vec![(name.clone(), value.clone())],
+    })
+}
+
+impl Serialize for Table {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        struct Object<'a>(&'a [(String, Value)]);
+
+        impl Serialize for Object<'_> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_map(flattened(self.0).map(|(name, value)| match value {
+                    Value::Text(text) => (name, text.into()),
+                    Value::Number(Some(number)) => (name, Measures::as_json(number)),
+                    _ => (name, serde_json::Value::Null),
+                }))
+            }
+        }
+
+        serializer.collect_seq(self.rows.iter().map(|row| Object(row)))
+    }
+}
+
+impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let header = self
             .columns
             .iter()
             .map(|(name, _)| Value::Text(name.to_string()).to_string())
             .collect();
-        let spell = |row: &TableRow| row.iter().map(|(_, value)| value.to_string()).collect();
+        let spell =
+            |row: &Vec<(_, Value)>| row.iter().map(|(_, value)| value.to_string()).collect();
         let lines: Vec<Vec<String>> = [header]
             .into_iter()
             .chain(self.rows.iter().map(spell))

@@ -156,13 +156,15 @@ impl Factors {
         match (counted, self.particles.is_empty()) {
             (Some(kind), true) => {
                 return Err(Error::input(format_args!(
-                    "the {kind} arrangement needs particle counts; add --particles N,M"
-                )));
+                    "the {kind} arrangement needs particle counts; add `particles` N,M"
+                ))
+                .naming(&["particles"]));
             }
             (None, false) => {
                 return Err(Error::input(
-                    "with gap and short-line the object fixes the count; leave out --particles",
-                ));
+                    "with gap and short-line the object fixes the count; leave out `particles`",
+                )
+                .naming(&["particles"]));
             }
             _ => {}
         }

@@ -250,7 +250,8 @@ mod tests {
 
     fn two_rows() -> Vec<u8> {
         let plan = plan(&[10], SETTINGS);
-        let row = |trial| TrialRow::of(&plan, &plan.trial(trial)).to_line(&plan);
+        let row =
+            |trial| TrialRow::of(&plan, &plan.trial(trial), &crate::Progress::new()).to_line(&plan);
         let rows = plan.trials(WHOLE).take(2).flat_map(row);
         plan.header().bytes().chain(rows).collect()
     }

@@ -3,37 +3,50 @@
 mod factors;
 mod format;
 mod journal;
+mod options;
 mod plan;
 mod reader;
 mod row;
 mod stopping;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
+use serde::Serialize;
+
+use super::study::caveat;
+use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
-pub(crate) use factors::Factors;
+use crate::output::{Kind, STANDARD_OUTPUT, check_replaceable};
+use crate::progress::Progress;
+use crate::wording::Thousands;
 pub(crate) use format::{BROKEN, as_text};
 use journal::Journal;
-pub(crate) use plan::{Settings, Shard, SweepPlan};
+pub use options::SweepOptions;
+use plan::SweepPlan;
 pub(crate) use reader::{Measures, Setup, TrialResult, read_results};
 use row::{TrialEnd, TrialRow};
 pub(crate) use stopping::{StoppingRule, infer_stopping_rules};
 
-/// How often the caller is asked whether to go on, while no row arrives.
+/// How often the sweep looks for a cancellation, while no row arrives.
 const HEARTBEAT: Duration = Duration::from_millis(100);
 
 /// How far a sweep, or its shard, has come.
-#[derive(Debug, Default)]
-pub(crate) struct SweepReport {
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct SweepReport {
+    /// How many trials it has.
     pub total: u64,
     /// Trials that the file already had.
     pub resumed: u64,
+    /// Trials in which the algorithm did what it is for.
     pub successes: u64,
     /// Trials that were verified to their end.
     pub verified: u64,
@@ -43,11 +56,24 @@ pub(crate) struct SweepReport {
     pub first_error: Option<String>,
     /// How many trials ended in each way, the resumed ones included.
     pub outcomes: BTreeMap<String, u64>,
+    /// What must be said beside the rounds of these schedulers.
+    pub caveats: BTreeSet<&'static str>,
 }
 
 impl SweepReport {
-    pub(crate) fn done(&self) -> u64 {
+    /// How many trials the file has. It is less than the total if the sweep was cancelled.
+    pub fn done(&self) -> u64 {
         self.outcomes.values().sum()
+    }
+
+    /// As in `(18 coated, 2 limit)`, or nothing.
+    pub(crate) fn outcomes_in_brackets(&self) -> String {
+        let counted = |(outcome, &count)| format!("{} {outcome}", Thousands(count));
+        let counts: Vec<_> = self.outcomes.iter().map(counted).collect();
+        match counts.is_empty() {
+            true => String::new(),
+            false => format!("({})", counts.join(", ")),
+        }
     }
 
     fn count(&mut self, end: &TrialEnd) {
@@ -62,18 +88,39 @@ impl SweepReport {
     }
 }
 
-/// Runs the shard's trials that the file lacks, `threads` at a time, while `go_on` says so.
-pub(crate) fn run(
-    mut plan: SweepPlan,
-    shard: Shard,
-    path: &Path,
-    may_overwrite: bool,
-    threads: usize,
-    mut go_on: impl FnMut(&SweepReport) -> bool,
+/// Runs the trials that the file lacks, and appends a CSV row for each.
+///
+/// A trial that goes wrong is a row too. A cancelled sweep returns what it has, and the same call
+/// resumes it.
+///
+/// # Errors
+/// If an option is out of range, or the file cannot be written or holds something else.
+pub fn sweep(
+    algorithms: &[AnyAlgorithm],
+    file: impl AsRef<Path>,
+    options: &SweepOptions,
 ) -> Result<SweepReport> {
-    let (mut journal, finished) = Journal::open(path, &mut plan, shard, may_overwrite)?;
+    let path = file.as_ref();
+    if path == Path::new(STANDARD_OUTPUT) || path.metadata().is_ok_and(|found| !found.is_file()) {
+        return Err(Error::input(format_args!(
+            "{} is not a regular file, which a sweep needs in order to resume",
+            path.display()
+        )));
+    }
+    check_replaceable(path, Kind::Sweep, options.overwrite)?;
+    run(options.plan(algorithms)?, path, options)
+}
+
+fn run(mut plan: SweepPlan, path: &Path, options: &SweepOptions) -> Result<SweepReport> {
+    let (shard, progress) = (options.shard, &options.progress);
+    let (mut journal, finished) = Journal::open(path, &mut plan, shard, options.overwrite)?;
     let mut report = SweepReport {
         total: plan.count(shard),
+        caveats: options
+            .chosen_schedulers()
+            .iter()
+            .filter_map(|scheduler| caveat(scheduler.name()))
+            .collect(),
         ..SweepReport::default()
     };
     finished.values().for_each(|end| report.count(end));
@@ -89,9 +136,18 @@ pub(crate) fn run(
     let missing = plan
         .trials(shard)
         .filter(move |trial| !finished.contains_key(trial));
-    let threads = threads.min((report.total - report.resumed) as usize);
-    let rows = start_workers(&plan, missing, threads)?;
-    while go_on(&report) {
+    let threads = options
+        .threads
+        .min((report.total - report.resumed) as usize);
+    let stop = StopOnDrop::default();
+    let rows = start_workers(&plan, missing, threads, &stop)?;
+    progress.begin(report.total, "trials");
+    loop {
+        progress.set_done(report.done());
+        progress.set_detail(report.outcomes_in_brackets());
+        if progress.is_cancelled() {
+            break;
+        }
         match rows.recv_timeout(HEARTBEAT) {
             Ok(row) => {
                 report.count(&row.end());
@@ -105,21 +161,37 @@ pub(crate) fn run(
     Ok(report)
 }
 
-/// Nobody joins the workers, so that stopping never waits for a long trial. They touch no file,
-/// and each ends once it has a row that nobody is left to receive.
+/// Cancels the trials that are still running, once no more rows are taken. So no row of an
+/// interrupted trial reaches the file.
+#[derive(Default)]
+struct StopOnDrop(Arc<AtomicBool>);
+
+impl Drop for StopOnDrop {
+    fn drop(&mut self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+/// Nobody joins the workers, so that stopping never waits for a large instance to be made. They
+/// touch no file, and each ends once it has a row that nobody is left to receive.
 fn start_workers(
     plan: &Arc<SweepPlan>,
     trials: impl Iterator<Item = (usize, u64)> + Send + 'static,
     threads: usize,
+    stop: &StopOnDrop,
 ) -> Result<Receiver<TrialRow>> {
     let queue = Arc::new(parking_lot::Mutex::new(trials));
     let (finished, rows) = crossbeam_channel::bounded(threads);
     for number in 0..threads {
         let (plan, queue, finished) = (Arc::clone(plan), Arc::clone(&queue), finished.clone());
+        let progress = Progress::new().cancelled_by(Arc::clone(&stop.0));
         let work = move || {
             let next = || queue.lock().next();
-            std::iter::from_fn(next)
-                .try_for_each(|trial| finished.send(TrialRow::of(&plan, &plan.trial(trial))).ok())
+            std::iter::from_fn(next).try_for_each(|trial| {
+                finished
+                    .send(TrialRow::of(&plan, &plan.trial(trial), &progress))
+                    .ok()
+            })
         };
         let worker = thread::Builder::new().name(format!("sweep-{number}"));
         worker

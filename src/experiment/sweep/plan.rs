@@ -2,7 +2,6 @@
 //!
 //! Stored sweeps depend on the seeds and the identifier; `docs/guide/sweeps.md` is their specification.
 
-use std::str::FromStr;
 use std::sync::Arc;
 
 use super::factors::{Cell, Factors};
@@ -59,9 +58,10 @@ impl SweepPlan {
             .sort_by_key(|algorithm| algorithm.rule.name);
         let limits = &mut settings.limits;
         if limits.rounds == Some(0) || limits.activations == Some(0) {
-            return Err(Error::input(
-                "--max-rounds and --max-activations must be 1 or more",
-            ));
+            return Err(
+                Error::input("`max_rounds` and `max_activations` must be 1 or more")
+                    .naming(&["max_rounds", "max_activations"]),
+            );
         }
         for algorithm in &factors.algorithms {
             if let Some(test) = &mut limits.test {
@@ -250,26 +250,15 @@ fn hash(key: u64, text: &str) -> u64 {
 /// One of `count` parts of a sweep, counted from 1.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shard {
-    number: u64,
-    count: u64,
+    pub number: u64,
+    pub count: u64,
 }
 
-impl FromStr for Shard {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let parts = text
-            .split_once('/')
-            .map(|(number, count)| (number.trim().parse(), count.trim().parse()));
-        match parts {
-            Some((Ok(number), Ok(count))) if (1..=count).contains(&number) => {
-                Ok(Self { number, count })
-            }
-            _ => Err(Error::input(
-                "expected I/K with I from 1 to K, as in 1/3, 2/3 and 3/3",
-            )),
-        }
-    }
+impl Shard {
+    pub(super) const WHOLE: Self = Self {
+        number: 1,
+        count: 1,
+    };
 }
 
 #[cfg(test)]
@@ -292,10 +281,7 @@ pub(super) mod tests {
         is_verified: false,
     };
 
-    pub(crate) const WHOLE: Shard = Shard {
-        number: 1,
-        count: 1,
-    };
+    pub(crate) const WHOLE: Shard = Shard::WHOLE;
 
     pub(crate) fn plan(particles: &[usize], settings: Settings) -> Arc<SweepPlan> {
         plan_of::<Coating>(particles, settings).into()

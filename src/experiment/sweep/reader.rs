@@ -14,6 +14,7 @@ use crate::instance::file::{
     DELIMITERS, DecimalMark, Fields, Lines, excerpt, is_remark, number, on_line,
 };
 use crate::instance::{Arrangement, Object, Shape};
+use crate::progress::Progress;
 use crate::run::Outcome;
 use crate::runtime::Scheduler;
 
@@ -98,12 +99,13 @@ impl TrialResult {
 pub(crate) fn read_results(
     path: &Path,
     keeps_rows: bool,
+    progress: &Progress,
     warn: &mut dyn FnMut(String),
 ) -> Result<Vec<TrialResult>> {
     let name = path.display().to_string();
     let file = crate::input::open(path)?;
     let records = Lines::new(file)
-        .and_then(|lines| parse(lines, &name, keeps_rows, warn))
+        .and_then(|lines| parse(lines, &name, keeps_rows, progress, warn))
         .map_err(|error| error.at(&name))?;
     warn_of_unknown_names(&records, warn);
     Ok(records)
@@ -145,12 +147,14 @@ fn parse(
     mut lines: Lines,
     name: &str,
     keeps_rows: bool,
+    progress: &Progress,
     warn: &mut dyn FnMut(String),
 ) -> Result<Vec<TrialResult>> {
     let mut table: Option<Table> = None;
     let mut records = Vec::new();
     let mut unfinished = None;
     while lines.advance()? {
+        progress.stop_if_cancelled()?;
         let number = lines.number();
         // Files that were joined together have a header each, and a title may come before it.
         let place = format!("{name}, line {number}");

@@ -7,10 +7,11 @@ use super::factors::Cell;
 use super::format::{BROKEN, COATED, LIST_SEPARATOR, STOPPING_RULE, VERIFIED, as_text};
 use super::plan::{SweepPlan, Trial};
 use super::stopping::StoppingRule;
-use crate::bound::dilations;
+use crate::bound::dilations_of;
 use crate::description::Rounds;
 use crate::error::{Error, ErrorKind, Result};
 use crate::instance::{Instance, Regions};
+use crate::progress::Progress;
 use crate::run::{Options, Outcome, Verdict, run_any};
 use crate::runtime::Scheduler;
 
@@ -32,8 +33,8 @@ pub(super) struct TrialEnd {
 
 impl TrialRow {
     /// Runs the trial. Whatever goes wrong is in the row.
-    pub(super) fn of(plan: &SweepPlan, trial: &Trial) -> Self {
-        Self::unmeasured(plan, trial).measured_by(|row| row.measure(plan, trial))
+    pub(super) fn of(plan: &SweepPlan, trial: &Trial, progress: &Progress) -> Self {
+        Self::unmeasured(plan, trial).measured_by(|row| row.measure(plan, trial, progress))
     }
 
     /// Its cell's place in the plan, and its trial's number, if the plan has that cell.
@@ -154,7 +155,7 @@ impl TrialRow {
         );
     }
 
-    fn measure(&mut self, plan: &SweepPlan, trial: &Trial) -> Result<()> {
+    fn measure(&mut self, plan: &SweepPlan, trial: &Trial, progress: &Progress) -> Result<()> {
         let (Cell { variant, task }, seed) = (&trial.cell, trial.seed);
         let instance = task
             .object
@@ -166,6 +167,7 @@ impl TrialRow {
                 .scheduler(task.scheduler)
                 .threads(threads(plan, trial))
                 .verify(plan.settings.is_verified)
+                .progress(progress)
         };
         let verdict = match run_any(&variant.algorithm, &instance, &options) {
             // This row is never run again: on threads, a second try might pass and hide the fault.
@@ -199,7 +201,7 @@ impl TrialRow {
         }
         self.set("quantities", list(&quantities));
         if description.is_coating {
-            self.measure_coating(&instance, &verdict, plan.settings.with_dilation)?;
+            self.measure_coating(&instance, &verdict, plan.settings.with_dilation, progress)?;
         }
         Ok(())
     }
@@ -209,19 +211,20 @@ impl TrialRow {
         instance: &Instance,
         verdict: &Verdict,
         with_dilation: bool,
+        progress: &Progress,
     ) -> Result<()> {
         // Generated particles are all in the outside, which is region 0.
         let sizes = Regions::new(instance.object(), instance.particles()).layer_sizes(0);
         self.set("b1", list(&sizes[..1]));
         self.set("layer_sizes", list(&sizes));
         if with_dilation {
-            let found = dilations(instance)?;
-            self.set("dilation", found.straight);
-            self.set("dilation_around_object", found.around_object);
-            if verdict.outcome == Outcome::Coated && found.straight > 0 {
+            let found = dilations_of(instance, progress)?;
+            self.set("dilation", found.dilation);
+            self.set("dilation_around_object", found.dilation_around_object);
+            if verdict.outcome == Outcome::Coated && found.dilation > 0 {
                 self.set(
                     "ratio",
-                    format!("{:.4}", verdict.rounds as f64 / found.straight as f64),
+                    format!("{:.4}", verdict.rounds as f64 / found.dilation as f64),
                 );
             }
         }

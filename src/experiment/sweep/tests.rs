@@ -2,7 +2,6 @@
 
 use std::fs;
 
-use super::plan::tests::{SETTINGS, WHOLE, plan_of};
 use super::*;
 use crate::{Activation, Algorithm, Description};
 
@@ -33,15 +32,12 @@ impl Algorithm for Flags {
 fn a_trial_that_breaks_an_invariant_is_a_row_that_stays() {
     let folder = tempfile::tempdir().unwrap();
     let sweep = |name: &str, is_verified| {
-        let settings = Settings {
-            is_verified,
-            ..SETTINGS
-        };
-        let (plan, path) = (
-            plan_of::<Flags>(&[3, 4], settings),
-            folder.path().join(name),
-        );
-        let report = run(plan, WHOLE, &path, false, 2, |_| true).unwrap();
+        let options = SweepOptions::new()
+            .particles([3, 4])
+            .trials(5)
+            .verify(is_verified);
+        let path = folder.path().join(name);
+        let report = sweep(&[AnyAlgorithm::of::<Flags>().unwrap()], &path, &options).unwrap();
         (report, fs::read(path).unwrap())
     };
     let (unchecked, _) = sweep("unchecked.csv", false);

@@ -42,14 +42,12 @@ impl Lines {
     }
 
     /// Whether the text that is still to be read begins a JSON object.
-    #[cfg(feature = "cli")]
     pub(crate) fn is_at_json(&mut self) -> Result<bool> {
         let ahead = self.decoded.fill_buf().map_err(unreadable)?;
         Ok(ahead.trim_ascii_start().starts_with(b"{"))
     }
 
     /// That text, decoded.
-    #[cfg(feature = "cli")]
     pub(crate) fn into_rest(self) -> impl Read {
         self.decoded
     }

@@ -1,16 +1,20 @@
 //! A still picture of an instance, or of moments of a run: a title, the lattice and a legend.
 
 mod mosaic;
+mod options;
 mod scene;
 mod svg;
 mod viewport;
 
 use std::fmt::{self, Write};
 
-pub(crate) use self::scene::{Colouring, Scene};
+pub use self::options::PictureOptions;
+pub use self::scene::Colouring;
+pub(crate) use self::scene::Scene;
 use self::scene::{Detail, Painter};
+pub(crate) use self::viewport::Bounds;
+pub use self::viewport::Crop;
 use self::viewport::Viewport;
-pub(crate) use self::viewport::{Bounds, Crop};
 use super::glyph::{self, Glyph, LegendEntry};
 use super::palette;
 use super::raster::{FONT_FAMILY, escape};
@@ -26,16 +30,6 @@ const CAPTION_SIZE: f64 = 14.0;
 const CAPTION_ROW: f64 = 30.0;
 const SCENE_GAP: f64 = 12.0;
 const MOST_SCENES_IN_A_ROW: usize = 5;
-
-/// What the user may choose.
-pub(crate) struct Style {
-    pub width: u32,
-    pub colouring: Colouring,
-    pub crop: Option<Crop>,
-    /// In place of the usual one. An empty title takes the warning with it.
-    pub title: Option<String>,
-    pub has_legend: bool,
-}
 
 pub(crate) struct Picture<'a> {
     pub title: String,
@@ -59,7 +53,7 @@ impl<'a> Picture<'a> {
     pub(crate) fn of_instance(
         instance: &'a Instance,
         violation: Option<&'a Violation>,
-        style: &Style,
+        options: &PictureOptions,
     ) -> Self {
         let (object, particles) = (instance.object(), instance.particles());
         Self {
@@ -73,17 +67,17 @@ impl<'a> Picture<'a> {
             object,
             faults: violation.map_or(&[], |violation| &violation.nodes),
             appearance: None,
-            scenes: vec![Scene::of_start(object, particles, style.colouring)],
+            scenes: vec![Scene::of_start(object, particles, options.colour)],
             film: None,
         }
     }
 
     /// Every colour that this picture, or another moment of its run, can have.
-    pub(crate) fn colours(&self, style: &Style) -> Vec<Colour> {
+    pub(crate) fn colours(&self, options: &PictureOptions) -> Vec<Colour> {
         let symbols = self
             .appearance
             .map(|appearance| glyph::symbol_legend(appearance, false));
-        let entries = [self.key(style), symbols.unwrap_or_default()].concat();
+        let entries = [self.key(options), symbols.unwrap_or_default()].concat();
         let patches = entries.iter().flat_map(|entry| entry.glyph.patches());
         let mut colours: Vec<_> = patches
             .map(|patch| patch.colour)
@@ -94,11 +88,11 @@ impl<'a> Picture<'a> {
         colours
     }
 
-    pub(crate) fn into_svg(mut self, style: &Style) -> Result<String> {
-        if style.colouring == Colouring::Layer && self.object.is_empty() {
-            return Err(Error::input("--colour layer: there is no object"));
+    pub(crate) fn into_svg(mut self, options: &PictureOptions) -> Result<String> {
+        if options.colour == Colouring::Layer && self.object.is_empty() {
+            return Err(Error::input("`colour` layer: there is no object").naming(&["colour"]));
         }
-        let bounds = match (style.crop, self.film) {
+        let bounds = match (options.crop, self.film) {
             (Some(crop), _) => crop.bounds(self.object)?,
             (None, Some(film)) => film.bounds,
             (None, None) => self.bounds(),
@@ -127,7 +121,7 @@ impl<'a> Picture<'a> {
             ..self
         };
         Ok(cropped
-            .compose(style, bounds, named_fault)
+            .compose(options, bounds, named_fault)
             .expect("a string takes any write"))
     }
 
@@ -143,35 +137,35 @@ impl<'a> Picture<'a> {
         bounds
     }
 
-    fn key(&self, style: &Style) -> Vec<LegendEntry> {
-        let length = match style.colouring {
+    fn key(&self, options: &PictureOptions) -> Vec<LegendEntry> {
+        let length = match options.colour {
             Colouring::Layer if self.film.is_some() => Some(u32::MAX as usize),
             _ => self.scenes.iter().map(|scene| scene.cycle_length).max(),
         };
-        style.colouring.key(self.appearance, length.unwrap_or(0))
+        options.colour.key(self.appearance, length.unwrap_or(0))
     }
 
     fn compose(
         &self,
-        style: &Style,
+        options: &PictureOptions,
         bounds: Bounds,
         named_fault: Option<Node>,
     ) -> Result<String, fmt::Error> {
-        let (mut body, width, count) = (String::new(), f64::from(style.width), self.scenes.len());
-        let mut top = self.write_heading(&mut body, style)?;
+        let (mut body, width, count) = (String::new(), f64::from(options.width), self.scenes.len());
+        let mut top = self.write_heading(&mut body, options)?;
         let columns = count.div_ceil(count.div_ceil(MOST_SCENES_IN_A_ROW));
         let stride = (width + SCENE_GAP) / columns as f64;
         let viewport = Viewport::fit(
             bounds,
             (stride - SCENE_GAP).floor(),
-            count > 1 || style.crop.is_some(),
+            count > 1 || options.crop.is_some(),
         );
         let nodes = self
             .scenes
             .iter()
             .map(|scene| self.object.len() + self.faults.len() + scene.particles.len())
             .sum();
-        let (detail, key) = (Detail::at(&viewport, nodes), self.key(style));
+        let (detail, key) = (Detail::at(&viewport, nodes), self.key(options));
         let mut painter = Painter {
             viewport,
             detail,
@@ -203,7 +197,7 @@ impl<'a> Picture<'a> {
             }
             top += viewport.height + if count > 1 { CAPTION_ROW } else { 0.0 };
         }
-        let legend = if style.has_legend {
+        let legend = if options.legend {
             self.legend(key, detail)
         } else {
             Vec::new()
@@ -219,23 +213,23 @@ impl<'a> Picture<'a> {
 <rect width="{width}" height="{height}" fill="{}"/>
 {body}</svg>
 "#,
-            escape(style.title.as_ref().unwrap_or(&self.title)),
+            escape(options.title.as_ref().unwrap_or(&self.title)),
             palette::PAPER
         ))
     }
 
     /// Returns its bottom.
-    fn write_heading(&self, out: &mut String, style: &Style) -> Result<f64, fmt::Error> {
+    fn write_heading(&self, out: &mut String, options: &PictureOptions) -> Result<f64, fmt::Error> {
         let (width, title) = (
-            f64::from(style.width),
-            style.title.as_ref().unwrap_or(&self.title),
+            f64::from(options.width),
+            options.title.as_ref().unwrap_or(&self.title),
         );
         if title.is_empty() {
             return Ok(0.0);
         }
         let longest = self
             .film
-            .filter(|_| style.title.is_none())
+            .filter(|_| options.title.is_none())
             .map_or("", |film| film.longest_title);
         let room = svg::paragraph(&mut String::new(), longest, TITLE, 2.0, width)?;
         let below_title = svg::paragraph(out, title, TITLE, 2.0, width)?.max(room);

@@ -1,13 +1,14 @@
 //! What is on the lattice at one moment, and how it is drawn.
 
 use std::fmt::{self, Write};
+use std::str::FromStr;
 
-use clap::ValueEnum;
 use rustc_hash::FxHashMap;
 
 use super::mosaic::Mosaic;
 use super::{Viewport, svg};
 use crate::description::{Appearance, Colour, Look};
+use crate::error::Error;
 use crate::instance::layer_numbers;
 use crate::lattice::{Direction, Node};
 use crate::render::glyph::{self, Glyph, LegendEntry};
@@ -20,13 +21,29 @@ const MAX_GLYPHS: usize = 30_000;
 /// With shorter edges than this, dots, arrows and the lattice's lines would only be noise.
 const MIN_DETAIL_SCALE: f64 = 9.0;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Colouring {
+/// What a particle's colour shows. It parses from `state`, `layer` or `worker`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Colouring {
+    /// Its state.
     State,
-    /// The distance from a particle's head to the object
+    /// The distance from its head to the object.
     Layer,
-    /// The thread that ran a particle's latest activation
+    /// The thread that ran its latest activation.
     Worker,
+}
+
+impl FromStr for Colouring {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text {
+            "state" => Ok(Self::State),
+            "layer" => Ok(Self::Layer),
+            "worker" => Ok(Self::Worker),
+            _ => Err(Error::input("the colour must show state, layer or worker")),
+        }
+    }
 }
 
 impl Colouring {

@@ -12,9 +12,10 @@ pub(super) const ROW: f64 = 0.866_025_403_784_438_6;
 const MAX_SCALE: f64 = 44.0;
 const MIN_HEIGHT: f64 = 96.0;
 
-/// What a picture is cut down to.
+/// What a picture is cut down to. It parses from `object`, `object:LAYERS` or `X1,Y1,X2,Y2`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Crop {
+#[non_exhaustive]
+pub enum Crop {
     /// The object, with this many layers around it.
     Object(u32),
     /// The rectangle of the page that has these nodes in opposite corners.
@@ -50,9 +51,9 @@ impl Crop {
             Self::Region(corners) => bounds.extend(corners),
             Self::Object(layers) => {
                 bounds.extend(object.iter().copied());
-                let ([left, top], [right, bottom]) = bounds
-                    .0
-                    .ok_or_else(|| Error::input("--crop object: there is no object"))?;
+                let ([left, top], [right, bottom]) = bounds.0.ok_or_else(|| {
+                    Error::input("`crop` object: there is no object").naming(&["crop"])
+                })?;
                 let (across, down) = (f64::from(layers), f64::from(layers) * ROW);
                 bounds.0 = Some(([left - across, top - down], [right + across, bottom + down]));
             }

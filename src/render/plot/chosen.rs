@@ -118,8 +118,8 @@ fn titled(chart: Chart, choice: &Choice) -> Result<Chart> {
 fn check_count(count: usize, most: usize, what: &str) -> Result<()> {
     match count > most {
         true => Err(Error::input(format_args!(
-            "the figure would have {count} {what}, and the limit is {most}; --where leaves some out"
-        ))),
+            "the figure would have {count} {what}, and the limit is {most}; `filters` leaves some out"
+        )).naming(&["filters"])),
         false => Ok(()),
     }
 }

@@ -15,6 +15,8 @@ use serde::Serialize;
 use self::film::Film;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
+use crate::message::Warning;
+use crate::progress::Progress;
 use crate::run::Verdict;
 use crate::runtime::Ending;
 use crate::trace::Playback;
@@ -62,10 +64,18 @@ pub(crate) struct Opening<'a> {
     pub selected: Option<usize>,
 }
 
-pub(crate) struct Page {
+/// A web page that plays a run. It needs no other file, and no network.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Page {
+    /// The content of its file.
     pub html: String,
+    /// The result of the part of the run that it shows.
     pub verdict: Verdict,
+    /// How many frames it has.
     pub frames: usize,
+    /// What the user should know about it.
+    pub warnings: Vec<Warning>,
     /// If the trace was thinned, how many rounds lie between frames.
     pub round_stride: Option<u64>,
 }
@@ -78,6 +88,7 @@ impl Page {
         algorithm: &AnyAlgorithm,
         mut replay: Playback,
         max_bytes: usize,
+        progress: &Progress,
         mut should_stop: impl FnMut(&Playback) -> bool,
     ) -> Result<Self> {
         let instance = replay.instance().clone();
@@ -96,11 +107,13 @@ impl Page {
         while !should_stop(&replay)
             && let Some(step) = replay.step()?
         {
+            progress.stop_if_cancelled()?;
             film.record(&step, &replay);
         }
         film.finish(&replay);
         let verdict = Verdict::of_ended(algorithm, &instance, replay.stop(Ending::Limit));
         loop {
+            progress.stop_if_cancelled()?;
             let description =
                 description::describe(opening, algorithm, &verdict, instance.object().len(), &film);
             let columns = columns::encode(&film, instance.object());
@@ -110,6 +123,7 @@ impl Page {
                     html,
                     verdict,
                     frames: film.frames.len(),
+                    warnings: Vec::new(),
                     round_stride: film.round_stride,
                 });
             }

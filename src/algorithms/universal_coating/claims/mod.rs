@@ -9,7 +9,7 @@ mod layer_bounds;
 #[cfg(test)]
 mod layer_tests;
 mod phases;
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 mod tests;
 mod waits;
 

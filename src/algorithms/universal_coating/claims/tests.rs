@@ -2,14 +2,13 @@
 
 use super::flag_referee::FlagReferee;
 use super::*;
-use crate::analyse::{Analysis, analyse};
+use crate::analyse::{AnalyseOptions, Analysis, analyse};
 use crate::claims::Status::{Fails, Holds, Untested};
 use crate::claims::{Claim, Completion};
-use crate::description::AnyAlgorithm;
 use crate::instance::random::valid_instance;
 use crate::test_support::{SEQUENTIAL, for_each_seed};
-use crate::trace::Playback;
-use crate::{Coating, Options, Scheduler, coat};
+use crate::trace::Moment;
+use crate::{Options, Scheduler, coat};
 
 fn at(x: i32) -> Node {
     Node::new(x, 0)
@@ -30,21 +29,15 @@ fn recorded(
     scheduler: Scheduler,
     seed: u64,
 ) -> impl Fn(u64) -> Analysis + use<> {
-    let (algorithm, trace) = (
-        AnyAlgorithm::of::<Coating>().unwrap(),
-        tempfile::NamedTempFile::new().unwrap(),
-    );
+    let trace = tempfile::NamedTempFile::new().unwrap();
     coat(
         instance,
         &Options::new(seed).scheduler(scheduler).trace(trace.path()),
     )
     .unwrap();
     move |until| {
-        let playback = Playback::open(trace.path(), algorithm.rule).unwrap();
-        analyse(&algorithm, playback, |playback| {
-            playback.activations() >= until
-        })
-        .unwrap()
+        let options = AnalyseOptions::new().until(Moment::Activation(until));
+        analyse(&crate::Registry::built_in(), &trace, &options).unwrap()
     }
 }
 
@@ -145,9 +138,9 @@ fn a_whole_run_decides_every_claim_with_a_case_and_its_start_never_contradicts_i
             );
         }
         for halvings in 1..8 {
-            let start = until(whole.run.activations >> halvings);
+            let start = until(whole.activations >> halvings);
             // A short run may have made its last change by then.
-            let is_over = start.run.digest == whole.run.digest;
+            let is_over = start.digest == whole.digest;
             for (early, late) in start.findings.claims.iter().zip(&whole.findings.claims) {
                 let is_decided = !matches!(early.status, Untested(_));
                 assert!(

@@ -1,0 +1,46 @@
+//! The options that take one of a few names, with the help for each name.
+
+use std::str::FromStr;
+
+use clap::ValueEnum;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use crate::error::Error;
+use crate::runtime::Scheduler;
+
+/// Each name comes with its help, which may be empty.
+pub(super) fn one_of<T>(names: &[(&'static str, &'static str)]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = Error> + Clone + Send + Sync + 'static,
+{
+    let values = names.iter().map(|&(name, help)| match help {
+        "" => PossibleValue::new(name),
+        _ => PossibleValue::new(name).help(help),
+    });
+    PossibleValuesParser::new(values).try_map(|name| name.parse())
+}
+
+impl ValueEnum for Scheduler {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let help = match self {
+            Self::Threads => "Real threads: the operating system's interleaving is the schedule",
+            Self::Permutation => {
+                "Everyone once a round, in a fresh random order, as in the paper's simulations"
+            }
+            Self::Uniform => "A uniformly random particle each time",
+            Self::RoundRobin => "Everyone once a round, in particle order",
+            Self::Adversarial => {
+                "Fair but hostile: starves particles and regions, and holds tokens back"
+            }
+            Self::WakeOrder => {
+                "First woken, first run: a worker thread's loop with no synchronisation"
+            }
+            Self::Explored => return None,
+        };
+        Some(PossibleValue::new(self.name()).help(help))
+    }
+}

@@ -1,0 +1,104 @@
+//! The picture of an instance or of a trace, in the format that was asked for.
+
+use std::path::Path;
+
+use super::gif::Gif;
+use super::image::warning_of_cut;
+use super::picture::Picture;
+use super::trace_pictures::TracePictures;
+use super::{Colouring, Format, Image, PictureOptions};
+use crate::description::AnyAlgorithm;
+use crate::error::{Error, Result};
+use crate::instance::{Instance, Violation};
+use crate::message::{Remedy, Warning};
+use crate::registry::Registry;
+use crate::trace::Moment;
+
+const MOST_MOMENTS: usize = 20;
+
+/// Draws an instance. One that the algorithm does not accept is drawn too, with the reason and the
+/// offending nodes.
+///
+/// # Errors
+/// If an option is out of range or needs a trace, or if the call is cancelled.
+pub fn draw_instance(
+    algorithm: &AnyAlgorithm,
+    instance: &Instance,
+    options: &PictureOptions,
+) -> Result<Image> {
+    options.check()?;
+    let for_traces = [
+        ("`until`", options.until.is_some()),
+        ("`moments`", !options.moments.is_empty()),
+        ("`colour` worker", options.colour == Colouring::Worker),
+    ];
+    if let Some((option, _)) = for_traces.into_iter().find(|&(_, is_given)| is_given) {
+        let why = format_args!("{option} needs a trace, and this is an instance");
+        return Err(Error::input(why).with(Remedy::DrawTrace(&["until", "moments", "colour"])));
+    }
+    options.progress.begin(1, "pictures");
+    // An object alone is a fine thing to look at.
+    let violation = algorithm
+        .description
+        .violation(instance)
+        .filter(|found| found.condition != Violation::NO_PARTICLES);
+    let invalid = |found: &Violation| Warning(found.message.clone().at("the instance is invalid"));
+    let mut warnings = Vec::from_iter(violation.as_ref().map(invalid));
+    let picture = Picture::of_instance(instance, violation.as_ref(), options);
+    let (colours, svg) = (picture.colours(options), picture.into_svg(options));
+    let svg = svg.map_err(|error| error.after(warnings.clone()))?;
+    options.progress.stop_if_cancelled()?;
+    let bytes = match options.format {
+        Format::Gif => {
+            warnings
+                .push(Warning::new("an instance gives one frame").with(Remedy::RecordAnimation));
+            Gif::new(&svg, &colours, 0)?.finish()?
+        }
+        still => still.encode(&svg, 1.0)?,
+    };
+    options.progress.advance();
+    Ok(Image { bytes, warnings })
+}
+
+/// Draws one or more moments of a trace, or as a GIF the whole run.
+///
+/// # Errors
+/// If the options are out of range or contradict each other, if the trace cannot be read or does not
+/// replay, or if the call is cancelled.
+pub fn draw_trace(
+    registry: &Registry,
+    trace: impl AsRef<Path>,
+    options: &PictureOptions,
+) -> Result<Image> {
+    options.check()?;
+    let path = trace.as_ref();
+    let pictures = TracePictures {
+        path,
+        algorithm: registry.open(path)?.0,
+        options,
+    };
+    let refuse = |why: &str| Err(Error::input(why).naming(&["moments", "until"]));
+    let until = [options.until.unwrap_or(Moment::END)];
+    let (bytes, cut) = match (options.format, &options.moments[..]) {
+        (Format::Gif, []) => pictures.animation(until[0], options.frames)?,
+        (Format::Gif, _) => {
+            return refuse("`moments` gives one still picture, and a GIF is an animation");
+        }
+        (_, [_, ..]) if options.until.is_some() => {
+            return refuse("give `moments` or `until`, and not both");
+        }
+        (_, many) if many.len() > MOST_MOMENTS => {
+            return refuse(&format!(
+                "`moments` lists {}, and the limit is {MOST_MOMENTS}",
+                many.len()
+            ));
+        }
+        (still, moments) => {
+            let (svg, cut) = pictures.still(if moments.is_empty() { &until } else { moments })?;
+            options.progress.stop_if_cancelled()?;
+            (still.encode(&svg, 1.0)?, cut)
+        }
+    };
+    let warnings = Vec::from_iter(cut.map(warning_of_cut));
+    Ok(Image { bytes, warnings })
+}

@@ -1,0 +1,236 @@
+//! Which figures some files give, and the folder that they are written to.
+
+mod options;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+pub use self::options::PlotOptions;
+use super::plot::{Chart, chart_of_metrics, chart_of_study, progress_chart, usual_charts};
+use super::{Format, Image};
+use crate::analyse::Analysis;
+use crate::error::{Error, Result};
+use crate::experiment::columns::{Choice, Filter, check_columns};
+use crate::experiment::metrics_file::{MetricsFile, read_metrics};
+use crate::experiment::{Tables, read_study};
+use crate::message::{Remedy, Warning};
+use crate::output::{Kind, check_distinct, check_replaceable, write_whole};
+
+/// Over 300 dots an inch when a chart is five inches wide.
+const CHART_SCALE: f32 = 3.0;
+
+/// What [`plot`] has made.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Figures {
+    /// The tables and figures that were written.
+    pub files: Vec<PathBuf>,
+    /// The content of `summary.csv` and `fits.csv`, which come with the usual figures of sweeps.
+    pub tables: Option<Tables>,
+    /// What was left out, or kept apart.
+    pub warnings: Vec<Warning>,
+}
+
+/// Draws the progress of an analysed run beside that of its parallel schedules.
+///
+/// # Errors
+/// If the format is GIF.
+pub fn draw_analysis(analysis: &Analysis, format: Format) -> Result<Image> {
+    let caption = format!("{}, {}", analysis.caption(), analysis.outcome);
+    let chart = progress_chart(&analysis.findings.comparisons, caption);
+    Ok(Image {
+        bytes: format.encode(&chart.to_string(), CHART_SCALE)?,
+        warnings: Vec::new(),
+    })
+}
+
+/// Draws sweep files, or files of a run's metrics, into a folder, which is created if need be.
+///
+/// ```
+/// use coat_actors::render::{Format, PlotOptions, plot};
+/// # use coat_actors::experiment::{SweepOptions, sweep};
+/// # let folder = tempfile::tempdir()?;
+/// # let (file, figures) = (folder.path().join("blobs.csv"), folder.path().join("figures"));
+/// # let options = SweepOptions::new().particles([20, 40]).trials(2);
+/// # sweep(&coat_actors::Registry::built_in().algorithms()[..1], &file, &options)?;
+///
+/// let options = PlotOptions::new().y(["moves"]).formats([Format::Svg]);
+/// let drawn = plot(&[&file], &figures, &options)?;
+/// assert_eq!(drawn.files, [figures.join("moves-by-particles.svg")]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If a file cannot be read or written, if a column is unknown, if there is nothing to plot, or if
+/// the call is cancelled. Nothing is written before all has been drawn and every path checked.
+pub fn plot(
+    files: &[impl AsRef<Path>],
+    folder: impl AsRef<Path>,
+    options: &PlotOptions,
+) -> Result<Figures> {
+    let plotter = Plotter {
+        inputs: files.iter().map(AsRef::as_ref).collect(),
+        folder: folder.as_ref(),
+        filters: Filter::parse_all(&options.filters)?,
+        options: options.clone().normalised()?,
+    };
+    let mut figures = Figures::default();
+    match plotter.make(&mut figures) {
+        Ok(()) => Ok(figures),
+        Err(error) => Err(error.after(figures.warnings)),
+    }
+}
+
+struct Plotter<'a> {
+    inputs: Vec<&'a Path>,
+    folder: &'a Path,
+    filters: Vec<Filter>,
+    options: PlotOptions,
+}
+
+/// Each with the name of its file.
+type Charts = Vec<(String, Chart)>;
+
+impl Plotter<'_> {
+    fn make(&self, figures: &mut Figures) -> Result<()> {
+        if self.inputs.is_empty() {
+            return Err(Error::input("there is nothing to plot: no file is given"));
+        }
+        let charts = match self.read_metrics()? {
+            Some(files) => self.charts_of_metrics(&files)?,
+            None => self.charts_of_sweeps(figures)?,
+        };
+        let mut outputs = Vec::new();
+        if let Some(Tables { summary, fits, .. }) = &figures.tables {
+            for (name, table) in [("summary.csv", summary), ("fits.csv", fits)] {
+                outputs.push((self.folder.join(name), Kind::Table, table.to_csv().into()));
+            }
+        }
+        let progress = &self.options.progress;
+        progress.begin(charts.len() as u64, "figures");
+        for (name, chart) in charts {
+            let svg = self.options.restyle(chart).to_string();
+            // The name comes from a file, so it is kept from leading out of the folder.
+            let name = name.replace(
+                |letter: char| !letter.is_ascii_alphanumeric() && letter != '-',
+                "_",
+            );
+            for format in self.options.chosen_formats() {
+                let path = self.folder.join(&name).with_extension(format.extension());
+                outputs.push((path, format.kind(), format.encode(&svg, CHART_SCALE)?));
+                progress.stop_if_cancelled()?;
+            }
+            progress.advance();
+        }
+        self.write(&outputs)?;
+        figures.files = outputs.into_iter().map(|(path, ..)| path).collect();
+        Ok(())
+    }
+
+    /// `None` if the files are sweeps.
+    fn read_metrics(&self) -> Result<Option<Vec<MetricsFile>>> {
+        let (mut files, mut other) = (Vec::new(), None);
+        for &path in &self.inputs {
+            match read_metrics(path, &self.options.progress)
+                .map_err(|error| error.with(Remedy::Import(path.into())))?
+            {
+                Some(rows) => files.push((path.display().to_string(), rows)),
+                None => other = Some(path),
+            }
+        }
+        if let Some(((metrics, _), other)) = files.first().zip(other) {
+            return Err(Error::input(format_args!(
+                "{metrics} is a file of metrics and {} is not; plot them separately",
+                other.display()
+            )));
+        }
+        let all_rows = files.iter().flat_map(|(_, rows)| rows);
+        check_columns(
+            all_rows,
+            self.options
+                .x
+                .iter()
+                .chain(&self.options.y)
+                .chain(self.filters.iter().map(|filter| &filter.column)),
+        )?;
+        files.iter_mut().for_each(|(_, rows)| {
+            rows.retain(|row| self.filters.iter().all(|filter| filter.passes(row)))
+        });
+        Ok(other.is_none().then_some(files))
+    }
+
+    fn charts_of_metrics(&self, files: &[MetricsFile]) -> Result<Charts> {
+        let mut measures: Vec<_> = files
+            .iter()
+            .filter_map(|(_, rows)| rows.first())
+            .flat_map(|row| row.names.iter())
+            .collect();
+        measures.sort();
+        measures.dedup();
+        let is_ever_set = |name: &str| {
+            files
+                .iter()
+                .flat_map(|(_, rows)| rows)
+                .any(|row| row.number(name).is_some_and(|value| value != 0.0))
+        };
+        let mut choices: Vec<_> = measures
+            .into_iter()
+            .filter(|name| is_ever_set(name))
+            .map(|name| self.options.choice("round", name))
+            .collect();
+        choices.retain(|choice| choice.y != [&*choice.x] && choice.y != ["round"]);
+        if choices.is_empty() || !self.options.y.is_empty() {
+            choices = vec![self.options.choice("round", "moves")];
+        }
+        let chart = |choice| Ok((name_of(choice), chart_of_metrics(files, choice)?));
+        choices.iter().map(chart).collect()
+    }
+
+    fn charts_of_sweeps(&self, figures: &mut Figures) -> Result<Charts> {
+        let Self {
+            inputs,
+            filters,
+            options,
+            ..
+        } = self;
+        let choice = options
+            .has_choice()
+            .then(|| options.choice("particles", "rounds"));
+        let warnings = &mut figures.warnings;
+        let study = read_study(
+            inputs,
+            filters,
+            choice.as_ref(),
+            &options.progress,
+            warnings,
+        )?;
+        if let Some(choice) = choice {
+            return Ok(vec![(name_of(&choice), chart_of_study(&study, &choice)?)]);
+        }
+        figures.tables = Some(Tables::of(&study, warnings.clone()));
+        Ok(usual_charts(&study))
+    }
+
+    /// Checks every path first, so that a refusal leaves no mix of old and new figures.
+    fn write(&self, outputs: &[(PathBuf, Kind, Vec<u8>)]) -> Result<()> {
+        fs::create_dir_all(self.folder).map_err(|cause| {
+            Error::io(
+                format_args!("create the folder {}", self.folder.display()),
+                &cause,
+            )
+        })?;
+        for (path, kind, _) in outputs {
+            check_distinct(path, self.inputs.iter().copied())?;
+            check_replaceable(path, *kind, self.options.overwrite)?;
+        }
+        outputs
+            .iter()
+            .try_for_each(|(path, _, bytes)| write_whole(path, |out| out.write_all(bytes)))
+    }
+}
+
+fn name_of(choice: &Choice) -> String {
+    format!("{}-by-{}", choice.y.join("-"), choice.x)
+}

@@ -1,0 +1,83 @@
+//! A finished picture, and the formats that it can have.
+
+use std::str::FromStr;
+
+use super::{pdf, raster};
+use crate::error::{Error, Result};
+use crate::message::Warning;
+use crate::output::Kind;
+use crate::wording::Thousands;
+
+/// A picture or a figure.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Image {
+    /// The content of its file.
+    pub bytes: Vec<u8>,
+    /// What the user should know about it.
+    pub warnings: Vec<Warning>,
+}
+
+/// The format of an [`Image`]. It parses from the extension of a file's name, such as `png`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Format {
+    /// Vectors, as text.
+    Svg,
+    /// Pixels.
+    Png,
+    /// Vectors, with the font embedded.
+    Pdf,
+    /// An animation of a run.
+    Gif,
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        [Self::Svg, Self::Png, Self::Pdf, Self::Gif]
+            .into_iter()
+            .find(|format| format.extension().eq_ignore_ascii_case(text))
+            .ok_or_else(|| Error::input("the format must be svg, png, pdf or gif"))
+    }
+}
+
+impl Format {
+    pub(super) fn extension(self) -> &'static str {
+        match self {
+            Self::Svg => "svg",
+            Self::Png => "png",
+            Self::Pdf => "pdf",
+            Self::Gif => "gif",
+        }
+    }
+
+    pub(crate) fn kind(self) -> Kind {
+        match self {
+            Self::Svg => Kind::Svg,
+            Self::Png => Kind::Png,
+            Self::Pdf => Kind::Pdf,
+            Self::Gif => Kind::Gif,
+        }
+    }
+
+    /// A PNG has `scale` pixels to each of the SVG's.
+    pub(super) fn encode(self, svg: &str, scale: f32) -> Result<Vec<u8>> {
+        match self {
+            Self::Svg => Ok(svg.into()),
+            Self::Png => raster::png(svg, scale),
+            Self::Pdf => pdf::pdf(svg),
+            Self::Gif => Err(Error::input(
+                "a figure can be SVG, PNG or PDF, and not a GIF",
+            )),
+        }
+    }
+}
+
+pub(super) fn warning_of_cut(activations: u64) -> Warning {
+    Warning::new(format_args!(
+        "the trace is truncated; it is shown up to the cut, after activation {}",
+        Thousands(activations)
+    ))
+}

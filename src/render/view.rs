@@ -1,0 +1,107 @@
+//! From a trace to the page that plays it.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use super::image::warning_of_cut;
+use super::viewer::{Opening, Page};
+use crate::error::{Error, Result};
+use crate::message::{Remedy, Warning};
+use crate::progress::Progress;
+use crate::registry::Registry;
+use crate::run::Outcome;
+use crate::setters::{check_range, setters};
+use crate::trace::Moment;
+
+/// The settings of [`view`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ViewOptions {
+    pub(crate) name: Option<String>,
+    pub(crate) until: Option<Moment>,
+    pub(crate) inspect: Option<usize>,
+    pub(crate) play: bool,
+    pub(crate) max_size: f64,
+    pub(crate) progress: Progress,
+}
+
+impl Default for ViewOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl ViewOptions {
+    pub(crate) const MAX_SIZES: RangeInclusive<f64> = 0.1..=200.0;
+
+    /// A page of the whole run, under 20 MB, which opens paused at the start.
+    pub fn new() -> Self {
+        Self {
+            name: None,
+            until: None,
+            inspect: None,
+            play: false,
+            max_size: 20.0,
+            progress: Progress::new(),
+        }
+    }
+
+    setters! {
+        /// Sets the page's heading. The default is the name of the trace's file.
+        name: impl Into<String> => Some(name.into()),
+        /// Ends the page at this moment, and opens it there.
+        until: Moment,
+        /// Opens the page with this particle selected.
+        inspect: usize,
+        /// Starts to play as the page opens, unless it opens at its end.
+        play: bool,
+        /// Thins the trace until the page is under this many megabytes, from 0.1 to 200.
+        max_size: f64,
+        /// Reports the replay here.
+        progress: &Progress => progress.clone(),
+    }
+}
+
+/// Makes a web page that plays a trace, offline.
+///
+/// # Errors
+/// If an option is out of range, if the trace cannot be read, does not replay or has more than two
+/// million nodes, or if the call is cancelled.
+pub fn view(registry: &Registry, trace: impl AsRef<Path>, options: &ViewOptions) -> Result<Page> {
+    check_range("max_size", options.max_size, ViewOptions::MAX_SIZES)?;
+    let (path, progress) = (trace.as_ref(), &options.progress);
+    let (algorithm, replay) = registry.open(path)?;
+    let particles = replay.header().particles;
+    if let Some(id) = options.inspect.filter(|&id| id >= particles) {
+        return Err(Error::input(format_args!(
+            "`inspect` {id}: the trace has {particles} particles, numbered from 0"
+        ))
+        .naming(&["inspect"]));
+    }
+    let file_name = path.file_name().unwrap_or_default().to_string_lossy();
+    let opening = Opening {
+        name: options.name.as_deref().unwrap_or(&file_name),
+        is_at_end: options.until.is_some(),
+        selected: options.inspect,
+        is_playing: options.play && options.until.is_none(),
+    };
+    let (max_bytes, until) = (
+        (options.max_size * 1e6) as usize,
+        options.until.unwrap_or(Moment::END),
+    );
+    progress.begin_run(particles);
+    let mut page = Page::make(&opening, algorithm, replay, max_bytes, progress, |replay| {
+        replay.report_to(progress);
+        until.is_reached(replay)
+    })
+    .map_err(|error| error.at(path.display()))?;
+    if page.html.len() >= max_bytes {
+        let text = "the first and last frames alone are larger than `max_size`";
+        page.warnings
+            .push(Warning::new(text).with(Remedy::Options(&["max_size"])));
+    }
+    if page.verdict.outcome == Outcome::Truncated {
+        page.warnings.push(warning_of_cut(page.verdict.activations));
+    }
+    Ok(page)
+}
