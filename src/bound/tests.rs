@@ -272,3 +272,25 @@ fn with_holes_the_dilation_is_that_of_the_worst_region() {
     }
     assert!(with_several >= 5, "{with_several}");
 }
+
+#[test]
+fn a_cancelled_matching_fails_rather_than_answers() {
+    use super::{Goal, Matching, Problem, Straight};
+
+    let (instance, progress) = (
+        crate::test_support::blob("hexagon:2", 50, 1),
+        crate::Progress::new(),
+    );
+    let regions = crate::instance::Regions::new(instance.object(), instance.particles());
+    let problem = Problem::for_each_region(&instance, &regions)
+        .next()
+        .unwrap();
+    let grow = || {
+        let grown =
+            Matching::empty(&problem, &progress).grow(Goal::PlaceEveryParticle, 100, &mut Straight);
+        grown.map_err(|error| error.kind())
+    };
+    assert_eq!(grow(), Ok(true));
+    progress.cancel();
+    assert_eq!(grow(), Err(crate::ErrorKind::Cancelled));
+}
