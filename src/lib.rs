@@ -17,9 +17,12 @@
 //! | make, read or check an instance | [`Instance`] |
 //! | coat it | [`coat`], with [`Options`], for a [`Summary`] |
 //! | coat one with narrow tunnels | [`run()`] with [`TunnelCoating`] |
+//! | pause a run, look, step it by hand, or go on from a trace | [`Simulation`] |
 //! | step through a recorded run | [`Replay`] |
-//! | write an algorithm of your own | [`Algorithm`], [`Parameter`] and [`Description`] |
+//! | write an algorithm of your own | [`Algorithm`], [`packed!`], [`Parameter`] and [`Description`] |
 //! | run it | [`run()`] for a [`Verdict`], or [`simulate`] for the particles |
+//! | choose an algorithm at run time | [`AnyAlgorithm`] and [`Registry`] |
+//! | check every run of a few particles | [`explore`] |
 //! | test the paper's analysis on a run | [`analyse`] |
 //! | find a lower bound on the rounds | [`bound`] |
 //! | run many trials, and summarise them | [`experiment`] |
@@ -92,6 +95,6 @@ pub use model::{
 };
 pub use progress::Progress;
 pub use registry::Registry;
-pub use run::*;
+pub use run::{Options, Outcome, PackedMemory, Simulation, Verdict, run, simulate};
 pub use runtime::{Ending, Report, Scheduler};
 pub use trace::{Moment, Replay, Step};

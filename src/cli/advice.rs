@@ -21,6 +21,11 @@ pub(super) fn worded(Message { text, remedy }: &Message) -> String {
     }
 }
 
+/// For an error that is known only as text, since it comes from a sweep file.
+pub(super) fn reworded(error: &str) -> String {
+    error.replace("choose the algorithm ", "add --algorithm ")
+}
+
 pub(super) fn warn(warnings: &[Warning]) {
     for Warning(message) in warnings {
         terminal::remark(format_args!("warning: {}", worded(message)));

@@ -172,7 +172,7 @@ impl Sweep {
             if let Some(error) = error {
                 terminal::remark(format_args!(
                     "warning: not every trial {what}; the first error: {}",
-                    error.replace(char::is_control, " ")
+                    super::advice::reworded(&error.replace(char::is_control, " "))
                 ));
             }
         }
