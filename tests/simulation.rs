@@ -346,12 +346,18 @@ fn what_would_change_the_recorded_run_is_refused() {
     ] {
         sandbox.run(options).is_refused(cause);
     }
+    let piped = sandbox.run_shell("$COAT --from - --max-rounds 1 --trace t < t");
+    piped.is_refused("would replace");
     let resume =
         |options: Options| Simulation::resume::<Coating>(sandbox.path("t"), Moment::END, &options);
     let refusal = |options| resume(options).unwrap_err().to_string();
     assert!(refusal(Options::new(0).trace(sandbox.path("t"))).contains("would replace"));
     assert!(refusal(Options::new(0).parameter("flags", "drop")).contains("has flags=keep"));
     assert!(resume(Options::new(0).parameter("flags", "keep")).is_ok());
+    let cancelled = Progress::new();
+    cancelled.cancel();
+    let stopped = resume(Options::new(0).progress(&cancelled)).unwrap_err();
+    assert_eq!(stopped.kind(), ErrorKind::Cancelled);
     assert_eq!(std::fs::read(sandbox.path("t")).unwrap(), bytes);
 }
 
@@ -474,4 +480,59 @@ fn a_simulation_that_owns_its_instance_can_move_to_another_thread() {
     );
     let verdict = std::thread::spawn(|| simulation.finish()).join().unwrap();
     assert_eq!(verdict.unwrap().outcome, Outcome::Coated);
+}
+
+#[test]
+fn a_test_that_panics_ends_the_run() {
+    for options in every_scheduler(1) {
+        let trace = tempfile::NamedTempFile::new().unwrap();
+        let mut simulation =
+            Simulation::new::<Coating>(blob(30, 1), &options.trace(trace.path())).unwrap();
+        let mut answers = [false, false].into_iter();
+        let run =
+            std::panic::AssertUnwindSafe(|| simulation.run_until(|_| answers.next().unwrap()));
+        assert!(std::panic::catch_unwind(run).is_err());
+        assert!(
+            simulation
+                .finish()
+                .unwrap_err()
+                .to_string()
+                .ends_with("panicked")
+        );
+    }
+}
+
+static SLICES: LazyLock<Progress> = LazyLock::new(Progress::new);
+static ACTIVATIONS: AtomicU64 = AtomicU64::new(0);
+
+/// It cancels the run after every 10,000 activations, be they its own, a replay's or a second run's.
+struct Sliced;
+
+impl Algorithm for Sliced {
+    const NAME: &'static str = "sliced";
+    const REVISION: u32 = 1;
+    type Memory = u32;
+
+    fn activate(me: &mut Activation<u32>) {
+        if ACTIVATIONS.fetch_add(1, Ordering::Relaxed) % 10_000 == 9_999 {
+            SLICES.cancel();
+        }
+        me.set_memory(me.memory() + 1);
+    }
+}
+
+#[test]
+fn a_verified_run_gets_on_although_it_is_cancelled_again_and_again() {
+    let options = Options::new(1).scheduler(Uniform).max_activations(40_000);
+    let watched = options.clone().verify(true).progress(&SLICES);
+    let mut simulation = Simulation::new::<Sliced>(blob(10, 1), &watched).unwrap();
+    for _ in 0..1000 {
+        SLICES.clear_cancellation();
+        let next = Moment::Activation(simulation.activations() + 3000);
+        if simulation.run_to(next).unwrap() == Some(Ending::Limit) {
+            break;
+        }
+    }
+    let whole = run::<Sliced>(&blob(10, 1), &options).unwrap();
+    assert_eq!(counts(&simulation.stop().unwrap()), counts(&whole));
 }

@@ -8,12 +8,14 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use same_file::Handle;
+
 pub(crate) use self::draft::Draft;
 pub(crate) use self::kind::Kind;
 pub(crate) use self::target::STANDARD_OUTPUT;
 use self::target::{Target, if_found};
 use crate::error::{Error, Result};
-use crate::input::cannot_read;
+use crate::input::{self, cannot_read};
 
 /// Writes beside `path`, then renames, so that a failure leaves the old file as it was.
 pub(crate) fn write_whole(
@@ -82,7 +84,10 @@ pub(crate) fn check_distinct<'a>(
     let is_same = |other: &Path| -> io::Result<bool> {
         Ok(match (&target, Target::of(other)) {
             (Target::File(one), Ok(Target::File(two))) if *one == two => true,
-            (_, Ok(Target::Descriptor(..))) => false,
+            (Target::Descriptor(..), Ok(Target::Descriptor(..))) => false,
+            _ if input::is_standard(other) => {
+                is_file(output)? && Handle::stdin()? == Handle::from_path(output)?
+            }
             // An input need not be fit for writing.
             _ => is_file(output)? && is_file(other)? && same_file::is_same_file(output, other)?,
         })

@@ -35,7 +35,8 @@
 ///
 /// # Size
 ///
-/// A memory of up to 128 bits is stored in one word, and a larger one in three. It can have 384 bits:
+/// A memory of up to 128 bits is stored in one word, and a larger one in three, of which `to_bits`
+/// gives only the first. It can have 384 bits:
 ///
 /// ```
 /// coat_actors::packed! {

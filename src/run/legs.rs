@@ -121,6 +121,8 @@ impl RunState<'_> {
         live: impl FnOnce(&mut Runner, &mut Control) -> Result<()>,
         mut should_stop: impl FnMut(&Playback) -> bool + Send,
     ) -> Result<()> {
+        // It stays if this call unwinds, since the tape has then missed some activations.
+        self.failure = Some("a test of the system panicked".into());
         let Self {
             runner,
             tape,
@@ -172,7 +174,8 @@ impl RunState<'_> {
             }
             (listened, _) => listened.and(lived),
         };
-        outcome.inspect_err(|error| self.failure = Some(error.to_string()))
+        self.failure = outcome.as_ref().err().map(Error::to_string);
+        outcome
     }
 
     fn advance_with_tests(&mut self, control: Control, pause: Option<PauseTest>) -> Result<()> {
@@ -244,20 +247,24 @@ impl RunState<'_> {
             && self.header.scheduler != Scheduler::Threads
             && !self.runner.is_steered
         {
-            let mut again = self
-                .header
-                .first_runner(self.algorithm.rule, &self.instance, None)?;
+            let mut again = match self.rerun.take() {
+                Some(begun) => begun,
+                None => self
+                    .header
+                    .first_runner(self.algorithm.rule, &self.instance, None)?,
+            };
             let activations = self.runner.tally.activations;
             again.advance(&mut Control {
                 max_activations: activations,
                 ..self.control()
             })?;
             if again.tally.activations < activations {
+                self.rerun = Some(again);
                 return Ok(false);
             }
             self.runner = again;
         }
-        self.has_overshot = false;
+        (self.has_overshot, self.rerun) = (false, None);
         Ok(true)
     }
 }

@@ -107,7 +107,7 @@ impl Options {
         self
     }
 
-    /// Records the run in this file, for [`Replay`](crate::Replay).
+    /// Records the run in this file, for [`Replay`](crate::Replay). It replaces whatever is there.
     pub fn trace(self, path: impl Into<PathBuf>) -> Self {
         Self {
             trace: Some(path.into()),

@@ -60,11 +60,14 @@ impl RunState<'static> {
             ..state.control()
         };
         state.leg(control, repeat, |_| false)?;
+        if state.has_overshot || state.progress.is_cancelled() {
+            return Err(Error::cancelled());
+        }
 
         let runner = &mut state.runner;
         state.tested_round =
             runner.tally.round - u64::from(round_began_at == runner.tally.activations);
-        if let Some(footer) = source.footer_if_next()?.filter(|_| !state.has_overshot) {
+        if let Some(footer) = source.footer_if_next()? {
             runner.is_steered |= footer.is_steered;
             if state.header.scheduler == Scheduler::Threads {
                 runner.contention.lock_conflicts = footer.lock_conflicts;

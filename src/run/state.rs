@@ -31,6 +31,8 @@ pub(super) struct RunState<'a> {
     pub has_reached: bool,
     /// Whether a sequential scheduler has run past this moment, and must be brought back to it.
     pub has_overshot: bool,
+    /// The run that was bringing it back, if that was cancelled too.
+    pub rerun: Option<Runner>,
     /// Why it cannot go on.
     pub failure: Option<String>,
     pub elapsed: Duration,
@@ -107,6 +109,7 @@ impl<'a> RunState<'a> {
             tested_round: 0,
             has_reached: false,
             has_overshot: false,
+            rerun: None,
             failure: None,
             elapsed: Duration::ZERO,
         })
