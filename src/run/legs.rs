@@ -6,6 +6,7 @@
 //! to where it passed.
 
 use std::panic::resume_unwind;
+use std::sync::Arc;
 use std::thread;
 use std::time::Instant;
 
@@ -207,7 +208,7 @@ impl RunState<'_> {
                 .take_if(|_| !is_followed && tests.stop.is_none());
             self.has_reached = tests.has_reached;
         } else {
-            let (instance, parameters) = (self.instance.clone(), self.parameters.clone());
+            let (instance, parameters) = (Arc::clone(&self.instance), self.parameters.clone());
             let round_by_round = |runner: &mut Runner, control: &mut Control| {
                 let last_round = control.max_rounds;
                 while control.ending(&runner.tally).is_none() {

@@ -18,7 +18,6 @@ pub(crate) use model_checks::ModelChecks;
 pub(crate) use observers::{Observers, Watch};
 pub(crate) use options::Limits;
 pub use options::Options;
-pub(crate) use simulate::run_any;
 pub use simulate::{run, simulate};
 pub use simulation::{PackedMemory, Simulation};
 pub(crate) use stop_test::StopTest;

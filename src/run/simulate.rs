@@ -40,13 +40,5 @@ pub fn simulate<A: Algorithm>(instance: &Instance, options: &Options) -> Result<
 /// If the algorithm does not accept the instance and the run is not [forced](Options::force), if a
 /// [verified](Options::verify) run breaks an invariant, and as [`simulate`].
 pub fn run<A: Algorithm>(instance: &Instance, options: &Options) -> Result<Verdict> {
-    run_any(&AnyAlgorithm::of::<A>()?, instance, options)
-}
-
-pub(crate) fn run_any(
-    algorithm: &AnyAlgorithm,
-    instance: &Instance,
-    options: &Options,
-) -> Result<Verdict> {
-    Simulation::of(algorithm, instance, options)?.finish()
+    Simulation::of(&AnyAlgorithm::of::<A>()?, instance, options)?.finish()
 }

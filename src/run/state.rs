@@ -2,6 +2,7 @@
 //! and ends. `legs.rs` moves it on.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::tape::{Follower, Tape};
@@ -16,7 +17,8 @@ use crate::trace::{Footer, Header, TraceWriter};
 
 pub(super) struct RunState<'a> {
     pub algorithm: AnyAlgorithm,
-    pub instance: Cow<'a, Instance>,
+    /// Shared, so that a leg's test can hold it while the leg borrows the rest.
+    pub instance: Arc<Cow<'a, Instance>>,
     pub header: Header,
     pub parameters: Parameters,
     pub runner: Runner,
@@ -98,7 +100,7 @@ impl<'a> RunState<'a> {
         Ok(Self {
             algorithm: algorithm.clone(),
             parameters: header.parameters_for(&rule)?,
-            instance,
+            instance: Arc::new(instance),
             header,
             runner,
             tape,
@@ -164,6 +166,6 @@ impl<'a> RunState<'a> {
             follower.playback.check_counts(&footer)?;
             metrics = follower.observers.into_metrics(&follower.playback);
         }
-        Ok((self.instance, ended, metrics))
+        Ok((Arc::unwrap_or_clone(self.instance), ended, metrics))
     }
 }

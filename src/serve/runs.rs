@@ -22,7 +22,7 @@ use crate::instance::Instance;
 use crate::output;
 use crate::progress::Progress;
 use crate::render::viewer::{Opening, Page};
-use crate::run::{Options, Verdict, run_any};
+use crate::run::{Options, Simulation, Verdict};
 use crate::trace::Playback;
 
 pub(super) struct Job {
@@ -113,7 +113,8 @@ impl Job {
             .max_activations(limits::ACTIVATIONS)
             .progress(&self.progress)
             .trace(&self.trace);
-        let verdict = self.unless_cancelled(run_any(algorithm, &self.instance, &options)?)?;
+        let simulation = Simulation::of(algorithm, &self.instance, &options)?;
+        let verdict = self.unless_cancelled(simulation.finish()?)?;
         self.activations.get_or_init(|| verdict.activations);
         let (_, page) = self.film(
             name,

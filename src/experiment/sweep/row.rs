@@ -12,7 +12,7 @@ use crate::description::Rounds;
 use crate::error::{Error, ErrorKind, Result};
 use crate::instance::{Instance, Regions};
 use crate::progress::Progress;
-use crate::run::{Options, Outcome, Verdict, run_any};
+use crate::run::{Options, Outcome, Simulation, Verdict};
 use crate::runtime::Scheduler;
 
 /// The outcome of a trial that may have lacked only memory or threads. Resuming runs it again.
@@ -169,7 +169,8 @@ impl TrialRow {
                 .verify(plan.settings.is_verified)
                 .progress(progress)
         };
-        let verdict = match run_any(&variant.algorithm, &instance, &options) {
+        let simulation = Simulation::of(&variant.algorithm, &instance, &options);
+        let verdict = match simulation.and_then(Simulation::finish) {
             // This row is never run again: on threads, a second try might pass and hide the fault.
             Err(error) if options.verify && error.kind() == ErrorKind::Execution => {
                 self.set_error(BROKEN, &error.at(format_args!("seed {seed}")));

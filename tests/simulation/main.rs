@@ -1,0 +1,56 @@
+//! A run that is paused, stepped by hand, and taken up again from a trace.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod failures;
+mod pausing;
+mod resuming;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, LazyLock};
+
+use coat_actors::Scheduler::{Adversarial, Permutation, RoundRobin, Threads, Uniform, WakeOrder};
+use coat_actors::{
+    Activation, Algorithm, Arrangement, Coating, Description, Ending, ErrorKind, Instance, Moment,
+    Options, Outcome, Progress, Replay, Scheduler, Simulation, State, TunnelCoating, Verdict, run,
+};
+use common::Sandbox;
+use serde_json::Value;
+
+const SEQUENTIAL: [Scheduler; 5] = [Permutation, Uniform, RoundRobin, Adversarial, WakeOrder];
+
+fn blob(particles: usize, seed: u64) -> Instance {
+    Instance::generate(
+        &"hexagon:1".parse().unwrap(),
+        particles,
+        Arrangement::Blob,
+        seed,
+    )
+    .unwrap()
+}
+
+/// Each sequential scheduler, and threads in three ways.
+fn every_scheduler(seed: u64) -> impl Iterator<Item = Options> {
+    let threaded = [(1, false), (4, false), (3, true)]
+        .map(|(threads, jitter)| Options::new(seed).threads(threads).jitter(jitter));
+    SEQUENTIAL
+        .map(|it| Options::new(seed).scheduler(it))
+        .into_iter()
+        .chain(threaded)
+}
+
+/// All that a verdict says, but for the time.
+fn counts(verdict: &Verdict) -> Value {
+    let mut fields = serde_json::to_value(verdict).unwrap();
+    fields.as_object_mut().unwrap().remove("seconds").unwrap();
+    fields
+}
+
+/// The trace `t` replays to this verdict, with every invariant and every sleeper checked.
+#[track_caller]
+fn assert_replays(sandbox: &Sandbox, verdict: &Verdict) {
+    let mut replayed = sandbox.run("replay t --verify --json").json();
+    replayed.as_object_mut().unwrap().remove("seconds");
+    assert_eq!(replayed, counts(verdict));
+    sandbox.run("export t --all").exits(0);
+}
