@@ -18,6 +18,7 @@
 //! | coat it | [`coat`], with [`Options`], for a [`Summary`] |
 //! | coat one with narrow tunnels | [`run()`] with [`TunnelCoating`] |
 //! | pause a run, look, step it by hand, or go on from a trace | [`Simulation`] |
+//! | crash, remove or add particles, or reshape the object | [`Simulation::fault`], or [`Options::events`] |
 //! | step through a recorded run | [`Replay`] |
 //! | write an algorithm of your own | [`Algorithm`], [`packed!`], [`Parameter`] and [`Description`] |
 //! | run it | [`run()`] for a [`Verdict`], or [`simulate`] for the particles |
@@ -56,6 +57,7 @@ mod description;
 mod error;
 pub mod experiment;
 pub mod explore;
+mod fault;
 pub mod import;
 mod input;
 mod instance;
@@ -86,6 +88,7 @@ pub use description::{
     AnyAlgorithm, Arrow, Badge, Change, Colour, Description, Event, History, System,
 };
 pub use error::{Error, ErrorKind, Result};
+pub use fault::{FaultEvent, FaultKind, FaultPlace, FaultRefusal, FaultReport, RefusalReason};
 pub use instance::{Arrangement, Instance, Shape, Violation};
 pub use lattice::Node;
 pub use message::Warning;

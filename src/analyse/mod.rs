@@ -123,7 +123,7 @@ impl Analysis {
 /// Analyses a trace of one of the registry's algorithms.
 ///
 /// # Errors
-/// If the trace cannot be read or does not replay, if it has more than 100 million movements, or if
+/// If the trace cannot be read or does not replay, if it has a fault or more than 100 million movements, or if
 /// the call is cancelled.
 pub fn analyse(
     registry: &Registry,
@@ -133,6 +133,18 @@ pub fn analyse(
     let (algorithm, playback) = registry.open(trace.as_ref())?;
     analyse_playback(algorithm, playback, options)
         .map_err(|error| error.at(trace.as_ref().display()))
+}
+
+fn step_without_faults(playback: &mut Playback) -> Result<Option<Step>> {
+    while let Some(fault) = playback.fault()? {
+        if fault.took_effect() {
+            return Err(Error::input(format_args!(
+                "the trace has a fault ({fault}), and the analysis is about runs whose particles and object stay as they are; `until` {} analyses what came before",
+                fault.activation
+            )).naming(&["until"]));
+        }
+    }
+    playback.step()
 }
 
 fn analyse_playback(
@@ -147,7 +159,7 @@ fn analyse_playback(
     let mut claims = description.claims.map(|claims| claims(&instance));
     let mut last_round = 0;
     while !until.is_reached(&playback)
-        && let Some(step) = playback.step()?
+        && let Some(step) = step_without_faults(&mut playback)?
     {
         playback.report_to(progress);
         progress.stop_if_cancelled()?;

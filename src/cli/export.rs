@@ -126,11 +126,14 @@ impl Exported for ActivationRow {
 
     fn write_cells(&self, out: &mut impl Write) -> io::Result<()> {
         let (head, tail) = (self.head, self.tail);
-        write!(out, "{},{}", self.round, self.particle)?;
+        write!(out, "{},", self.round)?;
+        self.particle
+            .iter()
+            .try_for_each(|id| write!(out, "{id}"))?;
         write_nodes(out, Position { head, tail })?;
-        let movement = serde_json::to_value(self.movement)?;
-        let movement = movement.as_str().unwrap_or_default();
-        write!(out, ",{},{},{movement}", self.state, self.changed)?;
+        let cause = serde_json::to_value(self.cause)?;
+        let (state, cause) = (self.state.unwrap_or(""), cause.as_str().unwrap_or(""));
+        write!(out, ",{state},{},{cause}", self.changed)?;
         match (self.partner, self.partner_head, self.partner_tail) {
             (Some(partner), Some(head), Some(tail)) => {
                 write!(out, ",{partner}")?;

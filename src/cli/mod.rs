@@ -9,6 +9,7 @@ mod browser;
 mod check;
 mod choices;
 mod completions;
+mod events;
 mod explore;
 mod explore_text;
 mod export;

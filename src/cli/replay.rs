@@ -1,5 +1,6 @@
 //! `replay`: plays a trace again, and checks it.
 
+use std::fmt::Display;
 use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -17,7 +18,7 @@ use crate::progress::Progress;
 use crate::registry::Registry;
 use crate::run::{Observers, Verdict};
 use crate::runtime::Ending;
-use crate::trace::{Moment, Playback, StepAccount, StepLister};
+use crate::trace::{Moment, Playback, Played, StepLister};
 
 /// Run a trace's activations through the rules again, and check them against the recording
 #[derive(Args)]
@@ -56,7 +57,9 @@ impl Replay {
         self.check_options()?;
         let (algorithm, mut playback) = super::algorithm_choice::open_trace(registry, &self.trace)?;
         let instance = playback.instance().clone();
-        self.inspect_in(algorithm, &playback)?;
+        if !playback.header().may_have_faults {
+            self.inspect_in(algorithm, &playback)?;
+        }
 
         let mut observers = Observers::new(&algorithm.description, &playback, self.results.watch());
         let progress = signals::interruptible();
@@ -106,7 +109,7 @@ impl Replay {
     }
 
     fn check_options(&self) -> Result<()> {
-        self.results.check_paths(Some(&self.trace), None)?;
+        self.results.check_paths([&*self.trace], None)?;
         if self.steps && self.results.takes_standard_output(None) {
             return Err(Error::input(
                 "--steps takes standard output, so --final and --metrics need files",
@@ -144,26 +147,19 @@ impl Replay {
         // There is no bar, which would be drawn over the list.
         let from = self.from.unwrap_or(Moment::Activation(0));
         let mut lister = StepLister::new(algorithm, playback, from);
-        observers.play_showing(playback, should_stop, |playback, step| {
-            if list.written.is_ok()
-                && let Some(account) = lister.account_of(playback, step)
-            {
-                list.written = list.write(&account);
-            }
+        observers.play_showing(playback, should_stop, |playback, played| match played {
+            _ if list.written.is_err() => {}
+            Played::Step(step) => list.add(lister.account_of(playback, step)),
+            Played::Fault(fault) => list.add(lister.account_of_fault(playback, fault)),
         })
     }
 
     fn inspect_in(&self, algorithm: &AnyAlgorithm, replay: &Playback) -> Result<Vec<Inspected>> {
         let inspect = |&id: &usize| {
-            replay
-                .particle(id)
-                .map(|particle| Inspected::new(algorithm, id, &particle))
-                .ok_or_else(|| {
-                    let count = replay.instance().particles().len();
-                    Error::input(format_args!(
-                        "--inspect {id}: the trace has {count} particles, numbered from 0"
-                    ))
-                })
+            let found = replay.system().find(id);
+            let particle =
+                found.map_err(|why| Error::input(format_args!("--inspect {id}: {why}")))?;
+            Ok(Inspected::new(algorithm, id, &particle))
         };
         self.inspect.iter().map(inspect).collect()
     }
@@ -189,7 +185,11 @@ impl StepList {
         }
     }
 
-    fn write(&mut self, step: &StepAccount) -> io::Result<()> {
+    fn add(&mut self, account: Option<impl Display + Serialize>) {
+        self.written = account.map_or(Ok(()), |account| self.write(&account));
+    }
+
+    fn write(&mut self, step: &(impl Display + Serialize)) -> io::Result<()> {
         let is_first = std::mem::take(&mut self.is_empty);
         if !self.is_json {
             return writeln!(self.out, "{step}");

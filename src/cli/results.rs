@@ -16,6 +16,8 @@ use crate::run::{Metrics, Outcome, Verdict, Watch};
 use crate::runtime::Scheduler;
 use crate::wording::{Thousands, counted};
 
+const MOST_EVENTS_LISTED: usize = 10;
+
 #[derive(Args)]
 #[command(next_help_heading = "Results")]
 pub(super) struct Results {
@@ -41,7 +43,11 @@ pub(super) struct Results {
 
 impl Results {
     /// Refuses, before any work, outputs that cannot be written or would replace another file in use.
-    pub(super) fn check_paths(&self, input: Option<&Path>, trace: Option<&Path>) -> Result<()> {
+    pub(super) fn check_paths<'a>(
+        &'a self,
+        inputs: impl IntoIterator<Item = &'a Path>,
+        trace: Option<&'a Path>,
+    ) -> Result<()> {
         if self
             .outputs(trace)
             .filter(|(path, _)| is_standard(path))
@@ -53,7 +59,7 @@ impl Results {
                 "only one of --json, --trace, --final and --metrics can have standard output",
             ));
         }
-        let mut in_use: Vec<&Path> = input.into_iter().collect();
+        let mut in_use: Vec<&Path> = inputs.into_iter().collect();
         for (output, kind) in self.outputs(trace) {
             self.overwrite.check(output, kind, in_use.iter().copied())?;
             in_use.push(output);
@@ -98,9 +104,10 @@ impl Results {
         metrics: Option<Metrics>,
     ) -> Result<()> {
         if let Some(path) = &self.final_positions {
-            let end = Instance::new(instance.object().to_vec(), verdict.positions.clone())?;
+            let end = verdict.final_instance(instance)?;
             write_whole(path, |out| end.write_csv(out, Some(verdict.seed)))?;
             if verdict.measure("expanded") > Some(0.0)
+                && verdict.stranded == 0
                 && let Some(violation) = disconnection(&end)
             {
                 terminal::remark(format_args!(
@@ -154,6 +161,41 @@ impl Results {
                 row(measure.name, value.to_string());
             }
         }
+        for (index, fault) in verdict.events.iter().enumerate().take(MOST_EVENTS_LISTED) {
+            row(if index == 0 { "events" } else { "" }, fault.to_string());
+        }
+        if let Some(rest) = verdict
+            .events
+            .get(MOST_EVENTS_LISTED..)
+            .filter(|it| !it.is_empty())
+        {
+            let refused = rest.iter().filter(|it| !it.refused.is_empty()).count();
+            row(
+                "",
+                format!(
+                    "and {} more, {refused} of them refused somewhere; --json lists all",
+                    rest.len()
+                ),
+            );
+        }
+        if verdict.events_not_reached > 0 {
+            let events = counted(verdict.events_not_reached as u64, "event");
+            row(
+                "not reached",
+                format!("{events} did not happen, since the run ended first"),
+            );
+        }
+        if let (Some(rounds), Some(moves)) = (verdict.recovery_rounds, verdict.recovery_moves) {
+            let (rounds, moves) = (counted(rounds, "round"), counted(moves, "move"));
+            row("since the fault", format!("{rounds} and {moves}"));
+        }
+        if verdict.stranded > 0 {
+            let particles = counted(verdict.stranded as u64, "particle");
+            row(
+                "stranded",
+                format!("{particles} cut off from the object, and not judged"),
+            );
+        }
         row("moves", Thousands(verdict.moves).to_string());
         row(
             "activations",
@@ -175,10 +217,15 @@ impl Results {
         row("seed", verdict.seed.to_string());
         row("digest", format!("{:016x}", verdict.digest));
         if self.verify {
-            row(
-                "verified",
-                "every invariant held after every activation".into(),
-            );
+            let has_lapsed =
+                algorithm.description.assumes_no_faults && verdict.recovery_rounds.is_some();
+            let verified = match has_lapsed {
+                false => "every invariant held after every activation",
+                true => {
+                    "every invariant held until the first fault; after it only the moves were checked, since this algorithm assumes no faults"
+                }
+            };
+            row("verified", verified.into());
         }
         format!(
             "{}: {}{}",

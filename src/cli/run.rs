@@ -16,6 +16,7 @@ Examples:
   coat-actors --threads 16
   coat-actors --object star:8 --particles 500 --trace star.trace
   coat-actors run instance.csv --scheduler permutation --seed 7 --json
+  coat-actors --algorithm healing-coating --event 'rest remove 4,0..20,0'
   coat-actors run --from killed.trace --trace whole.trace
 
 Exit status: 0 success, 1 no success, 2 bad usage or bad input.";
@@ -46,7 +47,8 @@ impl Run {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         let (trace, watch) = (self.trace.clone(), self.results.watch());
         let input = self.from.as_deref().or(self.setup.source.path());
-        self.results.check_paths(input, self.trace.as_deref())?;
+        let inputs = input.into_iter().chain(self.setup.events.files());
+        self.results.check_paths(inputs, self.trace.as_deref())?;
         let (algorithm, (instance, verdict, metrics)) = match &self.from {
             Some(source) => {
                 let start = (&**source, self.until.unwrap_or(Moment::END));

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::algorithm_choice::AlgorithmChoice;
+use super::events::EventOptions;
 use super::limits::LimitOptions;
 use super::source::{Source, draw_seed};
 use super::terminal::with_bar;
@@ -44,6 +45,9 @@ pub(super) struct RunSetup {
     #[command(flatten)]
     limits: LimitOptions,
 
+    #[command(flatten)]
+    pub events: EventOptions,
+
     /// Run an instance that is not valid, and report what happens
     #[arg(long)]
     force: bool,
@@ -61,7 +65,7 @@ impl RunSetup {
         trace: Option<PathBuf>,
     ) -> Result<(&'a AnyAlgorithm, Options)> {
         let algorithm = self.choice.resolve(registry)?;
-        let options = self.options(trace);
+        let options = self.options(trace)?;
         options.thread_count()?;
         StopTest::choose(&algorithm.description, options.limits.test.as_deref())?;
         Ok((algorithm, options))
@@ -94,7 +98,7 @@ impl RunSetup {
     ) -> Result<(&'a AnyAlgorithm, RunOutput)> {
         let (algorithm, playback) = super::algorithm_choice::open_trace(registry, source)?;
         let options = self
-            .options(trace)
+            .options(trace)?
             .progress(&super::signals::interruptible());
         let run = || {
             Simulation::resume_watched(algorithm, playback, moment, &options, watch)?
@@ -105,15 +109,16 @@ impl RunSetup {
         Ok((algorithm, (instance.into_owned(), verdict, metrics)))
     }
 
-    fn options(&self, trace: Option<PathBuf>) -> Options {
+    fn options(&self, trace: Option<PathBuf>) -> Result<Options> {
         let options = Options {
             threads: self.threads,
             limits: self.limits.clone().into(),
             parameters: self.choice.parameters.clone(),
+            events: self.events.read()?,
             trace,
             ..Options::new(self.seed.unwrap_or_else(draw_seed)).jitter(self.jitter)
         };
-        self.scheduler.into_iter().fold(options, Options::scheduler)
+        Ok(self.scheduler.into_iter().fold(options, Options::scheduler))
     }
 
     /// Whether any option but the file is given.
@@ -132,6 +137,7 @@ impl RunSetup {
                 .is_some_and(|given| given != Scheduler::Threads)
             || self.seed.or(rounds).or(activations).is_some()
             || test.is_some()
+            || !self.events.is_empty()
             || self.force
             || self.jitter
     }

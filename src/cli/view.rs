@@ -66,15 +66,13 @@ pub(super) struct View {
 impl View {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         let input = self.setup.source.path();
+        let inputs = || input.into_iter().chain(self.setup.events.files());
         if let Some(output) = &self.output {
             if self.open && is_standard(output) {
                 return Err(Error::input("--open needs a file, and not standard output"));
             }
-            self.overwrite.check(
-                output,
-                Kind::Page,
-                input.into_iter().chain(self.trace.as_deref()),
-            )?;
+            self.overwrite
+                .check(output, Kind::Page, inputs().chain(self.trace.as_deref()))?;
         }
         let scratch;
         // What is no file cannot be looked at first, and has always been taken for a trace.
@@ -89,7 +87,7 @@ impl View {
             }
             (Some(recorded), _) => recorded,
             (None, Some(kept)) => {
-                self.overwrite.check(kept, Kind::Trace, input)?;
+                self.overwrite.check(kept, Kind::Trace, inputs())?;
                 self.record(registry, kept)?
             }
             (None, None) => {

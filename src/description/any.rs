@@ -31,6 +31,8 @@ pub(crate) struct AnyDescription {
     /// The default limit of an algorithm that never comes to rest.
     pub endless_rounds: Option<u64>,
     pub may_disconnect: bool,
+    /// Whether its invariants, and staying connected, are claimed only until the first fault.
+    pub assumes_no_faults: bool,
     pub is_symmetric: bool,
     pub invariants: Vec<Invariant>,
     /// What should be true in some state of some run, by name.

@@ -88,6 +88,7 @@ impl<M: Memory> Description<M> {
     }
 
     /// Adds a condition that the end of a run must meet. A run that rests without it is `stuck`.
+    /// The system that it is shown lacks the particles that faults have [stranded](crate::Verdict::stranded).
     pub fn succeeds(
         mut self,
         condition: impl Fn(&System<M>) -> bool + Send + Sync + 'static,
@@ -113,6 +114,16 @@ impl<M: Memory> Description<M> {
     /// Lifts the model's rule that the particles and the object start and stay connected.
     pub fn may_disconnect(mut self) -> Self {
         self.any.may_disconnect = true;
+        self
+    }
+
+    /// Says that its invariants, and that the system stays connected, are claimed only until the
+    /// first [fault](crate::FaultKind). From then on they are not checked.
+    ///
+    /// Without this they are checked in every activation after a fault too. Their notes are then
+    /// made afresh, from the system as the fault has left it.
+    pub fn assumes_no_faults(mut self) -> Self {
+        self.any.assumes_no_faults = true;
         self
     }
 

@@ -8,6 +8,7 @@ mod appearance;
 mod builder;
 mod invariant;
 mod measures;
+mod stranded;
 mod system;
 
 pub use any::AnyAlgorithm;
@@ -17,5 +18,6 @@ pub use appearance::{Arrow, Badge, Colour};
 pub use builder::Description;
 pub(crate) use invariant::{Check, Invariant, NotesKind};
 pub(crate) use measures::{Measures, Method, Rounds};
+pub(crate) use stranded::{Without, detached};
 pub(crate) use system::{AnySystem, Configuration, RunLog, Touched};
 pub use system::{Change, Event, History, System};

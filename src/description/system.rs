@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use crate::fault::{Damage, FaultReport};
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::{Memory, Parameter, ParameterType, Parameters, Particle, Words};
@@ -10,8 +11,14 @@ pub(super) type OfParticle<T> = Box<dyn Fn(&Particle<Words>) -> T + Send + Sync>
 pub(super) type OfSystem<T> = Box<dyn Fn(AnySystem) -> T + Send + Sync>;
 
 /// Every particle at one moment.
-pub(crate) trait Configuration: Send {
+pub(crate) trait Configuration {
+    /// How many numbers have been used, by removed particles too.
     fn count(&self) -> usize;
+    /// Whether no fault has removed it.
+    fn is_present(&self, _id: usize) -> bool {
+        true
+    }
+    /// One that was removed is as it was then.
     fn particle(&self, id: usize) -> Particle<Words>;
     /// The particle with its head or its tail on `node`.
     fn occupant(&self, node: Node) -> Option<usize>;
@@ -26,7 +33,25 @@ pub(crate) struct AnySystem<'a> {
 
 impl<'a> AnySystem<'a> {
     pub(crate) fn particles(self) -> impl Iterator<Item = Particle<Words>> + 'a {
-        (0..self.configuration.count()).map(|id| self.configuration.particle(id))
+        self.numbered().map(|(_, particle)| particle)
+    }
+
+    pub(crate) fn numbered(self) -> impl Iterator<Item = (usize, Particle<Words>)> + 'a {
+        (0..self.configuration.count()).filter_map(move |id| Some((id, self.particle(id)?)))
+    }
+
+    pub(crate) fn particle(self, id: usize) -> Option<Particle<Words>> {
+        let all = self.configuration;
+        (id < all.count() && all.is_present(id)).then(|| all.particle(id))
+    }
+
+    /// Like [`particle`](Self::particle). The error says why there is none.
+    pub(crate) fn find(self, id: usize) -> Result<Particle<Words>, String> {
+        self.particle(id)
+            .ok_or_else(|| match self.configuration.count() {
+                count if id < count => "a fault has removed it".into(),
+                count => format!("there are {count} particles, numbered from 0"),
+            })
     }
 }
 
@@ -39,14 +64,21 @@ impl<'a, M: Memory> System<'a, M> {
         Self(system, PhantomData)
     }
 
-    /// The object, and where the particles started.
+    /// The object as it is now, and where the first particles started.
     pub fn instance(&self) -> &'a Instance {
         self.0.instance
     }
 
-    /// Every particle, in the instance's order.
+    /// Every particle, in the order of their numbers.
     pub fn particles(&self) -> impl Iterator<Item = Particle<M>> + use<'a, M> {
         self.0.particles().map(|particle| particle.unpacked())
+    }
+
+    /// Every particle with its number. A [fault](crate::FaultKind) can leave gaps in the numbers.
+    pub fn numbered(&self) -> impl Iterator<Item = (usize, Particle<M>)> + use<'a, M> {
+        self.0
+            .numbered()
+            .map(|(id, particle)| (id, particle.unpacked()))
     }
 
     /// The particle with its head or its tail on `node`.
@@ -115,6 +147,9 @@ pub(crate) struct RunLog {
     pub may_end_at_limit: bool,
     /// Whether some activations were not the scheduler's choice.
     pub is_steered: bool,
+    pub damage: Damage,
+    /// How many events were planned, whether they happened or not.
+    pub planned_events: usize,
 }
 
 /// A run that is over, for a [milestone](crate::Description::milestone) to be dated from.
@@ -138,15 +173,20 @@ impl<'a, M: Memory> History<'a, M> {
     /// Every particle at the end, with the round in which its own activation made it
     /// [finished](crate::Algorithm::is_finished).
     pub fn finishes(&self) -> impl Iterator<Item = (Particle<M>, Option<u64>)> + use<'a, M> {
-        let rounds = self.log.finished_in.iter();
-        self.system
-            .particles()
-            .zip(rounds.map(|&round| (round > 0).then_some(round)))
+        let rounds = &self.log.finished_in;
+        let dated =
+            |(id, particle): (usize, _)| (particle, Some(rounds[id]).filter(|&round| round > 0));
+        self.system.numbered().map(dated)
     }
 
     /// All that the rule announced, in order.
     pub fn events(&self) -> &'a [Event] {
         &self.log.events
+    }
+
+    /// The faults of the run, in order.
+    pub fn faults(&self) -> &'a [FaultReport] {
+        &self.log.damage.reports
     }
 
     /// The round of the last movement, or 0 if nothing moved.

@@ -196,12 +196,12 @@ impl<'a> Stepper<'a> {
         }
         self.dormant.clear();
         let is_finished = self.case.setting.algorithm.rule.is_finished;
-        for particle in self.world.ids() {
+        for particle in ParticleId::all(self.world.particle_count()) {
             if is_finished(self.particles[particle.index()].memory) && !self.has_work(particle) {
                 self.dormant.push(particle);
             }
         }
-        for particle in self.world.ids() {
+        for particle in ParticleId::all(self.world.particle_count()) {
             self.branches.get_mut().restart();
             loop {
                 self.try_step(particle, &mut visit)?;

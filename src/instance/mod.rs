@@ -176,6 +176,12 @@ impl Instance {
         seed.map_or(Ok(()), |seed| writeln!(out, "{SEED_COMMENT}{seed},0,0"))
     }
 
+    /// The same start, with the object as faults have left it. That may cover a particle's start.
+    pub(crate) fn with_object(&self, object: Vec<Node>) -> Self {
+        let particles = self.particles.clone();
+        Self { object, particles }
+    }
+
     /// The object's nodes.
     pub fn object(&self) -> &[Node] {
         &self.object

@@ -1,11 +1,13 @@
 //! The triangular lattice: nodes, directions and layers.
 
+mod cuts;
 mod hull;
 mod layers;
 mod node;
 mod set;
 mod tree;
 
+pub(crate) use cuts::cut_nodes;
 pub(crate) use hull::Hull;
 pub(crate) use layers::{Layers, first_layers};
 pub(crate) use node::Direction;

@@ -35,6 +35,34 @@ impl Node {
         Direction::ALL.map(|direction| self.step(direction))
     }
 
+    /// The shortest path to `end` that is nearest to a straight line, with both ends.
+    pub(crate) fn line_to(self, end: Self) -> Vec<Self> {
+        let span = |from: Self| {
+            [
+                i64::from(end.x) - i64::from(from.x),
+                i64::from(end.y) - i64::from(from.y),
+            ]
+        };
+        let [dx, dy] = span(self);
+        let off_line = |node: &Self| {
+            let [left_x, left_y] = span(*node);
+            (left_x * dy - left_y * dx).abs()
+        };
+        let onward = |here: &Self| {
+            let nearer = here
+                .neighbours()
+                .into_iter()
+                .filter(|next| next.distance(end) < here.distance(end));
+            nearer.min_by_key(|next| (off_line(next), *next))
+        };
+        std::iter::successors(Some(self), onward).collect()
+    }
+
+    /// Both coordinates in one word, for hashing.
+    pub(crate) fn packed(self) -> u64 {
+        u64::from(self.y as u32) << 32 | u64::from(self.x as u32)
+    }
+
     pub(crate) fn step(self, direction: Direction) -> Self {
         let (dx, dy) = direction.offset();
         Self::new(self.x.wrapping_add(dx), self.y.wrapping_add(dy))

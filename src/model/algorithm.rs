@@ -69,8 +69,19 @@ pub trait Algorithm: 'static {
     /// Whether a particle has done its part, and will ignore its neighbours unless one writes to it.
     ///
     /// It counts as progress, and once it sleeps it is woken only if it is written to or moved.
+    /// From the first [fault](crate::FaultKind) on, it is woken like any other.
     fn is_finished(_memory: Self::Memory) -> bool {
         false
+    }
+
+    /// What a memory becomes when its particle is on or beside the nodes of a
+    /// [fault](crate::FaultKind). By default it stays as it is.
+    ///
+    /// The particle does not learn what kind of fault it was, where, or how large. One that has
+    /// crashed or been added feels it too, with the `Default` memory. One that has crashed may be
+    /// expanded.
+    fn feel_fault(memory: Self::Memory) -> Self::Memory {
+        memory
     }
 
     /// What the tools need to check, measure and draw a run. The rule sees none of it.

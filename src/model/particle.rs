@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{Memory, Port, Pose, Words};
 use crate::lattice::Node;
 
-/// A particle's number: its place in the instance, from 0.
+/// A particle's number: its place in the instance, from 0. Those that are added come after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 pub(crate) struct ParticleId(pub u32);
 

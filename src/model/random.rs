@@ -23,6 +23,7 @@ pub(crate) enum Stream {
     Coins = 2,
     Order = 3,
     FirstMemories = 4,
+    Faults = 5,
 }
 
 impl Stream {

@@ -18,6 +18,10 @@ pub(crate) struct Rule {
     pub first_memory: &'static (dyn Fn(&Start) -> Words + Sync),
     pub first_packing_loss: &'static (dyn Fn(&Start) -> Option<String> + Sync),
     pub is_finished: &'static (dyn Fn(Words) -> bool + Sync),
+    /// What a particle has when it has crashed or been added.
+    pub blank_memory: &'static (dyn Fn() -> Words + Sync),
+    /// The error says what packing has lost.
+    pub feel_fault: &'static (dyn Fn(Words) -> Result<Words, String> + Sync),
     pub activate: &'static (dyn Fn(&mut Snapshot, Draws, &Parameters) + Sync),
 }
 
@@ -31,6 +35,11 @@ impl Rule {
             first_memory: &|start| A::first_memory(start).to_stored_words(),
             first_packing_loss: &|start| packing_loss(A::first_memory(start)),
             is_finished: &|words| A::is_finished(A::Memory::from_stored_words(words)),
+            blank_memory: &|| A::Memory::default().to_stored_words(),
+            feel_fault: &|words| {
+                let memory = A::feel_fault(A::Memory::from_stored_words(words));
+                packing_loss(memory).map_or(Ok(memory.to_stored_words()), Err)
+            },
             activate: &activate::<A>,
         }
     }

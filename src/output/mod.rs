@@ -45,8 +45,12 @@ pub(crate) fn write_whole(
 }
 
 /// Opens an output that is written as it is made.
-pub(crate) fn create(path: &Path) -> io::Result<File> {
-    Target::of(path)?.open()
+///
+/// Also says whether it is a file of its own, in which what has been written can still be changed.
+pub(crate) fn create(path: &Path) -> io::Result<(File, bool)> {
+    let target = Target::of(path)?;
+    let can_rewrite = matches!(target, Target::File(_));
+    Ok((target.open()?, can_rewrite))
 }
 
 /// Fails now, rather than after a long run, if `path` cannot be written or holds something else.

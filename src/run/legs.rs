@@ -45,7 +45,8 @@ impl RoundTests<'_, '_> {
 }
 
 impl RunState<'_> {
-    /// Runs until the moment, until the test passes, or to the end. Says why it ended, if it did.
+    /// Runs until the moment, until the test passes, or to the end, with the events that come due.
+    /// Says why it ended, if it did.
     pub(super) fn advance(
         &mut self,
         moment: Moment,
@@ -53,11 +54,37 @@ impl RunState<'_> {
     ) -> Result<Option<Ending>> {
         self.check_sound()?;
         self.make_stop_test();
+        self.bring_due_events()?;
+        loop {
+            let mut has_paused = false;
+            let mut noting = pause.as_mut().map(|test| {
+                |system: AnySystem| {
+                    has_paused = test(system);
+                    has_paused
+                }
+            });
+            let moments = [moment, self.next_event_at().unwrap_or(Moment::END)];
+            self.advance_to_first(moments, noting.as_mut().map(|test| test as PauseTest))?;
+            if has_paused || !self.bring_due_events()? {
+                let is_only_resting = self.next_event_at().is_some();
+                return Ok((self.ending()).filter(|&it| it != Ending::Stable || !is_only_resting));
+            }
+        }
+    }
+
+    fn advance_to_first(
+        &mut self,
+        moments: [Moment; 2],
+        mut pause: Option<PauseTest>,
+    ) -> Result<()> {
+        self.make_stop_test();
         let mut control = self.control();
-        match moment {
-            Moment::Round(round) => control.max_rounds = control.max_rounds.min(round),
-            Moment::Activation(count) => {
-                control.max_activations = control.max_activations.min(count)
+        for moment in moments {
+            match moment {
+                Moment::Round(round) => control.max_rounds = control.max_rounds.min(round),
+                Moment::Activation(count) => {
+                    control.max_activations = control.max_activations.min(count)
+                }
             }
         }
         let has_arrived = self.has_reached
@@ -70,17 +97,16 @@ impl RunState<'_> {
             }
             self.tested_round = self.runner.tally.round;
         }
-        Ok(self.ending())
+        Ok(())
     }
 
     pub(super) fn step(&mut self, particle: usize) -> Result<Step> {
         self.check_sound()?;
-        let (count, round) = (self.header.particles, self.runner.tally.round);
-        if particle >= count {
-            return Err(Error::input(format_args!(
-                "cannot step particle {particle}: there are {count}, numbered from 0"
-            )));
-        }
+        self.make_stop_test();
+        self.bring_due_events()?;
+        let round = self.runner.tally.round;
+        (self.system().find(particle))
+            .map_err(|why| Error::input(format_args!("cannot step particle {particle}: {why}")))?;
         let imposed = Imposed {
             particle: ParticleId(particle as u32),
             worker: 0,
@@ -90,7 +116,6 @@ impl RunState<'_> {
         if !self.runner.is_awake(imposed.particle) {
             return Ok(Step::of_sleeper(particle, round));
         }
-        self.make_stop_test();
         match self.ending() {
             None => {}
             Some(Ending::Interrupted) => return Err(Error::cancelled()),
@@ -208,7 +233,7 @@ impl RunState<'_> {
                 .take_if(|_| !is_followed && tests.stop.is_none());
             self.has_reached = tests.has_reached;
         } else {
-            let (instance, parameters) = (Arc::clone(&self.instance), self.parameters.clone());
+            let (start, parameters) = (Arc::clone(&self.instance), self.parameters.clone());
             let round_by_round = |runner: &mut Runner, control: &mut Control| {
                 let last_round = control.max_rounds;
                 while control.ending(&runner.tally).is_none() {
@@ -216,7 +241,7 @@ impl RunState<'_> {
                     runner.advance(control)?;
                     control.max_rounds = last_round;
                     let system = AnySystem {
-                        instance: &instance,
+                        instance: runner.tally.damage.instance(&start),
                         parameters: &parameters,
                         configuration: runner.configuration(),
                     };
@@ -243,7 +268,7 @@ impl RunState<'_> {
 
     /// A sequential scheduler cannot go back, but it can come to this moment again from the start.
     /// False if that is cancelled.
-    fn restore_scheduler(&mut self) -> Result<bool> {
+    pub(super) fn restore_scheduler(&mut self) -> Result<bool> {
         if self.has_overshot
             && self.header.scheduler != Scheduler::Threads
             && !self.runner.is_steered
@@ -254,14 +279,20 @@ impl RunState<'_> {
                     .header
                     .first_runner(self.algorithm.rule, &self.instance, None)?,
             };
-            let activations = self.runner.tally.activations;
-            again.advance(&mut Control {
-                max_activations: activations,
-                ..self.control()
-            })?;
-            if again.tally.activations < activations {
-                self.rerun = Some(again);
-                return Ok(false);
+            let tally = &self.runner.tally;
+            loop {
+                let fault = tally.damage.reports.get(again.tally.damage.reports.len());
+                let activations = fault.map_or(tally.activations, |fault| fault.activation);
+                again.advance(&mut Control {
+                    max_activations: activations,
+                    ..self.control()
+                })?;
+                if again.tally.activations < activations {
+                    self.rerun = Some(again);
+                    return Ok(false);
+                }
+                let Some(fault) = fault else { break };
+                again.strike(fault.clone(), &self.instance, None)?;
             }
             self.runner = again;
         }

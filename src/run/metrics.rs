@@ -41,12 +41,7 @@ impl Metrics {
     /// Takes in an activation that changed something.
     pub(crate) fn count(&mut self, description: &AnyDescription, step: &Step, touched: &[Touched]) {
         let round = step.round as usize;
-        while self.moves.len() <= round {
-            self.moves.extend_from_within(self.moves.len() - 1..);
-            self.activations.push(0);
-            self.values
-                .extend_from_within(self.values.len() - self.names.len()..);
-        }
+        self.add_rows_to(round);
         self.is_open = true;
         self.moves[round] +=
             u64::from(step.movement != Movement::None) + u64::from(step.partner.is_some());
@@ -56,11 +51,36 @@ impl Metrics {
         }
     }
 
-    /// Takes the measures that need the whole system.
+    /// Takes in a fault that has just taken effect, in the round of the latest change.
+    pub(crate) fn count_fault(&mut self, description: &AnyDescription, playback: &Playback) {
+        self.add_rows_to(playback.rounds() as usize);
+        let measures = description.measure(playback.system()).0;
+        for (cell, (_, value)) in self.last_row().iter_mut().zip(measures) {
+            *cell = value;
+        }
+        self.count_activations(playback);
+        self.is_open = playback.round() == playback.rounds();
+    }
+
+    /// At the end of a round, takes the measures that need the whole system.
     pub(crate) fn close_row(&mut self, description: &AnyDescription, playback: &Playback) {
-        self.activations[self.moves.len() - 1] = playback.activations();
         if std::mem::take(&mut self.is_open) {
+            self.count_activations(playback);
             description.measure_whole(playback.system(), self.last_row());
+        }
+    }
+
+    pub(crate) fn count_activations(&mut self, playback: &Playback) {
+        self.activations[self.moves.len() - 1] = playback.activations();
+    }
+
+    fn add_rows_to(&mut self, round: usize) {
+        while self.moves.len() <= round {
+            self.moves.extend_from_within(self.moves.len() - 1..);
+            self.activations
+                .extend_from_within(self.activations.len() - 1..);
+            self.values
+                .extend_from_within(self.values.len() - self.names.len()..);
         }
     }
 

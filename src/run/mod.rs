@@ -1,5 +1,6 @@
 //! Runs of any algorithm: the `Simulation` that holds one, its options, its observers and the verdict.
 
+mod faults;
 mod legs;
 mod metrics;
 mod model_checks;

@@ -1,14 +1,15 @@
 //! What watches a replay: `--verify` and `--metrics`. None of it can steer the run.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::Metrics;
 use super::model_checks::ModelChecks;
-use crate::description::{AnyDescription, Check, Touched};
+use crate::description::{AnyDescription, AnySystem, Check, Touched};
 use crate::error::{Error, Result};
 use crate::lattice::Node;
 use crate::model::{Particle, Pose, Words};
-use crate::trace::{Playback, Step};
+use crate::trace::{Playback, Played, Step};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Watch {
@@ -22,12 +23,15 @@ impl Watch {
     }
 }
 
+/// The model's, and the algorithm's own.
+type Checks = (ModelChecks, Vec<Box<dyn Check>>);
+
 pub(crate) struct Observers {
     description: Arc<AnyDescription>,
     /// `None` if nobody is watching.
     last_seen: Option<LastSeen>,
     touched: Vec<Touched>,
-    invariants: Option<(ModelChecks, Vec<Box<dyn Check>>)>,
+    invariants: Option<Checks>,
     metrics: Option<Metrics>,
 }
 
@@ -39,23 +43,19 @@ impl Observers {
         watch: Watch,
     ) -> Self {
         let system = playback.system();
-        let invariants = watch.invariants.then(|| {
-            let own = description.invariants.iter().map(|it| it.begin(system));
-            (
-                ModelChecks::new(system, !description.may_disconnect),
-                own.collect(),
-            )
-        });
         Self {
             description: Arc::clone(description),
-            last_seen: watch.is_any().then(|| LastSeen::of(system.particles())),
+            last_seen: watch.is_any().then(|| LastSeen::of(system)),
             touched: Vec::new(),
-            invariants,
+            invariants: watch
+                .invariants
+                .then(|| begin_checks(description, system, true)),
             metrics: watch.metrics.then(|| Metrics::new(description, system)),
         }
     }
 
-    /// Plays until the recording ends, or `should_stop` says so before an activation.
+    /// Plays until the recording ends, or `should_stop` says so before an activation. The faults
+    /// before that activation are played either way.
     pub(crate) fn play(
         &mut self,
         playback: &mut Playback,
@@ -69,7 +69,7 @@ impl Observers {
         &mut self,
         playback: &mut Playback,
         mut should_stop: impl FnMut(&Playback) -> bool,
-        mut show: impl FnMut(&Playback, &Step),
+        mut show: impl FnMut(&Playback, Played),
     ) -> Result<()> {
         if self.invariants.is_some() && playback.activations() == 0 {
             playback.check_packing().map_err(|loss| {
@@ -78,18 +78,53 @@ impl Observers {
                 ))
             })?;
         }
-        while !should_stop(playback) {
-            let Some(step) = playback.step()? else { break };
-            show(playback, &step);
-            self.observe(playback, &step)?;
+        loop {
+            if playback.fault()?.is_some() {
+                let fault = playback.faults().last().expect("it has just been played");
+                show(playback, Played::Fault(fault));
+                if fault.took_effect() {
+                    self.observe_fault(playback)?;
+                }
+            } else if !should_stop(playback)
+                && let Some(step) = playback.step()?
+            {
+                show(playback, Played::Step(&step));
+                self.observe(playback, &step)?;
+            } else {
+                return Ok(());
+            }
         }
-        Ok(())
     }
 
     pub(crate) fn into_metrics(self, playback: &Playback) -> Option<Metrics> {
         let mut metrics = self.metrics?;
         metrics.close_row(&self.description, playback);
+        metrics.count_activations(playback);
         Some(metrics)
+    }
+
+    /// A fault is no activation, so nothing is checked. Every observer starts again from it.
+    fn observe_fault(&mut self, playback: &Playback) -> Result<()> {
+        let (description, system) = (&*self.description, playback.system());
+        if let Some(last_seen) = &mut self.last_seen {
+            *last_seen = LastSeen::of(system);
+        }
+        if let Some(checks) = &mut self.invariants {
+            let begin = || begin_checks(description, system, !description.assumes_no_faults);
+            *checks = catch_unwind(AssertUnwindSafe(begin)).map_err(|payload| {
+                let when = playback.activations();
+                Error::panicked(
+                    format_args!(
+                        "making an invariant's notes panics at the fault after activation {when}"
+                    ),
+                    &*payload,
+                )
+            })?;
+        }
+        if let Some(metrics) = &mut self.metrics {
+            metrics.count_fault(description, playback);
+        }
+        Ok(())
     }
 
     #[inline]
@@ -140,6 +175,15 @@ impl Observers {
     }
 }
 
+/// `is_claimed` is whether the algorithm claims its invariants, and to stay connected, from here on.
+fn begin_checks(description: &AnyDescription, system: AnySystem, is_claimed: bool) -> Checks {
+    let own = description.invariants.iter().filter(|_| is_claimed);
+    (
+        ModelChecks::new(system, is_claimed && !description.may_disconnect),
+        own.map(|it| it.begin(system)).collect(),
+    )
+}
+
 /// Every particle as it was before the latest activation, in a fraction of a `Particle`'s room.
 struct LastSeen {
     places: Vec<(Node, Node, Pose)>,
@@ -149,13 +193,14 @@ struct LastSeen {
 }
 
 impl LastSeen {
-    fn of(particles: impl Iterator<Item = Particle<Words>>) -> Self {
+    fn of(system: AnySystem) -> Self {
         let mut seen = Self {
             places: Vec::new(),
             first_words: Vec::new(),
             upper_words: Vec::new(),
         };
-        for (id, particle) in particles.enumerate() {
+        for id in 0..system.configuration.count() {
+            let particle = system.configuration.particle(id);
             seen.places
                 .push((particle.head, particle.tail, particle.pose));
             seen.first_words.push(0);

@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicBool;
 use super::Watch;
 use crate::description::AnyDescription;
 use crate::error::{Error, Result};
+use crate::fault::FaultEvent;
 use crate::instance::Instance;
 use crate::progress::Progress;
 use crate::runtime::Scheduler;
@@ -30,6 +31,7 @@ pub struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) limits: Limits,
     pub(crate) parameters: Vec<(String, String)>,
+    pub(crate) events: Vec<FaultEvent>,
     pub(crate) trace: Option<PathBuf>,
     pub(crate) verify: bool,
     pub(crate) force: bool,
@@ -56,6 +58,7 @@ impl Options {
             threads: None,
             limits: Limits::default(),
             parameters: Vec::new(),
+            events: Vec::new(),
             trace: None,
             verify: false,
             force: false,
@@ -83,6 +86,7 @@ impl Options {
 
     /// Stops after this many rounds. The default is 10,000, plus 100 for each particle and 200 for
     /// each node of the object, unless the algorithm is [endless](crate::Description::endless).
+    /// That default starts again at each fault.
     pub fn max_rounds(mut self, rounds: u64) -> Self {
         self.limits.rounds = Some(rounds);
         self
@@ -104,6 +108,22 @@ impl Options {
     /// Sets one of the algorithm's [parameters](crate::Parameter). The run checks it.
     pub fn parameter(mut self, name: impl Into<String>, value: impl ToString) -> Self {
         self.parameters.push((name.into(), value.to_string()));
+        self
+    }
+
+    /// Plans faults, after any that are planned already.
+    ///
+    /// ```
+    /// use coat_actors::{Arrangement, Coating, Instance, Options, run};
+    ///
+    /// let instance = Instance::generate(&"hexagon:2".parse()?, 100, Arrangement::Blob, 1)?;
+    /// let events = ["round:5 crash random:1".parse()?, "rest remove random:10%".parse()?];
+    /// let verdict = run::<Coating>(&instance, &Options::new(1).events(events))?;
+    /// assert_eq!(verdict.events[0].round, 5);
+    /// # Ok::<(), coat_actors::Error>(())
+    /// ```
+    pub fn events(mut self, events: impl IntoIterator<Item = FaultEvent>) -> Self {
+        self.events.extend(events);
         self
     }
 
@@ -175,10 +195,14 @@ impl Options {
 
     pub(crate) fn round_limit(&self, description: &AnyDescription, instance: &Instance) -> u64 {
         let size = instance.particles().len() + 2 * instance.object().len();
+        (self.set_round_limit(description)).unwrap_or(10_000 + 100 * size as u64)
+    }
+
+    /// The limit, unless it is the one that only guards against a run without end.
+    pub(super) fn set_round_limit(&self, description: &AnyDescription) -> Option<u64> {
         self.limits
             .rounds
             .or(self.limits.activations.map(|_| u64::MAX))
             .or(description.endless_rounds)
-            .unwrap_or(10_000 + 100 * size as u64)
     }
 }

@@ -6,8 +6,9 @@ use super::state::RunState;
 use super::{Options, StopTest, Watch};
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
+use crate::fault::FaultReport;
 use crate::model::ParticleId;
-use crate::runtime::{Control, Ending, Imposed, Runner, Scheduler};
+use crate::runtime::{Control, Ending, Imposed, Pacing, Runner, Scheduler};
 use crate::trace::{Header, Moment, Playback};
 
 impl RunState<'static> {
@@ -30,43 +31,30 @@ impl RunState<'static> {
         let instance = Cow::Owned(source.instance().clone());
         let mut state = Self::with_header(algorithm, instance, header, stop_test, options, watch)?;
 
-        let mut round_began_at = 0;
-        let repeat = |runner: &mut Runner, control: &mut Control| {
-            while !moment.is_reached(&source)
-                && control.ending(&runner.tally).is_none()
-                && let Some(step) = source.step()?
-            {
-                let imposed = Imposed {
-                    particle: ParticleId(step.particle as u32),
-                    worker: step.worker,
-                    recorded_under: Some(recorded.scheduler),
-                    ends_round: source.round() > step.round,
-                };
-                let round = runner.tally.round;
-                runner.impose(imposed, control)?;
-                if runner.tally.round > round {
-                    round_began_at = runner.tally.activations;
-                }
+        loop {
+            state.repeat_activations(&mut source, moment, options)?;
+            if state.has_overshot {
+                break;
             }
-            if runner.end_round_if_over(control) {
-                round_began_at = runner.tally.activations;
-            }
-            Ok(())
-        };
-        // The recorded run may have had a higher limit than the default.
-        let max_rounds = options.limits.rounds.unwrap_or(u64::MAX);
-        let control = Control {
-            max_rounds,
-            ..state.control()
-        };
-        state.leg(control, repeat, |_| false)?;
+            let Some(fault) = source.fault()? else { break };
+            let ends_round = match recorded.scheduler.pacing() {
+                Pacing::Scheduled => fault.ends_round,
+                Pacing::Free => state.runner.tally.awake == 0,
+            };
+            // Events that are given take the place of the trace's plan.
+            let is_planned = fault.is_planned && options.events.is_empty();
+            let fault = FaultReport {
+                is_planned,
+                ..fault.clone()
+            };
+            state.strike(fault, Some(ends_round))?;
+        }
         if state.has_overshot || state.progress.is_cancelled() {
             return Err(Error::cancelled());
         }
 
         let runner = &mut state.runner;
-        state.tested_round =
-            runner.tally.round - u64::from(round_began_at == runner.tally.activations);
+        state.tested_round = runner.tally.latest_round();
         if let Some(footer) = source.footer_if_next()? {
             runner.is_steered |= footer.is_steered;
             if state.header.scheduler == Scheduler::Threads {
@@ -82,6 +70,40 @@ impl RunState<'static> {
             }
         }
         Ok(state)
+    }
+
+    /// Up to the moment, a limit or the trace's next fault.
+    fn repeat_activations(
+        &mut self,
+        source: &mut Playback,
+        moment: Moment,
+        options: &Options,
+    ) -> Result<()> {
+        let recorded_under = Some(source.header().scheduler);
+        let repeat = |runner: &mut Runner, control: &mut Control| {
+            while source.upcoming_fault()?.is_none() {
+                let is_over = moment.is_reached(source) || control.ending(&runner.tally).is_some();
+                let Some(step) = (!is_over).then(|| source.step()).transpose()?.flatten() else {
+                    runner.end_round_if_over(control);
+                    break;
+                };
+                let imposed = Imposed {
+                    particle: ParticleId(step.particle as u32),
+                    worker: step.worker,
+                    recorded_under,
+                    ends_round: source.round() > step.round,
+                };
+                runner.impose(imposed, control)?;
+            }
+            Ok(())
+        };
+        // The recorded run may have had a higher limit than the default.
+        let max_rounds = options.limits.rounds.unwrap_or(u64::MAX);
+        let control = Control {
+            max_rounds,
+            ..self.control()
+        };
+        self.leg(control, repeat, |_| false)
     }
 }
 

@@ -9,6 +9,7 @@ use super::state::RunState;
 use super::{Metrics, Options, Verdict, Watch};
 use crate::description::{AnyAlgorithm, System};
 use crate::error::Result;
+use crate::fault::{FaultKind, FaultPlace, FaultReport};
 use crate::instance::Instance;
 use crate::model::{Algorithm, Memory, Particle, ParticleId, WideMemory, Words};
 use crate::output::check_distinct;
@@ -103,8 +104,8 @@ impl<'a> Simulation<'a> {
     /// Starts from a moment of a trace, or from its end if that comes first. A trace that was cut
     /// short will do. The counts, the limits and any new trace cover the whole run.
     ///
-    /// The seed and the parameters are the trace's. So are the scheduler and the test for stopping,
-    /// unless the options give others. With the trace's own sequential scheduler, the run ends as
+    /// The seed and the parameters are the trace's. So are the scheduler, the test for stopping and
+    /// the events still to come, unless the options give others. With the trace's own sequential scheduler, the run ends as
     /// the recorded one would have.
     ///
     /// ```
@@ -233,6 +234,38 @@ impl<'a, M: Memory> Simulation<'a, M> {
         self.state.step(particle)
     }
 
+    /// Makes a fault happen now, at all of its nodes at once. Where it cannot happen it changes
+    /// nothing, and the report says why.
+    ///
+    /// ```
+    /// use coat_actors::{Arrangement, Coating, FaultKind, Instance, Moment, Node, Options, Simulation};
+    ///
+    /// let instance = Instance::generate(&"hexagon:2".parse()?, 100, Arrangement::Blob, 1)?;
+    /// let mut simulation = Simulation::new::<Coating>(&instance, &Options::new(1))?;
+    /// simulation.run_to(Moment::END)?;
+    ///
+    /// let report = simulation.fault(FaultKind::Remove, [Node::new(3, 0), Node::new(0, 0)])?;
+    /// assert_eq!(report.nodes, [Node::new(3, 0)]);
+    /// assert_eq!(report.refused[0].reason.to_string(), "no particle is there");
+    /// assert!(!simulation.finish()?.success);
+    /// # Ok::<(), coat_actors::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Also if the trace goes to a pipe and no [events](Options::events) were planned. The pipe has
+    /// then been promised a format without faults.
+    pub fn fault(&mut self, kind: FaultKind, place: impl Into<FaultPlace>) -> Result<&FaultReport> {
+        self.state.check_sound()?;
+        self.state.bring_due_events()?;
+        self.state.fault(kind, &place.into(), false)?;
+        Ok(self.faults().last().expect("it has just happened"))
+    }
+
+    /// The faults so far, in order.
+    pub fn faults(&self) -> &[FaultReport] {
+        &self.state.runner.tally.damage.reports
+    }
+
     /// Runs to the end, closes the trace and judges the run.
     pub fn finish(mut self) -> Result<Verdict> {
         let ending = self.run_to_end()?;
@@ -268,7 +301,7 @@ impl<'a, M: Memory> Simulation<'a, M> {
 
     /// Whether there is such a particle, and it has something new to look at.
     pub fn is_awake(&self, index: usize) -> bool {
-        index < self.state.header.particles && self.state.runner.is_awake(ParticleId(index as u32))
+        self.packed(index).is_some() && self.state.runner.is_awake(ParticleId(index as u32))
     }
 
     /// Which of the algorithm's [states](crate::Description::state) a particle is in.
@@ -297,8 +330,7 @@ impl<'a, M: Memory> Simulation<'a, M> {
     }
 
     fn packed(&self, index: usize) -> Option<Particle<Words>> {
-        let configuration = self.state.runner.configuration();
-        (index < configuration.count()).then(|| configuration.particle(index))
+        self.state.system().particle(index)
     }
 
     fn run_to_end(&mut self) -> Result<Ending> {

@@ -9,6 +9,7 @@ use super::tape::{Follower, Tape};
 use super::{Metrics, Options, StopTest, Watch};
 use crate::description::{AnyAlgorithm, AnySystem};
 use crate::error::{Error, Result};
+use crate::fault::check_events;
 use crate::instance::Instance;
 use crate::model::Parameters;
 use crate::progress::Progress;
@@ -27,6 +28,8 @@ pub(super) struct RunState<'a> {
     /// The limits of the whole run.
     pub max_rounds: u64,
     pub max_activations: u64,
+    /// How many rounds may follow a fault, if the limit on rounds is the default.
+    pub rounds_after_fault: Option<u64>,
     pub stop_test: Option<StopTest>,
     /// The latest round before which the tests have been made.
     pub tested_round: u64,
@@ -73,6 +76,10 @@ impl<'a> RunState<'a> {
         options: &Options,
         watch: Watch,
     ) -> Result<Self> {
+        check_events(&options.events)?;
+        if !options.events.is_empty() {
+            header.events.clone_from(&options.events);
+        }
         header.stop_test = stop_test.map(|test| test.to_string());
         let (rule, max_rounds) = (
             algorithm.rule,
@@ -107,6 +114,8 @@ impl<'a> RunState<'a> {
             progress: options.progress.clone(),
             max_rounds,
             max_activations: options.limits.activations.unwrap_or(u64::MAX),
+            rounds_after_fault: (options.set_round_limit(&algorithm.description).is_none())
+                .then_some(max_rounds),
             stop_test,
             tested_round: 0,
             has_reached: false,
@@ -119,7 +128,7 @@ impl<'a> RunState<'a> {
 
     pub(super) fn system(&self) -> AnySystem<'_> {
         AnySystem {
-            instance: &self.instance,
+            instance: self.runner.tally.damage.instance(&self.instance),
             parameters: &self.parameters,
             configuration: self.runner.configuration(),
         }
@@ -158,6 +167,7 @@ impl<'a> RunState<'a> {
         let mut ended = self.runner.end(ending, self.elapsed);
         let report = &mut ended.report;
         report.log.may_end_at_limit = self.header.stop_test.is_none();
+        report.log.planned_events = self.header.events.len();
         tracing::info!(ending = ?report.ending, report.rounds, report.activations, elapsed = ?report.elapsed, "finished");
         let (footer, Tape { writer, follower }) = (Footer::of(report), self.tape);
         writer.map_or(Ok(()), |writer| writer.finish(&footer))?;

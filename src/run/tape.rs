@@ -4,6 +4,7 @@
 use super::{Observers, Watch};
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
+use crate::fault::FaultReport;
 use crate::instance::Instance;
 use crate::runtime::{Chunk, Listener, Runner};
 use crate::trace::{Header, Playback, StoredChunk, TraceWriter};
@@ -41,6 +42,17 @@ impl Follower {
 impl Tape {
     pub(super) fn is_blank(&self) -> bool {
         self.writer.is_none() && self.follower.is_none()
+    }
+
+    /// The run has just had this fault.
+    pub(super) fn take_fault(&mut self, fault: &FaultReport) -> Result<()> {
+        if let Some(writer) = &mut self.writer {
+            writer.write_fault(fault)?;
+        }
+        self.follower.as_mut().map_or(Ok(()), |follower| {
+            follower.playback.feed_fault(fault.clone());
+            follower.observers.play(&mut follower.playback, |_| true)
+        })
     }
 
     /// Takes chunks until the run hangs up, or until `should_stop` says so before an activation of

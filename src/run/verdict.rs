@@ -1,12 +1,16 @@
 //! The judgement of a run, and the figures that `--json` prints.
 
 use std::fmt;
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::description::{AnyAlgorithm, AnySystem, Configuration, Measures, Rounds};
+use crate::description::{
+    AnyAlgorithm, AnySystem, Configuration, Measures, Rounds, Without, detached,
+};
 use crate::error::Result;
+use crate::fault::FaultReport;
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::{Algorithm, Memory, Parameters, Particle, Words};
@@ -53,7 +57,7 @@ pub struct Verdict {
     /// The revision of its rule.
     pub revision: u32,
     pub(crate) parameters: Parameters,
-    /// How many particles there are.
+    /// How many particles there are at the end.
     pub particles: usize,
     /// The seed of the coins, the port offsets and a sequential schedule.
     pub seed: u64,
@@ -65,7 +69,7 @@ pub struct Verdict {
     /// by hand, or came from a trace under another. It serializes only if it is true.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub steered: bool,
-    /// The round, counted from 1, of the last activation that changed anything.
+    /// The round, counted from 1, of the last activation or fault that changed anything.
     pub rounds: u64,
     #[serde(flatten, serialize_with = "as_fields")]
     pub(crate) milestones: Vec<(&'static str, Rounds)>,
@@ -85,9 +89,26 @@ pub struct Verdict {
     pub expansion_conflicts: u64,
     /// Wall time of the simulation alone.
     pub seconds: f64,
-    /// Each particle's head at the end, in the instance's order.
+    /// The faults, in order, with those that changed nothing.
+    pub events: Vec<FaultReport>,
+    /// How many planned events the run ended without. It serializes only if there are any.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub events_not_reached: usize,
+    /// How many particles faults have cut off from the object. Success is judged on the others.
+    /// A particle that the algorithm itself has left behind is not stranded.
+    pub stranded: usize,
+    /// The rounds from the last fault that took effect to the last change. It serializes only if
+    /// there was such a fault.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub recovery_rounds: Option<u64>,
+    /// The moves since that fault.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub recovery_moves: Option<u64>,
+    /// Each particle's head at the end, in the order of their numbers.
     #[serde(skip)]
     pub positions: Vec<Node>,
+    #[serde(skip)]
+    pub(crate) reshaped: Option<Arc<Instance>>,
 }
 
 impl Verdict {
@@ -98,8 +119,12 @@ impl Verdict {
     /// If the algorithm's description is faulty.
     pub fn of<A: Algorithm>(instance: &Instance, report: Report<A::Memory>) -> Result<Self> {
         let (report, particles) = report.with_particles(Vec::new());
+        let removed: FxHashSet<_> = report.log.damage.removed().collect();
+        let mut present = particles.into_iter();
+        let by_number = (0..report.log.finished_in.len())
+            .map(|id| (!removed.contains(&id)).then(|| present.next())?);
         let configuration = Box::new(Listed {
-            particles,
+            particles: by_number.collect(),
             occupants: Default::default(),
         });
         Ok(Self::of_ended(
@@ -110,6 +135,16 @@ impl Verdict {
                 configuration,
             },
         ))
+    }
+
+    /// The object as it is at the end, with a particle on each of the [`positions`](Self::positions).
+    /// `start` is the instance that the run started from.
+    ///
+    /// # Errors
+    /// If the particles do not fit that instance's object.
+    pub fn final_instance(&self, start: &Instance) -> Result<Instance> {
+        let object = self.reshaped.as_deref().unwrap_or(start).object();
+        Instance::new(object.to_vec(), self.positions.clone())
     }
 
     /// A measure's value at the end. The count of each state is a measure too.
@@ -136,25 +171,39 @@ impl Verdict {
                 configuration,
             },
         ) = (&algorithm.description, ended);
+        let damage = &report.log.damage;
         let system = AnySystem {
-            instance,
+            instance: damage.instance(instance),
             parameters: &report.parameters,
             configuration: &*configuration,
         };
+        let mut stranded = Vec::new();
+        if !damage.cut_off.is_empty() && !description.may_disconnect {
+            stranded = detached(system);
+            stranded.retain(|id| damage.cut_off.binary_search(id).is_ok());
+        }
+        let has_succeeded = || {
+            let configuration = &Without {
+                all: system.configuration,
+                left_out: &stranded,
+            };
+            description.has_succeeded(AnySystem {
+                configuration,
+                ..system
+            })
+        };
         let may_end_here = description.endless_rounds.is_some() && report.log.may_end_at_limit;
         let (outcome, success) = match report.ending {
-            Ending::Stable if !description.has_succeeded(system) => (Outcome::Stuck, false),
+            Ending::Stable if !has_succeeded() => (Outcome::Stuck, false),
             Ending::Stable if description.is_coating => (Outcome::Coated, true),
             Ending::Stable => (Outcome::Succeeded, true),
             Ending::Reached => (Outcome::Reached, true),
-            Ending::Limit => (
-                Outcome::Limit,
-                may_end_here && description.has_succeeded(system),
-            ),
+            Ending::Limit => (Outcome::Limit, may_end_here && has_succeeded()),
             Ending::Interrupted => (Outcome::Interrupted, false),
             Ending::Truncated => (Outcome::Truncated, false),
         };
         let is_complete = success && outcome != Outcome::Reached;
+        let positions: Vec<_> = system.particles().map(|particle| particle.head).collect();
         let milestones = description.milestones.iter();
         Self {
             outcome,
@@ -170,8 +219,18 @@ impl Verdict {
                 })
                 .collect(),
             measures: description.measure(system),
-            positions: system.particles().map(|particle| particle.head).collect(),
-            particles: configuration.count(),
+            particles: positions.len(),
+            positions,
+            events: damage.reports.clone(),
+            events_not_reached: report.log.planned_events.saturating_sub(damage.planned()),
+            stranded: stranded.len(),
+            recovery_rounds: damage
+                .latest()
+                .map(|fault| report.rounds.saturating_sub(fault.round)),
+            recovery_moves: damage
+                .latest()
+                .map(|_| report.moves.saturating_sub(damage.moves_before)),
+            reshaped: damage.reshaped.clone(),
             seed: report.seed,
             scheduler: report.scheduler,
             threads: report.threads,
@@ -189,9 +248,9 @@ impl Verdict {
     }
 }
 
-/// A report's particles.
+/// A report's particles, by number.
 struct Listed<M> {
-    particles: Vec<Particle<M>>,
+    particles: Vec<Option<Particle<M>>>,
     occupants: std::cell::OnceCell<FxHashMap<Node, usize>>,
 }
 
@@ -200,19 +259,29 @@ impl<M: Memory> Configuration for Listed<M> {
         self.particles.len()
     }
 
+    fn is_present(&self, id: usize) -> bool {
+        self.particles[id].is_some()
+    }
+
     fn particle(&self, id: usize) -> Particle<Words> {
-        self.particles[id].with_memory(self.particles[id].memory.to_stored_words())
+        let particle = self.particles[id].expect("a verdict asks only for those that are present");
+        particle.with_memory(particle.memory.to_stored_words())
     }
 
     fn occupant(&self, node: Node) -> Option<usize> {
         let index = || {
             let numbered = self.particles.iter().enumerate();
             numbered
+                .filter_map(|(id, particle)| Some((id, particle.as_ref()?)))
                 .flat_map(|(id, particle)| particle.nodes().map(move |node| (node, id)))
                 .collect()
         };
         self.occupants.get_or_init(index).get(&node).copied()
     }
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 fn as_fields<S: Serializer>(

@@ -54,6 +54,8 @@ impl<S: Storage> Tile<S> {
 pub(super) struct Position(pub u64);
 
 impl Position {
+    const REMOVED: u64 = 1 << 16;
+
     #[inline]
     fn new(anchor: u32, head: WindowNode, pose: Pose) -> Self {
         Self(u64::from(anchor) << 32 | u64::from(head.0) << 8 | u64::from(pose.0))
@@ -77,6 +79,16 @@ impl Position {
     #[inline]
     pub(super) fn pose(self) -> Pose {
         Pose(self.0 as u8)
+    }
+
+    /// Of a particle that a fault has taken away from here.
+    pub(super) fn removed(self) -> Self {
+        Self(self.0 | Self::REMOVED)
+    }
+
+    #[inline]
+    pub(super) fn is_removed(self) -> bool {
+        self.0 & Self::REMOVED != 0
     }
 
     #[inline]
@@ -119,11 +131,14 @@ impl<S: Storage> Grid<S> {
         }
     }
 
-    /// Puts `occupant` on a node, while no activation is running.
-    pub(super) fn settle(&self, node: Node, occupant: Occupant) {
+    /// Puts `occupant` on a node, while no activation is running. Returns who was there.
+    pub(super) fn settle(&self, node: Node, occupant: Occupant) -> Occupant {
         let corner = corner_of(node);
         let (_, cell) = WindowNode::new(node.x - corner.x, node.y - corner.y).split();
-        self.tile(self.find(corner)).cells[cell].store(occupant.0, Relaxed);
+        let tile = self.tile(self.find(corner));
+        let before = tile.occupant(cell);
+        tile.cells[cell].store(occupant.0, Relaxed);
+        before
     }
 
     /// Who stands on any node. It asks the directory, so it is for observers.

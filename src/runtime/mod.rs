@@ -33,11 +33,13 @@
 //! | `Territories`, `Workloads` | Who looks after which patch, and how busy each is. | Any worker: they only affect speed. |
 //!
 //! A `Runner` holds a world and its scheduler between the legs of a run. `Control` limits, stops and
-//! records one leg from outside, and `Ended` is what the run leaves.
+//! records one leg from outside, and `Ended` is what the run leaves. Between legs, `faults` may
+//! change the world.
 
 mod actor;
 mod control;
 mod effect;
+mod faults;
 mod grid;
 mod neighbourhood;
 mod recorder;
@@ -59,6 +61,7 @@ pub(crate) use actor::Time;
 pub use control::Ending;
 pub(crate) use control::{Contention, Control, Finish, rule_panicked};
 pub(crate) use effect::{Action, RecordedActivation};
+pub(crate) use faults::aim;
 pub(crate) use recorder::{Chunk, Listener, Recorder, Span};
 pub(crate) use report::Ended;
 pub use report::Report;

@@ -21,7 +21,7 @@ pub struct Report<M> {
     pub scheduler: Scheduler,
     /// How many threads ran them.
     pub threads: usize,
-    /// The round, counted from 1, of the last activation that changed anything.
+    /// The round, counted from 1, of the last activation or fault that changed anything.
     pub rounds: u64,
     /// Expansions plus contractions. A handover is two.
     pub moves: u64,
@@ -37,7 +37,7 @@ pub struct Report<M> {
     pub expansion_conflicts: u64,
     /// Wall time of the simulation alone.
     pub elapsed: Duration,
-    /// Every particle at the end, in the instance's order.
+    /// Every particle at the end, in the order of their numbers.
     pub particles: Vec<Particle<M>>,
     pub(crate) parameters: Parameters,
     pub(crate) log: RunLog,
@@ -47,7 +47,7 @@ pub struct Report<M> {
 pub(crate) struct Ended {
     /// Its list of particles is empty: a copy of a million would double the memory in use.
     pub report: Report<()>,
-    pub configuration: Box<dyn Configuration>,
+    pub configuration: Box<dyn Configuration + Send>,
 }
 
 impl Ended {
@@ -56,10 +56,9 @@ impl Ended {
             report,
             configuration,
         } = self;
-        let unpack = |id| configuration.particle(id).unpacked();
-        report
-            .with_particles((0..configuration.count()).map(unpack).collect())
-            .0
+        let present = (0..configuration.count()).filter(|&id| configuration.is_present(id));
+        let particles = present.map(|id| configuration.particle(id).unpacked());
+        report.with_particles(particles.collect()).0
     }
 }
 
@@ -124,6 +123,8 @@ impl<S: Storage> World<S> {
                 events: tally.events,
                 may_end_at_limit: false,
                 is_steered: false,
+                damage: tally.damage,
+                planned_events: 0,
             },
         };
         Ended {

@@ -6,14 +6,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::actor::Time;
 use super::sync::{Storage, Unshared, Word};
 use super::world::World;
+use crate::fault::{FaultKind, FaultReport};
 use crate::model::{Draws, End, Occupant, Particle, ParticleId, Snapshot, Words};
 
 impl<S: Storage> World<S> {
     /// Takes on all of the state of another world of the same run, sleepers and coins included.
+    /// The two have had the same faults.
     pub(super) fn assume<T: Storage>(&self, other: &World<T>) {
         // One particle's new node may be another's old one, so all leave before any arrives.
         self.ids().for_each(|id| self.lift(&self.particle(id)));
-        for id in self.ids() {
+        for id in other.ids() {
             let (particle, woken_at) = (other.particle(id), other.actor(id).woken_at());
             self.set_memory(id, particle.memory);
             self.put_down(id, &particle);
@@ -23,8 +25,25 @@ impl<S: Storage> World<S> {
         }
     }
 
+    /// Makes a world at its start ready to [assume](Self::assume) one that has had these faults.
+    pub(super) fn make_way_for(&mut self, faults: &[FaultReport]) {
+        for id in self.ids() {
+            self.take_away(id);
+        }
+        for fault in faults.iter().filter(|fault| fault.took_effect()) {
+            self.allows_dormancy = false;
+            self.reshape(fault);
+            if fault.kind == FaultKind::Add {
+                for &node in &fault.nodes {
+                    let id = self.add(node);
+                    self.take_away(id);
+                }
+            }
+        }
+    }
+
     #[inline]
-    fn lift(&self, particle: &Particle<Words>) {
+    pub(super) fn lift(&self, particle: &Particle<Words>) {
         for node in particle.nodes() {
             self.grid.settle(node, Occupant::NOTHING);
         }
@@ -40,7 +59,7 @@ impl<S: Storage> World<S> {
     }
 
     #[inline]
-    fn set_memory(&self, id: ParticleId, memory: Words) {
+    pub(super) fn set_memory(&self, id: ParticleId, memory: Words) {
         for (index, word) in memory.into_iter().enumerate() {
             self.actor(id).set_word(index, word);
         }

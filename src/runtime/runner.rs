@@ -14,6 +14,8 @@ use super::threads;
 use super::world::World;
 use crate::description::Configuration;
 use crate::error::Result;
+use crate::fault::FaultReport;
+use crate::instance::Instance;
 use crate::model::random::fold;
 use crate::model::{ParticleId, Snapshot};
 
@@ -166,17 +168,52 @@ impl Runner {
         Ok(effect)
     }
 
+    /// Makes a fault happen. `start` is the instance that the run started from.
+    ///
+    /// Where the scheduler orders each round, `ends_round` is what a trace says of the round in
+    /// progress. With no trace, the round ends if it has nobody left to activate.
+    pub(crate) fn strike(
+        &mut self,
+        fault: FaultReport,
+        start: &Instance,
+        ends_round: Option<bool>,
+    ) -> Result<&FaultReport> {
+        let (tally, took_effect) = (&mut self.tally, fault.took_effect());
+        let was_at_rest = tally.awake == 0;
+        let mut has_ended_round = false;
+        match &mut self.engine {
+            Engine::Threads { world, .. } => {
+                (world.as_mut().expect(BETWEEN_LEGS)).strike(fault, start, tally)?
+            }
+            Engine::Sequential(world, sequence) => {
+                world.strike(fault, start, tally)?;
+                if took_effect {
+                    let is_over = sequence.take_stock(world, tally);
+                    has_ended_round = self.scheduler.pacing() == Pacing::Scheduled
+                        && !tally.is_between_rounds()
+                        && ends_round.unwrap_or(was_at_rest || is_over);
+                }
+                if has_ended_round {
+                    tally.end_round();
+                    sequence.take_stock(world, tally);
+                }
+            }
+        }
+        let report = tally.damage.reports.last_mut().expect("it has been added");
+        report.ends_round = has_ended_round;
+        Ok(report)
+    }
+
     /// Ends the round, after imposed activations, if the scheduler has nobody left for it.
-    pub(crate) fn end_round_if_over(&mut self, control: &mut Control) -> bool {
-        let round = self.tally.round;
+    pub(crate) fn end_round_if_over(&mut self, control: &mut Control) {
         if let Engine::Sequential(world, sequence) = &mut self.engine {
             sequence.end_round_if_over(world, &mut self.tally, control);
         }
-        self.tally.round > round
     }
 
-    /// Puts `copy`, a world of the same run, into this one's state.
-    pub(crate) fn copy_to(&self, copy: &World<Unshared>) {
+    /// Puts `copy`, a world at the start of the same run, into this one's state.
+    pub(crate) fn copy_to(&self, copy: &mut World<Unshared>) {
+        copy.make_way_for(&self.tally.damage.reports);
         with_world!(self, |world| copy.assume(world));
     }
 

@@ -8,7 +8,9 @@ use std::hint::select_unpredictable;
 use super::actor::Time;
 use super::effect::{Action, Effect};
 use crate::description::Event;
+use crate::fault::Damage;
 use crate::lattice::Node;
+use crate::model::ParticleId;
 
 /// What ends a round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +27,8 @@ pub(crate) struct Tally {
     /// The round in progress, from 1.
     pub round: u64,
     round_started: Time,
+    /// The activations before it.
+    round_started_after: u64,
     /// The times that no activation has. Threads leave some unused.
     times_skipped: u64,
     /// Particles that were awake when the round started and have not been activated since.
@@ -39,6 +43,7 @@ pub(crate) struct Tally {
     /// For each particle, the round in which it finished, or 0.
     pub finished_in: Vec<u64>,
     pub events: Vec<Event>,
+    pub damage: Damage,
 }
 
 impl Tally {
@@ -47,6 +52,7 @@ impl Tally {
             pacing,
             round: 1,
             round_started: Time::START,
+            round_started_after: 0,
             times_skipped: Time::START.0,
             owed: particles as u64,
             awake: particles as u64,
@@ -57,6 +63,7 @@ impl Tally {
             finished: 0,
             finished_in: vec![0; particles],
             events: Vec::new(),
+            damage: Damage::default(),
         }
     }
 
@@ -113,9 +120,47 @@ impl Tally {
         self.begin_round(Time(self.next_time().0 - 1));
     }
 
+    /// Whether the round in progress has had no activation yet.
+    pub(crate) fn is_between_rounds(&self) -> bool {
+        self.activations == self.round_started_after
+    }
+
+    /// The round of the latest activation, or 0.
+    pub(crate) fn latest_round(&self) -> u64 {
+        self.round - u64::from(self.is_between_rounds())
+    }
+
+    /// A fault has added a particle, which is awake.
+    pub(super) fn admit(&mut self) {
+        self.awake += 1;
+        self.finished_in.push(0);
+    }
+
+    /// A fault has removed a particle that was awake.
+    pub(super) fn dismiss(&mut self, woken_at: Time) {
+        self.awake -= 1;
+        self.owed -= u64::from(woken_at <= self.round_started);
+    }
+
+    pub(super) fn forget_finish(&mut self, particle: ParticleId) {
+        let round = std::mem::take(&mut self.finished_in[particle.index()]);
+        self.finished -= u64::from(round > 0);
+    }
+
+    /// A fault has taken effect at this time. It is a change in the round of the latest activation.
+    pub(super) fn count_fault(&mut self, now: Time) {
+        self.skip_to(Time(now.0 + 1));
+        (self.last_change, self.damage.moves_before) = (self.latest_round(), self.moves);
+        if self.is_between_rounds() {
+            (self.round_started, self.owed) = (now, self.awake);
+        } else if self.owed == 0 && self.pacing == Pacing::Free {
+            self.begin_round(now);
+        }
+    }
+
     fn begin_round(&mut self, now: Time) {
         self.round += 1;
-        self.round_started = now;
+        (self.round_started, self.round_started_after) = (now, self.activations);
         self.owed = self.awake;
     }
 }

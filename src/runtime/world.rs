@@ -18,9 +18,11 @@ use crate::model::{
 pub(crate) struct World<S: Storage> {
     pub(super) grid: Grid<S>,
     /// By [`Occupant::row`]. The blank rows count as awake, so nothing wakes them.
-    pub(super) actors: Box<[Actor<S>]>,
+    pub(super) actors: Vec<Actor<S>>,
     /// How many random words each particle has drawn. An actor's cache line has no room for it.
-    pub(super) draws: Box<[S::U64]>,
+    pub(super) draws: Vec<S::U64>,
+    /// Whether a finished particle is left asleep when its neighbours change. A fault ends that.
+    pub(super) allows_dormancy: bool,
     pub(super) rule: Rule,
     pub parameters: Parameters,
     pub seed: u64,
@@ -51,7 +53,11 @@ impl<S: Storage> World<S> {
         let mut actors = Vec::with_capacity(Occupant::BLANK_ROWS + count);
         actors.resize_with(Occupant::BLANK_ROWS, || Actor::new(Position(0), [0; 3]));
         for (particle, &node) in ParticleId::all(count).zip(instance.particles()) {
-            grid.settle(node, Occupant::of(particle, End::Head));
+            if grid.settle(node, Occupant::of(particle, End::Head)) != Occupant::NOTHING {
+                return Err(Error::input(format_args!(
+                    "the object has grown over the start of {particle}, at {node}"
+                )));
+            }
             let pose = Pose::contracted(script.port_offset(seed, particle));
             let start = Start::new(instance, &parameters, seed, particle, pose);
             let memory = catch_unwind(AssertUnwindSafe(|| (rule.first_memory)(&start)))
@@ -62,7 +68,8 @@ impl<S: Storage> World<S> {
         coins.scripted = script.draws;
         Ok(Self {
             grid,
-            actors: actors.into(),
+            actors,
+            allows_dormancy: true,
             draws: (0..count).map(|_| Word::new(0)).collect(),
             rule,
             parameters,
@@ -74,7 +81,7 @@ impl<S: Storage> World<S> {
     /// What is wrong with the first of the first memories that packing has changed. Nothing may
     /// have been activated yet.
     pub(crate) fn first_packing_loss(&self, instance: &Instance) -> Option<String> {
-        self.ids().find_map(|particle| {
+        ParticleId::all(instance.particles().len()).find_map(|particle| {
             let pose = self.actor(particle).pose();
             let start = Start::new(instance, &self.parameters, self.seed, particle, pose);
             let loss = catch_unwind(AssertUnwindSafe(|| (self.rule.first_packing_loss)(&start)))
@@ -85,12 +92,19 @@ impl<S: Storage> World<S> {
         })
     }
 
+    /// With those that have been removed.
     pub(crate) fn particle_count(&self) -> usize {
         self.draws.len()
     }
 
-    pub(crate) fn ids(&self) -> impl Iterator<Item = ParticleId> + use<S> {
-        ParticleId::all(self.particle_count())
+    /// Without those that have been removed.
+    pub(crate) fn ids(&self) -> impl Iterator<Item = ParticleId> {
+        ParticleId::all(self.particle_count()).filter(|&particle| self.is_present(particle))
+    }
+
+    #[inline]
+    pub(crate) fn is_present(&self, particle: ParticleId) -> bool {
+        !self.actor(particle).position().is_removed()
     }
 
     #[inline]
@@ -147,7 +161,6 @@ impl<S: Storage> World<S> {
 
     /// A hash of every position and memory.
     pub(crate) fn digest(&self) -> u64 {
-        let packed = |node: Node| u64::from(node.y as u32) << 32 | u64::from(node.x as u32);
         let words = if self.rule.is_wide { 3 } else { 1 };
         self.ids()
             .map(|id| self.particle(id))
@@ -156,7 +169,7 @@ impl<S: Storage> World<S> {
                     .iter()
                     .flat_map(|&word| [word as u64, (word >> 64) as u64]);
                 [particle.head, particle.tail]
-                    .map(packed)
+                    .map(Node::packed)
                     .into_iter()
                     .chain(halves)
                     .fold(digest, fold)
@@ -167,6 +180,10 @@ impl<S: Storage> World<S> {
 impl<S: Storage> Configuration for World<S> {
     fn count(&self) -> usize {
         self.particle_count()
+    }
+
+    fn is_present(&self, id: usize) -> bool {
+        self.is_present(ParticleId(id as u32))
     }
 
     fn particle(&self, id: usize) -> Particle<Words> {

@@ -4,52 +4,102 @@ use std::ops::ControlFlow;
 
 use serde::Serialize;
 
-use super::{Playback, Position, export};
+use super::{Playback, Played, Position, export};
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
+use crate::fault::FaultKind;
 use crate::model::Movement;
 
 /// The activated particle and its partner, after an activation. Scripts rely on the fields' order.
+///
+/// A fault has a row for each particle that it crashes, removes or adds, and then one for each node
+/// that the object gains or loses.
 #[derive(Serialize)]
 pub(crate) struct ActivationRow {
-    pub particle: usize,
+    pub particle: Option<usize>,
     pub round: u64,
     pub changed: bool,
     #[serde(rename = "move")]
-    pub movement: Movement,
+    pub cause: Cause,
     pub partner: Option<usize>,
     pub head: [i32; 2],
     pub tail: [i32; 2],
-    pub state: &'static str,
+    /// `None` where no particle is left.
+    pub state: Option<&'static str>,
     pub partner_head: Option<[i32; 2]>,
     pub partner_tail: Option<[i32; 2]>,
 }
 
-/// Shows `visit` a row for each activation that [`export`] lists.
+#[derive(Clone, Copy, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Cause {
+    Activation(Movement),
+    Fault(FaultKind),
+}
+
+/// Shows `visit` the rows of all that [`export`] lists.
 pub(crate) fn activation_rows(
     algorithm: &AnyAlgorithm,
     playback: &mut Playback,
     everyone: bool,
     mut visit: impl FnMut(&ActivationRow) -> ControlFlow<()>,
 ) -> Result<()> {
-    export(playback, everyone, |step, playback| {
-        let after = |id| playback.system().configuration.particle(id);
-        let particle = &after(step.particle);
-        let (now, partner) = (
-            Position::of(particle),
-            step.partner.map(|id| Position::of(&after(id))),
-        );
-        visit(&ActivationRow {
-            particle: step.particle,
-            round: step.round,
-            changed: step.changed,
-            movement: step.movement,
-            partner: step.partner,
-            head: now.head,
-            tail: now.tail,
-            state: algorithm.description.appearance.state_name(particle),
-            partner_head: partner.map(|it| it.head),
-            partner_tail: partner.map(|it| it.tail),
-        })
+    export(playback, everyone, |played, playback| {
+        let system = playback.system();
+        let position = |id| Position::of(&system.configuration.particle(id));
+        let row = |round, cause, particle: Option<usize>, Position { head, tail }| ActivationRow {
+            particle,
+            round,
+            changed: true,
+            cause,
+            partner: None,
+            head,
+            tail,
+            state: (particle.and_then(|id| system.particle(id)))
+                .map(|it| algorithm.description.appearance.state_name(&it)),
+            partner_head: None,
+            partner_tail: None,
+        };
+        match played {
+            Played::Step(step) => {
+                let (cause, partner) =
+                    (Cause::Activation(step.movement), step.partner.map(position));
+                visit(&ActivationRow {
+                    changed: step.changed,
+                    partner: step.partner,
+                    partner_head: partner.map(|it| it.head),
+                    partner_tail: partner.map(|it| it.tail),
+                    ..row(
+                        step.round,
+                        cause,
+                        Some(step.particle),
+                        position(step.particle),
+                    )
+                })
+            }
+            Played::Fault(fault) => {
+                let (of_particles, of_object) = match fault.kind {
+                    FaultKind::Grow | FaultKind::Carve => (FaultKind::Remove, &fault.nodes[..]),
+                    kind => (kind, &[][..]),
+                };
+                for &id in &fault.particles {
+                    visit(&row(
+                        fault.round,
+                        Cause::Fault(of_particles),
+                        Some(id),
+                        position(id),
+                    ))?;
+                }
+                of_object.iter().try_for_each(|node| {
+                    let (head, tail) = ([node.x, node.y], [node.x, node.y]);
+                    visit(&row(
+                        fault.round,
+                        Cause::Fault(fault.kind),
+                        None,
+                        Position { head, tail },
+                    ))
+                })
+            }
+        }
     })
 }

@@ -9,7 +9,9 @@ use crate::error::{Error, Result};
 use crate::message::Remedy;
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89COAT\r\n\x1a";
-pub(super) const NEWEST_VERSION: u32 = 3;
+pub(super) const NEWEST_VERSION: u32 = 4;
+/// The first that has faults.
+pub(super) const FAULTS_VERSION: u32 = 4;
 
 /// No payload is longer, packed or unpacked, so no length field can ask for much memory.
 const MAX_PAYLOAD: usize = 1 << 20;
@@ -22,6 +24,7 @@ pub(super) enum FrameKind {
     Nodes = 2,
     Activations = 3,
     Footer = 4,
+    Fault = 5,
 }
 
 pub(super) struct FrameWriter<W> {
@@ -64,6 +67,7 @@ impl<W: Write> FrameWriter<W> {
 }
 
 pub(super) struct FrameReader<R> {
+    pub version: u32,
     input: R,
     decompressor: Decompressor<'static>,
     frames_read: u32,
@@ -90,6 +94,7 @@ impl<R: Read> FrameReader<R> {
             )));
         }
         Ok(Self {
+            version,
             input,
             decompressor: Decompressor::new().map_err(|cause| cannot_read(&cause))?,
             frames_read: 0,
@@ -144,6 +149,7 @@ impl<R: Read> FrameReader<R> {
             FrameKind::Nodes,
             FrameKind::Activations,
             FrameKind::Footer,
+            FrameKind::Fault,
         ];
         let known = kinds.into_iter().find(|&known| known as u32 == kind);
         known

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use crate::error::{Error, Result};
+use crate::fault::FaultEvent;
 use crate::instance::{Instance, limits};
 use crate::lattice::Node;
 use crate::model::random::Script;
@@ -27,6 +28,12 @@ pub(crate) struct Header {
     pub stop_test: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub script: Option<Script>,
+    /// The faults that were planned, whether the run came to them or not.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub events: Vec<FaultEvent>,
+    /// Whether it was read from a trace whose format has faults.
+    #[serde(skip)]
+    pub may_have_faults: bool,
 }
 
 impl Header {
@@ -48,6 +55,8 @@ impl Header {
                 .collect(),
             stop_test: None,
             script: None,
+            events: Vec::new(),
+            may_have_faults: false,
             seed,
             scheduler,
             threads,
@@ -56,7 +65,7 @@ impl Header {
         }
     }
 
-    /// The oldest format whose readers would not misread the trace.
+    /// The oldest format whose readers would not misread the trace, as long as it has no fault.
     pub(crate) fn format_version(&self, rule: &Rule) -> u32 {
         let has_defaults = rule.parameters.iter().all(|parameter| {
             self.parameters.get(parameter.name) == Some(&json!(parameter.default))

@@ -16,6 +16,7 @@ mod scripted;
 mod step;
 mod step_account;
 mod stored_chunk;
+mod stored_fault;
 #[cfg(test)]
 mod tests;
 
@@ -31,6 +32,7 @@ pub(crate) use reader::{Entry, Recording, is_trace};
 pub use replay::Replay;
 pub(crate) use round_rows::{RoundRow, round_rows};
 pub(crate) use scripted::ScriptedRun;
+pub(crate) use step::Played;
 pub use step::Step;
 pub(crate) use step_account::{Position, StepAccount, StepLister, list_steps};
 pub(crate) use stored_chunk::StoredChunk;

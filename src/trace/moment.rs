@@ -6,6 +6,7 @@ use super::Playback;
 use crate::error::{Error, Result};
 
 /// A moment of a run. Activations and rounds count from 1, so zero is the start.
+/// A run or a replay that stops at a moment includes the faults that happen then.
 ///
 /// It parses from `N`, `activation:N`, `round:R` or `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,9 +23,14 @@ impl Moment {
     pub const END: Self = Self::Activation(u64::MAX);
 
     pub(crate) fn is_reached(self, replay: &Playback) -> bool {
+        self.is_reached_at(replay.round(), replay.activations())
+    }
+
+    /// `round` is that of the next activation.
+    pub(crate) fn is_reached_at(self, round: u64, activations: u64) -> bool {
         match self {
-            Self::Activation(number) => replay.activations() >= number,
-            Self::Round(round) => replay.round() > round,
+            Self::Activation(number) => activations >= number,
+            Self::Round(last) => round > last,
         }
     }
 }

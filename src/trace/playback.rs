@@ -11,12 +11,13 @@ use super::step::Step;
 use super::stored_chunk::{GROUP, StoredChunk, extend_check};
 use crate::description::AnySystem;
 use crate::error::{Error, Result};
+use crate::fault::FaultReport;
 use crate::instance::Instance;
 use crate::model::{Particle, ParticleId, Rule, Snapshot, Words};
 use crate::progress::Progress;
 use crate::runtime::{
     Contention, Ended, Ending, Finish, Pacing, Runner, Scheduler, Span, Tally, Unshared, World,
-    rule_panicked,
+    aim, rule_panicked,
 };
 
 /// A [`Replay`](super::Replay) of any algorithm, with packed memories.
@@ -26,6 +27,8 @@ pub(crate) struct Playback<'a> {
     tally: Tally,
     snapshot: Snapshot,
     cursor: Cursor,
+    /// What comes after the cursor's chunk, if that has been read.
+    ahead: Option<Entry>,
     worker_activations: Vec<u64>,
     /// Set once the recording has run out: its footer, if it has one.
     end: Option<Option<Footer>>,
@@ -56,6 +59,7 @@ impl<'a> Playback<'a> {
             tally: Tally::new(header.particles, header.scheduler.pacing()),
             snapshot: Snapshot::default(),
             cursor: Cursor::default(),
+            ahead: None,
             worker_activations: vec![0; header.threads],
             end: None,
             started: Instant::now(),
@@ -76,8 +80,8 @@ impl<'a> Playback<'a> {
             next_entry: Box::new(|| Ok(Entry::Pending)),
         };
         let mut playback = Self::new(recording, rule)?;
-        if runner.tally.activations > 0 {
-            runner.copy_to(&playback.world);
+        if runner.tally.activations > 0 || !runner.tally.damage.reports.is_empty() {
+            runner.copy_to(&mut playback.world);
             playback.tally = runner.tally.clone();
             let workers = playback.worker_activations.iter_mut();
             workers
@@ -96,11 +100,17 @@ impl<'a> Playback<'a> {
         };
     }
 
+    /// Makes this fault come next. Every activation so far has been played.
+    pub(crate) fn feed_fault(&mut self, fault: FaultReport) {
+        self.ahead = Some(Entry::Fault(fault));
+    }
+
     /// Takes the runner, which is further on in the same run, back to this moment.
     pub(crate) fn take_back(&self, runner: &mut Runner) {
         runner.rewind(&self.world, &self.tally, self.activations_by_worker());
     }
 
+    /// As it was at the start. [`system`](Self::system) has the object as it is now.
     pub(crate) fn instance(&self) -> &Instance {
         &self.recording.instance
     }
@@ -121,17 +131,52 @@ impl<'a> Playback<'a> {
 
     pub(crate) fn system(&self) -> AnySystem<'_> {
         AnySystem {
-            instance: self.instance(),
+            instance: self.tally.damage.instance(self.instance()),
             parameters: &self.world.parameters,
             configuration: &self.world,
         }
     }
 
     pub(crate) fn particle(&self, index: usize) -> Option<Particle<Words>> {
-        (index < self.world.particle_count()).then(|| self.world.particle(ParticleId(index as u32)))
+        self.system().particle(index)
     }
 
-    /// Plays the next activation. `None` at the end of the recording.
+    /// Those that have been played.
+    pub(crate) fn faults(&self) -> &[FaultReport] {
+        &self.tally.damage.reports
+    }
+
+    /// Plays a fault, if one comes before the next activation.
+    #[inline]
+    pub(crate) fn fault(&mut self) -> Result<Option<&FaultReport>> {
+        if self.upcoming_fault()?.is_none() {
+            return Ok(None);
+        }
+        self.take_entry()?;
+        Ok(self.faults().last())
+    }
+
+    /// Plays all the faults that come before the next activation.
+    #[inline]
+    pub(crate) fn play_faults(&mut self) -> Result<()> {
+        while self.fault()?.is_some() {}
+        Ok(())
+    }
+
+    /// The one that [`fault`](Self::fault) will play, without its moment and its particles.
+    #[inline]
+    pub(crate) fn upcoming_fault(&mut self) -> Result<Option<&FaultReport>> {
+        if self.cursor.played < self.cursor.chunk.activations.len() {
+            return Ok(None);
+        }
+        self.read_ahead()?;
+        Ok(match &self.ahead {
+            Some(Entry::Fault(fault)) => Some(fault),
+            _ => None,
+        })
+    }
+
+    /// Plays the next activation, after any [faults](Self::fault) that have been left. `None` at the end of the recording.
     #[inline]
     pub(crate) fn step(&mut self) -> Result<Option<Step>> {
         if self.cursor.played == self.cursor.span_end && !self.begin_span()? {
@@ -197,7 +242,7 @@ impl<'a> Playback<'a> {
     /// Ends the replay at this moment. Short of the recording's end, `early` is the reason.
     pub(crate) fn stop(self, early: Ending) -> Ended {
         let may_end_at_limit = self.end.is_some() && self.header().stop_test.is_none();
-        let Header { scheduler, .. } = self.recording.header;
+        let (scheduler, planned_events) = (self.header().scheduler, self.header().events.len());
         let mut contention = Contention::default();
         if scheduler == Scheduler::Threads {
             contention.worker_activations = self.activations_by_worker();
@@ -223,6 +268,7 @@ impl<'a> Playback<'a> {
         );
         ended.report.log.may_end_at_limit = may_end_at_limit;
         ended.report.log.is_steered = is_steered;
+        ended.report.log.planned_events = planned_events;
         ended
     }
 
@@ -255,7 +301,7 @@ impl<'a> Playback<'a> {
             .map(|id| (id.index(), self.world.particle(id)))
     }
 
-    /// The particle that [`step`](Self::step) will activate.
+    /// The particle that [`step`](Self::step) will activate. It plays the faults before that.
     pub(super) fn upcoming(&mut self) -> Result<Option<ParticleId>> {
         let has_more = self.cursor.played < self.cursor.span_end || self.begin_span()?;
         Ok(has_more.then(|| self.cursor.chunk.activations[self.cursor.played].0))
@@ -277,25 +323,10 @@ impl<'a> Playback<'a> {
 
     #[cold]
     fn begin_span(&mut self) -> Result<bool> {
-        if self.end.is_some() {
-            return Ok(false);
-        }
-        if self.cursor.spans_begun == self.cursor.chunk.spans.len() {
-            match (self.recording.next_entry)()? {
-                Entry::Chunk(chunk) => {
-                    self.cursor = Cursor {
-                        chunk,
-                        ..Cursor::default()
-                    }
-                }
-                Entry::Pending => return Ok(false),
-                Entry::Cut => self.end = Some(None),
-                Entry::Footer(footer) => {
-                    self.check_footer(&footer)?;
-                    self.end = Some(Some(footer));
-                }
+        while self.cursor.spans_begun == self.cursor.chunk.spans.len() {
+            if !self.take_entry()? {
+                return Ok(false);
             }
-            return self.begin_span();
         }
         let cursor = &mut self.cursor;
         cursor.span = cursor.chunk.spans[cursor.spans_begun];
@@ -306,16 +337,70 @@ impl<'a> Playback<'a> {
     }
 
     #[cold]
+    fn read_ahead(&mut self) -> Result<()> {
+        if self.ahead.is_none() && self.end.is_none() {
+            self.ahead =
+                Some((self.recording.next_entry)()?).filter(|it| !matches!(it, Entry::Pending));
+        }
+        Ok(())
+    }
+
+    /// Goes past the end of the chunk. False if there is nothing there.
+    #[cold]
+    fn take_entry(&mut self) -> Result<bool> {
+        self.read_ahead()?;
+        match self.ahead.take() {
+            None | Some(Entry::Pending) => return Ok(false),
+            Some(Entry::Chunk(chunk)) => self.feed(chunk),
+            Some(Entry::Fault(fault)) => self.strike(fault)?,
+            Some(Entry::Cut) => self.end = Some(None),
+            Some(Entry::Footer(footer)) => {
+                self.check_footer(&footer)?;
+                self.end = Some(Some(footer));
+            }
+        }
+        Ok(true)
+    }
+
+    fn strike(&mut self, recorded: FaultReport) -> Result<()> {
+        let aimed = aim(
+            recorded.kind,
+            &recorded.nodes.clone().into(),
+            self.system(),
+            0,
+        );
+        if aimed.nodes != recorded.nodes {
+            return Err(Error::execution(format_args!(
+                "the replay diverges after activation {}: the recorded {} cannot happen",
+                self.tally.activations, recorded.kind
+            )));
+        }
+        let ends_round = recorded.ends_round;
+        let fault = FaultReport {
+            particles: aimed.particles,
+            ..recorded
+        };
+        (self.world).strike(fault, &self.recording.instance, &mut self.tally)?;
+        if ends_round { self.end_round() } else { Ok(()) }
+    }
+
+    #[cold]
     fn end_span(&mut self) -> Result<()> {
         if self.cursor.span.ends_round {
-            if self.header().scheduler.pacing() != Pacing::Scheduled || self.tally.owed > 0 {
-                return Err(Error::execution(format_args!(
-                    "the replay diverges after activation {}: the recording ends round {} too early",
-                    self.tally.activations, self.tally.round
-                )));
-            }
-            self.tally.end_round();
+            self.end_round()?;
         }
+        Ok(())
+    }
+
+    fn end_round(&mut self) -> Result<()> {
+        let is_scheduled = self.header().scheduler.pacing() == Pacing::Scheduled;
+        if !is_scheduled || self.tally.owed > 0 || self.tally.is_between_rounds() {
+            return Err(Error::execution(format_args!(
+                "the replay diverges after activation {}: the recording ends round {} too early",
+                self.tally.activations, self.tally.round
+            )));
+        }
+        self.tally.end_round();
         Ok(())
     }
 

@@ -5,10 +5,12 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
-use super::frame::{FrameKind, FrameReader, MAGIC, cut_in_header};
+use super::frame::{FAULTS_VERSION, FrameKind, FrameReader, MAGIC, cut_in_header};
 use super::header::{Footer, Header, decode_nodes};
 use super::stored_chunk::StoredChunk;
+use super::stored_fault::StoredFault;
 use crate::error::Result;
+use crate::fault::{FaultKind, FaultReport};
 use crate::input;
 use crate::instance::Instance;
 use crate::lattice::Node;
@@ -16,6 +18,8 @@ use crate::runtime::Ending;
 
 pub(crate) enum Entry {
     Chunk(StoredChunk),
+    /// Its moment and its particles are left to the replay.
+    Fault(FaultReport),
     Footer(Footer),
     /// There is no more, and no footer.
     Cut,
@@ -50,16 +54,21 @@ impl<'a> Recording<'a> {
 
     pub(crate) fn read(input: impl Read + Send + 'a) -> Result<Self> {
         let mut frames = FrameReader::new(input)?;
-        expect(&mut frames, FrameKind::Header)?;
-        let header: Header = parse_json(&mut frames)?;
+        if !expect(&mut frames, FrameKind::Header)? {
+            return Err(cut_in_header());
+        }
+        let header = Header {
+            may_have_faults: frames.version >= FAULTS_VERSION,
+            ..parse_json(&mut frames)?
+        };
         header
             .check_limits()
             .map_err(|error| frames.damaged(error))?;
-        let object = read_nodes(&mut frames, header.object_nodes)?;
-        let particles = read_nodes(&mut frames, header.particles)?;
+        let object = read_nodes(&mut frames, header.object_nodes)?.ok_or_else(cut_in_header)?;
+        let particles = read_nodes(&mut frames, header.particles)?.ok_or_else(cut_in_header)?;
         let instance = Instance::new(object, particles).map_err(|error| frames.damaged(error))?;
-        let (particles, workers) = (header.particles, header.threads);
-        let next_entry = Box::new(move || read_entry(&mut frames, particles, workers));
+        let (mut particles, workers) = (header.particles, header.threads);
+        let next_entry = Box::new(move || read_entry(&mut frames, &mut particles, workers));
         Ok(Self {
             header,
             instance,
@@ -80,14 +89,26 @@ fn check_frames(input: impl Read) -> Result<()> {
 
 fn read_entry(
     frames: &mut FrameReader<impl Read>,
-    particles: usize,
+    particles: &mut usize,
     workers: usize,
 ) -> Result<Entry> {
     match frames.advance()? {
         None => Ok(Entry::Cut),
-        Some(FrameKind::Activations) => StoredChunk::decode(&frames.payload()?, particles, workers)
-            .map(Entry::Chunk)
-            .map_err(|why| frames.damaged(why)),
+        Some(FrameKind::Activations) => {
+            StoredChunk::decode(&frames.payload()?, *particles, workers)
+                .map(Entry::Chunk)
+                .map_err(|why| frames.damaged(why))
+        }
+        Some(FrameKind::Fault) => {
+            let stored: StoredFault = parse_json(frames)?;
+            let Some(fault) = stored.into_report(|count| read_nodes(frames, count))? else {
+                return Ok(Entry::Cut);
+            };
+            if fault.kind == FaultKind::Add {
+                *particles += fault.nodes.len();
+            }
+            Ok(Entry::Fault(fault))
+        }
         Some(FrameKind::Footer) => {
             let footer: Footer = parse_json(frames)?;
             if footer.ending == Ending::Truncated {
@@ -101,10 +122,12 @@ fn read_entry(
     }
 }
 
-fn expect(frames: &mut FrameReader<impl Read>, expected: FrameKind) -> Result<()> {
-    match frames.advance()?.ok_or_else(cut_in_header)? {
-        kind if kind == expected => Ok(()),
-        kind => Err(frames.damaged(format_args!(
+/// False if the file ends first.
+fn expect(frames: &mut FrameReader<impl Read>, expected: FrameKind) -> Result<bool> {
+    match frames.advance()? {
+        None => Ok(false),
+        Some(kind) if kind == expected => Ok(true),
+        Some(kind) => Err(frames.damaged(format_args!(
             "it is a {kind:?} frame where a {expected:?} frame should be"
         ))),
     }
@@ -114,15 +137,17 @@ fn parse_json<T: DeserializeOwned>(frames: &mut FrameReader<impl Read>) -> Resul
     serde_json::from_slice(&frames.payload()?).map_err(|cause| frames.damaged(cause))
 }
 
-/// Memory grows with the nodes that are there, not with the count that is claimed.
-fn read_nodes(frames: &mut FrameReader<impl Read>, count: usize) -> Result<Vec<Node>> {
+/// Memory grows with the nodes that are there, not with the count that is claimed. `None` if the
+/// file ends first.
+fn read_nodes(frames: &mut FrameReader<impl Read>, count: usize) -> Result<Option<Vec<Node>>> {
     let mut nodes = Vec::new();
     while nodes.len() < count {
-        expect(frames, FrameKind::Nodes)?;
+        if !expect(frames, FrameKind::Nodes)? {
+            return Ok(None);
+        }
         let more =
             decode_nodes(&frames.payload()?).filter(|more| nodes.len() + more.len() <= count);
-        nodes
-            .extend(more.ok_or_else(|| frames.damaged("its nodes do not fit the header's count"))?);
+        nodes.extend(more.ok_or_else(|| frames.damaged("its nodes do not fit their count"))?);
     }
-    Ok(nodes)
+    Ok(Some(nodes))
 }

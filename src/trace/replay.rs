@@ -5,7 +5,9 @@ use std::path::Path;
 
 use super::{Playback, Step};
 use crate::error::Result;
+use crate::fault::FaultReport;
 use crate::instance::Instance;
+use crate::lattice::Node;
 use crate::model::{Algorithm, Particle, Rule};
 use crate::runtime::{Ending, Report};
 
@@ -50,6 +52,11 @@ impl<A: Algorithm> Replay<'_, A> {
         self.playback.instance()
     }
 
+    /// The object as it is now.
+    pub fn object(&self) -> &[Node] {
+        self.playback.system().instance.object()
+    }
+
     /// How many activations have been played.
     pub fn activations(&self) -> u64 {
         self.playback.activations()
@@ -65,7 +72,16 @@ impl<A: Algorithm> Replay<'_, A> {
         Some(self.playback.particle(index)?.unpacked())
     }
 
-    /// Plays the next activation. `None` at the end of the recording.
+    /// Plays a fault, if one comes before the next activation.
+    ///
+    /// # Errors
+    /// As [`step`](Self::step).
+    pub fn fault(&mut self) -> Result<Option<&FaultReport>> {
+        self.playback.fault()
+    }
+
+    /// Plays the next activation, after any [faults](Self::fault) before it. `None` at the end of
+    /// the recording.
     ///
     /// # Errors
     /// If the trace is damaged, or the rules do not do what it recorded. The message says where.

@@ -29,10 +29,11 @@ pub(crate) fn round_rows(
 ) -> Result<()> {
     let mut has_ended = false;
     let mut shown = None;
+    playback.play_faults()?;
     loop {
         let round = playback.rounds();
         if shown.replace(round) != Some(round) {
-            let mut particles = playback.system().particles().enumerate();
+            let mut particles = playback.system().numbered();
             let flow = particles.try_for_each(|(id, particle)| {
                 visit(&RoundRow {
                     round,
@@ -53,6 +54,7 @@ pub(crate) fn round_rows(
 /// Plays to the end of the next round that `every` divides. False if the recording ends first.
 fn play_to_multiple(playback: &mut Playback, every: NonZero<u64>) -> Result<bool> {
     while let Some(step) = playback.step()? {
+        playback.play_faults()?;
         if playback.round() > step.round && step.round % every == 0 {
             return Ok(true);
         }

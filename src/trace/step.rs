@@ -1,5 +1,6 @@
 //! What one activation did.
 
+use crate::fault::FaultReport;
 use crate::model::{Movement, Snapshot};
 use crate::runtime::Action;
 
@@ -19,6 +20,13 @@ pub struct Step {
     pub movement: Movement,
     /// The other particle in a handover.
     pub partner: Option<usize>,
+}
+
+/// What a replay has just played.
+#[derive(Clone, Copy)]
+pub(crate) enum Played<'a> {
+    Step(&'a Step),
+    Fault(&'a FaultReport),
 }
 
 impl Step {

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::{FieldChange, Moment, Playback, Step, field_changes};
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
+use crate::fault::{FaultKind, FaultReport};
 use crate::model::{Movement, Particle, Words};
 
 /// One activation in full. The viewer's `panels.js` words it as `Display` does.
@@ -22,6 +23,15 @@ pub(crate) struct StepAccount {
     pub movement: Movement,
     pub partner: Option<usize>,
     /// The activated particle, its partner, and then the others that it wrote to.
+    pub touched: Vec<ParticleChange>,
+}
+
+/// One fault in full.
+#[derive(Debug, Serialize)]
+pub(crate) struct FaultAccount {
+    #[serde(flatten)]
+    pub fault: FaultReport,
+    /// The particles whose memories it changed, by a crash or by being felt.
     pub touched: Vec<ParticleChange>,
 }
 
@@ -57,7 +67,7 @@ pub(crate) struct StepLister<'a> {
 }
 
 impl<'a> StepLister<'a> {
-    /// It must be shown every step that `playback` plays from now on.
+    /// It must be shown every step and fault that `playback` plays from now on, which is its start.
     pub(crate) fn new(algorithm: &'a AnyAlgorithm, playback: &Playback, from: Moment) -> Self {
         Self {
             algorithm,
@@ -73,12 +83,7 @@ impl<'a> StepLister<'a> {
         for (particle, now) in playback.touched() {
             let was = std::mem::replace(&mut self.particles[particle], now);
             if self.has_begun {
-                touched.push(ParticleChange {
-                    particle,
-                    before: Position::of(&was),
-                    after: Position::of(&now),
-                    fields: field_changes(self.algorithm, was.memory, now.memory),
-                });
+                touched.push(self.change(particle, &was, &now));
             }
         }
         let is_listed = self.has_begun;
@@ -92,6 +97,45 @@ impl<'a> StepLister<'a> {
             partner: step.partner,
             touched,
         })
+    }
+
+    /// Takes in the fault that `playback` has just played. One at the moment after which the list
+    /// begins is listed.
+    pub(crate) fn account_of_fault(
+        &mut self,
+        playback: &Playback,
+        fault: &FaultReport,
+    ) -> Option<FaultAccount> {
+        let mut touched = Vec::new();
+        for (particle, now) in playback.system().numbered() {
+            if particle == self.particles.len() {
+                self.particles
+                    .push(now.with_memory((self.algorithm.rule.blank_memory)()));
+            }
+            let was = std::mem::replace(&mut self.particles[particle], now);
+            if was != now {
+                touched.push(self.change(particle, &was, &now));
+            }
+        }
+        self.has_begun |= self.from.is_reached(playback);
+        self.has_begun.then(|| FaultAccount {
+            fault: fault.clone(),
+            touched,
+        })
+    }
+
+    fn change(
+        &self,
+        particle: usize,
+        was: &Particle<Words>,
+        now: &Particle<Words>,
+    ) -> ParticleChange {
+        ParticleChange {
+            particle,
+            before: Position::of(was),
+            after: Position::of(now),
+            fields: field_changes(self.algorithm, was.memory, now.memory),
+        }
     }
 }
 
@@ -133,16 +177,34 @@ impl fmt::Display for StepAccount {
         if let Some(partner) = self.partner {
             write!(f, " particle {partner}")?;
         }
-        for change in &self.touched {
-            write!(f, "\n  particle {} at {}", change.particle, change.before)?;
-            if change.after != change.before {
-                write!(f, " -> {}", change.after)?;
-            }
-            for field in &change.fields {
-                write!(f, "\n    {field}")?;
-            }
+        self.touched.iter().try_for_each(|change| change.fmt(f))
+    }
+}
+
+impl fmt::Display for FaultAccount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "fault, {}", self.fault)?;
+        let verb = match self.fault.kind {
+            FaultKind::Crash => "crashes",
+            FaultKind::Add => "is added",
+            _ => "is removed",
+        };
+        for particle in &self.fault.particles {
+            write!(f, "\n  particle {particle} {verb}")?;
         }
-        Ok(())
+        self.touched.iter().try_for_each(|change| change.fmt(f))
+    }
+}
+
+impl fmt::Display for ParticleChange {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\n  particle {} at {}", self.particle, self.before)?;
+        if self.after != self.before {
+            write!(f, " -> {}", self.after)?;
+        }
+        self.fields
+            .iter()
+            .try_for_each(|field| write!(f, "\n    {field}"))
     }
 }
 

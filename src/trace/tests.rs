@@ -293,7 +293,10 @@ fn the_papers_definition_of_a_round_fits_the_full_export() {
             let bytes = record(particles, options.clone());
             let mut replay = open(&bytes).unwrap();
             let (mut round, mut last_change, mut activated) = (1, 0, vec![false; particles]);
-            let count = |step: &super::Step, _: &Playback| {
+            let count = |played: super::Played, _: &Playback| {
+                let super::Played::Step(step) = played else {
+                    panic!("the run has no faults")
+                };
                 assert_eq!(step.round, round, "{options:?}");
                 last_change = if step.changed { round } else { last_change };
                 activated[step.particle] = true;

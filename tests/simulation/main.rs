@@ -1,8 +1,10 @@
-//! A run that is paused, stepped by hand, and taken up again from a trace.
+//! A run that is paused, stepped by hand, damaged, and taken up again from a trace.
 
 #[path = "../common/mod.rs"]
 mod common;
+mod events;
 mod failures;
+mod faults;
 mod pausing;
 mod resuming;
 
@@ -11,8 +13,9 @@ use std::sync::{Arc, LazyLock};
 
 use coat_actors::Scheduler::{Adversarial, Permutation, RoundRobin, Threads, Uniform, WakeOrder};
 use coat_actors::{
-    Activation, Algorithm, Arrangement, Coating, Description, Ending, ErrorKind, Instance, Moment,
-    Options, Outcome, Progress, Replay, Scheduler, Simulation, State, TunnelCoating, Verdict, run,
+    Activation, Algorithm, Arrangement, Coating, Description, Ending, ErrorKind, FaultEvent,
+    FaultKind, Instance, Moment, Node, Options, Outcome, Progress, RefusalReason, Replay,
+    Scheduler, Simulation, State, TunnelCoating, Verdict, run,
 };
 use common::Sandbox;
 use serde_json::Value;

@@ -27,6 +27,7 @@ pub(super) fn describe() -> Description<TunnelMemory> {
     )
     .coats()
     .symmetric()
+    .assumes_no_faults()
     .invariant_of_state(Invariants::new, Invariants::restart, Invariants::update)
     .sometimes("election", |system| {
         system.particles().any(|it| it.memory.head.is_leader())

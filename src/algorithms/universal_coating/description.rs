@@ -17,6 +17,7 @@ pub(super) fn describe() -> Description<CoatingMemory> {
     .accepts(tunnels::check)
     .claims(|instance| Box::new(Section4::new(instance)))
     .symmetric()
+    .assumes_no_faults()
     .invariant_of_state(Invariants::new, Invariants::restart, Invariants::update)
     .sometimes("election", |system| {
         system.particles().any(|it| it.memory.is_leader())

@@ -28,7 +28,7 @@ impl<S: Storage> Neighbourhood<'_, S> {
             woke: 0,
         };
         let Some(footprint) = footprint else {
-            self.fall_asleep(snapshot.is_finished);
+            self.fall_asleep(snapshot.is_finished & self.world.allows_dormancy);
             return effect;
         };
         let finished = snapshot.is_finished && !snapshot.was_finished;

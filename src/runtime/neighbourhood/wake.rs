@@ -39,13 +39,13 @@ impl Waker for () {
 
 impl<S: Storage> Neighbourhood<'_, S> {
     #[inline(always)]
-    pub(super) fn fall_asleep(&self, is_finished: bool) {
-        self.actor.set_woken_at(if is_finished {
+    pub(super) fn fall_asleep(&self, is_dormant: bool) {
+        self.actor.set_woken_at(if is_dormant {
             Time::DORMANT
         } else {
             Time::NEVER
         });
-        self.set_marks(!is_finished);
+        self.set_marks(!is_dormant);
     }
 
     /// Keeps this actor awake, and returns how many others it woke. The movement has been made.

@@ -13,7 +13,7 @@ use crate::lattice::{Direction, Node};
 use crate::model::random::{Stream, fold};
 use crate::model::{ParticleId, Snapshot, set_bits};
 use crate::runtime::neighbourhood::Waker;
-use crate::runtime::{Unshared, World};
+use crate::runtime::{Tally, Unshared, World};
 
 #[derive(Clone, Copy)]
 enum Victims {
@@ -51,7 +51,7 @@ pub(super) struct Adversary {
 }
 
 impl Adversary {
-    pub(super) fn new(seed: u64, particles: usize) -> Self {
+    pub(super) fn new(seed: u64) -> Self {
         Self {
             rng: Pcg64Mcg::seed_from_u64(Stream::Order.key(seed)),
             victims: Victims::Disturbed,
@@ -60,7 +60,7 @@ impl Adversary {
             ready: VecDeque::new(),
             starved: VecDeque::new(),
             overdue: Vec::new(),
-            disturbed: vec![false; particles],
+            disturbed: Vec::new(),
         }
     }
 
@@ -154,7 +154,8 @@ impl Schedule for Adversary {
         particle
     }
 
-    fn clear(&mut self, _: u64, _: usize) {
+    fn clear(&mut self, _: &Tally, world: &World<Unshared>) {
+        self.disturbed.resize(world.particle_count(), false);
         self.end_spell();
         self.overdue.clear();
         self.spell_left = 0;

@@ -25,8 +25,8 @@ trait Schedule: Waker + Send {
     /// `None` ends a round. Only asked while somebody is awake, or when the round is over.
     fn next(&mut self, world: &World<Unshared>) -> Option<ParticleId>;
 
-    /// Forgets who is awake, which it is about to be told afresh, in this round.
-    fn clear(&mut self, round: u64, awake: usize);
+    /// Forgets who is awake, which it is about to be told afresh.
+    fn clear(&mut self, tally: &Tally, world: &World<Unshared>);
 
     /// Whether `next` would give `None`.
     fn is_round_over(&self) -> bool {
@@ -110,13 +110,13 @@ pub(super) struct Sequence {
 
 impl Sequence {
     pub(super) fn new(scheduler: Scheduler, world: &World<Unshared>) -> Self {
-        let (seed, particles) = (world.seed, world.particle_count());
+        let seed = world.seed;
         Self {
             scheduler,
             driver: match (RoundOrder::of(scheduler, seed), scheduler) {
-                (Some(order), _) => Box::new(rounds::RoundQueue::new(order, particles)),
+                (Some(order), _) => Box::new(rounds::RoundQueue::new(order)),
                 (_, Scheduler::Uniform) => Box::new(queues::Uniform::new(seed)),
-                (_, Scheduler::Adversarial) => Box::new(adversary::Adversary::new(seed, particles)),
+                (_, Scheduler::Adversarial) => Box::new(adversary::Adversary::new(seed)),
                 _ => Box::new(queues::WakeOrder::default()),
             },
             knows_who_is_awake: false,
@@ -197,10 +197,17 @@ impl Sequence {
         self.knows_who_is_awake = false;
     }
 
+    /// Learns who is awake after a fault. Says whether they have all had their turn in this round.
+    pub(super) fn take_stock(&mut self, world: &World<Unshared>, tally: &Tally) -> bool {
+        self.knows_who_is_awake = false;
+        self.catch_up(world, tally);
+        tally.awake > 0 && self.driver.is_round_over()
+    }
+
     fn catch_up(&mut self, world: &World<Unshared>, tally: &Tally) {
         self.is_new = false;
         if !std::mem::replace(&mut self.knows_who_is_awake, true) {
-            self.driver.clear(tally.round, tally.awake as usize);
+            self.driver.clear(tally, world);
             for particle in world.ids().filter(|&particle| world.is_awake(particle)) {
                 self.driver.woke(particle, world.head(particle));
             }

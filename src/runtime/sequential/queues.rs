@@ -10,7 +10,7 @@ use crate::lattice::Node;
 use crate::model::ParticleId;
 use crate::model::random::Stream;
 use crate::runtime::neighbourhood::Waker;
-use crate::runtime::{Unshared, World};
+use crate::runtime::{Tally, Unshared, World};
 
 /// Draws among those awake. Drawing among everyone would add only no-ops.
 pub(super) struct Uniform {
@@ -41,7 +41,7 @@ impl Schedule for Uniform {
         Some(self.awake.swap_remove(chosen))
     }
 
-    fn clear(&mut self, _: u64, _: usize) {
+    fn clear(&mut self, _: &Tally, _: &World<Unshared>) {
         self.awake.clear();
     }
 }
@@ -62,7 +62,7 @@ impl Schedule for WakeOrder {
         self.0.pop_front()
     }
 
-    fn clear(&mut self, _: u64, _: usize) {
+    fn clear(&mut self, _: &Tally, _: &World<Unshared>) {
         self.0.clear();
     }
 }

@@ -9,7 +9,7 @@ use crate::lattice::Node;
 use crate::model::ParticleId;
 use crate::model::random::{Stream, fold};
 use crate::runtime::neighbourhood::Waker;
-use crate::runtime::{Scheduler, Unshared, World};
+use crate::runtime::{Scheduler, Tally, Unshared, World};
 
 #[derive(Clone, Copy)]
 pub(crate) struct RoundOrder {
@@ -59,14 +59,13 @@ pub(super) struct RoundQueue {
 }
 
 impl RoundQueue {
-    pub(super) fn new(order: RoundOrder, particles: usize) -> Self {
-        let highest_place = order.shuffle_key.map_or(particles as u64, |_| u64::MAX);
+    pub(super) fn new(order: RoundOrder) -> Self {
         Self {
             order,
             round: 1,
             round_key: order.key(1),
             reached: 0,
-            this_round: Calendar::new(highest_place),
+            this_round: Calendar::new(0),
             next_round: Vec::new(),
         }
     }
@@ -108,9 +107,10 @@ impl Schedule for RoundQueue {
         Some(ParticleId(place as u32))
     }
 
-    fn clear(&mut self, round: u64, awake: usize) {
-        while self.this_round.take_lowest().is_some() {}
-        self.this_round.restart(awake);
+    fn clear(&mut self, tally: &Tally, world: &World<Unshared>) {
+        let (round, particles) = (tally.round, world.particle_count() as u64);
+        self.this_round = Calendar::new(self.order.shuffle_key.map_or(particles, |_| u64::MAX));
+        self.this_round.restart(tally.awake as usize);
         self.next_round.clear();
         if self.round != round {
             (self.round, self.round_key, self.reached) = (round, self.order.key(round), 0);

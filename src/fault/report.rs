@@ -1,0 +1,149 @@
+//! What a fault did, and where it could not happen.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize, Serializer};
+
+use super::FaultKind;
+use crate::lattice::Node;
+use crate::wording::{Thousands, counted};
+
+/// What one fault did. It serializes to an entry of `events` in `--json`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct FaultReport {
+    /// The round of the activation before it, or 0 at the start.
+    pub round: u64,
+    /// How many activations came before it.
+    pub activation: u64,
+    /// What it was.
+    pub kind: FaultKind,
+    /// Where it took effect. If that is nowhere, it changed nothing.
+    #[serde(serialize_with = "as_pairs")]
+    pub nodes: Vec<Node>,
+    /// The numbers of the particles that it crashed, removed or added.
+    pub particles: Vec<usize>,
+    /// Where it was aimed and could not happen.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub refused: Vec<FaultRefusal>,
+    /// Whether it is one of the events in the trace's header.
+    #[serde(skip)]
+    pub(crate) is_planned: bool,
+    /// Whether a scheduler that orders each round ended one after it.
+    #[serde(skip)]
+    pub(crate) ends_round: bool,
+}
+
+/// Nodes at which a fault could not happen, all for one reason.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct FaultRefusal {
+    /// Why not.
+    pub reason: RefusalReason,
+    /// Where not. It is empty for [`RefusalReason::TooFewPlaces`].
+    #[serde(serialize_with = "as_pairs")]
+    pub nodes: Vec<Node>,
+}
+
+/// Why a fault cannot happen. It displays as a phrase for the user.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum RefusalReason {
+    /// There is no particle to crash or remove.
+    NoParticle,
+    /// A particle or the object is on the node.
+    NotEmpty,
+    /// No particle is beside the node.
+    NotBesideParticle,
+    /// The node is part of the object already.
+    AlreadyObject,
+    /// The object is not beside the node.
+    NotBesideObject,
+    /// The node is not part of the object.
+    NotObject,
+    /// The object would fall apart, or vanish.
+    SplitsObject,
+    /// A coordinate, or the number of particles or of object nodes, would pass its limit.
+    PastLimit,
+    /// More places were to be drawn at random than there are.
+    TooFewPlaces,
+}
+
+impl FaultReport {
+    /// One that has done nothing yet.
+    pub(crate) fn new(kind: FaultKind) -> Self {
+        Self {
+            round: 0,
+            activation: 0,
+            kind,
+            nodes: Vec::new(),
+            particles: Vec::new(),
+            refused: Vec::new(),
+            is_planned: false,
+            ends_round: false,
+        }
+    }
+
+    /// Whether it changed anything.
+    pub fn took_effect(&self) -> bool {
+        !self.nodes.is_empty()
+    }
+
+    pub(crate) fn refuse(&mut self, reason: RefusalReason, nodes: impl IntoIterator<Item = Node>) {
+        match self.refused.iter_mut().find(|it| it.reason == reason) {
+            Some(known) => known.nodes.extend(nodes),
+            None => self.refused.push(FaultRefusal {
+                reason,
+                nodes: nodes.into_iter().collect(),
+            }),
+        }
+    }
+}
+
+impl fmt::Display for FaultReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let at = |nodes: &[Node]| match nodes {
+            [] => String::new(),
+            [only] => format!(" at {only}"),
+            [first, rest @ ..] => {
+                format!(
+                    " at {first} and {}",
+                    counted(rest.len() as u64, "other node")
+                )
+            }
+        };
+        match self.round {
+            0 => write!(f, "at the start: {}", self.kind),
+            round => write!(f, "round {}: {}", Thousands(round), self.kind),
+        }?;
+        match self.took_effect() {
+            true => f.write_str(&at(&self.nodes)),
+            false => f.write_str(" changed nothing"),
+        }?;
+        for FaultRefusal { reason, nodes } in &self.refused {
+            write!(f, "; refused{}: {reason}", at(nodes))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for RefusalReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NoParticle => "no particle is there",
+            Self::NotEmpty => "the node is not empty",
+            Self::NotBesideParticle => "no particle is beside the node",
+            Self::AlreadyObject => "the node is part of the object already",
+            Self::NotBesideObject => "the node is not beside the object",
+            Self::NotObject => "the node is not part of the object",
+            Self::SplitsObject => "the object would not stay in one piece",
+            Self::PastLimit => "the system would be past its limits of size",
+            Self::TooFewPlaces => "there are fewer places than were asked for",
+        })
+    }
+}
+
+fn as_pairs<S: Serializer>(nodes: &[Node], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(nodes.iter().map(|node| [node.x, node.y]))
+}

@@ -1,0 +1,53 @@
+//! A fault as a trace stores it: this, and then its nodes and each refusal's in frames of their own.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::fault::{FaultKind, FaultReport, RefusalReason};
+use crate::lattice::Node;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct StoredFault {
+    kind: FaultKind,
+    nodes: usize,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    refused: Vec<(RefusalReason, usize)>,
+    planned: bool,
+    ends_round: bool,
+}
+
+impl StoredFault {
+    pub(super) fn of(fault: &FaultReport) -> Self {
+        let refused = fault.refused.iter().map(|it| (it.reason, it.nodes.len()));
+        Self {
+            kind: fault.kind,
+            nodes: fault.nodes.len(),
+            refused: refused.collect(),
+            planned: fault.is_planned,
+            ends_round: fault.ends_round,
+        }
+    }
+
+    /// `None` if `read_nodes` finds the file at its end.
+    pub(super) fn into_report(
+        self,
+        mut read_nodes: impl FnMut(usize) -> Result<Option<Vec<Node>>>,
+    ) -> Result<Option<FaultReport>> {
+        let Some(nodes) = read_nodes(self.nodes)? else {
+            return Ok(None);
+        };
+        let mut fault = FaultReport {
+            nodes,
+            is_planned: self.planned,
+            ends_round: self.ends_round,
+            ..FaultReport::new(self.kind)
+        };
+        for (reason, count) in self.refused {
+            let Some(nodes) = read_nodes(count)? else {
+                return Ok(None);
+            };
+            fault.refuse(reason, nodes);
+        }
+        Ok(Some(fault))
+    }
+}
