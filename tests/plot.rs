@@ -270,7 +270,7 @@ fn bad_files_are_refused_with_their_place_and_nothing_is_written() {
             good.replace(",350,", ",\"350,"),
             "line 3: a quote is opened",
         ),
-        (good.replace("\n1,1,", "\n4,1,"), "format 4"),
+        (good.replace("\n1,1,", "\n5,1,"), "format 5"),
         (good.replace("\n1,1,", "\n2,1,"), "no column `algorithm`"),
         (good.replacen("\n1,1,", "\n1,2,", 1), "plot them separately"),
         (

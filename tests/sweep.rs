@@ -168,7 +168,7 @@ fn any_other_file_is_refused_untouched() {
         ("kind,x,y\nobject,0,0\n".into(), "is not a sweep file"),
         ("notes with no line break".into(), "is not a sweep file"),
         (own.replace('\n', "\r\n"), "saved by another program"),
-        (own.replace("\n1,", "\n4,"), "format 4"),
+        (own.replace("\n1,", "\n5,"), "format 5"),
         (
             own.replacen(",coated,", ",", 1),
             "line 2: the row is damaged",
@@ -452,4 +452,86 @@ fn an_older_sweep_with_a_limit_resumes_in_its_own_format() {
             assert_eq!(results(&sandbox.read("out.csv")), results(&stored));
         }
     }
+}
+
+/// The command that wrote `format-4.csv`, with the file `plan`.
+const DAMAGED: &str = "sweep --algorithm tunnel-coating --object hexagon:1 --particles 20,30 --trials 3 --max-rounds 500 --events plan";
+const PLAN: &str = "round:3 remove random:2\nthen add random:2\n";
+
+#[test]
+fn run_reproduces_a_row_with_faults() {
+    let sandbox = Sandbox::new();
+    sandbox.write("plan", PLAN);
+    sandbox.run(&format!("{DAMAGED} -o out.csv"));
+    let rows = rows(&sandbox.read("out.csv"));
+    assert_eq!(rows.len(), 6);
+    for row in rows {
+        let (particles, seed) = (&row["particles"], &row["seed"]);
+        let options = "--algorithm tunnel-coating --object hexagon:1 --scheduler permutation --max-rounds 500";
+        let command =
+            format!("run {options} --particles {particles} --seed {seed} --events plan --json");
+        let run = sandbox.run(&command).json();
+        for name in [
+            "outcome",
+            "digest",
+            "stranded",
+            "recovery_rounds",
+            "recovery_moves",
+        ] {
+            assert_eq!(row[name], run[name].to_string().replace('"', ""), "{name}");
+        }
+        let stated = ["format", "events", "nodes_struck", "ratio"].map(|name| &row[name]);
+        assert_eq!(
+            stated,
+            ["4", "round:3 remove random:2|then add random:2", "4", ""]
+        );
+    }
+}
+
+#[test]
+fn a_stored_sweep_with_faults_resumes_only_with_the_same_events() {
+    let sandbox = Sandbox::new();
+    sandbox.copy("tests/sweeps/format-4.csv", "out.csv");
+    let stored = sandbox.read("out.csv");
+    sandbox.write("out.csv", &stored[..stored.len() / 2]);
+    sandbox.write("plan", PLAN.replace("round:3", "round:4"));
+    sandbox
+        .run(&format!("{DAMAGED} -o out.csv"))
+        .is_refused("from a different sweep");
+    sandbox.write("plan", PLAN);
+    sandbox.run(&format!("{DAMAGED} -o out.csv"));
+    assert_eq!(untimed(&sandbox.read("out.csv")), untimed(&stored));
+}
+
+#[test]
+fn trials_with_other_events_are_plotted_apart() {
+    let sandbox = Sandbox::new();
+    let grid = "sweep --object hexagon:1 --particles 12 --trials 2";
+    sandbox.run(&format!("{grid} -o none.csv")).exits(0);
+    for count in [1, 2] {
+        sandbox.write("plan", format!("rest add random:{count}"));
+        sandbox.run(&format!(
+            "{grid} --events plan --max-rounds 400 -o {count}.csv"
+        ));
+    }
+    sandbox.run("plot none.csv 1.csv 2.csv -o all").exits(0);
+    let cells = rows(&sandbox.read("all/summary.csv"));
+    let events: Vec<_> = cells
+        .iter()
+        .map(|row| (&*row["events"], &*row["trials"]))
+        .collect();
+    assert_eq!(
+        events,
+        [
+            ("", "2"),
+            ("rest add random:1", "2"),
+            ("rest add random:2", "2")
+        ]
+    );
+
+    sandbox
+        .run("plot 1.csv 2.csv --x random --y success --format svg -o one")
+        .exits(0);
+    let figure = sandbox.read("one/success-by-random.svg");
+    assert!(figure.contains("rest add random:K") && figure.contains("share of all trials"));
 }

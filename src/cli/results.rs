@@ -187,7 +187,10 @@ impl Results {
         }
         if let (Some(rounds), Some(moves)) = (verdict.recovery_rounds, verdict.recovery_moves) {
             let (rounds, moves) = (counted(rounds, "round"), counted(moves, "move"));
-            row("since the fault", format!("{rounds} and {moves}"));
+            row(
+                "recovery",
+                format!("{rounds} and {moves} since the last fault"),
+            );
         }
         if verdict.stranded > 0 {
             let particles = counted(verdict.stranded as u64, "particle");

@@ -6,11 +6,13 @@ use std::process::ExitCode;
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
+use super::events::EventOptions;
 use super::limits::LimitOptions;
 use super::outputs::Overwrite;
 use super::source::ObjectName;
 use super::terminal;
 use super::values::{self, expand_range};
+use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::experiment::{SweepOptions, SweepReport, sweep};
 use crate::instance::Arrangement;
@@ -86,6 +88,9 @@ pub(super) struct Sweep {
     #[command(flatten)]
     limits: LimitOptions,
 
+    #[command(flatten)]
+    events: EventOptions,
+
     /// Check the model's and the algorithm's invariants after every activation of every trial
     #[arg(long)]
     verify: bool,
@@ -146,7 +151,8 @@ impl Sweep {
         if self.output.is_file() {
             check_distinct(
                 &self.output,
-                self.object.iter().flatten().filter_map(ObjectName::path),
+                (self.object.iter().flatten().filter_map(ObjectName::path))
+                    .chain(self.events.files()),
             )?;
         }
         let named = self
@@ -176,6 +182,15 @@ impl Sweep {
                 ));
             }
         }
+        let lapses = |it: &&AnyAlgorithm| {
+            it.description.assumes_no_faults && self.verify && !self.events.is_empty()
+        };
+        for algorithm in algorithms.iter().filter(lapses) {
+            terminal::remark(format_args!(
+                "note: {} assumes no faults, so after the first only its moves are verified, and not its invariants",
+                algorithm.name()
+            ));
+        }
         terminal::print(format_args!(
             "{}: {}",
             self.output.display(),
@@ -193,6 +208,7 @@ impl Sweep {
             .particles(self.particles.concat())
             .arrangements(self.arrangement.clone())
             .schedulers(self.scheduler.clone())
+            .events(self.events.read()?)
             .trials(self.trials)
             .seed(self.seed)
             .shard(self.shard.0, self.shard.1)

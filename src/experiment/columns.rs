@@ -131,6 +131,9 @@ pub(crate) struct Choice {
 }
 
 impl Choice {
+    /// As a y, the share of all trials that succeeded.
+    pub(crate) const SUCCESS: &str = "success";
+
     pub(crate) fn columns(&self) -> impl Iterator<Item = &String> {
         [&self.x]
             .into_iter()

@@ -44,6 +44,7 @@ impl Kind {
             Self::Table => [
                 "scheduler,trials,",
                 "scheduler,y,x,",
+                "scheduler,events,",
                 "scheduler,stopping_rule,",
             ]
             .iter()

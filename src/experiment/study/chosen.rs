@@ -9,6 +9,9 @@ use crate::experiment::columns::{Cell, Choice, NamedCells};
 use crate::experiment::statistics::{Estimate, mean};
 use crate::experiment::sweep::{Setup, StoppingRule, TrialResult};
 
+/// The column with the K of `random:K`, if the events all have the same.
+const RANDOM: &str = "random";
+
 pub(crate) struct Chosen {
     /// Their facets are the columns of `by`, those of `panels`, and y.
     pub curves: Curves,
@@ -42,6 +45,10 @@ pub(crate) fn add_derived_columns(records: &mut [TrialResult], file: &str) {
             (
                 "stopping_rule",
                 Some(Cell::of(&setup.stopping_rule.to_string())),
+            ),
+            (
+                RANDOM,
+                random_amount(&setup.events).map(|(amount, _)| Cell::of(amount)),
             ),
             ("file", Some(Cell::Text(file.into()))),
         ];
@@ -110,6 +117,7 @@ impl Study {
                     .entry(x)
                     .or_default();
                 match row.get(y) {
+                    _ if y == Choice::SUCCESS => values.push(f64::from(succeeded)),
                     _ if !succeeded => *has_failure = true,
                     Some(Cell::Text(_)) => {
                         return Err(Error::input(format_args!(
@@ -128,6 +136,10 @@ impl Study {
         let curves = groups.into_iter().map(|((facets, place, shared), points)| {
             let estimates = |values: &[f64]| match is_scattered {
                 true => values.iter().copied().map(Estimate::exact).collect(),
+                // Student's interval is wrong for a share near 0 or 1.
+                false if choice.y[place] == Choice::SUCCESS => {
+                    Vec::from_iter(mean(values.iter().copied()).map(|it| Estimate::exact(it.value)))
+                }
                 false => Vec::from_iter(mean(values.iter().copied())),
             };
             let mut traits = self.traits(&shared);
@@ -175,6 +187,18 @@ fn phrase((column, cell): (&String, Option<&Cell>)) -> String {
     }
 }
 
+/// The one number that all the events' `random:` have, and the events with a K in its place.
+fn random_amount(events: &str) -> Option<(&str, String)> {
+    let mut parts = events.split("random:");
+    let (mut general, mut amounts) = (parts.next()?.to_string(), BTreeSet::new());
+    for part in parts {
+        let (amount, rest) = part.split_at(part.find(['%', '|']).unwrap_or(part.len()));
+        amounts.insert(amount);
+        general += &format!("random:K{rest}");
+    }
+    Some((amounts.pop_first()?, general)).filter(|_| amounts.is_empty())
+}
+
 /// The setup with this column blank. `None` if the column is not one of its settings.
 fn without(setup: &Setup, column: &str) -> Option<Setup> {
     let mut rest = setup.clone();
@@ -189,6 +213,8 @@ fn without(setup: &Setup, column: &str) -> Option<Setup> {
         "scheduler" => rest.scheduler.clear(),
         "threads" => rest.threads = 1,
         "stopping_rule" => rest.stopping_rule = StoppingRule::Default,
+        "events" if !setup.events.is_empty() => rest.events.clear(),
+        RANDOM if !setup.events.is_empty() => rest.events = random_amount(&setup.events)?.1,
         _ => drop(
             rest.parameters.remove(
                 setup

@@ -8,13 +8,14 @@ use crate::experiment::sweep::Setup;
 use crate::instance::{Arrangement, Object};
 use crate::wording::Thousands;
 
-pub(crate) const TRAITS: [&str; 7] = [
+pub(crate) const TRAITS: [&str; 8] = [
     "algorithm",
     "parameters",
     "object",
     "particles",
     "arrangement",
     "scheduler",
+    "events",
     "stopping_rule",
 ];
 
@@ -193,6 +194,7 @@ impl Study {
             particles.map_or(String::new(), |count| count.to_string()),
             setup.arrangement.clone(),
             scheduler,
+            setup.events.clone(),
             if self.names_stopping_rules {
                 setup.stopping_rule.to_string()
             } else {
@@ -223,6 +225,7 @@ impl Curve {
             particles,
             arrangement,
             scheduler,
+            events,
             stopping_rule,
         ] = self.traits.clone();
         let object = match object.as_str() {
@@ -249,6 +252,7 @@ impl Curve {
             particles,
             arrangement,
             scheduler,
+            events.replace('|', "; "),
             stopping_rule,
         ]
         .into_iter()

@@ -234,7 +234,12 @@ impl Sample {
     /// B_i, and the rounds from the end of layer i − 1 to the end of layer i, for every full layer
     /// above the first in every trial.
     fn layer_times(&self) -> impl Iterator<Item = (u64, f64)> {
-        self.successes.iter().flat_map(|trial| {
+        // Faults change the layers, and have them built more than once.
+        let undamaged = self
+            .successes
+            .iter()
+            .filter(|_| self.setup.events.is_empty());
+        undamaged.flat_map(|trial| {
             let mut left = Some(self.setup.particles);
             let full = trial.layer_sizes.iter().take_while(move |&&size| {
                 left = left.and_then(|left| left.checked_sub(size));

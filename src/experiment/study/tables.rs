@@ -110,6 +110,13 @@ impl Study {
         if !self.names_algorithms {
             table = table.without_columns(&["algorithm", "parameters"]);
         }
+        if self
+            .samples
+            .iter()
+            .all(|sample| sample.setup.events.is_empty())
+        {
+            table = table.without_columns(&["events"]);
+        }
         if !self.names_stopping_rules {
             table = table.without_columns(&["stopping_rule"]);
         }

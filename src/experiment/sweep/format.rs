@@ -5,11 +5,22 @@ use std::borrow::Cow;
 use crate::description::AnyAlgorithm;
 
 /// Raise it with any change to the columns, the seeds or the identifier, and keep reading the old.
-pub(super) const NEWEST_FORMAT: u64 = 3;
+pub(super) const NEWEST_FORMAT: u64 = 4;
 
 /// The columns that format 3 adds to format 2.
 pub(super) const STOPPING_RULE: &str = "stopping_rule";
 pub(super) const VERIFIED: &str = "invariants_checked";
+
+/// The columns that format 4 adds: the plan, and what came of it.
+pub(super) const EVENTS: &str = "events";
+pub(super) const FAULT_RESULTS: [&str; 6] = [
+    "nodes_struck",
+    "events_not_reached",
+    "particles_at_end",
+    "stranded",
+    "recovery_rounds",
+    "recovery_moves",
+];
 
 /// The outcome of a verified trial that broke an invariant, diverged from its replay or panicked.
 pub(crate) const BROKEN: &str = "broken";
@@ -71,6 +82,10 @@ pub(super) fn columns(format: u64, algorithms: &[AnyAlgorithm]) -> Vec<String> {
     if format >= 3 {
         add(STOPPING_RULE);
         add(VERIFIED);
+    }
+    if format >= 4 {
+        add(EVENTS);
+        FAULT_RESULTS.into_iter().for_each(&mut add);
     }
     add("quantities,digest,error,seconds");
     columns

@@ -214,7 +214,7 @@ fn why_foreign(line: &[u8], number: u64) -> String {
         (_, Some(format), _) if format > NEWEST_FORMAT => newer_format(format),
         (_, Some(_), Some(id)) if id.starts_with('s') => {
             "the row is from a different sweep, with more trials, or another grid, object, seed, \
-             option or revision of the rules. Repeat that sweep's command, or choose another name"
+             event, option or revision of the rules. Repeat that sweep's command, or choose another name"
                 .into()
         }
         _ => DAMAGED.into(),

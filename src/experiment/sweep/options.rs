@@ -4,6 +4,7 @@ use super::factors::Factors;
 use super::plan::{Settings, Shard, SweepPlan};
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
+use crate::fault::{FaultEvent, check_events};
 use crate::instance::limits::MAX_PARTICLES;
 use crate::instance::{Arrangement, Instance, Object, Shape};
 use crate::progress::Progress;
@@ -30,6 +31,7 @@ pub struct SweepOptions {
     pub(crate) threads: usize,
     pub(crate) trial_threads: usize,
     pub(crate) limits: Limits,
+    events: Vec<FaultEvent>,
     verify: bool,
     dilation: bool,
     pub(super) overwrite: bool,
@@ -57,6 +59,7 @@ impl SweepOptions {
             threads: cores(),
             trial_threads: 2,
             limits: Limits::default(),
+            events: Vec::new(),
             verify: false,
             dilation: true,
             overwrite: false,
@@ -119,6 +122,8 @@ impl SweepOptions {
         arrangements: impl IntoIterator<Item = Arrangement> => Vec::from_iter(arrangements),
         /// Sets the schedulers.
         schedulers: impl IntoIterator<Item = Scheduler> => Vec::from_iter(schedulers),
+        /// Plans these faults in every trial. The dilations and the ratio are then left empty.
+        events: impl IntoIterator<Item = FaultEvent> => Vec::from_iter(events),
         /// Sets the trials of each combination. A higher number extends an earlier sweep.
         trials: u64,
         /// Sets the seed from which each trial's derives.
@@ -160,7 +165,8 @@ impl SweepOptions {
             trials: self.trials,
             limits: self.limits.clone(),
             trial_threads: self.trial_threads,
-            with_dilation: self.dilation,
+            events: self.events.clone(),
+            with_dilation: self.dilation && self.events.is_empty(),
             is_verified: self.verify,
         };
         SweepPlan::new(factors, settings)
@@ -171,6 +177,7 @@ impl SweepOptions {
     }
 
     fn check(&self) -> Result<()> {
+        check_events(&self.events)?;
         check_range("threads", self.threads, 1..=MAX_THREADS)?;
         check_range("trial_threads", self.trial_threads, 1..=MAX_THREADS)?;
         check_range("shard", self.shard.number, 1..=self.shard.count)?;

@@ -5,10 +5,13 @@
 use std::sync::Arc;
 
 use super::factors::{Cell, Factors};
-use super::format::{self, FORMAT_1_ALGORITHM, NEWEST_FORMAT, STOPPING_RULE, VERIFIED};
+use super::format::{
+    self, EVENTS, FAULT_RESULTS, FORMAT_1_ALGORITHM, LIST_SEPARATOR, STOPPING_RULE, VERIFIED,
+};
 use super::stopping::StoppingRule;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
+use crate::fault::FaultEvent;
 use crate::model::random::fold;
 use crate::run::{Limits, StopTest};
 use crate::runtime::Scheduler;
@@ -22,10 +25,24 @@ pub(crate) struct Settings {
     pub seed: u64,
     pub trials: u64,
     pub limits: Limits,
+    pub events: Vec<FaultEvent>,
     /// For a trial under [`Scheduler::Threads`].
     pub trial_threads: usize,
     pub with_dilation: bool,
     pub is_verified: bool,
+}
+
+impl Settings {
+    /// As the column `events` has them. A long list is named by its hash.
+    pub(super) fn events_text(&self) -> String {
+        const MOST_SPELLED: usize = 200;
+
+        let spelled: Vec<_> = self.events.iter().map(ToString::to_string).collect();
+        match spelled.join(LIST_SEPARATOR) {
+            text if text.len() <= MOST_SPELLED => text,
+            text => format!("{} events@{:010x}", spelled.len(), hash(0, &text) >> 24),
+        }
+    }
 }
 
 pub(crate) struct Trial {
@@ -75,7 +92,12 @@ impl SweepPlan {
             .all(|algorithm| algorithm.rule.name == FORMAT_1_ALGORITHM)
             && factors.parameters.is_empty()
             && (limits.activations, &limits.test) == (None, &None);
-        let earlier_format = if fits_format_1 { 1 } else { 2 };
+        let has_events = !settings.events.is_empty();
+        let earlier_format = match fits_format_1 {
+            _ if has_events => 4,
+            true => 1,
+            false => 2,
+        };
         let may_be_stopped = StoppingRule::of(limits) != StoppingRule::Default
             || factors
                 .algorithms
@@ -84,7 +106,10 @@ impl SweepPlan {
                     description.endless_rounds.is_some() || description.stop_test.is_some()
                 });
         let needs_format_3 = may_be_stopped || settings.is_verified;
-        let is_taken = |name: &String| [STOPPING_RULE, VERIFIED].contains(&name.as_str());
+        let is_taken = |name: &String| {
+            let is_about_faults = name == EVENTS || FAULT_RESULTS.contains(&name.as_str());
+            [STOPPING_RULE, VERIFIED].contains(&name.as_str()) || (has_events && is_about_faults)
+        };
         if let Some(name) = format::columns(2, &factors.algorithms)
             .into_iter()
             .find(is_taken)
@@ -107,7 +132,7 @@ impl SweepPlan {
             columns: Vec::new(),
             id: String::new(),
         };
-        plan.set_format(if needs_format_3 { 3 } else { earlier_format });
+        plan.set_format(earlier_format.max(if needs_format_3 { 3 } else { 1 }));
         Ok(plan)
     }
 
@@ -117,7 +142,7 @@ impl SweepPlan {
             let own = header_of(&format::columns(format, &self.algorithms));
             own.as_bytes().starts_with(header)
         };
-        let formats = [self.format, self.earlier_format, NEWEST_FORMAT];
+        let formats = [self.format, self.earlier_format, self.format.max(3)];
         if let Some(format) = formats
             .into_iter()
             .find(fits)
@@ -210,9 +235,14 @@ impl SweepPlan {
                 cells[0].variant.algorithm.rule.revision
             ),
             _ => format!(
-                "{common},{},{}",
+                "{common},{},{}{}",
                 limits.activations.unwrap_or(0),
-                limits.test.as_deref().unwrap_or("")
+                limits.test.as_deref().unwrap_or(""),
+                settings
+                    .events
+                    .iter()
+                    .map(|event| format!(",{event}"))
+                    .collect::<String>()
             ),
         };
         let digest = self
@@ -276,6 +306,7 @@ pub(super) mod tests {
             activations: None,
             test: None,
         },
+        events: Vec::new(),
         trial_threads: 2,
         with_dilation: true,
         is_verified: false,

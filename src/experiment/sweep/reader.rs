@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::format::{
-    COATED, FORMAT_1_ALGORITHM, LIST_SEPARATOR, NEWEST_FORMAT, STOPPING_RULE, newer_format,
+    COATED, EVENTS, FORMAT_1_ALGORITHM, LIST_SEPARATOR, NEWEST_FORMAT, STOPPING_RULE, newer_format,
 };
 use super::stopping::StoppingRule;
 use crate::error::{Error, Result};
@@ -42,6 +42,8 @@ pub(crate) struct Setup {
     /// `3` of `hexagon:3`.
     pub size: Option<u64>,
     pub particles: u64,
+    /// Empty before format 4.
+    pub events: String,
     /// Before format 3, `infer_stopping_rules` sets it.
     pub stopping_rule: StoppingRule,
 }
@@ -287,6 +289,7 @@ impl Table {
             NEEDED[2]
                 .split(' ')
                 .chain((format >= 3).then_some(STOPPING_RULE))
+                .chain((format >= 4).then_some(EVENTS))
                 .try_for_each(|name| find_column(&self.columns, name).map(drop))
                 .map_err(|error| error.at(format_args!("format {format}")))?;
         }
@@ -306,6 +309,10 @@ impl Table {
             shape,
             size,
             particles: self.count("particles")?,
+            events: match format {
+                ..4 => String::new(),
+                _ => self.name(EVENTS)?,
+            },
             stopping_rule: match format {
                 ..3 => StoppingRule::Default,
                 _ => StoppingRule::from_field(self.name(STOPPING_RULE)?),

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::factors::Cell;
-use super::format::{BROKEN, COATED, LIST_SEPARATOR, STOPPING_RULE, VERIFIED, as_text};
+use super::format::{
+    BROKEN, COATED, EVENTS, FAULT_RESULTS, LIST_SEPARATOR, STOPPING_RULE, VERIFIED, as_text,
+};
 use super::plan::{SweepPlan, Trial};
 use super::stopping::StoppingRule;
 use crate::bound::dilations_of;
@@ -131,6 +133,9 @@ impl TrialRow {
         row.set("seed", trial.seed);
         row.set(STOPPING_RULE, StoppingRule::of(&plan.settings.limits));
         row.set(VERIFIED, plan.settings.is_verified);
+        if plan.format >= 4 {
+            row.set(EVENTS, plan.settings.events_text());
+        }
         row
     }
 
@@ -162,6 +167,7 @@ impl TrialRow {
             .populate(task.particles, task.arrangement, seed)?;
         let options = Options {
             limits: plan.settings.limits.clone(),
+            events: plan.settings.events.clone(),
             parameters: variant.with_defaults(),
             ..Options::new(seed)
                 .scheduler(task.scheduler)
@@ -200,11 +206,30 @@ impl TrialRow {
             }
             quantities.push(measure.name.into());
         }
+        if plan.format >= 4 {
+            self.measure_faults(&verdict);
+            quantities.extend(FAULT_RESULTS.map(String::from));
+        }
         self.set("quantities", list(&quantities));
         if description.is_coating {
             self.measure_coating(&instance, &verdict, plan.settings.with_dilation, progress)?;
         }
         Ok(())
+    }
+
+    fn measure_faults(&mut self, verdict: &Verdict) {
+        let struck = verdict.events.iter().map(|fault| fault.nodes.len()).sum();
+        let counts = [
+            struck,
+            verdict.events_not_reached,
+            verdict.particles,
+            verdict.stranded,
+        ];
+        let values = (counts.into_iter().map(|count| Some(count as u64)))
+            .chain([verdict.recovery_rounds, verdict.recovery_moves]);
+        for (column, value) in FAULT_RESULTS.into_iter().zip(values) {
+            self.set(column, list(value.as_slice()));
+        }
     }
 
     fn measure_coating(

@@ -22,7 +22,9 @@ pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
     } = study.chosen(choice)?;
     check_count(x_names.len(), MOST_NAMES, "names on the x axis")?;
     let mut notes = notes_on(study, &curves);
-    if is_scattered {
+    if choice.y == [Choice::SUCCESS] {
+        notes = vec!["Success is the share of all trials that succeeded.".into()];
+    } else if is_scattered {
         notes.push(match study.trials() - study.successes() {
             0 => "Each point is one trial.".into(),
             failures => format!(

@@ -9,10 +9,11 @@ use crate::experiment::study::{Curve, Curves, Study, TRAITS};
 /// Where a curve's facets have these, as in `study::TRAITS`.
 pub(super) const OBJECT: usize = 2;
 const SCHEDULER: usize = 5;
-const STOPPING_RULE: usize = 6;
+const EVENTS: usize = 6;
+const STOPPING_RULE: usize = 7;
 
 /// The facets in the order in which they give up colours for panels.
-const PANEL_ORDER: [usize; TRAITS.len()] = [STOPPING_RULE, OBJECT, 3, 4, 1, 0, SCHEDULER];
+const PANEL_ORDER: [usize; TRAITS.len()] = [STOPPING_RULE, EVENTS, OBJECT, 3, 4, 1, 0, SCHEDULER];
 
 /// Beyond this, colours would repeat.
 const MOST_COLOURS: usize = 7;
