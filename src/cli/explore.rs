@@ -19,6 +19,7 @@ Examples:
   coat-actors explore --particles 4 --arrangement line --object hexagon:0
   coat-actors explore small.txt --port-offsets all --trace counterexample.trace
   coat-actors explore --all-shapes 3 --object hexagon:0
+  coat-actors explore small.txt --faults 1
   coat-actors explore small.txt --fixed-coins --seed 3 --max-states 1M --json
 
 Exit status: 0 holds, 1 violated or incomplete, 2 bad usage or bad input.";
@@ -45,6 +46,10 @@ pub(super) struct Explore {
     /// Give each particle the seed's coins, and try only every order
     #[arg(long)]
     fixed_coins: bool,
+
+    /// Also try up to K faults in a run, at every moment; each crashes or removes one particle
+    #[arg(long, value_name = "K", default_value_t = 0, allow_negative_numbers = true, value_parser = values::within(0..=1000))]
+    faults: u32,
 
     /// Each particle's direction of port 0, from 0 for east to 5, counter-clockwise; or `all` to
     /// try every choice [default: by the seed]
@@ -146,6 +151,7 @@ impl Explore {
         };
         let mut options = ExploreOptions::new()
             .fixed_coins(self.fixed_coins)
+            .faults(self.faults)
             .symmetry(!self.no_symmetry)
             .max_states(self.max_states.unwrap_or(u64::MAX))
             .max_bytes(self.max_memory)

@@ -6,7 +6,7 @@ use indicatif::DecimalBytes;
 
 use super::terminal::rows;
 use crate::explore::{Counterexample, Counts, Exploration, Finding, Named, Shortfall};
-use crate::trace::StepAccount;
+use crate::trace::Account;
 use crate::wording::{Thousands, counted};
 
 pub(super) fn describe(answer: &Exploration, trace: Option<&Path>) -> String {
@@ -14,14 +14,18 @@ pub(super) fn describe(answer: &Exploration, trace: Option<&Path>) -> String {
     if let Finding::Holds = answer.finding {
         let meaning =
             "no run breaks an invariant or ends stuck, and a success can always be reached";
-        table.push(("that is", meaning.into()));
+        let unaided = match answer.scope.faults {
+            0 => "",
+            _ => " with no further fault",
+        };
+        table.push(("that is", format!("{meaning}{unaided}")));
     }
     table.push(("algorithm", answer.parameters.title(answer.algorithm)));
     table.extend(search_rows(answer));
     table.extend(coverage_rows(answer));
     if let Some(counterexample) = answer.finding.counterexample() {
         let nodes = counterexample.instance.particles();
-        let length = counted(counterexample.activations.len() as u64, "activation");
+        let length = length_of(&counterexample.steps);
         let run = match trace {
             Some(path) => format!("{length}, in {}", path.display()),
             None => format!("{length}; --trace FILE records it"),
@@ -88,6 +92,7 @@ fn search_rows(answer: &Exploration) -> Vec<(&'static str, String)> {
         searches,
         states,
         transitions,
+        fault_transitions,
         states_at_rest,
         depth,
         ..
@@ -120,6 +125,10 @@ fn search_rows(answer: &Exploration) -> Vec<(&'static str, String)> {
             ),
         ),
     ]);
+    if answer.scope.faults > 0 {
+        let share = format!("{} of the transitions", Thousands(fault_transitions));
+        table.push(("faults", share));
+    }
     if has_one_case || answer.finding.counterexample().is_some() {
         table.push((
             "port offsets",
@@ -163,19 +172,29 @@ fn coverage_rows(answer: &Exploration) -> Vec<(&'static str, String)> {
 }
 
 /// The steps, after an empty line. A long run keeps more of its end, where the flaw is.
-fn shortened(steps: &[StepAccount]) -> String {
+fn shortened(steps: &[Account]) -> String {
     const FIRST: usize = 10;
     const LAST: usize = 30;
-    let lines = |steps: &[StepAccount]| String::from_iter(steps.iter().map(|it| format!("\n{it}")));
+    let lines = |steps: &[Account]| String::from_iter(steps.iter().map(|it| format!("\n{it}")));
     match steps.len().saturating_sub(FIRST + LAST) {
         _ if steps.is_empty() => String::new(),
         ..FIRST => format!("\n{}", lines(steps)),
         left_out => format!(
             "\n{}\n… {} left out; --json has them all, as does `replay --steps` of the trace{}",
             lines(&steps[..FIRST]),
-            counted(left_out as u64, "activation"),
+            length_of(&steps[FIRST..FIRST + left_out]),
             lines(&steps[FIRST + left_out..])
         ),
+    }
+}
+
+fn length_of(steps: &[Account]) -> String {
+    let is_fault = |step: &&Account| matches!(step, Account::Fault(_));
+    let faults = steps.iter().filter(is_fault).count() as u64;
+    let activations = counted(steps.len() as u64 - faults, "activation");
+    match faults {
+        0 => activations,
+        _ => format!("{activations} and {}", counted(faults, "fault")),
     }
 }
 

@@ -103,18 +103,23 @@ impl<'a> Case<'a> {
     }
 }
 
-/// A handful of particles, so a search among them is quick.
-impl Configuration for Vec<Particle<Words>> {
+/// A handful of particles, so a search among them is quick. A removed one leaves a gap.
+impl Configuration for Vec<Option<Particle<Words>>> {
     fn count(&self) -> usize {
         self.len()
     }
 
+    fn is_present(&self, id: usize) -> bool {
+        self[id].is_some()
+    }
+
     fn particle(&self, id: usize) -> Particle<Words> {
-        self[id]
+        self[id].expect("a description asks only for those that are present")
     }
 
     fn occupant(&self, node: Node) -> Option<usize> {
+        let is_there = |particle: &Particle<Words>| particle.head == node || particle.tail == node;
         self.iter()
-            .position(|particle| particle.head == node || particle.tail == node)
+            .position(|particle| particle.as_ref().is_some_and(is_there))
     }
 }

@@ -112,9 +112,11 @@ pub struct Counts {
     pub expanded: u64,
     /// The steps between states.
     pub transitions: u64,
+    /// Those of them that are faults.
+    pub fault_transitions: u64,
     /// The states in which no particle has anything to do.
     pub states_at_rest: u64,
-    /// The most activations that any state needs to be reached.
+    /// The most activations and faults that any state needs to be reached.
     pub depth: u64,
     /// The most memory that any search has held.
     pub bytes: u64,
@@ -128,6 +130,7 @@ impl Counts {
             states: self.states + other.states,
             expanded: self.expanded + other.expanded,
             transitions: self.transitions + other.transitions,
+            fault_transitions: self.fault_transitions + other.fault_transitions,
             states_at_rest: self.states_at_rest + other.states_at_rest,
             depth: self.depth.max(other.depth),
             bytes: self.bytes.max(other.bytes),
@@ -169,15 +172,15 @@ pub enum Shortfall {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Flaw {
-    /// Its last activation breaks one of the checks of a verified run.
+    /// Its last step breaks one of the checks of a verified run.
     Invariant,
     /// It ends at rest, and has not succeeded.
     Deadlock,
-    /// It comes to a state from which no success can be reached.
+    /// It comes to a state from which no activations lead to a success.
     Livelock,
     /// A particle that calls itself finished would sleep through a change that gives it work.
     Oversleeping,
-    /// The rule panics in the activation after its last.
+    /// The rule panics in the step after its last, or packing changes what a particle feels there.
     Panic,
 }
 

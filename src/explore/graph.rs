@@ -118,7 +118,12 @@ impl Graph {
     }
 
     /// The expanded states, in order, from which no path leads to a goal or to an unexpanded state.
-    pub(super) fn doomed(&self, goals: &Pages) -> Vec<u32> {
+    /// A path takes only steps that `may_take` allows, from one state to another.
+    pub(super) fn doomed(
+        &self,
+        goals: &Pages,
+        may_take: impl Fn(usize, usize) -> bool,
+    ) -> Vec<u32> {
         let mut has_hope = vec![false; self.len()];
         has_hope[self.expanded()..].fill(true);
         for index in 0..goals.len() {
@@ -131,8 +136,10 @@ impl Graph {
             doomed.reverse();
             doomed.retain(|&state| {
                 let state = state as usize;
-                has_hope[state] =
-                    has_hope[state] || self.successors(state).any(|next| has_hope[next]);
+                has_hope[state] = has_hope[state]
+                    || self
+                        .successors(state)
+                        .any(|next| has_hope[next] && may_take(state, next));
                 !has_hope[state]
             });
             if doomed.len() == before {

@@ -1,4 +1,4 @@
-//! A model checker: every order of activations and every coin, through the engine's own code.
+//! A model checker: every order of activations, every coin and every fault, through the engine's own code.
 //!
 //! ```
 //! use coat_actors::explore::{ExploreOptions, Finding, Shapes, explore};
@@ -21,13 +21,14 @@
 // | `Survey` | Goes through the shapes and the port offsets, and adds up what their searches find. |
 // | `Case` | One instance with one choice of port offsets: the start of one `Search`. |
 // | `ParticleStates` | Numbers each way that one particle can be. |
-// | `Stepper` | Loads a state into a `World`, and makes and checks each step from it. |
+// | `Stepper` | Loads a state into a `World`, and makes and checks each activation and fault from it. |
 // | `Branches` | Counts through the results of an activation's coins and dice. |
 // | `Rotation` | A symmetry of the instance. States that it maps to each other count as one. |
 // | `Graph` | The states and steps found so far, in breadth-first order. |
 // | `Route` | One run from the start: a counterexample, or a sample. |
 //
-// A *state* is one number for each particle, and then a bookmark for each invariant over the run.
+// A *state* is one number for each particle, then the notes of the invariants over the run, and
+// last the number of faults so far, if any are allowed.
 
 mod branches;
 mod case;

@@ -36,6 +36,7 @@ pub struct ExploreOptions {
     pub(super) parameters: Vec<(String, String)>,
     pub(super) seed: u64,
     pub(super) has_fixed_coins: bool,
+    pub(super) faults: u32,
     pub(super) port_offsets: PortOffsets,
     pub(super) may_use_symmetry: bool,
     pub(super) max_states: u64,
@@ -57,6 +58,7 @@ impl ExploreOptions {
             parameters: Vec::new(),
             seed: 0,
             has_fixed_coins: false,
+            faults: 0,
             port_offsets: PortOffsets::Symmetric,
             may_use_symmetry: true,
             max_states: u64::MAX,
@@ -79,6 +81,12 @@ impl ExploreOptions {
     pub fn fixed_coins(mut self, are_fixed: bool) -> Self {
         self.has_fixed_coins = are_fixed;
         self
+    }
+
+    /// Also tries up to this many [faults](crate::FaultKind) in a run, at every moment. Each one
+    /// crashes or removes one particle. By default there are none.
+    pub fn faults(self, faults: u32) -> Self {
+        Self { faults, ..self }
     }
 
     /// Sets each particle's direction of port 0, from 0 for east to 5, counter-clockwise.

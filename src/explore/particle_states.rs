@@ -8,13 +8,26 @@ use rustc_hash::FxBuildHasher;
 use super::symmetry::Rotation;
 use crate::model::{Particle, Words};
 
+/// The number of a particle that a fault has taken away, from wherever it was. It sorts last.
+pub(super) const REMOVED: u32 = u32::MAX;
+
+/// Whether a particle has acted since the test for stopping began to pass.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Turn {
+    /// The test fails. This is so for all particles or for none.
+    NotCounted,
+    Owed,
+    Had,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ParticleState {
     pub particle: Particle<Words>,
     /// How many of its fixed coins it has used. It stays 0 when every coin is tried.
     pub drawn: u64,
-    /// Whether it has acted since the test for stopping began to pass. False while that fails.
-    pub has_had_turn: bool,
+    pub turn: Turn,
+    /// Whether it is one of a run's [`Damage::cut_off`](crate::fault::Damage::cut_off).
+    pub is_cut_off: bool,
 }
 
 /// The rotations of a particle's state have the numbers next to its own, in the order of turning.
@@ -23,15 +36,18 @@ pub(super) struct ParticleStates {
     numbers: HashTable<u32>,
     /// `None` if states are told apart by the particles' numbers.
     symmetry: Option<Rotation>,
+    /// How many numbers at the front of a state are particles.
+    in_a_state: usize,
     scratch: [Vec<u32>; 2],
 }
 
 impl ParticleStates {
-    pub(super) fn new(symmetry: Option<Rotation>) -> Self {
+    pub(super) fn new(symmetry: Option<Rotation>, in_a_state: usize) -> Self {
         Self {
             all: Vec::new(),
             numbers: HashTable::new(),
             symmetry,
+            in_a_state,
             scratch: Default::default(),
         }
     }
@@ -51,6 +67,11 @@ impl ParticleStates {
     }
 
     #[inline]
+    pub(super) fn particle(&self, number: u32) -> Option<&Particle<Words>> {
+        (number != REMOVED).then(|| &self.get(number).particle)
+    }
+
+    #[inline]
     pub(super) fn number(&mut self, particle_state: &ParticleState) -> u32 {
         let found = self
             .numbers
@@ -66,11 +87,14 @@ impl ParticleStates {
         let Some(rotation) = self.symmetry else {
             return;
         };
+        let state = &mut state[..self.in_a_state];
         state.sort_unstable();
         let order = rotation.order() as u32;
         if order == 1 {
             return;
         }
+        let present = state.partition_point(|&number| number != REMOVED);
+        let state = &mut state[..present];
         let [sorted, turned] = &mut self.scratch;
         state.clone_into(sorted);
         // The least list starts with the first number of the lowest block of rotations.
@@ -97,9 +121,10 @@ impl ParticleStates {
         let Some(order) = self.symmetry.map(|rotation| rotation.order() as u32) else {
             return;
         };
+        let state = &mut state[..self.in_a_state];
         state.reverse();
         state.rotate_left(variant % state.len());
-        for number in state {
+        for number in state.iter_mut().filter(|number| **number != REMOVED) {
             *number = *number / order * order + (*number + 1) % order;
         }
     }

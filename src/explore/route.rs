@@ -8,18 +8,17 @@ use serde::{Serialize, Serializer};
 
 use super::Flaw;
 use super::case::Case;
-use super::stepper::{Fault, Step, Stepper};
-use crate::description::{AnyAlgorithm, Check, NotesKind};
+use super::stepper::{Breach, Cause, Step, Stepper};
+use crate::description::{AnyAlgorithm, AnySystem, Check, NotesKind};
 use crate::error::Result;
+use crate::fault::FaultReport;
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::model::{Particle, ParticleId, Rule, Words};
+use crate::model::{ParticleId, Rule};
 use crate::run::Verdict;
-use crate::trace::{
-    Entry, Header, Playback, Recording, ScriptedRun, StepAccount, StoredChunk, list_steps,
-};
+use crate::trace::{Account, Entry, Header, Playback, Recording, ScriptedRun, list_steps};
 
-/// A shortest run that shows a flaw. It displays as the flaw, and then what each activation did.
+/// A shortest run that shows a flaw. It displays as the flaw, and then what each step did.
 #[derive(Serialize)]
 pub struct Counterexample {
     /// What kind of thing is wrong.
@@ -29,10 +28,12 @@ pub struct Counterexample {
     pub message: String,
     /// One that panics is left out, so that the rest can be played.
     pub(crate) activations: Vec<ParticleId>,
+    /// The faults that come between them, in order.
+    pub events: Vec<FaultReport>,
     /// Where it starts.
     #[serde(serialize_with = "as_nodes")]
     pub instance: Instance,
-    pub(crate) steps: Vec<StepAccount>,
+    pub(crate) steps: Vec<Account>,
     #[serde(skip)]
     header: Header,
     #[serde(skip)]
@@ -69,18 +70,20 @@ impl Counterexample {
         self.run().write(path.as_ref())
     }
 
-    /// Works out what each activation did. `algorithm` is the one that was explored.
+    /// Works out what each step did. `algorithm` is the one that was explored.
     pub(super) fn list_steps(&mut self, algorithm: &AnyAlgorithm) -> Result<()> {
-        let mut chunks = Vec::new();
-        self.run().play(|chunk| {
-            chunks.push(StoredChunk::of(chunk));
+        let mut entries = Vec::new();
+        let ended = self.run().play(|entry| {
+            entries.push(entry);
             Ok(())
         })?;
-        let mut chunks = chunks.into_iter();
+        // These know their rounds.
+        self.events = ended.report.log.damage.reports;
+        let mut entries = entries.into_iter();
         let recording = Recording {
             header: self.header.clone(),
             instance: self.instance.clone(),
-            next_entry: Box::new(move || Ok(chunks.next().map_or(Entry::Cut, Entry::Chunk))),
+            next_entry: Box::new(move || Ok(entries.next().unwrap_or(Entry::Cut))),
         };
         self.steps = list_steps(algorithm, Playback::new(recording, self.rule)?)?;
         Ok(())
@@ -92,6 +95,7 @@ impl Counterexample {
             header: &self.header,
             instance: &self.instance,
             order: &self.activations,
+            faults: &self.events,
         }
     }
 }
@@ -99,9 +103,9 @@ impl Counterexample {
 pub(super) struct Route<'a> {
     case: Case<'a>,
     activations: Vec<ParticleId>,
+    faults: Vec<FaultReport>,
     draws: Vec<Vec<u64>>,
     state: Vec<u32>,
-    particles: Vec<Particle<Words>>,
     /// The invariants whose notes a state leaves out. Here they follow the run, as under `--verify`.
     opaque: Vec<Box<dyn Check>>,
     /// What one of those has found. The route then goes no further.
@@ -112,15 +116,13 @@ impl<'a> Route<'a> {
     pub(super) fn new(stepper: &mut Stepper<'a>) -> Self {
         let (case, state) = (stepper.case, stepper.start.clone());
         stepper.load(&state);
-        let invariants = case.setting.algorithm.description.invariants.iter();
-        let opaque = invariants.filter(|invariant| invariant.notes == NotesKind::Opaque);
         Self {
             case,
             activations: Vec::new(),
+            faults: Vec::new(),
             draws: vec![Vec::new(); case.port_offsets.len()],
             state,
-            particles: stepper.system().particles().collect(),
-            opaque: opaque.map(|it| it.begin(stepper.system())).collect(),
+            opaque: begin_opaque(case, stepper.system()),
             breach: None,
         }
     }
@@ -132,7 +134,7 @@ impl<'a> Route<'a> {
         let mut route = Self::new(stepper);
         for state in states {
             route.extend(stepper, |step| {
-                step.fault.is_none() && step.canonical == state
+                step.breach.is_none() && step.canonical == state
             })?;
         }
         Ok(route)
@@ -142,12 +144,12 @@ impl<'a> Route<'a> {
         &self.state
     }
 
-    /// Takes the first step that is wanted, and returns its fault.
+    /// Takes the first step that is wanted, and returns its breach. One that panics is not kept.
     pub(super) fn extend(
         &mut self,
         stepper: &mut Stepper,
         mut is_wanted: impl FnMut(&Step) -> bool,
-    ) -> Result<Option<Fault>> {
+    ) -> Result<Option<Breach>> {
         if self.breach.is_some() {
             return Ok(None);
         }
@@ -157,25 +159,36 @@ impl<'a> Route<'a> {
                 return Continue(());
             }
             self.take(&step);
-            Break(step.fault)
+            Break((step.is_fault(), step.touched.to_vec(), step.breach))
         });
-        taken.break_value().ok_or_else(|| stepper.unrepeatable())
+        let (is_fault, touched, breach) =
+            taken.break_value().ok_or_else(|| stepper.unrepeatable())?;
+        let ends_here = |breach: &Breach| breach.flaw != Flaw::Oversleeping && !breach.is_guess;
+        if self.opaque.is_empty() || breach.as_ref().is_some_and(ends_here) {
+            return Ok(breach);
+        }
+        stepper.load(&self.state);
+        let after = stepper.system();
+        if !is_fault {
+            let mut checks = self.opaque.iter_mut();
+            self.breach = checks.find_map(|check| check.check(after, &touched).err());
+        } else if self.case.setting.algorithm.description.assumes_no_faults {
+            self.opaque.clear();
+        } else {
+            self.opaque = begin_opaque(self.case, after);
+        }
+        Ok(breach)
     }
 
-    /// `None` if the fault was a guess, and the real notes do not bear it out.
-    pub(super) fn into_faulty_step(
+    /// `None` if the breach was a guess, and the real notes do not bear it out.
+    pub(super) fn into_flawed_step(
         mut self,
         stepper: &mut Stepper,
     ) -> Result<Option<Box<Counterexample>>> {
-        match self.extend(stepper, |step| step.fault.is_some())? {
-            Some(fault) if !fault.is_guess => {
-                if fault.flaw == Flaw::Panic {
-                    self.activations.pop();
-                }
-                Ok(Some(self.ending_in(fault.flaw, fault.message)))
-            }
-            _ => Ok(self.into_breach().ok()),
-        }
+        Ok(match self.extend(stepper, |step| step.breach.is_some())? {
+            Some(breach) if !breach.is_guess => Some(self.ending_in(breach.flaw, breach.message)),
+            _ => self.into_breach().ok(),
+        })
     }
 
     /// The counterexample, if an opaque invariant has broken on the way, or else the route again.
@@ -194,6 +207,7 @@ impl<'a> Route<'a> {
             flaw,
             message,
             activations: self.activations,
+            events: self.faults,
             instance: self.case.instance.clone(),
             steps: Vec::new(),
             header: self.case.header(self.draws),
@@ -201,7 +215,7 @@ impl<'a> Route<'a> {
         })
     }
 
-    /// What a run with these activations and coins would report.
+    /// What a run with these activations, faults and coins would report.
     pub(super) fn into_verdict(self) -> Result<Verdict> {
         let (algorithm, instance) = (self.case.setting.algorithm, self.case.instance);
         let run = ScriptedRun {
@@ -209,23 +223,31 @@ impl<'a> Route<'a> {
             header: &self.case.header(self.draws),
             instance,
             order: &self.activations,
+            faults: &self.faults,
         };
         let ended = run.play(|_| Ok(()))?;
         Ok(Verdict::of_ended(algorithm, instance, ended))
     }
 
     fn take(&mut self, step: &Step) {
-        self.activations.push(step.particle);
-        self.draws[step.particle.index()].extend(step.words);
+        let panics = (step.breach.as_ref()).is_some_and(|breach| breach.flaw == Flaw::Panic);
+        match step.cause {
+            Cause::Activation(particle) => {
+                self.activations.extend((!panics).then_some(particle));
+                self.draws[particle.index()].extend(step.words);
+            }
+            Cause::Fault(_) if panics => {}
+            Cause::Fault(fault) => self.faults.push(FaultReport {
+                activation: self.activations.len() as u64,
+                ..fault.clone()
+            }),
+        }
         self.state.copy_from_slice(step.state);
-        for &(id, _, now) in step.touched {
-            self.particles[id] = now;
-        }
-        let is_certain_breach = |fault: &Fault| fault.flaw == Flaw::Invariant && !fault.is_guess;
-        if !step.touched.is_empty() && !step.fault.as_ref().is_some_and(is_certain_breach) {
-            let after = self.case.system(&self.particles);
-            let mut checks = self.opaque.iter_mut();
-            self.breach = checks.find_map(|check| check.check(after, step.touched).err());
-        }
     }
+}
+
+fn begin_opaque(case: Case, system: AnySystem) -> Vec<Box<dyn Check>> {
+    let invariants = case.setting.algorithm.description.invariants.iter();
+    let opaque = invariants.filter(|invariant| invariant.notes == NotesKind::Opaque);
+    opaque.map(|invariant| invariant.begin(system)).collect()
 }

@@ -17,12 +17,14 @@ enum Extent {
 /// Which runs an exploration is about.
 #[derive(Debug, Serialize)]
 pub struct Scope {
-    /// The shapes, the port offsets and the coins, in words.
+    /// The shapes, the port offsets, the coins and the faults, in words.
     pub summary: String,
     shapes: Extent,
     most_particles: usize,
     port_offsets: Extent,
     coins: Extent,
+    /// The most crashes and removals in one run.
+    pub(crate) faults: u32,
     /// What else could make a run fail, in words.
     pub not_checked: Vec<String>,
 }
@@ -80,6 +82,16 @@ impl Scope {
         if has_random_memories {
             summary += &format!(", the first memories of seed {seed}");
         }
+        let has_faults = options.faults > 0;
+        let drops_invariants = has_faults && algorithm.description.assumes_no_faults;
+        match options.faults {
+            0 => {}
+            1 => summary += ", up to 1 crash or removal",
+            most => summary += &format!(", up to {} crashes or removals", Thousands(most.into())),
+        }
+        if drops_invariants {
+            summary += ", the algorithm's invariants only until the first fault";
+        }
 
         let limits = [
             (!has_all_shapes, "other shapes"),
@@ -91,6 +103,14 @@ impl Scope {
             (!has_all_offsets, "other port offsets"),
             (options.has_fixed_coins, "other coins"),
             (has_random_memories, "other first memories"),
+            (!has_faults, "faults"),
+            (has_faults, "more faults"),
+            (has_faults, "faults that add, grow or carve"),
+            (has_faults, "one fault that strikes several particles"),
+            (
+                drops_invariants,
+                "the algorithm's invariants, and staying connected, after a fault",
+            ),
             (
                 has_all_shapes && tells_particles_apart,
                 "numberings that leave the first memories as they are",
@@ -125,6 +145,7 @@ impl Scope {
             most_particles,
             port_offsets: extent(has_all_offsets),
             coins: extent(!options.has_fixed_coins),
+            faults: options.faults,
             not_checked,
         }
     }

@@ -10,7 +10,7 @@ use super::graph::Graph;
 use super::memory::MemoryWatch;
 use super::pages::Pages;
 use super::route::Route;
-use super::stepper::Stepper;
+use super::stepper::{Step, Stepper};
 use super::{Counterexample, Counts, Coverage, Finding, Flaw, Shortfall};
 use crate::description::AnyDescription;
 use crate::error::Result;
@@ -54,14 +54,27 @@ pub(super) struct Search<'a> {
     pub graph: Graph,
     /// The states in which a run can succeed.
     pub goals: Pages,
+    met: Met,
+}
+
+/// What a search counts beside its graph.
+#[derive(Default)]
+struct Met {
     states_at_rest: u64,
+    faults: u64,
     movements: Movements,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Activations,
+    Faults,
 }
 
 /// Why the search ends at the state that it is expanding.
 enum Halt {
     Deadlock,
-    FaultyStep,
+    FlawedStep,
     Unrepeatable,
     Short(Shortfall),
 }
@@ -75,8 +88,7 @@ impl<'a> Search<'a> {
             stepper,
             graph: Graph::starting_at(&start),
             goals: Pages::new(1),
-            states_at_rest: 0,
-            movements: Movements::default(),
+            met: Met::default(),
         })
     }
 
@@ -85,9 +97,9 @@ impl<'a> Search<'a> {
         let finding = self.conclude(totals)?;
         if finding.is_some() {
             let other_bytes = self.stepper.bytes() + self.goals.bytes() + totals.bytes;
-            let own = counts(&self.graph, self.states_at_rest, other_bytes);
+            let own = counts(&self.graph, &self.met, other_bytes);
             totals.counts = totals.counts.plus(own);
-            totals.coverage.add_movements(self.movements);
+            totals.coverage.add_movements(self.met.movements);
             let appearance = &self.stepper.case.setting.algorithm.description.appearance;
             for particle in self.stepper.particle_states.particles() {
                 totals.coverage.states.0[appearance.state_of(particle)].1 = true;
@@ -114,9 +126,9 @@ impl<'a> Search<'a> {
                 let route = self.retrace(&path_here())?;
                 Some(route.ending_in(Flaw::Deadlock, message.into()))
             }
-            Some(Halt::FaultyStep) => {
+            Some(Halt::FlawedStep) => {
                 let route = self.retrace(&path_here())?;
-                let confirmed = route.into_faulty_step(&mut self.stepper)?;
+                let confirmed = route.into_flawed_step(&mut self.stepper)?;
                 return Ok(confirmed.map(Finding::Violated));
             }
             Some(Halt::Unrepeatable) => return Err(self.stepper.unrepeatable()),
@@ -138,9 +150,9 @@ impl<'a> Search<'a> {
         totals
             .coverage
             .add_state(description, self.stepper.system());
-        self.add_steps(totals)?;
+        self.add_steps(Kind::Activations, totals)?;
         let is_at_rest = self.graph.steps() == steps_before && !self.stepper.has_stopped();
-        self.states_at_rest += u64::from(is_at_rest);
+        self.met.states_at_rest += u64::from(is_at_rest);
         let is_goal = self.is_goal(is_at_rest);
         if is_at_rest && !is_goal {
             return Break(Halt::Deadlock);
@@ -148,6 +160,8 @@ impl<'a> Search<'a> {
         if is_goal {
             self.goals.push(&[here as u32]);
         }
+        // These come last, since a state is at rest whether or not a fault could end that.
+        self.add_steps(Kind::Faults, totals)?;
         self.graph.close_state();
         let number = totals.counts.expanded + here as u64;
         let is_sampled = number < SECOND_LOOKS_AT_FIRST || number.is_multiple_of(SECOND_LOOK_EVERY);
@@ -157,13 +171,13 @@ impl<'a> Search<'a> {
         Continue(())
     }
 
-    fn add_steps(&mut self, totals: &mut Totals) -> ControlFlow<Halt> {
+    fn add_steps(&mut self, kind: Kind, totals: &mut Totals) -> ControlFlow<Halt> {
         let Self { graph, goals, .. } = self;
         let options = self.stepper.case.setting.options;
         let max_states = options.max_states - totals.counts.states;
-        self.stepper.for_each_step(|step| {
-            if step.fault.is_some() {
-                return Break(Halt::FaultyStep);
+        let add = |step: Step| {
+            if step.breach.is_some() {
+                return Break(Halt::FlawedStep);
             }
             if graph.steps() == Graph::CAPACITY - 1
                 || (graph.len() as u64 >= max_states && graph.find(step.canonical).is_none())
@@ -179,14 +193,19 @@ impl<'a> Search<'a> {
                 return Break(Halt::Short(Shortfall::SystemMemory));
             }
             graph.add_step(step.canonical);
-            self.movements.count(step.motion);
+            self.met.movements.count(step.motion);
+            self.met.faults += u64::from(step.is_fault());
             if graph.steps().is_multiple_of(STRETCH) {
-                let own = counts(graph, self.states_at_rest, other_bytes);
+                let own = counts(graph, &self.met, other_bytes);
                 (totals.report)(totals.counts.plus(own))
                     .map_break(|()| Halt::Short(Shortfall::Interrupt))?;
             }
             Continue(())
-        })
+        };
+        match kind {
+            Kind::Activations => self.stepper.for_each_activation(add),
+            Kind::Faults => self.stepper.for_each_fault(add),
+        }
     }
 
     /// Of the loaded state.
@@ -195,8 +214,7 @@ impl<'a> Search<'a> {
         let may_end_anywhere =
             description.endless_rounds.is_some() && description.stop_test.is_none();
         self.stepper.passes_stop_test()
-            || ((is_at_rest || may_end_anywhere)
-                && description.has_succeeded(self.stepper.system()))
+            || ((is_at_rest || may_end_anywhere) && self.stepper.has_succeeded())
     }
 
     /// Expands a state again, renumbered and turned if symmetry says that it is the same. This
@@ -209,7 +227,7 @@ impl<'a> Search<'a> {
         stepper.load(&twin);
         let mut targets = Vec::new();
         let _ = stepper.for_each_step::<()>(|step| {
-            let is_sound = step.fault.is_none_or(|fault| fault.is_guess);
+            let is_sound = step.breach.is_none_or(|breach| breach.is_guess);
             targets.push(graph.find(step.canonical).filter(|_| is_sound));
             Continue(())
         });
@@ -221,23 +239,33 @@ impl<'a> Search<'a> {
     }
 
     /// The way to the nearest state without hope, and on from there until a state comes again.
+    /// A fault need not come, so it is no way out.
     fn livelock(&mut self) -> Result<Option<Box<Counterexample>>> {
-        let Some(&nearest) = self.graph.doomed(&self.goals).first() else {
+        let faults_before = |state| self.stepper.faults_before(self.graph.state(state));
+        let has_faults = self.met.faults > 0;
+        let is_activation = |from, to| !has_faults || faults_before(from) == faults_before(to);
+        let Some(&nearest) = self.graph.doomed(&self.goals, is_activation).first() else {
             return Ok(None);
         };
         let mut path = self.graph.path_to(nearest as usize);
-        let (lost_after, mut seen) = (path.len() - 1, FxHashSet::default());
+        let faults = faults_before(nearest as usize) as usize;
+        let lost_after = match path[..] {
+            [.., from, to] if !is_activation(from, to) => "the last fault".into(),
+            _ => format!("activation {}", path.len() - 1 - faults),
+        };
+        let mut seen = FxHashSet::default();
         while let Some(&last) = path.last().filter(|&&last| seen.insert(last)) {
-            path.extend(self.graph.successors(last).min());
+            let next = self.graph.successors(last);
+            path.extend(next.filter(|&next| is_activation(last, next)).min());
         }
         let loop_start = path
             .iter()
             .position(|state| Some(state) == path.last())
             .unwrap_or(0);
         let message = format!(
-            "no success can be reached after activation {lost_after}, and activations {} to {} can repeat for ever",
-            loop_start + 1,
-            path.len() - 1
+            "no success can be reached after {lost_after}, and activations {} to {} can repeat for ever",
+            loop_start + 1 - faults,
+            path.len() - 1 - faults
         );
         Ok(Some(
             self.retrace(&path)?.ending_in(Flaw::Livelock, message),
@@ -252,14 +280,15 @@ impl<'a> Search<'a> {
     }
 }
 
-fn counts(graph: &Graph, states_at_rest: u64, other_bytes: usize) -> Counts {
+fn counts(graph: &Graph, met: &Met, other_bytes: usize) -> Counts {
     Counts {
         instances: 0,
         searches: 1,
         states: graph.len() as u64,
         expanded: graph.expanded() as u64,
         transitions: graph.steps() as u64,
-        states_at_rest,
+        fault_transitions: met.faults,
+        states_at_rest: met.states_at_rest,
         depth: graph.depth() as u64,
         bytes: (graph.bytes() + other_bytes) as u64,
     }

@@ -82,23 +82,33 @@ impl World<Unshared> {
         true
     }
 
-    /// Takes each particle from the first of its two states, which it is in, to the second.
+    /// Takes each particle from the first of its two states, which it is in, to the second. `None`
+    /// is the state of one that has been removed.
     pub(crate) fn reset<'a>(
         &self,
-        changes: impl Iterator<Item = (usize, &'a Particle<Words>, &'a Particle<Words>)> + Clone,
+        changes: impl Iterator<Item = (usize, Present<'a>, Present<'a>)> + Clone,
     ) {
-        let moves = |from: &Particle<Words>, to: &Particle<Words>| {
-            (from.head, from.pose) != (to.head, to.pose)
-        };
-        for (_, from, _) in changes.clone().filter(|(_, from, to)| moves(from, to)) {
-            self.lift(from);
+        let place = |particle: Present| particle.map(|it| (it.head, it.pose));
+        for (index, from, to) in changes.clone() {
+            match (from, to) {
+                (Some(_), None) => self.take_away(ParticleId(index as u32)),
+                (Some(old), _) if place(from) != place(to) => self.lift(old),
+                _ => {}
+            }
         }
         for (index, from, to) in changes {
-            let id = ParticleId(index as u32);
-            self.set_memory(id, to.memory);
-            if moves(from, to) {
-                self.put_down(id, to);
+            let (id, Some(new)) = (ParticleId(index as u32), to) else {
+                continue;
+            };
+            self.set_memory(id, new.memory);
+            if place(from) != place(to) {
+                self.put_down(id, new);
+            }
+            if from.is_none() {
+                self.actor(id).set_woken_at(Time::START);
             }
         }
     }
 }
+
+type Present<'a> = Option<&'a Particle<Words>>;

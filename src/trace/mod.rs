@@ -34,6 +34,6 @@ pub(crate) use round_rows::{RoundRow, round_rows};
 pub(crate) use scripted::ScriptedRun;
 pub(crate) use step::Played;
 pub use step::Step;
-pub(crate) use step_account::{Position, StepAccount, StepLister, list_steps};
+pub(crate) use step_account::{Account, Position, StepLister, list_steps};
 pub(crate) use stored_chunk::StoredChunk;
 pub(crate) use writer::TraceWriter;

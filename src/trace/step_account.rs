@@ -139,17 +139,40 @@ impl<'a> StepLister<'a> {
     }
 }
 
+/// One entry of a list of steps.
+#[derive(Debug, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Account {
+    Step(StepAccount),
+    Fault(FaultAccount),
+}
+
 /// Plays the rest of a replay that is short enough to be listed at once.
-pub(crate) fn list_steps(
-    algorithm: &AnyAlgorithm,
-    mut playback: Playback,
-) -> Result<Vec<StepAccount>> {
+pub(crate) fn list_steps(algorithm: &AnyAlgorithm, mut playback: Playback) -> Result<Vec<Account>> {
     let mut lister = StepLister::new(algorithm, &playback, Moment::Activation(0));
     let mut accounts = Vec::new();
-    while let Some(step) = playback.step()? {
-        accounts.extend(lister.account_of(&playback, &step));
+    loop {
+        if let Some(fault) = playback.fault()?.cloned() {
+            accounts.extend(
+                lister
+                    .account_of_fault(&playback, &fault)
+                    .map(Account::Fault),
+            );
+        } else if let Some(step) = playback.step()? {
+            accounts.extend(lister.account_of(&playback, &step).map(Account::Step));
+        } else {
+            return Ok(accounts);
+        }
     }
-    Ok(accounts)
+}
+
+impl fmt::Display for Account {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Step(step) => step.fmt(f),
+            Self::Fault(fault) => fault.fmt(f),
+        }
+    }
 }
 
 impl fmt::Display for StepAccount {

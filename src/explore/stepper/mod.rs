@@ -1,43 +1,63 @@
 //! Makes every step from a state, with the shipped rule and movement code, and checks each.
 
+mod faults;
+mod invariants;
+
 use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use self::invariants::Invariants;
 use super::Flaw;
 use super::branches::Branches;
 use super::case::Case;
-use super::particle_states::{ParticleState, ParticleStates};
+use super::particle_states::{ParticleState, ParticleStates, REMOVED, Turn};
 use super::symmetry::Rotation;
-use crate::description::{AnySystem, Check, NotesKind, Touched};
+use crate::description::{AnySystem, Touched};
 use crate::error::{Error, Result};
+use crate::fault::FaultReport;
 use crate::model::{Motion, Particle, ParticleId, Snapshot, Words};
 use crate::run::ModelChecks;
 use crate::runtime::{Unshared, World, rule_panicked};
 
-/// An activation that changes something, or that has a fault.
+/// A fault, or an activation that changes something or shows a flaw.
 pub(super) struct Step<'a> {
-    pub particle: ParticleId,
+    pub cause: Cause<'a>,
+    /// The random words of an activation.
     pub words: &'a [u64],
     pub motion: Motion,
-    /// Empty if it changes nothing.
+    /// Empty if it is a fault, or changes nothing.
     pub touched: &'a [Touched],
     /// The state after it, with the particles in their order.
     pub state: &'a [u32],
     pub canonical: &'a [u32],
-    pub fault: Option<Fault>,
+    pub breach: Option<Breach>,
     /// What the stepper holds by now.
     pub bytes: usize,
 }
 
-pub(super) struct Fault {
+#[derive(Clone, Copy)]
+pub(super) enum Cause<'a> {
+    Activation(ParticleId),
+    /// It has no moment yet.
+    Fault(&'a FaultReport),
+}
+
+impl Step<'_> {
+    pub(super) fn is_fault(&self) -> bool {
+        matches!(self.cause, Cause::Fault(_))
+    }
+}
+
+/// A flaw that one step shows.
+pub(super) struct Breach {
     pub flaw: Flaw,
     pub message: String,
     /// Whether it rests on opaque notes that were made from the state.
     pub is_guess: bool,
 }
 
-impl Fault {
+impl Breach {
     fn certain(flaw: Flaw, message: String) -> Self {
         Self {
             flaw,
@@ -47,13 +67,6 @@ impl Fault {
     }
 }
 
-struct FollowedInvariant {
-    check: Box<dyn Check>,
-    notes: NotesKind,
-    /// Where a state has its bookmark.
-    place: Option<usize>,
-}
-
 pub(super) struct Stepper<'a> {
     pub case: Case<'a>,
     world: World<Unshared>,
@@ -61,12 +74,12 @@ pub(super) struct Stepper<'a> {
     pub particle_states: ParticleStates,
     pub start: Vec<u32>,
     pub symmetry: Option<Rotation>,
-    /// The state that the world is in between steps, and its particles.
+    /// The state that the world is in between steps, and those of its particles that are left.
     loaded: Vec<u32>,
-    particles: Vec<Particle<Words>>,
-    /// The opaque ones are last, so that a guess hides no certain fault.
-    invariants: Vec<FollowedInvariant>,
-    notes_bytes: usize,
+    particles: Vec<Option<Particle<Words>>>,
+    invariants: Invariants<'a>,
+    /// Where a state has the number of faults so far, if there may be any.
+    faults_place: Option<usize>,
     branches: RefCell<Branches>,
     touched: Vec<Touched>,
     /// The finished particles that have nothing to do in the loaded state.
@@ -88,32 +101,26 @@ impl<'a> Stepper<'a> {
                 .find(|rotation| rotation.keeps(&particles))
                 .unwrap_or(Rotation::NONE)
         });
-        let (description, system) = (&algorithm.description, case.system(&particles));
+        let particles: Vec<_> = particles.into_iter().map(Some).collect();
+        let system = case.system(&particles);
         // A run makes its first test before any activation.
-        let has_had_turn = description.passes_stop_test(system);
-        let mut particle_states = ParticleStates::new(symmetry);
-        let number = |&particle| {
+        let turn = match algorithm.description.passes_stop_test(system) {
+            true => Turn::Had,
+            false => Turn::NotCounted,
+        };
+        let mut particle_states = ParticleStates::new(symmetry, particles.len());
+        let number = |particle| {
             particle_states.number(&ParticleState {
                 particle,
                 drawn: 0,
-                has_had_turn,
+                turn,
+                is_cut_off: false,
             })
         };
-        let mut start: Vec<_> = particles.iter().map(number).collect();
-        let mut invariants = Vec::new();
-        for invariant in &description.invariants {
-            let (notes, mut check) = (invariant.notes, invariant.begin(system));
-            let place = (notes == NotesKind::OfRun).then_some(start.len());
-            start.extend(place.map(|_| check.bookmark()));
-            if may_guess || notes != NotesKind::Opaque {
-                invariants.push(FollowedInvariant {
-                    check,
-                    notes,
-                    place,
-                });
-            }
-        }
-        invariants.sort_by_key(|invariant| invariant.notes == NotesKind::Opaque);
+        let mut start: Vec<_> = system.particles().map(number).collect();
+        let invariants = Invariants::new(case.setting, system, may_guess, &mut start);
+        let faults_place = (case.setting.options.faults > 0).then_some(start.len());
+        start.extend(faults_place.map(|_| 0));
         Ok(Self {
             case,
             world,
@@ -127,7 +134,7 @@ impl<'a> Stepper<'a> {
             symmetry,
             particles,
             invariants,
-            notes_bytes: 0,
+            faults_place,
             branches: RefCell::default(),
             touched: Vec::new(),
             dormant: Vec::new(),
@@ -146,7 +153,7 @@ impl<'a> Stepper<'a> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.particle_states.bytes() + self.notes_bytes
+        self.particle_states.bytes() + self.invariants.bytes
     }
 
     pub(super) fn system(&self) -> AnySystem<'_> {
@@ -155,12 +162,14 @@ impl<'a> Stepper<'a> {
 
     /// Whether the algorithm's test for stopping passes in the loaded state.
     pub(super) fn passes_stop_test(&self) -> bool {
-        self.turns_had().any(|has_had_turn| has_had_turn)
+        self.turns()
+            .next()
+            .is_some_and(|turn| turn != Turn::NotCounted)
     }
 
     /// Whether a round must have ended while that test passed, so that every run has stopped.
     pub(super) fn has_stopped(&self) -> bool {
-        self.turns_had().all(|has_had_turn| has_had_turn)
+        self.passes_stop_test() && self.turns().all(|turn| turn == Turn::Had)
     }
 
     /// For a step that comes out differently the second time.
@@ -175,14 +184,14 @@ impl<'a> Stepper<'a> {
     }
 
     pub(super) fn load(&mut self, state: &[u32]) {
-        let particle = |number| &self.particle_states.get(number).particle;
+        let particle = |number| self.particle_states.particle(number);
         let changes = (self.loaded.iter().zip(state))
             .take(self.particles.len())
             .enumerate()
             .filter(|(_, (old, new))| old != new)
             .map(|(id, (&old, &new))| (id, particle(old), particle(new)));
         self.world.reset(changes.clone());
-        changes.for_each(|(id, _, new)| self.particles[id] = *new);
+        changes.for_each(|(id, _, new)| self.particles[id] = new.copied());
         self.loaded.copy_from_slice(state);
     }
 
@@ -191,17 +200,23 @@ impl<'a> Stepper<'a> {
         &mut self,
         mut visit: impl FnMut(Step) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
+        self.for_each_activation(&mut visit)?;
+        self.for_each_fault(visit)
+    }
+
+    /// The same, without the faults.
+    pub(super) fn for_each_activation<T>(
+        &mut self,
+        mut visit: impl FnMut(Step) -> ControlFlow<T>,
+    ) -> ControlFlow<T> {
         if self.has_stopped() {
             return ControlFlow::Continue(());
         }
-        self.dormant.clear();
-        let is_finished = self.case.setting.algorithm.rule.is_finished;
-        for particle in ParticleId::all(self.world.particle_count()) {
-            if is_finished(self.particles[particle.index()].memory) && !self.has_work(particle) {
-                self.dormant.push(particle);
+        self.find_dormant();
+        for particle in ParticleId::all(self.particles.len()) {
+            if self.particles[particle.index()].is_none() {
+                continue;
             }
-        }
-        for particle in ParticleId::all(self.world.particle_count()) {
             self.branches.get_mut().restart();
             loop {
                 self.try_step(particle, &mut visit)?;
@@ -213,9 +228,25 @@ impl<'a> Stepper<'a> {
         ControlFlow::Continue(())
     }
 
-    fn turns_had(&self) -> impl Iterator<Item = bool> {
+    /// From the first fault on, a run has none.
+    fn find_dormant(&mut self) {
+        self.dormant.clear();
+        if self.faults_before(&self.loaded) > 0 {
+            return;
+        }
+        let is_finished = self.case.setting.algorithm.rule.is_finished;
+        for id in ParticleId::all(self.particles.len()) {
+            let particle = self.particles[id.index()].as_ref();
+            if particle.is_some_and(|it| is_finished(it.memory)) && !self.has_work(id) {
+                self.dormant.push(id);
+            }
+        }
+    }
+
+    fn turns(&self) -> impl Iterator<Item = Turn> {
         let numbers = self.loaded[..self.particles.len()].iter();
-        numbers.map(|&number| self.particle_states.get(number).has_had_turn)
+        let present = numbers.filter(|&&number| number != REMOVED);
+        present.map(|&number| self.particle_states.get(number).turn)
     }
 
     fn try_step<T>(
@@ -243,94 +274,90 @@ impl<'a> Stepper<'a> {
         }
         let (motion, loss) = (
             self.snapshot.motion,
-            loss.map(|loss| Fault::certain(Flaw::Invariant, loss)),
+            loss.map(|loss| Breach::certain(Flaw::Invariant, loss)),
         );
         self.next.clone_from(&self.loaded);
         self.touched.clear();
-        let fault = match attempt {
+        let breach = match attempt {
             Ok(false) => loss,
             Ok(true) => loss.or(self.judge_and_undo(particle)),
-            Err(payload) => Some(Fault::certain(
+            Err(payload) => Some(Breach::certain(
                 Flaw::Panic,
                 rule_panicked(particle, &*payload).to_string(),
             )),
         };
+        visit(self.step(Cause::Activation(particle), motion, breach))
+    }
+
+    /// The step that has just led to `next`.
+    #[inline]
+    fn step<'s>(
+        &'s mut self,
+        cause: Cause<'s>,
+        motion: Motion,
+        breach: Option<Breach>,
+    ) -> Step<'s> {
         self.canonical.clone_from(&self.next);
         self.particle_states.make_canonical(&mut self.canonical);
         let bytes = self.bytes();
-        visit(Step {
-            particle,
+        Step {
+            cause,
             words: &self.branches.get_mut().words,
             motion,
             touched: &self.touched,
             state: &self.next,
             canonical: &self.canonical,
-            fault,
+            breach,
             bytes,
-        })
+        }
     }
 
     /// The activation in the snapshot has been made. This notes the state after it in `next`.
-    fn judge_and_undo(&mut self, actor: ParticleId) -> Option<Fault> {
+    fn judge_and_undo(&mut self, actor: ParticleId) -> Option<Breach> {
         let has_fixed_coins = self.case.setting.options.has_fixed_coins;
         for id in self.snapshot.touched() {
             let (index, particle) = (id.index(), self.world.particle(id));
             let mut now = *self.particle_states.get(self.loaded[index]);
-            now.particle = particle;
+            let was = std::mem::replace(&mut now.particle, particle);
             if id == actor && has_fixed_coins {
                 now.drawn += u64::from(self.snapshot.draws);
             }
             self.next[index] = self.particle_states.number(&now);
-            self.touched.push((index, self.particles[index], particle));
+            self.touched.push((index, was, particle));
         }
         let description = &self.case.setting.algorithm.description;
         let before = self.case.system(&self.particles);
+        let is_claimed = !description.assumes_no_faults || self.faults_before(&self.loaded) == 0;
+        let must_stay_connected = is_claimed && !description.may_disconnect;
         let model = match self.snapshot.motion {
             Motion::None => Ok(()),
-            _ => ModelChecks::new(before, !description.may_disconnect).check(&self.touched),
+            _ => ModelChecks::new(before, must_stay_connected).check(&self.touched),
         };
-        for invariant in &mut self.invariants {
-            let bookmark = invariant.place.map_or(0, |place| self.loaded[place]);
-            invariant.check.rewind(before, bookmark);
+        if is_claimed {
+            self.invariants.rewind(before, &self.loaded);
         }
         for &(id, _, now) in &self.touched {
-            self.particles[id] = now;
+            self.particles[id] = Some(now);
         }
-        let mut fault = match model {
-            Ok(()) => self.broken_invariant(),
-            Err(broken) => Some(Fault::certain(Flaw::Invariant, broken)),
+        let after = self.case.system(&self.particles);
+        let mut breach = match model {
+            Ok(()) if is_claimed => self.invariants.check(after, &self.touched, &mut self.next),
+            Ok(()) => None,
+            Err(broken) => Some(Breach::certain(Flaw::Invariant, broken)),
         };
-        if fault.as_ref().is_none_or(|fault| fault.is_guess) {
-            fault = self.oversleeper().or(fault);
+        if breach.as_ref().is_none_or(|breach| breach.is_guess) {
+            breach = self.oversleeper().or(breach);
         }
         if description.stop_test.is_some() {
             self.count_turn(actor);
         }
         for &(id, was, _) in &self.touched {
-            self.particles[id] = was;
+            self.particles[id] = Some(was);
         }
+        let changes = self.touched.iter();
         self.world
-            .reset(self.touched.iter().map(|(id, was, now)| (*id, now, was)));
-        fault
-    }
-
-    fn broken_invariant(&mut self) -> Option<Fault> {
-        let after = self.case.system(&self.particles);
-        for invariant in &mut self.invariants {
-            if let Err(message) = invariant.check.check(after, &self.touched) {
-                return Some(Fault {
-                    flaw: Flaw::Invariant,
-                    message,
-                    is_guess: invariant.notes == NotesKind::Opaque,
-                });
-            }
-            if let Some(place) = invariant.place {
-                let bytes_before = invariant.check.bytes();
-                self.next[place] = invariant.check.bookmark();
-                self.notes_bytes += invariant.check.bytes() - bytes_before;
-            }
-        }
-        None
+            .reset(changes.map(|(id, was, now)| (*id, Some(now), Some(was))));
+        breach
     }
 
     /// A run makes its test for stopping only at the end of a round. At worst the round began with
@@ -339,13 +366,20 @@ impl<'a> Stepper<'a> {
         let description = &self.case.setting.algorithm.description;
         let passes = description.passes_stop_test(self.system());
         for index in 0..self.particles.len() {
+            if self.next[index] == REMOVED {
+                continue;
+            }
             let mut now = *self.particle_states.get(self.next[index]);
-            now.has_had_turn = passes && (now.has_had_turn || index == actor.index());
+            now.turn = match passes {
+                true if now.turn == Turn::Had || index == actor.index() => Turn::Had,
+                true => Turn::Owed,
+                false => Turn::NotCounted,
+            };
             self.next[index] = self.particle_states.number(&now);
         }
     }
 
-    fn oversleeper(&mut self) -> Option<Fault> {
+    fn oversleeper(&mut self) -> Option<Breach> {
         let sleeper = (0..self.dormant.len()).find_map(|index| {
             let id = self.dormant[index];
             let is_touched = self
@@ -354,7 +388,7 @@ impl<'a> Stepper<'a> {
                 .any(|&(touched, ..)| touched == id.index());
             (!is_touched && self.has_work(id)).then_some(id)
         })?;
-        Some(Fault::certain(
+        Some(Breach::certain(
             Flaw::Oversleeping,
             format!("{sleeper} counts as finished, so it sleeps on although it now has work"),
         ))

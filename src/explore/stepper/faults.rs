@@ -1,0 +1,115 @@
+//! The steps of the adversary: it crashes or removes one particle, by the simulator's own code.
+
+use std::ops::ControlFlow;
+
+use super::{Breach, Cause, Step, Stepper};
+use crate::description::{AnySystem, Configuration, Without, detached};
+use crate::explore::Flaw;
+use crate::explore::particle_states::{ParticleState, REMOVED, Turn};
+use crate::fault::{FaultKind, FaultReport};
+use crate::lattice::Node;
+use crate::model::{Motion, Particle, Words};
+use crate::runtime::{Pacing, Tally};
+
+impl Stepper<'_> {
+    /// How many faults come before a state.
+    #[inline]
+    pub(in crate::explore) fn faults_before(&self, state: &[u32]) -> u32 {
+        self.faults_place.map_or(0, |place| state[place])
+    }
+
+    /// Shows `visit` each fault that may strike the loaded state, until it has seen enough.
+    pub(in crate::explore) fn for_each_fault<T>(
+        &mut self,
+        mut visit: impl FnMut(Step) -> ControlFlow<T>,
+    ) -> ControlFlow<T> {
+        if self.faults_before(&self.loaded) == self.case.setting.options.faults {
+            return ControlFlow::Continue(());
+        }
+        for id in 0..self.particles.len() {
+            let Some(victim) = self.particles[id] else {
+                continue;
+            };
+            for kind in [FaultKind::Crash, FaultKind::Remove] {
+                let fault = FaultReport {
+                    nodes: vec![victim.head],
+                    particles: vec![id],
+                    ..FaultReport::new(kind)
+                };
+                let breach = self.strike_and_undo(&fault, &victim);
+                self.touched.clear();
+                visit(self.step(Cause::Fault(&fault), Motion::None, breach))?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Of the loaded state, without the particles that faults have stranded.
+    pub(in crate::explore) fn has_succeeded(&self) -> bool {
+        let description = &self.case.setting.algorithm.description;
+        let mut stranded = self.cut_off();
+        if stranded.is_empty() {
+            return description.has_succeeded(self.system());
+        }
+        let still_apart = detached(self.system());
+        stranded.retain(|id| still_apart.contains(id));
+        description.has_succeeded(AnySystem {
+            configuration: &Without {
+                all: &self.particles,
+                left_out: &stranded,
+            },
+            ..self.system()
+        })
+    }
+
+    fn cut_off(&self) -> Vec<usize> {
+        let is_cut_off = |&id: &usize| {
+            self.loaded[id] != REMOVED && self.particle_states.get(self.loaded[id]).is_cut_off
+        };
+        (0..self.particles.len()).filter(is_cut_off).collect()
+    }
+
+    /// This notes the state after the fault in `next`.
+    fn strike_and_undo(&mut self, fault: &FaultReport, victim: &Particle<Words>) -> Option<Breach> {
+        let count = self.particles.len();
+        let mut tally = Tally::new(count, Pacing::Free);
+        tally.damage.cut_off = self.cut_off();
+        let struck = (self.world).strike(fault.clone(), self.case.instance, &mut tally);
+        let whole = self.case.system(&self.world);
+        let after: Vec<_> = (0..count).map(|id| whole.particle(id)).collect();
+        let changes = after.iter().zip(&self.particles).enumerate();
+        self.world
+            .reset(changes.map(|(id, (now, was))| (id, now.as_ref(), was.as_ref())));
+
+        self.next.clone_from(&self.loaded);
+        if let Err(error) = struck {
+            let (kind, id) = (fault.kind, fault.particles[0]);
+            let message = format!("{error}, if the next step is to {kind} particle {id}");
+            return Some(Breach::certain(Flaw::Panic, message));
+        }
+        let (description, system) = (
+            &self.case.setting.algorithm.description,
+            self.case.system(&after),
+        );
+        // At worst a round begins now. If the fault wakes nobody, a run may never make the test.
+        let mut around = victim.nodes().flat_map(|node| node.neighbours());
+        let is_taken = |node: Node| after.occupant(node).is_some();
+        let wakes_somebody = is_taken(victim.head) || around.any(is_taken);
+        let turn = match wakes_somebody && description.passes_stop_test(system) {
+            true => Turn::Owed,
+            false => Turn::NotCounted,
+        };
+        for (id, now) in after.iter().enumerate() {
+            self.next[id] = now.map_or(REMOVED, |particle| {
+                self.particle_states.number(&ParticleState {
+                    particle,
+                    turn,
+                    is_cut_off: !description.may_disconnect && tally.damage.cut_off.contains(&id),
+                    ..*self.particle_states.get(self.loaded[id])
+                })
+            });
+        }
+        self.next[self.faults_place.expect("faults are allowed")] += 1;
+        self.invariants.begin_again(system, &mut self.next)
+    }
+}
