@@ -161,6 +161,6 @@ fn perimeter(system: &System<Trial>) -> f64 {
     let bonds = system
         .particles()
         .map(|it| it.tail.neighbours().into_iter().filter(is_tail).count());
-    let particles = system.instance().particles().len();
+    let particles = system.particles().count();
     3.0 * particles as f64 - 3.0 - bonds.sum::<usize>() as f64 / 2.0
 }
