@@ -184,6 +184,62 @@ fn a_violation_comes_with_a_trace_that_every_tool_plays() {
     }
 }
 
+#[test]
+fn a_counterexample_lists_its_fault_and_every_tool_plays_its_trace() {
+    let sandbox = Sandbox::new();
+    let line = "--algorithm tunnel-coating --object hexagon:0 --arrangement line --particles 2";
+    let explore = format!("explore {line} --faults 1");
+    let printed = sandbox.run(&explore).exits(1).stdout;
+    for part in [
+        "up to 1 crash or removal, the algorithm's invariants only until the first fault",
+        "5 activations and 1 fault",
+        "\n  particle 1 is removed\n",
+    ] {
+        assert!(printed.contains(part), "{printed}");
+    }
+    let answer = sandbox
+        .run(&format!("{explore} --trace t --json"))
+        .exits(1)
+        .json();
+    assert_eq!(answer["scope"]["faults"], 1);
+    assert_eq!(answer["violation"]["kind"], "deadlock");
+    let replayed = sandbox
+        .run("replay t --verify --steps --json")
+        .exits(1)
+        .json();
+    assert_eq!(replayed["outcome"], "stuck");
+    assert_eq!(replayed["events"][0]["kind"], "remove");
+    for field in ["steps", "events"] {
+        assert_eq!(answer["violation"][field], replayed[field]);
+    }
+    for command in ["view t -o t.html", "render t -o t.svg", "export t --all"] {
+        sandbox.run(command).exits(0);
+    }
+}
+
+#[test]
+fn the_scope_says_which_faults_were_tried() {
+    let sandbox = Sandbox::new();
+    let one = "--algorithm tunnel-coating --object hexagon:0 --particles 1";
+    let (without, with) = (
+        holds(&sandbox, one),
+        holds(&sandbox, &format!("{one} --faults 2")),
+    );
+    assert_eq!(
+        [&without["scope"]["faults"], &without["fault_transitions"]],
+        [0, 0]
+    );
+    assert!(number(&with, "fault_transitions") > 0);
+    for (answer, limit) in [
+        (&without, "faults"),
+        (&with, "faults that add, grow or carve"),
+        (&with, "one fault that strikes several particles"),
+    ] {
+        let not_checked = answer["scope"]["not_checked"].as_array().unwrap();
+        assert!(not_checked.contains(&limit.into()), "{not_checked:?}");
+    }
+}
+
 /// This file stands for what users have stored. Never record it again to make this pass.
 #[test]
 fn a_stored_counterexample_of_format_3_replays_with_its_own_coins() {
@@ -226,6 +282,8 @@ fn limits_give_incomplete_and_bad_options_are_refused() {
         ("--trace ring.txt", "would replace"),
         ("--trace -", "needs a file"),
         ("--max-states 0", "1 or more"),
+        ("--faults -1", "--faults"),
+        ("--faults many", "--faults"),
     ] {
         sandbox
             .run(&format!("explore ring.txt {options}"))

@@ -7,10 +7,14 @@ use parking_lot::Mutex;
 use super::*;
 use crate::model::random::fold;
 use crate::test_support::for_each_seed;
-use crate::{AnyParameter, Change, Memory, Options, Outcome, Parameter, Scheduler, System, run};
+use crate::{
+    AnyParameter, Change, Memory, Options, Outcome, Parameter, Scheduler, System, Verdict, run,
+};
 
 const PROGRAM: Parameter<i64> = Parameter::integer("program", 0, 0..=1 << 30, "");
 const TOP: u8 = 3;
+/// Only a fault leads to this level, so what happens there is new to a search.
+const SHAKEN: u8 = 7;
 
 /// What a program may do, each in some of them.
 #[derive(Clone, Copy)]
@@ -53,9 +57,11 @@ impl Memory for Level {
 }
 
 /// What it does is a hash of the program and its view. Most programs only climb to the top.
-struct Random<const STOPS: bool, const NOTES: u8>;
+struct Random<const STOPS: bool, const NOTES: u8, const ASSUMES_NO_FAULTS: bool = false>;
 
-impl<const STOPS: bool, const NOTES: u8> Algorithm for Random<STOPS, NOTES> {
+impl<const STOPS: bool, const NOTES: u8, const ASSUMES_NO_FAULTS: bool> Algorithm
+    for Random<STOPS, NOTES, ASSUMES_NO_FAULTS>
+{
     const NAME: &'static str = "random";
     const REVISION: u32 = 1;
     const PARAMETERS: &'static [AnyParameter] = &[PROGRAM.any()];
@@ -69,6 +75,10 @@ impl<const STOPS: bool, const NOTES: u8> Algorithm for Random<STOPS, NOTES> {
         level.0 == TOP
     }
 
+    fn feel_fault(level: Level) -> Level {
+        Level(if level.0 % 2 == 1 { SHAKEN } else { level.0 }, false)
+    }
+
     fn describe() -> Description<Level> {
         let mut description = Description::<Level>::new("")
             .symmetric()
@@ -76,6 +86,9 @@ impl<const STOPS: bool, const NOTES: u8> Algorithm for Random<STOPS, NOTES> {
             .invariant(|change| forbid(hash_of(&change.system(), 1), 150, "state"));
         if STOPS {
             description = description.stops_when(|system| hash_of(system, 2).is_multiple_of(4));
+        }
+        if ASSUMES_NO_FAULTS {
+            description = description.assumes_no_faults();
         }
         match NOTES {
             0 => description,
@@ -102,6 +115,9 @@ fn act(me: &mut Activation<Level>) {
         sights.into_iter().fold(0, u64::wrapping_add),
     );
     let sometimes = |habit, one_in| has(habit) && fold(view, habit as u64).is_multiple_of(one_in);
+    if level == SHAKEN && !view.is_multiple_of(16) {
+        return me.set_memory(Level(2 + (view >> 8) as u8 % 2, false));
+    }
     if level == TOP {
         return me.set_memory(Level(TOP + u8::from(sometimes(Habit::WorksOn, 6)), false));
     }
@@ -162,87 +178,178 @@ fn follow(notes: &mut u64, change: &Change<Level>) -> Result<(), String> {
     }
 }
 
-/// Returns what the runs showed, or else the verdict.
-fn compare<A: Algorithm>(program: u64, has_opaque_notes: bool) -> &'static str {
-    let instance = match fold(program, 99) % 4 {
+/// Checks that the verdict is of the right kind, and that a counterexample replays as it says.
+fn judge<A: Algorithm>(program: u64, finding: &Finding, has_opaque_notes: bool) -> &'static str {
+    let found = match finding {
+        Finding::Holds if !has_opaque_notes => return "holds",
+        Finding::Incomplete(Shortfall::Notes) if has_opaque_notes => return "unsure",
+        Finding::Violated(found) => found,
+        _ => panic!("program {program} has the wrong kind of verdict"),
+    };
+    let algorithm = AnyAlgorithm::of::<A>().unwrap();
+    let outcome = (played::<A>(found).0)
+        .map(|ended| Verdict::of_ended(&algorithm, &found.instance, ended).outcome);
+    let is_borne_out = match found.flaw {
+        Flaw::Invariant => outcome
+            .as_ref()
+            .is_err_and(|error| error.ends_with(&found.message)),
+        Flaw::Deadlock => outcome == Ok(Outcome::Stuck),
+        _ => outcome == Ok(Outcome::Limit),
+    };
+    assert!(is_borne_out, "program {program}: {found}, but {outcome:?}");
+    "violated, though no run showed it"
+}
+
+/// A verified run with faults at moments that `key` picks, the start and rest among them.
+fn run_with_faults<A: Algorithm>(
+    instance: &Instance,
+    options: Options,
+    faults: u32,
+    key: u64,
+) -> crate::Result<Verdict> {
+    let event = |nth: u32| {
+        let word = fold(key, nth.into());
+        let when = match word % 12 {
+            10.. => "rest".into(),
+            activation => activation.to_string(),
+        };
+        let kind = ["crash", "remove"][(word >> 8) as usize % 2];
+        format!("{when} {kind} random:1").parse().unwrap()
+    };
+    let options = options.events(Vec::from_iter((0..faults).map(event)));
+    run::<A>(instance, &options.max_rounds(40).verify(true))
+}
+
+/// Returns what the runs showed, or else the verdict. With faults, a program that fails without
+/// them is passed over.
+fn compare<A: Algorithm>(program: u64, has_opaque_notes: bool, faults: u32) -> &'static str {
+    let instance = match fold(program, 99) % (4 + u64::from(faults > 0)) {
         0 => pair(),
         1 => triangle(),
         2 => system(&[], &[(0, 0), (1, 0), (2, 0)]),
-        _ => system(&[(0, 0)], &[(1, 0), (0, 1)]),
+        3 => system(&[(0, 0)], &[(1, 0), (0, 1)]),
+        _ => system(&[(0, 0)], &[(1, 0), (2, 0), (3, 0)]),
     };
-    let has_all_offsets = instance.particles().len() == 2;
-    let exploration = answer::<A>(&instance, |options| {
-        options.parameters = vec![("program".into(), program.to_string())];
-        options.seed = program;
-        options.has_fixed_coins = !has_all_offsets
-            && program.is_multiple_of(3)
-            && !has(program as i64, Habit::Loops)
-            && !has(program as i64, Habit::Flips);
-        options.port_offsets = if has_all_offsets {
-            PortOffsets::All
-        } else {
-            PortOffsets::OfSeed
-        };
-    });
-    let verdict = match &exploration.finding {
-        Finding::Holds if !has_opaque_notes => "holds",
-        Finding::Incomplete(Shortfall::Notes) if has_opaque_notes => "unsure",
-        Finding::Violated(found) => {
-            let (ending, _) = replayed::<A>(found);
-            let is_borne_out = match found.flaw {
-                Flaw::Invariant => ending
-                    .as_ref()
-                    .is_err_and(|error| error.ends_with(&found.message)),
-                Flaw::Deadlock => ending == Ok(Ending::Stable),
-                _ => ending == Ok(Ending::Limit),
+    let has_all_offsets =
+        instance.particles().len() == 2 && (faults == 0 || program.is_multiple_of(4));
+    let search = |faults, may_use_symmetry| {
+        let exploration = answer::<A>(&instance, |options| {
+            options.parameters = vec![("program".into(), program.to_string())];
+            options.seed = program;
+            (options.faults, options.may_use_symmetry) = (faults, may_use_symmetry);
+            options.has_fixed_coins = !has_all_offsets
+                && program.is_multiple_of(3)
+                && !has(program as i64, Habit::Loops)
+                && !has(program as i64, Habit::Flips);
+            options.port_offsets = if has_all_offsets {
+                PortOffsets::All
+            } else {
+                PortOffsets::OfSeed
             };
-            assert!(
-                is_borne_out,
-                "program {program}: {}, but {ending:?}",
-                found.message
-            );
-            "violated, though no run showed it"
-        }
-        _ => panic!("program {program} has the wrong kind of verdict"),
+        });
+        exploration.finding
     };
+    if faults > 0 && search(0, true).counterexample().is_some() {
+        return "passed over";
+    }
+    let finding = search(faults, true);
+    let verdict = judge::<A>(program, &finding, has_opaque_notes);
+    if faults > 0 && !has_opaque_notes {
+        let plain = search(faults, false);
+        assert_eq!(
+            judge::<A>(program, &plain, false),
+            verdict,
+            "program {program}"
+        );
+        // The two may meet different flaws first, and go round different loops.
+        if let Some((one, other)) = finding.counterexample().zip(plain.counterexample())
+            && (one.flaw == other.flaw && one.flaw != Flaw::Livelock && !has_all_offsets)
+        {
+            assert_eq!(one.steps.len(), other.steps.len(), "program {program}");
+        }
+    }
     let seeds = program..program + if has_all_offsets { 3 } else { 1 };
-    for (seed, scheduler) in seeds.flat_map(|seed| Scheduler::ALL.map(|it| (seed, it))) {
+    let runs = seeds.flat_map(|seed| Scheduler::ALL.map(|it| (seed, it)));
+    let runs = runs.flat_map(|run| std::iter::repeat_n(run, 1 + 2 * faults as usize));
+    for (nth, (seed, scheduler)) in (0..).zip(runs) {
         let options = Options::new(seed)
             .scheduler(scheduler)
             .parameter("program", program);
-        let shown = match run::<A>(&instance, &options.max_rounds(40).verify(true)) {
+        let shown = match run_with_faults::<A>(&instance, options, faults, fold(program, nth)) {
             Ok(verdict) if verdict.outcome == Outcome::Stuck => "stuck",
             Ok(_) => continue,
             Err(error) => ["state", "history", "packing", "planted", "disconnects"]
                 .into_iter()
                 .find(|kind| error.to_string().contains(kind))
-                .unwrap_or_else(|| panic!("program {program}: {error}")),
+                .unwrap_or_else(|| {
+                    panic!("program {program}, run {nth} under {scheduler}: {error}")
+                }),
         };
         let is_excused = verdict == "unsure" && shown == "history";
         assert!(
             verdict.starts_with("violated") || is_excused,
-            "program {program} {verdict}, but seed {seed} under {scheduler} shows {shown}"
+            "program {program} {verdict}, but run {nth}, of seed {seed} under {scheduler}, shows {shown}"
         );
         return shown;
     }
     verdict
 }
 
-fn compare_programs(count: u64) {
+/// How often each answer comes.
+fn tally(count: u64, compare: impl Fn(u64) -> &'static str + Sync) -> BTreeMap<&'static str, u64> {
     let kinds = Mutex::new(BTreeMap::new());
     for_each_seed(count, |program| {
-        let kind = match program % 5 {
-            0 => compare::<Random<false, 0>>(program, false),
-            1 => compare::<Random<true, 0>>(program, false),
-            2 => compare::<Random<false, 1>>(program, false),
-            3 => compare::<Random<true, 1>>(program, false),
-            _ => compare::<Random<true, 2>>(program, true),
-        };
+        let kind = compare(program);
         *kinds.lock().entry(kind).or_insert(0) += 1;
     });
     let kinds = kinds.into_inner();
     println!("{kinds:?}");
+    kinds
+}
+
+fn compare_programs(count: u64) {
+    let kinds = tally(count, |program| match program % 5 {
+        0 => compare::<Random<false, 0>>(program, false, 0),
+        1 => compare::<Random<true, 0>>(program, false, 0),
+        2 => compare::<Random<false, 1>>(program, false, 0),
+        3 => compare::<Random<true, 1>>(program, false, 0),
+        _ => compare::<Random<true, 2>>(program, true, 0),
+    });
     assert!(kinds.len() == 9 && kinds["holds"] > count / 5, "{kinds:?}");
+}
+
+fn compare_programs_with_faults(count: u64) {
+    let kinds = tally(count, |program| {
+        let faults = 1 + (program % 2) as u32;
+        match program % 7 {
+            0 => compare::<Random<false, 0>>(program, false, faults),
+            1 => compare::<Random<true, 0>>(program, false, faults),
+            2 => compare::<Random<false, 0, true>>(program, false, faults),
+            3 => compare::<Random<true, 1, true>>(program, false, faults),
+            4 => compare::<Random<false, 1>>(program, false, 1),
+            5 => compare::<Random<true, 2, true>>(program, true, faults),
+            _ => compare::<Random<false, 2>>(program, true, faults),
+        }
+    });
+    let is_met = |kind| kinds.contains_key(kind);
+    assert!(
+        ["stuck", "state", "disconnects", "unsure"]
+            .into_iter()
+            .all(is_met),
+        "{kinds:?}"
+    );
+    assert!(kinds["holds"] > count / 30, "{kinds:?}");
+}
+
+#[test]
+fn explore_finds_whatever_a_run_with_faults_shows() {
+    compare_programs_with_faults(300);
+}
+
+#[test]
+#[ignore = "slow"]
+fn explore_finds_whatever_a_run_with_faults_shows_of_many_more_rules() {
+    compare_programs_with_faults(10_000);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod against_runs;
 mod counts;
+mod faults;
 mod flaws;
 mod scope;
 mod whole_runs;
@@ -12,7 +13,7 @@ use super::survey::survey as explore;
 use super::*;
 use crate::description::AnyAlgorithm;
 use crate::run::{Observers, Watch};
-use crate::runtime::Ending;
+use crate::runtime::{Ended, Ending};
 use crate::trace::Playback;
 use crate::{Activation, Algorithm, Description, End, Port};
 use crate::{Instance, Node};
@@ -52,6 +53,11 @@ fn counterexample(exploration: Exploration) -> Box<Counterexample> {
 
 /// How the trace of a counterexample ends when it is verified, and the memories there.
 fn replayed<A: Algorithm>(found: &Counterexample) -> (Result<Ending, String>, Vec<u128>) {
+    let (ended, memories) = played::<A>(found);
+    (ended.map(|ended| ended.report.ending), memories)
+}
+
+fn played<A: Algorithm>(found: &Counterexample) -> (Result<Ended, String>, Vec<u128>) {
     let algorithm = AnyAlgorithm::of::<A>().unwrap();
     let trace = tempfile::NamedTempFile::new().unwrap();
     found.write_trace(trace.path()).unwrap();
@@ -68,8 +74,8 @@ fn replayed<A: Algorithm>(found: &Counterexample) -> (Result<Ending, String>, Ve
         .particles()
         .map(|it| it.memory[0])
         .collect();
-    let ending = played.map(|()| playback.stop(Ending::Interrupted).report.ending);
-    (ending.map_err(|error| error.to_string()), memories)
+    let ended = played.map(|()| playback.stop(Ending::Interrupted));
+    (ended.map_err(|error| error.to_string()), memories)
 }
 
 /// Checks the kind and the length of the counterexample, and replays it.
@@ -104,7 +110,8 @@ fn triangle() -> Instance {
 
 /// An algorithm over a byte, with a rule and a description.
 macro_rules! algorithm {
-    ($name:ident, |$me:ident| $rule:expr, $description:expr $(, finished: $finished:pat)?) => {
+    ($name:ident, |$me:ident| $rule:expr, $description:expr $(, finished: $finished:pat)?
+        $(, feels: |$memory:pat_param| $felt:expr)?) => {
         struct $name;
 
         impl Algorithm for $name {
@@ -122,6 +129,10 @@ macro_rules! algorithm {
 
             $(fn is_finished(memory: u8) -> bool {
                 matches!(memory, $finished)
+            })?
+
+            $(fn feel_fault($memory: u8) -> u8 {
+                $felt
             })?
         }
     };
