@@ -80,7 +80,10 @@ mod test_support;
 mod trace;
 mod wording;
 
-pub use algorithms::{Coating, CoatingMemory, State, Summary, TunnelCoating, TunnelMemory, coat};
+pub use algorithms::{
+    Coating, CoatingMemory, HealingCoating, HealingMemory, State, Summary, TunnelCoating,
+    TunnelMemory, coat,
+};
 #[cfg(feature = "cli")]
 #[doc(inline)]
 pub use cli::CommandLine;

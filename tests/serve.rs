@@ -293,7 +293,8 @@ fn the_whole_gallery_is_offered_and_a_tunnel_names_the_algorithm_for_it() {
         let answer = served.json("POST /check", &plan, 200);
         let violation = answer.get("violation").unwrap();
         assert!(
-            violation.is_null() || violation["acceptedBy"] == json!(["tunnel-coating"]),
+            violation.is_null()
+                || violation["acceptedBy"] == json!(["tunnel-coating", "healing-coating"]),
             "{name}: {violation}"
         );
         if name == "bottle" {

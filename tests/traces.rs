@@ -48,7 +48,7 @@ fn stored_traces_replay_to_their_digests() {
         let figures = ["outcome", "rounds", "moves", "digest"]
             .map(|field| replayed[field].to_string().replace('"', ""));
         assert_eq!(figures, row[1..5], "{}", row[0]);
-        if replayed["algorithm"] == "tunnel-coating" {
+        if replayed["algorithm"] != "universal-coating" {
             continue;
         }
         let replay = Replay::<Coating>::open(sandbox.path("t")).unwrap();

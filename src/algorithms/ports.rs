@@ -83,8 +83,8 @@ impl Ports {
 }
 
 /// A way of turning through the ports.
-#[derive(Clone, Copy)]
-pub(super) enum Sense {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sense {
     Clockwise,
     CounterClockwise,
 }

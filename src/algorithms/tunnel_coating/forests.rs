@@ -1,20 +1,17 @@
 //! Before there is a leader: two self-repairing forests on layer 1, towards demand and supply.
 //!
-//! A pointer is only ever set to a source, which has none, or from a node at which nobody points.
+//! A pointer is only ever set to a root, which has none, or from a node at which nobody points.
 //! So there is never a cycle.
 
-use super::Me;
 use super::memory::{Forest, Link, Role};
 use super::surroundings::Surroundings;
-use crate::model::Port;
+use super::sweep;
+use super::variant::Variant;
+use crate::model::{Activation, Port};
 
-pub(super) fn repair(me: &mut Me, here: &mut Surroundings) {
-    let demand = next_link(here, Forest::Demand, !here.gaps(me).is_empty());
-    let supply = next_link(
-        here,
-        Forest::Supply,
-        !here.children(Role::Follower).is_empty(),
-    );
+pub(super) fn repair<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings) {
+    let demand = next_link(me, here, Forest::Demand);
+    let supply = next_link(me, here, Forest::Supply);
     here.store(
         me,
         here.site
@@ -23,8 +20,16 @@ pub(super) fn repair(me: &mut Me, here: &mut Surroundings) {
     );
 }
 
-fn next_link(here: &Surroundings, forest: Forest, is_source: bool) -> Link {
-    // Nodes in any other role have a blank link, which is `Free`.
+#[inline(always)]
+fn next_link<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings, forest: Forest) -> Link {
+    let is_source = !match forest {
+        Forest::Demand => here.gaps(me).or_else(|| here.ways_to_gaps::<M>()),
+        Forest::Supply => here.children(Role::Follower),
+    }
+    .is_empty();
+    if M::HEALS && forest == Forest::Supply && here.site.link(forest).is_root() {
+        return sweep::next_link(me, here, is_source);
+    }
     let link_at = |port| here.at(port).link(forest);
     let towards = |test: fn(Link) -> bool| {
         Port::ALL
@@ -32,16 +37,16 @@ fn next_link(here: &Surroundings, forest: Forest, is_source: bool) -> Link {
             .find(|&port| test(link_at(port)))
             .map(Link::To)
     };
-    let to_source = || towards(|link| link == Link::Source);
+    let to_root = || towards(Link::is_root);
     let points_here = |port: Port| matches!(link_at(port), Link::To(back) | Link::Pruning(Some(back)) if back == port.opposite());
     match here.site.link(forest) {
         _ if is_source => Link::Source,
-        Link::Source => to_source().unwrap_or(Link::Pruning(None)),
+        Link::Source => to_root().unwrap_or(Link::Pruning(None)),
         Link::To(port) if matches!(link_at(port), Link::Pruning(_)) => {
-            to_source().unwrap_or(Link::Pruning(Some(port)))
+            to_root().unwrap_or(Link::Pruning(Some(port)))
         }
         Link::Pruning(_) if !Port::ALL.into_iter().any(points_here) => Link::Free,
-        Link::Free => to_source()
+        Link::Free => to_root()
             .or_else(|| towards(|link| matches!(link, Link::To(_))))
             .unwrap_or(Link::Free),
         link => link,

@@ -2,18 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::TunnelMemory;
 use super::credit::MAX_CREDITS;
 use super::memory::{Role, Site};
+use super::{TunnelMemory, Variant};
 use crate::description::{Change, System};
 use crate::error::require;
-use crate::instance::{Instance, Regions};
+use crate::instance::Regions;
 use crate::lattice::Node;
 use crate::model::Particle;
 
 type It = Particle<TunnelMemory>;
 
-pub(super) struct Invariants {
+pub(crate) struct Invariants {
     /// The region and the layer, from 0, of each node that the coating may come to have.
     places: FxHashMap<Node, (usize, usize)>,
     layer_sizes: Vec<Vec<usize>>,
@@ -24,24 +24,17 @@ pub(super) struct Invariants {
 }
 
 impl Invariants {
-    pub(super) fn new(system: &System<TunnelMemory>) -> Self {
-        Self::of(system.instance(), system.particles())
-    }
-
-    pub(super) fn restart(&mut self, system: &System<TunnelMemory>) {
-        self.count(system.particles());
-    }
-
-    pub(super) fn update(&mut self, change: &Change<TunnelMemory>) -> Result<(), String> {
-        self.check(&change.touched().collect::<Vec<_>>())
-    }
-
-    fn of(instance: &Instance, particles: impl Iterator<Item = It>) -> Self {
-        let regions = Regions::new(instance.object(), instance.particles());
+    pub(crate) fn new<M: Variant>(system: &System<M>) -> Self {
+        let regions = Regions::new(system.instance().object(), &[]);
+        // Stranded particles may yet join any region.
+        let population = system.particles().count();
         let (mut places, mut layer_sizes) = (FxHashMap::default(), Vec::new());
         for region in 0..regions.count() {
-            let (mut layers, sizes) = (regions.layers(region), regions.layer_sizes(region));
-            for layer in 0..sizes.len() {
+            let (mut layers, mut sizes, mut room) = (regions.layers(region), Vec::new(), 0);
+            while room < population && !layers.nodes().is_empty() {
+                let layer = sizes.len();
+                sizes.push(layers.nodes().len());
+                room += sizes[layer];
                 places.extend(layers.nodes().iter().map(|&node| (node, (region, layer))));
                 layers.advance();
             }
@@ -53,14 +46,14 @@ impl Invariants {
             missing: Vec::new(),
             leaders: vec![None; regions.count()],
         };
-        invariants.count(particles);
+        invariants.restart(system);
         invariants
     }
 
-    fn count(&mut self, particles: impl Iterator<Item = It>) {
+    pub(crate) fn restart<M: Variant>(&mut self, system: &System<M>) {
         self.missing.clone_from(&self.layer_sizes);
         self.leaders.fill(None);
-        for particle in particles {
+        for particle in system.particles().map(coating_of) {
             for (node, site) in sites(&particle).filter(|(_, site)| site.is_core()) {
                 if let Some(&(region, layer)) = self.places.get(&node) {
                     self.missing[region][layer] -= 1;
@@ -71,7 +64,24 @@ impl Invariants {
         }
     }
 
-    fn check(&mut self, touched: &[(usize, It, It)]) -> Result<(), String> {
+    /// Checks a whole state, to which the notes have been restarted, for what `update` keeps true
+    /// of the layers and the leaders.
+    pub(crate) fn check_state<M: Variant>(&self, system: &System<M>) -> Result<(), String> {
+        let all = system.particles().flat_map(|it| sites(&coating_of(it)));
+        for (node, site) in all.filter(|(_, site)| site.is_core()) {
+            let (region, _) = self.due_place(node)?;
+            if site.is_leader() {
+                self.check_leader(node, region)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn update<M: Variant>(&mut self, change: &Change<M>) -> Result<(), String> {
+        let touched: Vec<_> = change
+            .touched()
+            .map(|(id, was, now)| (id, coating_of(was), coating_of(now)))
+            .collect();
         let imbalance: i32 = touched
             .iter()
             .map(|(_, was, now)| surplus(now) - surplus(was))
@@ -82,9 +92,14 @@ impl Invariants {
         );
         let before = || touched.iter().flat_map(|(_, was, _)| sites(was));
         let after = || touched.iter().flat_map(|(_, _, now)| sites(now));
+        let leads = |(_, site): &(Node, Site)| site.is_leader();
+        let leader_stays =
+            M::HEALS && before().filter(leads).count() == 1 && after().filter(leads).count() == 1;
         for (node, was) in before().filter(|(_, site)| site.is_core()) {
             let stays = |(other, now): (Node, Site)| {
-                other == node && now.role() >= was.role() && now.is_leader() >= was.is_leader()
+                other == node
+                    && now.role() >= was.role()
+                    && (now.is_leader() >= was.is_leader() || leader_stays)
             };
             require!(after().any(stays), "the core loses node {node}");
         }
@@ -97,13 +112,14 @@ impl Invariants {
                 "node {node} is taken, but not for the core"
             );
             if now.is_core() && !was.is_some_and(Site::is_core) {
-                self.check_claim(node)?;
+                let (region, layer) = self.due_place(node)?;
+                self.missing[region][layer] -= 1;
             }
             if now.is_leader() && !was.is_some_and(Site::is_leader) {
-                self.check_leader(node)?;
+                self.note_leader(node, leader_stays)?;
             }
         }
-        for (id, _, now) in touched {
+        for (id, _, now) in &touched {
             let credits = now.memory.credits;
             require!(
                 credits <= MAX_CREDITS,
@@ -113,21 +129,32 @@ impl Invariants {
         Ok(())
     }
 
-    fn check_claim(&mut self, node: Node) -> Result<(), String> {
+    /// The place of a node that may be core by now.
+    fn due_place(&self, node: Node) -> Result<(usize, usize), String> {
         let place = self
             .places
             .get(&node)
             .filter(|&&(region, layer)| layer == 0 || self.missing[region][layer - 1] == 0);
-        let &(region, layer) = place.ok_or_else(|| format!("node {node} starts a layer early"))?;
-        self.missing[region][layer] -= 1;
+        place
+            .copied()
+            .ok_or_else(|| format!("node {node} starts a layer early"))
+    }
+
+    /// `is_heir` is whether it takes over from a leader beside it, and was not elected.
+    fn note_leader(&mut self, node: Node, is_heir: bool) -> Result<(), String> {
+        let place = self.places.get(&node);
+        let Some(&(region, _)) = place.filter(|&&(_, layer)| layer == 0 || is_heir) else {
+            return Err(format!("the leader at {node} is not in layer 1"));
+        };
+        if !is_heir {
+            self.check_leader(node, region)?;
+        }
+        self.leaders[region] = Some(node);
         Ok(())
     }
 
-    fn check_leader(&mut self, node: Node) -> Result<(), String> {
-        let Some(&(region, 0)) = self.places.get(&node) else {
-            return Err(format!("the leader at {node} is not in layer 1"));
-        };
-        if let Some(other) = self.leaders[region].replace(node) {
+    fn check_leader(&self, node: Node, region: usize) -> Result<(), String> {
+        if let Some(other) = self.leaders[region].filter(|&other| other != node) {
             return Err(format!("nodes {other} and {node} both lead one region"));
         }
         require!(
@@ -138,15 +165,19 @@ impl Invariants {
     }
 }
 
-fn sites(particle: &It) -> impl Iterator<Item = (Node, Site)> + use<> {
+pub(crate) fn coating_of<M: Variant>(particle: Particle<M>) -> It {
+    particle.with_memory(particle.memory.coating())
+}
+
+pub(crate) fn sites(particle: &It) -> impl Iterator<Item = (Node, Site)> + use<> {
     particle
         .nodes()
         .zip([particle.memory.head, particle.memory.tail])
 }
 
-/// The particle's share of credits plus bubbles, less followers.
-fn surplus(particle: &It) -> i32 {
+/// The particle's share of credits plus bubbles, less followers. An idle one is no bubble yet.
+pub(crate) fn surplus(particle: &It) -> i32 {
+    let is_bubble = particle.is_expanded() && particle.memory.head.role() != Role::Idle;
     let followers = sites(particle).filter(|(_, site)| site.role() == Role::Follower);
-    i32::from(particle.memory.credits) + i32::from(particle.is_expanded())
-        - followers.count() as i32
+    i32::from(particle.memory.credits) + i32::from(is_bubble) - followers.count() as i32
 }

@@ -6,11 +6,12 @@ use std::fmt;
 use bitfield_struct::bitfield;
 
 use crate::algorithms::election::Seat;
+use crate::algorithms::ports::Sense;
 use crate::model::{End, Port, WideMemory};
 
 /// What a node is. It only ever moves down this list, or from `Follower` to empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Role {
+pub(crate) enum Role {
     /// Also stands for a node that holds no particle.
     Idle,
     Follower,
@@ -37,16 +38,36 @@ impl Role {
 
 /// A node's place in one of the two forests of layer 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Link {
+pub(crate) enum Link {
     Free,
     Source,
     To(Port),
     /// Its way has led to no source. It keeps the pointer so that its parent waits for it.
     Pruning(Option<Port>),
+    /// A root of supply that has come here along the boundary. Only healing coating has these.
+    Sweeping(Course),
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Forest {
+impl Link {
+    /// Whether it is a source, or was one when its node last acted.
+    #[inline]
+    pub(crate) fn is_root(self) -> bool {
+        matches!(self, Self::Source | Self::Sweeping(_))
+    }
+}
+
+/// How a root moves along the boundary of the object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Course {
+    /// The object's node that it keeps a hand on.
+    pub wall: Port,
+    pub sense: Sense,
+    /// It has turned round at a gap, and met no source since.
+    pub has_turned: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Forest {
     /// Leads credits to a node beside a gap in layer 1.
     Demand,
     /// Leads bubbles to a node with a follower.
@@ -57,7 +78,7 @@ pub(super) enum Forest {
 /// need relabel only that one.
 #[bitfield(u32, debug = false)]
 #[derive(PartialEq, Eq)]
-pub(super) struct Site {
+pub(crate) struct Site {
     #[bits(2)]
     pub role: Role,
     #[bits(3)]
@@ -77,47 +98,84 @@ pub(super) struct Site {
     pub has_supply: bool,
     /// Every neighbour is in the tree or the object, which then stays so.
     pub is_sheltered: bool,
-    #[bits(9)]
-    __: u16,
+    /// It and all below it are sheltered, so no phase concerns it. Only healing coating sets this.
+    pub is_closed: bool,
+    #[bits(2)]
+    course_code: u8,
+    #[bits(6)]
+    __: u8,
 }
 
 impl Site {
+    /// Only layer 1's forests need the links and the course. Other nodes keep a name in those bits.
+    const NAME_BITS: u32 = 0xff03_ff00;
+    /// Names run from 1 to this.
+    pub(crate) const NAMES: u32 = (1 << Self::NAME_BITS.count_ones()) - 1;
+
     /// A new node of layer 1. As a source of demand, it spares its neighbours a pruning.
-    pub(super) fn of_surface() -> Self {
+    pub(crate) fn of_surface() -> Self {
         Self::new()
             .with_role(Role::Surface)
             .with_link(Forest::Demand, Link::Source)
     }
 
+    pub(crate) fn of_follower(parent: Port) -> Self {
+        Self::new()
+            .with_role(Role::Follower)
+            .with_parent(Some(parent))
+    }
+
     #[inline]
-    pub(super) fn is_core(self) -> bool {
+    pub(crate) fn is_core(self) -> bool {
         self.role() >= Role::Surface
     }
 
-    pub(super) fn is_leader(self) -> bool {
+    pub(crate) fn is_leader(self) -> bool {
         self.role() == Role::Tree && self.parent_code() == 0
     }
 
     /// The same node, with its ports in other labels.
     #[inline]
-    pub(super) fn relabelled(self, relabel: impl Fn(Port) -> Port) -> Self {
+    pub(crate) fn relabelled(self, relabel: impl Fn(Port) -> Port) -> Self {
         self.with_north_label(relabel(Port::of_label(self.north_label())).label())
     }
 
     /// A follower's parent, or a core node's in the tree.
     #[inline]
-    pub(super) fn parent(self) -> Option<Port> {
+    pub(crate) fn parent(self) -> Option<Port> {
         self.decode(self.parent_code())
     }
 
     #[inline]
-    pub(super) fn with_parent(self, parent: Option<Port>) -> Self {
+    pub(crate) fn with_parent(self, parent: Option<Port>) -> Self {
         self.with_parent_code(self.encode(parent))
     }
 
+    /// The name of the tree that it is in or follows, or 0 if it has heard none.
     #[inline]
-    pub(super) fn link(self, forest: Forest) -> Link {
+    pub(crate) fn name(self) -> u32 {
+        let bits = self.0 & Self::NAME_BITS;
+        match self.role() {
+            Role::Surface => 0,
+            _ => bits >> 24 << 10 | bits >> 8 & 0x3ff,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn with_name(self, name: u32) -> Self {
+        Self(self.0 & !Self::NAME_BITS | name >> 10 << 24 | (name & 0x3ff) << 8)
+    }
+
+    /// The same node, in the labels of the particle that stores it as `stored`.
+    #[inline]
+    pub(crate) fn labelled_like(self, stored: Self) -> Self {
+        self.with_north_label(stored.north_label())
+    }
+
+    #[inline]
+    pub(crate) fn link(self, forest: Forest) -> Link {
         let code = match forest {
+            _ if self.role() != Role::Surface => return Link::Free,
             Forest::Demand => self.demand_code(),
             Forest::Supply => self.supply_code(),
         };
@@ -125,26 +183,37 @@ impl Site {
             (0, None) => Link::Free,
             (0, Some(port)) => Link::To(port),
             (1, _) => Link::Source,
+            (3, Some(wall)) => Link::Sweeping(Course {
+                wall,
+                sense: [Sense::Clockwise, Sense::CounterClockwise]
+                    [usize::from(self.course_code() & 1)],
+                has_turned: self.course_code() & 2 != 0,
+            }),
             (_, port) => Link::Pruning(port),
         }
     }
 
     #[inline]
-    pub(super) fn with_link(self, forest: Forest, link: Link) -> Self {
+    pub(crate) fn with_link(self, forest: Forest, link: Link) -> Self {
         let code = match link {
             Link::Free => 0,
             Link::To(port) => self.encode(Some(port)),
             Link::Source => 1 << 3,
             Link::Pruning(port) => 2 << 3 | self.encode(port),
+            Link::Sweeping(course) => 3 << 3 | self.encode(Some(course.wall)),
+        };
+        let course = match link {
+            Link::Sweeping(course) => u8::from(course.has_turned) << 1 | course.sense as u8,
+            _ => 0,
         };
         match forest {
             Forest::Demand => self.with_demand_code(code),
-            Forest::Supply => self.with_supply_code(code),
+            Forest::Supply => self.with_supply_code(code).with_course_code(course),
         }
     }
 
     /// Which of the node's seats the walk enters through `entry`. No two entries are adjacent.
-    pub(super) fn seat_number(self, entry: Port) -> usize {
+    pub(crate) fn seat_number(self, entry: Port) -> usize {
         usize::from(self.encode(Some(entry)) - 1) / 2
     }
 
@@ -161,21 +230,21 @@ impl Site {
 
 /// A node's seats in the election: one for each arc of its object ports.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Seats(u128);
+pub(crate) struct Seats(u128);
 
 impl Seats {
     const MASK: u128 = (1 << Seat::BITS) - 1;
 
-    pub(super) fn get(self, number: usize) -> Seat {
+    pub(crate) fn get(self, number: usize) -> Seat {
         Seat::from_bits((self.0 >> (Seat::BITS * number) & Self::MASK) as u64)
     }
 
-    pub(super) fn set(&mut self, number: usize, seat: Seat) {
+    pub(crate) fn set(&mut self, number: usize, seat: Seat) {
         let shift = Seat::BITS * number;
         self.0 = self.0 & !(Self::MASK << shift) | u128::from(seat.into_bits()) << shift;
     }
 
-    pub(super) fn iter(self) -> impl Iterator<Item = Seat> {
+    pub(crate) fn iter(self) -> impl Iterator<Item = Seat> {
         (0..3)
             .map(move |number| self.get(number))
             .filter(|seat| seat.exists())
@@ -186,18 +255,18 @@ impl Seats {
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct TunnelMemory {
     /// The tail's are blank while the particle is contracted.
-    pub(super) head: Site,
-    pub(super) tail: Site,
-    pub(super) head_seats: Seats,
-    pub(super) tail_seats: Seats,
-    pub(super) credits: u8,
+    pub(crate) head: Site,
+    pub(crate) tail: Site,
+    pub(crate) head_seats: Seats,
+    pub(crate) tail_seats: Seats,
+    pub(crate) credits: u8,
     /// A neighbour in the tree has changed something that this particle must look at.
-    pub(super) is_called: bool,
+    pub(crate) is_called: bool,
 }
 
 impl TunnelMemory {
     #[inline]
-    pub(super) fn site(&self, end: End) -> Site {
+    pub(crate) fn site(&self, end: End) -> Site {
         if end == End::Head {
             self.head
         } else {
@@ -206,7 +275,7 @@ impl TunnelMemory {
     }
 
     #[inline]
-    pub(super) fn set_site(&mut self, end: End, site: Site) {
+    pub(crate) fn set_site(&mut self, end: End, site: Site) {
         *if end == End::Head {
             &mut self.head
         } else {
@@ -215,7 +284,7 @@ impl TunnelMemory {
     }
 
     #[inline]
-    pub(super) fn seats(&mut self, end: End) -> &mut Seats {
+    pub(crate) fn seats(&mut self, end: End) -> &mut Seats {
         if end == End::Head {
             &mut self.head_seats
         } else {
@@ -223,18 +292,18 @@ impl TunnelMemory {
         }
     }
 
-    pub(super) fn all_seats(&self) -> impl Iterator<Item = Seat> {
+    pub(crate) fn all_seats(&self) -> impl Iterator<Item = Seat> {
         self.head_seats.iter().chain(self.tail_seats.iter())
     }
 
     #[inline]
-    pub(super) fn is_at_ease(&self) -> bool {
+    pub(crate) fn is_at_ease(&self) -> bool {
         self.head.is_sheltered() && self.tail.role() == Role::Idle && self.credits == 0
     }
 
     /// After an expansion into a node with this state.
     #[inline]
-    pub(super) fn expanded_into(self, head: Site, head_seats: Seats) -> Self {
+    pub(crate) fn expanded_into(self, head: Site, head_seats: Seats) -> Self {
         Self {
             head,
             head_seats,
@@ -246,7 +315,7 @@ impl TunnelMemory {
 
     /// After giving up a node.
     #[inline]
-    pub(super) fn without(mut self, end: End) -> Self {
+    pub(crate) fn without(mut self, end: End) -> Self {
         if end == End::Head {
             (self.head, self.head_seats) = (self.tail, self.tail_seats);
         }
@@ -325,6 +394,12 @@ impl fmt::Debug for Site {
                 .field("done", &self.is_done())
                 .field("supply", &self.has_supply())
                 .field("sheltered", &self.is_sheltered());
+        }
+        if self.is_closed() {
+            out.field("closed", &true);
+        }
+        if self.name() != 0 {
+            out.field("name", &self.name());
         }
         out.finish()
     }

@@ -5,21 +5,25 @@
 
 mod bubble;
 mod credit;
-mod description;
+pub(super) mod description;
 mod forests;
 #[cfg(test)]
 mod invariant_tests;
-mod invariants;
-mod memory;
+pub(super) mod invariants;
+pub(super) mod memory;
 mod surroundings;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod variant;
 mod walk;
 
 pub use self::memory::TunnelMemory;
 use self::memory::{Role, Site};
-use self::surroundings::Surroundings;
+use self::surroundings::{Surroundings, other_end};
+use self::variant::CoatingView;
+pub(super) use self::variant::Variant;
 use super::election::Bend;
 use crate::description::Description;
 use crate::model::{Activation, Algorithm, End};
@@ -37,8 +41,6 @@ use crate::model::{Activation, Algorithm, End};
 #[derive(Clone, Copy, Debug)]
 pub struct TunnelCoating;
 
-type Me<'a> = Activation<'a, TunnelMemory>;
-
 /// What the rule announces, so that observers can date the election and the layers.
 #[derive(Clone, Copy)]
 enum News {
@@ -47,6 +49,8 @@ enum News {
     /// So has a node beside it, one layer further out.
     CoreOutside,
     Leader,
+    /// A node of layer 1 has joined the core, wherever the particle's head is.
+    CoreInFirstLayer,
 }
 
 impl Algorithm for TunnelCoating {
@@ -55,7 +59,7 @@ impl Algorithm for TunnelCoating {
     type Memory = TunnelMemory;
 
     #[inline]
-    fn activate(me: &mut Me) {
+    fn activate(me: &mut Activation<TunnelMemory>) {
         activate(me, Bend::of_walk);
     }
 
@@ -72,21 +76,24 @@ impl Algorithm for TunnelCoating {
 
 /// `bend` is an argument so that a test can leave the heading out of the election.
 #[inline]
-fn activate(me: &mut Me, bend: fn(u8) -> Bend) {
-    me.set_memory(TunnelMemory {
+pub(super) fn activate<M: Variant>(me: &mut Activation<M>, bend: fn(u8) -> Bend) {
+    me.set_coating(TunnelMemory {
         is_called: false,
-        ..me.memory()
+        ..me.coating()
     });
     let mut head = Surroundings::of(me, End::Head);
     if head.site.role() == Role::Idle {
-        return start(me, &head);
+        return match me.tail_port() {
+            Some(_) if M::HEALS => start_expanded(me, head),
+            _ => start(me, &head),
+        };
     }
     let mut is_elected = tend(me, &mut head, bend);
     if me.tail_port().is_some() {
         let mut tail = Surroundings::of(me, End::Tail);
         is_elected |= tend(me, &mut tail, bend);
         bubble::advance(me, &tail);
-    } else if me.memory().credits > 0 && !is_elected {
+    } else if me.coating().credits > 0 && !is_elected {
         // Not in the leader's activation, since it could announce only one of the two.
         credit::spend_or_pass(me, &head);
     }
@@ -96,27 +103,42 @@ fn activate(me: &mut Me, bend: fn(u8) -> Bend) {
 }
 
 /// An idle particle joins the core if it touches the object, and otherwise follows a neighbour.
-fn start(me: &mut Me, here: &Surroundings) {
-    let mut memory = me.memory();
+fn start<M: Variant>(me: &mut Activation<M>, here: &Surroundings) {
+    let mut memory = me.coating();
     if !here.object.is_empty() {
-        memory.set_site(End::Head, Site::of_surface());
-        me.announce(News::CoreHere as u8);
+        memory.set_site(here.end, Site::of_surface());
+        me.announce(News::CoreInFirstLayer as u8);
     } else if let Some(parent) = here.ports(|site| site.role() != Role::Idle).iter().next() {
-        memory.set_site(
-            End::Head,
-            Site::new()
-                .with_role(Role::Follower)
-                .with_parent(Some(parent)),
-        );
+        memory.set_site(here.end, Site::of_follower(parent));
         memory.credits = 1;
     }
-    me.set_memory(memory);
+    me.set_coating(memory);
+}
+
+/// It starts at one end, and its other node follows that one. It makes no credit for that node,
+/// since it is a bubble itself.
+fn start_expanded<M: Variant>(me: &mut Activation<M>, head: Surroundings) {
+    let ends = [head, Surroundings::of(me, End::Tail)];
+    let can_follow = |end: &&Surroundings| !end.ports(|site| site.role() != Role::Idle).is_empty();
+    let touching = ends.iter().find(|end| !end.object.is_empty());
+    if let Some(first) = touching.or_else(|| ends.iter().find(can_follow))
+        && let Some(inward) = first.inward
+    {
+        start(me, first);
+        let mut memory = me.coating();
+        memory.set_site(other_end(first.end), Site::of_follower(inward.opposite()));
+        me.set_coating(memory);
+    }
 }
 
 /// Brings one node's state up to date. Says whether that made it the leader.
 #[inline]
-fn tend(me: &mut Me, here: &mut Surroundings, bend: fn(u8) -> Bend) -> bool {
+fn tend<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings, bend: fn(u8) -> Bend) -> bool {
     match here.site.role() {
+        Role::Follower if M::HEALS => {
+            let name = here.site.parent().map_or(0, |port| here.at(port).name());
+            here.store(me, here.site.with_name(name));
+        }
         Role::Idle | Role::Follower => {}
         Role::Tree => tree::update(me, here),
         Role::Surface if tree::join(me, here) => {}

@@ -4,11 +4,11 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::{Me, TunnelCoating, TunnelMemory};
+use super::{TunnelCoating, TunnelMemory};
 use crate::algorithms::election::Bend;
 use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::lattice::{Node, NodeSet};
-use crate::model::{Algorithm, Rule};
+use crate::model::{Activation, Algorithm, Rule};
 use crate::run::{Options, Outcome, Verdict, run};
 use crate::runtime::Scheduler;
 use crate::test_support::{
@@ -124,7 +124,7 @@ impl Algorithm for WithoutHeading {
     const REVISION: u32 = 1;
     type Memory = TunnelMemory;
 
-    fn activate(me: &mut Me) {
+    fn activate(me: &mut Activation<TunnelMemory>) {
         super::activate(me, Bend::of_ring);
     }
 }

@@ -3,21 +3,21 @@
 //! A new phase runs from the leader to the leaves, where it makes nodes want their neighbours.
 //! `done` runs back once those are all claimed.
 
-use super::Me;
 use super::memory::{Role, Seats, Site};
 use super::surroundings::Surroundings;
+use super::variant::{CoatingView, Variant};
 use crate::algorithms::ports::Ports;
-use crate::model::Port;
+use crate::model::{Activation, Port};
 
 /// Makes this node the root.
-pub(super) fn found(me: &mut Me, here: &mut Surroundings) {
+pub(super) fn found<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings) {
     enter(me, here, Site::new().with_role(Role::Tree));
 }
 
 /// A node of layer 1 joins the tree if it can. Says whether it did.
 ///
 /// Under a fresh node it would be missed by a `done` that has already been sent.
-pub(super) fn join(me: &mut Me, here: &mut Surroundings) -> bool {
+pub(super) fn join<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings) -> bool {
     let parent = here.ports(is_wanting).iter().next();
     parent
         .inspect(|&port| enter(me, here, child_of(here.at(port), port)))
@@ -38,12 +38,12 @@ pub(super) fn claimed_for(parent: Site, back: Port) -> Site {
 }
 
 #[inline]
-pub(super) fn update(me: &mut Me, here: &mut Surroundings) {
+pub(super) fn update<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings) {
     let (before, children) = (here.site, here.children(Role::Tree));
-    let phase = before
-        .parent()
-        .map_or(before.phase(), |parent| here.at(parent).phase());
-    let mut site = if phase == before.phase() {
+    let above = before.parent().map_or(before, |parent| here.at(parent));
+    let phase = above.phase();
+    let is_closed = |site: Site| M::HEALS && site.is_closed();
+    let mut site = if phase == before.phase() || is_closed(before) {
         before
     } else {
         in_next_phase(before)
@@ -51,18 +51,25 @@ pub(super) fn update(me: &mut Me, here: &mut Surroundings) {
 
     let is_sheltered = site.is_sheltered()
         || here.ports(|other| other.role() == Role::Tree).len() + here.object.len() == 6;
-    let is_done = |other: Site| other.is_done() && other.phase() == phase;
+    let is_done = |other: Site| (other.is_done() && other.phase() == phase) || is_closed(other);
     site.set_is_done(
         site.is_done() || (is_sheltered && children.iter().all(|port| is_done(here.at(port)))),
     );
     site.set_is_sheltered(is_sheltered);
     site.set_has_supply(
         children.iter().any(|port| here.at(port).has_supply())
-            || (!is_sheltered
-                && !here
-                    .ports(|other| other.role() == Role::Follower)
-                    .is_empty()),
+            || (!is_sheltered && !here.followers::<M>().is_empty()),
     );
+    if M::HEALS {
+        site = site.with_name(above.name());
+        if is_sheltered && site.is_done() {
+            site = close(me, here, site, children);
+        }
+        // A name matters only where there is a follower, so no other tree draws one.
+        if site.is_leader() && site.has_supply() && site.name() == 0 {
+            site = site.with_name(1 + me.die(Site::NAMES));
+        }
+    }
     // With no follower left there is no next layer, so a full hole comes to rest.
     if site.is_leader() && site.is_done() && site.has_supply() {
         site = in_next_phase(site);
@@ -72,19 +79,41 @@ pub(super) fn update(me: &mut Me, here: &mut Surroundings) {
     }
     here.store(me, site);
     let has_new_phase = site.phase() != before.phase();
-    if has_new_phase {
+    if has_new_phase || (M::HEALS && site.name() != before.name()) {
         call(me, here, children);
     }
     if (site.is_done() && (has_new_phase || !before.is_done()))
         || site.has_supply() != before.has_supply()
+        || is_closed(site) != is_closed(before)
     {
         call(me, here, site.parent().into());
+    }
+}
+
+/// Takes a node that is sheltered and done out of all later phases, if they would find nothing to
+/// do below it. A leader with only one child that is not closed hands over to it, and closes too.
+fn close<M: Variant>(
+    me: &mut Activation<M>,
+    here: &mut Surroundings,
+    site: Site,
+    children: Ports,
+) -> Site {
+    let open = children.filter(|port| !here.at(port).is_closed());
+    let closed = site.with_is_closed(true).with_has_supply(false);
+    match open.iter().next() {
+        None => closed,
+        Some(heir) if site.is_leader() && open.len() == 1 => {
+            here.store_at(me, heir, here.at(heir).with_parent(None));
+            closed.with_parent(Some(heir))
+        }
+        Some(_) => site,
     }
 }
 
 fn child_of(parent: Site, back: Port) -> Site {
     Site::new()
         .with_role(Role::Tree)
+        .with_name(parent.name())
         .with_parent(Some(back))
         .with_phase(parent.phase())
 }
@@ -96,15 +125,15 @@ fn in_next_phase(site: Site) -> Site {
 }
 
 /// The election is over by now, so the seats go.
-fn enter(me: &mut Me, here: &mut Surroundings, site: Site) {
-    let mut memory = me.memory();
+fn enter<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings, site: Site) {
+    let mut memory = me.coating();
     *memory.seats(here.end) = Seats::default();
-    me.set_memory(memory);
+    me.set_coating(memory);
     here.store(me, site);
 }
 
 /// Writes to those neighbours that would not notice a change by themselves.
-fn call(me: &mut Me, here: &Surroundings, ports: Ports) {
+fn call<M: Variant>(me: &mut Activation<M>, here: &Surroundings, ports: Ports) {
     for port in ports.iter() {
         here.edit_holder(me, port, |memory, _| {
             memory.is_called |= memory.is_at_ease()

@@ -1,0 +1,206 @@
+//! The rule without faults, its milestones with them, and exhaustive searches.
+
+use std::ops::ControlFlow;
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use super::invariants::Invariants;
+use super::{HealingCoating, HealingMemory};
+use crate::description::{AnyAlgorithm, Description, System};
+use crate::error::Result;
+use crate::explore::{ExploreOptions, Finding, Shapes, explore};
+use crate::fault::FaultKind;
+use crate::instance::{Arrangement, Instance, Regions, is_legal, random};
+use crate::lattice::{Node, NodeSet};
+use crate::model::{Activation, Algorithm, Particle, Rule};
+use crate::run::{Options, Outcome, Simulation, Verdict, run};
+use crate::runtime::Scheduler;
+use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
+use crate::trace::{self, Moment, Playback};
+
+/// The same rule and invariants, judged on every particle that is joined to the object at the end.
+///
+/// A particle that has not yet heard of a fault may give up a node that the fault has made the
+/// only link to others. The model's own check counts that against the rule, so it is lifted here.
+pub(super) struct MayStrand;
+
+impl Algorithm for MayStrand {
+    const NAME: &'static str = "may-strand";
+    const REVISION: u32 = 1;
+    type Memory = HealingMemory;
+
+    fn activate(me: &mut Activation<HealingMemory>) {
+        HealingCoating::activate(me);
+    }
+
+    fn is_finished(memory: HealingMemory) -> bool {
+        HealingCoating::is_finished(memory)
+    }
+
+    fn feel_fault(memory: HealingMemory) -> HealingMemory {
+        HealingCoating::feel_fault(memory)
+    }
+
+    fn describe() -> Description<HealingMemory> {
+        Self::description("")
+            .may_disconnect()
+            .symmetric()
+            .invariant_of_state(Invariants::new, Invariants::restart, Invariants::update)
+            .succeeds(|system| {
+                let apart = detached(system);
+                let joined = system.numbered().filter(|(id, _)| !apart.contains(id));
+                let (heads, tails): (Vec<_>, Vec<_>) =
+                    joined.map(|(_, it)| (it.head, it.tail)).unzip();
+                heads == tails && is_legal(system.instance().object(), &heads)
+            })
+    }
+}
+
+/// The particles that no chain of particles joins to the object.
+pub(super) fn detached(system: &System<HealingMemory>) -> Vec<usize> {
+    let mut apart: NodeSet = system.particles().flat_map(|it| it.nodes()).collect();
+    apart.take_connected(
+        system
+            .instance()
+            .object()
+            .iter()
+            .flat_map(|node| node.neighbours()),
+    );
+    let numbered = system.numbered().filter(|(_, it)| apart.contains(it.head));
+    numbered.map(|(id, _)| id).collect()
+}
+
+/// Activates random particles among those that are awake and `may_act`, until there is none or
+/// it has made this many `steps`.
+pub(super) fn step_awake(
+    run: &mut Simulation<HealingMemory>,
+    rng: &mut impl Rng,
+    steps: usize,
+    may_act: impl Fn(usize, &Particle<HealingMemory>) -> bool,
+) -> Result<()> {
+    let mut steps_left = steps;
+    while steps_left > 0 {
+        let ready =
+            (run.system().numbered()).filter(|(id, it)| run.is_awake(*id) && may_act(*id, it));
+        let ready: Vec<_> = ready.map(|(id, _)| id).collect();
+        if ready.is_empty() {
+            break;
+        }
+        for &id in ready.choose_multiple(rng, steps_left.min(ready.len().div_ceil(2))) {
+            steps_left -= 1;
+            if run.particle(id).is_some_and(|it| may_act(id, &it)) {
+                run.step(id)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn in_order(seed: u64) -> Options {
+    Options::new(seed).scheduler(Scheduler::Permutation)
+}
+
+fn assert_coats(instance: &Instance, options: Options) -> Verdict {
+    let case = format!("seed {}, {}", options.seed, options.scheduler);
+    let verdict = run::<HealingCoating>(instance, &options.verify(true))
+        .unwrap_or_else(|error| panic!("{case}: {error}"));
+    assert_eq!(verdict.outcome, Outcome::Coated, "{case}");
+    verdict
+}
+
+/// Until the first fault, a particle deep in the core is woken only by a call.
+#[test]
+fn objects_of_any_shape_are_coated_and_no_sleeper_would_have_acted() {
+    for_each_seed(100, |seed| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let options = Options::new(seed).scheduler(SEQUENTIAL[seed as usize % 5]);
+        assert_coats(&random::tunnel_instance(seed), options.trace(file.path()));
+        let mut playback = Playback::open(file.path(), Rule::of::<HealingCoating>()).unwrap();
+        trace::export(&mut playback, true, |_, _| ControlFlow::Continue(())).unwrap();
+    });
+}
+
+/// Three times B1 particles are supplied from near the mouth. With B1, the supply runs out all round.
+#[test]
+fn a_maze_takes_time_in_proportion_to_its_size() {
+    for (maze, share) in [("maze:16", 3), ("maze:24", 1)] {
+        let b1 = Regions::new(blob(maze, 1, 1).object(), &[])
+            .first_layer(0)
+            .len();
+        let verdict = run::<HealingCoating>(&blob(maze, share * b1, 1), &in_order(1)).unwrap();
+        let size = ((share + 1) * b1) as u64;
+        assert!(
+            verdict.success && verdict.rounds <= 3 * size,
+            "{maze}: {}",
+            verdict.rounds
+        );
+    }
+}
+
+fn with_events(events: &[&str]) -> Options {
+    in_order(1).events(events.iter().map(|event| event.parse().unwrap()))
+}
+
+/// Just enough particles for three layers.
+fn three_layers() -> Instance {
+    blob("hexagon:0", 36, 1)
+}
+
+#[test]
+fn milestones_date_what_stands_at_the_end() {
+    let dates = |verdict: &Verdict| {
+        (
+            verdict.milestone("election"),
+            verdict.milestones("layer").to_vec(),
+        )
+    };
+    let first = assert_coats(&three_layers(), in_order(1));
+    assert!(matches!(dates(&first), (Some(_), layers) if layers.len() == 3));
+
+    let crashed = assert_coats(&three_layers(), with_events(&["rest crash 3,0"]));
+    let (election, layers) = dates(&crashed);
+    assert!(layers.len() == 3 && first.rounds < layers[0] && Some(layers[0]) < election);
+
+    // Four more nodes of object leave 32 particles for a first layer of 14 and a second of 20.
+    let grown = [
+        "rest grow 1,0",
+        "then grow 2,0",
+        "then grow -1,0",
+        "then grow -2,0",
+    ];
+    assert_eq!(
+        dates(&assert_coats(&three_layers(), with_events(&grown)))
+            .1
+            .len(),
+        2
+    );
+
+    let too_few = assert_coats(&blob("hexagon:0", 6, 1), with_events(&["rest remove 1,0"]));
+    assert!(matches!(dates(&too_few), (None, layers) if layers.len() == 1));
+
+    let gone = assert_coats(&three_layers(), with_events(&["rest remove random:100%"]));
+    assert_eq!(dates(&gone), (None, Vec::new()));
+
+    let mut in_a_wave = Simulation::new::<HealingCoating>(three_layers(), &in_order(1)).unwrap();
+    in_a_wave.run_to(Moment::END).unwrap();
+    in_a_wave.fault(FaultKind::Crash, Node::new(3, 0)).unwrap();
+    assert_eq!(dates(&in_a_wave.stop().unwrap()), (None, Vec::new()));
+}
+
+#[test]
+fn every_run_of_a_short_line_with_two_faults_ends_legal() {
+    let line = Instance::generate(&"hexagon:0".parse().unwrap(), 3, Arrangement::Line, 1).unwrap();
+    let algorithm = AnyAlgorithm::of::<HealingCoating>().unwrap();
+    let found = explore(
+        &algorithm,
+        Shapes::One(&line),
+        &ExploreOptions::new().faults(2),
+    )
+    .unwrap();
+    assert!(matches!(found.finding, Finding::Holds));
+    assert_eq!(
+        ["wave", "restart"].map(|name| found.reached(name)),
+        [Some(true); 2]
+    );
+}
