@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use rand::Rng;
 use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
 
 use super::invariants::Invariants;
 use super::{HealingCoating, HealingMemory};
@@ -186,6 +187,29 @@ fn milestones_date_what_stands_at_the_end() {
     in_a_wave.run_to(Moment::END).unwrap();
     in_a_wave.fault(FaultKind::Crash, Node::new(3, 0)).unwrap();
     assert_eq!(dates(&in_a_wave.stop().unwrap()), (None, Vec::new()));
+}
+
+/// Two rows of followers touch at their far ends. One is cut near its foot, and the wave is held
+/// back while the other is drawn in.
+#[test]
+fn a_fault_can_strand_particles_later_and_the_others_still_coat() {
+    let drawn_in = [(-1, 0), (-2, 1), (-2, 2), (-2, 3), (-1, 3), (0, 3)];
+    let cut = [(1, 0), (2, 0), (2, 1), (1, 2)];
+    let nodes = drawn_in.into_iter().chain(cut).map(|(x, y)| Node::new(x, y));
+    let instance = Instance::new(vec![Node::new(0, 0)], nodes.collect()).unwrap();
+    let is_stranded_later = |seed| {
+        let mut run = Simulation::new::<MayStrand>(&instance, &in_order(seed).verify(true))?;
+        (0..instance.particles().len()).try_for_each(|id| run.step(id).map(drop))?;
+        run.fault(FaultKind::Remove, Node::new(2, 0))?;
+        assert!(detached(&run.system()).is_empty());
+        let rng = &mut Pcg64Mcg::seed_from_u64(seed);
+        step_awake(&mut run, rng, usize::MAX, |_, it| !it.memory.is_frozen())?;
+        let is_stranded = !detached(&run.system()).is_empty();
+        assert!(run.finish()?.success, "seed {seed}");
+        Ok(is_stranded)
+    };
+    let outcomes: Result<Vec<_>> = (0..20).map(is_stranded_later).collect();
+    assert!(outcomes.unwrap().contains(&true));
 }
 
 #[test]
