@@ -363,3 +363,103 @@ fn a_pdf_has_the_pictures_size_and_replaces_only_its_own_kind() {
         .run("render run.trace -o paper.pdf")
         .is_refused("would replace");
 }
+
+/// With `struck.trace`, in which these events befall 60 particles. Returns the run's summary.
+fn with_faults(events: &str) -> (Sandbox, serde_json::Value) {
+    let sandbox = Sandbox::new();
+    sandbox.write("events.txt", events);
+    let run = "--object hexagon:2 --particles 60 --scheduler permutation --seed 1 --max-rounds 500";
+    let ran = sandbox.run(&format!(
+        "{run} --events events.txt --trace struck.trace --json"
+    ));
+    (sandbox, ran.json())
+}
+
+#[test]
+fn a_picture_has_the_particles_and_the_object_of_its_moment() {
+    let (sandbox, _) = with_faults(
+        "0 add random:4\n200 grow random:3\nround:9 carve random:5\nrest remove random:60%",
+    );
+    let (mut stranded, mut objects) = (0, 0);
+    for (moment, crosses) in [
+        ("0", 4),
+        ("199", 0),
+        ("200", 3),
+        ("round:9", 5),
+        ("round:10", 0),
+        ("end", usize::MAX),
+    ] {
+        let replay = format!("replay struck.trace --until {moment} --final now.csv --json");
+        let summary = sandbox.run(&replay).json();
+        let object = sandbox.read("now.csv").matches("object").count();
+        for colour in ["state", "layer", "worker"] {
+            let svg = svg_of(
+                &sandbox,
+                &format!("struck.trace --until {moment} --colour {colour}"),
+            );
+            let particles: usize = STATES.iter().map(|state| places(&svg, state).len()).sum();
+            assert_eq!(particles, summary["particles"], "{moment}");
+            assert_eq!(places(&svg, "object").len(), object, "{moment}");
+            assert_eq!(places(&svg, "stranded").len(), summary["stranded"]);
+            assert!(
+                moment == "end" || places(&svg, "fault").len() == crosses,
+                "{moment}"
+            );
+        }
+        stranded += summary["stranded"].as_u64().unwrap();
+        objects += object;
+    }
+    assert!(stranded > 0);
+    let row = svg_of(
+        &sandbox,
+        "struck.trace --moments 0,199,200,round:9,round:10,end --width 2000",
+    );
+    assert_eq!(places(&row, "object").len(), objects);
+}
+
+#[test]
+fn an_animation_dwells_on_a_fault_and_can_start_at_it() {
+    let (sandbox, summary) = with_faults("rest remove random:100%");
+    let end = &summary["activations"];
+    let animate = |options: &str| {
+        sandbox
+            .run(&format!(
+                "render struck.trace --width 400 --no-legend --no-title {options} -o a.gif"
+            ))
+            .exits(0);
+        let frames = frames_of(&sandbox, "a.gif").into_iter();
+        Vec::from_iter(frames.map(|it| [RETIRED, ALERT].map(|colour| pixels_in(&it, colour) > 100)))
+    };
+    let (coated, gone) = ([true, false], [false, true]);
+    let whole = animate("--frames 6");
+    assert!(
+        whole.len() <= 6 && whole.ends_with(&[coated, gone]),
+        "{whole:?}"
+    );
+    assert_eq!(animate("--frames 2"), [[false, false], gone]);
+    assert_eq!(animate(&format!("--start {end}")), [coated, gone]);
+    for (options, cause) in [
+        ("--start 99999999 -o a.gif", "past the end"),
+        ("--start 9 --until 5 -o a.gif", "before"),
+        ("--start 9 -o a.svg", "GIF"),
+    ] {
+        sandbox
+            .run(&format!("render struck.trace {options}"))
+            .is_refused(cause);
+    }
+}
+
+#[test]
+fn the_frames_of_an_animation_keep_their_size_while_the_object_changes() {
+    let (sandbox, _) =
+        with_faults("0 carve 2,0\n50 grow 2,0..9,0\n90 add random:30\n500 remove random:50%");
+    for crop in ["object:1", "5,-1,8,1"] {
+        let render = format!("render struck.trace --width 400 --frames 16 --crop {crop} -o a.gif");
+        sandbox.run(&render).exits(0);
+        let file = File::open(sandbox.path("a.gif")).unwrap();
+        let decoder = gif::Decoder::new(file).unwrap();
+        let height = decoder.height();
+        let heights = Vec::from_iter(decoder.into_iter().map(|frame| frame.unwrap().height));
+        assert!((8..=16).contains(&heights.len()) && heights.iter().all(|&it| it == height));
+    }
+}

@@ -220,6 +220,24 @@ fn strangers_and_large_bodies_are_refused_and_it_keeps_serving() {
             400,
             "Cargo.toml",
         ),
+        (
+            "POST /traces?name=t HTTP/1.1\nHost: 127.0.0.1:PORT".into(),
+            &[],
+            403,
+            "token",
+        ),
+        (
+            format!("POST /runs/1/stop?{own}\nOrigin: null"),
+            &[],
+            403,
+            "Origin",
+        ),
+        (
+            format!("POST /runs/1/continue?{own}\nContent-Length: 9000000"),
+            &[],
+            413,
+            "8 MiB",
+        ),
         ("not HTTP at all".into(), &[], 400, ""),
         (
             format!("GET /?{own}\nOrigin: http://localhost:PORT"),
@@ -323,6 +341,143 @@ fn a_users_own_algorithm_runs_and_its_trace_replays() {
         [&replayed["digest"], &replayed["threads"]],
         [&status["summary"]["digest"], &json!(16)]
     );
+}
+
+impl Served {
+    fn go_on(&self, id: &Value, moment: [&Value; 2], damage: Value, status: u16) -> Value {
+        let [activations, faults] = moment;
+        let body = json!({ "activations": activations, "faults": faults, "damage": damage, "keepsEvents": true });
+        self.json(&format!("POST /runs/{id}/continue"), &body, status)
+    }
+
+    /// The summary of a run, once it is done. A checked replay of its trace must agree.
+    fn replayed(&self, id: &Value) -> Value {
+        let summary = self.await_status(id, |status| status["state"] == "done")["summary"].take();
+        let (_, trace) = self.ask(&format!("GET /runs/{id}/trace"), &[]);
+        self.sandbox.write("saved.trace", trace);
+        let replayed = self
+            .sandbox
+            .run("replay saved.trace --verify --json")
+            .json();
+        for field in ["digest", "outcome", "rounds", "events"] {
+            assert!(
+                !summary[field].is_null() && summary[field] == replayed[field],
+                "{field}"
+            );
+        }
+        summary
+    }
+}
+
+#[test]
+fn a_run_goes_on_from_any_moment_with_its_damage() {
+    let served = Served::start(Sandbox::new(), "");
+    let scratch = json!([{ "kind": "remove", "nodes": [[4, 0], [5, 0], [0, 0]] }]);
+    for scheduler in ["permutation", "uniform", "threads"] {
+        let plan = served.plan(json!({ "count": "60", "scheduler": scheduler }));
+        let (status, id) = served.run(&plan);
+        let end = &status["summary"]["activations"];
+        for moment in [&json!(0), &json!(777), end] {
+            let struck = served.go_on(&id, [moment, &json!(0)], scratch.clone(), 200)["id"].take();
+            let summary = served.replayed(&struck);
+            assert_eq!(summary["events"][0]["activation"], *moment);
+            assert_eq!(summary["events"][0]["refused"][0]["reason"], "no_particle");
+            assert_eq!(summary["scheduler"], scheduler);
+            if scheduler != "threads" && moment == end {
+                // From just before the fault, with no damage, it is the first run again.
+                let mended =
+                    served.go_on(&struck, [moment, &json!(0)], json!([]), 200)["id"].take();
+                assert_eq!(
+                    served.replayed(&mended)["digest"],
+                    status["summary"]["digest"]
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn an_endless_run_goes_on_past_its_limit() {
+    let served = Served::start(Sandbox::for_example("compression"), "");
+    let (status, id) = served.run(&served.plan(json!({ "count": "3", "scheduler": "uniform" })));
+    let first = &status["summary"];
+    let longer = served.go_on(&id, [&first["activations"], &json!(0)], json!([]), 200)["id"].take();
+    assert!(served.replayed(&longer)["activations"].as_u64() > first["activations"].as_u64());
+}
+
+#[test]
+fn bad_damage_gets_its_reason() {
+    let served = Served::start(Sandbox::new(), "");
+    let (_, id) = served.run(&served.plan(json!({ "count": "3" })));
+    let at = |kind: &str, x: i64| json!({ "kind": kind, "nodes": [[x, 0]] });
+    for (activations, faults, damage, cause) in [
+        (1_000_000, 0, json!([]), "no moment"),
+        (0, 1, json!([]), "no moment"),
+        (-1, 0, json!([]), "not a moment"),
+        (0, 0, json!([at("melt", 0)]), "melt"),
+        (0, 0, json!([at("add", i32::MAX.into())]), "2147483647"),
+        (
+            0,
+            0,
+            json!(vec![at("crash", 0); 1001]),
+            "more than the 1000",
+        ),
+    ] {
+        let refusal = served.go_on(&id, [&json!(activations), &json!(faults)], damage, 400);
+        assert!(
+            refusal["error"].as_str().unwrap().contains(cause),
+            "{refusal}"
+        );
+    }
+    served.go_on(&json!(9), [&json!(0); 2], json!([]), 404);
+
+    let plan = served.plan(json!({ "arrangement": "drawn", "particles": [[4, 0]] }));
+    let line = Vec::from_iter((5..50_005).map(|x| [x, 0]));
+    let crowd = json!([{ "kind": "add", "nodes": line }]);
+    let id = served.go_on(&served.run(&plan).1, [&json!(0); 2], crowd, 200)["id"].take();
+    let failed = served.await_status(&id, |status| status["state"] == "failed");
+    assert!(
+        failed["error"]
+            .as_str()
+            .unwrap()
+            .contains("50001 particles")
+    );
+    served.go_on(&id, [&json!(0); 2], json!([]), 409);
+}
+
+#[test]
+fn a_trace_is_opened_unless_it_is_foreign_or_too_large() {
+    let served = Served::start(Sandbox::new(), "");
+    let record = |sandbox: &Sandbox, arguments: &str| {
+        sandbox.run(&format!(
+            "{arguments} --seed 7 --max-activations 500 --trace t"
+        ));
+        let trace = std::fs::read(sandbox.path("t")).unwrap();
+        let (status, answer) = served.ask("POST /traces?name=t", &trace);
+        (status, serde_json::from_slice::<Value>(&answer).unwrap())
+    };
+    let (status, opened) = record(&Sandbox::new(), "--particles 20");
+    assert_eq!((status, &opened["plan"]["seed"]), (200, &json!("7")));
+    served.replayed(&opened["id"]);
+    for (sandbox, arguments, cause) in [
+        (
+            Sandbox::for_example("compression"),
+            "--particles 5",
+            "this program runs",
+        ),
+        (
+            Sandbox::new(),
+            "--particles 50001 --arrangement line",
+            "more than the 50000",
+        ),
+    ] {
+        let (status, refusal) = record(&sandbox, arguments);
+        assert!(
+            status == 400 && refusal["error"].as_str().unwrap().contains(cause),
+            "{refusal}"
+        );
+    }
+    assert_eq!(served.ask("POST /traces?name=t", &[]).0, 400);
 }
 
 #[test]

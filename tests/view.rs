@@ -156,3 +156,18 @@ fn bad_input_is_refused_and_nothing_is_written() {
     assert!(!sandbox.path("run.html").exists());
     assert_eq!(fs::read(sandbox.path("run.trace")).unwrap(), whole);
 }
+
+#[test]
+fn a_page_can_open_on_a_particle_that_a_fault_adds() {
+    let sandbox = Sandbox::new();
+    sandbox.write("events.txt", "5 add random:2");
+    sandbox.run("--particles 9 --seed 1 --events events.txt --max-rounds 50 --trace run.trace");
+    sandbox
+        .run("view run.trace --until 5 --inspect 10 -o run.html")
+        .exits(0);
+    let description = description_in(&sandbox.read("run.html"));
+    assert_eq!(description["frames"], 7, "a moment includes its faults");
+    sandbox
+        .run("view run.trace --until 4 --inspect 10 -o run.html")
+        .is_refused("9 particles");
+}

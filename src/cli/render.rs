@@ -57,6 +57,10 @@ pub(super) struct Render {
     #[command(flatten)]
     overwrite: Overwrite,
 
+    /// Start a GIF at this moment, just before any faults that happen at it [default: the start]
+    #[arg(long, value_name = "MOMENT")]
+    start: Option<Moment>,
+
     /// Stop a trace after an activation (N or activation:N) or a round (round:R) [default: its end]
     #[arg(long, value_name = "MOMENT")]
     until: Option<Moment>,
@@ -120,6 +124,7 @@ impl Render {
             .check(&self.output, format.kind(), self.source.path())?;
         let options = PictureOptions {
             format,
+            start: self.start,
             until: self.until,
             moments: self.moments.clone(),
             colour: self.colour,

@@ -28,13 +28,16 @@ pub fn draw_instance(
 ) -> Result<Image> {
     options.check()?;
     let for_traces = [
+        ("`start`", options.start.is_some()),
         ("`until`", options.until.is_some()),
         ("`moments`", !options.moments.is_empty()),
         ("`colour` worker", options.colour == Colouring::Worker),
     ];
     if let Some((option, _)) = for_traces.into_iter().find(|&(_, is_given)| is_given) {
         let why = format_args!("{option} needs a trace, and this is an instance");
-        return Err(Error::input(why).with(Remedy::DrawTrace(&["until", "moments", "colour"])));
+        return Err(
+            Error::input(why).with(Remedy::DrawTrace(&["start", "until", "moments", "colour"]))
+        );
     }
     options.progress.begin(1, "pictures");
     // An object alone is a fine thing to look at.
@@ -80,9 +83,13 @@ pub fn draw_trace(
     let refuse = |why: &str| Err(Error::input(why).naming(&["moments", "until"]));
     let until = [options.until.unwrap_or(Moment::END)];
     let (bytes, cut) = match (options.format, &options.moments[..]) {
-        (Format::Gif, []) => pictures.animation(until[0], options.frames)?,
+        (Format::Gif, []) => pictures.animation(until[0])?,
         (Format::Gif, _) => {
             return refuse("`moments` gives one still picture, and a GIF is an animation");
+        }
+        _ if options.start.is_some() => {
+            let why = "`start` is for a GIF; `until` chooses the moment of a still picture";
+            return Err(Error::input(why).naming(&["start", "until"]));
         }
         (_, [_, ..]) if options.until.is_some() => {
             return refuse("give `moments` or `until`, and not both");

@@ -19,6 +19,7 @@ const STAR: &str = "M0-32L8-11L30-10L13 4L19 26L0 14L-19 26L-13 4L-30-10L-8-11Z"
 const DIAMOND: &str = "M0-23L19 0L0 23L-19 0Z";
 const CROSS: &str = "M0-8L16-24L24-16L8 0L24 16L16 24L0 8L-16 24L-24 16L-8 0L-24-16L-16-24Z";
 const HALO: &str = "M0-15L16-31L31-16L15 0L31 16L16 31L0 15L-16 31L-31 16L-15 0L-31-16L-16-31Z";
+const SLASH: &str = "M-39 29L29-39L39-29L-29 39Z";
 /// For one, two and three: a rim, and the dots within it.
 const DOTS: [[&str; 2]; 3] = [
     [
@@ -64,12 +65,18 @@ impl Glyph {
         Self::bare(upright(CELL, palette::OBJECT))
     }
 
-    /// A node at which an instance is invalid. It has no cell, so what is on the node still shows.
+    /// A node that a fault has struck, or at which an instance is invalid. It has no cell, so what
+    /// is on the node still shows.
     pub(crate) fn fault() -> Self {
         Self {
             badges: vec![upright(CROSS, palette::ALERT)],
             ..Self::bare(upright(HALO, palette::PAPER))
         }
+    }
+
+    /// It is painted over a particle's head.
+    pub(super) fn stranded() -> Self {
+        Self::bare(upright(SLASH, palette::INK))
     }
 
     /// A contracted particle with nothing on it.
@@ -158,6 +165,18 @@ fn pointing(arrow: Arrow, turn: u8) -> Patch {
 
 pub(super) fn object_legend() -> LegendEntry {
     Glyph::object().labelled("object", "A node of the object, which never moves.")
+}
+
+pub(super) fn fault_legend() -> LegendEntry {
+    Glyph::fault().labelled("fault", "A fault has just struck this node.")
+}
+
+pub(super) fn stranded_legend() -> LegendEntry {
+    let glyph = Glyph {
+        badges: vec![Glyph::stranded().body],
+        ..Glyph::disc(palette::BACKING)
+    };
+    glyph.labelled("stranded", "A fault has cut it off from the object.")
 }
 
 pub(super) fn state_legend(appearance: &Appearance) -> Vec<LegendEntry> {

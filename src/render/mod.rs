@@ -28,6 +28,7 @@ mod pdf;
 mod picture;
 mod plot;
 mod raster;
+mod stranding;
 mod trace_pictures;
 mod view;
 pub(crate) mod viewer;

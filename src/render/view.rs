@@ -6,6 +6,7 @@ use std::path::Path;
 use super::image::warning_of_cut;
 use super::viewer::{Opening, Page};
 use crate::error::{Error, Result};
+use crate::fault::FaultKind;
 use crate::message::{Remedy, Warning};
 use crate::progress::Progress;
 use crate::registry::Registry;
@@ -72,11 +73,15 @@ pub fn view(registry: &Registry, trace: impl AsRef<Path>, options: &ViewOptions)
     let (path, progress) = (trace.as_ref(), &options.progress);
     let (algorithm, replay) = registry.open(path)?;
     let particles = replay.header().particles;
-    if let Some(id) = options.inspect.filter(|&id| id >= particles) {
-        return Err(Error::input(format_args!(
-            "`inspect` {id}: the trace has {particles} particles, numbered from 0"
+    let check_inspected = |count| match options.inspect {
+        Some(id) if id >= count => Err(Error::input(format_args!(
+            "`inspect` {id}: the trace has {count} particles, numbered from 0"
         ))
-        .naming(&["inspect"]));
+        .naming(&["inspect"])),
+        _ => Ok(()),
+    };
+    if !replay.header().may_have_faults {
+        check_inspected(particles)?;
     }
     let file_name = path.file_name().unwrap_or_default().to_string_lossy();
     let opening = Opening {
@@ -95,6 +100,8 @@ pub fn view(registry: &Registry, trace: impl AsRef<Path>, options: &ViewOptions)
         until.is_reached(replay)
     })
     .map_err(|error| error.at(path.display()))?;
+    let additions = (page.verdict.events.iter()).filter(|fault| fault.kind == FaultKind::Add);
+    check_inspected(particles + additions.map(|fault| fault.nodes.len()).sum::<usize>())?;
     if page.html.len() >= max_bytes {
         let text = "the first and last frames alone are larger than `max_size`";
         page.warnings

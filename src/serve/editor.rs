@@ -2,17 +2,20 @@
 
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use hyper::{StatusCode, Uri};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use super::continuation::Continuation;
 use super::gallery::{self, GALLERY, SHAPES};
+use super::job::Job;
 use super::limits;
 use super::plan::{EditorPlan, pairs};
 use super::reply::{Answer, Reply};
-use super::runs::{Job, Runs};
+use super::runs::Runs;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::import::{self, ImportOptions, Imported, Layout};
@@ -20,26 +23,31 @@ use crate::input;
 use crate::instance::file::excerpt;
 use crate::instance::{Arrangement, Instance};
 use crate::message::Warning;
+use crate::output::cannot_write;
 use crate::render::glyph::{EDGE, Glyph};
 use crate::render::palette;
 use crate::render::viewer::{SHARED_STYLE, fill_in};
 use crate::run::Options;
 use crate::runtime::Scheduler;
 use crate::runtime::threads::cores;
-use crate::trace::Playback;
+use crate::trace::{Playback, Recording};
 
 const TEMPLATE: &str = include_str!("page/editor.html");
 const STYLE: [&str; 2] = [SHARED_STYLE, include_str!("page/editor.css")];
 
 /// Each module comes after those that it imports.
-const MODULES: [&str; 8] = [
+const MODULES: [&str; 12] = [
     include_str!("page/server.js"),
     include_str!("page/plan.js"),
+    include_str!("page/brush.js"),
     include_str!("page/board.js"),
     include_str!("page/settings.js"),
     include_str!("page/sources.js"),
     include_str!("page/validity.js"),
     include_str!("page/runner.js"),
+    include_str!("page/damage.js"),
+    include_str!("page/damage-bar.js"),
+    include_str!("page/keys.js"),
     include_str!("page/editor.js"),
 ];
 
@@ -103,27 +111,12 @@ impl Editor {
         algorithm: &AnyAlgorithm,
         replay: Playback,
     ) -> Result<()> {
-        let (header, values) = (replay.header(), &replay.system().parameters.0);
-        let mut plan = EditorPlan {
-            name: name.into(),
-            parameters: values
-                .iter()
-                .map(|(name, value)| (name.to_string(), value.to_string()))
-                .collect(),
-            scheduler: Some(header.scheduler)
-                .filter(|&own| own != Scheduler::Explored)
-                .unwrap_or(Scheduler::Adversarial),
-            threads: header.threads.to_string(),
-            seed: header.seed.to_string(),
-            ..self.usual_plan(algorithm)?
-        };
-        let is_editable = plan.draw(replay.instance()).is_ok();
-        // The trace does not say by which limits its run was stopped, so only a replay repeats it.
-        let command = format!("{} replay run.trace", self.program);
-        let job = Job::new(replay.instance().clone(), path.into(), command);
-        let filmed = job.film(name, algorithm, replay)?;
+        let plan = self.plan_of_trace(name, algorithm, &replay)?;
+        let instance = replay.instance().clone();
+        let job = Job::new(name, algorithm, instance, Some(path), self.replay_command())?;
+        let filmed = job.film_given(replay)?;
         job.end.get_or_init(|| Ok(filmed));
-        (self.first_plan, self.first_run) = (is_editable.then_some(plan), Some(self.runs.add(job)));
+        (self.first_plan, self.first_run) = (plan, Some(self.runs.add(job)));
         Ok(())
     }
 
@@ -142,6 +135,15 @@ impl Editor {
             ("POST", ["runs"]) => {
                 Reply::json(&json!({ "id": self.start_run(EditorPlan::parse(body)?)? }))
             }
+            ("POST", ["traces"]) => Reply::json(&self.open_trace(query(uri)?, body)?),
+            ("POST", ["runs", id, "continue"]) => {
+                Reply::json(&json!({ "id": self.continue_run(self.runs.get(id)?, body)? }))
+            }
+            ("POST", ["runs", id, "stop"]) => {
+                let job = self.runs.get(id)?;
+                job.stop()?;
+                Reply::json(&job.status())
+            }
             ("GET", ["runs", id]) => Reply::json(&self.runs.get(id)?.status()),
             ("DELETE", ["runs", id]) => {
                 let job = self.runs.get(id)?;
@@ -158,6 +160,35 @@ impl Editor {
                 ));
             }
         })
+    }
+
+    /// `None` if its instance is past the limits.
+    fn plan_of_trace(
+        &self,
+        name: &str,
+        algorithm: &AnyAlgorithm,
+        replay: &Playback,
+    ) -> Result<Option<EditorPlan>> {
+        let (header, values) = (replay.header(), &replay.system().parameters.0);
+        let mut plan = EditorPlan {
+            name: name.into(),
+            parameters: values
+                .iter()
+                .map(|(name, value)| (name.to_string(), value.to_string()))
+                .collect(),
+            scheduler: Some(header.scheduler)
+                .filter(|&own| own != Scheduler::Explored)
+                .unwrap_or(Scheduler::Adversarial),
+            threads: header.threads.to_string(),
+            seed: header.seed.to_string(),
+            ..self.usual_plan(algorithm)?
+        };
+        Ok(plan.draw(replay.instance()).ok().map(|()| plan))
+    }
+
+    /// A trace does not say by which limits its run was stopped, so only a replay repeats it.
+    fn replay_command(&self) -> String {
+        format!("{} replay run.trace", self.program)
     }
 
     fn usual_plan(&self, algorithm: &AnyAlgorithm) -> Result<EditorPlan> {
@@ -195,7 +226,14 @@ impl Editor {
                     "usualOnThreads": parameter.default_on_threads.unwrap_or(parameter.default).to_string(),
                 })
             });
-            json!({ "name": name, "about": algorithm.description.about, "parameters": parameters.collect::<Value>() })
+            let description = &algorithm.description;
+            json!({
+                "name": name,
+                "about": description.about,
+                "parameters": parameters.collect::<Value>(),
+                "isCoating": description.is_coating,
+                "assumesNoFaults": description.assumes_no_faults,
+            })
         };
         let arrangement = |kind: Arrangement| json!({ "name": kind.to_string(), "fixesCount": kind.fixes_count() });
         Ok(json!({
@@ -260,14 +298,44 @@ impl Editor {
             self.program,
             (self.run_arguments)(&plan.algorithm, &options)
         );
-        self.runs
-            .start(plan.name, algorithm.clone(), instance, options, command)
+        let job = Job::new(&plan.name, algorithm, instance, None, command)?;
+        self.runs.start(job, |job| job.run(options))
+    }
+
+    fn continue_run(&self, earlier: Arc<Job>, body: &[u8]) -> Result<u64, Reply> {
+        let verdict = earlier.result()?.0.clone();
+        let how = Continuation::parse(body, &verdict)?;
+        let (instance, command) = (earlier.instance.clone(), self.replay_command());
+        let job = Job::new(&earlier.name, &earlier.algorithm, instance, None, command)?;
+        // The work holds the earlier job, so that its trace outlives its place among those kept.
+        (self.runs).start(job, move |job| job.go_on((&earlier.trace, &verdict), &how))
+    }
+
+    /// Starts to film a trace, and gives its drawing and settings to edit.
+    fn open_trace(&self, TraceQuery { name }: TraceQuery, bytes: &[u8]) -> Result<Value, Reply> {
+        let recording = Recording::read(bytes)?;
+        limits::check_size(recording.header.object_nodes, recording.header.particles)?;
+        let rules: Vec<_> = self.algorithms.iter().map(|(_, it)| it.rule).collect();
+        let (_, algorithm) = &self.algorithms[recording.header.find_rule(&rules)?];
+        let replay = Playback::new(recording, algorithm.rule)?;
+        let plan = self.plan_of_trace(&name, algorithm, &replay)?;
+        let instance = replay.instance().clone();
+        let job = Job::new(&name, algorithm, instance, None, self.replay_command())?;
+        std::fs::write(&job.trace, bytes).map_err(|cause| cannot_write(&job.trace, &cause))?;
+        let id = self.runs.start(job, |job| job.film_given(job.replay()?))?;
+        Ok(json!({ "id": id, "plan": plan }))
     }
 }
 
 fn query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
     serde_urlencoded::from_str(uri.query().unwrap_or_default())
         .map_err(|cause| Error::input(format_args!("the request's options are wrong: {cause}")))
+}
+
+#[derive(Deserialize)]
+struct TraceQuery {
+    /// Only for the page's heading.
+    name: String,
 }
 
 #[derive(Deserialize)]
@@ -329,12 +397,7 @@ fn csv(instance: &Instance) -> Reply {
 }
 
 fn result_of(job: &Job, part: &str) -> Answer {
-    let Some(Ok((_, page))) = job.end.get() else {
-        return Err(Reply::refusal(
-            StatusCode::CONFLICT,
-            "the run has no result",
-        ));
-    };
+    let (_, page) = job.result()?;
     Ok(match part {
         "page" => Reply::html(page.clone()),
         "instance" => csv(&job.instance),

@@ -11,6 +11,8 @@ pub(super) const IMPORT_WIDTH: u32 = 400;
 
 /// This bounds a run's trace, at about 250 MB.
 pub(super) const ACTIVATIONS: u64 = 100_000_000;
+/// Each takes time in proportion to the whole system.
+pub(super) const FAULTS_AT_ONCE: usize = 1000;
 pub(super) const PAGE_BYTES: usize = 20_000_000;
 pub(super) const RUNS_AT_ONCE: usize = 2;
 /// Those in progress included.

@@ -5,45 +5,13 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { coatActors, downloaded, drawn, enter, openWorkbench, serve, watchedPage } from "./harness.js";
-/** @import { BrowserContextOptions, Page } from "playwright-core" */
+import { drop, editorsIn, verdict, watched } from "./editing.js";
+import { coatActors, downloaded, enter, openWorkbench, serve } from "./harness.js";
+/** @import { Page } from "playwright-core" */
 
 const { folder, run, browser } = await openWorkbench();
 
-/**
- * Uses an editor, which must stay free of errors and of requests beyond its server.
- * @param {(page: Page, stop: () => unknown) => Promise<void>} use
- * @param {{ words?: string[], options?: BrowserContextOptions }} [how]
- */
-async function withEditor(use, { words = [], options } = {}) {
-  let origin = "";
-  const { page, troubles } = await watchedPage(browser, (url) => new URL(url).origin === origin, options);
-  const { address, stop } = await serve(folder, ...words);
-  try {
-    origin = new URL(address).origin;
-    await page.goto(address);
-    await verdict(page);
-    await use(page, stop);
-  } finally {
-    await page.close();
-    await stop();
-    // Chromium logs each refusal, and those are shown to the user.
-    assert.deepEqual(
-      troubles.filter((trouble) => !trouble.startsWith("Failed to load resource")),
-      [],
-    );
-  }
-}
-
-/**
- * What the editor says of the drawing, once it has an answer to the latest change.
- * @param {Page} page
- */
-async function verdict(page) {
-  await page.locator("#validity[aria-busy=false]").waitFor({ state: "attached" });
-  await drawn(page);
-  return (await page.textContent("#verdict")) ?? "";
-}
+const withEditor = editorsIn(folder, browser);
 
 /**
  * Drags through nodes of an empty board, which has the origin in its middle.
@@ -63,16 +31,6 @@ async function stroke(page, ...nodes) {
 
 /** @type {(page: Page) => Promise<string[]>} */
 const rowsOf = async (page) => `${await downloaded(page, "#save-drawing")}`.trim().split("\n").slice(1);
-
-/**
- * The viewer, once it plays.
- * @param {Page} page
- */
-async function watched(page) {
-  const viewer = page.frameLocator("#viewer");
-  await viewer.locator("#colour-legend li").first().waitFor();
-  return viewer;
-}
 
 test("a bottle is drawn, refused, coated by the other algorithm on 16 threads, and replayed", () =>
   withEditor(async (page) => {
@@ -180,22 +138,11 @@ test("a run shows its progress, and can be cancelled", () =>
 test("a dropped picture becomes the object that `import` makes, and a bad file changes nothing", () =>
   withEditor(async (page) => {
     const key = fileURLToPath(new URL("../../examples/key.png", import.meta.url));
-    /** @type {(name: string, bytes: number[]) => Promise<void>} */
-    const drop = (name, bytes) =>
-      page.evaluate(
-        (file) => {
-          const event = new Event("drop");
-          dispatchEvent(
-            Object.assign(event, { dataTransfer: { files: [new File([Uint8Array.from(file.bytes)], file.name)] } }),
-          );
-        },
-        { name, bytes },
-      );
     const expected = coatActors(folder, "import", key).trim().split("\n").slice(1);
     assert(expected.length > 0);
-    await drop("key.png", [...readFileSync(key)]);
+    await drop(page, "key.png", readFileSync(key));
     await page.locator("#undo:enabled").waitFor();
-    await drop("<b>notes", [1, 2, 3]);
+    await drop(page, "<b>notes", Uint8Array.of(1, 2, 3));
     assert.match(await page.locator("#notice:not([hidden]) p").innerText(), /^<b>notes: /);
     assert.deepEqual(
       (await rowsOf(page)).filter((row) => row.startsWith("object")),

@@ -413,3 +413,112 @@ test("a witness opens at its moment, with its particle selected", () => {
     await assertMatchesReplay(page, "run.trace");
   });
 });
+
+const EVENTS = [
+  "0 add random:3",
+  "300 crash random:2",
+  "round:20 carve 2,0",
+  "then grow random:3",
+  "rest remove 900,900",
+  "rest remove random:45%",
+  "rest add random:4",
+];
+
+/** @type {(name: string, words: string, events: string[]) => Record<string, any>} */
+function recordFaults(name, words, events) {
+  const options = `${words} --algorithm tunnel-coating --scheduler permutation --seed 1 --max-rounds 3000 --json`;
+  const planned = events.flatMap((event) => ["--event", event]);
+  return JSON.parse(coatActors(folder, ...options.split(" "), "--trace", `${name}.trace`, ...planned));
+}
+
+/**
+ * The positions, the object, the counts and the layers are those of a replay to this activation.
+ * @type {(page: Page, trace: string) => Promise<void>}
+ */
+async function assertFollowsFaults(page, trace) {
+  const activation = await numberIn(page, "#activation");
+  const { particles, stranded } = JSON.parse(run(`replay ${trace} --until ${activation} --final now.csv --json`));
+  const now = readFileSync(join(folder, "now.csv"), "utf8");
+  assert.equal(`${await downloaded(page, "#save")}`, now);
+  assert.equal(
+    await page.innerText("#population"),
+    `${particles} particles now${stranded ? `, ${stranded} stranded` : ""}`,
+  );
+  const counts = await page.locator("#colour-legend .count").allInnerTexts();
+  assert.equal(
+    counts.reduce((sum, count) => sum + Number(count), 0),
+    particles,
+  );
+
+  const object = [...now.matchAll(/^object,(.+),(.+)$/gm)];
+  for (let particle = 0; particle < PARTICLES; particle += 15) {
+    await enter(page, "#particle", particle);
+    const [, x, y, layer] = (await page.innerText("#place")).match(/\((.+), (.+)\), in layer (\d+)/) ?? [];
+    const distance = (/** @type {string[]} */ [, u, v]) =>
+      Math.max(...[+x - +u, +y - +v, +x - +u + +y - +v].map(Math.abs));
+    if (layer) assert.equal(Number(layer), Math.min(...object.map(distance)));
+    else assert.match(await page.innerText("#place"), /^removed at/);
+  }
+}
+
+test("particles come and go and the object changes, forwards and backwards, thinned or not", async () => {
+  const { events, stranded } = recordFaults("struck", "--object hexagon:2 --particles 300", EVENTS);
+  assert(stranded > 0 && events.length === EVENTS.length);
+  for (const size of [20, 0.1]) {
+    run(`view struck.trace -o struck.html --max-size ${size}`);
+    await withPage("struck.html", async (page) => {
+      assert.equal((await page.innerText("#notices")).startsWith("Thinned"), size < 1);
+      assert.match(await page.innerText("#summary"), new RegExp(`${stranded} stranded · 7 faults`));
+      assert.match(await page.innerText("#faults .refused"), /refused at \(900, 900\): no particle is there$/);
+      const atStart = await pictureOf(page);
+      for (const fault of [3, 6, 0, 5, 1]) {
+        await page.locator("#faults button").nth(fault).click();
+        await enter(page, "#activation", await numberIn(page, "#activation"));
+        assert((await numberIn(page, "#activation")) >= events[fault].activation);
+        await assertFollowsFaults(page, "struck.trace");
+      }
+      await press(page, "End");
+      await assertFollowsFaults(page, "struck.trace");
+      await enter(page, "#particle", 305);
+      assert.match(await page.innerText("#place"), /^head/);
+      await press(page, "Home");
+      assert.match(await page.innerText("#place"), /^to be added at/);
+      await press(page, "Escape", "f");
+      assert.equal(await pictureOf(page), atStart);
+    });
+  }
+});
+
+test("each fault is a step, which is told as replay --steps tells it", () => {
+  recordFaults("told", "--object hexagon:2 --particles 60", EVENTS);
+  run("view told.trace -o told.html");
+  const steps = run("replay told.trace --steps")
+    .split("\n\n")[0]
+    .split(/\n(?=activation |fault, )/);
+  const faults = steps.filter((step) => step.startsWith("fault"));
+  assert.equal(faults.length, EVENTS.length);
+  return withPage("told.html", async (page) => {
+    for (const fault of faults) {
+      await press(page, "]");
+      assert.equal(await page.textContent("#step"), fault);
+    }
+    await press(page, "[", "ArrowLeft", "ArrowLeft");
+    assert.equal(await page.textContent("#step"), steps[steps.indexOf(faults[5]) - 2]);
+  });
+});
+
+test("a run whose particles are all removed, at the start or at the end, plays", async () => {
+  for (const when of ["0", "rest"]) {
+    recordFaults("gone", `--particles ${PARTICLES}`, [`${when} remove random:100%`]);
+    run("view gone.trace -o gone.html");
+    await withPage("gone.html", async (page) => {
+      assert.equal(await page.innerText("#population"), `${PARTICLES} particles now`);
+      await page.selectOption("#speed", "5000");
+      await page.click("#play");
+      await page.getByText(/^0 particles now/).waitFor();
+      await assertFollowsFaults(page, "gone.trace");
+      await press(page, "ArrowLeft");
+      assert.equal(await page.innerText("#population"), `${PARTICLES} particles now`);
+    });
+  }
+});

@@ -34,8 +34,6 @@ const MOST_SCENES_IN_A_ROW: usize = 5;
 pub(crate) struct Picture<'a> {
     pub title: String,
     pub warning: String,
-    pub object: &'a [Node],
-    pub faults: &'a [Node],
     /// `None` before a run.
     pub appearance: Option<&'a Appearance>,
     pub scenes: Vec<Scene>,
@@ -45,14 +43,21 @@ pub(crate) struct Picture<'a> {
 /// What makes all frames of an animation one size. Their legend lists all that can appear.
 #[derive(Clone, Copy)]
 pub(crate) struct FilmFrame<'a> {
+    /// After any crop.
     pub bounds: Bounds,
     pub longest_title: &'a str,
+    /// The most particles and object nodes that a frame can have.
+    pub most_nodes: usize,
+    pub has_faults: bool,
+    /// If so, the object may enter or leave a crop.
+    pub is_reshaped: bool,
+    pub has_stranded: bool,
 }
 
-impl<'a> Picture<'a> {
+impl Picture<'_> {
     pub(crate) fn of_instance(
-        instance: &'a Instance,
-        violation: Option<&'a Violation>,
+        instance: &Instance,
+        violation: Option<&Violation>,
         options: &PictureOptions,
     ) -> Self {
         let (object, particles) = (instance.object(), instance.particles());
@@ -64,10 +69,11 @@ impl<'a> Picture<'a> {
             ),
             warning: violation
                 .map_or_else(String::new, |violation| format!("Invalid: {violation}.")),
-            object,
-            faults: violation.map_or(&[], |violation| &violation.nodes),
             appearance: None,
-            scenes: vec![Scene::of_start(object, particles, options.colour)],
+            scenes: vec![Scene {
+                crosses: violation.map_or_else(Vec::new, |violation| violation.nodes.clone()),
+                ..Scene::of_start(object, particles, options.colour)
+            }],
             film: None,
         }
     }
@@ -89,52 +95,33 @@ impl<'a> Picture<'a> {
     }
 
     pub(crate) fn into_svg(mut self, options: &PictureOptions) -> Result<String> {
-        if options.colour == Colouring::Layer && self.object.is_empty() {
+        if options.colour == Colouring::Layer && !self.has_object() {
             return Err(Error::input("`colour` layer: there is no object").naming(&["colour"]));
         }
-        let bounds = match (options.crop, self.film) {
-            (Some(crop), _) => crop.bounds(self.object)?,
-            (None, Some(film)) => film.bounds,
-            (None, None) => self.bounds(),
-        };
-        let inside = |nodes: &[Node]| {
-            nodes
-                .iter()
-                .copied()
-                .filter(|&node| bounds.contains(node))
-                .collect::<Vec<_>>()
-        };
-        let (object, faults) = (inside(self.object), inside(self.faults));
-        let named_fault = self
-            .faults
-            .first()
-            .copied()
-            .filter(|&node| bounds.contains(node));
-        self.scenes.iter_mut().for_each(|scene| {
-            scene
-                .particles
-                .retain(|shown| shown.nodes().any(|node| bounds.contains(node)))
-        });
-        let cropped = Picture {
-            object: &object,
-            faults: &faults,
-            ..self
-        };
-        Ok(cropped
+        let (mut bounds, scenes) = (Bounds::default(), self.scenes.iter());
+        match (self.film, options.crop) {
+            (Some(film), _) => bounds = film.bounds,
+            (None, Some(crop)) => {
+                bounds.extend(scenes.flat_map(|scene| &scene.object).copied());
+                bounds = crop.bounds(bounds)?;
+            }
+            (None, None) => bounds.extend(scenes.flat_map(Scene::nodes)),
+        }
+        let named_fault = (self.scenes[0].crosses.first().copied())
+            .filter(|&node| self.appearance.is_none() && bounds.contains(node));
+        self.scenes.iter_mut().for_each(|scene| scene.crop(bounds));
+        Ok(self
             .compose(options, bounds, named_fault)
             .expect("a string takes any write"))
     }
 
-    fn bounds(&self) -> Bounds {
-        let mut bounds = Bounds::default();
-        bounds.extend(self.object.iter().chain(self.faults).copied());
-        bounds.extend(
-            self.scenes
-                .iter()
-                .flat_map(|scene| &scene.particles)
-                .flat_map(|shown| shown.nodes()),
-        );
-        bounds
+    fn has_object(&self) -> bool {
+        self.scenes.iter().any(|scene| !scene.object.is_empty())
+    }
+
+    fn has_stranded(&self) -> bool {
+        let mut particles = self.scenes.iter().flat_map(|scene| &scene.particles);
+        self.film.is_some_and(|film| film.has_stranded) || particles.any(|it| it.is_stranded)
     }
 
     fn key(&self, options: &PictureOptions) -> Vec<LegendEntry> {
@@ -160,22 +147,19 @@ impl<'a> Picture<'a> {
             (stride - SCENE_GAP).floor(),
             count > 1 || options.crop.is_some(),
         );
-        let nodes = self
-            .scenes
-            .iter()
-            .map(|scene| self.object.len() + self.faults.len() + scene.particles.len())
-            .sum();
+        let nodes = match self.film {
+            Some(film) => film.most_nodes,
+            None => self.scenes.iter().map(Scene::glyph_count).sum(),
+        };
         let (detail, key) = (Detail::at(&viewport, nodes), self.key(options));
         let mut painter = Painter {
             viewport,
             detail,
-            object: self.object,
-            faults: self.faults,
             appearance: self.appearance,
             key: &key,
             ids: Default::default(),
         };
-        painter.define_fixtures(&mut body)?;
+        painter.define_fixtures(&mut body, self.has_stranded())?;
         for row in self.scenes.chunks(columns) {
             for (column, scene) in (0..).zip(row) {
                 writeln!(
@@ -249,7 +233,9 @@ impl<'a> Picture<'a> {
             .filter(is_in_use)
             .map(|(_, entry)| entry)
             .collect();
-        legend.extend((!self.object.is_empty()).then(glyph::object_legend));
+        let has_faults = self.film.is_some_and(|film| film.has_faults);
+        let is_reshaped = self.film.is_some_and(|film| film.is_reshaped);
+        legend.extend((is_reshaped || self.has_object()).then(glyph::object_legend));
         if let Some(appearance) = self.appearance {
             let expanded = detail >= Detail::Shape && appears(&|shown| shown.look.tail.is_some());
             let arrows = (0..appearance.arrows.len()).map(|arrow| {
@@ -271,10 +257,14 @@ impl<'a> Picture<'a> {
                     .filter_map(|(entry, is_shown)| is_shown.then_some(entry)),
             );
         }
-        legend.extend(
-            (!self.faults.is_empty())
-                .then(|| Glyph::fault().labelled("offending node", "A condition breaks here.")),
-        );
+        if has_faults || self.scenes.iter().any(|scene| !scene.crosses.is_empty()) {
+            legend.push(match self.appearance {
+                Some(_) => glyph::fault_legend(),
+                None => Glyph::fault().labelled("offending node", "A condition breaks here."),
+            });
+        }
+        legend
+            .extend((detail >= Detail::Shape && self.has_stranded()).then(glyph::stranded_legend));
         legend
     }
 }

@@ -15,6 +15,7 @@ use crate::trace::Moment;
 #[must_use]
 pub struct PictureOptions {
     pub(crate) format: Format,
+    pub(crate) start: Option<Moment>,
     pub(crate) until: Option<Moment>,
     pub(crate) moments: Vec<Moment>,
     pub(crate) colour: Colouring,
@@ -40,6 +41,7 @@ impl PictureOptions {
     pub fn new() -> Self {
         Self {
             format: Format::Svg,
+            start: None,
             until: None,
             moments: Vec::new(),
             colour: Colouring::State,
@@ -55,6 +57,8 @@ impl PictureOptions {
     setters! {
         /// Sets the format. A GIF of a trace is an animation.
         format: Format,
+        /// Starts an animation at this moment, just before any faults that happen at it.
+        start: Moment,
         /// Draws a trace at this moment, or animates it up to there.
         until: Moment,
         /// Draws up to 20 moments of a trace side by side.

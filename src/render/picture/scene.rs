@@ -6,7 +6,7 @@ use std::str::FromStr;
 use rustc_hash::FxHashMap;
 
 use super::mosaic::Mosaic;
-use super::{Viewport, svg};
+use super::{Bounds, Viewport, svg};
 use crate::description::{Appearance, Colour, Look};
 use crate::error::Error;
 use crate::instance::layer_numbers;
@@ -98,6 +98,7 @@ pub(super) struct Shown {
     pub head: Node,
     pub look: Look,
     pub tint: u8,
+    pub is_stranded: bool,
 }
 
 impl Shown {
@@ -113,7 +114,10 @@ impl Shown {
 pub(crate) struct Scene {
     /// It stands under the scene, if there are several.
     pub caption: String,
+    pub(super) object: Vec<Node>,
     pub(super) particles: Vec<Shown>,
+    /// Where faults have just struck, or where an instance is invalid.
+    pub(super) crosses: Vec<Node>,
     /// How many layers or workers its colours stand for.
     pub(super) cycle_length: usize,
 }
@@ -124,24 +128,26 @@ impl Scene {
             head,
             look: Look::default(),
             tint: 0,
+            is_stranded: false,
         });
         Self::new(shown.collect(), object, colouring)
     }
 
-    /// `workers` has, for each particle, the one that ran it last.
+    /// `workers` has, for each particle, the one that ran it last. `stranded` is sorted.
     pub(crate) fn of_moment(
         replay: &Playback,
         appearance: &Appearance,
         colouring: Colouring,
         workers: &[Option<u16>],
+        stranded: &[usize],
     ) -> Self {
-        let show = |(particle, worker): (_, &Option<u16>)| {
+        let show = |(id, particle): (usize, _)| {
             let (look, colours) = (
                 appearance.look_of(&particle),
                 palette::WORKERS.len().min(replay.header().threads) as u16,
             );
             let tint = if colouring == Colouring::Worker {
-                worker.map_or(colours, |worker| worker % colours) as u8
+                workers[id].map_or(colours, |worker| worker % colours) as u8
             } else {
                 look.state
             };
@@ -149,13 +155,17 @@ impl Scene {
                 head: particle.head,
                 look,
                 tint,
+                is_stranded: stranded.binary_search(&id).is_ok(),
             }
         };
         let mut scene = Self::new(
-            replay.system().particles().zip(workers).map(show).collect(),
-            replay.instance().object(),
+            replay.system().numbered().map(show).collect(),
+            replay.system().instance.object(),
             colouring,
         );
+        let latest_first = replay.faults().iter().rev();
+        let fresh = latest_first.take_while(|fault| fault.activation == replay.activations());
+        scene.crosses = fresh.flat_map(|fault| fault.nodes.clone()).collect();
         if colouring == Colouring::Worker {
             scene.cycle_length = replay.header().threads;
         }
@@ -173,9 +183,27 @@ impl Scene {
         }
         Self {
             caption: String::new(),
+            object: object.to_vec(),
             particles,
+            crosses: Vec::new(),
             cycle_length,
         }
+    }
+
+    pub(super) fn nodes(&self) -> impl Iterator<Item = Node> {
+        let fixed = self.object.iter().chain(&self.crosses).copied();
+        fixed.chain(self.particles.iter().flat_map(|shown| shown.nodes()))
+    }
+
+    pub(super) fn glyph_count(&self) -> usize {
+        self.object.len() + self.crosses.len() + self.particles.len()
+    }
+
+    pub(super) fn crop(&mut self, bounds: Bounds) {
+        for nodes in [&mut self.object, &mut self.crosses] {
+            nodes.retain(|&node| bounds.contains(node));
+        }
+        (self.particles).retain(|shown| shown.nodes().any(|node| bounds.contains(node)));
     }
 }
 
@@ -202,8 +230,6 @@ impl Detail {
 pub(super) struct Painter<'a> {
     pub viewport: Viewport,
     pub detail: Detail,
-    pub object: &'a [Node],
-    pub faults: &'a [Node],
     /// `None` before a run, when all particles look alike.
     pub appearance: Option<&'a Appearance>,
     pub key: &'a [LegendEntry],
@@ -211,10 +237,13 @@ pub(super) struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    pub(super) fn define_fixtures(&self, out: &mut String) -> fmt::Result {
+    pub(super) fn define_fixtures(&self, out: &mut String, has_stranded: bool) -> fmt::Result {
         if self.detail > Detail::Colour {
             self.define(out, "object", &Glyph::object())?;
             self.define(out, "fault", &Glyph::fault())?;
+            if has_stranded {
+                self.define(out, "stranded", &Glyph::stranded())?;
+            }
         }
         Ok(())
     }
@@ -246,8 +275,8 @@ impl Painter<'_> {
                 .for_each(|node| mosaic.paint(node, self.colour_of(tint)));
         }
         for (nodes, colour) in [
-            (self.object, palette::OBJECT),
-            (self.faults, palette::ALERT),
+            (&scene.object, palette::OBJECT),
+            (&scene.crosses, palette::ALERT),
         ] {
             nodes.iter().for_each(|&node| mosaic.paint(node, colour));
         }
@@ -258,10 +287,17 @@ impl Painter<'_> {
         if self.detail == Detail::Everything {
             svg::lattice(out, &self.viewport)?;
         }
-        self.object
+        scene
+            .object
             .iter()
             .try_for_each(|&node| self.place(out, "object", node))?;
-        for &Shown { head, look, tint } in &scene.particles {
+        for &Shown {
+            head,
+            look,
+            tint,
+            is_stranded,
+        } in &scene.particles
+        {
             if !self.ids.contains_key(&(look, tint)) {
                 let (state, mut glyph) = match self.appearance {
                     Some(appearance) => (
@@ -276,8 +312,12 @@ impl Painter<'_> {
                 self.ids.insert((look, tint), id);
             }
             self.place(out, &self.ids[&(look, tint)], head)?;
+            if is_stranded {
+                self.place(out, "stranded", head)?;
+            }
         }
-        self.faults
+        scene
+            .crosses
             .iter()
             .try_for_each(|&node| self.place(out, "fault", node))
     }

@@ -45,13 +45,13 @@ impl FromStr for Crop {
 }
 
 impl Crop {
-    pub(super) fn bounds(self, object: &[Node]) -> Result<Bounds> {
+    /// `object` holds the object at every moment that is shown.
+    pub(crate) fn bounds(self, object: Bounds) -> Result<Bounds> {
         let mut bounds = Bounds::default();
         match self {
             Self::Region(corners) => bounds.extend(corners),
             Self::Object(layers) => {
-                bounds.extend(object.iter().copied());
-                let ([left, top], [right, bottom]) = bounds.0.ok_or_else(|| {
+                let ([left, top], [right, bottom]) = object.0.ok_or_else(|| {
                     Error::input("`crop` object: there is no object").naming(&["crop"])
                 })?;
                 let (across, down) = (f64::from(layers), f64::from(layers) * ROW);
@@ -67,6 +67,12 @@ impl Crop {
 pub(crate) struct Bounds(Option<([f64; 2], [f64; 2])>);
 
 impl Bounds {
+    /// No more nodes than this lie within.
+    pub(crate) fn room(self) -> usize {
+        let ([left, top], [right, bottom]) = self.0.unwrap_or_default();
+        ((right - left + 1.0) * ((bottom - top) / ROW + 1.0)).ceil() as usize
+    }
+
     pub(super) fn contains(self, node: Node) -> bool {
         const ROUNDING: f64 = 0.01;
         let at = in_plane(node);

@@ -2,19 +2,23 @@
 //!
 //! Each field is one column of zigzag varints. Most hold differences, which compress well.
 
-use super::film::{Change, Film, Frame, Numbering};
+use super::film::{Change, Deed, Film, Frame};
+use super::numbering::Numbering;
+use super::object_history::{ObjectNode, object_after};
 use crate::instance::layer_numbers;
-use crate::lattice::Node;
 use crate::model::Movement;
 
 /// The columns, in the order in which the page reads them.
-pub(super) fn encode(film: &Film, object: &[Node]) -> Vec<u8> {
+pub(super) fn encode(film: &Film, object: &[ObjectNode]) -> Vec<u8> {
     let (frames, changes) = (film.frames.iter(), film.changes.iter());
     let mut columns = Columns::default();
-    columns.differences(object.iter().map(|node| node.x.into()));
-    columns.differences(object.iter().map(|node| node.y.into()));
+    columns.differences(object.iter().map(|it| it.node.x.into()));
+    columns.differences(object.iter().map(|it| it.node.y.into()));
+    columns.plain(object.iter().map(|it| it.since.into()));
+    columns.plain(object.iter().map(|it| it.until.unwrap_or(0).into()));
 
     columns.differences(frames.clone().map(|frame| frame.activation as i64));
+    columns.differences(frames.clone().map(|frame| frame.faults.into()));
     columns.differences(frames.clone().map(|frame| frame.round as i64));
     columns.plain(frames.clone().map(deed_code));
     columns.plain(frames.map(|frame| frame.changes.into()));
@@ -23,25 +27,45 @@ pub(super) fn encode(film: &Film, object: &[Node]) -> Vec<u8> {
     columns.plain(changes.clone().map(|change| change.look.into()));
     columns.plain(changes.clone().map(|change| change.memory.into()));
     columns.plain(changes.clone().map(|change| change.worker.into()));
+    columns.plain(changes.map(|change| change.is_absent.into()));
     columns.per_particle(film, |change| change.head.x.into());
     columns.per_particle(film, |change| change.head.y.into());
-    let mut visited = Numbering::default();
-    changes.for_each(|change| _ = visited.number(change.head));
-    let layers = layer_numbers(object, &visited.values);
-    columns.per_particle(film, |change| {
-        layers[visited.number(change.head) as usize].into()
-    });
+    let mut layers = layers_of_changes(film, object).into_iter();
+    columns.per_particle(film, |_| layers.next().map_or(0, i64::from));
     columns.0
 }
 
+/// Each is measured from the object as it is in that change's frame.
+fn layers_of_changes(film: &Film, object: &[ObjectNode]) -> Vec<u32> {
+    let mut reshapings: Vec<_> = (object.iter())
+        .flat_map(|it| [it.since, it.until.unwrap_or(0)])
+        .filter(|&faults| faults > 0)
+        .collect();
+    reshapings.sort_unstable();
+    let shape = |frame: &Frame| reshapings.partition_point(|&faults| faults <= frame.faults);
+    let mut layers = Vec::with_capacity(film.changes.len());
+    for frames in film.frames.chunk_by(|one, next| shape(one) == shape(next)) {
+        let count = frames.iter().map(|frame| frame.changes as usize).sum();
+        let heads = film.changes[layers.len()..][..count]
+            .iter()
+            .map(|it| it.head);
+        let mut visited = Numbering::default();
+        heads.clone().for_each(|head| _ = visited.number(head));
+        let known = layer_numbers(&object_after(object, frames[0].faults), &visited.values);
+        layers.extend(heads.map(|head| known[visited.number(head) as usize]));
+    }
+    layers
+}
+
 fn deed_code(frame: &Frame) -> i64 {
-    match frame.movement {
-        Movement::None if !frame.has_acted => 5,
-        Movement::None => 0,
-        Movement::Expand => 1,
-        Movement::Contract => 2,
-        Movement::Push => 3,
-        Movement::Pull => 4,
+    match frame.deed {
+        Deed::Acted(Movement::None) => 0,
+        Deed::Acted(Movement::Expand) => 1,
+        Deed::Acted(Movement::Contract) => 2,
+        Deed::Acted(Movement::Push) => 3,
+        Deed::Acted(Movement::Pull) => 4,
+        Deed::Nothing => 5,
+        Deed::Fault => 6,
     }
 }
 

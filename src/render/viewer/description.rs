@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::Opening;
-use super::film::{Film, Numbering};
+use super::film::Film;
+use super::numbering::Numbering;
 use crate::description::{AnyAlgorithm, Rounds};
 use crate::model::Words;
 use crate::render::glyph::{self, Glyph};
@@ -39,6 +40,10 @@ pub(super) fn describe(
             "rounds": rounds.as_slice(),
         })
     });
+    let faults = verdict
+        .events
+        .iter()
+        .map(|fault| json!({ "text": fault.to_string(), "isPlanned": fault.is_planned }));
     json!({
         "name": opening.name,
         "opening": opening,
@@ -48,6 +53,9 @@ pub(super) fn describe(
         // A JavaScript number cannot hold every seed.
         "seed": verdict.seed.to_string(),
         "objectNodes": object_nodes,
+        "particleNumbers": film.frames[0].changes,
+        "faults": faults.collect::<Value>(),
+        "strandings": film.strandings,
         "frames": film.frames.len(),
         "roundStride": film.round_stride,
         "looks": looks,
@@ -60,7 +68,11 @@ pub(super) fn describe(
         "plainGlyph": Glyph::disc(palette::NEUTRAL),
         "stateLegend": glyph::state_legend(appearance),
         "symbolLegend": glyph::symbol_legend(appearance, object_nodes > 0),
+        "faultLegend": glyph::fault_legend(),
+        "strandedLegend": glyph::stranded_legend(),
+        "strandedGlyph": Glyph::stranded(),
         "palette": {
+            "alert": palette::ALERT,
             "paper": palette::PAPER,
             "lattice": palette::LATTICE,
             "ink": palette::INK,

@@ -3,6 +3,8 @@
 mod columns;
 mod description;
 mod film;
+mod numbering;
+mod object_history;
 
 use std::io::Write;
 
@@ -13,6 +15,7 @@ use flate2::write::GzEncoder;
 use serde::Serialize;
 
 use self::film::Film;
+use self::object_history::object_history;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::message::Warning;
@@ -41,13 +44,14 @@ const SHARED_MODULES: [&str; 5] = [
 ];
 
 /// Each module comes after those that it imports.
-const MODULES: [&str; 9] = [
+const MODULES: [&str; 10] = [
     include_str!("page/film.js"),
     include_str!("page/player.js"),
     include_str!("page/colouring.js"),
     include_str!("page/stage.js"),
     include_str!("page/timeline.js"),
     include_str!("page/panels.js"),
+    include_str!("page/faults.js"),
     include_str!("page/saving.js"),
     include_str!("page/controls.js"),
     include_str!("page/main.js"),
@@ -92,31 +96,28 @@ impl Page {
         mut should_stop: impl FnMut(&Playback) -> bool,
     ) -> Result<Self> {
         let instance = replay.instance().clone();
-        let nodes = instance.object().len() + instance.particles().len();
-        if nodes > MAX_NODES {
-            return Err(Error::input(format_args!(
-                "{nodes} particles and object nodes are more than the {MAX_NODES} that a page can \
-                 show; `render` draws any number"
-            )));
-        }
-        let mut film = Film::new(
-            &replay,
-            &algorithm.description.appearance,
-            max_bytes / BYTES_PER_CHANGE,
-        );
-        while !should_stop(&replay)
-            && let Some(step) = replay.step()?
-        {
+        check_size(&replay)?;
+        let mut film = Film::new(&replay, algorithm, max_bytes / BYTES_PER_CHANGE);
+        loop {
             progress.stop_if_cancelled()?;
-            film.record(&step, &replay);
+            if film.play_fault(&mut replay)? {
+                check_size(&replay)?;
+            } else if !should_stop(&replay)
+                && let Some(step) = replay.step()?
+            {
+                film.record(&step, &replay);
+            } else {
+                break;
+            }
         }
         film.finish(&replay);
         let verdict = Verdict::of_ended(algorithm, &instance, replay.stop(Ending::Limit));
+        let object = object_history(instance.object(), &verdict.events);
         loop {
             progress.stop_if_cancelled()?;
             let description =
-                description::describe(opening, algorithm, &verdict, instance.object().len(), &film);
-            let columns = columns::encode(&film, instance.object());
+                description::describe(opening, algorithm, &verdict, object.len(), &film);
+            let columns = columns::encode(&film, &object);
             let html = assemble(description.to_string().as_bytes(), &columns);
             if html.len() < max_bytes || !film.thin() {
                 return Ok(Self {
@@ -129,6 +130,18 @@ impl Page {
             }
         }
     }
+}
+
+fn check_size(replay: &Playback) -> Result<()> {
+    let system = replay.system();
+    let nodes = system.instance.object().len() + system.configuration.count();
+    if nodes > MAX_NODES {
+        return Err(Error::input(format_args!(
+            "{nodes} particles and object nodes are more than the {MAX_NODES} that a page can \
+             show; `render` draws any number"
+        )));
+    }
+    Ok(())
 }
 
 /// Whatever comes from the user is in the packed parts, where it cannot be taken for markup.
@@ -145,10 +158,21 @@ pub(crate) fn fill_in(template: &str, styles: &[&str], modules: &[&str]) -> Stri
         .iter()
         .chain(modules)
         .flat_map(|module| module.lines());
-    let script: Vec<_> = lines.filter(|line| !line.starts_with("import ")).collect();
+    let is_needed = |line: &&str| !line.starts_with("import ") && !is_comment(line.trim());
+    let script: Vec<_> = lines.filter(is_needed).collect();
     template
         .replace("/* STYLE */", &styles.concat())
         .replace("/* SCRIPT */", &script.join("\n"))
+}
+
+/// Whether a trimmed line, as Prettier lays it out, has no code. Comments would take a small page's
+/// room from its frames.
+fn is_comment(line: &str) -> bool {
+    let is_in_block = line == "*" || ["/**", "* ", "*/"].iter().any(|it| line.starts_with(it));
+    let has_code_after = line
+        .split_once("*/")
+        .is_some_and(|(_, rest)| !rest.is_empty());
+    line.starts_with("//") || (is_in_block && !has_code_after)
 }
 
 /// Gzip, which browsers unpack by themselves, in base 64.

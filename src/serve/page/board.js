@@ -4,6 +4,7 @@ import { Camera, enclose } from "../../render/viewer/page/camera.js";
 import { blank, byId } from "../../render/viewer/page/dom.js";
 import { Painter } from "../../render/viewer/page/glyphs.js";
 import { Lattice } from "../../render/viewer/page/lattice.js";
+import { nodesAlong, SMALLEST_PAINTED_SCALE } from "./brush.js";
 import { AS_DRAWN } from "./plan.js";
 /** @import { Draft, Pair, Setup } from "./plan.js" */
 
@@ -12,9 +13,6 @@ export const TOOLS = /** @type {const} */ (["object", "particle", "erase", "move
 /** In edges: the least that a fit shows, and the room that it leaves to draw in. */
 const LEAST_VIEW = 24;
 const ROOM = 2;
-
-/** In CSS pixels to an edge. Below it a stroke could not be aimed, and would paint thousands of nodes. */
-const SMALLEST_PAINTED_SCALE = 1;
 
 export class Board {
   camera = new Camera();
@@ -71,24 +69,11 @@ export class Board {
     return true;
   }
 
-  /**
-   * It goes in steps of a fraction of an edge, so that a quick stroke leaves no gap.
-   * @type {(left: number, top: number) => void}
-   */
+  /** @type {(left: number, top: number) => void} */
   move(left, top) {
-    const from = { ...this.#stroke };
-    const steps = Math.ceil((4 * Math.hypot(left - from.left, top - from.top)) / this.camera.scale) || 1;
-    const radius = Number(this.#brush.value);
     let hasChanged = false;
-    for (let step = 1; step <= steps; step++) {
-      const [x, y] = this.camera.nodeAt(
-        from.left + ((left - from.left) * step) / steps,
-        from.top + ((top - from.top) * step) / steps,
-      );
-      for (let dx = -radius; dx <= radius; dx++)
-        for (let dy = -radius; dy <= radius; dy++)
-          if (Math.abs(dx + dy) <= radius && this.#apply([x + dx, y + dy])) hasChanged = true;
-    }
+    for (const node of nodesAlong(this.camera, this.#stroke, { left, top }, Number(this.#brush.value)))
+      if (this.#apply(node)) hasChanged = true;
     Object.assign(this.#stroke, { left, top });
     if (hasChanged) this.draft.changed();
   }

@@ -3,31 +3,18 @@
 import { byId, setText } from "../../render/viewer/page/dom.js";
 import { listenToGestures } from "../../render/viewer/page/gestures.js";
 import { Board, TOOLS } from "./board.js";
+import { DamageBar } from "./damage-bar.js";
+import { pressButton } from "./keys.js";
 import { Draft } from "./plan.js";
 import { Runner } from "./runner.js";
 import { ask, attempt, notify, on } from "./server.js";
 import { SettingsPanel } from "./settings.js";
 import { listenToSources } from "./sources.js";
 import { Validity } from "./validity.js";
+/** @import { Viewer } from "../../render/viewer/page/stage.js" */
 /** @import { Setup } from "./plan.js" */
 
 const EDITOR_ZOOM_STEP = 1.4;
-
-/**
- * The button that each key presses.
- * @type {Record<string, string>}
- */
-const BUTTONS_BY_KEY = {
-  ...Object.fromEntries(TOOLS.map((tool) => [tool[0], `tool-${tool}`])),
-  "+": "zoom-in",
-  "=": "zoom-in",
-  "-": "zoom-out",
-  f: "fit",
-  "ctrl+z": "undo",
-  "ctrl+shift+z": "redo",
-  "ctrl+y": "redo",
-  "ctrl+enter": "run",
-};
 
 /** @param {Setup} setup */
 function openEditor(setup) {
@@ -36,6 +23,10 @@ function openEditor(setup) {
   const settings = new SettingsPanel(draft, setup);
   const validity = new Validity(board, settings, refresh);
   const runner = new Runner(draft, setup, refresh);
+  const damageBar = new DamageBar(runner, setup, (algorithm) => {
+    settings.set("algorithm", algorithm);
+    return attempt(() => runner.run());
+  });
   let isDrawDue = false;
 
   function refresh() {
@@ -47,6 +38,7 @@ function openEditor(setup) {
     isDrawDue = false;
     board.draw();
     settings.draw();
+    damageBar.draw();
     for (const tool of TOOLS) byId(`tool-${tool}`, HTMLElement).ariaPressed = `${tool === board.tool}`;
     byId("stage", HTMLElement).classList.toggle("painting", board.tool !== "move");
     byId("undo", HTMLButtonElement).disabled = draft.past.length === 0;
@@ -77,26 +69,32 @@ function openEditor(setup) {
   document.title = setup.program;
   setText(byId("program", HTMLElement), setup.program);
   listenToGestures(board, refresh, { brush: board });
-  listenToSources(draft, setup, () => {
-    board.camera.fit();
-    runner.showViewer(false);
+  const listenToDrops = listenToSources(draft, setup, {
+    show: () => {
+      board.camera.fit();
+      runner.showViewer(false);
+    },
+    openTrace: async (file) => {
+      await runner.openTrace(file);
+      board.camera.fit();
+    },
   });
-  addEventListener("keydown", pressButton);
+  /** @param {Window | null} page this one, or the viewer's, which keeps its events to itself */
+  const listenTo = (page) => {
+    page?.addEventListener("keydown", pressButton);
+    if (page) listenToDrops(page);
+  };
+  listenTo(window);
+  const frame = byId("viewer", HTMLIFrameElement);
+  frame.addEventListener("viewer", (event) => {
+    listenTo(frame.contentWindow);
+    runner.noteLoaded();
+    damageBar.attach(/** @type {CustomEvent<Viewer>} */ (event).detail);
+  });
   addEventListener("pagehide", () => draft.store());
   new ResizeObserver(refresh).observe(board.canvas);
   draft.changed();
   return runner.resume();
-}
-
-/** @param {KeyboardEvent} event */
-function pressButton(event) {
-  const control = event.ctrlKey || event.metaKey ? `ctrl+${event.shiftKey ? "shift+" : ""}` : "";
-  const id = BUTTONS_BY_KEY[control + event.key.toLowerCase()];
-  const isTyping = event.target instanceof Element && event.target.matches("input, select") && id !== "run";
-  // A button that is out of sight belongs to the other screen.
-  if (!id || event.altKey || isTyping || !byId(id, HTMLElement).offsetParent) return;
-  event.preventDefault();
-  byId(id, HTMLElement).click();
 }
 
 await attempt(async () => openEditor(await (await ask("GET", "setup")).json()));

@@ -16,7 +16,8 @@ import { notify } from "./server.js";
  * @property {Plan} usualPlan
  * @property {Plan | null} firstPlan
  * @property {number | null} firstRun
- * @property {{ name: string, about: string, parameters: Parameter[] }[]} algorithms
+ * @property {{ name: string, about: string, parameters: Parameter[], isCoating: boolean,
+ *   assumesNoFaults: boolean }[]} algorithms
  * @property {{ name: string, fixesCount: boolean }[]} arrangements
  * @property {string[]} schedulers
  * @property {string[]} layouts
@@ -35,6 +36,11 @@ const STORAGE_KEY = "coat-actors plan";
 
 /** @param {Pair[]} pairs */
 const keyed = (pairs) => new Map(pairs.map((pair) => [`${pair}`, pair]));
+
+/** @type {(plan: Plan) => Settings} */
+function settingsOf({ count, threads, seed, algorithm, scheduler, parameters }) {
+  return { count, threads, seed, algorithm, scheduler, parameters };
+}
 
 export class Draft {
   name = "";
@@ -60,9 +66,7 @@ export class Draft {
     const plan =
       [isReload ? own.plan : null, firstPlan, own?.plan, last?.plan].find((known) => isKnown(known ?? null)) ??
       usualPlan;
-    const { count, threads, seed, algorithm, scheduler, parameters } = plan;
-    /** @type {Settings} */
-    this.settings = { count, threads, seed, algorithm, scheduler, parameters };
+    this.settings = settingsOf(plan);
     this.#restore(plan);
     // Whatever the command line's plan has displaced is one undo away.
     if (plan === firstPlan && last) this.past.push(last.plan);
@@ -87,6 +91,12 @@ export class Draft {
     this.checkpoint();
     this.#restore(drawing);
     this.changed();
+  }
+
+  /** @param {Plan} plan */
+  adopt(plan) {
+    this.settings = settingsOf(plan);
+    this.replace(plan);
   }
 
   undo() {

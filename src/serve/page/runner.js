@@ -1,12 +1,14 @@
-// Starts a run, follows it, and then shows it with its downloads.
+// Starts a run, continues one or opens a trace, follows it, and then shows it with its downloads.
 
 import { byId, download, grouped, setText } from "../../render/viewer/page/dom.js";
 import { addressOf, ask, notify, on } from "./server.js";
-/** @import { Draft, Setup } from "./plan.js" */
+/** @import { Continuation } from "./damage.js" */
+/** @import { Draft, Plan, Setup } from "./plan.js" */
 
 /**
  * @typedef {{ outcome: string, scheduler: string, activations: number, digest: string }} Result
- * @typedef {{ state: "running", round: number, share: number } | { state: "filming", share: number }
+ * @typedef {{ state: "running", round: number, share: number, canStop: boolean }
+ *   | { state: "filming", share: number }
  *   | { state: "done", summary: Result, command: string } | { state: "cancelled" } | { state: "failed", error: string }} Status
  */
 
@@ -16,6 +18,19 @@ const BETWEEN_POLLS = 120;
 export class Runner {
   /** @type {number | null} */
   #shown = null;
+  /**
+   * The run whose page the viewer has loaded, and the one that is being made.
+   * @type {number | null}
+   */
+  #loaded = null;
+  /** @type {number | null} */
+  #awaited = null;
+  #isBusy = false;
+  /**
+   * Where the run that is shown left the one before it, if it did.
+   * @type {Continuation | null}
+   */
+  continuedFrom = null;
 
   /**
    * @param {Draft} draft
@@ -28,8 +43,9 @@ export class Runner {
     this.refresh = refresh;
     /** @type {(name: string, asked: Promise<Response>) => Promise<void>} */
     const save = async (name, asked) => download(name, await (await asked).blob());
-    on("run", "click", () => this.#while(() => this.#start()));
-    on("cancel", "click", () => draft.run !== null && ask("DELETE", `runs/${draft.run}`));
+    on("run", "click", () => this.run());
+    on("stop", "click", () => ask("POST", `runs/${this.#awaited}/stop`));
+    on("cancel", "click", () => ask("DELETE", `runs/${this.#awaited}`));
     on("show-draw", "click", () => this.showViewer(false));
     on("show-watch", "click", () => this.showViewer(true));
     on("save-drawing", "click", () =>
@@ -50,14 +66,49 @@ export class Runner {
   async resume() {
     const { run } = this.draft;
     const id = run ?? this.setup.firstRun;
-    if (id !== null) await this.#while(() => this.#follow(id, run === null));
+    if (id !== null)
+      await this.#while(() => this.#follow(id, { isAwaited: run === null || id === this.setup.firstRun }));
+  }
+
+  run() {
+    return this.#while(async () => {
+      const { id } = await (await ask("POST", "runs", { body: JSON.stringify(this.draft.plan()) })).json();
+      await this.#follow(id);
+    });
+  }
+
+  /** @param {Continuation} from a moment of the run that is shown */
+  goOn(from) {
+    return this.#while(async () => {
+      const { id } = await (await ask("POST", `runs/${this.#shown}/continue`, { body: JSON.stringify(from) })).json();
+      await this.#follow(id, { from });
+    });
+  }
+
+  /** @param {File} file */
+  openTrace(file) {
+    return this.#while(async () => {
+      /** @type {{ id: number, plan: Plan | null }} */
+      const { id, plan } = await (await ask("POST", "traces", { body: file, options: { name: file.name } })).json();
+      await this.#follow(id, { failure: "it cannot be played" });
+      if (plan && this.#shown === id) this.draft.adopt(plan);
+    });
+  }
+
+  noteLoaded() {
+    this.#loaded = this.#shown;
+  }
+
+  /** Whether nothing is being made, and the viewer shows the latest result. */
+  canGoOn() {
+    return !this.#isBusy && this.#loaded === this.#shown;
   }
 
   /** @param {boolean} isShown */
   showViewer(isShown) {
     const [viewer, address] = [byId("viewer", HTMLIFrameElement), addressOf(`runs/${this.#shown}/page`)];
     document.body.classList.toggle("watching", isShown);
-    viewer.hidden = byId("results", HTMLElement).hidden = !isShown;
+    for (const id of ["viewer", "results", "damage"]) byId(id, HTMLElement).hidden = !isShown;
     byId("show-watch", HTMLElement).ariaPressed = `${isShown}`;
     byId("show-draw", HTMLElement).ariaPressed = `${!isShown}`;
     if (isShown && viewer.getAttribute("src") !== address) viewer.src = address;
@@ -67,6 +118,8 @@ export class Runner {
 
   /** @param {() => Promise<void>} work */
   async #while(work) {
+    if (this.#isBusy) throw new Error("a run is going on; wait for it, stop it or cancel it");
+    notify("");
     this.#setBusy(true);
     try {
       await work();
@@ -79,39 +132,49 @@ export class Runner {
   #setBusy(isBusy) {
     byId("running", HTMLElement).hidden = !isBusy;
     byId("run", HTMLElement).hidden = isBusy;
-    byId("cancel", HTMLButtonElement).disabled = true;
+    for (const id of ["stop", "cancel"]) byId(id, HTMLButtonElement).disabled = true;
+    this.#isBusy = isBusy;
     this.#showProgress(0, "starting");
-  }
-
-  async #start() {
-    notify("");
-    const { id } = await (await ask("POST", "runs", { body: JSON.stringify(this.draft.plan()) })).json();
-    this.draft.run = id;
-    this.draft.store();
-    await this.#follow(id, true);
+    this.refresh();
   }
 
   /**
    * @param {number} id
-   * @param {boolean} isAwaited whether to turn to it even if it has already ended
+   * @param {{ isAwaited?: boolean, from?: Continuation, failure?: string }} [how] `isAwaited` says
+   *   whether to turn to it even if it has already ended
    */
-  async #follow(id, isAwaited) {
+  async #follow(id, { isAwaited = true, from, failure = "the run failed" } = {}) {
+    this.#remember(id);
+    this.#awaited = id;
     byId("cancel", HTMLButtonElement).disabled = false;
-    /** @type {Status} */
-    const status = await (await ask("GET", `runs/${id}`)).json();
-    if (status.state === "running" || status.state === "filming") {
+    /** @type {() => Promise<Status>} */
+    const poll = async () => (await ask("GET", `runs/${id}`)).json();
+    let status = await poll();
+    for (; status.state === "running" || status.state === "filming"; status = await poll()) {
+      byId("stop", HTMLButtonElement).disabled = status.state === "filming" || !status.canStop;
       this.#showProgress(
         status.share,
         status.state === "running" ? `round ${grouped(status.round)}` : "preparing to play",
       );
+      isAwaited = true;
       await new Promise((resolve) => setTimeout(resolve, BETWEEN_POLLS));
-      await this.#follow(id, true);
-    } else if (status.state === "done") {
+    }
+    if (status.state === "done") {
+      this.continuedFrom = from ?? null;
       this.#offer(id, status.summary, status.command);
       if (isAwaited) this.showViewer(true);
-    } else if (isAwaited) {
-      notify(status.state === "failed" ? `The run failed: ${status.error}` : "The run was cancelled.");
+      return;
     }
+    this.#remember(this.#shown);
+    if (!isAwaited) return;
+    if (status.state === "failed") throw new Error(`${failure}: ${status.error}`);
+    notify("The run was cancelled.");
+  }
+
+  /** @param {number | null} id the run to pick up after a reload */
+  #remember(id) {
+    this.draft.run = id;
+    this.draft.store();
   }
 
   /** @type {(id: number, result: Result, command: string) => void} */

@@ -1,16 +1,20 @@
-// Where a drawing can come from: the gallery, a shape, or a file.
+// Where a drawing can come from: the gallery, a shape, or a file, which may be a trace.
 
 import { byId, create } from "../../render/viewer/page/dom.js";
 import { AS_DRAWN } from "./plan.js";
 import { ask, attempt, notify, on, sentenceOf } from "./server.js";
 /** @import { Draft, Pair, Setup } from "./plan.js" */
 
+/** As in `trace/frame.rs`. */
+const TRACE_SIGNATURE = [0x89, 0x43, 0x4f, 0x41, 0x54];
+
 /**
  * @param {Draft} draft
  * @param {Setup} setup
- * @param {() => void} show brings a new drawing into view
+ * @param {{ show: () => void, openTrace: (file: File) => Promise<void> }} uses `show` brings a new drawing into view
+ * @returns {(page: Window) => void} makes a page take the files that are dropped on it
  */
-export function listenToSources(draft, setup, show) {
+export function listenToSources(draft, setup, { show, openTrace }) {
   const [example, size, picker] = [
     byId("example", HTMLSelectElement),
     byId("size", HTMLInputElement),
@@ -39,16 +43,19 @@ export function listenToSources(draft, setup, show) {
   /** @param {File | undefined} file */
   async function loadFile(file) {
     if (!file) return;
-    latestFile = file;
+    let isRun = false;
     try {
-      if (file.size > setup.limits.bytes)
-        throw new Error(
-          `it is larger than the editor’s limit of ${setup.limits.bytes >> 20} MiB; \`import\` takes more`,
-        );
-      await adopt(file.name, await ask("POST", "import", { body: file, options: importOptions() }));
+      isRun = await isTrace(file);
+      latestFile = isRun ? undefined : file;
+      if (file.size > setup.limits.bytes) {
+        const remedy = isRun ? "`serve FILE` opens it" : "`import` takes more";
+        throw new Error(`it is larger than the editor’s limit of ${setup.limits.bytes >> 20} MiB; ${remedy}`);
+      }
+      if (isRun) await openTrace(file);
+      else await adopt(file.name, await ask("POST", "import", { body: file, options: importOptions() }));
       [example.value, size.hidden] = ["", true];
     } catch (error) {
-      byId("import-options", HTMLDetailsElement).open = true;
+      byId("import-options", HTMLDetailsElement).open ||= !isRun;
       notify(`${file.name}: ${sentenceOf(error)}`);
     }
   }
@@ -75,13 +82,24 @@ export function listenToSources(draft, setup, show) {
     draft.replace({ name: "drawing", object: [], particles: [], arrangement: emptyArrangement(setup) });
     show();
   });
-  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
-    addEventListener(type, (event) => {
-      event.preventDefault();
-      document.body.classList.toggle("dropping", type === "dragover");
-      if (type === "drop") attempt(() => loadFile(event.dataTransfer?.files[0]));
-    });
-  }
+  return (page) => {
+    for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
+      page.addEventListener(type, (event) => {
+        event.preventDefault();
+        document.body.classList.toggle("dropping", type === "dragover");
+        if (type === "drop") attempt(() => loadFile(event.dataTransfer?.files[0]));
+      });
+    }
+  };
+}
+
+/**
+ * One that only its name calls a trace is refused as a trace, which says more than `import` would.
+ * @param {File} file
+ */
+async function isTrace(file) {
+  const start = new Uint8Array(await file.slice(0, TRACE_SIGNATURE.length).arrayBuffer());
+  return `${start}` === `${TRACE_SIGNATURE}` || /\.trace$/i.test(file.name);
 }
 
 /**

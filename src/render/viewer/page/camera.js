@@ -36,6 +36,12 @@ export class Camera {
     [this.width, this.height] = [width, height];
   }
 
+  /** @param {Camera} other */
+  copy({ x, y, scale, width, height, isFitting }) {
+    Object.assign(this, { x, y, scale, width, height, isFitting });
+    this.#needsFit = false;
+  }
+
   fit() {
     this.isFitting = this.#needsFit = true;
   }

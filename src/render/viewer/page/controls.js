@@ -154,6 +154,8 @@ function commandsOf(stage) {
     { button: "save", keys: [], run: () => saveFrame(player) },
     { button: "save-svg", keys: [], run: () => saveSvg(stage) },
     { button: "save-png", keys: [], run: () => savePng(stage) },
+    { keys: ["["], run: () => player.toFault(-1) },
+    { keys: ["]"], run: () => player.toFault(1) },
     { keys: ["ArrowUp"], run: () => player.changeSpeed(1) },
     { keys: ["ArrowDown"], run: () => player.changeSpeed(-1) },
     { keys: ["W"], run: () => camera.drag(0, PAN_STEP) },
@@ -180,6 +182,7 @@ function targetUses({ target, key }) {
 function describeActivation(player) {
   const { film, frame } = player;
   const actors = player.actors();
+  if (film.isFault(frame)) return `Fault, ${film.description.faults[film.faults[frame] - 1].text}`;
   if (!actors) return "";
   const [particle, partner] = actors;
   // In the order of `deed_code` in `columns.rs`.

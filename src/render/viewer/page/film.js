@@ -13,7 +13,14 @@ import { byId } from "./dom.js";
  * @property {number | null} tail directions are sixths of a turn counter-clockwise from east
  * @property {(number | null)[]} arrows
  *
+ * @typedef {{ round: number, activation: number, kind: string, nodes: number[][], particles: number[],
+ *   refused?: unknown[] }} FaultReport
+ *
  * @typedef {object} Summary what `replay --json` prints
+ * @property {string} algorithm
+ * @property {FaultReport[]} events
+ * @property {number} [events_not_reached]
+ * @property {number} stranded
  * @property {string} outcome
  * @property {number} particles
  * @property {string} scheduler
@@ -29,7 +36,11 @@ import { byId } from "./dom.js";
  * @property {Summary} summary
  * @property {Milestone[]} milestones
  * @property {string} seed
- * @property {number} objectNodes
+ * @property {number} objectNodes all that there ever are
+ * @property {number} particleNumbers all that are ever used
+ * @property {{ text: string, isPlanned: boolean }[]} faults one for each of the summary's events
+ * @property {{ activation: number, faults: number, particles: number[] }[]} strandings the moments at which
+ *   particles become stranded, or cease to be
  * @property {number} frames
  * @property {number | null} roundStride rounds between frames, if the trace was thinned
  * @property {Look[]} looks
@@ -41,9 +52,12 @@ import { byId } from "./dom.js";
  * @property {number} edge the length of a lattice edge in an outline
  * @property {Glyph} objectGlyph
  * @property {Glyph} plainGlyph
+ * @property {Glyph} strandedGlyph
+ * @property {LegendEntry} faultLegend
+ * @property {LegendEntry} strandedLegend
  * @property {LegendEntry[]} stateLegend
  * @property {LegendEntry[]} symbolLegend
- * @property {Record<"paper" | "lattice" | "ink" | "milestone" | "neutral", string>
+ * @property {Record<"paper" | "lattice" | "ink" | "milestone" | "neutral" | "alert", string>
  *   & Record<"layers" | "workers", string[]>} palette
  *
  * @typedef {Uint8Array | Uint16Array | Uint32Array | Int32Array | Float64Array} Column
@@ -59,6 +73,9 @@ export const DIRECTIONS = [
   [1, -1],
 ];
 
+/** As numbered by `deed_code` in `columns.rs`. */
+const FAULT_DEED = 6;
+
 /** Frames, each with its changes. A change is one particle as it is from that frame on. */
 export class Film {
   /**
@@ -69,15 +86,20 @@ export class Film {
     const { objectNodes, frames } = description;
     const read = new ColumnReader(bytes);
     this.description = description;
-    this.particles = description.summary.particles;
+    this.particles = description.particleNumbers;
     this.lastFrame = frames - 1;
 
     this.objectX = read.differences(new Int32Array(objectNodes));
     this.objectY = read.differences(new Int32Array(objectNodes));
+    /** How many faults have happened when a node is first there, and when it is first gone, or else 0. */
+    this.objectSince = read.plain(new Uint32Array(objectNodes));
+    this.objectUntil = read.plain(new Uint32Array(objectNodes));
 
     this.activation = read.differences(new Float64Array(frames));
+    /** For each frame, how many faults have happened. */
+    this.faults = read.differences(new Uint32Array(frames));
     this.round = read.differences(new Float64Array(frames));
-    /** What each frame's activation did, as numbered by `deed_code` in `columns.rs`. */
+    /** What led to each frame, as numbered by `deed_code` in `columns.rs`. */
     this.deed = read.plain(new Uint8Array(frames));
     /** For each frame, how many changes there are up to and including its own. */
     this.changesEnd = read.differences(new Uint32Array(frames));
@@ -93,6 +115,8 @@ export class Film {
     this.memory = read.plain(new Uint32Array(changes));
     /** Counted from 1; 0 before the particle's first activation. */
     this.worker = read.plain(new Uint16Array(changes));
+    /** 1 if the particle has been removed, or is still to be added. */
+    this.isAbsent = read.plain(new Uint8Array(changes));
     this.x = read.perParticle(new Int32Array(changes), this.previous, this.particles);
     this.y = read.perParticle(new Int32Array(changes), this.previous, this.particles);
     this.layer = read.perParticle(new Uint32Array(changes), this.previous, this.particles);
@@ -136,14 +160,40 @@ export class Film {
   activationOf(particle, from, direction) {
     if (this.description.roundStride !== null) return null;
     for (let frame = from + direction; frame > 0 && frame <= this.lastFrame; frame += direction) {
-      if (this.particle[this.changesEnd[frame - 1]] === particle) return frame;
+      if (this.particle[this.changesEnd[frame - 1]] === particle && !this.isFault(frame)) return frame;
     }
     return null;
   }
 
   /**
+   * Whether a fault led to a frame, and no activation.
+   * @param {number} frame
+   */
+  isFault(frame) {
+    return this.deed[frame] === FAULT_DEED;
+  }
+
+  /**
+   * The first frame by which a fault has happened.
+   * @param {number} fault counted from 0
+   */
+  frameOfFault(fault) {
+    return Math.min(this.frameAt("faults", fault) + 1, this.lastFrame);
+  }
+
+  /**
+   * When a fault happens, in rounds.
+   * @param {number} fault counted from 0
+   */
+  timeOfFault(fault) {
+    const { activation, round } = this.description.summary.events[fault];
+    // Those that happen together have one time, though each has a frame.
+    return Math.min(this.time[Math.max(this.frameOfFault(fault), this.frameAt("activation", activation))], round);
+  }
+
+  /**
    * The last frame at or before a moment.
-   * @param {"time" | "activation"} clock
+   * @param {"time" | "activation" | "faults"} clock
    * @param {number} moment
    */
   frameAt(clock, moment) {
@@ -215,7 +265,7 @@ function spreadOverRounds(rounds) {
   for (let first = 0, end = 0; first < rounds.length; first = end) {
     while (rounds[end] === rounds[first]) end++;
     for (let frame = first; frame < end; frame++) {
-      times[frame] = rounds[first] - (end - 1 - frame) / (end - first);
+      times[frame] = Math.max(rounds[first] - (end - 1 - frame) / (end - first), 0);
     }
   }
   return times;

@@ -1,6 +1,7 @@
 // Loads the film, and redraws the page whenever something has changed.
 
 import { Controls } from "./controls.js";
+import { FaultPanel } from "./faults.js";
 import { Film } from "./film.js";
 import { listenToGestures } from "./gestures.js";
 import { Coordinates, Inspector, Legend, showHeading, showNotice, StepPanel } from "./panels.js";
@@ -21,6 +22,7 @@ function start(film) {
     new Legend(stage),
     new Inspector(stage),
     new StepPanel(player),
+    new FaultPanel(player, refresh),
     new Coordinates(stage),
   ];
   let isDrawDue = false;
@@ -48,7 +50,11 @@ function start(film) {
   if (isAtEnd) player.goTo(film.lastFrame);
   else if (isPlaying && !matchMedia("(prefers-reduced-motion)").matches) player.togglePlaying();
   stage.selected = selected;
-  listenToGestures(stage, refresh, { click: (left, top) => (stage.selected = stage.particleAt(left, top)) });
+  frameElement?.dispatchEvent(new CustomEvent("viewer", { detail: { stage, refresh } }));
+  listenToGestures(stage, refresh, {
+    click: (left, top) => (stage.selected = stage.particleAt(left, top)),
+    brush: stage.guest?.brush,
+  });
   new ResizeObserver(refresh).observe(stage.canvas);
   tick(performance.now());
 }

@@ -28,6 +28,8 @@ export function showHeading({ name, algorithm, summary, seed, roundStride }) {
   setText(byId("name", HTMLElement), name);
   const facts = [
     `${counted(summary.particles, "particle")}, ${ENDINGS[summary.outcome]} ${counted(summary.rounds, "round")}`,
+    ...(summary.stranded ? [`${grouped(summary.stranded)} stranded`] : []),
+    ...(summary.events.length ? [counted(summary.events.length, "fault")] : []),
     algorithm,
     counted(summary.moves, "move"),
     summary.scheduler === "threads" ? counted(summary.threads, "thread") : `${summary.scheduler} scheduler`,
@@ -61,7 +63,13 @@ export class Legend {
   /** @param {Stage} stage */
   constructor(stage) {
     this.stage = stage;
-    const { stateLegend, symbolLegend, milestones } = stage.film.description;
+    const { description } = stage.film;
+    const { stateLegend, milestones } = description;
+    const symbolLegend = [
+      ...description.symbolLegend,
+      ...(description.faults.length ? [description.faultLegend] : []),
+      ...(description.strandings.length ? [description.strandedLegend] : []),
+    ];
     const items = symbolLegend.map(({ label, meaning, glyph }) =>
       Object.assign(create("li", this.#icon(glyph, glyph.body.colour, 38), label), { title: meaning }),
     );
@@ -113,6 +121,7 @@ export class Legend {
 export class Inspector {
   /** @type {number | null} */
   #described = null;
+  #wasStranded = false;
   /** @type {number | null} */
   #selected = null;
 
@@ -124,8 +133,9 @@ export class Inspector {
   draw() {
     const { film, player, selected } = this.stage;
     const change = selected === null ? null : player.shown[selected];
-    if (change === this.#described) return;
-    this.#described = change;
+    const isStranded = selected !== null && player.stranded.has(selected);
+    if (change === this.#described && isStranded === this.#wasStranded) return;
+    [this.#described, this.#wasStranded] = [change, isStranded];
     byId("inspector", HTMLElement).hidden = change === null;
     byId("inspector-hint", HTMLElement).hidden = change !== null;
     byId("deselect", HTMLElement).hidden = change === null;
@@ -134,6 +144,14 @@ export class Inspector {
     this.#selected = selected;
     if (change === null) return;
 
+    const isAbsent = film.isAbsent[change] === 1;
+    byId("memory", HTMLElement).hidden = isAbsent;
+    if (isAbsent) {
+      const fate = change < film.particles ? "to be added at" : "removed at";
+      const place = named([film.x[change], film.y[change]]) ?? "";
+      byId("place", HTMLElement).replaceChildren(create("dt", fate), create("dd", place));
+      return;
+    }
     const worker = film.worker[change];
     const { arrows, objectNodes } = film.description;
     const layer = objectNodes > 0 ? `, in layer ${grouped(film.layer[change])}` : "";
@@ -144,6 +162,7 @@ export class Inspector {
     ];
     arrows.forEach((name, arrow) => facts.push([name, named(film.nodeAt(change, arrow))]));
     facts.push(["last run by", worker ? `worker ${worker - 1}` : null]);
+    facts.push(["stranded", isStranded ? "cut off from the object" : null]);
     const rows = facts.flatMap(([name, value]) => (value ? [create("dt", name), create("dd", value)] : []));
     byId("place", HTMLElement).replaceChildren(...rows);
     setText(byId("memory", HTMLElement), film.description.memories[film.memory[change]]);
@@ -166,15 +185,18 @@ export class StepPanel {
     } else if (isPlaying) hint = "Pause to see what an activation did.";
     else if (frame === 0) hint = "Step forward to see what an activation did.";
     setText(byId("step-hint", HTMLElement), hint);
+    const isFault = !hint && film.isFault(frame);
+    setText(byId("step-heading", HTMLElement), isFault ? "Last fault" : "Last activation");
     const [panel, account] = [byId("step", HTMLElement), hint ? "" : accountOf(film, frame)];
     if (panel.textContent === account) return;
     // Each line is a block, so that one which wraps keeps its indent.
-    panel.replaceChildren(...(account.match(/.+\n?/g) ?? []).map((line) => create("div", line)));
+    panel.replaceChildren();
+    for (const line of account.match(/.+\n?/g) ?? []) panel.append(create("div", line));
   }
 }
 
 /**
- * A frame's activation, in the words of `replay --steps`, which are in `step_account.rs`.
+ * A frame's activation or fault, in the words of `replay --steps`, which are in `step_account.rs`.
  * @param {Film} film
  * @param {number} frame
  */
@@ -189,9 +211,18 @@ function accountOf(film, frame) {
   let hasWritten = false;
   for (let change = first; change < film.changesEnd[frame]; change++) {
     const [was, now, fields] = [position(film.previous[change]), position(change), film.changedFields(change)];
+    // A fault's frame also holds those that it has only added, removed or put in another layer.
+    if (film.isFault(frame) && (film.isAbsent[change] || fields.length === 0)) continue;
     lines.push(`  particle ${film.particle[change]} at ${was}${now === was ? "" : ` -> ${now}`}`);
     lines.push(...fields.map((field) => `    ${field}`));
     hasWritten ||= fields.length > 0;
+  }
+  if (film.isFault(frame)) {
+    const fault = film.faults[frame] - 1;
+    const { kind, particles } = film.description.summary.events[fault];
+    const verb = { crash: "crashes", add: "is added" }[kind] ?? "is removed";
+    const fates = particles.map((struck) => `  particle ${struck} ${verb}`);
+    return [`fault, ${film.description.faults[fault].text}`, ...fates, ...lines].join("\n");
   }
   const [particle, partner] = film.particle.subarray(first, first + 2);
   const deeds = [

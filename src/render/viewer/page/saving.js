@@ -15,13 +15,12 @@ const PNG_SCALE = 2;
  * Downloads what `replay --final` would write at this moment.
  * @param {Player} player
  */
-export function saveFrame({ film, frame, shown }) {
-  const lines = [
-    "kind,x,y\n",
-    ...Array.from(film.objectX, (x, node) => `object,${x},${film.objectY[node]}\n`),
-    ...Array.from(shown, (change) => `particle,${film.x[change]},${film.y[change]}\n`),
-    `# seed ${film.description.seed},0,0\n`,
-  ];
+export function saveFrame(player) {
+  const { film, frame } = player;
+  const lines = ["kind,x,y\n"];
+  player.forEachObjectNode((x, y) => lines.push(`object,${x},${y}\n`));
+  for (const change of player.present()) lines.push(`particle,${film.x[change]},${film.y[change]}\n`);
+  lines.push(`# seed ${film.description.seed},0,0\n`);
   download(`activation-${film.activation[frame]}.csv`, new Blob([lines.join("")], { type: "text/csv" }));
 }
 

@@ -6,7 +6,13 @@ import { blank, byId } from "./dom.js";
 import { DIRECTIONS } from "./film.js";
 import { Painter } from "./glyphs.js";
 import { DETAIL_SCALE, Lattice } from "./lattice.js";
+/** @import { Brush } from "./gestures.js" */
 /** @import { Player } from "./player.js" */
+
+/**
+ * @typedef {{ brush: Brush, draw: (context: CanvasRenderingContext2D) => void }} Guest
+ * @typedef {{ stage: Stage, refresh: () => void }} Viewer what a page around this one is given
+ */
 
 /** A click this many CSS pixels from a small particle still selects it. */
 const CLICK_REACH = 8;
@@ -16,6 +22,11 @@ export class Stage {
   showsDetails = true;
   /** @type {number | null} */
   selected = null;
+  /**
+   * The editor of `serve`, which takes drags and draws over the picture.
+   * @type {Guest | null}
+   */
+  guest = null;
   canvas = byId("nodes", HTMLCanvasElement);
   #objectBox = { left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity };
 
@@ -36,7 +47,9 @@ export class Stage {
     camera.resize(this.canvas.clientWidth, this.canvas.clientHeight);
     if (camera.isFitting) {
       const box = { ...this.#objectBox };
-      for (const change of player.shown) enclose(box, film.x[change], film.y[change]);
+      for (const change of player.present()) enclose(box, film.x[change], film.y[change]);
+      // With no object, faults can leave nothing at all.
+      if (box.left === Infinity) enclose(box, film.x[0] ?? 0, film.y[0] ?? 0);
       camera.keepInView(box);
     }
     this.lattice.draw(camera);
@@ -47,6 +60,7 @@ export class Stage {
     const actors = player.isPlaying || player.frame === film.lastFrame ? null : player.actors();
     if (actors) this.#circle(context, actors[0], [4, 3]);
     if (this.selected !== null) this.#circle(context, this.selected, []);
+    this.guest?.draw(context);
   }
 
   /**
@@ -58,6 +72,7 @@ export class Stage {
     const { camera, film } = this;
     let [nearest, reach] = [-1, Math.max(0.55 * camera.scale, CLICK_REACH)];
     this.player.shown.forEach((change, particle) => {
+      if (film.isAbsent[change]) return;
       const head = [film.x[change], film.y[change]];
       for (const [x, y] of [head, film.nodeAt(change, "tail") ?? head]) {
         const distance = Math.hypot(camera.leftOf(x, y) - left, camera.topOf(y) - top);
@@ -76,8 +91,8 @@ export class Stage {
    * @param {Painter["paint"]} visit
    */
   forEachNode(visit) {
-    const { camera, film, painter } = this;
-    const { glyphs, looks, objectGlyph } = film.description;
+    const { camera, film, painter, player } = this;
+    const { glyphs, looks, objectGlyph, strandedGlyph, faultLegend, palette } = film.description;
     const margin = 1.5 * camera.scale;
     /** @type {Painter["paint"]} */
     const paintAtNode = (glyph, colour, x, y) => {
@@ -86,7 +101,7 @@ export class Stage {
       if (left < -margin || top < -margin || left > camera.width + margin || top > camera.height + margin) return;
       visit(glyph, colour, left, top);
     };
-    for (const change of this.player.shown) {
+    for (const change of player.present()) {
       const glyph = glyphs[film.look[change]];
       const colour = this.colouring.colourOf(change);
       paintAtNode(glyph, colour, film.x[change], film.y[change]);
@@ -94,7 +109,14 @@ export class Stage {
       if (tail !== null)
         paintAtNode(glyph, colour, film.x[change] + DIRECTIONS[tail][0], film.y[change] + DIRECTIONS[tail][1]);
     }
-    film.objectX.forEach((x, node) => paintAtNode(objectGlyph, objectGlyph.body.colour, x, film.objectY[node]));
+    player.forEachObjectNode((x, y) => paintAtNode(objectGlyph, objectGlyph.body.colour, x, y));
+    for (const particle of painter.paintsDots ? [] : player.stranded) {
+      const change = player.shown[particle];
+      paintAtNode(strandedGlyph, strandedGlyph.body.colour, film.x[change], film.y[change]);
+    }
+    const crossColour = painter.paintsDots ? palette.alert : faultLegend.glyph.body.colour;
+    for (const { nodes } of player.freshFaults())
+      for (const [x, y] of nodes) paintAtNode(faultLegend.glyph, crossColour, x, y);
   }
 
   /**
@@ -105,6 +127,7 @@ export class Stage {
   #circle(context, particle, dashes) {
     const { camera, film } = this;
     const change = this.player.shown[particle];
+    if (film.isAbsent[change]) return;
     const [x, y] = [film.x[change], film.y[change]];
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     context.strokeStyle = film.description.palette.ink;

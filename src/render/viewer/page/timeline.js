@@ -1,4 +1,4 @@
-// The chart under the scrubber: the states by round, and the algorithm's milestones.
+// The chart under the scrubber: the states by round, the algorithm's milestones, and the faults.
 
 import { blank, byId, clamp, grouped } from "./dom.js";
 /** @import { Film, Milestone } from "./film.js" */
@@ -23,6 +23,7 @@ export class Timeline {
   constructor(film) {
     this.film = film;
     this.censuses = sampleStates(film);
+    this.population = Math.max(1, ...this.censuses.map((census) => census.reduce((sum, count) => sum + count)));
   }
 
   /** @param {number} time */
@@ -44,6 +45,7 @@ export class Timeline {
         milestones.filter((milestone) => milestone !== first),
       );
       this.#drawAxis(context);
+      this.#drawFaults(context);
     }
     this.#playhead.style.translate = `${this.#leftOf(time)}px`;
   }
@@ -62,7 +64,7 @@ export class Timeline {
       context.beginPath();
       context.moveTo(0, CHART_BOTTOM);
       this.censuses.forEach((census, sample) => {
-        const share = census.slice(state).reduce((sum, count) => sum + count) / this.film.particles;
+        const share = census.slice(state).reduce((sum, count) => sum + count) / this.population;
         context.lineTo((sample / SAMPLES) * this.#width, CHART_BOTTOM - share * (CHART_BOTTOM - CHART_TOP));
       });
       context.lineTo(this.#width, CHART_BOTTOM);
@@ -112,6 +114,28 @@ export class Timeline {
     });
   }
 
+  /**
+   * Each is a line across the chart under a wedge, which is hollow if the fault changed nothing.
+   * @param {CanvasRenderingContext2D} context
+   */
+  #drawFaults(context) {
+    const { palette, summary } = this.film.description;
+    /** @type {Map<number, boolean>} */
+    const marks = new Map();
+    summary.events.forEach(({ nodes }, fault) => {
+      const left = clamp(Math.round(this.#leftOf(this.film.timeOfFault(fault))), 1, this.#width - 1);
+      marks.set(left, marks.get(left) || nodes.length > 0);
+    });
+    context.strokeStyle = palette.alert;
+    for (const [left, tookEffect] of marks) {
+      const wedge = new Path2D(`M${left} ${CHART_TOP + 5}l-5 -9h10z`);
+      context.fillStyle = tookEffect ? palette.alert : palette.paper;
+      if (tookEffect) context.fillRect(left - 1, CHART_TOP, 2, CHART_BOTTOM - CHART_TOP);
+      context.fill(wedge);
+      context.stroke(wedge);
+    }
+  }
+
   /** @param {CanvasRenderingContext2D} context */
   #drawAxis(context) {
     const { duration, description } = this.film;
@@ -149,14 +173,14 @@ export class Timeline {
  * @param {Film} film
  */
 function sampleStates(film) {
-  const { stateOfLook, look, previous } = film;
+  const { stateOfLook, look, previous, isAbsent } = film;
   const census = film.description.stateLegend.map(() => 0);
   let change = 0;
   return Array.from({ length: SAMPLES + 1 }, (_, sample) => {
     const end = film.changesEnd[film.frameAt("time", (sample / SAMPLES) * film.duration)];
     for (; change < end; change++) {
-      census[stateOfLook[look[change]]]++;
-      if (change >= film.particles) census[stateOfLook[look[previous[change]]]]--;
+      if (!isAbsent[change]) census[stateOfLook[look[change]]]++;
+      if (change >= film.particles && !isAbsent[previous[change]]) census[stateOfLook[look[previous[change]]]]--;
     }
     return [...census];
   });

@@ -1,0 +1,377 @@
+//! A replay as a list of frames, each holding the particles that changed, within a budget.
+
+use std::collections::BTreeSet;
+
+use super::numbering::Numbering;
+use crate::description::{AnyAlgorithm, Look};
+use crate::error::Result;
+use crate::fault::FaultKind;
+use crate::instance::layer_numbers;
+use crate::lattice::{Node, NodeSet};
+use crate::model::{Movement, Particle, Words};
+use crate::render::stranding::{Stranding, may_rejoin};
+use crate::trace::{Playback, Step};
+
+/// The text of one memory takes about as much room as this many changes.
+const MEMORY_COST: usize = 24;
+
+/// A particle as it is from some frame on.
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    pub particle: u32,
+    pub head: Node,
+    /// An index into [`Film::looks`].
+    pub look: u32,
+    /// An index into [`Film::memories`].
+    pub memory: u32,
+    /// The worker that last activated it, counted from 1; 0 until one has.
+    pub worker: u16,
+    /// Whether it has been removed, or is still to be added. Its head is where that happens.
+    pub is_absent: bool,
+}
+
+/// The moment after an activation or a fault, or the start.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    pub activation: u64,
+    /// How many faults have happened.
+    pub faults: u32,
+    pub round: u64,
+    pub deed: Deed,
+    /// How many of [`Film::changes`] are its own.
+    pub changes: u32,
+}
+
+/// What led to a frame.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Deed {
+    Nothing,
+    /// The activation wrote, drew at random or moved.
+    Acted(Movement),
+    Fault,
+}
+
+/// A moment at which these particles become stranded, or cease to be.
+#[derive(serde::Serialize)]
+pub(super) struct StrandingChange {
+    activation: u64,
+    faults: u32,
+    particles: Vec<usize>,
+}
+
+pub(super) struct Film<'a> {
+    algorithm: &'a AnyAlgorithm,
+    /// The first holds every particle that there will be, once the film is finished. Until the film
+    /// is thinned, an activation's frame starts with the activated particle and then its partner.
+    pub frames: Vec<Frame>,
+    pub changes: Vec<Change>,
+    pub looks: Numbering<Look>,
+    pub memories: Numbering<Words>,
+    pub strandings: Vec<StrandingChange>,
+    /// Once thinned, the film keeps only the ends of rounds whose number is a multiple of this, the
+    /// last moment, and the moments before and after each fault whose number is a multiple of that.
+    pub round_stride: Option<u64>,
+    fault_stride: u32,
+    /// In changes.
+    budget: usize,
+    /// The moment that has been reached, and the particles touched since the last frame.
+    now: Frame,
+    touched: Vec<u32>,
+    is_touched: Vec<bool>,
+    workers: Vec<u16>,
+    /// For each particle, where it was added or removed.
+    fault_places: Vec<Node>,
+    stranding: Stranding,
+    stranded: Vec<usize>,
+    /// As it is now, if any particle is stranded.
+    object: NodeSet,
+}
+
+impl<'a> Film<'a> {
+    /// `replay` is at its start.
+    pub(super) fn new(replay: &Playback, algorithm: &'a AnyAlgorithm, budget: usize) -> Self {
+        let count = replay.instance().particles().len();
+        let mut film = Self {
+            algorithm,
+            frames: Vec::new(),
+            changes: Vec::new(),
+            looks: Numbering::default(),
+            memories: Numbering::default(),
+            strandings: Vec::new(),
+            round_stride: None,
+            fault_stride: 1,
+            budget,
+            now: Frame {
+                activation: 0,
+                faults: 0,
+                round: 0,
+                deed: Deed::Nothing,
+                changes: 0,
+            },
+            touched: (0..count as u32).collect(),
+            is_touched: vec![true; count],
+            workers: vec![0; count],
+            fault_places: replay.instance().particles().to_vec(),
+            stranding: Stranding::new(algorithm),
+            stranded: Vec::new(),
+            object: NodeSet::default(),
+        };
+        film.add_frame(replay);
+        film
+    }
+
+    /// Takes in the step that `replay` has just played.
+    pub(super) fn record(&mut self, step: &Step, replay: &Playback) {
+        self.now = Frame {
+            activation: replay.activations(),
+            round: step.round,
+            deed: match step.changed {
+                true => Deed::Acted(step.movement),
+                false => Deed::Nothing,
+            },
+            ..self.now
+        };
+        self.workers[step.particle] = step.worker as u16 + 1;
+        replay.touched().for_each(|(id, _)| self.touch(id));
+        if may_rejoin(step, replay, &self.stranded, &self.object) {
+            self.note_stranded(replay);
+        }
+        if self.round_stride.is_none() || self.is_kept_round(&self.now, replay.round()) {
+            self.add_frame_within_budget(replay);
+        }
+    }
+
+    /// Plays a fault and takes it in, if one comes before the next activation.
+    pub(super) fn play_fault(&mut self, replay: &mut Playback) -> Result<bool> {
+        let Some(fault) = replay.upcoming_fault()? else {
+            return Ok(false);
+        };
+        let reshapes = matches!(fault.kind, FaultKind::Grow | FaultKind::Carve);
+        let is_kept = (self.now.faults + 1).is_multiple_of(self.fault_stride);
+        if is_kept {
+            self.catch_up(replay);
+        }
+        let (ids, before): (Vec<_>, Vec<_>) = replay.system().numbered().unzip();
+        let heads: Vec<_> = before.iter().map(|particle| particle.head).collect();
+        let layers = |replay: &Playback| match reshapes {
+            true => layer_numbers(replay.system().instance.object(), &heads),
+            false => Vec::new(),
+        };
+        let layers_before = layers(replay);
+        self.stranding.play_fault(replay)?;
+        let layers_after = layers(replay);
+
+        for (place, (&id, was)) in ids.iter().zip(before).enumerate() {
+            let now = replay.particle(id);
+            if now != Some(was) || layers_before.get(place) != layers_after.get(place) {
+                self.touch(id);
+            }
+            if now.is_none() {
+                self.fault_places[id] = was.head;
+            }
+        }
+        while let Some(added) = replay.particle(self.workers.len()) {
+            self.fault_places.push(added.head);
+            self.is_touched.push(false);
+            self.touch(self.workers.len());
+            self.workers.push(0);
+        }
+        (self.now.faults, self.now.deed) = (self.now.faults + 1, Deed::Fault);
+        self.note_stranded(replay);
+        if !self.stranded.is_empty() {
+            self.object = replay.system().instance.object().into();
+        }
+        if is_kept || self.is_kept_round(&self.now, replay.round()) {
+            self.add_frame_within_budget(replay);
+        }
+        Ok(true)
+    }
+
+    /// Adds the last moment, if thinning has left it out, and puts the particles that faults have
+    /// added into the first frame, as absent.
+    pub(super) fn finish(&mut self, replay: &Playback) {
+        self.catch_up(replay);
+        self.note_stranded(replay);
+        let first_count = self.frames[0].changes as usize;
+        let additions = replay
+            .faults()
+            .iter()
+            .filter(|it| it.kind == FaultKind::Add);
+        let awaited: Vec<_> = additions
+            .flat_map(|fault| fault.particles.iter().zip(&fault.nodes))
+            .map(|(&id, &node)| self.absence(id as u32, node))
+            .collect();
+        self.frames[0].changes += awaited.len() as u32;
+        self.changes.splice(first_count..first_count, awaited);
+    }
+
+    /// Each pair of an old and a new memory that some activation shows, once and in order. A thinned
+    /// film has none.
+    pub(super) fn rewrites(&self) -> Vec<[u32; 2]> {
+        if self.round_stride.is_some() {
+            return Vec::new();
+        }
+        let (first, later) = self.changes.split_at(self.frames[0].changes as usize);
+        let mut latest: Vec<_> = first.iter().map(|change| change.memory).collect();
+        let pairs = later.iter().map(|change| {
+            let old = std::mem::replace(&mut latest[change.particle as usize], change.memory);
+            [old, change.memory]
+        });
+        BTreeSet::from_iter(pairs.filter(|[old, new]| old != new))
+            .into_iter()
+            .collect()
+    }
+
+    /// Merges frames into later ones. False if only the first and the last were left.
+    pub(super) fn thin(&mut self) -> bool {
+        if self.frames.len() <= 2 {
+            return false;
+        }
+        // Of the frames of rounds and of faults, the commoner kind gives way.
+        let of_faults = self.frames.iter().filter(|it| it.deed == Deed::Fault);
+        match &mut self.round_stride {
+            None => self.round_stride = Some(1),
+            Some(_)
+                if 3 * of_faults.count() >= self.frames.len() - 1
+                    && self.fault_stride <= self.now.faults =>
+            {
+                self.fault_stride *= 2
+            }
+            Some(stride) if *stride > self.now.round => self.fault_stride *= 2,
+            Some(stride) => *stride *= 2,
+        }
+        let mut frames = std::mem::take(&mut self.frames).into_iter().peekable();
+        let (mut merged, mut start, mut end) = (0, 0, 0);
+        while let Some(frame) = frames.next() {
+            end += frame.changes as usize;
+            let is_kept = |next: &Frame| {
+                self.is_kept_round(&frame, next.round)
+                    || self.is_kept_fault(&frame)
+                    || self.is_kept_fault(next)
+            };
+            if self.frames.is_empty() || frames.peek().is_none_or(is_kept) {
+                let changes = keep_latest(&mut self.changes[start..end]);
+                self.changes.copy_within(start..start + changes, merged);
+                (merged, start) = (merged + changes, end);
+                let changes = changes as u32;
+                self.frames.push(Frame { changes, ..frame });
+            }
+        }
+        self.changes.truncate(merged);
+        let old = std::mem::take(&mut self.memories).values;
+        for change in &mut self.changes {
+            change.memory = self.memories.number(old[change.memory as usize]);
+        }
+        true
+    }
+
+    fn cost(&self) -> usize {
+        self.frames.len() + self.changes.len() + MEMORY_COST * self.memories.values.len()
+    }
+
+    /// `next_round` is that of whatever follows the frame.
+    fn is_kept_round(&self, frame: &Frame, next_round: u64) -> bool {
+        let is_due = |stride| frame.round >= stride && frame.round.is_multiple_of(stride);
+        next_round > frame.round && self.round_stride.is_some_and(is_due)
+    }
+
+    fn is_kept_fault(&self, frame: &Frame) -> bool {
+        frame.deed == Deed::Fault && frame.faults.is_multiple_of(self.fault_stride)
+    }
+
+    fn touch(&mut self, id: usize) {
+        if !std::mem::replace(&mut self.is_touched[id], true) {
+            self.touched.push(id as u32);
+        }
+    }
+
+    fn note_stranded(&mut self, replay: &Playback) {
+        let before = std::mem::replace(&mut self.stranded, self.stranding.stranded(replay));
+        let [before, after] = [&before, &self.stranded].map(BTreeSet::from_iter);
+        let particles: Vec<_> = before.symmetric_difference(&after).map(|&&id| id).collect();
+        if !particles.is_empty() {
+            self.strandings.push(StrandingChange {
+                activation: self.now.activation,
+                faults: self.now.faults,
+                particles,
+            });
+        }
+    }
+
+    /// Adds the moment that has been reached, unless it has a frame.
+    fn catch_up(&mut self, replay: &Playback) {
+        let moment = |frame: &Frame| (frame.activation, frame.faults);
+        if self.frames.last().map(moment) != Some(moment(&self.now)) {
+            self.add_frame(replay);
+        }
+    }
+
+    fn add_frame_within_budget(&mut self, replay: &Playback) {
+        self.add_frame(replay);
+        while self.cost() > self.budget && self.thin() {}
+    }
+
+    fn add_frame(&mut self, replay: &Playback) {
+        let mut touched = std::mem::take(&mut self.touched);
+        if self.round_stride.is_some() {
+            // Particles in order compress better.
+            touched.sort_unstable();
+        }
+        self.frames.push(Frame {
+            changes: touched.len() as u32,
+            ..self.now
+        });
+        for id in touched.drain(..) {
+            self.is_touched[id as usize] = false;
+            let change = match replay.particle(id as usize) {
+                Some(particle) => self.presence(id, &particle),
+                None => self.absence(id, self.fault_places[id as usize]),
+            };
+            self.changes.push(change);
+        }
+        self.touched = touched;
+    }
+
+    fn presence(&mut self, id: u32, particle: &Particle<Words>) -> Change {
+        let look = self.algorithm.description.appearance.look_of(particle);
+        Change {
+            particle: id,
+            head: particle.head,
+            look: self.looks.number(look),
+            memory: self.memories.number(particle.memory),
+            worker: self.workers[id as usize],
+            is_absent: false,
+        }
+    }
+
+    fn absence(&mut self, id: u32, head: Node) -> Change {
+        Change {
+            particle: id,
+            head,
+            look: self.looks.number(Look::default()),
+            memory: self.memories.number((self.algorithm.rule.blank_memory)()),
+            worker: 0,
+            is_absent: true,
+        }
+    }
+}
+
+/// Moves each particle's last change to the front, in particle order, and counts them.
+fn keep_latest(changes: &mut [Change]) -> usize {
+    changes.sort_by_key(|change| change.particle);
+    let mut kept = 0;
+    for index in 0..changes.len() {
+        let change = changes[index];
+        if changes
+            .get(index + 1)
+            .is_none_or(|next| next.particle != change.particle)
+        {
+            changes[kept] = change;
+            kept += 1;
+        }
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests;
