@@ -2,7 +2,9 @@
 
 mod common;
 
-use common::{Sandbox, labels, made_up_sweep};
+use std::collections::HashSet;
+
+use common::{Sandbox, files_in, labels, made_up_sweep, rows};
 
 /// The texts of a chart that are no numbers.
 fn words(svg: &str) -> Vec<&str> {
@@ -110,7 +112,11 @@ fn any_column_is_drawn_against_any_other() {
         "--x scheduler --where shape=star --where particles=100",
         "rounds-by-scheduler",
     );
-    assert!(markers(&svg) == 3 && words(&svg).contains(&"round-robin") && svg.contains("no bound"));
+    assert!(
+        markers(&svg) == 3
+            && words(&svg).contains(&"round-robin")
+            && svg.contains("Under uniform a")
+    );
 
     for (options, cause) in [
         ("--y speed", "no column `speed`; choose from algorithm,"),
@@ -189,4 +195,157 @@ fn files_of_metrics_may_be_annotated_or_encoded_anew() {
     assert!(
         chart("m.csv", b"round,moves\n1,5\n2,NaN\n3,9\n").contains("Not drawn: 1 of the points")
     );
+}
+
+#[test]
+fn names_keep_their_length_and_their_case() {
+    let sandbox = Sandbox::new();
+    let stem = "Sample_of_the_Second_Batch_".repeat(5);
+    let names = [1, 2].map(|number| format!("{stem}{number}.csv@00000000a{number}"));
+    let text = names.each_ref().map(|name| made_up_sweep(name)).concat();
+    sandbox.write("In.csv", &text);
+    sandbox.write("shouted.csv", text.to_uppercase());
+    for (options, figure) in [
+        ("shouted.csv", "rounds"),
+        ("--panels object --where file=In.csv", "rounds-by-particles"),
+        ("shouted.csv --x object", "rounds-by-object"),
+    ] {
+        let ran = sandbox.run(&format!("plot {options} In.csv --format svg -o out"));
+        let (printed, svg) = (
+            ran.exits(0).stdout,
+            sandbox.read(&format!("out/{figure}.svg")),
+        );
+        for name in &names {
+            assert_eq!(labels(&svg).concat().matches(name).count(), 1, "{options}");
+            assert_eq!(printed.contains(name), figure == "rounds");
+        }
+    }
+    assert_eq!(rows(&sandbox.read("out/summary.csv")).len(), 2 * 3);
+}
+
+#[test]
+fn a_column_of_the_users_keeps_its_case_and_a_keyword_has_none() {
+    let sandbox = Sandbox::new();
+    let labelled = |object, label: &str, scheduler| {
+        let text = made_up_sweep(object).replace("permutation", scheduler);
+        let text = text.replace('\n', &format!(",{label}\n"));
+        text.replacen(label, "unit", 1)
+    };
+    let text = labelled("line:4", "mM", "permutation") + &labelled("LINE:5", "MM", "Permutation");
+    sandbox.write("in.csv", text);
+    sandbox
+        .run("plot in.csv --by unit,object,scheduler --title T --format svg -o out")
+        .exits(0);
+    let svg = sandbox.read("out/rounds-by-particles.svg");
+    assert_eq!(words(&svg)[3..], ["MM, line:5", "mM, line:4"]);
+}
+
+#[test]
+fn lines_of_one_colour_differ_in_their_dashes() {
+    let sandbox = Sandbox::new();
+    let names: Vec<_> = (10..45).map(|number| format!("{number}.csv")).collect();
+    for name in &names {
+        sandbox.write(name, "round,moves\n1,5\n2,7\n");
+    }
+    sandbox
+        .run(&format!("plot {} --format svg -o out", names.join(" ")))
+        .exits(0);
+    let svg = sandbox.read("out/moves-by-round.svg");
+    let curves = svg.split("<g fill=").filter(|it| it.contains("linejoin"));
+    let looks: HashSet<_> = curves.map(|it| it.split("</g>").next()).collect();
+    assert_eq!(looks.len(), names.len());
+}
+
+#[test]
+fn a_note_appears_only_where_it_applies() {
+    let sandbox = with_grid();
+    let text = sandbox.read("in.csv");
+    let stuck = ["940", "950", "960"].iter().fold(text, |text, rounds| {
+        text.replace(&format!("coated,{rounds}"), &format!("stuck,{rounds}"))
+    });
+    sandbox.write("stuck.csv", stuck);
+    for (options, figure, expected) in [
+        (
+            "in.csv",
+            "ratio",
+            &["Dotted", "Under uniform a", "no bound"][..],
+        ),
+        ("in.csv", "rounds", &["Dotted", "Under uniform a"]),
+        ("in.csv --where scheduler=uniform", "rounds", &["Dotted"]),
+        ("in.csv --y moves", "moves-by-particles", &[]),
+        ("in.csv --y success", "success-by-particles", &[]),
+        ("stuck.csv --y moves", "moves-by-particles", &["Not drawn"]),
+    ] {
+        sandbox
+            .run(&format!("plot {options} --format svg -o out"))
+            .exits(0);
+        let svg = sandbox.read(&format!("out/{figure}.svg"));
+        let notes = [
+            "Dotted",
+            "Under uniform a",
+            "no bound",
+            "Hollow",
+            "Not drawn",
+        ];
+        let found: Vec<_> = notes.into_iter().filter(|it| svg.contains(it)).collect();
+        assert_eq!(found, expected, "{options}");
+    }
+}
+
+#[test]
+fn the_fit_that_is_straight_on_the_axes_is_drawn() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.csv", made_up_sweep("hexagon:3"));
+    let rounds = |options: &str| {
+        sandbox
+            .run(&format!("plot in.csv {options} --format svg -o out"))
+            .exits(0);
+        sandbox.read("out/rounds.svg")
+    };
+    let corners = |svg: &str, attribute: &str| {
+        let line = svg.lines().find(|line| line.contains(attribute)).unwrap();
+        let path = line.split('"').nth(1).unwrap();
+        Vec::from_iter(path[1..].split('L').map(String::from))
+    };
+    // The means lie on a line, so the fit runs from the first to the last.
+    let svg = rounds("");
+    let (fit, means) = (corners(&svg, "dasharray"), corners(&svg, "linejoin"));
+    assert_eq!(fit, [&*means[0], &means[2]]);
+    assert!(svg.contains("linear fit"));
+    assert!(rounds("--log x").contains("logarithmic fit"));
+    assert!(rounds("--log x,y").contains("power fit"));
+    for options in ["--log y", "--where particles<300"] {
+        assert!(!rounds(options).contains("dasharray"), "{options}");
+    }
+}
+
+#[test]
+fn a_figure_without_points_is_not_written() {
+    let sandbox = Sandbox::new();
+    // It has no size, no dilation, and no full layer above the first.
+    let bare = made_up_sweep("a.csv@00000000a1").replace(",5,5,20|30|", ",,,20|999|");
+    sandbox.write("in.csv", bare);
+    let plot = || sandbox.run("plot in.csv --format svg -o out").exits(0);
+    assert_eq!(plot().stderr, "");
+    let expected = ["fits.csv", "rounds.svg", "summary.csv"];
+    assert_eq!(
+        files_in(&sandbox.path("out")),
+        expected.map(|name| sandbox.path("out").join(name))
+    );
+    sandbox.write("out/radius.svg", "old");
+    assert!(plot().stderr.contains("radius.svg is left from before"));
+    assert_eq!(sandbox.read("out/radius.svg"), "old");
+}
+
+#[test]
+fn success_is_drawn_from_0_to_1_whatever_the_shares() {
+    let sandbox = Sandbox::new();
+    for outcome in ["coated", "stuck"] {
+        let text = made_up_sweep("hexagon:3").replace("coated", outcome);
+        sandbox.write("in.csv", text);
+        let ran = sandbox.run("plot in.csv --y success --format svg -o out");
+        assert_eq!(ran.exits(0).stderr, "");
+        let svg = sandbox.read("out/success-by-particles.svg");
+        assert!(labels(&svg).ends_with(&["0", "0.2", "0.4", "0.6", "0.8", "1"]));
+    }
 }

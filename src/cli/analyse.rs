@@ -74,6 +74,7 @@ impl Analyse {
         #[cfg(feature = "render")]
         if let Some(path) = &self.chart {
             let chart = draw_analysis(&analysis, chart_format(path)?)?;
+            super::advice::warn(&chart.warnings);
             crate::output::write_whole(path, |out| out.write_all(&chart.bytes))?;
         }
         Ok(ExitCode::SUCCESS)

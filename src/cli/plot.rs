@@ -12,11 +12,12 @@ use crate::error::{Error, Result};
 use crate::experiment::columns::{Filter, parse_column};
 use crate::message::Remedy;
 use crate::progress::Progress;
-use crate::render::{Format, PlotOptions, plot};
+use crate::render::{Format, PlotOptions, PrintSize, plot};
 
 const EXAMPLES: &str = "\
 Examples:
   coat-actors plot blobs.csv -o figures
+  coat-actors plot blobs.csv --size 85x65mm --format pdf -o figures
   coat-actors plot shard-1.csv shard-2.csv shard-3.csv --format pdf -o figures
   coat-actors plot blobs.csv --x particles --y moves --by scheduler --log x,y -o figures
   coat-actors plot metrics.csv --y expanded --where 'round<=200' -o figures
@@ -73,6 +74,10 @@ pub(super) struct Plot {
     #[arg(long, value_name = "TEXT")]
     y_label: Option<String>,
 
+    /// Each figure's size on paper, as in 85x60mm or 3.4x2.5in, with text of 7 or 8 pt
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = |size: &str| size.parse::<PrintSize>().map(|_| size.to_owned()))]
+    size: Option<String>,
+
     /// The formats in which each figure is written
     #[arg(
         long,
@@ -112,6 +117,7 @@ impl Plot {
             title: self.title,
             x_label: self.x_label,
             y_label: self.y_label,
+            size: self.size,
             formats: Some(self.format),
             overwrite: self.overwrite.overwrite,
             progress: Progress::new(),

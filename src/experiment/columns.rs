@@ -22,7 +22,14 @@ impl Cell {
             .parse()
             .ok()
             .filter(|number: &f64| number.is_finite());
-        number.map_or_else(|| Self::Text(text.trim().to_lowercase()), Self::Number)
+        number.map_or_else(|| Self::Text(text.trim().into()), Self::Number)
+    }
+
+    fn in_lower_case(&self) -> Self {
+        match self {
+            Self::Text(text) => Self::Text(text.to_lowercase()),
+            Self::Number(_) => self.clone(),
+        }
     }
 
     pub(crate) fn number(&self) -> Option<f64> {
@@ -134,6 +141,11 @@ impl Choice {
     /// As a y, the share of all trials that succeeded.
     pub(crate) const SUCCESS: &str = "success";
 
+    /// Such a figure counts the trials that did not succeed, and so leaves none out.
+    pub(crate) fn is_of_success(&self) -> bool {
+        self.y == [Self::SUCCESS]
+    }
+
     pub(crate) fn columns(&self) -> impl Iterator<Item = &String> {
         [&self.x]
             .into_iter()
@@ -180,9 +192,10 @@ impl Filter {
         tests.iter().map(parse).collect()
     }
 
-    /// An empty field passes no test.
+    /// An empty field passes no test. Letter case makes no difference.
     pub(crate) fn passes(&self, row: &NamedCells) -> bool {
         row.get(&self.column).is_some_and(|cell| {
+            let cell = cell.in_lower_case();
             let mut results = self
                 .values
                 .iter()
@@ -208,7 +221,7 @@ impl FromStr for Filter {
             let filter = Self {
                 column: column_name(column),
                 comparison,
-                values: values.split(',').map(Cell::of).collect(),
+                values: values.to_lowercase().split(',').map(Cell::of).collect(),
             };
             let is_sound = !comparison.0.starts_with(['<', '>'])
                 || matches!(filter.values[..], [Cell::Number(_)]);

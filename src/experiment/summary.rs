@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::columns::{Choice, Filter, check_columns};
-use super::study::{Study, Table, add_derived_columns};
+use super::study::{Study, Table, add_derived_columns, restore_spelling};
 use super::sweep::{StoppingRule, infer_stopping_rules, read_results};
 use crate::error::{Error, Result};
 use crate::message::{Remedy, Warning};
@@ -83,6 +83,7 @@ pub(crate) fn read_study(
             .map_err(|error| error.with(Remedy::Import(path.into())))
     };
     let mut files = paths.iter().map(read).collect::<Result<Vec<_>>>()?;
+    restore_spelling(&mut files);
     infer_stopping_rules(&mut files);
     if keeps_rows {
         for (records, path) in files.iter_mut().zip(paths) {
@@ -104,10 +105,11 @@ pub(crate) fn read_study(
         .naming(&["filters"]));
     }
     let study = Study::new(records)?;
-    check_trials(&study, warn).map(|()| study)
+    let has_means = !choice.is_some_and(Choice::is_of_success);
+    check_trials(&study, has_means, warn).map(|()| study)
 }
 
-fn check_trials(study: &Study, mut warn: impl FnMut(String)) -> Result<()> {
+fn check_trials(study: &Study, has_means: bool, mut warn: impl FnMut(String)) -> Result<()> {
     let (trials, successes) = (study.trials(), study.successes());
     let ended = study.success_word();
     if let Some(first) = study.broken.first() {
@@ -116,7 +118,7 @@ fn check_trials(study: &Study, mut warn: impl FnMut(String)) -> Result<()> {
             study.broken.len()
         ));
     }
-    if successes == 0 {
+    if successes == 0 && (has_means || trials == 0) {
         return Err(Error::input(format_args!(
             "there is nothing to plot: 0 of {trials} trials {ended}"
         )));
@@ -139,7 +141,7 @@ fn check_trials(study: &Study, mut warn: impl FnMut(String)) -> Result<()> {
             }
         ));
     }
-    if successes < trials {
+    if successes < trials && has_means {
         warn(format!(
             "the means leave out the {} of {trials} trials that have not {ended}; their cells are drawn hollow, and are in no fit",
             trials - successes

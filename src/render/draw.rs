@@ -5,6 +5,7 @@ use std::path::Path;
 use super::gif::Gif;
 use super::image::warning_of_cut;
 use super::picture::Picture;
+use super::raster::SCREEN_DPI;
 use super::trace_pictures::TracePictures;
 use super::{Colouring, Format, Image, PictureOptions};
 use crate::description::AnyAlgorithm;
@@ -51,16 +52,17 @@ pub fn draw_instance(
     let (colours, svg) = (picture.colours(options), picture.into_svg(options));
     let svg = svg.map_err(|error| error.after(warnings.clone()))?;
     options.progress.stop_if_cancelled()?;
-    let bytes = match options.format {
+    let image = match options.format {
         Format::Gif => {
             warnings
                 .push(Warning::new("an instance gives one frame").with(Remedy::RecordAnimation));
             Gif::new(&svg, &colours, 0)?.finish()?
         }
-        still => still.encode(&svg, 1.0)?,
+        still => still.image(&svg, SCREEN_DPI)?,
     };
     options.progress.advance();
-    Ok(Image { bytes, warnings })
+    warnings.extend(image.warnings);
+    Ok(Image { warnings, ..image })
 }
 
 /// Draws one or more moments of a trace, or as a GIF the whole run.
@@ -82,7 +84,7 @@ pub fn draw_trace(
     };
     let refuse = |why: &str| Err(Error::input(why).naming(&["moments", "until"]));
     let until = [options.until.unwrap_or(Moment::END)];
-    let (bytes, cut) = match (options.format, &options.moments[..]) {
+    let (mut image, cut) = match (options.format, &options.moments[..]) {
         (Format::Gif, []) => pictures.animation(until[0])?,
         (Format::Gif, _) => {
             return refuse("`moments` gives one still picture, and a GIF is an animation");
@@ -103,9 +105,9 @@ pub fn draw_trace(
         (still, moments) => {
             let (svg, cut) = pictures.still(if moments.is_empty() { &until } else { moments })?;
             options.progress.stop_if_cancelled()?;
-            (still.encode(&svg, 1.0)?, cut)
+            (still.image(&svg, SCREEN_DPI)?, cut)
         }
     };
-    let warnings = Vec::from_iter(cut.map(warning_of_cut));
-    Ok(Image { bytes, warnings })
+    image.warnings.extend(cut.map(warning_of_cut));
+    Ok(image)
 }

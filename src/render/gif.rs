@@ -6,8 +6,8 @@ use gif::{DisposalMethod, Encoder, EncodingError, Frame, Repeat};
 use resvg::tiny_skia::Pixmap;
 use rustc_hash::FxHashMap;
 
-use super::palette;
-use super::raster;
+use super::font::MissingCharacters;
+use super::{Image, palette, raster};
 use crate::description::Colour;
 use crate::error::{Error, Result};
 
@@ -18,13 +18,15 @@ pub(crate) struct Gif {
     encoder: Encoder<Vec<u8>>,
     colours: ColourTable,
     shown: Option<Pixmap>,
+    missing: MissingCharacters,
 }
 
 impl Gif {
     /// Starts with this picture, whose size every later one has. Delays are in hundredths of a
     /// second.
     pub(crate) fn new(svg: &str, colours: &[Colour], delay: u16) -> Result<Self> {
-        let pixmap = raster::pixmap(svg, 1.0)?;
+        let mut missing = MissingCharacters::default();
+        let pixmap = pixels_of(svg, &mut missing)?;
         let (width, height) = (pixmap.width() as u16, pixmap.height() as u16);
         let colours = ColourTable::new(colours);
         let mut encoder = Encoder::new(Vec::new(), width, height, colours.entries.as_flattened())
@@ -36,16 +38,21 @@ impl Gif {
             encoder,
             colours,
             shown: None,
+            missing,
         };
         gif.add_pixels(pixmap, delay).map(|()| gif)
     }
 
     pub(crate) fn add(&mut self, svg: &str, delay: u16) -> Result<()> {
-        self.add_pixels(raster::pixmap(svg, 1.0)?, delay)
+        let pixmap = pixels_of(svg, &mut self.missing)?;
+        self.add_pixels(pixmap, delay)
     }
 
-    pub(crate) fn finish(self) -> Result<Vec<u8>> {
-        self.encoder.into_inner().map_err(cannot_encode)
+    pub(crate) fn finish(self) -> Result<Image> {
+        Ok(Image {
+            bytes: self.encoder.into_inner().map_err(cannot_encode)?,
+            warnings: Vec::from_iter(self.missing.warning()),
+        })
     }
 
     fn add_pixels(&mut self, pixmap: Pixmap, delay: u16) -> Result<()> {
@@ -70,6 +77,10 @@ impl Gif {
         self.shown = Some(pixmap);
         self.encoder.write_frame(&frame).map_err(cannot_encode)
     }
+}
+
+fn pixels_of(svg: &str, missing: &mut MissingCharacters) -> Result<Pixmap> {
+    raster::pixmap(&raster::parse(svg, missing)?, raster::SCREEN_DPI)
 }
 
 fn cannot_encode(cause: EncodingError) -> Error {
@@ -112,5 +123,23 @@ impl ColourTable {
         let opaque = UNCHANGED + 1..self.entries.len() as u8;
         let search = || opaque.min_by_key(distance).expect("the table has colours");
         *self.known.entry(rgb).or_insert_with(search)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn characters_that_the_font_lacks_are_named_from_every_frame() {
+        let frame = |text| {
+            format!(
+                r#"<svg xmlns="http://www.w3.org/2000/svg" width="40" height="20"><text y="15">{text}</text></svg>"#
+            )
+        };
+        let mut gif = Gif::new(&frame("a猫"), &palette::PICTURE, 1).unwrap();
+        gif.add(&frame("犬"), 1).unwrap();
+        let warning = gif.finish().unwrap().warnings[0].to_string();
+        assert!(warning.contains(": 犬 (U+72AC), 猫 (U+732B)."), "{warning}");
     }
 }

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::font::MissingCharacters;
 use super::{pdf, raster};
 use crate::error::{Error, Result};
 use crate::message::Warning;
@@ -44,6 +45,15 @@ impl FromStr for Format {
 }
 
 impl Format {
+    /// One still picture.
+    pub(super) fn image(self, svg: &str, dots_per_inch: f32) -> Result<Image> {
+        let mut missing = MissingCharacters::default();
+        Ok(Image {
+            bytes: self.encode(svg, dots_per_inch, &mut missing)?,
+            warnings: Vec::from_iter(missing.warning()),
+        })
+    }
+
     pub(super) fn extension(self) -> &'static str {
         match self {
             Self::Svg => "svg",
@@ -62,12 +72,17 @@ impl Format {
         }
     }
 
-    /// A PNG has `scale` pixels to each of the SVG's.
-    pub(super) fn encode(self, svg: &str, scale: f32) -> Result<Vec<u8>> {
+    /// Only a PNG has a resolution.
+    pub(super) fn encode(
+        self,
+        svg: &str,
+        dots_per_inch: f32,
+        missing: &mut MissingCharacters,
+    ) -> Result<Vec<u8>> {
         match self {
             Self::Svg => Ok(svg.into()),
-            Self::Png => raster::png(svg, scale),
-            Self::Pdf => pdf::pdf(svg),
+            Self::Png => raster::png(&raster::parse(svg, missing)?, dots_per_inch),
+            Self::Pdf => Ok(pdf::pdf(&raster::parse(svg, missing)?)),
             Self::Gif => Err(Error::input(
                 "a figure can be SVG, PNG or PDF, and not a GIF",
             )),

@@ -20,6 +20,7 @@
 
 mod draw;
 mod figures;
+mod font;
 mod gif;
 pub(crate) mod glyph;
 mod image;
@@ -37,5 +38,6 @@ pub use draw::{draw_instance, draw_trace};
 pub use figures::{Figures, PlotOptions, draw_analysis, plot};
 pub use image::{Format, Image};
 pub use picture::{Colouring, Crop, PictureOptions};
+pub(crate) use plot::PrintSize;
 pub use view::{ViewOptions, view};
 pub use viewer::Page;

@@ -73,7 +73,7 @@ impl TracePictures<'_> {
     }
 
     /// The trace is played twice, since the first frame must already have room for the whole run.
-    pub(crate) fn animation(&self, until: Moment) -> Result<Drawn<Vec<u8>>> {
+    pub(crate) fn animation(&self, until: Moment) -> Result<Drawn<super::Image>> {
         let (survey, end) = self.survey(until)?;
         let Picture { title, warning, .. } = self.picture(&end, vec![self.scene(&end, until)]);
         let bounds = match self.options.crop {

@@ -10,7 +10,7 @@ use crate::experiment::statistics::{Estimate, mean};
 use crate::experiment::sweep::{Setup, StoppingRule, TrialResult};
 
 /// The column with the K of `random:K`, if the events all have the same.
-const RANDOM: &str = "random";
+pub(crate) const RANDOM: &str = "random";
 
 pub(crate) struct Chosen {
     /// Their facets are the columns of `by`, those of `panels`, and y.
@@ -34,8 +34,12 @@ pub(crate) fn add_derived_columns(records: &mut [TrialResult], file: &str) {
         let after_election = measures
             .as_ref()
             .and_then(|trial| value_of("rounds_after_election", trial));
-        let derived = [
+        // These hide the file's own, since their spelling may have been restored.
+        let spelled = [
             ("algorithm", Some(Cell::of(&setup.algorithm))),
+            ("object", Some(Cell::of(&setup.object()))),
+        ];
+        let derived = [
             ("shape", Some(Cell::of(&setup.shape))),
             (
                 "object_size",
@@ -50,6 +54,10 @@ pub(crate) fn add_derived_columns(records: &mut [TrialResult], file: &str) {
                 RANDOM,
                 random_amount(&setup.events).map(|(amount, _)| Cell::of(amount)),
             ),
+            (
+                Choice::SUCCESS,
+                Some(Cell::Text(measures.is_some().to_string())),
+            ),
             ("file", Some(Cell::Text(file.into()))),
         ];
         // A parameter goes first, so that it hides a measure of the same name.
@@ -62,7 +70,8 @@ pub(crate) fn add_derived_columns(records: &mut [TrialResult], file: &str) {
             .iter()
             .map(String::as_str)
             .zip(std::mem::take(&mut row.cells));
-        let (names, cells): (Vec<_>, _) = parameters.chain(own).chain(derived).unzip();
+        let (names, cells): (Vec<_>, _) =
+            parameters.chain(spelled).chain(own).chain(derived).unzip();
         if *shared != *names {
             shared = names.into_iter().map(String::from).collect();
         }
@@ -92,7 +101,7 @@ impl Study {
         let is_named = xs.iter().any(|x| x.number().is_none());
         let is_scattered =
             !is_named && trials().all(|(setup, ..)| without(setup, &choice.x).is_none());
-        let mut groups: BTreeMap<_, Points> = BTreeMap::new();
+        let mut groups: BTreeMap<_, (Points, BTreeSet<_>)> = BTreeMap::new();
         for (setup, row, succeeded) in trials() {
             let Some(x) = row.get(&choice.x) else {
                 continue;
@@ -111,18 +120,18 @@ impl Study {
             }
             for (place, y) in choice.y.iter().enumerate() {
                 let facets: Vec<_> = grouping().map(|column| (column, row.get(column))).collect();
-                let (values, has_failure) = groups
-                    .entry((facets, place, shared.clone()))
-                    .or_default()
-                    .entry(x)
-                    .or_default();
+                let (points, schedulers) =
+                    groups.entry((facets, place, shared.clone())).or_default();
+                schedulers.insert(&setup.scheduler);
+                let (values, has_failure) = points.entry(x).or_default();
                 match row.get(y) {
                     _ if y == Choice::SUCCESS => values.push(f64::from(succeeded)),
                     _ if !succeeded => *has_failure = true,
                     Some(Cell::Text(_)) => {
                         return Err(Error::input(format_args!(
-                            "the column {y} holds text, so it cannot be --y"
-                        )));
+                            "the column {y} holds text, so it cannot be `y`"
+                        ))
+                        .naming(&["y"]));
                     }
                     cell => values.extend(cell.and_then(Cell::number)),
                 }
@@ -133,7 +142,8 @@ impl Study {
                 .filter(|_| !is_named)
                 .unwrap_or_else(|| xs.range::<&Cell, _>(..x).count() as f64)
         };
-        let curves = groups.into_iter().map(|((facets, place, shared), points)| {
+        let curves = groups.into_iter().map(|((facets, place, shared), group)| {
+            let (points, schedulers) = group;
             let estimates = |values: &[f64]| match is_scattered {
                 true => values.iter().copied().map(Estimate::exact).collect(),
                 // Student's interval is wrong for a share near 0 or 1.
@@ -149,6 +159,7 @@ impl Study {
             }
             Curve {
                 traits,
+                schedulers: schedulers.into_iter().cloned().collect(),
                 facets: facets
                     .into_iter()
                     .map(phrase)
@@ -172,16 +183,24 @@ impl Study {
             x_names: xs
                 .iter()
                 .filter(|_| is_named)
-                .map(ToString::to_string)
+                .map(|x| spelled(&choice.x, x))
                 .collect(),
             is_scattered,
         })
     }
 }
 
+/// Events are listed as in a curve's own phrases.
+fn spelled(column: &str, cell: &Cell) -> String {
+    match column {
+        "events" => cell.to_string().replace('|', "; "),
+        _ => cell.to_string(),
+    }
+}
+
 fn phrase((column, cell): (&String, Option<&Cell>)) -> String {
     match cell {
-        Some(Cell::Text(text)) => text.clone(),
+        Some(text @ Cell::Text(_)) => spelled(column, text),
         Some(number) => format!("{column} = {number}"),
         None => format!("no {column}"),
     }

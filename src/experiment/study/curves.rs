@@ -31,6 +31,8 @@ pub(crate) struct Curve {
     pub points: Vec<(f64, Estimate)>,
     /// The x of those points whose cell has trials that did not succeed.
     pub incomplete: Vec<f64>,
+    /// Those of its trials.
+    pub schedulers: BTreeSet<String>,
 }
 
 /// The curves of one figure.
@@ -88,6 +90,7 @@ impl Study {
                     .map(|&size| size as f64)
                     .collect(),
                 traits: self.traits(&sample.setup),
+                schedulers: [sample.setup.scheduler.clone()].into(),
                 facets: Vec::new(),
                 points: times.into_iter().filter_map(point).collect(),
             }
@@ -103,6 +106,7 @@ impl Study {
             points.sort_by(|one, other| one.0.total_cmp(&other.0));
             (!points.is_empty()).then(|| Curve {
                 traits: self.traits(&shared),
+                schedulers: [shared.scheduler.clone()].into(),
                 facets: Vec::new(),
                 incomplete: group
                     .iter()

@@ -2,13 +2,17 @@
 
 mod chosen;
 mod curves;
+mod fits;
+mod spelling;
 mod tables;
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(crate) use chosen::{Chosen, add_derived_columns};
+pub(crate) use chosen::{Chosen, RANDOM, add_derived_columns};
 pub(crate) use curves::{Along, Curve, Curves, TRAITS};
+pub(crate) use fits::{Fit, MODELS, Model};
+pub(crate) use spelling::restore_spelling;
 pub use tables::Table;
 
 use super::columns::NamedCells;

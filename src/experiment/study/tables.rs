@@ -5,31 +5,10 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::curves::{Along, Curve, TRAITS, Traits};
-use super::{Sample, Study};
+use super::{Fit, Sample, Study};
 use crate::description::Measures;
-use crate::experiment::statistics::{Estimate, fit_line, mean};
+use crate::experiment::statistics::{Estimate, mean};
 use crate::experiment::sweep::as_text;
-
-/// A curve that is a straight line once its coordinates are transformed.
-struct Model {
-    name: &'static str,
-    straighten: fn([f64; 2]) -> [f64; 2],
-}
-
-const MODELS: [Model; 3] = [
-    Model {
-        name: "linear",
-        straighten: |point| point,
-    },
-    Model {
-        name: "logarithmic",
-        straighten: |[x, y]| [x.ln(), y],
-    },
-    Model {
-        name: "power",
-        straighten: |[x, y]| [x.ln(), y.ln()],
-    },
-];
 
 #[derive(Clone, Debug)]
 enum Value {
@@ -84,11 +63,7 @@ impl Study {
         let mut rows = Vec::new();
         for (axes, curves) in curves {
             for curve in &curves.0 {
-                rows.extend(
-                    MODELS
-                        .iter()
-                        .filter_map(|model| fit_row(curve, axes, model)),
-                );
+                rows.extend(curve.fits().map(|fit| fit_row(curve, axes, fit)));
             }
         }
         self.table(
@@ -189,28 +164,18 @@ fn trait_columns(traits: Traits) -> TableRow<'static> {
     TRAITS.into_iter().zip(traits.map(Value::Text)).collect()
 }
 
-fn fit_row(curve: &Curve, [y, x]: [&str; 2], model: &Model) -> Option<TableRow<'static>> {
-    let points = curve
-        .points
-        .iter()
-        .filter(|(x, _)| !curve.incomplete.contains(x))
-        .map(|&(x, y)| (model.straighten)([x, y.value]));
-    // Zero has no logarithm.
-    let points: Vec<_> = points
-        .filter(|point| point.iter().all(|value| value.is_finite()))
-        .collect();
-    let line = fit_line(&points)?;
-    let numbers = [
-        Some(points.len() as f64),
-        Some(line.intercept),
-        line.r_squared,
-    ];
-    Some(fit_columns(
+fn fit_row(curve: &Curve, [y, x]: [&str; 2], fit: Fit) -> TableRow<'static> {
+    let Fit { model, line, .. } = fit;
+    fit_columns(
         curve.traits.clone(),
         [y, x, model.name],
-        numbers,
+        [
+            Some(fit.points as f64),
+            Some(line.intercept),
+            line.r_squared,
+        ],
         Some(line.slope),
-    ))
+    )
 }
 
 fn fit_columns(
@@ -347,13 +312,9 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             // A file's text must not steer the terminal.
-            Self::Text(ref text) if !text.is_empty() => f.write_str(
-                &text
-                    .chars()
-                    .take(60)
-                    .collect::<String>()
-                    .replace(char::is_control, " "),
-            ),
+            Self::Text(ref text) if !text.is_empty() => {
+                f.write_str(&text.replace(char::is_control, " "))
+            }
             Self::Number(Some(number)) => f.write_str(&rounded(number, 4)),
             Self::Estimate(Some(Estimate { value, margin })) => {
                 f.write_str(&rounded(value, 4))?;

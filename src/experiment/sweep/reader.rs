@@ -25,6 +25,10 @@ const NEEDED: [&str; 3] = [
     "algorithm parameters success quantities",
 ];
 
+/// The columns whose words are this program's own, so that their letter case means nothing.
+const KEYWORD_COLUMNS: &str = "arrangement digest events invariants_checked outcome parameters \
+    quantities scheduler stopping_rule success sweep";
+
 /// An open quote that spans more lines than this is taken for a mistake.
 const MAX_LINES_IN_A_ROW: u64 = 100;
 
@@ -77,6 +81,8 @@ pub(crate) struct TrialResult {
     pub trial: u64,
     pub seed: u64,
     pub outcome: String,
+    /// Whether its keywords have capitals. A spreadsheet has then changed the case of its names too.
+    pub is_recased: bool,
     /// Of any trial that ran to an end.
     pub rounds: Option<u64>,
     /// On threads, what tells a run from another of the same trial. Otherwise zeros.
@@ -295,7 +301,7 @@ impl Table {
         }
         let setup = Setup {
             algorithm: if format > 1 {
-                self.name("algorithm")?
+                self.spelled("algorithm")?.into()
             } else {
                 FORMAT_1_ALGORITHM.into()
             },
@@ -349,6 +355,7 @@ impl Table {
                     if is_reached { ", reached" } else { "" }
                 )
             }),
+            is_recased: self.spelled("outcome")? != outcome,
             outcome,
             rounds: self.count("rounds").ok(),
             revision: self.count("revision")?,
@@ -363,10 +370,13 @@ impl Table {
     fn row(&self) -> NamedCells {
         let cell = |name: &String| {
             let field = self.field(name)?;
-            Some(
-                self.number(name, field)
-                    .map_or_else(|_| Cell::Text(field.to_lowercase()), Cell::Number),
-            )
+            Some(match self.number(name, field) {
+                Ok(number) => Cell::Number(number),
+                Err(_) if KEYWORD_COLUMNS.split(' ').any(|column| column == name) => {
+                    Cell::Text(field.to_lowercase())
+                }
+                Err(_) => Cell::Text(field.into()),
+            })
         };
         NamedCells {
             names: Arc::clone(&self.names),
@@ -375,7 +385,10 @@ impl Table {
     }
 
     fn object(&self) -> Result<(String, Option<u64>)> {
-        let object = self.name("object")?;
+        let mut object = self.name("object")?;
+        if !object.contains(':') && object.parse::<Shape>().is_err() {
+            object = self.spelled("object")?.into();
+        }
         Ok(match object.split_once(':') {
             Some((shape, size)) => (
                 shape.trim().into(),
@@ -420,10 +433,12 @@ impl Table {
         (!is_absent).then_some(field)
     }
 
+    fn spelled(&self, column: &str) -> Result<&str> {
+        self.field(column).ok_or_else(|| missing(column))
+    }
+
     fn name(&self, column: &str) -> Result<String> {
-        self.field(column)
-            .map(str::to_lowercase)
-            .ok_or_else(|| missing(column))
+        self.spelled(column).map(str::to_lowercase)
     }
 
     fn count(&self, column: &str) -> Result<u64> {

@@ -8,7 +8,10 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 pub use self::options::PlotOptions;
-use super::plot::{Chart, chart_of_metrics, chart_of_study, progress_chart, usual_charts};
+use super::font::MissingCharacters;
+use super::plot::{
+    Chart, PrintSize, chart_of_metrics, chart_of_study, progress_chart, usual_charts,
+};
 use super::{Format, Image};
 use crate::analyse::Analysis;
 use crate::error::{Error, Result};
@@ -18,8 +21,8 @@ use crate::experiment::{Tables, read_study};
 use crate::message::{Remedy, Warning};
 use crate::output::{Kind, check_distinct, check_replaceable, write_whole};
 
-/// Over 300 dots an inch when a chart is five inches wide.
-const CHART_SCALE: f32 = 3.0;
+/// Of a figure at its natural size: three pixels to each of the SVG's.
+const NATURAL_DPI: f32 = 288.0;
 
 /// What [`plot`] has made.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -40,10 +43,7 @@ pub struct Figures {
 pub fn draw_analysis(analysis: &Analysis, format: Format) -> Result<Image> {
     let caption = format!("{}, {}", analysis.caption(), analysis.outcome);
     let chart = progress_chart(&analysis.findings.comparisons, caption);
-    Ok(Image {
-        bytes: format.encode(&chart.to_string(), CHART_SCALE)?,
-        warnings: Vec::new(),
-    })
+    format.image(&chart.to_svg(None)?, NATURAL_DPI)
 }
 
 /// Draws sweep files, or files of a run's metrics, into a folder, which is created if need be.
@@ -63,8 +63,9 @@ pub fn draw_analysis(analysis: &Analysis, format: Format) -> Result<Image> {
 /// ```
 ///
 /// # Errors
-/// If a file cannot be read or written, if a column is unknown, if there is nothing to plot, or if
-/// the call is cancelled. Nothing is written before all has been drawn and every path checked.
+/// If a file cannot be read or written, if a column is unknown, if there is nothing to plot, if a
+/// figure does not fit its size, or if the call is cancelled. Nothing is written before all has been
+/// drawn and every path checked.
 pub fn plot(
     files: &[impl AsRef<Path>],
     folder: impl AsRef<Path>,
@@ -74,6 +75,7 @@ pub fn plot(
         inputs: files.iter().map(AsRef::as_ref).collect(),
         folder: folder.as_ref(),
         filters: Filter::parse_all(&options.filters)?,
+        size: options.print_size()?,
         options: options.clone().normalised()?,
     };
     let mut figures = Figures::default();
@@ -87,8 +89,12 @@ struct Plotter<'a> {
     inputs: Vec<&'a Path>,
     folder: &'a Path,
     filters: Vec<Filter>,
+    size: Option<PrintSize>,
     options: PlotOptions,
 }
+
+/// A file's path, kind and content.
+type Output = (PathBuf, Kind, Vec<u8>);
 
 /// Each with the name of its file.
 type Charts = Vec<(String, Chart)>;
@@ -108,25 +114,50 @@ impl Plotter<'_> {
                 outputs.push((self.folder.join(name), Kind::Table, table.to_csv().into()));
             }
         }
-        let progress = &self.options.progress;
-        progress.begin(charts.len() as u64, "figures");
-        for (name, chart) in charts {
-            let svg = self.options.restyle(chart).to_string();
-            // The name comes from a file, so it is kept from leading out of the folder.
-            let name = name.replace(
-                |letter: char| !letter.is_ascii_alphanumeric() && letter != '-',
-                "_",
-            );
-            for format in self.options.chosen_formats() {
-                let path = self.folder.join(&name).with_extension(format.extension());
-                outputs.push((path, format.kind(), format.encode(&svg, CHART_SCALE)?));
-                progress.stop_if_cancelled()?;
-            }
-            progress.advance();
-        }
+        outputs.extend(self.draw(charts, &mut figures.warnings)?);
         self.write(&outputs)?;
         figures.files = outputs.into_iter().map(|(path, ..)| path).collect();
         Ok(())
+    }
+
+    /// Leaves out the charts that have no points.
+    fn draw(&self, charts: Charts, warnings: &mut Vec<Warning>) -> Result<Vec<Output>> {
+        let (progress, mut outputs) = (&self.options.progress, Vec::new());
+        let dots_per_inch = self.size.map_or(NATURAL_DPI, PrintSize::dots_per_inch);
+        let mut missing = MissingCharacters::default();
+        let is_alone = charts.len() == 1;
+        progress.begin(charts.len() as u64, "figures");
+        for (name, chart) in charts {
+            let chart = self.options.restyle(chart);
+            // The name comes from a file, so it is kept from leading out of the folder.
+            let name = name.replace(|it: char| !it.is_alphanumeric() && it != '-', "_");
+            let formats = self.options.chosen_formats().into_iter();
+            let files =
+                formats.map(|it| (it, self.folder.join(&name).with_extension(it.extension())));
+            if !chart.is_empty() {
+                let svg = chart.to_svg(self.size).map_err(|error| error.at(&name))?;
+                for (format, path) in files {
+                    let bytes = format.encode(&svg, dots_per_inch, &mut missing)?;
+                    outputs.push((path, format.kind(), bytes));
+                    progress.stop_if_cancelled()?;
+                }
+            } else if is_alone {
+                return Err(Error::input(
+                    "there is nothing to plot: a logarithmic axis can show none of the points",
+                ));
+            } else {
+                let stale = files.filter(|(_, path)| path.exists());
+                warnings.extend(stale.map(|(_, path)| {
+                    Warning::new(format_args!(
+                        "{} is left from before; these files have no points for it",
+                        path.display()
+                    ))
+                }));
+            }
+            progress.advance();
+        }
+        warnings.extend(missing.warning());
+        Ok(outputs)
     }
 
     /// `None` if the files are sweeps.
@@ -214,7 +245,7 @@ impl Plotter<'_> {
     }
 
     /// Checks every path first, so that a refusal leaves no mix of old and new figures.
-    fn write(&self, outputs: &[(PathBuf, Kind, Vec<u8>)]) -> Result<()> {
+    fn write(&self, outputs: &[Output]) -> Result<()> {
         fs::create_dir_all(self.folder).map_err(|cause| {
             Error::io(
                 format_args!("create the folder {}", self.folder.display()),

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::experiment::columns::{Choice, parse_column};
 use crate::progress::Progress;
 use crate::render::Format;
-use crate::render::plot::{Chart, Scale};
+use crate::render::plot::{Chart, PrintSize, Scale};
 use crate::setters::{setters, strings};
 
 /// The settings of [`plot`](super::plot).
@@ -25,6 +25,7 @@ pub struct PlotOptions {
     pub(crate) title: Option<String>,
     pub(crate) x_label: Option<String>,
     pub(crate) y_label: Option<String>,
+    pub(crate) size: Option<String>,
     pub(crate) formats: Option<Vec<Format>>,
     pub(crate) overwrite: bool,
     pub(crate) progress: Progress,
@@ -57,6 +58,9 @@ impl PlotOptions {
         x_label: impl Into<String> => Some(x_label.into()),
         /// Sets the title of the y axis.
         y_label: impl Into<String> => Some(y_label.into()),
+        /// Sets each figure's size on paper, such as `85x60mm` or `3.4x2.5in`. Its text is then
+        /// 7 or 8 pt. By default a figure takes the room that it needs.
+        size: impl Into<String> => Some(size.into()),
         /// Chooses the formats in which each figure is written: any of SVG, PNG and PDF.
         formats: impl IntoIterator<Item = Format> => Vec::from_iter(formats),
         /// Lets a figure or a table replace a file of another kind.
@@ -72,6 +76,11 @@ impl PlotOptions {
             *column = parse_column(column)?;
         }
         Ok(self)
+    }
+
+    pub(super) fn print_size(&self) -> Result<Option<PrintSize>> {
+        let size = self.size.as_deref().map(str::parse).transpose();
+        size.map_err(|error: Error| error.at("`size`"))
     }
 
     pub(super) fn chosen_formats(&self) -> BTreeSet<Format> {

@@ -8,7 +8,7 @@ use skrifa::instance::{LocationRef, Size};
 use skrifa::{FontRef, GlyphId, MetadataProvider};
 
 use super::deflate;
-use crate::render::raster::FONT;
+use crate::render::font::{FONT, font};
 
 const NAME: Name = Name(b"CoatSans");
 const BY_GLYPH: SystemInfo = SystemInfo {
@@ -23,12 +23,13 @@ const PDF_UNITS: f32 = 1000.0;
 pub(super) struct Font {
     file: FontRef<'static>,
     pub units_per_em: f32,
-    used: BTreeMap<u16, String>,
+    /// The code of each glyph with each text that it stands for. The box stands for many.
+    used: BTreeMap<(u16, String), u16>,
 }
 
 impl Font {
     pub(super) fn new() -> Self {
-        let file = FontRef::new(FONT).expect("the built-in font is sound");
+        let file = font();
         Self {
             units_per_em: file
                 .metrics(Size::unscaled(), LocationRef::default())
@@ -41,14 +42,16 @@ impl Font {
 
     /// What shows this glyph.
     pub(super) fn code(&mut self, glyph: u16, text: &str) -> [u8; 2] {
-        self.used.entry(glyph).or_insert_with(|| text.into());
-        glyph.to_be_bytes()
+        // Code 0 is kept for what has no glyph.
+        let next = u16::try_from(self.used.len() + 1).unwrap_or(0);
+        let code = self.used.entry((glyph, text.into())).or_insert(next);
+        code.to_be_bytes()
     }
 
-    /// Takes the number `font` and the four after it.
+    /// Takes the number `font` and the five after it.
     pub(super) fn embed(&self, pdf: &mut Pdf, font: Ref) {
-        let [glyphs, descriptor, file, texts] =
-            [1, 2, 3, 4].map(|after| Ref::new(font.get() + after));
+        let [glyphs, descriptor, file, texts, codes] =
+            [1, 2, 3, 4, 5].map(|after| Ref::new(font.get() + after));
         pdf.type0_font(font)
             .base_font(NAME)
             .encoding_predefined(Name(b"Identity-H"))
@@ -64,15 +67,18 @@ impl Font {
             .base_font(NAME)
             .system_info(BY_GLYPH)
             .font_descriptor(descriptor)
-            .cid_to_gid_map_predefined(Name(b"Identity"));
+            .cid_to_gid_map_stream(codes);
         let (mut widths, mut cmap) = (glyphs.widths(), UnicodeCmap::new(Name(b"Custom"), BY_GLYPH));
-        for (&glyph, text) in &self.used {
-            widths.consecutive(glyph, advances.advance_width(GlyphId::from(glyph)));
-            cmap.pair_with_multiple(glyph, text.chars());
+        let mut glyph_of_code = vec![[0; 2]; self.used.len() + 1];
+        for ((glyph, text), &code) in self.used.iter().filter(|&(_, &code)| code > 0) {
+            glyph_of_code[usize::from(code)] = glyph.to_be_bytes();
+            widths.consecutive(code, advances.advance_width(GlyphId::from(*glyph)));
+            cmap.pair_with_multiple(code, text.chars());
         }
         widths.finish();
         glyphs.finish();
         pdf.cmap(texts, &cmap.finish());
+        pdf.stream(codes, glyph_of_code.as_flattened());
 
         let metrics = self
             .file

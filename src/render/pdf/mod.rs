@@ -16,15 +16,12 @@ use resvg::tiny_skia::{PathSegment, Point, Transform};
 use resvg::usvg::{self, Node, Paint};
 
 use self::font::Font;
-use super::raster;
-use crate::error::Result;
 
 /// Points to a CSS pixel.
 const SCALE: f32 = 0.75;
 const FONT_NAME: Name = Name(b"F");
 
-pub(crate) fn pdf(svg: &str) -> Result<Vec<u8>> {
-    let tree = raster::parse(svg)?;
+pub(super) fn pdf(tree: &usvg::Tree) -> Vec<u8> {
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| side * SCALE);
     let mut drawing = Drawing {
         content: Content::new(),
@@ -61,7 +58,7 @@ pub(crate) fn pdf(svg: &str) -> Result<Vec<u8>> {
     pdf.stream(content, &deflate(&drawing.content.finish()))
         .filter(Filter::FlateDecode);
     drawing.font.embed(&mut pdf, font);
-    Ok(pdf.finish())
+    pdf.finish()
 }
 
 struct Drawing {
@@ -97,6 +94,10 @@ impl Drawing {
             self.content.set_line_width(stroke.width().get());
             let [red, green, blue] = rgb(stroke.paint());
             self.content.set_stroke_rgb(red, green, blue);
+            if let Some(dashes) = stroke.dasharray() {
+                self.content
+                    .set_dash_pattern(dashes.iter().copied(), stroke.dashoffset());
+            }
             if stroke.linejoin() == usvg::LineJoin::Round {
                 self.content.set_line_join(LineJoinStyle::RoundJoin);
             }

@@ -1,13 +1,13 @@
 //! Charts of the columns that the user chooses.
 
-use super::grouping::{arrange, faceted, notes_on, usual_panels};
+use super::grouping::{EVENTS, arrange, faceted, usual_panels};
 use super::series::{Manner, Series};
-use super::{Chart, in_words};
+use super::{Chart, in_words, notes};
 use crate::error::{Error, Result};
 use crate::experiment::columns::{Choice, NamedCells};
 use crate::experiment::metrics_file::MetricsFile;
 use crate::experiment::statistics::Estimate;
-use crate::experiment::study::{Chosen, Study, TRAITS};
+use crate::experiment::study::{Chosen, RANDOM, Study, TRAITS};
 
 /// More than these could not be told apart.
 const MOST_PANELS: usize = 60;
@@ -21,18 +21,29 @@ pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
         is_scattered,
     } = study.chosen(choice)?;
     check_count(x_names.len(), MOST_NAMES, "names on the x axis")?;
-    let mut notes = notes_on(study, &curves);
-    if choice.y == [Choice::SUCCESS] {
-        notes = vec!["Success is the share of all trials that succeeded.".into()];
-    } else if is_scattered {
-        notes.push(match study.trials() - study.successes() {
-            0 => "Each point is one trial.".into(),
-            failures => format!(
-                "Each point is one trial. Not drawn: {failures} that hit the limit or failed."
-            ),
-        });
+    let is_of_shares = choice.is_of_success();
+    let mut notes = match study.trials() - study.successes() {
+        _ if is_of_shares => Vec::new(),
+        _ if !is_scattered => notes::on_failures(study, &curves),
+        0 => vec!["Each point is one trial.".into()],
+        failures => vec![format!(
+            "Each point is one trial. Not drawn: {failures} that hit the limit or failed."
+        )],
+    };
+    let on_axes: Vec<_> = choice.y.iter().chain([&choice.x]).map(|it| &**it).collect();
+    notes.extend(notes::on_schedulers(&curves, &on_axes));
+    let mut titles = titles_of(choice);
+    if is_of_shares {
+        titles[1] = "Success, as a share of all trials".into();
     }
-    let mut all = faceted(curves);
+    let events = || curves.0.iter().map(|curve| &curve.traits[EVENTS]);
+    if choice.x == RANDOM && events().all(|it| it.contains("random:K")) {
+        titles[0] = match events().all(|it| it.contains("random:K%")) {
+            true => "Random faults, K (% of the possible places)".into(),
+            false => "Random faults, K".into(),
+        };
+    }
+    let mut all = faceted(curves, false);
     if is_scattered {
         all.iter_mut()
             .for_each(|(_, series)| series.manner = Manner::Scattered);
@@ -52,8 +63,10 @@ pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
         &[false],
     ]
     .concat();
-    titled(
+    checked(
         Chart {
+            titles,
+            is_of_shares,
             notes,
             ..arrange(all, &in_panels)
         }
@@ -98,10 +111,15 @@ pub(crate) fn chart_of_metrics(files: &[MetricsFile], choice: &Choice) -> Result
             "Not drawn: {gaps} of the points, which have no finite value."
         ));
     }
-    titled(chart, choice)
+    chart.titles = titles_of(choice);
+    checked(chart, choice)
 }
 
-fn titled(chart: Chart, choice: &Choice) -> Result<Chart> {
+fn titles_of(choice: &Choice) -> [String; 2] {
+    [in_words(&choice.x), in_words(&choice.y.join(", "))]
+}
+
+fn checked(chart: Chart, choice: &Choice) -> Result<Chart> {
     if chart.panels.is_empty() {
         return Err(Error::input(format_args!(
             "there is nothing to plot: no row has both {} and a number for {}",
@@ -111,10 +129,7 @@ fn titled(chart: Chart, choice: &Choice) -> Result<Chart> {
     }
     check_count(chart.panels.len(), MOST_PANELS, "panels")?;
     check_count(chart.legend.len(), MOST_COLOURS, "colours")?;
-    Ok(Chart {
-        titles: [in_words(&choice.x), in_words(&choice.y.join(", "))],
-        ..chart
-    })
+    Ok(chart)
 }
 
 fn check_count(count: usize, most: usize, what: &str) -> Result<()> {

@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 
 use super::chart::{Chart, Panel};
 use super::series::Series;
-use crate::experiment::study::{Curve, Curves, Study, TRAITS};
+use super::text::tell_apart;
+use crate::experiment::study::{Curve, Curves, TRAITS};
 
 /// Where a curve's facets have these, as in `study::TRAITS`.
 pub(super) const OBJECT: usize = 2;
 const SCHEDULER: usize = 5;
-const EVENTS: usize = 6;
+pub(super) const EVENTS: usize = 6;
 const STOPPING_RULE: usize = 7;
 
 /// The facets in the order in which they give up colours for panels.
@@ -50,6 +51,12 @@ pub(super) fn arrange(all: Vec<Faceted>, in_panels: &[bool]) -> Chart {
         chart.panels.resize_with(titles.len(), Panel::default);
         chart.panels[panel].series.push(series);
     }
+    for names in [&mut chart.legend, &mut titles] {
+        // It differs from the others by having none of their settings.
+        let blank = names.iter_mut().filter(|name| name.is_empty());
+        blank.for_each(|name| *name = "default".into());
+        tell_apart(names);
+    }
     chart
         .panels
         .iter_mut()
@@ -78,40 +85,26 @@ pub(super) fn usual_panels(all: &[Faceted]) -> [bool; TRAITS.len()] {
     in_panels
 }
 
-pub(super) fn faceted(curves: Curves) -> Vec<Faceted> {
+pub(super) fn faceted(curves: Curves, has_fits: bool) -> Vec<Faceted> {
     let split = |curve: Curve| {
         (
             curve.phrases(),
             Series {
+                fits: curve.fits().filter(|_| has_fits).collect(),
                 points: curve.points,
                 hollow: curve.incomplete,
                 ..Series::default()
             },
         )
     };
-    curves.0.into_iter().map(split).collect()
-}
-
-/// What must be said under a chart of these curves.
-pub(super) fn notes_on(study: &Study, curves: &Curves) -> Vec<String> {
-    let mut notes: Vec<_> = study
-        .caveats()
-        .iter()
-        .map(|caveat| format!("Note: {caveat}."))
-        .collect();
-    let empty_cells = study.empty_cells();
-    if curves.0.iter().any(|curve| !curve.incomplete.is_empty()) {
-        notes.push(
-            "Hollow: the mean leaves out trials that hit the limit or failed, and is in no fit."
-                .into(),
-        );
+    let mut all: Vec<_> = curves.0.into_iter().map(split).collect();
+    if varies(&all, EVENTS) {
+        let events = all.iter_mut().map(|(phrases, _)| &mut phrases[EVENTS]);
+        for blank in events.filter(|phrase| phrase.is_empty()) {
+            *blank = "no events".into();
+        }
     }
-    if empty_cells > 0 {
-        notes.push(format!(
-            "Not drawn: {empty_cells} of the cells, where every trial hit the limit or failed."
-        ));
-    }
-    notes
+    all
 }
 
 fn varies(all: &[Faceted], facet: usize) -> bool {

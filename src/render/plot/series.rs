@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Formatter};
 
+use super::axis::Frame;
 use crate::experiment::statistics::Estimate;
+use crate::experiment::study::{Fit, Model};
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers. Their yellow is too faint.
 const COLOURS: [&str; 7] = [
@@ -19,6 +21,9 @@ const MARKERS: [&str; 5] = [
     "m0 4.2l3.9-6.8h-7.8z",
 ];
 
+/// For lines without markers, once the colours repeat.
+const DASHES: [&str; 4] = ["6 2", "3 2", "8 2 2 2", "11 5"];
+
 /// With more points than this, markers and bars would run together, so the interval is a band.
 const MOST_MARKERS: usize = 40;
 
@@ -30,6 +35,7 @@ pub(super) struct Series {
     /// The x of the points that are drawn hollow.
     pub hollow: Vec<f64>,
     pub manner: Manner,
+    pub fits: Vec<Fit>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -60,25 +66,56 @@ impl Series {
         MARKERS[self.style % MARKERS.len()]
     }
 
-    /// `at` gives the coordinates of a point, as a path has them.
-    pub(super) fn draw(&self, f: &mut Formatter, at: impl Fn(f64, f64) -> String) -> fmt::Result {
+    fn dashes(&self) -> String {
+        match (self.style / COLOURS.len()).checked_sub(1) {
+            Some(round) if !self.has_markers() => {
+                format!(r#" stroke-dasharray="{}""#, DASHES[round % DASHES.len()])
+            }
+            _ => String::new(),
+        }
+    }
+
+    pub(super) fn has_hollow_points(&self) -> bool {
+        self.points.iter().any(|(x, _)| self.hollow.contains(x))
+    }
+
+    /// A fit through two points would only repeat the line that joins them.
+    pub(super) fn fit(&self, model: Option<Model>) -> Option<&Fit> {
+        let mut fits = self.fits.iter();
+        fits.find(|fit| Some(fit.model) == model && fit.points > 2)
+    }
+
+    pub(super) fn draw(
+        &self,
+        f: &mut Formatter,
+        frame: &Frame,
+        model: Option<Model>,
+    ) -> fmt::Result {
         let path = |points: &mut dyn Iterator<Item = [f64; 2]>| {
-            let mut corners: Vec<_> = points.map(|[x, y]| at(x, y)).collect();
+            let mut corners: Vec<_> = points.map(|point| frame.at(point)).collect();
             corners.dedup();
             corners.join("L")
         };
         Self::begin(f, self.style)?;
+        if let Some(fit) = self.fit(model) {
+            writeln!(
+                f,
+                r#"<path d="{}" fill="none" stroke-width="1.4" stroke-dasharray="1.4 2.8"/>"#,
+                frame.segment(fit.ends())
+            )?;
+        }
         if self.manner != Manner::Scattered && self.points.len() > 1 {
             let line = path(&mut self.points.iter().map(|&(x, y)| [x, y.value]));
             writeln!(
                 f,
-                r#"<path d="M{line}" fill="none" stroke-width="1.4" stroke-linejoin="round"/>"#
+                r#"<path d="M{line}" fill="none" stroke-width="1.4" stroke-linejoin="round"{}/>"#,
+                self.dashes()
             )?;
         }
         if self.has_markers() {
             self.points
                 .iter()
-                .try_for_each(|&(x, y)| self.draw_point(f, x, y, &at))?;
+                .try_for_each(|&(x, y)| self.draw_point(f, x, y, frame))?;
         } else if self.points.iter().any(|(_, y)| y.margin.is_some()) {
             let side = |side: usize| self.points.iter().map(move |&(x, y)| [x, y.bounds()[side]]);
             let outline = path(&mut side(0).chain(side(1).rev()));
@@ -94,31 +131,31 @@ impl Series {
     pub(super) fn draw_key(&self, f: &mut Formatter, [left, middle]: [f64; 2]) -> fmt::Result {
         Self::begin(f, self.style)?;
         if self.manner != Manner::Scattered {
-            writeln!(f, r#"<path d="M{left} {middle}h22" stroke-width="1.4"/>"#)?;
+            writeln!(
+                f,
+                r#"<path d="M{left:.1} {middle:.1}h22" stroke-width="1.4"{}/>"#,
+                self.dashes()
+            )?;
         }
         if self.has_markers() {
             writeln!(
                 f,
-                r#"<path d="M{left} {middle}m11 0{}" stroke="none"/>"#,
+                r#"<path d="M{left:.1} {middle:.1}m11 0{}" stroke="none"/>"#,
                 self.marker()
             )?;
         }
         writeln!(f, "</g>")
     }
 
-    fn draw_point(
-        &self,
-        f: &mut Formatter,
-        x: f64,
-        y: Estimate,
-        at: impl Fn(f64, f64) -> String,
-    ) -> fmt::Result {
+    fn draw_point(&self, f: &mut Formatter, x: f64, y: Estimate, frame: &Frame) -> fmt::Result {
         if y.margin.is_some() {
-            let [low, high] = y.bounds().map(|bound| at(x, bound));
-            writeln!(
-                f,
-                r#"<path d="M{low}L{high}m-4 0h8M{low}m-4 0h8" fill="none"/>"#
-            )?;
+            let [low, high] = y.bounds().map(|bound| frame.at([x, bound]));
+            // A bar that runs off the axis has no end there.
+            let foot = match frame.axes[1].holds(y.bounds()[0]) {
+                true => format!("M{low}m-4 0h8"),
+                false => String::new(),
+            };
+            writeln!(f, r#"<path d="M{low}L{high}m-4 0h8{foot}" fill="none"/>"#)?;
         }
         let style = if self.hollow.contains(&x) {
             r#"fill="white""#
@@ -128,7 +165,7 @@ impl Series {
         writeln!(
             f,
             r#"<path d="M{}{}" {style}/>"#,
-            at(x, y.value),
+            frame.at([x, y.value]),
             self.marker()
         )
     }

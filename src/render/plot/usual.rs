@@ -4,13 +4,13 @@
 use std::collections::BTreeSet;
 
 use super::chosen::MOST_NAMES;
-use super::grouping::{OBJECT, arrange, faceted, notes_on, place_in, usual_panels};
-use super::{Chart, Scale, in_words};
+use super::grouping::{OBJECT, arrange, faceted, place_in, usual_panels};
+use super::{Chart, Scale, in_words, notes};
 use crate::experiment::study::{Along, Curves, Study};
 
 const PARTICLES: &str = "Particles, n";
 
-/// Each figure's name and its chart.
+/// Each figure's name and its chart, which is empty if no trial has its measurement.
 pub(crate) fn usual_charts(study: &Study) -> Vec<(String, Chart)> {
     let mut figures = if study.has_coatings {
         coating_figures(study)
@@ -38,7 +38,7 @@ pub(crate) fn usual_charts(study: &Study) -> Vec<(String, Chart)> {
             let titles = [x, &in_words(quantity)];
             figures.push(figure(
                 study,
-                &name,
+                [&name, quantity],
                 study.curves(quantity, along),
                 titles,
                 Scale::Linear,
@@ -65,14 +65,14 @@ fn coating_figures(study: &Study) -> Vec<(String, Chart)> {
     vec![
         figure(
             study,
-            "rounds",
+            ["rounds", "rounds"],
             by_count("rounds"),
             [PARTICLES, "Rounds"],
             Scale::Linear,
         ),
         figure(
             study,
-            "ratio",
+            ["ratio", "ratio"],
             by_count("ratio"),
             [PARTICLES, "Rounds / matching dilation"],
             Scale::Logarithmic,
@@ -80,11 +80,17 @@ fn coating_figures(study: &Study) -> Vec<(String, Chart)> {
         if (2..=MOST_NAMES).contains(&shapes.len()) && !study.varies(Along::ObjectSize) {
             ("radius".into(), rounds_by_object(study, by_size))
         } else {
-            figure(study, "radius", by_size, [size, "Rounds"], Scale::Linear)
+            figure(
+                study,
+                ["radius", "rounds"],
+                by_size,
+                [size, "Rounds"],
+                Scale::Linear,
+            )
         },
         figure(
             study,
-            "layers",
+            ["layers", "layer_rounds"],
             study.rounds_by_layer_size(),
             ["Nodes in the layer", "Rounds to complete the layer"],
             Scale::Linear,
@@ -94,7 +100,7 @@ fn coating_figures(study: &Study) -> Vec<(String, Chart)> {
 
 /// With one size of each shape, no two points are joined, and sizes of different shapes say little.
 fn rounds_by_object(study: &Study, mut curves: Curves) -> Chart {
-    let (notes, mut names) = (notes_on(study, &curves), Vec::new());
+    let (notes, mut names) = (notes_on(study, &curves, "rounds"), Vec::new());
     for curve in &mut curves.0 {
         let name = format!(
             "{}:{}",
@@ -102,10 +108,11 @@ fn rounds_by_object(study: &Study, mut curves: Curves) -> Chart {
             curve.points[0].0
         );
         let place = place_in(&mut names, name) as f64;
-        curve.points[0].0 = place;
+        let size = std::mem::replace(&mut curve.points[0].0, place);
+        curve.incomplete.retain(|&x| x == size);
         curve.incomplete.fill(place);
     }
-    let all = faceted(curves);
+    let all = faceted(curves, false);
     let in_panels = usual_panels(&all);
     Chart {
         titles: ["Object", "Rounds"].map(String::from),
@@ -117,14 +124,14 @@ fn rounds_by_object(study: &Study, mut curves: Curves) -> Chart {
 
 fn figure(
     study: &Study,
-    name: &str,
+    [name, quantity]: [&str; 2],
     curves: Curves,
     titles: [&str; 2],
     scale: Scale,
 ) -> (String, Chart) {
     let curves = curves.without_strays();
-    let notes = notes_on(study, &curves);
-    let all = faceted(curves);
+    let notes = notes_on(study, &curves, quantity);
+    let all = faceted(curves, true);
     let in_panels = usual_panels(&all);
     let chart = Chart {
         titles: titles.map(String::from),
@@ -132,4 +139,10 @@ fn figure(
         ..arrange(all, &in_panels)
     };
     (name.into(), chart.with_scales([scale; 2]))
+}
+
+fn notes_on(study: &Study, curves: &Curves, quantity: &str) -> Vec<String> {
+    let mut notes = notes::on_failures(study, curves);
+    notes.extend(notes::on_schedulers(curves, &[quantity]));
+    notes
 }
