@@ -11,6 +11,8 @@ use serde::{Serialize, Serializer};
 pub(crate) enum Remedy {
     /// Change these options. The text has their names in backquotes.
     Options(&'static [&'static str]),
+    /// Nothing is amiss: this only says what was done.
+    Unneeded,
     RecordTrace,
     /// Record one for these options of a picture, which the text names in the same way.
     DrawTrace(&'static [&'static str]),

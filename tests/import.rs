@@ -1,6 +1,8 @@
 //! `import`, and the way from a user's own shape to a figure.
 
 mod common;
+#[path = "import/pictures.rs"]
+mod pictures;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -117,6 +119,67 @@ fn islands_are_refused_unless_the_largest_is_asked_for() {
 }
 
 #[test]
+fn islands_are_joined_on_request() {
+    refuses("###..#\n", "", "--join");
+    refuses("###..#\n", "--join --largest", "choose one");
+    assert_eq!(
+        imported("###..#...#\n", "--join"),
+        imported("##########\n", "")
+    );
+    refuses("0 0\n999999999 0\n", "--layout axial --join", "limit");
+}
+
+#[test]
+fn the_obstacles_of_a_grid_map_are_the_object() {
+    let map = "type octile\nheight 3\nwidth 4\nmap\n@@O.\nT.GS\nTW..\n";
+    assert_eq!(imported(map, ""), imported("###.\n#...\n##..\n", ""));
+    assert_eq!(imported(map, "--invert").len(), 6);
+    refuses(map.replace("height 3", "height 4"), "", "has 3 rows");
+    refuses(map.replace("GS", "G"), "", "line 6");
+    refuses(map.replace("GS", "G?"), "", "line 6: column 4");
+}
+
+#[test]
+fn the_first_row_of_a_drawing_is_north_and_of_a_table_south() {
+    assert_eq!(
+        imported("##\n#.\n", ""),
+        imported("0 0\n1 0\n0 -1\n", "--layout square")
+    );
+}
+
+#[test]
+fn a_format_that_is_not_read_is_named() {
+    let sandbox = Sandbox::new();
+    for (content, name) in [
+        (&b"RIFF\0\0\0\0WEBPVP8 "[..], "WebP"),
+        (b"II*\0\x08\0\0\0", "TIFF"),
+        (b"%PDF-1.4\n1 0 obj\n", "PDF"),
+        (b"999\nby hand\n  0\nSECTION\n  2\nHEADER\n", "DXF"),
+        (br#"{"type": "FeatureCollection"}"#, "GeoJSON"),
+    ] {
+        refuses(content, "", name);
+        sandbox.write("in", content);
+        sandbox.run("check in").is_refused(name);
+    }
+    assert_eq!(imported("P1\n# # o\n", "").len(), 3);
+}
+
+#[test]
+fn a_failed_formula_in_metrics_is_no_comment() {
+    let sandbox = Sandbox::new();
+    let plot = |row: &str| {
+        sandbox.write("m.csv", format!("round,moves\n1,5\n{row}\n3,9\n"));
+        sandbox.run("plot m.csv --x round --y moves --format svg -o figures")
+    };
+    for row in ["#DIV/0!,7", "#N/A,7", "#WERT!,7", "2,#DIV/0!"] {
+        plot(row).is_refused("line 3");
+    }
+    for row in ["# a note, in words", "#2,7"] {
+        plot(row).exits(0);
+    }
+}
+
+#[test]
 fn faults_and_limits_are_named() {
     let mut huge = Pixmap::new(1, 1).unwrap().encode_png().unwrap();
     refuses(&huge[..40], "", "damaged");
@@ -126,6 +189,7 @@ fn faults_and_limits_are_named() {
     refuses(DISC.replace("r=\"8\"", ""), "", "no nodes");
     refuses("q,r\n0,0\n0,1.5\n", "--layout axial", "line 3");
     refuses("q,r\n0,0\n#N/A,1\n", "--layout axial", "line 3");
+    refuses("0 0\n#DIV/0! 1\n0 1\n", "--layout axial", "line 2");
     refuses("x,y\n0,0\n0,NaN\n", "", "line 3");
     refuses("XX.\nXX.\nX?.\n", "", "line 3");
     refuses("Dear reader,\n", "", "not a PNG");

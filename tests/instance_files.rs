@@ -91,6 +91,30 @@ fn titles_comments_and_blank_rows_are_skipped() {
 }
 
 #[test]
+fn a_seed_row_is_skipped_after_a_table_tool_has_reordered_or_quoted_it() {
+    let table = format!("{CLEAN}# seed 7,0,0\n");
+    for order in [[0, 1, 2], [1, 2, 0], [2, 0, 1]] {
+        for (quote, delimiter) in [("", ","), ("\"", ","), ("\"", " "), ("", "\t")] {
+            let rewrite = |line: &str| {
+                let fields: Vec<_> = line.split(',').collect();
+                order
+                    .map(|column| format!("{quote}{}{quote}", fields[column]))
+                    .join(delimiter)
+                    + "\n"
+            };
+            let rewritten: String = table.lines().map(rewrite).collect();
+            assert_reads_as_clean(&rewritten);
+            let sandbox = common::Sandbox::new();
+            sandbox.write("in", &rewritten);
+            assert!(
+                !sandbox.run("check in").stderr.contains("skipped"),
+                "{rewritten}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_faulty_table_is_refused_with_its_line() {
     for (rows, reason) in [
         (

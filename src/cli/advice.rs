@@ -5,7 +5,7 @@ use crate::message::{Message, Remedy, Warning};
 
 pub(super) fn worded(Message { text, remedy }: &Message) -> String {
     match remedy {
-        None | Some(Remedy::Import(_)) => text.clone(),
+        None | Some(Remedy::Import(_) | Remedy::Unneeded) => text.clone(),
         Some(Remedy::Options(options)) => with_flags(text, options),
         Some(Remedy::RecordTrace) => format!("{text}; `run --trace FILE` records one"),
         Some(Remedy::DrawTrace(options)) => {

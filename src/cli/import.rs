@@ -12,14 +12,17 @@ use super::{terminal, values};
 use crate::error::{Error, ErrorKind, Result};
 use crate::import::{self, Format, ImportOptions, Imported, Layout};
 use crate::instance::Regions;
+use crate::message::{Remedy, Warning};
 use crate::output::{self, Kind};
 
 const EXAMPLES: &str = "\
 Examples:
   coat-actors import cat.png --width 60 -o cat.csv
+  coat-actors import logo.svg --join -o logo.csv
   coat-actors import regions.hexjson --largest -o regions.csv
   coat-actors import cells.csv --layout odd-r -o object.csv
 
+Pictures may be PNG, JPEG, GIF, BMP, Netpbm or SVG.
 The limits are 64 MiB for the file, 40 million pixels, and 16 million nodes in the shape's frame.";
 
 const LAYOUTS: [(&str, &str); Layout::ALL.len()] = [
@@ -43,7 +46,7 @@ const LAYOUTS: [(&str, &str); Layout::ALL.len()] = [
     ),
 ];
 
-/// Convert a PNG or SVG silhouette, text art, HexJSON or coordinates into an object
+/// Convert a picture, text art, a MovingAI map, HexJSON or coordinates into an object
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Import {
@@ -55,13 +58,17 @@ pub(super) struct Import {
     #[arg(long, value_parser = one_of::<Layout>(&LAYOUTS))]
     layout: Option<Layout>,
 
-    /// Nodes across the shape [default: 40 for a picture, and one a cell for text art]
+    /// Nodes across the shape [default: 40 for a picture, and one a cell for text art or a map]
     #[arg(long, value_name = "NODES", value_parser = values::within(import::WIDTHS))]
     width: Option<u32>,
 
     /// Keep the largest piece of a shape that has islands
     #[arg(long)]
     largest: bool,
+
+    /// Link the pieces of a shape that has islands, by the shortest lines
+    #[arg(long)]
+    join: bool,
 
     /// Take what is light or clear for the shape
     #[arg(long)]
@@ -84,13 +91,18 @@ impl Import {
             width: self.width,
             ..ImportOptions::new()
                 .largest(self.largest)
+                .join(self.join)
                 .invert(self.invert)
         };
         let Imported { instance, warnings } =
             terminal::with_bar(&options.progress, || import::import(&self.file, &options))?;
         output::write_whole(&self.output, |out| instance.write_csv(out, None))?;
-        for warning in warnings {
-            terminal::remark(format_args!("note: {}", worded(&warning.0)));
+        for Warning(message) in warnings {
+            let label = match message.remedy {
+                Some(Remedy::Unneeded) => "note",
+                _ => "warning",
+            };
+            terminal::remark(format_args!("{label}: {}", worded(&message)));
         }
         let regions = Regions::new(instance.object(), &[]);
         terminal::remark(format_args!(
@@ -106,15 +118,17 @@ impl Import {
 
 /// The error to report for a file that a command could not read, in case `import` can.
 pub(super) fn advise(path: &Path, error: Error) -> Error {
-    let start = crate::input::peek(path, 1 << 16).filter(|_| error.kind() == ErrorKind::Input);
+    let start = crate::input::peek(path, import::TELLING_BYTES as _)
+        .filter(|_| error.kind() == ErrorKind::Input);
     let Some(format) = start.as_deref().and_then(Format::recognise) else {
-        return error;
+        let unread = start.as_deref().and_then(import::unread);
+        return unread.map_or(error, |named| named.at(path.display()));
     };
     let (what, error) = (format.name(), worded(&error.message));
     let options = match format {
-        Format::Png | Format::Svg => " --width 40",
+        Format::Picture(_) => " --width 40",
         Format::Coordinates => " --layout LAYOUT",
-        Format::HexJson | Format::Art => "",
+        Format::HexJson | Format::Art | Format::GridMap => "",
     };
     let name = if crate::input::is_standard(path) {
         "-".into()

@@ -8,7 +8,9 @@ use serde::Deserialize;
 use super::columns::{Cell, NamedCells, column_name};
 use crate::error::{Error, Result};
 use crate::input;
-use crate::instance::file::{DELIMITERS, DecimalMark, Fields, Lines, is_remark, number, on_line};
+use crate::instance::file::{
+    DELIMITERS, DecimalMark, Fields, Lines, is_failed_formula, is_remark, number, on_line,
+};
 use crate::progress::Progress;
 
 /// Its name, and its rows.
@@ -49,13 +51,11 @@ fn from_csv(mut lines: Lines, progress: &Progress) -> Result<Option<Vec<NamedCel
     let mut first_texts: Vec<Option<Error>> = names.iter().map(|_| None).collect();
     while lines.advance()? {
         progress.stop_if_cancelled()?;
-        if is_remark(lines.current()) {
+        let is_whole = fields.start(lines.current());
+        if is_remark(lines.current()) && !is_failed_formula(fields.get(0)) {
             continue;
         }
-        if !fields.start(lines.current())
-            || fields.len() < names.len()
-            || fields.overflows(names.len())
-        {
+        if !is_whole || fields.len() < names.len() || fields.overflows(names.len()) {
             return Err(on_line(lines.number())(Error::input(
                 "the row does not have one value for each column",
             )));

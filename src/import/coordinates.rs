@@ -1,9 +1,9 @@
 //! Tables with a column for each coordinate, and bare lists of numbers. Neither states its layout.
 
-use super::{Layout, TextLines};
+use super::{Layout, TextLines, note};
 use crate::error::{Error, Result};
 use crate::instance::file::{
-    DELIMITERS, DecimalMark, Fields, coordinate, excerpt, is_remark, on_line,
+    DELIMITERS, DecimalMark, Fields, coordinate, excerpt, is_failed_formula, is_remark, on_line,
 };
 use crate::lattice::Node;
 use crate::message::Warning;
@@ -128,7 +128,12 @@ fn table(
 fn list(lines: &TextLines, layout: Layout, warnings: &mut Vec<Warning>) -> Result<Vec<Node>> {
     let mut rows: &[_] = &lines
         .iter()
-        .filter(|(_, line)| !is_remark(line))
+        .filter(|(_, line)| {
+            !is_remark(line)
+                || words(line)
+                    .first()
+                    .is_some_and(|word| is_failed_formula(word))
+        })
         .collect::<Vec<_>>();
     if let Some(place) = rows
         .iter()
@@ -144,13 +149,13 @@ fn list(lines: &TextLines, layout: Layout, warnings: &mut Vec<Warning>) -> Resul
             );
             return Err(on_line(*number)(Error::input(why)));
         }
-        warnings.push(Warning::new(format_args!(
+        warnings.push(note(format_args!(
             "line {number} counts the rows after it, and only those are read"
         )));
         rows = after;
     }
     if rows.iter().any(|(_, line)| words(line).len() == 3) {
-        warnings.push(Warning::new("the third number of each row is not used"));
+        warnings.push(note("the third number of each row is not used"));
     }
     let node = |line: &str| match words(line)[..] {
         [q, r] | [q, r, _] => Ok(layout.node(

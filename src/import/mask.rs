@@ -1,33 +1,38 @@
-//! A shape on a square grid, and how it is laid on the lattice.
+//! A shape on a square grid of pixels or cells.
 
 use super::Layout;
 use crate::error::{Error, Result};
-use crate::instance::limits::check_object_size;
 use crate::lattice::Node;
-use crate::progress::Progress;
 
 const MAX_CELLS: usize = 40_000_000;
 
-/// The distance between rows of the lattice, in edges.
-const ROW: f64 = 0.866_025_403_784_438_6;
-
-/// Points that vote on a node, each way. An odd number leaves no tie.
-const VOTES: usize = 5;
-
 /// Row 0 is at the top.
+#[derive(Clone)]
 pub(super) struct Mask {
-    width: usize,
-    height: usize,
-    cells: Vec<bool>,
+    pub width: usize,
+    pub height: usize,
+    /// Row by row.
+    pub cells: Vec<bool>,
+}
+
+pub(super) fn check_size(width: usize, height: usize) -> Result<()> {
+    if width.max(1).saturating_mul(height.max(1)) > MAX_CELLS {
+        return Err(Error::input(format_args!(
+            "{width} by {height} is more than the limit of {MAX_CELLS} pixels or cells"
+        )));
+    }
+    Ok(())
+}
+
+/// The index of each cell on the edge of a grid that has some.
+pub(super) fn border(width: usize, height: usize) -> impl Iterator<Item = usize> {
+    let across = (0..width).flat_map(move |column| [column, (height - 1) * width + column]);
+    across.chain((0..height).flat_map(move |row| [row * width, (row + 1) * width - 1]))
 }
 
 impl Mask {
     pub(super) fn blank(width: usize, height: usize) -> Result<Self> {
-        if width.saturating_mul(height) > MAX_CELLS {
-            return Err(Error::input(format_args!(
-                "{width} by {height} is more than the limit of {MAX_CELLS} pixels or cells"
-            )));
-        }
+        check_size(width, height)?;
         Ok(Self {
             width,
             height,
@@ -43,66 +48,18 @@ impl Mask {
         self.cells.iter_mut().for_each(|cell| *cell = !*cell);
     }
 
-    /// Whether the whole border is filled and something inside it is not.
-    pub(super) fn fills_its_frame(&self) -> bool {
-        let is_inside = |(column, row)| {
-            (1..self.width - 1).contains(&column) && (1..self.height - 1).contains(&row)
-        };
-        self.cells.contains(&false) && self.places(false).all(is_inside)
+    /// Whether the border is filled, but for a gap such as a maze's door.
+    pub(super) fn has_filled_border(&self) -> bool {
+        let cells = || border(self.width, self.height);
+        4 * cells().filter(|&index| self.cells[index]).count() > 3 * cells().count()
     }
 
     pub(super) fn cell_by_cell(&self, layout: Layout) -> Vec<Node> {
-        self.places(true)
-            .map(|(column, row)| layout.node(column as i32, -(row as i32)))
+        let filled = (0..self.cells.len()).filter(|&index| self.cells[index]);
+        let place = |index| ((index % self.width) as i32, (index / self.width) as i32);
+        filled
+            .map(place)
+            .map(|(column, row)| layout.node(column, -row))
             .collect()
-    }
-
-    /// The shape, without its margins, in rows of `width` nodes and in its true proportions.
-    pub(super) fn sampled(&self, width: u32, progress: &Progress) -> Result<Vec<Node>> {
-        let widen = |[left, top, right, bottom]: [usize; 4], (x, y): (usize, usize)| {
-            [left.min(x), top.min(y), right.max(x + 1), bottom.max(y + 1)]
-        };
-        let [left, top, right, bottom] = self
-            .places(true)
-            .fold([usize::MAX, usize::MAX, 0, 0], widen)
-            .map(|side| side as f64);
-        if right == 0.0 {
-            return Ok(Vec::new());
-        }
-        let edge = (right - left) / f64::from(width);
-        let rows = ((bottom - top) / (ROW * edge)).round().max(1.0);
-        check_object_size((rows * f64::from(width)) as usize)
-            .map_err(|error| error.at(format_args!("`width` {width}")).naming(&["width"]))?;
-        let row_height = (bottom - top) / rows;
-        let is_filled = |&(column, row): &(i32, i32)| {
-            // Rows are shifted a quarter each way, which is the half between them.
-            let start = f64::from(column) + f64::from(row & 1) / 2.0 - 0.25;
-            let vote = |&point: &usize| {
-                let [across, down] =
-                    [point % VOTES, point / VOTES].map(|step| (step as f64 + 0.5) / VOTES as f64);
-                let x = (left + (start + across) * edge).clamp(left, right - 1.0);
-                let y = (top + (f64::from(row) + down) * row_height).min(bottom - 1.0);
-                self.cells[y as usize * self.width + x as usize]
-            };
-            2 * (0..VOTES * VOTES).filter(vote).count() > VOTES * VOTES
-        };
-        let mut nodes = Vec::new();
-        for row in 0..rows as i32 {
-            progress.stop_if_cancelled()?;
-            let places = (0..width as i32)
-                .map(|column| (column, row))
-                .filter(is_filled);
-            nodes.extend(places.map(|(column, row)| Layout::OddR.node(column, -row)));
-        }
-        Ok(nodes)
-    }
-
-    fn places(&self, are_filled: bool) -> impl Iterator<Item = (usize, usize)> {
-        let cells = self
-            .cells
-            .iter()
-            .enumerate()
-            .filter(move |&(_, &cell)| cell == are_filled);
-        cells.map(|(index, _)| (index % self.width, index / self.width))
     }
 }

@@ -1,5 +1,6 @@
-//! Turns the files in which people keep their shapes into objects: PNG and SVG silhouettes, text
-//! art, HexJSON and lists of coordinates. Pictures need the feature `draw`.
+//! Turns the files in which people keep their shapes into objects: silhouettes in PNG, JPEG, GIF,
+//! BMP, Netpbm or SVG, text art, MovingAI maps, HexJSON and lists of coordinates. Pictures need the
+//! feature `draw`.
 //!
 //! ```
 //! use coat_actors::import::{ImportOptions, Layout, import};
@@ -14,24 +15,32 @@
 //! ```
 
 mod art;
+mod bridges;
 mod coordinates;
+mod crop;
+mod format;
+mod grid_map;
 mod hexjson;
+mod join;
 mod layout;
 mod mask;
 #[cfg(feature = "draw")]
 mod picture;
+mod pieces;
+mod sampling;
 
+use std::fmt::Display;
 use std::io::{Cursor, Read};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+pub(crate) use self::format::{Format, TELLING_BYTES, unread};
 pub use self::layout::Layout;
-use self::mask::Mask;
 use crate::error::{Error, Result};
 use crate::input;
+use crate::instance::Instance;
 use crate::instance::file::{self, Lines};
-use crate::instance::{Instance, largest_piece};
-use crate::lattice::{Node, NodeSet};
+use crate::lattice::Node;
 use crate::message::{Remedy, Warning};
 use crate::progress::Progress;
 use crate::setters::{check_range, setters};
@@ -39,6 +48,7 @@ use crate::setters::{check_range, setters};
 const MAX_FILE_BYTES: u64 = 64 << 20;
 pub(crate) const WIDTHS: RangeInclusive<u32> = 1..=4000;
 const DEFAULT_WIDTH: u32 = 40;
+const DARK_BORDER: &str = "the shape fills the whole frame; if it is light on dark, add `invert`";
 
 /// The settings of [`import`].
 #[derive(Clone, Debug, Default)]
@@ -47,6 +57,7 @@ pub struct ImportOptions {
     pub(crate) layout: Option<Layout>,
     pub(crate) width: Option<u32>,
     pub(crate) largest: bool,
+    pub(crate) join: bool,
     pub(crate) invert: bool,
     pub(crate) progress: Progress,
 }
@@ -61,14 +72,21 @@ impl ImportOptions {
         /// Says what the coordinates mean, where the file does not.
         layout: Layout,
         /// Sets the nodes across the shape, from 1 to 4,000. The default is 40 for a picture, and
-        /// one a cell for text art.
+        /// one a cell for text art and grid maps.
         width: u32,
         /// Keeps the largest piece of a shape that has islands.
         largest: bool,
+        /// Links the pieces of a shape that has islands, by the shortest lines. It excludes
+        /// `largest`.
+        join: bool,
         /// Takes what is light or clear for the shape.
         invert: bool,
         /// Reports the stages here: reading, converting and finding the pieces.
         progress: &Progress => progress.clone(),
+    }
+
+    fn nodes_across(&self) -> u32 {
+        self.width.unwrap_or(DEFAULT_WIDTH)
     }
 }
 
@@ -78,52 +96,14 @@ impl ImportOptions {
 pub struct Imported {
     /// The object. It has particles only if the file was an instance already.
     pub instance: Instance,
-    /// What the user should know about the conversion.
+    /// What the user should know about the conversion. For a picture, one of these says what was
+    /// taken as the shape.
     pub warnings: Vec<Warning>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Format {
-    Png,
-    Svg,
-    HexJson,
-    /// With a header that names the columns, or without.
-    Coordinates,
-    Art,
-}
-
-impl Format {
-    /// Judges by the content, of which the start is enough.
-    pub(crate) fn recognise(bytes: &[u8]) -> Option<Self> {
-        if bytes.starts_with(b"\x89PNG") {
-            return Some(Self::Png);
-        }
-        let start = &bytes[..bytes.len().min(1 << 16)];
-        let mut lines = text_lines(start).ok()?;
-        if start.len() == 1 << 16 && lines.len() > 1 {
-            lines.pop();
-        }
-        let has = |text: &str| lines.iter().any(|(_, line)| line.contains(text));
-        match lines
-            .iter()
-            .find_map(|(_, line)| line.trim().chars().next())?
-        {
-            '<' => has("<svg").then_some(Self::Svg),
-            '{' => (has("\"hexes\"") || has("\"layout\"")).then_some(Self::HexJson),
-            _ if coordinates::recognise(&lines) => Some(Self::Coordinates),
-            _ => art::recognise(&lines).then_some(Self::Art),
-        }
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Png => "a PNG picture",
-            Self::Svg => "an SVG picture",
-            Self::HexJson => "HexJSON",
-            Self::Coordinates => "a list of coordinates",
-            Self::Art => "text art on a square grid",
-        }
-    }
+/// Something to know, although nothing is amiss.
+fn note(text: impl Display) -> Warning {
+    Warning::new(text).with(Remedy::Unneeded)
 }
 
 /// Whether a table calls its columns `x` and `y`, as an instance does.
@@ -146,7 +126,27 @@ pub fn import(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Importe
 }
 
 pub(crate) fn convert(bytes: &[u8], options: &ImportOptions) -> Result<Imported> {
-    check_range("width", options.width.unwrap_or(DEFAULT_WIDTH), WIDTHS)?;
+    let mut warnings = Vec::new();
+    match instance_of(bytes, options, &mut warnings) {
+        Ok(instance) => Ok(Imported { instance, warnings }),
+        // What was left out of a picture may be why it has no nodes, or islands.
+        Err(error) => {
+            warnings.retain(|warning| !matches!(warning.0.remedy, Some(Remedy::Unneeded)));
+            Err(error.after(warnings))
+        }
+    }
+}
+
+fn instance_of(
+    bytes: &[u8],
+    options: &ImportOptions,
+    warnings: &mut Vec<Warning>,
+) -> Result<Instance> {
+    check_range("width", options.nodes_across(), WIDTHS)?;
+    if options.largest && options.join {
+        let text = "`largest` drops the islands and `join` keeps them; choose one";
+        return Err(Error::input(text).naming(&["largest", "join"]));
+    }
     let end_stage = || {
         options.progress.advance();
         options.progress.stop_if_cancelled()
@@ -159,10 +159,11 @@ pub(crate) fn convert(bytes: &[u8], options: &ImportOptions) -> Result<Imported>
             MAX_FILE_BYTES >> 20
         )));
     }
-    let (mut warnings, mut particles) = (Vec::new(), Vec::new());
+    let (format, mut particles) = (Format::recognise(bytes), Vec::new());
     let own = || Lines::new(Cursor::new(bytes.to_vec())).and_then(file::parse);
     let is_plain = options.layout.is_none() && options.width.is_none() && !options.invert;
-    let nodes = match (is_plain.then(own), Format::recognise(bytes)) {
+    let may_be_own = is_plain && !matches!(format, Some(Format::Picture(_) | Format::GridMap));
+    let nodes = match (may_be_own.then(own), format) {
         (Some(Ok((instance, doubts))), _) if doubts.is_empty() => {
             particles = instance.particles().to_vec();
             instance.object().to_vec()
@@ -174,21 +175,21 @@ pub(crate) fn convert(bytes: &[u8], options: &ImportOptions) -> Result<Imported>
             ))
             .naming(&["layout"]));
         }
-        (_, Some(format)) => nodes_of(format, bytes, options, &mut warnings)?,
+        (_, Some(format)) => nodes_of(format, bytes, options, warnings)?,
         (own, None) => {
             let why = own
                 .and_then(Result::err)
                 .map(|why| format!(" As an instance: {why}"))
                 .unwrap_or_default();
-            return Err(Error::input(format_args!(
-                "this is not a PNG or SVG picture, HexJSON, text art or a list of coordinates.{why}"
-            )));
+            return Err(unread(bytes).unwrap_or_else(|| Error::input(format_args!(
+                "this is not a PNG, JPEG, GIF, BMP, Netpbm or SVG picture, a MovingAI map, HexJSON, \
+                 text art or a list of coordinates.{why}"
+            ))));
         }
     };
     end_stage()?;
-    let object = in_one_piece(nodes, options.largest, &mut warnings)?;
-    let instance = Instance::new(object, particles)?;
-    end_stage().map(|()| Imported { instance, warnings })
+    let instance = Instance::new(pieces::in_one_piece(nodes, options, warnings)?, particles)?;
+    end_stage().map(|()| instance)
 }
 
 fn nodes_of(
@@ -212,8 +213,8 @@ fn nodes_of(
         format
     };
     let unused = match format {
-        Format::Png | Format::Svg => layout.map(|_| "`layout`"),
-        Format::Art => width.and(layout).map(|_| "`layout` with `width`"),
+        Format::Picture(_) => layout.map(|_| "`layout`"),
+        Format::Art | Format::GridMap => width.and(layout).map(|_| "`layout` with `width`"),
         Format::HexJson | Format::Coordinates => {
             width.map(|_| "`width`").or(invert.then_some("`invert`"))
         }
@@ -228,67 +229,40 @@ fn nodes_of(
         Format::HexJson => return hexjson::nodes(&text_lines(bytes)?, layout),
         Format::Coordinates => return coordinates::nodes(&text_lines(bytes)?, layout, warnings),
         Format::Art => art::mask(&text_lines(bytes)?)?,
-        Format::Png | Format::Svg => picture_mask(format, bytes, width.unwrap_or(DEFAULT_WIDTH))?,
+        Format::GridMap => {
+            let taken = if invert {
+                "all but the map's obstacles"
+            } else {
+                "the map's obstacles"
+            };
+            warnings.push(note(format_args!(
+                "the shape is {taken} ({})",
+                grid_map::OBSTACLES
+            )));
+            grid_map::mask(&text_lines(bytes)?)?
+        }
+        #[cfg(feature = "draw")]
+        Format::Picture(picture) => {
+            let mask = picture::mask(picture, bytes, options, warnings)?;
+            return sampling::nodes(&mask, options, warnings);
+        }
+        #[cfg(not(feature = "draw"))]
+        Format::Picture(_) => {
+            return Err(Error::input(
+                "this build reads no pictures; turn on the feature `draw`",
+            ));
+        }
     };
     if invert {
         mask.invert();
     }
-    if format == Format::Art && width.is_none() {
+    if width.is_none() {
         return Ok(mask.cell_by_cell(layout.unwrap_or(Layout::Square)));
     }
-    if mask.fills_its_frame() && !invert {
-        let text = "the shape fills the whole frame; if it is light on dark, add `invert`";
-        warnings.push(Warning::new(text).with(Remedy::Options(&["invert"])));
+    if format == Format::Art && !invert && mask.cells.contains(&false) && mask.has_filled_border() {
+        warnings.push(Warning::new(DARK_BORDER).with(Remedy::Options(&["invert"])));
     }
-    mask.sampled(width.unwrap_or(DEFAULT_WIDTH), &options.progress)
-}
-
-#[cfg(feature = "draw")]
-fn picture_mask(format: Format, bytes: &[u8], width: u32) -> Result<Mask> {
-    if format == Format::Png {
-        picture::png_mask(bytes)
-    } else {
-        picture::svg_mask(bytes, width)
-    }
-}
-
-#[cfg(not(feature = "draw"))]
-fn picture_mask(_: Format, _: &[u8], _: u32) -> Result<Mask> {
-    Err(Error::input(
-        "this build reads no pictures; turn on the feature `draw`",
-    ))
-}
-
-fn in_one_piece(
-    mut nodes: Vec<Node>,
-    keeps_largest: bool,
-    warnings: &mut Vec<Warning>,
-) -> Result<Vec<Node>> {
-    let (given, mut seen) = (nodes.len(), NodeSet::default());
-    nodes.retain(|&node| seen.insert(node));
-    if nodes.len() < given {
-        warnings.push(Warning::new(format_args!(
-            "{} places are given more than once, and count once",
-            given - nodes.len()
-        )));
-    }
-    let largest = largest_piece(&nodes);
-    match nodes.len() - largest.len() {
-        _ if nodes.is_empty() => return Err(Error::input("the shape has no nodes")),
-        0 => {}
-        others if keeps_largest => warnings.push(Warning::new(format_args!(
-            "{others} nodes on islands are left out"
-        ))),
-        others => {
-            return Err(Error::input(format_args!(
-                "the shape has islands: its largest piece has {} nodes, and {others} lie apart from it; `largest` keeps that piece",
-                largest.len()
-            )).naming(&["largest"]));
-        }
-    }
-    let kept = NodeSet::from(&*largest);
-    nodes.retain(|&node| kept.contains(node));
-    Ok(nodes)
+    sampling::nodes(&mask, options, warnings)
 }
 
 /// Each with its number.

@@ -126,7 +126,7 @@ fn detect_encoding(start: &[u8]) -> Result<Option<&'static Encoding>> {
             return refuse("the file is a trace, which `coat-actors replay` and `view` read");
         }
         [0xff, 0xd8, 0xff, ..] | [b'G', b'I', b'F', b'8', _, b'a', ..] => {
-            return refuse("the file is a picture; save it as PNG, which `import` reads");
+            return refuse("the file is a picture, which `import` reads");
         }
         [0x1f, 0x8b, ..] => return refuse("the file is compressed; unpack it first"),
         _ => {}

@@ -82,6 +82,16 @@ pub(crate) fn is_remark(line: &str) -> bool {
     line.is_empty() || line.starts_with('#') || line.starts_with("//")
 }
 
+/// Whether a spreadsheet shows this in place of a value, in any language: `#DIV/0!`, `#NAME?`,
+/// `#N/A` or `#WERT!`. It only looks like a comment.
+pub(crate) fn is_failed_formula(field: &str) -> bool {
+    field.strip_prefix('#').is_some_and(|name| {
+        let is_shouted = name.contains(char::is_uppercase)
+            && !name.contains(|letter: char| letter.is_lowercase() || letter.is_whitespace());
+        is_shouted && (name.ends_with(['!', '?']) || name.starts_with("N/") || name == "NV")
+    })
+}
+
 /// The start of some text from a file, made safe to show in a message.
 pub(crate) fn excerpt(text: &str) -> String {
     const SHOWN: usize = 40;

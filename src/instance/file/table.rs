@@ -3,7 +3,7 @@
 use super::coordinate::{self, DecimalMark};
 use super::fields::{DELIMITERS, Fields};
 use super::lines::Lines;
-use super::{Entries, Kind, excerpt, is_remark, on_line};
+use super::{Entries, Kind, excerpt, is_failed_formula, is_remark, on_line};
 use crate::error::{Error, Result};
 use crate::lattice::Node;
 
@@ -82,9 +82,13 @@ impl Header {
         let first = self.fields.get(0);
         let is_disabled_row =
             first.starts_with("//") || parse_kind(first.trim_start_matches(['#', ' '])).is_some();
-        !is_disabled_row
-            && !first.starts_with(super::SEED_COMMENT)
-            && self.coordinates().iter().all(Result::is_ok)
+        !is_disabled_row && !self.is_seed_row() && self.coordinates().iter().all(Result::is_ok)
+    }
+
+    /// Whether the row is `# seed 7,0,0`, with its columns in any order.
+    fn is_seed_row(&self) -> bool {
+        let kind = self.fields.get(self.kind.unwrap_or(0));
+        kind.starts_with(super::SEED_COMMENT)
     }
 
     fn coordinates(&self) -> [Result<i32>; 2] {
@@ -120,7 +124,7 @@ impl Header {
             is_whole = self.fields.resume(lines.current());
         }
         match self.entry() {
-            Err(_) if self.is_filler() => Ok(None),
+            Err(_) if self.is_filler() || self.is_seed_row() => Ok(None),
             entry => entry.map(Some),
         }
     }
@@ -134,10 +138,8 @@ impl Header {
 
     /// Skipping a row whose first value merely begins with `#` would lose a node unnoticed.
     fn check_comment(&self) -> Result<()> {
-        const FORMULA_ERRORS: [&str; 6] =
-            ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#DIV/0!"];
         let first = self.fields.get(0);
-        if FORMULA_ERRORS.contains(&first) {
+        if is_failed_formula(first) {
             return Err(Error::input(format_args!(
                 "`{first}` is a failed spreadsheet formula"
             )));
