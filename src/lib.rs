@@ -19,10 +19,11 @@
 //! | coat one with narrow tunnels | [`run()`] with [`TunnelCoating`] |
 //! | pause a run, look, step it by hand, or go on from a trace | [`Simulation`] |
 //! | crash, remove or add particles, or reshape the object | [`Simulation::fault`], or [`Options::events`] |
-//! | step through a recorded run | [`Replay`] |
+//! | judge a recorded run, or step through it | [`replay`], or [`Replay`] |
 //! | write an algorithm of your own | [`Algorithm`], [`packed!`], [`Parameter`] and [`Description`] |
 //! | run it | [`run()`] for a [`Verdict`], or [`simulate`] for the particles |
 //! | choose an algorithm at run time | [`AnyAlgorithm`] and [`Registry`] |
+//! | put one together at run time | [`DynAlgorithm`] |
 //! | check every run of a few particles | [`explore`] |
 //! | test the paper's analysis on a run | [`analyse`] |
 //! | find a lower bound on the rounds | [`bound`] |
@@ -70,6 +71,7 @@ mod progress;
 mod registry;
 #[cfg(feature = "draw")]
 pub mod render;
+pub mod replay;
 mod run;
 mod runtime;
 #[cfg(feature = "serve")]
@@ -88,7 +90,7 @@ pub use algorithms::{
 #[doc(inline)]
 pub use cli::CommandLine;
 pub use description::{
-    AnyAlgorithm, Arrow, Badge, Change, Colour, Description, Event, History, System,
+    AnyAlgorithm, Arrow, Badge, Change, Colour, Description, DynAlgorithm, Event, History, System,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use fault::{FaultEvent, FaultKind, FaultPlace, FaultRefusal, FaultReport, RefusalReason};
@@ -99,8 +101,11 @@ pub use model::{
     Activation, Algorithm, AnyParameter, End, Memory, Movement, Neighbour, Parameter,
     ParameterType, Particle, Port, Start, WideMemory,
 };
+pub use output::write_file;
 pub use progress::Progress;
 pub use registry::Registry;
-pub use run::{Options, Outcome, PackedMemory, Simulation, Verdict, run, simulate};
+pub use run::{
+    Metrics, Options, Outcome, PackedMemory, SavedSystem, Simulation, Verdict, run, simulate,
+};
 pub use runtime::{Ending, Report, Scheduler};
 pub use trace::{Moment, Replay, Step};

@@ -1,5 +1,6 @@
 //! The commands, and their help as it suits a program's name and algorithms.
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::parser::ValueSource;
@@ -60,13 +61,15 @@ enum Command {
 impl Arguments {
     /// Refuses `run`'s options before another command, where they would be ignored. Only `-v` may
     /// stand there, which clap's own setting for this would forbid too.
-    pub(super) fn of_process(grammar: &mut clap::Command) -> Self {
-        if let Some(message) = mistyped_command(grammar) {
+    pub(super) fn parse_or_exit(grammar: &mut clap::Command, words: &[OsString]) -> Self {
+        if let Some(message) = mistyped_command(grammar, words) {
             grammar
                 .error(clap::error::ErrorKind::InvalidSubcommand, message)
                 .exit();
         }
-        let matches = grammar.get_matches_mut();
+        let matches = grammar
+            .try_get_matches_from_mut(words)
+            .unwrap_or_else(|error| error.exit());
         let is_stray = |option: &&clap::Arg| {
             !option.is_global_set()
                 && matches.try_contains_id(option.get_id().as_str()).is_ok()
@@ -111,11 +114,12 @@ impl Arguments {
 }
 
 /// Clap takes an unknown first word for the instance of `run`.
-fn mistyped_command(grammar: &clap::Command) -> Option<String> {
+fn mistyped_command(grammar: &clap::Command, words: &[OsString]) -> Option<String> {
     let is_verbose = |word: &String| {
         word == "--verbose" || (word.len() > 1 && word.trim_end_matches('v') == "-")
     };
-    let word = std::env::args_os()
+    let word = words
+        .iter()
         .skip(1)
         .map(|word| word.to_string_lossy().into_owned())
         .find(|word| !is_verbose(word))?;

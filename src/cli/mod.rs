@@ -36,6 +36,7 @@ mod values;
 #[cfg(feature = "render")]
 mod view;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use self::grammar::{Arguments, grammar};
@@ -76,37 +77,56 @@ impl CommandLine {
     /// A command that Ctrl-C or another signal stops finishes cleanly, and this returns. The process
     /// then dies by that signal when the calling thread ends, so that a shell's loop stops too.
     pub fn run(self) -> ExitCode {
-        let status = self.execute().unwrap_or_else(|error| {
-            advice::warn(error.warnings());
-            terminal::remark(format_args!("error: {}", advice::worded(&error.message)));
-            match error.kind() {
-                ErrorKind::Execution | ErrorKind::Cancelled => ExitCode::FAILURE,
-                ErrorKind::Input | ErrorKind::Io(_) => ExitCode::from(2),
-            }
-        });
+        let words: Vec<_> = std::env::args_os().collect();
+        let status = status_of(
+            self.registry()
+                .and_then(|registry| execute(&registry, &words)),
+        );
         signals::die_later_if_interrupted();
         status
     }
 
-    fn execute(self) -> Result<ExitCode> {
+    /// Like [`run`](Self::run), for a process that belongs to an interpreter: the algorithms and
+    /// the arguments are given, with the program's name first. After a signal it does not return.
+    pub fn run_with(registry: &Registry, arguments: &[OsString]) -> ExitCode {
+        let status = status_of(execute(registry, arguments));
+        signals::die_if_interrupted();
+        status
+    }
+
+    fn registry(self) -> Result<Registry> {
         if self.algorithms.is_empty() {
             return Err(Error::input(
                 "no algorithm is registered; call CommandLine::algorithm",
             ));
         }
         let algorithms = self.algorithms.iter().map(|algorithm| algorithm());
-        let registry = Registry::new(algorithms.collect::<Result<Vec<_>>>()?)?;
-        let mut grammar = grammar(&terminal::program_name(), &registry);
-        let arguments = Arguments::of_process(&mut grammar);
-        terminal::start_logging(arguments.verbose);
-        arguments.execute(&registry, grammar)
+        Registry::new(algorithms.collect::<Result<Vec<_>>>()?)
     }
+}
+
+fn execute(registry: &Registry, words: &[OsString]) -> Result<ExitCode> {
+    terminal::PROGRAM.get_or_init(|| words.first().cloned().unwrap_or_default());
+    let mut grammar = grammar(&terminal::program_name(), registry);
+    let arguments = Arguments::parse_or_exit(&mut grammar, words);
+    terminal::start_logging(arguments.verbose);
+    arguments.execute(registry, grammar)
+}
+
+/// Reports any error.
+fn status_of(outcome: Result<ExitCode>) -> ExitCode {
+    outcome.unwrap_or_else(|error| {
+        advice::warn(error.warnings());
+        terminal::remark(format_args!("error: {}", advice::worded(&error.message)));
+        match error.kind() {
+            ErrorKind::Execution | ErrorKind::Cancelled => ExitCode::FAILURE,
+            ErrorKind::Input | ErrorKind::Io(_) => ExitCode::from(2),
+        }
+    })
 }
 
 /// Runs `coat-actors` itself.
 pub fn main() -> ExitCode {
-    let status = CommandLine::built_in().run();
-    // Not every system tells the main thread of its end.
-    signals::die_if_interrupted();
-    status
+    let words: Vec<_> = std::env::args_os().collect();
+    CommandLine::run_with(&Registry::built_in(), &words)
 }

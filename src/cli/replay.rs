@@ -14,10 +14,9 @@ use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::lattice::Node;
 use crate::model::{Particle, Words};
-use crate::progress::Progress;
 use crate::registry::Registry;
-use crate::run::{Observers, Verdict};
-use crate::runtime::Ending;
+use crate::replay::ReplayOptions;
+use crate::run::{Metrics, Verdict};
 use crate::trace::{Moment, Playback, Played, StepLister};
 
 /// Run a trace's activations through the rules again, and check them against the recording
@@ -56,39 +55,37 @@ impl Replay {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         self.check_options()?;
         let (algorithm, mut playback) = super::algorithm_choice::open_trace(registry, &self.trace)?;
-        let instance = playback.instance().clone();
         if !playback.header().may_have_faults {
             self.inspect_in(algorithm, &playback)?;
         }
 
-        let mut observers = Observers::new(&algorithm.description, &playback, self.results.watch());
-        let progress = signals::interruptible();
+        let (progress, watch) = (signals::interruptible(), self.results.watch());
+        let options = (ReplayOptions::new().until(self.until.unwrap_or(Moment::END)))
+            .verify(watch.invariants)
+            .metrics(watch.metrics)
+            .progress(&progress);
         let mut list = self.steps.then(|| StepList::begin(self.results.json));
-        let played = self.play(
-            algorithm,
-            &mut playback,
-            &mut observers,
-            list.as_mut(),
-            &progress,
-        );
-        if let Err(error) = played {
-            let error = error.at(self.trace.display());
-            if let Some(list) = list {
-                // The replay's own failure matters more than one to print.
-                let _ = list.end(&serde_json::json!({ "error": error.to_string() }));
+        let played = match &mut list {
+            None => terminal::with_bar(&progress, || {
+                options.play(algorithm, &mut playback, |_, _| ())
+            }),
+            // There is no bar, which would be drawn over the list.
+            Some(list) => self.play_into(list, algorithm, &mut playback, &options),
+        };
+        let metrics = match played.map_err(|error| error.at(self.trace.display())) {
+            Ok(metrics) => metrics,
+            Err(error) => {
+                if let Some(list) = list {
+                    // The replay's own failure matters more than one to print.
+                    let _ = list.end(&serde_json::json!({ "error": error.to_string() }));
+                }
+                return Err(error);
             }
-            return Err(error);
-        }
+        };
 
         let inspected = self.inspect_in(algorithm, &playback)?;
-        let metrics = observers.into_metrics(&playback);
-        let ended = playback.stop(if progress.is_cancelled() {
-            Ending::Interrupted
-        } else {
-            Ending::Limit
-        });
-        let verdict = Verdict::of_ended(algorithm, &instance, ended);
-        let written = self.results.write_files(&instance, &verdict, metrics);
+        let (instance, verdict) = options.judge(algorithm, playback, metrics);
+        let written = self.results.write_files(&instance, &verdict);
         let inspection = Inspection {
             verdict: &verdict,
             inspected,
@@ -128,26 +125,16 @@ impl Replay {
         }
     }
 
-    fn play(
+    fn play_into(
         &self,
+        list: &mut StepList,
         algorithm: &AnyAlgorithm,
         playback: &mut Playback,
-        observers: &mut Observers,
-        list: Option<&mut StepList>,
-        progress: &Progress,
-    ) -> Result<()> {
-        progress.begin_run(playback.instance().particles().len());
-        let should_stop = |playback: &Playback| {
-            playback.report_to(progress);
-            progress.is_cancelled() || self.until.is_some_and(|until| until.is_reached(playback))
-        };
-        let Some(list) = list else {
-            return terminal::with_bar(progress, || observers.play(playback, should_stop));
-        };
-        // There is no bar, which would be drawn over the list.
+        options: &ReplayOptions,
+    ) -> Result<Option<Metrics>> {
         let from = self.from.unwrap_or(Moment::Activation(0));
         let mut lister = StepLister::new(algorithm, playback, from);
-        observers.play_showing(playback, should_stop, |playback, played| match played {
+        options.play(algorithm, playback, |playback, played| match played {
             _ if list.written.is_err() => {}
             Played::Step(step) => list.add(lister.account_of(playback, step)),
             Played::Fault(fault) => list.add(lister.account_of_fault(playback, fault)),

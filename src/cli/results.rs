@@ -12,7 +12,7 @@ use crate::description::{AnyAlgorithm, Method, Rounds};
 use crate::error::{Error, Result};
 use crate::instance::{Instance, disconnection};
 use crate::output::{Kind, write_whole};
-use crate::run::{Metrics, Outcome, Verdict, Watch};
+use crate::run::{Outcome, Verdict, Watch};
 use crate::runtime::Scheduler;
 use crate::wording::{Thousands, counted};
 
@@ -97,12 +97,7 @@ impl Results {
         }
     }
 
-    pub(super) fn write_files(
-        &self,
-        instance: &Instance,
-        verdict: &Verdict,
-        metrics: Option<Metrics>,
-    ) -> Result<()> {
+    pub(super) fn write_files(&self, instance: &Instance, verdict: &Verdict) -> Result<()> {
         if let Some(path) = &self.final_positions {
             let end = verdict.final_instance(instance)?;
             write_whole(path, |out| end.write_csv(out, Some(verdict.seed)))?;
@@ -116,7 +111,7 @@ impl Results {
                 ));
             }
         }
-        match (&self.metrics, metrics) {
+        match (&self.metrics, &verdict.metrics) {
             (Some(path), Some(metrics)) => metrics.write(path, verdict),
             _ => Ok(()),
         }

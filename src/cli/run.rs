@@ -49,7 +49,7 @@ impl Run {
         let input = self.from.as_deref().or(self.setup.source.path());
         let inputs = input.into_iter().chain(self.setup.events.files());
         self.results.check_paths(inputs, self.trace.as_deref())?;
-        let (algorithm, (instance, verdict, metrics)) = match &self.from {
+        let (algorithm, (instance, verdict)) = match &self.from {
             Some(source) => {
                 let start = (&**source, self.until.unwrap_or(Moment::END));
                 self.setup.resume(registry, start, trace, watch)?
@@ -60,7 +60,7 @@ impl Run {
             }
         };
         // A failed write must not cost the user the summary too.
-        let written = self.results.write_files(&instance, &verdict, metrics);
+        let written = self.results.write_files(&instance, &verdict);
         self.results
             .print(algorithm, &verdict, self.trace.as_deref())?;
         written.map(|()| exit_code(&verdict))

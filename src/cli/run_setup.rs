@@ -13,12 +13,12 @@ use crate::description::AnyAlgorithm;
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::registry::Registry;
-use crate::run::{Limits, Metrics, Options, Simulation, StopTest, Verdict, Watch};
+use crate::run::{Limits, Options, Simulation, StopTest, Verdict, Watch};
 use crate::runtime::Scheduler;
 use crate::trace::Moment;
 
-/// What a run started from, how it ended, and its metrics if they were asked for.
-type RunOutput = (Instance, Verdict, Option<Metrics>);
+/// What a run started from, and how it ended.
+type RunOutput = (Instance, Verdict);
 
 #[derive(Args)]
 pub(super) struct RunSetup {
@@ -81,11 +81,11 @@ impl RunSetup {
         let instance = self.source.load(algorithm, options.seed)?;
         self.source.admit(algorithm, &instance, self.force)?;
         let options = options.progress(&super::signals::interruptible());
-        let run =
-            || Simulation::watched(algorithm, instance.into(), &options, watch)?.finish_in_full();
-        let (instance, verdict, metrics) = with_bar(&options.progress, run)
-            .map_err(|error| error.at(format_args!("seed {}", options.seed)))?;
-        Ok((instance.into_owned(), verdict, metrics))
+        let run = || {
+            Simulation::watched(algorithm, instance.into(), &options, watch)?.finish_with_instance()
+        };
+        with_bar(&options.progress, run)
+            .map_err(|error| error.at(format_args!("seed {}", options.seed)))
     }
 
     /// Like [`run`](Self::run), from a moment of the trace at `source`.
@@ -102,11 +102,11 @@ impl RunSetup {
             .progress(&super::signals::interruptible());
         let run = || {
             Simulation::resume_watched(algorithm, playback, moment, &options, watch)?
-                .finish_in_full()
+                .finish_with_instance()
         };
-        let (instance, verdict, metrics) =
+        let output =
             with_bar(&options.progress, run).map_err(|error| error.at(source.display()))?;
-        Ok((algorithm, (instance.into_owned(), verdict, metrics)))
+        Ok((algorithm, output))
     }
 
     fn options(&self, trace: Option<PathBuf>) -> Result<Options> {

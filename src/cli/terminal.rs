@@ -71,12 +71,13 @@ pub(super) fn start_logging(verbosity: u8) {
 
 /// What the user typed to start this program.
 pub(super) fn program_name() -> String {
-    let program = std::env::args_os().next().unwrap_or_default();
-    let name = std::path::Path::new(&program)
-        .file_stem()
-        .and_then(|stem| stem.to_str());
+    let program = PROGRAM.get().map(std::path::Path::new);
+    let name = program.and_then(|path| path.file_stem()?.to_str());
     name.unwrap_or(super::grammar::OWN_NAME).into()
 }
+
+/// The first word of the command line.
+pub(super) static PROGRAM: std::sync::OnceLock<std::ffi::OsString> = std::sync::OnceLock::new();
 
 /// Runs the job. If it proves long, and standard error is a terminal, a bar shows its progress.
 pub(super) fn with_bar<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {

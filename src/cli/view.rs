@@ -113,7 +113,7 @@ impl View {
 
     fn record<'a>(&self, registry: &Registry, trace: &'a Path) -> Result<&'a Path> {
         let (algorithm, options) = self.setup.resolve(registry, Some(trace.into()))?;
-        let (_, verdict, _) = self.setup.run(algorithm, options, Watch::default())?;
+        let (_, verdict) = self.setup.run(algorithm, options, Watch::default())?;
         terminal::remark(format_args!(
             "{}: {}, seed {}",
             verdict.outcome,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::measures::{Measure, Measures, Method, Milestone};
 use super::system::OfSystem;
-use super::{AnySystem, Appearance, Colour, Invariant};
+use super::{AnySystem, Appearance, Colour, Description, Invariant};
 use crate::claims::Claims;
 use crate::error::{Error, Result};
 use crate::instance::{
@@ -13,6 +13,8 @@ use crate::instance::{
 use crate::model::{Algorithm, Memory, Parameters, Particle, Rule, Words};
 
 pub(super) type ClaimsOf = fn(&Instance) -> Box<dyn Claims>;
+/// A memory's `Debug` text: on one line, or if asked on many.
+type MemoryText = &'static (dyn Fn(Words, bool) -> String + Sync);
 type Condition = Box<dyn Fn(&Instance) -> Result<(), Violation> + Send + Sync>;
 
 /// Names that results and sweep files use for themselves.
@@ -211,8 +213,7 @@ fn is_plain(word: &str) -> bool {
 pub struct AnyAlgorithm {
     pub(crate) rule: Rule,
     pub(crate) description: Arc<AnyDescription>,
-    /// A memory's `Debug` text: on one line, or if asked on many.
-    pub(crate) memory_text: &'static (dyn Fn(Words, bool) -> String + Sync),
+    pub(crate) memory_text: MemoryText,
     pub(crate) memory_type: &'static str,
 }
 
@@ -228,36 +229,42 @@ impl AnyAlgorithm {
     /// # Errors
     /// If its description is faulty, as when two of its measures share a name.
     pub fn of<A: Algorithm>() -> Result<Self> {
-        let mut description = A::describe();
+        Self::assemble(Rule::of::<A>(), A::describe(), &|words, is_spread| {
+            let memory = A::Memory::from_stored_words(words);
+            if is_spread {
+                format!("{memory:#?}")
+            } else {
+                format!("{memory:?}")
+            }
+        })
+    }
+
+    pub(super) fn assemble<M: Memory>(
+        rule: Rule,
+        mut description: Description<M>,
+        memory_text: MemoryText,
+    ) -> Result<Self> {
         if description.any.appearance.states.is_empty() {
             description = description
                 .state(
                     "active",
                     Colour::SKY,
                     "It still responds to its neighbours.",
-                    |it| !A::is_finished(it.memory),
+                    move |it| !(rule.is_finished)(it.memory.to_stored_words()),
                 )
                 .state("finished", Colour::GREEN, "It has done its part.", |_| true);
         }
-        let rule = Rule::of::<A>();
         description.any.check(&rule).map_err(|fault| {
             Error::input(format_args!(
                 "the description of {} is faulty: {fault}",
-                A::NAME
+                rule.name
             ))
         })?;
         Ok(Self {
             rule,
             description: Arc::new(description.any),
-            memory_type: std::any::type_name::<A::Memory>(),
-            memory_text: &|words, is_spread| {
-                let memory = A::Memory::from_stored_words(words);
-                if is_spread {
-                    format!("{memory:#?}")
-                } else {
-                    format!("{memory:?}")
-                }
-            },
+            memory_type: std::any::type_name::<M>(),
+            memory_text,
         })
     }
 
@@ -269,6 +276,12 @@ impl AnyAlgorithm {
     /// Its [revision](Algorithm::REVISION).
     pub fn revision(&self) -> u32 {
         self.rule.revision
+    }
+
+    /// The name and the colour of each of its [states](Description::state).
+    pub fn states(&self) -> impl Iterator<Item = (&'static str, Colour)> {
+        let states = self.description.appearance.states.iter();
+        states.map(|state| (state.name, state.shape))
     }
 
     pub(crate) fn parameters_on_threads(&self, given: &[(String, String)]) -> Result<Parameters> {

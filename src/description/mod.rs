@@ -6,6 +6,7 @@
 mod any;
 mod appearance;
 mod builder;
+mod dynamic;
 mod invariant;
 mod measures;
 mod stranded;
@@ -16,6 +17,7 @@ pub(crate) use any::{AnyDescription, Example};
 pub(crate) use appearance::{Appearance, Look};
 pub use appearance::{Arrow, Badge, Colour};
 pub use builder::Description;
+pub use dynamic::DynAlgorithm;
 pub(crate) use invariant::{Check, Invariant, NotesKind};
 pub(crate) use measures::{Measures, Method, Rounds};
 pub(crate) use stranded::{Without, detached};

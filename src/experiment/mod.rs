@@ -25,4 +25,4 @@ mod sweep;
 pub use study::Table;
 pub(crate) use summary::read_study;
 pub use summary::{SummaryOptions, Tables, summarise};
-pub use sweep::{SweepOptions, SweepReport, sweep};
+pub use sweep::{SweepFile, SweepOptions, SweepReport, TrialId, run_trial, sweep};

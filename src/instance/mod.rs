@@ -101,7 +101,16 @@ impl Instance {
         Self::populate(shape.nodes_for(seed), particles, arrangement, seed)
     }
 
-    /// Like [`generate`](Self::generate), for any object.
+    /// This object, with particles arranged as by [`generate`](Self::generate) in place of any that it has.
+    ///
+    /// # Errors
+    ///
+    /// As [`generate`](Self::generate).
+    pub fn with_particles(&self, particles: usize, arrangement: Arrangement, seed: u64) -> Result<Self> {
+        arrangement.check_count(particles)?;
+        Self::populate(self.object.clone(), particles, arrangement, seed)
+    }
+
     pub(crate) fn populate(
         object: Vec<Node>,
         particles: usize,
@@ -139,6 +148,16 @@ impl Instance {
         let (instance, doubts) = file::read(path.as_ref())?;
         doubts.iter().for_each(|doubt| tracing::warn!("{doubt}"));
         Ok(instance)
+    }
+
+    /// Like [`read`](Self::read), but it returns the warnings, and logs none.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    pub fn read_with_warnings(path: impl AsRef<Path>) -> Result<(Self, Vec<crate::Warning>)> {
+        let (instance, doubts) = file::read(path.as_ref())?;
+        Ok((instance, doubts.iter().map(crate::Warning::new).collect()))
     }
 
     /// Writes a CSV file, which appears whole or not at all.

@@ -36,20 +36,30 @@ impl Rule {
             first_packing_loss: &|start| packing_loss(A::first_memory(start)),
             is_finished: &|words| A::is_finished(A::Memory::from_stored_words(words)),
             blank_memory: &|| A::Memory::default().to_stored_words(),
-            feel_fault: &|words| {
-                let memory = A::feel_fault(A::Memory::from_stored_words(words));
-                packing_loss(memory).map_or(Ok(memory.to_stored_words()), Err)
+            feel_fault: &|words| packed(A::feel_fault(A::Memory::from_stored_words(words))),
+            activate: &|snapshot, draws, parameters| {
+                run_rule(snapshot, draws, parameters, A::activate, A::is_finished);
             },
-            activate: &activate::<A>,
         }
     }
 }
 
-#[inline]
-fn activate<A: Algorithm>(snapshot: &mut Snapshot, draws: Draws, parameters: &Parameters) {
+/// The error says what packing loses.
+pub(crate) fn packed<M: Memory>(memory: M) -> Result<Words, String> {
+    packing_loss(memory).map_or(Ok(memory.to_stored_words()), Err)
+}
+
+#[inline(always)]
+pub(crate) fn run_rule<M: Memory>(
+    snapshot: &mut Snapshot,
+    draws: Draws,
+    parameters: &Parameters,
+    activate: impl FnOnce(&mut Activation<M>),
+    is_finished: impl Fn(M) -> bool,
+) {
     let mut me = Activation::new(snapshot, draws, parameters);
-    let was_finished = A::is_finished(me.memory());
-    A::activate(&mut me);
-    let is_finished = A::is_finished(me.memory());
+    let was_finished = is_finished(me.memory());
+    activate(&mut me);
+    let is_finished = is_finished(me.memory());
     (snapshot.was_finished, snapshot.is_finished) = (was_finished, is_finished);
 }

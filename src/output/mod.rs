@@ -17,6 +17,14 @@ use self::target::{Target, if_found};
 use crate::error::{Error, Result};
 use crate::input::{self, cannot_read};
 
+/// Writes a file, such as a picture, so that it appears whole or not at all.
+///
+/// # Errors
+/// If it cannot be written. What was there is then left as it was.
+pub fn write_file(path: impl AsRef<Path>, content: &[u8]) -> Result<()> {
+    write_whole(path.as_ref(), |out| out.write_all(content))
+}
+
 /// Writes beside `path`, then renames, so that a failure leaves the old file as it was.
 pub(crate) fn write_whole(
     path: &Path,

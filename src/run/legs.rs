@@ -14,7 +14,7 @@ use super::state::RunState;
 use super::tape::Follower;
 use super::{StopTest, Watch};
 use crate::description::{AnyDescription, AnySystem};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::ParticleId;
 use crate::runtime::{Action, Control, Ending, Imposed, Recorder, Runner, Scheduler};
 use crate::trace::{Moment, Playback, Step};
@@ -160,7 +160,10 @@ impl RunState<'_> {
             let started = Instant::now();
             let lived = live(runner, control);
             *elapsed += started.elapsed();
-            lived
+            lived.map_err(|error| match error.kind() {
+                ErrorKind::Execution => error.at(format_args!("round {}", runner.tally.round)),
+                _ => error,
+            })
         };
         let (lived, listened) = if tape.is_blank() {
             (live(runner, &mut control), Ok(false))

@@ -13,7 +13,9 @@ use crate::model::Movement;
 use crate::output::write_whole;
 use crate::trace::{Playback, Step};
 
-pub(crate) struct Metrics {
+/// The measures of a run at its start, which is round 0, and at the end of each round.
+#[derive(Clone, Debug)]
+pub struct Metrics {
     names: Vec<&'static str>,
     /// For each round, the moves since the start. Round 0 is the start, and the last is that of the
     /// latest change.
@@ -27,6 +29,17 @@ pub(crate) struct Metrics {
 }
 
 impl Metrics {
+    /// For each round, the moves since the start.
+    pub fn moves(&self) -> &[u64] {
+        &self.moves
+    }
+
+    /// Each measure's name, and its value in each round.
+    pub fn columns(&self) -> impl Iterator<Item = (&'static str, Vec<f64>)> {
+        let column = |(index, &name)| (name, self.rows().map(|row| row[index]).collect());
+        self.names.iter().enumerate().map(column)
+    }
+
     pub(crate) fn new(description: &AnyDescription, start: AnySystem) -> Self {
         let (names, values) = description.measure(start).0.into_iter().unzip();
         Self {
@@ -120,12 +133,8 @@ impl Metrics {
     /// AmoebotSim's layout: one entry a round from round 1, with running totals. It logs a round
     /// before it counts it, so its `# Rounds` starts at 0.
     fn write_json(&self, out: &mut dyn Write, verdict: &Verdict) -> io::Result<()> {
-        let measure = |(index, name): (usize, &&str)| {
-            let history: Vec<_> = self
-                .rows()
-                .skip(1)
-                .map(|row| Measures::as_json(row[index]))
-                .collect();
+        let measure = |(name, values): (&str, Vec<f64>)| {
+            let history: Vec<_> = values.into_iter().skip(1).map(Measures::as_json).collect();
             json!({ "name": name, "frequency": 1, "history": history })
         };
         let now = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
@@ -140,7 +149,7 @@ impl Metrics {
                 { "name": "# Activations", "history": self.activations[1..] },
                 { "name": "# Moves", "history": self.moves[1..] },
             ],
-            "measures": self.names.iter().enumerate().map(measure).collect::<Vec<_>>(),
+            "measures": self.columns().map(measure).collect::<Vec<_>>(),
         });
         writeln!(out, "{document}")
     }

@@ -96,8 +96,9 @@ impl Observers {
         }
     }
 
-    pub(crate) fn into_metrics(self, playback: &Playback) -> Option<Metrics> {
-        let mut metrics = self.metrics?;
+    /// As if the run ended here.
+    pub(crate) fn metrics(&self, playback: &Playback) -> Option<Metrics> {
+        let mut metrics = self.metrics.clone()?;
         metrics.close_row(&self.description, playback);
         metrics.count_activations(playback);
         Some(metrics)

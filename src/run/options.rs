@@ -34,6 +34,7 @@ pub struct Options {
     pub(crate) events: Vec<FaultEvent>,
     pub(crate) trace: Option<PathBuf>,
     pub(crate) verify: bool,
+    pub(crate) metrics: bool,
     pub(crate) force: bool,
     pub(crate) jitter: bool,
     pub(crate) progress: Progress,
@@ -61,6 +62,7 @@ impl Options {
             events: Vec::new(),
             trace: None,
             verify: false,
+            metrics: false,
             force: false,
             jitter: false,
             progress: Progress::new(),
@@ -141,6 +143,12 @@ impl Options {
         Self { verify, ..self }
     }
 
+    /// Keeps the measures of every round, for [`Verdict::metrics`](crate::Verdict::metrics). A replay
+    /// follows the run to take them.
+    pub fn metrics(self, metrics: bool) -> Self {
+        Self { metrics, ..self }
+    }
+
     /// Lets [`run`](crate::run()) and [`coat`](crate::coat) take an instance that is not valid.
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
@@ -172,7 +180,7 @@ impl Options {
     pub(super) fn watch(&self) -> Watch {
         Watch {
             invariants: self.verify,
-            metrics: false,
+            metrics: self.metrics,
         }
     }
 

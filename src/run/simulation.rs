@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::state::RunState;
-use super::{Metrics, Options, Verdict, Watch};
+use super::{Options, SavedSystem, Verdict, Watch};
 use crate::description::{AnyAlgorithm, System};
 use crate::error::Result;
 use crate::fault::{FaultKind, FaultPlace, FaultReport};
@@ -27,6 +28,10 @@ impl WideMemory for PackedMemory {
 
     fn from_words(words: Words) -> Self {
         Self(words)
+    }
+
+    fn has_same_fields_as(self, other: Self) -> bool {
+        self == other
     }
 }
 
@@ -173,18 +178,21 @@ impl<'a> Simulation<'a> {
         RunState::resume(algorithm, source, moment, options, watch).map(Self::holding)
     }
 
-    /// Like [`finish`](Self::finish), with the instance and the metrics too.
-    pub(crate) fn finish_in_full(
-        mut self,
-    ) -> Result<(Cow<'a, Instance>, Verdict, Option<Metrics>)> {
+    /// Like [`finish`](Self::finish), with the instance that the run started from.
+    pub(crate) fn finish_with_instance(mut self) -> Result<(Instance, Verdict)> {
         let ending = self.run_to_end()?;
-        self.judge(ending)
+        let verdict = self.state.judge(ending, true)?;
+        Ok((
+            Arc::unwrap_or_clone(self.state.instance).into_owned(),
+            verdict,
+        ))
     }
 
     /// Like [`finish`](Self::finish), with the particles and no verdict.
     pub(super) fn finish_with_report<M: Memory>(mut self) -> Result<Report<M>> {
         let ending = self.run_to_end()?;
-        Ok(self.state.end(ending)?.1.into_report())
+        let report = self.state.report(ending, true)?;
+        Ok(report.with_particles_of(self.state.runner.configuration()))
     }
 
     fn typed<M>(self) -> Simulation<'a, M> {
@@ -269,14 +277,26 @@ impl<'a, M: Memory> Simulation<'a, M> {
     /// Runs to the end, closes the trace and judges the run.
     pub fn finish(mut self) -> Result<Verdict> {
         let ending = self.run_to_end()?;
-        Ok(self.judge(ending)?.1)
+        self.state.judge(ending, true)
     }
 
     /// Ends the run at this moment, as a limit would, closes the trace and judges the run. A
     /// simulation that is dropped instead leaves a trace that replays as `truncated`.
     pub fn stop(mut self) -> Result<Verdict> {
         let ending = self.run_to(Moment::Activation(0))?;
-        Ok(self.judge(ending.unwrap_or(Ending::Limit))?.1)
+        self.state.judge(ending.unwrap_or(Ending::Limit), true)
+    }
+
+    /// Judges the run as [`stop`](Self::stop) would, but lets it go on. Until it does, a trace that
+    /// goes to a file is whole.
+    pub fn verdict(&mut self) -> Result<Verdict> {
+        let ending = self.run_to(Moment::Activation(0))?;
+        self.state.judge(ending.unwrap_or(Ending::Limit), false)
+    }
+
+    /// A copy of the system as it is now.
+    pub fn save(&self) -> SavedSystem {
+        SavedSystem::of(&self.state.algorithm, self.state.system())
     }
 
     /// The round of the next activation, from 1.
@@ -340,13 +360,6 @@ impl<'a, M: Memory> Simulation<'a, M> {
                 return Ok(ending);
             }
         }
-    }
-
-    fn judge(self, ending: Ending) -> Result<(Cow<'a, Instance>, Verdict, Option<Metrics>)> {
-        let algorithm = self.state.algorithm.clone();
-        let (instance, ended, metrics) = self.state.end(ending)?;
-        let verdict = Verdict::of_ended(&algorithm, &instance, ended);
-        Ok((instance, verdict, metrics))
     }
 }
 

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::tape::{Follower, Tape};
-use super::{Metrics, Options, StopTest, Watch};
+use super::{Options, StopTest, Verdict, Watch};
 use crate::description::{AnyAlgorithm, AnySystem};
 use crate::error::{Error, Result};
 use crate::fault::check_events;
 use crate::instance::Instance;
 use crate::model::Parameters;
 use crate::progress::Progress;
-use crate::runtime::{Control, Ended, Ending, Runner, Scheduler};
+use crate::runtime::{Control, Ending, Report, Runner, Scheduler};
 use crate::trace::{Footer, Header, TraceWriter};
 
 pub(super) struct RunState<'a> {
@@ -161,21 +161,34 @@ impl<'a> RunState<'a> {
         }
     }
 
-    /// Ends the run at this moment, and closes its trace.
-    pub(super) fn end(self, ending: Ending) -> Result<(Cow<'a, Instance>, Ended, Option<Metrics>)> {
+    /// The run as if it ended at this moment. Its trace is then whole: for good if this `is_last`,
+    /// and otherwise until the run goes on.
+    pub(super) fn report(&mut self, ending: Ending, is_last: bool) -> Result<Report<()>> {
         self.check_sound()?;
-        let mut ended = self.runner.end(ending, self.elapsed);
-        let report = &mut ended.report;
+        let mut report = self.runner.report(ending, self.elapsed);
         report.log.may_end_at_limit = self.header.stop_test.is_none();
         report.log.planned_events = self.header.events.len();
-        tracing::info!(ending = ?report.ending, report.rounds, report.activations, elapsed = ?report.elapsed, "finished");
-        let (footer, Tape { writer, follower }) = (Footer::of(report), self.tape);
-        writer.map_or(Ok(()), |writer| writer.finish(&footer))?;
-        let mut metrics = None;
-        if let Some(follower) = follower {
-            follower.playback.check_counts(&footer)?;
-            metrics = follower.observers.into_metrics(&follower.playback);
+        let footer = Footer::of(&report);
+        if is_last {
+            tracing::info!(ending = ?report.ending, report.rounds, report.activations, elapsed = ?report.elapsed, "finished");
+            (self.tape.writer.take()).map_or(Ok(()), |writer| writer.finish(&footer))?;
+        } else if let Some(writer) = &mut self.tape.writer {
+            writer.finish_for_now(&footer)?;
         }
-        Ok((Arc::unwrap_or_clone(self.instance), ended, metrics))
+        if let Some(follower) = &self.tape.follower {
+            follower.playback.check_counts(&footer)?;
+        }
+        Ok(report)
+    }
+
+    /// `is_last` is as for [`report`](Self::report).
+    pub(super) fn judge(&mut self, ending: Ending, is_last: bool) -> Result<Verdict> {
+        let report = self.report(ending, is_last)?;
+        let configuration = self.runner.configuration();
+        let follower = self.tape.follower.as_ref();
+        Ok(Verdict {
+            metrics: follower.and_then(|it| it.observers.metrics(&it.playback)),
+            ..Verdict::of_report(&self.algorithm, &self.instance, report, configuration)
+        })
     }
 }

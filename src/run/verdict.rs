@@ -3,9 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::Metrics;
+use super::saved::Listed;
 use crate::description::{
     AnyAlgorithm, AnySystem, Configuration, Measures, Rounds, Without, detached,
 };
@@ -13,7 +15,7 @@ use crate::error::Result;
 use crate::fault::FaultReport;
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::model::{Algorithm, Memory, Parameters, Particle, Words};
+use crate::model::{Algorithm, Parameters};
 use crate::runtime::{Ended, Ending, Report, Scheduler};
 
 /// How a run ended.
@@ -107,6 +109,9 @@ pub struct Verdict {
     /// Each particle's head at the end, in the order of their numbers.
     #[serde(skip)]
     pub positions: Vec<Node>,
+    /// The measures of every round, if they were [asked for](crate::Options::metrics).
+    #[serde(skip)]
+    pub metrics: Option<Metrics>,
     #[serde(skip)]
     pub(crate) reshaped: Option<Arc<Instance>>,
 }
@@ -123,10 +128,7 @@ impl Verdict {
         let mut present = particles.into_iter();
         let by_number = (0..report.log.finished_in.len())
             .map(|id| (!removed.contains(&id)).then(|| present.next())?);
-        let configuration = Box::new(Listed {
-            particles: by_number.collect(),
-            occupants: Default::default(),
-        });
+        let configuration = Box::new(Listed::new(by_number.collect()));
         Ok(Self::of_ended(
             &AnyAlgorithm::of::<A>()?,
             instance,
@@ -164,18 +166,21 @@ impl Verdict {
     }
 
     pub(crate) fn of_ended(algorithm: &AnyAlgorithm, instance: &Instance, ended: Ended) -> Self {
-        let (
-            description,
-            Ended {
-                report,
-                configuration,
-            },
-        ) = (&algorithm.description, ended);
+        Self::of_report(algorithm, instance, ended.report, &*ended.configuration)
+    }
+
+    pub(super) fn of_report(
+        algorithm: &AnyAlgorithm,
+        instance: &Instance,
+        report: Report<()>,
+        configuration: &dyn Configuration,
+    ) -> Self {
+        let description = &algorithm.description;
         let damage = &report.log.damage;
         let system = AnySystem {
             instance: damage.instance(instance),
             parameters: &report.parameters,
-            configuration: &*configuration,
+            configuration,
         };
         let mut stranded = Vec::new();
         if !damage.cut_off.is_empty() && !description.may_disconnect {
@@ -230,6 +235,7 @@ impl Verdict {
             recovery_moves: damage
                 .latest()
                 .map(|_| report.moves.saturating_sub(damage.moves_before)),
+            metrics: None,
             reshaped: damage.reshaped.clone(),
             seed: report.seed,
             scheduler: report.scheduler,
@@ -245,38 +251,6 @@ impl Verdict {
             seconds: report.elapsed.as_secs_f64(),
             parameters: report.parameters,
         }
-    }
-}
-
-/// A report's particles, by number.
-struct Listed<M> {
-    particles: Vec<Option<Particle<M>>>,
-    occupants: std::cell::OnceCell<FxHashMap<Node, usize>>,
-}
-
-impl<M: Memory> Configuration for Listed<M> {
-    fn count(&self) -> usize {
-        self.particles.len()
-    }
-
-    fn is_present(&self, id: usize) -> bool {
-        self.particles[id].is_some()
-    }
-
-    fn particle(&self, id: usize) -> Particle<Words> {
-        let particle = self.particles[id].expect("a verdict asks only for those that are present");
-        particle.with_memory(particle.memory.to_stored_words())
-    }
-
-    fn occupant(&self, node: Node) -> Option<usize> {
-        let index = || {
-            let numbered = self.particles.iter().enumerate();
-            numbered
-                .filter_map(|(id, particle)| Some((id, particle.as_ref()?)))
-                .flat_map(|(id, particle)| particle.nodes().map(move |node| (node, id)))
-                .collect()
-        };
-        self.occupants.get_or_init(index).get(&node).copied()
     }
 }
 

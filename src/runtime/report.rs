@@ -56,9 +56,18 @@ impl Ended {
             report,
             configuration,
         } = self;
+        report.with_particles_of(&*configuration)
+    }
+}
+
+impl Report<()> {
+    pub(crate) fn with_particles_of<M: Memory>(
+        self,
+        configuration: &dyn Configuration,
+    ) -> Report<M> {
         let present = (0..configuration.count()).filter(|&id| configuration.is_present(id));
         let particles = present.map(|id| configuration.particle(id).unpacked());
-        report.with_particles(particles.collect()).0
+        self.with_particles(particles.collect()).0
     }
 }
 
@@ -91,6 +100,18 @@ impl<M> Report<M> {
 
 impl<S: Storage> World<S> {
     pub(crate) fn end(self, finish: Finish, scheduler: Scheduler, elapsed: Duration) -> Ended {
+        Ended {
+            report: self.report(finish, scheduler, elapsed),
+            configuration: Box::new(self),
+        }
+    }
+
+    pub(super) fn report(
+        &self,
+        finish: Finish,
+        scheduler: Scheduler,
+        elapsed: Duration,
+    ) -> Report<()> {
         let Finish {
             ending,
             tally,
@@ -98,7 +119,7 @@ impl<S: Storage> World<S> {
         } = finish;
         // A run can be stopped after its last change, before the no-ops that would show it.
         let was_stopped = matches!(ending, Ending::Limit | Ending::Interrupted);
-        let report = Report {
+        Report {
             ending: if was_stopped && self.is_stable() {
                 Ending::Stable
             } else {
@@ -126,10 +147,6 @@ impl<S: Storage> World<S> {
                 damage: tally.damage,
                 planned_events: 0,
             },
-        };
-        Ended {
-            report,
-            configuration: Box::new(self),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::control::{Contention, Control, Ending, Finish, rule_panicked};
 use super::effect::Effect;
-use super::report::Ended;
+use super::report::Report;
 use super::scheduler::Scheduler;
 use super::sequential::Sequence;
 use super::sync::{Shared, Unshared};
@@ -231,21 +231,15 @@ impl Runner {
         }
     }
 
-    pub(crate) fn end(self, ending: Ending, elapsed: Duration) -> Ended {
+    /// As if the run ended here.
+    pub(crate) fn report(&self, ending: Ending, elapsed: Duration) -> Report<()> {
         let finish = Finish {
             ending,
-            tally: self.tally,
-            contention: self.contention,
+            tally: self.tally.clone(),
+            contention: self.contention.clone(),
         };
-        let mut ended = match self.engine {
-            Engine::Sequential(world, _) => world.end(finish, self.scheduler, elapsed),
-            Engine::Threads { world, .. } => {
-                world
-                    .expect(BETWEEN_LEGS)
-                    .end(finish, self.scheduler, elapsed)
-            }
-        };
-        ended.report.log.is_steered = self.is_steered;
-        ended
+        let mut report = with_world!(self, |world| world.report(finish, self.scheduler, elapsed));
+        report.log.is_steered = self.is_steered;
+        report
     }
 }

@@ -139,35 +139,3 @@ fn a_seed_keeps_its_run_from_release_to_release() {
     ];
     assert_eq!(runs, released);
 }
-
-#[test]
-fn a_rule_can_be_supplied_at_run_time() {
-    use crate::{Activation, Algorithm, AnyAlgorithm, Simulation, WideMemory};
-
-    struct Blank;
-
-    impl Algorithm for Blank {
-        const NAME: &'static str = "blank";
-        const REVISION: u32 = 1;
-        type Memory = u32;
-
-        fn activate(_: &mut Activation<u32>) {}
-    }
-
-    for stamp in [7, 9] {
-        let mut algorithm = AnyAlgorithm::of::<Blank>().unwrap();
-        algorithm.rule.activate = Box::leak(Box::new(
-            move |snapshot: &mut Snapshot, draws: crate::model::Draws, parameters: &_| {
-                Activation::<u32>::new(snapshot, draws, parameters).set_memory(stamp);
-            },
-        ));
-        let options = Options::new(1).threads(2).verify(true);
-        let mut simulation = Simulation::of(&algorithm, blob("none", 30, 1), &options).unwrap();
-        assert_eq!(
-            simulation.run_to(crate::Moment::END).unwrap(),
-            Some(Ending::Stable)
-        );
-        let mut particles = simulation.system().particles();
-        assert!(particles.all(|it| it.memory.to_words()[0] == stamp.into()));
-    }
-}

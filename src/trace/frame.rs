@@ -30,7 +30,7 @@ pub(super) enum FrameKind {
 pub(super) struct FrameWriter<W> {
     pub out: W,
     compressor: Compressor<'static>,
-    written: u32,
+    pub written: u32,
 }
 
 impl<W: Write> FrameWriter<W> {

@@ -191,7 +191,7 @@ impl<'a> Playback<'a> {
             self.world
                 .activate(particle, now, &mut self.snapshot, &mut ())
         }))
-        .map_err(|payload| rule_panicked(particle, &*payload))?;
+        .map_err(|payload| rule_panicked(particle, &*payload).at(format_args!("round {round}")))?;
         if effect.action != action {
             let why = format_args!(
                 "the recording has {action:?}, the rules give {:?}",

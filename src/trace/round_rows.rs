@@ -8,14 +8,20 @@ use serde::Serialize;
 use super::{Playback, Position};
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
+use crate::progress::Progress;
 
 /// One particle at the end of a round. Round 0 is the start.
-#[derive(Serialize)]
-pub(crate) struct RoundRow {
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RoundRow {
+    /// The round.
     pub round: u64,
+    /// Its number.
     pub particle: usize,
+    /// Where it is.
     #[serde(flatten)]
     pub position: Position,
+    /// Which of the algorithm's states it is in.
     pub state: &'static str,
 }
 
@@ -25,6 +31,7 @@ pub(crate) fn round_rows(
     algorithm: &AnyAlgorithm,
     playback: &mut Playback,
     every: NonZero<u64>,
+    progress: &Progress,
     mut visit: impl FnMut(&RoundRow) -> ControlFlow<()>,
 ) -> Result<()> {
     let mut has_ended = false;
@@ -47,13 +54,19 @@ pub(crate) fn round_rows(
         if has_ended {
             return Ok(());
         }
-        has_ended = !play_to_multiple(playback, every)?;
+        has_ended = !play_to_multiple(playback, every, progress)?;
     }
 }
 
 /// Plays to the end of the next round that `every` divides. False if the recording ends first.
-fn play_to_multiple(playback: &mut Playback, every: NonZero<u64>) -> Result<bool> {
+fn play_to_multiple(
+    playback: &mut Playback,
+    every: NonZero<u64>,
+    progress: &Progress,
+) -> Result<bool> {
     while let Some(step) = playback.step()? {
+        playback.report_to(progress);
+        progress.stop_if_cancelled()?;
         playback.play_faults()?;
         if playback.round() > step.round && step.round % every == 0 {
             return Ok(true);

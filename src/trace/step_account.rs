@@ -45,8 +45,10 @@ pub(crate) struct ParticleChange {
 
 /// Where a particle is, as `[x, y]`. A contracted one has its tail at its head.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-pub(crate) struct Position {
+pub struct Position {
+    /// The node that it last expanded into, or its only node.
     pub head: [i32; 2],
+    /// Its other node.
     pub tail: [i32; 2],
 }
 

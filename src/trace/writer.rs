@@ -19,6 +19,8 @@ pub(crate) struct TraceWriter {
     frames: FrameWriter<File>,
     version: u32,
     can_rewrite: bool,
+    /// Where the footer starts, if there is one that is to be taken back.
+    footer_start: Option<u64>,
 }
 
 impl TraceWriter {
@@ -45,6 +47,7 @@ impl TraceWriter {
                 frames,
                 version,
                 can_rewrite,
+                footer_start: None,
             })
         };
         begin().map_err(|cause| cannot_write(path, &cause))
@@ -63,6 +66,7 @@ impl TraceWriter {
 
     pub(crate) fn write_fault(&mut self, fault: &FaultReport) -> Result<()> {
         self.check_takes_faults()?;
+        self.take_back_footer()?;
         let mut write = || -> io::Result<()> {
             if self.version < FAULTS_VERSION {
                 let file = &mut self.frames.out;
@@ -80,11 +84,40 @@ impl TraceWriter {
     }
 
     pub(crate) fn write(&mut self, chunk: &StoredChunk) -> Result<()> {
+        self.take_back_footer()?;
         let written = self.frames.write(FrameKind::Activations, &chunk.encode());
         written.map_err(|cause| cannot_write(&self.path, &cause))
     }
 
+    /// Ends a trace that can be rewritten, until more is written.
+    pub(crate) fn finish_for_now(&mut self, footer: &Footer) -> Result<()> {
+        self.take_back_footer()?;
+        let mut end = || -> io::Result<()> {
+            if self.can_rewrite {
+                let start = self.frames.out.stream_position()?;
+                self.frames
+                    .write(FrameKind::Footer, &serde_json::to_vec(footer)?)?;
+                self.footer_start = Some(start);
+            }
+            Ok(())
+        };
+        end().map_err(|cause| cannot_write(&self.path, &cause))
+    }
+
+    fn take_back_footer(&mut self) -> Result<()> {
+        if let Some(start) = self.footer_start.take() {
+            self.frames.written = self.frames.written.wrapping_sub(1);
+            let file = &mut self.frames.out;
+            let cut = file
+                .set_len(start)
+                .and_then(|()| file.seek(SeekFrom::End(0)));
+            cut.map_err(|cause| cannot_write(&self.path, &cause))?;
+        }
+        Ok(())
+    }
+
     pub(crate) fn finish(mut self, footer: &Footer) -> Result<()> {
+        self.take_back_footer()?;
         let mut end = || -> io::Result<()> {
             self.frames
                 .write(FrameKind::Footer, &serde_json::to_vec(footer)?)?;

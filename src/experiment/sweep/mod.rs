@@ -1,6 +1,7 @@
 //! Many seeded trials, run side by side, with one CSV row each. See `docs/guide/sweeps.md`.
 
 mod factors;
+mod file;
 mod format;
 mod journal;
 mod options;
@@ -21,14 +22,12 @@ use crossbeam_channel::{Receiver, RecvTimeoutError};
 
 use serde::Serialize;
 
-use super::study::caveat;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
-use crate::output::{Kind, STANDARD_OUTPUT, check_replaceable};
 use crate::progress::Progress;
 use crate::wording::Thousands;
+pub use file::{SweepFile, TrialId, run_trial};
 pub(crate) use format::{BROKEN, as_text};
-use journal::Journal;
 pub use options::SweepOptions;
 use plan::SweepPlan;
 pub(crate) use reader::{Measures, Setup, TrialResult, read_results};
@@ -100,65 +99,33 @@ pub fn sweep(
     file: impl AsRef<Path>,
     options: &SweepOptions,
 ) -> Result<SweepReport> {
-    let path = file.as_ref();
-    if path == Path::new(STANDARD_OUTPUT) || path.metadata().is_ok_and(|found| !found.is_file()) {
-        return Err(Error::input(format_args!(
-            "{} is not a regular file, which a sweep needs in order to resume",
-            path.display()
-        )));
-    }
-    check_replaceable(path, Kind::Sweep, options.overwrite)?;
-    run(options.plan(algorithms)?, path, options)
+    run(SweepFile::open(algorithms, file, options)?, options)
 }
 
-fn run(mut plan: SweepPlan, path: &Path, options: &SweepOptions) -> Result<SweepReport> {
-    let (shard, progress) = (options.shard, &options.progress);
-    let (mut journal, finished) = Journal::open(path, &mut plan, shard, options.overwrite)?;
-    let mut report = SweepReport {
-        total: plan.count(shard),
-        caveats: options
-            .chosen_schedulers()
-            .iter()
-            .filter_map(|scheduler| caveat(scheduler.name()))
-            .collect(),
-        ..SweepReport::default()
-    };
-    finished.values().for_each(|end| report.count(end));
-    report.resumed = report.done();
-    tracing::info!(
-        sweep = plan.id,
-        report.total,
-        report.resumed,
-        "starting the sweep"
-    );
-
-    let plan = Arc::new(plan);
-    let missing = plan
-        .trials(shard)
-        .filter(move |trial| !finished.contains_key(trial));
-    let threads = options
-        .threads
-        .min((report.total - report.resumed) as usize);
+fn run(mut file: SweepFile, options: &SweepOptions) -> Result<SweepReport> {
+    let (progress, &SweepReport { total, resumed, .. }) = (&options.progress, file.report());
+    let threads = options.threads.min((total - resumed) as usize);
     let stop = StopOnDrop::default();
-    let rows = start_workers(&plan, missing, threads, &stop)?;
-    progress.begin(report.total, "trials");
+    let rows = start_workers(
+        &file.plan,
+        file.missing().map(|trial| trial.place),
+        threads,
+        &stop,
+    )?;
+    progress.begin(total, "trials");
     loop {
-        progress.set_done(report.done());
-        progress.set_detail(report.outcomes_in_brackets());
+        progress.set_done(file.report().done());
+        progress.set_detail(file.report().outcomes_in_brackets());
         if progress.is_cancelled() {
             break;
         }
         match rows.recv_timeout(HEARTBEAT) {
-            Ok(row) => {
-                report.count(&row.end());
-                journal.append(&plan, &row)?;
-            }
+            Ok(row) => file.append_row(&row)?,
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
         }
     }
-    journal.sync()?;
-    Ok(report)
+    file.close()
 }
 
 /// Cancels the trials that are still running, once no more rows are taken. So no row of an

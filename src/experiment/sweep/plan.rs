@@ -152,7 +152,7 @@ impl SweepPlan {
         }
     }
 
-    fn set_format(&mut self, format: u64) {
+    pub(super) fn set_format(&mut self, format: u64) {
         self.format = format;
         self.names = self
             .cells
@@ -178,6 +178,10 @@ impl SweepPlan {
         id == self.id
             || (self.format == 1
                 && (1..self.settings.trials).any(|trials| self.identify(trials) == id))
+    }
+
+    pub(super) fn has(&self, (cell, number): (usize, u64)) -> bool {
+        cell < self.cells.len() && self.deals(Shard::WHOLE, (cell, number))
     }
 
     /// Dealing out one cell's trials after another's gives each shard its share of each.

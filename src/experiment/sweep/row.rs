@@ -55,6 +55,10 @@ impl TrialRow {
         Some((plan.find_cell(&name)?, self.get("trial").parse().ok()?))
     }
 
+    pub(super) fn is_of(&self, plan: &SweepPlan) -> bool {
+        self.get("sweep") == plan.id && self.trial(plan).is_some()
+    }
+
     pub(super) fn end(&self) -> TrialEnd {
         let outcome = self.get("outcome");
         TrialEnd {

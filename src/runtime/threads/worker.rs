@@ -50,6 +50,9 @@ impl<'a, S: Threading> Worker<'a, S> {
     pub(super) fn run(mut self) -> Result<WorkerCounts> {
         let outcome = catch_unwind(AssertUnwindSafe(|| self.work()));
         if outcome.is_err() {
+            // What came before the panic is counted, so that the error can name its round.
+            self.shift.overtaken.append(&mut self.dispatcher.overtaken);
+            let _ = self.pool.ledger.close(&mut self.shift);
             self.pool.ledger.abandon();
             self.pool.dismiss();
         }

@@ -1,0 +1,166 @@
+"""What an algorithm that is written in Python declares."""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Final, Literal, TypeAlias
+
+from ._arguments import ParameterValue
+from ._native import Activation, Change, Particle, Start, System
+
+if TYPE_CHECKING:
+    from ._instance import Instance
+
+End: TypeAlias = Literal["head", "tail"]
+"""One of a particle's nodes. A contracted particle's only node is both."""
+
+HEAD: Final = "head"
+TAIL: Final = "tail"
+
+PORTS: Final = (0, 1, 2, 3, 4, 5)
+"""A particle's labels for its edges, clockwise from a direction of its own."""
+
+_DEFINITIONS = itertools.count()
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A constant that each run may set. The default gives its type.
+
+    >>> bias = Parameter(4.0, least=0.001, most=1000.0, meaning="Towards more neighbours.")
+    >>> mode = Parameter("keep", choices=["keep", "drop"])
+    """
+
+    default: ParameterValue
+    least: float | None = None
+    most: float | None = None
+    choices: Sequence[str] = ()
+    meaning: str = ""
+
+
+@dataclass(frozen=True)
+class State:
+    """A kind of particle, which is counted and drawn in its colour.
+
+    The colour is `#rrggbb`, or grey, sky, orange, green, blue, yellow, pink, red, wine, black or
+    white.
+
+    >>> told = State("told", "green", lambda particle: particle.memory, "It has heard.")
+    """
+
+    name: str
+    colour: str
+    fits: Callable[[Particle[Any]], object]
+    meaning: str = ""
+
+
+class Algorithm:
+    """One rule, which every particle runs. Subclass it, and pass the class to any tool.
+
+    Only `Memory` and `activate` are needed.
+
+    >>> import coat_actors as ca
+    >>> class Spread(ca.Algorithm):
+    ...     '''A signal spreads from the object.'''
+    ...     Memory = bool
+    ...
+    ...     @staticmethod
+    ...     def activate(me):
+    ...         for port in ca.PORTS:
+    ...             other = me.neighbour(port)
+    ...             if me.is_object(port) or (other and other.memory):
+    ...                 me.memory = True
+    >>> ca.run(ca.Instance([(0, 0)], [(1, 0), (2, 0)]), algorithm=Spread).memories.tolist()
+    [True, True]
+    """
+
+    name: ClassVar[str]
+    """Names it in traces and sweeps. By default `MyRule` is `my-rule`."""
+
+    revision: ClassVar[int] = 1
+    """A trace replays only on the revision that recorded it. Raise it when the rule changes."""
+
+    Memory: ClassVar[Any]
+    """What a particle stores: `bool`, an `Enum`, or a frozen dataclass of small fields.
+
+    A field may be one of those, `Port`, `Annotated[int, range(N)]`, a `Literal`, `X | None` or a
+    tuple of fixed length. A blank memory has each field's default, or else its first value.
+    """
+
+    parameters: ClassVar[Mapping[str, Parameter]] = {}
+
+    states: ClassVar[Sequence[State]] = ()
+    """A particle is in the first that fits, or else the last. By default they are the values of
+    a `bool` or a small `Enum`, or else `active` and `finished`."""
+
+    measures: ClassVar[Mapping[str, Callable[[System[Any]], float]]] = {}
+    """Numbers for results, metrics and sweeps."""
+
+    invariants: ClassVar[Sequence[Callable[[Change[Any]], object]]] = ()
+    """What `verify` and `explore` check after each activation that changes something. One is
+    broken if it returns something false other than None, returns a message, or fails an assert."""
+
+    sometimes: ClassVar[Mapping[str, Callable[[System[Any]], object]]] = {}
+    """What some run should reach, which `explore` reports."""
+
+    example: ClassVar[tuple[str, int, str]] = ("hexagon:3", 200, "blob")
+    """The object, the particles and their arrangement, for a sweep or a command that has none."""
+
+    endless: ClassVar[int | None] = None
+    """If it never comes to rest, the rounds after which a run stops."""
+
+    coats: ClassVar[bool] = False
+    """Whether success is a legal coating of the object."""
+
+    symmetric: ClassVar[bool] = False
+    """Whether its checks ignore the particles' numbers and rotations, which speeds `explore` up."""
+
+    may_disconnect: ClassVar[bool] = False
+    """Lifts the model's rule that the system starts and stays connected."""
+
+    assumes_no_faults: ClassVar[bool] = False
+    """Whether its invariants are claimed only until the first fault."""
+
+    _defined_as_number: ClassVar[int]
+
+    def __init_subclass__(cls) -> None:
+        # A notebook defines a class again and again, and a trace is to find the latest.
+        cls._defined_as_number = next(_DEFINITIONS)
+
+    @staticmethod
+    def activate(me: Activation[Any]) -> None:
+        """One atomic activation. It must depend on `me` alone, and draw at random only from it."""
+        raise NotImplementedError
+
+    @staticmethod
+    def first_memory(start: Start) -> Any:
+        """What a particle stores at the start. Without this it has a blank memory."""
+        raise NotImplementedError
+
+    @staticmethod
+    def is_finished(memory: Any) -> bool:
+        """Whether a particle will ignore its neighbours from now on, unless one writes to it."""
+        return False
+
+    @staticmethod
+    def feel_fault(memory: Any) -> Any:
+        """What a memory becomes when its particle is on or beside a fault."""
+        return memory
+
+    @staticmethod
+    def accepts(instance: "Instance") -> bool | str:
+        """Whether it takes an instance. A message says why not."""
+        return True
+
+    @staticmethod
+    def succeeds(system: System[Any]) -> bool:
+        """Whether a run that has come to rest is a success."""
+        return True
+
+    @staticmethod
+    def stops_when(system: System[Any]) -> bool:
+        """Stops a run, as a success, at the first end of a round at which it is true."""
+        return False
+
+
+AnyAlgorithm: TypeAlias = str | type[Algorithm]

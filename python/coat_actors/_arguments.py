@@ -1,0 +1,109 @@
+"""Checks arguments, and converts them to what the compiled part takes and gives."""
+
+import importlib
+import operator
+import os
+import secrets
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+T = TypeVar("T")
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Integers: TypeAlias = NDArray[np.int64]
+Moment: TypeAlias = int | str
+ParameterValue: TypeAlias = bool | int | float | str
+
+_COORDINATE_LIMIT = 1_050_000_000
+
+
+def count(name: str, value: Any, least: int = 0, most: int = 2**64 - 1) -> int:
+    """A float will do if it is whole, as `1e5` is."""
+    try:
+        is_whole_float = isinstance(value, float) and value.is_integer()
+        whole = int(value) if is_whole_float else operator.index(value)
+    except TypeError:
+        raise ValueError(f"`{name}` must be a whole number, not {value!r}") from None
+    if not least <= whole <= most:
+        raise ValueError(f"`{name}` must be from {least} to {most}, not {whole}")
+    return whole
+
+
+def optional_count(name: str, value: Any, least: int = 0, most: int = 2**64 - 1) -> int | None:
+    return None if value is None else count(name, value, least, most)
+
+
+def seed_or_drawn(seed: int | None) -> int:
+    """A drawn seed is short enough for a spreadsheet to keep."""
+    return secrets.randbits(32) if seed is None else count("seed", seed)
+
+
+def moment(value: Moment | None) -> str:
+    if value is None:
+        return "end"
+    return value if isinstance(value, str) else str(count("until", value))
+
+
+def parameter_text(value: ParameterValue) -> str:
+    return str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
+
+
+def assignments(values: Mapping[str, ParameterValue] | None) -> list[tuple[str, str]]:
+    return [(name, parameter_text(value)) for name, value in dict(values or {}).items()]
+
+
+def limits(rounds: int | None, activations: int | None, test: str | None) -> dict[str, Any]:
+    return {
+        "max_rounds": optional_count("max_rounds", rounds),
+        "max_activations": optional_count("max_activations", activations),
+        "stop_when": test,
+    }
+
+
+def listed(values: T | Iterable[T] | None) -> list[T]:
+    """One value stands for a list of one."""
+    if values is None:
+        return []
+    if isinstance(values, Iterable) and not isinstance(values, str):
+        return list(values)
+    return [values]  # type: ignore[list-item]
+
+
+def node_bytes(name: str, nodes: ArrayLike | Iterable[tuple[int, int]]) -> bytes:
+    """Takes pairs in any collection, or one pair. It refuses to round."""
+    expected = f"`{name}` must be pairs of whole numbers (x, y)"
+    try:
+        is_lazy = isinstance(nodes, Iterable) and not hasattr(nodes, "__array__")
+        array = np.asarray(list(nodes) if is_lazy else nodes)  # type: ignore[arg-type]
+    except ValueError:
+        raise ValueError(f"{expected}, but some have another length") from None
+    if array.shape in [(0,), (2,)]:
+        array = array.reshape(-1, 2)
+    if array.ndim != 2 or array.shape[1] != 2 or array.dtype.kind not in "iuf":
+        raise ValueError(f"{expected}, not an array of {array.dtype} with the shape {array.shape}")
+    reals = array.astype(np.float64)
+    is_bad = (reals != np.round(reals)) | (np.abs(reals) > _COORDINATE_LIMIT)
+    if is_bad.any():
+        row = int(is_bad.any(axis=1).argmax())
+        raise ValueError(f"{expected} within ±{_COORDINATE_LIMIT}, but row {row} is {array[row]}")
+    return array.astype(np.int64).tobytes()
+
+
+def integers(raw: bytes) -> Integers:
+    """It cannot be written to, since changing it would change nothing else."""
+    return np.frombuffer(raw, dtype=np.int64)
+
+
+def pairs(raw: bytes) -> Integers:
+    return integers(raw).reshape(-1, 2)
+
+
+def optional_module(name: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        package = name.partition(".")[0]
+        raise ImportError(f"{purpose} needs {package}: pip install {package}") from error

@@ -1,0 +1,188 @@
+"""Lays out a memory's type in a fixed number of bits, lowest first, as Rust's `packed!` does."""
+
+import dataclasses
+import enum
+import itertools
+import types
+import typing
+from collections.abc import Callable, Iterator, Sequence
+from typing import Annotated, Any, Literal, TypeAlias
+
+Port: TypeAlias = Annotated[int, range(6)]
+"""The type of a memory's field that holds a port."""
+
+NARROW_BITS = 128
+WIDE_BITS = 384
+
+_ADVICE = (
+    "A particle's memory does not grow with the system, so each part needs a bound. Use bool, "
+    "an Enum, Port, Annotated[int, range(N)], Literal[...], X | None, a tuple of fixed length, "
+    "or a frozen dataclass of those"
+)
+
+
+class _Part(typing.Protocol):
+    bits: int
+
+    def pack(self, value: Any) -> int: ...
+    def unpack(self, code: int) -> Any: ...
+    def blank(self) -> Any: ...
+
+
+class _OneOf:
+    """One of some values, stored as its place among them."""
+
+    def __init__(self, values: Sequence[Any], path: str, expected: str) -> None:
+        if not values:
+            raise ValueError(f"{path} has no value that it could take")
+        self._values, self._path, self._expected = values, path, expected
+        self.bits = values.index(values[-1]).bit_length()
+
+    def pack(self, value: Any) -> int:
+        try:
+            # A range would compare a NumPy integer with each of its members in turn.
+            is_integer = isinstance(self._values, range) and hasattr(value, "__index__")
+            if isinstance(self._values, range) and not is_integer:
+                raise ValueError
+            return self._values.index(int(value) if is_integer else value)
+        except ValueError:
+            raise ValueError(f"{self._path} holds {self._expected}, not {value!r}") from None
+
+    def unpack(self, code: int) -> Any:
+        return self._values[code]
+
+    def blank(self) -> Any:
+        return self._values[0]
+
+
+class _Optional:
+    def __init__(self, part: _Part) -> None:
+        self._part, self.bits = part, part.bits + 1
+
+    def pack(self, value: Any) -> int:
+        return 0 if value is None else 1 << self._part.bits | self._part.pack(value)
+
+    def unpack(self, code: int) -> Any:
+        return self._part.unpack(code ^ 1 << self._part.bits) if code else None
+
+    def blank(self) -> None:
+        return None
+
+
+class _Fields:
+    """A tuple or a dataclass."""
+
+    def __init__(
+        self,
+        parts: list[_Part],
+        split: Callable[[Any], Sequence[Any]],
+        join: Callable[[Iterator[Any]], Any],
+        blank: Callable[[], Any],
+    ) -> None:
+        *starts, self.bits = itertools.accumulate((part.bits for part in parts), initial=0)
+        self._placed = list(zip(parts, starts, strict=True))
+        self._split, self._join, self._blank = split, join, blank
+
+    def pack(self, value: Any) -> int:
+        fields = zip(self._placed, self._split(value), strict=True)
+        return sum(part.pack(field) << start for (part, start), field in fields)
+
+    def unpack(self, code: int) -> Any:
+        return self._join(it.unpack(code >> at & (1 << it.bits) - 1) for it, at in self._placed)
+
+    def blank(self) -> Any:
+        return self._blank()
+
+
+class Layout:
+    """The compiled part calls `pack`, `unpack` and `text`."""
+
+    def __init__(self, kind: Any, owner: type) -> None:
+        self._scope = dict(vars(owner))
+        self._root = self._part(kind, f"{owner.__name__}.Memory", ())
+        if self._root.bits > WIDE_BITS:
+            raise ValueError(
+                f"{owner.__name__}.Memory takes {self._root.bits} bits, and the limit is {WIDE_BITS}"
+            )
+        self.is_wide = self._root.bits > NARROW_BITS
+        self.blank = self._root.blank()
+
+    def pack(self, memory: Any) -> bytes:
+        return self._root.pack(memory).to_bytes(WIDE_BITS // 8, "little")
+
+    def unpack(self, bits: bytes) -> Any:
+        return self._root.unpack(int.from_bytes(bits, "little"))
+
+    def text(self, memory: Any) -> str:
+        """In the form from which the tools read the fields."""
+        if isinstance(memory, enum.Enum):
+            return memory.name
+        if isinstance(memory, tuple):
+            return f"({', '.join(map(self.text, memory))})"
+        if dataclasses.is_dataclass(memory):
+            names = [field.name for field in dataclasses.fields(memory)]
+            fields = (f"{name}: {self.text(getattr(memory, name))}" for name in names)
+            return f"{type(memory).__name__} {{ {', '.join(fields)} }}"
+        return repr(memory)
+
+    def _part(self, kind: Any, path: str, around: tuple[type, ...]) -> _Part:
+        origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+        if kind is bool:
+            return _OneOf([False, True], path, "True or False")
+        if origin is Literal:
+            return _OneOf(arguments, path, f"one of {arguments}")
+        if origin is Annotated:
+            bounds = [it for it in arguments[1:] if isinstance(it, range)]
+            if bounds and arguments[0] is int:
+                return _OneOf(bounds[0], path, f"a number in {bounds[0]}")
+            return self._part(arguments[0], path, around)
+        if origin in (typing.Union, types.UnionType) and type(None) in arguments:
+            others = [it for it in arguments if it is not type(None)]
+            if len(others) == 1:
+                return _Optional(self._part(others[0], path, around))
+        if origin is tuple and arguments and ... not in arguments:
+            return self._tuple(arguments, path, around)
+        if origin is None and isinstance(kind, type):
+            if issubclass(kind, enum.Enum) and not issubclass(kind, enum.Flag):
+                return _OneOf(list(kind), path, f"a member of {kind.__name__}")
+            if dataclasses.is_dataclass(kind) and kind not in around:
+                return self._dataclass(kind, path, (*around, kind))
+        name = kind.__name__ if origin is None and isinstance(kind, type) else kind
+        raise ValueError(f"{path} cannot be of the type {name}. {_ADVICE}")
+
+    def _tuple(self, kinds: Sequence[Any], path: str, around: tuple[type, ...]) -> _Part:
+        parts = [self._part(kind, f"{path}[{at}]", around) for at, kind in enumerate(kinds)]
+
+        def split(value: Any) -> Sequence[Any]:
+            if not isinstance(value, tuple) or len(value) != len(parts):
+                raise ValueError(f"{path} holds a tuple of {len(parts)}, not {value!r}")
+            return value
+
+        return _Fields(parts, split, tuple, lambda: tuple(part.blank() for part in parts))
+
+    def _dataclass(self, kind: Any, path: str, around: tuple[type, ...]) -> _Part:
+        fields = dataclasses.fields(kind)
+        if not kind.__dataclass_params__.frozen or not all(field.init for field in fields):
+            raise ValueError(
+                f"{path} must be a @dataclass(frozen=True) that takes every field as an argument. "
+                "To change a field, assign dataclasses.replace(me.memory, ...) to me.memory"
+            )
+        try:
+            hints = typing.get_type_hints(kind, localns=self._scope, include_extras=True)
+        except NameError as error:
+            raise ValueError(f"{path}: {error}; define it at the top of its module") from None
+        parts = {it.name: self._part(hints[it.name], f"{path}.{it.name}", around) for it in fields}
+        missing = dataclasses.MISSING
+        required = [it.name for it in fields if it.default is it.default_factory is missing]
+
+        def split(value: Any) -> Sequence[Any]:
+            if type(value) is not kind:
+                raise ValueError(f"{path} holds a {kind.__name__}, not {value!r}")
+            return [getattr(value, name) for name in parts]
+
+        return _Fields(
+            list(parts.values()),
+            split,
+            lambda values: kind(**dict(zip(parts, values, strict=True))),
+            lambda: kind(**{name: parts[name].blank() for name in required}),
+        )

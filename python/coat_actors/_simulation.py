@@ -1,0 +1,281 @@
+"""Runs: in one call, or paused, stepped and damaged by hand."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar
+
+from numpy.typing import ArrayLike
+
+from . import _arguments, _native
+from ._algorithm import AnyAlgorithm
+from ._arguments import FilePath, Moment, ParameterValue, count, moment, optional_count
+from ._definition import Defined, natives, resolve
+from ._instance import Instance, native_of
+from ._result import Fields, Result
+from ._trace import Trace
+from ._waiting import at_once, wait
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+T = TypeVar("T")
+
+Place: TypeAlias = str | ArrayLike | Iterable[tuple[int, int]]
+
+
+class RunOptions(TypedDict, total=False):
+    scheduler: str | None
+    threads: int | None
+    seed: int | None
+    parameters: Mapping[str, ParameterValue] | None
+    max_rounds: int | None
+    max_activations: int | None
+    stop_when: str | None
+    events: str | Iterable[str] | None
+    trace: FilePath | None
+    verify: bool
+    metrics: bool
+    force: bool
+    jitter: bool
+    progress: bool | None
+
+
+def run(
+    instance: Instance, algorithm: AnyAlgorithm | None = None, **options: "Unpack[RunOptions]"
+) -> Result:
+    """Runs an algorithm to its end, as the `run` command does.
+
+    `algorithm` is `universal-coating` (the paper's, and the default), `tunnel-coating` or
+    `healing-coating` (both ours), or a subclass of `Algorithm`. The options are:
+
+    scheduler: `threads` (the default), `permutation`, `uniform`, `round-robin`, `adversarial`
+        or `wake-order`. Under all but the first, the seed fixes the run.
+    threads: By default one for each core, but one for a rule in Python.
+    seed: By default one is drawn, which the result has.
+    parameters: The algorithm's, by name.
+    max_rounds, max_activations, stop_when: What stops it early, such as `"retired>=100"`.
+    events: Faults, such as `["round:40 crash random:3", "rest remove 4,0..9,0"]`.
+    trace: A file to record it in. After Ctrl-C that is whole, and ends as `interrupted`.
+    verify: Checks the invariants after every activation.
+    metrics: Keeps the measures of every round, for `Result.metrics`.
+    force: Runs an instance that the algorithm does not accept.
+    jitter: Makes threads yield at random, to provoke rare interleavings.
+    progress: Whether to show progress. By default a terminal or a notebook gets it.
+
+    >>> instance = Instance.generate("hexagon:2", particles=60, seed=1)
+    >>> result = run(instance, "healing-coating", seed=1, events="rest remove 3,0")
+    >>> result.outcome, result.particles
+    ('coated', 59)
+    """
+    with Simulation(instance, algorithm, **options) as simulation:
+        simulation._run_to("end")
+        return simulation.close()
+
+
+def read_events(path: FilePath) -> list[str]:
+    """Reads a file with one event on each line, for the option `events`."""
+    return _native.Simulation.read_events(os.fspath(path))
+
+
+@dataclass(frozen=True)
+class Step:
+    """One activation."""
+
+    particle: int
+    round: int
+    changed: bool
+    move: str
+    """`none`, `expand`, `contract`, `push` or `pull`."""
+    partner: int | None
+
+
+class Fault(Fields):
+    """What a fault did. It is false if it changed nothing."""
+
+    kind: str
+    round: int
+    nodes: list[list[int]]
+    """Where it took effect."""
+    particles: list[int]
+    """The numbers of those that it crashed, removed or added."""
+
+    def __init__(self, text: str, sentence: str) -> None:
+        super().__init__(text)
+        self._sentence = sentence
+        self.refused: list[dict[str, Any]] = self._fields.get("refused", [])
+        """Each `reason` why it could not happen, with the `nodes` where it could not."""
+
+    def __bool__(self) -> bool:
+        return bool(self.nodes)
+
+    def __repr__(self) -> str:
+        return f"<Fault, {self._sentence}>"
+
+
+class Simulation:
+    """A run that can be paused, looked at, stepped by hand and damaged. It takes `run`'s options.
+
+    A fault's place is a node, several nodes, or a text: `"4,0..9,0"`, `"random:3"` or
+    `"random:5%"`. Where it cannot happen it changes nothing, and the `Fault` says why.
+
+    >>> instance = Instance.generate("hexagon:3", particles=200, seed=1)
+    >>> simulation = Simulation(instance, "healing-coating", scheduler="permutation", seed=1)
+    >>> simulation.run(rounds=100).outcome
+    'limit'
+    >>> simulation.remove([(4, 0)])
+    <Fault, round 100: remove at (4, 0)>
+    >>> simulation.run().outcome
+    'coated'
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        algorithm: AnyAlgorithm | None = None,
+        **options: "Unpack[RunOptions]",
+    ) -> None:
+        defined, native = resolve(algorithm), native_of(instance)
+        how = self._prepare([defined], algorithm, options)
+        if defined.layout and how["threads"] is None and how["scheduler"] in (None, "threads"):
+            # More would only queue for the GIL.
+            how["threads"] = 1
+        self._seed: int | None = how["seed"]
+        self._start(lambda progress: _native.Simulation(defined.native, native, how, progress))
+
+    @classmethod
+    def resume(
+        cls,
+        source: FilePath,
+        until: Moment | None = None,
+        algorithm: AnyAlgorithm | None = None,
+        **options: "Unpack[RunOptions]",
+    ) -> "Simulation":
+        """Goes on from a moment of a trace, or from its end, as `run --from` does."""
+        if options.get("seed") is not None:
+            raise ValueError("a run that goes on from a trace has that trace's seed")
+        self, recorded = cls.__new__(cls), Trace(source, algorithm)
+        how = self._prepare(recorded._among(), recorded._algorithm, options)
+        arguments = natives(self._among), os.fspath(source), moment(until), how
+        self._seed = None
+        self._start(lambda progress: _native.Simulation.resume(*arguments, progress))
+        return self
+
+    @property
+    def round(self) -> int:
+        """The round of the next activation, from 1."""
+        return self._native.moment()[0]
+
+    @property
+    def activations(self) -> int:
+        """How many activations have been run."""
+        return self._native.moment()[1]
+
+    def run(self, rounds: int | None = None, *, activations: int | None = None) -> Result:
+        """Runs so many more rounds or activations, or to the end. After Ctrl-C it can go on."""
+        if rounds is not None and activations is not None:
+            raise ValueError("give `rounds` or `activations`, and not both")
+        if rounds is not None:
+            self._run_to(f"round:{self.round - 1 + count('rounds', rounds, most=2**63)}")
+        elif activations is not None:
+            self._run_to(str(self.activations + count("activations", activations, most=2**63)))
+        else:
+            self._run_to("end")
+        return self.result()
+
+    def result(self) -> Result:
+        """Judges the run as it stands: `limit` if it is only paused. Its trace is then whole."""
+        return self._result_of(self._wait(lambda _: self._native.judge()))
+
+    def step(self, particle: int) -> Step:
+        """Activates one particle, out of the scheduler's turn."""
+        number = count("particle", particle)
+        in_round, changed, move, partner = at_once(lambda: self._native.step(number), self._seed)
+        return Step(number, in_round, changed, json.loads(move), partner)
+
+    def crash(self, place: Place) -> Fault:
+        """Wipes the memories of the particles there."""
+        return self._fault("crash", place)
+
+    def remove(self, place: Place) -> Fault:
+        """Takes the particles there away."""
+        return self._fault("remove", place)
+
+    def add(self, place: Place) -> Fault:
+        """Puts new particles on empty nodes beside others."""
+        return self._fault("add", place)
+
+    def grow(self, place: Place) -> Fault:
+        """Makes nodes beside the object part of it, and removes any particle there."""
+        return self._fault("grow", place)
+
+    def carve(self, place: Place) -> Fault:
+        """Takes nodes out of the object, if the rest stays connected."""
+        return self._fault("carve", place)
+
+    def close(self) -> Result:
+        """Ends the run where it stands, and closes its trace. So does leaving a `with` block."""
+        return self._result_of(self._wait(lambda _: self._native.close()))
+
+    def _prepare(
+        self, among: list[Defined], algorithm: AnyAlgorithm | None, options: RunOptions
+    ) -> dict[str, Any]:
+        if unknown := options.keys() - RunOptions.__annotations__.keys():
+            raise TypeError(
+                f"there is no option {min(unknown)!r}; choose from "
+                + ", ".join(RunOptions.__annotations__)
+            )
+        trace = options.get("trace")
+        self._among, self._shows_progress = among, options.get("progress")
+        self._progress = _native.Progress()
+        self._trace = None if trace is None else Trace(trace, algorithm)
+        switches = ["verify", "metrics", "force", "jitter"]
+        return {name: bool(options.get(name)) for name in switches} | {
+            "seed": _arguments.seed_or_drawn(options.get("seed")),
+            "scheduler": options.get("scheduler"),
+            "threads": optional_count("threads", options.get("threads")),
+            "parameters": _arguments.assignments(options.get("parameters")),
+            "limits": _arguments.limits(
+                options.get("max_rounds"), options.get("max_activations"), options.get("stop_when")
+            ),
+            "events": _arguments.listed(options.get("events")),
+            "trace": None if trace is None else os.fspath(trace),
+        }
+
+    def _start(self, make: Callable[[_native.Progress], _native.Simulation]) -> None:
+        def keep(progress: _native.Progress) -> None:
+            self._native = make(progress)
+
+        self._wait(keep)
+
+    def _wait(self, call: Callable[[_native.Progress], T]) -> T:
+        show, progress = self._shows_progress, self._progress
+        try:
+            return wait(call, show, progress=progress, seed=self._seed, writes=True)
+        except KeyboardInterrupt:
+            if hasattr(self, "_native"):
+                self._native.make_trace_whole()
+            progress.clear_cancellation()
+            raise
+
+    def _run_to(self, end: str) -> None:
+        self._wait(lambda _: self._native.run_to(end))
+
+    def _fault(self, kind: str, place: Place) -> Fault:
+        where = place if isinstance(place, str) else _arguments.node_bytes("place", place)
+        return Fault(*self._wait(lambda _: self._native.fault(kind, where)))
+
+    def _result_of(self, judged: "_native._Judged") -> Result:
+        return Result(judged, self._among, self._trace)
+
+    def _repr_png_(self) -> bytes:
+        return self.result()._repr_png_()
+
+    def __enter__(self) -> "Simulation":
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        if kind is None and not self._native.is_closed():
+            self.close()
+        self._native.abandon()

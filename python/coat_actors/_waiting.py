@@ -1,0 +1,94 @@
+"""Long calls run on a thread of their own, so that this one can show progress and hear Ctrl-C."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from concurrent.futures import wait as wait_for
+from typing import TypeVar
+
+from . import _native
+from ._errors import raise_explained
+
+T = TypeVar("T")
+
+REFRESH_SECONDS = 0.1
+_PATIENCE_SECONDS = 0.5
+
+
+class StatusLine:
+    """One line of progress, which appears once a call has proved long and is wiped at its end."""
+
+    def __init__(self, is_wanted: bool | None) -> None:
+        is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        self._is_wanted = is_watched if is_wanted is None else is_wanted
+        # A notebook shows standard error as a fault.
+        self._stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
+        self._next = time.monotonic() + _PATIENCE_SECONDS
+        self._width = 0
+
+    def show(self, done: int, total: int, unit: str, detail: str = "") -> None:
+        if self._is_wanted and time.monotonic() >= self._next:
+            self._next = time.monotonic() + REFRESH_SECONDS / 2
+            self._write(f"{done:,} of {total:,} {unit} {detail}")
+
+    def __enter__(self) -> "StatusLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._width:
+            self._write("")
+            self._write("")
+
+    def _write(self, text: str) -> None:
+        print("\r" + text.ljust(self._width), end="", file=self._stream, flush=True)
+        self._width = len(text)
+
+
+def in_background(call: Callable[[], T]) -> "Future[T]":
+    """The thread does not keep the interpreter from exiting."""
+    future: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, name="coat-actors", daemon=True).start()
+    return future
+
+
+def wait(
+    call: Callable[[_native.Progress], T],
+    show: bool | None = None,
+    *,
+    progress: _native.Progress | None = None,
+    seed: int | None = None,
+    writes: bool = False,
+) -> T:
+    """Returns what the call does. Ctrl-C cancels it, and waits for it if it `writes` anything."""
+    watched = progress or _native.Progress()
+    future = in_background(lambda: call(watched))
+    try:
+        with StatusLine(show) as line:
+            while not wait_for([future], REFRESH_SECONDS).done:
+                line.show(*watched.status())
+    except BaseException:
+        watched.cancel()
+        # A few stages do not look for a cancellation. They can end by themselves.
+        wait_for([future], None if writes else _PATIENCE_SECONDS)
+        raise
+    if (error := future.exception()) is not None:
+        raise_explained(error, seed)
+    return future.result()
+
+
+def at_once(call: Callable[[], T], seed: int | None = None) -> T:
+    """For a short call that may run a user's code."""
+    try:
+        return call()
+    except _native.ExecutionError as caught:
+        error = caught
+    raise_explained(error, seed)

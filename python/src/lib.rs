@@ -1,0 +1,42 @@
+//! `coat_actors._native`: converts values between Python and the library, and nothing else.
+//!
+//! Results cross as JSON, and arrays as the bytes of 64-bit integers. The package in
+//! `python/coat_actors` checks arguments, and makes objects of the results.
+
+mod algorithm;
+mod convert;
+mod failure;
+mod instance;
+mod pictures;
+mod progress;
+mod rule;
+mod simulation;
+mod sweep;
+mod tools;
+
+#[pyo3::pymodule(gil_used = true)]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        algorithm::Algorithm,
+        failure::ExecutionError,
+        instance::Instance,
+        pictures::{draw_instance, draw_system, draw_trace, view, write_whole},
+        progress::Progress,
+        rule::{Activation, Change, Neighbour, Particle, Start, System},
+        simulation::{SavedSystem, Simulation},
+        sweep::{SweepFile, run_trial, sweep},
+        tools::{analyse, bound, command_line, explore, positions, replay, serve},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(_: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::failure::hush_expected_panics();
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! Pictures, and the viewer's page.
+
+use std::path::PathBuf;
+
+use coat_actors::render::{self, Image, PictureOptions, ViewOptions};
+use coat_actors::{Activation, AnyAlgorithm, Description, Error, Moment};
+use pyo3::prelude::*;
+
+use crate::algorithm::{Algorithm, registry};
+use crate::convert::{Bytes, SetSome, all_parsed, parsed, texts};
+use crate::failure::released;
+use crate::instance::Instance;
+use crate::progress::Progress;
+use crate::simulation::SavedSystem;
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Drawing {
+    format: String,
+    width: u32,
+    title: Option<String>,
+    legend: bool,
+    until: Option<String>,
+    moments: Vec<String>,
+}
+
+impl Drawing {
+    /// The file's content, and the warnings.
+    fn draw(
+        self,
+        py: Python<'_>,
+        progress: &Progress,
+        draw: impl FnOnce(&PictureOptions) -> Result<Image, Error> + Send,
+    ) -> PyResult<(Bytes, Vec<String>)> {
+        let image = released(py, || {
+            let options = PictureOptions::new()
+                .format(self.format.parse()?)
+                .width(self.width)
+                .legend(self.legend)
+                .moments(all_parsed(&self.moments)?)
+                .set_some(self.title, PictureOptions::title)
+                .set_some(parsed(self.until.as_ref())?, PictureOptions::until);
+            draw(&options.progress(&progress.0))
+        })?;
+        Ok((image.bytes.into(), texts(&image.warnings)))
+    }
+}
+
+/// An instance by itself has no algorithm, whose conditions it could break.
+struct Unchosen;
+
+impl coat_actors::Algorithm for Unchosen {
+    const NAME: &'static str = "unchosen";
+    const REVISION: u32 = 1;
+    type Memory = u8;
+
+    fn activate(_: &mut Activation<u8>) {}
+
+    fn describe() -> Description<u8> {
+        Self::description("").may_disconnect()
+    }
+}
+
+#[pyfunction]
+pub(crate) fn write_whole(py: Python<'_>, path: PathBuf, content: &[u8]) -> PyResult<()> {
+    released(py, || coat_actors::write_file(path, content))
+}
+
+#[pyfunction]
+pub(crate) fn draw_instance(py: Python<'_>, instance: &Instance, how: Drawing, progress: &Progress) -> PyResult<(Bytes, Vec<String>)> {
+    how.draw(py, progress, |options| render::draw_instance(&AnyAlgorithm::of::<Unchosen>()?, &instance.0, options))
+}
+
+#[pyfunction]
+pub(crate) fn draw_system(py: Python<'_>, system: &SavedSystem, how: Drawing, progress: &Progress) -> PyResult<(Bytes, Vec<String>)> {
+    how.draw(py, progress, |options| render::draw_system(&system.0, options))
+}
+
+#[pyfunction]
+pub(crate) fn draw_trace(py: Python<'_>, among: Vec<Algorithm>, trace: PathBuf, how: Drawing, progress: &Progress) -> PyResult<(Bytes, Vec<String>)> {
+    how.draw(py, progress, |options| render::draw_trace(&registry(among)?, trace, options))
+}
+
+#[pyfunction]
+pub(crate) fn view(py: Python<'_>, among: Vec<Algorithm>, trace: PathBuf, until: Option<String>, max_size: f64, progress: &Progress) -> PyResult<(String, Vec<String>)> {
+    let page = released(py, || {
+        let options = ViewOptions::new().set_some(parsed::<Moment>(until.as_ref())?, ViewOptions::until);
+        render::view(&registry(among)?, trace, &options.max_size(max_size).progress(&progress.0))
+    })?;
+    Ok((page.html, texts(&page.warnings)))
+}

@@ -1,0 +1,34 @@
+//! Algorithms that are written in Python.
+//!
+//! | Type | Its job |
+//! | --- | --- |
+//! | `Definition` | What the package has gathered from a class. |
+//! | `PythonRule` | Calls that class for the library. |
+//! | `Codec` | Turns memories into bits and back, and remembers the answers. |
+//! | `Activation`, `Neighbour` | The local view that `activate` gets. |
+//! | `Start`, `System`, `Change`, `Particle` | What the class's other methods get. |
+//!
+//! A view is only lent for one call, and Python may keep the object that stands for it. So the view
+//! itself stays in a scoped thread-local, and the object has the number of its `Loan`.
+
+mod codec;
+mod definition;
+mod loan;
+mod observed;
+mod parameters;
+mod view;
+
+pub(crate) use definition::Definition;
+pub(crate) use observed::{Change, Particle, Start, System};
+pub(crate) use view::{Activation, Neighbour};
+
+/// What every object that stands for a view needs.
+struct Vocabulary {
+    codec: codec::Codec,
+    parameters: parameters::Parameters,
+}
+
+/// The library keeps an algorithm's words until the program ends.
+fn keep(text: String) -> &'static str {
+    text.leak()
+}

@@ -1,0 +1,64 @@
+"""Ctrl-C stops a call that would otherwise never end, once it has shown progress."""
+
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import coat_actors as ca
+
+PRELUDE = """
+import signal
+from concurrent.futures import ThreadPoolExecutor
+import coat_actors as ca
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+class Restless(ca.Algorithm):
+    Memory = bool
+
+    @staticmethod
+    def activate(me):
+        me.memory = me.coin()
+
+blob = ca.Instance.generate("hexagon:3", 300)
+long_line = ca.Instance.generate("hexagon:3", 1_000_000, arrangement="line")
+"""
+
+
+def interrupted(call: str, afterwards: str = "pass") -> str:
+    script = f"{PRELUDE}\ntry:\n    {call}\nexcept KeyboardInterrupt:\n    {afterwards}\n"
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as child:
+        assert child.stderr is not None
+        assert child.stderr.read(1) == b"\r", child.stderr.read()
+        child.send_signal(signal.SIGINT)
+        printed, progress = child.communicate()
+    assert child.returncode == 0 and b" of " in progress, progress
+    return printed.decode()
+
+
+@pytest.mark.parametrize("arguments", ["long_line", "blob, Restless, max_rounds=10**12"])
+def test_a_run_leaves_a_whole_trace(arguments: str) -> None:
+    call = f"ca.run({arguments}, trace='t', progress=True)"
+    assert interrupted(call, "print(ca.replay('t').outcome)") == "interrupted\n"
+
+
+def test_a_simulation_goes_on() -> None:
+    call = "s = ca.Simulation(blob, Restless, max_rounds=10**12, progress=True); s.run()"
+    assert interrupted(call, "r = s.round; print(s.run(3).rounds - r)") == "2\n"
+
+
+def test_a_search_stops() -> None:
+    call = "ca.explore(ca.Instance.generate('hexagon:1', 30), max_memory=10**12, progress=True)"
+    assert interrupted(call, "print('stopped')") == "stopped\n"
+
+
+@pytest.mark.parametrize("executor", ["None", "ThreadPoolExecutor(2)"])
+def test_a_sweep_leaves_whole_rows(executor: str) -> None:
+    grid = f"particles=200, trials=10**6, executor={executor}"
+    interrupted(f"ca.sweep({grid}, output='rows.csv', progress=True)")
+    assert Path("rows.csv").read_text().endswith("\n")
+    assert set(ca.read_sweep("rows.csv").outcome) <= {"coated"}

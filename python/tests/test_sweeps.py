@@ -1,0 +1,124 @@
+"""Sweeps: their types, and that an executor changes no row."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pytest
+from compression import Compression
+from conftest import REPOSITORY, Rust
+from distributed import Client, LocalCluster
+
+import coat_actors as ca
+
+GRID: Any = {
+    "algorithm": ["universal-coating", "tunnel-coating"],
+    "object": ["hexagon:1", "hexagon:3"],
+    "particles": [5, 300],
+}
+
+
+def assert_same_rows(one: pd.DataFrame, other: pd.DataFrame) -> None:
+    pd.testing.assert_frame_equal(one.drop(columns="seconds"), other.drop(columns="seconds"))
+
+
+def rows_in(path: str) -> int:
+    return Path(path).read_text().count("\n") - 1 if Path(path).exists() else 0
+
+
+def test_the_rows_are_the_commands_with_proper_types(rust: Rust) -> None:
+    rows = ca.sweep(**GRID, trials=2, output="ours.csv")
+    grid = "--algorithm universal-coating,tunnel-coating --object hexagon:1,hexagon:3"
+    assert "already had 16" in rust(f"sweep {grid} --particles 5,300 --trials 2 -o ours.csv")
+    rust(f"sweep {grid} --particles 5,300 --trials 2 -o theirs.csv")
+    assert_same_rows(rows, ca.read_sweep("theirs.csv"))
+    types = rows.dtypes.astype(str)[["rounds", "election_rounds", "ratio", "success", "digest"]]
+    assert types.tolist() == ["int64", "Int64", "float64", "bool", "string"]
+    assert rows.layer_sizes[0] == [12] and len(rows.layer_rounds[2]) > 5
+
+
+@pytest.mark.parametrize("path", sorted((REPOSITORY / "tests" / "sweeps").rglob("*.csv")))
+def test_stored_sweeps_open(path: Path) -> None:
+    rows = ca.read_sweep(path)
+    assert len(rows) == rows_in(str(path)) and rows.seed.dtype == "int64"
+
+
+def test_a_rule_in_python_is_swept_in_other_processes() -> None:
+    grid: Any = {"algorithm": Compression, "parameters": {"lambda": [1, 5.5]}, "particles": 20}
+    grid |= {"max_rounds": 200, "trials": 3}
+    local = ca.sweep(**grid)
+    assert local.groupby("lambda").perimeter.mean().is_monotonic_decreasing
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        assert_same_rows(ca.sweep(**grid, executor=pool), local)
+
+
+def test_a_drawn_object_and_events_go_to_the_workers() -> None:
+    grid: Any = {"object": ca.Instance.from_text("# # #"), "particles": 30, "trials": 2}
+    grid |= {"algorithm": "healing-coating", "events": ["rest remove random:2", "then add random:1"]}
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        rows = ca.sweep(**grid, executor=pool)
+    assert_same_rows(rows, ca.sweep(**grid))
+    assert rows.events[0] == grid["events"] and set(rows.particles_at_end) == {29}
+
+
+def test_a_trial_that_raises_is_a_row_and_a_warning() -> None:
+    class Broken(ca.Algorithm):
+        Memory = bool
+        activate = staticmethod(lambda me: me.memory / 0)
+
+    with pytest.warns(UserWarning, match=r"round 1: .* particle \d+: ZeroDivisionError.*sweeps.py"):
+        assert set(ca.sweep(algorithm=Broken, trials=2).outcome) == {"failed"}
+
+
+def test_an_executor_that_fails_leaves_a_file_to_resume() -> None:
+    def lose_connection(*_: Any) -> None:
+        raise ConnectionError
+
+    class Failing(ThreadPoolExecutor):
+        submitted = 0
+
+        def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+            self.submitted += 1
+            return super().submit(fn if self.submitted < 6 else lose_connection, *args)
+
+    with Failing(1) as pool, pytest.raises(ConnectionError):
+        ca.sweep(**GRID, trials=2, output="rows.csv", executor=pool)
+    assert rows_in("rows.csv") == 5
+    assert_same_rows(ca.sweep(**GRID, trials=2, output="rows.csv"), ca.sweep(**GRID, trials=2))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_dask_cluster_loses_a_worker_and_no_row(tmp_path: Path) -> None:
+    settings: Any = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with (
+        LocalCluster(n_workers=2, local_directory=tmp_path, **settings) as cluster,
+        Client(cluster) as client,
+    ):
+        victim = next(iter(client.run(os.getpid).values()))
+        killed_at = []
+
+        def kill_midway() -> None:
+            while rows_in("rows.csv") < 10:
+                time.sleep(0.001)
+            os.kill(victim, signal.SIGKILL)
+            killed_at.append(rows_in("rows.csv"))
+
+        threading.Thread(target=kill_midway, daemon=True).start()
+        rows = ca.sweep(**GRID, trials=50, output="rows.csv", executor=client.get_executor())
+        assert killed_at[0] < len(rows) == 400
+        local = ca.sweep(**GRID, trials=50)
+        assert_same_rows(rows, local)
+
+        whole = Path("rows.csv").read_text()
+        Path("rows.csv").write_text(whole[: len(whole) * 9 // 10])
+        kept = Path("rows.csv").read_text().rpartition("\n")[0]
+        rows = ca.sweep(**GRID, trials=50, output="rows.csv", executor=client.get_executor())
+        assert Path("rows.csv").read_text().startswith(kept)
+        assert_same_rows(rows, local)

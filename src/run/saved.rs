@@ -1,0 +1,107 @@
+//! Copies of a system, which outlast the run that they are from.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::PackedMemory;
+use crate::description::{AnyAlgorithm, AnySystem, Configuration, System};
+use crate::instance::Instance;
+use crate::lattice::Node;
+use crate::model::{Memory, Parameters, Particle, Words};
+
+/// The object and every particle at one moment of a run or a replay.
+#[derive(Debug)]
+pub struct SavedSystem {
+    algorithm: AnyAlgorithm,
+    instance: Instance,
+    parameters: Parameters,
+    particles: Listed<PackedMemory>,
+}
+
+impl SavedSystem {
+    pub(crate) fn of(algorithm: &AnyAlgorithm, system: AnySystem) -> Self {
+        let by_number =
+            (0..system.configuration.count()).map(|id| Some(system.particle(id)?.unpacked()));
+        Self {
+            algorithm: algorithm.clone(),
+            instance: system.instance.clone(),
+            parameters: system.parameters.clone(),
+            particles: Listed::new(by_number.collect()),
+        }
+    }
+
+    /// The algorithm that was running.
+    pub fn algorithm(&self) -> &AnyAlgorithm {
+        &self.algorithm
+    }
+
+    /// The object, the parameters and the particles.
+    pub fn system(&self) -> System<'_, PackedMemory> {
+        System::new(self.any())
+    }
+
+    /// As [`Simulation::state_name`](crate::Simulation::state_name).
+    pub fn state_name(&self, index: usize) -> Option<&'static str> {
+        let appearance = &self.algorithm.description.appearance;
+        Some(appearance.state_name(&self.any().particle(index)?))
+    }
+
+    /// As [`Simulation::memory_text`](crate::Simulation::memory_text).
+    pub fn memory_text(&self, index: usize) -> Option<String> {
+        Some((self.algorithm.memory_text)(
+            self.any().particle(index)?.memory,
+            false,
+        ))
+    }
+
+    pub(crate) fn any(&self) -> AnySystem<'_> {
+        AnySystem {
+            instance: &self.instance,
+            parameters: &self.parameters,
+            configuration: &self.particles,
+        }
+    }
+}
+
+/// Particles by number, with a gap for each that was removed.
+#[derive(Debug)]
+pub(super) struct Listed<M> {
+    particles: Vec<Option<Particle<M>>>,
+    occupants: OnceLock<FxHashMap<Node, usize>>,
+}
+
+impl<M> Listed<M> {
+    pub(super) fn new(particles: Vec<Option<Particle<M>>>) -> Self {
+        Self {
+            particles,
+            occupants: OnceLock::new(),
+        }
+    }
+}
+
+impl<M: Memory> Configuration for Listed<M> {
+    fn count(&self) -> usize {
+        self.particles.len()
+    }
+
+    fn is_present(&self, id: usize) -> bool {
+        self.particles[id].is_some()
+    }
+
+    fn particle(&self, id: usize) -> Particle<Words> {
+        let particle = self.particles[id].expect("only those that are present are asked for");
+        particle.with_memory(particle.memory.to_stored_words())
+    }
+
+    fn occupant(&self, node: Node) -> Option<usize> {
+        let index = || {
+            let numbered = self.particles.iter().enumerate();
+            numbered
+                .filter_map(|(id, particle)| Some((id, particle.as_ref()?)))
+                .flat_map(|(id, particle)| particle.nodes().map(move |node| (node, id)))
+                .collect()
+        };
+        self.occupants.get_or_init(index).get(&node).copied()
+    }
+}
