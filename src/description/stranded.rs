@@ -1,21 +1,26 @@
 //! Particles that are cut off from the object, and the system without them.
 
-use super::{AnySystem, Configuration};
+use super::{AnyDescription, AnySystem, Configuration};
 use crate::lattice::{Node, NodeSet};
 use crate::model::{Particle, Words};
 
-/// The particles that no chain of particles joins to the object, in order. With no object, none.
-pub(crate) fn detached(system: AnySystem) -> Vec<usize> {
-    let object = NodeSet::from(system.instance.object());
-    if system.instance.object().is_empty() {
-        return Vec::new();
+impl AnyDescription {
+    /// The particles, in order, of each piece that does not touch the object and has one of the
+    /// [`bereft`](crate::fault::Damage::bereft) in it. With no object, none.
+    pub(crate) fn stranded(&self, system: AnySystem, bereft: &[usize]) -> Vec<usize> {
+        if bereft.is_empty() || self.may_disconnect || system.instance.object().is_empty() {
+            return Vec::new();
+        }
+        let object = NodeSet::from(system.instance.object());
+        let mut apart: NodeSet = system.particles().flat_map(|it| it.nodes()).collect();
+        apart.take_connected(object.boundary().flat_map(Node::neighbours));
+        let heads = bereft.iter().filter_map(|&id| system.particle(id));
+        let excused = NodeSet::from(&*apart.take_connected(heads.map(|it| it.head)));
+        let particles = system.numbered();
+        (particles.filter(|(_, it)| excused.contains(it.head)))
+            .map(|(id, _)| id)
+            .collect()
     }
-    let mut unreached: NodeSet = system.particles().flat_map(|it| it.nodes()).collect();
-    unreached.take_connected(object.boundary().flat_map(Node::neighbours));
-    let strays = system
-        .numbered()
-        .filter(|(_, it)| unreached.contains(it.head));
-    strays.map(|(id, _)| id).collect()
 }
 
 /// A configuration with some particles left out.

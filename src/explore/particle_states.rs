@@ -26,8 +26,8 @@ pub(super) struct ParticleState {
     /// How many of its fixed coins it has used. It stays 0 when every coin is tried.
     pub drawn: u64,
     pub turn: Turn,
-    /// Whether it is one of a run's [`Damage::cut_off`](crate::fault::Damage::cut_off).
-    pub is_cut_off: bool,
+    /// Whether it is one of a run's [`Damage::bereft`](crate::fault::Damage::bereft).
+    pub is_bereft: bool,
 }
 
 /// The rotations of a particle's state have the numbers next to its own, in the order of turning.

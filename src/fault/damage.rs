@@ -11,9 +11,9 @@ pub(crate) struct Damage {
     pub reports: Vec<FaultReport>,
     /// The instance with the object as it is now, if that has changed.
     pub reshaped: Option<Arc<Instance>>,
-    /// The particles that a fault cut off from the object, and that were still so after the
-    /// latest. Sorted. One that the algorithm itself left behind is not among them.
-    pub cut_off: Vec<usize>,
+    /// The particles that were beside a node when a fault emptied it. Sorted. The object may lose
+    /// touch with them later, by a move of one that has not yet heard of the fault.
+    pub bereft: Vec<usize>,
     /// The moves before the latest fault that took effect.
     pub moves_before: u64,
 }

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use super::gif::Gif;
 use super::picture::{Bounds, FilmFrame, Picture, PictureOptions, Scene};
-use super::stranding::Stranding;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::fault::FaultKind;
@@ -35,7 +34,6 @@ struct Position {
     round: u64,
     /// For each particle, the one that ran it last.
     workers: Vec<Option<u16>>,
-    stranding: Stranding,
 }
 
 /// What the first playing of an animation finds, between its start and its end.
@@ -148,7 +146,7 @@ impl TracePictures<'_> {
     fn survey(&self, until: Moment) -> Result<(Survey, Position)> {
         let (mut survey, mut position) = (Survey::default(), self.play_to_start()?);
         let starts_late = position.replay.activations() > 0;
-        survey.take_in(&position);
+        survey.take_in(&position.replay, self.algorithm);
         if starts_late && until.is_reached(&position.replay) {
             let why = "`start` must be before `until`";
             return Err(Error::input(why).naming(&["start", "until"]));
@@ -157,7 +155,7 @@ impl TracePictures<'_> {
             if self.is_fault_next(&mut position)? {
                 self.play_faults(&mut position)?;
                 survey.struck_moments += 1;
-                survey.take_in(&position);
+                survey.take_in(&position.replay, self.algorithm);
             }
             if until.is_reached(&position.replay) || !self.advance(&mut position)? {
                 return Ok((survey, position));
@@ -196,7 +194,7 @@ impl TracePictures<'_> {
             &self.algorithm.description.appearance,
             self.options.colour,
             workers,
-            &position.stranding.stranded(replay),
+            &(self.algorithm.description).stranded(replay.system(), replay.bereft()),
         );
         scene.caption = match until {
             Moment::Activation(number) if number > 0 && number == replay.activations() => {
@@ -236,7 +234,6 @@ impl TracePictures<'_> {
             workers: vec![None; replay.header().particles],
             replay,
             round: 0,
-            stranding: Stranding::new(self.algorithm),
         })
     }
 
@@ -249,7 +246,9 @@ impl TracePictures<'_> {
     fn play_faults(&self, position: &mut Position) -> Result<()> {
         while self.is_fault_next(position)? {
             self.options.progress.stop_if_cancelled()?;
-            (position.stranding.play_fault(&mut position.replay))
+            position
+                .replay
+                .fault()
                 .map_err(|error| self.locate(error))?;
             let count = position.replay.system().configuration.count();
             position.workers.resize(count, None);
@@ -273,19 +272,17 @@ impl TracePictures<'_> {
 }
 
 impl Survey {
-    fn take_in(
-        &mut self,
-        Position {
-            replay, stranding, ..
-        }: &Position,
-    ) {
+    fn take_in(&mut self, replay: &Playback, algorithm: &AnyAlgorithm) {
         let (system, object) = (replay.system(), replay.system().instance.object());
         self.object_bounds.extend(object.iter().copied());
         self.bounds.extend(object.iter().copied());
         self.bounds
             .extend(system.particles().flat_map(|it| it.nodes()));
         self.most_nodes = (self.most_nodes).max(object.len() + system.particles().count());
-        self.has_stranded |= !stranding.stranded(replay).is_empty();
+        self.has_stranded |= !algorithm
+            .description
+            .stranded(system, replay.bereft())
+            .is_empty();
     }
 }
 

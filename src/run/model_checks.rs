@@ -1,17 +1,23 @@
 //! The model's own invariants, checked on a lattice that shares nothing with the engine's.
 
+use std::collections::BTreeMap;
+
 use crate::description::{AnySystem, Touched};
 use crate::error::require;
-use crate::lattice::NodeSet;
+use crate::lattice::{Node, NodeSet};
 
 pub(crate) struct ModelChecks {
     /// The object's nodes and the particles'.
     taken: NodeSet,
     must_stay_connected: bool,
+    /// The head of each [bereft](crate::fault::Damage::bereft) particle, by its number.
+    bereft: BTreeMap<usize, Node>,
+    /// Empty unless some particle is bereft.
+    object: Vec<Node>,
 }
 
 impl ModelChecks {
-    pub(crate) fn new(system: AnySystem, must_stay_connected: bool) -> Self {
+    pub(crate) fn new(system: AnySystem, must_stay_connected: bool, bereft: &[usize]) -> Self {
         let particles = system.particles().flat_map(|particle| particle.nodes());
         let taken = system
             .instance
@@ -20,9 +26,15 @@ impl ModelChecks {
             .copied()
             .chain(particles)
             .collect();
+        let head = |&id: &usize| Some((id, system.particle(id)?.head));
         Self {
             taken,
             must_stay_connected,
+            bereft: bereft.iter().filter_map(head).collect(),
+            object: match bereft {
+                [] => Vec::new(),
+                _ => system.instance.object().to_vec(),
+            },
         }
     }
 
@@ -37,6 +49,9 @@ impl ModelChecks {
             self.taken.remove(node);
         }
         for (id, was, now) in moved() {
+            if let Some(head) = self.bereft.get_mut(id) {
+                *head = now.head;
+            }
             for node in now.nodes() {
                 require!(self.taken.insert(node), "particle {id} shares node {node}");
             }
@@ -52,18 +67,27 @@ impl ModelChecks {
         }
         for node in left().filter(|&node| self.must_stay_connected && !self.taken.contains(node)) {
             require!(
-                self.taken.joins_neighbours_of(node),
+                self.taken.joins_neighbours_of(node) || self.only_strands(node),
                 "the system disconnects at {node}"
             );
         }
         Ok(())
+    }
+
+    /// Whether each piece beside the gap touches the object, or counts as stranded by a fault.
+    fn only_strands(&self, gap: Node) -> bool {
+        if self.object.is_empty() {
+            return false;
+        }
+        let mut lost = self.taken.clone();
+        lost.take_connected(self.object.iter().chain(self.bereft.values()).copied());
+        !gap.neighbours().into_iter().any(|node| lost.contains(node))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lattice::Node;
     use crate::model::{Particle, Pose};
 
     /// Of a row from (0, 0) to (3, 0). Each move is a particle's head and tail, before and after.
@@ -71,6 +95,8 @@ mod tests {
         let mut checks = ModelChecks {
             taken: (0..4).map(|x| Node::new(x, 0)).collect(),
             must_stay_connected: true,
+            bereft: BTreeMap::new(),
+            object: Vec::new(),
         };
         let outcome = moves.iter().try_for_each(|nodes| {
             let nodes = nodes.map(|(x, y)| Node::new(x, y));

@@ -49,7 +49,7 @@ impl Observers {
             touched: Vec::new(),
             invariants: watch
                 .invariants
-                .then(|| begin_checks(description, system, true)),
+                .then(|| begin_checks(description, playback, true)),
             metrics: watch.metrics.then(|| Metrics::new(description, system)),
         }
     }
@@ -111,7 +111,7 @@ impl Observers {
             *last_seen = LastSeen::of(system);
         }
         if let Some(checks) = &mut self.invariants {
-            let begin = || begin_checks(description, system, !description.assumes_no_faults);
+            let begin = || begin_checks(description, playback, !description.assumes_no_faults);
             *checks = catch_unwind(AssertUnwindSafe(begin)).map_err(|payload| {
                 let when = playback.activations();
                 Error::panicked(
@@ -177,10 +177,11 @@ impl Observers {
 }
 
 /// `is_claimed` is whether the algorithm claims its invariants, and to stay connected, from here on.
-fn begin_checks(description: &AnyDescription, system: AnySystem, is_claimed: bool) -> Checks {
+fn begin_checks(description: &AnyDescription, playback: &Playback, is_claimed: bool) -> Checks {
+    let (system, bereft) = (playback.system(), playback.bereft());
     let own = description.invariants.iter().filter(|_| is_claimed);
     (
-        ModelChecks::new(system, is_claimed && !description.may_disconnect),
+        ModelChecks::new(system, is_claimed && !description.may_disconnect, bereft),
         own.map(|it| it.begin(system)).collect(),
     )
 }

@@ -8,9 +8,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::Metrics;
 use super::saved::Listed;
-use crate::description::{
-    AnyAlgorithm, AnySystem, Configuration, Measures, Rounds, Without, detached,
-};
+use crate::description::{AnyAlgorithm, AnySystem, Configuration, Measures, Rounds, Without};
 use crate::error::Result;
 use crate::fault::FaultReport;
 use crate::instance::Instance;
@@ -97,7 +95,7 @@ pub struct Verdict {
     #[serde(skip_serializing_if = "is_zero")]
     pub events_not_reached: usize,
     /// How many particles faults have cut off from the object. Success is judged on the others.
-    /// A particle that the algorithm itself has left behind is not stranded.
+    /// A piece counts if one of its particles was beside a node when a fault emptied it.
     pub stranded: usize,
     /// The rounds from the last fault that took effect to the last change. It serializes only if
     /// there was such a fault.
@@ -182,11 +180,7 @@ impl Verdict {
             parameters: &report.parameters,
             configuration,
         };
-        let mut stranded = Vec::new();
-        if !damage.cut_off.is_empty() && !description.may_disconnect {
-            stranded = detached(system);
-            stranded.retain(|id| damage.cut_off.binary_search(id).is_ok());
-        }
+        let stranded = description.stranded(system, &damage.bereft);
         let has_succeeded = || {
             let configuration = &Without {
                 all: system.configuration,

@@ -146,6 +146,11 @@ impl<'a> Playback<'a> {
         &self.tally.damage.reports
     }
 
+    /// See [`Damage::bereft`](crate::fault::Damage::bereft).
+    pub(crate) fn bereft(&self) -> &[usize] {
+        &self.tally.damage.bereft
+    }
+
     /// Plays a fault, if one comes before the next activation.
     #[inline]
     pub(crate) fn fault(&mut self) -> Result<Option<&FaultReport>> {

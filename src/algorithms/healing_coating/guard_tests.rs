@@ -4,7 +4,7 @@
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
-use super::tests::{MayStrand, step_awake};
+use super::tests::step_awake;
 use super::{HealingCoating, HealingMemory, Variant};
 use crate::description::Description;
 use crate::error::Result;
@@ -40,7 +40,7 @@ impl Algorithm for OneName {
     }
 
     fn describe() -> Description<HealingMemory> {
-        MayStrand::describe()
+        HealingCoating::describe()
     }
 }
 

@@ -8,8 +8,8 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::memory::Stage;
-use super::tests::{MayStrand, detached, step_awake};
-use super::{HealingMemory, Variant};
+use super::tests::{detached, step_awake};
+use super::{HealingCoating, HealingMemory, Variant};
 use crate::error::Result;
 use crate::fault::{FaultKind, FaultPlace};
 use crate::instance::{Instance, random};
@@ -56,7 +56,9 @@ fn options(seed: u64) -> Options {
     let options = Options::new(seed).verify(true);
     match SEQUENTIAL.get(seed as usize % 6) {
         Some(&scheduler) => options.scheduler(scheduler),
-        None => options.threads(2 + seed as usize % 5).jitter(seed % 7 == 0),
+        None => options
+            .threads(2 + seed as usize % 5)
+            .jitter(seed.is_multiple_of(7)),
     }
 }
 
@@ -113,7 +115,7 @@ fn soak_one(seed: u64) -> Result<Vec<Situation>> {
     } else {
         Tunnels
     }];
-    let mut run = Simulation::new::<MayStrand>(&instance, &options(seed))?;
+    let mut run = Simulation::new::<HealingCoating>(&instance, &options(seed))?;
     let mut apart = Vec::new();
     for faults_left in (0..=rng.random_range(1..=MOST_FAULTS)).rev() {
         pass_time(&mut run, rng)?;
@@ -155,8 +157,10 @@ fn soak_one(seed: u64) -> Result<Vec<Situation>> {
         .particles()
         .any(|it| it.memory.coating().head.is_leader());
     met.extend(has_leader.then_some(ElectionAfterFaults));
+    let left_apart = detached(&run.system()).len();
     let verdict = run.finish()?;
     assert!(verdict.success, "seed {seed} ends {}", verdict.outcome);
+    assert_eq!(verdict.stranded, left_apart, "seed {seed}");
     met.sort_unstable();
     met.dedup();
     Ok(met)

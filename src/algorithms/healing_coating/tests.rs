@@ -6,57 +6,18 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::invariants::Invariants;
 use super::{HealingCoating, HealingMemory};
-use crate::description::{AnyAlgorithm, Description, System};
+use crate::description::{AnyAlgorithm, System};
 use crate::error::Result;
 use crate::explore::{ExploreOptions, Finding, Shapes, explore};
 use crate::fault::FaultKind;
-use crate::instance::{Arrangement, Instance, Regions, is_legal, random};
+use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::lattice::{Node, NodeSet};
-use crate::model::{Activation, Algorithm, Particle, Rule};
+use crate::model::{Particle, Rule};
 use crate::run::{Options, Outcome, Simulation, Verdict, run};
 use crate::runtime::Scheduler;
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
 use crate::trace::{self, Moment, Playback};
-
-/// The same rule and invariants, judged on every particle that is joined to the object at the end.
-///
-/// A particle that has not yet heard of a fault may give up a node that the fault has made the
-/// only link to others. The model's own check counts that against the rule, so it is lifted here.
-pub(super) struct MayStrand;
-
-impl Algorithm for MayStrand {
-    const NAME: &'static str = "may-strand";
-    const REVISION: u32 = 1;
-    type Memory = HealingMemory;
-
-    fn activate(me: &mut Activation<HealingMemory>) {
-        HealingCoating::activate(me);
-    }
-
-    fn is_finished(memory: HealingMemory) -> bool {
-        HealingCoating::is_finished(memory)
-    }
-
-    fn feel_fault(memory: HealingMemory) -> HealingMemory {
-        HealingCoating::feel_fault(memory)
-    }
-
-    fn describe() -> Description<HealingMemory> {
-        Self::description("")
-            .may_disconnect()
-            .symmetric()
-            .invariant_of_state(Invariants::new, Invariants::restart, Invariants::update)
-            .succeeds(|system| {
-                let apart = detached(system);
-                let joined = system.numbered().filter(|(id, _)| !apart.contains(id));
-                let (heads, tails): (Vec<_>, Vec<_>) =
-                    joined.map(|(_, it)| (it.head, it.tail)).unzip();
-                heads == tails && is_legal(system.instance().object(), &heads)
-            })
-    }
-}
 
 /// The particles that no chain of particles joins to the object.
 pub(super) fn detached(system: &System<HealingMemory>) -> Vec<usize> {
@@ -195,10 +156,13 @@ fn milestones_date_what_stands_at_the_end() {
 fn a_fault_can_strand_particles_later_and_the_others_still_coat() {
     let drawn_in = [(-1, 0), (-2, 1), (-2, 2), (-2, 3), (-1, 3), (0, 3)];
     let cut = [(1, 0), (2, 0), (2, 1), (1, 2)];
-    let nodes = drawn_in.into_iter().chain(cut).map(|(x, y)| Node::new(x, y));
+    let nodes = drawn_in
+        .into_iter()
+        .chain(cut)
+        .map(|(x, y)| Node::new(x, y));
     let instance = Instance::new(vec![Node::new(0, 0)], nodes.collect()).unwrap();
     let is_stranded_later = |seed| {
-        let mut run = Simulation::new::<MayStrand>(&instance, &in_order(seed).verify(true))?;
+        let mut run = Simulation::new::<HealingCoating>(&instance, &in_order(seed).verify(true))?;
         (0..instance.particles().len()).try_for_each(|id| run.step(id).map(drop))?;
         run.fault(FaultKind::Remove, Node::new(2, 0))?;
         assert!(detached(&run.system()).is_empty());

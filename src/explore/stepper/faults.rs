@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::{Breach, Cause, Step, Stepper};
-use crate::description::{AnySystem, Configuration, Without, detached};
+use crate::description::{AnySystem, Configuration, Without};
 use crate::explore::Flaw;
 use crate::explore::particle_states::{ParticleState, REMOVED, Turn};
 use crate::fault::{FaultKind, FaultReport};
@@ -47,12 +47,7 @@ impl Stepper<'_> {
     /// Of the loaded state, without the particles that faults have stranded.
     pub(in crate::explore) fn has_succeeded(&self) -> bool {
         let description = &self.case.setting.algorithm.description;
-        let mut stranded = self.cut_off();
-        if stranded.is_empty() {
-            return description.has_succeeded(self.system());
-        }
-        let still_apart = detached(self.system());
-        stranded.retain(|id| still_apart.contains(id));
+        let stranded = description.stranded(self.system(), &self.bereft());
         description.has_succeeded(AnySystem {
             configuration: &Without {
                 all: &self.particles,
@@ -62,18 +57,21 @@ impl Stepper<'_> {
         })
     }
 
-    fn cut_off(&self) -> Vec<usize> {
-        let is_cut_off = |&id: &usize| {
-            self.loaded[id] != REMOVED && self.particle_states.get(self.loaded[id]).is_cut_off
+    pub(super) fn bereft(&self) -> Vec<usize> {
+        if self.faults_before(&self.loaded) == 0 {
+            return Vec::new();
+        }
+        let is_bereft = |&id: &usize| {
+            self.loaded[id] != REMOVED && self.particle_states.get(self.loaded[id]).is_bereft
         };
-        (0..self.particles.len()).filter(is_cut_off).collect()
+        (0..self.particles.len()).filter(is_bereft).collect()
     }
 
     /// This notes the state after the fault in `next`.
     fn strike_and_undo(&mut self, fault: &FaultReport, victim: &Particle<Words>) -> Option<Breach> {
         let count = self.particles.len();
         let mut tally = Tally::new(count, Pacing::Free);
-        tally.damage.cut_off = self.cut_off();
+        tally.damage.bereft = self.bereft();
         let struck = (self.world).strike(fault.clone(), self.case.instance, &mut tally);
         let whole = self.case.system(&self.world);
         let after: Vec<_> = (0..count).map(|id| whole.particle(id)).collect();
@@ -99,12 +97,13 @@ impl Stepper<'_> {
             true => Turn::Owed,
             false => Turn::NotCounted,
         };
+        let may_strand = !description.may_disconnect && !self.case.instance.object().is_empty();
         for (id, now) in after.iter().enumerate() {
             self.next[id] = now.map_or(REMOVED, |particle| {
                 self.particle_states.number(&ParticleState {
                     particle,
                     turn,
-                    is_cut_off: !description.may_disconnect && tally.damage.cut_off.contains(&id),
+                    is_bereft: may_strand && tally.damage.bereft.contains(&id),
                     ..*self.particle_states.get(self.loaded[id])
                 })
             });

@@ -114,7 +114,7 @@ impl<'a> Stepper<'a> {
                 particle,
                 drawn: 0,
                 turn,
-                is_cut_off: false,
+                is_bereft: false,
             })
         };
         let mut start: Vec<_> = system.particles().map(number).collect();
@@ -331,7 +331,7 @@ impl<'a> Stepper<'a> {
         let must_stay_connected = is_claimed && !description.may_disconnect;
         let model = match self.snapshot.motion {
             Motion::None => Ok(()),
-            _ => ModelChecks::new(before, must_stay_connected).check(&self.touched),
+            _ => ModelChecks::new(before, must_stay_connected, &self.bereft()).check(&self.touched),
         };
         if is_claimed {
             self.invariants.rewind(before, &self.loaded);

@@ -3,7 +3,6 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use crate::description::{AnySystem, detached};
 use crate::error::{Error, Result};
 use crate::fault::{FaultKind, FaultReport};
 use crate::instance::Instance;
@@ -27,10 +26,9 @@ impl<S: Storage> World<S> {
     ) -> Result<()> {
         (fault.round, fault.activation) = (tally.latest_round(), tally.activations);
         if fault.took_effect() {
-            let detached_before = self.detached(tally.damage.instance(start));
             self.end_dormancy();
             let now = tally.next_time();
-            let nodes = self.make_change(&fault, now, tally);
+            let mut nodes = self.make_change(&fault, now, tally);
             self.make_felt(&nodes, now, tally)?;
             tally.count_fault(now);
 
@@ -38,23 +36,14 @@ impl<S: Storage> World<S> {
             if let Some(object) = reshaped(damage.instance(start).object(), &fault) {
                 damage.reshaped = Some(Arc::new(start.with_object(object)));
             }
-            let mut cut_off = self.detached(damage.instance(start));
-            cut_off.retain(|id| {
-                detached_before.binary_search(id).is_err()
-                    || damage.cut_off.binary_search(id).is_ok()
-            });
-            damage.cut_off = cut_off;
+            nodes.retain(|&node| self.grid.occupant(node) == Occupant::NOTHING);
+            let bereft = self.on_or_beside(&nodes).into_iter();
+            damage.bereft.extend(bereft.map(ParticleId::index));
+            damage.bereft.sort_unstable();
+            damage.bereft.dedup();
         }
         tally.damage.reports.push(fault);
         Ok(())
-    }
-
-    fn detached(&self, instance: &Instance) -> Vec<usize> {
-        detached(AnySystem {
-            instance,
-            parameters: &self.parameters,
-            configuration: self,
-        })
     }
 
     /// A finished particle ignores its neighbours only as long as they keep to the rule.

@@ -9,7 +9,6 @@ use crate::fault::FaultKind;
 use crate::instance::layer_numbers;
 use crate::lattice::{Node, NodeSet};
 use crate::model::{Movement, Particle, Words};
-use crate::render::stranding::{Stranding, may_rejoin};
 use crate::trace::{Playback, Step};
 
 /// The text of one memory takes about as much room as this many changes.
@@ -81,9 +80,8 @@ pub(super) struct Film<'a> {
     workers: Vec<u16>,
     /// For each particle, where it was added or removed.
     fault_places: Vec<Node>,
-    stranding: Stranding,
     stranded: Vec<usize>,
-    /// As it is now, if any particle is stranded.
+    /// As it is now, if any particle may be stranded.
     object: NodeSet,
 }
 
@@ -112,7 +110,6 @@ impl<'a> Film<'a> {
             is_touched: vec![true; count],
             workers: vec![0; count],
             fault_places: replay.instance().particles().to_vec(),
-            stranding: Stranding::new(algorithm),
             stranded: Vec::new(),
             object: NodeSet::default(),
         };
@@ -158,7 +155,7 @@ impl<'a> Film<'a> {
             false => Vec::new(),
         };
         let layers_before = layers(replay);
-        self.stranding.play_fault(replay)?;
+        replay.fault()?;
         let layers_after = layers(replay);
 
         for (place, (&id, was)) in ids.iter().zip(before).enumerate() {
@@ -178,7 +175,7 @@ impl<'a> Film<'a> {
         }
         (self.now.faults, self.now.deed) = (self.now.faults + 1, Deed::Fault);
         self.note_stranded(replay);
-        if !self.stranded.is_empty() {
+        if !replay.bereft().is_empty() {
             self.object = replay.system().instance.object().into();
         }
         if is_kept || self.is_kept_round(&self.now, replay.round()) {
@@ -285,8 +282,11 @@ impl<'a> Film<'a> {
         }
     }
 
+    /// It looks at the whole system, so it is not called after each contraction. The rare one that
+    /// strands particles shows at the next fault, or at the end.
     fn note_stranded(&mut self, replay: &Playback) {
-        let before = std::mem::replace(&mut self.stranded, self.stranding.stranded(replay));
+        let now = (self.algorithm.description).stranded(replay.system(), replay.bereft());
+        let before = std::mem::replace(&mut self.stranded, now);
         let [before, after] = [&before, &self.stranded].map(BTreeSet::from_iter);
         let particles: Vec<_> = before.symmetric_difference(&after).map(|&&id| id).collect();
         if !particles.is_empty() {
@@ -371,6 +371,21 @@ fn keep_latest(changes: &mut [Change]) -> usize {
         }
     }
     kept
+}
+
+/// Whether the step that `replay` has just played has brought stranded particles into touch with
+/// the rest. Only an expansion can.
+fn may_rejoin(step: &Step, replay: &Playback, stranded: &[usize], object: &NodeSet) -> bool {
+    if stranded.is_empty() || step.movement != Movement::Expand {
+        return false;
+    }
+    let is_stranded = |id| stranded.binary_search(&id).is_ok();
+    let is_of_other_side = |node: Node| match replay.system().configuration.occupant(node) {
+        Some(id) => is_stranded(id) != is_stranded(step.particle),
+        None => is_stranded(step.particle) && object.contains(node),
+    };
+    (replay.particle(step.particle))
+        .is_some_and(|moved| moved.head.neighbours().into_iter().any(is_of_other_side))
 }
 
 #[cfg(test)]
