@@ -171,8 +171,12 @@ fn written_instances_record_their_seed() {
             .stderr,
         ""
     );
-    assert!(sandbox.read("start.csv").ends_with("\n# seed 41,0,0\n"));
-    assert!(sandbox.read("end.csv").ends_with("\n# seed 42,0,0\n"));
+    for (file, ending) in [("start.csv", ",41"), ("end.csv", ",42")] {
+        let table = sandbox.read(file);
+        let (header, rows) = table.split_once('\n').unwrap();
+        assert_eq!(header, "kind,x,y,seed");
+        assert!(rows.lines().all(|row| row.ends_with(ending)), "{rows}");
+    }
 }
 
 #[test]

@@ -15,7 +15,6 @@ mod validity;
 use std::path::Path;
 
 pub use arrangement::Arrangement;
-use file::SEED_COMMENT;
 pub(crate) use legality::{is_legal, layer_numbers};
 pub(crate) use object::Object;
 pub(crate) use regions::Regions;
@@ -106,7 +105,12 @@ impl Instance {
     /// # Errors
     ///
     /// As [`generate`](Self::generate).
-    pub fn with_particles(&self, particles: usize, arrangement: Arrangement, seed: u64) -> Result<Self> {
+    pub fn with_particles(
+        &self,
+        particles: usize,
+        arrangement: Arrangement,
+        seed: u64,
+    ) -> Result<Self> {
         arrangement.check_count(particles)?;
         Self::populate(self.object.clone(), particles, arrangement, seed)
     }
@@ -185,14 +189,18 @@ impl Instance {
         out: &mut dyn std::io::Write,
         seed: Option<u64>,
     ) -> std::io::Result<()> {
-        writeln!(out, "kind,x,y")?;
+        // In every row, so that a table tool keeps it, and keeps it a whole number.
+        let (heading, seed) = match seed {
+            Some(seed) => (",seed", format!(",{seed}")),
+            None => Default::default(),
+        };
+        writeln!(out, "kind,x,y{heading}")?;
         for (kind, nodes) in [("object", &self.object), ("particle", &self.particles)] {
             for Node { x, y } in nodes {
-                writeln!(out, "{kind},{x},{y}")?;
+                writeln!(out, "{kind},{x},{y}{seed}")?;
             }
         }
-        // A comment with the shape of a row, so that readers which know no comments still parse it.
-        seed.map_or(Ok(()), |seed| writeln!(out, "{SEED_COMMENT}{seed},0,0"))
+        Ok(())
     }
 
     /// The same start, with the object as faults have left it. That may cover a particle's start.

@@ -21,9 +21,6 @@ pub(crate) use lines::Lines;
 use map::Map;
 use table::Header;
 
-/// How the last row of a written table starts, if there was a seed.
-pub(super) const SEED_COMMENT: &str = "# seed ";
-
 /// Also gives a warning for each line that was skipped but could hold nodes.
 pub(crate) fn read(path: &Path) -> Result<(Instance, Vec<String>)> {
     let place = path.display();

@@ -45,7 +45,8 @@ impl Header {
                 kind = positions(&["type"]);
             }
             // Any other column might be the kind, under a name of its own.
-            let has_only_places = positions(&["x", "y", "", "id", "index"]).len() == fields.len();
+            let has_only_places =
+                positions(&["x", "y", "", "id", "index", "seed"]).len() == fields.len();
             if x.is_empty() || y.is_empty() || (kind.is_empty() && !has_only_places) {
                 continue;
             }
@@ -85,10 +86,10 @@ impl Header {
         !is_disabled_row && !self.is_seed_row() && self.coordinates().iter().all(Result::is_ok)
     }
 
-    /// Whether the row is `# seed 7,0,0`, with its columns in any order.
+    /// Whether the row is `# seed 7,0,0`, as earlier releases wrote it, with its columns in any order.
     fn is_seed_row(&self) -> bool {
         let kind = self.fields.get(self.kind.unwrap_or(0));
-        kind.starts_with(super::SEED_COMMENT)
+        kind.starts_with("# seed ")
     }
 
     fn coordinates(&self) -> [Result<i32>; 2] {

@@ -17,10 +17,10 @@ const PNG_SCALE = 2;
  */
 export function saveFrame(player) {
   const { film, frame } = player;
-  const lines = ["kind,x,y\n"];
-  player.forEachObjectNode((x, y) => lines.push(`object,${x},${y}\n`));
-  for (const change of player.present()) lines.push(`particle,${film.x[change]},${film.y[change]}\n`);
-  lines.push(`# seed ${film.description.seed},0,0\n`);
+  const { seed } = film.description;
+  const lines = ["kind,x,y,seed\n"];
+  player.forEachObjectNode((x, y) => lines.push(`object,${x},${y},${seed}\n`));
+  for (const change of player.present()) lines.push(`particle,${film.x[change]},${film.y[change]},${seed}\n`);
   download(`activation-${film.activation[frame]}.csv`, new Blob([lines.join("")], { type: "text/csv" }));
 }
 
