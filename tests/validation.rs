@@ -46,7 +46,10 @@ fn the_valid_files_pass_and_the_narrow_ones_do_not() {
     for file in files_in(&in_repository("tests/instances/narrow")) {
         let ran = check(file);
         assert_eq!(ran.json()["violation"]["condition"], "narrow_tunnel");
-        ran.is_refused("has room for");
+        match ran.json()["violation"]["room"] == 0 {
+            true => ran.is_refused("with any number of particles"),
+            false => ran.is_refused("has room for"),
+        };
     }
 }
 

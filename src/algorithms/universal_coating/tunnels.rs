@@ -8,6 +8,7 @@
 use crate::instance::{Instance, Regions, Violation};
 use crate::lattice::{Layers, Node, NodeSet};
 use crate::message::Remedy;
+use crate::wording::counted;
 
 pub(super) fn check(instance: &Instance) -> Result<(), Violation> {
     let regions = Regions::new(instance.object(), instance.particles());
@@ -24,9 +25,15 @@ fn narrow_tunnel(regions: &Regions, region: usize) -> Option<Violation> {
         0 => ("the object has too narrow a tunnel", "the object"),
         _ => ("a hole in the object is too narrow a tunnel", "the hole"),
     };
+    let consequence = match room {
+        0 => format!("the paper's algorithm cannot coat {holder} with any number of particles"),
+        _ => format!(
+            "{holder} has room for {}, not {population}",
+            counted(room as u64, "particle")
+        ),
+    };
     let message = format!(
-        "{place} at {}, where layer {layer} runs into itself: {holder} has room for {room} \
-         particles, not {population}",
+        "{place} at {}, where layer {layer} runs into itself: {consequence}",
         nodes[0]
     );
     let mut violation = Violation::new("narrow_tunnel", message).at(nodes);
