@@ -42,7 +42,7 @@
 //! | `draw` | the module `render`, and the import of PNG and SVG pictures |
 //! | `cli` | `CommandLine`, with every command that draws nothing |
 //! | `render` | both of those, and the commands `view`, `render` and `plot` |
-//! | `serve` | all that, and the command `serve` |
+//! | `serve` | all that, and the module and the command `serve` |
 
 // Some of the core serves only the tools. A build with every feature finds what nothing uses.
 #![cfg_attr(not(feature = "serve"), allow(dead_code, unused_imports))]
@@ -75,7 +75,7 @@ pub mod replay;
 mod run;
 mod runtime;
 #[cfg(feature = "serve")]
-mod serve;
+pub mod serve;
 mod setters;
 #[cfg(test)]
 mod test_support;

@@ -121,7 +121,7 @@ pub fn replay(
     let (algorithm, mut playback) = registry.open(trace.as_ref())?;
     let metrics = (options.play(algorithm, &mut playback, |_, _| ()))
         .map_err(|error| error.at(trace.as_ref().display()))?;
-    let system = SavedSystem::of(algorithm, playback.system());
+    let system = SavedSystem::of(algorithm, playback.system(), playback.bereft());
     let (instance, verdict) = options.judge(algorithm, playback, metrics);
     Ok(Replayed {
         instance,

@@ -569,3 +569,35 @@ fn it_starts_from_a_file_and_refuses_a_bad_one_or_a_taken_port() {
             .is_refused(cause);
     }
 }
+
+#[test]
+fn head_is_get_without_a_body() {
+    let served = Served::start(Sandbox::new(), "");
+    assert_eq!(served.ask("HEAD /", b""), (200, Vec::new()));
+    assert_eq!(served.ask("HEAD /import", b""), (404, Vec::new()));
+    let without_token = served.exchange("HEAD / HTTP/1.1\nHost: 127.0.0.1:PORT", b"");
+    assert_eq!(without_token.0, 403);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_browser_is_led_to_the_token_by_a_private_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "browser",
+        "#!/bin/sh\n{ echo \"$*\"; ls -l \"$1\"; cat \"$1\"; } >opened\n",
+    );
+    let script = "chmod +x browser && mkfifo opened && mkdir scratch || exit; \
+        BROWSER=./browser TMPDIR=scratch $COAT serve >address & \
+        cat opened; kill $!; wait; ls scratch >left";
+    let printed = sandbox.run_shell(script).stdout;
+    let [arguments, listing, page] = printed.lines().collect::<Vec<_>>()[..] else {
+        panic!("{printed}")
+    };
+    assert!(
+        !arguments.contains("token") && listing.starts_with("-rw-------"),
+        "{printed}"
+    );
+    assert!(page.contains(&format!("url={}\"", sandbox.read("address").trim())));
+    assert_eq!(sandbox.read("left"), "");
+}

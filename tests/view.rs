@@ -171,3 +171,24 @@ fn a_page_can_open_on_a_particle_that_a_fault_adds() {
         .run("view run.trace --until 4 --inspect 10 -o run.html")
         .is_refused("9 particles");
 }
+
+#[test]
+#[cfg(unix)]
+fn the_first_browser_of_a_list_that_starts_gets_the_page_at_its_mark() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a browser", "#!/bin/sh\nprintf '%s|' \"$@\" >opened\n");
+    let script = r#"chmod +x 'a browser' && mkfifo opened && \
+        BROWSER="./absent::'./a browser' --url=%s last:./never" $COAT view --particles 20 -o 'my page.html' --open && cat opened"#;
+    let printed = sandbox.run_shell(script).exits(0).stdout;
+    assert!(
+        printed.starts_with("--url=/") && printed.ends_with("/my page.html|last|"),
+        "{printed}"
+    );
+
+    let script = "BROWSER=./absent:./gone $COAT view --particles 20 -o page.html --open";
+    let warning = sandbox.run_shell(script).exits(0).stderr;
+    assert!(
+        warning.contains("./absent: ") && warning.contains("./gone: "),
+        "{warning}"
+    );
+}

@@ -87,6 +87,7 @@ class Instance(Picturable):
         width: int | None = None,
         layout: str | None = None,
         largest: bool = False,
+        join: bool = False,
         invert: bool = False,
     ) -> "Instance":
         """Makes an object of a picture, a hex map, text art or a list of coordinates.
@@ -97,6 +98,7 @@ class Instance(Picturable):
             "width": optional_count("width", width, most=2**32 - 1),
             "layout": layout,
             "largest": bool(largest),
+            "join": bool(join),
             "invert": bool(invert),
         }
         native, warnings = wait(lambda it: _native.Instance.import_file(os.fspath(path), how, it))

@@ -41,7 +41,9 @@ impl Algorithm {
 
     fn states(&self) -> Vec<(&'static str, String)> {
         let states = self.0.states();
-        states.map(|(name, colour)| (name, colour.to_string())).collect()
+        states
+            .map(|(name, colour)| (name, colour.to_string()))
+            .collect()
     }
 }
 

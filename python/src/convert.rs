@@ -12,7 +12,11 @@ pub(crate) fn integers(values: impl IntoIterator<Item = i64>) -> Bytes {
 }
 
 pub(crate) fn coordinates(nodes: impl IntoIterator<Item = Node>) -> Bytes {
-    integers(nodes.into_iter().flat_map(|node| [node.x.into(), node.y.into()]))
+    integers(
+        nodes
+            .into_iter()
+            .flat_map(|node| [node.x.into(), node.y.into()]),
+    )
 }
 
 /// The package has checked that each coordinate fits.

@@ -73,7 +73,9 @@ pub(crate) fn in_python<T>(call: impl for<'py> FnOnce(Python<'py>) -> PyResult<T
 fn keep(py: Python<'_>, exception: PyErr) -> String {
     let describe = || {
         let errors = py.import("coat_actors._errors")?;
-        errors.call_method1("one_line", (exception.clone_ref(py).into_value(py),))?.extract()
+        errors
+            .call_method1("one_line", (exception.clone_ref(py).into_value(py),))?
+            .extract()
     };
     let message: String = describe().unwrap_or_else(|_: PyErr| exception.to_string());
     let mut raised = RAISED.lock();

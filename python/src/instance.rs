@@ -27,6 +27,7 @@ struct Importing {
     layout: Option<String>,
     width: Option<u32>,
     largest: bool,
+    join: bool,
     invert: bool,
 }
 
@@ -34,37 +35,63 @@ struct Importing {
 impl Instance {
     #[new]
     fn new(py: Python<'_>, object: &[u8], particles: &[u8]) -> PyResult<Self> {
-        released(py, || coat_actors::Instance::new(nodes(object), nodes(particles)).map(Self::from))
+        released(py, || {
+            coat_actors::Instance::new(nodes(object), nodes(particles)).map(Self::from)
+        })
     }
 
     #[staticmethod]
-    fn generate(py: Python<'_>, shape: &str, particles: usize, arrangement: &str, seed: u64) -> PyResult<Self> {
+    fn generate(
+        py: Python<'_>,
+        shape: &str,
+        particles: usize,
+        arrangement: &str,
+        seed: u64,
+    ) -> PyResult<Self> {
         released(py, || {
-            coat_actors::Instance::generate(&shape.parse()?, particles, arrangement.parse()?, seed).map(Self::from)
+            coat_actors::Instance::generate(&shape.parse()?, particles, arrangement.parse()?, seed)
+                .map(Self::from)
         })
     }
 
     #[staticmethod]
     fn read(py: Python<'_>, path: PathBuf) -> PyResult<(Self, Vec<String>)> {
-        let (instance, warnings) = released(py, || coat_actors::Instance::read_with_warnings(path))?;
+        let (instance, warnings) =
+            released(py, || coat_actors::Instance::read_with_warnings(path))?;
         Ok((instance.into(), texts(&warnings)))
     }
 
     #[staticmethod]
-    fn import_file(py: Python<'_>, path: PathBuf, how: Importing, progress: &Progress) -> PyResult<(Self, Vec<String>)> {
+    fn import_file(
+        py: Python<'_>,
+        path: PathBuf,
+        how: Importing,
+        progress: &Progress,
+    ) -> PyResult<(Self, Vec<String>)> {
         let imported = released(py, || {
             let options = ImportOptions::new()
                 .set_some(parsed(how.layout.as_ref())?, ImportOptions::layout)
                 .set_some(how.width, ImportOptions::width)
                 .largest(how.largest)
+                .join(how.join)
                 .invert(how.invert);
             import(path, &options.progress(&progress.0))
         })?;
         Ok((imported.instance.into(), texts(&imported.warnings)))
     }
 
-    fn with_particles(&self, py: Python<'_>, particles: usize, arrangement: &str, seed: u64) -> PyResult<Self> {
-        released(py, || self.0.with_particles(particles, arrangement.parse()?, seed).map(Self::from))
+    fn with_particles(
+        &self,
+        py: Python<'_>,
+        particles: usize,
+        arrangement: &str,
+        seed: u64,
+    ) -> PyResult<Self> {
+        released(py, || {
+            self.0
+                .with_particles(particles, arrangement.parse()?, seed)
+                .map(Self::from)
+        })
     }
 
     fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {

@@ -67,25 +67,59 @@ pub(crate) fn write_whole(py: Python<'_>, path: PathBuf, content: &[u8]) -> PyRe
 }
 
 #[pyfunction]
-pub(crate) fn draw_instance(py: Python<'_>, instance: &Instance, how: Drawing, progress: &Progress) -> PyResult<(Bytes, Vec<String>)> {
-    how.draw(py, progress, |options| render::draw_instance(&AnyAlgorithm::of::<Unchosen>()?, &instance.0, options))
+pub(crate) fn draw_instance(
+    py: Python<'_>,
+    instance: &Instance,
+    how: Drawing,
+    progress: &Progress,
+) -> PyResult<(Bytes, Vec<String>)> {
+    how.draw(py, progress, |options| {
+        render::draw_instance(&AnyAlgorithm::of::<Unchosen>()?, &instance.0, options)
+    })
 }
 
 #[pyfunction]
-pub(crate) fn draw_system(py: Python<'_>, system: &SavedSystem, how: Drawing, progress: &Progress) -> PyResult<(Bytes, Vec<String>)> {
-    how.draw(py, progress, |options| render::draw_system(&system.0, options))
+pub(crate) fn draw_system(
+    py: Python<'_>,
+    system: &SavedSystem,
+    how: Drawing,
+    progress: &Progress,
+) -> PyResult<(Bytes, Vec<String>)> {
+    how.draw(py, progress, |options| {
+        render::draw_system(&system.0, options)
+    })
 }
 
 #[pyfunction]
-pub(crate) fn draw_trace(py: Python<'_>, among: Vec<Algorithm>, trace: PathBuf, how: Drawing, progress: &Progress) -> PyResult<(Bytes, Vec<String>)> {
-    how.draw(py, progress, |options| render::draw_trace(&registry(among)?, trace, options))
+pub(crate) fn draw_trace(
+    py: Python<'_>,
+    among: Vec<Algorithm>,
+    trace: PathBuf,
+    how: Drawing,
+    progress: &Progress,
+) -> PyResult<(Bytes, Vec<String>)> {
+    how.draw(py, progress, |options| {
+        render::draw_trace(&registry(among)?, trace, options)
+    })
 }
 
 #[pyfunction]
-pub(crate) fn view(py: Python<'_>, among: Vec<Algorithm>, trace: PathBuf, until: Option<String>, max_size: f64, progress: &Progress) -> PyResult<(String, Vec<String>)> {
+pub(crate) fn view(
+    py: Python<'_>,
+    among: Vec<Algorithm>,
+    trace: PathBuf,
+    until: Option<String>,
+    max_size: f64,
+    progress: &Progress,
+) -> PyResult<(String, Vec<String>)> {
     let page = released(py, || {
-        let options = ViewOptions::new().set_some(parsed::<Moment>(until.as_ref())?, ViewOptions::until);
-        render::view(&registry(among)?, trace, &options.max_size(max_size).progress(&progress.0))
+        let options =
+            ViewOptions::new().set_some(parsed::<Moment>(until.as_ref())?, ViewOptions::until);
+        render::view(
+            &registry(among)?,
+            trace,
+            &options.max_size(max_size).progress(&progress.0),
+        )
     })?;
     Ok((page.html, texts(&page.warnings)))
 }

@@ -21,6 +21,11 @@ impl Progress {
     }
 
     fn status(&self) -> (u64, u64, &'static str, String) {
-        (self.0.done(), self.0.total(), self.0.unit(), self.0.detail())
+        (
+            self.0.done(),
+            self.0.total(),
+            self.0.unit(),
+            self.0.detail(),
+        )
     }
 }

@@ -53,7 +53,9 @@ impl Running {
             .jitter(self.jitter)
             .progress(&progress.0);
         let parameters = self.parameters.into_iter();
-        Ok(parameters.fold(options, |options, (name, value)| options.parameter(name, value)))
+        Ok(parameters.fold(options, |options, (name, value)| {
+            options.parameter(name, value)
+        }))
     }
 }
 
@@ -66,7 +68,11 @@ enum Place {
 type Held = coat_actors::Simulation<'static>;
 
 /// A verdict's JSON, the system that it is about, and the moves and measures of each round.
-pub(crate) type Judged = (String, SavedSystem, Option<(Bytes, Vec<(&'static str, Vec<f64>)>)>);
+pub(crate) type Judged = (
+    String,
+    SavedSystem,
+    Option<(Bytes, Vec<(&'static str, Vec<f64>)>)>,
+);
 
 pub(crate) fn judged(verdict: &Verdict, system: coat_actors::SavedSystem) -> Judged {
     let metrics = verdict.metrics.as_ref().map(|metrics| {
@@ -91,7 +97,11 @@ impl Simulation {
         self.0.try_lock().ok_or_else(busy)
     }
 
-    fn with<T: Send>(&self, py: Python<'_>, call: impl FnOnce(&mut Held) -> Result<T, Error> + Send) -> PyResult<T> {
+    fn with<T: Send>(
+        &self,
+        py: Python<'_>,
+        call: impl FnOnce(&mut Held) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
         let mut held = self.lock()?;
         let simulation = held.as_mut().ok_or_else(closed)?;
         released(py, || call(simulation))
@@ -105,16 +115,36 @@ fn closed() -> PyErr {
 #[pymethods]
 impl Simulation {
     #[new]
-    fn new(py: Python<'_>, algorithm: &Algorithm, instance: &Instance, how: Running, progress: &Progress) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        algorithm: &Algorithm,
+        instance: &Instance,
+        how: Running,
+        progress: &Progress,
+    ) -> PyResult<Self> {
         released(py, || {
-            Held::of(&algorithm.0, (*instance.0).clone(), &how.options(progress)?).map(Self::holding)
+            Held::of(&algorithm.0, (*instance.0).clone(), &how.options(progress)?)
+                .map(Self::holding)
         })
     }
 
     #[staticmethod]
-    fn resume(py: Python<'_>, among: Vec<Algorithm>, trace: PathBuf, until: &str, how: Running, progress: &Progress) -> PyResult<Self> {
+    fn resume(
+        py: Python<'_>,
+        among: Vec<Algorithm>,
+        trace: PathBuf,
+        until: &str,
+        how: Running,
+        progress: &Progress,
+    ) -> PyResult<Self> {
         released(py, || {
-            Held::resume_among(&registry(among)?, trace, until.parse()?, &how.options(progress)?).map(Self::holding)
+            Held::resume_among(
+                &registry(among)?,
+                trace,
+                until.parse()?,
+                &how.options(progress)?,
+            )
+            .map(Self::holding)
         })
     }
 
@@ -125,10 +155,16 @@ impl Simulation {
     }
 
     fn run_to(&self, py: Python<'_>, moment: &str) -> PyResult<()> {
-        self.with(py, |simulation| simulation.run_to(moment.parse()?).map(drop))
+        self.with(py, |simulation| {
+            simulation.run_to(moment.parse()?).map(drop)
+        })
     }
 
-    fn step(&self, py: Python<'_>, particle: usize) -> PyResult<(u64, bool, String, Option<usize>)> {
+    fn step(
+        &self,
+        py: Python<'_>,
+        particle: usize,
+    ) -> PyResult<(u64, bool, String, Option<usize>)> {
         let step = self.with(py, |simulation| simulation.step(particle))?;
         Ok((step.round, step.changed, json(&step.movement), step.partner))
     }
@@ -146,11 +182,15 @@ impl Simulation {
 
     /// The round of the next activation, and the activations so far.
     fn moment(&self, py: Python<'_>) -> PyResult<(u64, u64)> {
-        self.with(py, |simulation| Ok((simulation.round(), simulation.activations())))
+        self.with(py, |simulation| {
+            Ok((simulation.round(), simulation.activations()))
+        })
     }
 
     fn judge(&self, py: Python<'_>) -> PyResult<Judged> {
-        self.with(py, |simulation| Ok(judged(&simulation.verdict()?, simulation.save())))
+        self.with(py, |simulation| {
+            Ok(judged(&simulation.verdict()?, simulation.save()))
+        })
     }
 
     /// Judging leaves a footer. A run that has failed has nothing to add.
@@ -204,14 +244,24 @@ impl SavedSystem {
     /// Each particle's place among the algorithm's states.
     fn states(&self, py: Python<'_>) -> PyResult<Bytes> {
         released(py, || {
-            let names = self.0.system().numbered().filter_map(|(id, _)| self.0.state_name(id));
-            Ok(integers(names.map(|name| state_number(self.0.algorithm(), name))))
+            let names = self
+                .0
+                .system()
+                .numbered()
+                .filter_map(|(id, _)| self.0.state_name(id));
+            Ok(integers(
+                names.map(|name| state_number(self.0.algorithm(), name)),
+            ))
         })
     }
 
     /// 48 bytes for each particle, the lowest first.
     fn memory_bits(&self) -> Bytes {
-        let words = self.0.system().particles().flat_map(|it| it.memory.to_words());
+        let words = self
+            .0
+            .system()
+            .particles()
+            .flat_map(|it| it.memory.to_words());
         words.flat_map(u128::to_le_bytes).collect()
     }
 
@@ -222,5 +272,8 @@ impl SavedSystem {
 }
 
 fn state_number(algorithm: &coat_actors::AnyAlgorithm, name: &str) -> i64 {
-    algorithm.states().take_while(|&(other, _)| other != name).count() as i64
+    algorithm
+        .states()
+        .take_while(|&(other, _)| other != name)
+        .count() as i64
 }

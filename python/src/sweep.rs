@@ -52,27 +52,46 @@ impl Sweeping {
             .trial_threads(self.trial_threads)
             .verify(self.verify)
             .dilation(self.dilation);
-        options = all_parsed(&self.shapes)?.into_iter().fold(options, SweepOptions::object);
+        options = all_parsed(&self.shapes)?
+            .into_iter()
+            .fold(options, SweepOptions::object);
         for (name, instance) in &self.drawn {
             options = options.object_of(name, &instance.0);
         }
         for (name, values) in self.parameters {
             options = options.parameter(&name, values);
         }
-        Ok((self.algorithms.into_iter().map(|it| it.0).collect(), options))
+        Ok((
+            self.algorithms.into_iter().map(|it| it.0).collect(),
+            options,
+        ))
     }
 }
 
 #[pyfunction]
-pub(crate) fn sweep(py: Python<'_>, what: Sweeping, path: PathBuf, progress: &Progress) -> PyResult<String> {
+pub(crate) fn sweep(
+    py: Python<'_>,
+    what: Sweeping,
+    path: PathBuf,
+    progress: &Progress,
+) -> PyResult<String> {
     released(py, || {
         let (algorithms, options) = what.settings()?;
-        Ok(json(&experiment::sweep(&algorithms, path, &options.progress(&progress.0))?))
+        Ok(json(&experiment::sweep(
+            &algorithms,
+            path,
+            &options.progress(&progress.0),
+        )?))
     })
 }
 
 #[pyfunction]
-pub(crate) fn run_trial(py: Python<'_>, what: Sweeping, trial: &str, progress: &Progress) -> PyResult<String> {
+pub(crate) fn run_trial(
+    py: Python<'_>,
+    what: Sweeping,
+    trial: &str,
+    progress: &Progress,
+) -> PyResult<String> {
     released(py, || {
         let (algorithms, options) = what.settings()?;
         experiment::run_trial(&algorithms, &options.progress(&progress.0), trial.parse()?)
@@ -102,13 +121,20 @@ impl SweepFile {
     }
 
     fn append(&self, py: Python<'_>, row: &str) -> PyResult<()> {
-        released(py, || self.0.lock().as_mut().map_or(Ok(()), |(file, _)| file.append(row)))
+        released(py, || {
+            self.0
+                .lock()
+                .as_mut()
+                .map_or(Ok(()), |(file, _)| file.append(row))
+        })
     }
 
     /// The trials that the file has, and that it is to have.
     fn counts(&self) -> (u64, u64) {
         let held = self.0.lock();
-        held.as_ref().map_or((0, 0), |(file, _)| (file.report().done(), file.report().total))
+        held.as_ref().map_or((0, 0), |(file, _)| {
+            (file.report().done(), file.report().total)
+        })
     }
 
     fn close(&self, py: Python<'_>) -> PyResult<String> {

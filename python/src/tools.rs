@@ -21,46 +21,87 @@ use crate::progress::Progress;
 use crate::simulation::{Judged, judged};
 
 #[pyfunction]
-pub(crate) fn replay(py: Python<'_>, among: Vec<Algorithm>, trace: PathBuf, until: &str, verify: bool, metrics: bool, progress: &Progress) -> PyResult<(Instance, Judged)> {
+pub(crate) fn replay(
+    py: Python<'_>,
+    among: Vec<Algorithm>,
+    trace: PathBuf,
+    until: &str,
+    verify: bool,
+    metrics: bool,
+    progress: &Progress,
+) -> PyResult<(Instance, Judged)> {
     released(py, || {
-        let options = ReplayOptions::new().until(until.parse::<Moment>()?).verify(verify).metrics(metrics);
-        let replayed = coat_actors::replay::replay(&registry(among)?, trace, &options.progress(&progress.0))?;
-        Ok((replayed.instance.into(), judged(&replayed.verdict, replayed.system)))
+        let options = ReplayOptions::new()
+            .until(until.parse::<Moment>()?)
+            .verify(verify)
+            .metrics(metrics);
+        let replayed =
+            coat_actors::replay::replay(&registry(among)?, trace, &options.progress(&progress.0))?;
+        Ok((
+            replayed.instance.into(),
+            judged(&replayed.verdict, replayed.system),
+        ))
     })
 }
 
 /// Rows of seven integers, whose last is a place among the names; and whether the trace is whole.
 #[pyfunction]
-pub(crate) fn positions(py: Python<'_>, among: Vec<Algorithm>, trace: PathBuf, every: NonZero<u64>, progress: &Progress) -> PyResult<(Bytes, Vec<&'static str>, bool)> {
+pub(crate) fn positions(
+    py: Python<'_>,
+    among: Vec<Algorithm>,
+    trace: PathBuf,
+    every: NonZero<u64>,
+    progress: &Progress,
+) -> PyResult<(Bytes, Vec<&'static str>, bool)> {
     released(py, || {
         let (mut cells, mut states) = (Vec::new(), Vec::new());
-        let is_whole = coat_actors::replay::positions(&registry(among)?, trace, every, &progress.0, |row| {
-            let state = states.iter().position(|&name| name == row.state).unwrap_or_else(|| {
-                states.push(row.state);
-                states.len() - 1
-            });
-            let nodes = [row.position.head, row.position.tail];
-            cells.extend([row.round as i64, row.particle as i64]);
-            cells.extend(nodes.as_flattened().iter().map(|&along| i64::from(along)));
-            cells.push(state as i64);
-        })?;
+        let is_whole =
+            coat_actors::replay::positions(&registry(among)?, trace, every, &progress.0, |row| {
+                let state = states
+                    .iter()
+                    .position(|&name| name == row.state)
+                    .unwrap_or_else(|| {
+                        states.push(row.state);
+                        states.len() - 1
+                    });
+                let nodes = [row.position.head, row.position.tail];
+                cells.extend([row.round as i64, row.particle as i64]);
+                cells.extend(nodes.as_flattened().iter().map(|&along| i64::from(along)));
+                cells.push(state as i64);
+            })?;
         Ok((integers(cells), states, is_whole))
     })
 }
 
 #[pyfunction]
-pub(crate) fn analyse(py: Python<'_>, among: Vec<Algorithm>, trace: PathBuf, until: &str, progress: &Progress) -> PyResult<(String, Vec<String>)> {
+pub(crate) fn analyse(
+    py: Python<'_>,
+    among: Vec<Algorithm>,
+    trace: PathBuf,
+    until: &str,
+    progress: &Progress,
+) -> PyResult<(String, Vec<String>)> {
     released(py, || {
-        let options = AnalyseOptions::new().until(until.parse::<Moment>()?).progress(&progress.0);
+        let options = AnalyseOptions::new()
+            .until(until.parse::<Moment>()?)
+            .progress(&progress.0);
         let analysis = coat_actors::analyse::analyse(&registry(among)?, trace, &options)?;
         Ok((json(&analysis), texts(&analysis.warnings)))
     })
 }
 
 #[pyfunction]
-pub(crate) fn bound(py: Python<'_>, algorithm: &Algorithm, instance: &Instance, force: bool, progress: &Progress) -> PyResult<String> {
+pub(crate) fn bound(
+    py: Python<'_>,
+    algorithm: &Algorithm,
+    instance: &Instance,
+    force: bool,
+    progress: &Progress,
+) -> PyResult<String> {
     let options = BoundOptions::new().force(force).progress(&progress.0);
-    released(py, || Ok(json(&dilations(&algorithm.0, &instance.0, &options)?)))
+    released(py, || {
+        Ok(json(&dilations(&algorithm.0, &instance.0, &options)?))
+    })
 }
 
 #[derive(FromPyObject)]
@@ -82,11 +123,19 @@ pub(crate) struct Exploring {
 
 /// The JSON, and of a counterexample its text and the exception that it ends in.
 #[pyfunction]
-pub(crate) fn explore(py: Python<'_>, algorithm: &Algorithm, instance: &Instance, how: Exploring, progress: &Progress) -> PyResult<(String, String, Option<Py<PyBaseException>>)> {
+pub(crate) fn explore(
+    py: Python<'_>,
+    algorithm: &Algorithm,
+    instance: &Instance,
+    how: Exploring,
+    progress: &Progress,
+) -> PyResult<(String, String, Option<Py<PyBaseException>>)> {
     let mut options = ExploreOptions::new()
         .set_some(how.seed, ExploreOptions::seed)
         .set_some(how.port_offsets, ExploreOptions::port_offsets)
-        .set_some(how.all_port_offsets.then_some(()), |it, ()| it.all_port_offsets())
+        .set_some(how.all_port_offsets.then_some(()), |it, ()| {
+            it.all_port_offsets()
+        })
         .set_some(how.max_states, ExploreOptions::max_states)
         .set_some(how.max_memory, ExploreOptions::max_bytes)
         .fixed_coins(how.fixed_coins)
@@ -98,13 +147,17 @@ pub(crate) fn explore(py: Python<'_>, algorithm: &Algorithm, instance: &Instance
         options = options.parameter(name, value);
     }
     let object = instance.0.object();
-    let shapes = (how.all_shapes).map_or(Shapes::One(&instance.0), |most| Shapes::All { object, most });
+    let shapes = (how.all_shapes).map_or(Shapes::One(&instance.0), |most| Shapes::All {
+        object,
+        most,
+    });
     let (fields, counterexample) = released(py, || {
         let exploration = coat_actors::explore::explore(&algorithm.0, shapes, &options)?;
         let Finding::Violated(counterexample) = &exploration.finding else {
             return Ok((json(&exploration), String::new()));
         };
-        how.trace.map_or(Ok(()), |path| counterexample.write_trace(path))?;
+        how.trace
+            .map_or(Ok(()), |path| counterexample.write_trace(path))?;
         Ok((json(&exploration), counterexample.to_string()))
     })?;
     let exception = raised_in(py, &counterexample).map(|it| it.into_value(py));
@@ -113,7 +166,14 @@ pub(crate) fn explore(py: Python<'_>, algorithm: &Algorithm, instance: &Instance
 
 /// Calls `announce` with the editor's address, and serves it until the call is cancelled.
 #[pyfunction]
-pub(crate) fn serve(py: Python<'_>, among: Vec<Algorithm>, instance: Option<Instance>, port: u16, announce: Py<PyAny>, progress: &Progress) -> PyResult<()> {
+pub(crate) fn serve(
+    py: Python<'_>,
+    among: Vec<Algorithm>,
+    instance: Option<Instance>,
+    port: u16,
+    announce: Py<PyAny>,
+    progress: &Progress,
+) -> PyResult<()> {
     released(py, || {
         let options = coat_actors::serve::ServeOptions::new()
             .set_some(instance, |it, instance| it.instance((*instance.0).clone()))
@@ -126,7 +186,15 @@ pub(crate) fn serve(py: Python<'_>, among: Vec<Algorithm>, instance: Option<Inst
 }
 
 #[pyfunction]
-pub(crate) fn command_line(py: Python<'_>, among: Vec<Algorithm>, arguments: Vec<OsString>) -> PyResult<u8> {
-    let status = released(py, || Ok(CommandLine::run_with(&registry(among)?, &arguments)))?;
-    Ok((0..=u8::MAX).find(|&code| ExitCode::from(code) == status).unwrap_or(1))
+pub(crate) fn command_line(
+    py: Python<'_>,
+    among: Vec<Algorithm>,
+    arguments: Vec<OsString>,
+) -> PyResult<u8> {
+    let status = released(py, || {
+        Ok(CommandLine::run_with(&registry(among)?, &arguments))
+    })?;
+    Ok((0..=u8::MAX)
+        .find(|&code| ExitCode::from(code) == status)
+        .unwrap_or(1))
 }

@@ -8,8 +8,8 @@ use super::algorithm_choice::AlgorithmChoice;
 use super::source::Source;
 use super::{browser, signals, terminal};
 use crate::error::{Error, Result};
+use crate::progress::Progress;
 use crate::registry::Registry;
-use crate::run::Options;
 use crate::serve::{Editor, Server};
 use crate::trace::is_trace;
 
@@ -46,15 +46,14 @@ pub(super) struct Serve {
 
 impl Serve {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
-        let mut editor = Editor::new(terminal::program_name(), run_arguments, registry.listed());
+        let mut editor = Editor::new(terminal::program_name(), registry.listed());
         self.give_start(&mut editor, registry)?;
-        let (server, interrupt) = (Server::bind(self.port)?, signals::interrupt_flag());
+        let server = Server::bind(self.port)?;
+        let progress = Progress::new().cancelled_by(signals::interrupt_flag());
         terminal::print(server.address())?;
         terminal::remark("Serving to this machine alone. Ctrl-C stops it.");
-        if !self.no_open {
-            browser::show(server.address().as_ref());
-        }
-        server.run(editor, &interrupt).map(|()| ExitCode::SUCCESS)
+        let _signpost = (!self.no_open).then(|| browser::show_in_secret(&server.address()));
+        server.run(editor, &progress).map(|()| ExitCode::SUCCESS)
     }
 
     fn give_start(&self, editor: &mut Editor, registry: &Registry) -> Result<()> {
@@ -78,17 +77,4 @@ impl Serve {
         }
         .map_err(|error| self.source.locate(error))
     }
-}
-
-/// For the command that the editor offers for copying.
-fn run_arguments(algorithm: &str, options: &Options) -> String {
-    let mut command = format!("run instance.csv --algorithm {algorithm}");
-    for (name, value) in &options.parameters {
-        command += &format!(" --param {name}={}", value.trim());
-    }
-    command += &match options.threads {
-        Some(threads) => format!(" --threads {threads}"),
-        None => format!(" --scheduler {}", options.scheduler),
-    };
-    command + &format!(" --seed {}", options.seed)
 }

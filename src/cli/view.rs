@@ -106,7 +106,7 @@ impl View {
         output::write_whole(&output, |out| out.write_all(page.html.as_bytes()))?;
         report(&page, &output);
         if self.open {
-            browser::show(std::path::absolute(&output).unwrap_or(output).as_os_str());
+            browser::show(&std::path::absolute(&output).unwrap_or(output));
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -68,3 +68,59 @@ impl AnyAlgorithm {
 fn keep<T>(value: T) -> &'static T {
     Box::leak(Box::new(value))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::{Options, Simulation};
+    use crate::test_support::blob;
+
+    struct CountTo(u8);
+
+    impl DynAlgorithm for CountTo {
+        type Memory = u8;
+
+        fn name(&self) -> &str {
+            "count-to"
+        }
+        fn revision(&self) -> u32 {
+            1
+        }
+        fn parameters(&self) -> &[AnyParameter] {
+            &[]
+        }
+        fn first_memory(&self, _: &Start<'_>) -> u8 {
+            0
+        }
+        fn activate(&self, me: &mut Activation<'_, u8>) {
+            me.set_memory(self.0.min(me.memory() + 1));
+        }
+        fn is_finished(&self, memory: u8) -> bool {
+            memory == self.0
+        }
+        fn feel_fault(&self, memory: u8) -> u8 {
+            memory
+        }
+        fn describe(&'static self) -> Description<u8> {
+            Description::new("").succeeds(|system| system.particles().all(|it| it.memory == self.0))
+        }
+        fn blank_memory(&self) -> u8 {
+            0
+        }
+        fn memory_text(&self, memory: u8) -> String {
+            format!("{memory} of {}", self.0)
+        }
+    }
+
+    #[test]
+    fn two_values_of_one_type_are_two_rules() {
+        for goal in [3, 7] {
+            let algorithm = AnyAlgorithm::of_value(CountTo(goal)).unwrap();
+            let options = Options::new(1).threads(2).verify(true);
+            let mut run = Simulation::of(&algorithm, blob("hexagon:1", 20, 1), &options).unwrap();
+            run.run_to(crate::Moment::END).unwrap();
+            assert_eq!(run.memory_text(0).unwrap(), format!("{goal} of {goal}"));
+            assert!(run.finish().unwrap().success);
+        }
+    }
+}

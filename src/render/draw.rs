@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::gif::Gif;
 use super::image::warning_of_cut;
-use super::picture::Picture;
+use super::picture::{Picture, Scene};
 use super::raster::SCREEN_DPI;
 use super::trace_pictures::TracePictures;
 use super::{Colouring, Format, Image, PictureOptions};
@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::instance::{Instance, Violation};
 use crate::message::{Remedy, Warning};
 use crate::registry::Registry;
+use crate::run::SavedSystem;
 use crate::trace::Moment;
 
 const MOST_MOMENTS: usize = 20;
@@ -27,6 +28,38 @@ pub fn draw_instance(
     instance: &Instance,
     options: &PictureOptions,
 ) -> Result<Image> {
+    // An object alone is a fine thing to look at.
+    let violation = algorithm
+        .description
+        .violation(instance)
+        .filter(|found| found.condition != Violation::NO_PARTICLES);
+    let invalid = |found: &Violation| Warning(found.message.clone().at("the instance is invalid"));
+    let warnings = Vec::from_iter(violation.as_ref().map(invalid));
+    let picture = || Picture::of_instance(instance, violation.as_ref(), options);
+    draw_still("an instance", picture, warnings, options)
+}
+
+/// Draws a system as it was saved from a run or a replay, in the colours of its states.
+///
+/// # Errors
+/// If an option is out of range or needs a trace, or if the call is cancelled.
+pub fn draw_system(saved: &SavedSystem, options: &PictureOptions) -> Result<Image> {
+    let picture = || Picture {
+        title: saved.any().parameters.title(saved.algorithm().rule.name),
+        warning: String::new(),
+        appearance: Some(&saved.algorithm().description.appearance),
+        scenes: vec![Scene::of_saved(saved, options.colour)],
+        film: None,
+    };
+    draw_still("a single moment", picture, Vec::new(), options)
+}
+
+fn draw_still<'a>(
+    subject: &str,
+    picture: impl FnOnce() -> Picture<'a>,
+    mut warnings: Vec<Warning>,
+    options: &PictureOptions,
+) -> Result<Image> {
     options.check()?;
     let for_traces = [
         ("`start`", options.start.is_some()),
@@ -35,27 +68,22 @@ pub fn draw_instance(
         ("`colour` worker", options.colour == Colouring::Worker),
     ];
     if let Some((option, _)) = for_traces.into_iter().find(|&(_, is_given)| is_given) {
-        let why = format_args!("{option} needs a trace, and this is an instance");
+        let why = format_args!("{option} needs a trace, and this is {subject}");
         return Err(
             Error::input(why).with(Remedy::DrawTrace(&["start", "until", "moments", "colour"]))
         );
     }
     options.progress.begin(1, "pictures");
-    // An object alone is a fine thing to look at.
-    let violation = algorithm
-        .description
-        .violation(instance)
-        .filter(|found| found.condition != Violation::NO_PARTICLES);
-    let invalid = |found: &Violation| Warning(found.message.clone().at("the instance is invalid"));
-    let mut warnings = Vec::from_iter(violation.as_ref().map(invalid));
-    let picture = Picture::of_instance(instance, violation.as_ref(), options);
+    let picture = picture();
     let (colours, svg) = (picture.colours(options), picture.into_svg(options));
     let svg = svg.map_err(|error| error.after(warnings.clone()))?;
     options.progress.stop_if_cancelled()?;
     let image = match options.format {
         Format::Gif => {
-            warnings
-                .push(Warning::new("an instance gives one frame").with(Remedy::RecordAnimation));
+            warnings.push(
+                Warning::new(format_args!("{subject} gives one frame"))
+                    .with(Remedy::RecordAnimation),
+            );
             Gif::new(&svg, &colours, 0)?.finish()?
         }
         still => still.image(&svg, SCREEN_DPI)?,

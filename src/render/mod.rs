@@ -29,12 +29,11 @@ mod pdf;
 mod picture;
 mod plot;
 mod raster;
-mod stranding;
 mod trace_pictures;
 mod view;
 pub(crate) mod viewer;
 
-pub use draw::{draw_instance, draw_trace};
+pub use draw::{draw_instance, draw_system, draw_trace};
 pub use figures::{Figures, PlotOptions, draw_analysis, plot};
 pub use image::{Format, Image};
 pub use picture::{Colouring, Crop, PictureOptions};

@@ -17,10 +17,11 @@ pub struct SavedSystem {
     instance: Instance,
     parameters: Parameters,
     particles: Listed<PackedMemory>,
+    stranded: Vec<usize>,
 }
 
 impl SavedSystem {
-    pub(crate) fn of(algorithm: &AnyAlgorithm, system: AnySystem) -> Self {
+    pub(crate) fn of(algorithm: &AnyAlgorithm, system: AnySystem, bereft: &[usize]) -> Self {
         let by_number =
             (0..system.configuration.count()).map(|id| Some(system.particle(id)?.unpacked()));
         Self {
@@ -28,6 +29,7 @@ impl SavedSystem {
             instance: system.instance.clone(),
             parameters: system.parameters.clone(),
             particles: Listed::new(by_number.collect()),
+            stranded: algorithm.description.stranded(system, bereft),
         }
     }
 
@@ -53,6 +55,10 @@ impl SavedSystem {
             self.any().particle(index)?.memory,
             false,
         ))
+    }
+
+    pub(crate) fn stranded(&self) -> &[usize] {
+        &self.stranded
     }
 
     pub(crate) fn any(&self) -> AnySystem<'_> {

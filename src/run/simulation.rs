@@ -296,7 +296,8 @@ impl<'a, M: Memory> Simulation<'a, M> {
 
     /// A copy of the system as it is now.
     pub fn save(&self) -> SavedSystem {
-        SavedSystem::of(&self.state.algorithm, self.state.system())
+        let bereft = &self.state.runner.tally.damage.bereft;
+        SavedSystem::of(&self.state.algorithm, self.state.system(), bereft)
     }
 
     /// The round of the next activation, from 1.

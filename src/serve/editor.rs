@@ -54,12 +54,8 @@ const MODULES: [&str; 12] = [
 /// Few enough to see each one, and to draw between them.
 const MOST_FIRST_PARTICLES: usize = 200;
 
-/// Spells the arguments that run the downloaded instance, with this algorithm and these options.
-type RunArguments = fn(&str, &Options) -> String;
-
 pub(crate) struct Editor {
     program: String,
-    run_arguments: RunArguments,
     /// Each with its name. The default is first.
     algorithms: Vec<(String, AnyAlgorithm)>,
     /// What the command line gave the page to start with.
@@ -71,14 +67,9 @@ pub(crate) struct Editor {
 impl Editor {
     pub(crate) const FIRST_SEED: u64 = 1;
 
-    pub(crate) fn new(
-        program: String,
-        run_arguments: RunArguments,
-        algorithms: Vec<(String, AnyAlgorithm)>,
-    ) -> Self {
+    pub(crate) fn new(program: String, algorithms: Vec<(String, AnyAlgorithm)>) -> Self {
         Self {
             program,
-            run_arguments,
             algorithms,
             first_plan: None,
             first_run: None,
@@ -296,7 +287,7 @@ impl Editor {
         let command = format!(
             "{} {}",
             self.program,
-            (self.run_arguments)(&plan.algorithm, &options)
+            run_arguments(&plan.algorithm, &options)
         );
         let job = Job::new(&plan.name, algorithm, instance, None, command)?;
         self.runs.start(job, |job| job.run(options))
@@ -327,6 +318,19 @@ impl Editor {
     }
 }
 
+/// For the command that the editor offers for copying.
+fn run_arguments(algorithm: &str, options: &Options) -> String {
+    let mut command = format!("run instance.csv --algorithm {algorithm}");
+    for (name, value) in &options.parameters {
+        command += &format!(" --param {name}={}", value.trim());
+    }
+    command += &match options.threads {
+        Some(threads) => format!(" --threads {threads}"),
+        None => format!(" --scheduler {}", options.scheduler),
+    };
+    command + &format!(" --seed {}", options.seed)
+}
+
 fn query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
     serde_urlencoded::from_str(uri.query().unwrap_or_default())
         .map_err(|cause| Error::input(format_args!("the request's options are wrong: {cause}")))
@@ -354,6 +358,7 @@ struct ImportQuery {
     layout: Option<String>,
     width: Option<u32>,
     largest: bool,
+    join: bool,
     invert: bool,
 }
 
@@ -362,6 +367,7 @@ fn convert(
         layout,
         width,
         largest,
+        join,
         invert,
     }: ImportQuery,
     bytes: &[u8],
@@ -375,7 +381,10 @@ fn convert(
     let options = ImportOptions {
         layout: layout.map(|name| name.parse()).transpose()?,
         width,
-        ..ImportOptions::new().largest(largest).invert(invert)
+        ..ImportOptions::new()
+            .largest(largest)
+            .join(join)
+            .invert(invert)
     };
     let Imported { instance, warnings } = import::convert(bytes, &options)?;
     drawing(&instance, &warnings)

@@ -3,15 +3,13 @@
 use std::convert::Infallible;
 use std::net::{Ipv4Addr, TcpListener};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
 use hyper::body::{Body, Bytes, Incoming};
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
-use hyper::{Request, Response, StatusCode};
+use hyper::{Method, Request, Response, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::io::AsyncWriteExt;
 use tokio::net::TcpStream;
@@ -22,8 +20,9 @@ use super::guard::Guard;
 use super::reply::{Answer, Reply};
 use super::{Editor, limits};
 use crate::error::{Error, Result};
+use crate::progress::Progress;
 
-/// Between looks at the interrupt flag.
+/// Between looks for a cancellation.
 const GLANCE: Duration = Duration::from_millis(100);
 const LINGERING: Duration = Duration::from_secs(2);
 
@@ -68,8 +67,8 @@ impl Server {
         self.guard.address()
     }
 
-    /// Serves until the flag is raised, and then cancels the runs.
-    pub(crate) fn run(self, editor: Editor, interrupt: &AtomicBool) -> Result<()> {
+    /// Serves until it is cancelled, and then cancels the runs.
+    pub(crate) fn run(self, editor: Editor, progress: &Progress) -> Result<()> {
         let failed = |cause| Error::io("start the server", &cause);
         let mut runtime = tokio::runtime::Builder::new_current_thread();
         let runtime = runtime
@@ -85,7 +84,7 @@ impl Server {
         runtime.block_on(async {
             let listener = tokio::net::TcpListener::from_std(self.listener).map_err(failed)?;
             let seats = Arc::new(Semaphore::new(limits::CONNECTIONS));
-            while !interrupt.load(Relaxed) {
+            while !progress.is_cancelled() {
                 let next = async {
                     (
                         Arc::clone(&seats).acquire_owned().await,
@@ -149,9 +148,13 @@ async fn answer(request: Request<Incoming>, site: Arc<Site>) -> Answer {
     tracing::debug!(method = %head.method, path = head.uri.path(), "request");
     site.guard.admit(&head)?;
     let body = read_body(body).await?;
-    let answering = tokio::task::spawn_blocking(move || {
-        site.editor.answer(head.method.as_str(), &head.uri, &body)
-    });
+    // hyper leaves the body out of the answer to HEAD.
+    let method = match head.method {
+        Method::HEAD => Method::GET,
+        other => other,
+    };
+    let answering =
+        tokio::task::spawn_blocking(move || site.editor.answer(method.as_str(), &head.uri, &body));
     answering.await.map_err(|cause| {
         Reply::refusal(
             StatusCode::INTERNAL_SERVER_ERROR,

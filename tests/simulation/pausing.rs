@@ -174,3 +174,26 @@ fn a_simulation_that_owns_its_instance_can_move_to_another_thread() {
     let verdict = std::thread::spawn(|| simulation.finish()).join().unwrap();
     assert_eq!(verdict.unwrap().outcome, Outcome::Coated);
 }
+
+#[test]
+fn a_verdict_on_the_way_leaves_a_whole_trace_and_does_not_change_the_run() {
+    let (sandbox, instance) = (Sandbox::new(), blob(40, 3));
+    let options = Options::new(3).scheduler(Permutation);
+    let unpaused = run::<Coating>(&instance, &options).unwrap();
+
+    let traced = options.trace(sandbox.path("run.trace"));
+    let mut simulation = Simulation::new::<Coating>(&instance, &traced).unwrap();
+    simulation.run_to(Moment::Round(5)).unwrap();
+    let (early, saved) = (simulation.verdict().unwrap(), simulation.save());
+    let replayed = sandbox.run("replay run.trace --json").json();
+    assert_eq!(
+        (early.outcome, &replayed["outcome"]),
+        (Outcome::Limit, &"limit".into())
+    );
+    assert_eq!(replayed["activations"], early.activations);
+
+    assert_eq!(simulation.finish().unwrap().digest, unpaused.digest);
+    sandbox.run("replay run.trace --verify").exits(0);
+    let heads: Vec<_> = saved.system().particles().map(|it| it.head).collect();
+    assert_eq!(heads, early.positions);
+}

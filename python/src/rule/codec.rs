@@ -61,7 +61,12 @@ impl Codec {
 
     #[inline]
     pub(super) fn unpack(&self, py: Python<'_>, words: Words) -> PyResult<Py<PyAny>> {
-        let known = self.known.lock().objects.get(&words).map(|it| it.clone_ref(py));
+        let known = self
+            .known
+            .lock()
+            .objects
+            .get(&words)
+            .map(|it| it.clone_ref(py));
         known.map_or_else(|| self.unpack_new(py, words), Ok)
     }
 
@@ -70,7 +75,10 @@ impl Codec {
         if let Some(&words) = self.known.lock().words.get(&memory.as_ptr().addr()) {
             return Ok(words);
         }
-        let bytes = self.layout.bind(memory.py()).call_method1("pack", (memory,))?;
+        let bytes = self
+            .layout
+            .bind(memory.py())
+            .call_method1("pack", (memory,))?;
         let (words, _) = bytes.cast::<PyBytes>()?.as_bytes().as_chunks();
         let words = std::array::from_fn(|index| u128::from_le_bytes(words[index]));
         // The next `True` or member of an enum is then known by its address.
@@ -87,7 +95,8 @@ impl Codec {
         let bytes = PyBytes::new(py, words.map(u128::to_le_bytes).as_flattened());
         let memory = self.layout.call_method1(py, "unpack", (bytes,))?;
         let mut known = self.known.lock();
-        let forgotten = (known.objects.len() >= MOST_REMEMBERED).then(|| std::mem::take(&mut *known));
+        let forgotten =
+            (known.objects.len() >= MOST_REMEMBERED).then(|| std::mem::take(&mut *known));
         if !known.objects.contains_key(&words) {
             known.words.insert(memory.as_ptr().addr(), words);
             known.objects.insert(words, memory.clone_ref(py));

@@ -3,7 +3,8 @@
 use std::marker::PhantomData;
 
 use coat_actors::{
-    AnyAlgorithm, AnyParameter, Arrangement, Colour, Description, DynAlgorithm, Error, PackedMemory, Violation,
+    AnyAlgorithm, AnyParameter, Arrangement, Colour, Description, DynAlgorithm, Error,
+    PackedMemory, Violation,
 };
 use parking_lot::Mutex;
 use pyo3::prelude::*;
@@ -58,15 +59,22 @@ struct Declarations {
 
 impl Definition {
     /// Does the part that needs the GIL, and returns the rest.
-    pub(crate) fn prepare(self, py: Python<'_>) -> PyResult<impl FnOnce() -> Result<AnyAlgorithm, Error> + use<>> {
+    pub(crate) fn prepare(
+        self,
+        py: Python<'_>,
+    ) -> PyResult<impl FnOnce() -> Result<AnyAlgorithm, Error> + use<>> {
         let vocabulary: &Vocabulary = Box::leak(Box::new(Vocabulary {
             codec: Codec::new(self.layout),
             parameters: Parameters::new(self.parameters)?,
         }));
         let blank = vocabulary.codec.pack(self.blank_memory.bind(py))?;
         Ok(move || match self.is_wide {
-            false => PythonRule::<u128>::assemble(self.class, vocabulary, blank, |me| View::Narrow(me)),
-            true => PythonRule::<PackedMemory>::assemble(self.class, vocabulary, blank, |me| View::Wide(me)),
+            false => {
+                PythonRule::<u128>::assemble(self.class, vocabulary, blank, |me| View::Narrow(me))
+            }
+            true => PythonRule::<PackedMemory>::assemble(self.class, vocabulary, blank, |me| {
+                View::Wide(me)
+            }),
         })
     }
 }
@@ -85,7 +93,12 @@ struct PythonRule<M> {
 }
 
 impl<M: Bits> PythonRule<M> {
-    fn assemble(class: Declarations, vocabulary: &'static Vocabulary, blank: Words, view_of: ViewOf<M>) -> Result<AnyAlgorithm, Error> {
+    fn assemble(
+        class: Declarations,
+        vocabulary: &'static Vocabulary,
+        blank: Words,
+        view_of: ViewOf<M>,
+    ) -> Result<AnyAlgorithm, Error> {
         AnyAlgorithm::of_value(Self {
             arrangement: class.example.2.parse()?,
             class,
@@ -102,17 +115,25 @@ impl<M: Bits> PythonRule<M> {
         function: &'static Function,
     ) -> impl Fn(&coat_actors::System<M>) -> T + use<M, T> {
         move |system| {
-            in_python(|py| System::lend(system, self.vocabulary, |system| function.call1(py, (system,))?.extract(py)))
+            in_python(|py| {
+                System::lend(system, self.vocabulary, |system| {
+                    function.call1(py, (system,))?.extract(py)
+                })
+            })
         }
     }
 
     fn check(&self, invariant: &Function, change: &coat_actors::Change<M>) -> Result<(), String> {
         let particle = |it| Particle::of(&it, self.vocabulary);
-        let touched = change.touched().map(|(id, was, now)| (id, particle(was), particle(now)));
+        let touched = change
+            .touched()
+            .map(|(id, was, now)| (id, particle(was), particle(now)));
         let broken: Option<String> = in_python(|py| {
             let touched = touched.collect::<Vec<_>>().into_pyobject(py)?.unbind();
             System::lend(&change.system(), self.vocabulary, |system| {
-                invariant.call1(py, (Change { system, touched },))?.extract(py)
+                invariant
+                    .call1(py, (Change { system, touched },))?
+                    .extract(py)
             })
         });
         broken.map_or(Ok(()), Err)
@@ -123,7 +144,8 @@ impl<M: Bits> PythonRule<M> {
         if let Some(accepts) = &class.accepts {
             description = description.accepts(|instance| {
                 let instance = Instance::from(instance.clone());
-                let refusal: Option<String> = in_python(|py| accepts.call1(py, (instance,))?.extract(py));
+                let refusal: Option<String> =
+                    in_python(|py| accepts.call1(py, (instance,))?.extract(py));
                 refusal.map_or(Ok(()), |why| Err(Violation::new("not_accepted", why)))
             });
         }
@@ -169,7 +191,13 @@ impl<M: Bits> DynAlgorithm for PythonRule<M> {
     }
 
     fn activate(&self, me: &mut coat_actors::Activation<'_, M>) {
-        in_python(|py| Activation::pass_to(self.class.activate.bind(py), (self.view_of)(me), self.vocabulary));
+        in_python(|py| {
+            Activation::pass_to(
+                self.class.activate.bind(py),
+                (self.view_of)(me),
+                self.vocabulary,
+            )
+        });
     }
 
     fn is_finished(&self, memory: M) -> bool {
@@ -193,7 +221,9 @@ impl<M: Bits> DynAlgorithm for PythonRule<M> {
     fn feel_fault(&self, memory: M) -> M {
         let codec = &self.vocabulary.codec;
         self.class.feel_fault.as_ref().map_or(memory, |feel| {
-            M::of(in_python(|py| codec.pack(&feel.bind(py).call1((codec.unpack(py, memory.words())?,))?)))
+            M::of(in_python(|py| {
+                codec.pack(&feel.bind(py).call1((codec.unpack(py, memory.words())?,))?)
+            }))
         })
     }
 
@@ -207,7 +237,8 @@ impl<M: Bits> DynAlgorithm for PythonRule<M> {
 
     fn describe(&'static self) -> Description<M> {
         let (class, (object, particles, _)) = (&self.class, &self.class.example);
-        let mut description = Description::new(&class.about).example(object, *particles, self.arrangement);
+        let mut description =
+            Description::new(&class.about).example(object, *particles, self.arrangement);
         let switches: [(bool, fn(_) -> _); 4] = [
             (class.coats, Description::coats),
             (class.symmetric, Description::symmetric),
@@ -222,7 +253,10 @@ impl<M: Bits> DynAlgorithm for PythonRule<M> {
         }
         for (name, meaning, colour, fits) in &class.states {
             description = description.state(name, Colour::hex(*colour), meaning, |it| {
-                in_python(|py| fits.call1(py, (Particle::of(it, self.vocabulary),))?.extract(py))
+                in_python(|py| {
+                    fits.call1(py, (Particle::of(it, self.vocabulary),))?
+                        .extract(py)
+                })
             });
         }
         for (name, meaning, value) in &class.measures {

@@ -28,7 +28,10 @@ pub(crate) struct Particle {
 }
 
 impl Particle {
-    pub(super) fn of<M: Bits>(particle: &coat_actors::Particle<M>, vocabulary: &'static Vocabulary) -> Self {
+    pub(super) fn of<M: Bits>(
+        particle: &coat_actors::Particle<M>,
+        vocabulary: &'static Vocabulary,
+    ) -> Self {
         Self {
             head: particle.head,
             tail: particle.tail,
@@ -72,7 +75,10 @@ impl Particle {
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
         let memory = self.memory(py)?.bind(py).repr()?;
-        Ok(format!("Particle(head={}, tail={}, memory={memory})", self.head, self.tail))
+        Ok(format!(
+            "Particle(head={}, tail={}, memory={memory})",
+            self.head, self.tail
+        ))
     }
 }
 
@@ -86,7 +92,9 @@ trait Whole {
 
 impl<M: Bits> Whole for coat_actors::System<'_, M> {
     fn particles(&self, vocabulary: &'static Vocabulary) -> Vec<Particle> {
-        self.particles().map(|it| Particle::of(&it, vocabulary)).collect()
+        self.particles()
+            .map(|it| Particle::of(&it, vocabulary))
+            .collect()
     }
 
     fn particle_at(&self, node: Node, vocabulary: &'static Vocabulary) -> Option<Particle> {
@@ -105,7 +113,7 @@ impl<M: Bits> Whole for coat_actors::System<'_, M> {
 scoped_thread_local!(static SYSTEM: for<'a> &'a (dyn Whole + 'a));
 
 /// Every particle at one moment, for an algorithm's checks and measures. Its rule never sees this.
-#[pyclass(frozen, generic, skip_from_py_object, module = "coat_actors")]
+#[pyclass(frozen, generic, module = "coat_actors")]
 #[derive(Clone, Copy)]
 pub(crate) struct System {
     loan: Loan,
@@ -118,7 +126,9 @@ impl System {
         vocabulary: &'static Vocabulary,
         call: impl FnOnce(Self) -> T,
     ) -> T {
-        SYSTEM.set(system, || Loan::during(|loan| call(Self { loan, vocabulary })))
+        SYSTEM.set(system, || {
+            Loan::during(|loan| call(Self { loan, vocabulary }))
+        })
     }
 
     fn with<T>(&self, call: impl FnOnce(&dyn Whole) -> T) -> PyResult<T> {
@@ -198,8 +208,14 @@ pub(crate) struct Start {
 }
 
 impl Start {
-    pub(super) fn lend<T>(start: &coat_actors::Start, vocabulary: &'static Vocabulary, call: impl FnOnce(Self) -> T) -> T {
-        START.set(start, || Loan::during(|loan| call(Self { loan, vocabulary })))
+    pub(super) fn lend<T>(
+        start: &coat_actors::Start,
+        vocabulary: &'static Vocabulary,
+        call: impl FnOnce(Self) -> T,
+    ) -> T {
+        START.set(start, || {
+            Loan::during(|loan| call(Self { loan, vocabulary }))
+        })
     }
 
     /// It asks only when Python does, since `explore` notes what a first memory depends on.

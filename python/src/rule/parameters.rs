@@ -59,13 +59,19 @@ impl Parameters {
         for (name, meaning, allowed) in given {
             let (name, meaning) = (keep(name), keep(meaning));
             let typed = refusable(|| match allowed {
-                Allowed::Switch(default) => Typed::Switch(Parameter::switch(name, default, meaning)),
+                Allowed::Switch(default) => {
+                    Typed::Switch(Parameter::switch(name, default, meaning))
+                }
                 Allowed::Choice(words) => {
                     let words = words.into_iter().map(keep).collect::<Vec<_>>().leak();
                     Typed::Choice(Parameter::choice(name, words, meaning))
                 }
-                Allowed::Integer(default, least, most) => Typed::Integer(Parameter::integer(name, default, least..=most, meaning)),
-                Allowed::Real(default, least, most) => Typed::Real(Parameter::real(name, default, least..=most, meaning)),
+                Allowed::Integer(default, least, most) => {
+                    Typed::Integer(Parameter::integer(name, default, least..=most, meaning))
+                }
+                Allowed::Real(default, least, most) => {
+                    Typed::Real(Parameter::real(name, default, least..=most, meaning))
+                }
             })?;
             all.by_name.push((name, typed));
             all.declared.push(match typed {
@@ -81,7 +87,9 @@ impl Parameters {
     pub(super) fn named(&self, name: &str) -> PyResult<Typed> {
         let found = self.by_name.iter().find(|(known, _)| *known == name);
         found.map(|&(_, typed)| typed).ok_or_else(|| {
-            PyValueError::new_err(format!("{name:?} is not among the algorithm's `parameters`"))
+            PyValueError::new_err(format!(
+                "{name:?} is not among the algorithm's `parameters`"
+            ))
         })
     }
 }

@@ -43,7 +43,7 @@ macro_rules! with_view {
 }
 
 /// What one particle sees and can do, during one activation.
-#[pyclass(frozen, generic, skip_from_py_object, module = "coat_actors")]
+#[pyclass(frozen, generic, module = "coat_actors")]
 #[derive(Clone, Copy)]
 pub(crate) struct Activation {
     loan: Loan,
@@ -52,8 +52,14 @@ pub(crate) struct Activation {
 
 impl Activation {
     #[inline]
-    pub(super) fn pass_to(activate: &Bound<'_, PyAny>, mut view: View, vocabulary: &'static Vocabulary) -> PyResult<()> {
-        VIEW.set(&mut view, || Loan::during(|loan| activate.call1((Self { loan, vocabulary },)).map(drop)))
+    pub(super) fn pass_to(
+        activate: &Bound<'_, PyAny>,
+        mut view: View,
+        vocabulary: &'static Vocabulary,
+    ) -> PyResult<()> {
+        VIEW.set(&mut view, || {
+            Loan::during(|loan| activate.call1((Self { loan, vocabulary },)).map(drop))
+        })
     }
 
     #[inline]
@@ -65,7 +71,11 @@ impl Activation {
     }
 
     fn store(&self, end: End, port: Port, words: Words) -> PyResult<()> {
-        with_view!(self, |me| refusable(|| me.write(end, port, Bits::of(words))))?
+        with_view!(self, |me| refusable(|| me.write(
+            end,
+            port,
+            Bits::of(words)
+        )))?
     }
 }
 
@@ -87,7 +97,9 @@ fn end_named(name: &str) -> PyResult<End> {
     match name {
         "head" => Ok(End::Head),
         "tail" => Ok(End::Tail),
-        _ => Err(PyValueError::new_err(format!("an end is HEAD or TAIL, not {name:?}"))),
+        _ => Err(PyValueError::new_err(format!(
+            "an end is HEAD or TAIL, not {name:?}"
+        ))),
     }
 }
 
@@ -96,7 +108,9 @@ impl Activation {
     /// This particle's memory. Assign to it to change it.
     #[getter]
     fn get_memory(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
-        self.vocabulary.codec.unpack(py, with_view!(self, |me| me.memory().words())?)
+        self.vocabulary
+            .codec
+            .unpack(py, with_view!(self, |me| me.memory().words())?)
     }
 
     #[setter]

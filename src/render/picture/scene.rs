@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::mosaic::Mosaic;
 use super::{Bounds, Viewport, svg};
-use crate::description::{Appearance, Colour, Look};
+use crate::description::{AnySystem, Appearance, Colour, Look};
 use crate::error::Error;
 use crate::instance::layer_numbers;
 use crate::lattice::{Direction, Node};
 use crate::render::glyph::{self, Glyph, LegendEntry};
 use crate::render::palette;
+use crate::run::SavedSystem;
 use crate::trace::Playback;
 
 /// With shorter edges than this, in pixels, or with more nodes, a picture is a mosaic.
@@ -133,6 +134,18 @@ impl Scene {
         Self::new(shown.collect(), object, colouring)
     }
 
+    pub(crate) fn of_saved(saved: &SavedSystem, colouring: Colouring) -> Self {
+        let description = &saved.algorithm().description;
+        let stranded = saved.stranded();
+        Self::of_system(
+            saved.any(),
+            &description.appearance,
+            colouring,
+            stranded,
+            |_| 0,
+        )
+    }
+
     /// `workers` has, for each particle, the one that ran it last. `stranded` is sorted.
     pub(crate) fn of_moment(
         replay: &Playback,
@@ -141,27 +154,14 @@ impl Scene {
         workers: &[Option<u16>],
         stranded: &[usize],
     ) -> Self {
-        let show = |(id, particle): (usize, _)| {
-            let (look, colours) = (
-                appearance.look_of(&particle),
-                palette::WORKERS.len().min(replay.header().threads) as u16,
-            );
-            let tint = if colouring == Colouring::Worker {
-                workers[id].map_or(colours, |worker| worker % colours) as u8
-            } else {
-                look.state
-            };
-            Shown {
-                head: particle.head,
-                look,
-                tint,
-                is_stranded: stranded.binary_search(&id).is_ok(),
-            }
-        };
-        let mut scene = Self::new(
-            replay.system().numbered().map(show).collect(),
-            replay.system().instance.object(),
+        let colours = palette::WORKERS.len().min(replay.header().threads) as u16;
+        let worker_tint = |id: usize| workers[id].map_or(colours, |worker| worker % colours) as u8;
+        let mut scene = Self::of_system(
+            replay.system(),
+            appearance,
             colouring,
+            stranded,
+            worker_tint,
         );
         let latest_first = replay.faults().iter().rev();
         let fresh = latest_first.take_while(|fault| fault.activation == replay.activations());
@@ -170,6 +170,32 @@ impl Scene {
             scene.cycle_length = replay.header().threads;
         }
         scene
+    }
+
+    fn of_system(
+        system: AnySystem,
+        appearance: &Appearance,
+        colouring: Colouring,
+        stranded: &[usize],
+        worker_tint: impl Fn(usize) -> u8,
+    ) -> Self {
+        let show = |(id, particle): (usize, _)| {
+            let look = appearance.look_of(&particle);
+            Shown {
+                head: particle.head,
+                look,
+                tint: match colouring {
+                    Colouring::Worker => worker_tint(id),
+                    _ => look.state,
+                },
+                is_stranded: stranded.binary_search(&id).is_ok(),
+            }
+        };
+        Self::new(
+            system.numbered().map(show).collect(),
+            system.instance.object(),
+            colouring,
+        )
     }
 
     fn new(mut particles: Vec<Shown>, object: &[Node], colouring: Colouring) -> Self {

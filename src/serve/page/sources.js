@@ -114,7 +114,7 @@ function importOptions() {
   const field = (/** @type {string} */ name) => /** @type {HTMLInputElement} */ (byId(`import-${name}`, HTMLElement));
   const all = [
     ...["width", "layout"].map((name) => [name, field(name).value]),
-    ...["largest", "invert"].map((name) => [name, `${field(name).checked}`]),
+    ...["largest", "join", "invert"].map((name) => [name, `${field(name).checked}`]),
   ];
   return Object.fromEntries(all.filter(([, value]) => value));
 }
