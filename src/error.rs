@@ -73,6 +73,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn followed_by(mut self, more: impl Display) -> Self {
+        self.message.text += &more.to_string();
+        self
+    }
+
     pub(crate) fn with(mut self, remedy: Remedy) -> Self {
         self.message.remedy = Some(remedy);
         self

@@ -143,7 +143,7 @@ fn the_obstacles_of_a_grid_map_are_the_object() {
 fn the_first_row_of_a_drawing_is_north_and_of_a_table_south() {
     assert_eq!(
         imported("##\n#.\n", ""),
-        imported("0 0\n1 0\n0 -1\n", "--layout square")
+        imported("2 2\n3 2\n2 1\n", "--layout square")
     );
 }
 

@@ -125,9 +125,15 @@ fn instances_are_read_and_written_as_they_were() {
     let run = |command| sandbox.run(command).exits(0);
     let generated =
         run("generate --object bottle:2 --particles 60 --algorithm tunnel-coating --seed 1");
-    assert_eq!(generated.stdout, sandbox.read("start.csv"));
+    // The seed has moved from a last row to a column.
+    let as_today = |file| {
+        let table = sandbox.read(file);
+        let rows = table.strip_suffix("# seed 1,0,0\n").unwrap();
+        rows.replace('\n', ",1\n").replacen("y,1", "y,seed", 1)
+    };
+    assert_eq!(generated.stdout, as_today("start.csv"));
     run("replay tunnel-sequential.trace --final today.csv");
-    assert_eq!(sandbox.read("today.csv"), sandbox.read("final.csv"));
+    assert_eq!(sandbox.read("today.csv"), as_today("final.csv"));
 
     let again =
         run("run final.csv --algorithm tunnel-coating --scheduler permutation --seed 1 --json");

@@ -77,7 +77,7 @@ fn narrow_instances_are_refused_unless_forced() {
         std::fs::copy(file, sandbox.path("narrow.csv")).unwrap();
         sandbox
             .run("narrow.csv --trace no.trace")
-            .is_refused("room for");
+            .is_refused("too narrow a tunnel");
         assert!(!sandbox.path("no.trace").exists());
         let forced = sandbox.run("narrow.csv --force --scheduler permutation --seed 1 --json");
         assert!(forced.stderr.contains("warning"));

@@ -200,7 +200,7 @@ fn an_unseeded_blob_can_be_made_again_from_its_reported_seed() {
     let first = sandbox.run("generate --particles 50").exits(0);
     let seed = first.stderr.trim().rsplit("seed ").next().unwrap();
     let again = sandbox.run(&format!("generate --particles 50 --seed {seed}"));
-    assert!(first.stdout.starts_with("kind,x,y\n") && first.stdout == again.stdout);
+    assert!(first.stdout.starts_with("kind,x,y,seed\n") && first.stdout == again.stdout);
 }
 
 #[test]

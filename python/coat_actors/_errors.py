@@ -27,7 +27,7 @@ def raise_explained(error: BaseException, seed: int | None) -> NoReturn:
     cause, of_seed = error.__cause__, "" if seed is None else f"seed {seed}: "
     if cause is None:
         raise ExecutionError(f"{of_seed}{error}") from None
-    place = str(error).replace(one_line(cause), "").removesuffix(": ")
+    place = str(error).replace(f": {one_line(cause)}", "").replace(one_line(cause), "")
     place = place.replace("the rule panicked at", "raised by the rule of")
     note = f"{of_seed}{place.replace('its check panics', 'raised by its check')}".removesuffix(": ")
     if sys.version_info >= (3, 11):

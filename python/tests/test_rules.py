@@ -137,7 +137,7 @@ def test_an_exception_comes_back_with_its_place(options: Any) -> None:
         ca.run(ca.Instance(particles=[(0, 0)]), faulty, seed=7, **options)
     text = "".join(traceback.format_exception(caught.value))
     assert "1 / (5 - me.memory)" in text
-    assert "seed 7: round 5: raised by the rule of particle 0" in text
+    assert "seed 7: raised by the rule of particle 0 (in round 5)" in text
     found = ca.explore(ca.Instance(particles=[(0, 0)]), faulty)
     assert found.verdict == "violated" and isinstance(found.exception, ZeroDivisionError)
 

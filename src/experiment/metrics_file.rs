@@ -11,6 +11,7 @@ use crate::input;
 use crate::instance::file::{
     DELIMITERS, DecimalMark, Fields, Lines, is_failed_formula, is_remark, number, on_line,
 };
+use crate::message::Remedy;
 use crate::progress::Progress;
 
 /// Its name, and its rows.
@@ -24,8 +25,11 @@ pub(crate) fn read_metrics(path: &Path, progress: &Progress) -> Result<Option<Ve
     if input::peek(path, 1).is_none() {
         return Ok(None);
     }
-    let rows = Lines::new(input::open(path)?).and_then(|mut lines| match lines.is_at_json()? {
-        true => from_json(lines.into_rest()).map(Some),
+    let lines = Lines::new(input::open(path)?);
+    let lines = lines.map_err(|error| error.with(Remedy::Import(path.into())));
+    let rows = lines.and_then(|mut lines| match lines.is_at_json()? {
+        true => (from_json(lines.into_rest()).map(Some))
+            .map_err(|error| error.with(Remedy::Import(path.into()))),
         false => from_csv(lines, progress),
     });
     rows.map_err(|error| error.at(path.display()))

@@ -6,6 +6,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::symmetry::Rotation;
+use crate::fault::Excuse;
 use crate::model::{Particle, Words};
 
 /// The number of a particle that a fault has taken away, from wherever it was. It sorts last.
@@ -26,8 +27,8 @@ pub(super) struct ParticleState {
     /// How many of its fixed coins it has used. It stays 0 when every coin is tried.
     pub drawn: u64,
     pub turn: Turn,
-    /// Whether it is one of a run's [`Damage::bereft`](crate::fault::Damage::bereft).
-    pub is_bereft: bool,
+    /// If it is [bereft](crate::fault::Bereft).
+    pub excuse: Option<Excuse>,
 }
 
 /// The rotations of a particle's state have the numbers next to its own, in the order of turning.
@@ -142,6 +143,9 @@ impl ParticleStates {
             );
             self.all.push(particle_state);
             particle_state.particle = rotation.of_particle(&particle_state.particle);
+            if let Some(Excuse::StaysAt(node)) = &mut particle_state.excuse {
+                *node = rotation.of_node(*node);
+            }
         }
         first
     }

@@ -90,7 +90,7 @@ impl Rotation {
         }
     }
 
-    fn of_node(self, node: Node) -> Node {
+    pub(super) fn of_node(self, node: Node) -> Node {
         let turn = |Node { x, y }, _| Node::new(y.wrapping_neg(), x.wrapping_add(y));
         let Node { x, y } = (0..self.sixths).fold(node, turn);
         Node::new(x.wrapping_add(self.shift.0), y.wrapping_add(self.shift.1))

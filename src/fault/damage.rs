@@ -1,9 +1,29 @@
 //! All that faults have done to one run.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::FaultReport;
 use crate::instance::Instance;
+use crate::lattice::Node;
+
+/// The particles, by number, that were beside a node when a fault emptied it.
+pub(crate) type Bereft = BTreeMap<usize, Excuse>;
+
+/// Why a particle's piece counts as stranded, if it is apart from the object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Excuse {
+    CutOff,
+    /// The fault left it joined to the object, with its head here. One that has not heard of the
+    /// fault may yet give up the last link.
+    StaysAt(Node),
+}
+
+impl Excuse {
+    pub(crate) fn holds_at(self, head: Node) -> bool {
+        self == Self::CutOff || self == Self::StaysAt(head)
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Damage {
@@ -11,9 +31,7 @@ pub(crate) struct Damage {
     pub reports: Vec<FaultReport>,
     /// The instance with the object as it is now, if that has changed.
     pub reshaped: Option<Arc<Instance>>,
-    /// The particles that were beside a node when a fault emptied it. Sorted. The object may lose
-    /// touch with them later, by a move of one that has not yet heard of the fault.
-    pub bereft: Vec<usize>,
+    pub bereft: Bereft,
     /// The moves before the latest fault that took effect.
     pub moves_before: u64,
 }

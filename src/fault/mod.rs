@@ -9,7 +9,7 @@ mod kind;
 mod place;
 mod report;
 
-pub(crate) use damage::Damage;
+pub(crate) use damage::{Bereft, Damage, Excuse};
 pub use event::FaultEvent;
 pub(crate) use event::{When, check_events};
 pub use kind::FaultKind;

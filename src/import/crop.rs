@@ -89,7 +89,8 @@ impl Blots {
         self.without_dust(width, |_, _| true)
     }
 
-    /// Dust counts only if it could fill a node, and `is_near(gap, node)`, both in pixels.
+    /// Dust counts only if it could fill a node at the scale that it would set, and if
+    /// `is_near(gap, node)`, both in pixels.
     fn without_dust(&self, width: u32, is_near: fn(f64, f64) -> bool) -> Option<Crop> {
         let largest = self.0.iter().map(|blot| blot.area).max()?;
         let large = self
@@ -97,14 +98,15 @@ impl Blots {
             .iter()
             .filter(|blot| blot.area * DUST_RATIO >= largest);
         let mut crop = large.map(|blot| blot.crop).reduce(Crop::union)?;
-        let node = f64::from(crop.width()) / f64::from(width);
-        let could_fill_node = |blot: &&Blot| f64::from(blot.area) >= node * node / 2.0;
-        let mut dust: Vec<_> = self.0.iter().filter(could_fill_node).collect();
+        let mut dust: Vec<_> = self.0.iter().collect();
         // Nearest first, since each blot that counts may bring the next within reach.
         dust.sort_by_key(|blot| crop.gap_to(blot.crop));
         for blot in dust {
-            if is_near(crop.gap_to(blot.crop).into(), node) {
-                crop = crop.union(blot.crop);
+            let wider = crop.union(blot.crop);
+            let node = f64::from(wider.width()) / f64::from(width);
+            let could_fill_node = f64::from(blot.area) >= node * node / 2.0;
+            if could_fill_node && is_near(crop.gap_to(blot.crop).into(), node) {
+                crop = wider;
             }
         }
         Some(crop)

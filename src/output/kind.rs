@@ -31,7 +31,7 @@ impl Kind {
         // A run that was killed may have left only the beginning of its beginning.
         let is_torn = |opening: &[u8]| start.starts_with(opening) || opening.starts_with(start);
         match self {
-            Self::Instance => header == "kind,x,y",
+            Self::Instance => ["kind,x,y", "kind,x,y,seed"].contains(&header),
             Self::Trace => is_torn(b"\x89COAT\r\n"),
             Self::Metrics => {
                 header.starts_with("round,moves,")

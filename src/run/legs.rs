@@ -161,7 +161,9 @@ impl RunState<'_> {
             let lived = live(runner, control);
             *elapsed += started.elapsed();
             lived.map_err(|error| match error.kind() {
-                ErrorKind::Execution => error.at(format_args!("round {}", runner.tally.round)),
+                ErrorKind::Execution => {
+                    error.followed_by(format_args!(" (in round {})", runner.tally.round))
+                }
                 _ => error,
             })
         };

@@ -4,20 +4,21 @@ use std::collections::BTreeMap;
 
 use crate::description::{AnySystem, Touched};
 use crate::error::require;
+use crate::fault::{Bereft, Excuse};
 use crate::lattice::{Node, NodeSet};
 
 pub(crate) struct ModelChecks {
     /// The object's nodes and the particles'.
     taken: NodeSet,
     must_stay_connected: bool,
-    /// The head of each [bereft](crate::fault::Damage::bereft) particle, by its number.
-    bereft: BTreeMap<usize, Node>,
+    /// The head and the excuse of each [`Bereft`] particle.
+    bereft: BTreeMap<usize, (Node, Excuse)>,
     /// Empty unless some particle is bereft.
     object: Vec<Node>,
 }
 
 impl ModelChecks {
-    pub(crate) fn new(system: AnySystem, must_stay_connected: bool, bereft: &[usize]) -> Self {
+    pub(crate) fn new(system: AnySystem, must_stay_connected: bool, bereft: &Bereft) -> Self {
         let particles = system.particles().flat_map(|particle| particle.nodes());
         let taken = system
             .instance
@@ -26,14 +27,14 @@ impl ModelChecks {
             .copied()
             .chain(particles)
             .collect();
-        let head = |&id: &usize| Some((id, system.particle(id)?.head));
+        let head = |(&id, &excuse): (&usize, _)| Some((id, (system.particle(id)?.head, excuse)));
         Self {
             taken,
             must_stay_connected,
             bereft: bereft.iter().filter_map(head).collect(),
-            object: match bereft {
-                [] => Vec::new(),
-                _ => system.instance.object().to_vec(),
+            object: match bereft.is_empty() {
+                true => Vec::new(),
+                false => system.instance.object().to_vec(),
             },
         }
     }
@@ -49,7 +50,7 @@ impl ModelChecks {
             self.taken.remove(node);
         }
         for (id, was, now) in moved() {
-            if let Some(head) = self.bereft.get_mut(id) {
+            if let Some((head, _)) = self.bereft.get_mut(id) {
                 *head = now.head;
             }
             for node in now.nodes() {
@@ -80,7 +81,11 @@ impl ModelChecks {
             return false;
         }
         let mut lost = self.taken.clone();
-        lost.take_connected(self.object.iter().chain(self.bereft.values()).copied());
+        let excused = self
+            .bereft
+            .values()
+            .filter(|(head, why)| why.holds_at(*head));
+        lost.take_connected(excused.map(|(head, _)| head).chain(&self.object).copied());
         !gap.neighbours().into_iter().any(|node| lost.contains(node))
     }
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::PackedMemory;
 use crate::description::{AnyAlgorithm, AnySystem, Configuration, System};
+use crate::fault::Bereft;
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::{Memory, Parameters, Particle, Words};
@@ -21,7 +22,7 @@ pub struct SavedSystem {
 }
 
 impl SavedSystem {
-    pub(crate) fn of(algorithm: &AnyAlgorithm, system: AnySystem, bereft: &[usize]) -> Self {
+    pub(crate) fn of(algorithm: &AnyAlgorithm, system: AnySystem, bereft: &Bereft) -> Self {
         let by_number =
             (0..system.configuration.count()).map(|id| Some(system.particle(id)?.unpacked()));
         Self {

@@ -95,7 +95,7 @@ pub struct Verdict {
     #[serde(skip_serializing_if = "is_zero")]
     pub events_not_reached: usize,
     /// How many particles faults have cut off from the object. Success is judged on the others.
-    /// A piece counts if one of its particles was beside a node when a fault emptied it.
+    /// A particle that the algorithm itself has left behind is not stranded.
     pub stranded: usize,
     /// The rounds from the last fault that took effect to the last change. It serializes only if
     /// there was such a fault.

@@ -11,7 +11,7 @@ use super::step::Step;
 use super::stored_chunk::{GROUP, StoredChunk, extend_check};
 use crate::description::AnySystem;
 use crate::error::{Error, Result};
-use crate::fault::FaultReport;
+use crate::fault::{Bereft, FaultReport};
 use crate::instance::Instance;
 use crate::model::{Particle, ParticleId, Rule, Snapshot, Words};
 use crate::progress::Progress;
@@ -146,8 +146,7 @@ impl<'a> Playback<'a> {
         &self.tally.damage.reports
     }
 
-    /// See [`Damage::bereft`](crate::fault::Damage::bereft).
-    pub(crate) fn bereft(&self) -> &[usize] {
+    pub(crate) fn bereft(&self) -> &Bereft {
         &self.tally.damage.bereft
     }
 

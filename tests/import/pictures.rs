@@ -129,9 +129,9 @@ fn a_shape_that_fills_its_frame_gets_a_warning() {
         grey_ring(255, 0),
         png(&transformed("scale(0.9)", &negative)),
     ] {
-        let Report { nodes, text, .. } = report(&content, "");
+        let Report { nodes, text, .. } = report(&content, "--largest");
         assert!(
-            nodes > 1150 && text.contains("warning") && text.contains("--invert"),
+            nodes > 500 && text.contains("warning") && text.contains("--invert"),
             "{text}"
         );
         assert_is_ring(content, "--invert", "what is light");

@@ -8,7 +8,6 @@
 use crate::instance::{Instance, Regions, Violation};
 use crate::lattice::{Layers, Node, NodeSet};
 use crate::message::Remedy;
-use crate::wording::counted;
 
 pub(super) fn check(instance: &Instance) -> Result<(), Violation> {
     let regions = Regions::new(instance.object(), instance.particles());
@@ -27,10 +26,7 @@ fn narrow_tunnel(regions: &Regions, region: usize) -> Option<Violation> {
     };
     let consequence = match room {
         0 => format!("the paper's algorithm cannot coat {holder} with any number of particles"),
-        _ => format!(
-            "{holder} has room for {}, not {population}",
-            counted(room as u64, "particle")
-        ),
+        _ => format!("{holder} has room for {room} particles, not {population}"),
     };
     let message = format!(
         "{place} at {}, where layer {layer} runs into itself: {consequence}",

@@ -6,7 +6,7 @@ use super::{Breach, Cause, Step, Stepper};
 use crate::description::{AnySystem, Configuration, Without};
 use crate::explore::Flaw;
 use crate::explore::particle_states::{ParticleState, REMOVED, Turn};
-use crate::fault::{FaultKind, FaultReport};
+use crate::fault::{Bereft, FaultKind, FaultReport};
 use crate::lattice::Node;
 use crate::model::{Motion, Particle, Words};
 use crate::runtime::{Pacing, Tally};
@@ -57,14 +57,13 @@ impl Stepper<'_> {
         })
     }
 
-    pub(super) fn bereft(&self) -> Vec<usize> {
+    pub(super) fn bereft(&self) -> Bereft {
         if self.faults_before(&self.loaded) == 0 {
-            return Vec::new();
+            return Bereft::new();
         }
-        let is_bereft = |&id: &usize| {
-            self.loaded[id] != REMOVED && self.particle_states.get(self.loaded[id]).is_bereft
-        };
-        (0..self.particles.len()).filter(is_bereft).collect()
+        let present = (0..self.particles.len()).filter(|&id| self.loaded[id] != REMOVED);
+        let excuse = |id| Some((id, self.particle_states.get(self.loaded[id]).excuse?));
+        present.filter_map(excuse).collect()
     }
 
     /// This notes the state after the fault in `next`.
@@ -103,7 +102,7 @@ impl Stepper<'_> {
                 self.particle_states.number(&ParticleState {
                     particle,
                     turn,
-                    is_bereft: may_strand && tally.damage.bereft.contains(&id),
+                    excuse: tally.damage.bereft.get(&id).copied().filter(|_| may_strand),
                     ..*self.particle_states.get(self.loaded[id])
                 })
             });

@@ -114,7 +114,7 @@ impl<'a> Stepper<'a> {
                 particle,
                 drawn: 0,
                 turn,
-                is_bereft: false,
+                excuse: None,
             })
         };
         let mut start: Vec<_> = system.particles().map(number).collect();

@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 use crate::experiment::columns::{Choice, Filter, check_columns};
 use crate::experiment::metrics_file::{MetricsFile, read_metrics};
 use crate::experiment::{Tables, read_study};
-use crate::message::{Remedy, Warning};
+use crate::message::Warning;
 use crate::output::{Kind, check_distinct, check_replaceable, write_whole};
 
 /// Of a figure at its natural size: three pixels to each of the SVG's.
@@ -164,9 +164,7 @@ impl Plotter<'_> {
     fn read_metrics(&self) -> Result<Option<Vec<MetricsFile>>> {
         let (mut files, mut other) = (Vec::new(), None);
         for &path in &self.inputs {
-            match read_metrics(path, &self.options.progress)
-                .map_err(|error| error.with(Remedy::Import(path.into())))?
-            {
+            match read_metrics(path, &self.options.progress)? {
                 Some(rows) => files.push((path.display().to_string(), rows)),
                 None => other = Some(path),
             }

@@ -3,8 +3,9 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use crate::description::{AnySystem, nodes_apart};
 use crate::error::{Error, Result};
-use crate::fault::{FaultKind, FaultReport};
+use crate::fault::{Excuse, FaultKind, FaultReport};
 use crate::instance::Instance;
 use crate::lattice::{Node, NodeSet};
 use crate::model::random::port_offset;
@@ -37,10 +38,19 @@ impl<S: Storage> World<S> {
                 damage.reshaped = Some(Arc::new(start.with_object(object)));
             }
             nodes.retain(|&node| self.grid.occupant(node) == Occupant::NOTHING);
-            let bereft = self.on_or_beside(&nodes).into_iter();
-            damage.bereft.extend(bereft.map(ParticleId::index));
-            damage.bereft.sort_unstable();
-            damage.bereft.dedup();
+            let apart = nodes_apart(AnySystem {
+                instance: damage.instance(start),
+                parameters: &self.parameters,
+                configuration: self,
+            });
+            for id in self.on_or_beside(&nodes) {
+                let head = self.particle(id).head;
+                let excuse = match apart.contains(head) {
+                    true => Excuse::CutOff,
+                    false => Excuse::StaysAt(head),
+                };
+                damage.bereft.insert(id.index(), excuse);
+            }
         }
         tally.damage.reports.push(fault);
         Ok(())
