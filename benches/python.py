@@ -52,7 +52,9 @@ def plain_compression() -> None:
             settle(me, me.to_tail, grid, draw)
 
 
-def settle(me: Particle, to_tail: int, grid: dict[Node, Particle], draw: Callable[[], float]) -> None:
+def settle(
+    me: Particle, to_tail: int, grid: dict[Node, Particle], draw: Callable[[], float]
+) -> None:
     occupied, has_rival = [], False
     for place, turn in enumerate([1, 2, 3, 4, 5, 5, 0, 1]):
         (x, y), (dx, dy) = me.head if place < 5 else me.tail, STEPS[(to_tail + turn) % 6]
@@ -75,7 +77,9 @@ def packaged_compression() -> None:
     ca.run(line, Compression, scheduler="uniform", seed=1, max_activations=ACTIVATIONS)
 
 
-def compare(title: str, ours: Callable[[], object], theirs: Callable[[], object], most: float) -> bool:
+def compare(
+    title: str, ours: Callable[[], object], theirs: Callable[[], object], most: float
+) -> bool:
     """Takes turns, and compares the best times."""
     best = [float("inf")] * 2
     for _ in range(REPEATS):

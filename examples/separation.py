@@ -108,7 +108,10 @@ def answer_an_offer(me: ca.Activation[Cell]) -> bool:
             for _ in range(abs(gain)):
                 weight *= gamma if gain > 0 else 1 / gamma
             swaps = me.chance(weight)
-            me.memory, other.memory = Cell(theirs if swaps else mine), Cell(mine if swaps else theirs)
+            me.memory, other.memory = (
+                Cell(theirs if swaps else mine),
+                Cell(mine if swaps else theirs),
+            )
             return True
     return False
 

@@ -32,7 +32,9 @@ def main(*algorithms: AnyAlgorithm) -> NoReturn:
 class Editor:
     """A server for the editor, which runs until it is closed or the interpreter exits."""
 
-    def __init__(self, algorithm: AnyAlgorithm | None, instance: Instance | None, port: int) -> None:
+    def __init__(
+        self, algorithm: AnyAlgorithm | None, instance: Instance | None, port: int
+    ) -> None:
         arguments = natives(known(algorithm)), instance and native_of(instance), port
         address: Future[str] = Future()
         self._progress = progress = _native.Progress()

@@ -175,7 +175,9 @@ class Result(Fields, Picturable):
         """A copy in another process has the arrays, but no compiled part."""
         for name in ["object", "numbers", "heads", "tails", "states", "memories"]:
             getattr(self, name)
-        return {name: it for name, it in vars(self).items() if name not in {"_system", "_algorithm"}}
+        return {
+            name: it for name, it in vars(self).items() if name not in {"_system", "_algorithm"}
+        }
 
     def __repr__(self) -> str:
         return f"<Result of {self._summary()}, seed {self.seed}, digest {self.digest}>"

@@ -78,7 +78,9 @@ def explore(
         "parameters": assignments(parameters),
         "seed": optional_count("seed", seed),
         "fixed_coins": bool(fixed_coins),
-        "port_offsets": None if offsets is None else [count("port_offsets", it, 0, 5) for it in offsets],
+        "port_offsets": None
+        if offsets is None
+        else [count("port_offsets", it, 0, 5) for it in offsets],
         "all_port_offsets": is_named,
         "symmetry": bool(symmetry),
         "max_states": optional_count("max_states", max_states, least=1),

@@ -269,7 +269,9 @@ def frozen(kind: Any, **options: Any) -> type:
         ({"parameters": {"size": ca.Parameter(9, most=3)}}, "out of its range"),
     ],
 )
-def test_a_faulty_class_is_refused_with_advice(line: ca.Instance, declared: Any, cause: str) -> None:
+def test_a_faulty_class_is_refused_with_advice(
+    line: ca.Instance, declared: Any, cause: str
+) -> None:
     with pytest.raises(ValueError, match=cause):
         ca.run(line, rule(spread, **declared))
 
@@ -282,7 +284,9 @@ def test_parameters_keep_their_types(line: ca.Instance) -> None:
         "switch": ca.Parameter(False),
         "word": ca.Parameter("b", choices=["a", "b"]),
     }
-    algorithm = rule(lambda me: seen.update({it: me.parameter(it) for it in parameters}), parameters=parameters)
+    algorithm = rule(
+        lambda me: seen.update({it: me.parameter(it) for it in parameters}), parameters=parameters
+    )
     ca.run(line, algorithm, parameters={"real": 3, "switch": True})
     assert repr(seen) == "{'real': 3.0, 'whole': 2, 'switch': True, 'word': 'b'}"
 

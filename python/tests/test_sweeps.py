@@ -61,7 +61,10 @@ def test_a_rule_in_python_is_swept_in_other_processes() -> None:
 
 def test_a_drawn_object_and_events_go_to_the_workers() -> None:
     grid: Any = {"object": ca.Instance.from_text("# # #"), "particles": 30, "trials": 2}
-    grid |= {"algorithm": "healing-coating", "events": ["rest remove random:2", "then add random:1"]}
+    grid |= {
+        "algorithm": "healing-coating",
+        "events": ["rest remove random:2", "then add random:1"],
+    }
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         rows = ca.sweep(**grid, executor=pool)
     assert_same_rows(rows, ca.sweep(**grid))

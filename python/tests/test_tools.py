@@ -196,7 +196,9 @@ import coat_actors as ca
 assert ca.run(ca.Instance.generate("hexagon:1", 9)).states.shape == (9,)
 ca.sweep(particles=9)
 """
-    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+    ran = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=False
+    )
     assert ran.stderr.endswith("ImportError: sweep needs pandas: pip install pandas\n")
 
 
