@@ -5,12 +5,10 @@ import operator
 import os
 import secrets
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-T = TypeVar("T")
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Integers: TypeAlias = NDArray[np.int64]
@@ -63,21 +61,22 @@ def limits(rounds: int | None, activations: int | None, test: str | None) -> dic
     }
 
 
-def listed(values: T | Iterable[T] | None) -> list[T]:
+def listed(values: object) -> list[Any]:
     """One value stands for a list of one."""
     if values is None:
         return []
     if isinstance(values, Iterable) and not isinstance(values, str):
         return list(values)
-    return [values]  # type: ignore[list-item]
+    return [values]
 
 
 def node_bytes(name: str, nodes: ArrayLike | Iterable[tuple[int, int]]) -> bytes:
     """Takes pairs in any collection, or one pair. It refuses to round."""
     expected = f"`{name}` must be pairs of whole numbers (x, y)"
     try:
-        is_lazy = isinstance(nodes, Iterable) and not hasattr(nodes, "__array__")
-        array = np.asarray(list(nodes) if is_lazy else nodes)  # type: ignore[arg-type]
+        given: Any = nodes
+        is_lazy = isinstance(given, Iterable) and not hasattr(given, "__array__")
+        array = np.asarray(list(given) if is_lazy else given)
     except ValueError:
         raise ValueError(f"{expected}, but some have another length") from None
     if array.shape in [(0,), (2,)]:

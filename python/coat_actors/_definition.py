@@ -2,7 +2,6 @@
 
 import contextlib
 import enum
-import functools
 import inspect
 import re
 import sys
@@ -48,6 +47,7 @@ class Defined:
 
 
 _BUILT_IN = [Defined(algorithm, None) for algorithm in _native.Algorithm.built_in()]
+_DEFINED: dict[type[Algorithm], Defined] = {}
 
 
 def resolve(algorithm: AnyAlgorithm | None) -> Defined:
@@ -89,8 +89,13 @@ def _subclasses(cls: type[Algorithm]) -> Iterator[type[Algorithm]]:
         yield from _subclasses(child)
 
 
-@functools.cache
 def _define(cls: type[Algorithm]) -> Defined:
+    if cls not in _DEFINED:
+        _DEFINED[cls] = _define_afresh(cls)
+    return _DEFINED[cls]
+
+
+def _define_afresh(cls: type[Algorithm]) -> Defined:
     name = _check(cls)
     layout = Layout(cls.Memory, cls)
     shape, particles, arrangement = cls.example

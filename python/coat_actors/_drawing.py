@@ -73,12 +73,12 @@ def draw_on(
 
 
 def _centres(nodes: Integers) -> NDArray[np.float64]:
-    return nodes @ np.array([[1, 0], [1 / 2, math.sqrt(3) / 2]])
+    return np.asarray(nodes @ [[1, 0], [1 / 2, math.sqrt(3) / 2]], dtype=np.float64)
 
 
 def _polygon(corners: int, radius: float, turn: float) -> NDArray[np.float64]:
     angles = turn + np.arange(corners) * 2 * math.pi / corners
-    return radius * np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    return np.column_stack([radius * np.cos(angles), radius * np.sin(angles)])
 
 
 def _capsules(heads: NDArray[np.float64], tails: NDArray[np.float64]) -> NDArray[np.float64]:

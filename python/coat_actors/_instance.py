@@ -1,5 +1,6 @@
 """An object, and the nodes on which the particles start."""
 
+import builtins
 import os
 import tempfile
 import textwrap
@@ -149,7 +150,7 @@ class Instance(Picturable):
     def _key(self) -> tuple[bytes, bytes]:
         return self._native.object(), self._native.particles()
 
-    def __eq__(self, other: Any) -> bool:
+    def __eq__(self, other: builtins.object) -> bool:
         return isinstance(other, Instance) and self._key() == other._key()
 
     def __hash__(self) -> int:

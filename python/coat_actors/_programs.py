@@ -35,7 +35,11 @@ class Editor:
     def __init__(
         self, algorithm: AnyAlgorithm | None, instance: Instance | None, port: int
     ) -> None:
-        arguments = natives(known(algorithm)), instance and native_of(instance), port
+        arguments = (
+            natives(known(algorithm)),
+            None if instance is None else native_of(instance),
+            port,
+        )
         address: Future[str] = Future()
         self._progress = progress = _native.Progress()
         self._serving = in_background(

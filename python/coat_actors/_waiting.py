@@ -53,7 +53,7 @@ def in_background(call: Callable[[], T]) -> "Future[T]":
     def work() -> None:
         try:
             future.set_result(call())
-        except BaseException as error:
+        except BaseException as error:  # noqa: BLE001 (the caller raises it)
             future.set_exception(error)
 
     threading.Thread(target=work, name="coat-actors", daemon=True).start()

@@ -31,7 +31,7 @@ long_line = ca.Instance.generate("hexagon:3", 1_000_000, arrangement="line")
 def interrupted(call: str, afterwards: str = "pass") -> str:
     script = f"{PRELUDE}\ntry:\n    {call}\nexcept KeyboardInterrupt:\n    {afterwards}\n"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", script], **pipes) as child:
+    with subprocess.Popen([sys.executable, "-c", script], bufsize=0, **pipes) as child:
         assert child.stderr is not None
         assert child.stderr.read(1) == b"\r", child.stderr.read()
         child.send_signal(signal.SIGINT)

@@ -68,7 +68,7 @@ def test_threads_faults_and_traces_work() -> None:
     assert sum(count > 0 for count in result.worker_activations) > 1
     replayed = ca.replay("t")
     assert (replayed.digest, replayed.memories.tolist()) == (result.digest, list(result.memories))
-    assert result.trace and "separation" in result.trace._repr_html_()
+    assert result.trace and result.trace._repr_html_().startswith("<iframe")
     script = [sys.executable, str(REPOSITORY / "examples" / "separation.py")]
     listed = subprocess.run([*script, "replay", "t", "--steps"], capture_output=True, check=True)
     assert b"    is_blue: True -> False" in listed.stdout

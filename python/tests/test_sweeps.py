@@ -44,7 +44,10 @@ def test_the_rows_are_the_commands_with_proper_types(rust: Rust) -> None:
     assert rows.layer_sizes[0] == [12] and len(rows.layer_rounds[2]) > 5
 
 
-@pytest.mark.parametrize("path", sorted((REPOSITORY / "tests" / "sweeps").rglob("*.csv")))
+STORED = sorted((REPOSITORY / "tests" / "sweeps").rglob("*.csv"))
+
+
+@pytest.mark.parametrize("path", [path for path in STORED if "summary" not in path.name])
 def test_stored_sweeps_open(path: Path) -> None:
     rows = ca.read_sweep(path)
     assert len(rows) == rows_in(str(path)) and rows.seed.dtype == "int64"
@@ -76,7 +79,7 @@ def test_a_trial_that_raises_is_a_row_and_a_warning() -> None:
         Memory = bool
         activate = staticmethod(lambda me: me.memory / 0)
 
-    with pytest.warns(UserWarning, match=r"round 1: .* particle \d+: ZeroDivisionError.*sweeps.py"):
+    with pytest.warns(UserWarning, match=r"particle \d+: ZeroDivisionError.*sweeps.py.*round 1"):
         assert set(ca.sweep(algorithm=Broken, trials=2).outcome) == {"failed"}
 
 

@@ -104,7 +104,7 @@ def test_instances_come_from_arrays_text_and_pictures(rust: Rust) -> None:
     assert instance.particles.dtype == np.int64 and not instance.particles.flags.writeable
     key = REPOSITORY / "examples" / "key.png"
     rust(f"import {key} --width 30 -o key.csv")
-    rust("generate --object key.csv --particles 50 --seed 3 -o full.csv")
+    rust("generate --object key.csv --particles 50 --seed 3 --algorithm tunnel-coating -o full.csv")
     imported = ca.Instance.import_file(key, width=30).with_particles(50, seed=3)
     assert imported == ca.Instance.read("full.csv")
 
