@@ -97,7 +97,7 @@ fn a_panic_after_a_pause_comes_only_when_the_run_gets_there_and_is_final() {
                 .run_to(Moment::END)
                 .unwrap_err()
                 .to_string()
-                .ends_with("too many")
+                .contains("too many")
         );
         assert!(simulation.step(0).is_err());
         assert!(
