@@ -56,6 +56,7 @@ def explore(
     symmetry: bool = True,
     max_states: int | None = None,
     max_memory: int | None = None,
+    threads: int | None = None,
     force: bool = False,
     trace: FilePath | None = None,
     progress: bool | None = None,
@@ -64,6 +65,7 @@ def explore(
 
     `all_shapes=N` tries every arrangement of up to N particles around the instance's object.
     `faults=K` adds up to K crashes and removals. `trace` records a counterexample.
+    `threads` is by default one for each core, but one for a rule in Python.
 
     >>> explore(Instance([(0, 0)], [(1, 0), (2, 0)])).verdict
     'holds'
@@ -72,6 +74,9 @@ def explore(
     if is_named and port_offsets != "all":
         raise ValueError(f"`port_offsets` is a list or 'all', not {port_offsets!r}")
     offsets = None if is_named else port_offsets
+    defined = resolve(algorithm)
+    if threads is None and defined.layout:
+        threads = 1
     how = {
         "all_shapes": optional_count("all_shapes", all_shapes),
         "faults": count("faults", faults, most=1000),
@@ -85,10 +90,11 @@ def explore(
         "symmetry": bool(symmetry),
         "max_states": optional_count("max_states", max_states, least=1),
         "max_memory": optional_count("max_memory", max_memory, least=1),
+        "threads": optional_count("threads", threads),
         "force": bool(force),
         "trace": None if trace is None else os.fspath(trace),
     }
-    arguments = resolve(algorithm).native, native_of(instance), how
+    arguments = defined.native, native_of(instance), how
     found = wait(lambda it: _native.explore(*arguments, it), progress)
     return Exploration(*found, None if trace is None else Trace(trace, algorithm))
 

@@ -117,6 +117,7 @@ pub(crate) struct Exploring {
     faults: u32,
     max_states: Option<u64>,
     max_memory: Option<u64>,
+    threads: Option<usize>,
     force: bool,
     trace: Option<PathBuf>,
 }
@@ -138,6 +139,7 @@ pub(crate) fn explore(
         })
         .set_some(how.max_states, ExploreOptions::max_states)
         .set_some(how.max_memory, ExploreOptions::max_bytes)
+        .set_some(how.threads, ExploreOptions::threads)
         .fixed_coins(how.fixed_coins)
         .symmetry(how.symmetry)
         .faults(how.faults)

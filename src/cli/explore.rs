@@ -68,6 +68,10 @@ pub(super) struct Explore {
     #[arg(long, value_name = "BYTES", default_value = "5G", value_parser = values::positive_number)]
     max_memory: u64,
 
+    /// Use up to this many threads; the result does not depend on it [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = values::thread_count())]
+    threads: Option<usize>,
+
     /// Explore an instance that is not valid
     #[arg(long)]
     force: bool,
@@ -157,6 +161,10 @@ impl Explore {
             .max_bytes(self.max_memory)
             .force(self.force);
         options = self.seed.into_iter().fold(options, ExploreOptions::seed);
+        options = self
+            .threads
+            .into_iter()
+            .fold(options, ExploreOptions::threads);
         for (name, value) in &self.choice.parameters {
             options = options.parameter(name, value);
         }

@@ -35,8 +35,9 @@ pub(super) fn describe(answer: &Exploration, trace: Option<&Path>) -> String {
         table.push(("not checked", answer.scope.not_checked.join("; ")));
     }
     let cost = format!(
-        "{:.1} s and {}",
+        "{:.1} s on {}, and {}",
         answer.seconds,
+        counted(answer.threads as u64, "thread"),
         DecimalBytes(answer.counts.bytes)
     );
     table.push(("cost", cost));

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use clap::builder::RangedU64ValueParser;
 
 use super::events::EventOptions;
 use super::limits::LimitOptions;
@@ -19,7 +18,6 @@ use crate::instance::Arrangement;
 use crate::output::check_distinct;
 use crate::registry::Registry;
 use crate::runtime::Scheduler;
-use crate::runtime::threads::MAX_THREADS;
 use crate::wording::Thousands;
 
 const EXAMPLES: &str = "\
@@ -78,11 +76,11 @@ pub(super) struct Sweep {
     shard: (u64, u64),
 
     /// Trials to run at a time [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = thread_count())]
+    #[arg(long, value_name = "N", value_parser = values::thread_count())]
     threads: Option<usize>,
 
     /// Worker threads of each trial under the threads scheduler
-    #[arg(long, value_name = "N", default_value_t = SweepOptions::new().trial_threads, value_parser = thread_count())]
+    #[arg(long, value_name = "N", default_value_t = SweepOptions::new().trial_threads, value_parser = values::thread_count())]
     trial_threads: usize,
 
     #[command(flatten)]
@@ -140,10 +138,6 @@ fn shard(text: &str) -> Result<(u64, u64)> {
             "expected I/K with I from 1 to K, as in 1/3, 2/3 and 3/3",
         )),
     }
-}
-
-fn thread_count() -> RangedU64ValueParser<usize> {
-    (1..=MAX_THREADS as u64).into()
 }
 
 impl Sweep {

@@ -3,12 +3,15 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use clap::builder::{OsStringValueParser, RangedI64ValueParser, TypedValueParser};
+use clap::builder::{
+    OsStringValueParser, RangedI64ValueParser, RangedU64ValueParser, TypedValueParser,
+};
 
 use crate::error::{Error, Result};
 use crate::input::STANDARD_INPUT;
 use crate::instance::limits::check_particle_count;
 use crate::output::STANDARD_OUTPUT;
+use crate::runtime::threads::MAX_THREADS;
 
 const MAX_VALUES: usize = 10_000;
 
@@ -34,6 +37,10 @@ fn path_or(stream: &'static str) -> impl TypedValueParser<Value = PathBuf> {
 
 pub(super) fn within(allowed: RangeInclusive<u32>) -> RangedI64ValueParser<u32> {
     clap::value_parser!(u32).range(i64::from(*allowed.start())..=i64::from(*allowed.end()))
+}
+
+pub(super) fn thread_count() -> RangedU64ValueParser<usize> {
+    (1..=MAX_THREADS as u64).into()
 }
 
 /// `100000`, `100_000`, `1e5`, `100k` or `0.1M`. Nothing is rounded.

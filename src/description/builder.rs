@@ -189,7 +189,8 @@ impl<M: Memory> Description<M> {
     }
 
     /// For notes that only save time. After any run that has passed the check, `restart` must give
-    /// the notes that `check` has left.
+    /// the notes that `check` has left, or mark them to be made again when they are needed. A search
+    /// is far quicker where neither looks at the whole system.
     pub(crate) fn invariant_of_state<Notes: Send + 'static>(
         mut self,
         prepare: impl Fn(&System<M>) -> Notes + Send + Sync + 'static,

@@ -115,6 +115,14 @@ impl<'a, M: Memory> Change<'a, M> {
         self.system
     }
 
+    /// Every particle as it was before the activation, in the order of their numbers.
+    pub(crate) fn before(&self) -> impl Iterator<Item = Particle<M>> {
+        self.system.numbered().map(|(id, now)| {
+            let touched = self.touched.iter().find(|&&(other, ..)| other == id);
+            touched.map_or(now, |(_, was, _)| was.unpacked())
+        })
+    }
+
     /// The activated particle, and then those that it moved or wrote to: each one's number, and
     /// the particle before and after.
     pub fn touched(&self) -> impl Iterator<Item = (usize, Particle<M>, Particle<M>)> + use<'a, M> {

@@ -1,5 +1,6 @@
 //! The start of one search.
 
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::ExploreOptions;
@@ -121,5 +122,29 @@ impl Configuration for Vec<Option<Particle<Words>>> {
         let is_there = |particle: &Particle<Words>| particle.head == node || particle.tail == node;
         self.iter()
             .position(|particle| particle.as_ref().is_some_and(is_there))
+    }
+}
+
+/// Particles, and a flag that is set when any of them is looked at.
+pub(super) struct Watched<'a, C>(pub &'a C, pub &'a Cell<bool>);
+
+impl<C: Configuration> Configuration for Watched<'_, C> {
+    fn count(&self) -> usize {
+        self.0.count()
+    }
+
+    fn is_present(&self, id: usize) -> bool {
+        self.1.set(true);
+        self.0.is_present(id)
+    }
+
+    fn particle(&self, id: usize) -> Particle<Words> {
+        self.1.set(true);
+        self.0.particle(id)
+    }
+
+    fn occupant(&self, node: Node) -> Option<usize> {
+        self.1.set(true);
+        self.0.occupant(node)
     }
 }

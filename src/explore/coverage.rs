@@ -17,6 +17,18 @@ impl<T: Default> Named<T> {
 }
 
 impl Named<bool> {
+    /// For the `sometimes` properties. True if this system is the first to have one of them.
+    #[inline]
+    pub(super) fn add_state(&mut self, description: &AnyDescription, system: AnySystem) -> bool {
+        let mut is_first = false;
+        for ((_, is_reached), (_, test)) in self.0.iter_mut().zip(&description.sometimes) {
+            if !*is_reached && test(system) {
+                (*is_reached, is_first) = (true, true);
+            }
+        }
+        is_first
+    }
+
     pub(crate) fn that_are(&self, wanted: bool) -> Vec<&'static str> {
         let fitting = self.0.iter().filter(|&&(_, value)| value == wanted);
         fitting.map(|&(name, _)| name).collect()
@@ -69,13 +81,6 @@ impl Coverage {
             milestones: Named::of(description.milestones.iter().map(|it| it.name)),
             sample_runs: 0,
             reached: Named::of(description.sometimes.iter().map(|&(name, _)| name)),
-        }
-    }
-
-    #[inline]
-    pub(super) fn add_state(&mut self, description: &AnyDescription, system: AnySystem) {
-        for ((_, is_reached), (_, test)) in self.reached.0.iter_mut().zip(&description.sometimes) {
-            *is_reached = *is_reached || test(system);
         }
     }
 

@@ -30,6 +30,8 @@ pub struct Exploration {
     pub(crate) fixed_coins: bool,
     #[serde(flatten)]
     pub(crate) last_search: LastSearch,
+    /// The most threads that worked on one search. A small one needs only one.
+    pub threads: usize,
     /// Wall time.
     pub seconds: f64,
 }

@@ -3,20 +3,15 @@
 use std::hash::BuildHasher;
 use std::ops::Range;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
+use super::index::Index;
 use super::pages::Pages;
-
-/// A table that grows holds its old and its new self at once, so each is kept small.
-const TABLES: usize = 256;
 
 /// States are numbered as they are found, and expanded in that order.
 pub(super) struct Graph {
     states: Pages,
-    numbers: Vec<HashTable<u32>>,
-    table_bytes: usize,
+    numbers: Index,
     /// The state at which each step ends.
     targets: Pages,
     /// For each expanded state, where its steps end in `targets`.
@@ -32,13 +27,12 @@ impl Graph {
     pub(super) fn starting_at(start: &[u32]) -> Self {
         let mut graph = Self {
             states: Pages::new(start.len()),
-            numbers: vec![HashTable::new(); TABLES],
-            table_bytes: 0,
+            numbers: Index::new(),
             targets: Pages::new(1),
             ends: Pages::new(1),
             level_ends: vec![1],
         };
-        graph.number(start);
+        graph.number(start, hash_of(start));
         graph
     }
 
@@ -61,29 +55,46 @@ impl Graph {
     /// With room for what [`doomed`](Self::doomed) needs.
     pub(super) fn bytes(&self) -> usize {
         let pages = self.states.bytes() + self.targets.bytes() + self.ends.bytes();
-        pages + self.table_bytes + 2 * size_of_val(&*self.level_ends) + 5 * self.len()
+        pages + self.numbers.bytes() + 2 * size_of_val(&*self.level_ends) + 5 * self.len()
     }
 
-    /// What may be allocated at one stroke: a table that grows, and what `doomed` needs.
+    /// What one more state would add to the index.
+    #[inline]
+    pub(super) fn next_growth(&self) -> usize {
+        usize::from(self.len() == self.numbers.capacity()) * self.numbers.bytes()
+    }
+
+    /// What may be allocated at one stroke: a larger index, and what `doomed` needs.
     pub(super) fn bytes_to_come(&self) -> usize {
-        4 * self.table_bytes / TABLES + 5 * self.len()
+        self.next_growth() + 5 * self.len()
     }
 
+    /// How many numbers a state has.
+    pub(super) fn width(&self) -> usize {
+        self.state(0).len()
+    }
+
+    #[inline]
     pub(super) fn state(&self, number: usize) -> &[u32] {
         self.states.row(number)
     }
 
     pub(super) fn find(&self, state: &[u32]) -> Option<usize> {
-        let hash = FxBuildHasher.hash_one(state);
-        self.numbers[table_of(hash)]
-            .find(hash, |&known| self.state(known as usize) == state)
-            .map(|&known| known as usize)
+        let is_same = |known| self.state(known as usize) == state;
+        let found = self.numbers.find(hash_of(state), is_same);
+        found.ok().map(|known| known as usize)
+    }
+
+    /// Brings into the cache what adding steps to these states will read. Nothing here waits for a
+    /// load, so many are under way at once.
+    pub(super) fn fetch(&self, hashes: impl Iterator<Item = u64>) {
+        std::hint::black_box(hashes.fold(0, |all, hash| all ^ self.numbers.first_slot(hash)));
     }
 
     /// Adds a step from the state that is being expanded.
     #[inline]
-    pub(super) fn add_step(&mut self, target: &[u32]) {
-        let number = self.number(target);
+    pub(super) fn add_step(&mut self, target: &[u32], hash: u64) {
+        let number = self.number(target, hash);
         self.targets.push(&[number]);
     }
 
@@ -160,31 +171,23 @@ impl Graph {
     }
 
     #[inline]
-    fn number(&mut self, state: &[u32]) -> u32 {
-        let hash = FxBuildHasher.hash_one(state);
-        let (states, table) = (&self.states, &mut self.numbers[table_of(hash)]);
-        let (stored, room_before) = (
-            |&number: &u32| states.row(number as usize),
-            table.allocation_size(),
-        );
-        let number = match table.entry(
-            hash,
-            |known| stored(known) == state,
-            |known| FxBuildHasher.hash_one(stored(known)),
-        ) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(free) => {
-                let number = *free.insert(self.states.len() as u32).get();
-                self.states.push(state);
-                number
+    fn number(&mut self, state: &[u32], hash: u64) -> u32 {
+        let is_same = |known| self.state(known as usize) == state;
+        self.numbers.find(hash, is_same).unwrap_or_else(|free| {
+            let number = self.len() as u32;
+            self.states.push(state);
+            if self.len() > self.numbers.capacity() {
+                let all = (0..self.len()).map(|known| self.states.row(known));
+                self.numbers.grow(all.map(hash_of));
+            } else {
+                self.numbers.fill(free, hash, number);
             }
-        };
-        self.table_bytes += table.allocation_size() - room_before;
-        number
+            number
+        })
     }
 }
 
-/// A table uses the lowest and the highest bits itself.
-fn table_of(hash: u64) -> usize {
-    (hash >> 40) as usize % TABLES
+#[inline]
+pub(super) fn hash_of(state: &[u32]) -> u64 {
+    FxBuildHasher.hash_one(state)
 }

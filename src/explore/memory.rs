@@ -8,12 +8,20 @@ use std::path::Path;
 #[derive(Default)]
 pub(super) struct MemoryWatch {
     highest: usize,
+    /// How many scouts there is room for, once that has been asked.
+    room_for_scouts: Option<usize>,
+    /// The most that have been at work at once.
+    scouts: usize,
 }
 
 impl MemoryWatch {
     const BETWEEN_LOOKS: usize = 1 << 20;
     /// For what is allocated between two looks, and for the answer.
     const SLACK: usize = 8 << 20;
+    /// Mostly the address space that a thread's heap reserves.
+    const ROOM_FOR_A_SCOUT: u64 = 256 << 20;
+    /// What a scout's tables may take at one stroke.
+    const SCOUT_GROWTH: usize = 32 << 20;
 
     /// `bytes` are held by now, and `yet_to_come` more may be needed at one stroke.
     #[inline]
@@ -22,7 +30,18 @@ impl MemoryWatch {
             return false;
         }
         self.highest = bytes;
-        Self::lacks(yet_to_come())
+        Self::lacks(yet_to_come() + self.scouts * Self::SCOUT_GROWTH)
+    }
+
+    /// Whether this many scouts may be at work at once. Their memory is not part of any count.
+    pub(super) fn admits_scouts(&mut self, scouts: usize) -> bool {
+        let room = self.room_for_scouts.get_or_insert_with(|| {
+            spare_bytes(Path::new("/")).map_or(usize::MAX, |spare| {
+                (spare / Self::ROOM_FOR_A_SCOUT) as usize
+            })
+        });
+        self.scouts = self.scouts.max(scouts.min(*room));
+        scouts <= *room
     }
 
     /// Whether there is no room even to set up a search of this many particles and object nodes.

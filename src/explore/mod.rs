@@ -25,6 +25,9 @@
 // | `Branches` | Counts through the results of an activation's coins and dice. |
 // | `Rotation` | A symmetry of the instance. States that it maps to each other count as one. |
 // | `Graph` | The states and steps found so far, in breadth-first order. |
+// | `Found` | The graph and the counts of one search, kept within the limits. |
+// | `Scout` | Finds the steps of ordinary states ahead of the search, from the views that it remembers. |
+// | `Crew` | Gives the waiting states to scouts on several threads, and takes their steps back in order. |
 // | `Route` | One run from the start: a counterexample, or a sample. |
 //
 // A *state* is one number for each particle, then the notes of the invariants over the run, and
@@ -33,8 +36,11 @@
 mod branches;
 mod case;
 mod coverage;
+mod crew;
 mod exploration;
+mod found;
 mod graph;
+mod index;
 mod memory;
 mod options;
 mod pages;
@@ -42,6 +48,7 @@ mod particle_states;
 mod route;
 mod samples;
 mod scope;
+mod scout;
 mod search;
 mod shapes;
 mod stepper;

@@ -3,6 +3,7 @@
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::progress::Progress;
+use crate::runtime::threads::cores;
 
 /// Where the particles start.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +43,9 @@ pub struct ExploreOptions {
     pub(super) max_states: u64,
     pub(super) max_bytes: u64,
     pub(super) is_forced: bool,
+    pub(super) threads: usize,
+    /// Enough that passing a job between threads costs little, and few enough to stay in the cache.
+    pub(super) steps_in_a_job: usize,
     pub(super) progress: Progress,
 }
 
@@ -64,6 +68,8 @@ impl ExploreOptions {
             max_states: u64::MAX,
             max_bytes: 5_000_000_000,
             is_forced: false,
+            threads: cores(),
+            steps_in_a_job: 2048,
             progress: Progress::new(),
         }
     }
@@ -127,6 +133,12 @@ impl ExploreOptions {
     /// Takes [one](Shapes::One) instance even if the algorithm does not accept it.
     pub fn force(self, is_forced: bool) -> Self {
         Self { is_forced, ..self }
+    }
+
+    /// Uses up to this many threads, from 1 to 1,024. The default is one for each core. The result
+    /// does not depend on it.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// Reports the states that are done and those that are known so far.

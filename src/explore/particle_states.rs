@@ -6,7 +6,9 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::symmetry::Rotation;
+use crate::description::Configuration;
 use crate::fault::Excuse;
+use crate::lattice::Node;
 use crate::model::{Particle, Words};
 
 /// The number of a particle that a fault has taken away, from wherever it was. It sorts last.
@@ -24,6 +26,8 @@ pub(super) enum Turn {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ParticleState {
     pub particle: Particle<Words>,
+    /// Its own number, or 0 if symmetry makes the particles alike. Coins and checks may go by it.
+    pub id: u32,
     /// How many of its fixed coins it has used. It stays 0 when every coin is tried.
     pub drawn: u64,
     pub turn: Turn,
@@ -58,8 +62,23 @@ impl ParticleStates {
         3 * (size_of_val(&*self.all) + self.numbers.allocation_size())
     }
 
-    pub(super) fn particles(&self) -> impl Iterator<Item = &Particle<Words>> {
-        self.all.iter().map(|known| &known.particle)
+    pub(super) fn len(&self) -> usize {
+        self.all.len()
+    }
+
+    /// In the order of their numbers.
+    pub(super) fn all(&self) -> &[ParticleState] {
+        &self.all
+    }
+
+    /// Takes back all but the first `len` numbers.
+    pub(super) fn truncate(&mut self, len: usize) {
+        for (number, known) in (len as u32..).zip(self.all.drain(len..)) {
+            let hash = FxBuildHasher.hash_one(known);
+            if let Ok(entry) = self.numbers.find_entry(hash, |&other| other == number) {
+                entry.remove();
+            }
+        }
     }
 
     #[inline]
@@ -85,31 +104,30 @@ impl ParticleStates {
     /// Makes `state` the same list as every state that is symmetric to it.
     #[inline]
     pub(super) fn make_canonical(&mut self, state: &mut [u32]) {
-        let Some(rotation) = self.symmetry else {
-            return;
-        };
         let state = &mut state[..self.in_a_state];
-        state.sort_unstable();
-        let order = rotation.order() as u32;
-        if order == 1 {
-            return;
+        // With the order as a constant, no division is left.
+        match self.symmetry.map(Rotation::order) {
+            None => {}
+            Some(1) => state.sort_unstable(),
+            Some(2) => self.turn_to_least::<2>(state),
+            Some(3) => self.turn_to_least::<3>(state),
+            Some(_) => self.turn_to_least::<6>(state),
         }
-        let present = state.partition_point(|&number| number != REMOVED);
-        let state = &mut state[..present];
-        let [sorted, turned] = &mut self.scratch;
-        state.clone_into(sorted);
+    }
+
+    fn turn_to_least<const ORDER: u32>(&mut self, state: &mut [u32]) {
+        let [given, turned] = &mut self.scratch;
+        state.clone_into(given);
+        state.fill(REMOVED);
         // The least list starts with the first number of the lowest block of rotations.
-        for leader in sorted
-            .iter()
-            .take_while(|&number| number / order == sorted[0] / order)
-        {
-            let back = order - leader % order;
+        let lowest = given.iter().min().map_or(0, |least| least / ORDER);
+        for leader in given.iter().filter(|&number| number / ORDER == lowest) {
+            let back = ORDER - leader % ORDER;
             turned.clear();
-            turned.extend(
-                sorted
-                    .iter()
-                    .map(|number| number / order * order + (number + back) % order),
-            );
+            turned.extend(given.iter().map(|&number| match number {
+                REMOVED => REMOVED,
+                _ => number / ORDER * ORDER + (number + back) % ORDER,
+            }));
             turned.sort_unstable();
             if **turned < *state {
                 state.copy_from_slice(turned);
@@ -148,5 +166,28 @@ impl ParticleStates {
             }
         }
         first
+    }
+}
+
+/// The system in which the particles have the states with these numbers.
+pub(super) struct Numbered<'a>(pub &'a ParticleStates, pub &'a [u32]);
+
+impl Configuration for Numbered<'_> {
+    fn count(&self) -> usize {
+        self.1.len()
+    }
+
+    fn is_present(&self, id: usize) -> bool {
+        self.1[id] != REMOVED
+    }
+
+    fn particle(&self, id: usize) -> Particle<Words> {
+        self.0.get(self.1[id]).particle
+    }
+
+    fn occupant(&self, node: Node) -> Option<usize> {
+        let is_there = |particle: &Particle<Words>| particle.head == node || particle.tail == node;
+        let mut particles = self.1.iter().map(|&number| self.0.particle(number));
+        particles.position(|particle| particle.is_some_and(is_there))
     }
 }

@@ -6,9 +6,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rustc_hash::FxHashSet;
 
 use super::case::{Case, Setting};
+use super::found::Totals;
 use super::memory::MemoryWatch;
 use super::samples::{MAX_RUNS, run_samples};
-use super::search::{Search, Totals};
+use super::search::Search;
 use super::shapes::for_each_shape;
 use super::symmetry::{Rotation, SeenStarts};
 use super::{
@@ -20,6 +21,7 @@ use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::ParticleId;
 use crate::model::random::port_offset;
+use crate::runtime::threads::MAX_THREADS;
 
 /// There are over ten million million shapes of this size.
 const MAX_SHAPE_SIZE: usize = 20;
@@ -52,6 +54,7 @@ pub(super) fn survey(
             .has_notes(NotesKind::Opaque)
             .then_some(Shortfall::Notes),
         last_search: LastSearch::default(),
+        threads: 1,
     };
     let mut finding = catch_unwind(AssertUnwindSafe(|| survey.search_all(shapes)))
         .map_err(|payload| Error::panicked("the description panicked", &*payload))??;
@@ -74,6 +77,7 @@ pub(super) fn survey(
         revision: algorithm.revision(),
         seed: options.seed,
         fixed_coins: options.has_fixed_coins,
+        threads: survey.threads,
         seconds: started.elapsed().as_secs_f64(),
         last_search: survey.last_search,
         parameters,
@@ -82,6 +86,10 @@ pub(super) fn survey(
 
 fn check_sizes(shapes: Shapes, options: &ExploreOptions) -> Result<()> {
     let fault = match (shapes, &options.port_offsets) {
+        _ if !(1..=MAX_THREADS).contains(&options.threads) => {
+            let threads = options.threads;
+            format!("cannot explore on {threads} threads; the limits are 1 and {MAX_THREADS}")
+        }
         (Shapes::One(instance), _) if instance.particles().is_empty() => {
             "there are no particles".into()
         }
@@ -129,6 +137,7 @@ struct Survey<'a> {
     /// Why the verdict cannot be `holds`, though the searches go on.
     shortfall: Option<Shortfall>,
     last_search: LastSearch,
+    threads: usize,
 }
 
 impl Survey<'_> {
@@ -254,7 +263,9 @@ impl Survey<'_> {
         }
         let mut search = or_break(Search::new(case, self.may_guess))?;
         self.last_search.rotations = search.stepper.symmetry.map(Rotation::order);
-        match or_break(search.run(&mut self.totals))? {
+        let finding = or_break(search.run(&mut self.totals))?;
+        self.threads = self.threads.max(search.threads);
+        match finding {
             None => {
                 drop(search);
                 self.may_guess = false;
@@ -272,7 +283,7 @@ impl Survey<'_> {
             }
             false => 0,
         };
-        let (states, coverage) = (search.graph.len() as u64, &mut self.totals.coverage);
+        let (states, coverage) = (search.found.graph.len() as u64, &mut self.totals.coverage);
         if let Some(found) = or_break(run_samples(&mut search.stepper, runs, states, coverage))? {
             return Break(Ok(Finding::Violated(found)));
         }

@@ -60,16 +60,21 @@ impl NodeSet {
         members.filter(|node| node.neighbours().iter().any(|&near| !self.contains(near)))
     }
 
+    /// One node of each unbroken arc of members beside `centre`. A full ring gives none.
+    pub(crate) fn arcs_around(&self, centre: Node) -> impl Iterator<Item = Node> {
+        let around = centre.neighbours();
+        let is_member = around.map(|node| self.contains(node));
+        let ends_arc = move |&side: &usize| is_member[side] && !is_member[(side + 1) % 6];
+        (0..6).filter(ends_arc).map(move |side| around[side])
+    }
+
     /// Whether paths of members join all the members beside `gap`, which is not one. It searches
     /// from one of them until it has met the others, which is rarely far.
     pub(crate) fn joins_neighbours_of(&self, gap: Node) -> bool {
-        let around = gap.neighbours();
-        let is_member = around.map(|node| self.contains(node));
-        let ends_arc = |&side: &usize| is_member[side] && !is_member[(side + 1) % 6];
-        if (0..6).filter(ends_arc).count() < 2 {
+        if self.arcs_around(gap).count() < 2 {
             return true;
         }
-        let mut unmet: Vec<_> = (0..6).filter(ends_arc).map(|side| around[side]).collect();
+        let mut unmet: Vec<_> = self.arcs_around(gap).collect();
         let mut frontier: VecDeque<_> = unmet.pop().into_iter().collect();
         let mut seen = Self::default();
         while let Some(node) = frontier.pop_front().filter(|_| !unmet.is_empty()) {

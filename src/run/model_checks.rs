@@ -15,6 +15,8 @@ pub(crate) struct ModelChecks {
     bereft: BTreeMap<usize, (Node, Excuse)>,
     /// Empty unless some particle is bereft.
     object: Vec<Node>,
+    /// Whether a check has looked beyond the nodes beside one that was given up.
+    pub has_searched: bool,
 }
 
 impl ModelChecks {
@@ -36,6 +38,7 @@ impl ModelChecks {
                 true => Vec::new(),
                 false => system.instance.object().to_vec(),
             },
+            has_searched: false,
         }
     }
 
@@ -67,6 +70,7 @@ impl ModelChecks {
             );
         }
         for node in left().filter(|&node| self.must_stay_connected && !self.taken.contains(node)) {
+            self.has_searched |= self.taken.arcs_around(node).count() > 1;
             require!(
                 self.taken.joins_neighbours_of(node) || self.only_strands(node),
                 "the system disconnects at {node}"
@@ -102,6 +106,7 @@ mod tests {
             must_stay_connected: true,
             bereft: BTreeMap::new(),
             object: Vec::new(),
+            has_searched: false,
         };
         let outcome = moves.iter().try_for_each(|nodes| {
             let nodes = nodes.map(|(x, y)| Node::new(x, y));

@@ -28,9 +28,7 @@ impl Invariants {
 
     pub(super) fn restart(&mut self, system: &System<HealingMemory>) {
         self.alarms = system.particles().filter(is_in_alarm).count();
-        if self.alarms == 0 {
-            self.coating.restart(system);
-        }
+        self.coating.restart(system);
     }
 
     pub(super) fn update(&mut self, change: &Change<HealingMemory>) -> Result<(), String> {
@@ -45,7 +43,6 @@ impl Invariants {
         if was_calm {
             self.coating.update(change)?;
         } else if self.alarms == 0 {
-            self.coating.restart(&system);
             (self.coating.check_state(&system))
                 .and_then(|()| groups::check(&system))
                 .map_err(|breach| format!("after the last alarm, {breach}"))?;

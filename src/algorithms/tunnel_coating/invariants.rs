@@ -21,6 +21,8 @@ pub(crate) struct Invariants {
     missing: Vec<Vec<usize>>,
     /// Each region's leader.
     leaders: Vec<Option<Node>>,
+    /// Whether those two are to be counted again. Only a new core node or leader needs them.
+    is_stale: bool,
 }
 
 impl Invariants {
@@ -40,20 +42,24 @@ impl Invariants {
             }
             layer_sizes.push(sizes);
         }
-        let mut invariants = Self {
+        Self {
             places,
             layer_sizes,
             missing: Vec::new(),
             leaders: vec![None; regions.count()],
-        };
-        invariants.restart(system);
-        invariants
+            is_stale: true,
+        }
     }
 
-    pub(crate) fn restart<M: Variant>(&mut self, system: &System<M>) {
+    pub(crate) fn restart<M: Variant>(&mut self, _: &System<M>) {
+        self.is_stale = true;
+    }
+
+    fn count<M: Variant>(&mut self, particles: impl Iterator<Item = Particle<M>>) {
+        self.is_stale = false;
         self.missing.clone_from(&self.layer_sizes);
         self.leaders.fill(None);
-        for particle in system.particles().map(coating_of) {
+        for particle in particles.map(coating_of) {
             for (node, site) in sites(&particle).filter(|(_, site)| site.is_core()) {
                 if let Some(&(region, layer)) = self.places.get(&node) {
                     self.missing[region][layer] -= 1;
@@ -64,9 +70,10 @@ impl Invariants {
         }
     }
 
-    /// Checks a whole state, to which the notes have been restarted, for what `update` keeps true
-    /// of the layers and the leaders.
-    pub(crate) fn check_state<M: Variant>(&self, system: &System<M>) -> Result<(), String> {
+    /// Checks a whole state for what `update` keeps true of the layers and the leaders, and follows
+    /// on from there.
+    pub(crate) fn check_state<M: Variant>(&mut self, system: &System<M>) -> Result<(), String> {
+        self.count(system.particles());
         let all = system.particles().flat_map(|it| sites(&coating_of(it)));
         for (node, site) in all.filter(|(_, site)| site.is_core()) {
             let (region, _) = self.due_place(node)?;
@@ -111,11 +118,16 @@ impl Invariants {
                 now.is_core() || was.is_some_and(|was| was.role() <= now.role()),
                 "node {node} is taken, but not for the core"
             );
-            if now.is_core() && !was.is_some_and(Site::is_core) {
+            let joins = now.is_core() && !was.is_some_and(Site::is_core);
+            let comes_to_lead = now.is_leader() && !was.is_some_and(Site::is_leader);
+            if self.is_stale && (joins || comes_to_lead) {
+                self.count(change.before());
+            }
+            if joins {
                 let (region, layer) = self.due_place(node)?;
                 self.missing[region][layer] -= 1;
             }
-            if now.is_leader() && !was.is_some_and(Site::is_leader) {
+            if comes_to_lead {
                 self.note_leader(node, leader_stays)?;
             }
         }

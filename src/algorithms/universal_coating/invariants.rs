@@ -54,6 +54,8 @@ pub(super) struct Invariants {
     /// For each region, how many nodes of its layer 1 hold no contracted particle.
     unsettled: Vec<usize>,
     leaders: FxHashMap<usize, usize>,
+    /// Whether those two are to be counted again. Only a new leader needs them.
+    is_stale: bool,
 }
 
 impl Invariants {
@@ -61,15 +63,23 @@ impl Invariants {
         Self::of(system.instance(), system.particles().map(Facts::of))
     }
 
-    pub(super) fn restart(&mut self, system: &System<CoatingMemory>) {
-        self.count(system.particles().map(Facts::of));
+    pub(super) fn restart(&mut self, _: &System<CoatingMemory>) {
+        self.is_stale = true;
     }
 
     pub(super) fn update(&mut self, change: &Change<CoatingMemory>) -> Result<(), String> {
-        let touched = change
+        let touched: Vec<_> = change
             .touched()
-            .map(|(id, was, now)| (id, Facts::of(was), Facts::of(now)));
-        self.check(&touched.collect::<Vec<_>>())
+            .map(|(id, was, now)| (id, Facts::of(was), Facts::of(now)))
+            .collect();
+        if self.is_stale
+            && touched
+                .iter()
+                .any(|(_, was, now)| now.is_leader && !was.is_leader)
+        {
+            self.count(change.before().map(Facts::of));
+        }
+        self.check(&touched)
     }
 
     fn of(instance: &Instance, particles: impl Iterator<Item = Facts>) -> Self {
@@ -81,6 +91,7 @@ impl Invariants {
                 .map(|region| regions.first_layer(region).len())
                 .collect(),
             leaders: FxHashMap::default(),
+            is_stale: true,
         };
         invariants.count(particles);
         invariants
@@ -89,6 +100,7 @@ impl Invariants {
     fn count(&mut self, particles: impl Iterator<Item = Facts>) {
         self.unsettled.clone_from(&self.first_layer_sizes);
         self.leaders.clear();
+        self.is_stale = false;
         for (id, particle) in particles.enumerate() {
             if let Some(region) = self.settled_in(&particle) {
                 self.unsettled[region] -= 1;
@@ -109,10 +121,10 @@ impl Invariants {
         let mut complaints_made = 0;
         for &(id, was, now) in touched {
             self.check_particle(id, &was, &now)?;
-            if let Some(region) = self.settled_in(&was) {
+            if let Some(region) = self.settled_in(&was).filter(|_| !self.is_stale) {
                 self.unsettled[region] += 1;
             }
-            if let Some(region) = self.settled_in(&now) {
+            if let Some(region) = self.settled_in(&now).filter(|_| !self.is_stale) {
                 self.unsettled[region] -= 1;
             }
             let joined = (was.state, now.state) == (State::Idle, State::Follower);

@@ -45,7 +45,7 @@ impl Stepper<'_> {
     }
 
     /// Of the loaded state, without the particles that faults have stranded.
-    pub(in crate::explore) fn has_succeeded(&self) -> bool {
+    pub(super) fn has_succeeded(&self) -> bool {
         let description = &self.case.setting.algorithm.description;
         let stranded = description.stranded(self.system(), &self.bereft());
         description.has_succeeded(AnySystem {

@@ -3,14 +3,14 @@
 mod faults;
 mod invariants;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use self::invariants::Invariants;
 use super::Flaw;
 use super::branches::Branches;
-use super::case::Case;
+use super::case::{Case, Watched};
 use super::particle_states::{ParticleState, ParticleStates, REMOVED, Turn};
 use super::symmetry::Rotation;
 use crate::description::{AnySystem, Touched};
@@ -32,6 +32,8 @@ pub(super) struct Step<'a> {
     pub state: &'a [u32],
     pub canonical: &'a [u32],
     pub breach: Option<Breach>,
+    /// Whether its checks looked no further than the activated particle can see.
+    pub is_local: bool,
     /// What the stepper holds by now.
     pub bytes: usize,
 }
@@ -82,6 +84,7 @@ pub(super) struct Stepper<'a> {
     faults_place: Option<usize>,
     branches: RefCell<Branches>,
     touched: Vec<Touched>,
+    has_looked_afar: Cell<bool>,
     /// The finished particles that have nothing to do in the loaded state.
     dormant: Vec<ParticleId>,
     next: Vec<u32>,
@@ -109,15 +112,16 @@ impl<'a> Stepper<'a> {
             false => Turn::NotCounted,
         };
         let mut particle_states = ParticleStates::new(symmetry, particles.len());
-        let number = |particle| {
+        let number = |(id, particle)| {
             particle_states.number(&ParticleState {
                 particle,
+                id: symmetry.map_or(id, |_| 0),
                 drawn: 0,
                 turn,
                 excuse: None,
             })
         };
-        let mut start: Vec<_> = system.particles().map(number).collect();
+        let mut start: Vec<_> = (0..).zip(system.particles()).map(number).collect();
         let invariants = Invariants::new(case.setting, system, may_guess, &mut start);
         let faults_place = (case.setting.options.faults > 0).then_some(start.len());
         start.extend(faults_place.map(|_| 0));
@@ -137,6 +141,7 @@ impl<'a> Stepper<'a> {
             faults_place,
             branches: RefCell::default(),
             touched: Vec::new(),
+            has_looked_afar: Cell::new(false),
             dormant: Vec::new(),
             next: Vec::new(),
             canonical: Vec::new(),
@@ -161,7 +166,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// Whether the algorithm's test for stopping passes in the loaded state.
-    pub(super) fn passes_stop_test(&self) -> bool {
+    fn passes_stop_test(&self) -> bool {
         self.turns()
             .next()
             .is_some_and(|turn| turn != Turn::NotCounted)
@@ -170,6 +175,14 @@ impl<'a> Stepper<'a> {
     /// Whether a round must have ended while that test passed, so that every run has stopped.
     pub(super) fn has_stopped(&self) -> bool {
         self.passes_stop_test() && self.turns().all(|turn| turn == Turn::Had)
+    }
+
+    /// Whether a run can succeed in the loaded state.
+    pub(super) fn is_goal(&self, is_at_rest: bool) -> bool {
+        let description = &self.case.setting.algorithm.description;
+        let may_end_anywhere =
+            description.endless_rounds.is_some() && description.stop_test.is_none();
+        self.passes_stop_test() || ((is_at_rest || may_end_anywhere) && self.has_succeeded())
     }
 
     /// For a step that comes out differently the second time.
@@ -193,6 +206,7 @@ impl<'a> Stepper<'a> {
         self.world.reset(changes.clone());
         changes.for_each(|(id, _, new)| self.particles[id] = new.copied());
         self.loaded.copy_from_slice(state);
+        self.dormant.clear();
     }
 
     /// Shows `visit` each step from the loaded state, until it has seen enough.
@@ -214,18 +228,26 @@ impl<'a> Stepper<'a> {
         }
         self.find_dormant();
         for particle in ParticleId::all(self.particles.len()) {
-            if self.particles[particle.index()].is_none() {
-                continue;
-            }
-            self.branches.get_mut().restart();
-            loop {
-                self.try_step(particle, &mut visit)?;
-                if !self.branches.get_mut().advance() {
-                    break;
-                }
+            if self.particles[particle.index()].is_some() {
+                self.for_each_activation_of(particle, &mut visit)?;
             }
         }
         ControlFlow::Continue(())
+    }
+
+    /// The same, for one particle. Called straight after `load`, it does not check for oversleeping.
+    pub(super) fn for_each_activation_of<T>(
+        &mut self,
+        particle: ParticleId,
+        visit: &mut impl FnMut(Step) -> ControlFlow<T>,
+    ) -> ControlFlow<T> {
+        self.branches.get_mut().restart();
+        loop {
+            self.try_step(particle, visit)?;
+            if !self.branches.get_mut().advance() {
+                return ControlFlow::Continue(());
+            }
+        }
     }
 
     /// From the first fault on, a run has none.
@@ -308,6 +330,7 @@ impl<'a> Stepper<'a> {
             state: &self.next,
             canonical: &self.canonical,
             breach,
+            is_local: !self.has_looked_afar.take(),
             bytes,
         }
     }
@@ -331,15 +354,22 @@ impl<'a> Stepper<'a> {
         let must_stay_connected = is_claimed && !description.may_disconnect;
         let model = match self.snapshot.motion {
             Motion::None => Ok(()),
-            _ => ModelChecks::new(before, must_stay_connected, &self.bereft()).check(&self.touched),
+            _ => {
+                let mut checks = ModelChecks::new(before, must_stay_connected, &self.bereft());
+                let outcome = checks.check(&self.touched);
+                self.has_looked_afar.set(checks.has_searched);
+                outcome
+            }
         };
         if is_claimed {
-            self.invariants.rewind(before, &self.loaded);
+            let before = Watched(&self.particles, &self.has_looked_afar);
+            (self.invariants).rewind(self.case.system(&before), &self.loaded);
         }
         for &(id, _, now) in &self.touched {
             self.particles[id] = Some(now);
         }
-        let after = self.case.system(&self.particles);
+        let after = Watched(&self.particles, &self.has_looked_afar);
+        let after = self.case.system(&after);
         let mut breach = match model {
             Ok(()) if is_claimed => self.invariants.check(after, &self.touched, &mut self.next),
             Ok(()) => None,

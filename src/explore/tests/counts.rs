@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::*;
 use crate::explore::case::{Case, Setting};
-use crate::explore::search::{Search, Totals};
+use crate::explore::found::Totals;
+use crate::explore::search::Search;
 use crate::explore::symmetry::Rotation;
 use crate::model::{Particle, Words};
 use crate::{Coating, TunnelCoating};
@@ -89,8 +90,11 @@ fn states_at_rest(case: Case) -> (BTreeSet<Unnumbered>, u64) {
         search.stepper.symmetry.unwrap_or(Rotation::NONE),
         BTreeSet::new(),
     );
-    for goal in 0..search.goals.len() {
-        let state = search.graph.state(search.goals.row(goal)[0] as usize);
+    for goal in 0..search.found.goals.len() {
+        let state = search
+            .found
+            .graph
+            .state(search.found.goals.row(goal)[0] as usize);
         let mut particles: Vec<Particle<Words>> = state
             .iter()
             .map(|&number| search.stepper.particle_states.get(number).particle)

@@ -4,7 +4,9 @@ mod against_runs;
 mod counts;
 mod faults;
 mod flaws;
+mod random_rule;
 mod scope;
+mod scouts;
 mod whole_runs;
 
 use std::ops::ControlFlow::Continue;
