@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::coverage::Movements;
-use super::graph::{Graph, hash_of};
+use super::graph::Graph;
 use super::memory::MemoryWatch;
 use super::pages::Pages;
 use super::stepper::Step;
@@ -44,8 +44,6 @@ impl<'a> Totals<'a> {
 /// What is kept of a step, beside the state at which it ends.
 #[derive(Clone, Copy)]
 pub(super) struct Arrival {
-    /// Of that state.
-    pub hash: u64,
     pub motion: Motion,
     pub is_fault: bool,
 }
@@ -53,7 +51,6 @@ pub(super) struct Arrival {
 impl Arrival {
     pub(super) fn of(step: &Step) -> Self {
         Self {
-            hash: hash_of(step.canonical),
             motion: step.motion,
             is_fault: step.is_fault(),
         }
@@ -87,7 +84,7 @@ impl<'a> Found<'a> {
     pub(super) fn add(
         &mut self,
         arrival: Arrival,
-        target: &[u32],
+        (target, hash): (&[u32], u64),
         stepper_bytes: usize,
         totals: &mut Totals,
     ) -> ControlFlow<Shortfall> {
@@ -104,7 +101,7 @@ impl<'a> Found<'a> {
         if (totals.memory).is_short(bytes, || graph.bytes_to_come() + other_bytes) {
             return Break(Shortfall::SystemMemory);
         }
-        graph.add_step(target, arrival.hash);
+        graph.add_step(target, hash);
         self.movements.count(arrival.motion);
         self.faults += u64::from(arrival.is_fault);
         if graph.steps().is_multiple_of(STRETCH) {

@@ -1,6 +1,7 @@
 //! The states and the steps between them. States are stored whole, so no two are ever confused.
 
 use std::hash::BuildHasher;
+use std::hint::black_box;
 use std::ops::Range;
 
 use rustc_hash::FxBuildHasher;
@@ -80,15 +81,17 @@ impl Graph {
     }
 
     pub(super) fn find(&self, state: &[u32]) -> Option<usize> {
-        let is_same = |known| self.state(known as usize) == state;
+        let is_same = |known| are_equal(self.state(known as usize), state);
         let found = self.numbers.find(hash_of(state), is_same);
         found.ok().map(|known| known as usize)
     }
 
     /// Brings into the cache what adding steps to these states will read. Nothing here waits for a
     /// load, so many are under way at once.
-    pub(super) fn fetch(&self, hashes: impl Iterator<Item = u64>) {
-        std::hint::black_box(hashes.fold(0, |all, hash| all ^ self.numbers.first_slot(hash)));
+    pub(super) fn fetch(&self, hashes: &[u64]) {
+        self.numbers.fetch(hashes);
+        let likely = hashes.iter().map(|&hash| self.numbers.guess(hash));
+        black_box(likely.fold(0, |all, number| all ^ self.state(number as usize)[0]));
     }
 
     /// Adds a step from the state that is being expanded.
@@ -172,7 +175,7 @@ impl Graph {
 
     #[inline]
     fn number(&mut self, state: &[u32], hash: u64) -> u32 {
-        let is_same = |known| self.state(known as usize) == state;
+        let is_same = |known| are_equal(self.state(known as usize), state);
         self.numbers.find(hash, is_same).unwrap_or_else(|free| {
             let number = self.len() as u32;
             self.states.push(state);
@@ -190,4 +193,10 @@ impl Graph {
 #[inline]
 pub(super) fn hash_of(state: &[u32]) -> u64 {
     FxBuildHasher.hash_one(state)
+}
+
+/// States are short, so this beats the call that `==` makes.
+#[inline]
+fn are_equal(one: &[u32], other: &[u32]) -> bool {
+    one.iter().zip(other).fold(0, |all, (a, b)| all | (a ^ b)) == 0
 }

@@ -44,20 +44,35 @@ impl Index {
         self.slots[free.0] = hash as u32 & !self.number_mask() | (number + 1);
     }
 
-    /// The slot at which a search for this hash begins.
+    /// Brings into the cache the slots at which the searches for these hashes begin.
+    pub(super) fn fetch(&self, hashes: &[u64]) {
+        let slots = hashes.iter().map(|&hash| self.slots[self.home(hash)]);
+        std::hint::black_box(slots.fold(0, |all, slot| all ^ slot));
+    }
+
+    /// The number that a search for this hash is likely to find, or else 0.
     #[inline]
-    pub(super) fn first_slot(&self, hash: u64) -> u32 {
-        self.slots[self.home(hash)]
+    pub(super) fn guess(&self, hash: u64) -> u32 {
+        self.find(hash, |_| true).unwrap_or(0)
     }
 
     /// Doubles the capacity. It needs the hash of every state again, in the order of their numbers.
     #[cold]
-    pub(super) fn grow(&mut self, hashes: impl Iterator<Item = u64>) {
+    pub(super) fn grow(&mut self, mut hashes: impl Iterator<Item = u64>) {
         let size = 2 * std::mem::take(&mut self.slots).len();
         self.slots = vec![0; size];
-        for (number, hash) in (0..).zip(hashes) {
-            if let Err(free) = self.find(hash, |_| false) {
-                self.fill(free, hash, number);
+        let (mut numbers, mut some) = (0.., Vec::new());
+        loop {
+            some.clear();
+            some.extend(hashes.by_ref().take(512));
+            if some.is_empty() {
+                return;
+            }
+            self.fetch(&some);
+            for (&hash, number) in some.iter().zip(&mut numbers) {
+                if let Err(free) = self.find(hash, |_| false) {
+                    self.fill(free, hash, number);
+                }
             }
         }
     }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::case::Case;
 use super::crew::Crew;
 use super::found::{Arrival, Found, Totals};
+use super::graph::hash_of;
 use super::route::Route;
 use super::scout::{Batch, Briefing, Refusal};
 use super::stepper::{Step, Stepper};
@@ -118,13 +119,13 @@ impl<'a> Search<'a> {
 
     fn add_batch(&mut self, batch: &Batch, totals: &mut Totals) -> ControlFlow<Halt> {
         let width = self.found.graph.width();
-        (self.found.graph).fetch(batch.arrivals.iter().map(|arrival| arrival.hash));
+        self.found.graph.fetch(&batch.hashes);
         for expansion in &batch.expansions {
             match expansion {
                 Ok(expansion) => {
                     let bytes = self.stepper.bytes();
                     for step in expansion.steps.clone() {
-                        let target = &batch.targets[step * width..][..width];
+                        let target = (&batch.targets[step * width..][..width], batch.hashes[step]);
                         let added = self.found.add(batch.arrivals[step], target, bytes, totals);
                         added.map_break(Halt::Short)?;
                     }
@@ -161,7 +162,12 @@ impl<'a> Search<'a> {
         let add = |step: Step| match step.breach {
             Some(_) => Break(Halt::FlawedStep),
             None => (self.found)
-                .add(Arrival::of(&step), step.canonical, step.bytes, totals)
+                .add(
+                    Arrival::of(&step),
+                    (step.canonical, hash_of(step.canonical)),
+                    step.bytes,
+                    totals,
+                )
                 .map_break(Halt::Short),
         };
         match kind {

@@ -6,81 +6,102 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Refusal;
-use super::board::View;
+use super::board::{Board, View};
 use crate::explore::stepper::Stepper;
 use crate::model::{Motion, ParticleId};
 
-/// A search moves on to new views, so it is better to start afresh than to outgrow the cache.
-const MOST_VIEWS: usize = 100_000;
-const MOST_CHANGES: usize = 400_000;
+/// A search moves on to new views, so it loses little by starting afresh at these sizes.
+const MOST_VIEWS: usize = 400_000;
+const MOST_CHANGES: usize = 1_000_000;
+
+/// What a step does to one of the particles that it touches.
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    /// The numbers of its states.
+    pub was: u32,
+    pub now: u32,
+    /// That of the step, on its last change.
+    pub motion: Option<Motion>,
+}
+
+impl Change {
+    #[inline]
+    fn turned(self, turn: impl Fn(u32) -> u32) -> Self {
+        Self {
+            was: turn(self.was),
+            now: turn(self.now),
+            ..self
+        }
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Memo {
-    /// Each range is of `effects`.
+    /// Each range is of `changes`.
     known: FxHashMap<View, Range<u32>>,
-    effects: Vec<(Motion, Range<u32>)>,
-    /// The numbers of a touched particle's states, before and after.
-    changes: Vec<[u32; 2]>,
+    /// Each is turned as its view is.
+    changes: Vec<Change>,
 }
 
 impl Memo {
-    /// This ends the life of every range that it has given.
-    pub(super) fn forget_if_full(&mut self) {
-        if self.known.len() > MOST_VIEWS || self.changes.len() > MOST_CHANGES {
-            self.known.clear();
-            self.effects.clear();
-            self.changes.clear();
-        }
-    }
-
-    /// The effects that particle `id` can have in `state`, where it has this view.
-    #[inline]
-    pub(super) fn effects_of(
+    /// Adds to `changes` those of each step of particle `id`. The state is on the board.
+    #[inline(always)]
+    pub(super) fn recall(
         &mut self,
-        view: View,
+        (state, id): (&[u32], usize),
+        board: &Board,
         stepper: &mut Stepper,
-        state: &[u32],
-        id: usize,
-    ) -> Result<Range<u32>, Refusal> {
-        match self.known.get(&view) {
-            Some(effects) => Ok(effects.clone()),
-            None => self.learn(view, stepper, state, id),
+        changes: &mut Vec<Change>,
+    ) -> Result<(), Refusal> {
+        let view = board.view(state[id], stepper.faults_before(state) > 0);
+        if let Some(&Range { start, end }) = self.known.get(&view) {
+            for change in &self.changes[start as usize..end as usize] {
+                changes.push(change.turned(|number| board.out_of_view(number, state[id])));
+            }
+            return Ok(());
         }
-    }
-
-    #[inline]
-    pub(super) fn effect(&self, index: u32) -> (Motion, &[[u32; 2]]) {
-        let (motion, Range { start, end }) = self.effects[index as usize];
-        (motion, &self.changes[start as usize..end as usize])
+        let first = changes.len();
+        if find_changes((state, id), stepper, changes)? {
+            let turn = |number| board.within_view(number, state[id]);
+            self.learn(view, changes[first..].iter().map(|it| it.turned(turn)));
+        }
+        Ok(())
     }
 
     #[inline(never)]
-    fn learn(
-        &mut self,
-        view: View,
-        stepper: &mut Stepper,
-        state: &[u32],
-        id: usize,
-    ) -> Result<Range<u32>, Refusal> {
-        let (first, mut are_local) = (self.effects.len() as u32, true);
-        let numbered = stepper.particle_states.len();
-        stepper.load(state);
-        let flow = stepper.for_each_activation_of(ParticleId(id as u32), &mut |step| {
-            if step.breach.is_some() {
-                return Break(());
-            }
-            let start = self.changes.len() as u32;
-            let touched = step.touched.iter();
-            (self.changes).extend(touched.map(|&(id, ..)| [state[id], step.state[id]]));
-            (self.effects).push((step.motion, start..self.changes.len() as u32));
-            are_local &= step.is_local;
-            Continue(())
-        });
-        Refusal::after(flow, stepper, numbered)?;
-        let effects = first..self.effects.len() as u32;
-        if are_local {
-            self.known.insert(view, effects.clone());
+    fn learn(&mut self, view: View, changes: impl Iterator<Item = Change>) {
+        if self.known.len() >= MOST_VIEWS || self.changes.len() >= MOST_CHANGES {
+            self.known.clear();
+            self.changes.clear();
         }
-        Ok(effects)
+        let start = self.changes.len() as u32;
+        self.changes.extend(changes);
+        self.known.insert(view, start..self.changes.len() as u32);
     }
+}
+
+/// Runs the rule and the checks. True if they depend on the particle's view alone.
+#[inline(never)]
+fn find_changes(
+    (state, id): (&[u32], usize),
+    stepper: &mut Stepper,
+    changes: &mut Vec<Change>,
+) -> Result<bool, Refusal> {
+    let (numbered, mut are_local) = (stepper.particle_states.len(), true);
+    stepper.load(state);
+    let flow = stepper.for_each_activation_of(ParticleId(id as u32), &mut |step| {
+        if step.breach.is_some() {
+            return Break(());
+        }
+        for (place, &(id, ..)) in (1..).zip(step.touched) {
+            changes.push(Change {
+                was: state[id],
+                now: step.state[id],
+                motion: (place == step.touched.len()).then_some(step.motion),
+            });
+        }
+        are_local &= step.is_local;
+        Continue(())
+    });
+    Refusal::after(flow, stepper, numbered).map(|()| are_local)
 }

@@ -13,17 +13,19 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use parking_lot::RwLock;
 
 use self::board::Board;
-use self::memo::Memo;
+use self::memo::{Change, Memo};
 use super::case::Case;
 use super::found::Arrival;
 use super::graph::hash_of;
 use super::particle_states::{Numbered, ParticleState, ParticleStates, REMOVED};
 use super::stepper::{Step, Stepper};
+use super::symmetry::Rotation;
 use super::{ExploreOptions, Named};
 use crate::description::NotesKind;
 
 /// Each scout has a copy of them, which is not counted as the search's memory.
 const MOST_PARTICLE_STATES: usize = 1 << 17;
+const _: () = assert!(MOST_PARTICLE_STATES < 1 << board::NUMBER_BITS);
 const MOST_STEPS_IN_A_BATCH: usize = 1 << 14;
 
 /// What the scouts of one search share.
@@ -98,6 +100,8 @@ pub(super) struct Batch {
     pub arrivals: Vec<Arrival>,
     /// The state after each step, one after another.
     pub targets: Vec<u32>,
+    /// Of those states.
+    pub hashes: Vec<u64>,
 }
 
 impl Batch {
@@ -119,7 +123,7 @@ struct Scout<'a> {
     /// By the number of a particle's state.
     are_finished: Vec<bool>,
     memo: Memo,
-    effects: Vec<u32>,
+    changes: Vec<Change>,
 }
 
 impl<'a> Scout<'a> {
@@ -129,12 +133,12 @@ impl<'a> Scout<'a> {
         let has_same_start = numbered.starts_with(stepper.particle_states.all());
         has_same_start.then(|| Self {
             briefing,
+            board: Board::new(stepper.symmetry.map_or(1, Rotation::order)),
             stepper,
             reached: briefing.reached.clone(),
-            board: Board::new(),
             are_finished: Vec::new(),
             memo: Memo::default(),
-            effects: Vec::new(),
+            changes: Vec::new(),
         })
     }
 
@@ -149,7 +153,6 @@ impl<'a> Scout<'a> {
             if batch.arrivals.len() > MOST_STEPS_IN_A_BATCH {
                 break;
             }
-            self.memo.forget_if_full();
             let expansion = self.expand(state, batch);
             let is_flawed = matches!(expansion, Err(Refusal::Flawed));
             batch.expansions.push(expansion);
@@ -209,35 +212,39 @@ impl<'a> Scout<'a> {
     fn add_activations(&mut self, state: &[u32], batch: &mut Batch) -> Result<(), Refusal> {
         let is_after_fault = self.stepper.faults_before(state) > 0;
         let mut dormant = 0;
-        self.effects.clear();
+        self.changes.clear();
         for (id, number) in present(&state[..self.briefing.case.port_offsets.len()]) {
-            let view = self.board.view(number, is_after_fault);
-            let effects = self.memo.effects_of(view, &mut self.stepper, state, id)?;
-            let is_dormant = effects.is_empty() & self.are_finished[number as usize];
+            let before = self.changes.len();
+            self.memo.recall(
+                (state, id),
+                &self.board,
+                &mut self.stepper,
+                &mut self.changes,
+            )?;
+            let is_dormant = self.changes.len() == before && self.are_finished[number as usize];
             dormant |= u64::from(is_dormant & !is_after_fault) << id;
-            self.effects.extend(effects);
         }
-        for nth in 0..self.effects.len() {
-            let (start, effect) = (batch.targets.len(), self.effects[nth]);
-            batch.targets.extend_from_slice(state);
-            let next = &mut batch.targets[start..];
-            let (motion, changes) = self.memo.effect(effect);
-            let (mut touched, mut witnesses) = (0, 0);
-            for &[was, now] in changes {
-                let id = self.board.id_of(was);
-                next[id] = now;
-                if dormant != 0 {
-                    touched |= 1 << id;
-                    witnesses |= self.board.beside(was) | self.board.beside(now);
-                }
+        let (mut touched, mut witnesses) = (0, 0);
+        for nth in 0..self.changes.len() {
+            let Change { was, now, motion } = self.changes[nth];
+            if touched == 0 {
+                batch.targets.extend_from_slice(state);
             }
+            let start = batch.targets.len() - state.len();
+            let (next, id) = (&mut batch.targets[start..], self.board.id_of(was));
+            next[id] = now;
+            touched |= 1 << id;
+            if dormant != 0 {
+                witnesses |= self.board.beside(was) | self.board.beside(now);
+            }
+            let Some(motion) = motion else { continue };
             self.check_sleepers(dormant & witnesses & !touched, state, next, touched)?;
             self.stepper.particle_states.make_canonical(next);
             batch.arrivals.push(Arrival {
-                hash: hash_of(next),
                 motion,
                 is_fault: false,
             });
+            (touched, witnesses) = (0, 0);
         }
         Ok(())
     }
@@ -257,9 +264,11 @@ impl<'a> Scout<'a> {
         members(touched).for_each(|id| self.board.lift(state[id]));
         members(touched).for_each(|id| self.board.put(id, next[id]));
         let all_sleep_on = members(sleepers).all(|id| {
-            let view = self.board.view(next[id], false);
-            let effects = self.memo.effects_of(view, &mut self.stepper, next, id);
-            effects.is_ok_and(|effects| effects.is_empty())
+            let mut work = Vec::new();
+            let recalled = self
+                .memo
+                .recall((next, id), &self.board, &mut self.stepper, &mut work);
+            recalled.is_ok() && work.is_empty()
         });
         members(touched).for_each(|id| self.board.lift(next[id]));
         members(touched).for_each(|id| self.board.put(id, state[id]));
@@ -282,6 +291,7 @@ impl<'a> Post<'a> {
             let work = || scout.expand_all(states.chunks_exact(width), &mut batch);
             !catch_unwind(AssertUnwindSafe(work)).unwrap_or(false)
         });
+        batch.hashes = batch.targets.chunks_exact(width).map(hash_of).collect();
         (batch.expansions).resize_with(states.len() / width, || Err(Refusal::Unusual));
         batch
     }
