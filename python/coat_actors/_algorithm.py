@@ -78,7 +78,7 @@ class Algorithm:
     """Names it in traces and sweeps. By default `MyRule` is `my-rule`."""
 
     revision: ClassVar[int] = 1
-    """A trace replays only on the revision that recorded it. Raise it when the rule changes."""
+    """Traces and sweep files go by it. Raise it when the rule changes."""
 
     Memory: ClassVar[Any]
     """What a particle stores: `bool`, an `Enum`, or a frozen dataclass of small fields.

@@ -54,6 +54,8 @@ def assignments(values: Mapping[str, ParameterValue] | None) -> list[tuple[str, 
 
 
 def limits(rounds: int | None, activations: int | None, test: str | None) -> dict[str, Any]:
+    if not isinstance(test, str | None):
+        raise ValueError(f"`stop_when` is a text such as 'retired>=10', not {test!r}")
     return {
         "max_rounds": optional_count("max_rounds", rounds),
         "max_activations": optional_count("max_activations", activations),
@@ -68,6 +70,13 @@ def listed(values: object) -> list[Any]:
     if isinstance(values, Iterable) and not isinstance(values, str):
         return list(values)
     return [values]
+
+
+def events(given: object) -> list[str]:
+    texts = listed(given)
+    if not all(isinstance(it, str) for it in texts):
+        raise ValueError(f"an event is a text such as 'round:5 crash random:1', not {given!r}")
+    return texts
 
 
 def node_bytes(name: str, nodes: ArrayLike | Iterable[tuple[int, int]]) -> bytes:

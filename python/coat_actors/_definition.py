@@ -3,17 +3,22 @@
 import contextlib
 import enum
 import inspect
+import numbers
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
+import zlib
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from . import _native
 from ._algorithm import Algorithm, AnyAlgorithm, Parameter, State
 from ._arguments import count, optional_count
 from ._errors import one_line
 from ._memory import Layout
+from ._waiting import watch_for_loops
 
 _COLOURS = {
     "grey": "#c3c8cf",
@@ -35,7 +40,11 @@ _MISSPELLINGS = {
     "measure": "measures = {...}",
     "success": "succeeds",
     "succeed": "succeeds",
+    "succeeded": "succeeds",
+    "is_success": "succeeds",
     "stop_when": "stops_when",
+    "invarients": "invariants",
+    "initial_memory": "first_memory",
 }
 
 
@@ -47,7 +56,7 @@ class Defined:
 
 
 _BUILT_IN = [Defined(algorithm, None) for algorithm in _native.Algorithm.built_in()]
-_DEFINED: dict[type[Algorithm], Defined] = {}
+_DEFINED: dict[type[Algorithm], tuple[list[object], Defined]] = {}
 
 
 def resolve(algorithm: AnyAlgorithm | None) -> Defined:
@@ -66,7 +75,7 @@ def known(first: AnyAlgorithm | None = None) -> list[Defined]:
     candidates = [*([] if first is None else [resolve(first)]), *_BUILT_IN]
     for cls in sorted(_subclasses(Algorithm), key=lambda it: it._defined_as_number, reverse=True):
         # A class that is faulty or unfinished says so when it is asked for.
-        with contextlib.suppress(ValueError, TypeError):
+        with contextlib.suppress(Exception):
             candidates.append(_define(cls))
     distinct: dict[tuple[str, int], Defined] = {}
     for candidate in candidates:
@@ -90,14 +99,44 @@ def _subclasses(cls: type[Algorithm]) -> Iterator[type[Algorithm]]:
 
 
 def _define(cls: type[Algorithm]) -> Defined:
-    if cls not in _DEFINED:
-        _DEFINED[cls] = _define_afresh(cls)
-    return _DEFINED[cls]
+    """A class may be changed after its first use, as in a later cell of a notebook."""
+    now = list(_declarations(cls))
+    if cls not in _DEFINED or list(map(id, _DEFINED[cls][0])) != list(map(id, now)):
+        _DEFINED[cls] = now, _define_afresh(cls)
+    return _DEFINED[cls][1]
+
+
+def _declarations(cls: type[Algorithm]) -> Iterator[object]:
+    for owner in cls.__mro__[:-1]:
+        for name, value in vars(owner).items():
+            if hasattr(Algorithm, name) or name in ("name", "Memory", *_MISSPELLINGS):
+                yield value
+                if isinstance(value, list | dict) and not name.startswith("_"):
+                    yield from value.values() if isinstance(value, dict) else value
+
+
+def fingerprint(algorithm: AnyAlgorithm | None) -> int:
+    """Of the code of a class's own functions, though not of what they call. It is 0 for a name."""
+    if not isinstance(algorithm, type):
+        return 0
+    functions = (getattr(it, "__func__", it) for it in _declarations(algorithm))
+    codes = (it.__code__ for it in functions if inspect.isfunction(it))
+    return zlib.crc32(repr(sorted(set(map(_code_text, codes)))).encode())
+
+
+def _code_text(code: object) -> str:
+    """The same in every process, and wherever the code stands in its file."""
+    if isinstance(code, frozenset):
+        return repr(sorted(map(repr, code)))
+    if not inspect.iscode(code):
+        return repr(code)
+    return repr((code.co_code, code.co_names, [_code_text(it) for it in code.co_consts]))
 
 
 def _define_afresh(cls: type[Algorithm]) -> Defined:
     name = _check(cls)
     layout = Layout(cls.Memory, cls)
+    watch_for_loops(cls.activate)
     shape, particles, arrangement = cls.example
     declarations = {
         "name": name,
@@ -153,6 +192,10 @@ def _check(cls: type[Algorithm]) -> str:
     for field in ["parameters", "measures", "sometimes"]:
         if not isinstance(getattr(cls, field), Mapping):
             raise ValueError(f"{title}.{field} must be a dict, with names for keys")
+    if not isinstance(cls.invariants, list | tuple) or not all(map(callable, cls.invariants)):
+        raise ValueError(f"{title}.invariants must be a list of functions")
+    if not isinstance(cls.states, list | tuple) or any(type(it) is not State for it in cls.states):
+        raise ValueError(f"{title}.states must be a list of State")
     declared = [getattr(it, "__func__", it) for it in [*cls.invariants, *cls.measures.values()]]
     for wrong, right in _MISSPELLINGS.items():
         if hasattr(cls, wrong) and getattr(cls, wrong) not in declared:
@@ -183,11 +226,26 @@ def _answer(function: Callable[[Any], object], argument: Any) -> object:
     answer = function(argument)
     if answer is None:
         raise TypeError(f"{_name_of(function)} returned None, and not True or False")
+    return _single(function, answer)
+
+
+def _single(function: Callable[[Any], object], answer: object) -> object:
+    """Python would take a list or a generator for true, whatever is in it."""
+    is_many = isinstance(answer, Collection | Iterator) and getattr(answer, "ndim", 1) > 0
+    if is_many and not isinstance(answer, str):
+        kind = type(answer).__name__
+        raise TypeError(f"{_name_of(function)} returned a {kind}; use all(...) or any(...)")
     return answer
 
 
 def _as_test(function: Callable[[Any], object]) -> Callable[[Any], bool]:
-    return lambda argument: bool(_answer(function, argument))
+    def test(argument: Any) -> bool:
+        answer = _answer(function, argument)
+        if isinstance(answer, str):
+            raise TypeError(f"{_name_of(function)} returned {answer!r}, and not True or False")
+        return bool(answer)
+
+    return test
 
 
 def _as_condition(accepts: Callable[[Any], object]) -> Callable[[_native.Instance], str | None]:
@@ -207,13 +265,11 @@ def _as_invariant(invariant: Callable[[Any], object]) -> Callable[[Any], str | N
 
     def breach(change: Any) -> str | None:
         try:
-            answer = invariant(change)
+            answer = _single(invariant, invariant(change))
         except AssertionError as failure:
             return f"{name}: {one_line(failure)}"
         if isinstance(answer, str):
             return f"{name}: {answer}"
-        if inspect.isgenerator(answer):
-            raise TypeError(f"{name} returned a generator, which is always true; use all(...)")
         return None if answer is None or answer else f"{name} does not hold"
 
     return breach
@@ -242,13 +298,13 @@ def _parameter(name: str, parameter: Parameter) -> tuple[str, str, Any]:
     if not isinstance(parameter, Parameter):
         raise ValueError(f"the parameter {name} must be a Parameter, not {parameter!r}")
     default, least, most = parameter.default, parameter.least, parameter.most
-    if isinstance(default, bool):
-        return name, parameter.meaning, default
+    if isinstance(default, bool | np.bool_):
+        return name, parameter.meaning, bool(default)
     if isinstance(default, str):
         if default not in parameter.choices:
             raise ValueError(f"the parameter {name} needs `choices`, with its default among them")
         return name, parameter.meaning, list(dict.fromkeys([default, *parameter.choices]))
-    is_real = any(isinstance(number, float) for number in [default, least, most])
+    is_real = not all(isinstance(it, numbers.Integral | None) for it in [default, least, most])
     limit, kind = (sys.float_info.max, float) if is_real else (2**63 - 1, int)
     least, most = -limit if least is None else least, limit if most is None else most
     if not -limit <= least <= default <= most <= limit:

@@ -29,10 +29,12 @@ def raise_explained(error: BaseException, seed: int | None) -> NoReturn:
         raise ExecutionError(f"{of_seed}{error}") from None
     place = str(error).replace(f": {one_line(cause)}", "").replace(one_line(cause), "")
     place = place.replace("the rule panicked at", "raised by the rule of")
+    place = place.replace("the description panicked", "raised while a state was judged")
     note = f"{of_seed}{place.replace('its check panics', 'raised by its check')}".removesuffix(": ")
     if sys.version_info >= (3, 11):
         if note:
-            cause.add_note(note)
+            # This works on a frozen dataclass too.
+            vars(cause).setdefault("__notes__", []).append(note)
     elif note:
         # It has no notes, so this goes above the first exception of the chain.
         first = cause

@@ -6,6 +6,7 @@ import itertools
 import types
 import typing
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple
 from typing import Annotated, Any, Literal, TypeAlias
 
 Port: TypeAlias = Annotated[int, range(6)]
@@ -35,6 +36,8 @@ class _OneOf:
     def __init__(self, values: Sequence[Any], path: str, expected: str) -> None:
         if not values:
             raise ValueError(f"{path} has no value that it could take")
+        if not isinstance(values, range) and len(set(values)) < len(values):
+            raise ValueError(f"{path} has values that Python takes for equal, such as 0 and False")
         self._values, self._path, self._expected = values, path, expected
         self.bits = values.index(values[-1]).bit_length()
 
@@ -178,7 +181,10 @@ class Layout:
         def split(value: Any) -> Sequence[Any]:
             if type(value) is not kind:
                 raise ValueError(f"{path} holds a {kind.__name__}, not {value!r}")
-            return [getattr(value, name) for name in parts]
+            values = {name: getattr(value, name) for name in parts}
+            if hasattr(kind, "__post_init__") and astuple(kind(**values)) != astuple(value):
+                raise ValueError(f"{path}: __post_init__ would change {value!r} when it is read")
+            return list(values.values())
 
         return _Fields(
             list(parts.values()),

@@ -239,7 +239,7 @@ class Simulation:
             "limits": _arguments.limits(
                 options.get("max_rounds"), options.get("max_activations"), options.get("stop_when")
             ),
-            "events": _arguments.listed(options.get("events")),
+            "events": _arguments.events(options.get("events")),
             "trace": None if trace is None else os.fspath(trace),
         }
 

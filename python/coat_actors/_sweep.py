@@ -3,18 +3,19 @@
 import contextlib
 import json
 import os
+import sys
 import tempfile
 from collections.abc import Iterable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Executor, Future
 from concurrent.futures import wait as wait_for
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _arguments, _native
 from ._algorithm import AnyAlgorithm
 from ._arguments import FilePath, ParameterValue, count, listed, optional_count, optional_module
-from ._definition import resolve
+from ._definition import fingerprint, resolve
 from ._errors import warn
 from ._instance import Instance
 from ._sweep_table import read_sweep
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_SUBMITTED = 1024
+
+# For each sweep file, name and revision, the code that this process has written rows for.
+_SWEPT: dict[tuple[Path, str, int], int] = {}
 
 
 def sweep(
@@ -69,6 +73,11 @@ def sweep(
         # More would only queue for the GIL.
         threads = 1
     objects: list[Any] = listed(object)
+    if isinstance(shard, str) or len(listed(shard)) != 2:
+        raise ValueError(f"`shard` is a pair such as (1, 3), not {shard!r}")
+    if not isinstance(executor, Executor | None):
+        raise ValueError("`executor` must be an Executor; a Dask client has get_executor()")
+    _check_versions(algorithms, output)
     part, parts = shard
     plan = _Plan(
         algorithms,
@@ -82,7 +91,7 @@ def sweep(
                 (name, [_arguments.parameter_text(it) for it in _some(name, values)])
                 for name, values in (parameters or {}).items()
             ],
-            "events": listed(events),
+            "events": _arguments.events(events),
             "limits": _arguments.limits(max_rounds, max_activations, stop_when),
             "trials": count("trials", trials, least=1),
             "seed": count("seed", seed),
@@ -113,6 +122,7 @@ class _Plan:
     algorithms: list[AnyAlgorithm | None]
     drawn: list[tuple[str, Instance]]
     settings: dict[str, Any]
+    python: str | None = field(default_factory=lambda: sys.implementation.cache_tag)
 
     def native(self) -> dict[str, Any]:
         return self.settings | {
@@ -121,18 +131,38 @@ class _Plan:
         }
 
 
-def _run_trial(plan: _Plan, trial: str) -> str:
+def _check_versions(algorithms: list[AnyAlgorithm | None], output: FilePath | None) -> None:
+    """Rows go by a rule's name and revision, so two versions of it would be mixed up."""
+    natives = {resolve(it).native: fingerprint(it) for it in algorithms}
+    if len({(it.name, it.revision) for it in natives}) < len(natives):
+        raise ValueError("two of the algorithms have the same `name`")
+    if output is None:
+        return
+    path = Path(output).resolve()
+    for native, code in natives.items():
+        key = path, native.name, native.revision
+        if path.exists() and _SWEPT.get(key, code) != code:
+            raise ValueError(f"{output} has rows of an earlier {native.name}; use another file")
+        _SWEPT[key] = code
+
+
+def _run_trial(plan: _Plan, codes: list[int], trial: str) -> str:
+    # A class is sent by its name, and a worker may know an older one by that.
+    is_comparable = plan.python == sys.implementation.cache_tag
+    if is_comparable and codes != list(map(fingerprint, plan.algorithms)):
+        raise ValueError("a worker has another version of the algorithm; start the workers again")
     what = plan.native()
     return wait(lambda progress: _native.run_trial(what, trial, progress), show=False)
 
 
 def _distribute(plan: _Plan, file: _native.SweepFile, executor: Executor, show: bool | None) -> str:
     running: set[Future[str]] = set()
+    codes = list(map(fingerprint, plan.algorithms))
     try:
         with StatusLine(show) as line:
             while True:
                 while len(running) < _MOST_SUBMITTED and (trial := file.next_missing()):
-                    running.add(executor.submit(_run_trial, plan, trial))
+                    running.add(executor.submit(_run_trial, plan, codes, trial))
                 if not running:
                     break
                 done, running = wait_for(running, REFRESH_SECONDS, FIRST_COMPLETED)

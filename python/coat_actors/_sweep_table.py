@@ -36,7 +36,20 @@ def read_sweep(path: FilePath) -> "pd.DataFrame":
     columns = {name: pandas.Series(*_typed(name, it, single)) for name, it in cells.items()}
     frame: pd.DataFrame = pandas.DataFrame(columns)
     order = [name for name in [*_CELL, "trial"] if name in frame]
-    return frame.sort_values(order, kind="stable", ignore_index=True)
+    return frame.sort_values(order, key=_by_numbers, kind="stable", ignore_index=True)
+
+
+def _by_numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Puts `k=2` before `k=10`."""
+
+    def parts(text: str) -> list[Any]:
+        split = re.split(r"(-?\d+(?:\.\d+)?(?:e-?\d+)?)", text)
+        return [float(part) if at % 2 else part for at, part in enumerate(split)]
+
+    if column.name not in ("parameters", "object"):
+        return column
+    texts = sorted(column.dropna().unique(), key=parts)
+    return column.map({text: rank for rank, text in enumerate(texts)})
 
 
 def _typed(name: str, cells: list[str], single: set[str]) -> tuple[list[Any], None, Any]:

@@ -1,12 +1,16 @@
 """Long calls run on a thread of their own, so that this one can show progress and hear Ctrl-C."""
 
+import atexit
+import ctypes
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
 from concurrent.futures import wait as wait_for
-from typing import TypeVar
+from types import CodeType, FrameType
+from typing import Any, TypeVar
 
 from . import _native
 from ._errors import raise_explained
@@ -15,6 +19,12 @@ T = TypeVar("T")
 
 REFRESH_SECONDS = 0.1
 _PATIENCE_SECONDS = 0.5
+
+_RULES: set[CodeType] = set()
+_CANCELLED: set[Future[Any]] = set()
+
+# A thread that calls Python while the interpreter exits would abort it.
+atexit.register(lambda: wait_for(_CANCELLED.copy(), 10))
 
 
 class StatusLine:
@@ -77,12 +87,49 @@ def wait(
                 line.show(*watched.status())
     except BaseException:
         watched.cancel()
-        # A few stages do not look for a cancellation. They can end by themselves.
-        wait_for([future], None if writes else _PATIENCE_SECONDS)
+        _CANCELLED.add(future)
+        future.add_done_callback(_CANCELLED.discard)
+        error = future.exception() if _wait_for_end(future, writes) else None
+        if error is not None and isinstance(error.__cause__, KeyboardInterrupt):
+            raise_explained(error, seed)
         raise
     if (error := future.exception()) is not None:
         raise_explained(error, seed)
     return future.result()
+
+
+def watch_for_loops(activate: object) -> None:
+    """Lets Ctrl-C break into this function, should a call of it not return."""
+    if isinstance(code := getattr(activate, "__code__", None), CodeType):
+        _RULES.add(code)
+
+
+def _wait_for_end(future: Future[Any], must_end: bool) -> bool:
+    """A few stages do not look for a cancellation. Unless they `must_end`, they are left to it."""
+    patience, is_looping = _PATIENCE_SECONDS, False
+    while True:
+        before = _activations()
+        if wait_for([future], patience).done:
+            return True
+        stuck = [thread for thread, frame in _activations().items() if before.get(thread) is frame]
+        for thread in stuck:
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                ctypes.c_ulong(thread), ctypes.py_object(KeyboardInterrupt)
+            )
+            # A search makes the same activation again, to report it.
+            patience, is_looping = _PATIENCE_SECONDS / 25, True
+        if not (must_end or is_looping):
+            return False
+
+
+def _activations() -> dict[int, FrameType]:
+    """The call of a rule that each thread is in."""
+    return {
+        thread: frame
+        for thread, innermost in sys._current_frames().items()
+        for frame, _ in traceback.walk_stack(innermost)
+        if frame.f_code in _RULES
+    }
 
 
 def at_once(call: Callable[[], T], seed: int | None = None) -> T:

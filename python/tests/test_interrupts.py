@@ -23,6 +23,12 @@ class Restless(ca.Algorithm):
     def activate(me):
         me.memory = me.coin()
 
+class Looping(Restless):
+    @staticmethod
+    def activate(me):
+        while not me.is_object(0):
+            pass
+
 blob = ca.Instance.generate("hexagon:3", 300)
 long_line = ca.Instance.generate("hexagon:3", 1_000_000, arrangement="line")
 """
@@ -49,6 +55,11 @@ def test_a_run_leaves_a_whole_trace(arguments: str) -> None:
 def test_a_simulation_goes_on() -> None:
     call = "s = ca.Simulation(blob, Restless, max_rounds=10**12, progress=True); s.run()"
     assert interrupted(call, "r = s.round; print(s.run(3).rounds - r)") == "2\n"
+
+
+@pytest.mark.parametrize("tool", ["run", "explore"])
+def test_a_rule_that_loops_is_broken_into(tool: str) -> None:
+    assert interrupted(f"ca.{tool}(blob, Looping, progress=True)", "print('out')") == "out\n"
 
 
 def test_a_search_stops() -> None:

@@ -23,7 +23,9 @@ BLOB = "--object hexagon:2 --particles 60 --seed 1"
 
 
 def timeless(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if name not in {"seconds", "bytes", "threads"}}
+    return {
+        name: value for name, value in fields.items() if name not in {"seconds", "bytes", "threads"}
+    }
 
 
 @pytest.mark.parametrize("algorithm", ["universal-coating", "tunnel-coating", "healing-coating"])

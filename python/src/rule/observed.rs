@@ -1,5 +1,7 @@
 //! The whole system, for a class's methods other than its rule. The doc comments are the Python docstrings.
 
+use std::hash::{Hash, Hasher};
+
 use coat_actors::{Node, Port};
 use pyo3::prelude::*;
 use scoped_tls_hkt::scoped_thread_local;
@@ -18,13 +20,25 @@ fn pair(node: Node) -> Pair {
 }
 
 /// A particle's position and memory at one moment.
-#[pyclass(frozen, generic, module = "coat_actors")]
+#[pyclass(frozen, generic, eq, hash, module = "coat_actors")]
 pub(crate) struct Particle {
     head: Node,
     tail: Node,
     around: [Node; 6],
     words: Words,
     vocabulary: &'static Vocabulary,
+}
+
+impl PartialEq for Particle {
+    fn eq(&self, other: &Self) -> bool {
+        (self.head, self.tail, self.words) == (other.head, other.tail, other.words)
+    }
+}
+
+impl Hash for Particle {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.head.hash(hasher);
+    }
 }
 
 impl Particle {

@@ -1,7 +1,9 @@
 //! One particle's view of its surroundings. The doc comments are the Python docstrings.
 
+use std::hash::{Hash, Hasher};
+
 use coat_actors::{End, Port};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
@@ -58,7 +60,13 @@ impl Activation {
         vocabulary: &'static Vocabulary,
     ) -> PyResult<()> {
         VIEW.set(&mut view, || {
-            Loan::during(|loan| activate.call1((Self { loan, vocabulary },)).map(drop))
+            let answer = Loan::during(|loan| activate.call1((Self { loan, vocabulary },)))?;
+            match answer.is_none() {
+                true => Ok(()),
+                false => Err(PyTypeError::new_err(format!(
+                    "`activate` returned {answer:?}, which would be ignored; assign to me.memory instead"
+                ))),
+            }
         })
     }
 
@@ -210,11 +218,24 @@ impl Activation {
 }
 
 /// Another particle, as seen through one port during one activation.
-#[pyclass(frozen, generic, module = "coat_actors")]
+#[pyclass(frozen, generic, eq, hash, module = "coat_actors")]
 pub(crate) struct Neighbour {
     viewer: Activation,
     from: End,
     port: Port,
+}
+
+impl Hash for Neighbour {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.port.label().hash(hasher);
+    }
+}
+
+/// Two are equal if they are seen through the same port.
+impl PartialEq for Neighbour {
+    fn eq(&self, other: &Self) -> bool {
+        (self.viewer.loan, self.from, self.port) == (other.viewer.loan, other.from, other.port)
+    }
 }
 
 /// Evaluates the body with the library's view of a [`Neighbour`].

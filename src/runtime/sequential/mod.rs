@@ -77,8 +77,8 @@ impl<S: Schedule> Driver for S {
         control: &mut Control,
         snapshot: &mut Snapshot,
     ) {
-        /// Activations between looks at the interrupt flag.
-        const STRETCH: usize = 4096;
+        /// Activations between looks at the interrupt flag. A rule in Python can take milliseconds.
+        const STRETCH: usize = 128;
 
         while control.ending(tally).is_none() {
             for _ in 0..STRETCH {
