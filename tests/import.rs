@@ -171,10 +171,10 @@ fn a_failed_formula_in_metrics_is_no_comment() {
         sandbox.write("m.csv", format!("round,moves\n1,5\n{row}\n3,9\n"));
         sandbox.run("plot m.csv --x round --y moves --format svg -o figures")
     };
-    for row in ["#DIV/0!,7", "#N/A,7", "#WERT!,7", "2,#DIV/0!"] {
+    for row in ["#DIV/0!,7", "#N/A,7", "#WERT!,7", "###,7", "2,#DIV/0!"] {
         plot(row).is_refused("line 3");
     }
-    for row in ["# a note, in words", "#2,7"] {
+    for row in ["# a note, in words", "#2,7", "###", ","] {
         plot(row).exits(0);
     }
 }

@@ -174,15 +174,15 @@ impl Source {
     }
 }
 
-/// A fresh seed, below 2^53 so that JSON readers that use doubles keep it exact.
+/// A fresh seed, of at most 15 digits, so that spreadsheets and JSON readers keep it exact.
 pub(super) fn draw_seed() -> u64 {
     // The clock will do where the system has no randomness to give.
     let clock = || {
         std::time::UNIX_EPOCH
             .elapsed()
-            .map_or(0, |time| (time.as_nanos() as u64) << 11)
+            .map_or(0, |time| (time.as_nanos() as u64) << 15)
     };
-    rand::rngs::OsRng.try_next_u64().unwrap_or_else(|_| clock()) >> 11
+    rand::rngs::OsRng.try_next_u64().unwrap_or_else(|_| clock()) >> 15
 }
 
 /// Reads an instance file, and tells the user of any line that may have been meant as nodes.

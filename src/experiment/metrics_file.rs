@@ -56,7 +56,10 @@ fn from_csv(mut lines: Lines, progress: &Progress) -> Result<Option<Vec<NamedCel
     while lines.advance()? {
         progress.stop_if_cancelled()?;
         let is_whole = fields.start(lines.current());
-        if is_remark(lines.current()) && !is_failed_formula(fields.get(0)) {
+        // A spreadsheet shows `###` in a column that is too narrow.
+        let has_failed = is_failed_formula(fields.get(0))
+            || (fields.get(0).trim_matches('#').is_empty() && fields.len() == names.len());
+        if (is_remark(lines.current()) && !has_failed) || fields.iter().all(str::is_empty) {
             continue;
         }
         if !is_whole || fields.len() < names.len() || fields.overflows(names.len()) {

@@ -76,7 +76,12 @@ impl Blots {
     pub(super) fn crop(&self, options: &ImportOptions) -> Option<Crop> {
         let width = options.nodes_across();
         if options.largest {
-            self.without_dust(width, |gap, node| gap <= node / 2.0)
+            let [loose, tight] = [DUST_RATIO, 1]
+                .map(|ratio| self.without_dust(width, ratio, |gap, node| gap <= node / 2.0));
+            // Larger blots are dropped too, so they must not shrink what is kept to next to nothing.
+            tight
+                .filter(|tight| Some(2 * tight.width()) < loose.map(Crop::width))
+                .or(loose)
         } else if options.join {
             self.without_specks(width)
         } else {
@@ -86,17 +91,14 @@ impl Blots {
 
     /// Leaves out the dust that is too small to become a node.
     pub(super) fn without_specks(&self, width: u32) -> Option<Crop> {
-        self.without_dust(width, |_, _| true)
+        self.without_dust(width, DUST_RATIO, |_, _| true)
     }
 
-    /// Dust counts only if it could fill a node at the scale that it would set, and if
-    /// `is_near(gap, node)`, both in pixels.
-    fn without_dust(&self, width: u32, is_near: fn(f64, f64) -> bool) -> Option<Crop> {
+    /// A blot is dust if the largest has over `ratio` times its area. Dust counts only if it could
+    /// fill a node at the scale that it would set, and if `is_near(gap, node)`, both in pixels.
+    fn without_dust(&self, width: u32, ratio: u32, is_near: fn(f64, f64) -> bool) -> Option<Crop> {
         let largest = self.0.iter().map(|blot| blot.area).max()?;
-        let large = self
-            .0
-            .iter()
-            .filter(|blot| blot.area * DUST_RATIO >= largest);
+        let large = self.0.iter().filter(|blot| blot.area * ratio >= largest);
         let mut crop = large.map(|blot| blot.crop).reduce(Crop::union)?;
         let mut dust: Vec<_> = self.0.iter().collect();
         // Nearest first, since each blot that counts may bring the next within reach.

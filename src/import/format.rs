@@ -149,7 +149,7 @@ pub(crate) fn unread(bytes: &[u8]) -> Option<Error> {
         (
             at(0, b"\x93NUMPY"),
             "a NumPy array",
-            "save it as PNG, or as text of 0 and 1",
+            "save it as PNG, or as text of 0 and 1 with fmt='%d'",
         ),
         (at(0, b"%PDF"), "a PDF document", AS_SVG),
         (

@@ -119,7 +119,7 @@ fn a_card_is_not_the_shape_but_a_light_figure_is() {
     let eye = r#"<circle cx="20" cy="50" r="5"/>"#;
     assert_is_ring(png(&(RING.replace("black", "white") + eye)), "", "opaque");
     let shadow = transformed("translate(6 6)", &RING.replace("/>", r#" opacity="0.3"/>"#));
-    assert_is_ring(png(&(shadow + RING)), "", "what is opaque");
+    assert_is_ring(png(&(shadow + RING)), "", "warning: a large part");
 }
 
 #[test]
@@ -273,4 +273,46 @@ fn other_bitmaps_are_read_and_their_faults_named() {
     refuses("P5 99999 99999 255\n", "", "limit");
     // A bar four times as wide as it is high, stored on end with a note to turn it.
     assert_eq!(imported(stored("sideways.jpg"), "").len(), 40 * 12);
+}
+
+#[test]
+fn a_third_tone_is_not_lost_in_silence() {
+    let half = r#"<path d="M50 10a40 40 0 0 1 0 80z" fill="orange"/>"#;
+    let disc = r#"<circle cx="50" cy="50" r="40" fill="navy"/>"#;
+    let hole = r#"<circle cx="50" cy="50" r="20" fill="white"/>"#;
+    for (parts, said) in [
+        ([PAGE, disc, half], "is left out"),
+        (["", disc, hole], "white parts"),
+    ] {
+        let text = report(png(&parts.concat()), "").text;
+        assert!(text.contains("warning") && text.contains(said), "{text}");
+    }
+    let speck = r#"<rect x="50" y="50" width="1" height="1"/>"#;
+    let on_card = [PAGE, &RING.replace("black", "gold"), speck].concat();
+    assert_is_ring(png(&transformed("scale(0.9)", &on_card)), "", "card");
+    let tile = PAGE.replace("white", "gold") + speck;
+    let text = report(png(&transformed("scale(0.9)", &tile)), "").text;
+    assert!(text.contains("what is opaque"), "{text}");
+}
+
+#[test]
+fn a_blot_that_is_dropped_does_not_shrink_the_shape() {
+    let blot = r#"<rect x="85" y="85" width="10" height="10"/>"#;
+    assert_is_ring(
+        png(&(transformed("scale(0.3)", RING) + blot)),
+        "--largest",
+        "",
+    );
+}
+
+#[test]
+fn an_svg_with_no_size_keeps_its_strokes_and_a_vast_shape_is_refused() {
+    for size in ["", r#"width="100%" height="100%""#] {
+        assert_is_ring(svg(RING).replace(r#"viewBox="0 0 100 100""#, size), "", "");
+    }
+    refuses(
+        svg(r#"<circle cx="50" cy="50" r="1e10"/>"#),
+        "",
+        "as large as its page",
+    );
 }

@@ -29,7 +29,10 @@ pub(super) fn within<T: Send + 'static>(
             Err(RecvTimeoutError::Timeout) => progress.stop_if_cancelled()?,
             Err(RecvTimeoutError::Disconnected) => {
                 let payload = worker.join().expect_err("it ended without a result");
-                return Err(Error::panicked("drawing the picture", &*payload));
+                return Err(Error::input(Error::panicked(
+                    "the picture cannot be drawn",
+                    &*payload,
+                )));
             }
         }
     }

@@ -211,6 +211,15 @@ impl Estimate {
 
     fn path(&mut self, path: &usvg::Path, transform: Transform, reach: f64) -> Result<()> {
         let (points, scale) = (path.data().points(), scale(transform));
+        // The renderer's fixed-point numbers would overflow.
+        if points
+            .iter()
+            .any(|it| f64::from(it.x.abs().max(it.y.abs())) * scale > 2e9)
+        {
+            return Err(Error::input(
+                "the SVG has a shape that is millions of times as large as its page",
+            ));
+        }
         let longest = reach * (self.size[0] + self.size[1]);
         let lengths = || {
             points

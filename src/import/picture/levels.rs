@@ -77,11 +77,42 @@ pub(super) fn silhouette(pixmap: &Pixmap, is_lossy: bool, invert: bool) -> Silho
         }
         _ => None,
     };
+    let doubt = doubt.map(|text| Warning::new(text).with(Remedy::Options(&["invert"])));
     Silhouette {
+        doubt: doubt.or_else(|| doubtful_tone(pixmap, &mask, &reading).map(Warning::new)),
         mask,
         taken: if invert { inverted } else { plain },
-        doubt: doubt.map(|text| Warning::new(text).with(Remedy::Options(&["invert"]))),
     }
+}
+
+/// A picture with a third tone, beside the shape's and the ground's, can be read in two ways.
+fn doubtful_tone(pixmap: &Pixmap, mask: &Mask, reading: &Reading) -> Option<&'static str> {
+    /// A flat tone varies by no more than this.
+    const NOISE: usize = 40;
+
+    let least = match *reading {
+        Reading::OnCard { alpha, .. } => alpha,
+        _ => 0,
+    };
+    let [rest, shape] = [false, true].map(|is_shape| {
+        let pixels = pixmap.pixels().iter().zip(&mask.cells);
+        let chosen = pixels.filter(|&(pixel, &cell)| cell == is_shape && alpha(pixel) >= least);
+        Histogram::of(chosen.map(|(pixel, _)| lightness(pixel)))
+    });
+    let is_large = |count| 8 * count > shape.count(..);
+    let ground = (0..=WHITE).max_by_key(|&level| rest.0[level])?;
+    let mut others =
+        (0..=WHITE - NOISE).filter(|level| (level + NOISE / 2).abs_diff(ground) > VISIBLE);
+    if others.any(|level| is_large(rest.count(level..level + NOISE))) {
+        return Some(
+            "a large part in a tone between the shape's and the ground's is left out; if it belongs to the shape, paint it as the rest",
+        );
+    }
+    let has_white_and_dark =
+        is_large(shape.count(WHITE - NOISE..)) && is_large(shape.count(..WHITE / 2));
+    (matches!(reading, Reading::Opaque(_)) && has_white_and_dark).then_some(
+        "the white parts count as shape, since they are opaque; if they are holes, put the picture on a white ground",
+    )
 }
 
 /// The alpha at which the shape begins, if the picture has a clear ground.
@@ -115,10 +146,20 @@ fn on_clear_ground(pixmap: &Pixmap, least: usize, invert: bool) -> Reading {
     let colour = |pixel: &Pixel| lightness(&unblended(pixel));
     let on_card = pixmap.pixels().iter().filter(|pixel| alpha(pixel) >= least);
     let levels = Histogram::of(on_card.map(colour));
-    let middle = levels.middle();
-    let rim = card::rim(&opaque);
-    let is_light = |&&index: &&usize| colour(&pixmap.pixels()[index]) >= middle.max(WHITE * 2 / 3);
-    let has_light_rim = 2 * rim.iter().filter(is_light).count() > rim.len();
+    let rim = Vec::from_iter(
+        card::rim(&opaque)
+            .iter()
+            .map(|&index| unblended(&pixmap.pixels()[index])),
+    );
+    let middle = dark_below(&levels, &Histogram::of(rim.iter().map(lightness)));
+    let is_paper = |pixel: &&Pixel| {
+        let channels = [pixel.red(), pixel.green(), pixel.blue()];
+        let is_grey = channels
+            .iter()
+            .all(|one| channels.iter().all(|other| one.abs_diff(*other) < 96));
+        is_grey && lightness(pixel) >= middle.max(WHITE * 2 / 3)
+    };
+    let has_light_rim = 2 * rim.iter().filter(is_paper).count() > rim.len();
     if levels.contrast() >= VISIBLE && (has_light_rim || invert) {
         Reading::OnCard {
             alpha: least,
@@ -142,16 +183,22 @@ fn on_solid_ground(pixmap: &Pixmap, is_lossy: bool) -> Reading {
     if levels.lowest() == 0 && (lightest < VISIBLE || is_on_black) {
         return Reading::Labelled(if is_lossy { middle } else { 1 });
     }
+    Reading::Dark(dark_below(&levels, &edge))
+}
+
+/// The lightness at which a dark shape ends, in a picture with these levels along its edge.
+fn dark_below(levels: &Histogram, edge: &Histogram) -> usize {
+    let (middle, lightest) = (levels.middle(), levels.highest());
     // A speck of black must not hide a pale shape, which is far larger and clear of the border.
     let pale = middle..lightest.saturating_sub(VISIBLE);
     if let Some(level) = pale.max_by_key(|&level| levels.0[level]) {
         let raised = level.midpoint(lightest);
         let is_far_larger = levels.count(..raised) > 50 * levels.count(..middle);
         if is_far_larger && edge.count(middle..raised) == 0 {
-            return Reading::Dark(raised);
+            return raised;
         }
     }
-    Reading::Dark(middle)
+    middle
 }
 
 fn mask_of(pixmap: &Pixmap, is_filled: impl Fn(&Pixel) -> bool) -> Mask {

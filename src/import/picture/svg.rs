@@ -36,7 +36,8 @@ pub(super) fn silhouette(
     let drawn = deadline::within(TIME_LIMIT, &options.progress, move || {
         let mut warnings = Vec::new();
         let tree = parse(&String::from_utf8_lossy(&decoded), &mut warnings);
-        let found = tree.and_then(|tree| find_shape(&tree, &own_options, &mut warnings));
+        let found =
+            tree.and_then(|(tree, page)| find_shape(&tree, page, &own_options, &mut warnings));
         (found, warnings)
     })?;
     let (found, more) = drawn.ok_or_else(|| {
@@ -53,7 +54,8 @@ fn unreadable(cause: impl std::fmt::Display) -> Error {
     Error::input(format_args!("the picture cannot be read: {cause}"))
 }
 
-fn parse(text: &str, warnings: &mut Vec<Warning>) -> Result<usvg::Tree> {
+/// The drawing and its page.
+fn parse(text: &str, warnings: &mut Vec<Warning>) -> Result<(usvg::Tree, Rect)> {
     effort::check_entities(text)?;
     let with_entities = roxmltree::ParsingOptions {
         allow_dtd: true,
@@ -72,7 +74,20 @@ fn parse(text: &str, warnings: &mut Vec<Warning>) -> Result<usvg::Tree> {
         },
         ..usvg::Options::default()
     };
-    usvg::Tree::from_xmltree(&document, &options).map_err(unreadable)
+    let tree = usvg::Tree::from_xmltree(&document, &options).map_err(unreadable)?;
+    let root = document.root_element();
+    let is_open = |side| {
+        root.attribute(side)
+            .is_none_or(|length| length.ends_with('%'))
+    };
+    // With no size to go by, the library makes a page that cuts through the strokes.
+    let page = match !root.has_attribute("viewBox") && is_open("width") && is_open("height") {
+        true => tree.root().abs_stroke_bounding_box(),
+        false => None,
+    };
+    let page = page.and_then(|it| it.outset(it.width() / 20.0, it.height() / 20.0));
+    let page = page.or(tree.size().to_rect(0.0, 0.0)).ok_or_else(no_size)?;
+    Ok((tree, page))
 }
 
 /// Text would need the author's fonts, and a stand-in for them would give another shape.
@@ -95,10 +110,10 @@ fn omissions(document: &roxmltree::Document) -> impl Iterator<Item = Warning> {
 /// Draws the page, and then the shape's part of it if that is too small.
 fn find_shape(
     tree: &usvg::Tree,
+    page: Rect,
     options: &ImportOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<Silhouette> {
-    let page = tree.size().to_rect(0.0, 0.0).ok_or_else(no_size)?;
     let mut view = View::draw(tree, page, options)?;
     for _ in 0..CLOSER_LOOKS {
         options.progress.stop_if_cancelled()?;

@@ -96,7 +96,7 @@ impl Layout {
             let larger = (1..=46).map(|steps| paper.0.map(|side| grown(side, steps)));
             let mut others = taller.chain(larger).map(PrintSize);
             let advice = match others.find(|&other| fit(other).is_some()) {
-                Some(other) => format!("`size` {other} would do, or fewer series"),
+                Some(other) => format!("`size` {other} would do for this figure, or fewer series"),
                 None => "draw fewer series".into(),
             };
             let least = POINTS[1];
