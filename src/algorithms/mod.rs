@@ -14,7 +14,8 @@ pub use healing_coating::{HealingCoating, HealingMemory};
 pub use tunnel_coating::{TunnelCoating, TunnelMemory};
 pub use universal_coating::{Coating, CoatingMemory, State, Summary, coat};
 
-use crate::{AnyAlgorithm, Registry, Result};
+use crate::model::Parameters;
+use crate::{Algorithm, AnyAlgorithm, Registry, Result};
 
 /// The paper's is first, and so the default.
 const BUILT_IN: [fn() -> Result<AnyAlgorithm>; 3] = [
@@ -22,6 +23,18 @@ const BUILT_IN: [fn() -> Result<AnyAlgorithm>; 3] = [
     AnyAlgorithm::of::<TunnelCoating>,
     AnyAlgorithm::of::<HealingCoating>,
 ];
+
+/// What an output adds to the name of one of this project's own rules.
+pub(crate) fn note_on(name: &str) -> Option<&'static str> {
+    let is_own = [TunnelCoating::NAME, HealingCoating::NAME].contains(&name);
+    is_own.then_some("not the paper's rule")
+}
+
+/// How an output names an algorithm and its parameters.
+pub(crate) fn title(name: &str, parameters: &Parameters) -> String {
+    let note = note_on(name).map(|note| format!(" ({note})"));
+    parameters.title(name) + &note.unwrap_or_default()
+}
 
 impl Registry {
     /// The algorithms of the `coat-actors` command: `universal-coating`, `tunnel-coating` and

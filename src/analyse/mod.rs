@@ -22,6 +22,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
+use crate::algorithms;
 pub use crate::claims::{Claim, Status, Timestamp, Witness};
 use crate::claims::{Completion, Findings, MoveLog, RunEnd};
 use crate::description::AnyAlgorithm;
@@ -113,7 +114,7 @@ impl Analysis {
     pub(crate) fn caption(&self) -> String {
         format!(
             "{}, {}, {}",
-            self.parameters.title(self.algorithm),
+            algorithms::title(self.algorithm, &self.parameters),
             counted(self.particles as u64, "particle"),
             self.scheduler
         )

@@ -5,6 +5,7 @@ use std::path::Path;
 use indicatif::DecimalBytes;
 
 use super::terminal::rows;
+use crate::algorithms;
 use crate::explore::{Counterexample, Counts, Exploration, Finding, Named, Shortfall};
 use crate::trace::Account;
 use crate::wording::{Thousands, counted};
@@ -20,7 +21,10 @@ pub(super) fn describe(answer: &Exploration, trace: Option<&Path>) -> String {
         };
         table.push(("that is", format!("{meaning}{unaided}")));
     }
-    table.push(("algorithm", answer.parameters.title(answer.algorithm)));
+    table.push((
+        "algorithm",
+        algorithms::title(answer.algorithm, &answer.parameters),
+    ));
     table.extend(search_rows(answer));
     table.extend(coverage_rows(answer));
     if let Some(counterexample) = answer.finding.counterexample() {

@@ -8,6 +8,7 @@ use clap::Args;
 use super::outputs::{Overwrite, is_standard};
 use super::terminal::{self, rows};
 use super::values;
+use crate::algorithms;
 use crate::description::{AnyAlgorithm, Method, Rounds};
 use crate::error::{Error, Result};
 use crate::instance::{Instance, disconnection};
@@ -123,7 +124,10 @@ impl Results {
         } = *verdict;
         let mut table = Vec::new();
         let mut row = |name, value: String| table.push((name, value));
-        row("algorithm", verdict.parameters.title(verdict.algorithm));
+        row(
+            "algorithm",
+            algorithms::title(verdict.algorithm, &verdict.parameters),
+        );
         let milestones = verdict
             .milestones
             .iter()
@@ -215,8 +219,8 @@ impl Results {
         row("seed", verdict.seed.to_string());
         row("digest", format!("{:016x}", verdict.digest));
         if self.verify {
-            let has_lapsed =
-                algorithm.description.assumes_no_faults && verdict.recovery_rounds.is_some();
+            let has_lapsed = algorithm.description.assumes_no_faults
+                && verdict.events.iter().any(|it| it.took_effect());
             let verified = match has_lapsed {
                 false => "every invariant held after every activation",
                 true => {

@@ -24,6 +24,8 @@ pub struct Exploration {
     pub(crate) coverage: Coverage,
     pub(crate) reached: Named<bool>,
     pub(crate) algorithm: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) algorithm_note: Option<&'static str>,
     pub(crate) revision: u32,
     pub(crate) parameters: Parameters,
     pub(crate) seed: u64,

@@ -74,6 +74,7 @@ pub(super) fn survey(
         reached: survey.totals.coverage.reached.clone(),
         coverage: survey.totals.coverage,
         algorithm: algorithm.name(),
+        algorithm_note: crate::algorithms::note_on(algorithm.name()),
         revision: algorithm.revision(),
         seed: options.seed,
         fixed_coins: options.has_fixed_coins,

@@ -96,6 +96,7 @@ impl FromStr for FaultEvent {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        let text = text.split('#').next().unwrap_or_default();
         let words: Vec<_> = text.split_whitespace().collect();
         let text = words.join(" ").replace(": ", ":");
         let [when, kind, place] = text.splitn(3, ' ').collect::<Vec<_>>()[..] else {

@@ -121,6 +121,10 @@ impl fmt::Display for FaultReport {
             true => f.write_str(&at(&self.nodes)),
             false => f.write_str(" changed nothing"),
         }?;
+        if self.kind == FaultKind::Grow && !self.particles.is_empty() {
+            let particles = counted(self.particles.len() as u64, "particle");
+            write!(f, ", which removes {particles}")?;
+        }
         for FaultRefusal { reason, nodes } in &self.refused {
             write!(f, "; refused{}: {reason}", at(nodes))?;
         }

@@ -8,6 +8,7 @@ use super::picture::{Picture, Scene};
 use super::raster::SCREEN_DPI;
 use super::trace_pictures::TracePictures;
 use super::{Colouring, Format, Image, PictureOptions};
+use crate::algorithms;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::instance::{Instance, Violation};
@@ -45,7 +46,7 @@ pub fn draw_instance(
 /// If an option is out of range or needs a trace, or if the call is cancelled.
 pub fn draw_system(saved: &SavedSystem, options: &PictureOptions) -> Result<Image> {
     let picture = || Picture {
-        title: saved.any().parameters.title(saved.algorithm().rule.name),
+        title: algorithms::title(saved.algorithm().rule.name, saved.any().parameters),
         warning: String::new(),
         appearance: Some(&saved.algorithm().description.appearance),
         scenes: vec![Scene::of_saved(saved, options.colour)],

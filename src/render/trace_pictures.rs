@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::gif::Gif;
 use super::picture::{Bounds, FilmFrame, Picture, PictureOptions, Scene};
+use crate::algorithms;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::fault::FaultKind;
@@ -210,7 +211,7 @@ impl TracePictures<'_> {
         Position { replay, .. }: &'p Position,
         scenes: Vec<Scene>,
     ) -> Picture<'p> {
-        let algorithm = replay.system().parameters.title(&replay.header().algorithm);
+        let algorithm = algorithms::title(&replay.header().algorithm, replay.system().parameters);
         Picture {
             title: match scenes.len() {
                 1 => format!(

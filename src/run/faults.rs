@@ -65,7 +65,7 @@ impl RunState<'_> {
 
     /// Makes the events that are due happen. Says whether there were any.
     pub(super) fn bring_due_events(&mut self) -> Result<bool> {
-        let mut has_brought = false;
+        let (mut has_brought, mut ends_round) = (false, false);
         while let Some(moment) = self.next_event_at() {
             let tally = &self.runner.tally;
             let is_due = tally.awake == 0 || moment.is_reached_at(tally.round, tally.activations);
@@ -73,8 +73,14 @@ impl RunState<'_> {
                 break;
             }
             let event = self.header.events[tally.damage.planned()].clone();
+            ends_round |= event.when == When::Round(tally.round - 1);
             self.fault(event.kind, &event.place, true)?;
             has_brought = true;
+        }
+        // The end of a round includes its faults.
+        if ends_round && !self.has_reached {
+            self.tested_round = 0;
+            self.make_stop_test();
         }
         Ok(has_brought)
     }

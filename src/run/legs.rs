@@ -263,7 +263,7 @@ impl RunState<'_> {
     }
 
     /// Makes the run's own test, if a round has ended since it was last made.
-    fn make_stop_test(&mut self) {
+    pub(super) fn make_stop_test(&mut self) {
         let round = self.runner.tally.round;
         if std::mem::replace(&mut self.tested_round, round) < round {
             let passes = |test: StopTest| test.passes(&self.algorithm.description, self.system());

@@ -54,6 +54,8 @@ pub struct Verdict {
     pub success: bool,
     /// The algorithm's name.
     pub algorithm: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) algorithm_note: Option<&'static str>,
     /// The revision of its rule.
     pub revision: u32,
     pub(crate) parameters: Parameters,
@@ -97,8 +99,8 @@ pub struct Verdict {
     /// How many particles faults have cut off from the object. Success is judged on the others.
     /// A particle that the algorithm itself has left behind is not stranded.
     pub stranded: usize,
-    /// The rounds from the last fault that took effect to the last change. It serializes only if
-    /// there was such a fault.
+    /// The rounds from the last fault that took effect to the last change. There is none without
+    /// such a fault, or if the run is stuck.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub recovery_rounds: Option<u64>,
     /// The moves since that fault.
@@ -204,10 +206,12 @@ impl Verdict {
         let is_complete = success && outcome != Outcome::Reached;
         let positions: Vec<_> = system.particles().map(|particle| particle.head).collect();
         let milestones = description.milestones.iter();
+        let last_fault = damage.latest().filter(|_| outcome != Outcome::Stuck);
         Self {
             outcome,
             success,
             algorithm: algorithm.rule.name,
+            algorithm_note: crate::algorithms::note_on(algorithm.rule.name),
             revision: algorithm.rule.revision,
             milestones: milestones
                 .map(|milestone| {
@@ -223,12 +227,8 @@ impl Verdict {
             events: damage.reports.clone(),
             events_not_reached: report.log.planned_events.saturating_sub(damage.planned()),
             stranded: stranded.len(),
-            recovery_rounds: damage
-                .latest()
-                .map(|fault| report.rounds.saturating_sub(fault.round)),
-            recovery_moves: damage
-                .latest()
-                .map(|_| report.moves.saturating_sub(damage.moves_before)),
+            recovery_rounds: last_fault.map(|fault| report.rounds.saturating_sub(fault.round)),
+            recovery_moves: last_fault.map(|_| report.moves.saturating_sub(damage.moves_before)),
             metrics: None,
             reshaped: damage.reshaped.clone(),
             seed: report.seed,

@@ -95,7 +95,7 @@ test("a finished coating is scratched, scratched again, and scratched afresh, an
       await type(page, "add", "-1,0..-2,0");
       await type(page, "add", "40,40");
       await type(page, "grow", "0,3");
-      await says(page, /crashes 1 particle, drops 3 particles, grows 1 node, and carves 2 nodes\.$/);
+      await says(page, /crashes 1 particle, drops 3 particles, grows 1 node, and carves 2 nodes\. Growing removes/);
       viewer = await nextViewer(page, () => page.click("#continue"));
       assert.match(await page.innerText("#notice"), /refused at \(40, 40\): no particle is beside the node/);
       assert.deepEqual(faultsOf(await replayed(page)), [`remove ${count}`, "crash 1", "carve 2", "add 2", "grow 1"]);

@@ -252,3 +252,42 @@ fn a_bad_event_is_refused_before_the_run_with_its_line() {
     let ran = sandbox.run(&format!("{RUN} --events plan --metrics plan --overwrite"));
     assert_eq!((ran.status, sandbox.read("plan")), (Some(2), PLAN.into()));
 }
+
+#[test]
+fn a_test_for_stopping_sees_the_faults_at_the_end_of_its_round() {
+    let sandbox = Sandbox::new();
+    for (scheduler, round) in [("permutation", 10), ("threads", 3), ("uniform", 0)] {
+        sandbox.write("plan", format!("round:{round} crash random:100%"));
+        let options = "--algorithm healing-coating --particles 40 --events plan --json";
+        let ran = sandbox.run(&format!(
+            "{options} --scheduler {scheduler} --stop-when alarm>=40"
+        ));
+        let summary = ran.exits(0).json();
+        assert_eq!(summary["outcome"], "reached");
+        assert_eq!(summary["rounds"], round);
+    }
+}
+
+#[test]
+fn a_stuck_run_has_no_recovery_and_our_own_rule_is_marked() {
+    let sandbox = Sandbox::new();
+    sandbox.write("plan", "rest remove 2,0");
+    let stuck = sandbox.run(&format!("{RUN} --events plan --json")).json();
+    assert_eq!(stuck["outcome"], "stuck");
+    assert!(stuck["recovery_rounds"].is_null() && stuck["algorithm_note"].is_null());
+
+    let healing = format!("{RUN} --events plan --algorithm healing-coating");
+    let healed = sandbox.run(&format!("{healing} --trace t --json")).json();
+    assert!(healed["recovery_rounds"].is_u64());
+    sandbox.run("render t -o t.svg").exits(0);
+    sandbox.run("view t -o t.html").exits(0);
+    let [picture, page] = ["t.svg", "t.html"].map(|name| sandbox.read(name));
+    for output in [
+        healed.to_string(),
+        sandbox.run(&healing).stdout,
+        picture,
+        page,
+    ] {
+        assert!(output.contains("(not the paper") || output.contains("\"not the paper"));
+    }
+}

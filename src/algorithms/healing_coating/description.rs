@@ -19,10 +19,10 @@ pub(super) fn describe() -> Description<HealingMemory> {
     .coats()
     .symmetric()
     .invariant_of_state(Invariants::new, Invariants::restart, Invariants::update)
-    .sometimes("wave", |system| {
+    .sometimes("spreading_alarm", |system| {
         system.particles().any(|it| it.memory.parent().is_some())
     })
-    .sometimes("restart", |system| {
+    .sometimes("spreading_restart", |system| {
         let mut parents = system.particles().filter_map(|it| wave_parent(system, &it));
         parents.any(|parent| !parent.memory.is_frozen())
     })

@@ -188,7 +188,7 @@ fn every_run_of_a_short_line_with_two_faults_ends_legal() {
     .unwrap();
     assert!(matches!(found.finding, Finding::Holds));
     assert_eq!(
-        ["wave", "restart"].map(|name| found.reached(name)),
+        ["spreading_alarm", "spreading_restart"].map(|name| found.reached(name)),
         [Some(true); 2]
     );
 }

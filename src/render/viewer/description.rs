@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::Opening;
 use super::film::Film;
 use super::numbering::Numbering;
+use crate::algorithms;
 use crate::description::{AnyAlgorithm, Rounds};
 use crate::model::Words;
 use crate::render::glyph::{self, Glyph};
@@ -47,7 +48,7 @@ pub(super) fn describe(
     json!({
         "name": opening.name,
         "opening": opening,
-        "algorithm": verdict.parameters.title(verdict.algorithm),
+        "algorithm": algorithms::title(verdict.algorithm, &verdict.parameters),
         "summary": timeless,
         "milestones": milestones.collect::<Value>(),
         // A JavaScript number cannot hold every seed.

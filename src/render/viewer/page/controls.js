@@ -114,6 +114,8 @@ export class Controls {
         if (field.value !== "") act(Math.floor(field.valueAsNumber));
       });
     };
+    // Playing would rewrite these under the user's hands.
+    for (const field of [this.#round, this.#activation]) on(field, "focus", () => player.goTo(player.frame));
     onNumber(this.#round, (round) => player.goTo(film.frameAt("time", round)));
     onNumber(this.#activation, (activation) => player.goTo(film.frameAt("activation", activation)));
     onNumber(this.#particle, (particle) => {

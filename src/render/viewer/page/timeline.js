@@ -78,15 +78,18 @@ export class Timeline {
    * @param {Milestone} milestone
    */
   #drawBar(context, { name, rounds: [round] }) {
-    const { palette } = this.film.description;
-    const end = this.#leftOf(round ?? this.film.duration);
+    const { palette, summary } = this.film.description;
+    // A fault may start the work afresh.
+    const fault = summary.events.findLast((it) => it.nodes.length && it.round < (round ?? Infinity));
+    const [start, end] = [fault?.round ?? 0, round ?? this.film.duration].map((time) => this.#leftOf(time));
     const text = round === undefined ? `${name}: not reached` : `${name}: round ${grouped(round)}`;
     const width = context.measureText(text).width;
     const isBeside = end + 6 + width <= this.#width;
+    const isBefore = !isBeside && start >= width + 6;
     context.fillStyle = palette.milestone;
-    context.fillRect(0, BAR_ROW - 7, Math.max(end, 2), 14);
-    context.fillStyle = isBeside ? palette.milestone : palette.paper;
-    context.fillText(text, isBeside ? end + 6 : 6, BAR_ROW + 0.5);
+    context.fillRect(start, BAR_ROW - 7, Math.max(end - start, 2), 14);
+    context.fillStyle = isBeside || isBefore ? palette.milestone : palette.paper;
+    context.fillText(text, isBeside ? end + 6 : isBefore ? start - 6 - width : start + 6, BAR_ROW + 0.5);
   }
 
   /**
