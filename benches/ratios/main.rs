@@ -5,15 +5,20 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod programs;
+mod spin;
 mod table;
 
+use coat_actors::Instance;
 use table::Target::{AtLeast, AtMost};
 use table::{Job, Table, median, print_row};
 
 const LINE: &str = "--arrangement line --particles 5000";
 const BLOB: &str = "--particles 100000";
 const MILLION: &str = "--particles 1000000";
-const SHORT_LINE: &str = "--object line:5000 --arrangement short-line";
+const COMPRESSION: &str = "--particles 100 --scheduler uniform --max-activations 10M";
+
+const FIRST: &str = "a34e247";
+const SECOND: &str = "3171950";
 
 const ONE: &str = "--threads 1";
 const TWO: &str = "--threads 2";
@@ -32,52 +37,107 @@ fn main() {
             .skip(1)
             .find(|argument| !argument.starts_with('-')),
     );
-    against_the_base(&table);
+    against_releases(&table);
+    searches(&table);
+    against_spin(&table);
     threads(&table);
     traces(&table);
     analysis(&table);
     compression(&table);
 }
 
-fn against_the_base(table: &Table) {
-    let base = std::cell::LazyCell::new(programs::base);
-    for (name, target, pairs, ours) in [
+fn against_releases(table: &Table) {
+    let short_line = |length| {
+        run(
+            &format!("--object line:{length} --arrangement short-line"),
+            "--scheduler permutation",
+        )
+    };
+    for (release, work, target, pairs, job) in [
+        (FIRST, "blob, 2 threads", 4.0, 7, run(BLOB, TWO)),
+        (FIRST, "line, 2 threads", 1.4, 7, run(LINE, TWO)),
+        (FIRST, "short line, permutation", 2.0, 1, short_line(5000)),
+        (FIRST, "million, 2 threads", 5.0, 1, run(MILLION, TWO)),
+        (SECOND, "blob, 2 threads", 1.6, 7, run(BLOB, TWO)),
+        (SECOND, "line, 2 threads", 1.4, 7, run(LINE, TWO)),
+        (SECOND, "short line, permutation", 1.3, 3, short_line(2500)),
+        (SECOND, "million, 2 threads", 1.6, 1, run(MILLION, TWO)),
         (
-            "speed over the base, blob, 2 threads",
-            4.0,
-            7,
-            run(BLOB, TWO),
-        ),
-        (
-            "speed over the base, line, 2 threads",
-            1.4,
-            7,
-            run(LINE, TWO),
-        ),
-        (
-            "speed over the base, short line, permutation",
-            2.0,
-            1,
-            run(SHORT_LINE, "--scheduler permutation"),
-        ),
-        (
-            "speed over the base, million, 2 threads",
-            5.0,
-            1,
-            run(MILLION, TWO),
+            SECOND,
+            "compression, uniform",
+            1.5,
+            5,
+            run(COMPRESSION, "--param lambda=4"),
         ),
     ] {
-        if !table.wants(name) {
+        let name = format!("speed over {release}, {work}");
+        if !table.wants(&name) {
             continue;
         }
-        let jobs = [ours.clone().with_program(&base), ours];
-        let [theirs, ours] = table.compare(name, AtLeast(target), pairs, &jobs);
-        if name.contains("permutation") {
+        let example = work.starts_with("compression").then_some("compression");
+        let jobs = [Some(release), None]
+            .map(|commit| job.clone().with_program(&programs::built(commit, example)));
+        let [theirs, ours] = table.compare(&name, AtLeast(target), pairs, &jobs);
+        if !work.contains("threads") {
             assert_eq!(theirs[0].digest, ours[0].digest);
-        } else if name.contains("million") {
+        } else if work.contains("million") {
             print_row("peak MB, million", ours[0].megabytes, AtMost(200.0), "");
         }
     }
+}
+
+fn searches(table: &Table) {
+    let ring = include_str!("../../examples/small/ring.txt");
+    std::fs::write(table.folder().join("ring.txt"), ring).expect("the folder is writable");
+    for (algorithm, pairs) in [("universal-coating", 5), ("tunnel-coating", 1)] {
+        let name = format!("explore over {SECOND}'s, ring, {algorithm}");
+        if !table.wants(&name) {
+            continue;
+        }
+        let job = Job::own(format!("explore ring.txt --algorithm {algorithm}"));
+        let jobs = [
+            job.clone()
+                .with_program(&programs::built(Some(SECOND), None)),
+            job,
+        ];
+        let [theirs, ours] = table.compare(&format!("speed of {name}"), AtLeast(4.0), pairs, &jobs);
+        assert_eq!(theirs[0].activations, ours[0].activations);
+        let [theirs, ours] = [theirs, ours].map(|samples| samples[0].megabytes);
+        let detail = format!("{ours:.0} MB and {theirs:.0} MB");
+        print_row(
+            &format!("peak memory of {name}"),
+            ours / theirs,
+            AtMost(1.0),
+            &detail,
+        );
+    }
+}
+
+fn against_spin(table: &Table) {
+    let name = "speed of explore over SPIN's, erosion of 19";
+    if !table.wants(name) {
+        return;
+    }
+    let erosion = programs::built(None, Some("erosion"));
+    let mut generate = std::process::Command::new(&erosion);
+    generate.args("generate --particles 19 --seed 1 -o solid.csv".split(' '));
+    programs::run(generate.current_dir(table.folder()));
+    let solid = Instance::read(table.folder().join("solid.csv")).expect("it has just been written");
+    spin::build(solid.particles(), table.folder());
+    let job = Job::own("explore solid.csv --no-symmetry".into()).with_program(&erosion);
+    let pairs = [(); 3].map(|()| {
+        let ((seconds, states), ours) = (spin::verify(table.folder()), table.sample(&job));
+        assert_eq!(states, ours.activations);
+        (seconds, ours.seconds)
+    });
+    let (theirs, ours) = (median(&pairs, |it| it.0), median(&pairs, |it| it.1));
+    let ratio = median(&pairs, |(theirs, ours)| theirs / ours);
+    print_row(
+        name,
+        ratio,
+        AtLeast(2.0),
+        &format!("{theirs:.2} s and {ours:.2} s"),
+    );
 }
 
 fn threads(table: &Table) {
@@ -170,7 +230,7 @@ fn analysis(table: &Table) {
 }
 
 fn compression(table: &Table) {
-    let program = std::cell::LazyCell::new(programs::compression);
+    let program = std::cell::LazyCell::new(|| programs::built(None, Some("compression")));
     for (particles, peer_nanoseconds) in PEER_COMPRESSION {
         let name = format!("activations a second over AmoebotSim's, compression of {particles}");
         if table.wants(&name) {

@@ -31,6 +31,7 @@ impl Job {
 
 pub(crate) struct Sample {
     pub seconds: f64,
+    /// Or the states of a search.
     pub activations: f64,
     pub megabytes: f64,
     pub digest: String,
@@ -56,6 +57,11 @@ impl Table {
         }
     }
 
+    /// Where the jobs run.
+    pub(crate) fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
     pub(crate) fn wants(&self, name: &str) -> bool {
         self.filter.as_ref().is_none_or(|word| name.contains(word))
     }
@@ -65,8 +71,9 @@ impl Table {
             Some(program) => common::measure_program(program, &job.arguments, self.folder.path()),
             None => common::measure(&job.arguments, self.folder.path()),
         };
+        let work = summary.get("activations").unwrap_or(&summary["states"]);
         let [seconds, activations] =
-            ["seconds", "activations"].map(|field| summary[field].as_f64().expect("a number"));
+            [&summary["seconds"], work].map(|field| field.as_f64().expect("a number"));
         Sample {
             seconds,
             activations,
@@ -94,7 +101,7 @@ impl Table {
         ]
         .map(|figure| samples.each_ref().map(|samples| median(samples, figure)));
         let detail = format!(
-            "{:.2} s and {:.2} s; {:.1} and {:.1} M activations",
+            "{:.2} s and {:.2} s; {:.1} and {:.1} M activations or states",
             times[0], times[1], counts[0], counts[1]
         );
         print_row(name, ratio, target, &detail);
