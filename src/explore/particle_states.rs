@@ -116,23 +116,23 @@ impl ParticleStates {
     }
 
     fn turn_to_least<const ORDER: u32>(&mut self, state: &mut [u32]) {
-        let [given, turned] = &mut self.scratch;
-        state.clone_into(given);
-        state.fill(REMOVED);
+        let [least, turned] = &mut self.scratch;
+        least.clear();
         // The least list starts with the first number of the lowest block of rotations.
-        let lowest = given.iter().min().map_or(0, |least| least / ORDER);
-        for leader in given.iter().filter(|&number| number / ORDER == lowest) {
+        let lowest = state.iter().fold(REMOVED, |low, &number| low.min(number)) / ORDER;
+        for leader in state.iter().filter(|&number| number / ORDER == lowest) {
             let back = ORDER - leader % ORDER;
             turned.clear();
-            turned.extend(given.iter().map(|&number| match number {
+            turned.extend(state.iter().map(|&number| match number {
                 REMOVED => REMOVED,
                 _ => number / ORDER * ORDER + (number + back) % ORDER,
             }));
             turned.sort_unstable();
-            if **turned < *state {
-                state.copy_from_slice(turned);
+            if least.is_empty() || turned < least {
+                std::mem::swap(least, turned);
             }
         }
+        state.copy_from_slice(least);
     }
 
     /// Makes `state` another list with the same canonical form, if there is one. `variant` says which.

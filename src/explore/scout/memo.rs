@@ -35,6 +35,10 @@ impl Change {
     }
 }
 
+/// Where the changes of a view are, if they are remembered.
+#[derive(Clone, Copy)]
+pub(super) struct Known(Option<(u32, u32)>);
+
 #[derive(Default)]
 pub(super) struct Memo {
     /// Each range is of `changes`.
@@ -44,17 +48,31 @@ pub(super) struct Memo {
 }
 
 impl Memo {
+    /// This ends the life of what `look_up` has given.
+    pub(super) fn forget_if_full(&mut self) {
+        if self.known.len() >= MOST_VIEWS || self.changes.len() >= MOST_CHANGES {
+            self.known.clear();
+            self.changes.clear();
+        }
+    }
+
+    /// It is apart from `recall`, so that the loads for several views can overlap.
+    #[inline(always)]
+    pub(super) fn look_up(&self, view: View) -> Known {
+        Known(self.known.get(&view).map(|range| (range.start, range.end)))
+    }
+
     /// Adds to `changes` those of each step of particle `id`. The state is on the board.
     #[inline(always)]
     pub(super) fn recall(
         &mut self,
+        known: Known,
         (state, id): (&[u32], usize),
         board: &Board,
         stepper: &mut Stepper,
         changes: &mut Vec<Change>,
     ) -> Result<(), Refusal> {
-        let view = board.view(state[id], stepper.faults_before(state) > 0);
-        if let Some(&Range { start, end }) = self.known.get(&view) {
+        if let Known(Some((start, end))) = known {
             for change in &self.changes[start as usize..end as usize] {
                 changes.push(change.turned(|number| board.out_of_view(number, state[id])));
             }
@@ -62,6 +80,7 @@ impl Memo {
         }
         let first = changes.len();
         if find_changes((state, id), stepper, changes)? {
+            let view = board.view(state[id], stepper.faults_before(state) > 0);
             let turn = |number| board.within_view(number, state[id]);
             self.learn(view, changes[first..].iter().map(|it| it.turned(turn)));
         }
@@ -70,10 +89,6 @@ impl Memo {
 
     #[inline(never)]
     fn learn(&mut self, view: View, changes: impl Iterator<Item = Change>) {
-        if self.known.len() >= MOST_VIEWS || self.changes.len() >= MOST_CHANGES {
-            self.known.clear();
-            self.changes.clear();
-        }
         let start = self.changes.len() as u32;
         self.changes.extend(changes);
         self.known.insert(view, start..self.changes.len() as u32);

@@ -13,7 +13,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use parking_lot::RwLock;
 
 use self::board::Board;
-use self::memo::{Change, Memo};
+use self::memo::{Change, Known, Memo};
 use super::case::Case;
 use super::found::Arrival;
 use super::graph::hash_of;
@@ -123,6 +123,7 @@ struct Scout<'a> {
     /// By the number of a particle's state.
     are_finished: Vec<bool>,
     memo: Memo,
+    known: Vec<Known>,
     changes: Vec<Change>,
 }
 
@@ -138,6 +139,7 @@ impl<'a> Scout<'a> {
             reached: briefing.reached.clone(),
             are_finished: Vec::new(),
             memo: Memo::default(),
+            known: Vec::new(),
             changes: Vec::new(),
         })
     }
@@ -153,6 +155,7 @@ impl<'a> Scout<'a> {
             if batch.arrivals.len() > MOST_STEPS_IN_A_BATCH {
                 break;
             }
+            self.memo.forget_if_full();
             let expansion = self.expand(state, batch);
             let is_flawed = matches!(expansion, Err(Refusal::Flawed));
             batch.expansions.push(expansion);
@@ -213,9 +216,16 @@ impl<'a> Scout<'a> {
         let is_after_fault = self.stepper.faults_before(state) > 0;
         let mut dormant = 0;
         self.changes.clear();
-        for (id, number) in present(&state[..self.briefing.case.port_offsets.len()]) {
+        let particles = present(&state[..self.briefing.case.port_offsets.len()]);
+        self.known.clear();
+        for (_, number) in particles.clone() {
+            self.known
+                .push(self.memo.look_up(self.board.view(number, is_after_fault)));
+        }
+        for ((id, number), &known) in particles.zip(&self.known) {
             let before = self.changes.len();
             self.memo.recall(
+                known,
                 (state, id),
                 &self.board,
                 &mut self.stepper,
@@ -264,10 +274,13 @@ impl<'a> Scout<'a> {
         members(touched).for_each(|id| self.board.lift(state[id]));
         members(touched).for_each(|id| self.board.put(id, next[id]));
         let all_sleep_on = members(sleepers).all(|id| {
-            let mut work = Vec::new();
-            let recalled = self
-                .memo
-                .recall((next, id), &self.board, &mut self.stepper, &mut work);
+            let (known, mut work) = (
+                self.memo.look_up(self.board.view(next[id], false)),
+                Vec::new(),
+            );
+            let recalled =
+                self.memo
+                    .recall(known, (next, id), &self.board, &mut self.stepper, &mut work);
             recalled.is_ok() && work.is_empty()
         });
         members(touched).for_each(|id| self.board.lift(next[id]));
@@ -298,7 +311,7 @@ impl<'a> Post<'a> {
 }
 
 /// Each particle that no fault has removed, and the number of its state.
-fn present(particles: &[u32]) -> impl Iterator<Item = (usize, u32)> {
+fn present(particles: &[u32]) -> impl Iterator<Item = (usize, u32)> + Clone {
     let numbered = particles.iter().copied().enumerate();
     numbered.filter(|&(_, number)| number != REMOVED)
 }
