@@ -61,6 +61,15 @@ experiment both --algorithm universal-coating,tunnel-coating --object hexagon:3 
 experiment tunnels --algorithm tunnel-coating --particles 2000 --arrangement blob,line --trials 5 --no-dilation \
     --object "$(printf '%s,' {bottle,comb,maze}:{4,8,12,16,20})bottle:24,comb:24,maze:24"
 
+# The three coatings after more and more crashes, which come while they are at work.
+for crashes in 1 2 4 8 16 32; do
+    sweep "faults-$crashes" --algorithm universal-coating,tunnel-coating,healing-coating --object hexagon:3 \
+        --particles 100 --trials 200 --event "round:40 crash random:$crashes" --max-rounds 5000
+done
+for result in success recovery_rounds; do
+    coat_actors plot "$folder"/faults-*.csv --x random --y "$result" --by algorithm --log x --output "$folder/faults"
+done
+
 # Lemma 1's line takes 2 n² moves, so these four trials take most of the time. They come last, and
 # join the shorter lines in their figure.
 sweep long-line --arrangement short-line --trials 1 \

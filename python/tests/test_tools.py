@@ -107,7 +107,8 @@ def test_instances_come_from_arrays_text_and_pictures(rust: Rust) -> None:
     key = REPOSITORY / "examples" / "key.png"
     rust(f"import {key} --width 30 -o key.csv")
     rust("generate --object key.csv --particles 50 --seed 3 --algorithm tunnel-coating -o full.csv")
-    imported = ca.Instance.import_file(key, width=30).with_particles(50, seed=3)
+    with pytest.warns(UserWarning, match="the shape is what is dark"):
+        imported = ca.Instance.import_file(key, width=30).with_particles(50, seed=3)
     assert imported == ca.Instance.read("full.csv")
 
 
