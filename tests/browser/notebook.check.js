@@ -18,11 +18,9 @@ test("instances, results and figures show as pictures", async () => {
 test("a trace shows as the viewer, which plays to the end", async () => {
   const viewer = page.frameLocator("iframe");
   await viewer.locator("#colour-legend li").first().waitFor();
-  const text = () => viewer.locator("body").innerText();
-  const atFirst = await text();
-  assert.match(atFirst, /healing-coating/);
-  await viewer.locator("body").press("End");
-  await viewer.locator("body").evaluate(() => new Promise(requestAnimationFrame));
-  assert.notEqual(await text(), atFirst);
+  assert.match(await viewer.locator("body").innerText(), /healing-coating/);
+  await viewer.locator("#population", { hasText: "150 particles" }).waitFor();
+  await viewer.locator("#end").click();
+  await viewer.locator("#population", { hasText: "139 particles" }).waitFor();
   assert.deepEqual(troubles, []);
 });

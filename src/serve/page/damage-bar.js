@@ -117,7 +117,8 @@ export class DamageBar {
       const moment = round ? `In round ${grouped(round)}` : "At the start";
       text = `${moment}, Continue ${new Intl.ListFormat("en").format(effects)}.`;
       if (pending.some(({ kind }) => kind === "grow")) text += " Growing removes the particles in its way.";
-      if (pending.some(({ kind }) => kind === "carve")) text += " A node stays if the object needs it to hold together.";
+      if (pending.some(({ kind }) => kind === "carve"))
+        text += " A node stays if the object needs it to hold together.";
       if (player.frame < film.lastFrame) text += " The rest of this run is replaced.";
     } else if (damage.strokes.length)
       text = player.isPlaying ? "Pause where the damage should happen." : `That changes nothing here. ${text}`;
