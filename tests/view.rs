@@ -55,6 +55,16 @@ fn a_page_has_a_frame_for_each_activation_and_refers_to_nothing_else() {
 }
 
 #[test]
+fn a_page_says_when_the_rule_is_not_the_papers() {
+    let (sandbox, _) = recorded("--algorithm healing-coating --particles 10");
+    sandbox.run("view run.trace -o t.html").exits(0);
+    assert_eq!(
+        description_in(&sandbox.read("t.html"))["algorithm"],
+        "healing-coating (not the paper's rule)"
+    );
+}
+
+#[test]
 fn an_instance_is_run_as_run_would_run_it() {
     let options = "--object star:3 --particles 50 --scheduler uniform";
     let (sandbox, summary) = recorded(options);

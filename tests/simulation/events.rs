@@ -280,14 +280,8 @@ fn a_stuck_run_has_no_recovery_and_our_own_rule_is_marked() {
     let healed = sandbox.run(&format!("{healing} --trace t --json")).json();
     assert!(healed["recovery_rounds"].is_u64());
     sandbox.run("render t -o t.svg").exits(0);
-    sandbox.run("view t -o t.html").exits(0);
-    let [picture, page] = ["t.svg", "t.html"].map(|name| sandbox.read(name));
-    for output in [
-        healed.to_string(),
-        sandbox.run(&healing).stdout,
-        picture,
-        page,
-    ] {
+    let picture = sandbox.read("t.svg");
+    for output in [healed.to_string(), sandbox.run(&healing).stdout, picture] {
         assert!(output.contains("(not the paper") || output.contains("\"not the paper"));
     }
 }
