@@ -266,8 +266,7 @@ impl RunState<'_> {
     pub(super) fn make_stop_test(&mut self) {
         let round = self.runner.tally.round;
         if std::mem::replace(&mut self.tested_round, round) < round {
-            let passes = |test: StopTest| test.passes(&self.algorithm.description, self.system());
-            self.has_reached = self.stop_test.is_some_and(passes);
+            self.has_reached = self.passes_stop_test();
         }
     }
 

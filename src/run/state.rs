@@ -146,10 +146,18 @@ impl<'a> RunState<'a> {
 
     /// Why the run goes no further, if it does not.
     pub(super) fn ending(&self) -> Option<Ending> {
-        match self.has_reached {
+        let tally = &self.runner.tally;
+        // After a fault, a run can come to rest before a round has ended, and so before its test.
+        let rests_after_faults =
+            tally.awake == 0 && !tally.damage.reports.is_empty() && self.next_event_at().is_none();
+        match self.has_reached || (rests_after_faults && self.passes_stop_test()) {
             true => Some(Ending::Reached),
-            false => self.control().ending(&self.runner.tally),
+            false => self.control().ending(tally),
         }
+    }
+
+    pub(super) fn passes_stop_test(&self) -> bool {
+        (self.stop_test).is_some_and(|test| test.passes(&self.algorithm.description, self.system()))
     }
 
     pub(super) fn check_sound(&self) -> Result<()> {

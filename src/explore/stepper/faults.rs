@@ -3,12 +3,11 @@
 use std::ops::ControlFlow;
 
 use super::{Breach, Cause, Step, Stepper};
-use crate::description::{AnySystem, Configuration, Without};
+use crate::description::{AnySystem, Without};
 use crate::explore::Flaw;
 use crate::explore::particle_states::{ParticleState, REMOVED, Turn};
 use crate::fault::{Bereft, FaultKind, FaultReport};
-use crate::lattice::Node;
-use crate::model::{Motion, Particle, Words};
+use crate::model::Motion;
 use crate::runtime::{Pacing, Tally};
 
 impl Stepper<'_> {
@@ -36,7 +35,7 @@ impl Stepper<'_> {
                     particles: vec![id],
                     ..FaultReport::new(kind)
                 };
-                let breach = self.strike_and_undo(&fault, &victim);
+                let breach = self.strike_and_undo(&fault);
                 self.touched.clear();
                 visit(self.step(Cause::Fault(&fault), Motion::None, breach))?;
             }
@@ -67,7 +66,7 @@ impl Stepper<'_> {
     }
 
     /// This notes the state after the fault in `next`.
-    fn strike_and_undo(&mut self, fault: &FaultReport, victim: &Particle<Words>) -> Option<Breach> {
+    fn strike_and_undo(&mut self, fault: &FaultReport) -> Option<Breach> {
         let count = self.particles.len();
         let mut tally = Tally::new(count, Pacing::Free);
         tally.damage.bereft = self.bereft();
@@ -88,11 +87,8 @@ impl Stepper<'_> {
             &self.case.setting.algorithm.description,
             self.case.system(&after),
         );
-        // At worst a round begins now. If the fault wakes nobody, a run may never make the test.
-        let mut around = victim.nodes().flat_map(|node| node.neighbours());
-        let is_taken = |node: Node| after.occupant(node).is_some();
-        let wakes_somebody = is_taken(victim.head) || around.any(is_taken);
-        let turn = match wakes_somebody && description.passes_stop_test(system) {
+        // At worst a round begins now.
+        let turn = match description.passes_stop_test(system) {
             true => Turn::Owed,
             false => Turn::NotCounted,
         };

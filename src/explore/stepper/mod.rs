@@ -167,9 +167,10 @@ impl<'a> Stepper<'a> {
 
     /// Whether the algorithm's test for stopping passes in the loaded state.
     fn passes_stop_test(&self) -> bool {
-        self.turns()
-            .next()
-            .is_some_and(|turn| turn != Turn::NotCounted)
+        match self.turns().next() {
+            Some(turn) => turn != Turn::NotCounted,
+            None => (self.case.setting.algorithm.description).passes_stop_test(self.system()),
+        }
     }
 
     /// Whether a round must have ended while that test passed, so that every run has stopped.

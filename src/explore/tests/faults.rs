@@ -3,6 +3,7 @@
 use super::*;
 use crate::fault::FaultKind::{self, Crash, Remove};
 use crate::{Change, Memory, System};
+use crate::{Options, Outcome, Scheduler, run};
 
 fn with_faults<A: Algorithm>(instance: &Instance, faults: u32) -> Exploration {
     answer::<A>(instance, |options| options.faults = faults)
@@ -414,14 +415,32 @@ fn a_run_goes_on_after_a_fault_although_its_test_passes() {
         .invariant(never(9)));
     let (flaw, activations, ..) = needs::<Eager>(&pair(), 1);
     assert_eq!((flaw, activations), (Flaw::Invariant, 1));
+}
 
-    // A test that passes at rest ends the run well, unless the fault has woken nobody to end a round.
+#[test]
+fn a_test_that_first_passes_at_rest_after_a_fault_ends_the_run_well() {
     algorithm!(Idle, |_me| {}, |it: Description<u8>| it
-        .stops_when(|_| true)
+        .stops_when(|system| system.particles().count() != 2)
+        .succeeds(|system| system.particles().count() == 2));
+    assert!(survives::<Idle>(&pair(), 2));
+    for scheduler in Scheduler::ALL {
+        for event in [
+            "0 remove random:1",
+            "rest remove random:1",
+            "rest remove random:2",
+        ] {
+            let events = [event.parse().unwrap()];
+            let options = Options::new(1).scheduler(scheduler).events(events);
+            let verdict = run::<Idle>(&pair(), &options).unwrap();
+            assert_eq!(verdict.outcome, Outcome::Reached, "{scheduler}, {event}");
+        }
+    }
+
+    algorithm!(Fussy, |_me| {}, |it: Description<u8>| it
+        .stops_when(|system| system.particles().count() > 0)
         .succeeds(|_| false));
-    assert!(survives::<Idle>(&triangle(), 2));
     let expected = (Flaw::Deadlock, 0, vec![Remove; 3], Ok(Ending::Stable));
-    assert_eq!(needs::<Idle>(&triangle(), 3), expected);
+    assert_eq!(needs::<Fussy>(&triangle(), 3), expected);
 }
 
 #[test]
