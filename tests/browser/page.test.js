@@ -450,7 +450,7 @@ async function assertFollowsFaults(page, trace) {
     particles,
   );
 
-  const object = [...now.matchAll(/^object,(.+),(.+)$/gm)];
+  const object = [...now.matchAll(/^object,(-?\d+),(-?\d+),/gm)];
   for (let particle = 0; particle < PARTICLES; particle += 15) {
     await enter(page, "#particle", particle);
     const [, x, y, layer] = (await page.innerText("#place")).match(/\((.+), (.+)\), in layer (\d+)/) ?? [];
