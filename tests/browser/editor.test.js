@@ -110,7 +110,7 @@ test("painting and erasing can be undone, and survive a reload and a failed run"
 
     await stop();
     await page.click("#run");
-    assert.match(await page.locator("#notice:not([hidden]) p").innerText(), /does not answer/);
+    await page.locator("#notice p", { hasText: /does not answer/ }).waitFor();
     const again = await serve(folder, "--port", new URL(page.url()).port);
     try {
       await page.goto(again.address);
@@ -143,7 +143,7 @@ test("a dropped picture becomes the object that `import` makes, and a bad file c
     await drop(page, "key.png", readFileSync(key));
     await page.locator("#undo:enabled").waitFor();
     await drop(page, "<b>notes", Uint8Array.of(1, 2, 3));
-    assert.match(await page.locator("#notice:not([hidden]) p").innerText(), /^<b>notes: /);
+    await page.locator("#notice p", { hasText: /^<b>notes: / }).waitFor();
     assert.deepEqual(
       (await rowsOf(page)).filter((row) => row.startsWith("object")),
       expected,

@@ -462,7 +462,7 @@ async function assertFollowsFaults(page, trace) {
 }
 
 test("particles come and go and the object changes, forwards and backwards, thinned or not", async () => {
-  const { events, stranded } = recordFaults("struck", "--object hexagon:2 --particles 300", EVENTS);
+  const { events, stranded } = recordFaults("struck", "--object hexagon:2 --particles 500", EVENTS);
   assert(stranded > 0 && events.length === EVENTS.length);
   for (const size of [20, 0.1]) {
     run(`view struck.trace -o struck.html --max-size ${size}`);
@@ -479,7 +479,7 @@ test("particles come and go and the object changes, forwards and backwards, thin
       }
       await press(page, "End");
       await assertFollowsFaults(page, "struck.trace");
-      await enter(page, "#particle", 305);
+      await enter(page, "#particle", 505);
       assert.match(await page.innerText("#place"), /^head/);
       await press(page, "Home");
       assert.match(await page.innerText("#place"), /^to be added at/);
