@@ -21,7 +21,7 @@ Node = tuple[int, int]
 
 STEPS = [(1, 0), (1, -1), (0, -1), (-1, 0), (-1, 1), (0, 1)]
 PARTICLES, ACTIVATIONS, BIAS = 100, 1_000_000, 4.0
-REPEATS = 5
+REPEATS = 10
 
 
 @dataclass(slots=True)
@@ -43,10 +43,13 @@ def plain_compression() -> None:
         if me.to_tail is None:
             port = int(draw() * 6)
             target = (x + STEPS[port][0], y + STEPS[port][1])
-            if target not in grid and not any(
-                (other := grid.get((x + dx, y + dy))) and other.to_tail is not None
-                for dx, dy in STEPS
-            ):
+            if target in grid:
+                continue
+            for dx, dy in STEPS:
+                other = grid.get((x + dx, y + dy))
+                if other and other.to_tail is not None:
+                    break
+            else:
                 me.head, me.to_tail, grid[target] = target, (port + 3) % 6, me
         else:
             settle(me, me.to_tail, grid, draw)

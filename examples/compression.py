@@ -6,7 +6,7 @@ python examples/compression.py --param lambda=4 --scheduler uniform
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import coat_actors as ca
@@ -61,33 +61,47 @@ class Compression(ca.Algorithm):
         if to_tail is None:
             try_a_step(me, me.die(6))
             return
-        for other in me.neighbours(TAIL):
-            if other.is_expanded and other.end == HEAD:
-                other.memory = True
-        ring, has_rival = look_around(me, to_tail)
-        occupied = [other is not None for other in ring]
+        occupied, has_rival = look_around(me, to_tail, overruled)
         moves = not (me.memory or has_rival) and may_step(occupied)
         moves = moves and me.chance(odds(me.parameter("lambda"), occupied))
         me.memory = False
-        me.contract(out_of=TAIL if moves else HEAD)
+        me.contract(TAIL if moves else HEAD)
+
+
+def overruled(_: bool) -> bool:
+    return True
 
 
 def try_a_step(me: ca.Activation[Any], port: int) -> None:
-    if me.is_empty(port) and not any(other.is_expanded for other in me.neighbours()):
-        me.expand(port)
+    if not me.is_empty(port):
+        return
+    for other in me.neighbours():
+        if other.is_expanded:
+            return
+    me.expand(port)
 
 
-def look_around(me: ca.Activation[M], to_tail: int) -> tuple[list[ca.Neighbour[M] | None], bool]:
-    """Who is on the ring, and whether an expanded particle is beside the head alone."""
-    ring = [me.neighbour(to_tail + turn, end) for end, turn in RING]
+def look_around(
+    me: ca.Activation[M], to_tail: int, overrule: Callable[[M], M]
+) -> tuple[list[bool], bool]:
+    """The ring's taken nodes, and whether an expanded particle is beside the head alone.
+
+    It overrules those who are trying a step beside the tail.
+    """
+    occupied: list[bool] = []
     has_rival = False
-    for node, other in enumerate(ring):
-        if other and other.is_expanded:
-            has_rival |= 1 <= node <= 3
+    for end, turn in RING:
+        other = me.neighbour(to_tail + turn, end)
+        if other is not None and other.is_expanded:
+            is_beside_tail = not 1 <= len(occupied) <= 3
+            has_rival |= not is_beside_tail
             # A neighbour that is only trying a step counts as still being at its tail.
             if other.end == HEAD:
-                ring[node] = None
-    return ring, has_rival
+                if is_beside_tail:
+                    other.memory = overrule(other.memory)
+                other = None
+        occupied.append(other is not None)
+    return occupied, has_rival
 
 
 def odds(bias: float, counted: Sequence[bool]) -> float:

@@ -15,7 +15,7 @@ python examples/separation.py --param gamma=4 --scheduler uniform --trace separa
 from dataclasses import dataclass, replace
 from typing import Annotated
 
-from compression import LAMBDA, edges, look_around, may_step, odds, perimeter, try_a_step
+from compression import LAMBDA, RING, edges, look_around, may_step, odds, perimeter, try_a_step
 
 import coat_actors as ca
 from coat_actors import HEAD, TAIL
@@ -77,12 +77,12 @@ class Separation(ca.Algorithm):
 
 
 def settle(me: ca.Activation[Cell], to_tail: int) -> None:
-    for other in me.neighbours(TAIL):
-        if other.is_expanded and other.end == HEAD:
-            other.memory = replace(other.memory, is_overruled=True)
-    ring, has_rival = look_around(me, to_tail)
-    occupied = [other is not None for other in ring]
-    alike = [other is not None and other.memory.is_blue == me.memory.is_blue for other in ring]
+    occupied, has_rival = look_around(me, to_tail, lambda it: replace(it, is_overruled=True))
+    ring = [me.neighbour(to_tail + turn, end) for end, turn in RING]
+    alike = [
+        counts and other is not None and other.memory.is_blue == me.memory.is_blue
+        for counts, other in zip(occupied, ring, strict=True)
+    ]
     weight = odds(me.parameter("lambda"), occupied) * odds(me.parameter("gamma"), alike)
     moves = not (me.memory.is_overruled or has_rival) and may_step(occupied) and me.chance(weight)
     me.memory = Cell(me.memory.is_blue)

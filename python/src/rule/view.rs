@@ -71,11 +71,32 @@ impl Activation {
     }
 
     #[inline]
+    fn check_loan(&self) -> PyResult<()> {
+        self.loan.check("a particle's view")
+    }
+
+    #[inline]
     fn borrow_view<T>(&self, call: impl FnOnce(&mut View) -> T) -> PyResult<T> {
-        self.loan.check("a particle's view")?;
+        self.check_loan()?;
         let (mut call, mut result) = (Some(call), None);
         VIEW.with(|lent| lent.lend(&mut |view| result = call.take().map(|call| call(view))));
         Ok(result.expect("the view has been lent"))
+    }
+
+    #[inline]
+    fn see<M: Bits>(
+        &self,
+        me: &coat_actors::Activation<M>,
+        from: End,
+        port: Port,
+    ) -> Option<Neighbour> {
+        me.neighbour(from, port).map(|other| Neighbour {
+            viewer: *self,
+            from,
+            port,
+            end: other.end(),
+            tail_port: other.tail_port(),
+        })
     }
 
     fn store(&self, end: End, port: Port, words: Words) -> PyResult<()> {
@@ -162,17 +183,17 @@ impl Activation {
     /// The other particle behind this port, or None.
     #[pyo3(signature = (port, end = "head"))]
     fn neighbour(&self, port: AnyPort, end: &str) -> PyResult<Option<Neighbour>> {
-        let (viewer, from, port) = (*self, end_named(end)?, port.0);
-        let is_there = with_view!(self, |me| me.neighbour(from, port).is_some())?;
-        Ok(is_there.then_some(Neighbour { viewer, from, port }))
+        let from = end_named(end)?;
+        with_view!(self, |me| self.see(me, from, port.0))
     }
 
     /// The other particles beside this end, in the order of the ports. One that is expanded can be
     /// there twice.
     #[pyo3(signature = (end = "head"))]
     fn neighbours(&self, end: &str) -> PyResult<Vec<Neighbour>> {
-        let around = Port::ALL.map(|port| self.neighbour(AnyPort(port), end).transpose());
-        around.into_iter().flatten().collect()
+        let from = end_named(end)?;
+        let around = with_view!(self, |me| Port::ALL.map(|port| self.see(me, from, port)))?;
+        Ok(around.into_iter().flatten().collect())
     }
 
     /// Flips a fair coin. Every random draw counts as a change, so the particle is activated again.
@@ -223,6 +244,9 @@ pub(crate) struct Neighbour {
     viewer: Activation,
     from: End,
     port: Port,
+    /// Rules ask for these two most, and nothing moves until the activation ends.
+    end: End,
+    tail_port: Option<Port>,
 }
 
 impl Hash for Neighbour {
@@ -267,13 +291,14 @@ impl Neighbour {
     /// The viewer's port that leads to it.
     #[getter]
     fn port(&self) -> PyResult<u8> {
-        with_view!(self.viewer, |_me| self.port.label())
+        self.viewer.check_loan().map(|()| self.port.label())
     }
 
     /// Which of its nodes that port leads to: HEAD if it is contracted.
     #[getter]
     fn end<'py>(&self, py: Python<'py>) -> PyResult<&Bound<'py, PyString>> {
-        Ok(match with_neighbour!(self, |other| other.end())? {
+        self.viewer.check_loan()?;
+        Ok(match self.end {
             End::Head => intern!(py, "head"),
             End::Tail => intern!(py, "tail"),
         })
@@ -282,7 +307,8 @@ impl Neighbour {
     /// Its port from its head to its tail, or None if it is contracted.
     #[getter]
     fn tail_port(&self) -> PyResult<Option<u8>> {
-        with_neighbour!(self, |other| other.tail_port().map(Port::label))
+        self.viewer.check_loan()?;
+        Ok(self.tail_port.map(Port::label))
     }
 
     /// Whether it is on two nodes.
