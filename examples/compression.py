@@ -75,6 +75,7 @@ def overruled(_: bool) -> bool:
 def try_a_step(me: ca.Activation[Any], port: int) -> None:
     if not me.is_empty(port):
         return
+    # This is the hot path, and `any` with a generator is slower.
     for other in me.neighbours():
         if other.is_expanded:
             return

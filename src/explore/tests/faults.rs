@@ -2,8 +2,7 @@
 
 use super::*;
 use crate::fault::FaultKind::{self, Crash, Remove};
-use crate::{Change, Memory, System};
-use crate::{Options, Outcome, Scheduler, run};
+use crate::{Change, Memory, Options, Outcome, Scheduler, System, run};
 
 fn with_faults<A: Algorithm>(instance: &Instance, faults: u32) -> Exploration {
     answer::<A>(instance, |options| options.faults = faults)
@@ -439,6 +438,7 @@ fn a_test_that_first_passes_at_rest_after_a_fault_ends_the_run_well() {
     algorithm!(Fussy, |_me| {}, |it: Description<u8>| it
         .stops_when(|system| system.particles().count() > 0)
         .succeeds(|_| false));
+    assert!(survives::<Fussy>(&triangle(), 2));
     let expected = (Flaw::Deadlock, 0, vec![Remove; 3], Ok(Ending::Stable));
     assert_eq!(needs::<Fussy>(&triangle(), 3), expected);
 }
