@@ -440,3 +440,34 @@ fn a_broken_trial_is_not_hidden_by_an_unverified_row() {
         );
     }
 }
+
+#[test]
+fn sweeps_tables_and_figures_say_which_rules_are_not_the_papers() {
+    const NOTE: &str = "not the paper's rule";
+    const FOOTNOTE: &str = "healing-coating is not the paper";
+    let sandbox = Sandbox::new();
+    let algorithms = "--algorithm universal-coating,healing-coating";
+    let swept = sandbox.run(&format!(
+        "sweep {algorithms} --object hexagon:1 --particles 20,30 --trials 1 -o both.csv"
+    ));
+    assert!(swept.stderr.contains(FOOTNOTE), "{}", swept.stderr);
+    let plotted = sandbox.run("plot both.csv --format svg -o figures");
+    assert!(plotted.stdout.contains(FOOTNOTE), "{}", plotted.stdout);
+    for table in ["both.csv", "figures/summary.csv", "figures/fits.csv"] {
+        let rows = rows(&sandbox.read(table));
+        assert!(rows.len() >= 4, "{table}");
+        for row in rows {
+            let is_own = row["algorithm"] == "healing-coating";
+            assert_eq!(row["algorithm_note"], if is_own { NOTE } else { "" });
+        }
+    }
+    assert!(sandbox.read("figures/rounds.svg").contains(FOOTNOTE));
+
+    for (name, is_noted) in [("healing", true), ("universal", false)] {
+        sandbox.run(&format!(
+            "plot both.csv --y moves --where algorithm={name}-coating --title x --format svg -o {name}"
+        ));
+        let figure = sandbox.read(&format!("{name}/moves-by-particles.svg"));
+        assert_eq!(figure.contains(FOOTNOTE), is_noted);
+    }
+}

@@ -14,6 +14,8 @@ pub use healing_coating::{HealingCoating, HealingMemory};
 pub use tunnel_coating::{TunnelCoating, TunnelMemory};
 pub use universal_coating::{Coating, CoatingMemory, State, Summary, coat};
 
+use std::collections::BTreeSet;
+
 use crate::model::Parameters;
 use crate::{Algorithm, AnyAlgorithm, Registry, Result};
 
@@ -28,6 +30,25 @@ const BUILT_IN: [fn() -> Result<AnyAlgorithm>; 3] = [
 pub(crate) fn note_on(name: &str) -> Option<&'static str> {
     let is_own = [TunnelCoating::NAME, HealingCoating::NAME].contains(&name);
     is_own.then_some("not the paper's rule")
+}
+
+/// A line for under a figure or a table, about those of `names` that are this project's own rules.
+pub(crate) fn footnote<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    let own: BTreeSet<_> = (names.into_iter())
+        .filter(|name| note_on(name).is_some())
+        .collect();
+    let names = Vec::from_iter(own);
+    let rest = match names.len() {
+        0 => return None,
+        1 => "is not the paper's rule",
+        _ => "are not the paper's rules",
+    };
+    Some(format!("{} {rest}", names.join(" and ")))
+}
+
+/// Sweep files and tables of tunnel coating were released with no column for the note, and keep their columns.
+pub(crate) fn needs_note_column(name: &str) -> bool {
+    name == HealingCoating::NAME
 }
 
 /// How an output names an algorithm and its parameters.

@@ -11,6 +11,7 @@ use super::outputs::Overwrite;
 use super::source::ObjectName;
 use super::terminal;
 use super::values::{self, expand_range};
+use crate::algorithms::footnote;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::experiment::{SweepOptions, SweepReport, sweep};
@@ -162,8 +163,9 @@ impl Sweep {
         let report = terminal::with_bar(&progress, || {
             sweep(&algorithms, &self.output, &options.progress(&progress))
         })?;
-        for caveat in &report.caveats {
-            terminal::remark(format_args!("note: {caveat}"));
+        let footnote = footnote(algorithms.iter().map(AnyAlgorithm::name));
+        for note in report.caveats.iter().copied().chain(footnote.as_deref()) {
+            terminal::remark(format_args!("note: {note}"));
         }
         for (what, error) in [
             ("ran", &report.first_error),

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::columns::{Choice, Filter, check_columns};
 use super::study::{Study, Table, add_derived_columns, restore_spelling};
-use super::sweep::{StoppingRule, infer_stopping_rules, read_results};
+use super::sweep::{ALGORITHM_NOTE, StoppingRule, infer_stopping_rules, read_results};
 use crate::error::{Error, Result};
 use crate::message::{Remedy, Warning};
 use crate::progress::Progress;
@@ -51,6 +51,8 @@ pub struct Tables {
     pub warnings: Vec<Warning>,
     #[serde(skip)]
     own_quantities: Vec<String>,
+    #[serde(skip)]
+    footnote: Option<String>,
 }
 
 /// Reads sweep files of any release, and takes them together. A repeated trial counts once.
@@ -158,6 +160,7 @@ impl Tables {
             caveats: study.caveats(),
             warnings,
             own_quantities: strings(study.own_quantities()),
+            footnote: study.footnote(),
         }
     }
 }
@@ -169,6 +172,7 @@ impl fmt::Display for Tables {
             "dilation_around_object",
             "layer_pace",
             "note",
+            ALGORITHM_NOTE,
             "slowest_layer_pace",
         ]);
         let mut wanted = vec![
@@ -184,12 +188,13 @@ impl fmt::Display for Tables {
                 .map(|y| [y, "particles", "linear"]),
         );
         let fits = self.fits.clone().rows_with(["y", "x", "model"], &wanted);
+        let fits = fits.without_columns(&[ALGORITHM_NOTE]);
         writeln!(f, "{summary}")?;
         if !fits.is_empty() {
             writeln!(f, "{fits}")?;
         }
-        self.caveats
-            .iter()
-            .try_for_each(|caveat| writeln!(f, "note: {caveat}"))
+        (self.caveats.iter().copied())
+            .chain(self.footnote.as_deref())
+            .try_for_each(|note| writeln!(f, "note: {note}"))
     }
 }

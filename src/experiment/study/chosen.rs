@@ -101,7 +101,7 @@ impl Study {
         let is_named = xs.iter().any(|x| x.number().is_none());
         let is_scattered =
             !is_named && trials().all(|(setup, ..)| without(setup, &choice.x).is_none());
-        let mut groups: BTreeMap<_, (Points, BTreeSet<_>)> = BTreeMap::new();
+        let mut groups: BTreeMap<_, (Points, BTreeSet<_>, BTreeSet<_>)> = BTreeMap::new();
         for (setup, row, succeeded) in trials() {
             let Some(x) = row.get(&choice.x) else {
                 continue;
@@ -120,9 +120,10 @@ impl Study {
             }
             for (place, y) in choice.y.iter().enumerate() {
                 let facets: Vec<_> = grouping().map(|column| (column, row.get(column))).collect();
-                let (points, schedulers) =
+                let (points, schedulers, algorithms) =
                     groups.entry((facets, place, shared.clone())).or_default();
                 schedulers.insert(&setup.scheduler);
+                algorithms.insert(&setup.algorithm);
                 let (values, has_failure) = points.entry(x).or_default();
                 match row.get(y) {
                     _ if y == Choice::SUCCESS => values.push(f64::from(succeeded)),
@@ -143,7 +144,7 @@ impl Study {
                 .unwrap_or_else(|| xs.range::<&Cell, _>(..x).count() as f64)
         };
         let curves = groups.into_iter().map(|((facets, place, shared), group)| {
-            let (points, schedulers) = group;
+            let (points, schedulers, algorithms) = group;
             let estimates = |values: &[f64]| match is_scattered {
                 true => values.iter().copied().map(Estimate::exact).collect(),
                 // Student's interval is wrong for a share near 0 or 1.
@@ -160,6 +161,7 @@ impl Study {
             Curve {
                 traits,
                 schedulers: schedulers.into_iter().cloned().collect(),
+                algorithms: algorithms.into_iter().cloned().collect(),
                 facets: facets
                     .into_iter()
                     .map(phrase)

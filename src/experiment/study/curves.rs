@@ -33,6 +33,7 @@ pub(crate) struct Curve {
     pub incomplete: Vec<f64>,
     /// Those of its trials.
     pub schedulers: BTreeSet<String>,
+    pub algorithms: BTreeSet<String>,
 }
 
 /// The curves of one figure.
@@ -91,6 +92,7 @@ impl Study {
                     .collect(),
                 traits: self.traits(&sample.setup),
                 schedulers: [sample.setup.scheduler.clone()].into(),
+                algorithms: [sample.setup.algorithm.clone()].into(),
                 facets: Vec::new(),
                 points: times.into_iter().filter_map(point).collect(),
             }
@@ -107,6 +109,7 @@ impl Study {
             (!points.is_empty()).then(|| Curve {
                 traits: self.traits(&shared),
                 schedulers: [shared.scheduler.clone()].into(),
+                algorithms: [shared.algorithm.clone()].into(),
                 facets: Vec::new(),
                 incomplete: group
                     .iter()

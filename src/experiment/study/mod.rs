@@ -18,6 +18,7 @@ pub use tables::Table;
 use super::columns::NamedCells;
 use super::statistics::{Estimate, mean};
 use super::sweep::{BROKEN, Measures, Setup, StoppingRule, TrialResult};
+use crate::algorithms::footnote;
 use crate::error::{Error, Result};
 use crate::runtime::{Pacing, Scheduler};
 
@@ -148,6 +149,10 @@ impl Study {
             .iter()
             .filter_map(|sample| caveat(&sample.setup.scheduler))
             .collect()
+    }
+
+    pub(crate) fn footnote(&self) -> Option<String> {
+        footnote(self.samples.iter().map(|it| it.setup.algorithm.as_str()))
     }
 
     /// The rules under which the trials were stopped, each with means of its own.

@@ -6,9 +6,10 @@ use serde::{Serialize, Serializer};
 
 use super::curves::{Along, Curve, TRAITS, Traits};
 use super::{Fit, Sample, Study};
+use crate::algorithms::{needs_note_column, note_on};
 use crate::description::Measures;
 use crate::experiment::statistics::{Estimate, mean};
-use crate::experiment::sweep::as_text;
+use crate::experiment::sweep::{ALGORITHM_NOTE, as_text};
 
 #[derive(Clone, Debug)]
 enum Value {
@@ -73,7 +74,12 @@ impl Study {
     }
 
     fn table(&self, columns: TableRow, rows: Vec<TableRow>) -> Table {
-        let owned = |row: TableRow| {
+        let has_notes = (self.samples.iter()).any(|it| needs_note_column(&it.setup.algorithm));
+        let owned = |mut row: TableRow| {
+            if has_notes && let Some(("algorithm", Value::Text(name))) = row.first() {
+                let note = note_on(name).unwrap_or_default();
+                row.push((ALGORITHM_NOTE, Value::Text(note.into())));
+            }
             row.into_iter()
                 .map(|(name, value)| (name.into(), value))
                 .collect()

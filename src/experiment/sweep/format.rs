@@ -2,10 +2,14 @@
 
 use std::borrow::Cow;
 
+use crate::algorithms::needs_note_column;
 use crate::description::AnyAlgorithm;
 
 /// Raise it with any change to the columns, the seeds or the identifier, and keep reading the old.
 pub(super) const NEWEST_FORMAT: u64 = 4;
+
+/// The column that marks this project's own rules.
+pub(crate) const ALGORITHM_NOTE: &str = "algorithm_note";
 
 /// The columns that format 3 adds to format 2.
 pub(super) const STOPPING_RULE: &str = "stopping_rule";
@@ -54,6 +58,9 @@ pub(super) fn columns(format: u64, algorithms: &[AnyAlgorithm]) -> Vec<String> {
         return columns;
     }
     add("format,sweep,version,algorithm,revision,parameters");
+    if algorithms.iter().any(|it| needs_note_column(it.name())) {
+        add(ALGORITHM_NOTE);
+    }
     for AnyAlgorithm {
         description, rule, ..
     } in algorithms

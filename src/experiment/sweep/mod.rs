@@ -27,7 +27,7 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::wording::Thousands;
 pub use file::{SweepFile, TrialId, run_trial};
-pub(crate) use format::{BROKEN, as_text};
+pub(crate) use format::{ALGORITHM_NOTE, BROKEN, as_text};
 pub use options::SweepOptions;
 use plan::SweepPlan;
 pub(crate) use reader::{Measures, Setup, TrialResult, read_results};

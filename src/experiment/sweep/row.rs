@@ -5,10 +5,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::factors::Cell;
 use super::format::{
-    BROKEN, COATED, EVENTS, FAULT_RESULTS, LIST_SEPARATOR, STOPPING_RULE, VERIFIED, as_text,
+    ALGORITHM_NOTE, BROKEN, COATED, EVENTS, FAULT_RESULTS, LIST_SEPARATOR, STOPPING_RULE, VERIFIED,
+    as_text,
 };
 use super::plan::{SweepPlan, Trial};
 use super::stopping::StoppingRule;
+use crate::algorithms::note_on;
 use crate::bound::dilations_of;
 use crate::description::Rounds;
 use crate::error::{Error, ErrorKind, Result};
@@ -117,6 +119,10 @@ impl TrialRow {
         row.set("sweep", &plan.id);
         row.set("version", env!("CARGO_PKG_VERSION"));
         row.set("algorithm", as_text(variant.algorithm.rule.name));
+        row.set(
+            ALGORITHM_NOTE,
+            note_on(variant.algorithm.name()).unwrap_or_default(),
+        );
         row.set("revision", variant.algorithm.rule.revision);
         row.set("parameters", variant.assignments());
         let columns = variant

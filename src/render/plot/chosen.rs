@@ -32,6 +32,7 @@ pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
     };
     let on_axes: Vec<_> = choice.y.iter().chain([&choice.x]).map(|it| &**it).collect();
     notes.extend(notes::on_schedulers(&curves, &on_axes));
+    notes.extend(notes::on_algorithms(&curves));
     let mut titles = titles_of(choice);
     if is_of_shares {
         titles[1] = "Success, as a share of all trials".into();

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::algorithms::footnote;
 use crate::experiment::study::{Curves, Study, caveat};
 
 /// `columns` are those on the axes.
@@ -24,6 +25,11 @@ pub(super) fn on_schedulers(curves: &Curves, columns: &[&str]) -> Option<String>
     Some(format!(
         "Under {names} a particle may act often in a round, so {consequence}."
     ))
+}
+
+pub(super) fn on_algorithms(curves: &Curves) -> Option<String> {
+    let drawn = curves.0.iter().flat_map(|curve| &curve.algorithms);
+    footnote(drawn.map(String::as_str)).map(|note| note + ".")
 }
 
 /// For a figure of means.

@@ -144,5 +144,6 @@ fn figure(
 fn notes_on(study: &Study, curves: &Curves, quantity: &str) -> Vec<String> {
     let mut notes = notes::on_failures(study, curves);
     notes.extend(notes::on_schedulers(curves, &[quantity]));
+    notes.extend(notes::on_algorithms(curves));
     notes
 }
