@@ -61,10 +61,11 @@ experiment both --algorithm universal-coating,tunnel-coating --object hexagon:3 
 experiment tunnels --algorithm tunnel-coating --particles 2000 --arrangement blob,line --trials 5 --no-dilation \
     --object "$(printf '%s,' {bottle,comb,maze}:{4,8,12,16,20})bottle:24,comb:24,maze:24"
 
-# The three coatings after more and more crashes, which come while they are at work.
+# The three coatings after more and more crashes, which come while they are at work. Status 1 only
+# says that some trials did not end legal, which is what this counts.
 for crashes in 1 2 4 8 16 32; do
     sweep "faults-$crashes" --algorithm universal-coating,tunnel-coating,healing-coating --object hexagon:3 \
-        --particles 100 --trials 200 --event "round:40 crash random:$crashes" --max-rounds 5000
+        --particles 100 --trials 200 --event "round:40 crash random:$crashes" --max-rounds 5000 || (($? == 1))
 done
 for result in success recovery_rounds; do
     coat_actors plot "$folder"/faults-*.csv --x random --y "$result" --by algorithm --log x --output "$folder/faults"

@@ -46,8 +46,8 @@ pub(crate) fn footnote<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<S
     Some(format!("{} {rest}", names.join(" and ")))
 }
 
-/// Sweep files and tables of tunnel coating were released with no column for the note, and keep their columns.
-pub(crate) fn needs_note_column(name: &str) -> bool {
+/// Sweeps and tables of tunnel coating were released without the note, and keep their columns.
+pub(crate) fn is_noted_in_sweeps(name: &str) -> bool {
     name == HealingCoating::NAME
 }
 

@@ -11,7 +11,7 @@ use super::outputs::Overwrite;
 use super::source::ObjectName;
 use super::terminal;
 use super::values::{self, expand_range};
-use crate::algorithms::footnote;
+use crate::algorithms::{footnote, is_noted_in_sweeps};
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::experiment::{SweepOptions, SweepReport, sweep};
@@ -163,7 +163,8 @@ impl Sweep {
         let report = terminal::with_bar(&progress, || {
             sweep(&algorithms, &self.output, &options.progress(&progress))
         })?;
-        let footnote = footnote(algorithms.iter().map(AnyAlgorithm::name));
+        let names = || algorithms.iter().map(AnyAlgorithm::name);
+        let footnote = footnote(names()).filter(|_| names().any(is_noted_in_sweeps));
         for note in report.caveats.iter().copied().chain(footnote.as_deref()) {
             terminal::remark(format_args!("note: {note}"));
         }

@@ -138,12 +138,12 @@ impl Metrics {
             json!({ "name": name, "frequency": 1, "history": history })
         };
         let now = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
-        let document = json!({
+        let mut document = json!({
             "title": "coat-actors metrics",
             "datetime": now.trim_end_matches('Z').replace('T', " "),
             "algorithm": verdict.algorithm,
             "parameters": verdict.parameters,
-        "seed": verdict.seed,
+            "seed": verdict.seed,
             "counts": [
                 { "name": "# Rounds", "history": Vec::from_iter(0..self.moves.len() - 1) },
                 { "name": "# Activations", "history": self.activations[1..] },
@@ -151,6 +151,9 @@ impl Metrics {
             ],
             "measures": self.columns().map(measure).collect::<Vec<_>>(),
         });
+        if let Some(note) = verdict.algorithm_note {
+            document["algorithm_note"] = note.into();
+        }
         writeln!(out, "{document}")
     }
 }

@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::curves::{Along, Curve, TRAITS, Traits};
 use super::{Fit, Sample, Study};
-use crate::algorithms::{needs_note_column, note_on};
+use crate::algorithms::{is_noted_in_sweeps, note_on};
 use crate::description::Measures;
 use crate::experiment::statistics::{Estimate, mean};
 use crate::experiment::sweep::{ALGORITHM_NOTE, as_text};
@@ -74,7 +74,7 @@ impl Study {
     }
 
     fn table(&self, columns: TableRow, rows: Vec<TableRow>) -> Table {
-        let has_notes = (self.samples.iter()).any(|it| needs_note_column(&it.setup.algorithm));
+        let has_notes = (self.samples.iter()).any(|it| is_noted_in_sweeps(&it.setup.algorithm));
         let owned = |mut row: TableRow| {
             if has_notes && let Some(("algorithm", Value::Text(name))) = row.first() {
                 let note = note_on(name).unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::algorithms::needs_note_column;
+use crate::algorithms::is_noted_in_sweeps;
 use crate::description::AnyAlgorithm;
 
 /// Raise it with any change to the columns, the seeds or the identifier, and keep reading the old.
@@ -58,7 +58,7 @@ pub(super) fn columns(format: u64, algorithms: &[AnyAlgorithm]) -> Vec<String> {
         return columns;
     }
     add("format,sweep,version,algorithm,revision,parameters");
-    if algorithms.iter().any(|it| needs_note_column(it.name())) {
+    if algorithms.iter().any(|it| is_noted_in_sweeps(it.name())) {
         add(ALGORITHM_NOTE);
     }
     for AnyAlgorithm {
