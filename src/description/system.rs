@@ -153,6 +153,8 @@ pub(crate) struct RunLog {
     pub events: Vec<Event>,
     /// False if the run had a test to pass, or if this is only the first part of it.
     pub may_end_at_limit: bool,
+    /// The test for stopping, if a replay was stopped between the last change and that test.
+    pub unmade_test: Option<String>,
     /// Whether some activations were not the scheduler's choice.
     pub is_steered: bool,
     pub damage: Damage,

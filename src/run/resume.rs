@@ -21,10 +21,7 @@ impl RunState<'static> {
         watch: Watch,
     ) -> Result<Self> {
         let (recorded, description) = (source.header().clone(), &algorithm.description);
-        let inherited = recorded
-            .stop_test
-            .as_deref()
-            .filter(|&test| test != StopTest::OWN);
+        let inherited = recorded.stop_test.as_deref().and_then(StopTest::asked_by);
         let stop_test =
             StopTest::choose(description, options.limits.test.as_deref().or(inherited))?;
         let header = continued_header(algorithm, &recorded, options)?;

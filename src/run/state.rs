@@ -174,6 +174,10 @@ impl<'a> RunState<'a> {
     pub(super) fn report(&mut self, ending: Ending, is_last: bool) -> Result<Report<()>> {
         self.check_sound()?;
         let mut report = self.runner.report(ending, self.elapsed);
+        // Stopped after its last change, it has yet to make the test that it would pass.
+        if report.ending == Ending::Stable && self.passes_stop_test() {
+            report.ending = Ending::Reached;
+        }
         report.log.may_end_at_limit = self.header.stop_test.is_none();
         report.log.planned_events = self.header.events.len();
         let footer = Footer::of(&report);

@@ -26,7 +26,12 @@ pub(crate) enum StopTest {
 
 impl StopTest {
     /// What a trace calls [`Own`](Self::Own).
-    pub(crate) const OWN: &str = "the algorithm's own";
+    const OWN: &str = "the algorithm's own";
+
+    /// What to ask [`choose`](Self::choose) for, to get the test that a trace has recorded.
+    pub(crate) fn asked_by(recorded: &str) -> Option<&str> {
+        Some(recorded).filter(|&test| test != Self::OWN)
+    }
 
     /// The test that a run has: the one that is `asked` for, or else the algorithm's.
     pub(crate) fn choose(

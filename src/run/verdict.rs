@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::Metrics;
 use super::saved::Listed;
+use super::{Metrics, StopTest};
 use crate::description::{AnyAlgorithm, AnySystem, Configuration, Measures, Rounds, Without};
 use crate::error::Result;
 use crate::fault::FaultReport;
@@ -194,7 +194,12 @@ impl Verdict {
             })
         };
         let may_end_here = description.endless_rounds.is_some() && report.log.may_end_at_limit;
+        let passes = |test: &str| {
+            let test = StopTest::choose(description, StopTest::asked_by(test));
+            test.is_ok_and(|test| test.is_some_and(|it| it.passes(description, system)))
+        };
         let (outcome, success) = match report.ending {
+            _ if report.log.unmade_test.as_deref().is_some_and(passes) => (Outcome::Reached, true),
             Ending::Stable if !has_succeeded() => (Outcome::Stuck, false),
             Ending::Stable if description.is_coating => (Outcome::Coated, true),
             Ending::Stable => (Outcome::Succeeded, true),

@@ -143,6 +143,7 @@ impl<S: Storage> World<S> {
                 finished_in: tally.finished_in,
                 events: tally.events,
                 may_end_at_limit: false,
+                unmade_test: None,
                 is_steered: false,
                 damage: tally.damage,
                 planned_events: 0,

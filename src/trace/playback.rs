@@ -100,8 +100,9 @@ impl<'a> Playback<'a> {
         };
     }
 
-    /// Makes this fault come next. Every activation so far has been played.
+    /// Makes this fault come next, in place of any activations that are left.
     pub(crate) fn feed_fault(&mut self, fault: FaultReport) {
+        self.feed(StoredChunk::default());
         self.ahead = Some(Entry::Fault(fault));
     }
 
@@ -247,6 +248,7 @@ impl<'a> Playback<'a> {
     pub(crate) fn stop(self, early: Ending) -> Ended {
         let may_end_at_limit = self.end.is_some() && self.header().stop_test.is_none();
         let (scheduler, planned_events) = (self.header().scheduler, self.header().events.len());
+        let stop_test = self.header().stop_test.clone();
         let mut contention = Contention::default();
         if scheduler == Scheduler::Threads {
             contention.worker_activations = self.activations_by_worker();
@@ -271,6 +273,7 @@ impl<'a> Playback<'a> {
             self.started.elapsed(),
         );
         ended.report.log.may_end_at_limit = may_end_at_limit;
+        ended.report.log.unmade_test = stop_test.filter(|_| ended.report.ending != ending);
         ended.report.log.is_steered = is_steered;
         ended.report.log.planned_events = planned_events;
         ended
