@@ -14,6 +14,11 @@ impl From<Option<Port>> for Ports {
 }
 
 impl Ports {
+    #[inline]
+    pub(super) fn from_bits(bits: u8) -> Self {
+        Self(bits)
+    }
+
     #[inline(always)]
     pub(super) fn matching(test: impl Fn(Port) -> bool) -> Self {
         Self(

@@ -32,6 +32,7 @@ impl<'a, M: Memory> Activation<'a, M> {
         parameters: &'a Parameters,
     ) -> Self {
         (snapshot.written, snapshot.draws, snapshot.motion) = (0, 0, Motion::None);
+        (snapshot.partner, snapshot.vacates_head) = (0, false);
         snapshot.announcement = None;
         Self {
             snapshot,
@@ -97,6 +98,14 @@ impl<'a, M: Memory> Activation<'a, M> {
                 port,
             )
         })
+    }
+
+    /// The memory behind a port of the head, with no branch. It is this particle's own at its tail,
+    /// and all zeros where there is no particle.
+    #[inline]
+    pub(crate) fn memory_behind(&self, port: Port) -> M {
+        let slot = usize::from(port.label());
+        self.unpack(self.snapshot.around[slot].memory, slot)
     }
 
     /// Replaces the memory of the neighbour behind this port.
@@ -194,6 +203,7 @@ impl<'a, M: Memory> Activation<'a, M> {
             "a contracted particle cannot contract"
         );
         self.make(Motion::Contract(end));
+        self.snapshot.vacates_head = end == End::Head;
     }
 
     /// Expands into the tail behind `port`, making its owner contract.
@@ -224,6 +234,8 @@ impl<'a, M: Memory> Activation<'a, M> {
             if end == End::Head { "head" } else { "tail" }
         );
         self.make(Motion::Push(port));
+        self.snapshot.partner = 1 << port.label();
+        self.snapshot.vacates_head = end == End::Head;
     }
 
     /// Contracts, making the neighbour behind the tail's `port` expand into the tail.
@@ -252,6 +264,8 @@ impl<'a, M: Memory> Activation<'a, M> {
             "a pull needs a contracted neighbour"
         );
         self.make(Motion::Pull(end, port));
+        self.snapshot.partner = 1 << self.snapshot.slot(end, port);
+        self.snapshot.vacates_head = end == End::Head;
     }
 
     #[inline]

@@ -70,7 +70,8 @@ impl Pose {
 
     #[inline]
     pub(crate) fn tail_port(self) -> Option<Port> {
-        self.tail().map(|direction| self.port(direction))
+        let port = Port::of_label(self.offset() as u8).plus(7 - self.tail_code());
+        (self.tail_code() != 0).then_some(port)
     }
 
     #[inline]
@@ -138,6 +139,10 @@ pub(crate) struct Snapshot {
     /// How many coins and dice the rule used.
     pub draws: u32,
     pub motion: Motion,
+    /// One bit for the slot of the other particle in a handover.
+    pub partner: u16,
+    /// Whether the movement makes this particle, or the one it pushes, give up its head.
+    pub vacates_head: bool,
     pub announcement: Option<u8>,
     pub was_finished: bool,
     pub is_finished: bool,
@@ -183,17 +188,13 @@ impl Snapshot {
     /// One bit for each slot of a neighbour that is written to or moved.
     #[inline]
     pub(crate) fn touched_slots(&self) -> u16 {
-        self.written | self.partner_slot().map_or(0, |slot| 1 << slot)
+        self.written | self.partner
     }
 
     /// The slot of the other particle in a handover.
     #[inline]
     pub(crate) fn partner_slot(&self) -> Option<usize> {
-        match self.motion {
-            Motion::Push(port) => Some(self.slot(End::Head, port)),
-            Motion::Pull(end, port) => Some(self.slot(end, port)),
-            _ => None,
-        }
+        set_bits(self.partner).next()
     }
 
     /// The particles whose position or memory may have changed. The activated one is first.
@@ -209,17 +210,5 @@ impl Snapshot {
             .into_iter()
             .chain(partner)
             .chain(written)
-    }
-
-    /// Whether the movement makes this particle, or the one it pushes, give up its head.
-    #[inline]
-    pub(crate) fn vacates_head(&self) -> bool {
-        match self.motion {
-            Motion::Contract(end) | Motion::Pull(end, _) => end == End::Head,
-            Motion::Push(port) => {
-                self.around[self.slot(End::Head, port)].occupant.end() == End::Head
-            }
-            Motion::None | Motion::Expand(_) => false,
-        }
     }
 }

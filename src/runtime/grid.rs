@@ -15,11 +15,11 @@ const UNLINKED: u32 = u32::MAX;
 pub(super) struct Tile<S: Storage> {
     /// One bit for each node that an activation holds; see `threads::arbiter`.
     pub locks: S::U64,
-    /// The highest ticket under which a node here was held.
+    /// The highest ticket under which a node here was held, or the name of the tile's tenant.
     pub stamp: S::U64,
     /// One bit for each node whose actor may be asleep; see `neighbourhood::wake`.
     pub sleepers: S::U64,
-    corner: Node,
+    pub corner: Node,
     /// The eight tiles around this one, row by row: a cache of the directory.
     links: [S::U32; 8],
     cells: [S::U32; 64],

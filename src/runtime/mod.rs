@@ -27,6 +27,7 @@
 //! | --- | --- | --- |
 //! | `Pool` | All that the workers share. | |
 //! | `Worker` | One thread. It runs activations in `Shift`s, each under its `NodeLocks`. | Its thread. |
+//! | `Leases` | The tiles that a worker keeps locked, until another asks on the `LeaseBoard`. | Its worker. |
 //! | `Dispatcher` | A worker's queue of awake actors, and its wake-ups for the others. | Its worker. |
 //! | `Inbox` | Where those wake-ups arrive, and where the worker parks. | Anyone sends; its worker collects. |
 //! | `Ledger` | Puts shifts in one order, counts them, and sees the end. | Any worker, between shifts. |

@@ -55,6 +55,8 @@ pub(super) trait Channel<T>: Send + Sync {
 
 /// What the grid and the actors are made of.
 pub(crate) trait Storage: 'static {
+    /// Whether several threads may use it at once.
+    const IS_SHARED: bool = true;
     type U32: Word<u32> + Send;
     type U64: Word<u64> + Send;
     type Monitor<T: Send>: Monitor<T>;
@@ -116,6 +118,7 @@ pub(crate) use atomic_words;
 pub(crate) struct Unshared;
 
 impl Storage for Unshared {
+    const IS_SHARED: bool = false;
     type U32 = Cell<u32>;
     type U64 = Cell<u64>;
     type Monitor<T: Send> = <Shared as Storage>::Monitor<T>;

@@ -110,6 +110,16 @@ static AROUND: [[[u8; 8]; 256]; 8] = {
 pub(super) struct WindowSet(pub [u64; 4]);
 
 impl WindowSet {
+    pub(super) const ALL: Self = Self([u64::MAX; 4]);
+
+    /// Where a particle, and every node beside it, is sure to be inside the window.
+    pub(super) const INNER: Self = Self([
+        0xfcfc_fcfc_fcfc_0000,
+        0x3f3f_3f3f_3f3f_0000,
+        0x0000_fcfc_fcfc_fcfc,
+        0x0000_3f3f_3f3f_3f3f,
+    ]);
+
     #[inline]
     pub(super) fn node(node: WindowNode) -> Self {
         NODES[usize::from(node.0)]
@@ -131,10 +141,28 @@ impl WindowSet {
     /// The tiles that the set touches, in order, each with its bits.
     #[inline]
     pub(super) fn parts(self) -> impl Iterator<Item = (usize, u64)> {
-        let touched = (0..4).fold(0, |set, quarter| {
+        set_bits(self.quarters()).map(move |quarter| (quarter & 3, self.0[quarter & 3]))
+    }
+
+    /// Each node as its tile and its cell. One loop mispredicts less than two that are nested.
+    #[inline]
+    pub(super) fn cells(mut self) -> impl Iterator<Item = (usize, usize)> {
+        let mut quarters = self.quarters();
+        std::iter::from_fn(move || {
+            let quarter = set_bits(quarters).next()? & 3;
+            let cells = &mut self.0[quarter];
+            let cell = cells.trailing_zeros() as usize & 63;
+            *cells &= cells.wrapping_sub(1);
+            quarters ^= u64::from(*cells == 0) << quarter;
+            Some((quarter, cell))
+        })
+    }
+
+    #[inline]
+    fn quarters(self) -> u64 {
+        (0..4).fold(0, |set, quarter| {
             set | u64::from(self.0[quarter] != 0) << quarter
-        });
-        set_bits(touched).map(move |quarter| (quarter & 3, self.0[quarter & 3]))
+        })
     }
 
     const fn with(mut self, node: WindowNode) -> Self {
@@ -190,4 +218,19 @@ const fn sets(neighbours: usize) -> [WindowSet; 256] {
         index += 1;
     }
     table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_inner_nodes_are_those_two_steps_from_the_edge() {
+        let is_inner = |along| (2..2 * TILE_SIDE - 2).contains(&along);
+        let all = (0..=u8::MAX).map(WindowNode);
+        let inner = all.filter(|node| is_inner(node.x()) && is_inner(node.y()));
+        let mut expected = Vec::from_iter(inner.map(WindowNode::split));
+        expected.sort_unstable();
+        assert_eq!(Vec::from_iter(WindowSet::INNER.cells()), expected);
+    }
 }

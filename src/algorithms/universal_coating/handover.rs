@@ -2,10 +2,10 @@
 
 use super::layer_extension::Bearing;
 use super::memory::Fields;
-use super::surroundings::{Other, mine, object_ports, points_at_me, ports_in_state, store, theirs};
+use super::surroundings::{Other, mine, object_ports, points_at_me, store, theirs};
 use super::{CoatingMemory, Me, State};
 use crate::algorithms::election::Seat;
-use crate::algorithms::ports::Sense;
+use crate::algorithms::ports::{Ports, Sense};
 use crate::model::{End, Port};
 
 /// A contracted follower pushes its parent's tail. Says whether it did.
@@ -49,7 +49,8 @@ enum Successor {
 fn successor(me: &Me) -> Successor {
     let is_root = mine(me).state() == State::Root;
     let (mut has_follower, mut root_behind) = (false, None);
-    for port in Port::ALL {
+    // Finding the neighbours first saves a branch for each port, which the processor cannot guess.
+    for port in Ports::matching(|port| me.neighbour(End::Tail, port).is_some()).iter() {
         let Some(child) = me.neighbour(End::Tail, port).filter(points_at_me) else {
             continue;
         };
@@ -101,9 +102,10 @@ fn first_layer_successor(me: &Me) -> Successor {
 
 #[inline]
 fn has_idle_neighbour(me: &Me) -> bool {
+    let is_idle = |other: Other| other.memory().state() == State::Idle;
     [End::Head, End::Tail]
         .into_iter()
-        .any(|end| !ports_in_state(me, end, State::Idle).is_empty())
+        .any(|end| !Ports::matching(|port| me.neighbour(end, port).is_some_and(is_idle)).is_empty())
 }
 
 #[inline(always)]

@@ -1,6 +1,6 @@
 //! Algorithms 4 and 5 of the paper: a root finds its layer and its direction, and extends the layer.
 
-use super::surroundings::{mine, object_ports, ports_in_state, store, theirs};
+use super::surroundings::{Other, mine, object_ports, store, theirs};
 use super::{Me, State};
 use crate::algorithms::election::Seat;
 use crate::algorithms::ports::{Ports, Sense};
@@ -69,27 +69,24 @@ pub(super) fn extend(me: &mut Me, bearing: &Bearing) -> bool {
 /// The layer above the lowest retired neighbours, the ports to them, and whether one marks us.
 #[inline]
 fn look_down(me: &Me) -> (u8, Ports, bool) {
-    let retired = ports_in_state(me, End::Head, State::Retired);
-    let (mut layers_seen, mut on_mark) = (0_u8, false);
-    for other in retired
-        .iter()
-        .filter_map(|port| me.neighbour(End::Head, port))
-    {
-        layers_seen |= 1 << theirs(&other).layer();
-        on_mark |= theirs(&other)
-            .mark()
-            .is_some_and(|mark| mark == other.port_back());
+    // A byte of ports for each layer, and a fifth for those that have a mark.
+    let mut found = 0_u64;
+    for port in Port::ALL {
+        let fields = me.memory_behind(port).0;
+        let places = 1 << (8 * fields.layer()) | u64::from(fields.mark().is_some()) << 32;
+        found |= (places * u64::from(fields.state() == State::Retired)) << port.label();
     }
-    // Modulo 4, the lowest layer is the one whose predecessor is not in sight.
-    let lowest = (layers_seen & !(layers_seen << 1 | layers_seen >> 3)).trailing_zeros() as u8 % 4;
-    let below = Ports::matching(|port| {
-        retired.contains(port)
-            & (me
-                .neighbour(End::Head, port)
-                .map(|other| theirs(&other).layer())
-                == Some(lowest))
+    let [layers @ .., marking, _, _, _] = found.to_le_bytes().map(Ports::from_bits);
+    let seen = (0..4).fold(0_u8, |seen, layer| {
+        seen | u8::from(!layers[layer].is_empty()) << layer
     });
-    ((lowest + 1) % 4, below, on_mark)
+    // Modulo 4, the lowest layer is the one whose predecessor is not in sight.
+    let lowest = (seen & !(seen << 1 | seen >> 3)).trailing_zeros() as u8 % 4;
+    let marks_me = |other: Other| theirs(&other).mark() == Some(other.port_back());
+    let on_mark = marking
+        .iter()
+        .any(|port| me.neighbour(End::Head, port).is_some_and(marks_me));
+    ((lowest + 1) % 4, layers[usize::from(lowest)], on_mark)
 }
 
 /// The first port past the layer below.

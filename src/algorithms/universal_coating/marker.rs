@@ -8,7 +8,7 @@
 use bitfield_struct::bitfield;
 
 use super::layer_extension::Bearing;
-use super::surroundings::{mine, ports_in_state, store, theirs};
+use super::surroundings::{mine, retired_ports, store, theirs};
 use super::{CoatingMemory, Me, State};
 use crate::algorithms::election::Seat;
 use crate::algorithms::ports::{Ports, Sense};
@@ -112,7 +112,7 @@ pub(super) fn search_for_mark(me: &mut Me) {
 
 fn advance(me: &mut Me, mut search: Search) {
     let onward = Sense::of_layer(mine(me).layer()).reversed();
-    let retired = ports_in_state(me, End::Head, State::Retired);
+    let retired = retired_ports(me);
     let solid = Ports::matching(|port| retired.contains(port) || me.is_object(End::Head, port));
     let mut target = Port::new(search.port());
     if search.phase() == Phase::Starting {

@@ -79,11 +79,10 @@ pub(super) struct Fields {
 
 #[inline]
 const fn unpack_port(bits: u8) -> Option<Port> {
-    if bits == 0 {
-        None
-    } else {
-        Some(Port::new(bits - 1))
-    }
+    // Seven is never stored. It reads as port 0, with no branch.
+    const LABELS: u32 = 0x0543_2100;
+    let port = Port::of_label((LABELS >> (4 * (bits & 7))) as u8 & 7);
+    if bits == 0 { None } else { Some(port) }
 }
 
 #[inline]

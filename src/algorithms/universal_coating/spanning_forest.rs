@@ -2,7 +2,7 @@
 
 use super::complaint::forward_complaint;
 use super::election;
-use super::surroundings::{mine, object_ports, ports_in_state, store};
+use super::surroundings::{mine, object_ports, retired_ports, store};
 use super::{Me, State, handover, layer_extension, marker};
 use crate::algorithms::election::Seat;
 use crate::model::{End, Port};
@@ -65,7 +65,7 @@ pub(super) fn root(me: &mut Me) {
 
 #[inline]
 fn touches_retired(me: &Me) -> bool {
-    !ports_in_state(me, End::Head, State::Retired).is_empty()
+    !retired_ports(me).is_empty()
 }
 
 fn become_root(me: &mut Me) {

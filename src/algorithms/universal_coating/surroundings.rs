@@ -28,10 +28,8 @@ pub(super) fn object_ports(me: &Me, end: End) -> Ports {
 }
 
 #[inline(always)]
-pub(super) fn ports_in_state(me: &Me, end: End, state: State) -> Ports {
-    Ports::matching(|port| {
-        me.neighbour(end, port).map(|other| other.memory().state()) == Some(state)
-    })
+pub(super) fn retired_ports(me: &Me) -> Ports {
+    Ports::matching(|port| me.memory_behind(port).state() == State::Retired)
 }
 
 /// Whether the neighbour's `parent` or `dir` leads along the edge through which it is seen.

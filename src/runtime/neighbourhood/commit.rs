@@ -1,5 +1,6 @@
 //! The second half of an activation: its memories are stored, and its movement is made.
 
+use std::hint::select_unpredictable;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Footprint, Neighbourhood, Waker};
@@ -34,8 +35,13 @@ impl<S: Storage> Neighbourhood<'_, S> {
         let finished = snapshot.is_finished && !snapshot.was_finished;
         effect.action = Action::of(snapshot.motion);
         effect.check = self.store_memories(snapshot);
-        self.make_move(snapshot);
-        let others = self.wake(snapshot, footprint, now, waker);
+        self.actor.set_woken_at(now);
+        let mut others = 0;
+        if footprint.is_visible {
+            self.make_move(snapshot);
+            others = self.wake(snapshot, footprint, now, waker);
+        }
+        waker.stays_awake(self.particle, self.window.node(self.position.head()));
         effect.woke = (others + 1)
             | (u8::from(finished) * Effect::FINISHED)
             | (u8::from(snapshot.announcement.is_some()) * Effect::ANNOUNCED);
@@ -67,9 +73,7 @@ impl<S: Storage> Neighbourhood<'_, S> {
             } = snapshot.around[slot];
             hash = store(hash, &self.world.actors[occupant.row()], memory, slot);
         }
-        if snapshot.vacates_head() {
-            hash = absorb(hash, 1);
-        }
+        hash = select_unpredictable(snapshot.vacates_head, absorb(hash, 1), hash);
         if snapshot.draws != 0 {
             let draws = &self.world.draws[self.particle.index()];
             draws.store(draws.load(Relaxed) + u64::from(snapshot.draws), Relaxed);

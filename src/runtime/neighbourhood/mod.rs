@@ -24,6 +24,8 @@ pub(super) struct Footprint {
     witnesses: WindowSet,
     /// Whether it writes to, or moves, an actor that is asleep or dormant.
     disturbs_sleep: bool,
+    /// False if it has only drawn coins.
+    is_visible: bool,
 }
 
 /// A particle, and the window on where it was last seen.
@@ -33,6 +35,8 @@ pub(super) struct Neighbourhood<'a, S: Storage> {
     actor: &'a Actor<S>,
     position: Position,
     pub window: Window<'a, S>,
+    /// Whether no other thread can hold a node of the window, which saves atomic updates.
+    pub holds_window: bool,
 }
 
 impl<S: Storage> World<S> {
@@ -46,6 +50,7 @@ impl<S: Storage> World<S> {
             actor,
             position,
             window: self.grid.window(position),
+            holds_window: !S::IS_SHARED,
         }
     }
 
@@ -58,7 +63,8 @@ impl<S: Storage> World<S> {
         snapshot: &mut Snapshot,
         waker: &mut impl Waker,
     ) -> Effect {
-        let neighbourhood = self.neighbourhood(particle);
+        let mut neighbourhood = self.neighbourhood(particle);
+        neighbourhood.holds_window = true;
         let footprint = neighbourhood.decide(snapshot);
         neighbourhood.commit(snapshot, footprint.as_ref(), now, waker)
     }
@@ -107,8 +113,11 @@ impl<S: Storage> Neighbourhood<'_, S> {
         let changed_itself = (snapshot.me.memory != before) | (snapshot.motion != Motion::None)
             || (world.rule.is_wide
                 && snapshot.upper_words[Snapshot::MY_SLOT] != self.actor.upper_words());
-        let changed = changed_itself | (snapshot.written != 0) | (snapshot.draws != 0);
-        changed.then(|| self.footprint(snapshot, changed_itself))
+        if changed_itself | (snapshot.written != 0) {
+            Some(self.footprint(snapshot, changed_itself))
+        } else {
+            (snapshot.draws != 0).then(Footprint::default)
+        }
     }
 
     #[inline(always)]
@@ -142,7 +151,10 @@ impl<S: Storage> Neighbourhood<'_, S> {
 
     #[inline(always)]
     fn footprint(&self, snapshot: &Snapshot, changed_itself: bool) -> Footprint {
-        let mut footprint = Footprint::default();
+        let mut footprint = Footprint {
+            is_visible: true,
+            ..Footprint::default()
+        };
         if changed_itself {
             footprint.witnesses = self.nodes();
         }

@@ -1,10 +1,11 @@
 //! Falling asleep, and waking the actors that can see a change.
 //!
 //! A tile marks the nodes of actors whose last activation changed nothing, so that a waker need not
-//! look at anyone else. An actor sets and clears its own marks, so they outlast its being woken: an
-//! earlier activation that arrives late still finds it, and takes over the credit. A mark too many
-//! only costs a look. A node that an actor gains in a handover has none, and needs none afterwards,
-//! since its surroundings were held then (access rules 3 and 5).
+//! look at anyone else. Marks outlast being woken, so that an earlier activation that arrives late
+//! still finds the actor, and takes over the credit. Only a waker that holds all of the actor's
+//! surroundings clears them, since none can then be late (access rule 5). A mark too many only costs
+//! a look. A node that an actor gains in a handover has none, and needs none afterwards, since its
+//! surroundings were held then (access rules 3 and 5).
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -48,7 +49,7 @@ impl<S: Storage> Neighbourhood<'_, S> {
         self.set_marks(!is_dormant);
     }
 
-    /// Keeps this actor awake, and returns how many others it woke. The movement has been made.
+    /// Returns how many others it woke. The movement has been made.
     #[inline(always)]
     pub(super) fn wake(
         &self,
@@ -57,33 +58,53 @@ impl<S: Storage> Neighbourhood<'_, S> {
         now: Time,
         waker: &mut impl Waker,
     ) -> u8 {
-        self.actor.set_woken_at(now);
-        self.set_marks(false);
+        let unrivalled = self.unrivalled();
         let mut marked = WindowSet(self.window.tiles.map(|tile| tile.sleepers.load(Relaxed)));
+        if self.holds_window {
+            let kept = marked.without(footprint.witnesses & unrivalled);
+            for (tile, marks) in self.window.tiles.iter().zip(kept.0) {
+                tile.sleepers.store(marks, Relaxed);
+            }
+        } else {
+            self.set_marks(false);
+        }
         if footprint.disturbs_sleep {
             marked |= self.rouse(snapshot);
         }
         let mut woken = 0;
-        for (quarter, cells) in (footprint.witnesses & marked).parts() {
-            for cell in set_bits(cells) {
-                let occupant = self.window.tiles[quarter].occupant(cell);
-                let actor = &self.world.actors[occupant.row()];
-                if actor.woken_at() <= now {
-                    continue;
-                }
-                match actor.wake(now) {
-                    Time::NEVER => waker.woke(
-                        occupant.particle(),
-                        self.window.node(WindowNode::join(quarter, cell)),
-                    ),
-                    later if later > now => waker.overtook(later),
-                    _ => continue,
-                }
-                woken += 1;
+        for (quarter, cell) in (footprint.witnesses & marked).cells() {
+            let occupant = self.window.tiles[quarter].occupant(cell);
+            let actor = &self.world.actors[occupant.row()];
+            let mut woken_at = actor.woken_at();
+            if woken_at <= now {
+                continue;
             }
+            if !S::IS_SHARED || self.holds_window && unrivalled.0[quarter] >> cell & 1 == 1 {
+                actor.set_woken_at(now);
+            } else {
+                woken_at = actor.wake(now);
+            }
+            match woken_at {
+                Time::NEVER => waker.woke(
+                    occupant.particle(),
+                    self.window.node(WindowNode::join(quarter, cell)),
+                ),
+                later if later > now => waker.overtook(later),
+                _ => continue,
+            }
+            woken += 1;
         }
-        waker.stays_awake(self.particle, self.window.node(self.position.head()));
         woken
+    }
+
+    /// Where no other thread can wake a sleeper, if this one holds the window.
+    #[inline(always)]
+    fn unrivalled(&self) -> WindowSet {
+        if S::IS_SHARED {
+            WindowSet::INNER
+        } else {
+            WindowSet::ALL
+        }
     }
 
     #[inline(always)]
@@ -91,8 +112,11 @@ impl<S: Storage> Neighbourhood<'_, S> {
         let set_mark = |node: WindowNode| {
             let (quarter, cell) = node.split();
             let (marks, bit) = (&self.window.tiles[quarter].sleepers, 1 << cell);
+            let before = marks.load(Relaxed);
             // Only the holder of a node changes its mark.
-            if (marks.load(Relaxed) & bit != 0) != is_asleep {
+            if self.holds_window {
+                marks.store(before & !bit | u64::from(is_asleep) << cell, Relaxed);
+            } else if (before & bit != 0) != is_asleep {
                 marks.fetch_xor(bit, Relaxed);
             }
         };

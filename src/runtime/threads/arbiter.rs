@@ -6,12 +6,14 @@
 //! 2. To change a particle's memory or pose, hold both its nodes.
 //! 3. To change who stands on a node, hold it and its six neighbours. So holding one node is
 //!    enough to learn who stands beside it, and to wake them.
-//! 4. Never wait while holding a node. A loser lets go of everything, so there is no deadlock.
+//! 4. Never wait for a node. A loser lets go of what it took, and asks any tenant for its tiles (see
+//!    `leases`), so there is no deadlock.
 //! 5. Hold a node only under a ticket at least as high as its tile's stamp, and raise the stamp.
 //!    So of two activations that share a node, the later one is later in ticket order too.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use super::leases::Leases;
 use crate::model::{Occupant, set_bits};
 use crate::runtime::grid::Window;
 use crate::runtime::sync::{AtomicWord, Threading, Word};
@@ -29,21 +31,22 @@ pub(super) enum Refusal {
 }
 
 /// The nodes an activation holds, until this is dropped.
-pub(super) struct NodeLocks<'a, S: Threading> {
-    window: &'a Window<'a, S>,
-    ticket: u64,
+pub(super) struct NodeLocks<'a, 'w, S: Threading> {
+    window: &'a Window<'w, S>,
+    leases: &'a Leases<'w, S>,
     held: WindowSet,
     /// One bit for each tile in which it holds something.
     quarters: u8,
 }
 
-impl<'a, S: Threading> NodeLocks<'a, S> {
-    #[inline]
-    pub(super) fn new(window: &'a Window<'a, S>, ticket: u64) -> Self {
+impl<'a, 'w, S: Threading> NodeLocks<'a, 'w, S> {
+    /// It starts with the tiles of the window that can be leased, and leaves those locked.
+    #[inline(always)]
+    pub(super) fn new(window: &'a Window<'w, S>, leases: &'a mut Leases<'w, S>) -> Self {
         Self {
             window,
-            ticket,
-            held: WindowSet::default(),
+            held: leases.extend_over(window),
+            leases,
             quarters: 0,
         }
     }
@@ -63,13 +66,14 @@ impl<'a, S: Threading> NodeLocks<'a, S> {
             {
                 if found & wanted != 0 {
                     self.disown(&missing, quarter);
-                    return Err(self.lost(quarter, found & wanted));
+                    return Err(self.lost(quarter, found, wanted));
                 }
                 locks = found;
             }
             self.quarters |= 1 << quarter;
             let stamp = tile.stamp.load(Relaxed);
-            if stamp != self.ticket && tile.stamp.fetch_max(self.ticket, Relaxed) > self.ticket {
+            let ticket = self.leases.ticket;
+            if stamp != ticket && tile.stamp.fetch_max(ticket, Relaxed) > ticket {
                 self.disown(&missing, quarter + 1);
                 return Err(Refusal::TicketTooOld);
             }
@@ -85,9 +89,12 @@ impl<'a, S: Threading> NodeLocks<'a, S> {
 
     /// The nodes are read without their locks, which can only misfile a statistic.
     #[cold]
-    fn lost(&self, quarter: usize, contested: u64) -> Refusal {
+    fn lost(&self, quarter: usize, found: u64, wanted: u64) -> Refusal {
         let tile = self.window.tiles[quarter];
-        if set_bits(contested).all(|cell| tile.occupant(cell) == Occupant::NOTHING) {
+        if found == u64::MAX {
+            self.leases.ask_for(tile);
+        }
+        if set_bits(found & wanted).all(|cell| tile.occupant(cell) == Occupant::NOTHING) {
             Refusal::EmptyNodeClaimed
         } else {
             Refusal::NeighbourLocked
@@ -95,7 +102,7 @@ impl<'a, S: Threading> NodeLocks<'a, S> {
     }
 }
 
-impl<S: Threading> Drop for NodeLocks<'_, S> {
+impl<S: Threading> Drop for NodeLocks<'_, '_, S> {
     #[inline(always)]
     fn drop(&mut self) {
         for quarter in set_bits(self.quarters).map(|quarter| quarter & 3) {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Pool;
+use super::leases::Leases;
 use crate::lattice::Node;
 use crate::model::ParticleId;
 use crate::runtime::actor::Time;
@@ -51,7 +52,7 @@ impl<'a, S: Threading> Dispatcher<'a, S> {
 
     /// Now and then gives some territory to a less busy worker, or all of it to one whose turn it
     /// is. `activations` is this worker's count so far.
-    pub(super) fn share_work(&mut self, activations: u64) {
+    pub(super) fn share_work(&mut self, activations: u64, leases: &mut Leases<S>) {
         let (workloads, load) = (&self.pool.workloads, self.queue.len());
         workloads.report(self.worker, load);
         if activations < self.next_balance || load > LONGEST_SHARED_QUEUE {
@@ -69,6 +70,8 @@ impl<'a, S: Threading> Dispatcher<'a, S> {
         self.partner = partner;
         if turn_is_over || workloads.is_overstaffed() {
             self.turn_ends = activations + LONGEST_TURN.min(3 * activations);
+            // Waking the partner may push this thread off its core.
+            leases.give_up();
             self.give(partner, load);
             workloads.report_parked(self.worker);
         } else if let Some(surplus) = workloads.surplus(load, partner) {

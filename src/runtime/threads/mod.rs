@@ -3,6 +3,7 @@
 mod arbiter;
 mod dispatcher;
 mod inbox;
+mod leases;
 mod ledger;
 #[cfg(test)]
 mod loom_tests;
@@ -17,6 +18,7 @@ use std::thread;
 use crossbeam_utils::CachePadded;
 
 use self::inbox::Inbox;
+use self::leases::LeaseBoard;
 use self::ledger::Ledger;
 use self::territory::Territories;
 use self::worker::{Worker, WorkerCounts};
@@ -101,6 +103,7 @@ struct Pool<S: Threading> {
     world: World<S>,
     inboxes: Vec<CachePadded<Inbox<S>>>,
     ledger: Ledger<S>,
+    lease_board: LeaseBoard,
     territories: Territories,
     workloads: Workloads,
     /// The seed of injected yields.
@@ -124,6 +127,7 @@ impl<S: Threading> Pool<S> {
             // With nobody awake there is no shift, whose close would end the run.
             dismissed: Word::new((tally.awake == 0).into()),
             ledger: Ledger::new(tally, control),
+            lease_board: LeaseBoard::new(workloads.size(), jitter.is_none()),
             world,
             territories: Territories::new(workloads.size(), particles),
             workloads,

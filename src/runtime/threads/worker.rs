@@ -8,6 +8,7 @@ use crossbeam_utils::Backoff;
 use super::Pool;
 use super::arbiter::{NodeLocks, Refusal};
 use super::dispatcher::Dispatcher;
+use super::leases::Leases;
 use super::ledger::Shift;
 use crate::error::Result;
 use crate::model::random::fold;
@@ -25,6 +26,7 @@ pub(super) struct WorkerCounts {
 pub(super) struct Worker<'a, S: Threading> {
     pool: &'a Pool<S>,
     dispatcher: Dispatcher<'a, S>,
+    leases: Leases<'a, S>,
     shift: Shift,
     snapshot: Snapshot,
     counts: WorkerCounts,
@@ -36,6 +38,7 @@ impl<'a, S: Threading> Worker<'a, S> {
         Self {
             pool,
             dispatcher: Dispatcher::new(pool, index, awake),
+            leases: Leases::new(&pool.lease_board, index),
             shift: Shift {
                 worker: index as u16,
                 ..Shift::default()
@@ -73,11 +76,14 @@ impl<'a, S: Threading> Worker<'a, S> {
             }
             self.jitter.strike();
             if self.dispatcher.queue.is_empty() {
+                self.leases.give_up();
                 self.rest();
             } else if self.work_shift() {
                 backoff.reset();
-                self.dispatcher.share_work(self.counts.activations);
+                self.dispatcher
+                    .share_work(self.counts.activations, &mut self.leases);
             } else {
+                self.leases.give_up();
                 S::back_off(&backoff);
             }
         }
@@ -99,6 +105,7 @@ impl<'a, S: Threading> Worker<'a, S> {
     /// Tries the actors at the front of the queue once each. Says whether any was activated.
     fn work_shift(&mut self) -> bool {
         let allowance = self.pool.ledger.open(&mut self.shift);
+        self.leases.ticket = self.shift.ticket;
         for _ in 0..allowance.min(self.dispatcher.queue.len()) {
             let Some(particle) = self.dispatcher.queue.pop_front() else {
                 break;
@@ -131,22 +138,28 @@ impl<'a, S: Threading> Worker<'a, S> {
     /// One atomic activation, by the arbiter's rules.
     #[inline(always)]
     fn attempt(&mut self, particle: ParticleId) -> Result<(), Refusal> {
-        let neighbourhood = self.pool.world.neighbourhood(particle);
-        self.jitter.strike();
-        let mut locks = NodeLocks::new(&neighbourhood.window, self.shift.ticket);
-        locks.take(neighbourhood.nodes())?;
-        if neighbourhood.has_moved() {
-            return Err(Refusal::NeighbourLocked);
+        let mut neighbourhood = self.pool.world.neighbourhood(particle);
+        neighbourhood.holds_window = self.leases.cover(&neighbourhood.window);
+        let mut locks = None;
+        if !neighbourhood.holds_window {
+            self.jitter.strike();
+            let fresh = NodeLocks::new(&neighbourhood.window, &mut self.leases);
+            locks.insert(fresh).take(neighbourhood.nodes())?;
+            if neighbourhood.has_moved() {
+                return Err(Refusal::NeighbourLocked);
+            }
         }
         let footprint = neighbourhood.decide(&mut self.snapshot);
-        self.jitter.strike();
-        if let Some(footprint) = &footprint {
-            locks.take(footprint.claim).map_err(|refusal| {
-                match (refusal, self.snapshot.motion) {
-                    (Refusal::NeighbourLocked, Motion::Expand(_)) => Refusal::EmptyNodeClaimed,
-                    _ => refusal,
-                }
-            })?;
+        if let Some(locks) = &mut locks {
+            self.jitter.strike();
+            if let Some(footprint) = &footprint {
+                locks.take(footprint.claim).map_err(|refusal| {
+                    match (refusal, self.snapshot.motion) {
+                        (Refusal::NeighbourLocked, Motion::Expand(_)) => Refusal::EmptyNodeClaimed,
+                        _ => refusal,
+                    }
+                })?;
+            }
         }
         let effect = neighbourhood.commit(
             &self.snapshot,

@@ -9,7 +9,7 @@ use crate::instance::Instance;
 use crate::lattice::{Direction, Node};
 use crate::model::{Memory, Parameters, ParticleId, Rule, Snapshot};
 use crate::runtime::sync::Storage;
-use crate::runtime::threads::{Pool, Worker, Workloads, contention_of};
+use crate::runtime::threads::{LeaseBoard, Pool, Worker, Workloads, contention_of};
 use crate::runtime::{
     Chunk, Control, Ending, Finish, Pacing, Recorder, Tally, Time, Unshared, World,
 };
@@ -26,6 +26,8 @@ pub(super) struct Role {
     pub towards: Direction,
     /// Spends its first activation on a coin, so that it can act in the second round.
     pub dithers: bool,
+    /// Falls asleep before the race.
+    pub sleeps: bool,
 }
 
 #[derive(Clone)]
@@ -35,6 +37,7 @@ pub(super) struct Scenario {
     pub max_activations: u64,
     /// Whether the two workers have one place, and hand it over after every activation.
     pub takes_turns: bool,
+    pub allows_leases: bool,
 }
 
 /// What loom's executions showed, taken together.
@@ -55,23 +58,36 @@ impl Scenario {
             max_rounds: 1000,
             max_activations: u64::MAX,
             takes_turns: false,
+            allows_leases: false,
         }
     }
 
     /// Every execution ends as some serial order does, and every serial order's end is reached.
+    /// The deeper search also tries it with leases.
     pub(super) fn assert_serializable(&self) -> Findings {
-        let findings = self.explore();
-        assert_eq!(findings.digests, self.serial_digests(&[]));
+        let (findings, serial) = (self.explore(), self.serial_digests(&[]));
+        assert_eq!(findings.digests, serial);
         assert_eq!(findings.cut_short, 0);
+        if std::env::var_os("LOOM_MAX_PREEMPTIONS").is_some() {
+            let leasing = self.with_leases().explore();
+            assert!(leasing.digests.is_subset(&serial) && leasing.cut_short == 0);
+        }
         findings
+    }
+
+    pub(super) fn with_leases(&self) -> Self {
+        Self {
+            allows_leases: true,
+            ..self.clone()
+        }
     }
 
     pub(super) fn explore(&self) -> Findings {
         let mut model = loom::model::Builder::new();
         // `LOOM_MAX_PREEMPTIONS` searches deeper.
         model.preemption_bound.get_or_insert(2);
-        if self.takes_turns {
-            // Every activation is followed by a message, and a second preemption takes too long.
+        if self.takes_turns || self.allows_leases {
+            // Each activation then sends a message or reads four stamps, and a second preemption takes too long.
             model.preemption_bound = Some(1);
         }
         model.max_branches = 20_000;
@@ -96,14 +112,10 @@ impl Scenario {
         if self.takes_turns {
             (workloads.balance_interval, workloads.first_turn) = (1, 1);
         }
-        let tally = Tally::new(self.roles.len(), Pacing::Free);
-        let pool = Arc::new(Pool::<Loom>::new(
-            self.world(),
-            tally,
-            workloads,
-            None,
-            control,
-        ));
+        let pool = Arc::new(Pool::<Loom> {
+            lease_board: LeaseBoard::new(2, self.allows_leases),
+            ..Pool::new(self.world(), self.tally(), workloads, None, control)
+        });
         for (particle, role) in pool.world.ids().zip(&self.roles) {
             pool.territories
                 .assign(pool.world.head(particle), role.worker);
@@ -113,7 +125,7 @@ impl Scenario {
                 .world
                 .ids()
                 .zip(&self.roles)
-                .filter(|(_, role)| role.worker == index);
+                .filter(|(_, role)| role.worker == index && !role.sleeps);
             let (awake, pool): (VecDeque<_>, _) =
                 (mine.map(|(particle, _)| particle).collect(), pool.clone());
             move || Worker::new(&pool, index, awake).run()
@@ -139,10 +151,7 @@ impl Scenario {
 
     /// The recorded order, run on one thread, is the same run: bits, sleepers and rounds.
     fn assert_replays(&self, chunks: &[Chunk], finish: &Finish, digest: u64) {
-        let (world, mut tally) = (
-            self.world::<Unshared>(),
-            Tally::new(self.roles.len(), Pacing::Free),
-        );
+        let (world, mut tally) = (self.world::<Unshared>(), self.tally());
         for record in chunks.iter().flat_map(|chunk| &chunk.records) {
             let now = tally.next_time();
             assert!(world.is_awake(record.particle), "a sleeper was recorded");
@@ -193,6 +202,11 @@ impl Scenario {
             .collect()
     }
 
+    fn tally(&self) -> Tally {
+        let awake = self.roles.iter().filter(|role| !role.sleeps);
+        Tally::new(awake.count(), Pacing::Free)
+    }
+
     fn world<S: Storage>(&self) -> World<S> {
         let nodes = self
             .roles
@@ -230,6 +244,9 @@ impl Scenario {
             brief(role.order, role.towards);
             // Links the first tiles now, which keeps the races that are not about tiles short.
             world.neighbourhood(particle);
+        }
+        for (particle, _) in world.ids().zip(&self.roles).filter(|it| it.1.sleeps) {
+            world.activate(particle, Time::START, &mut Snapshot::default(), &mut ());
         }
         world
     }

@@ -28,6 +28,7 @@ fn role(worker: usize, at: (i32, i32), order: Order, towards: Direction) -> Role
         order,
         towards,
         dithers: false,
+        sleeps: false,
     }
 }
 
@@ -160,12 +161,13 @@ fn no_activation_runs_past_the_activation_limit() {
         role(0, (0, 0), Ask, NORTH_EAST),
         role(1, (0, 1), Relay, SOUTH_WEST),
     ];
-    let findings = Scenario {
+    let limited = Scenario {
         max_activations: 2,
         ..Scenario::new(&roles)
+    };
+    for scenario in [limited.with_leases(), limited] {
+        assert!(scenario.explore().cut_short > 0);
     }
-    .explore();
-    assert!(findings.cut_short > 0);
 }
 
 #[test]
@@ -210,6 +212,36 @@ fn the_recorder_orders_two_wakers_of_one_sleeper() {
     Scenario::new(&roles).assert_serializable();
 }
 
+/// The sleeper is at the edge of a tenant's window, and the other waker needs no node there.
+#[test]
+fn a_tenant_and_a_stranger_wake_one_sleeper() {
+    let sleeper = |x| Role {
+        sleeps: true,
+        ..expanded(0, (x, 1), Rest, EAST)
+    };
+    let roles = [
+        late(role(0, (3, 1), Poke, EAST)),
+        sleeper(4),
+        sleeper(6),
+        sleeper(8),
+        role(1, (10, 1), Poke, WEST),
+    ];
+    let findings = Scenario::new(&roles).with_leases().explore();
+    assert_eq!((findings.digests.len(), findings.cut_short), (1, 0));
+}
+
+#[test]
+fn a_tenant_is_asked_for_its_tiles() {
+    let roles = [
+        role(0, (-1, 0), Poke, EAST),
+        role(1, (1, 0), Poke, WEST),
+        role(0, (0, 0), Rest, EAST),
+    ];
+    let findings = Scenario::new(&roles).with_leases().explore();
+    assert_eq!((findings.digests.len(), findings.cut_short), (2, 0));
+    assert!(findings.lock_conflicts > 0);
+}
+
 /// Whether the change two nodes away wakes the dormant one depends on which comes first.
 #[test]
 #[ignore = "slow"]
@@ -229,15 +261,13 @@ fn no_activation_runs_past_the_round_limit() {
         role(0, (0, 0), Ask, NORTH_EAST),
         role(1, (0, 1), Relay, SOUTH_WEST),
     ];
-    assert!(
-        Scenario {
-            max_rounds: 2,
-            ..Scenario::new(&roles)
-        }
-        .explore()
-        .cut_short
-            > 0
-    );
+    let limited = Scenario {
+        max_rounds: 2,
+        ..Scenario::new(&roles)
+    };
+    for scenario in [limited.with_leases(), limited] {
+        assert!(scenario.explore().cut_short > 0);
+    }
 }
 
 /// The led particle's own worker reads its position without a lock, and finds a new tile there.
@@ -266,16 +296,13 @@ fn two_workers_taking_turns_in_one_place() {
         role(0, (0, 0), Ask, NORTH_EAST),
         role(1, (0, 1), Relay, SOUTH_WEST),
     ];
-    let shares = |takes_turns| {
-        Scenario {
-            takes_turns,
-            ..Scenario::new(&roles)
-        }
-        .assert_serializable()
-        .shares
+    let without_turns = Scenario::new(&roles);
+    let with_turns = Scenario {
+        takes_turns: true,
+        ..without_turns.clone()
     };
     assert!(
-        !shares(true).is_subset(&shares(false)),
+        !(with_turns.assert_serializable().shares).is_subset(&without_turns.explore().shares),
         "no actor changed hands"
     );
 }
