@@ -59,12 +59,15 @@ class Compression(ca.Algorithm):
     def activate(me: ca.Activation[bool]) -> None:
         to_tail = me.tail_port
         if to_tail is None:
-            try_a_step(me, me.die(6))
+            if me.is_empty(port := me.die(6)):
+                try_a_step(me, port)
             return
         occupied, has_rival = look_around(me, to_tail, overruled)
-        moves = not (me.memory or has_rival) and may_step(occupied)
+        if me.memory:
+            me.memory = moves = False
+        else:
+            moves = not has_rival and may_step(occupied)
         moves = moves and me.chance(odds(me.parameter("lambda"), occupied))
-        me.memory = False
         me.contract(TAIL if moves else HEAD)
 
 
@@ -73,8 +76,7 @@ def overruled(_: bool) -> bool:
 
 
 def try_a_step(me: ca.Activation[Any], port: int) -> None:
-    if not me.is_empty(port):
-        return
+    """Expands into an empty node, unless a neighbour is trying a step."""
     # This is the hot path, and `any` with a generator is slower.
     for other in me.neighbours():
         if other.is_expanded:

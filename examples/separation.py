@@ -71,7 +71,8 @@ class Separation(ca.Algorithm):
         port = me.die(6)
         other = me.neighbour(port)
         if other is None:
-            try_a_step(me, port)
+            if me.is_empty(port):
+                try_a_step(me, port)
         elif not other.is_expanded and other.memory.is_blue != me.memory.is_blue:
             me.memory = replace(me.memory, offer=Offer(port, gain_from_swap(me, port)))
 

@@ -192,8 +192,11 @@ impl Activation {
     #[pyo3(signature = (end = "head"))]
     fn neighbours(&self, end: &str) -> PyResult<Vec<Neighbour>> {
         let from = end_named(end)?;
-        let around = with_view!(self, |me| Port::ALL.map(|port| self.see(me, from, port)))?;
-        Ok(around.into_iter().flatten().collect())
+        let mut around = Vec::with_capacity(Port::ALL.len());
+        with_view!(self, |me| for port in Port::ALL {
+            around.extend(self.see(me, from, port));
+        })?;
+        Ok(around)
     }
 
     /// Flips a fair coin. Every random draw counts as a change, so the particle is activated again.
