@@ -90,7 +90,7 @@ impl Pose {
         Direction::of_index(difference(self.offset() as u8, port.label()))
     }
 
-    #[inline]
+    #[cfg(test)]
     pub(crate) fn port(self, direction: Direction) -> Port {
         Port::of_label(difference(self.offset() as u8, direction.index() as u8))
     }

@@ -33,7 +33,7 @@ pub(super) enum Refusal {
 /// The nodes an activation holds, until this is dropped.
 pub(super) struct NodeLocks<'a, 'w, S: Threading> {
     window: &'a Window<'w, S>,
-    leases: &'a Leases<'w, S>,
+    leases: &'a mut Leases<'w, S>,
     held: WindowSet,
     /// One bit for each tile in which it holds something.
     quarters: u8,
@@ -89,7 +89,7 @@ impl<'a, 'w, S: Threading> NodeLocks<'a, 'w, S> {
 
     /// The nodes are read without their locks, which can only misfile a statistic.
     #[cold]
-    fn lost(&self, quarter: usize, found: u64, wanted: u64) -> Refusal {
+    fn lost(&mut self, quarter: usize, found: u64, wanted: u64) -> Refusal {
         let tile = self.window.tiles[quarter];
         if found == u64::MAX {
             self.leases.ask_for(tile);

@@ -15,9 +15,11 @@ use crate::runtime::window::{TILE_SIDE, WindowSet};
 /// With a worker's number below it, that worker's name. No ticket is as high.
 const NAMED: u64 = 1 << 63;
 
-/// For how many tickets nobody leases a tile that two workers have wanted. That outlasts a time
-/// slice, so a worker that has asked finds the tile free when it gets its core back.
+/// For how many tickets nobody leases a tile that two workers have wanted.
 const TRUCE: u64 = 1 << 12;
+
+/// A truce with no end.
+const NEVER: u64 = u64::MAX;
 
 /// Far-apart tiles share a truce.
 const TRUCES: usize = 1 << 12;
@@ -32,7 +34,7 @@ pub(super) struct LeaseBoard {
 
 impl LeaseBoard {
     pub(super) fn new(workers: usize, allows_leases: bool) -> Self {
-        let first_ticket = if allows_leases { 0 } else { u64::MAX };
+        let first_ticket = if allows_leases { 0 } else { NEVER };
         Self {
             requests: Vec::from_iter((0..workers).map(|_| CachePadded::default())),
             truces: Box::new(std::array::from_fn(|_| AtomicU64::new(first_ticket))),
@@ -54,6 +56,7 @@ pub(super) struct Leases<'a, S: Threading> {
     /// That of the worker's latest shift.
     pub ticket: u64,
     tiles: Vec<&'a Tile<S>>,
+    open_truces: Vec<&'a AtomicU64>,
 }
 
 impl<'a, S: Threading> Leases<'a, S> {
@@ -64,6 +67,7 @@ impl<'a, S: Threading> Leases<'a, S> {
             name: NAMED | worker as u64,
             ticket: 0,
             tiles: Vec::new(),
+            open_truces: Vec::new(),
         }
     }
 
@@ -104,22 +108,28 @@ impl<'a, S: Threading> Leases<'a, S> {
             }
             tile.locks.store(0, Release);
         }
-        self.call_truce(tile);
+        (self.board.truce(tile)).fetch_max(self.ticket + TRUCE, Relaxed);
         false
     }
 
-    /// Asks the tile's tenant, if it has one, to give up its leases.
-    pub(super) fn ask_for(&self, tile: &Tile<S>) {
-        self.call_truce(tile);
+    /// Asks the tile's tenant, if it has one, to give up its leases. The truce has no end until this
+    /// worker is back, or else the tenant could lease the tile again whenever this one is off its core.
+    pub(super) fn ask_for(&mut self, tile: &Tile<S>) {
         if let Some(tenant) = tile.stamp.load(Relaxed).checked_sub(NAMED) {
+            let truce = self.board.truce(tile);
+            if truce.swap(NEVER, Relaxed) != NEVER {
+                self.open_truces.push(truce);
+            }
             self.board.requests[tenant as usize].store(true, Relaxed);
         }
     }
 
-    fn call_truce(&self, tile: &Tile<S>) {
-        self.board
-            .truce(tile)
-            .fetch_max(self.ticket + TRUCE, Relaxed);
+    /// After a shift in which this worker has lost no attempt.
+    #[inline]
+    pub(super) fn limit_truces(&mut self) {
+        for truce in self.open_truces.drain(..) {
+            truce.store(self.ticket + TRUCE, Relaxed);
+        }
     }
 
     #[cold]
@@ -134,5 +144,41 @@ impl<'a, S: Threading> Leases<'a, S> {
 impl<S: Threading> Drop for Leases<'_, S> {
     fn drop(&mut self) {
         self.give_up();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lattice::Node;
+    use crate::model::Pose;
+    use crate::runtime::grid::Grid;
+    use crate::runtime::sync::Shared;
+
+    #[test]
+    fn a_tile_that_was_asked_for_stays_free_until_the_loser_is_back() {
+        let grid = Grid::<Shared>::around([Node::new(0, 0)].into_iter());
+        let window = grid.window(grid.position_at(Node::new(0, 0), Pose::default()));
+        let board = LeaseBoard::new(2, true);
+        let [mut tenant, mut loser] = [0, 1].map(|worker| Leases::new(&board, worker));
+        assert_eq!(tenant.extend_over(&window), WindowSet::ALL);
+        assert!(tenant.cover(&window));
+
+        loser.ask_for(window.tiles[0]);
+        assert!(!tenant.cover(&window));
+        tenant.ticket = 1000 * TRUCE;
+        assert_eq!(tenant.extend_over(&window).0[0], 0);
+
+        loser.limit_truces();
+        assert_eq!(tenant.extend_over(&window), WindowSet::ALL);
+    }
+
+    #[test]
+    fn a_board_may_allow_no_lease() {
+        let grid = Grid::<Shared>::around([Node::new(0, 0)].into_iter());
+        let window = grid.window(grid.position_at(Node::new(0, 0), Pose::default()));
+        let board = LeaseBoard::new(1, false);
+        let leased = Leases::new(&board, 0).extend_over(&window);
+        assert_eq!(leased, WindowSet::default());
     }
 }

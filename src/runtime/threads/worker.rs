@@ -106,7 +106,8 @@ impl<'a, S: Threading> Worker<'a, S> {
     fn work_shift(&mut self) -> bool {
         let allowance = self.pool.ledger.open(&mut self.shift);
         self.leases.ticket = self.shift.ticket;
-        for _ in 0..allowance.min(self.dispatcher.queue.len()) {
+        let attempts = allowance.min(self.dispatcher.queue.len());
+        for _ in 0..attempts {
             let Some(particle) = self.dispatcher.queue.pop_front() else {
                 break;
             };
@@ -124,6 +125,9 @@ impl<'a, S: Threading> Worker<'a, S> {
             self.dispatcher.queue.push_back(particle);
         }
         let activations = self.shift.effects.len();
+        if activations == attempts {
+            self.leases.limit_truces();
+        }
         self.counts.activations += activations as u64;
         self.shift.overtaken.append(&mut self.dispatcher.overtaken);
         self.jitter.strike();
