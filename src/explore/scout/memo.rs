@@ -14,10 +14,6 @@ use crate::model::{Motion, ParticleId};
 const MOST_VIEWS: usize = 400_000;
 const MOST_CHANGES: usize = 1_000_000;
 
-/// Between `FEWEST_VIEWS` and `MOST_VIEWS` it grows with the search, and so stays small beside it.
-const STATES_FOR_A_VIEW: usize = 16;
-const FEWEST_VIEWS: usize = 14_000;
-
 /// What a step does to one of the particles that it touches.
 #[derive(Clone, Copy)]
 pub(super) struct Change {
@@ -49,15 +45,12 @@ pub(super) struct Memo {
     known: FxHashMap<View, Range<u32>>,
     /// Each is turned as its view is.
     changes: Vec<Change>,
-    states: usize,
 }
 
 impl Memo {
-    /// It may forget everything, so this ends the life of what `look_up` has given.
-    pub(super) fn begin_state(&mut self) {
-        self.states += 1;
-        let most_views = (self.states / STATES_FOR_A_VIEW).clamp(FEWEST_VIEWS, MOST_VIEWS);
-        if self.known.len() >= most_views || self.changes.len() >= MOST_CHANGES {
+    /// This ends the life of what `look_up` has given.
+    pub(super) fn forget_if_full(&mut self) {
+        if self.known.len() >= MOST_VIEWS || self.changes.len() >= MOST_CHANGES {
             self.known.clear();
             self.changes.clear();
         }

@@ -155,7 +155,7 @@ impl<'a> Scout<'a> {
             if batch.arrivals.len() > MOST_STEPS_IN_A_BATCH {
                 break;
             }
-            self.memo.begin_state();
+            self.memo.forget_if_full();
             let expansion = self.expand(state, batch);
             let is_flawed = matches!(expansion, Err(Refusal::Flawed));
             batch.expansions.push(expansion);
