@@ -27,6 +27,7 @@ trait Lent {
 }
 
 impl Lent for View<'_, '_> {
+    #[inline]
     fn lend(&mut self, call: &mut dyn FnMut(&mut View)) {
         call(self);
     }
@@ -50,6 +51,8 @@ macro_rules! with_view {
 pub(crate) struct Activation {
     loan: Loan,
     vocabulary: &'static Vocabulary,
+    /// Nearly every activation asks for it, and nothing moves until the activation ends.
+    tail_port: Option<Port>,
 }
 
 impl Activation {
@@ -59,8 +62,17 @@ impl Activation {
         mut view: View,
         vocabulary: &'static Vocabulary,
     ) -> PyResult<()> {
+        let tail_port = match &view {
+            View::Narrow(me) => me.tail_port(),
+            View::Wide(me) => me.tail_port(),
+        };
+        let me = |loan| Self {
+            loan,
+            vocabulary,
+            tail_port,
+        };
         VIEW.set(&mut view, || {
-            let answer = Loan::during(|loan| activate.call1((Self { loan, vocabulary },)))?;
+            let answer = Loan::during(|loan| activate.call1((me(loan),)))?;
             match answer.is_none() {
                 true => Ok(()),
                 false => Err(PyTypeError::new_err(format!(
@@ -151,7 +163,8 @@ impl Activation {
     /// The port from the head to the tail, or None if the particle is contracted.
     #[getter]
     fn tail_port(&self) -> PyResult<Option<u8>> {
-        with_view!(self, |me| me.tail_port().map(Port::label))
+        self.check_loan()?;
+        Ok(self.tail_port.map(Port::label))
     }
 
     /// Whether it is on two nodes.
