@@ -482,9 +482,18 @@ fn a_test_that_is_first_asked_after_faults_sees_the_damaged_system() {
             seen.push(system.numbered().collect::<Vec<_>>());
             seen.len() == 3
         };
-        assert_eq!(simulation.run_until(test).unwrap(), None);
-        assert_eq!(seen[2], simulation.system().numbered().collect::<Vec<_>>());
-        assert_replays(&sandbox, &simulation.finish().unwrap());
+        let (round, ending) = (simulation.round(), simulation.run_until(test).unwrap());
+        // While one worker is off its core no round ends, and the others may finish the run.
+        let has_ended_early = ending == Some(Ending::Stable);
+        assert!(has_ended_early || (ending, seen.len()) == (None, 3));
+        assert_eq!(simulation.round() - round + 1, seen.len() as u64);
+        assert_eq!(
+            seen.last(),
+            Some(&simulation.system().numbered().collect::<Vec<_>>())
+        );
+        let verdict = simulation.finish().unwrap();
+        assert!(!has_ended_early || verdict.threads > 1);
+        assert_replays(&sandbox, &verdict);
     }
 }
 
