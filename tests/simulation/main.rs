@@ -7,6 +7,7 @@ mod failures;
 mod faults;
 mod pausing;
 mod resuming;
+mod stopping;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
