@@ -10,6 +10,7 @@
 //!
 //! `cargo run --release --example compression -- --param lambda=4 --threads 16`
 
+use std::array::from_fn;
 use std::process::ExitCode;
 
 use coat_actors::End::{Head, Tail};
@@ -85,7 +86,9 @@ impl Algorithm for Compression {
 fn try_a_step(me: &mut Me) {
     let port = Port::new(me.die(6) as u8);
     let is_busy = |port| me.neighbour(Head, port).is_some_and(is_expanded);
-    if me.is_empty(Head, port) && !Port::ALL.into_iter().any(is_busy) {
+    // Counting, unlike `any`, leaves the processor only one branch to guess.
+    let busy = Port::ALL.into_iter().filter(|&port| is_busy(port)).count();
+    if busy + usize::from(!me.is_empty(Head, port)) == 0 {
         me.expand(port);
     }
 }
@@ -103,32 +106,46 @@ const RING: [(End, u8); 8] = [
     (Tail, 1),
 ];
 
+const AROUND_HEAD: [usize; 5] = [0, 1, 2, 3, 4];
+const AROUND_TAIL: [usize; 5] = [4, 5, 6, 7, 0];
+
 fn settle(me: &mut Me, to_tail: Port) {
-    for port in Port::ALL {
-        if me.neighbour(Tail, port).is_some_and(is_trial_head) {
-            me.write(Tail, port, Trial { is_overruled: true });
+    let at = |node: usize| me.neighbour(RING[node].0, to_tail.clockwise(RING[node].1));
+    let trial_heads: [bool; 8] = from_fn(|node| at(node).is_some_and(is_trial_head));
+    // A neighbour that is only trying a step counts as still being at its tail.
+    let occupied: [bool; 8] = from_fn(|node| at(node).is_some() != trial_heads[node]);
+    let rivals = (1..4)
+        .filter(|&node| at(node).is_some_and(is_expanded))
+        .count();
+    let count = |ring: [bool; 8], nodes: [usize; 5]| nodes.iter().filter(|&&it| ring[it]).count();
+    let (before, after) = (count(occupied, AROUND_TAIL), count(occupied, AROUND_HEAD));
+
+    if count(trial_heads, AROUND_TAIL) > 0 {
+        for port in Port::ALL {
+            if me.neighbour(Tail, port).is_some_and(is_trial_head) {
+                me.write(Tail, port, Trial { is_overruled: true });
+            }
         }
     }
-    let ring = RING.map(|(end, turn)| me.neighbour(end, to_tail.clockwise(turn)));
-    // A neighbour that is only trying a step counts as still being at its tail.
-    let occupied = ring.map(|other| other.is_some_and(|other| !is_trial_head(other)));
-    let has_rival = ring[1..4].iter().flatten().copied().any(is_expanded);
-    let count = |nodes: [usize; 5]| nodes.iter().filter(|&&node| occupied[node]).count();
-    let (before, after) = (count([4, 5, 6, 7, 0]), count([0, 1, 2, 3, 4]));
-    // Unlike `powi`, multiplication rounds alike on every machine, so a trace replays anywhere.
-    let weight =
-        |neighbours| std::iter::repeat_n(me.parameter(LAMBDA), neighbours).product::<f64>();
-    let odds = weight(after) / weight(before);
-
     let may_move =
-        !me.memory().is_overruled && !has_rival && before != 5 && keeps_connected(occupied);
-    let vacated = if may_move && me.chance(odds) {
+        !me.memory().is_overruled && rivals == 0 && before != 5 && keeps_connected(occupied);
+    let vacated = if may_move && me.chance(odds(me.parameter(LAMBDA), before, after)) {
         Tail
     } else {
         Head
     };
     me.set_memory(Trial::default());
     me.contract_out_of(vacated);
+}
+
+/// Lambda to the power of the neighbours gained.
+fn odds(lambda: f64, before: usize, after: usize) -> f64 {
+    // Unlike `powi`, multiplication rounds alike on every machine, so a trace replays anywhere.
+    let mut weights = [1.0; 6];
+    for neighbours in 1..6 {
+        weights[neighbours] = weights[neighbours - 1] * lambda;
+    }
+    weights[after] / weights[before]
 }
 
 /// The paper's two properties, either of which keeps the system connected and makes no hole.
@@ -149,7 +166,7 @@ fn keeps_connected([left, a, b, c, right, d, e, f]: [bool; 8]) -> bool {
 }
 
 fn is_trial_head(other: Neighbour<Trial>) -> bool {
-    is_expanded(other) && other.end() == Head
+    is_expanded(other) & (other.end() == Head)
 }
 
 fn is_expanded(other: Neighbour<Trial>) -> bool {

@@ -44,8 +44,13 @@ impl Ports {
     }
 
     #[inline]
+    pub(super) fn has_several(self) -> bool {
+        self.0 & self.0.wrapping_sub(1) != 0
+    }
+
+    #[inline]
     pub(super) fn iter(self) -> impl Iterator<Item = Port> {
-        set_bits(self.0).map(|label| Port::new(label as u8))
+        set_bits(self.0).map(|label| Port::of_label(label as u8))
     }
 
     #[inline]

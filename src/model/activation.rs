@@ -89,15 +89,11 @@ impl<'a, M: Memory> Activation<'a, M> {
     #[inline]
     pub fn neighbour(&self, end: End, port: Port) -> Option<Neighbour<M>> {
         let slot = self.snapshot.slot(end, port);
-        let seen = &self.snapshot.around[slot];
-        seen.occupant.is_particle().then(|| {
-            Neighbour::new(
-                self.unpack(seen.memory, slot),
-                seen,
-                self.snapshot.me.pose,
-                port,
-            )
-        })
+        // Reading it before the test lets the compiler do without a branch.
+        let seen = self.snapshot.around[slot];
+        let viewer = self.snapshot.me.pose;
+        (seen.occupant.is_particle())
+            .then(|| Neighbour::new(self.unpack(seen.memory, slot), &seen, viewer, port))
     }
 
     /// The memory behind a port of the head, with no branch. It is this particle's own at its tail,
@@ -112,7 +108,7 @@ impl<'a, M: Memory> Activation<'a, M> {
     ///
     /// # Panics
     /// If no other particle is there.
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, end: End, port: Port, memory: M) {
         let slot = self.snapshot.slot(end, port);
         let target = self.snapshot.around[slot];
@@ -126,7 +122,7 @@ impl<'a, M: Memory> Activation<'a, M> {
         }
         let showing = self.snapshot.slots_showing(slot);
         self.snapshot.written |= showing & showing.wrapping_neg();
-        for slot in set_bits(showing) {
+        for slot in set_bits(showing).map(|slot| slot % 16) {
             self.snapshot.around[slot].memory = lower;
             if M::IS_WIDE {
                 self.snapshot.upper_words[slot] = upper;

@@ -45,18 +45,18 @@ impl<M: Memory> Neighbour<M> {
     /// Its label for the edge through which it is seen.
     #[inline]
     pub fn port_back(&self) -> Port {
-        self.its_port(self.through.opposite())
+        (self.through).clockwise(3 + self.pose.turn_from(self.viewer))
     }
 
     /// Its label for the direction that the viewer calls `mine`.
     #[inline]
     pub fn its_port(&self, mine: Port) -> Port {
-        mine.plus(self.pose.turn_from(self.viewer))
+        mine.clockwise(self.pose.turn_from(self.viewer))
     }
 
     /// The viewer's label for the direction that the neighbour calls `its`.
     #[inline]
     pub fn my_port(&self, its: Port) -> Port {
-        its.plus(self.viewer.turn_from(self.pose))
+        its.clockwise(self.viewer.turn_from(self.pose))
     }
 }

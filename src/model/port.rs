@@ -41,20 +41,13 @@ impl Port {
     /// The port `sixths` of a turn further clockwise.
     #[inline]
     pub const fn clockwise(self, sixths: u8) -> Self {
-        self.plus(sixths % 6)
-    }
-
-    /// [`clockwise`](Self::clockwise), for at most a whole turn.
-    #[inline]
-    pub(crate) const fn plus(self, sixths: u8) -> Self {
-        let sum = self.0 + sixths;
-        Self(if sum >= 6 { sum - 6 } else { sum })
+        Self(MODULO_SIX[self.0 as usize + sixths as usize])
     }
 
     /// The port `sixths` of a turn further counter-clockwise.
     #[inline]
     pub const fn counter_clockwise(self, sixths: u8) -> Self {
-        self.clockwise(6 - sixths % 6)
+        self.clockwise(6 - MODULO_SIX[sixths as usize])
     }
 
     /// The port that points the other way.
@@ -63,6 +56,16 @@ impl Port {
         self.clockwise(3)
     }
 }
+
+/// One load is cheaper than the arithmetic. It is long enough for the sum of any two bytes.
+const MODULO_SIX: [u8; 512] = {
+    let (mut table, mut index) = ([0; 512], 0);
+    while index < 512 {
+        table[index] = (index % 6) as u8;
+        index += 1;
+    }
+    table
+};
 
 /// Out of line: a division costs more than the branch that nearly always avoids it.
 #[cold]

@@ -21,6 +21,12 @@ impl Occupant {
         Self((particle.0 + Self::BLANK_ROWS as u32) << 1 | end as u32)
     }
 
+    /// The same particle, at one of its ends.
+    #[inline]
+    pub(crate) fn at(self, end: End) -> Self {
+        Self(self.0 & !1 | end as u32)
+    }
+
     #[inline]
     pub(crate) fn row(self) -> usize {
         (self.0 >> 1) as usize
@@ -70,43 +76,37 @@ impl Pose {
 
     #[inline]
     pub(crate) fn tail_port(self) -> Option<Port> {
-        let port = Port::of_label(self.offset() as u8).plus(7 - self.tail_code());
+        let port = Port::of_label(self.offset() as u8).clockwise(7 - self.tail_code());
         (self.tail_code() != 0).then_some(port)
     }
 
     #[inline]
-    pub(crate) fn tail_code(self) -> u8 {
+    pub(crate) const fn tail_code(self) -> u8 {
         self.0 >> 3
     }
 
     #[inline]
-    pub(crate) fn offset(self) -> usize {
-        usize::from(self.0 & 7)
+    pub(crate) const fn offset(self) -> usize {
+        (self.0 & 7) as usize
     }
 
     /// Ports count clockwise and directions counter-clockwise, hence the subtractions.
     #[inline]
     pub(crate) fn direction(self, port: Port) -> Direction {
-        Direction::of_index(difference(self.offset() as u8, port.label()))
+        let turned = Port::of_label(self.offset() as u8).clockwise(6 - port.label());
+        Direction::of_index(turned.label())
     }
 
     #[cfg(test)]
     pub(crate) fn port(self, direction: Direction) -> Port {
-        Port::of_label(difference(self.offset() as u8, direction.index() as u8))
+        Port::of_label(self.offset() as u8).counter_clockwise(direction.index() as u8)
     }
 
-    /// What turns the other's label for a direction into this one's.
+    /// How many sixths turn the other's label for a direction into this one's.
     #[inline]
     pub(crate) fn turn_from(self, other: Self) -> u8 {
-        difference(self.offset() as u8, other.offset() as u8)
+        (self.offset() + 6 - other.offset()) as u8
     }
-}
-
-/// Modulo 6.
-#[inline]
-fn difference(from: u8, less: u8) -> u8 {
-    let raw = from.wrapping_sub(less);
-    raw.min(raw.wrapping_add(6))
 }
 
 /// What lies behind one port.
@@ -120,6 +120,7 @@ pub(crate) struct Sighting {
 
 /// The movement a rule asked for. An `End` is the node that the particle gives up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(u8)]
 pub(crate) enum Motion {
     #[default]
     None,
@@ -132,8 +133,11 @@ pub(crate) enum Motion {
 #[derive(Default)]
 pub(crate) struct Snapshot {
     pub me: Sighting,
-    /// By [`Snapshot::slot`]. The tail's six are stale while the particle is contracted.
-    pub around: [Sighting; 12],
+    /// By [`Snapshot::slot`]. The tail's six are stale while the particle is contracted, and the
+    /// last four only spare a bounds check.
+    pub around: [Sighting; 16],
+    /// The first slot of the tail, which is that of the head while the particle is contracted.
+    pub tail_slots: u8,
     /// One bit for each slot through which the rule wrote, one slot a neighbour.
     pub written: u16,
     /// How many coins and dice the rule used.
@@ -147,7 +151,7 @@ pub(crate) struct Snapshot {
     pub was_finished: bool,
     pub is_finished: bool,
     /// The rest of each wide memory, by slot. Other algorithms never touch it.
-    pub upper_words: [[u128; 2]; 13],
+    pub upper_words: [[u128; 2]; 16],
     /// Whether to unpack each memory that the rule stores, and note the first that has changed.
     pub checks_packing: bool,
     pub packing_loss: Option<String>,
@@ -159,18 +163,18 @@ impl Snapshot {
 
     #[inline]
     pub(crate) fn slot(&self, end: End, port: Port) -> usize {
-        let at_tail = end == End::Tail && self.me.pose.tail().is_some();
-        6 * usize::from(at_tail) + usize::from(port.label())
+        let first = if end == End::Tail { self.tail_slots } else { 0 };
+        usize::from(first + port.label()) % 16
     }
 
     #[inline]
     pub(crate) fn written_slots(&self) -> impl Iterator<Item = usize> + use<> {
-        set_bits(self.written)
+        set_bits(self.written).map(|slot| slot % 16)
     }
 
     /// One bit for each slot with the same particle as this one. Unless both are contracted, a
     /// neighbour can show through several ports.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn slots_showing(&self, slot: usize) -> u16 {
         let row = self.around[slot].occupant.row();
         let among = |first: usize| {

@@ -98,7 +98,7 @@ impl Position {
 }
 
 pub(super) struct Grid<S: Storage> {
-    /// The tiles around the instance, which are the quickest to reach.
+    /// The tiles that are the quickest to reach. At first they are those around the instance.
     first_tiles: Vec<Tile<S>>,
     /// Those made during the run, numbered after them.
     later_tiles: boxcar::Vec<Tile<S>>,
@@ -128,6 +128,14 @@ impl<S: Storage> Grid<S> {
             first_tiles: corners.into_iter().map(Tile::new).collect(),
             later_tiles: boxcar::Vec::new(),
             directory: Monitor::new(directory),
+        }
+    }
+
+    /// Makes the later tiles as quick to reach as the first. They keep their numbers.
+    #[inline]
+    pub(super) fn gather_tiles(&mut self) {
+        if !self.later_tiles.is_empty() {
+            (self.first_tiles).extend(std::mem::take(&mut self.later_tiles));
         }
     }
 

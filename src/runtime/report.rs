@@ -128,7 +128,7 @@ impl<S: Storage> World<S> {
             seed: self.seed,
             scheduler,
             threads: contention.worker_activations.len().max(1),
-            rounds: tally.last_change,
+            rounds: tally.last_change(),
             moves: tally.moves,
             activations: tally.activations,
             digest: self.digest(),
@@ -139,7 +139,7 @@ impl<S: Storage> World<S> {
             particles: Vec::new(),
             parameters: self.parameters.clone(),
             log: RunLog {
-                last_move: tally.last_move,
+                last_move: tally.last_move(),
                 finished_in: tally.finished_in,
                 events: tally.events,
                 may_end_at_limit: false,

@@ -4,6 +4,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::actor::Time;
+use super::neighbourhood::Decision;
 use super::sync::{Storage, Unshared, Word};
 use super::world::World;
 use crate::fault::{FaultKind, FaultReport};
@@ -75,11 +76,11 @@ impl World<Unshared> {
         draws: Draws,
     ) -> bool {
         let neighbourhood = self.neighbourhood(particle);
-        let Some(footprint) = neighbourhood.decide_with(snapshot, draws) else {
-            return false;
-        };
-        neighbourhood.commit(snapshot, Some(&footprint), Time::START, &mut ());
-        true
+        let decision = neighbourhood.decide_with(snapshot, draws);
+        if decision != Decision::Nothing {
+            neighbourhood.commit_alone(snapshot, decision, Time::START, &mut ());
+        }
+        decision != Decision::Nothing
     }
 
     /// Takes each particle from the first of its two states, which it is in, to the second. `None`

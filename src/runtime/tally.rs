@@ -3,8 +3,6 @@
 //! A sleeper's activation is a no-op, so it is taken to happen at the start of each round. The
 //! round then ends when the last particle that was awake at its start has been activated.
 
-use std::hint::select_unpredictable;
-
 use super::actor::Time;
 use super::effect::{Action, Effect};
 use crate::description::Event;
@@ -36,8 +34,8 @@ pub(crate) struct Tally {
     pub awake: u64,
     pub activations: u64,
     pub moves: u64,
-    pub last_change: u64,
-    pub last_move: u64,
+    /// The latest round with each [`Action`], or 0. A fault counts as a change.
+    last_rounds: [u64; Action::ALL.len()],
     /// How many particles have finished at least once.
     pub finished: u64,
     /// For each particle, the round in which it finished, or 0.
@@ -58,8 +56,7 @@ impl Tally {
             awake: particles as u64,
             activations: 0,
             moves: 0,
-            last_change: 0,
-            last_move: 0,
+            last_rounds: [0; Action::ALL.len()],
             finished: 0,
             finished_in: vec![0; particles],
             events: Vec::new(),
@@ -88,31 +85,39 @@ impl Tally {
     ) {
         self.activations += 1;
         self.moves += effect.action.moves();
-        self.last_change = select_unpredictable(
-            effect.action == Action::Nothing,
-            self.last_change,
-            self.round,
-        );
-        self.last_move =
-            select_unpredictable(effect.action.moves() == 0, self.last_move, self.round);
-        if effect.finished() {
-            let before =
-                std::mem::replace(&mut self.finished_in[effect.particle.index()], self.round);
-            self.finished += u64::from(before == 0);
-        }
-        if effect.has_announced() {
-            let (kind, node) = announcement();
-            self.events.push(Event {
-                kind,
-                round: self.round,
-                node,
-            });
+        self.last_rounds[effect.action as usize] = self.round;
+        if effect.finished() | effect.has_announced() {
+            self.count_events(*effect, effect.has_announced().then(announcement));
         }
         self.awake = self.awake + effect.woken() - 1;
         self.owed -= u64::from(effect.woken_at <= self.round_started);
         if self.owed == 0 && self.pacing == Pacing::Free {
             self.begin_round(now);
         }
+    }
+
+    #[inline(never)]
+    fn count_events(&mut self, effect: Effect, announcement: Option<(u8, Node)>) {
+        let round = self.round;
+        if effect.finished() {
+            let before = std::mem::replace(&mut self.finished_in[effect.particle.index()], round);
+            self.finished += u64::from(before == 0);
+        }
+        (self.events).extend(announcement.map(|(kind, node)| Event { kind, round, node }));
+    }
+
+    /// The latest round with a change, or 0.
+    pub(crate) fn last_change(&self) -> u64 {
+        self.last_round_from(Action::Change)
+    }
+
+    /// The latest round with a movement, or 0.
+    pub(crate) fn last_move(&self) -> u64 {
+        self.last_round_from(Action::Expand)
+    }
+
+    fn last_round_from(&self, first: Action) -> u64 {
+        (self.last_rounds[first as usize..].iter()).fold(0, |last, &round| last.max(round))
     }
 
     /// After the latest activation, in a sequential run.
@@ -150,7 +155,8 @@ impl Tally {
     /// A fault has taken effect at this time. It is a change in the round of the latest activation.
     pub(super) fn count_fault(&mut self, now: Time) {
         self.skip_to(Time(now.0 + 1));
-        (self.last_change, self.damage.moves_before) = (self.latest_round(), self.moves);
+        self.last_rounds[Action::Change as usize] = self.latest_round();
+        self.damage.moves_before = self.moves;
         if self.is_between_rounds() {
             (self.round_started, self.owed) = (now, self.awake);
         } else if self.owed == 0 && self.pacing == Pacing::Free {

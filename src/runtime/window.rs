@@ -52,14 +52,9 @@ impl WindowNode {
 
     /// [`Self::split`] of each neighbour, in the order of the ports of a particle with this offset.
     #[inline]
-    pub(super) fn splits_around(self, offset: usize) -> [(usize, usize); 6] {
-        let splits = AROUND[offset % 8][usize::from(self.0)];
-        std::array::from_fn(|port| {
-            (
-                usize::from(splits[port] >> 6),
-                usize::from(splits[port] & 63),
-            )
-        })
+    pub(super) fn splits_around(self, offset: usize) -> impl Iterator<Item = (usize, usize)> {
+        let splits = AROUND[offset % 8][usize::from(self.0)].iter();
+        splits.map(|&(quarter, cell)| (quarter as usize, usize::from(cell)))
     }
 
     #[inline]
@@ -91,14 +86,25 @@ static SPLITS: [u8; 256] = {
     splits
 };
 
-static AROUND: [[[u8; 8]; 256]; 8] = {
-    let mut around = [[[0; 8]; 256]; 8];
+/// One of the window's tiles. As an enum it needs no bounds check.
+#[derive(Clone, Copy)]
+enum Quarter {
+    SouthWest,
+    SouthEast,
+    NorthWest,
+    NorthEast,
+}
+
+static AROUND: [[[(Quarter, u8); 6]; 256]; 8] = {
+    use Quarter::{NorthEast, NorthWest, SouthEast, SouthWest};
+    let mut around = [[[(SouthWest, 0); 6]; 256]; 8];
     let mut index = 0;
     while index < 36 * 256 {
         let (offset, port, node) = (index % 6, index / 6 % 6, index / 36);
-        around[offset][node][port] = SPLITS[WindowNode(node as u8)
-            .step(Direction::new(offset + 6 - port))
-            .0 as usize];
+        let direction = Direction::new(offset + 6 - port);
+        let (quarter, cell) = WindowNode(node as u8).step(direction).split();
+        let quarter = [SouthWest, SouthEast, NorthWest, NorthEast][quarter];
+        around[offset][node][port] = (quarter, cell as u8);
         index += 1;
     }
     around
@@ -129,6 +135,11 @@ impl WindowSet {
     #[inline]
     pub(super) fn around(node: WindowNode) -> Self {
         RINGS[usize::from(node.0)]
+    }
+
+    #[inline]
+    pub(super) fn is_empty(self) -> bool {
+        self.0[0] | self.0[1] | self.0[2] | self.0[3] == 0
     }
 
     #[inline]

@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::actor::{Actor, Time};
 use super::control::rule_panicked;
 use super::grid::{Grid, Position};
+use super::neighbourhood::Decision;
 use super::sync::{Storage, Word};
 use crate::description::Configuration;
 use crate::error::{Error, Result};
@@ -148,7 +149,7 @@ impl<S: Storage> World<S> {
 
     /// Runs the rule and throws the result away.
     pub(crate) fn would_change(&self, particle: ParticleId, snapshot: &mut Snapshot) -> bool {
-        self.neighbourhood(particle).decide(snapshot).is_some()
+        self.neighbourhood(particle).decide(snapshot) != Decision::Nothing
     }
 
     /// The paper's *stable*: no activation would change anything. One that would panic is a change.

@@ -127,7 +127,7 @@ impl<'a> Playback<'a> {
 
     /// The summary's `rounds`: the round of the latest change.
     pub(crate) fn rounds(&self) -> u64 {
-        self.tally.last_change
+        self.tally.last_change()
     }
 
     pub(crate) fn system(&self) -> AnySystem<'_> {
@@ -413,16 +413,10 @@ impl<'a> Playback<'a> {
 
     /// Fails unless the footer's counts and digest are those of this moment.
     pub(crate) fn check_counts(&self, footer: &Footer) -> Result<()> {
-        let Tally {
-            activations,
-            last_change: rounds,
-            moves,
-            ..
-        } = self.tally;
         footer.check_against(&Footer {
-            activations,
-            rounds,
-            moves,
+            activations: self.tally.activations,
+            rounds: self.tally.last_change(),
+            moves: self.tally.moves,
             digest: self.world.digest(),
             ..*footer
         })

@@ -219,12 +219,12 @@ impl Site {
 
     #[inline]
     fn encode(self, port: Option<Port>) -> u8 {
-        port.map_or(0, |port| port.plus(6 - self.north_label()).label() + 1)
+        port.map_or(0, |port| port.clockwise(6 - self.north_label()).label() + 1)
     }
 
     #[inline]
     fn decode(self, code: u8) -> Option<Port> {
-        Some(Port::of_label(code.checked_sub(1)?).plus(self.north_label()))
+        Some(Port::of_label(code.checked_sub(1)?).clockwise(self.north_label()))
     }
 }
 

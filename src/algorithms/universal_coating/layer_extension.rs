@@ -18,7 +18,7 @@ pub(super) struct Bearing {
 }
 
 /// Computes and publishes `layer` and `dir`. `None` for a root that is walled in.
-#[inline]
+#[inline(always)]
 pub(super) fn take_bearing(me: &mut Me) -> Option<Bearing> {
     let object = object_ports(me, End::Head);
     let in_first_layer = !object.is_empty();
@@ -67,7 +67,7 @@ pub(super) fn extend(me: &mut Me, bearing: &Bearing) -> bool {
 }
 
 /// The layer above the lowest retired neighbours, the ports to them, and whether one marks us.
-#[inline]
+#[inline(always)]
 fn look_down(me: &Me) -> (u8, Ports, bool) {
     // A byte of ports for each layer, and a fifth for those that have a mark.
     let mut found = 0_u64;
@@ -96,11 +96,18 @@ fn look_down(me: &Me) -> (u8, Ports, bool) {
 #[inline]
 fn clockwise(me: &Me, below: Ports, sense: Sense) -> Option<Port> {
     let exits = below.exits(sense);
+    match exits.has_several() {
+        true => exit_to_gap(me, below, sense).or(exits.iter().next()),
+        false => exits.iter().next(),
+    }
+}
+
+#[inline(never)]
+fn exit_to_gap(me: &Me, below: Ports, sense: Sense) -> Option<Port> {
     let is_seam = |port| {
         me.neighbour(End::Head, port)
             .is_some_and(|other| theirs(&other).seam())
     };
-    let leads_to_gap =
-        |&exit: &Port| exits.len() > 1 && !below.arc_after(exit, sense.reversed()).any(is_seam);
-    exits.iter().find(leads_to_gap).or(exits.iter().next())
+    let leads_to_gap = |&exit: &Port| !below.arc_after(exit, sense.reversed()).any(is_seam);
+    below.exits(sense).iter().find(leads_to_gap)
 }

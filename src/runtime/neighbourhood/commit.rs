@@ -1,26 +1,43 @@
 //! The second half of an activation: its memories are stored, and its movement is made.
 
+use std::convert::Infallible;
 use std::hint::select_unpredictable;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Footprint, Neighbourhood, Waker};
+use super::{Decision, Neighbourhood, Waker};
 use crate::lattice::Direction;
-use crate::model::{End, Motion, Occupant, ParticleId, Sighting, Snapshot};
+use crate::model::{End, Motion, Occupant, Sighting, Snapshot};
 use crate::runtime::actor::{Actor, Time};
 use crate::runtime::effect::{Action, Effect};
 use crate::runtime::sync::{Storage, Word};
-use crate::runtime::window::WindowNode;
+use crate::runtime::window::{WindowNode, WindowSet};
 
 impl<S: Storage> Neighbourhood<'_, S> {
-    /// Makes a decision real. The actor falls asleep if there is no footprint.
+    /// [`commit`](Self::commit), for a caller that holds the whole window.
     #[inline(always)]
-    pub(in crate::runtime) fn commit(
+    pub(in crate::runtime) fn commit_alone(
         &self,
         snapshot: &Snapshot,
-        footprint: Option<&Footprint>,
+        decision: Decision,
         now: Time,
         waker: &mut impl Waker,
     ) -> Effect {
+        let claim = |_| Ok::<_, Infallible>(());
+        let Ok(effect) = self.commit(snapshot, decision, claim, now, waker);
+        effect
+    }
+
+    /// Makes a decision real, unless `claim` cannot get the nodes that it needs beside the
+    /// neighbourhood. The actor falls asleep if it has done nothing.
+    #[inline(always)]
+    pub(in crate::runtime) fn commit<E>(
+        &self,
+        snapshot: &Snapshot,
+        decision: Decision,
+        claim: impl FnOnce(WindowSet) -> Result<(), E>,
+        now: Time,
+        waker: &mut impl Waker,
+    ) -> Result<Effect, E> {
         let mut effect = Effect {
             woken_at: self.actor.woken_at(),
             particle: self.particle,
@@ -28,24 +45,30 @@ impl<S: Storage> Neighbourhood<'_, S> {
             action: Action::Nothing,
             woke: 0,
         };
-        let Some(footprint) = footprint else {
-            self.fall_asleep(snapshot.is_finished & self.world.allows_dormancy);
-            return effect;
-        };
-        let finished = snapshot.is_finished && !snapshot.was_finished;
-        effect.action = Action::of(snapshot.motion);
-        effect.check = self.store_memories(snapshot);
-        self.actor.set_woken_at(now);
-        let mut others = 0;
-        if footprint.is_visible {
-            self.make_move(snapshot);
-            others = self.wake(snapshot, footprint, now, waker);
+        match decision {
+            Decision::Nothing => {
+                self.fall_asleep(snapshot.is_finished & self.world.allows_dormancy);
+                return Ok(effect);
+            }
+            Decision::OnlyDraws => {
+                (effect.action, effect.check) = (Action::Change, self.store_memories(snapshot));
+                self.actor.set_woken_at(now);
+            }
+            Decision::Change { of_itself } => {
+                let footprint = self.footprint(snapshot, of_itself);
+                claim(footprint.claim)?;
+                effect.action = Action::of(snapshot.motion);
+                effect.check = self.store_memories(snapshot);
+                self.actor.set_woken_at(now);
+                self.make_move(snapshot);
+                let finished = snapshot.is_finished & !snapshot.was_finished;
+                effect.woke = self.wake(snapshot, &footprint, now, waker)
+                    | (u8::from(finished) * Effect::FINISHED);
+            }
         }
         waker.stays_awake(self.particle, self.window.node(self.position.head()));
-        effect.woke = (others + 1)
-            | (u8::from(finished) * Effect::FINISHED)
-            | (u8::from(snapshot.announcement.is_some()) * Effect::ANNOUNCED);
-        effect
+        effect.woke += 1 | (u8::from(snapshot.announcement.is_some()) * Effect::ANNOUNCED);
+        Ok(effect)
     }
 
     /// Returns the check value of `docs/internals/trace-format.md`.
@@ -83,44 +106,45 @@ impl<S: Storage> Neighbourhood<'_, S> {
 
     #[inline(always)]
     fn make_move(&self, snapshot: &Snapshot) {
-        let (head, pose) = (self.position.head(), self.position.pose());
-        let behind = |end, port| snapshot.around[snapshot.slot(end, port)].occupant;
+        let (me, pose) = (snapshot.me.occupant, self.position.pose());
+        let seen = |slot: usize| snapshot.around[slot % 16].occupant;
         match snapshot.motion {
             Motion::None => {}
-            Motion::Expand(port) => self.expand(self.particle, head, pose.direction(port)),
+            Motion::Expand(port) => self.expand(me, self.position.head(), pose.direction(port)),
             Motion::Contract(end) => {
-                self.contract(self.particle, end, self.end(end));
+                self.contract(me, end, self.end(end));
                 self.window.put(self.end(end), Occupant::NOTHING);
             }
             Motion::Push(port) => {
-                let pushed = behind(End::Head, port);
-                self.contract(pushed.particle(), pushed.end(), self.beside(head, port));
-                self.expand(self.particle, head, pose.direction(port));
+                let slot = snapshot.slot(End::Head, port);
+                self.contract(seen(slot), seen(slot).end(), self.behind(slot));
+                self.expand(me, self.position.head(), pose.direction(port));
             }
             Motion::Pull(end, port) => {
-                self.contract(self.particle, end, self.end(end));
+                let slot = snapshot.slot(end, port);
+                self.contract(me, end, self.end(end));
                 self.expand(
-                    behind(end, port).particle(),
-                    self.beside(self.end(end), port),
-                    pose.direction(port).opposite(),
+                    seen(slot),
+                    self.behind(slot),
+                    pose.direction(port.opposite()),
                 );
             }
         }
     }
 
-    #[inline]
-    fn expand(&self, particle: ParticleId, from: WindowNode, direction: Direction) {
-        let (actor, head) = (self.world.actor(particle), from.step(direction));
+    #[inline(always)]
+    fn expand(&self, who: Occupant, from: WindowNode, direction: Direction) {
+        let (actor, head) = (&self.world.actors[who.row()], from.step(direction));
         let pose = actor.pose().with_tail(Some(direction.opposite()));
         actor.set_position(self.world.grid.position_in(&self.window, head, pose));
-        self.window.put(from, Occupant::of(particle, End::Tail));
-        self.window.put(head, Occupant::of(particle, End::Head));
+        self.window.put(from, who.at(End::Tail));
+        self.window.put(head, who.at(End::Head));
     }
 
     /// Gives up `end`, which is on `vacated`. The caller gives that node its next occupant.
-    #[inline]
-    fn contract(&self, particle: ParticleId, end: End, vacated: WindowNode) {
-        let actor = self.world.actor(particle);
+    #[inline(always)]
+    fn contract(&self, who: Occupant, end: End, vacated: WindowNode) {
+        let actor = &self.world.actors[who.row()];
         let position = actor.position();
         let contracted = position.pose().with_tail(None);
         if end == End::Tail {
@@ -129,6 +153,6 @@ impl<S: Storage> Neighbourhood<'_, S> {
         // The same particle stays on the tail's node, so access rule 2 is enough there.
         let kept = vacated.step_or_stay(position.pose().tail_code());
         actor.set_position(self.world.grid.position_in(&self.window, kept, contracted));
-        self.window.put(kept, Occupant::of(particle, End::Head));
+        self.window.put(kept, who.at(End::Head));
     }
 }

@@ -13,19 +13,29 @@ use super::sync::{Storage, Word};
 use super::window::{WindowNode, WindowSet};
 use super::world::World;
 use crate::lattice::Direction;
-use crate::model::{Draws, End, Motion, Occupant, ParticleId, Port, Sighting, Snapshot, set_bits};
+use crate::model::{Draws, End, Motion, Occupant, ParticleId, Pose, Sighting, Snapshot, set_bits};
 
 /// The nodes that a decision affects.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Footprint {
+struct Footprint {
     /// What it must hold, beside its neighbourhood, to commit.
-    pub claim: WindowSet,
+    claim: WindowSet,
     /// Whoever stands here can see the change.
     witnesses: WindowSet,
     /// Whether it writes to, or moves, an actor that is asleep or dormant.
     disturbs_sleep: bool,
-    /// False if it has only drawn coins.
-    is_visible: bool,
+}
+
+/// What a rule has done to its snapshot.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Decision {
+    Nothing,
+    /// It has drawn coins, which no neighbour can see.
+    OnlyDraws,
+    /// It has changed a memory, or moved.
+    Change {
+        of_itself: bool,
+    },
 }
 
 /// A particle, and the window on where it was last seen.
@@ -65,8 +75,18 @@ impl<S: Storage> World<S> {
     ) -> Effect {
         let mut neighbourhood = self.neighbourhood(particle);
         neighbourhood.holds_window = true;
-        let footprint = neighbourhood.decide(snapshot);
-        neighbourhood.commit(snapshot, footprint.as_ref(), now, waker)
+        let decision = neighbourhood.decide(snapshot);
+        neighbourhood.commit_alone(snapshot, decision, now, waker)
+    }
+
+    #[inline(never)]
+    fn read_upper_words(&self, snapshot: &mut Snapshot) {
+        let words_of = |seen: &Sighting| self.actors[seen.occupant.row()].upper_words();
+        snapshot.upper_words[Snapshot::MY_SLOT] = words_of(&snapshot.me);
+        let around = &snapshot.around[..usize::from(snapshot.tail_slots) + 6];
+        for (words, seen) in snapshot.upper_words.iter_mut().zip(around) {
+            *words = words_of(seen);
+        }
     }
 }
 
@@ -83,9 +103,9 @@ impl<S: Storage> Neighbourhood<'_, S> {
         self.actor.position() != self.position
     }
 
-    /// Runs the rule on a copy of the neighbourhood. `None` means that it changed nothing.
+    /// Runs the rule on a copy of the neighbourhood.
     #[inline(always)]
-    pub(super) fn decide(&self, snapshot: &mut Snapshot) -> Option<Footprint> {
+    pub(super) fn decide(&self, snapshot: &mut Snapshot) -> Decision {
         let (world, particle) = (self.world, self.particle);
         self.decide_with(snapshot, &move |nth, _| {
             let drawn = world.draws[particle.index()].load(Relaxed);
@@ -94,29 +114,33 @@ impl<S: Storage> Neighbourhood<'_, S> {
     }
 
     #[inline(always)]
-    pub(super) fn decide_with(&self, snapshot: &mut Snapshot, draws: Draws) -> Option<Footprint> {
+    pub(super) fn decide_with(&self, snapshot: &mut Snapshot, draws: Draws) -> Decision {
         snapshot.me = self.actor.sighting(Occupant::of(self.particle, End::Head));
         let before = snapshot.me.memory;
         self.look(self.position.head(), &mut snapshot.around[..6]);
+        snapshot.tail_slots = 0;
         if let Some(to_tail) = self.position.pose().tail_port() {
-            self.look(self.position.tail(), &mut snapshot.around[6..]);
-            for slot in [to_tail.label(), 6 + to_tail.opposite().label()] {
-                snapshot.around[usize::from(slot)].occupant = Occupant::ITSELF;
+            snapshot.tail_slots = 6;
+            self.look(self.position.tail(), &mut snapshot.around[6..12]);
+            for (end, port) in [(End::Head, to_tail), (End::Tail, to_tail.opposite())] {
+                snapshot.around[snapshot.slot(end, port)].occupant = Occupant::ITSELF;
             }
         }
         let world = self.world;
         if world.rule.is_wide {
-            self.read_upper_words(snapshot);
+            world.read_upper_words(snapshot);
         }
         (world.rule.activate)(snapshot, draws, &world.parameters);
 
-        let changed_itself = (snapshot.me.memory != before) | (snapshot.motion != Motion::None)
+        let of_itself = (snapshot.me.memory != before) | (snapshot.motion != Motion::None)
             || (world.rule.is_wide
                 && snapshot.upper_words[Snapshot::MY_SLOT] != self.actor.upper_words());
-        if changed_itself | (snapshot.written != 0) {
-            Some(self.footprint(snapshot, changed_itself))
+        if of_itself | (snapshot.written != 0) {
+            Decision::Change { of_itself }
+        } else if snapshot.draws != 0 {
+            Decision::OnlyDraws
         } else {
-            (snapshot.draws != 0).then(Footprint::default)
+            Decision::Nothing
         }
     }
 
@@ -132,33 +156,13 @@ impl<S: Storage> Neighbourhood<'_, S> {
         }
     }
 
-    #[inline(never)]
-    fn read_upper_words(&self, snapshot: &mut Snapshot) {
-        snapshot.upper_words[Snapshot::MY_SLOT] = self.actor.upper_words();
-        let slots = if self.position.pose().tail().is_some() {
-            12
-        } else {
-            6
-        };
-        for (words, seen) in snapshot
-            .upper_words
-            .iter_mut()
-            .zip(&snapshot.around[..slots])
-        {
-            *words = self.world.actors[seen.occupant.row()].upper_words();
-        }
-    }
-
     #[inline(always)]
     fn footprint(&self, snapshot: &Snapshot, changed_itself: bool) -> Footprint {
-        let mut footprint = Footprint {
-            is_visible: true,
-            ..Footprint::default()
-        };
+        let mut footprint = Footprint::default();
         if changed_itself {
             footprint.witnesses = self.nodes();
         }
-        for slot in set_bits(snapshot.touched_slots()) {
+        for slot in set_bits(snapshot.touched_slots()).map(|slot| slot % 16) {
             let (near, far) = self.ends_of(slot, &snapshot.around[slot]);
             let surroundings = WindowSet::around(near) | WindowSet::around(far);
             footprint.witnesses |= surroundings;
@@ -172,36 +176,25 @@ impl<S: Storage> Neighbourhood<'_, S> {
             footprint.disturbs_sleep |= matches!(woken_at, Time::DORMANT | Time::NEVER);
         }
         if let Motion::Expand(port) | Motion::Push(port) = snapshot.motion {
-            let new_surroundings = WindowSet::around(self.beside(self.position.head(), port));
+            let new_surroundings = WindowSet::around(self.behind(port.label().into()));
             footprint.claim |= new_surroundings;
             footprint.witnesses |= new_surroundings;
         }
         footprint
     }
 
+    /// The node seen through `slot`.
     #[inline]
-    fn beside(&self, node: WindowNode, port: Port) -> WindowNode {
-        let step = PORT_STEPS[self.position.pose().offset()][usize::from(port.label()) % 8];
-        WindowNode(node.0.wrapping_add(step))
+    fn behind(&self, slot: usize) -> WindowNode {
+        let (head, pose) = (self.position.head(), self.position.pose());
+        WindowNode((head.0).wrapping_add(TO_SLOT[usize::from(pose.0) % 64][slot % 16]))
     }
 
-    /// The node seen through `slot`, and the other node of the particle there.
+    /// That node, and the other node of the particle there.
     #[inline]
     fn ends_of(&self, slot: usize, seen: &Sighting) -> (WindowNode, WindowNode) {
-        let (from, label) = match slot {
-            0..6 => (self.position.head(), slot),
-            _ => (self.position.tail(), slot - 6),
-        };
-        let near = WindowNode(
-            from.0
-                .wrapping_add(PORT_STEPS[self.position.pose().offset()][label % 8]),
-        );
-        let to_tail = WindowNode(0).step_or_stay(seen.pose.tail_code()).0;
-        let to_far = if seen.occupant.end() == End::Head {
-            to_tail
-        } else {
-            to_tail.wrapping_neg()
-        };
+        let near = self.behind(slot);
+        let to_far = TO_OTHER_END[usize::from(seen.pose.0) % 64][seen.occupant.end() as usize];
         (near, WindowNode(near.0.wrapping_add(to_far)))
     }
 
@@ -214,14 +207,27 @@ impl<S: Storage> Neighbourhood<'_, S> {
     }
 }
 
-/// For each port offset, what each port adds to a [`WindowNode`].
-static PORT_STEPS: [[u8; 8]; 8] = {
-    let mut steps = [[0; 8]; 8];
+/// For each pose, what a slot adds to the [`WindowNode`] of the head.
+static TO_SLOT: [[u8; 16]; 64] = {
+    let mut steps = [[0; 16]; 64];
     let mut index = 0;
-    while index < 36 {
-        let (offset, port) = (index / 6, index % 6);
-        steps[offset][port] = WindowNode(0).step(Direction::new(offset + 6 - port)).0;
+    while index < 64 * 12 {
+        let (pose, slot) = (Pose((index / 12) as u8), index % 12);
+        let end = WindowNode(0).step_or_stay(if slot < 6 { 0 } else { pose.tail_code() });
+        steps[index / 12][slot] = end.step(Direction::new(pose.offset() + 12 - slot)).0;
         index += 1;
+    }
+    steps
+};
+
+/// For each pose, what leads from the head to the tail, and back.
+static TO_OTHER_END: [[u8; 2]; 64] = {
+    let mut steps = [[0; 2]; 64];
+    let mut pose = 0;
+    while pose < 64 {
+        let to_tail = WindowNode(0).step_or_stay(Pose(pose as u8).tail_code()).0;
+        steps[pose] = [to_tail, to_tail.wrapping_neg()];
+        pose += 1;
     }
     steps
 };

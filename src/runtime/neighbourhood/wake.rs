@@ -13,6 +13,7 @@ use super::{Footprint, Neighbourhood};
 use crate::lattice::Node;
 use crate::model::{Motion, ParticleId, Snapshot, set_bits};
 use crate::runtime::actor::Time;
+use crate::runtime::grid::Tile;
 use crate::runtime::sync::{Storage, Word};
 use crate::runtime::window::{WindowNode, WindowSet};
 
@@ -59,9 +60,15 @@ impl<S: Storage> Neighbourhood<'_, S> {
         waker: &mut impl Waker,
     ) -> u8 {
         let unrivalled = self.unrivalled();
-        let mut marked = WindowSet(self.window.tiles.map(|tile| tile.sleepers.load(Relaxed)));
+        let [a, b, c, d] = self.window.tiles;
+        let load = |tile: &Tile<S>| tile.sleepers.load(Relaxed);
+        let marked = WindowSet([load(a), load(b), load(c), load(d)]);
+        let mut sleepers = marked & footprint.witnesses;
+        if sleepers.is_empty() && !footprint.disturbs_sleep {
+            return 0;
+        }
         if self.holds_window {
-            let kept = marked.without(footprint.witnesses & unrivalled);
+            let kept = marked.without(sleepers & unrivalled);
             for (tile, marks) in self.window.tiles.iter().zip(kept.0) {
                 tile.sleepers.store(marks, Relaxed);
             }
@@ -69,10 +76,10 @@ impl<S: Storage> Neighbourhood<'_, S> {
             self.set_marks(false);
         }
         if footprint.disturbs_sleep {
-            marked |= self.rouse(snapshot);
+            sleepers |= self.rouse(snapshot) & footprint.witnesses;
         }
         let mut woken = 0;
-        for (quarter, cell) in (footprint.witnesses & marked).cells() {
+        for (quarter, cell) in sleepers.cells() {
             let occupant = self.window.tiles[quarter].occupant(cell);
             let actor = &self.world.actors[occupant.row()];
             let mut woken_at = actor.woken_at();
@@ -126,7 +133,7 @@ impl<S: Storage> Neighbourhood<'_, S> {
 
     /// Turns dormant actors that were written to or moved into ordinary sleepers. Returns where
     /// those now stand, marked or not.
-    #[inline]
+    #[inline(always)]
     fn rouse(&self, snapshot: &Snapshot) -> WindowSet {
         let mut nodes = match snapshot.motion {
             Motion::Pull(end, _) => WindowSet::node(self.end(end)),

@@ -5,7 +5,8 @@
 
 use crate::model::set_bits;
 
-const END: u32 = u32::MAX;
+/// The entry that ends every list. No number is above its own.
+const END: u32 = 0;
 
 /// Enough for the numbers that come in during a small round.
 const FEWEST_BUCKETS: usize = 64;
@@ -38,32 +39,37 @@ impl Calendar {
 
     /// Starts again from zero, with room for about this many. The queue must be empty.
     pub(super) fn restart(&mut self, expected: usize) {
-        let buckets = (2 * expected).next_power_of_two().max(FEWEST_BUCKETS);
+        let buckets = (4 * expected).next_power_of_two().max(FEWEST_BUCKETS);
         self.shift = self.significant_bits.saturating_sub(buckets.ilog2());
         self.buckets.resize(buckets, END);
         self.filled.resize(buckets / 64, 0);
         self.entries.clear();
+        self.entries.push((u64::MAX, END));
         self.cursor = 0;
     }
 
     /// `number` is above any that has been taken since the restart.
-    #[inline]
+    #[inline(always)]
     pub(super) fn insert(&mut self, number: u64) {
         let (bucket, entry) = ((number >> self.shift) as usize, self.entries.len() as u32);
         self.filled[bucket / 64] |= 1 << (bucket % 64);
-        let (mut before, mut after) = (END, self.buckets[bucket]);
-        while let Some(&(_, next)) = self
-            .entries
-            .get(after as usize)
-            .filter(|other| other.0 < number)
-        {
-            (before, after) = (after, next);
+        let first = &mut self.buckets[bucket];
+        if number <= self.entries[*first as usize].0 {
+            self.entries.push((number, std::mem::replace(first, entry)));
+        } else {
+            let first = *first;
+            self.insert_after(first, number);
         }
+    }
+
+    #[inline(never)]
+    fn insert_after(&mut self, mut before: u32, number: u64) {
+        let mut after = self.entries[before as usize].1;
+        while self.entries[after as usize].0 < number {
+            (before, after) = (after, self.entries[after as usize].1);
+        }
+        self.entries[before as usize].1 = self.entries.len() as u32;
         self.entries.push((number, after));
-        match self.entries.get_mut(before as usize) {
-            Some((_, next)) => *next = entry,
-            None => self.buckets[bucket] = entry,
-        }
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -49,7 +49,7 @@ trait Driver: Schedule {
 
     fn drive(
         &mut self,
-        world: &World<Unshared>,
+        world: &mut World<Unshared>,
         tally: &mut Tally,
         control: &mut Control,
         snapshot: &mut Snapshot,
@@ -72,7 +72,7 @@ impl<S: Schedule> Driver for S {
 
     fn drive(
         &mut self,
-        world: &World<Unshared>,
+        world: &mut World<Unshared>,
         tally: &mut Tally,
         control: &mut Control,
         snapshot: &mut Snapshot,
@@ -81,6 +81,8 @@ impl<S: Schedule> Driver for S {
         const STRETCH: usize = 128;
 
         while control.ending(tally).is_none() {
+            world.grid.gather_tiles();
+            let world = &*world;
             for _ in 0..STRETCH {
                 if let Some(particle) = self.next(world) {
                     let now = tally.next_time();
@@ -126,7 +128,7 @@ impl Sequence {
 
     pub(super) fn run(
         &mut self,
-        world: &World<Unshared>,
+        world: &mut World<Unshared>,
         tally: &mut Tally,
         control: &mut Control,
     ) -> Result<()> {

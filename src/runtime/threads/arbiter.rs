@@ -6,8 +6,8 @@
 //! 2. To change a particle's memory or pose, hold both its nodes.
 //! 3. To change who stands on a node, hold it and its six neighbours. So holding one node is
 //!    enough to learn who stands beside it, and to wake them.
-//! 4. Never wait for a node. A loser lets go of what it took, and asks any tenant for its tiles (see
-//!    `leases`), so there is no deadlock.
+//! 4. Never wait for a node. A loser lets go of what it took, and soon asks any tenant for its tiles
+//!    (see `leases`), so there is no deadlock.
 //! 5. Hold a node only under a ticket at least as high as its tile's stamp, and raise the stamp.
 //!    So of two activations that share a node, the later one is later in ticket order too.
 
@@ -26,6 +26,8 @@ pub(super) enum Refusal {
     NeighbourLocked,
     /// Another activation holds an empty node that this one needs, and may expand into it.
     EmptyNodeClaimed,
+    /// Another worker has leased a tile that this one needs, and has not been asked for it.
+    Leased,
     /// An activation with a higher ticket has been here (rule 5).
     TicketTooOld,
 }
@@ -49,6 +51,12 @@ impl<'a, 'w, S: Threading> NodeLocks<'a, 'w, S> {
             leases,
             quarters: 0,
         }
+    }
+
+    /// Call it before `take`.
+    #[inline(always)]
+    pub(super) fn has_leased_all(&self) -> bool {
+        WindowSet::ALL.without(self.held).is_empty()
     }
 
     /// Adds `nodes`, with one compare-and-swap for each tile.
@@ -92,6 +100,9 @@ impl<'a, 'w, S: Threading> NodeLocks<'a, 'w, S> {
     fn lost(&mut self, quarter: usize, found: u64, wanted: u64) -> Refusal {
         let tile = self.window.tiles[quarter];
         if found == u64::MAX {
+            if self.leases.is_patient() {
+                return Refusal::Leased;
+            }
             self.leases.ask_for(tile);
         }
         if set_bits(found & wanted).all(|cell| tile.occupant(cell) == Occupant::NOTHING) {

@@ -16,10 +16,19 @@ const LONGEST_TURN: u64 = 1 << 18;
 /// Beyond this a queue is a passing flood, which would take longer to sort than to run.
 const LONGEST_SHARED_QUEUE: usize = 1 << 14;
 
+/// For how many of its worker's activations an actor waits for another worker's lease to end. The
+/// tenant has then mostly moved on, and the two have not had to share any tile.
+const PATIENCE: u64 = 1 << 12;
+
 pub(super) struct Dispatcher<'a, S: Threading> {
     pool: &'a Pool<S>,
     pub worker: usize,
     pub queue: VecDeque<ParticleId>,
+    /// The actors that have met another worker's lease.
+    pub waiting: Vec<ParticleId>,
+    patience_ends: u64,
+    /// Whether the current activation has leased all its tiles.
+    pub is_tenant: bool,
     pub overtaken: Vec<Time>,
     outgoing: Vec<Vec<ParticleId>>,
     /// The workers whose batch is not empty.
@@ -35,6 +44,9 @@ impl<'a, S: Threading> Dispatcher<'a, S> {
             pool,
             worker,
             queue,
+            waiting: Vec::new(),
+            patience_ends: PATIENCE,
+            is_tenant: false,
             overtaken: Vec::new(),
             outgoing: vec![Vec::new(); pool.inboxes.len()],
             addressees: Vec::new(),
@@ -50,11 +62,24 @@ impl<'a, S: Threading> Dispatcher<'a, S> {
         }
     }
 
+    /// Puts the waiting actors first, once they have waited enough or there is hardly any other.
+    pub(super) fn recall_waiting(&mut self, activations: u64, leases: &mut Leases<S>) {
+        if self.waiting.is_empty() {
+            self.patience_ends = activations + PATIENCE;
+        }
+        if self.queue.len() <= 1 || activations >= self.patience_ends {
+            leases.lose_patience();
+            for particle in self.waiting.drain(..).rev() {
+                self.queue.push_front(particle);
+            }
+        }
+    }
+
     /// Now and then gives some territory to a less busy worker, or all of it to one whose turn it
     /// is. `activations` is this worker's count so far.
     pub(super) fn share_work(&mut self, activations: u64, leases: &mut Leases<S>) {
         let (workloads, load) = (&self.pool.workloads, self.queue.len());
-        workloads.report(self.worker, load);
+        workloads.report(self.worker, load + self.waiting.len());
         if activations < self.next_balance || load > LONGEST_SHARED_QUEUE {
             return;
         }
@@ -70,16 +95,16 @@ impl<'a, S: Threading> Dispatcher<'a, S> {
         self.partner = partner;
         if turn_is_over || workloads.is_overstaffed() {
             self.turn_ends = activations + LONGEST_TURN.min(3 * activations);
-            // Waking the partner may push this thread off its core.
-            leases.give_up();
-            self.give(partner, load);
+            self.queue.extend(self.waiting.drain(..));
+            self.give(partner, self.queue.len(), leases);
             workloads.report_parked(self.worker);
         } else if let Some(surplus) = workloads.surplus(load, partner) {
-            self.give(partner, surplus);
+            self.give(partner, surplus, leases);
         }
     }
 
-    fn give(&mut self, to: usize, count: usize) {
+    fn give(&mut self, to: usize, count: usize, leases: &mut Leases<S>) {
+        leases.give_up();
         let Pool {
             world,
             territories,
@@ -107,7 +132,8 @@ impl<'a, S: Threading> Dispatcher<'a, S> {
 
     #[inline(never)]
     fn forward(&mut self, owner: usize, particle: ParticleId, node: Node) {
-        if self.pool.workloads.is_off_duty(owner) {
+        let takes_over = self.is_tenant && self.pool.territories.follow_leases();
+        if takes_over || self.pool.workloads.is_off_duty(owner) {
             self.pool.territories.assign(node, self.worker);
             self.queue.push_back(particle);
         } else {

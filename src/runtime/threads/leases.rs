@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use crossbeam_utils::CachePadded;
 
+use super::patch_table::PatchTable;
 use crate::runtime::grid::{Tile, Window};
 use crate::runtime::sync::{AtomicWord, Threading, Word};
 use crate::runtime::window::{TILE_SIDE, WindowSet};
@@ -15,21 +16,18 @@ use crate::runtime::window::{TILE_SIDE, WindowSet};
 /// With a worker's number below it, that worker's name. No ticket is as high.
 const NAMED: u64 = 1 << 63;
 
-/// For how many tickets nobody leases a tile that two workers have wanted.
-const TRUCE: u64 = 1 << 12;
+/// For how many tickets, at least, nobody leases a tile that two workers have wanted.
+const SHORTEST_TRUCE: u64 = 64;
 
 /// A truce with no end.
 const NEVER: u64 = u64::MAX;
-
-/// Far-apart tiles share a truce.
-const TRUCES: usize = 1 << 12;
 
 /// What the workers tell each other about leases. A stale read only delays a loser.
 pub(super) struct LeaseBoard {
     /// For each worker, whether another wants one of its tiles.
     requests: Vec<CachePadded<AtomicBool>>,
     /// The first ticket that may lease a tile.
-    truces: Box<[AtomicU64; TRUCES]>,
+    truces: PatchTable<AtomicU64>,
 }
 
 impl LeaseBoard {
@@ -37,14 +35,8 @@ impl LeaseBoard {
         let first_ticket = if allows_leases { 0 } else { NEVER };
         Self {
             requests: Vec::from_iter((0..workers).map(|_| CachePadded::default())),
-            truces: Box::new(std::array::from_fn(|_| AtomicU64::new(first_ticket))),
+            truces: PatchTable::new(TILE_SIDE as usize, || AtomicU64::new(first_ticket)),
         }
-    }
-
-    #[inline]
-    fn truce<S: Threading>(&self, tile: &Tile<S>) -> &AtomicU64 {
-        let [x, y] = [tile.corner.x, tile.corner.y].map(|along| (along / TILE_SIDE) as usize);
-        &self.truces[x.wrapping_add(y.wrapping_mul(181)) % TRUCES]
     }
 }
 
@@ -57,6 +49,7 @@ pub(super) struct Leases<'a, S: Threading> {
     pub ticket: u64,
     tiles: Vec<&'a Tile<S>>,
     open_truces: Vec<&'a AtomicU64>,
+    is_patient: bool,
 }
 
 impl<'a, S: Threading> Leases<'a, S> {
@@ -68,6 +61,7 @@ impl<'a, S: Threading> Leases<'a, S> {
             ticket: 0,
             tiles: Vec::new(),
             open_truces: Vec::new(),
+            is_patient: true,
         }
     }
 
@@ -90,8 +84,14 @@ impl<'a, S: Threading> Leases<'a, S> {
     pub(super) fn extend_over(&mut self, window: &Window<'a, S>) -> WindowSet {
         let mut held = WindowSet::default();
         for (nodes, tile) in held.0.iter_mut().zip(window.tiles) {
-            let is_held = (!self.tiles.is_empty() && tile.stamp.load(Relaxed) == self.name)
-                || (self.board.truce(tile).load(Relaxed) <= self.ticket && self.lease(tile));
+            // Looking before leasing leaves the cache line with another tenant.
+            let is_held = match (!self.tiles.is_empty()).then(|| tile.stamp.load(Relaxed)) {
+                Some(stamp) if stamp > self.ticket => stamp == self.name,
+                _ => {
+                    self.board.truces.at(tile.corner).load(Relaxed) <= self.ticket
+                        && self.lease(tile)
+                }
+            };
             *nodes = u64::from(is_held).wrapping_neg();
         }
         held
@@ -99,24 +99,34 @@ impl<'a, S: Threading> Leases<'a, S> {
 
     #[inline(never)]
     fn lease(&mut self, tile: &'a Tile<S>) -> bool {
-        if (tile.locks.compare_exchange(0, u64::MAX, Acquire, Relaxed)).is_ok() {
-            // The arbiter's rule 5.
-            if tile.stamp.load(Relaxed) <= self.ticket {
-                tile.stamp.store(self.name, Relaxed);
-                self.tiles.push(tile);
-                return true;
-            }
-            tile.locks.store(0, Release);
+        if (tile.locks.compare_exchange(0, u64::MAX, Acquire, Relaxed)).is_err() {
+            return false;
         }
-        (self.board.truce(tile)).fetch_max(self.ticket + TRUCE, Relaxed);
-        false
+        // The arbiter's rule 5.
+        if tile.stamp.load(Relaxed) > self.ticket {
+            tile.locks.store(0, Release);
+            return false;
+        }
+        tile.stamp.store(self.name, Relaxed);
+        self.tiles.push(tile);
+        true
+    }
+
+    /// Whether an actor that meets another's lease should wait for the tenant to move on.
+    pub(super) fn is_patient(&self) -> bool {
+        self.is_patient
+    }
+
+    /// From now on this worker asks for the tiles that it needs.
+    pub(super) fn lose_patience(&mut self) {
+        self.is_patient = false;
     }
 
     /// Asks the tile's tenant, if it has one, to give up its leases. The truce has no end until this
     /// worker is back, or else the tenant could lease the tile again whenever this one is off its core.
     pub(super) fn ask_for(&mut self, tile: &Tile<S>) {
         if let Some(tenant) = tile.stamp.load(Relaxed).checked_sub(NAMED) {
-            let truce = self.board.truce(tile);
+            let truce = self.board.truces.at(tile.corner);
             if truce.swap(NEVER, Relaxed) != NEVER {
                 self.open_truces.push(truce);
             }
@@ -124,11 +134,13 @@ impl<'a, S: Threading> Leases<'a, S> {
         }
     }
 
-    /// After a shift in which this worker has lost no attempt.
+    /// After a shift in which this worker has lost no attempt. The more actors it has, the longer
+    /// its borders stay where they are.
     #[inline]
-    pub(super) fn limit_truces(&mut self) {
+    pub(super) fn limit_truces(&mut self, actors: usize) {
+        self.is_patient = true;
         for truce in self.open_truces.drain(..) {
-            truce.store(self.ticket + TRUCE, Relaxed);
+            truce.store(self.ticket + SHORTEST_TRUCE.max(actors as u64), Relaxed);
         }
     }
 
@@ -166,10 +178,10 @@ mod tests {
 
         loser.ask_for(window.tiles[0]);
         assert!(!tenant.cover(&window));
-        tenant.ticket = 1000 * TRUCE;
+        tenant.ticket = 1000 * SHORTEST_TRUCE;
         assert_eq!(tenant.extend_over(&window).0[0], 0);
 
-        loser.limit_truces();
+        loser.limit_truces(1);
         assert_eq!(tenant.extend_over(&window), WindowSet::ALL);
     }
 

@@ -38,6 +38,15 @@ pub(super) struct Shift {
 }
 
 impl Shift {
+    /// `announcement` is asked only if there is one.
+    #[inline(always)]
+    pub(super) fn log(&mut self, effect: Effect, announcement: impl FnOnce() -> (u8, Node)) {
+        if effect.has_announced() {
+            self.announcements.push_back(announcement());
+        }
+        self.effects.push(effect);
+    }
+
     /// The time of the next activation.
     #[inline]
     pub(super) fn now(&self) -> Time {

@@ -7,7 +7,10 @@ mod leases;
 mod ledger;
 #[cfg(test)]
 mod loom_tests;
+mod patch_table;
 mod territory;
+#[cfg(test)]
+mod tests;
 mod worker;
 mod workloads;
 

@@ -6,37 +6,38 @@ use std::collections::VecDeque;
 use std::sync::atomic::AtomicU16;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::patch_table::PatchTable;
 use crate::lattice::{Hull, Node};
 use crate::model::ParticleId;
-
-/// Far-apart patches share an entry.
-const ENTRIES: usize = 1 << 14;
-const WIDEST_PATCH: usize = 16;
+use crate::runtime::window::TILE_SIDE;
 
 pub(super) struct Territories {
-    /// Patches are `1 << scale` nodes wide.
-    scale: u32,
-    owners: Box<[AtomicU16; ENTRIES]>,
+    owners: PatchTable<AtomicU16>,
 }
 
 impl Territories {
-    /// Patches are as large as leaves every worker several, down to single nodes.
+    /// Patches are tiles, or as small as leaves every worker several, down to single nodes.
     pub(super) fn new(workers: usize, particles: usize) -> Self {
-        let side = (particles / (4 * workers)).isqrt().clamp(1, WIDEST_PATCH);
+        let side = (particles / (4 * workers)).isqrt();
         Self {
-            scale: side.ilog2(),
-            owners: Box::new([const { AtomicU16::new(0) }; ENTRIES]),
+            owners: PatchTable::new(side.clamp(1, TILE_SIDE as usize), AtomicU16::default),
         }
+    }
+
+    /// Whether a tenant takes over the patches in which it wakes actors. In a small system one
+    /// would soon have them all.
+    pub(super) fn follow_leases(&self) -> bool {
+        self.owners.side() == TILE_SIDE as usize
     }
 
     #[inline]
     pub(super) fn owner(&self, node: Node) -> usize {
-        self.entry(node).load(Relaxed).into()
+        self.owners.at(node).load(Relaxed).into()
     }
 
     pub(super) fn assign(&self, node: Node, worker: usize) {
         if self.owner(node) != worker {
-            self.entry(node).store(worker as u16, Relaxed);
+            self.owners.at(node).store(worker as u16, Relaxed);
         }
     }
 
@@ -72,11 +73,5 @@ impl Territories {
             .iter()
             .take(count)
             .for_each(|&node| self.assign(node, to));
-    }
-
-    #[inline]
-    fn entry(&self, node: Node) -> &AtomicU16 {
-        let [x, y] = [node.x, node.y].map(|along| (along >> self.scale) as usize);
-        &self.owners[x.wrapping_add(y.wrapping_mul(181)) % ENTRIES]
     }
 }

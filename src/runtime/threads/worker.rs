@@ -25,8 +25,8 @@ pub(super) struct WorkerCounts {
 
 pub(super) struct Worker<'a, S: Threading> {
     pool: &'a Pool<S>,
-    dispatcher: Dispatcher<'a, S>,
-    leases: Leases<'a, S>,
+    pub dispatcher: Dispatcher<'a, S>,
+    pub leases: Leases<'a, S>,
     shift: Shift,
     snapshot: Snapshot,
     counts: WorkerCounts,
@@ -75,6 +75,7 @@ impl<'a, S: Threading> Worker<'a, S> {
                 return;
             }
             self.jitter.strike();
+            (self.dispatcher).recall_waiting(self.counts.activations, &mut self.leases);
             if self.dispatcher.queue.is_empty() {
                 self.leases.give_up();
                 self.rest();
@@ -103,7 +104,7 @@ impl<'a, S: Threading> Worker<'a, S> {
     }
 
     /// Tries the actors at the front of the queue once each. Says whether any was activated.
-    fn work_shift(&mut self) -> bool {
+    pub(super) fn work_shift(&mut self) -> bool {
         let allowance = self.pool.ledger.open(&mut self.shift);
         self.leases.ticket = self.shift.ticket;
         let attempts = allowance.min(self.dispatcher.queue.len());
@@ -117,6 +118,11 @@ impl<'a, S: Threading> Worker<'a, S> {
             match refusal {
                 Refusal::NeighbourLocked => self.counts.lock_conflicts += 1,
                 Refusal::EmptyNodeClaimed => self.counts.expansion_conflicts += 1,
+                Refusal::Leased => {
+                    self.counts.lock_conflicts += 1;
+                    self.dispatcher.waiting.push(particle);
+                    continue;
+                }
                 Refusal::TicketTooOld => {
                     self.dispatcher.queue.push_front(particle);
                     break;
@@ -126,7 +132,7 @@ impl<'a, S: Threading> Worker<'a, S> {
         }
         let activations = self.shift.effects.len();
         if activations == attempts {
-            self.leases.limit_truces();
+            self.leases.limit_truces(self.dispatcher.queue.len());
         }
         self.counts.activations += activations as u64;
         self.shift.overtaken.append(&mut self.dispatcher.overtaken);
@@ -143,40 +149,40 @@ impl<'a, S: Threading> Worker<'a, S> {
     #[inline(always)]
     fn attempt(&mut self, particle: ParticleId) -> Result<(), Refusal> {
         let mut neighbourhood = self.pool.world.neighbourhood(particle);
-        neighbourhood.holds_window = self.leases.cover(&neighbourhood.window);
-        let mut locks = None;
-        if !neighbourhood.holds_window {
-            self.jitter.strike();
-            let fresh = NodeLocks::new(&neighbourhood.window, &mut self.leases);
-            locks.insert(fresh).take(neighbourhood.nodes())?;
-            if neighbourhood.has_moved() {
-                return Err(Refusal::NeighbourLocked);
-            }
+        if !self.leases.cover(&neighbourhood.window) {
+            return self.attempt_with_locks(particle);
         }
-        let footprint = neighbourhood.decide(&mut self.snapshot);
-        if let Some(locks) = &mut locks {
-            self.jitter.strike();
-            if let Some(footprint) = &footprint {
-                locks.take(footprint.claim).map_err(|refusal| {
-                    match (refusal, self.snapshot.motion) {
-                        (Refusal::NeighbourLocked, Motion::Expand(_)) => Refusal::EmptyNodeClaimed,
-                        _ => refusal,
-                    }
-                })?;
-            }
+        (neighbourhood.holds_window, self.dispatcher.is_tenant) = (true, true);
+        let (decision, now) = (neighbourhood.decide(&mut self.snapshot), self.shift.now());
+        let effect =
+            neighbourhood.commit_alone(&self.snapshot, decision, now, &mut self.dispatcher);
+        let announcement = || self.pool.world.announcement(&self.snapshot);
+        self.shift.log(effect, announcement);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn attempt_with_locks(&mut self, particle: ParticleId) -> Result<(), Refusal> {
+        let neighbourhood = self.pool.world.neighbourhood(particle);
+        self.jitter.strike();
+        let mut locks = NodeLocks::new(&neighbourhood.window, &mut self.leases);
+        self.dispatcher.is_tenant = locks.has_leased_all();
+        locks.take(neighbourhood.nodes())?;
+        if neighbourhood.has_moved() {
+            return Err(Refusal::NeighbourLocked);
         }
-        let effect = neighbourhood.commit(
-            &self.snapshot,
-            footprint.as_ref(),
-            self.shift.now(),
-            &mut self.dispatcher,
-        );
-        if effect.has_announced() {
-            self.shift
-                .announcements
-                .push_back(self.pool.world.announcement(&self.snapshot));
-        }
-        self.shift.effects.push(effect);
+        let (decision, now) = (neighbourhood.decide(&mut self.snapshot), self.shift.now());
+        self.jitter.strike();
+        let claim = |nodes| {
+            (locks.take(nodes)).map_err(|refusal| match (refusal, self.snapshot.motion) {
+                (Refusal::NeighbourLocked, Motion::Expand(_)) => Refusal::EmptyNodeClaimed,
+                _ => refusal,
+            })
+        };
+        let effect =
+            neighbourhood.commit(&self.snapshot, decision, claim, now, &mut self.dispatcher)?;
+        let announcement = || self.pool.world.announcement(&self.snapshot);
+        self.shift.log(effect, announcement);
         Ok(())
     }
 }

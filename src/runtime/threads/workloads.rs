@@ -13,11 +13,14 @@ use crate::runtime::sync::AtomicWord;
 
 const PARKED: usize = u32::MAX as usize;
 
-const BALANCE_INTERVAL: u64 = 1 << 9;
+const BALANCE_INTERVAL: u64 = 1 << 7;
 const FIRST_TURN: u64 = 1 << 10;
 
 /// Fewer actors are not worth the cache misses of moving them.
 const SMALLEST_GIFT: usize = 16;
+
+/// The same for a worker that has something to do.
+const SMALLEST_TOP_UP: usize = 128;
 
 /// About as long as parking and being woken would take.
 const SPINS: u32 = 8000;
@@ -98,8 +101,11 @@ impl<W: AtomicWord> Workloads<W> {
         let theirs = Some(self.load(partner))
             .filter(|&load| load != PARKED)
             .unwrap_or(0);
-        Some(load.saturating_sub(theirs) / 2)
-            .filter(|&surplus| surplus >= SMALLEST_GIFT.max(load / 8))
+        let smallest = match theirs {
+            0 => SMALLEST_GIFT,
+            _ => SMALLEST_TOP_UP.max(load / 8),
+        };
+        Some(load.saturating_sub(theirs) / 2).filter(|&surplus| surplus >= smallest)
     }
 
     /// The parked worker whose turn comes after `me`.

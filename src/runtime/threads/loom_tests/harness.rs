@@ -170,7 +170,7 @@ impl Scenario {
             });
         }
         assert_eq!(world.digest(), digest, "the recording ends elsewhere");
-        let counts = |tally: &Tally| (tally.round, tally.last_change, tally.awake, tally.moves);
+        let counts = |tally: &Tally| (tally.round, tally.last_change(), tally.awake, tally.moves);
         assert_eq!(
             counts(&tally),
             counts(&finish.tally),
