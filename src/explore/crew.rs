@@ -83,12 +83,12 @@ impl<'scope, 'a> Crew<'scope, 'a> {
             let numbers = self.given_out..graph.len().min(self.given_out + most);
             self.given_out = numbers.end;
             let mut states = Vec::new();
-            numbers.for_each(|number| states.extend_from_slice(graph.state(number)));
+            numbers.for_each(|number| graph.states.append(number, &mut states));
             let (answer, receiver) = bounded(1);
             self.answers.push_back(receiver);
             let sent = self.jobs.send(Job {
                 states,
-                width: graph.width(),
+                width: graph.states.width,
                 answer,
             });
             sent.expect("the crew holds both ends");

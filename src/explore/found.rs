@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::coverage::Movements;
 use super::graph::Graph;
 use super::memory::MemoryWatch;
-use super::pages::Pages;
+use super::pages::Numbers;
 use super::stepper::Step;
 use super::{Counts, Coverage, ExploreOptions, Shortfall};
 use crate::description::AnyDescription;
@@ -61,7 +61,7 @@ pub(super) struct Found<'a> {
     options: &'a ExploreOptions,
     pub graph: Graph,
     /// The states in which a run can succeed.
-    pub goals: Pages,
+    pub goals: Numbers,
     pub states_at_rest: u64,
     pub faults: u64,
     pub movements: Movements,
@@ -72,7 +72,7 @@ impl<'a> Found<'a> {
         Self {
             options,
             graph: Graph::starting_at(start),
-            goals: Pages::new(1),
+            goals: Numbers::default(),
             states_at_rest: 0,
             faults: 0,
             movements: Movements::default(),

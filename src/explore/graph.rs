@@ -7,16 +7,16 @@ use std::ops::Range;
 use rustc_hash::FxBuildHasher;
 
 use super::index::Index;
-use super::pages::Pages;
+use super::pages::{Numbers, Rows};
 
 /// States are numbered as they are found, and expanded in that order.
 pub(super) struct Graph {
-    states: Pages,
+    pub states: Rows,
     numbers: Index,
     /// The state at which each step ends.
-    targets: Pages,
+    targets: Numbers,
     /// For each expanded state, where its steps end in `targets`.
-    ends: Pages,
+    ends: Numbers,
     /// For each distance from the start, the first state that is further away.
     level_ends: Vec<usize>,
 }
@@ -27,10 +27,10 @@ impl Graph {
 
     pub(super) fn starting_at(start: &[u32]) -> Self {
         let mut graph = Self {
-            states: Pages::new(start.len()),
+            states: Rows::new(start.len()),
             numbers: Index::new(),
-            targets: Pages::new(1),
-            ends: Pages::new(1),
+            targets: Numbers::default(),
+            ends: Numbers::default(),
             level_ends: vec![1],
         };
         graph.number(start, hash_of(start));
@@ -70,18 +70,8 @@ impl Graph {
         self.next_growth() + 5 * self.len()
     }
 
-    /// How many numbers a state has.
-    pub(super) fn width(&self) -> usize {
-        self.state(0).len()
-    }
-
-    #[inline]
-    pub(super) fn state(&self, number: usize) -> &[u32] {
-        self.states.row(number)
-    }
-
     pub(super) fn find(&self, state: &[u32]) -> Option<usize> {
-        let is_same = |known| are_equal(self.state(known as usize), state);
+        let is_same = |known| self.states.is_at(known as usize, state);
         let found = self.numbers.find(hash_of(state), is_same);
         found.ok().map(|known| known as usize)
     }
@@ -91,28 +81,30 @@ impl Graph {
     pub(super) fn fetch(&self, hashes: &[u64]) {
         self.numbers.fetch(hashes);
         let likely = hashes.iter().map(|&hash| self.numbers.guess(hash));
-        black_box(likely.fold(0, |all, number| all ^ self.state(number as usize)[0]));
+        black_box(likely.fold(0, |all, number| {
+            all ^ self.states.number(number as usize, 0)
+        }));
     }
 
     /// Adds a step from the state that is being expanded.
     #[inline]
     pub(super) fn add_step(&mut self, target: &[u32], hash: u64) {
         let number = self.number(target, hash);
-        self.targets.push(&[number]);
+        self.targets.push(number as usize);
     }
 
     /// Ends the expansion of one state.
     pub(super) fn close_state(&mut self) {
-        self.ends.push(&[self.targets.len() as u32]);
+        self.ends.push(self.targets.len());
         if self.level_ends.last() == Some(&self.expanded()) {
             self.level_ends.push(self.len());
         }
     }
 
+    #[inline]
     pub(super) fn successors(&self, number: usize) -> impl Iterator<Item = usize> {
-        let end = |number| self.ends.row(number)[0] as usize;
-        (number.checked_sub(1).map_or(0, end)..end(number))
-            .map(|step| self.targets.row(step)[0] as usize)
+        let end = |number| self.ends.get(number);
+        (number.checked_sub(1).map_or(0, end)..end(number)).map(|step| self.targets.get(step))
     }
 
     /// A shortest path from the start, with both ends.
@@ -135,27 +127,27 @@ impl Graph {
     /// A path takes only steps that `may_take` allows, from one state to another.
     pub(super) fn doomed(
         &self,
-        goals: &Pages,
+        goals: &Numbers,
         may_take: impl Fn(usize, usize) -> bool,
     ) -> Vec<u32> {
         let mut has_hope = vec![false; self.len()];
         has_hope[self.expanded()..].fill(true);
         for index in 0..goals.len() {
-            has_hope[goals.row(index)[0] as usize] = true;
+            has_hope[goals.get(index)] = true;
         }
-        let mut doomed: Vec<_> = (0..self.expanded() as u32).collect();
+        let mut seems_doomed = |&state: &u32| {
+            let state = state as usize;
+            has_hope[state] = has_hope[state]
+                || (self.successors(state)).any(|next| has_hope[next] && may_take(state, next));
+            !has_hope[state]
+        };
+        // Most steps lead away from the start, so the first pass backwards settles most states.
+        let mut doomed = Vec::with_capacity(self.expanded());
+        doomed.extend((0..self.expanded() as u32).rev().filter(&mut seems_doomed));
         loop {
-            // Most steps lead away from the start, so the first pass backwards settles most states.
             let before = doomed.len();
             doomed.reverse();
-            doomed.retain(|&state| {
-                let state = state as usize;
-                has_hope[state] = has_hope[state]
-                    || self
-                        .successors(state)
-                        .any(|next| has_hope[next] && may_take(state, next));
-                !has_hope[state]
-            });
+            doomed.retain(&mut seems_doomed);
             if doomed.len() == before {
                 doomed.sort_unstable();
                 return doomed;
@@ -175,13 +167,17 @@ impl Graph {
 
     #[inline]
     fn number(&mut self, state: &[u32], hash: u64) -> u32 {
-        let is_same = |known| are_equal(self.state(known as usize), state);
+        let is_same = |known| self.states.is_at(known as usize, state);
         self.numbers.find(hash, is_same).unwrap_or_else(|free| {
             let number = self.len() as u32;
             self.states.push(state);
             if self.len() > self.numbers.capacity() {
-                let all = (0..self.len()).map(|known| self.states.row(known));
-                self.numbers.grow(all.map(hash_of));
+                let mut row = Vec::new();
+                self.numbers.grow((0..self.states.len()).map(|known| {
+                    row.clear();
+                    self.states.append(known, &mut row);
+                    hash_of(&row)
+                }));
             } else {
                 self.numbers.fill(free, hash, number);
             }
@@ -193,10 +189,4 @@ impl Graph {
 #[inline]
 pub(super) fn hash_of(state: &[u32]) -> u64 {
     FxBuildHasher.hash_one(state)
-}
-
-/// States are short, so this beats the call that `==` makes.
-#[inline]
-fn are_equal(one: &[u32], other: &[u32]) -> bool {
-    one.iter().zip(other).fold(0, |all, (a, b)| all | (a ^ b)) == 0
 }

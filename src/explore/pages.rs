@@ -1,48 +1,151 @@
-//! A list that grows a page at a time, so that it never needs twice its room.
+//! Lists that grow a page at a time, so that they never need twice their room.
 
-/// Rows of numbers, all of one width.
-pub(super) struct Pages {
-    width: usize,
-    /// A page has two to this power of rows.
-    row_bits: u32,
-    pages: Vec<Vec<u32>>,
-    rows: usize,
+const NUMBERS_IN_A_PAGE: usize = 1 << 16;
+
+#[derive(Default)]
+pub(super) struct Numbers {
+    pages: Vec<Box<[u32; NUMBERS_IN_A_PAGE]>>,
+    len: usize,
 }
 
-impl Pages {
-    const NUMBERS_IN_A_PAGE: usize = 1 << 16;
+impl Numbers {
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
 
+    pub(super) fn bytes(&self) -> usize {
+        self.pages.len() * NUMBERS_IN_A_PAGE * size_of::<u32>()
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, number: usize) {
+        if self.len.is_multiple_of(NUMBERS_IN_A_PAGE) {
+            let page = vec![0; NUMBERS_IN_A_PAGE].try_into();
+            self.pages.push(page.expect("it has that length"));
+        }
+        self.pages[self.len / NUMBERS_IN_A_PAGE][self.len % NUMBERS_IN_A_PAGE] = number as u32;
+        self.len += 1;
+    }
+
+    #[inline]
+    pub(super) fn get(&self, index: usize) -> usize {
+        self.pages[index / NUMBERS_IN_A_PAGE][index % NUMBERS_IN_A_PAGE] as usize
+    }
+}
+
+/// A page is narrow until it gets a number that needs more than 16 bits.
+enum Page {
+    Narrow(Vec<u16>),
+    Wide(Vec<u32>),
+}
+
+/// Rows of numbers, all of one width.
+pub(super) struct Rows {
+    pub width: usize,
+    /// A page has two to this power of rows.
+    row_bits: u32,
+    pages: Vec<Page>,
+    wide_pages: usize,
+    len: usize,
+}
+
+impl Rows {
     pub(super) fn new(width: usize) -> Self {
         Self {
             width,
-            row_bits: (Self::NUMBERS_IN_A_PAGE / width).max(1).ilog2(),
+            row_bits: (NUMBERS_IN_A_PAGE / width).max(1).ilog2(),
             pages: Vec::new(),
-            rows: 0,
+            wide_pages: 0,
+            len: 0,
         }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.rows
+        self.len
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.pages.len() * (self.width << self.row_bits) * size_of::<u32>()
+        (self.pages.len() + self.wide_pages) * (self.width << self.row_bits) * size_of::<u16>()
     }
 
     #[inline]
     pub(super) fn push(&mut self, row: &[u32]) {
-        let page = self.rows >> self.row_bits;
-        if page == self.pages.len() {
-            self.pages
-                .push(Vec::with_capacity(self.width << self.row_bits));
+        let (last, room) = (self.len >> self.row_bits, self.width << self.row_bits);
+        if last == self.pages.len() {
+            self.pages.push(Page::Narrow(Vec::with_capacity(room)));
         }
-        self.pages[page].extend_from_slice(row);
-        self.rows += 1;
+        let page = &mut self.pages[last];
+        match page {
+            Page::Narrow(numbers) if row.iter().fold(0, |all, it| all | it) >> u16::BITS == 0 => {
+                numbers.extend(row.iter().map(|&number| number as u16));
+            }
+            Page::Narrow(narrow) => {
+                let mut numbers = Vec::with_capacity(room);
+                numbers.extend(narrow.iter().map(|&number| u32::from(number)));
+                numbers.extend_from_slice(row);
+                *page = Page::Wide(numbers);
+                self.wide_pages += 1;
+            }
+            Page::Wide(numbers) => numbers.extend_from_slice(row),
+        }
+        self.len += 1;
     }
 
     #[inline]
-    pub(super) fn row(&self, index: usize) -> &[u32] {
-        let start = (index & ((1 << self.row_bits) - 1)) * self.width;
-        &self.pages[index >> self.row_bits][start..start + self.width]
+    pub(super) fn number(&self, row: usize, column: usize) -> u32 {
+        match self.locate(row) {
+            (Page::Narrow(numbers), span) => numbers[span.start + column].into(),
+            (Page::Wide(numbers), span) => numbers[span.start + column],
+        }
+    }
+
+    #[inline]
+    pub(super) fn append(&self, row: usize, to: &mut Vec<u32>) {
+        match self.locate(row) {
+            (Page::Narrow(numbers), span) => to.extend(numbers[span].iter().map(|&it| it as u32)),
+            (Page::Wide(numbers), span) => to.extend_from_slice(&numbers[span]),
+        }
+    }
+
+    pub(super) fn to_vec(&self, row: usize) -> Vec<u32> {
+        let mut numbers = Vec::new();
+        self.append(row, &mut numbers);
+        numbers
+    }
+
+    #[inline]
+    pub(super) fn is_at(&self, row: usize, wanted: &[u32]) -> bool {
+        match self.locate(row) {
+            (Page::Narrow(numbers), span) => are_equal(&numbers[span], wanted),
+            (Page::Wide(numbers), span) => are_equal(&numbers[span], wanted),
+        }
+    }
+
+    #[inline]
+    fn locate(&self, row: usize) -> (&Page, std::ops::Range<usize>) {
+        let start = (row & ((1 << self.row_bits) - 1)) * self.width;
+        (&self.pages[row >> self.row_bits], start..start + self.width)
+    }
+}
+
+/// Rows are short, so this beats the call that `==` makes.
+#[inline]
+fn are_equal(one: &[impl Copy + Into<u32>], other: &[u32]) -> bool {
+    (one.iter().zip(other)).fold(0, |all, (&a, b)| all | (a.into() ^ b)) == 0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_number_widens_its_own_page_and_is_not_taken_for_its_lower_half() {
+        let mut rows = Rows::new(2);
+        let row = |nth: u32| [nth % 1000, if nth == 40_000 { 0x1_0007 } else { 7 }];
+        (0..70_000).for_each(|nth| rows.push(&row(nth)));
+        assert!((0..70_000).all(|nth| rows.to_vec(nth as usize) == row(nth)));
+        assert!(rows.is_at(40_000, &row(40_000)) && rows.is_at(0, &row(0)));
+        assert!(!rows.is_at(0, &row(40_000)) && !rows.is_at(40_000, &row(0)));
+        assert_eq!(rows.bytes(), (2 + 4 + 2) * NUMBERS_IN_A_PAGE);
     }
 }

@@ -116,23 +116,31 @@ impl ParticleStates {
     }
 
     fn turn_to_least<const ORDER: u32>(&mut self, state: &mut [u32]) {
-        let [least, turned] = &mut self.scratch;
-        least.clear();
+        let turn = |state: &mut [u32], leader: u32| {
+            for number in state.iter_mut().filter(|number| **number != REMOVED) {
+                *number = *number / ORDER * ORDER + (*number + ORDER - leader % ORDER) % ORDER;
+            }
+            state.sort_unstable();
+        };
         // The least list starts with the first number of the lowest block of rotations.
-        let lowest = state.iter().fold(REMOVED, |low, &number| low.min(number)) / ORDER;
-        for leader in state.iter().filter(|&number| number / ORDER == lowest) {
-            let back = ORDER - leader % ORDER;
-            turned.clear();
-            turned.extend(state.iter().map(|&number| match number {
-                REMOVED => REMOVED,
-                _ => number / ORDER * ORDER + (number + back) % ORDER,
-            }));
-            turned.sort_unstable();
-            if least.is_empty() || turned < least {
-                std::mem::swap(least, turned);
+        state.sort_unstable();
+        let in_lowest_block = |number: &&u32| **number / ORDER == state[0] / ORDER;
+        match state.iter().take_while(in_lowest_block).count() {
+            1 if state[0].is_multiple_of(ORDER) => {}
+            1 => turn(state, state[0]),
+            leaders => {
+                let [least, turned] = &mut self.scratch;
+                least.clear();
+                for &leader in &state[..leaders] {
+                    state.clone_into(turned);
+                    turn(turned, leader);
+                    if least.is_empty() || turned < least {
+                        std::mem::swap(least, turned);
+                    }
+                }
+                state.copy_from_slice(least);
             }
         }
-        state.copy_from_slice(least);
     }
 
     /// Makes `state` another list with the same canonical form, if there is one. `variant` says which.

@@ -127,8 +127,8 @@ impl<'a> Route<'a> {
         }
     }
 
-    pub(super) fn through<'s>(
-        states: impl Iterator<Item = &'s [u32]>,
+    pub(super) fn through(
+        states: impl Iterator<Item = Vec<u32>>,
         stepper: &mut Stepper<'a>,
     ) -> Result<Self> {
         let mut route = Self::new(stepper);

@@ -118,7 +118,7 @@ impl<'a> Search<'a> {
     }
 
     fn add_batch(&mut self, batch: &Batch, totals: &mut Totals) -> ControlFlow<Halt> {
-        let width = self.found.graph.width();
+        let width = self.found.graph.states.width;
         self.found.graph.fetch(&batch.hashes);
         for expansion in &batch.expansions {
             match expansion {
@@ -144,7 +144,7 @@ impl<'a> Search<'a> {
     fn expand_next(&mut self, totals: &mut Totals) -> ControlFlow<Halt> {
         let (graph, steps_before) = (&self.found.graph, self.found.graph.steps());
         let description = &self.stepper.case.setting.algorithm.description;
-        self.stepper.load(graph.state(graph.expanded()));
+        self.stepper.load(&graph.states.to_vec(graph.expanded()));
         (totals.coverage.reached).add_state(description, self.stepper.system());
         self.add_steps(Kind::Activations, totals)?;
         let is_at_rest = self.found.graph.steps() == steps_before && !self.stepper.has_stopped();
@@ -181,7 +181,7 @@ impl<'a> Search<'a> {
     fn close(&mut self, is_at_rest: bool, is_goal: bool, totals: &Totals) -> ControlFlow<Halt> {
         let here = self.found.graph.expanded();
         if is_goal {
-            self.found.goals.push(&[here as u32]);
+            self.found.goals.push(here);
         }
         self.found.graph.close_state();
         let number = totals.counts.expanded + here as u64;
@@ -197,7 +197,7 @@ impl<'a> Search<'a> {
     /// description is symmetric.
     fn repeats(&mut self, state: usize, is_at_rest: bool, is_goal: bool) -> bool {
         let (stepper, graph) = (&mut self.stepper, &self.found.graph);
-        let mut twin = graph.state(state).to_vec();
+        let mut twin = graph.states.to_vec(state);
         stepper.particle_states.disguise(&mut twin, state);
         stepper.load(&twin);
         let mut targets = Vec::new();
@@ -217,7 +217,8 @@ impl<'a> Search<'a> {
     /// The way to the nearest state without hope, and on from there until a state comes again.
     /// A fault need not come, so it is no way out.
     fn livelock(&mut self) -> Result<Option<Box<Counterexample>>> {
-        let faults_before = |state| self.stepper.faults_before(self.found.graph.state(state));
+        let (states, place) = (&self.found.graph.states, self.stepper.faults_place);
+        let faults_before = |state| place.map_or(0, |place| states.number(state, place));
         let has_faults = self.found.faults > 0;
         let is_activation = |from, to| !has_faults || faults_before(from) == faults_before(to);
         let Some(&nearest) = self
@@ -255,7 +256,9 @@ impl<'a> Search<'a> {
 
     fn retrace(&mut self, path: &[usize]) -> Result<Route<'a>> {
         Route::through(
-            path[1..].iter().map(|&state| self.found.graph.state(state)),
+            path[1..]
+                .iter()
+                .map(|&state| self.found.graph.states.to_vec(state)),
             &mut self.stepper,
         )
     }

@@ -10,7 +10,8 @@ use crate::model::{Particle, Port, Words};
 /// All that an activation depends on: the numbers of the states of a particle and its neighbours,
 /// three in each word, and whether there has been a fault. It is turned so that the particle's own
 /// state is the first of its rotations, which makes symmetric views equal.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+/// No particle has the default view.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct View(u64, u64, u64);
 
 /// For one number in a view.
@@ -98,13 +99,6 @@ impl Board {
         for cell in self.footings[number as usize].ends {
             (self.numbers[cell as usize], self.occupants[cell as usize]) = (NOBODY, 0);
         }
-    }
-
-    /// Of a particle that is on the board.
-    #[inline]
-    pub(super) fn id_of(&self, number: u32) -> usize {
-        let [head, _] = self.footings[number as usize].ends;
-        self.occupants[head as usize].trailing_zeros() as usize
     }
 
     /// The set of particles beside the nodes of this state.

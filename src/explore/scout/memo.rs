@@ -1,21 +1,28 @@
 //! The steps of an activation, remembered by the particle's view. A view comes up again and again.
 
+use std::hash::BuildHasher;
+use std::hint::{black_box, select_unpredictable};
 use std::ops::ControlFlow::{Break, Continue};
-use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxBuildHasher;
 
 use super::Refusal;
 use super::board::{Board, View};
 use crate::explore::stepper::Stepper;
 use crate::model::{Motion, ParticleId};
 
-/// A search moves on to new views, so it loses little by starting afresh at these sizes.
-const MOST_VIEWS: usize = 400_000;
-const MOST_CHANGES: usize = 1_000_000;
+/// From how many expanded states on a memo has how many lines. A search moves on to new views, so
+/// the latest are enough.
+const SIZES: [(usize, usize); 4] = [
+    (0, 1 << 9),
+    (1 << 11, 1 << 13),
+    (1 << 15, 1 << 16),
+    (1 << 21, 1 << 18),
+];
+const CHANGES_FOR_A_LINE: usize = 2;
 
 /// What a step does to one of the particles that it touches.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Change {
     /// The numbers of its states.
     pub was: u32,
@@ -35,52 +42,69 @@ impl Change {
     }
 }
 
-/// Where the changes of a view are, if they are remembered.
-#[derive(Clone, Copy)]
-pub(super) struct Known(Option<(u32, u32)>);
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    view: View,
+    /// How many changes were learnt before its own.
+    first_change: u32,
+    changes: u32,
+}
+
+/// The last two views with one hash, in one cache line.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Line([Entry; 2]);
 
 #[derive(Default)]
 pub(super) struct Memo {
-    /// Each range is of `changes`.
-    known: FxHashMap<View, Range<u32>>,
-    /// Each is turned as its view is.
+    lines: Vec<Line>,
+    /// A ring, in which the latest overwrite the oldest. Each is turned as its view is.
     changes: Vec<Change>,
+    changes_learnt: u32,
+    states: usize,
 }
 
 impl Memo {
-    /// This ends the life of what `look_up` has given.
-    pub(super) fn forget_if_full(&mut self) {
-        if self.known.len() >= MOST_VIEWS || self.changes.len() >= MOST_CHANGES {
-            self.known.clear();
-            self.changes.clear();
+    /// Call it before these states are expanded. It starts afresh when it grows, and long before
+    /// its count could overflow.
+    pub(super) fn make_room(&mut self, states: usize) {
+        self.states += states;
+        let size = SIZES.iter().rfind(|&&(from, _)| from <= self.states);
+        let lines = size.map_or(0, |&(_, lines)| lines);
+        if lines != self.lines.len() || self.changes_learnt > u32::MAX / 2 {
+            (self.lines, self.changes_learnt) = (vec![Line::default(); lines], 0);
+            self.changes = vec![Change::default(); CHANGES_FOR_A_LINE * lines];
         }
     }
 
-    /// It is apart from `recall`, so that the loads for several views can overlap.
-    #[inline(always)]
-    pub(super) fn look_up(&self, view: View) -> Known {
-        Known(self.known.get(&view).map(|range| (range.start, range.end)))
+    /// Brings these views' lines into the cache. Nothing here waits for a load, so they overlap.
+    pub(super) fn fetch(&self, views: &[View]) {
+        let lines = views.iter().map(|&view| &self.lines[self.line_of(view)]);
+        black_box(lines.fold(0, |all, line| all ^ line.0[0].changes));
     }
 
-    /// Adds to `changes` those of each step of particle `id`. The state is on the board.
+    /// Adds to `changes` those of each step of particle `id`, which has this view.
     #[inline(always)]
     pub(super) fn recall(
         &mut self,
-        known: Known,
+        view: View,
         (state, id): (&[u32], usize),
         board: &Board,
         stepper: &mut Stepper,
         changes: &mut Vec<Change>,
     ) -> Result<(), Refusal> {
-        if let Known(Some((start, end))) = known {
-            for change in &self.changes[start as usize..end as usize] {
+        let [newer, older] = &self.lines[self.line_of(view)].0;
+        let entry = select_unpredictable(newer.view == view, newer, older);
+        let age = self.changes_learnt - entry.first_change;
+        if entry.view == view && (entry.changes == 0) | (age as usize <= self.changes.len()) {
+            for nth in entry.first_change..entry.first_change + entry.changes {
+                let change = self.changes[nth as usize & (self.changes.len() - 1)];
                 changes.push(change.turned(|number| board.out_of_view(number, state[id])));
             }
             return Ok(());
         }
         let first = changes.len();
         if find_changes((state, id), stepper, changes)? {
-            let view = board.view(state[id], stepper.faults_before(state) > 0);
             let turn = |number| board.within_view(number, state[id]);
             self.learn(view, changes[first..].iter().map(|it| it.turned(turn)));
         }
@@ -89,9 +113,26 @@ impl Memo {
 
     #[inline(never)]
     fn learn(&mut self, view: View, changes: impl Iterator<Item = Change>) {
-        let start = self.changes.len() as u32;
-        self.changes.extend(changes);
-        self.known.insert(view, start..self.changes.len() as u32);
+        let (first_change, last_place) = (self.changes_learnt, self.changes.len() - 1);
+        for change in changes {
+            self.changes[self.changes_learnt as usize & last_place] = change;
+            self.changes_learnt += 1;
+        }
+        let line = self.line_of(view);
+        let [newer, older] = &mut self.lines[line].0;
+        if newer.view != view {
+            *older = *newer;
+        }
+        *newer = Entry {
+            view,
+            first_change,
+            changes: self.changes_learnt - first_change,
+        };
+    }
+
+    #[inline]
+    fn line_of(&self, view: View) -> usize {
+        FxBuildHasher.hash_one(view) as usize & (self.lines.len() - 1)
     }
 }
 

@@ -9,11 +9,12 @@ mod memo;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::slice::ChunksExact;
 
 use parking_lot::RwLock;
 
-use self::board::Board;
-use self::memo::{Change, Known, Memo};
+use self::board::{Board, View};
+use self::memo::{Change, Memo};
 use super::case::Case;
 use super::found::Arrival;
 use super::graph::hash_of;
@@ -27,6 +28,9 @@ use crate::description::NotesKind;
 const MOST_PARTICLE_STATES: usize = 1 << 17;
 const _: () = assert!(MOST_PARTICLE_STATES < 1 << board::NUMBER_BITS);
 const MOST_STEPS_IN_A_BATCH: usize = 1 << 14;
+
+/// The views of this many states are fetched together.
+const STATES_IN_A_GROUP: usize = 32;
 
 /// What the scouts of one search share.
 pub(super) struct Briefing<'a> {
@@ -123,7 +127,8 @@ struct Scout<'a> {
     /// By the number of a particle's state.
     are_finished: Vec<bool>,
     memo: Memo,
-    known: Vec<Known>,
+    /// Those of the group's particles, in order.
+    views: Vec<View>,
     changes: Vec<Change>,
 }
 
@@ -139,31 +144,54 @@ impl<'a> Scout<'a> {
             reached: briefing.reached.clone(),
             are_finished: Vec::new(),
             memo: Memo::default(),
-            known: Vec::new(),
+            views: Vec::new(),
             changes: Vec::new(),
         })
     }
 
     /// Adds what it can to the batch. False if it cannot go on, or need not.
-    fn expand_all<'s>(
-        &mut self,
-        states: impl Iterator<Item = &'s [u32]>,
-        batch: &mut Batch,
-    ) -> bool {
+    fn expand_all(&mut self, states: &[u32], width: usize, batch: &mut Batch) -> bool {
         self.catch_up();
-        for state in states {
-            if batch.arrivals.len() > MOST_STEPS_IN_A_BATCH {
-                break;
-            }
-            self.memo.forget_if_full();
-            let expansion = self.expand(state, batch);
-            let is_flawed = matches!(expansion, Err(Refusal::Flawed));
-            batch.expansions.push(expansion);
-            if is_flawed || self.stepper.has_skipped_draws() {
-                return false;
+        for group in states.chunks(STATES_IN_A_GROUP * width) {
+            self.gather_views(group.chunks_exact(width));
+            let mut first_view = 0;
+            for state in group.chunks_exact(width) {
+                if batch.arrivals.len() > MOST_STEPS_IN_A_BATCH {
+                    return true;
+                }
+                let expansion = self.expand(state, first_view, batch);
+                let is_flawed = matches!(expansion, Err(Refusal::Flawed));
+                batch.expansions.push(expansion);
+                if is_flawed || self.stepper.has_skipped_draws() {
+                    return false;
+                }
+                first_view += present(self.particles(state)).count();
             }
         }
         true
+    }
+
+    fn gather_views(&mut self, states: ChunksExact<u32>) {
+        if (self.briefing.case.setting.algorithm.description.stop_test).is_some() {
+            return;
+        }
+        self.memo.make_room(states.len());
+        self.views.clear();
+        for state in states {
+            let particles = self.particles(state);
+            let is_after_fault = self.stepper.faults_before(state) > 0;
+            present(particles).for_each(|(id, number)| self.board.put(id, number));
+            for (_, number) in present(particles) {
+                self.views.push(self.board.view(number, is_after_fault));
+            }
+            present(particles).for_each(|(_, number)| self.board.lift(number));
+        }
+        self.memo.fetch(&self.views);
+    }
+
+    /// The part of a state that has the numbers of the particles' states.
+    fn particles<'s>(&self, state: &'s [u32]) -> &'s [u32] {
+        &state[..self.briefing.case.port_offsets.len()]
     }
 
     fn catch_up(&mut self) {
@@ -176,10 +204,15 @@ impl<'a> Scout<'a> {
         }
     }
 
-    fn expand(&mut self, state: &[u32], batch: &mut Batch) -> Result<Expansion, Refusal> {
+    fn expand(
+        &mut self,
+        state: &[u32],
+        first_view: usize,
+        batch: &mut Batch,
+    ) -> Result<Expansion, Refusal> {
         let case = self.briefing.case;
         let description = &case.setting.algorithm.description;
-        let particles = &state[..case.port_offsets.len()];
+        let particles = self.particles(state);
         let numbered = Numbered(&self.stepper.particle_states, particles);
         if self.reached.add_state(description, case.system(&numbered)) {
             return Err(Refusal::Unusual);
@@ -191,9 +224,12 @@ impl<'a> Scout<'a> {
             let flow = self.stepper.for_each_activation(|step| batch.add(step));
             Refusal::after(flow, &mut self.stepper, numbers)?;
         } else {
-            present(particles).for_each(|(id, number)| self.board.put(id, number));
-            let added = self.add_activations(state, batch);
-            present(particles).for_each(|(_, number)| self.board.lift(number));
+            let dormant = self.recall_changes(state, first_view)?;
+            // Only the check for oversleeping needs the board.
+            let on_board = if dormant == 0 { &[] } else { particles };
+            present(on_board).for_each(|(id, number)| self.board.put(id, number));
+            let added = self.add_activations(state, dormant, batch);
+            present(on_board).for_each(|(_, number)| self.board.lift(number));
             added?;
         }
         if batch.arrivals.len() == first {
@@ -211,29 +247,27 @@ impl<'a> Scout<'a> {
         })
     }
 
-    /// The state is on the board.
-    fn add_activations(&mut self, state: &[u32], batch: &mut Batch) -> Result<(), Refusal> {
+    /// Fills `changes`, and returns the set of dormant particles.
+    fn recall_changes(&mut self, state: &[u32], first_view: usize) -> Result<u64, Refusal> {
         let is_after_fault = self.stepper.faults_before(state) > 0;
         let mut dormant = 0;
         self.changes.clear();
-        let particles = present(&state[..self.briefing.case.port_offsets.len()]);
-        self.known.clear();
-        for (_, number) in particles.clone() {
-            self.known
-                .push(self.memo.look_up(self.board.view(number, is_after_fault)));
-        }
-        for ((id, number), &known) in particles.zip(&self.known) {
-            let before = self.changes.len();
-            self.memo.recall(
-                known,
-                (state, id),
-                &self.board,
-                &mut self.stepper,
-                &mut self.changes,
-            )?;
-            let is_dormant = self.changes.len() == before && self.are_finished[number as usize];
+        for ((id, number), &view) in present(self.particles(state)).zip(&self.views[first_view..]) {
+            let (before, changes) = (self.changes.len(), &mut self.changes);
+            (self.memo).recall(view, (state, id), &self.board, &mut self.stepper, changes)?;
+            let is_dormant = (changes.len() == before) & self.are_finished[number as usize];
             dormant |= u64::from(is_dormant & !is_after_fault) << id;
         }
+        Ok(dormant)
+    }
+
+    /// Makes the steps of `changes`. If any particle is dormant, the state is on the board.
+    fn add_activations(
+        &mut self,
+        state: &[u32],
+        dormant: u64,
+        batch: &mut Batch,
+    ) -> Result<(), Refusal> {
         let (mut touched, mut witnesses) = (0, 0);
         for nth in 0..self.changes.len() {
             let Change { was, now, motion } = self.changes[nth];
@@ -241,7 +275,10 @@ impl<'a> Scout<'a> {
                 batch.targets.extend_from_slice(state);
             }
             let start = batch.targets.len() - state.len();
-            let (next, id) = (&mut batch.targets[start..], self.board.id_of(was));
+            let next = &mut batch.targets[start..];
+            // No two particles are in one state, and they come first.
+            let id = state.iter().position(|&number| number == was);
+            let id = id.expect("a step touches only particles that are there");
             next[id] = now;
             touched |= 1 << id;
             if dormant != 0 {
@@ -274,13 +311,9 @@ impl<'a> Scout<'a> {
         members(touched).for_each(|id| self.board.lift(state[id]));
         members(touched).for_each(|id| self.board.put(id, next[id]));
         let all_sleep_on = members(sleepers).all(|id| {
-            let (known, mut work) = (
-                self.memo.look_up(self.board.view(next[id], false)),
-                Vec::new(),
-            );
+            let (view, mut work) = (self.board.view(next[id], false), Vec::new());
             let recalled =
-                self.memo
-                    .recall(known, (next, id), &self.board, &mut self.stepper, &mut work);
+                (self.memo).recall(view, (next, id), &self.board, &mut self.stepper, &mut work);
             recalled.is_ok() && work.is_empty()
         });
         members(touched).for_each(|id| self.board.lift(next[id]));
@@ -301,7 +334,7 @@ impl<'a> Post<'a> {
     pub(super) fn expand_all(&mut self, states: &[u32], width: usize) -> Batch {
         let mut batch = Batch::default();
         self.0.take_if(|scout| {
-            let work = || scout.expand_all(states.chunks_exact(width), &mut batch);
+            let work = || scout.expand_all(states, width, &mut batch);
             !catch_unwind(AssertUnwindSafe(work)).unwrap_or(false)
         });
         batch.hashes = batch.targets.chunks_exact(width).map(hash_of).collect();
@@ -311,7 +344,7 @@ impl<'a> Post<'a> {
 }
 
 /// Each particle that no fault has removed, and the number of its state.
-fn present(particles: &[u32]) -> impl Iterator<Item = (usize, u32)> + Clone {
+fn present(particles: &[u32]) -> impl Iterator<Item = (usize, u32)> {
     let numbered = particles.iter().copied().enumerate();
     numbered.filter(|&(_, number)| number != REMOVED)
 }

@@ -81,7 +81,7 @@ pub(super) struct Stepper<'a> {
     particles: Vec<Option<Particle<Words>>>,
     invariants: Invariants<'a>,
     /// Where a state has the number of faults so far, if there may be any.
-    faults_place: Option<usize>,
+    pub faults_place: Option<usize>,
     branches: RefCell<Branches>,
     touched: Vec<Touched>,
     has_looked_afar: Cell<bool>,

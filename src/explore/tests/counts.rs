@@ -91,10 +91,7 @@ fn states_at_rest(case: Case) -> (BTreeSet<Unnumbered>, u64) {
         BTreeSet::new(),
     );
     for goal in 0..search.found.goals.len() {
-        let state = search
-            .found
-            .graph
-            .state(search.found.goals.row(goal)[0] as usize);
+        let state = (search.found.graph.states).to_vec(search.found.goals.get(goal));
         let mut particles: Vec<Particle<Words>> = state
             .iter()
             .map(|&number| search.stepper.particle_states.get(number).particle)
