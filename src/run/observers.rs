@@ -128,7 +128,7 @@ impl Observers {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn observe(&mut self, playback: &Playback, step: &Step) -> Result<()> {
         let Some(last_seen) = &mut self.last_seen else {
             return Ok(());

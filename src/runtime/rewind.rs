@@ -15,7 +15,7 @@ impl<S: Storage> World<S> {
     /// The two have had the same faults.
     pub(super) fn assume<T: Storage>(&self, other: &World<T>) {
         // One particle's new node may be another's old one, so all leave before any arrives.
-        self.ids().for_each(|id| self.lift(&self.particle(id)));
+        self.ids().for_each(|id| self.lift(id));
         for id in other.ids() {
             let (particle, woken_at) = (other.particle(id), other.actor(id).woken_at());
             self.set_memory(id, particle.memory);
@@ -44,19 +44,24 @@ impl<S: Storage> World<S> {
     }
 
     #[inline]
-    pub(super) fn lift(&self, particle: &Particle<Words>) {
-        for node in particle.nodes() {
-            self.grid.settle(node, Occupant::NOTHING);
-        }
+    pub(super) fn lift(&self, id: ParticleId) {
+        self.fill_nodes(id, [Occupant::NOTHING; 2]);
     }
 
     #[inline]
     fn put_down(&self, id: ParticleId, particle: &Particle<Words>) {
         let position = self.grid.position_at(particle.head, particle.pose);
         self.actor(id).set_position(position);
-        for (node, end) in particle.nodes().zip([End::Head, End::Tail]) {
-            self.grid.settle(node, Occupant::of(id, end));
-        }
+        self.fill_nodes(id, [End::Head, End::Tail].map(|end| Occupant::of(id, end)));
+    }
+
+    /// The head comes last, since a contracted particle has it on both.
+    #[inline]
+    fn fill_nodes(&self, id: ParticleId, [head, tail]: [Occupant; 2]) {
+        let position = self.actor(id).position();
+        let window = self.grid.window(position);
+        window.put(position.tail(), tail);
+        window.put(position.head(), head);
     }
 
     #[inline]
@@ -93,7 +98,7 @@ impl World<Unshared> {
         for (index, from, to) in changes.clone() {
             match (from, to) {
                 (Some(_), None) => self.take_away(ParticleId(index as u32)),
-                (Some(old), _) if place(from) != place(to) => self.lift(old),
+                (Some(_), _) if place(from) != place(to) => self.lift(ParticleId(index as u32)),
                 _ => {}
             }
         }

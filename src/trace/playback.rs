@@ -16,8 +16,8 @@ use crate::instance::Instance;
 use crate::model::{Particle, ParticleId, Rule, Snapshot, Words};
 use crate::progress::Progress;
 use crate::runtime::{
-    Contention, Ended, Ending, Finish, Pacing, Runner, Scheduler, Span, Tally, Unshared, World,
-    aim, rule_panicked,
+    Action, Contention, Ended, Ending, Finish, Pacing, Runner, Scheduler, Span, Tally, Unshared,
+    World, aim, rule_panicked,
 };
 
 /// A [`Replay`](super::Replay) of any algorithm, with packed memories.
@@ -182,12 +182,19 @@ impl<'a> Playback<'a> {
     }
 
     /// Plays the next activation, after any [faults](Self::fault) that have been left. `None` at the end of the recording.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn step(&mut self) -> Result<Option<Step>> {
         if self.cursor.played == self.cursor.span_end && !self.begin_span()? {
             return Ok(None);
         }
         let (particle, action) = self.cursor.chunk.activations[self.cursor.played];
+        let (round, worker) = (self.tally.round, self.cursor.span.worker.into());
+        self.activate(particle, action)?;
+        Ok(Some(Step::of(&self.snapshot, action, round, worker)))
+    }
+
+    /// Fails unless the activation does what was recorded.
+    fn activate(&mut self, particle: ParticleId, action: Action) -> Result<()> {
         let (round, now) = (self.tally.round, self.tally.next_time());
         if !self.world.is_awake(particle) {
             return Err(self.divergence(particle, "it is asleep"));
@@ -216,8 +223,7 @@ impl<'a> Playback<'a> {
         if self.cursor.played == self.cursor.span_end {
             self.end_span()?;
         }
-        let worker = self.cursor.span.worker.into();
-        Ok(Some(Step::of(&self.snapshot, action, round, worker)))
+        Ok(())
     }
 
     /// Checks the first memories, and from now on each one that the rule stores. Call it at the start.

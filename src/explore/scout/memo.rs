@@ -16,8 +16,8 @@ use crate::model::{Motion, ParticleId};
 const SIZES: [(usize, usize); 4] = [
     (0, 1 << 9),
     (1 << 11, 1 << 13),
-    (1 << 15, 1 << 16),
-    (1 << 21, 1 << 18),
+    (1 << 15, 1 << 15),
+    (1 << 20, 1 << 18),
 ];
 const CHANGES_FOR_A_LINE: usize = 2;
 

@@ -106,7 +106,7 @@ impl<S: Storage> World<S> {
     }
 
     pub(in crate::runtime) fn take_away(&self, id: ParticleId) {
-        self.lift(&self.particle(id));
+        self.lift(id);
         let actor = self.actor(id);
         actor.set_position(actor.position().removed());
         actor.set_woken_at(Time::DORMANT);
