@@ -1,7 +1,6 @@
 //! The states and the steps between them. States are stored whole, so no two are ever confused.
 
 use std::hash::BuildHasher;
-use std::hint::black_box;
 use std::ops::Range;
 
 use rustc_hash::FxBuildHasher;
@@ -76,14 +75,12 @@ impl Graph {
         found.ok().map(|known| known as usize)
     }
 
-    /// Brings into the cache what adding steps to these states will read. Nothing here waits for a
-    /// load, so many are under way at once.
-    pub(super) fn fetch(&self, hashes: &[u64]) {
-        self.numbers.fetch(hashes);
-        let likely = hashes.iter().map(|&hash| self.numbers.guess(hash));
-        black_box(likely.fold(0, |all, number| {
-            all ^ self.states.number(number as usize, 0)
-        }));
+    /// Starts to bring into the cache what adding steps to these states will read.
+    pub(super) fn prefetch(&self, hashes: &[u64]) {
+        self.numbers.prefetch(hashes);
+        for &hash in hashes {
+            self.states.prefetch(self.numbers.guess(hash) as usize);
+        }
     }
 
     /// Adds a step from the state that is being expanded.

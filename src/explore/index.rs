@@ -1,6 +1,8 @@
 //! Finds a state's number from its hash. Unlike a library's table it can fetch many slots at once,
 //! and it never holds an old and a new self.
 
+use prefetch_index::prefetch_index;
+
 /// Open addressing. A slot has the number plus one in its low bits, and bits of the hash above.
 pub(super) struct Index {
     slots: Vec<u32>,
@@ -44,10 +46,9 @@ impl Index {
         self.slots[free.0] = hash as u32 & !self.number_mask() | (number + 1);
     }
 
-    /// Brings into the cache the slots at which the searches for these hashes begin.
-    pub(super) fn fetch(&self, hashes: &[u64]) {
-        let slots = hashes.iter().map(|&hash| self.slots[self.home(hash)]);
-        std::hint::black_box(slots.fold(0, |all, slot| all ^ slot));
+    /// Starts to bring into the cache the slots at which the searches for these hashes begin.
+    pub(super) fn prefetch(&self, hashes: &[u64]) {
+        (hashes.iter()).for_each(|&hash| prefetch_index(&self.slots, self.home(hash)));
     }
 
     /// The number that a search for this hash is likely to find, or else 0.
@@ -68,7 +69,7 @@ impl Index {
             if some.is_empty() {
                 return;
             }
-            self.fetch(&some);
+            self.prefetch(&some);
             for (&hash, number) in some.iter().zip(&mut numbers) {
                 if let Err(free) = self.find(hash, |_| false) {
                     self.fill(free, hash, number);

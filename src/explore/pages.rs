@@ -1,5 +1,7 @@
 //! Lists that grow a page at a time, so that they never need twice their room.
 
+use prefetch_index::prefetch_index;
+
 const NUMBERS_IN_A_PAGE: usize = 1 << 16;
 
 #[derive(Default)]
@@ -96,6 +98,15 @@ impl Rows {
         match self.locate(row) {
             (Page::Narrow(numbers), span) => numbers[span.start + column].into(),
             (Page::Wide(numbers), span) => numbers[span.start + column],
+        }
+    }
+
+    /// Starts to bring the row into the cache.
+    #[inline]
+    pub(super) fn prefetch(&self, row: usize) {
+        match self.locate(row) {
+            (Page::Narrow(numbers), span) => prefetch_index(numbers, span.start),
+            (Page::Wide(numbers), span) => prefetch_index(numbers, span.start),
         }
     }
 

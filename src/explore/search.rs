@@ -119,7 +119,7 @@ impl<'a> Search<'a> {
 
     fn add_batch(&mut self, batch: &Batch, totals: &mut Totals) -> ControlFlow<Halt> {
         let width = self.found.graph.states.width;
-        self.found.graph.fetch(&batch.hashes);
+        self.found.graph.prefetch(&batch.hashes);
         for expansion in &batch.expansions {
             match expansion {
                 Ok(expansion) => {

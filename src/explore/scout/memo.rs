@@ -1,9 +1,10 @@
 //! The steps of an activation, remembered by the particle's view. A view comes up again and again.
 
 use std::hash::BuildHasher;
-use std::hint::{black_box, select_unpredictable};
+use std::hint::select_unpredictable;
 use std::ops::ControlFlow::{Break, Continue};
 
+use prefetch_index::prefetch_index;
 use rustc_hash::FxBuildHasher;
 
 use super::Refusal;
@@ -77,10 +78,10 @@ impl Memo {
         }
     }
 
-    /// Brings these views' lines into the cache. Nothing here waits for a load, so they overlap.
-    pub(super) fn fetch(&self, views: &[View]) {
-        let lines = views.iter().map(|&view| &self.lines[self.line_of(view)]);
-        black_box(lines.fold(0, |all, line| all ^ line.0[0].changes));
+    /// Starts to bring this view's line into the cache.
+    #[inline]
+    pub(super) fn prefetch(&self, view: View) {
+        prefetch_index(&self.lines, self.line_of(view));
     }
 
     /// Adds to `changes` those of each step of particle `id`, which has this view.

@@ -30,7 +30,7 @@ const _: () = assert!(MOST_PARTICLE_STATES < 1 << board::NUMBER_BITS);
 const MOST_STEPS_IN_A_BATCH: usize = 1 << 14;
 
 /// The views of this many states are fetched together.
-const STATES_IN_A_GROUP: usize = 32;
+const STATES_IN_A_GROUP: usize = 8;
 
 /// What the scouts of one search share.
 pub(super) struct Briefing<'a> {
@@ -182,11 +182,12 @@ impl<'a> Scout<'a> {
             let is_after_fault = self.stepper.faults_before(state) > 0;
             present(particles).for_each(|(id, number)| self.board.put(id, number));
             for (_, number) in present(particles) {
-                self.views.push(self.board.view(number, is_after_fault));
+                let view = self.board.view(number, is_after_fault);
+                self.memo.prefetch(view);
+                self.views.push(view);
             }
             present(particles).for_each(|(_, number)| self.board.lift(number));
         }
-        self.memo.fetch(&self.views);
     }
 
     /// The part of a state that has the numbers of the particles' states.

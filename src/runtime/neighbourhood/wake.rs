@@ -9,6 +9,8 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use prefetch_index::prefetch_index;
+
 use super::{Footprint, Neighbourhood};
 use crate::lattice::Node;
 use crate::model::{Motion, ParticleId, Snapshot, set_bits};
@@ -92,16 +94,32 @@ impl<S: Storage> Neighbourhood<'_, S> {
                 woken_at = actor.wake(now);
             }
             match woken_at {
-                Time::NEVER => waker.woke(
-                    occupant.particle(),
-                    self.window.node(WindowNode::join(quarter, cell)),
-                ),
+                Time::NEVER => {
+                    let node = WindowNode::join(quarter, cell);
+                    self.prefetch_around(node);
+                    waker.woke(occupant.particle(), self.window.node(node));
+                }
                 later if later > now => waker.overtook(later),
                 _ => continue,
             }
             woken += 1;
         }
         woken
+    }
+
+    /// Starts to bring a woken actor's neighbours into the cache. It reads nodes that are not held,
+    /// but a wrong occupant costs only time.
+    #[inline(always)]
+    fn prefetch_around(&self, node: WindowNode) {
+        /// So few stay in the cache anyway.
+        const FEW_ACTORS: usize = 1 << 16;
+
+        let actors = &*self.world.actors;
+        if actors.len() > FEW_ACTORS {
+            for (quarter, cell) in node.splits_around(0) {
+                prefetch_index(actors, self.window.tiles[quarter].occupant(cell).row());
+            }
+        }
     }
 
     /// Where no other thread can wake a sleeper, if this one holds the window.
