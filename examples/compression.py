@@ -48,6 +48,7 @@ class Compression(ca.Algorithm):
     parameters = {"lambda": LAMBDA}
     example = ("none", 100, "line")
     endless = 10_000
+    assumes_no_faults = True
     measures = {"perimeter": perimeter}
     states = [
         ca.State("resting", "blue", lambda it: not it.is_expanded, "It will draw a direction."),

@@ -60,6 +60,7 @@ impl Algorithm for Compression {
         Self::description("Random steps, biased by lambda, gather the particles.")
             .example("none", 100, Arrangement::Line)
             .endless(10_000)
+            .assumes_no_faults()
             .measure(
                 "perimeter",
                 "3n - 3 - edges, counted at the tails.",

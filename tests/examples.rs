@@ -154,6 +154,22 @@ fn compression_stays_connected_and_replays_under_every_scheduler() {
     }
 }
 
+/// A particle that is added beside a trial step is left alone when that step is taken back.
+#[test]
+fn compression_does_not_claim_to_stay_connected_after_a_fault() {
+    let sandbox = Sandbox::for_example("compression");
+    fs::write(
+        sandbox.path("e.txt"),
+        "round:3 add random:1\nround:5 add random:3\n",
+    )
+    .unwrap();
+    let options = "--seed 127565 --particles 1 --arrangement solid --scheduler uniform";
+    let run = sandbox.run(&format!(
+        "{options} --events e.txt --max-rounds 30 --verify --json"
+    ));
+    assert_eq!(run.exits(0).json()["particles"], 5);
+}
+
 #[test]
 fn a_parameter_is_swept_and_plotted() {
     let sandbox = Sandbox::for_example("compression");

@@ -35,10 +35,21 @@ impl Numbers {
     }
 }
 
-/// A page is narrow until it gets a number that needs more than 16 bits.
+/// A page is narrow until it gets a number that does not fit in 16 bits.
 enum Page {
     Narrow(Vec<u16>),
     Wide(Vec<u32>),
+}
+
+/// Adding one makes the highest number fit, which is that of a removed particle.
+#[inline]
+fn narrowed(number: u32) -> u32 {
+    number.wrapping_add(1)
+}
+
+#[inline]
+fn widened(&stored: &u16) -> u32 {
+    u32::from(stored).wrapping_sub(1)
 }
 
 /// Rows of numbers, all of one width.
@@ -77,13 +88,14 @@ impl Rows {
             self.pages.push(Page::Narrow(Vec::with_capacity(room)));
         }
         let page = &mut self.pages[last];
+        let bits = row.iter().fold(0, |all, &number| all | narrowed(number));
         match page {
-            Page::Narrow(numbers) if row.iter().fold(0, |all, it| all | it) >> u16::BITS == 0 => {
-                numbers.extend(row.iter().map(|&number| number as u16));
+            Page::Narrow(numbers) if bits >> u16::BITS == 0 => {
+                numbers.extend(row.iter().map(|&number| narrowed(number) as u16));
             }
             Page::Narrow(narrow) => {
                 let mut numbers = Vec::with_capacity(room);
-                numbers.extend(narrow.iter().map(|&number| u32::from(number)));
+                numbers.extend(narrow.iter().map(widened));
                 numbers.extend_from_slice(row);
                 *page = Page::Wide(numbers);
                 self.wide_pages += 1;
@@ -96,7 +108,7 @@ impl Rows {
     #[inline]
     pub(super) fn number(&self, row: usize, column: usize) -> u32 {
         match self.locate(row) {
-            (Page::Narrow(numbers), span) => numbers[span.start + column].into(),
+            (Page::Narrow(numbers), span) => widened(&numbers[span.start + column]),
             (Page::Wide(numbers), span) => numbers[span.start + column],
         }
     }
@@ -113,7 +125,7 @@ impl Rows {
     #[inline]
     pub(super) fn append(&self, row: usize, to: &mut Vec<u32>) {
         match self.locate(row) {
-            (Page::Narrow(numbers), span) => to.extend(numbers[span].iter().map(|&it| it as u32)),
+            (Page::Narrow(numbers), span) => to.extend(numbers[span].iter().map(widened)),
             (Page::Wide(numbers), span) => to.extend_from_slice(&numbers[span]),
         }
     }
@@ -127,8 +139,8 @@ impl Rows {
     #[inline]
     pub(super) fn is_at(&self, row: usize, wanted: &[u32]) -> bool {
         match self.locate(row) {
-            (Page::Narrow(numbers), span) => are_equal(&numbers[span], wanted),
-            (Page::Wide(numbers), span) => are_equal(&numbers[span], wanted),
+            (Page::Narrow(numbers), span) => are_equal(numbers[span].iter().map(widened), wanted),
+            (Page::Wide(numbers), span) => are_equal(numbers[span].iter().copied(), wanted),
         }
     }
 
@@ -141,13 +153,14 @@ impl Rows {
 
 /// Rows are short, so this beats the call that `==` makes.
 #[inline]
-fn are_equal(one: &[impl Copy + Into<u32>], other: &[u32]) -> bool {
-    (one.iter().zip(other)).fold(0, |all, (&a, b)| all | (a.into() ^ b)) == 0
+fn are_equal(one: impl Iterator<Item = u32>, other: &[u32]) -> bool {
+    one.zip(other).fold(0, |all, (a, b)| all | (a ^ b)) == 0
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::explore::particle_states::REMOVED;
 
     #[test]
     fn a_large_number_widens_its_own_page_and_is_not_taken_for_its_lower_half() {
@@ -158,5 +171,15 @@ mod tests {
         assert!(rows.is_at(40_000, &row(40_000)) && rows.is_at(0, &row(0)));
         assert!(!rows.is_at(0, &row(40_000)) && !rows.is_at(40_000, &row(0)));
         assert_eq!(rows.bytes(), (2 + 4 + 2) * NUMBERS_IN_A_PAGE);
+    }
+
+    #[test]
+    fn a_removed_particle_leaves_a_page_narrow() {
+        let mut rows = Rows::new(2);
+        rows.push(&[0xfffe, REMOVED]);
+        assert_eq!(rows.bytes(), 2 * NUMBERS_IN_A_PAGE);
+        assert!(rows.is_at(0, &[0xfffe, REMOVED]) && !rows.is_at(0, &[0xfffe, 0xffff]));
+        rows.push(&[0, 0xffff]);
+        assert_eq!([0, 1].map(|row| rows.number(row, 1)), [REMOVED, 0xffff]);
     }
 }

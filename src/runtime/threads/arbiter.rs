@@ -26,7 +26,7 @@ pub(super) enum Refusal {
     NeighbourLocked,
     /// Another activation holds an empty node that this one needs, and may expand into it.
     EmptyNodeClaimed,
-    /// Another worker has leased a tile that this one needs, and has not been asked for it.
+    /// Another worker has leased a tile that this one needs.
     Leased,
     /// An activation with a higher ticket has been here (rule 5).
     TicketTooOld,
@@ -100,12 +100,9 @@ impl<'a, 'w, S: Threading> NodeLocks<'a, 'w, S> {
     fn lost(&mut self, quarter: usize, found: u64, wanted: u64) -> Refusal {
         let tile = self.window.tiles[quarter];
         if found == u64::MAX {
-            if self.leases.is_patient() {
-                return Refusal::Leased;
-            }
-            self.leases.ask_for(tile);
-        }
-        if set_bits(found & wanted).all(|cell| tile.occupant(cell) == Occupant::NOTHING) {
+            self.leases.meet_lease(tile);
+            Refusal::Leased
+        } else if set_bits(found & wanted).all(|cell| tile.occupant(cell) == Occupant::NOTHING) {
             Refusal::EmptyNodeClaimed
         } else {
             Refusal::NeighbourLocked

@@ -7,6 +7,7 @@ use super::leases::Leases;
 use crate::lattice::Node;
 use crate::model::ParticleId;
 use crate::runtime::actor::Time;
+use crate::runtime::effect::{Action, Effect};
 use crate::runtime::neighbourhood::Waker;
 use crate::runtime::sync::Threading;
 
@@ -18,7 +19,7 @@ const LONGEST_SHARED_QUEUE: usize = 1 << 14;
 
 /// For how many of its worker's activations an actor waits for another worker's lease to end. The
 /// tenant has then mostly moved on, and the two have not had to share any tile.
-const PATIENCE: u64 = 1 << 12;
+const PATIENCE: usize = 1 << 12;
 
 pub(super) struct Dispatcher<'a, S: Threading> {
     pool: &'a Pool<S>,
@@ -26,7 +27,10 @@ pub(super) struct Dispatcher<'a, S: Threading> {
     pub queue: VecDeque<ParticleId>,
     /// The actors that have met another worker's lease.
     pub waiting: Vec<ParticleId>,
-    patience_ends: u64,
+    /// For how many more activations they wait.
+    patience: usize,
+    /// How many at the front of the queue have come back from waiting.
+    recalled: usize,
     /// Whether the current activation has leased all its tiles.
     pub is_tenant: bool,
     pub overtaken: Vec<Time>,
@@ -45,7 +49,8 @@ impl<'a, S: Threading> Dispatcher<'a, S> {
             worker,
             queue,
             waiting: Vec::new(),
-            patience_ends: PATIENCE,
+            patience: PATIENCE,
+            recalled: 0,
             is_tenant: false,
             overtaken: Vec::new(),
             outgoing: vec![Vec::new(); pool.inboxes.len()],
@@ -63,16 +68,29 @@ impl<'a, S: Threading> Dispatcher<'a, S> {
     }
 
     /// Puts the waiting actors first, once they have waited enough or there is hardly any other.
-    pub(super) fn recall_waiting(&mut self, activations: u64, leases: &mut Leases<S>) {
-        if self.waiting.is_empty() {
-            self.patience_ends = activations + PATIENCE;
-        }
-        if self.queue.len() <= 1 || activations >= self.patience_ends {
+    /// From then on they come first in every shift, until no lease holds any of them up.
+    pub(super) fn recall_waiting(&mut self, leases: &mut Leases<S>) {
+        self.recalled = self.recalled.min(self.queue.len());
+        if self.waiting.is_empty() && self.recalled == 0 {
+            self.patience = PATIENCE;
+            leases.regain_patience(self.queue.len());
+        } else if self.patience == 0 || self.queue.len() <= 1 {
             leases.lose_patience();
+            (self.patience, self.recalled) = (0, self.recalled + self.waiting.len());
             for particle in self.waiting.drain(..).rev() {
                 self.queue.push_front(particle);
             }
         }
+    }
+
+    /// After a shift that has had these effects and lost so many attempts.
+    pub(super) fn spend_patience(&mut self, effects: &[Effect], losses: usize) {
+        self.recalled = self.recalled.saturating_sub(effects.len() + losses);
+        // Where nobody falls asleep no tenant moves on, and waiting would only hold up the round.
+        self.patience = match effects.iter().any(|it| it.action == Action::Nothing) {
+            true => self.patience.saturating_sub(effects.len()),
+            false => 0,
+        };
     }
 
     /// Now and then gives some territory to a less busy worker, or all of it to one whose turn it

@@ -112,20 +112,17 @@ impl<'a, S: Threading> Leases<'a, S> {
         true
     }
 
-    /// Whether an actor that meets another's lease should wait for the tenant to move on.
-    pub(super) fn is_patient(&self) -> bool {
-        self.is_patient
-    }
-
     /// From now on this worker asks for the tiles that it needs.
     pub(super) fn lose_patience(&mut self) {
         self.is_patient = false;
     }
 
-    /// Asks the tile's tenant, if it has one, to give up its leases. The truce has no end until this
+    /// An impatient worker asks the tenant to give up its leases. The truce has no end until this
     /// worker is back, or else the tenant could lease the tile again whenever this one is off its core.
-    pub(super) fn ask_for(&mut self, tile: &Tile<S>) {
-        if let Some(tenant) = tile.stamp.load(Relaxed).checked_sub(NAMED) {
+    pub(super) fn meet_lease(&mut self, tile: &Tile<S>) {
+        if !self.is_patient
+            && let Some(tenant) = tile.stamp.load(Relaxed).checked_sub(NAMED)
+        {
             let truce = self.board.truces.at(tile.corner);
             if truce.swap(NEVER, Relaxed) != NEVER {
                 self.open_truces.push(truce);
@@ -134,10 +131,10 @@ impl<'a, S: Threading> Leases<'a, S> {
         }
     }
 
-    /// After a shift in which this worker has lost no attempt. The more actors it has, the longer
-    /// its borders stay where they are.
+    /// None of this worker's actors is held up by a lease. The more it has, the longer its borders
+    /// stay where they are, so the longer the truces go on.
     #[inline]
-    pub(super) fn limit_truces(&mut self, actors: usize) {
+    pub(super) fn regain_patience(&mut self, actors: usize) {
         self.is_patient = true;
         for truce in self.open_truces.drain(..) {
             truce.store(self.ticket + SHORTEST_TRUCE.max(actors as u64), Relaxed);
@@ -176,12 +173,13 @@ mod tests {
         assert_eq!(tenant.extend_over(&window), WindowSet::ALL);
         assert!(tenant.cover(&window));
 
-        loser.ask_for(window.tiles[0]);
+        loser.lose_patience();
+        loser.meet_lease(window.tiles[0]);
         assert!(!tenant.cover(&window));
         tenant.ticket = 1000 * SHORTEST_TRUCE;
         assert_eq!(tenant.extend_over(&window).0[0], 0);
 
-        loser.limit_truces(1);
+        loser.regain_patience(1);
         assert_eq!(tenant.extend_over(&window), WindowSet::ALL);
     }
 

@@ -2,6 +2,8 @@
 
 use super::*;
 use crate::model::{Parameters, Rule};
+use crate::runtime::actor::Time;
+use crate::runtime::effect::{Action, Effect};
 use crate::runtime::neighbourhood::Waker;
 use crate::{Algorithm, Arrangement, Coating, Instance};
 
@@ -27,6 +29,29 @@ fn pool(particles: usize) -> Pool<Shared> {
     )
 }
 
+fn effects(action: Action, count: usize) -> Vec<Effect> {
+    let effect = Effect {
+        woken_at: Time::START,
+        particle: ParticleId(0),
+        check: 0,
+        action,
+        woke: 0,
+    };
+    vec![effect; count]
+}
+
+#[test]
+fn nobody_waits_for_a_lease_where_nobody_falls_asleep() {
+    for (action, waits) in [(Action::Nothing, true), (Action::Change, false)] {
+        let pool = pool(1000);
+        let mut worker = Worker::new(&pool, 0, [1, 2].map(ParticleId).into());
+        worker.dispatcher.waiting.push(ParticleId(3));
+        worker.dispatcher.spend_patience(&effects(action, 2), 1);
+        worker.dispatcher.recall_waiting(&mut worker.leases);
+        assert_eq!(worker.dispatcher.waiting.len(), usize::from(waits));
+    }
+}
+
 #[test]
 fn an_actor_waits_for_a_lease_to_end_and_in_time_asks_for_it() {
     let pool = pool(1000);
@@ -39,12 +64,44 @@ fn an_actor_waits_for_a_lease_to_end_and_in_time_asks_for_it() {
     assert!(tenant.leases.cover(&window), "it was asked at once");
 
     other.dispatcher.queue = [800, 700].map(ParticleId).into();
-    other.dispatcher.recall_waiting(10, &mut other.leases);
+    other.dispatcher.recall_waiting(&mut other.leases);
     assert_eq!(other.dispatcher.waiting, [beside]);
-    other.dispatcher.recall_waiting(1 << 20, &mut other.leases);
-    assert_eq!(other.dispatcher.queue[0], beside);
-    other.work_shift();
+    (other.dispatcher).spend_patience(&effects(Action::Nothing, 5000), 0);
+    for far in [600, 500] {
+        other.dispatcher.queue.push_front(ParticleId(far));
+        other.dispatcher.recall_waiting(&mut other.leases);
+        assert_eq!(other.dispatcher.queue[0], beside, "it has lost its place");
+        assert!(other.work_shift());
+    }
     assert!(!tenant.leases.cover(&window), "it was never asked");
+}
+
+/// Near a limit a shift may be one attempt, so that this is the common case.
+#[test]
+fn a_worker_that_gets_nothing_done_stops_waiting_until_all_have_had_their_turn() {
+    let pool = pool(2000);
+    let every_other = |ids: std::ops::Range<u32>| ids.step_by(2).map(ParticleId).collect();
+    let mut tenant = Worker::new(&pool, 0, every_other(0..1024));
+    let mut other = Worker::new(&pool, 1, every_other(1..1000));
+    assert!(tenant.work_shift() && tenant.work_shift() && !other.work_shift());
+    let unserved = other.dispatcher.waiting.clone();
+    assert!(unserved.len() > 2 && other.dispatcher.queue.len() > 2);
+    other.dispatcher.recall_waiting(&mut other.leases);
+    assert!(
+        other
+            .dispatcher
+            .queue
+            .iter()
+            .take(unserved.len())
+            .eq(&unserved)
+    );
+
+    other.dispatcher.queue.pop_front();
+    (other.dispatcher).spend_patience(&effects(Action::Nothing, 1), 0);
+    other.dispatcher.recall_waiting(&mut other.leases);
+    other.work_shift();
+    let window = pool.world.neighbourhood(ParticleId(0)).window;
+    assert!(!tenant.leases.cover(&window), "one success made it patient");
 }
 
 #[test]

@@ -75,7 +75,7 @@ impl<'a, S: Threading> Worker<'a, S> {
                 return;
             }
             self.jitter.strike();
-            (self.dispatcher).recall_waiting(self.counts.activations, &mut self.leases);
+            self.dispatcher.recall_waiting(&mut self.leases);
             if self.dispatcher.queue.is_empty() {
                 self.leases.give_up();
                 self.rest();
@@ -108,6 +108,7 @@ impl<'a, S: Threading> Worker<'a, S> {
         let allowance = self.pool.ledger.open(&mut self.shift);
         self.leases.ticket = self.shift.ticket;
         let attempts = allowance.min(self.dispatcher.queue.len());
+        let mut losses = 0;
         for _ in 0..attempts {
             let Some(particle) = self.dispatcher.queue.pop_front() else {
                 break;
@@ -116,24 +117,21 @@ impl<'a, S: Threading> Worker<'a, S> {
                 continue;
             };
             match refusal {
-                Refusal::NeighbourLocked => self.counts.lock_conflicts += 1,
-                Refusal::EmptyNodeClaimed => self.counts.expansion_conflicts += 1,
-                Refusal::Leased => {
-                    self.counts.lock_conflicts += 1;
-                    self.dispatcher.waiting.push(particle);
-                    continue;
-                }
                 Refusal::TicketTooOld => {
                     self.dispatcher.queue.push_front(particle);
                     break;
                 }
+                Refusal::Leased => self.dispatcher.waiting.push(particle),
+                _ => self.dispatcher.queue.push_back(particle),
             }
-            self.dispatcher.queue.push_back(particle);
+            match refusal {
+                Refusal::EmptyNodeClaimed => self.counts.expansion_conflicts += 1,
+                _ => self.counts.lock_conflicts += 1,
+            }
+            losses += 1;
         }
         let activations = self.shift.effects.len();
-        if activations == attempts {
-            self.leases.limit_truces(self.dispatcher.queue.len());
-        }
+        self.dispatcher.spend_patience(&self.shift.effects, losses);
         self.counts.activations += activations as u64;
         self.shift.overtaken.append(&mut self.dispatcher.overtaken);
         self.jitter.strike();

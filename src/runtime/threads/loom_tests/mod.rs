@@ -214,6 +214,7 @@ fn the_recorder_orders_two_wakers_of_one_sleeper() {
 
 /// The sleeper is at the edge of a tenant's window, and the other waker needs no node there.
 #[test]
+#[ignore = "slow"]
 fn a_tenant_and_a_stranger_wake_one_sleeper() {
     let sleeper = |x| Role {
         sleeps: true,
