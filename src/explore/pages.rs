@@ -6,7 +6,7 @@ const NUMBERS_IN_A_PAGE: usize = 1 << 16;
 
 #[derive(Default)]
 pub(super) struct Numbers {
-    pages: Vec<Box<[u32; NUMBERS_IN_A_PAGE]>>,
+    pages: Vec<Vec<u32>>,
     len: usize,
 }
 
@@ -22,10 +22,9 @@ impl Numbers {
     #[inline]
     pub(super) fn push(&mut self, number: usize) {
         if self.len.is_multiple_of(NUMBERS_IN_A_PAGE) {
-            let page = vec![0; NUMBERS_IN_A_PAGE].try_into();
-            self.pages.push(page.expect("it has that length"));
+            self.pages.push(Vec::with_capacity(NUMBERS_IN_A_PAGE));
         }
-        self.pages[self.len / NUMBERS_IN_A_PAGE][self.len % NUMBERS_IN_A_PAGE] = number as u32;
+        self.pages[self.len / NUMBERS_IN_A_PAGE].push(number as u32);
         self.len += 1;
     }
 
