@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::io;
 
+use crate::flaw::{Flaw, FlawReport};
 use crate::message::{Message, Remedy, Warning};
 
 /// The result of anything in this crate that can fail.
@@ -12,8 +13,10 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug)]
 pub struct Error {
     kind: ErrorKind,
-    /// Boxed, since every step of a replay returns a `Result`.
+    /// Boxed, since every activation returns a `Result`.
     pub(crate) message: Box<Message>,
+    /// What a run's trace should end with, if the rule is at fault.
+    pub(crate) flaw: Option<Box<FlawReport>>,
     warnings: Box<[Warning]>,
 }
 
@@ -78,6 +81,12 @@ impl Error {
         self
     }
 
+    /// The message so far describes this flaw.
+    pub(crate) fn showing(mut self, kind: Flaw, particle: Option<usize>) -> Self {
+        self.flaw = Some(Box::new(FlawReport::new(kind, &self, particle)));
+        self
+    }
+
     pub(crate) fn with(mut self, remedy: Remedy) -> Self {
         self.message.remedy = Some(remedy);
         self
@@ -97,6 +106,7 @@ impl Error {
         Self {
             kind,
             message: Box::new(Message::new(message)),
+            flaw: None,
             warnings: Box::default(),
         }
     }

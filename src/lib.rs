@@ -59,6 +59,7 @@ mod error;
 pub mod experiment;
 pub mod explore;
 mod fault;
+mod flaw;
 pub mod import;
 mod input;
 mod instance;
@@ -94,6 +95,7 @@ pub use description::{
 };
 pub use error::{Error, ErrorKind, Result};
 pub use fault::{FaultEvent, FaultKind, FaultPlace, FaultRefusal, FaultReport, RefusalReason};
+pub use flaw::{Flaw, FlawReport};
 pub use instance::{Arrangement, Instance, Shape, Violation};
 pub use lattice::Node;
 pub use message::Warning;
@@ -105,7 +107,6 @@ pub use output::write_file;
 pub use progress::Progress;
 pub use registry::Registry;
 pub use run::{
-    Metrics, Options, Outcome, PackedMemory, SavedSystem, Simulation, Verdict, run, simulate,
+    Metrics, Options, PackedMemory, Replay, Report, SavedSystem, Simulation, Verdict, run, simulate,
 };
-pub use runtime::{Ending, Report, Scheduler};
-pub use trace::{Moment, Replay, Step};
+pub use runtime::{Ending, Leasing, Moment, Outcome, Scheduler, Step};

@@ -101,6 +101,10 @@ impl Progress {
         }
     }
 
+    pub(crate) fn cancelled_with(self, other: &Self) -> Self {
+        self.cancelled_by(Arc::clone(&other.is_cancelled))
+    }
+
     pub(crate) fn stop_if_cancelled(&self) -> Result<()> {
         match self.is_cancelled() {
             true => Err(Error::cancelled()),

@@ -5,7 +5,8 @@ use std::path::Path;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::model::Rule;
-use crate::trace::{Playback, Recording};
+use crate::run::Playback;
+use crate::trace::{Header, Recording};
 
 /// Algorithms to choose from at run time: by name, or by what a trace says.
 ///
@@ -77,15 +78,16 @@ impl Registry {
     }
 
     /// Starts to play a trace, with the algorithm and revision that its header names.
-    pub(crate) fn open(&self, path: &Path) -> Result<(&AnyAlgorithm, Playback<'static>)> {
+    pub(crate) fn open(&self, path: &Path) -> Result<Playback<'static>> {
         let recording = Recording::open(path)?;
+        (self.find(&recording.header))
+            .and_then(|algorithm| Playback::new(recording, algorithm))
+            .map_err(|error| error.at(path.display()))
+    }
+
+    pub(crate) fn find(&self, header: &Header) -> Result<&AnyAlgorithm> {
         let rules: Vec<_> = self.0.iter().map(|algorithm| algorithm.rule).collect();
-        let locate = |error: Error| error.at(path.display());
-        let algorithm = &self.0[recording.header.find_rule(&rules).map_err(locate)?];
-        Ok((
-            algorithm,
-            Playback::new(recording, algorithm.rule).map_err(locate)?,
-        ))
+        Ok(&self.0[header.find_rule(&rules)?])
     }
 
     /// Each with what `named` takes for it. The default is first.
@@ -164,8 +166,8 @@ mod tests {
         let instance = Instance::new(Vec::new(), vec![Node::new(0, 0)]).unwrap();
         let options = Options::new(1).trace(trace.path());
         simulate::<Stamp<1>>(&instance, &options).unwrap();
-        let (_, mut playback) = registry.open(trace.path()).unwrap();
-        while playback.step().unwrap().is_some() {}
+        let mut playback = registry.open(trace.path()).unwrap();
+        playback.play(crate::Moment::END, &mut ()).unwrap();
         assert_eq!(playback.particle(0).unwrap().memory[0], 1);
 
         simulate::<Stamp<3>>(&instance, &options).unwrap();

@@ -21,16 +21,14 @@ use std::num::NonZero;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use crate::description::AnyAlgorithm;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::instance::Instance;
 use crate::progress::Progress;
 use crate::registry::Registry;
-use crate::run::{Metrics, Observers, SavedSystem, Verdict, Watch};
-use crate::runtime::Ending;
+use crate::run::{Playback, SavedSystem, Verdict, Watchers, round_rows};
+pub use crate::run::{Position, RoundRow};
+use crate::runtime::{Moment, Observer};
 use crate::setters::setters;
-use crate::trace::{Moment, Playback, Played, round_rows};
-pub use crate::trace::{Position, RoundRow};
 
 /// The settings of [`replay`].
 #[derive(Clone, Debug, Default)]
@@ -59,41 +57,24 @@ impl ReplayOptions {
         progress: &Progress => progress.clone(),
     }
 
-    /// `show` sees each activation and each fault before it is checked.
+    /// `first` sees each step before it is checked, so also one that breaks an invariant.
     pub(crate) fn play(
         &self,
-        algorithm: &AnyAlgorithm,
         playback: &mut Playback,
-        show: impl FnMut(&Playback, Played),
-    ) -> Result<Option<Metrics>> {
-        let watch = Watch {
-            invariants: self.verify,
-            metrics: self.metrics,
-        };
-        let mut observers = Observers::new(&algorithm.description, playback, watch);
-        self.progress.begin_run(playback.header().particles);
-        let should_stop = |playback: &Playback| {
-            playback.report_to(&self.progress);
-            self.progress.is_cancelled() || self.until.is_some_and(|it| it.is_reached(playback))
-        };
-        observers.play_showing(playback, should_stop, show)?;
-        Ok(observers.metrics(playback))
-    }
-
-    /// Of a replay that [`play`](Self::play) has stopped. Also gives the instance at its start.
-    pub(crate) fn judge(
-        &self,
-        algorithm: &AnyAlgorithm,
-        playback: Playback,
-        metrics: Option<Metrics>,
-    ) -> (Instance, Verdict) {
-        let instance = playback.instance().clone();
-        let ended = playback.stop(match self.progress.is_cancelled() {
-            true => Ending::Interrupted,
-            false => Ending::Limit,
-        });
-        let verdict = Verdict::of_ended(algorithm, &instance, ended);
-        (instance, Verdict { metrics, ..verdict })
+        first: &mut impl Observer,
+    ) -> Result<Verdict> {
+        playback.report_to(&self.progress);
+        let mut watchers = Watchers::new(&mut playback.machine, self.verify, self.metrics)?;
+        match playback.play(
+            self.until.unwrap_or(Moment::END),
+            &mut (first, &mut watchers),
+        ) {
+            Err(error) if error.kind() != ErrorKind::Cancelled => Err(error),
+            _ => Ok(Verdict {
+                metrics: watchers.metrics(playback),
+                ..playback.verdict()?
+            }),
+        }
     }
 }
 
@@ -118,15 +99,12 @@ pub fn replay(
     trace: impl AsRef<Path>,
     options: &ReplayOptions,
 ) -> Result<Replayed> {
-    let (algorithm, mut playback) = registry.open(trace.as_ref())?;
-    let metrics = (options.play(algorithm, &mut playback, |_, _| ()))
-        .map_err(|error| error.at(trace.as_ref().display()))?;
-    let system = SavedSystem::of(algorithm, playback.system(), playback.bereft());
-    let (instance, verdict) = options.judge(algorithm, playback, metrics);
+    let mut playback = registry.open(trace.as_ref())?;
     Ok(Replayed {
-        instance,
-        verdict,
-        system,
+        verdict: (options.play(&mut playback, &mut ()))
+            .map_err(|error| error.at(trace.as_ref().display()))?,
+        system: SavedSystem::of(&playback),
+        instance: playback.machine.instance,
     })
 }
 
@@ -142,9 +120,9 @@ pub fn positions(
     progress: &Progress,
     mut visit: impl FnMut(&RoundRow),
 ) -> Result<bool> {
-    let (algorithm, mut playback) = registry.open(trace.as_ref())?;
-    progress.begin_run(playback.header().particles);
-    let listed = round_rows(algorithm, &mut playback, every, progress, |row| {
+    let mut playback = registry.open(trace.as_ref())?;
+    playback.report_to(progress);
+    let listed = round_rows(&mut playback, every, |row| {
         visit(row);
         ControlFlow::Continue(())
     });

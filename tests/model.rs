@@ -26,7 +26,10 @@ fn replayed<A: Algorithm>(instance: &Instance, options: Options) -> Report<A::Me
     let trace = tempfile::NamedTempFile::new().unwrap();
     let live = run::<A>(instance, &options.verify(true).trace(trace.path())).unwrap();
     let report = Replay::<A>::open(trace.path()).unwrap().finish().unwrap();
-    let judged = Verdict::of::<A>(instance, report.clone()).unwrap();
+    let registry =
+        coat_actors::Registry::new([coat_actors::AnyAlgorithm::of::<A>().unwrap()]).unwrap();
+    let judged = coat_actors::replay::replay(&registry, trace.path(), &Default::default());
+    let judged = judged.unwrap().verdict;
     let figures = |it: &Verdict| (it.outcome, it.success, it.digest, it.activations, it.rounds);
     assert_eq!(figures(&live), figures(&judged));
     assert_eq!(report.particles.len(), instance.particles().len());

@@ -7,8 +7,9 @@ mod common;
 
 use std::path::PathBuf;
 
+use coat_actors::replay::{ReplayOptions, replay};
 use coat_actors::{
-    Arrangement, Coating, Instance, Options, Outcome, Replay, Scheduler, Summary, TunnelCoating,
+    Arrangement, Instance, Leasing, Options, Outcome, Registry, Scheduler, Summary, TunnelCoating,
     coat, run,
 };
 use common::{Sandbox, files_in, in_repository};
@@ -115,25 +116,36 @@ fn replay_threaded_runs(runs: usize) -> (u64, u64) {
         let options = Options::new(run as u64)
             .threads(threads)
             .jitter(run % 3 == 0)
+            .leases([Leasing::On, Leasing::Off][run / 3 % 2])
             .trace(sandbox.path("t"));
         let live = assert_coats(name, instance, &options);
-        let replayed = Replay::<Coating>::open(sandbox.path("t")).and_then(Replay::finish);
-        let replayed = Summary::judge(
-            instance,
-            replayed.unwrap_or_else(|error| panic!("{name}, {options:?}: {error}")),
+        let replayed = replay(
+            &Registry::built_in(),
+            sandbox.path("t"),
+            &ReplayOptions::new(),
         );
-        let figures = |run: Summary| {
-            (
-                run.digest,
-                run.rounds,
-                run.moves,
-                run.layer_rounds,
-                run.worker_activations,
-            )
-        };
+        let replayed = replayed
+            .unwrap_or_else(|error| panic!("{name}, {options:?}: {error}"))
+            .verdict;
         lock_conflicts += live.lock_conflicts;
         expansion_conflicts += live.expansion_conflicts;
-        assert_eq!(figures(live), figures(replayed), "{name}, {options:?}");
+        assert_eq!(
+            (
+                live.digest,
+                live.rounds,
+                live.moves,
+                &*live.layer_rounds,
+                &live.worker_activations
+            ),
+            (
+                replayed.digest,
+                replayed.rounds,
+                replayed.moves,
+                replayed.milestones("layer"),
+                &replayed.worker_activations
+            ),
+            "{name}, {options:?}"
+        );
     }
     println!(
         "{runs} runs: {lock_conflicts} lock conflicts, {expansion_conflicts} expansion conflicts"

@@ -85,7 +85,7 @@ fn an_analysis_is_what_the_command_prints_and_draws() {
         draw_analysis(&analysis, Format::Svg).unwrap().bytes,
         bytes(&sandbox, "c.svg")
     );
-    assert_eq!((progress.total(), &*progress.detail()), (30, "in round 20"));
+    assert_eq!((progress.total(), &*progress.detail()), (30, "in round 21"));
     assert_refused(draw_analysis(&analysis, Format::Gif), "not a GIF");
 }
 

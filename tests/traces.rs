@@ -6,7 +6,7 @@ use std::fs;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
-use coat_actors::{Coating, Replay, Summary};
+use coat_actors::{Coating, Replay, Report};
 use common::{Ran, Sandbox, files_in, in_repository};
 
 fn assert_same_run(live: &serde_json::Value, replayed: &serde_json::Value) {
@@ -51,18 +51,16 @@ fn stored_traces_replay_to_their_digests() {
         if replayed["algorithm"] != "universal-coating" {
             continue;
         }
-        let replay = Replay::<Coating>::open(sandbox.path("t")).unwrap();
-        let summary = Summary::judge(&replay.instance().clone(), replay.finish().unwrap());
-        let Summary {
-            outcome,
+        let report = Replay::<Coating>::open(sandbox.path("t")).and_then(Replay::finish);
+        let Report {
             rounds,
             moves,
             digest,
             ..
-        } = summary;
+        } = report.unwrap();
         assert_eq!(
-            format!("{outcome},{rounds},{moves},{digest:016x}"),
-            row[1..5].join(","),
+            format!("{rounds},{moves},{digest:016x}"),
+            row[2..5].join(","),
             "{}",
             row[0]
         );

@@ -42,6 +42,8 @@ class Parameter:
 class State:
     """A kind of particle, which is counted and drawn in its colour.
 
+    A particle is in the first state that fits it, or else in a state `other`.
+
     The colour is `#rrggbb`, or grey, sky, orange, green, blue, yellow, pink, red, wine, black or
     white.
 
@@ -159,7 +161,10 @@ class Algorithm:
 
     @staticmethod
     def stops_when(system: System[Any]) -> bool:
-        """Stops a run, as a success, at the first end of a round at which it is true."""
+        """Stops a run, as a success, at the first end of a round at which it is true.
+
+        A run that rests short of it is `stuck`, unless the class has a `succeeds` that is true.
+        """
         return False
 
 

@@ -57,7 +57,8 @@ class Result(Fields, Picturable):
     """
 
     outcome: str
-    """`coated`, `succeeded`, `stuck`, `reached`, `limit`, `interrupted` or `truncated`."""
+    """`coated`, `succeeded`, `reached`, `stuck`, `stranded`, `limit` or `interrupted`, and for a
+    trace also `truncated` or `broken`."""
     success: bool
     algorithm: str
     parameters: dict[str, ParameterValue]
@@ -65,6 +66,7 @@ class Result(Fields, Picturable):
     seed: int
     scheduler: str
     threads: int
+    leases: bool | None
     rounds: int
     moves: int
     activations: int
@@ -76,6 +78,10 @@ class Result(Fields, Picturable):
 
     # The JSON has these only if they apply.
     steered: bool
+    excerpt: bool
+    flaw: dict[str, Any] | None
+    """The `kind`, `message`, `activation` and `particle` with which a failed trace ends."""
+    test_not_passed: str | None
     events_not_reached: int
     recovery_rounds: int | None
     recovery_moves: int | None
@@ -85,8 +91,9 @@ class Result(Fields, Picturable):
     ) -> None:
         text, system, self._metrics = judged
         super().__init__(text)
-        absent = {"steered": False, "events_not_reached": 0}
-        for name, value in (absent | {"recovery_rounds": None, "recovery_moves": None}).items():
+        absent = dict.fromkeys(["flaw", "test_not_passed", "recovery_rounds", "recovery_moves"])
+        absent |= {"steered": False, "excerpt": False, "events_not_reached": 0}
+        for name, value in absent.items():
             setattr(self, name, self._fields.get(name, value))
         self._system: _native.SavedSystem = system
         self._algorithm = find(among, system.algorithm())
@@ -155,7 +162,8 @@ class Result(Fields, Picturable):
         groups = []
         for name, colour in self._colours:
             chosen = self.states == name
-            groups.append((name, colour, self.heads[chosen], self.tails[chosen]))
+            if name != "other" or chosen.any():
+                groups.append((name, colour, self.heads[chosen], self.tails[chosen]))
         return draw_on(ax, self.object, groups)
 
     def _picture(

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -39,6 +39,7 @@ class RunOptions(TypedDict, total=False):
     metrics: bool
     force: bool
     jitter: bool
+    leases: Literal["auto", "on", "off"] | bool | None
     progress: bool | None
 
 
@@ -62,6 +63,7 @@ def run(
     metrics: Keeps the measures of every round, for `Result.metrics`.
     force: Runs an instance that the algorithm does not accept.
     jitter: Makes threads yield at random, to provoke rare interleavings.
+    leases: Whether a thread may keep a tile of nodes locked: `auto` (the default), `on` or `off`.
     progress: Whether to show progress. By default a terminal or a notebook gets it.
 
     >>> instance = Instance.generate("hexagon:2", particles=60, seed=1)
@@ -189,7 +191,10 @@ class Simulation:
         return self._result_of(self._wait(lambda _: self._native.judge()))
 
     def step(self, particle: int) -> Step:
-        """Activates one particle, out of the scheduler's turn."""
+        """Activates one particle, out of the scheduler's turn.
+
+        A round that begins with such a step ends when every particle has had one.
+        """
         number = count("particle", particle)
         in_round, changed, move, partner = at_once(lambda: self._native.step(number), self._seed)
         return Step(number, in_round, changed, json.loads(move), partner)
@@ -230,11 +235,13 @@ class Simulation:
         self._among, self._shows_progress = among, options.get("progress")
         self._progress = _native.Progress()
         self._trace = None if trace is None else Trace(trace, algorithm)
+        leases = options.get("leases")
         switches = ["verify", "metrics", "force", "jitter"]
         return {name: bool(options.get(name)) for name in switches} | {
             "seed": _arguments.seed_or_drawn(options.get("seed")),
             "scheduler": options.get("scheduler"),
             "threads": optional_count("threads", options.get("threads")),
+            "leases": ("on" if leases else "off") if isinstance(leases, bool) else leases,
             "parameters": _arguments.assignments(options.get("parameters")),
             "limits": _arguments.limits(
                 options.get("max_rounds"), options.get("max_activations"), options.get("stop_when")

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use coat_actors::{Error, FaultEvent, FaultPlace, Options, Verdict, WideMemory};
+use coat_actors::{Error, FaultEvent, FaultPlace, Moment, Options, Verdict, WideMemory};
 use parking_lot::Mutex;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -35,12 +35,14 @@ struct Running {
     metrics: bool,
     force: bool,
     jitter: bool,
+    leases: Option<String>,
 }
 
 impl Running {
     fn options(self, progress: &Progress) -> Result<Options, Error> {
         let options = Options::new(self.seed)
             .set_some(parsed(self.scheduler.as_ref())?, Options::scheduler)
+            .set_some(parsed(self.leases.as_ref())?, Options::leases)
             .set_some(self.threads, Options::threads)
             .set_some(self.limits.max_rounds, Options::max_rounds)
             .set_some(self.limits.max_activations, Options::max_activations)
@@ -208,8 +210,10 @@ impl Simulation {
     }
 
     fn close(&self, py: Python<'_>) -> PyResult<Judged> {
-        let simulation = self.lock()?.take().ok_or_else(closed)?;
+        let mut simulation = self.lock()?.take().ok_or_else(closed)?;
         released(py, || {
+            // Events that are due belong to this moment.
+            simulation.run_to(Moment::Activation(0))?;
             let system = simulation.save();
             Ok(judged(&simulation.stop()?, system))
         })

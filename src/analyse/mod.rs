@@ -17,6 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::Path;
 use std::time::Instant;
 
@@ -24,17 +25,15 @@ use serde::Serialize;
 
 use crate::algorithms;
 pub use crate::claims::{Claim, Status, Timestamp, Witness};
-use crate::claims::{Completion, Findings, MoveLog, RunEnd};
-use crate::description::AnyAlgorithm;
+use crate::claims::{Claims, Completion, Findings, MoveLog, RunEnd};
 use crate::error::{Error, Result};
 use crate::message::Warning;
 use crate::model::{Movement, Parameters};
 use crate::progress::Progress;
 use crate::registry::Registry;
-use crate::run::{Outcome, Verdict};
-use crate::runtime::{Ending, Scheduler};
+use crate::run::Playback;
+use crate::runtime::{Ending, Machine, Moment, Observer, Outcome, Scheduler, Seen, Step, Upcoming};
 use crate::setters::setters;
-use crate::trace::{Moment, Playback, Step};
 use crate::wording::counted;
 
 /// Each takes about 50 bytes.
@@ -81,7 +80,7 @@ pub struct Analysis {
     pub rounds: u64,
     /// How many activations were analysed.
     pub activations: u64,
-    /// The [digest](Verdict::digest) of the system after them.
+    /// The [digest](crate::Verdict::digest) of the system after them.
     #[serde(skip)]
     pub digest: u64,
     /// Whether the analysis ran into the cut of a truncated trace.
@@ -131,72 +130,85 @@ pub fn analyse(
     trace: impl AsRef<Path>,
     options: &AnalyseOptions,
 ) -> Result<Analysis> {
-    let (algorithm, playback) = registry.open(trace.as_ref())?;
-    analyse_playback(algorithm, playback, options)
+    analyse_playback(registry.open(trace.as_ref())?, options)
         .map_err(|error| error.at(trace.as_ref().display()))
 }
 
-fn step_without_faults(playback: &mut Playback) -> Result<Option<Step>> {
-    while let Some(fault) = playback.fault()? {
-        if fault.took_effect() {
-            return Err(Error::input(format_args!(
-                "the trace has a fault ({fault}), and the analysis is about runs whose particles and object stay as they are; `until` {} analyses what came before",
-                fault.activation
-            )).naming(&["until"]));
-        }
+/// Logs the movements of a replay, and shows the claims each change.
+struct Analyst<'a> {
+    until: Moment,
+    log: MoveLog<'a>,
+    claims: Option<Box<dyn Claims>>,
+}
+
+impl Observer for Analyst<'_> {
+    /// The faults at the last moment are left out.
+    fn foresee(&mut self, machine: &Machine, _: Upcoming) -> Result<ControlFlow<()>> {
+        Ok(if self.until.is_reached(&machine.tally) {
+            Break(())
+        } else {
+            Continue(())
+        })
     }
-    playback.step()
+
+    fn see(&mut self, machine: &Machine, seen: Seen) -> Result<()> {
+        let refusal = |text: String| Err(Error::input(text).naming(&["until"]));
+        let (step, touched) = match seen {
+            Seen::Activation(step, touched) if step.changed => (step, touched),
+            Seen::Fault(fault, _) if fault.took_effect() => {
+                return refusal(format!(
+                    "the trace has a fault ({fault}), and the analysis is about runs whose particles and object stay as they are; `until` {} analyses what came before",
+                    fault.activation
+                ));
+            }
+            _ => return Ok(()),
+        };
+        let activation = machine.tally.activations;
+        if step.round >= u32::MAX.into() || self.log.moves.len() >= MAX_MOVEMENTS {
+            return refusal(format!(
+                "the run is past the limits of {MAX_MOVEMENTS} movements and 2^32 rounds; `until` {} analyses its start",
+                activation - 1
+            ));
+        }
+        let moment = Timestamp {
+            activation,
+            round: step.round as u32,
+        };
+        log_move(&mut self.log, moment, step, machine);
+        if let Some(claims) = &mut self.claims {
+            (touched.iter()).for_each(|(id, _, is)| claims.observe(moment, *id, is, &self.log));
+        }
+        Ok(())
+    }
 }
 
 fn analyse_playback(
-    algorithm: &AnyAlgorithm,
     mut playback: Playback,
     AnalyseOptions { until, progress }: &AnalyseOptions,
 ) -> Result<Analysis> {
-    let (started, until) = (Instant::now(), until.unwrap_or(Moment::END));
-    progress.begin_run(playback.header().particles);
-    let (description, instance) = (&algorithm.description, playback.instance().clone());
-    let mut log = MoveLog::new(&instance);
-    let mut claims = description.claims.map(|claims| claims(&instance));
-    let mut last_round = 0;
-    while !until.is_reached(&playback)
-        && let Some(step) = step_without_faults(&mut playback)?
-    {
-        playback.report_to(progress);
-        progress.stop_if_cancelled()?;
-        last_round = step.round;
-        if !step.changed {
-            continue;
-        }
-        let round = u32::try_from(step.round)
-            .ok()
-            .filter(|&round| round < u32::MAX && log.moves.len() < MAX_MOVEMENTS);
-        let round = round.ok_or_else(|| {
-            Error::input(format_args!(
-                "the run is past the limits of {MAX_MOVEMENTS} movements and 2^32 rounds; `until` {} analyses its start",
-                playback.activations() - 1
-            )).naming(&["until"])
-        })?;
-        let moment = Timestamp {
-            activation: playback.activations(),
-            round,
-        };
-        log_move(&mut log, moment, &step, &playback);
-        if let Some(claims) = &mut claims {
-            playback
-                .touched()
-                .for_each(|(id, particle)| claims.observe(moment, id, &particle, &log));
-        }
-    }
-    let [round, next_round] =
-        [last_round, playback.round()].map(|round| round.try_into().unwrap_or(u32::MAX));
+    let (started, description) = (Instant::now(), playback.algorithm.description.clone());
+    playback.report_to(progress);
+    // The run that is analysed has no faults, and so is not waiting for any.
+    playback.machine.plan.events.clear();
+    let instance = playback.instance.clone();
+    let mut analyst = Analyst {
+        until: until.unwrap_or(Moment::END),
+        log: MoveLog::new(&instance),
+        claims: description.claims.map(|claims| claims(&instance)),
+    };
+    playback.play(Moment::END, &mut analyst)?;
+    let (Analyst { log, claims, .. }, run) = (analyst, playback.verdict()?);
+    let [round, next_round] = [playback.tally.latest_round(), playback.tally.round]
+        .map(|round| round.try_into().unwrap_or(u32::MAX));
     let moment = Timestamp {
-        activation: playback.activations(),
+        activation: run.activations,
         round,
     };
-    progress.set_round(last_round, playback.finished());
-    let run = Verdict::of_ended(algorithm, &instance, playback.stop(Ending::Limit));
-    let completion = completion(run.outcome, run.success, run.scheduler);
+    let completion = match run.ending {
+        _ if run.is_complete => Completion::Finished,
+        Ending::Stable => Completion::Stuck,
+        _ => Completion::Unfinished,
+    };
     let (end, steps) = (
         RunEnd {
             moment,
@@ -241,21 +253,9 @@ fn analyse_playback(
     })
 }
 
-fn completion(outcome: Outcome, success: bool, scheduler: Scheduler) -> Completion {
-    match outcome {
-        Outcome::Coated | Outcome::Succeeded => Completion::Finished,
-        Outcome::Stuck => Completion::Stuck,
-        // An endless algorithm has no other end. A counterexample only stops where its fault shows.
-        Outcome::Limit if success && scheduler != Scheduler::Explored => Completion::Finished,
-        Outcome::Limit | Outcome::Reached | Outcome::Interrupted | Outcome::Truncated => {
-            Completion::Unfinished
-        }
-    }
-}
-
 #[inline]
-fn log_move(log: &mut MoveLog, moment: Timestamp, step: &Step, playback: &Playback) {
-    let head = |id| playback.particle(id).expect("the replay named it").head;
+fn log_move(log: &mut MoveLog, moment: Timestamp, step: &Step, machine: &Machine) {
+    let head = |id| machine.particle(id).expect("the replay named it").head;
     match (step.movement, step.partner) {
         (Movement::None, _) => {}
         (Movement::Expand, _) => log.expand(moment, step.particle, head(step.particle)),
@@ -271,7 +271,7 @@ mod tests {
     use super::*;
     use crate::claims::Status;
     use crate::test_support::blob;
-    use crate::{Activation, Algorithm, Description, End, Options, Port};
+    use crate::{Activation, Algorithm, AnyAlgorithm, Description, End, Options, Port};
 
     struct Drifter;
 
@@ -315,17 +315,6 @@ mod tests {
             (Outcome::Limit, Completion::Finished)
         );
         assert_eq!(drift_until(5).completion, Completion::Unfinished);
-        for (outcome, scheduler) in [
-            (Outcome::Limit, Scheduler::Explored),
-            (Outcome::Reached, Scheduler::RoundRobin),
-            (Outcome::Interrupted, Scheduler::RoundRobin),
-        ] {
-            assert_eq!(
-                completion(outcome, true, scheduler),
-                Completion::Unfinished,
-                "{outcome}"
-            );
-        }
     }
 
     #[test]

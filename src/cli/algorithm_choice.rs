@@ -7,7 +7,7 @@ use clap::Args;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::registry::Registry;
-use crate::trace::Playback;
+use crate::run::Playback;
 
 #[derive(Args)]
 pub(super) struct AlgorithmChoice {
@@ -84,10 +84,7 @@ pub(super) fn algorithms_help(registry: &Registry, in_full: bool) -> String {
 }
 
 /// Starts to play a trace. If the file is something else, the error says what.
-pub(super) fn open_trace<'a>(
-    registry: &'a Registry,
-    path: &Path,
-) -> Result<(&'a AnyAlgorithm, Playback<'static>)> {
+pub(super) fn open_trace(registry: &Registry, path: &Path) -> Result<Playback<'static>> {
     registry
         .open(path)
         .map_err(|error| super::import::advise(path, error))

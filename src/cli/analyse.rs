@@ -15,7 +15,7 @@ use crate::progress::Progress;
 use crate::registry::Registry;
 #[cfg(feature = "render")]
 use crate::render::{Format, draw_analysis};
-use crate::trace::Moment;
+use crate::runtime::Moment;
 use crate::wording::{Thousands, counted};
 
 const EXAMPLES: &str = "\

@@ -7,7 +7,7 @@ use indicatif::DecimalBytes;
 use super::terminal::rows;
 use crate::algorithms;
 use crate::explore::{Counterexample, Counts, Exploration, Finding, Named, Shortfall};
-use crate::trace::Account;
+use crate::run::Account;
 use crate::wording::{Thousands, counted};
 
 pub(super) fn describe(answer: &Exploration, trace: Option<&Path>) -> String {

@@ -11,9 +11,8 @@ use serde::Serialize;
 
 use super::{terminal, values};
 use crate::error::{Error, Result};
-use crate::progress::Progress;
 use crate::registry::Registry;
-use crate::trace::{ActivationRow, Position, RoundRow, activation_rows, round_rows};
+use crate::run::{ActivationRow, Position, RoundRow, activation_rows, round_rows};
 
 /// Print a trace's activations, or the particles' positions round by round
 #[derive(Args)]
@@ -51,15 +50,15 @@ enum Format {
 
 impl Export {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
-        let (algorithm, mut replay) = super::algorithm_choice::open_trace(registry, &self.trace)?;
+        let mut replay = super::algorithm_choice::open_trace(registry, &self.trace)?;
         let at_trace = |error: Error| error.at(self.trace.display());
         match self.every.and_then(NonZero::new) {
-            Some(every) => self.format.print(|print| {
-                round_rows(algorithm, &mut replay, every, &Progress::new(), print).map_err(at_trace)
-            }),
-            None => self.format.print(|print| {
-                activation_rows(algorithm, &mut replay, self.all, print).map_err(at_trace)
-            }),
+            Some(every) => self
+                .format
+                .print(|print| round_rows(&mut replay, every, print).map_err(at_trace)),
+            None => self
+                .format
+                .print(|print| activation_rows(&mut replay, self.all, print).map_err(at_trace)),
         }?;
         if replay.is_cut_short() {
             terminal::remark(format_args!(

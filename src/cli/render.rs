@@ -16,7 +16,8 @@ use crate::output;
 use crate::progress::Progress;
 use crate::registry::Registry;
 use crate::render::{Colouring, Crop, Format, PictureOptions, draw_instance, draw_trace};
-use crate::trace::{Moment, is_trace};
+use crate::runtime::Moment;
+use crate::trace::is_trace;
 
 const COLOURINGS: [(&str, &str); 3] = [
     ("state", ""),

@@ -1,6 +1,5 @@
 //! `replay`: plays a trace again, and checks it.
 
-use std::fmt::Display;
 use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -16,8 +15,8 @@ use crate::lattice::Node;
 use crate::model::{Particle, Words};
 use crate::registry::Registry;
 use crate::replay::ReplayOptions;
-use crate::run::{Metrics, Verdict};
-use crate::trace::{Moment, Playback, Played, StepLister};
+use crate::run::{Account, StepLister, Verdict};
+use crate::runtime::{Machine, Moment};
 
 /// Run a trace's activations through the rules again, and check them against the recording
 #[derive(Args)]
@@ -54,26 +53,31 @@ pub(super) struct Replay {
 impl Replay {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         self.check_options()?;
-        let (algorithm, mut playback) = super::algorithm_choice::open_trace(registry, &self.trace)?;
-        if !playback.header().may_have_faults {
-            self.inspect_in(algorithm, &playback)?;
-        }
-
-        let (progress, watch) = (signals::interruptible(), self.results.watch());
+        let mut playback = super::algorithm_choice::open_trace(registry, &self.trace)?;
+        let progress = signals::interruptible();
         let options = (ReplayOptions::new().until(self.until.unwrap_or(Moment::END)))
-            .verify(watch.invariants)
-            .metrics(watch.metrics)
+            .verify(self.results.verify)
+            .metrics(self.results.has_metrics())
             .progress(&progress);
         let mut list = self.steps.then(|| StepList::begin(self.results.json));
         let played = match &mut list {
-            None => terminal::with_bar(&progress, || {
-                options.play(algorithm, &mut playback, |_, _| ())
-            }),
+            None => terminal::with_bar(&progress, || options.play(&mut playback, &mut ())),
             // There is no bar, which would be drawn over the list.
-            Some(list) => self.play_into(list, algorithm, &mut playback, &options),
+            Some(list) => {
+                let from = self.from.unwrap_or(Moment::Activation(0));
+                options.play(
+                    &mut playback,
+                    &mut StepLister {
+                        from,
+                        list: |it| list.add(&it),
+                    },
+                )
+            }
         };
-        let metrics = match played.map_err(|error| error.at(self.trace.display())) {
-            Ok(metrics) => metrics,
+        let judged = played.map_err(|error| error.at(self.trace.display()));
+        let (verdict, inspected) = match judged.and_then(|it| Ok((it, self.inspect_in(&playback)?)))
+        {
+            Ok(judged) => judged,
             Err(error) => {
                 if let Some(list) = list {
                     // The replay's own failure matters more than one to print.
@@ -83,9 +87,7 @@ impl Replay {
             }
         };
 
-        let inspected = self.inspect_in(algorithm, &playback)?;
-        let (instance, verdict) = options.judge(algorithm, playback, metrics);
-        let written = self.results.write_files(&instance, &verdict);
+        let written = self.results.write_files(&playback.instance, &verdict);
         let inspection = Inspection {
             verdict: &verdict,
             inspected,
@@ -99,8 +101,10 @@ impl Replay {
             let texts: String = (inspection.inspected.iter())
                 .map(|particle| format!("\n{}", particle.text))
                 .collect();
-            self.results
-                .say(self.results.describe(algorithm, &verdict) + &texts, None)?;
+            self.results.say(
+                self.results.describe(&playback.algorithm, &verdict) + &texts,
+                None,
+            )?;
         }
         written.map(|()| exit_code(&verdict))
     }
@@ -125,28 +129,12 @@ impl Replay {
         }
     }
 
-    fn play_into(
-        &self,
-        list: &mut StepList,
-        algorithm: &AnyAlgorithm,
-        playback: &mut Playback,
-        options: &ReplayOptions,
-    ) -> Result<Option<Metrics>> {
-        let from = self.from.unwrap_or(Moment::Activation(0));
-        let mut lister = StepLister::new(algorithm, playback, from);
-        options.play(algorithm, playback, |playback, played| match played {
-            _ if list.written.is_err() => {}
-            Played::Step(step) => list.add(lister.account_of(playback, step)),
-            Played::Fault(fault) => list.add(lister.account_of_fault(playback, fault)),
-        })
-    }
-
-    fn inspect_in(&self, algorithm: &AnyAlgorithm, replay: &Playback) -> Result<Vec<Inspected>> {
+    fn inspect_in(&self, replay: &Machine) -> Result<Vec<Inspected>> {
         let inspect = |&id: &usize| {
             let found = replay.system().find(id);
             let particle =
                 found.map_err(|why| Error::input(format_args!("--inspect {id}: {why}")))?;
-            Ok(Inspected::new(algorithm, id, &particle))
+            Ok(Inspected::new(&replay.algorithm, id, &particle))
         };
         self.inspect.iter().map(inspect).collect()
     }
@@ -172,11 +160,13 @@ impl StepList {
         }
     }
 
-    fn add(&mut self, account: Option<impl Display + Serialize>) {
-        self.written = account.map_or(Ok(()), |account| self.write(&account));
+    fn add(&mut self, account: &Account) {
+        if self.written.is_ok() {
+            self.written = self.write(account);
+        }
     }
 
-    fn write(&mut self, step: &(impl Display + Serialize)) -> io::Result<()> {
+    fn write(&mut self, step: &Account) -> io::Result<()> {
         let is_first = std::mem::take(&mut self.is_empty);
         if !self.is_json {
             return writeln!(self.out, "{step}");

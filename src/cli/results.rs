@@ -13,8 +13,8 @@ use crate::description::{AnyAlgorithm, Method, Rounds};
 use crate::error::{Error, Result};
 use crate::instance::{Instance, disconnection};
 use crate::output::{Kind, write_whole};
-use crate::run::{Outcome, Verdict, Watch};
-use crate::runtime::Scheduler;
+use crate::run::Verdict;
+use crate::runtime::{Outcome, Scheduler};
 use crate::wording::{Thousands, counted};
 
 const MOST_EVENTS_LISTED: usize = 10;
@@ -24,7 +24,7 @@ const MOST_EVENTS_LISTED: usize = 10;
 pub(super) struct Results {
     /// Check the model's and the algorithm's invariants after every activation
     #[arg(long)]
-    verify: bool,
+    pub verify: bool,
 
     /// Write the final positions as an instance file
     #[arg(long = "final", value_name = "FILE.csv", value_parser = values::output_path())]
@@ -91,11 +91,8 @@ impl Results {
         terminal::print(text)
     }
 
-    pub(super) fn watch(&self) -> Watch {
-        Watch {
-            invariants: self.verify,
-            metrics: self.metrics.is_some(),
-        }
+    pub(super) fn has_metrics(&self) -> bool {
+        self.metrics.is_some()
     }
 
     pub(super) fn write_files(&self, instance: &Instance, verdict: &Verdict) -> Result<()> {
@@ -124,6 +121,19 @@ impl Results {
         } = *verdict;
         let mut table = Vec::new();
         let mut row = |name, value: String| table.push((name, value));
+        if let Some(flaw) = &verdict.flaw {
+            row("flaw", flaw.to_string());
+        }
+        if verdict.excerpt {
+            let last = Thousands(verdict.activations);
+            row(
+                "excerpt",
+                format!("the trace goes on after activation {last}"),
+            );
+        }
+        if let Some(test) = &verdict.test_not_passed {
+            row("not passed", format!("the test for stopping, {test}"));
+        }
         row(
             "algorithm",
             algorithms::title(verdict.algorithm, &verdict.parameters),
@@ -206,7 +216,15 @@ impl Results {
         if verdict.scheduler == Scheduler::Threads {
             let locks = counted(verdict.lock_conflicts, "lock conflict");
             let expansions = counted(verdict.expansion_conflicts, "expansion conflict");
-            row("threads", format!("{threads} ({locks}, {expansions})"));
+            let leases = if verdict.leases == Some(true) {
+                ", with leases"
+            } else {
+                ""
+            };
+            row(
+                "threads",
+                format!("{threads}{leases} ({locks}, {expansions})"),
+            );
         } else {
             row("scheduler", verdict.scheduler.to_string());
         }
@@ -252,7 +270,14 @@ impl Results {
 }
 
 fn headline(algorithm: &AnyAlgorithm, verdict: &Verdict) -> String {
-    let particles = counted(verdict.particles as u64, "particle");
+    let (judged, apart) = match (verdict.outcome, verdict.stranded) {
+        (Outcome::Stranded, _) | (_, 0) => (verdict.particles, String::new()),
+        (_, stranded) => (
+            verdict.particles - stranded,
+            format!("; {} more stranded", Thousands(stranded as u64)),
+        ),
+    };
+    let particles = counted(judged as u64, "particle");
     let layers = match verdict.milestones("layer").len() {
         0 => String::new(),
         count => format!(" in {}", counted(count as u64, "layer")),
@@ -263,12 +288,15 @@ fn headline(algorithm: &AnyAlgorithm, verdict: &Verdict) -> String {
         Outcome::Reached => ", stopped by the test",
         Outcome::Stuck if algorithm.description.is_coating => ", stable but not a legal coating",
         Outcome::Stuck => ", stable but not a success",
+        Outcome::Stranded => ", none of them left on the object",
+        Outcome::Broken => ", stopped by a flaw in the rule",
+        Outcome::Limit if verdict.excerpt => ", in an excerpt of the run",
         Outcome::Limit if verdict.success => ", run to the limit",
         Outcome::Limit => ", stopped short of success",
         Outcome::Interrupted => ", not yet settled",
         Outcome::Truncated => "; the trace is cut short, and its whole chunks were played",
     };
-    particles + rest
+    particles + rest + &apart
 }
 
 pub(super) fn exit_code(verdict: &Verdict) -> ExitCode {

@@ -9,7 +9,8 @@ use super::results::{Results, exit_code};
 use super::run_setup::RunSetup;
 use crate::error::Result;
 use crate::registry::Registry;
-use crate::trace::Moment;
+use crate::run::Options;
+use crate::runtime::Moment;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -45,18 +46,23 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
-        let (trace, watch) = (self.trace.clone(), self.results.watch());
+        let record = |options: Options| Options {
+            trace: self.trace.clone(),
+            ..options
+                .verify(self.results.verify)
+                .metrics(self.results.has_metrics())
+        };
         let input = self.from.as_deref().or(self.setup.source.path());
         let inputs = input.into_iter().chain(self.setup.events.files());
         self.results.check_paths(inputs, self.trace.as_deref())?;
         let (algorithm, (instance, verdict)) = match &self.from {
             Some(source) => {
                 let start = (&**source, self.until.unwrap_or(Moment::END));
-                self.setup.resume(registry, start, trace, watch)?
+                self.setup.resume(registry, start, record)?
             }
             None => {
-                let (algorithm, options) = self.setup.resolve(registry, trace)?;
-                (algorithm, self.setup.run(algorithm, options, watch)?)
+                let (algorithm, options) = self.setup.resolve(registry)?;
+                (algorithm, self.setup.run(algorithm, record(options))?)
             }
         };
         // A failed write must not cost the user the summary too.

@@ -1,6 +1,6 @@
 //! The options that say what to run and how, which `run` and `view` share.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use clap::Args;
 
@@ -13,9 +13,9 @@ use crate::description::AnyAlgorithm;
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::registry::Registry;
-use crate::run::{Limits, Options, Simulation, StopTest, Verdict, Watch};
-use crate::runtime::Scheduler;
-use crate::trace::Moment;
+use crate::run::{Limits, Options, Simulation, Verdict};
+use crate::runtime::{Leasing, Moment, Scheduler, StopTest};
+use crate::trace::Recording;
 
 /// What a run started from, and how it ended.
 type RunOutput = (Instance, Verdict);
@@ -55,6 +55,14 @@ pub(super) struct RunSetup {
     /// Make threads yield at random inside the locking protocol, to provoke rare interleavings
     #[arg(long)]
     jitter: bool,
+
+    /// Whether a thread may keep a tile of nodes locked between its activations [default: auto]
+    #[arg(long, value_name = "WHEN", value_parser = super::choices::one_of::<Leasing>(&[
+        ("auto", "Only in a system that is large enough to gain by it, and never with --jitter"),
+        ("on", ""),
+        ("off", "Each activation locks its neighbourhood afresh"),
+    ]))]
+    leases: Option<Leasing>,
 }
 
 impl RunSetup {
@@ -62,28 +70,21 @@ impl RunSetup {
     pub(super) fn resolve<'a>(
         &self,
         registry: &'a Registry,
-        trace: Option<PathBuf>,
     ) -> Result<(&'a AnyAlgorithm, Options)> {
         let algorithm = self.choice.resolve(registry)?;
-        let options = self.options(trace)?;
+        let options = self.options()?;
         options.thread_count()?;
+        options.has_leases(options.scheduler, 0)?;
         StopTest::choose(&algorithm.description, options.limits.test.as_deref())?;
         Ok((algorithm, options))
     }
 
     /// Loads the instance and runs it, with a progress bar, until it ends or a signal stops it.
-    pub(super) fn run(
-        &self,
-        algorithm: &AnyAlgorithm,
-        options: Options,
-        watch: Watch,
-    ) -> Result<RunOutput> {
+    pub(super) fn run(&self, algorithm: &AnyAlgorithm, options: Options) -> Result<RunOutput> {
         let instance = self.source.load(algorithm, options.seed)?;
         self.source.admit(algorithm, &instance, self.force)?;
-        let options = options.progress(&super::signals::interruptible());
-        let run = || {
-            Simulation::watched(algorithm, instance.into(), &options, watch)?.finish_with_instance()
-        };
+        let options = (options.force(true)).progress(&super::signals::interruptible());
+        let run = || Simulation::of(algorithm, instance, &options)?.finish_with_instance();
         with_bar(&options.progress, run)
             .map_err(|error| error.at(format_args!("seed {}", options.seed)))
     }
@@ -93,29 +94,28 @@ impl RunSetup {
         &self,
         registry: &'a Registry,
         (source, moment): (&Path, Moment),
-        trace: Option<PathBuf>,
-        watch: Watch,
+        adjust: impl FnOnce(Options) -> Options,
     ) -> Result<(&'a AnyAlgorithm, RunOutput)> {
-        let (algorithm, playback) = super::algorithm_choice::open_trace(registry, source)?;
-        let options = self
-            .options(trace)?
-            .progress(&super::signals::interruptible());
+        let recording =
+            Recording::open_whole(source).map_err(|error| super::import::advise(source, error))?;
+        let algorithm =
+            (registry.find(&recording.header)).map_err(|error| error.at(source.display()))?;
+        let options = adjust(self.options()?).progress(&super::signals::interruptible());
         let run = || {
-            Simulation::resume_watched(algorithm, playback, moment, &options, watch)?
-                .finish_with_instance()
+            Simulation::resume_from(algorithm, recording, moment, &options)?.finish_with_instance()
         };
         let output =
             with_bar(&options.progress, run).map_err(|error| error.at(source.display()))?;
         Ok((algorithm, output))
     }
 
-    fn options(&self, trace: Option<PathBuf>) -> Result<Options> {
+    fn options(&self) -> Result<Options> {
         let options = Options {
             threads: self.threads,
             limits: self.limits.clone().into(),
             parameters: self.choice.parameters.clone(),
             events: self.events.read()?,
-            trace,
+            leases: self.leases.unwrap_or_default(),
             ..Options::new(self.seed.unwrap_or_else(draw_seed)).jitter(self.jitter)
         };
         Ok(self.scheduler.into_iter().fold(options, Options::scheduler))
@@ -140,5 +140,6 @@ impl RunSetup {
             || !self.events.is_empty()
             || self.force
             || self.jitter
+            || self.leases.is_some()
     }
 }

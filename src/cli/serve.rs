@@ -65,8 +65,8 @@ impl Serve {
                 "a trace is already a run; leave out the options for running an instance",
             )),
             Some(path) => {
-                let (algorithm, replay) = super::algorithm_choice::open_trace(registry, path)?;
-                editor.start_with_trace(&name, path, algorithm, replay)
+                let replay = super::algorithm_choice::open_trace(registry, path)?;
+                editor.start_with_trace(&name, path, replay)
             }
             None => match self.source.load_given(algorithm, Editor::FIRST_SEED)? {
                 None if !is_chosen => Ok(()),

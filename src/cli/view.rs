@@ -13,8 +13,8 @@ use crate::error::{Error, Result};
 use crate::output::{self, Kind};
 use crate::registry::Registry;
 use crate::render::{Page, ViewOptions, view};
-use crate::run::Watch;
-use crate::trace::{Moment, is_trace};
+use crate::runtime::Moment;
+use crate::trace::is_trace;
 use crate::wording::{Thousands, counted};
 
 /// Write a web page that plays a trace, or a run of an instance, offline
@@ -112,8 +112,8 @@ impl View {
     }
 
     fn record<'a>(&self, registry: &Registry, trace: &'a Path) -> Result<&'a Path> {
-        let (algorithm, options) = self.setup.resolve(registry, Some(trace.into()))?;
-        let (_, verdict) = self.setup.run(algorithm, options, Watch::default())?;
+        let (algorithm, options) = self.setup.resolve(registry)?;
+        let (_, verdict) = self.setup.run(algorithm, options.trace(trace))?;
         terminal::remark(format_args!(
             "{}: {}, seed {}",
             verdict.outcome,
@@ -124,7 +124,7 @@ impl View {
     }
 
     fn make_page(&self, registry: &Registry, trace: &Path) -> Result<Page> {
-        let algorithm = self.setup.resolve(registry, None)?.0;
+        let algorithm = self.setup.resolve(registry)?.0;
         let options = ViewOptions {
             until: self.until,
             inspect: self.inspect,

@@ -27,6 +27,8 @@ pub(crate) struct AnyDescription {
     pub about: &'static str,
     pub example: Example,
     pub is_coating: bool,
+    /// A condition that does not depend on the particles' numbers.
+    pub shape_condition: Option<fn(&Instance) -> Result<(), Violation>>,
     pub conditions: Vec<Condition>,
     pub success: Vec<OfSystem<bool>>,
     pub stop_test: Option<OfSystem<bool>>,
@@ -66,6 +68,11 @@ impl Default for Example {
 impl AnyDescription {
     /// The first condition that the instance breaks.
     pub(crate) fn violation(&self, instance: &Instance) -> Option<Violation> {
+        (self.shape_violation(instance)).or_else(|| self.own_violation(instance))
+    }
+
+    /// The first that it breaks however its particles are numbered.
+    pub(crate) fn shape_violation(&self, instance: &Instance) -> Option<Violation> {
         let general = if self.is_coating {
             coating_violation(instance)
         } else if instance.particles().is_empty() {
@@ -73,14 +80,24 @@ impl AnyDescription {
         } else {
             disconnection(instance).filter(|_| !self.may_disconnect)
         };
-        general.or_else(|| {
-            self.conditions
-                .iter()
-                .find_map(|holds| holds(instance).err())
-        })
+        general.or_else(|| self.shape_condition?(instance).err())
     }
 
+    pub(crate) fn own_violation(&self, instance: &Instance) -> Option<Violation> {
+        self.conditions
+            .iter()
+            .find_map(|holds| holds(instance).err())
+    }
+
+    /// A rule whose only goal is its test for stopping has succeeded only if that passes.
     pub(crate) fn has_succeeded(&self, system: AnySystem) -> bool {
+        if let Some(test) = self
+            .stop_test
+            .as_ref()
+            .filter(|_| !self.is_coating && self.success.is_empty())
+        {
+            return test(system);
+        }
         let is_coated = || {
             let heads = system
                 .particles()
@@ -140,6 +157,7 @@ impl AnyDescription {
             states,
             arrows,
             badges,
+            ..
         } = &self.appearance;
         for (kind, count, most) in [
             ("states", states.len(), Appearance::MAX_STATES),
@@ -155,15 +173,7 @@ impl AnyDescription {
             .parse::<Shape>()
             .map_err(|error| error.to_string())?;
 
-        let parameters = self.parameter_columns(rule);
-        let columns = self
-            .measure_names()
-            .into_iter()
-            .chain(parameters)
-            .map(String::from);
-        let columns: Vec<_> = columns
-            .chain(self.milestones.iter().map(Milestone::field))
-            .collect();
+        let columns = self.columns(rule);
         let choices = rule
             .parameters
             .iter()
@@ -187,6 +197,14 @@ impl AnyDescription {
             Some(index) => Err(format!("it has `sometimes` {:?} twice", sometimes[index])),
             None => Ok(()),
         }
+    }
+
+    fn columns(&self, rule: &Rule) -> Vec<String> {
+        let names = self.measure_names().into_iter();
+        let names = names.chain(self.parameter_columns(rule)).map(String::from);
+        names
+            .chain(self.milestones.iter().map(Milestone::field))
+            .collect()
     }
 
     /// A parameter may share its name with a measure, which then has the column.
@@ -252,7 +270,7 @@ impl AnyAlgorithm {
                     "It still responds to its neighbours.",
                     move |it| !(rule.is_finished)(it.memory.to_stored_words()),
                 )
-                .state("finished", Colour::GREEN, "It has done its part.", |_| true);
+                .last_state("finished", Colour::GREEN, "It has done its part.");
         }
         description.any.check(&rule).map_err(|fault| {
             Error::input(format_args!(
@@ -260,6 +278,11 @@ impl AnyAlgorithm {
                 rule.name
             ))
         })?;
+        let columns = description.any.columns(&rule);
+        description
+            .any
+            .appearance
+            .add_other(|name| columns.iter().any(|it| it == name));
         Ok(Self {
             rule,
             description: Arc::new(description.any),

@@ -87,6 +87,8 @@ pub(crate) struct Symbol<Shape, Value> {
 pub(crate) struct Appearance {
     /// There is at least one by the time that a tool sees them.
     pub states: Vec<Symbol<Colour, bool>>,
+    /// The state of a particle that fits none. It is `None` only until a tool sees it.
+    pub other: Option<usize>,
     pub arrows: Vec<Symbol<Arrow, Option<Port>>>,
     pub badges: Vec<Symbol<Badge, u8>>,
 }
@@ -103,17 +105,45 @@ pub(crate) struct Look {
     pub badges: [u8; Appearance::MAX_SYMBOLS],
 }
 
+const IN_NO_STATE: &str = "It is in none of the algorithm's states.";
+
 impl Appearance {
     pub(crate) const MAX_STATES: usize = 16;
     /// Of arrows, and of badges.
     pub(crate) const MAX_SYMBOLS: usize = 8;
 
     pub(crate) fn state_of(&self, particle: &Particle<Words>) -> usize {
-        let last = self.states.len() - 1;
-        self.states[..last]
+        let fitting = self.states.iter().position(|state| (state.of)(particle));
+        fitting
+            .or(self.other)
+            .expect("the algorithm has been assembled")
+    }
+
+    /// Adds the state `other`, unless the description has a state for those that fit none.
+    pub(super) fn add_other(&mut self, is_taken: impl Fn(&str) -> bool) {
+        let own = self.states.iter().position(|state| state.name == "other");
+        self.other = self.other.or(own).or_else(|| {
+            self.states.push(Symbol {
+                name: if is_taken("other") {
+                    "other_state"
+                } else {
+                    "other"
+                },
+                meaning: IN_NO_STATE,
+                shape: Colour::hex(0x8a8074),
+                of: Box::new(|_| false),
+            });
+            Some(self.states.len() - 1)
+        });
+    }
+
+    /// Without an `other` that was added for it.
+    pub(crate) fn declared_states(&self) -> impl Iterator<Item = &'static str> {
+        let declared = self
+            .states
             .iter()
-            .position(|state| (state.of)(particle))
-            .unwrap_or(last)
+            .filter(|state| state.meaning != IN_NO_STATE);
+        declared.map(|state| state.name)
     }
 
     pub(crate) fn state_name(&self, particle: &Particle<Words>) -> &'static str {

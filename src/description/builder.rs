@@ -78,12 +78,22 @@ impl<M: Memory> Description<M> {
         self
     }
 
-    /// Adds a condition on instances. It is asked only once the general ones hold.
+    /// Adds a condition on instances. It is asked only once the general ones hold. A search of all
+    /// shapes leaves one out only if this refuses it in every numbering.
     pub fn accepts(
         mut self,
         condition: impl Fn(&Instance) -> Result<(), Violation> + Send + Sync + 'static,
     ) -> Self {
         self.any.conditions.push(Box::new(condition));
+        self
+    }
+
+    /// Like [`accepts`](Self::accepts), for a condition that ignores the particles' numbers.
+    pub(crate) fn accepts_shape(
+        mut self,
+        condition: fn(&Instance) -> Result<(), Violation>,
+    ) -> Self {
+        self.any.shape_condition = Some(condition);
         self
     }
 
@@ -105,7 +115,8 @@ impl<M: Memory> Description<M> {
     }
 
     /// Stops a run, as a success, at the first end of a round at which `test` passes. On threads
-    /// a replay follows the run to find that moment, which doubles the work.
+    /// a replay follows the run to find that moment, which doubles the work. A run that rests short
+    /// of it is `stuck`, unless the algorithm has a condition for [success](Self::succeeds) that holds.
     pub fn stops_when(mut self, test: impl Fn(&System<M>) -> bool + Send + Sync + 'static) -> Self {
         self.any.stop_test = Some(of_system(test));
         self
@@ -266,7 +277,7 @@ impl<M: Memory> Description<M> {
         self.dated(name, meaning, move |history| Rounds::Each(rounds(history)))
     }
 
-    /// Adds a state, of 16 at most. A particle is in the first that fits it, or else in the last.
+    /// Adds a state, of 16 at most. A particle is in the first that fits it, or else in a state `other`.
     /// States are coloured, counted as measures, and named by `export`.
     pub fn state(
         mut self,
@@ -280,6 +291,17 @@ impl<M: Memory> Description<M> {
             .states
             .push(symbol(name, colour, meaning, fits));
         self
+    }
+
+    /// Adds the state of every particle that fits no other.
+    pub(crate) fn last_state(
+        mut self,
+        name: &'static str,
+        colour: Colour,
+        meaning: &'static str,
+    ) -> Self {
+        self.any.appearance.other = Some(self.any.appearance.states.len());
+        self.state(name, colour, meaning, |_| true)
     }
 
     /// Adds an arrow, of 8 at most, which points through a port of the head.

@@ -18,7 +18,7 @@ pub(crate) enum Method {
 }
 
 /// Takes the end of a run, its log, and whether it has succeeded.
-type Dating = Box<dyn Fn(AnySystem, &RunLog, bool) -> Rounds + Send + Sync>;
+type Dating = Box<dyn Fn(AnySystem, RunLog, bool) -> Rounds + Send + Sync>;
 
 pub(crate) struct Milestone {
     pub name: &'static str,

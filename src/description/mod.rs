@@ -20,6 +20,6 @@ pub use builder::Description;
 pub use dynamic::DynAlgorithm;
 pub(crate) use invariant::{Check, Invariant, NotesKind};
 pub(crate) use measures::{Measures, Method, Rounds};
-pub(crate) use stranded::{Without, nodes_apart};
+pub(crate) use stranded::Without;
 pub(crate) use system::{AnySystem, Configuration, RunLog, Touched};
 pub use system::{Change, Event, History, System};

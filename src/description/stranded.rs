@@ -2,32 +2,26 @@
 
 use super::{AnyDescription, AnySystem, Configuration};
 use crate::fault::Bereft;
-use crate::lattice::{Node, NodeSet};
+use crate::lattice::{Node, NodeSet, loose_pieces};
 use crate::model::{Particle, Words};
-
-/// The nodes of the particles that no chain of particles joins to the object.
-pub(crate) fn nodes_apart(system: AnySystem) -> NodeSet {
-    let object = NodeSet::from(system.instance.object());
-    let mut apart: NodeSet = system.particles().flat_map(|it| it.nodes()).collect();
-    apart.take_connected(object.boundary().flat_map(Node::neighbours));
-    apart
-}
 
 impl AnyDescription {
     /// The particles, in order, of each piece that is apart from the object and has an excuse.
-    /// With no object, none.
     pub(crate) fn stranded(&self, system: AnySystem, bereft: &Bereft) -> Vec<usize> {
-        if bereft.is_empty() || self.may_disconnect || system.instance.object().is_empty() {
+        if bereft.is_empty() || self.may_disconnect {
             return Vec::new();
         }
         let heads = bereft.iter().filter_map(|(&id, excuse)| {
             Some(system.particle(id)?.head).filter(|&head| excuse.holds_at(head))
         });
-        let excused = NodeSet::from(&*nodes_apart(system).take_connected(heads));
-        let particles = system.numbered();
-        (particles.filter(|(_, it)| excused.contains(it.head)))
-            .map(|(id, _)| id)
-            .collect()
+        let occupant = |node| system.configuration.occupant(node);
+        let (nodes, has) = (system.instance.object(), |node| occupant(node).is_some());
+        let object = NodeSet::from(nodes);
+        let loose = loose_pieces(heads, has, |node| object.contains(node), nodes[0]);
+        let mut ids = Vec::from_iter(loose.into_iter().filter_map(occupant));
+        ids.sort_unstable();
+        ids.dedup();
+        ids
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use crate::fault::{Damage, FaultReport};
+use crate::fault::FaultReport;
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::{Memory, Parameter, ParameterType, Parameters, Particle, Words};
@@ -145,32 +145,24 @@ pub struct Event {
 }
 
 /// What the engine notes while it runs, at no cost worth measuring.
-#[derive(Clone, Debug)]
-pub(crate) struct RunLog {
+#[derive(Clone, Copy)]
+pub(crate) struct RunLog<'a> {
     pub last_move: u64,
     /// For each particle, the round in which it finished, or 0.
-    pub finished_in: Vec<u64>,
-    pub events: Vec<Event>,
-    /// False if the run had a test to pass, or if this is only the first part of it.
-    pub may_end_at_limit: bool,
-    /// The test for stopping, if a replay was stopped between the last change and that test.
-    pub unmade_test: Option<String>,
-    /// Whether some activations were not the scheduler's choice.
-    pub is_steered: bool,
-    pub damage: Damage,
-    /// How many events were planned, whether they happened or not.
-    pub planned_events: usize,
+    pub finished_in: &'a [u64],
+    pub events: &'a [Event],
+    pub faults: &'a [FaultReport],
 }
 
 /// A run that is over, for a [milestone](crate::Description::milestone) to be dated from.
 pub struct History<'a, M> {
     pub(super) system: System<'a, M>,
-    pub(super) log: &'a RunLog,
+    pub(super) log: RunLog<'a>,
     pub(super) has_succeeded: bool,
 }
 
 impl<'a, M: Memory> History<'a, M> {
-    /// The system at the end.
+    /// The system at the end, without the particles that faults have stranded.
     pub fn system(&self) -> System<'a, M> {
         self.system
     }
@@ -183,7 +175,7 @@ impl<'a, M: Memory> History<'a, M> {
     /// Every particle at the end, with the round in which its own activation made it
     /// [finished](crate::Algorithm::is_finished).
     pub fn finishes(&self) -> impl Iterator<Item = (Particle<M>, Option<u64>)> + use<'a, M> {
-        let rounds = &self.log.finished_in;
+        let rounds = self.log.finished_in;
         let dated =
             |(id, particle): (usize, _)| (particle, Some(rounds[id]).filter(|&round| round > 0));
         self.system.numbered().map(dated)
@@ -191,12 +183,12 @@ impl<'a, M: Memory> History<'a, M> {
 
     /// All that the rule announced, in order.
     pub fn events(&self) -> &'a [Event] {
-        &self.log.events
+        self.log.events
     }
 
     /// The faults of the run, in order.
     pub fn faults(&self) -> &'a [FaultReport] {
-        &self.log.damage.reports
+        self.log.faults
     }
 
     /// The round of the last movement, or 0 if nothing moved.

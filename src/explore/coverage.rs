@@ -77,7 +77,7 @@ impl Coverage {
     pub(super) fn new(description: &AnyDescription) -> Self {
         Self {
             movements: Named::of(Movements::NAMES.into_iter()),
-            states: Named::of(description.appearance.states.iter().map(|it| it.name)),
+            states: Named::of(description.appearance.declared_states()),
             milestones: Named::of(description.milestones.iter().map(|it| it.name)),
             sample_runs: 0,
             reached: Named::of(description.sometimes.iter().map(|&(name, _)| name)),

@@ -1,7 +1,5 @@
 //! What an exploration found.
 
-use std::fmt;
-
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
@@ -169,27 +167,4 @@ pub enum Shortfall {
     Draws,
     /// An [invariant](crate::Description::invariant_with) keeps notes that cannot be part of a state.
     Notes,
-}
-
-/// What is wrong in a [`Counterexample`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Flaw {
-    /// Its last step breaks one of the checks of a verified run.
-    Invariant,
-    /// It ends at rest, and has not succeeded.
-    Deadlock,
-    /// It comes to a state from which no activations lead to a success.
-    Livelock,
-    /// A particle that calls itself finished would sleep through a change that gives it work.
-    Oversleeping,
-    /// The rule panics in the step after its last, or packing changes what a particle feels there.
-    Panic,
-}
-
-impl fmt::Display for Flaw {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
 }

@@ -59,7 +59,7 @@ mod tests;
 
 pub(crate) use self::coverage::{Coverage, Named};
 use self::exploration::LastSearch;
-pub use self::exploration::{Counts, Exploration, Finding, Flaw, Shortfall};
+pub use self::exploration::{Counts, Exploration, Finding, Shortfall};
 use self::options::PortOffsets;
 pub use self::options::{ExploreOptions, Shapes};
 pub use self::route::Counterexample;
@@ -67,6 +67,7 @@ pub use self::scope::Scope;
 use self::survey::survey;
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
+pub use crate::flaw::Flaw;
 use crate::wording::counted;
 
 /// Checks every run from these shapes. If it is cancelled, the finding is incomplete.

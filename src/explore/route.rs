@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::ControlFlow::{Break, Continue};
 use std::path::Path;
+use std::time::Duration;
 
 use serde::{Serialize, Serializer};
 
@@ -12,11 +13,13 @@ use super::stepper::{Breach, Cause, Step, Stepper};
 use crate::description::{AnyAlgorithm, AnySystem, Check, NotesKind};
 use crate::error::Result;
 use crate::fault::FaultReport;
+use crate::flaw::FlawReport;
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::model::{ParticleId, Rule};
-use crate::run::Verdict;
-use crate::trace::{Account, Entry, Header, Playback, Recording, ScriptedRun, list_steps};
+use crate::model::ParticleId;
+use crate::run::{Account, StepLister, Verdict};
+use crate::runtime::{Ending, Machine, Moment, Observer, Recorder};
+use crate::trace::{Footer, Header, TraceWriter};
 
 /// A shortest run that shows a flaw. It displays as the flaw, and then what each step did.
 #[derive(Serialize)]
@@ -26,6 +29,8 @@ pub struct Counterexample {
     pub flaw: Flaw,
     /// What is wrong, in words.
     pub message: String,
+    /// The particle at fault, if there is one.
+    pub particle: Option<usize>,
     /// One that panics is left out, so that the rest can be played.
     pub(crate) activations: Vec<ParticleId>,
     /// The faults that come between them, in order.
@@ -37,7 +42,7 @@ pub struct Counterexample {
     #[serde(skip)]
     header: Header,
     #[serde(skip)]
-    rule: Rule,
+    algorithm: AnyAlgorithm,
 }
 
 impl fmt::Display for Counterexample {
@@ -67,37 +72,59 @@ impl Counterexample {
     /// # Errors
     /// If the file cannot be written.
     pub fn write_trace(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.run().write(path.as_ref())
+        let mut machine =
+            (self.header).first_machine(&self.algorithm, self.instance.clone(), false)?;
+        let mut writer = TraceWriter::create(path.as_ref(), &self.header, &self.instance)?;
+        machine.recorder = Some(Recorder::new(machine.chooser()));
+        play(&mut machine, &self.activations, &self.events, &mut ())?;
+        if let Some(recorder) = &mut machine.recorder {
+            recorder.close_chunk();
+            (recorder.take().iter()).try_for_each(|record| writer.write(record))?;
+        }
+        let ending = match self.flaw {
+            Flaw::Deadlock => Ending::Stable,
+            _ => Ending::Broken,
+        };
+        let flaw = FlawReport::new(self.flaw, &self.message, self.particle);
+        writer.finish(&Footer::of(&machine, ending, Some(flaw)))
     }
 
-    /// Works out what each step did. `algorithm` is the one that was explored.
-    pub(super) fn list_steps(&mut self, algorithm: &AnyAlgorithm) -> Result<()> {
-        let mut entries = Vec::new();
-        let ended = self.run().play(|entry| {
-            entries.push(entry);
-            Ok(())
-        })?;
+    /// Works out what each step did.
+    pub(super) fn list_steps(&mut self) -> Result<()> {
+        let mut machine =
+            (self.header).first_machine(&self.algorithm, self.instance.clone(), false)?;
+        let (from, list) = (Moment::Activation(0), |step| self.steps.push(step));
+        play(
+            &mut machine,
+            &self.activations,
+            &self.events,
+            &mut StepLister { from, list },
+        )?;
         // These know their rounds.
-        self.events = ended.report.log.damage.reports;
-        let mut entries = entries.into_iter();
-        let recording = Recording {
-            header: self.header.clone(),
-            instance: self.instance.clone(),
-            next_entry: Box::new(move || Ok(entries.next().unwrap_or(Entry::Cut))),
-        };
-        self.steps = list_steps(algorithm, Playback::new(recording, self.rule)?)?;
+        self.events = machine.tally.damage.reports;
         Ok(())
     }
+}
 
-    fn run(&self) -> ScriptedRun<'_> {
-        ScriptedRun {
-            rule: self.rule,
-            header: &self.header,
-            instance: &self.instance,
-            order: &self.activations,
-            faults: &self.events,
+/// Gives a machine the steps of a route. Each fault says how many activations come before it.
+fn play(
+    machine: &mut Machine,
+    order: &[ParticleId],
+    faults: &[FaultReport],
+    observer: &mut impl Observer,
+) -> Result<()> {
+    for fault in faults.iter().map(Some).chain([None]) {
+        let until = fault.map_or(order.len(), |fault| fault.activation as usize);
+        for &particle in &order[machine.tally.activations as usize..until] {
+            let round = machine.tally.round;
+            let effect = machine.impose(particle, 0, None, observer.care())?;
+            machine.show(effect, round, 0, observer)?;
+        }
+        if let Some(fault) = fault {
+            machine.strike(fault.clone(), |_, _| Ok(false), observer)?;
         }
     }
+    Ok(())
 }
 
 pub(super) struct Route<'a> {
@@ -109,7 +136,7 @@ pub(super) struct Route<'a> {
     /// The invariants whose notes a state leaves out. Here they follow the run, as under `--verify`.
     opaque: Vec<Box<dyn Check>>,
     /// What one of those has found. The route then goes no further.
-    breach: Option<String>,
+    breach: Option<FlawReport>,
 }
 
 impl<'a> Route<'a> {
@@ -163,7 +190,8 @@ impl<'a> Route<'a> {
         });
         let (is_fault, touched, breach) =
             taken.break_value().ok_or_else(|| stepper.unrepeatable())?;
-        let ends_here = |breach: &Breach| breach.flaw != Flaw::Oversleeping && !breach.is_guess;
+        let ends_here =
+            |breach: &Breach| breach.flaw.kind != Flaw::Oversleeping && !breach.is_guess;
         if self.opaque.is_empty() || breach.as_ref().is_some_and(ends_here) {
             return Ok(breach);
         }
@@ -171,7 +199,9 @@ impl<'a> Route<'a> {
         let after = stepper.system();
         if !is_fault {
             let mut checks = self.opaque.iter_mut();
-            self.breach = checks.find_map(|check| check.check(after, &touched).err());
+            let broken = checks.find_map(|check| check.check(after, &touched).err());
+            let actor = touched.first().map(|&(id, ..)| id);
+            self.breach = broken.map(|message| FlawReport::new(Flaw::Invariant, message, actor));
         } else if self.case.setting.algorithm.description.assumes_no_faults {
             self.opaque.clear();
         } else {
@@ -186,7 +216,7 @@ impl<'a> Route<'a> {
         stepper: &mut Stepper,
     ) -> Result<Option<Box<Counterexample>>> {
         Ok(match self.extend(stepper, |step| step.breach.is_some())? {
-            Some(breach) if !breach.is_guess => Some(self.ending_in(breach.flaw, breach.message)),
+            Some(breach) if !breach.is_guess => Some(self.ending_in(breach.flaw)),
             _ => self.into_breach().ok(),
         })
     }
@@ -194,43 +224,42 @@ impl<'a> Route<'a> {
     /// The counterexample, if an opaque invariant has broken on the way, or else the route again.
     pub(super) fn into_breach(mut self) -> Result<Box<Counterexample>, Box<Self>> {
         match self.breach.take() {
-            Some(message) => Ok(self.ending_in(Flaw::Invariant, message)),
+            Some(breach) => Ok(self.ending_in(breach)),
             None => Err(Box::new(self)),
         }
     }
 
-    pub(super) fn ending_in(self, flaw: Flaw, message: String) -> Box<Counterexample> {
-        let (flaw, message) = self
-            .breach
-            .map_or((flaw, message), |breach| (Flaw::Invariant, breach));
+    pub(super) fn ending_in(self, flaw: FlawReport) -> Box<Counterexample> {
+        let flaw = self.breach.unwrap_or(flaw);
         Box::new(Counterexample {
-            flaw,
-            message,
+            flaw: flaw.kind,
+            message: flaw.message,
+            particle: flaw.particle,
             activations: self.activations,
             events: self.faults,
             instance: self.case.instance.clone(),
             steps: Vec::new(),
             header: self.case.header(self.draws),
-            rule: self.case.setting.algorithm.rule,
+            algorithm: self.case.setting.algorithm.clone(),
         })
     }
 
     /// What a run with these activations, faults and coins would report.
     pub(super) fn into_verdict(self) -> Result<Verdict> {
-        let (algorithm, instance) = (self.case.setting.algorithm, self.case.instance);
-        let run = ScriptedRun {
-            rule: algorithm.rule,
-            header: &self.case.header(self.draws),
-            instance,
-            order: &self.activations,
-            faults: &self.faults,
-        };
-        let ended = run.play(|_| Ok(()))?;
-        Ok(Verdict::of_ended(algorithm, instance, ended))
+        let (algorithm, instance) = (self.case.setting.algorithm, self.case.instance.clone());
+        let mut machine =
+            (self.case.header(self.draws)).first_machine(algorithm, instance, false)?;
+        play(&mut machine, &self.activations, &self.faults, &mut ())?;
+        Ok(Verdict::of(
+            &machine,
+            machine.ending_at_limit()?,
+            false,
+            Duration::ZERO,
+        ))
     }
 
     fn take(&mut self, step: &Step) {
-        let panics = (step.breach.as_ref()).is_some_and(|breach| breach.flaw == Flaw::Panic);
+        let panics = (step.breach.as_ref()).is_some_and(|breach| breach.flaw.kind == Flaw::Panic);
         match step.cause {
             Cause::Activation(particle) => {
                 self.activations.extend((!panics).then_some(particle));

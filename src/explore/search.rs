@@ -14,6 +14,7 @@ use super::scout::{Batch, Briefing, Refusal};
 use super::stepper::{Step, Stepper};
 use super::{Counterexample, Finding, Flaw, Shortfall};
 use crate::error::Result;
+use crate::flaw::FlawReport;
 
 /// This many first states are expanded a second time, and after them one in `SECOND_LOOK_EVERY`.
 const SECOND_LOOKS_AT_FIRST: u64 = 1 << 12;
@@ -62,15 +63,23 @@ impl<'a> Search<'a> {
             totals.coverage.add_movements(self.found.movements);
             let appearance = &self.stepper.case.setting.algorithm.description.appearance;
             for known in self.stepper.particle_states.all() {
-                totals.coverage.states.0[appearance.state_of(&known.particle)].1 = true;
+                let state = appearance.state_of(&known.particle);
+                if let Some((_, is_seen)) = totals.coverage.states.0.get_mut(state) {
+                    *is_seen = true;
+                }
             }
         }
         Ok(finding)
     }
 
     fn conclude(&mut self, totals: &mut Totals) -> Result<Option<Finding>> {
-        if let Some(loss) = self.stepper.first_packing_loss() {
-            let found = Route::new(&mut self.stepper).ending_in(Flaw::Invariant, loss);
+        if let Some((id, loss)) = self.stepper.first_packing_loss() {
+            let flaw = FlawReport::new(
+                Flaw::Invariant,
+                format_args!("{id}: {loss}"),
+                Some(id.index()),
+            );
+            let found = Route::new(&mut self.stepper).ending_in(flaw);
             return Ok(Some(Finding::Violated(found)));
         }
         let halt = self.expand_all(totals).break_value();
@@ -81,7 +90,7 @@ impl<'a> Search<'a> {
             Some(Halt::Deadlock) => {
                 let message = "the system is at rest, and has not succeeded";
                 let route = self.retrace(&path_here())?;
-                Some(route.ending_in(Flaw::Deadlock, message.into()))
+                Some(route.ending_in(FlawReport::new(Flaw::Deadlock, message, None)))
             }
             Some(Halt::FlawedStep) => {
                 let route = self.retrace(&path_here())?;
@@ -249,9 +258,11 @@ impl<'a> Search<'a> {
             loop_start + 1 - faults,
             path.len() - 1 - faults
         );
-        Ok(Some(
-            self.retrace(&path)?.ending_in(Flaw::Livelock, message),
-        ))
+        Ok(Some(self.retrace(&path)?.ending_in(FlawReport::new(
+            Flaw::Livelock,
+            message,
+            None,
+        ))))
     }
 
     fn retrace(&mut self, path: &[usize]) -> Result<Route<'a>> {

@@ -59,7 +59,7 @@ pub(super) fn survey(
     let mut finding = catch_unwind(AssertUnwindSafe(|| survey.search_all(shapes)))
         .map_err(|payload| Error::panicked("the description panicked", &*payload))??;
     if let Finding::Violated(counterexample) = &mut finding {
-        counterexample.list_steps(algorithm)?;
+        counterexample.list_steps()?;
     }
     survey.last_search.particles = survey.last_search.port_offsets.len();
     Ok(Exploration {
@@ -162,17 +162,25 @@ impl Survey<'_> {
         }
     }
 
-    /// In every numbering that gives the nodes other first memories, as a seed particle does.
+    /// In every accepted numbering that gives the nodes other first memories, as a seed particle does.
     fn search_shape(&mut self, object: &[Node], sorted: &[Node]) -> Flow {
         let (mut nodes, mut memories_seen) = (sorted.to_vec(), FxHashSet::default());
+        let description = &self.setting.algorithm.description;
         let shapes_before = self.totals.counts.instances;
         loop {
             self.report()?;
             let instance = or_break(Instance::new(object.to_vec(), nodes.clone()))?;
-            if let Some(violation) = self.setting.algorithm.description.violation(&instance) {
-                self.first_refusal
-                    .get_or_insert_with(|| violation.cause().into());
-                return Continue(());
+            let of_shape = (nodes == sorted).then(|| description.shape_violation(&instance));
+            let is_shape_refused = matches!(of_shape, Some(Some(_)));
+            if let Some(violation) = of_shape
+                .flatten()
+                .or_else(|| description.own_violation(&instance))
+            {
+                (self.first_refusal).get_or_insert_with(|| violation.cause().into());
+                match !is_shape_refused && permute(&mut nodes) {
+                    true => continue,
+                    false => return Continue(()),
+                }
             }
             self.totals.counts.instances = shapes_before + 1;
             let case = Case {

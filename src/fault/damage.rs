@@ -1,13 +1,14 @@
 //! All that faults have done to one run.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::FaultReport;
+use super::{FaultKind, FaultReport};
 use crate::instance::Instance;
-use crate::lattice::Node;
+use crate::lattice::{Node, NodeSet};
 
-/// The particles, by number, that were beside a node when a fault emptied it.
+/// The particles, by number, that were beside a node when a fault emptied it. With no
+/// object there are none.
 pub(crate) type Bereft = BTreeMap<usize, Excuse>;
 
 /// Why a particle's piece counts as stranded, if it is apart from the object.
@@ -29,32 +30,67 @@ impl Excuse {
 pub(crate) struct Damage {
     /// In order, with those that changed nothing.
     pub reports: Vec<FaultReport>,
-    /// The instance with the object as it is now, if that has changed.
-    pub reshaped: Option<Arc<Instance>>,
+    /// How many of them were planned events.
+    pub planned: usize,
     pub bereft: Bereft,
     /// The moves before the latest fault that took effect.
     pub moves_before: u64,
+    grown: usize,
+    carved: usize,
+    /// The instance with the object as it is now. It is made when it is asked for, so that a fault
+    /// need not copy the object.
+    reshaped: OnceLock<Arc<Instance>>,
 }
 
 impl Damage {
-    /// `start` is the instance that the run started from.
+    pub(crate) fn add(&mut self, fault: FaultReport) {
+        let count = match fault.kind {
+            FaultKind::Grow => Some(&mut self.grown),
+            FaultKind::Carve => Some(&mut self.carved),
+            _ => None,
+        };
+        if let Some(count) = count.filter(|_| fault.took_effect()) {
+            *count += fault.nodes.len();
+            self.reshaped.take();
+        }
+        self.planned += usize::from(fault.is_planned);
+        self.reports.push(fault);
+    }
+
+    /// Here and below, `start` is the instance that the run started from.
+    pub(crate) fn object_nodes(&self, start: &Instance) -> usize {
+        start.object().len() + self.grown - self.carved
+    }
+
+    #[inline]
     pub(crate) fn instance<'a>(&'a self, start: &'a Instance) -> &'a Instance {
-        self.reshaped.as_deref().unwrap_or(start)
+        self.reshaped(start).map_or(start, |reshaped| reshaped)
+    }
+
+    /// `None` if the object is as it was. Nodes that have grown come last, in their order.
+    #[inline]
+    pub(crate) fn reshaped(&self, start: &Instance) -> Option<&Arc<Instance>> {
+        let reshape = || {
+            let (mut settled, mut grown) = (NodeSet::default(), Vec::new());
+            for fault in self.reports.iter().rev() {
+                let nodes = fault.nodes.iter().rev().copied();
+                match fault.kind {
+                    FaultKind::Grow => grown.extend(nodes.filter(|&node| settled.insert(node))),
+                    FaultKind::Carve => settled.extend(nodes),
+                    _ => {}
+                }
+            }
+            let kept = start
+                .object()
+                .iter()
+                .filter(|&&node| !settled.contains(node));
+            Arc::new(start.with_object(kept.chain(grown.iter().rev()).copied().collect()))
+        };
+        (self.grown + self.carved > 0).then(|| self.reshaped.get_or_init(reshape))
     }
 
     /// The latest fault that took effect.
     pub(crate) fn latest(&self) -> Option<&FaultReport> {
         self.reports.iter().rfind(|report| report.took_effect())
-    }
-
-    /// How many of the header's events have happened.
-    pub(crate) fn planned(&self) -> usize {
-        self.reports.iter().filter(|it| it.is_planned).count()
-    }
-
-    /// The numbers of the particles that are gone.
-    pub(crate) fn removed(&self) -> impl Iterator<Item = usize> {
-        let removals = self.reports.iter().filter(|it| it.kind.removes_particles());
-        removals.flat_map(|report| report.particles.iter().copied())
     }
 }

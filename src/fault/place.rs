@@ -35,6 +35,20 @@ pub(crate) enum Target {
     RandomPercent(f64),
 }
 
+impl Target {
+    /// How many places it takes, out of as many as `places` counts.
+    pub(crate) fn number_among(&self, places: impl FnOnce() -> usize) -> usize {
+        match *self {
+            Self::Random(count) => count,
+            Self::RandomPercent(share) => {
+                let nearest = (places() as f64 * share / 100.0).round() as usize;
+                nearest.max(usize::from(share > 0.0))
+            }
+            Self::Nodes(_) | Self::Scratch(..) => places(),
+        }
+    }
+}
+
 impl From<Node> for FaultPlace {
     fn from(node: Node) -> Self {
         vec![node].into()

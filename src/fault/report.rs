@@ -8,6 +8,9 @@ use super::FaultKind;
 use crate::lattice::Node;
 use crate::wording::{Thousands, counted};
 
+/// A scratch may miss at a million nodes, and a run may have thousands of scratches.
+const MOST_REFUSED_LISTED: usize = 1000;
+
 /// What one fault did. It serializes to an entry of `events` in `--json`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -40,7 +43,9 @@ pub struct FaultReport {
 pub struct FaultRefusal {
     /// Why not.
     pub reason: RefusalReason,
-    /// Where not. It is empty for [`RefusalReason::TooFewPlaces`].
+    /// At how many nodes. It is 0 for [`RefusalReason::TooFewPlaces`].
+    pub count: usize,
+    /// The first 1,000 of them.
     #[serde(serialize_with = "as_pairs")]
     pub nodes: Vec<Node>,
 }
@@ -90,43 +95,49 @@ impl FaultReport {
         !self.nodes.is_empty()
     }
 
-    pub(crate) fn refuse(&mut self, reason: RefusalReason, nodes: impl IntoIterator<Item = Node>) {
-        match self.refused.iter_mut().find(|it| it.reason == reason) {
-            Some(known) => known.nodes.extend(nodes),
-            None => self.refused.push(FaultRefusal {
+    pub(crate) fn refuse(&mut self, reason: RefusalReason, node: Option<Node>) {
+        let known = self.refused.iter().position(|it| it.reason == reason);
+        let place = known.unwrap_or_else(|| {
+            let (count, nodes) = (0, Vec::new());
+            self.refused.push(FaultRefusal {
                 reason,
-                nodes: nodes.into_iter().collect(),
-            }),
-        }
+                count,
+                nodes,
+            });
+            self.refused.len() - 1
+        });
+        let FaultRefusal { count, nodes, .. } = &mut self.refused[place];
+        nodes.extend(node.filter(|_| *count < MOST_REFUSED_LISTED));
+        *count += usize::from(node.is_some());
     }
 }
 
 impl fmt::Display for FaultReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let at = |nodes: &[Node]| match nodes {
-            [] => String::new(),
-            [only] => format!(" at {only}"),
-            [first, rest @ ..] => {
-                format!(
-                    " at {first} and {}",
-                    counted(rest.len() as u64, "other node")
-                )
-            }
+        let at = |nodes: &[Node], count: usize| match (nodes.first(), count as u64) {
+            (None, _) => String::new(),
+            (Some(only), ..=1) => format!(" at {only}"),
+            (Some(first), count) => format!(" at {first} and {}", counted(count - 1, "other node")),
         };
         match self.round {
             0 => write!(f, "at the start: {}", self.kind),
             round => write!(f, "round {}: {}", Thousands(round), self.kind),
         }?;
         match self.took_effect() {
-            true => f.write_str(&at(&self.nodes)),
+            true => f.write_str(&at(&self.nodes, self.nodes.len())),
             false => f.write_str(" changed nothing"),
         }?;
         if self.kind == FaultKind::Grow && !self.particles.is_empty() {
             let particles = counted(self.particles.len() as u64, "particle");
             write!(f, ", which removes {particles}")?;
         }
-        for FaultRefusal { reason, nodes } in &self.refused {
-            write!(f, "; refused{}: {reason}", at(nodes))?;
+        for FaultRefusal {
+            reason,
+            count,
+            nodes,
+        } in &self.refused
+        {
+            write!(f, "; refused{}: {reason}", at(nodes, *count))?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ mod node;
 mod set;
 mod tree;
 
-pub(crate) use cuts::cut_nodes;
+pub(crate) use cuts::{Outlines, loose_pieces};
 pub(crate) use hull::Hull;
 pub(crate) use layers::{Layers, first_layers};
 pub(crate) use node::Direction;

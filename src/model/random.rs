@@ -97,6 +97,7 @@ impl Script {
 }
 
 /// Every particle's sequence of random words, one for each coin or die.
+#[derive(Clone)]
 pub(crate) struct Coins {
     key: u64,
     /// The words with which each particle's sequence starts.

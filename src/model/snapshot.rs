@@ -43,6 +43,10 @@ impl Occupant {
         ParticleId((self.0 >> 1).wrapping_sub(Self::BLANK_ROWS as u32))
     }
 
+    pub(crate) fn as_particle(self) -> Option<ParticleId> {
+        self.is_particle().then(|| self.particle())
+    }
+
     #[inline]
     pub(crate) fn end(self) -> End {
         if self.0 & 1 == 0 {
@@ -199,6 +203,24 @@ impl Snapshot {
     #[inline]
     pub(crate) fn partner_slot(&self) -> Option<usize> {
         set_bits(self.partner).next()
+    }
+
+    /// Whether the rule has done the same to both, which were filled alike.
+    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
+        let deeds = |it: &Self| {
+            (
+                it.me.memory,
+                it.motion,
+                it.written,
+                it.draws,
+                it.announcement,
+            )
+        };
+        deeds(self) == deeds(other)
+            && (self.written_slots())
+                .all(|slot| self.around[slot].memory == other.around[slot].memory)
+            && (self.written_slots().chain([Self::MY_SLOT]))
+                .all(|slot| self.upper_words[slot] == other.upper_words[slot])
     }
 
     /// The particles whose position or memory may have changed. The activated one is first.

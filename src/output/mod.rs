@@ -4,7 +4,7 @@ mod draft;
 mod kind;
 mod target;
 
-use std::fs::File;
+use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
@@ -56,9 +56,33 @@ pub(crate) fn write_whole(
 ///
 /// Also says whether it is a file of its own, in which what has been written can still be changed.
 pub(crate) fn create(path: &Path) -> io::Result<(File, bool)> {
-    let target = Target::of(path)?;
-    let can_rewrite = matches!(target, Target::File(_));
-    Ok((target.open()?, can_rewrite))
+    match Target::of(path)? {
+        Target::File(path) => Ok((open_alone(&path)?, true)),
+        stream => Ok((stream.open()?, false)),
+    }
+}
+
+/// Empties the file for one writer. If an earlier writer is still at work on it, as a simulation
+/// left in a notebook may be, the name goes to a new file, and the earlier one keeps the old.
+fn open_alone(path: &Path) -> io::Result<File> {
+    let mut options = File::options();
+    options.write(true).create(true).truncate(false);
+    // There a lock would keep readers out, and this refuses a second writer.
+    #[cfg(windows)]
+    std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, 0b101);
+    loop {
+        let file = options.open(path)?;
+        // Some cluster file systems have no locks, and runs must still be recorded there.
+        if cfg!(windows) || !matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+            return file.set_len(0).map(|()| file);
+        }
+        if_found(fs::remove_file(path)).map_err(|cause| {
+            io::Error::new(
+                cause.kind(),
+                format!("another run is writing to it, and it cannot be replaced: {cause}"),
+            )
+        })?;
+    }
 }
 
 /// Fails now, rather than after a long run, if `path` cannot be written or holds something else.
@@ -133,8 +157,6 @@ pub(crate) fn temporary(suffix: &str) -> Result<tempfile::TempPath> {
 
 #[cfg(test)]
 mod tests {
-    use std::fs;
-
     use super::*;
 
     #[test]

@@ -15,7 +15,7 @@ use crate::instance::{Instance, Violation};
 use crate::message::{Remedy, Warning};
 use crate::registry::Registry;
 use crate::run::SavedSystem;
-use crate::trace::Moment;
+use crate::runtime::Moment;
 
 const MOST_MOMENTS: usize = 20;
 
@@ -108,7 +108,7 @@ pub fn draw_trace(
     let path = trace.as_ref();
     let pictures = TracePictures {
         path,
-        algorithm: registry.open(path)?.0,
+        algorithm: &registry.open(path)?.algorithm.clone(),
         options,
     };
     let refuse = |why: &str| Err(Error::input(why).naming(&["moments", "until"]));

@@ -1,5 +1,6 @@
 //! Pictures of a trace: some moments, or an animation.
 
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::Path;
 
 use super::gif::Gif;
@@ -8,7 +9,8 @@ use crate::algorithms;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::fault::FaultKind;
-use crate::trace::{Moment, Playback};
+use crate::run::Playback;
+use crate::runtime::{Care, Machine, Moment, Observer, Seen, Upcoming};
 use crate::wording::Thousands;
 
 /// How long a frame of an animation shows, in hundredths of a second.
@@ -28,13 +30,67 @@ pub(crate) struct TracePictures<'a> {
 /// A picture, and the number of activations in its trace if it runs into the cut of a truncated one.
 pub(crate) type Drawn<T> = (T, Option<u64>);
 
-/// A replay, with what pictures need to remember of its past.
-struct Position {
-    replay: Playback<'static>,
-    /// That of the latest activation.
-    round: u64,
-    /// For each particle, the one that ran it last.
+/// What pictures need to remember of a replay's past.
+#[derive(Default)]
+struct Past {
+    /// For each particle, the worker that ran it last.
     workers: Vec<Option<u16>>,
+    /// The latest one to be activated.
+    latest: Option<usize>,
+}
+
+/// A moment at which faults happen is visited twice.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Plain,
+    BeforeFaults,
+    AfterFaults,
+}
+
+/// Shows `visit` each moment of a replay, and pauses where that breaks.
+struct Moments<'a, F> {
+    past: &'a mut Past,
+    visit: F,
+    is_struck: bool,
+}
+
+impl<F: FnMut(&Machine, &Past, Phase) -> Result<ControlFlow<()>>> Moments<'_, F> {
+    fn visit_whole(&mut self, machine: &Machine) -> Result<ControlFlow<()>> {
+        let phase = match std::mem::take(&mut self.is_struck) {
+            true => Phase::AfterFaults,
+            false => Phase::Plain,
+        };
+        (self.visit)(machine, self.past, phase)
+    }
+}
+
+impl<F: FnMut(&Machine, &Past, Phase) -> Result<ControlFlow<()>>> Observer for Moments<'_, F> {
+    fn care(&self) -> Care {
+        Care::None
+    }
+
+    fn foresee(&mut self, machine: &Machine, upcoming: Upcoming) -> Result<ControlFlow<()>> {
+        match upcoming {
+            Upcoming::Fault(_) if !self.is_struck => {
+                (self.visit)(machine, self.past, Phase::BeforeFaults)
+            }
+            Upcoming::Turn(_) => self.visit_whole(machine),
+            _ => Ok(Continue(())),
+        }
+    }
+
+    fn see(&mut self, machine: &Machine, seen: Seen) -> Result<()> {
+        let Past { workers, latest } = self.past;
+        workers.resize(machine.tally.finished_in.len(), None);
+        match seen {
+            Seen::Activation(step, _) => {
+                (workers[step.particle], *latest) = (Some(step.worker as u16), Some(step.particle))
+            }
+            Seen::Fault(..) => self.is_struck = true,
+            Seen::Sleeper(_) | Seen::Handover => {}
+        }
+        Ok(())
+    }
 }
 
 /// What the first playing of an animation finds, between its start and its end.
@@ -52,35 +108,44 @@ struct Survey {
 impl TracePictures<'_> {
     /// The moments side by side, in the order given, as SVG.
     pub(crate) fn still(&self, moments: &[Moment]) -> Result<Drawn<String>> {
-        let mut position = self.start()?;
+        let (mut replay, mut past) = self.start()?;
         let mut scenes: Vec<_> = moments.iter().map(|_| None).collect();
-        let mut has_ended = false;
-        loop {
-            self.play_faults(&mut position)?;
-            for (scene, until) in scenes.iter_mut().zip(moments) {
-                if scene.is_none() && (has_ended || until.is_reached(&position.replay)) {
-                    *scene = Some(self.scene(&position, *until));
+        self.play(
+            &mut replay,
+            &mut past,
+            Moment::END,
+            |machine, past, phase| {
+                for (scene, until) in scenes.iter_mut().zip(moments) {
+                    if scene.is_none()
+                        && phase != Phase::BeforeFaults
+                        && until.is_reached(&machine.tally)
+                    {
+                        *scene = Some(self.scene(machine, past, *until));
+                    }
                 }
-            }
-            if scenes.iter().all(Option::is_some) {
-                break;
-            }
-            has_ended = !self.advance(&mut position)?;
-        }
-        let picture = self.picture(&position, scenes.into_iter().flatten().collect());
-        Ok((picture.into_svg(self.options)?, position.cut()))
+                Ok(pause_if(scenes.iter().all(Option::is_some)))
+            },
+        )?;
+        let or_end = |(scene, &until): (Option<_>, _)| {
+            scene.unwrap_or_else(|| self.scene(&replay, &past, until))
+        };
+        let scenes = scenes.into_iter().zip(moments).map(or_end).collect();
+        let picture = Picture {
+            warning: warning(&replay),
+            ..self.picture(&replay, scenes)
+        };
+        Ok((picture.into_svg(self.options)?, cut(&replay)))
     }
 
     /// The trace is played twice, since the first frame must already have room for the whole run.
     pub(crate) fn animation(&self, until: Moment) -> Result<Drawn<super::Image>> {
-        let (survey, end) = self.survey(until)?;
-        let Picture { title, warning, .. } = self.picture(&end, vec![self.scene(&end, until)]);
+        let (survey, end, past) = self.survey(until)?;
+        let Picture { title, .. } = self.picture(&end, vec![self.scene(&end, &past, until)]);
         let bounds = match self.options.crop {
             Some(crop) => crop.bounds(survey.object_bounds)?,
             None => survey.bounds,
         };
         let mut kinds = end
-            .replay
             .faults()
             .iter()
             .filter(|it| it.took_effect())
@@ -89,17 +154,17 @@ impl TracePictures<'_> {
             bounds,
             longest_title: &title,
             most_nodes: survey.most_nodes.min(bounds.room()),
-            has_faults: end.replay.faults().iter().any(|it| it.took_effect()),
+            has_faults: end.faults().iter().any(|it| it.took_effect()),
             is_reshaped: kinds.any(|kind| matches!(kind, FaultKind::Grow | FaultKind::Carve)),
             has_stranded: survey.has_stranded,
         });
-        let (last, cut) = (end.clock(), end.cut());
+        let (last, cut, warning) = (clock(&end), cut(&end), warning(&end));
         drop(end);
-        let draw = |position: &Position| {
+        let draw = |machine: &Machine, past: &Past| {
             let picture = Picture {
                 film,
                 warning: warning.clone(),
-                ..self.picture(position, vec![self.scene(position, until)])
+                ..self.picture(machine, vec![self.scene(machine, past, until)])
             };
             let colours = picture.colours(self.options);
             picture.into_svg(self.options).map(|svg| (svg, colours))
@@ -108,194 +173,156 @@ impl TracePictures<'_> {
         // It dwells before and after each fault, if that leaves half of the frames for the run.
         let dwells = 4 * survey.struck_moments <= self.options.frames;
         let frames = self.options.frames - if dwells { 2 * survey.struck_moments } else { 0 };
-        let mut position = self.play_to_start()?;
-        let (first, (svg, colours)) = (position.clock(), draw(&position)?);
+        let (mut replay, mut past) = self.play_to_start()?;
+        let (first, (svg, colours)) = (clock(&replay), draw(&replay, &past)?);
         let (mut gif, mut latest) = (Gif::new(&svg, &colours, FIRST_DELAY)?, 0);
-        loop {
-            let has_moved = position.clock() != first;
-            let is_struck = self.is_fault_next(&mut position)?;
-            if is_struck && dwells && has_moved {
-                gif.add(&draw(&position)?.0, FAULT_DELAY)?;
-            }
-            self.play_faults(&mut position)?;
-            if position.clock() == last {
-                if has_moved || is_struck {
-                    gif.add(&draw(&position)?.0, LAST_DELAY)?;
-                }
-                break;
-            }
+        self.play(&mut replay, &mut past, until, |machine, past, phase| {
+            let now = clock(machine);
             // Rounds alone would rush the busy middle of a run, and activations alone its quiet ends.
             let [by_rounds, by_activations] = [0, 1].map(|unit| {
                 let share = |clock: [u64; 2]| clock[unit].saturating_sub(first[unit]) as f64;
-                share(position.clock()) / share(last).max(1.0)
+                share(now) / share(last).max(1.0)
             });
             let due = (by_rounds.midpoint(by_activations) * f64::from(frames - 1)) as u32;
-            if is_struck && dwells {
-                gif.add(&draw(&position)?.0, FAULT_DELAY)?;
-            } else if due > latest {
-                gif.add(&draw(&position)?.0, DELAY)?;
+            let delay = match phase {
+                Phase::BeforeFaults => (dwells && now != first).then_some(FAULT_DELAY),
+                _ if now == last => {
+                    (now != first || phase == Phase::AfterFaults).then_some(LAST_DELAY)
+                }
+                Phase::AfterFaults if dwells => Some(FAULT_DELAY),
+                _ => (due > latest).then_some(DELAY),
+            };
+            if phase != Phase::BeforeFaults {
+                latest = due;
             }
-            latest = due;
-            if !self.advance(&mut position)? {
-                break;
+            if let Some(delay) = delay {
+                gif.add(&draw(machine, past)?.0, delay)?;
             }
-        }
+            Ok(Continue(()))
+        })?;
         Ok((gif.finish()?, cut))
     }
 
-    /// Also gives the position at the end.
-    fn survey(&self, until: Moment) -> Result<(Survey, Position)> {
-        let (mut survey, mut position) = (Survey::default(), self.play_to_start()?);
-        let starts_late = position.replay.activations() > 0;
-        survey.take_in(&position.replay, self.algorithm);
-        if starts_late && until.is_reached(&position.replay) {
+    /// Also gives the replay at its end.
+    fn survey(&self, until: Moment) -> Result<(Survey, Playback<'static>, Past)> {
+        let (mut survey, (mut replay, mut past)) = (Survey::default(), self.play_to_start()?);
+        survey.take_in(&replay);
+        if replay.tally.activations > 0 && until.is_reached(&replay.tally) {
             let why = "`start` must be before `until`";
             return Err(Error::input(why).naming(&["start", "until"]));
         }
-        loop {
-            if self.is_fault_next(&mut position)? {
-                self.play_faults(&mut position)?;
-                survey.struck_moments += 1;
-                survey.take_in(&position.replay, self.algorithm);
-            }
-            if until.is_reached(&position.replay) || !self.advance(&mut position)? {
-                return Ok((survey, position));
-            }
+        self.play(&mut replay, &mut past, until, |machine, past, phase| {
             // Only the activated particle can reach a node that was empty.
-            let activated = position.replay.touched().take(1);
-            survey.bounds.extend(activated.map(|(_, it)| it.head));
-        }
+            let activated = past.latest.and_then(|id| machine.particle(id));
+            survey.bounds.extend(activated.map(|it| it.head));
+            if phase == Phase::AfterFaults {
+                survey.struck_moments += 1;
+                survey.take_in(machine);
+            }
+            Ok(Continue(()))
+        })?;
+        Ok((survey, replay, past))
     }
 
     /// Goes to where an animation starts, and leaves the faults of that moment to come.
-    fn play_to_start(&self) -> Result<Position> {
-        let mut position = self.start()?;
+    fn play_to_start(&self) -> Result<(Playback<'static>, Past)> {
+        let (mut replay, mut past) = self.start()?;
         let start = self.options.start.unwrap_or(Moment::Activation(0));
-        while !start.is_reached(&position.replay) {
-            self.play_faults(&mut position)?;
-            // A fault can itself end the round.
-            if !start.is_reached(&position.replay) && !self.advance(&mut position)? {
-                return Err(Error::input(format_args!(
-                    "`start` is past the end of the trace, which has {} activations in {} rounds",
-                    position.replay.activations(),
-                    position.round
-                ))
-                .naming(&["start"]));
-            }
-        }
-        Ok(position)
+        self.play(&mut replay, &mut past, start, |machine, _, _| {
+            Ok(pause_if(start.is_reached(&machine.tally)))
+        })?;
+        let ([rounds, activations], is_reached) = (clock(&replay), start.is_reached(&replay.tally));
+        is_reached.then_some((replay, past)).ok_or_else(|| {
+            let why = format_args!("`start` is past the end of the trace, which has {activations} activations in {rounds} rounds");
+            Error::input(why).naming(&["start"])
+        })
     }
 
-    fn scene(&self, position: &Position, until: Moment) -> Scene {
-        let Position {
-            replay, workers, ..
-        } = position;
-        let mut scene = Scene::of_moment(
-            replay,
-            &self.algorithm.description.appearance,
-            self.options.colour,
-            workers,
-            &(self.algorithm.description).stranded(replay.system(), replay.bereft()),
-        );
+    fn scene(&self, machine: &Machine, past: &Past, until: Moment) -> Scene {
+        let mut scene = Scene::of_moment(machine, self.options.colour, &past.workers);
         scene.caption = match until {
-            Moment::Activation(number) if number > 0 && number == replay.activations() => {
+            Moment::Activation(number) if number > 0 && number == machine.tally.activations => {
                 format!("Activation {}", Thousands(number))
             }
-            _ => format!("Round {}", Thousands(replay.rounds())),
+            _ => format!("Round {}", Thousands(machine.tally.last_change())),
         };
         scene
     }
 
-    fn picture<'p>(
-        &'p self,
-        Position { replay, .. }: &'p Position,
-        scenes: Vec<Scene>,
-    ) -> Picture<'p> {
-        let algorithm = algorithms::title(&replay.header().algorithm, replay.system().parameters);
+    fn picture(&self, machine: &Machine, scenes: Vec<Scene>) -> Picture<'_> {
+        let algorithm = algorithms::title(self.algorithm.name(), machine.system().parameters);
         Picture {
             title: match scenes.len() {
                 1 => format!(
                     "Round {}, activation {} of {algorithm}",
-                    Thousands(replay.rounds()),
-                    Thousands(replay.activations())
+                    Thousands(machine.tally.last_change()),
+                    Thousands(machine.tally.activations)
                 ),
                 _ => algorithm,
             },
-            warning: if replay.is_cut_short() { CUT_SHORT } else { "" }.into(),
+            warning: String::new(),
             appearance: Some(&self.algorithm.description.appearance),
             scenes,
             film: None,
         }
     }
 
-    fn start(&self) -> Result<Position> {
-        let replay = Playback::open(self.path, self.algorithm.rule)?;
-        self.options.progress.begin_run(replay.header().particles);
-        Ok(Position {
-            workers: vec![None; replay.header().particles],
+    fn start(&self) -> Result<(Playback<'static>, Past)> {
+        let mut replay = Playback::open(self.path, self.algorithm)?;
+        replay.report_to(&self.options.progress);
+        let workers = vec![None; replay.header.particles];
+        Ok((
             replay,
-            round: 0,
-        })
+            Past {
+                workers,
+                latest: None,
+            },
+        ))
     }
 
-    fn is_fault_next(&self, position: &mut Position) -> Result<bool> {
-        let upcoming = position.replay.upcoming_fault();
-        Ok(upcoming.map_err(|error| self.locate(error))?.is_some())
-    }
-
-    /// Plays those that come before the next activation.
-    fn play_faults(&self, position: &mut Position) -> Result<()> {
-        while self.is_fault_next(position)? {
-            self.options.progress.stop_if_cancelled()?;
-            position
-                .replay
-                .fault()
-                .map_err(|error| self.locate(error))?;
-            let count = position.replay.system().configuration.count();
-            position.workers.resize(count, None);
-        }
-        Ok(())
-    }
-
-    /// Plays one activation, once the faults before it have been played. False at the end.
-    fn advance(&self, position: &mut Position) -> Result<bool> {
-        let step = position.replay.step().map_err(|error| self.locate(error))?;
-        position.replay.report_to(&self.options.progress);
-        self.options.progress.stop_if_cancelled()?;
-        let Some(step) = step else { return Ok(false) };
-        (position.round, position.workers[step.particle]) = (step.round, Some(step.worker as u16));
-        Ok(true)
-    }
-
-    fn locate(&self, error: Error) -> Error {
-        error.at(self.path.display())
+    /// `visit` also sees the moment at which the replay stops.
+    fn play(
+        &self,
+        replay: &mut Playback,
+        past: &mut Past,
+        until: Moment,
+        visit: impl FnMut(&Machine, &Past, Phase) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let mut moments = Moments {
+            past,
+            visit,
+            is_struck: false,
+        };
+        (replay.play(until, &mut moments)).map_err(|error| error.at(self.path.display()))?;
+        moments.visit_whole(replay).map(drop)
     }
 }
 
 impl Survey {
-    fn take_in(&mut self, replay: &Playback, algorithm: &AnyAlgorithm) {
-        let (system, object) = (replay.system(), replay.system().instance.object());
+    fn take_in(&mut self, machine: &Machine) {
+        let (system, object) = (machine.system(), machine.system().instance.object());
         self.object_bounds.extend(object.iter().copied());
         self.bounds.extend(object.iter().copied());
         self.bounds
             .extend(system.particles().flat_map(|it| it.nodes()));
         self.most_nodes = (self.most_nodes).max(object.len() + system.particles().count());
-        self.has_stranded |= !algorithm
-            .description
-            .stranded(system, replay.bereft())
-            .is_empty();
+        self.has_stranded |= !machine.stranded().is_empty();
     }
 }
 
-impl Position {
-    /// The round and the number of the latest activation.
-    fn clock(&self) -> [u64; 2] {
-        [self.round, self.replay.activations()]
-    }
+fn pause_if(is_due: bool) -> ControlFlow<()> {
+    if is_due { Break(()) } else { Continue(()) }
+}
 
-    fn cut(&self) -> Option<u64> {
-        self.replay
-            .is_cut_short()
-            .then(|| self.replay.activations())
-    }
+/// The round and the number of the latest activation.
+fn clock(machine: &Machine) -> [u64; 2] {
+    [machine.tally.latest_round(), machine.tally.activations]
+}
+
+fn cut(replay: &Playback) -> Option<u64> {
+    replay.is_cut_short().then_some(replay.tally.activations)
+}
+
+fn warning(replay: &Playback) -> String {
+    if replay.is_cut_short() { CUT_SHORT } else { "" }.into()
 }

@@ -6,13 +6,11 @@ use std::path::Path;
 use super::image::warning_of_cut;
 use super::viewer::{Opening, Page};
 use crate::error::{Error, Result};
-use crate::fault::FaultKind;
 use crate::message::{Remedy, Warning};
 use crate::progress::Progress;
 use crate::registry::Registry;
-use crate::run::Outcome;
+use crate::runtime::{Moment, Outcome};
 use crate::setters::{check_range, setters};
-use crate::trace::Moment;
 
 /// The settings of [`view`].
 #[derive(Clone, Debug)]
@@ -71,8 +69,7 @@ impl ViewOptions {
 pub fn view(registry: &Registry, trace: impl AsRef<Path>, options: &ViewOptions) -> Result<Page> {
     check_range("max_size", options.max_size, ViewOptions::MAX_SIZES)?;
     let (path, progress) = (trace.as_ref(), &options.progress);
-    let (algorithm, replay) = registry.open(path)?;
-    let particles = replay.header().particles;
+    let mut replay = registry.open(path)?;
     let check_inspected = |count| match options.inspect {
         Some(id) if id >= count => Err(Error::input(format_args!(
             "`inspect` {id}: the trace has {count} particles, numbered from 0"
@@ -80,9 +77,6 @@ pub fn view(registry: &Registry, trace: impl AsRef<Path>, options: &ViewOptions)
         .naming(&["inspect"])),
         _ => Ok(()),
     };
-    if !replay.header().may_have_faults {
-        check_inspected(particles)?;
-    }
     let file_name = path.file_name().unwrap_or_default().to_string_lossy();
     let opening = Opening {
         name: options.name.as_deref().unwrap_or(&file_name),
@@ -94,14 +88,10 @@ pub fn view(registry: &Registry, trace: impl AsRef<Path>, options: &ViewOptions)
         (options.max_size * 1e6) as usize,
         options.until.unwrap_or(Moment::END),
     );
-    progress.begin_run(particles);
-    let mut page = Page::make(&opening, algorithm, replay, max_bytes, progress, |replay| {
-        replay.report_to(progress);
-        until.is_reached(replay)
-    })
-    .map_err(|error| error.at(path.display()))?;
-    let additions = (page.verdict.events.iter()).filter(|fault| fault.kind == FaultKind::Add);
-    check_inspected(particles + additions.map(|fault| fault.nodes.len()).sum::<usize>())?;
+    replay.report_to(progress);
+    let made = Page::make(&opening, &mut replay, until, max_bytes, &mut ());
+    let mut page = made.map_err(|error| error.at(path.display()))?;
+    check_inspected(replay.system().configuration.count())?;
     if page.html.len() >= max_bytes {
         let text = "the first and last frames alone are larger than `max_size`";
         page.warnings

@@ -7,11 +7,10 @@ use std::time::SystemTime;
 use serde_json::json;
 
 use super::Verdict;
-use crate::description::{AnyDescription, AnySystem, Measures, Touched};
+use crate::description::Measures;
 use crate::error::Result;
-use crate::model::Movement;
 use crate::output::write_whole;
-use crate::trace::{Playback, Step};
+use crate::runtime::{Machine, Seen};
 
 /// The measures of a run at its start, which is round 0, and at the end of each round.
 #[derive(Clone, Debug)]
@@ -40,8 +39,9 @@ impl Metrics {
         self.names.iter().enumerate().map(column)
     }
 
-    pub(crate) fn new(description: &AnyDescription, start: AnySystem) -> Self {
-        let (names, values) = description.measure(start).0.into_iter().unzip();
+    pub(crate) fn new(start: &Machine) -> Self {
+        let measures = start.algorithm.description.measure(start.system());
+        let (names, values) = measures.0.into_iter().unzip();
         Self {
             names,
             moves: vec![0],
@@ -51,40 +51,50 @@ impl Metrics {
         }
     }
 
-    /// Takes in an activation that changed something.
-    pub(crate) fn count(&mut self, description: &AnyDescription, step: &Step, touched: &[Touched]) {
-        let round = step.round as usize;
-        self.add_rows_to(round);
-        self.is_open = true;
-        self.moves[round] +=
-            u64::from(step.movement != Movement::None) + u64::from(step.partner.is_some());
-        for (_, was, now) in touched {
-            description.add_counts(was, -1.0, self.last_row());
-            description.add_counts(now, 1.0, self.last_row());
+    #[inline]
+    pub(crate) fn count(&mut self, machine: &Machine, seen: Seen) {
+        let description = &machine.algorithm.description;
+        match seen {
+            Seen::Activation(step, touched) if step.changed => {
+                let row = self.open_row(step.round, machine);
+                for (_, was, is) in touched {
+                    description.add_counts(was, -1.0, row);
+                    description.add_counts(is, 1.0, row);
+                }
+            }
+            Seen::Fault(fault, struck) if fault.took_effect() => {
+                let row = self.open_row(fault.round, machine);
+                for (_, was, is) in &struck.changes {
+                    was.inspect(|was| description.add_counts(was, -1.0, row));
+                    is.inspect(|is| description.add_counts(is, 1.0, row));
+                }
+            }
+            _ => {}
+        }
+        if self.is_open && machine.tally.round >= self.moves.len() as u64 {
+            self.close_row(machine);
         }
     }
 
-    /// Takes in a fault that has just taken effect, in the round of the latest change.
-    pub(crate) fn count_fault(&mut self, description: &AnyDescription, playback: &Playback) {
-        self.add_rows_to(playback.rounds() as usize);
-        let measures = description.measure(playback.system()).0;
-        for (cell, (_, value)) in self.last_row().iter_mut().zip(measures) {
-            *cell = value;
-        }
-        self.count_activations(playback);
-        self.is_open = playback.round() == playback.rounds();
+    /// As if the run ended here.
+    pub(crate) fn ended(mut self, machine: &Machine) -> Self {
+        self.close_row(machine);
+        self
     }
 
-    /// At the end of a round, takes the measures that need the whole system.
-    pub(crate) fn close_row(&mut self, description: &AnyDescription, playback: &Playback) {
+    #[inline]
+    fn open_row(&mut self, round: u64, machine: &Machine) -> &mut [f64] {
+        self.add_rows_to(round as usize);
+        (self.moves[round as usize], self.is_open) = (machine.tally.moves, true);
+        self.last_row()
+    }
+
+    /// Takes the measures that need the whole system.
+    fn close_row(&mut self, machine: &Machine) {
+        self.activations[self.moves.len() - 1] = machine.tally.activations;
         if std::mem::take(&mut self.is_open) {
-            self.count_activations(playback);
-            description.measure_whole(playback.system(), self.last_row());
+            (machine.algorithm.description).measure_whole(machine.system(), self.last_row());
         }
-    }
-
-    pub(crate) fn count_activations(&mut self, playback: &Playback) {
-        self.activations[self.moves.len() - 1] = playback.activations();
     }
 
     fn add_rows_to(&mut self, round: usize) {

@@ -1,28 +1,43 @@
-//! Runs of any algorithm: the `Simulation` that holds one, its options, its observers and the verdict.
+//! Runs and replays of any algorithm: the `Simulation` that holds a run, the `Playback` of a trace,
+//! what observes them, and the verdict.
 
-mod faults;
-mod legs;
+mod activation_rows;
+mod export;
+mod field_changes;
 mod metrics;
 mod model_checks;
-mod observers;
 mod options;
+mod playback;
+mod replay;
 mod resume;
+mod round_rows;
 mod saved;
 mod simulate;
 mod simulation;
 mod state;
-mod stop_test;
-mod tape;
+mod step_account;
+#[cfg(test)]
+mod tests;
 mod verdict;
+mod watchers;
 
+pub(crate) use activation_rows::{ActivationRow, activation_rows};
+#[cfg(test)]
+pub(crate) use export::export;
+pub(crate) use field_changes::{FieldChange, field_changes};
 pub use metrics::Metrics;
 pub(crate) use model_checks::ModelChecks;
-pub(crate) use observers::{Observers, Watch};
 pub(crate) use options::Limits;
 pub use options::Options;
+pub(crate) use playback::Playback;
+pub use replay::Replay;
+pub use round_rows::RoundRow;
+pub(crate) use round_rows::round_rows;
 pub use saved::SavedSystem;
-pub use simulate::{run, simulate};
+pub use simulate::{Report, run, simulate};
 pub use simulation::{PackedMemory, Simulation};
-pub(crate) use stop_test::StopTest;
+pub use step_account::Position;
+pub(crate) use step_account::{Account, StepLister};
+pub use verdict::Verdict;
 pub(crate) use verdict::hexadecimal;
-pub use verdict::{Outcome, Verdict};
+pub(crate) use watchers::Watchers;

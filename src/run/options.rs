@@ -4,14 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::Watch;
 use crate::description::AnyDescription;
 use crate::error::{Error, Result};
 use crate::fault::FaultEvent;
 use crate::instance::Instance;
 use crate::progress::Progress;
-use crate::runtime::Scheduler;
 use crate::runtime::threads::{MAX_THREADS, cores};
+use crate::runtime::{Leasing, Scheduler, Until};
 
 /// The settings of a run.
 ///
@@ -34,9 +33,12 @@ pub struct Options {
     pub(crate) events: Vec<FaultEvent>,
     pub(crate) trace: Option<PathBuf>,
     pub(crate) verify: bool,
+    /// False where `verify` is only to check that the run repeats.
+    pub(crate) checks_invariants: bool,
     pub(crate) metrics: bool,
     pub(crate) force: bool,
     pub(crate) jitter: bool,
+    pub(crate) leases: Leasing,
     pub(crate) progress: Progress,
 }
 
@@ -46,6 +48,16 @@ pub(crate) struct Limits {
     pub rounds: Option<u64>,
     pub activations: Option<u64>,
     pub test: Option<String>,
+}
+
+impl Limits {
+    /// Without the default limit on rounds.
+    pub(super) fn given(&self) -> Until {
+        Until {
+            round: self.rounds.unwrap_or(u64::MAX),
+            activations: self.activations.unwrap_or(u64::MAX),
+        }
+    }
 }
 
 impl Options {
@@ -62,9 +74,11 @@ impl Options {
             events: Vec::new(),
             trace: None,
             verify: false,
+            checks_invariants: true,
             metrics: false,
             force: false,
             jitter: false,
+            leases: Leasing::Auto,
             progress: Progress::new(),
         }
     }
@@ -137,14 +151,14 @@ impl Options {
         }
     }
 
-    /// Replays the run sequentially as it proceeds, and fails if the two differ.
+    /// Makes each activation twice, on threads by a replay that follows, and fails if the two differ.
     /// [`run`](crate::run()) and [`coat`](crate::coat) also check the invariants after every activation.
     pub fn verify(self, verify: bool) -> Self {
         Self { verify, ..self }
     }
 
-    /// Keeps the measures of every round, for [`Verdict::metrics`](crate::Verdict::metrics). A replay
-    /// follows the run to take them.
+    /// Keeps the measures of every round, for [`Verdict::metrics`](crate::Verdict::metrics). On
+    /// threads a replay follows the run to take them.
     pub fn metrics(self, metrics: bool) -> Self {
         Self { metrics, ..self }
     }
@@ -158,6 +172,11 @@ impl Options {
     /// interleavings.
     pub fn jitter(self, jitter: bool) -> Self {
         Self { jitter, ..self }
+    }
+
+    /// Says whether a worker thread may keep a tile of nodes locked between its activations.
+    pub fn leases(self, leases: Leasing) -> Self {
+        Self { leases, ..self }
     }
 
     /// Reports the round and the finished particles here. Cancelling it ends the run cleanly.
@@ -177,10 +196,13 @@ impl Options {
         }
     }
 
-    pub(super) fn watch(&self) -> Watch {
-        Watch {
-            invariants: self.verify,
-            metrics: self.metrics,
+    pub(crate) fn has_leases(&self, scheduler: Scheduler, particles: usize) -> Result<bool> {
+        match (scheduler, self.leases) {
+            (Scheduler::Threads, leases) => Ok(leases.is_on(particles, self.jitter)),
+            (_, Leasing::On) => Err(Error::input(format_args!(
+                "the {scheduler} scheduler is sequential and takes no locks, so it cannot have leases"
+            ))),
+            _ => Ok(false),
         }
     }
 

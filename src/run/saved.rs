@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::PackedMemory;
 use crate::description::{AnyAlgorithm, AnySystem, Configuration, System};
-use crate::fault::Bereft;
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::model::{Memory, Parameters, Particle, Words};
+use crate::model::{Parameters, Particle, Words};
+use crate::runtime::Machine;
 
 /// The object and every particle at one moment of a run or a replay.
 #[derive(Debug)]
@@ -17,20 +17,23 @@ pub struct SavedSystem {
     algorithm: AnyAlgorithm,
     instance: Instance,
     parameters: Parameters,
-    particles: Listed<PackedMemory>,
+    particles: Listed,
     stranded: Vec<usize>,
 }
 
 impl SavedSystem {
-    pub(crate) fn of(algorithm: &AnyAlgorithm, system: AnySystem, bereft: &Bereft) -> Self {
-        let by_number =
-            (0..system.configuration.count()).map(|id| Some(system.particle(id)?.unpacked()));
+    pub(crate) fn of(machine: &Machine) -> Self {
+        let system = machine.system();
+        let by_number = (0..system.configuration.count()).map(|id| system.particle(id));
         Self {
-            algorithm: algorithm.clone(),
+            algorithm: machine.algorithm.clone(),
             instance: system.instance.clone(),
             parameters: system.parameters.clone(),
-            particles: Listed::new(by_number.collect()),
-            stranded: algorithm.description.stranded(system, bereft),
+            particles: Listed {
+                particles: by_number.collect(),
+                occupants: OnceLock::new(),
+            },
+            stranded: machine.stranded(),
         }
     }
 
@@ -73,21 +76,12 @@ impl SavedSystem {
 
 /// Particles by number, with a gap for each that was removed.
 #[derive(Debug)]
-pub(super) struct Listed<M> {
-    particles: Vec<Option<Particle<M>>>,
+struct Listed {
+    particles: Vec<Option<Particle<Words>>>,
     occupants: OnceLock<FxHashMap<Node, usize>>,
 }
 
-impl<M> Listed<M> {
-    pub(super) fn new(particles: Vec<Option<Particle<M>>>) -> Self {
-        Self {
-            particles,
-            occupants: OnceLock::new(),
-        }
-    }
-}
-
-impl<M: Memory> Configuration for Listed<M> {
+impl Configuration for Listed {
     fn count(&self) -> usize {
         self.particles.len()
     }
@@ -97,8 +91,7 @@ impl<M: Memory> Configuration for Listed<M> {
     }
 
     fn particle(&self, id: usize) -> Particle<Words> {
-        let particle = self.particles[id].expect("only those that are present are asked for");
-        particle.with_memory(particle.memory.to_stored_words())
+        self.particles[id].expect("only those that are present are asked for")
     }
 
     fn occupant(&self, node: Node) -> Option<usize> {

@@ -1,11 +1,62 @@
 //! Runs that go from the start to the end in one call.
 
-use super::{Options, Simulation, Verdict, Watch};
+use std::time::Duration;
+
+use super::{Options, Simulation, Verdict};
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
 use crate::instance::Instance;
-use crate::model::Algorithm;
-use crate::runtime::Report;
+use crate::model::{Algorithm, Memory, Particle};
+use crate::runtime::{Ending, Machine, Scheduler};
+
+/// The counts and the particles at the end of a run or a replay, with no verdict. Fields that a
+/// [`Verdict`] has too mean what they mean there.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "`Verdict` has them")]
+pub struct Report<M> {
+    /// Why it ended.
+    pub ending: Ending,
+    pub seed: u64,
+    pub scheduler: Scheduler,
+    pub threads: usize,
+    pub rounds: u64,
+    pub moves: u64,
+    pub activations: u64,
+    pub digest: u64,
+    pub worker_activations: Vec<u64>,
+    pub lock_conflicts: u64,
+    pub expansion_conflicts: u64,
+    /// Wall time of the simulation alone.
+    pub elapsed: Duration,
+    /// Every particle at the end, in the order of their numbers.
+    pub particles: Vec<Particle<M>>,
+}
+
+impl<M: Memory> Report<M> {
+    pub(super) fn of(machine: &Machine, ending: Ending, elapsed: Duration) -> Self {
+        let (tally, contention) = (&machine.tally, &machine.contention);
+        Self {
+            ending,
+            seed: machine.seed(),
+            scheduler: machine.scheduler,
+            threads: contention.worker_activations.len().max(1),
+            rounds: tally.last_change(),
+            moves: tally.moves,
+            activations: tally.activations,
+            digest: machine.digest(),
+            worker_activations: contention.worker_activations.clone(),
+            lock_conflicts: contention.lock_conflicts,
+            expansion_conflicts: contention.expansion_conflicts,
+            elapsed,
+            particles: machine
+                .system()
+                .particles()
+                .map(|it| it.unpacked())
+                .collect(),
+        }
+    }
+}
 
 /// Runs an algorithm until it is stable or stopped, and returns the particles as they are then.
 ///
@@ -14,13 +65,11 @@ use crate::runtime::Report;
 /// # Errors
 /// If the options contradict each other, the trace cannot be written, or the rule panics.
 pub fn simulate<A: Algorithm>(instance: &Instance, options: &Options) -> Result<Report<A::Memory>> {
-    Simulation::watched(
-        &AnyAlgorithm::of::<A>()?,
-        instance.into(),
-        options,
-        Watch::default(),
-    )?
-    .finish_with_report()
+    let options = Options {
+        checks_invariants: false,
+        ..options.clone().force(true).metrics(false)
+    };
+    Simulation::new::<A>(instance, &options)?.finish_with_report()
 }
 
 /// Runs an algorithm as the command line does, by its [`Description`](crate::Description).

@@ -4,18 +4,17 @@ use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 use std::path::Path;
-use std::sync::Arc;
 
-use super::state::RunState;
-use super::{Options, SavedSystem, Verdict, Watch};
+use super::state::Run;
+use super::{Options, Report, SavedSystem, Verdict};
 use crate::description::{AnyAlgorithm, System};
 use crate::error::Result;
 use crate::fault::{FaultKind, FaultPlace, FaultReport};
 use crate::instance::Instance;
 use crate::model::{Algorithm, Memory, Particle, ParticleId, WideMemory, Words};
 use crate::output::check_distinct;
-use crate::runtime::{Ending, Report};
-use crate::trace::{Moment, Playback, Step};
+use crate::runtime::{Ending, Moment, Scheduler, Step};
+use crate::trace::{Header, Recording};
 
 /// A memory as it is stored, for an algorithm that was chosen at run time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -62,8 +61,8 @@ impl WideMemory for PackedMemory {
 /// A call that moves the run on fails if the rule panics, the trace cannot be written, or a
 /// [verified](Options::verify) run breaks an invariant. So does every such call after it.
 pub struct Simulation<'a, M = PackedMemory> {
-    state: RunState<'a>,
-    memory: PhantomData<fn() -> M>,
+    run: Run,
+    memory: PhantomData<fn() -> (&'a (), M)>,
 }
 
 impl<'a> Simulation<'a> {
@@ -103,7 +102,21 @@ impl<'a> Simulation<'a> {
         if !options.force {
             algorithm.validate(&instance)?;
         }
-        Self::watched(algorithm, instance, options, options.watch())
+        let parameters = match options.scheduler {
+            Scheduler::Threads => algorithm.parameters_on_threads(&options.parameters)?,
+            _ => algorithm.parameters(&options.parameters)?,
+        };
+        let (seed, threads) = (options.seed, options.thread_count()?);
+        let header = Header::new(
+            &algorithm.rule,
+            &parameters,
+            &instance,
+            seed,
+            options.scheduler,
+            threads,
+        );
+        let test = options.limits.test.as_deref();
+        Run::new(algorithm, instance.into_owned(), header, test, options).map(Self::holding)
     }
 
     /// Starts from a moment of a trace, or from its end if that comes first. A trace that was cut
@@ -153,57 +166,36 @@ impl<'a> Simulation<'a> {
         if let Some(output) = &options.trace {
             check_distinct(output, [path])?;
         }
-        let (algorithm, source) = registry.open(path)?;
-        Self::resume_watched(algorithm, source, moment, options, options.watch())
+        let source = Recording::open_whole(path)?;
+        (registry.find(&source.header))
+            .and_then(|algorithm| Self::resume_from(algorithm, source, moment, options))
             .map_err(|error| error.at(path.display()))
     }
 
-    /// The instance is taken as it is.
-    pub(crate) fn watched(
+    pub(crate) fn resume_from(
         algorithm: &AnyAlgorithm,
-        instance: Cow<'a, Instance>,
-        options: &Options,
-        watch: Watch,
-    ) -> Result<Self> {
-        RunState::start(algorithm, instance, options, watch).map(Self::holding)
-    }
-
-    pub(crate) fn resume_watched(
-        algorithm: &AnyAlgorithm,
-        source: Playback,
+        source: Recording,
         moment: Moment,
         options: &Options,
-        watch: Watch,
     ) -> Result<Self> {
-        RunState::resume(algorithm, source, moment, options, watch).map(Self::holding)
+        Run::resume(algorithm, source, moment, options).map(Self::holding)
     }
 
     /// Like [`finish`](Self::finish), with the instance that the run started from.
     pub(crate) fn finish_with_instance(mut self) -> Result<(Instance, Verdict)> {
-        let ending = self.run_to_end()?;
-        let verdict = self.state.judge(ending, true)?;
-        Ok((
-            Arc::unwrap_or_clone(self.state.instance).into_owned(),
-            verdict,
-        ))
-    }
-
-    /// Like [`finish`](Self::finish), with the particles and no verdict.
-    pub(super) fn finish_with_report<M: Memory>(mut self) -> Result<Report<M>> {
-        let ending = self.run_to_end()?;
-        let report = self.state.report(ending, true)?;
-        Ok(report.with_particles_of(self.state.runner.configuration()))
+        let verdict = self.judge_at(Moment::END, true)?;
+        Ok((self.run.machine.instance.clone(), verdict))
     }
 
     fn typed<M>(self) -> Simulation<'a, M> {
-        Simulation::holding(self.state)
+        Simulation::holding(self.run)
     }
 }
 
-impl<'a, M> Simulation<'a, M> {
-    fn holding(state: RunState<'a>) -> Self {
+impl<M> Simulation<'_, M> {
+    fn holding(run: Run) -> Self {
         Self {
-            state,
+            run,
             memory: PhantomData,
         }
     }
@@ -217,29 +209,28 @@ impl<'a, M: Memory> Simulation<'a, M> {
     ///
     /// To stop exactly, threads take turns in the last three rounds before a [`Moment::Round`].
     pub fn run_to(&mut self, moment: Moment) -> Result<Option<Ending>> {
-        self.state.advance(moment, None)
+        self.run.advance(moment, None)
     }
 
     /// Runs until the test passes: now, or at the end of a round. It returns as [`run_to`](Self::run_to).
     ///
-    /// Threads do not wait for the test. A replay follows them to make it, and the run is then
-    /// taken back to where it passed.
+    /// Threads do not wait for the test. They run ahead, and what they do after it has passed is dropped.
     pub fn run_until(
         &mut self,
-        mut test: impl FnMut(&System<M>) -> bool + Send,
+        mut test: impl FnMut(&System<M>) -> bool,
     ) -> Result<Option<Ending>> {
-        self.state
+        self.run
             .advance(Moment::END, Some(&mut |system| test(&System::new(system))))
     }
 
     /// Activates one particle, out of the scheduler's turn. The verdict then says
-    /// [`steered`](Verdict::steered). One that is asleep would change nothing, so it is not run,
-    /// counted or recorded.
+    /// [`steered`](Verdict::steered). One that is asleep would change nothing, so it is not run
+    /// or counted as an activation. A round that begins with a step ends when everyone has had one.
     ///
     /// # Errors
     /// Also if there is no such particle, or the run cannot go on.
     pub fn step(&mut self, particle: usize) -> Result<Step> {
-        self.state.step(particle)
+        self.run.step(particle)
     }
 
     /// Makes a fault happen now, at all of its nodes at once. Where it cannot happen it changes
@@ -258,117 +249,114 @@ impl<'a, M: Memory> Simulation<'a, M> {
     /// assert!(!simulation.finish()?.success);
     /// # Ok::<(), coat_actors::Error>(())
     /// ```
-    ///
-    /// # Errors
-    /// Also if the trace goes to a pipe and no [events](Options::events) were planned. The pipe has
-    /// then been promised a format without faults.
     pub fn fault(&mut self, kind: FaultKind, place: impl Into<FaultPlace>) -> Result<&FaultReport> {
-        self.state.check_sound()?;
-        self.state.bring_due_events()?;
-        self.state.fault(kind, &place.into(), false)?;
+        self.run.fault(kind, &place.into())?;
         Ok(self.faults().last().expect("it has just happened"))
     }
 
     /// The faults so far, in order.
     pub fn faults(&self) -> &[FaultReport] {
-        &self.state.runner.tally.damage.reports
+        &self.run.machine.tally.damage.reports
     }
 
     /// Runs to the end, closes the trace and judges the run.
     pub fn finish(mut self) -> Result<Verdict> {
-        let ending = self.run_to_end()?;
-        self.state.judge(ending, true)
+        self.judge_at(Moment::END, true)
     }
 
-    /// Ends the run at this moment, as a limit would, closes the trace and judges the run. A
+    /// Ends the run at this moment, closes the trace and judges the run: `limit`, unless it is over. A
     /// simulation that is dropped instead leaves a trace that replays as `truncated`.
     pub fn stop(mut self) -> Result<Verdict> {
-        let ending = self.run_to(Moment::Activation(0))?;
-        self.state.judge(ending.unwrap_or(Ending::Limit), true)
+        self.judge_at(Moment::Activation(0), true)
     }
 
     /// Judges the run as [`stop`](Self::stop) would, but lets it go on. Until it does, a trace that
     /// goes to a file is whole.
     pub fn verdict(&mut self) -> Result<Verdict> {
-        let ending = self.run_to(Moment::Activation(0))?;
-        self.state.judge(ending.unwrap_or(Ending::Limit), false)
+        self.judge_at(Moment::Activation(0), false)
     }
 
     /// A copy of the system as it is now.
     pub fn save(&self) -> SavedSystem {
-        let bereft = &self.state.runner.tally.damage.bereft;
-        SavedSystem::of(&self.state.algorithm, self.state.system(), bereft)
+        SavedSystem::of(&self.run.machine)
     }
 
     /// The round of the next activation, from 1.
     pub fn round(&self) -> u64 {
-        self.state.runner.tally.round
+        self.run.machine.tally.round
     }
 
     /// How many activations have been run.
     pub fn activations(&self) -> u64 {
-        self.state.runner.tally.activations
+        self.run.machine.tally.activations
     }
 
     /// The whole system as it is now: its instance, its parameters and every particle.
     pub fn system(&self) -> System<'_, M> {
-        System::new(self.state.system())
+        System::new(self.run.machine.system())
     }
 
     /// A particle as it is now, or `None` if there is no such particle.
     pub fn particle(&self, index: usize) -> Option<Particle<M>> {
-        Some(self.packed(index)?.unpacked())
+        Some(self.run.machine.particle(index)?.unpacked())
     }
 
     /// Whether there is such a particle, and it has something new to look at.
     pub fn is_awake(&self, index: usize) -> bool {
-        self.packed(index).is_some() && self.state.runner.is_awake(ParticleId(index as u32))
+        self.run.machine.particle(index).is_some()
+            && self.run.machine.is_awake(ParticleId(index as u32))
     }
 
     /// Which of the algorithm's [states](crate::Description::state) a particle is in.
     pub fn state_name(&self, index: usize) -> Option<&'static str> {
-        let appearance = &self.state.algorithm.description.appearance;
-        Some(appearance.state_name(&self.packed(index)?))
+        let appearance = &self.run.machine.algorithm.description.appearance;
+        Some(appearance.state_name(&self.run.machine.particle(index)?))
     }
 
     /// A particle's memory as the algorithm's own type prints it, for people to read.
     pub fn memory_text(&self, index: usize) -> Option<String> {
-        Some((self.state.algorithm.memory_text)(
-            self.packed(index)?.memory,
+        Some((self.run.machine.algorithm.memory_text)(
+            self.run.machine.particle(index)?.memory,
             false,
         ))
     }
 
     /// A measure's value now. The count of each state is a measure too.
     pub fn measure(&self, name: &str) -> Option<f64> {
-        let description = &self.state.algorithm.description;
-        description.measure(self.state.system()).get(name)
+        let description = &self.run.machine.algorithm.description;
+        description.measure(self.run.machine.system()).get(name)
     }
 
     /// A hash of every position and memory now.
     pub fn digest(&self) -> u64 {
-        self.state.runner.digest()
+        self.run.machine.digest()
     }
 
-    fn packed(&self, index: usize) -> Option<Particle<Words>> {
-        self.state.system().particle(index)
+    /// Like [`finish`](Self::finish), with the particles and no verdict.
+    pub(super) fn finish_with_report(mut self) -> Result<Report<M>> {
+        let ending = self.end_at(Moment::END, true)?;
+        Ok(Report::of(&self.run.machine, ending, self.run.elapsed))
     }
 
-    fn run_to_end(&mut self) -> Result<Ending> {
-        loop {
-            // Only a cancellation that is taken back in time makes this go round again.
-            if let Some(ending) = self.run_to(Moment::END)? {
-                return Ok(ending);
-            }
-        }
+    fn end_at(&mut self, moment: Moment, is_last: bool) -> Result<Ending> {
+        let ending = self.run_to(moment)?.unwrap_or(Ending::Limit);
+        self.run.conclude(ending, is_last).map(|()| ending)
+    }
+
+    fn judge_at(&mut self, moment: Moment, is_last: bool) -> Result<Verdict> {
+        let (ending, run) = (self.end_at(moment, is_last)?, &self.run);
+        Ok(Verdict {
+            metrics: run.watchers.metrics(&run.machine),
+            ..Verdict::of(&run.machine, ending, false, run.elapsed)
+        })
     }
 }
 
 impl<M> fmt::Debug for Simulation<'_, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let tally = &self.state.runner.tally;
+        let tally = &self.run.machine.tally;
         f.debug_struct("Simulation")
-            .field("algorithm", &self.state.algorithm)
+            .field("algorithm", &self.run.machine.algorithm)
             .field("round", &tally.round)
             .field("activations", &tally.activations)
             .finish_non_exhaustive()

@@ -1,90 +1,62 @@
-//! All that a [`Simulation`](super::Simulation) holds, with its memories packed, and how it begins
-//! and ends. `legs.rs` moves it on.
+//! A machine under its scheduler, with what watches it and the trace that it writes.
 
-use std::borrow::Cow;
-use std::sync::Arc;
-use std::time::Duration;
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::thread;
+use std::time::{Duration, Instant};
 
-use super::tape::{Follower, Tape};
-use super::{Options, StopTest, Verdict, Watch};
+use super::playback::Reel;
+use super::{Options, Watchers};
 use crate::description::{AnyAlgorithm, AnySystem};
 use crate::error::{Error, Result};
-use crate::fault::check_events;
+use crate::fault::{FaultKind, FaultPlace, FaultReport, check_events};
 use crate::instance::Instance;
-use crate::model::Parameters;
-use crate::progress::Progress;
-use crate::runtime::{Control, Ending, Report, Runner, Scheduler};
-use crate::trace::{Footer, Header, TraceWriter};
+use crate::model::ParticleId;
+use crate::runtime::sequential::Sequence;
+use crate::runtime::threads::Crew;
+use crate::runtime::{
+    Care, Chooser, Ending, Machine, Moment, Observer, Record, Recorder, Scheduler, Seen, Step,
+    StopTest, Struck, Until, Upcoming,
+};
+use crate::trace::{Entry, Footer, Header, StoredChunk, TraceWriter};
 
-pub(super) struct RunState<'a> {
-    pub algorithm: AnyAlgorithm,
-    /// Shared, so that a leg's test can hold it while the leg borrows the rest.
-    pub instance: Arc<Cow<'a, Instance>>,
-    pub header: Header,
-    pub parameters: Parameters,
-    pub runner: Runner,
-    pub tape: Tape,
-    pub progress: Progress,
-    /// The limits of the whole run.
-    pub max_rounds: u64,
-    pub max_activations: u64,
-    /// How many rounds may follow a fault, if the limit on rounds is the default.
-    pub rounds_after_fault: Option<u64>,
-    pub stop_test: Option<StopTest>,
-    /// The latest round before which the tests have been made.
-    pub tested_round: u64,
-    pub has_reached: bool,
-    /// Whether a sequential scheduler has run past this moment, and must be brought back to it.
-    pub has_overshot: bool,
-    /// The run that was bringing it back, if that was cancelled too.
-    pub rerun: Option<Runner>,
-    /// Why it cannot go on.
-    pub failure: Option<String>,
-    pub elapsed: Duration,
+/// The caller's test for pausing.
+pub(super) type PauseTest<'t> = &'t mut dyn FnMut(AnySystem) -> bool;
+
+enum Source {
+    Sequence(Sequence),
+    Threads(Crew),
 }
 
-impl<'a> RunState<'a> {
-    /// The instance is taken as it is.
-    pub(super) fn start(
-        algorithm: &AnyAlgorithm,
-        instance: Cow<'a, Instance>,
-        options: &Options,
-        watch: Watch,
-    ) -> Result<Self> {
-        let stop_test = StopTest::choose(&algorithm.description, options.limits.test.as_deref())?;
-        let parameters = match options.scheduler {
-            Scheduler::Threads => algorithm.parameters_on_threads(&options.parameters)?,
-            _ => algorithm.parameters(&options.parameters)?,
-        };
-        let header = Header::new(
-            &algorithm.rule,
-            &parameters,
-            &instance,
-            options.seed,
-            options.scheduler,
-            options.thread_count()?,
-        );
-        Self::with_header(algorithm, instance, header, stop_test, options, watch)
-    }
+pub(super) struct Run {
+    pub machine: Machine,
+    pub watchers: Watchers,
+    pub elapsed: Duration,
+    source: Source,
+    writer: Option<TraceWriter>,
+    /// Why it cannot go on.
+    failure: Option<String>,
+}
 
-    /// The header gives the seed, the parameters and the scheduler, and the options the rest.
-    pub(super) fn with_header(
+impl Run {
+    /// The header gives the seed, the parameters, the scheduler and the test, and the options the rest.
+    pub(super) fn new(
         algorithm: &AnyAlgorithm,
-        instance: Cow<'a, Instance>,
+        instance: Instance,
         mut header: Header,
-        stop_test: Option<StopTest>,
+        test: Option<&str>,
         options: &Options,
-        watch: Watch,
     ) -> Result<Self> {
+        let (description, is_threaded) = (
+            &algorithm.description,
+            header.scheduler == Scheduler::Threads,
+        );
         check_events(&options.events)?;
         if !options.events.is_empty() {
             header.events.clone_from(&options.events);
         }
-        header.stop_test = stop_test.map(|test| test.to_string());
-        let (rule, max_rounds) = (
-            algorithm.rule,
-            options.round_limit(&algorithm.description, &instance),
-        );
+        header.stop_test = StopTest::choose(description, test)?.map(|test| test.to_string());
+        header.leases = Some(options.has_leases(header.scheduler, header.particles)?);
         let Header {
             seed,
             scheduler,
@@ -92,115 +64,342 @@ impl<'a> RunState<'a> {
             particles,
             ..
         } = header;
-        tracing::info!(algorithm = rule.name, particles, seed, %scheduler, threads, max_rounds, "starting");
+        let max_rounds = options.round_limit(description, &instance);
+        tracing::info!(algorithm = algorithm.name(), particles, seed, %scheduler, threads, max_rounds, "starting");
         options.progress.begin_run(particles);
-        let runner = header.first_runner(rule, &instance, options.jitter.then_some(seed))?;
-        let create =
-            |path| TraceWriter::create(path, header.format_version(&rule), &header, &instance);
-        let follow = || Follower::new(algorithm, &instance, &header, &runner, watch);
-        let tape = Tape {
-            writer: options.trace.as_deref().map(create).transpose()?,
-            follower: (options.verify || watch.is_any())
-                .then(follow)
-                .transpose()?,
-        };
-        Ok(Self {
-            algorithm: algorithm.clone(),
-            parameters: header.parameters_for(&rule)?,
-            instance: Arc::new(instance),
-            header,
-            runner,
-            tape,
-            progress: options.progress.clone(),
-            max_rounds,
-            max_activations: options.limits.activations.unwrap_or(u64::MAX),
-            rounds_after_fault: (options.set_round_limit(&algorithm.description).is_none())
-                .then_some(max_rounds),
-            stop_test,
-            tested_round: 0,
-            has_reached: false,
-            has_overshot: false,
-            rerun: None,
+
+        let is_watched = options.verify || options.metrics || header.stop_test.is_some();
+        let mut machine = header.first_machine(algorithm, instance, is_threaded && !is_watched)?;
+        machine.progress = options.progress.clone();
+        machine.plan.limit = options.limits.given().or(Moment::Round(max_rounds));
+        machine.plan.rounds_after_fault =
+            (options.set_round_limit(description).is_none()).then_some(max_rounds);
+        let create = |path| TraceWriter::create(path, &header, &machine.instance);
+        let writer = options.trace.as_deref().map(create).transpose()?;
+        machine.recorder = writer.is_some().then(|| Recorder::new(machine.chooser()));
+        let mut run = Self {
+            source: match is_threaded {
+                true => Source::Threads(Crew::new(
+                    threads,
+                    options.jitter.then_some(seed),
+                    header.leases == Some(true),
+                )),
+                false => Source::Sequence(Sequence::new(&machine)),
+            },
+            watchers: Watchers::default(),
+            machine,
+            writer,
             failure: None,
             elapsed: Duration::ZERO,
+        };
+        run.attempt(false, |run| {
+            let invariants = options.verify && options.checks_invariants;
+            run.watchers = Watchers::new(&mut run.machine, invariants, options.metrics)?;
+            run.watchers.doubts_rule = options.verify;
+            Ok(())
+        })?;
+        Ok(run)
+    }
+
+    /// Takes its first steps from a recording.
+    pub(super) fn repeat(&mut self, reel: &mut Reel, until: Until) -> Result<()> {
+        self.attempt(true, |run| {
+            reel.play(
+                &mut run.machine,
+                until,
+                &mut run.watchers,
+                run.source.as_sequence(),
+            )?;
+            run.machine.progress.stop_if_cancelled()
         })
     }
 
-    pub(super) fn system(&self) -> AnySystem<'_> {
-        AnySystem {
-            instance: self.runner.tally.damage.instance(&self.instance),
-            parameters: &self.parameters,
-            configuration: self.runner.configuration(),
-        }
+    /// Runs until the moment, until the test passes, or to the end, with the events that come due.
+    /// Says why it ended, if it did.
+    pub(super) fn advance(
+        &mut self,
+        moment: Moment,
+        test: Option<PauseTest>,
+    ) -> Result<Option<Ending>> {
+        let is_long = !moment.is_reached(&self.machine.tally);
+        self.attempt(is_long, |run| {
+            run.go_to(
+                moment,
+                &mut Pause {
+                    test,
+                    ..Pause::default()
+                },
+            )
+        })
     }
 
-    /// With the limits of the whole run, and no recorder.
-    pub(super) fn control(&self) -> Control {
-        Control {
-            max_rounds: self.max_rounds,
-            max_activations: self.max_activations,
-            progress: self.progress.clone(),
-            recorder: None,
+    pub(super) fn step(&mut self, particle: usize) -> Result<Step> {
+        let ending = self.advance(Moment::Activation(0), None)?;
+        let refusal =
+            |why: &str| Error::input(format_args!("cannot step particle {particle}: {why}"));
+        (self.machine.system().find(particle)).map_err(|why| refusal(&why))?;
+        let (id, round) = (ParticleId(particle as u32), self.machine.tally.round);
+        let (is_awake, passed) = (self.machine.is_awake(id), Step::of_sleeper(particle, round));
+        match ending {
+            None if is_awake || self.machine.counts_sleepers() => {}
+            _ if !is_awake => return Ok(passed),
+            Some(Ending::Interrupted) => return Err(Error::cancelled()),
+            _ => return Err(refusal("the run has reached its limit or passed its test")),
         }
+        self.attempt(false, |run| {
+            let Self {
+                machine,
+                watchers,
+                source,
+                ..
+            } = run;
+            machine.hand_over(Chooser::Caller);
+            let step = if is_awake {
+                if let Source::Threads(crew) = source {
+                    crew.lose_track();
+                }
+                let effect = machine.impose(id, 0, source.as_sequence(), watchers.care())?;
+                machine.show(effect, round, 0, watchers)?
+            } else {
+                machine.pass_turn(id);
+                watchers
+                    .see(machine, Seen::Sleeper(&passed))
+                    .map(|()| passed)?
+            };
+            run.go_to(Moment::Activation(0), &mut Pause::default())
+                .map(|_| step)
+        })
     }
 
-    /// Why the run goes no further, if it does not.
-    pub(super) fn ending(&self) -> Option<Ending> {
-        let tally = &self.runner.tally;
-        // After a fault, a run can come to rest before a round has ended, and so before its test.
-        let rests_after_faults =
-            tally.awake == 0 && !tally.damage.reports.is_empty() && self.next_event_at().is_none();
-        match self.has_reached || (rests_after_faults && self.passes_stop_test()) {
-            true => Some(Ending::Reached),
-            false => self.control().ending(tally),
-        }
+    /// Makes a fault happen by hand, after the events that are due.
+    pub(super) fn fault(&mut self, kind: FaultKind, place: &FaultPlace) -> Result<()> {
+        self.advance(Moment::Activation(0), None)?;
+        self.attempt(false, |run| run.strike(run.machine.aim(kind, place)))
     }
 
-    pub(super) fn passes_stop_test(&self) -> bool {
-        (self.stop_test).is_some_and(|test| test.passes(&self.algorithm.description, self.system()))
-    }
-
-    pub(super) fn check_sound(&self) -> Result<()> {
-        match &self.failure {
-            Some(cause) => Err(Error::execution(format_args!(
-                "the run has failed: {cause}"
-            ))),
-            None => Ok(()),
-        }
-    }
-
-    /// The run as if it ended at this moment. Its trace is then whole: for good if this `is_last`,
-    /// and otherwise until the run goes on.
-    pub(super) fn report(&mut self, ending: Ending, is_last: bool) -> Result<Report<()>> {
-        self.check_sound()?;
-        let mut report = self.runner.report(ending, self.elapsed);
-        // Stopped after its last change, it has yet to make the test that it would pass.
-        if report.ending == Ending::Stable && self.passes_stop_test() {
-            report.ending = Ending::Reached;
-        }
-        report.log.may_end_at_limit = self.header.stop_test.is_none();
-        report.log.planned_events = self.header.events.len();
-        let footer = Footer::of(&report);
+    /// Makes the trace whole: for good if this `is_last`, and otherwise until the run goes on.
+    pub(super) fn conclude(&mut self, ending: Ending, is_last: bool) -> Result<()> {
         if is_last {
-            tracing::info!(ending = ?report.ending, report.rounds, report.activations, elapsed = ?report.elapsed, "finished");
-            (self.tape.writer.take()).map_or(Ok(()), |writer| writer.finish(&footer))?;
-        } else if let Some(writer) = &mut self.tape.writer {
-            writer.finish_for_now(&footer)?;
+            let (rounds, activations) = (
+                self.machine.tally.last_change(),
+                self.machine.tally.activations,
+            );
+            tracing::info!(?ending, rounds, activations, elapsed = ?self.elapsed, "finished");
         }
-        if let Some(follower) = &self.tape.follower {
-            follower.playback.check_counts(&footer)?;
+        self.attempt(false, |run| run.write_pending(true))?;
+        let footer = |machine| Footer::of(machine, ending, None);
+        match (self.writer.take_if(|_| is_last), &mut self.writer) {
+            (Some(writer), _) => writer.finish(&footer(&self.machine)),
+            (_, Some(writer)) => writer.finish_for_now(&footer(&self.machine)),
+            _ => Ok(()),
         }
-        Ok(report)
     }
 
-    /// `is_last` is as for [`report`](Self::report).
-    pub(super) fn judge(&mut self, ending: Ending, is_last: bool) -> Result<Verdict> {
-        let report = self.report(ending, is_last)?;
-        let configuration = self.runner.configuration();
-        let follower = self.tape.follower.as_ref();
-        Ok(Verdict {
-            metrics: follower.and_then(|it| it.observers.metrics(&it.playback)),
-            ..Verdict::of_report(&self.algorithm, &self.instance, report, configuration)
+    fn go_to(&mut self, moment: Moment, pause: &mut Pause) -> Result<Option<Ending>> {
+        loop {
+            let (ending, machine) = (self.machine.ending()?, &mut self.machine);
+            let own = Chooser::Scheduler(machine.scheduler);
+            if let Some(event) = machine.due_event().filter(|_| ending.is_none()) {
+                let aimed = machine.aim(event.kind, &event.place);
+                self.strike(FaultReport {
+                    is_planned: true,
+                    ..aimed
+                })?;
+            } else if pause.is_due(machine) || ending.is_some() || moment.is_reached(&machine.tally)
+            {
+                return Ok(ending);
+            } else if machine.chooser() != own {
+                machine.hand_over(own);
+                self.watchers.see(machine, Seen::Handover)?;
+            } else {
+                let until =
+                    (machine.plan.limit.or(moment)).or(machine.next_event_at().unwrap_or_default());
+                let started = Instant::now();
+                self.leg(until, pause)?;
+                self.elapsed += started.elapsed();
+            }
+        }
+    }
+
+    /// A test must see the whole system at the end of each round. A sequential scheduler stops there
+    /// for it. Threads would need a barrier, so they run ahead, and the machine follows them.
+    fn leg(&mut self, until: Until, pause: &mut Pause) -> Result<()> {
+        let Self {
+            machine,
+            watchers,
+            source,
+            ..
+        } = self;
+        let is_tested = machine.plan.test.is_some() || pause.test.is_some();
+        match source {
+            Source::Sequence(sequence) if is_tested => sequence.drive(
+                machine,
+                until.or(Moment::Round(machine.tally.round)),
+                watchers,
+            ),
+            Source::Sequence(sequence) => sequence.drive(machine, until, watchers),
+            Source::Threads(crew) if !is_tested && watchers.care() == Care::None => {
+                crew.drive(machine, until)
+            }
+            Source::Threads(crew) => crew.lead(machine, until, |machine, mut listener| {
+                let stored = |record: &Record| match record {
+                    Record::Chunk(chunk) => Entry::Chunk(StoredChunk::of(chunk)),
+                    Record::Fault(fault) => Entry::Fault(fault.clone()),
+                };
+                let mut reel = Reel::new(Box::new(move || {
+                    Ok(listener.with_next(stored).unwrap_or(Entry::Cut))
+                }));
+                reel.play(machine, Until::default(), &mut (pause, watchers), None)?;
+                Ok(reel.end().is_some())
+            }),
+        }
+    }
+
+    fn strike(&mut self, fault: FaultReport) -> Result<()> {
+        let (was_at_rest, took_effect) = (self.machine.tally.awake == 0, fault.took_effect());
+        let ends_round = |machine: &Machine, struck: &Struck| {
+            let is_through = match &mut self.source {
+                Source::Sequence(sequence) => sequence.amend(struck, machine),
+                Source::Threads(crew) => {
+                    crew.amend(struck, machine);
+                    false
+                }
+            };
+            Ok(took_effect && machine.is_in_ordered_round() && (was_at_rest || is_through))
+        };
+        self.machine.strike(fault, ends_round, &mut self.watchers)
+    }
+
+    /// Does some work, and writes its steps: on a thread of their own if it `is_long`. A failure is
+    /// final, and ends the trace with its flaw.
+    fn attempt<T>(
+        &mut self,
+        is_long: bool,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        if let Some(cause) = &self.failure {
+            return Err(Error::execution(format_args!(
+                "the run has failed: {cause}"
+            )));
+        }
+        // It stays if the work unwinds.
+        self.failure = Some("a test of the system panicked".into());
+        let outcome = match self.writer.take_if(|_| is_long) {
+            Some(writer) => self.while_writing(writer, work),
+            None => work(self),
+        };
+        let written = self.write_pending(outcome.is_err());
+        let outcome = outcome.and_then(|value| written.map(|()| value));
+        self.failure = outcome.as_ref().err().map(Error::to_string);
+        if let Err(error) = &outcome
+            && let (Some(writer), Some(flaw)) = (self.writer.take(), &error.flaw)
+        {
+            // The flaw matters more to the caller than a failure to record it.
+            let _ = writer.finish(&Footer::of(
+                &self.machine,
+                Ending::Broken,
+                Some((**flaw).clone()),
+            ));
+        }
+        outcome
+    }
+
+    fn while_writing<T>(
+        &mut self,
+        mut writer: TraceWriter,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let mut listener = self
+            .machine
+            .recorder
+            .as_mut()
+            .expect("a trace is recorded")
+            .listen();
+        let write = move || {
+            std::iter::from_fn(|| listener.with_next(|record| writer.write(record)))
+                .collect::<Result<()>>()?;
+            Ok(writer)
+        };
+        thread::scope(|scope| {
+            let writing = thread::Builder::new()
+                .name("recorder".into())
+                .spawn_scoped(scope, write);
+            let writing =
+                writing.map_err(|cause| Error::io("start the recorder's thread", &cause))?;
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(self)));
+            if let Some(recorder) = &mut self.machine.recorder {
+                recorder.hang_up();
+            }
+            self.writer = Some(
+                writing
+                    .join()
+                    .unwrap_or_else(|payload| resume_unwind(payload))?,
+            );
+            outcome.unwrap_or_else(|payload| resume_unwind(payload))
         })
+    }
+
+    /// The open chunk is kept for more steps, unless `all` are asked for.
+    fn write_pending(&mut self, all: bool) -> Result<()> {
+        let (Some(recorder), Some(writer)) = (&mut self.machine.recorder, &mut self.writer) else {
+            return Ok(());
+        };
+        if all {
+            recorder.close_chunk();
+        }
+        recorder
+            .take()
+            .iter()
+            .try_for_each(|record| writer.write(record))
+    }
+}
+
+impl Drop for Run {
+    /// There is nobody to tell of a failure, and the trace is truncated either way.
+    fn drop(&mut self) {
+        let _ = self.write_pending(true);
+    }
+}
+
+impl Source {
+    fn as_sequence(&mut self) -> Option<&mut Sequence> {
+        match self {
+            Self::Sequence(sequence) => Some(sequence),
+            Self::Threads(_) => None,
+        }
+    }
+}
+
+/// Asks the caller's test at once, and then at the end of each round.
+#[derive(Default)]
+struct Pause<'t> {
+    test: Option<PauseTest<'t>>,
+    asked_before_round: u64,
+    has_passed: bool,
+}
+
+impl Pause<'_> {
+    fn is_due(&mut self, machine: &Machine) -> bool {
+        let round = machine.tally.round;
+        if let Some(test) = &mut self.test
+            && std::mem::replace(&mut self.asked_before_round, round) != round
+        {
+            self.has_passed = test(machine.system());
+        }
+        self.has_passed
+    }
+}
+
+/// It stops a machine that follows threads where either test passes.
+impl Observer for Pause<'_> {
+    fn care(&self) -> Care {
+        Care::None
+    }
+
+    #[inline]
+    fn foresee(&mut self, machine: &Machine, _: Upcoming) -> Result<ControlFlow<()>> {
+        let stops =
+            machine.tally.is_between_rounds() && (machine.passes_test()? || self.is_due(machine));
+        Ok(if stops { Break(()) } else { Continue(()) })
     }
 }

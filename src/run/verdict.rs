@@ -1,47 +1,19 @@
 //! The judgement of a run, and the figures that `--json` prints.
 
-use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
-use rustc_hash::FxHashSet;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Serialize, Serializer};
 
-use super::saved::Listed;
-use super::{Metrics, StopTest};
-use crate::description::{AnyAlgorithm, AnySystem, Configuration, Measures, Rounds, Without};
+use super::Metrics;
+use crate::description::{AnySystem, Measures, Rounds, RunLog, Without};
 use crate::error::Result;
 use crate::fault::FaultReport;
+use crate::flaw::FlawReport;
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::model::{Algorithm, Parameters};
-use crate::runtime::{Ended, Ending, Report, Scheduler};
-
-/// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Outcome {
-    /// Stable, and a legal coating. Only an algorithm that [coats](crate::Description::coats) ends so.
-    Coated,
-    /// Stable, but not a success.
-    Stuck,
-    /// The limit on rounds or activations was reached, or a replay was stopped early.
-    Limit,
-    /// The run was interrupted.
-    Interrupted,
-    /// The trace was cut short.
-    Truncated,
-    /// Stable, and a success of an algorithm that does not coat.
-    Succeeded,
-    /// The run's test for stopping passed.
-    Reached,
-}
-
-impl fmt::Display for Outcome {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
-}
+use crate::model::Parameters;
+use crate::runtime::{Ending, Finale, Machine, Outcome, Scheduler};
 
 /// The result of a run of any algorithm. It serializes to what `--json` prints.
 #[derive(Clone, Debug, Serialize)]
@@ -52,6 +24,15 @@ pub struct Verdict {
     /// Whether that is what the algorithm is for: `coated`, `succeeded`, `reached`, or the limit of
     /// an [endless](crate::Description::endless) algorithm.
     pub success: bool,
+    /// Whether this is about the first part of a trace that goes on. It serializes only if it is true.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub excerpt: bool,
+    /// What the trace of a failed run or of a counterexample ends with.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flaw: Option<FlawReport>,
+    /// The test for stopping, if there is one and the run has ended without passing it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test_not_passed: Option<String>,
     /// The algorithm's name.
     pub algorithm: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -67,6 +48,8 @@ pub struct Verdict {
     pub scheduler: Scheduler,
     /// How many threads ran them.
     pub threads: usize,
+    /// Whether they could [lease](crate::Leasing) tiles. An older trace may not say.
+    pub leases: Option<bool>,
     /// Whether the scheduler did not choose every activation: some were [stepped](crate::Simulation::step)
     /// by hand, or came from a trace under another. It serializes only if it is true.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -100,7 +83,7 @@ pub struct Verdict {
     /// A particle that the algorithm itself has left behind is not stranded.
     pub stranded: usize,
     /// The rounds from the last fault that took effect to the last change. There is none without
-    /// such a fault, or if the run is stuck.
+    /// such a fault, or if the run is stuck or stranded.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub recovery_rounds: Option<u64>,
     /// The moves since that fault.
@@ -114,31 +97,14 @@ pub struct Verdict {
     pub metrics: Option<Metrics>,
     #[serde(skip)]
     pub(crate) reshaped: Option<Arc<Instance>>,
+    #[serde(skip)]
+    pub(crate) ending: Ending,
+    /// Whether the run went to its end and succeeded there. One that a test stopped did not.
+    #[serde(skip)]
+    pub(crate) is_complete: bool,
 }
 
 impl Verdict {
-    /// Judges the report of a run of `instance`, such as [`Replay::finish`](crate::Replay::finish)
-    /// returns.
-    ///
-    /// # Errors
-    /// If the algorithm's description is faulty.
-    pub fn of<A: Algorithm>(instance: &Instance, report: Report<A::Memory>) -> Result<Self> {
-        let (report, particles) = report.with_particles(Vec::new());
-        let removed: FxHashSet<_> = report.log.damage.removed().collect();
-        let mut present = particles.into_iter();
-        let by_number = (0..report.log.finished_in.len())
-            .map(|id| (!removed.contains(&id)).then(|| present.next())?);
-        let configuration = Box::new(Listed::new(by_number.collect()));
-        Ok(Self::of_ended(
-            &AnyAlgorithm::of::<A>()?,
-            instance,
-            Ended {
-                report,
-                configuration,
-            },
-        ))
-    }
-
     /// The object as it is at the end, with a particle on each of the [`positions`](Self::positions).
     /// `start` is the instance that the run started from.
     ///
@@ -165,90 +131,98 @@ impl Verdict {
         found.map_or(&[], |(_, rounds)| rounds.as_slice())
     }
 
-    pub(crate) fn of_ended(algorithm: &AnyAlgorithm, instance: &Instance, ended: Ended) -> Self {
-        Self::of_report(algorithm, instance, ended.report, &*ended.configuration)
-    }
-
-    pub(super) fn of_report(
-        algorithm: &AnyAlgorithm,
-        instance: &Instance,
-        report: Report<()>,
-        configuration: &dyn Configuration,
-    ) -> Self {
-        let description = &algorithm.description;
-        let damage = &report.log.damage;
-        let system = AnySystem {
-            instance: damage.instance(instance),
-            parameters: &report.parameters,
+    pub(crate) fn of(machine: &Machine, ending: Ending, excerpt: bool, elapsed: Duration) -> Self {
+        let (algorithm, tally, system) = (&machine.algorithm, &machine.tally, machine.system());
+        let (description, damage, contention) =
+            (&*algorithm.description, &tally.damage, &machine.contention);
+        let finale = Finale {
+            description,
+            system,
+            bereft: &damage.bereft,
+            test: machine.plan.test,
+            ending,
+            // A counterexample only stops where its flaw shows.
+            is_whole: !excerpt && machine.scheduler != Scheduler::Explored,
+        };
+        let judgement = finale.judge();
+        let (outcome, left_out) = (judgement.outcome, &judgement.stranded);
+        let is_complete = judgement.success && ending != Ending::Reached;
+        let configuration = &Without {
+            all: system.configuration,
+            left_out,
+        };
+        let log = RunLog {
+            last_move: tally.last_move(),
+            finished_in: &tally.finished_in,
+            events: &tally.events,
+            faults: &damage.reports,
+        };
+        let judged = AnySystem {
             configuration,
+            ..system
         };
-        let stranded = description.stranded(system, &damage.bereft);
-        let has_succeeded = || {
-            let configuration = &Without {
-                all: system.configuration,
-                left_out: &stranded,
-            };
-            description.has_succeeded(AnySystem {
-                configuration,
-                ..system
-            })
-        };
-        let may_end_here = description.endless_rounds.is_some() && report.log.may_end_at_limit;
-        let passes = |test: &str| {
-            let test = StopTest::choose(description, StopTest::asked_by(test));
-            test.is_ok_and(|test| test.is_some_and(|it| it.passes(description, system)))
-        };
-        let (outcome, success) = match report.ending {
-            _ if report.log.unmade_test.as_deref().is_some_and(passes) => (Outcome::Reached, true),
-            Ending::Stable if !has_succeeded() => (Outcome::Stuck, false),
-            Ending::Stable if description.is_coating => (Outcome::Coated, true),
-            Ending::Stable => (Outcome::Succeeded, true),
-            Ending::Reached => (Outcome::Reached, true),
-            Ending::Limit => (Outcome::Limit, may_end_here && has_succeeded()),
-            Ending::Interrupted => (Outcome::Interrupted, false),
-            Ending::Truncated => (Outcome::Truncated, false),
-        };
-        let is_complete = success && outcome != Outcome::Reached;
+        let milestones = (description.milestones.iter())
+            .map(|it| (it.name, (it.date)(judged, log, is_complete)));
         let positions: Vec<_> = system.particles().map(|particle| particle.head).collect();
-        let milestones = description.milestones.iter();
-        let last_fault = damage.latest().filter(|_| outcome != Outcome::Stuck);
+        let last_fault =
+            (damage.latest()).filter(|_| !matches!(outcome, Outcome::Stuck | Outcome::Stranded));
+        let unpassed = machine
+            .plan
+            .test
+            .filter(|_| ending != Ending::Reached && !excerpt);
         Self {
             outcome,
-            success,
+            success: judgement.success,
+            excerpt,
+            flaw: None,
+            test_not_passed: unpassed.map(|test| test.to_string()),
             algorithm: algorithm.rule.name,
             algorithm_note: crate::algorithms::note_on(algorithm.rule.name),
             revision: algorithm.rule.revision,
-            milestones: milestones
-                .map(|milestone| {
-                    (
-                        milestone.name,
-                        (milestone.date)(system, &report.log, is_complete),
-                    )
-                })
-                .collect(),
-            measures: description.measure(system),
+            parameters: system.parameters.clone(),
             particles: positions.len(),
-            positions,
+            seed: machine.seed(),
+            scheduler: machine.scheduler,
+            threads: contention.worker_activations.len().max(1),
+            leases: contention.leases,
+            steered: machine.is_steered,
+            rounds: tally.last_change(),
+            milestones: milestones.collect(),
+            measures: description.measure(system),
+            moves: tally.moves,
+            activations: tally.activations,
+            digest: machine.digest(),
+            worker_activations: contention.worker_activations.clone(),
+            lock_conflicts: contention.lock_conflicts,
+            expansion_conflicts: contention.expansion_conflicts,
+            seconds: elapsed.as_secs_f64(),
             events: damage.reports.clone(),
-            events_not_reached: report.log.planned_events.saturating_sub(damage.planned()),
-            stranded: stranded.len(),
-            recovery_rounds: last_fault.map(|fault| report.rounds.saturating_sub(fault.round)),
-            recovery_moves: last_fault.map(|_| report.moves.saturating_sub(damage.moves_before)),
+            events_not_reached: machine.plan.events.len().saturating_sub(damage.planned),
+            stranded: left_out.len(),
+            recovery_rounds: last_fault
+                .map(|fault| tally.last_change().saturating_sub(fault.round)),
+            recovery_moves: last_fault.map(|_| tally.moves - damage.moves_before),
+            positions,
             metrics: None,
-            reshaped: damage.reshaped.clone(),
-            seed: report.seed,
-            scheduler: report.scheduler,
-            threads: report.threads,
-            steered: report.log.is_steered,
-            rounds: report.rounds,
-            moves: report.moves,
-            activations: report.activations,
-            digest: report.digest,
-            worker_activations: report.worker_activations,
-            lock_conflicts: report.lock_conflicts,
-            expansion_conflicts: report.expansion_conflicts,
-            seconds: report.elapsed.as_secs_f64(),
-            parameters: report.parameters,
+            reshaped: damage.reshaped(&machine.instance).cloned(),
+            ending,
+            is_complete,
+        }
+    }
+
+    /// How it ended, to go before the number of rounds.
+    pub(crate) fn ending_phrase(&self) -> &'static str {
+        match self.outcome {
+            Outcome::Coated => "coated in",
+            Outcome::Succeeded => "succeeded in",
+            Outcome::Reached => "passed its test after",
+            Outcome::Stuck => "stuck after",
+            Outcome::Limit if self.excerpt => "an excerpt of",
+            Outcome::Limit => "stopped by its limit after",
+            Outcome::Interrupted => "interrupted after",
+            Outcome::Truncated => "cut short after",
+            Outcome::Stranded => "none left on the object after",
+            Outcome::Broken => "broken after",
         }
     }
 }

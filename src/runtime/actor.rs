@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::grid::Position;
-use super::sync::{Storage, Word};
+use super::sync::{Storage, Word, copy_word};
 use crate::model::{Occupant, Pose, Sighting, Words};
 
 /// A position in the linearized order of activations. Times rise but need not be consecutive.
@@ -39,6 +39,14 @@ impl<S: Storage> Actor<S> {
             position: Word::new(position.0),
             woken_at: Word::new(Time::START.0),
             memory: memory.map(|word| [word as u64, (word >> 64) as u64].map(Word::new)),
+        }
+    }
+
+    pub(super) fn copy<T: Storage>(&self) -> Actor<T> {
+        Actor {
+            position: copy_word(&self.position),
+            woken_at: copy_word(&self.woken_at),
+            memory: (self.memory.each_ref()).map(|word| word.each_ref().map(copy_word)),
         }
     }
 

@@ -78,6 +78,16 @@ impl Effect {
     pub(super) const FINISHED: u8 = 0x80;
     pub(super) const ANNOUNCED: u8 = 0x40;
 
+    pub(super) fn nothing(particle: ParticleId) -> Self {
+        Self {
+            woken_at: Time::NEVER,
+            particle,
+            check: 0,
+            action: Action::Nothing,
+            woke: 0,
+        }
+    }
+
     #[inline]
     pub(crate) fn record(&self) -> RecordedActivation {
         RecordedActivation {

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use rustc_hash::FxHashMap;
 
-use super::sync::{Monitor, Storage, Word};
+use super::sync::{Monitor, Storage, Word, copy_word};
 use super::window::{REACH, TILE_SIDE, WindowNode};
 use crate::lattice::Node;
 use crate::model::{Occupant, Pose};
@@ -128,6 +128,22 @@ impl<S: Storage> Grid<S> {
             first_tiles: corners.into_iter().map(Tile::new).collect(),
             later_tiles: boxcar::Vec::new(),
             directory: Monitor::new(directory),
+        }
+    }
+
+    /// The tiles keep their numbers, and lose their stamps.
+    pub(super) fn copy<T: Storage>(&self) -> Grid<T> {
+        let copy = |tile: &Tile<S>| Tile {
+            sleepers: copy_word(&tile.sleepers),
+            links: tile.links.each_ref().map(copy_word),
+            cells: tile.cells.each_ref().map(copy_word),
+            ..Tile::new(tile.corner)
+        };
+        let later = self.later_tiles.iter().map(|(_, tile)| tile);
+        Grid {
+            first_tiles: self.first_tiles.iter().chain(later).map(copy).collect(),
+            later_tiles: boxcar::Vec::new(),
+            directory: Monitor::new(self.directory.lock().clone()),
         }
     }
 

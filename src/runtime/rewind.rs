@@ -1,50 +1,21 @@
-//! Takes a world back to a state: for a search that tries many activations from one, and for a run
-//! that has gone past the moment at which it should stop.
-
-use std::sync::atomic::Ordering::Relaxed;
+//! Takes particles off the grid and puts them back: for faults, and for a search that tries many
+//! activations from one state.
 
 use super::actor::Time;
-use super::neighbourhood::Decision;
-use super::sync::{Storage, Unshared, Word};
+use super::sync::{Storage, Unshared};
 use super::world::World;
-use crate::fault::{FaultKind, FaultReport};
 use crate::model::{Draws, End, Occupant, Particle, ParticleId, Snapshot, Words};
 
 impl<S: Storage> World<S> {
-    /// Takes on all of the state of another world of the same run, sleepers and coins included.
-    /// The two have had the same faults.
-    pub(super) fn assume<T: Storage>(&self, other: &World<T>) {
-        // One particle's new node may be another's old one, so all leave before any arrives.
-        self.ids().for_each(|id| self.lift(id));
-        for id in other.ids() {
-            let (particle, woken_at) = (other.particle(id), other.actor(id).woken_at());
-            self.set_memory(id, particle.memory);
-            self.put_down(id, &particle);
-            self.draws[id.index()].store(other.draws[id.index()].load(Relaxed), Relaxed);
-            self.actor(id).set_woken_at(woken_at);
-            self.neighbourhood(id).set_marks(woken_at == Time::NEVER);
-        }
-    }
-
-    /// Makes a world at its start ready to [assume](Self::assume) one that has had these faults.
-    pub(super) fn make_way_for(&mut self, faults: &[FaultReport]) {
-        for id in self.ids() {
-            self.take_away(id);
-        }
-        for fault in faults.iter().filter(|fault| fault.took_effect()) {
-            self.allows_dormancy = false;
-            self.reshape(fault);
-            if fault.kind == FaultKind::Add {
-                for &node in &fault.nodes {
-                    let id = self.add(node);
-                    self.take_away(id);
-                }
-            }
-        }
+    pub(super) fn take_away(&self, id: ParticleId) {
+        self.lift(id);
+        let actor = self.actor(id);
+        actor.set_position(actor.position().removed());
+        actor.set_woken_at(Time::DORMANT);
     }
 
     #[inline]
-    pub(super) fn lift(&self, id: ParticleId) {
+    fn lift(&self, id: ParticleId) {
         self.fill_nodes(id, [Occupant::NOTHING; 2]);
     }
 
@@ -82,10 +53,10 @@ impl World<Unshared> {
     ) -> bool {
         let neighbourhood = self.neighbourhood(particle);
         let decision = neighbourhood.decide_with(snapshot, draws);
-        if decision != Decision::Nothing {
+        if decision.is_change() {
             neighbourhood.commit_alone(snapshot, decision, Time::START, &mut ());
         }
-        decision != Decision::Nothing
+        decision.is_change()
     }
 
     /// Takes each particle from the first of its two states, which it is in, to the second. `None`

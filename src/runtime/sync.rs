@@ -19,6 +19,11 @@ pub(crate) trait Word<T> {
     fn fetch_xor(&self, value: T, order: Ordering) -> T;
 }
 
+/// Only while no thread changes it.
+pub(super) fn copy_word<T, W: Word<T>>(word: &impl Word<T>) -> W {
+    W::new(word.load(Ordering::Relaxed))
+}
+
 /// A word that threads contend for.
 pub(super) trait AtomicWord: Word<u64> + Send + Sync {
     fn swap(&self, value: u64, order: Ordering) -> u64;

@@ -15,13 +15,13 @@ use crate::model::ParticleId;
 pub(crate) enum Pacing {
     /// The rule above.
     Free,
-    /// The scheduler gives everyone one place in each round, and says when that is over.
+    /// The source gives everyone a turn in each round, and says when that is over.
     Scheduled,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Tally {
-    pacing: Pacing,
+    pub pacing: Pacing,
     /// The round in progress, from 1.
     pub round: u64,
     round_started: Time,
@@ -120,9 +120,31 @@ impl Tally {
         (self.last_rounds[first as usize..].iter()).fold(0, |last, &round| last.max(round))
     }
 
-    /// After the latest activation, in a sequential run.
-    pub(crate) fn end_round(&mut self) {
+    /// After the latest step on one thread.
+    pub(super) fn end_round(&mut self) {
         self.begin_round(Time(self.next_time().0 - 1));
+    }
+
+    pub(super) fn end_round_if_through(&mut self) {
+        if self.owed == 0 && self.pacing == Pacing::Free && !self.is_between_rounds() {
+            self.end_round();
+        }
+    }
+
+    /// Makes the round wait for a particle that was woken at this time. Returns its new time.
+    pub(super) fn wait_for(&mut self, woken_at: Time) -> Time {
+        self.owed += u64::from(woken_at > self.round_started);
+        woken_at.min(self.round_started)
+    }
+
+    /// The counts that rounds depend on, for threads that run ahead of their machine.
+    pub(super) fn outline(&self) -> Self {
+        Self {
+            finished_in: self.finished_in.clone(),
+            events: Vec::new(),
+            damage: Damage::default(),
+            ..*self
+        }
     }
 
     /// Whether the round in progress has had no activation yet.
@@ -159,9 +181,8 @@ impl Tally {
         self.damage.moves_before = self.moves;
         if self.is_between_rounds() {
             (self.round_started, self.owed) = (now, self.awake);
-        } else if self.owed == 0 && self.pacing == Pacing::Free {
-            self.begin_round(now);
         }
+        self.end_round_if_through();
     }
 
     fn begin_round(&mut self, now: Time) {

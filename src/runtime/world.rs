@@ -1,14 +1,14 @@
 //! The particles on their grid, and how an observer reads them.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::actor::{Actor, Time};
-use super::control::rule_panicked;
 use super::grid::{Grid, Position};
-use super::neighbourhood::Decision;
-use super::sync::{Storage, Word};
+use super::sync::{Storage, Word, copy_word};
 use crate::description::Configuration;
 use crate::error::{Error, Result};
+use crate::flaw::Flaw;
 use crate::instance::Instance;
 use crate::lattice::{Node, NodeSet};
 use crate::model::random::{Coins, Script, fold};
@@ -79,9 +79,23 @@ impl<S: Storage> World<S> {
         })
     }
 
+    /// The same world, sleepers and coins included, with no lock held.
+    pub(super) fn copy<T: Storage>(&self) -> World<T> {
+        World {
+            grid: self.grid.copy(),
+            actors: self.actors.iter().map(Actor::copy).collect(),
+            draws: self.draws.iter().map(copy_word).collect(),
+            allows_dormancy: self.allows_dormancy,
+            rule: self.rule,
+            parameters: self.parameters.clone(),
+            seed: self.seed,
+            coins: self.coins.clone(),
+        }
+    }
+
     /// What is wrong with the first of the first memories that packing has changed. Nothing may
     /// have been activated yet.
-    pub(crate) fn first_packing_loss(&self, instance: &Instance) -> Option<String> {
+    pub(crate) fn first_packing_loss(&self, instance: &Instance) -> Option<(ParticleId, String)> {
         ParticleId::all(instance.particles().len()).find_map(|particle| {
             let pose = self.actor(particle).pose();
             let start = Start::new(instance, &self.parameters, self.seed, particle, pose);
@@ -89,7 +103,7 @@ impl<S: Storage> World<S> {
                 .unwrap_or_else(|payload| {
                     Some(Error::panicked("unpacking its memory panics", &*payload).to_string())
                 })?;
-            Some(format!("{particle}: {loss}"))
+            Some((particle, loss))
         })
     }
 
@@ -149,7 +163,14 @@ impl<S: Storage> World<S> {
 
     /// Runs the rule and throws the result away.
     pub(crate) fn would_change(&self, particle: ParticleId, snapshot: &mut Snapshot) -> bool {
-        self.neighbourhood(particle).decide(snapshot) != Decision::Nothing
+        self.neighbourhood(particle).decide(snapshot).is_change()
+    }
+
+    /// Whether the rule does to a second snapshot what it has just done to this one.
+    pub(super) fn repeats(&self, particle: ParticleId, first: &Snapshot) -> bool {
+        let mut second = Snapshot::default();
+        self.would_change(particle, &mut second);
+        second.agrees_with(first)
     }
 
     /// The paper's *stable*: no activation would change anything. One that would panic is a change.
@@ -192,7 +213,11 @@ impl<S: Storage> Configuration for World<S> {
     }
 
     fn occupant(&self, node: Node) -> Option<usize> {
-        let occupant = self.grid.occupant(node);
-        occupant.is_particle().then(|| occupant.particle().index())
+        self.grid.occupant(node).as_particle().map(|id| id.index())
     }
+}
+
+pub(crate) fn rule_panicked(particle: ParticleId, payload: &(dyn Any + Send)) -> Error {
+    Error::panicked(format_args!("the rule panicked at {particle}"), payload)
+        .showing(Flaw::Panic, Some(particle.index()))
 }

@@ -13,8 +13,9 @@ use crate::input;
 use crate::instance::Instance;
 use crate::instance::limits::check_coordinates;
 use crate::lattice::Node;
-use crate::run::{Options, Simulation, Verdict, Watch};
-use crate::trace::{Entry, Moment, Playback, Recording};
+use crate::run::{Options, Simulation, Verdict};
+use crate::runtime::Moment;
+use crate::trace::{Entry, Recording};
 use crate::wording::Thousands;
 
 /// `page/damage.js` declares the same shape.
@@ -88,10 +89,13 @@ impl Continuation {
         (trace, earlier): (&Path, &Verdict),
         options: &Options,
     ) -> Result<Simulation<'static>> {
-        let source = Playback::new(self.recording_so_far(trace, earlier)?, algorithm.rule)?;
-        let moment = Moment::Activation(self.activations);
-        let mut simulation =
-            Simulation::resume_watched(algorithm, source, moment, options, Watch::default())?;
+        let source = self.recording_so_far(trace, earlier)?;
+        let moment =
+            match (self.activations, self.faults) == (earlier.activations, earlier.events.len()) {
+                true => Moment::END,
+                false => Moment::Activation(self.activations),
+            };
+        let mut simulation = Simulation::resume_from(algorithm, source, moment, options)?;
         // The user's own file may have changed since it was filmed.
         if (simulation.activations(), simulation.faults().len()) != (self.activations, self.faults)
         {
@@ -113,6 +117,7 @@ impl Continuation {
     /// It breaks off at the first fault after the moment.
     fn recording_so_far(&self, trace: &Path, earlier: &Verdict) -> Result<Recording<'static>> {
         let mut recording = open_recording(trace)?;
+        recording.ending = Some(earlier.ending);
         if !self.keeps_events {
             let past = earlier.events[..self.faults].iter();
             let planned = past.filter(|fault| fault.is_planned).count();

@@ -28,9 +28,10 @@ use crate::render::glyph::{EDGE, Glyph};
 use crate::render::palette;
 use crate::render::viewer::{SHARED_STYLE, fill_in};
 use crate::run::Options;
+use crate::run::Playback;
 use crate::runtime::Scheduler;
 use crate::runtime::threads::cores;
-use crate::trace::{Playback, Recording};
+use crate::trace::Recording;
 
 const TEMPLATE: &str = include_str!("page/editor.html");
 const STYLE: [&str; 2] = [SHARED_STYLE, include_str!("page/editor.css")];
@@ -99,11 +100,11 @@ impl Editor {
         &mut self,
         name: &str,
         path: &Path,
-        algorithm: &AnyAlgorithm,
         replay: Playback,
     ) -> Result<()> {
+        let algorithm = &replay.algorithm.clone();
         let plan = self.plan_of_trace(name, algorithm, &replay)?;
-        let instance = replay.instance().clone();
+        let instance = replay.instance.clone();
         let job = Job::new(name, algorithm, instance, Some(path), self.replay_command())?;
         let filmed = job.film_given(replay)?;
         job.end.get_or_init(|| Ok(filmed));
@@ -160,7 +161,7 @@ impl Editor {
         algorithm: &AnyAlgorithm,
         replay: &Playback,
     ) -> Result<Option<EditorPlan>> {
-        let (header, values) = (replay.header(), &replay.system().parameters.0);
+        let (header, values) = (&replay.header, &replay.system().parameters.0);
         let mut plan = EditorPlan {
             name: name.into(),
             parameters: values
@@ -174,7 +175,7 @@ impl Editor {
             seed: header.seed.to_string(),
             ..self.usual_plan(algorithm)?
         };
-        Ok(plan.draw(replay.instance()).ok().map(|()| plan))
+        Ok(plan.draw(&replay.instance).ok().map(|()| plan))
     }
 
     /// A trace does not say by which limits its run was stopped, so only a replay repeats it.
@@ -308,9 +309,9 @@ impl Editor {
         limits::check_size(recording.header.object_nodes, recording.header.particles)?;
         let rules: Vec<_> = self.algorithms.iter().map(|(_, it)| it.rule).collect();
         let (_, algorithm) = &self.algorithms[recording.header.find_rule(&rules)?];
-        let replay = Playback::new(recording, algorithm.rule)?;
+        let replay = Playback::new(recording, algorithm)?;
         let plan = self.plan_of_trace(&name, algorithm, &replay)?;
-        let instance = replay.instance().clone();
+        let instance = replay.instance.clone();
         let job = Job::new(&name, algorithm, instance, None, self.replay_command())?;
         std::fs::write(&job.trace, bytes).map_err(|cause| cannot_write(&job.trace, &cause))?;
         let id = self.runs.start(job, |job| job.film_given(job.replay()?))?;

@@ -19,8 +19,8 @@ use crate::instance::Instance;
 use crate::output;
 use crate::progress::Progress;
 use crate::render::viewer::{Opening, Page};
-use crate::run::{Options, Outcome, Simulation, Verdict};
-use crate::trace::Playback;
+use crate::run::{Options, Playback, Simulation, Verdict};
+use crate::runtime::{Machine, Moment, Observer, Outcome, Seen};
 
 /// A run's result, and its page.
 pub(super) type Filmed = (Verdict, Bytes);
@@ -140,7 +140,7 @@ impl Job {
     }
 
     pub(super) fn replay(&self) -> Result<Playback<'static>> {
-        Playback::new(open_recording(&self.trace)?, self.algorithm.rule)
+        Playback::new(open_recording(&self.trace)?, &self.algorithm)
     }
 
     fn limited(&self, options: Options) -> Options {
@@ -156,18 +156,32 @@ impl Job {
         Ok((verdict, page))
     }
 
-    fn film(&self, replay: Playback, is_at_end: bool) -> Result<Filmed> {
+    fn film(&self, mut replay: Playback, is_at_end: bool) -> Result<Filmed> {
         let opening = Opening {
             name: &self.name,
             is_at_end,
             is_playing: true,
             selected: None,
         };
-        let (algorithm, size) = (&self.algorithm, limits::PAGE_BYTES);
-        let page = Page::make(&opening, algorithm, replay, size, &self.filming, |replay| {
-            self.filmed.store(replay.activations(), Relaxed);
-            false
-        })?;
+        replay.report_to(&self.filming);
+        let mut counter = Counter(&self.filmed);
+        let page = Page::make(
+            &opening,
+            &mut replay,
+            Moment::END,
+            limits::PAGE_BYTES,
+            &mut counter,
+        )?;
         Ok((page.verdict, page.html.into()))
+    }
+}
+
+/// Tells other threads how many activations have been played.
+struct Counter<'a>(&'a AtomicU64);
+
+impl Observer for Counter<'_> {
+    fn see(&mut self, machine: &Machine, _: Seen) -> Result<()> {
+        self.0.store(machine.tally.activations, Relaxed);
+        Ok(())
     }
 }

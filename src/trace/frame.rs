@@ -9,9 +9,7 @@ use crate::error::{Error, Result};
 use crate::message::Remedy;
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89COAT\r\n\x1a";
-pub(super) const NEWEST_VERSION: u32 = 4;
-/// The first that has faults.
-pub(super) const FAULTS_VERSION: u32 = 4;
+pub(super) const NEWEST_VERSION: u32 = 5;
 
 /// No payload is longer, packed or unpacked, so no length field can ask for much memory.
 const MAX_PAYLOAD: usize = 1 << 20;
@@ -34,8 +32,8 @@ pub(super) struct FrameWriter<W> {
 }
 
 impl<W: Write> FrameWriter<W> {
-    pub(super) fn new(mut out: W, version: u32) -> io::Result<Self> {
-        out.write_all(&[&MAGIC[..], &version.to_le_bytes()].concat())?;
+    pub(super) fn new(mut out: W) -> io::Result<Self> {
+        out.write_all(&[&MAGIC[..], &NEWEST_VERSION.to_le_bytes()].concat())?;
         Ok(Self {
             out,
             compressor: Compressor::new(COMPRESSION_LEVEL)?,

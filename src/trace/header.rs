@@ -3,14 +3,16 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::fault::FaultEvent;
+use crate::flaw::FlawReport;
 use crate::instance::{Instance, limits};
 use crate::lattice::Node;
 use crate::model::random::Script;
 use crate::model::{Parameters, Rule};
 use crate::runtime::threads::MAX_THREADS;
-use crate::runtime::{Ending, Report, Runner, Scheduler, Storage, World};
+use crate::runtime::{AnyWorld, Ending, Machine, Scheduler, StopTest, Storage, World};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -31,9 +33,9 @@ pub(crate) struct Header {
     /// The faults that were planned, whether the run came to them or not.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub events: Vec<FaultEvent>,
-    /// Whether it was read from a trace whose format has faults.
-    #[serde(skip)]
-    pub may_have_faults: bool,
+    /// Whether threads could lease tiles. Before format 5 it is unknown.
+    #[serde(default)]
+    pub leases: Option<bool>,
 }
 
 impl Header {
@@ -56,26 +58,12 @@ impl Header {
             stop_test: None,
             script: None,
             events: Vec::new(),
-            may_have_faults: false,
+            leases: Some(false),
             seed,
             scheduler,
             threads,
             object_nodes: instance.object().len(),
             particles: instance.particles().len(),
-        }
-    }
-
-    /// The oldest format whose readers would not misread the trace, as long as it has no fault.
-    pub(crate) fn format_version(&self, rule: &Rule) -> u32 {
-        let has_defaults = rule.parameters.iter().all(|parameter| {
-            self.parameters.get(parameter.name) == Some(&json!(parameter.default))
-        });
-        if self.script.is_some() {
-            3
-        } else if has_defaults && self.stop_test.is_none() && !rule.is_wide {
-            1
-        } else {
-            2
         }
     }
 
@@ -110,19 +98,31 @@ impl Header {
         )
     }
 
-    /// That system under its scheduler.
-    pub(crate) fn first_runner(
+    /// That system with its test and its events, and with no limit. `is_for_threads` says that
+    /// workers will run on its own world.
+    pub(crate) fn first_machine(
         &self,
-        rule: Rule,
-        instance: &Instance,
-        jitter: Option<u64>,
-    ) -> Result<Runner> {
-        Ok(match self.scheduler {
-            Scheduler::Threads => {
-                Runner::on_threads(self.first_world(rule, instance)?, self.threads, jitter)
-            }
-            scheduler => Runner::sequential(self.first_world(rule, instance)?, scheduler),
-        })
+        algorithm: &AnyAlgorithm,
+        instance: Instance,
+        is_for_threads: bool,
+    ) -> Result<Machine> {
+        let world = match is_for_threads {
+            true => AnyWorld::Shared(self.first_world(algorithm.rule, &instance)?.into()),
+            false => AnyWorld::Unshared(self.first_world(algorithm.rule, &instance)?),
+        };
+        let mut machine = Machine::new(algorithm, instance, world, self.scheduler);
+        if let Some(test) = &self.stop_test {
+            // The rule may have been edited, and have lost the measure.
+            machine.plan.test =
+                StopTest::choose(&algorithm.description, StopTest::asked_by(test)).unwrap_or(None);
+        }
+        machine.plan.events.clone_from(&self.events);
+        machine.contention.leases = Some(false);
+        if self.scheduler == Scheduler::Threads {
+            machine.contention.worker_activations = vec![0; self.threads];
+            machine.contention.leases = self.leases;
+        }
+        Ok(machine)
     }
 
     pub(crate) fn check_limits(&self) -> Result<()> {
@@ -174,24 +174,40 @@ pub(crate) struct Footer {
         skip_serializing_if = "std::ops::Not::not"
     )]
     pub is_steered: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub flaw: Option<FlawReport>,
 }
 
 impl Footer {
-    pub(crate) fn of<M>(report: &Report<M>) -> Self {
+    pub(crate) fn of(machine: &Machine, ending: Ending, flaw: Option<FlawReport>) -> Self {
         Self {
-            ending: report.ending,
-            activations: report.activations,
-            rounds: report.rounds,
-            moves: report.moves,
-            digest: report.digest,
-            lock_conflicts: report.lock_conflicts,
-            expansion_conflicts: report.expansion_conflicts,
-            is_steered: report.log.is_steered,
+            ending,
+            activations: machine.tally.activations,
+            rounds: machine.tally.last_change(),
+            moves: machine.tally.moves,
+            digest: machine.digest(),
+            lock_conflicts: machine.contention.lock_conflicts,
+            expansion_conflicts: machine.contention.expansion_conflicts,
+            is_steered: machine.is_steered,
+            flaw: flaw.map(|flaw| FlawReport {
+                activation: machine.tally.activations,
+                ..flaw
+            }),
+        }
+    }
+
+    /// Gives a machine that has come to the end what the steps alone do not tell.
+    pub(crate) fn hand_on(&self, machine: &mut Machine) {
+        machine.is_steered |= self.is_steered;
+        if machine.scheduler == Scheduler::Threads {
+            machine.contention.lock_conflicts = self.lock_conflicts;
+            machine.contention.expansion_conflicts = self.expansion_conflicts;
         }
     }
 
     /// Fails if a replay came out differently.
-    pub(crate) fn check_against(&self, replayed: &Self) -> Result<()> {
+    pub(crate) fn check_against(&self, machine: &Machine) -> Result<()> {
+        let replayed = Self::of(machine, self.ending, None);
         let pairs = [
             ("activations", self.activations, replayed.activations),
             ("rounds", self.rounds, replayed.rounds),
@@ -202,6 +218,9 @@ impl Footer {
             .into_iter()
             .find(|(_, recorded, replayed)| recorded != replayed)
         {
+            None if self.ending == Ending::Stable && !machine.is_stable() => Err(Error::execution(
+                "the replay diverges at the end: the recording is stable, the replay is not",
+            )),
             None => Ok(()),
             Some((name, recorded, replayed)) => Err(Error::execution(format_args!(
                 "the replay diverges at the end: the recording has {name} {recorded}, the replay {replayed}"

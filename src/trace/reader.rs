@@ -1,11 +1,12 @@
 //! Reads a trace, trusting nothing in it.
 
-use std::io::{BufReader, Read, Seek};
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
-use super::frame::{FAULTS_VERSION, FrameKind, FrameReader, MAGIC, cut_in_header};
+use super::frame::{FrameKind, FrameReader, MAGIC, cut_in_header};
 use super::header::{Footer, Header, decode_nodes};
 use super::stored_chunk::StoredChunk;
 use super::stored_fault::StoredFault;
@@ -23,14 +24,15 @@ pub(crate) enum Entry {
     Footer(Footer),
     /// There is no more, and no footer.
     Cut,
-    /// The run that is being followed has made no more yet.
-    Pending,
 }
 
-/// A run's activations, from a file or from the run itself.
+/// A trace that has been read up to its first step.
 pub(crate) struct Recording<'a> {
     pub header: Header,
     pub instance: Instance,
+    pub version: u32,
+    /// What the footer will say, if the file could be read twice.
+    pub ending: Option<Ending>,
     pub next_entry: Box<dyn FnMut() -> Result<Entry> + Send + 'a>,
 }
 
@@ -43,13 +45,37 @@ impl<'a> Recording<'a> {
     /// Checks every checksum first, where the file can be read twice, so that damage near the end
     /// is refused at once rather than after a long replay.
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let unreadable = |cause| input::cannot_read(path, &cause);
+        Self::of_file(input::open(path)?, path)
+    }
+
+    /// The same, but a pipe is copied to a temporary file, so that the ending is known.
+    pub(crate) fn open_whole(path: &Path) -> Result<Self> {
         let mut file = input::open(path)?;
+        let mut copy = || -> io::Result<_> {
+            if !file.metadata()?.is_file() {
+                let mut pipe = std::mem::replace(&mut file, tempfile::tempfile()?);
+                io::copy(&mut pipe, &mut file)?;
+            }
+            file.rewind()
+        };
+        copy().map_err(|cause| input::cannot_read(path, &cause))?;
+        Self::of_file(file, path)
+    }
+
+    fn of_file(mut file: File, path: &Path) -> Result<Self> {
+        let unreadable = |cause| input::cannot_read(path, &cause);
+        let mut ending = None;
         if file.metadata().map_err(unreadable)?.is_file() {
-            check_frames(BufReader::new(&file)).map_err(|error| error.at(path.display()))?;
+            ending =
+                check_frames(BufReader::new(&file)).map_err(|error| error.at(path.display()))?;
             file.rewind().map_err(unreadable)?;
         }
-        Self::read(BufReader::new(file)).map_err(|error| error.at(path.display()))
+        let recording =
+            Self::read(BufReader::new(file)).map_err(|error| error.at(path.display()))?;
+        Ok(Self {
+            ending,
+            ..recording
+        })
     }
 
     pub(crate) fn read(input: impl Read + Send + 'a) -> Result<Self> {
@@ -57,48 +83,49 @@ impl<'a> Recording<'a> {
         if !expect(&mut frames, FrameKind::Header)? {
             return Err(cut_in_header());
         }
-        let header = Header {
-            may_have_faults: frames.version >= FAULTS_VERSION,
-            ..parse_json(&mut frames)?
-        };
+        let header: Header = parse_json(&mut frames)?;
         header
             .check_limits()
             .map_err(|error| frames.damaged(error))?;
+        // No checksum covers the version.
+        if (frames.version >= 5) != header.leases.is_some() {
+            return Err(frames.damaged("its header is not of the format that it names"));
+        }
         let object = read_nodes(&mut frames, header.object_nodes)?.ok_or_else(cut_in_header)?;
         let particles = read_nodes(&mut frames, header.particles)?.ok_or_else(cut_in_header)?;
         let instance = Instance::new(object, particles).map_err(|error| frames.damaged(error))?;
-        let (mut particles, workers) = (header.particles, header.threads);
-        let next_entry = Box::new(move || read_entry(&mut frames, &mut particles, workers));
+        let mut particles = header.particles;
         Ok(Self {
-            header,
+            header: header.clone(),
             instance,
-            next_entry,
+            version: frames.version,
+            ending: None,
+            next_entry: Box::new(move || read_entry(&mut frames, &mut particles, &header)),
         })
     }
 }
 
-fn check_frames(input: impl Read) -> Result<()> {
+fn check_frames(input: impl Read) -> Result<Option<Ending>> {
     let mut frames = FrameReader::new(input)?;
     while let Some(kind) = frames.advance()? {
         if kind == FrameKind::Footer {
-            return frames.expect_end();
+            let footer: Footer = parse_json(&mut frames)?;
+            return frames.expect_end().map(|()| Some(footer.ending));
         }
     }
-    Ok(())
+    Ok(None)
 }
 
 fn read_entry(
     frames: &mut FrameReader<impl Read>,
     particles: &mut usize,
-    workers: usize,
+    header: &Header,
 ) -> Result<Entry> {
     match frames.advance()? {
         None => Ok(Entry::Cut),
-        Some(FrameKind::Activations) => {
-            StoredChunk::decode(&frames.payload()?, *particles, workers)
-                .map(Entry::Chunk)
-                .map_err(|why| frames.damaged(why))
-        }
+        Some(FrameKind::Activations) => StoredChunk::decode(&frames.payload()?, *particles, header)
+            .map(Entry::Chunk)
+            .map_err(|why| frames.damaged(why)),
         Some(FrameKind::Fault) => {
             let stored: StoredFault = parse_json(frames)?;
             let Some(fault) = stored.into_report(|count| read_nodes(frames, count))? else {

@@ -3,16 +3,29 @@
 //! Only a few particles are busy at a time, so a particle is named by its low twelve bits, and the
 //! others are given only when they differ from last time.
 
+use super::Header;
 use crate::model::ParticleId;
-use crate::runtime::{Action, Chunk, RecordedActivation, Span};
+use crate::runtime::{Action, Chooser, Chunk, RecordedActivation, Scheduler, Span};
 
 /// Activations under one check value.
-pub(super) const GROUP: usize = 16;
+pub(crate) const GROUP: usize = 16;
 
 const LOW_BITS: u32 = 12;
 const LOW_MASK: u16 = (1 << LOW_BITS) - 1;
 const HAS_HIGH_BITS: u16 = 1 << 15;
 const SPAN_LENGTH: usize = 7;
+
+/// A span names its chooser by its place here, from 1. Before format 5 it has 0, for the header's.
+const CHOOSERS: [Chooser; 8] = [
+    Chooser::Caller,
+    Chooser::Scheduler(Scheduler::Threads),
+    Chooser::Scheduler(Scheduler::Permutation),
+    Chooser::Scheduler(Scheduler::Uniform),
+    Chooser::Scheduler(Scheduler::RoundRobin),
+    Chooser::Scheduler(Scheduler::Adversarial),
+    Chooser::Scheduler(Scheduler::WakeOrder),
+    Chooser::Scheduler(Scheduler::Explored),
+];
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct StoredChunk {
@@ -23,7 +36,7 @@ pub(crate) struct StoredChunk {
 
 /// Folds one activation's check value into its group's.
 #[inline]
-pub(super) fn extend_check(group: u16, check: u16) -> u16 {
+pub(crate) fn extend_check(group: u16, check: u16) -> u16 {
     group.wrapping_mul(31).wrapping_add(check)
 }
 
@@ -67,7 +80,8 @@ impl StoredChunk {
         for span in &self.spans {
             bytes.extend(span.length.to_le_bytes());
             bytes.extend(span.worker.to_le_bytes());
-            bytes.push(span.ends_round.into());
+            let before = CHOOSERS.iter().take_while(|&&it| it != span.chooser);
+            bytes.push((before.count() as u8 + 1) << 1 | u8::from(span.ends_round));
         }
         bytes.extend(codes.as_flattened());
         bytes.extend(self.checks.iter().flat_map(|check| check.to_le_bytes()));
@@ -79,16 +93,16 @@ impl StoredChunk {
     pub(crate) fn decode(
         mut bytes: &[u8],
         particles: usize,
-        workers: usize,
+        header: &Header,
     ) -> Result<Self, &'static str> {
         let lengths = take::<4>(&mut bytes, 2)?;
         let [count, span_count] = [0, 1].map(|index| u32::from_le_bytes(lengths[index]) as usize);
-        if !(1..=Chunk::CAPACITY).contains(&count) {
+        if count > Chunk::CAPACITY {
             return Err("its number of activations is out of range");
         }
         let spans = take(&mut bytes, span_count)?
             .iter()
-            .map(|span| decode_span(span, workers));
+            .map(|span| decode_span(span, header));
         let spans: Vec<Span> = spans.collect::<Option<_>>().ok_or("a span is malformed")?;
         if spans.iter().map(|span| u64::from(span.length)).sum::<u64>() != count as u64 {
             return Err("its spans do not cover its activations");
@@ -129,16 +143,19 @@ impl StoredChunk {
     }
 }
 
-fn decode_span(&[a, b, c, d, low, high, flag]: &[u8; SPAN_LENGTH], workers: usize) -> Option<Span> {
-    let (length, worker) = (
-        u32::from_le_bytes([a, b, c, d]),
-        u16::from_le_bytes([low, high]),
-    );
-    let is_sound = length > 0 && usize::from(worker) < workers && flag <= 1;
-    is_sound.then_some(Span {
-        worker,
-        length,
-        ends_round: flag == 1,
+fn decode_span(
+    &[a, b, c, d, low, high, flags]: &[u8; SPAN_LENGTH],
+    header: &Header,
+) -> Option<Span> {
+    Some(Span {
+        chooser: match usize::from(flags >> 1) {
+            0 => Chooser::Scheduler(header.scheduler),
+            place => *CHOOSERS.get(place - 1)?,
+        },
+        worker: Some(u16::from_le_bytes([low, high]))
+            .filter(|&it| usize::from(it) < header.threads)?,
+        length: u32::from_le_bytes([a, b, c, d]),
+        ends_round: flags & 1 == 1,
     })
 }
 

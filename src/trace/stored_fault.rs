@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::fault::{FaultKind, FaultReport, RefusalReason};
+use crate::fault::{FaultKind, FaultRefusal, FaultReport, RefusalReason};
 use crate::lattice::Node;
 
 #[derive(Serialize, Deserialize)]
@@ -12,6 +12,9 @@ pub(super) struct StoredFault {
     nodes: usize,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     refused: Vec<(RefusalReason, usize)>,
+    /// For each refusal, how many nodes it has beyond those that are listed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unlisted: Vec<usize>,
     planned: bool,
     ends_round: bool,
 }
@@ -23,6 +26,7 @@ impl StoredFault {
             kind: fault.kind,
             nodes: fault.nodes.len(),
             refused: refused.collect(),
+            unlisted: Vec::from_iter(fault.refused.iter().map(|it| it.count - it.nodes.len())),
             planned: fault.is_planned,
             ends_round: fault.ends_round,
         }
@@ -42,11 +46,17 @@ impl StoredFault {
             ends_round: self.ends_round,
             ..FaultReport::new(self.kind)
         };
-        for (reason, count) in self.refused {
-            let Some(nodes) = read_nodes(count)? else {
+        let mut unlisted = self.unlisted.into_iter();
+        for (reason, listed) in self.refused {
+            let Some(nodes) = read_nodes(listed)? else {
                 return Ok(None);
             };
-            fault.refuse(reason, nodes);
+            let count = listed.saturating_add(unlisted.next().unwrap_or(0));
+            fault.refused.push(FaultRefusal {
+                reason,
+                count,
+                nodes,
+            });
         }
         Ok(Some(fault))
     }

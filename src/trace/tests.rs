@@ -7,13 +7,13 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::frame::{FrameKind, FrameReader, FrameWriter};
-use super::{Playback, Recording, StoredChunk, export};
-use crate::Coating;
+use super::{Header, Recording, StoredChunk};
 use crate::error::{ErrorKind, Result};
-use crate::model::{Activation, Algorithm, End, ParticleId, Port, Rule};
-use crate::run::{Options, simulate};
-use crate::runtime::{Action, Ending, Report, Scheduler, Span};
+use crate::model::{Activation, Algorithm, End, ParticleId, Port};
+use crate::run::{Options, Playback, Verdict, export, simulate};
+use crate::runtime::{Action, Chooser, Ending, Machine, Moment, Scheduler, Seen, Span};
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
+use crate::{AnyAlgorithm, Coating};
 
 const PARTICLES: usize = 14;
 
@@ -34,15 +34,15 @@ fn small(scheduler: Scheduler) -> Vec<u8> {
 }
 
 fn open(bytes: &[u8]) -> Result<Playback<'_>> {
-    Playback::new(Recording::read(bytes)?, Rule::of::<Coating>())
+    Playback::new(Recording::read(bytes)?, &AnyAlgorithm::of::<Coating>()?)
 }
 
-fn finish(mut playback: Playback) -> Result<Report<()>> {
-    while playback.step()?.is_some() {}
-    Ok(playback.stop(Ending::Limit).report)
+fn finish(mut playback: Playback) -> Result<Verdict> {
+    playback.play(Moment::END, &mut ())?;
+    playback.verdict()
 }
 
-fn play(bytes: &[u8]) -> Result<Report<()>> {
+fn play(bytes: &[u8]) -> Result<Verdict> {
     finish(open(bytes)?)
 }
 
@@ -53,11 +53,15 @@ fn unpack(bytes: &[u8]) -> Frames {
 
 /// With fresh checksums, so that what is behind them gets tested.
 fn pack(frames: &Frames) -> Vec<u8> {
-    let mut writer = FrameWriter::new(Vec::new(), 1).unwrap();
+    let mut writer = FrameWriter::new(Vec::new()).unwrap();
     frames
         .iter()
         .for_each(|(kind, payload)| writer.write(*kind, payload).unwrap());
     writer.out
+}
+
+fn header(frames: &Frames) -> Header {
+    serde_json::from_slice(&frames[0].1).unwrap()
 }
 
 fn refusal(bytes: &[u8]) -> String {
@@ -149,7 +153,7 @@ fn absurd_lengths_are_refused_before_they_are_believed() {
 
 fn divergence(forge: impl FnOnce(&mut StoredChunk)) -> String {
     let mut frames = unpack(&small(Scheduler::Permutation));
-    let mut chunk = StoredChunk::decode(&frames[3].1, PARTICLES, 1).unwrap();
+    let mut chunk = StoredChunk::decode(&frames[3].1, PARTICLES, &header(&frames)).unwrap();
     forge(&mut chunk);
     frames[3].1 = chunk.encode();
     let error = play(&pack(&frames)).unwrap_err();
@@ -184,6 +188,10 @@ fn a_divergence_says_where_it_is() {
 
 #[test]
 fn passages_survive_encoding() {
+    let header = Header {
+        threads: 1024,
+        ..header(&unpack(&small(Scheduler::Uniform)))
+    };
     for seed in 0..50 {
         let mut rng = Pcg64Mcg::seed_from_u64(seed);
         let (particles, count) = (
@@ -200,13 +208,14 @@ fn passages_survive_encoding() {
             activations: (0..count).map(activation).collect(),
             checks: (0..count.div_ceil(16)).map(|_| rng.random()).collect(),
             spans: vec![Span {
+                chooser: [Chooser::Caller, Scheduler::Explored.into()][seed as usize % 2],
                 worker: 1023,
                 length: count as u32,
                 ends_round: rng.random(),
             }],
         };
         assert_eq!(
-            StoredChunk::decode(&chunk.encode(), particles as usize, 1024),
+            StoredChunk::decode(&chunk.encode(), particles as usize, &header),
             Ok(chunk)
         );
     }
@@ -293,8 +302,8 @@ fn the_papers_definition_of_a_round_fits_the_full_export() {
             let bytes = record(particles, options.clone());
             let mut replay = open(&bytes).unwrap();
             let (mut round, mut last_change, mut activated) = (1, 0, vec![false; particles]);
-            let count = |played: super::Played, _: &Playback| {
-                let super::Played::Step(step) = played else {
+            let count = |_: &Machine, seen: Seen| {
+                let (Seen::Activation(step, _) | Seen::Sleeper(step)) = seen else {
                     panic!("the run has no faults")
                 };
                 assert_eq!(step.round, round, "{options:?}");
@@ -342,7 +351,8 @@ fn the_full_export_finds_a_sleeper_that_would_have_acted() {
     let options = Options::new(1).scheduler(Scheduler::RoundRobin);
     simulate::<Drowsy>(&blob("none", 2, 1), &options.trace(file.path())).unwrap();
     let [recorded, everyone] = [false, true].map(|everyone| {
-        let mut playback = Playback::open(file.path(), Rule::of::<Drowsy>()).unwrap();
+        let mut playback =
+            Playback::open(file.path(), &AnyAlgorithm::of::<Drowsy>().unwrap()).unwrap();
         export(&mut playback, everyone, |_, _| ControlFlow::Continue(()))
     });
     recorded.unwrap();

@@ -158,9 +158,9 @@ fn a_list_of_steps_has_the_faults_and_a_moment_includes_them() {
 }
 
 #[test]
-fn only_a_trace_with_faults_has_their_format_and_analyse_refuses_it() {
+fn every_trace_has_the_newest_format_and_analyse_refuses_one_with_faults() {
     let (sandbox, _) = recorded();
-    assert_eq!(version(&sandbox, "t"), 4);
+    assert_eq!(version(&sandbox, "t"), 5);
     let refused = sandbox.run("analyse t");
     assert_eq!(refused.status, Some(2));
     assert!(
@@ -170,7 +170,7 @@ fn only_a_trace_with_faults_has_their_format_and_analyse_refuses_it() {
     );
 
     sandbox.run(&format!("{RUN} --events plan --max-rounds 2 --trace early"));
-    assert_eq!(version(&sandbox, "early"), 1);
+    assert_eq!(version(&sandbox, "early"), 5);
     sandbox.run_shell(&format!(
         "\"$COAT\" {RUN} --events plan --max-rounds 500 --trace - | cat > piped"
     ));

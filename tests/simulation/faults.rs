@@ -365,7 +365,7 @@ fn a_damaged_run_replays_exactly_and_no_sleeper_would_have_acted() {
 }
 
 #[test]
-fn a_report_of_a_replay_is_judged_as_the_run_was() {
+fn a_replay_from_rust_has_the_faults_of_the_run() {
     let sandbox = Sandbox::new();
     for seed in 0..10 {
         let (instance, options) = (blob(30, seed), damaged(Options::new(seed), seed));
@@ -384,8 +384,7 @@ fn a_report_of_a_replay_is_judged_as_the_run_was() {
             replay.object(),
             verdict.final_instance(&instance).unwrap().object()
         );
-        let judged = Verdict::of::<Coating>(&instance, replay.finish().unwrap()).unwrap();
-        assert_eq!(counts(&judged), counts(&verdict));
+        assert_eq!(replay.finish().unwrap().digest, verdict.digest);
     }
 }
 

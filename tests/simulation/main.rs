@@ -8,6 +8,7 @@ mod faults;
 mod pausing;
 mod resuming;
 mod stopping;
+mod verdicts;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
@@ -37,6 +38,8 @@ fn blob(particles: usize, seed: u64) -> Instance {
 fn every_scheduler(seed: u64) -> impl Iterator<Item = Options> {
     let threaded = [(1, false), (4, false), (3, true)]
         .map(|(threads, jitter)| Options::new(seed).threads(threads).jitter(jitter));
+    let [one, several, jittering] = threaded;
+    let threaded = [one, several.leases(coat_actors::Leasing::On), jittering];
     SEQUENTIAL
         .map(|it| Options::new(seed).scheduler(it))
         .into_iter()

@@ -58,7 +58,7 @@ fn a_run_that_is_stopped_after_its_last_change_still_makes_its_test() {
         let options = options.trace(sandbox.path("t"));
         let mut simulation = Simulation::new::<Greeter>(&pair, &options).unwrap();
         simulation.run_to(Moment::END).unwrap();
-        simulation.fault(FaultKind::Remove, row([1])).unwrap();
+        simulation.fault(FaultKind::Remove, row([2])).unwrap();
         assert_eq!(simulation.stop().unwrap().outcome, Outcome::Reached);
 
         let registry = Registry::new([AnyAlgorithm::of::<Greeter>().unwrap()]).unwrap();

@@ -12,9 +12,10 @@ use crate::fault::FaultKind;
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::{Activation, Algorithm, End, Particle};
-use crate::run::{Options, Outcome, Simulation};
+use crate::run::{Options, Simulation};
+use crate::runtime::Moment;
+use crate::runtime::Outcome;
 use crate::runtime::Scheduler;
-use crate::trace::Moment;
 
 /// The rule if every tree drew the same name. A follower then only notes that it is below a tree.
 struct OneName;

@@ -14,8 +14,8 @@ use crate::error::Result;
 use crate::fault::{FaultKind, FaultPlace};
 use crate::instance::{Instance, random};
 use crate::run::{Options, Simulation};
+use crate::runtime::Moment;
 use crate::test_support::{SEQUENTIAL, for_each_seed};
-use crate::trace::Moment;
 
 type Run<'a> = Simulation<'a, HealingMemory>;
 
@@ -158,8 +158,12 @@ fn soak_one(seed: u64) -> Result<Vec<Situation>> {
         .any(|it| it.memory.coating().head.is_leader());
     met.extend(has_leader.then_some(ElectionAfterFaults));
     let left_apart = detached(&run.system()).len();
+    let expected = match run.system().particles().count() > left_apart {
+        true => crate::Outcome::Coated,
+        false => crate::Outcome::Stranded,
+    };
     let verdict = run.finish()?;
-    assert!(verdict.success, "seed {seed} ends {}", verdict.outcome);
+    assert_eq!(verdict.outcome, expected, "seed {seed}");
     assert_eq!(verdict.stranded, left_apart, "seed {seed}");
     met.sort_unstable();
     met.dedup();

@@ -13,11 +13,13 @@ use crate::explore::{ExploreOptions, Finding, Shapes, explore};
 use crate::fault::FaultKind;
 use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::lattice::{Node, NodeSet};
-use crate::model::{Particle, Rule};
-use crate::run::{Options, Outcome, Simulation, Verdict, run};
+use crate::model::Particle;
+use crate::run::{Options, Simulation, Verdict, run};
+use crate::run::{Playback, export};
+use crate::runtime::Moment;
+use crate::runtime::Outcome;
 use crate::runtime::Scheduler;
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
-use crate::trace::{self, Moment, Playback};
 
 /// The particles that no chain of particles joins to the object.
 pub(super) fn detached(system: &System<HealingMemory>) -> Vec<usize> {
@@ -78,8 +80,12 @@ fn objects_of_any_shape_are_coated_and_no_sleeper_would_have_acted() {
         let file = tempfile::NamedTempFile::new().unwrap();
         let options = Options::new(seed).scheduler(SEQUENTIAL[seed as usize % 5]);
         assert_coats(&random::tunnel_instance(seed), options.trace(file.path()));
-        let mut playback = Playback::open(file.path(), Rule::of::<HealingCoating>()).unwrap();
-        trace::export(&mut playback, true, |_, _| ControlFlow::Continue(())).unwrap();
+        let mut playback = Playback::open(
+            file.path(),
+            &crate::AnyAlgorithm::of::<HealingCoating>().unwrap(),
+        )
+        .unwrap();
+        export(&mut playback, true, |_, _| ControlFlow::Continue(())).unwrap();
     });
 }
 
@@ -141,7 +147,9 @@ fn milestones_date_what_stands_at_the_end() {
     let too_few = assert_coats(&blob("hexagon:0", 6, 1), with_events(&["rest remove 1,0"]));
     assert!(matches!(dates(&too_few), (None, layers) if layers.len() == 1));
 
-    let gone = assert_coats(&three_layers(), with_events(&["rest remove random:100%"]));
+    let gone =
+        run::<HealingCoating>(&three_layers(), &with_events(&["rest remove random:100%"])).unwrap();
+    assert_eq!(gone.outcome, Outcome::Stranded);
     assert_eq!(dates(&gone), (None, Vec::new()));
 
     let mut in_a_wave = Simulation::new::<HealingCoating>(three_layers(), &in_order(1)).unwrap();

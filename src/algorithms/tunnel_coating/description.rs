@@ -23,7 +23,24 @@ pub(super) fn describe() -> Description<TunnelMemory> {
     .invariant_of_state(Invariants::new, Invariants::restart, Invariants::update);
     with_coating_states(description)
         .milestone("election", ELECTION, election_round)
-        .milestones("layer", LAYER, |history| layer_rounds(history, u32::MAX))
+        .milestones("layer", LAYER, |history| {
+            // A fault may have cut off layers that were complete.
+            let (system, is_whole) = (history.system(), history.faults().is_empty());
+            let top = || {
+                let nodes = Vec::from_iter(system.particles().flat_map(|it| it.nodes()));
+                layer_numbers(system.instance().object(), &nodes)
+                    .into_iter()
+                    .max()
+            };
+            layer_rounds(
+                history,
+                if is_whole {
+                    u32::MAX
+                } else {
+                    top().unwrap_or(0)
+                },
+            )
+        })
 }
 
 /// Adds the states, symbols, measures and `sometimes` properties that both variants have.
@@ -72,11 +89,10 @@ pub(crate) fn with_coating_states<M: Variant>(description: Description<M>) -> De
             "Part of the coating, on a way from the leader to a follower.",
             |it| it.memory.coating().head.has_supply(),
         )
-        .state(
+        .last_state(
             "core",
             Colour::GREEN,
             "Part of the coating. Its node stays occupied for good.",
-            |_| true,
         )
         .arrow(
             "parent",

@@ -8,13 +8,12 @@ use super::{TunnelCoating, TunnelMemory};
 use crate::algorithms::election::Bend;
 use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::lattice::{Node, NodeSet};
-use crate::model::{Activation, Algorithm, Rule};
-use crate::run::{Options, Outcome, Verdict, run};
+use crate::model::{Activation, Algorithm};
+use crate::run::{Options, Verdict, run};
+use crate::run::{Playback, export};
+use crate::runtime::Outcome;
 use crate::runtime::Scheduler;
-use crate::test_support::{
-    COIN_OPENINGS, SEQUENTIAL, blob, for_each_seed, open_coins, run_world, world,
-};
-use crate::trace::{self, Playback};
+use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, blob, for_each_seed, run_with_coins};
 
 /// Verifying holds the run to every invariant, and a threaded one to its replay.
 fn assert_coats(instance: &Instance, options: Options) -> Verdict {
@@ -77,8 +76,12 @@ fn no_sleeper_would_have_acted() {
         let file = tempfile::NamedTempFile::new().unwrap();
         let options = Options::new(seed).scheduler(SEQUENTIAL[seed as usize % 5]);
         assert_coats(&random::tunnel_instance(seed), options.trace(file.path()));
-        let mut playback = Playback::open(file.path(), Rule::of::<TunnelCoating>()).unwrap();
-        trace::export(&mut playback, true, |_, _| {
+        let mut playback = Playback::open(
+            file.path(),
+            &crate::AnyAlgorithm::of::<TunnelCoating>().unwrap(),
+        )
+        .unwrap();
+        export(&mut playback, true, |_, _| {
             std::ops::ControlFlow::Continue(())
         })
         .unwrap();
@@ -162,10 +165,10 @@ fn elects_one<A: Algorithm>(walks: &[(Vec<Node>, Vec<Node>)], seed: u64) -> bool
         1 => Instance::populate(object, count, Arrangement::Line, seed),
         _ => Instance::new(object, layer),
     };
-    let mut world = world::<A>(&instance.unwrap(), seed);
-    open_coins(&mut world, *COIN_OPENINGS.choose(&mut rng).unwrap());
-    let runner = run_world(world, *SEQUENTIAL.choose(&mut rng).unwrap(), 20_000);
-    let particles = runner.configuration();
+    let opening = *COIN_OPENINGS.choose(&mut rng).unwrap();
+    let scheduler = *SEQUENTIAL.choose(&mut rng).unwrap();
+    let runner = run_with_coins::<A>(&instance.unwrap(), seed, opening, scheduler, 20_000);
+    let particles = runner.system().configuration;
     let leads = |&id: &_| {
         particles
             .particle(id)

@@ -14,7 +14,7 @@ pub(super) fn describe() -> Description<CoatingMemory> {
         "The algorithm of Daymude et al. It coats an object that has no narrow tunnel.",
     )
     .coats()
-    .accepts(tunnels::check)
+    .accepts_shape(tunnels::check)
     .claims(|instance| Box::new(Section4::new(instance)))
     .symmetric()
     .assumes_no_faults()
@@ -43,12 +43,7 @@ pub(super) fn describe() -> Description<CoatingMemory> {
         "It walks along the object or a finished layer.",
         is(State::Root),
     )
-    .state(
-        "retired",
-        Colour::GREEN,
-        "It stays where it is for good.",
-        is(State::Retired),
-    )
+    .last_state("retired", Colour::GREEN, "It stays where it is for good.")
     .arrow(
         "parent",
         Arrow::Thin(Colour::BLACK),

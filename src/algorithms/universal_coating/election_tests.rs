@@ -10,7 +10,7 @@ use crate::algorithms::universal_coating::{Coating, CoatingMemory, State};
 use crate::instance::{Arrangement, Instance, Regions, Shape};
 use crate::lattice::Node;
 use crate::runtime::Scheduler;
-use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, for_each_seed, open_coins, run_world, world};
+use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, for_each_seed, run_with_coins};
 
 #[derive(Clone)]
 struct Ring {
@@ -58,12 +58,10 @@ fn rings() -> Vec<Vec<Ring>> {
 
 /// The round in which the one leader retired.
 fn elect(instance: &Instance, scheduler: Scheduler, seed: u64, opening: (u64, u64)) -> u64 {
-    let mut world = world::<Coating>(instance, seed);
-    open_coins(&mut world, opening);
-    let runner = run_world(world, scheduler, 100_000);
+    let runner = run_with_coins::<Coating>(instance, seed, opening, scheduler, 100_000);
     let case = format!("seed {seed}, {scheduler}, opening {opening:?}");
     assert_eq!(runner.tally.awake, 0, "{case}");
-    let particles = runner.configuration();
+    let particles = runner.system().configuration;
     let memory = |id| particles.particle(id).unpacked::<CoatingMemory>().memory;
     let ids = || 0..particles.count();
     assert!(

@@ -2,13 +2,13 @@
 
 use serde::Serialize;
 
-use super::{Coating, CoatingMemory};
+use super::Coating;
 use crate::description::AnyAlgorithm;
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::run::{Options, Outcome, Verdict, hexadecimal, run};
-use crate::runtime::{Report, Scheduler};
+use crate::run::{Options, Verdict, hexadecimal, run};
+use crate::runtime::{Outcome, Scheduler};
 
 /// Coats an instance's object with its particles, by Universal Coating.
 ///
@@ -91,12 +91,6 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// Judges the report of a coating of `instance`, such as [`Replay::finish`](crate::Replay::finish)
-    /// returns.
-    pub fn judge(instance: &Instance, report: Report<CoatingMemory>) -> Self {
-        Self::of(Verdict::of::<Coating>(instance, report).expect("the description is sound"))
-    }
-
     fn of(verdict: Verdict) -> Self {
         Self {
             election_rounds: verdict.milestone("election"),

@@ -3,7 +3,8 @@
 use super::{Coating, CoatingMemory, State, Summary, coat};
 use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::model::{Particle, ParticleId, Snapshot};
-use crate::run::{Options, Outcome, simulate};
+use crate::run::{Options, simulate};
+use crate::runtime::Outcome;
 use crate::runtime::sequential::RoundOrder;
 use crate::runtime::{Action, Scheduler, Time};
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed, world, world_with};

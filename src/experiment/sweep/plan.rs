@@ -13,8 +13,9 @@ use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::fault::FaultEvent;
 use crate::model::random::fold;
-use crate::run::{Limits, StopTest};
+use crate::run::Limits;
 use crate::runtime::Scheduler;
+use crate::runtime::StopTest;
 
 /// Eleven digits at most, which is all that a spreadsheet saves without rounding.
 const SEED_BITS: u32 = 36;

@@ -15,7 +15,7 @@ use crate::instance::file::{
 };
 use crate::instance::{Arrangement, Object, Shape};
 use crate::progress::Progress;
-use crate::run::Outcome;
+use crate::runtime::Outcome;
 use crate::runtime::Scheduler;
 
 /// The columns that a file must have: in any format, in format 1, and in later ones.

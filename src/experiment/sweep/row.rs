@@ -16,7 +16,8 @@ use crate::description::Rounds;
 use crate::error::{Error, ErrorKind, Result};
 use crate::instance::{Instance, Regions};
 use crate::progress::Progress;
-use crate::run::{Options, Outcome, Simulation, Verdict};
+use crate::run::{Options, Simulation, Verdict};
+use crate::runtime::Outcome;
 use crate::runtime::Scheduler;
 
 /// The outcome of a trial that may have lacked only memory or threads. Resuming runs it again.

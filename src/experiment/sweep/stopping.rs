@@ -7,7 +7,8 @@ use std::fmt;
 
 use super::format::LIST_SEPARATOR;
 use super::reader::TrialResult;
-use crate::run::{Limits, Outcome};
+use crate::run::Limits;
+use crate::runtime::Outcome;
 
 const DEFAULT: &str = "default";
 

@@ -3,11 +3,10 @@
 use std::ops::ControlFlow;
 
 use super::{Breach, Cause, Step, Stepper};
-use crate::description::{AnySystem, Without};
 use crate::explore::Flaw;
 use crate::explore::particle_states::{ParticleState, REMOVED, Turn};
 use crate::fault::{Bereft, FaultKind, FaultReport};
-use crate::model::Motion;
+use crate::model::{Motion, ParticleId};
 use crate::runtime::{Pacing, Tally};
 
 impl Stepper<'_> {
@@ -43,19 +42,6 @@ impl Stepper<'_> {
         ControlFlow::Continue(())
     }
 
-    /// Of the loaded state, without the particles that faults have stranded.
-    pub(super) fn has_succeeded(&self) -> bool {
-        let description = &self.case.setting.algorithm.description;
-        let stranded = description.stranded(self.system(), &self.bereft());
-        description.has_succeeded(AnySystem {
-            configuration: &Without {
-                all: &self.particles,
-                left_out: &stranded,
-            },
-            ..self.system()
-        })
-    }
-
     pub(super) fn bereft(&self) -> Bereft {
         if self.faults_before(&self.loaded) == 0 {
             return Bereft::new();
@@ -81,7 +67,11 @@ impl Stepper<'_> {
         if let Err(error) = struck {
             let (kind, id) = (fault.kind, fault.particles[0]);
             let message = format!("{error}, if the next step is to {kind} particle {id}");
-            return Some(Breach::certain(Flaw::Panic, message));
+            let feeler = error
+                .flaw
+                .and_then(|flaw| flaw.particle)
+                .map(|id| ParticleId(id as u32));
+            return Some(Breach::certain(Flaw::Panic, message, feeler));
         }
         let (description, system) = (
             &self.case.setting.algorithm.description,

@@ -9,6 +9,7 @@ use crate::description::{AnyDescription, AnySystem, Check, NotesKind, Touched};
 use crate::error::Error;
 use crate::explore::Flaw;
 use crate::explore::case::Setting;
+use crate::flaw::FlawReport;
 
 struct Followed {
     /// One for each origin if the notes are of the run, and otherwise one for all.
@@ -97,8 +98,7 @@ impl<'a> Invariants<'a> {
             let check = invariant.check(origin);
             if let Err(message) = check.check(after, touched) {
                 return Some(Breach {
-                    flaw: Flaw::Invariant,
-                    message,
+                    flaw: FlawReport::new(Flaw::Invariant, message, Some(touched[0].0)),
                     is_guess: notes == NotesKind::Opaque,
                 });
             }
@@ -127,7 +127,7 @@ impl<'a> Invariants<'a> {
             Ok(checks) => checks,
             Err(payload) => {
                 let error = Error::panicked("making an invariant's notes panics", &*payload);
-                return Some(Breach::certain(Flaw::Invariant, error.to_string()));
+                return Some(Breach::certain(Flaw::Invariant, error.to_string(), None));
             }
         };
         if let Some(place) = self.origin_place {

@@ -16,9 +16,10 @@ use super::symmetry::Rotation;
 use crate::description::{AnySystem, Touched};
 use crate::error::{Error, Result};
 use crate::fault::FaultReport;
+use crate::flaw::FlawReport;
 use crate::model::{Motion, Particle, ParticleId, Snapshot, Words};
 use crate::run::ModelChecks;
-use crate::runtime::{Unshared, World, rule_panicked};
+use crate::runtime::{Ending, Finale, StopTest, Unshared, World, rule_panicked};
 
 /// A fault, or an activation that changes something or shows a flaw.
 pub(super) struct Step<'a> {
@@ -53,17 +54,15 @@ impl Step<'_> {
 
 /// A flaw that one step shows.
 pub(super) struct Breach {
-    pub flaw: Flaw,
-    pub message: String,
+    pub flaw: FlawReport,
     /// Whether it rests on opaque notes that were made from the state.
     pub is_guess: bool,
 }
 
 impl Breach {
-    fn certain(flaw: Flaw, message: String) -> Self {
+    fn certain(kind: Flaw, message: String, particle: Option<ParticleId>) -> Self {
         Self {
-            flaw,
-            message,
+            flaw: FlawReport::new(kind, message, particle.map(|id| id.index())),
             is_guess: false,
         }
     }
@@ -149,7 +148,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// Call it before any state is loaded.
-    pub(super) fn first_packing_loss(&self) -> Option<String> {
+    pub(super) fn first_packing_loss(&self) -> Option<(ParticleId, String)> {
         self.world.first_packing_loss(self.case.instance)
     }
 
@@ -178,12 +177,25 @@ impl<'a> Stepper<'a> {
         self.passes_stop_test() && self.turns().all(|turn| turn == Turn::Had)
     }
 
-    /// Whether a run can succeed in the loaded state.
+    /// Whether a run can end well in the loaded state. A rule is not to blame for being stranded.
     pub(super) fn is_goal(&self, is_at_rest: bool) -> bool {
         let description = &self.case.setting.algorithm.description;
-        let may_end_anywhere =
-            description.endless_rounds.is_some() && description.stop_test.is_none();
-        self.passes_stop_test() || ((is_at_rest || may_end_anywhere) && self.has_succeeded())
+        let finale = Finale {
+            description,
+            system: self.system(),
+            bereft: &self.bereft(),
+            test: description.stop_test.as_ref().map(|_| StopTest::Own),
+            ending: match (self.passes_stop_test(), is_at_rest) {
+                (true, _) => Ending::Reached,
+                (_, true) => Ending::Stable,
+                _ => Ending::Limit,
+            },
+            is_whole: true,
+        };
+        finale.may_succeed() && {
+            let judgement = finale.judge();
+            judgement.success || judgement.is_void
+        }
     }
 
     /// For a step that comes out differently the second time.
@@ -297,7 +309,7 @@ impl<'a> Stepper<'a> {
         }
         let (motion, loss) = (
             self.snapshot.motion,
-            loss.map(|loss| Breach::certain(Flaw::Invariant, loss)),
+            loss.map(|loss| Breach::certain(Flaw::Invariant, loss, Some(particle))),
         );
         self.next.clone_from(&self.loaded);
         self.touched.clear();
@@ -307,6 +319,7 @@ impl<'a> Stepper<'a> {
             Err(payload) => Some(Breach::certain(
                 Flaw::Panic,
                 rule_panicked(particle, &*payload).to_string(),
+                Some(particle),
             )),
         };
         visit(self.step(Cause::Activation(particle), motion, breach))
@@ -374,7 +387,7 @@ impl<'a> Stepper<'a> {
         let mut breach = match model {
             Ok(()) if is_claimed => self.invariants.check(after, &self.touched, &mut self.next),
             Ok(()) => None,
-            Err(broken) => Some(Breach::certain(Flaw::Invariant, broken)),
+            Err(broken) => Some(Breach::certain(Flaw::Invariant, broken, Some(actor))),
         };
         if breach.as_ref().is_none_or(|breach| breach.is_guess) {
             breach = self.oversleeper().or(breach);
@@ -422,6 +435,7 @@ impl<'a> Stepper<'a> {
         Some(Breach::certain(
             Flaw::Oversleeping,
             format!("{sleeper} counts as finished, so it sleeps on although it now has work"),
+            Some(sleeper),
         ))
     }
 

@@ -1,13 +1,13 @@
 //! The checker against the simulator, on random rules: whatever a run shows, `explore` must find.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use parking_lot::Mutex;
 
-use super::random_rule::{Habit, Random, has};
+use super::random_rule::{Fussy, Habit, Random, has};
 use super::*;
 use crate::model::random::fold;
-use crate::test_support::for_each_seed;
+use crate::test_support::{SEQUENTIAL, for_each_seed};
 use crate::{Options, Outcome, Scheduler, Verdict, run};
 
 /// Checks that the verdict is of the right kind, and that a counterexample replays as it says.
@@ -18,15 +18,13 @@ fn judge<A: Algorithm>(program: u64, finding: &Finding, has_opaque_notes: bool) 
         Finding::Violated(found) => found,
         _ => panic!("program {program} has the wrong kind of verdict"),
     };
-    let algorithm = AnyAlgorithm::of::<A>().unwrap();
-    let outcome = (played::<A>(found).0)
-        .map(|ended| Verdict::of_ended(&algorithm, &found.instance, ended).outcome);
+    let outcome = played::<A>(found).0.map(|verdict| verdict.outcome);
     let is_borne_out = match found.flaw {
         Flaw::Invariant => outcome
             .as_ref()
             .is_err_and(|error| error.ends_with(&found.message)),
         Flaw::Deadlock => outcome == Ok(Outcome::Stuck),
-        _ => outcome == Ok(Outcome::Limit),
+        _ => outcome == Ok(Outcome::Broken),
     };
     assert!(is_borne_out, "program {program}: {found}, but {outcome:?}");
     "violated, though no run showed it"
@@ -175,6 +173,64 @@ fn compare_programs_with_faults(count: u64) {
         "{kinds:?}"
     );
     assert!(kinds["holds"] > count / 30, "{kinds:?}");
+}
+
+/// Runs every accepted numbering of every shape of one or two particles.
+fn compare_all_shapes<A: Algorithm>(program: u64) -> &'static str {
+    let (object, algorithm) = ([Node::new(0, 0)], AnyAlgorithm::of::<A>().unwrap());
+    let near = (-2..=2).flat_map(|x| (-2..=2).map(move |y| Node::new(x, y)));
+    let lists = near
+        .clone()
+        .flat_map(|first| near.clone().map(move |second| vec![first, second]));
+    let accepted: Vec<_> = (lists.chain(near.clone().map(|only| vec![only])))
+        .filter_map(|nodes| Instance::new(object.to_vec(), nodes).ok())
+        .filter(|instance| algorithm.validate(instance).is_ok())
+        .collect();
+    let exploration = try_explore::<A>(
+        Shapes::All {
+            object: &object,
+            most: 2,
+        },
+        |options| {
+            options.parameters = vec![("program".into(), program.to_string())];
+            options.port_offsets = PortOffsets::All;
+        },
+    );
+    let exploration = exploration.unwrap();
+    let verdict = judge::<A>(program, &exploration.finding, false);
+    if verdict == "holds" {
+        let shapes = accepted
+            .iter()
+            .map(|it| BTreeSet::from_iter(it.particles()));
+        assert_eq!(
+            exploration.counts.instances as usize,
+            BTreeSet::from_iter(shapes).len()
+        );
+    }
+    for (seed, instance) in (0..).zip(&accepted) {
+        let options = Options::new(seed).scheduler(SEQUENTIAL[seed as usize % 5]);
+        let ran = run_with_faults::<A>(instance, options.parameter("program", program), 0, 0);
+        if !ran.as_ref().is_ok_and(|it| it.outcome != Outcome::Stuck) {
+            assert_ne!(verdict, "holds", "program {program}, {instance:?}: {ran:?}");
+            return if ran.is_ok() { "stuck" } else { "broken" };
+        }
+    }
+    verdict
+}
+
+#[test]
+fn explore_finds_whatever_a_run_on_any_accepted_numbering_shows() {
+    let kinds = tally(150, |program| match program % 3 {
+        0 => compare_all_shapes::<Fussy<1, false>>(program),
+        1 => compare_all_shapes::<Fussy<2, false>>(program),
+        _ => compare_all_shapes::<Fussy<3, true>>(program),
+    });
+    assert!(
+        ["holds", "stuck", "broken"]
+            .iter()
+            .all(|&kind| kinds[kind] > 5),
+        "{kinds:?}"
+    );
 }
 
 #[test]

@@ -166,7 +166,7 @@ fn a_fault_is_no_way_out_of_a_livelock_or_a_rest() {
         all_reach_3,
         feels: |memory| if memory == 3 { 4 } else { memory }
     );
-    let expected = (Flaw::Livelock, 4, vec![Crash], Ok(Ending::Limit));
+    let expected = (Flaw::Livelock, 4, vec![Crash], Ok(Ending::Broken));
     assert_eq!(needs::<Dizzy>(&pair(), 1), expected);
     let found = counterexample(with_faults::<Dizzy>(&pair(), 3));
     assert_eq!(
@@ -367,7 +367,7 @@ fn a_fault_that_cannot_be_felt_is_named_and_left_out_of_the_trace() {
     );
     assert_eq!(
         needs::<Touchy>(&pair(), 1),
-        (Flaw::Panic, 1, vec![], Ok(Ending::Limit))
+        (Flaw::Panic, 1, vec![], Ok(Ending::Broken))
     );
     let message = counterexample(with_faults::<Touchy>(&pair(), 1)).message;
     assert!(
@@ -402,7 +402,7 @@ fn a_fault_that_cannot_be_felt_is_named_and_left_out_of_the_trace() {
 
     assert_eq!(
         needs::<Lossy>(&single(), 1),
-        (Flaw::Panic, 0, vec![], Ok(Ending::Stable))
+        (Flaw::Panic, 0, vec![], Ok(Ending::Broken))
     );
 }
 
@@ -423,24 +423,24 @@ fn a_test_that_first_passes_at_rest_after_a_fault_ends_the_run_well() {
         .succeeds(|system| system.particles().count() == 2));
     assert!(survives::<Idle>(&pair(), 2));
     for scheduler in Scheduler::ALL {
-        for event in [
-            "0 remove random:1",
-            "rest remove random:1",
-            "rest remove random:2",
+        for (event, outcome) in [
+            ("0 remove random:1", Outcome::Reached),
+            ("rest remove random:1", Outcome::Reached),
+            ("rest remove random:2", Outcome::Stranded),
         ] {
             let events = [event.parse().unwrap()];
             let options = Options::new(1).scheduler(scheduler).events(events);
             let verdict = run::<Idle>(&pair(), &options).unwrap();
-            assert_eq!(verdict.outcome, Outcome::Reached, "{scheduler}, {event}");
+            assert_eq!(verdict.outcome, outcome, "{scheduler}, {event}");
         }
     }
 
     algorithm!(Fussy, |_me| {}, |it: Description<u8>| it
-        .stops_when(|system| system.particles().count() > 0)
+        .stops_when(|system| system.particles().count() > 1)
         .succeeds(|_| false));
-    assert!(survives::<Fussy>(&triangle(), 2));
-    let expected = (Flaw::Deadlock, 0, vec![Remove; 3], Ok(Ending::Stable));
-    assert_eq!(needs::<Fussy>(&triangle(), 3), expected);
+    assert!(survives::<Fussy>(&triangle(), 1));
+    let expected = (Flaw::Deadlock, 0, vec![Remove; 2], Ok(Ending::Stable));
+    assert_eq!(needs::<Fussy>(&triangle(), 2), expected);
 }
 
 #[test]

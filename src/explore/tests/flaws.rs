@@ -42,7 +42,7 @@ fn a_livelock_is_found_and_its_trace_goes_once_round() {
     );
     let (ending, mut memories) = planted::<Restless>(&pair(), Flaw::Livelock, 4);
     memories.sort_unstable();
-    assert_eq!((ending, memories), (Ok(Ending::Limit), vec![1, 3]));
+    assert_eq!((ending, memories), (Ok(Ending::Broken), vec![1, 3]));
 }
 
 #[test]
@@ -128,7 +128,7 @@ fn a_disconnection_a_panic_and_oversleeping_are_found() {
     );
     assert_eq!(
         planted::<Careless>(&pair(), Flaw::Panic, 1).0,
-        Ok(Ending::Limit)
+        Ok(Ending::Broken)
     );
 
     algorithm!(
@@ -143,7 +143,7 @@ fn a_disconnection_a_panic_and_oversleeping_are_found() {
     );
     assert_eq!(
         planted::<Drowsy>(&pair(), Flaw::Oversleeping, 2).0,
-        Ok(Ending::Limit)
+        Ok(Ending::Broken)
     );
 }
 

@@ -4,7 +4,6 @@ mod against_runs;
 mod counts;
 mod faults;
 mod flaws;
-mod random_rule;
 mod scope;
 mod scouts;
 mod whole_runs;
@@ -14,9 +13,10 @@ use std::ops::ControlFlow::Continue;
 use super::survey::survey as explore;
 use super::*;
 use crate::description::AnyAlgorithm;
-use crate::run::{Observers, Watch};
-use crate::runtime::{Ended, Ending};
-use crate::trace::Playback;
+use crate::replay::ReplayOptions;
+use crate::run::{Playback, Verdict};
+use crate::runtime::Ending;
+use crate::test_support::random_rule;
 use crate::{Activation, Algorithm, Description, End, Port};
 use crate::{Instance, Node};
 
@@ -56,28 +56,41 @@ fn counterexample(exploration: Exploration) -> Box<Counterexample> {
 /// How the trace of a counterexample ends when it is verified, and the memories there.
 fn replayed<A: Algorithm>(found: &Counterexample) -> (Result<Ending, String>, Vec<u128>) {
     let (ended, memories) = played::<A>(found);
-    (ended.map(|ended| ended.report.ending), memories)
+    (ended.map(|ended| ended.ending), memories)
 }
 
-fn played<A: Algorithm>(found: &Counterexample) -> (Result<Ended, String>, Vec<u128>) {
+fn played<A: Algorithm>(found: &Counterexample) -> (Result<Verdict, String>, Vec<u128>) {
     let algorithm = AnyAlgorithm::of::<A>().unwrap();
     let trace = tempfile::NamedTempFile::new().unwrap();
     found.write_trace(trace.path()).unwrap();
-    let mut playback = Playback::open(trace.path(), algorithm.rule).unwrap();
-    assert_eq!(playback.instance(), &found.instance);
-    let watch = Watch {
-        invariants: true,
-        metrics: false,
-    };
-    let played =
-        Observers::new(&algorithm.description, &playback, watch).play(&mut playback, |_| false);
+    let mut playback = Playback::open(trace.path(), &algorithm).unwrap();
+    assert_eq!(playback.instance, found.instance);
+    let played = (ReplayOptions::new().verify(true)).play(&mut playback, &mut ());
     let memories = playback
         .system()
         .particles()
         .map(|it| it.memory[0])
         .collect();
-    let ended = played.map(|()| playback.stop(Ending::Interrupted));
-    (ended.map_err(|error| error.to_string()), memories)
+    let mut unchecked = Playback::open(trace.path(), &algorithm).unwrap();
+    let told = ReplayOptions::new().play(&mut unchecked, &mut ()).unwrap();
+    let flaw = told.flaw.unwrap();
+    assert_eq!(
+        (
+            flaw.kind,
+            &flaw.message,
+            flaw.activation,
+            flaw.particle,
+            told.success
+        ),
+        (
+            found.flaw,
+            &found.message,
+            found.activations.len() as u64,
+            found.particle,
+            false
+        )
+    );
+    (played.map_err(|error| error.to_string()), memories)
 }
 
 /// Checks the kind and the length of the counterexample, and replays it.

@@ -199,10 +199,10 @@ fn only_an_endless_rule_can_succeed_on_the_move() {
     assert!(holds::<Endless>(&pair()));
     assert_eq!(
         planted::<Unending>(&single(), Flaw::Livelock, 2).0,
-        Ok(Ending::Limit)
+        Ok(Ending::Broken)
     );
     assert_eq!(
         planted::<Hopeless>(&single(), Flaw::Livelock, 2).0,
-        Ok(Ending::Limit)
+        Ok(Ending::Broken)
     );
 }

@@ -6,8 +6,8 @@ use super::{Colouring, Crop};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::render::Format;
+use crate::runtime::Moment;
 use crate::setters::{check_range, setters};
-use crate::trace::Moment;
 
 /// The settings of [`draw_instance`](crate::render::draw_instance) and
 /// [`draw_trace`](crate::render::draw_trace).

@@ -14,7 +14,7 @@ use crate::lattice::{Direction, Node};
 use crate::render::glyph::{self, Glyph, LegendEntry};
 use crate::render::palette;
 use crate::run::SavedSystem;
-use crate::trace::Playback;
+use crate::runtime::Machine;
 
 /// With shorter edges than this, in pixels, or with more nodes, a picture is a mosaic.
 const MIN_GLYPH_SCALE: f64 = 5.0;
@@ -146,15 +146,15 @@ impl Scene {
         )
     }
 
-    /// `workers` has, for each particle, the one that ran it last. `stranded` is sorted.
+    /// `workers` has, for each particle, the one that ran it last.
     pub(crate) fn of_moment(
-        replay: &Playback,
-        appearance: &Appearance,
+        replay: &Machine,
         colouring: Colouring,
         workers: &[Option<u16>],
-        stranded: &[usize],
     ) -> Self {
-        let colours = palette::WORKERS.len().min(replay.header().threads) as u16;
+        let (appearance, stranded) = (&replay.algorithm.description.appearance, &replay.stranded());
+        let threads = replay.contention.worker_activations.len().max(1);
+        let colours = palette::WORKERS.len().min(threads) as u16;
         let worker_tint = |id: usize| workers[id].map_or(colours, |worker| worker % colours) as u8;
         let mut scene = Self::of_system(
             replay.system(),
@@ -164,10 +164,10 @@ impl Scene {
             worker_tint,
         );
         let latest_first = replay.faults().iter().rev();
-        let fresh = latest_first.take_while(|fault| fault.activation == replay.activations());
+        let fresh = latest_first.take_while(|fault| fault.activation == replay.tally.activations);
         scene.crosses = fresh.flat_map(|fault| fault.nodes.clone()).collect();
         if colouring == Colouring::Worker {
-            scene.cycle_length = replay.header().threads;
+            scene.cycle_length = threads;
         }
         scene
     }

@@ -10,8 +10,8 @@ use crate::description::{AnyAlgorithm, Rounds};
 use crate::model::Words;
 use crate::render::glyph::{self, Glyph};
 use crate::render::palette;
-use crate::run::Verdict;
-use crate::trace::field_changes;
+use crate::run::{Verdict, field_changes};
+use crate::runtime::Ending;
 
 pub(super) fn describe(
     opening: &Opening,
@@ -50,6 +50,8 @@ pub(super) fn describe(
         "opening": opening,
         "algorithm": algorithms::title(verdict.algorithm, &verdict.parameters),
         "summary": timeless,
+        "ending": verdict.ending_phrase(),
+        "isAtRest": verdict.ending == Ending::Stable,
         "milestones": milestones.collect::<Value>(),
         // A JavaScript number cannot hold every seed.
         "seed": verdict.seed.to_string(),

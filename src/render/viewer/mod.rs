@@ -16,16 +16,11 @@ use serde::Serialize;
 
 use self::film::Film;
 use self::object_history::object_history;
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::message::Warning;
-use crate::progress::Progress;
-use crate::run::Verdict;
-use crate::runtime::Ending;
-use crate::trace::Playback;
-
-/// Particles and object nodes together. A browser tab has no room for many more.
-const MAX_NODES: usize = 2_000_000;
+use crate::render::raster::escape;
+use crate::run::{Playback, Verdict};
+use crate::runtime::{Moment, Observer};
 
 /// A generous guess at the bytes of page that one change takes. It bounds the film in memory.
 const BYTES_PER_CHANGE: usize = 5;
@@ -85,40 +80,27 @@ pub struct Page {
 }
 
 impl Page {
-    /// Plays `replay` from its start to its end, or until `should_stop` says so. The page is
+    /// Plays `replay` from its start to this moment, and shows `other` its steps too. The page is
     /// smaller than `max_bytes` unless its first and last frames alone are larger.
     pub(crate) fn make(
         opening: &Opening,
-        algorithm: &AnyAlgorithm,
-        mut replay: Playback,
+        replay: &mut Playback,
+        until: Moment,
         max_bytes: usize,
-        progress: &Progress,
-        mut should_stop: impl FnMut(&Playback) -> bool,
+        other: &mut impl Observer,
     ) -> Result<Self> {
-        let instance = replay.instance().clone();
-        check_size(&replay)?;
-        let mut film = Film::new(&replay, algorithm, max_bytes / BYTES_PER_CHANGE);
+        let algorithm = &replay.algorithm.clone();
+        let mut film = Film::new(replay, algorithm, max_bytes / BYTES_PER_CHANGE)?;
+        replay.play(until, &mut (&mut film, other))?;
+        film.finish(replay);
+        let verdict = replay.verdict()?;
+        let object = object_history(replay.instance.object(), &verdict.events);
         loop {
-            progress.stop_if_cancelled()?;
-            if film.play_fault(&mut replay)? {
-                check_size(&replay)?;
-            } else if !should_stop(&replay)
-                && let Some(step) = replay.step()?
-            {
-                film.record(&step, &replay);
-            } else {
-                break;
-            }
-        }
-        film.finish(&replay);
-        let verdict = Verdict::of_ended(algorithm, &instance, replay.stop(Ending::Limit));
-        let object = object_history(instance.object(), &verdict.events);
-        loop {
-            progress.stop_if_cancelled()?;
+            replay.progress.stop_if_cancelled()?;
             let description =
                 description::describe(opening, algorithm, &verdict, object.len(), &film);
             let columns = columns::encode(&film, &object);
-            let html = assemble(description.to_string().as_bytes(), &columns);
+            let html = assemble(description.to_string().as_bytes(), &columns, &verdict);
             if html.len() < max_bytes || !film.thin() {
                 return Ok(Self {
                     html,
@@ -132,23 +114,15 @@ impl Page {
     }
 }
 
-fn check_size(replay: &Playback) -> Result<()> {
-    let system = replay.system();
-    let nodes = system.instance.object().len() + system.configuration.count();
-    if nodes > MAX_NODES {
-        return Err(Error::input(format_args!(
-            "{nodes} particles and object nodes are more than the {MAX_NODES} that a page can \
-             show; `render` draws any number"
-        )));
-    }
-    Ok(())
-}
-
-/// Whatever comes from the user is in the packed parts, where it cannot be taken for markup.
-fn assemble(description: &[u8], columns: &[u8]) -> String {
+/// A flaw is there to read without running the script. All else that comes from the user is in the
+/// packed parts, where it cannot be taken for markup.
+fn assemble(description: &[u8], columns: &[u8], verdict: &Verdict) -> String {
+    let flaw =
+        (verdict.flaw.as_ref()).map(|flaw| format!("<p>Flaw: {}</p>", escape(&flaw.to_string())));
     fill_in(TEMPLATE, &STYLE, &MODULES)
         .replace("<!-- DESCRIPTION -->", &pack(description))
         .replace("<!-- COLUMNS -->", &pack(columns))
+        .replace("<!-- FLAW -->", &flaw.unwrap_or_default())
 }
 
 /// Puts style sheets, and the shared modules and then these, into a page.

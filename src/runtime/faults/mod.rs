@@ -1,9 +1,9 @@
-//! Faults, which happen between two legs, while no thread is at work.
+//! Faults, which happen while no thread is at work.
 //!
-//! [`aim`] decides where one can take effect, and changes nothing. `World::strike` then makes it
-//! happen there, in a run and in its replay alike.
+//! `World::aim` decides where one can take effect, and changes nothing. `World::strike` then makes
+//! it happen there. Both look only around the fault's nodes, unless those are drawn at random.
 
 mod aim;
 mod strike;
 
-pub(crate) use aim::aim;
+pub(crate) use strike::Struck;

@@ -1,59 +1,90 @@
 //! Makes a fault happen: to the particles, to the object, to who is awake, and to the count of rounds.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
-use crate::description::{AnySystem, nodes_apart};
+use rustc_hash::FxHashSet;
+
+use crate::description::Configuration;
 use crate::error::{Error, Result};
 use crate::fault::{Excuse, FaultKind, FaultReport};
+use crate::flaw::Flaw;
 use crate::instance::Instance;
-use crate::lattice::{Node, NodeSet};
+use crate::lattice::{Node, NodeSet, loose_pieces};
 use crate::model::random::port_offset;
-use crate::model::{End, Occupant, ParticleId, Pose};
+use crate::model::{End, Occupant, Particle, ParticleId, Pose, Words};
 use crate::runtime::actor::{Actor, Time};
-use crate::runtime::control::rule_panicked;
 use crate::runtime::sync::{Storage, Word};
 use crate::runtime::tally::Tally;
-use crate::runtime::world::World;
+use crate::runtime::world::{World, rule_panicked};
+
+/// A particle before a fault and after it, where it is there.
+type Change = (usize, Option<Particle<Words>>, Option<Particle<Words>>);
+
+/// What a fault has done to the particles.
+#[derive(Default)]
+pub(crate) struct Struck {
+    /// In the order of their numbers.
+    pub changes: Vec<Change>,
+    /// Those that it woke or added.
+    pub woken: Vec<ParticleId>,
+    /// Those that it removed while they were awake.
+    pub dismissed: FxHashSet<ParticleId>,
+}
 
 impl<S: Storage> World<S> {
-    /// Makes a fault that has been [aimed](super::aim) at this system happen, and adds it to the
-    /// tally's damage. `start` is the instance that the run started from.
+    /// Makes a fault that has been aimed at this system happen, and adds it to the tally's damage.
+    /// If the rule fails to feel it, nothing changes. `start` is the run's instance.
     pub(crate) fn strike(
         &mut self,
         mut fault: FaultReport,
         start: &Instance,
         tally: &mut Tally,
-    ) -> Result<()> {
+    ) -> Result<Struck> {
         (fault.round, fault.activation) = (tally.latest_round(), tally.activations);
+        let mut struck = Struck::default();
         if fault.took_effect() {
+            let victims = fault.particles.iter().filter(|&&id| id < self.count());
+            let mut nodes = fault.nodes.clone();
+            nodes.extend(victims.flat_map(|&id| Configuration::particle(self, id).nodes()));
+            let (felt, now) = (self.feelings(&fault, &nodes)?, tally.next_time());
             self.end_dormancy();
-            let now = tally.next_time();
-            let mut nodes = self.make_change(&fault, now, tally);
-            self.make_felt(&nodes, now, tally)?;
+            self.make_change(&fault, now, tally, &mut struck);
+            self.make_felt(&nodes, felt, now, tally, &mut struck);
             tally.count_fault(now);
-
-            let damage = &mut tally.damage;
-            if let Some(object) = reshaped(damage.instance(start).object(), &fault) {
-                damage.reshaped = Some(Arc::new(start.with_object(object)));
-            }
-            nodes.retain(|&node| self.grid.occupant(node) == Occupant::NOTHING);
-            let apart = nodes_apart(AnySystem {
-                instance: damage.instance(start),
-                parameters: &self.parameters,
-                configuration: self,
-            });
-            for id in self.on_or_beside(&nodes) {
-                let head = self.particle(id).head;
-                let excuse = match apart.contains(head) {
-                    true => Excuse::CutOff,
-                    false => Excuse::StaysAt(head),
-                };
-                damage.bereft.insert(id.index(), excuse);
-            }
+            self.excuse(nodes, start, tally);
         }
-        tally.damage.reports.push(fault);
-        Ok(())
+        tally.damage.add(fault);
+        Ok(struck)
+    }
+
+    /// Each particle that will be on or beside the nodes feels the fault once. With its memory
+    /// comes whether it is then finished.
+    fn feelings(
+        &self,
+        fault: &FaultReport,
+        nodes: &[Node],
+    ) -> Result<Vec<(ParticleId, Words, bool)>> {
+        let victims = FxHashSet::from_iter(fault.particles.iter().map(|&id| ParticleId(id as u32)));
+        let mut ids = self.on_or_beside(nodes);
+        match fault.kind {
+            FaultKind::Add => ids.extend(fault.particles.iter().map(|&id| ParticleId(id as u32))),
+            FaultKind::Remove | FaultKind::Grow => ids.retain(|id| !victims.contains(id)),
+            _ => {}
+        }
+        let feel = |id: ParticleId| {
+            let memory = (self.rule.feel_fault)(match victims.contains(&id) {
+                true => (self.rule.blank_memory)(),
+                false => self.particle(id).memory,
+            });
+            let memory = memory.map_err(|loss| {
+                Error::execution(format_args!("{id} feels a fault, and {loss}"))
+                    .showing(Flaw::Panic, Some(id.index()))
+            })?;
+            Ok((id, memory, (self.rule.is_finished)(memory)))
+        };
+        let attempt = |id| catch_unwind(AssertUnwindSafe(|| feel(id)));
+        let felt = |id| attempt(id).unwrap_or_else(|payload| Err(rule_panicked(id, &*payload)));
+        ids.into_iter().map(felt).collect()
     }
 
     /// A finished particle ignores its neighbours only as long as they keep to the rule.
@@ -68,112 +99,109 @@ impl<S: Storage> World<S> {
         }
     }
 
-    /// Returns every node that has changed, with both nodes of an expanded particle.
-    fn make_change(&mut self, fault: &FaultReport, now: Time, tally: &mut Tally) -> Vec<Node> {
-        let mut nodes = fault.nodes.clone();
-        if fault.kind == FaultKind::Add {
-            for &node in &fault.nodes {
-                let id = self.add(node);
-                self.actor(id).set_woken_at(now);
-                tally.admit();
-            }
-        }
+    fn make_change(
+        &mut self,
+        fault: &FaultReport,
+        now: Time,
+        tally: &mut Tally,
+        struck: &mut Struck,
+    ) {
         for id in fault.particles.iter().map(|&id| ParticleId(id as u32)) {
-            let particle = self.particle(id);
-            nodes.extend(particle.nodes());
-            tally.forget_finish(id);
-            if fault.kind.removes_particles() {
+            if fault.kind == FaultKind::Add {
+                self.add(id, fault.nodes[struck.woken.len()], now);
+                struck.woken.push(id);
+                tally.admit();
+            } else if fault.kind.removes_particles() {
                 if self.is_awake(id) {
+                    struck.dismissed.insert(id);
                     tally.dismiss(self.actor(id).woken_at());
                 }
+                struck
+                    .changes
+                    .push((id.index(), Some(self.particle(id)), None));
                 self.take_away(id);
-            } else {
-                self.set_memory(id, (self.rule.blank_memory)());
+            }
+            tally.forget_finish(id);
+        }
+        for &node in &fault.nodes {
+            match fault.kind {
+                FaultKind::Grow => _ = self.grid.settle(node, Occupant::OBJECT),
+                FaultKind::Carve => _ = self.grid.settle(node, Occupant::NOTHING),
+                _ => break,
             }
         }
-        self.reshape(fault);
-        nodes
     }
 
-    pub(in crate::runtime) fn add(&mut self, node: Node) -> ParticleId {
-        let id = ParticleId(self.particle_count() as u32);
+    fn add(&mut self, id: ParticleId, node: Node, now: Time) {
         let pose = Pose::contracted(port_offset(self.seed, id));
-        self.actors
-            .push(Actor::new(self.grid.position_at(node, pose), [0; 3]));
+        (self.actors).push(Actor::new(self.grid.position_at(node, pose), [0; 3]));
+        self.actor(id).set_woken_at(now);
         self.draws.push(Word::new(0));
         self.grid.settle(node, Occupant::of(id, End::Head));
-        id
     }
 
-    pub(in crate::runtime) fn take_away(&self, id: ParticleId) {
-        self.lift(id);
-        let actor = self.actor(id);
-        actor.set_position(actor.position().removed());
-        actor.set_woken_at(Time::DORMANT);
-    }
-
-    pub(in crate::runtime) fn reshape(&self, fault: &FaultReport) {
-        let occupant = match fault.kind {
-            FaultKind::Grow => Occupant::OBJECT,
-            FaultKind::Carve => Occupant::NOTHING,
-            _ => return,
-        };
-        for &node in &fault.nodes {
-            self.grid.settle(node, occupant);
-        }
-    }
-
-    /// Each particle on or beside the nodes feels the fault once, and whoever can see a change wakes.
-    fn make_felt(&self, nodes: &[Node], now: Time, tally: &mut Tally) -> Result<()> {
-        let mut changed = nodes.to_vec();
-        for id in self.on_or_beside(nodes) {
-            let particle = self.particle(id);
-            let feel = || {
-                let memory = (self.rule.feel_fault)(particle.memory)?;
-                Ok::<_, String>((memory, (self.rule.is_finished)(memory)))
-            };
-            let (memory, is_finished) = catch_unwind(AssertUnwindSafe(feel))
-                .map_err(|payload| rule_panicked(id, &*payload))?
-                .map_err(|loss| Error::execution(format_args!("{id} feels a fault, and {loss}")))?;
-            if memory != particle.memory {
+    /// Stores the memories, and wakes whoever can see a change.
+    fn make_felt(
+        &self,
+        nodes: &[Node],
+        felt: Vec<(ParticleId, Words, bool)>,
+        now: Time,
+        tally: &mut Tally,
+        struck: &mut Struck,
+    ) {
+        let (mut changed, first_added) = (nodes.to_vec(), self.count() - struck.woken.len());
+        for (id, memory, is_finished) in felt {
+            let is = self.particle(id).with_memory(memory);
+            let was = (id.index() < first_added).then(|| self.particle(id));
+            if was != Some(is) {
                 self.set_memory(id, memory);
-                changed.extend(particle.nodes());
+                changed.extend(is.nodes());
+                struck.changes.push((id.index(), was, Some(is)));
             }
             if !is_finished {
                 tally.forget_finish(id);
             }
         }
+        struck.changes.sort_by_key(|&(id, ..)| id);
         for id in self.on_or_beside(&changed) {
             if !self.is_awake(id) {
                 self.actor(id).set_woken_at(now);
+                struck.woken.push(id);
                 tally.awake += 1;
             }
         }
-        Ok(())
+    }
+
+    /// Notes why each particle beside a node that has been emptied may count as stranded.
+    fn excuse(&self, mut nodes: Vec<Node>, start: &Instance, tally: &mut Tally) {
+        let Some(&goal) = start.object().first() else {
+            return;
+        };
+        let occupant = |node| self.grid.occupant(node);
+        nodes.retain(|&node| occupant(node) == Occupant::NOTHING);
+        let bereft = self.on_or_beside(&nodes);
+        let heads = bereft.iter().map(|&id| self.head(id));
+        let (has, is_object) = (
+            |node| occupant(node).is_particle(),
+            |node| occupant(node) == Occupant::OBJECT,
+        );
+        let apart = NodeSet::from(&*loose_pieces(heads.clone(), has, is_object, goal));
+        for (id, head) in bereft.iter().zip(heads) {
+            let excuse = match apart.contains(head) {
+                true => Excuse::CutOff,
+                false => Excuse::StaysAt(head),
+            };
+            tally.damage.bereft.insert(id.index(), excuse);
+        }
     }
 
     fn on_or_beside(&self, nodes: &[Node]) -> Vec<ParticleId> {
         let around = nodes.iter().flat_map(|node| node.neighbours());
         let mut ids: Vec<_> = (nodes.iter().copied().chain(around))
-            .map(|node| self.grid.occupant(node))
-            .filter(|occupant| occupant.is_particle())
-            .map(Occupant::particle)
+            .filter_map(|node| self.grid.occupant(node).as_particle())
             .collect();
         ids.sort_unstable();
         ids.dedup();
         ids
-    }
-}
-
-/// The object after the fault, if that changes it.
-fn reshaped(object: &[Node], fault: &FaultReport) -> Option<Vec<Node>> {
-    match fault.kind {
-        FaultKind::Grow => Some([object, &fault.nodes].concat()),
-        FaultKind::Carve => {
-            let carved = NodeSet::from(&*fault.nodes);
-            let rest = object.iter().filter(|&&node| !carved.contains(node));
-            Some(rest.copied().collect())
-        }
-        _ => None,
     }
 }

@@ -40,10 +40,7 @@ impl<S: Storage> Neighbourhood<'_, S> {
     ) -> Result<Effect, E> {
         let mut effect = Effect {
             woken_at: self.actor.woken_at(),
-            particle: self.particle,
-            check: 0,
-            action: Action::Nothing,
-            woke: 0,
+            ..Effect::nothing(self.particle)
         };
         match decision {
             Decision::Nothing => {

@@ -38,6 +38,12 @@ pub(super) enum Decision {
     },
 }
 
+impl Decision {
+    pub(super) fn is_change(self) -> bool {
+        self != Self::Nothing
+    }
+}
+
 /// A particle, and the window on where it was last seen.
 pub(super) struct Neighbourhood<'a, S: Storage> {
     world: &'a World<S>,

@@ -41,6 +41,16 @@ impl Waker for () {
     fn woke(&mut self, _: ParticleId, _: Node) {}
 }
 
+impl<W: Waker + ?Sized> Waker for &mut W {
+    fn woke(&mut self, particle: ParticleId, node: Node) {
+        (**self).woke(particle, node);
+    }
+
+    fn stays_awake(&mut self, particle: ParticleId, node: Node) {
+        (**self).stays_awake(particle, node);
+    }
+}
+
 impl<S: Storage> Neighbourhood<'_, S> {
     #[inline(always)]
     pub(super) fn fall_asleep(&self, is_dormant: bool) {

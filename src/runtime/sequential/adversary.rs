@@ -12,8 +12,8 @@ use super::Schedule;
 use crate::lattice::{Direction, Node};
 use crate::model::random::{Stream, fold};
 use crate::model::{ParticleId, Snapshot, set_bits};
+use crate::runtime::Machine;
 use crate::runtime::neighbourhood::Waker;
-use crate::runtime::{Tally, Unshared, World};
 
 #[derive(Clone, Copy)]
 enum Victims {
@@ -64,7 +64,7 @@ impl Adversary {
         }
     }
 
-    fn begin_spell(&mut self, world: &World<Unshared>) {
+    fn begin_spell(&mut self, machine: &Machine) {
         let rng = &mut self.rng;
         let awake = self.ready.len() + self.starved.len();
         let busy = self
@@ -72,7 +72,7 @@ impl Adversary {
             .iter()
             .chain(&self.starved)
             .nth(rng.random_range(0..awake));
-        let busy = world.head(*busy.expect("the index is below the count"));
+        let busy = machine.head(*busy.expect("the index is below the count"));
         self.victims = match rng.random_range(0..6) {
             0 => Victims::Chosen {
                 key: rng.random(),
@@ -101,20 +101,22 @@ impl Adversary {
             .extend(self.starved.drain(..).chain(self.ready.drain(..)));
     }
 
-    fn is_victim(&self, particle: ParticleId, world: &World<Unshared>) -> bool {
+    fn is_victim(&self, particle: ParticleId, machine: &Machine) -> bool {
         match self.victims {
             Victims::Chosen { key, one_in } => fold(key, particle.0.into()).is_multiple_of(one_in),
-            Victims::Disc { centre, radius } => world.head(particle).distance(centre) <= radius,
+            Victims::Disc { centre, radius } => machine.head(particle).distance(centre) <= radius,
             Victims::Side { border, direction } => {
-                let head = world.head(particle);
+                let head = machine.head(particle);
                 head.distance(border.step(direction)) < head.distance(border)
             }
-            Victims::Shaped { expanded } => world.particle(particle).is_expanded() == expanded,
+            Victims::Shaped { expanded } => {
+                (machine.particle(particle.index())).is_some_and(|it| it.is_expanded() == expanded)
+            }
             Victims::Disturbed => self.disturbed[particle.index()],
         }
     }
 
-    fn pick(&mut self, world: &World<Unshared>) -> Option<ParticleId> {
+    fn pick(&mut self, machine: &Machine) -> Option<ParticleId> {
         while !self.ready.is_empty() {
             let candidate = match self.order {
                 Order::NewestFirst => self.ready.pop_back(),
@@ -123,7 +125,7 @@ impl Adversary {
                     .ready
                     .swap_remove_back(self.rng.random_range(0..self.ready.len())),
             }?;
-            if !self.is_victim(candidate, world) {
+            if !self.is_victim(candidate, machine) {
                 return Some(candidate);
             }
             self.starved.push_back(candidate);
@@ -139,14 +141,14 @@ impl Waker for Adversary {
 }
 
 impl Schedule for Adversary {
-    fn next(&mut self, world: &World<Unshared>) -> Option<ParticleId> {
+    fn next(&mut self, machine: &Machine) -> ParticleId {
         if let Some(particle) = self.overdue.pop() {
-            return Some(particle);
+            return particle;
         }
         if self.spell_left == 0 {
-            self.begin_spell(world);
+            self.begin_spell(machine);
         }
-        let particle = self.pick(world);
+        let particle = self.pick(machine).expect("somebody is awake");
         self.spell_left -= 1;
         if self.spell_left == 0 {
             self.end_spell();
@@ -154,11 +156,15 @@ impl Schedule for Adversary {
         particle
     }
 
-    fn clear(&mut self, _: &Tally, world: &World<Unshared>) {
-        self.disturbed.resize(world.particle_count(), false);
+    fn empty(&mut self) -> Vec<ParticleId> {
         self.end_spell();
-        self.overdue.clear();
         self.spell_left = 0;
+        std::mem::take(&mut self.overdue)
+    }
+
+    fn fill(&mut self, awake: Vec<ParticleId>, machine: &Machine) {
+        (self.disturbed).resize(machine.tally.finished_in.len(), false);
+        self.ready = awake.into();
     }
 
     fn observe(&mut self, snapshot: &Snapshot) {

@@ -22,6 +22,7 @@ pub(super) struct Calendar {
     cursor: usize,
     /// A number, and the next entry of its bucket.
     entries: Vec<(u64, u32)>,
+    length: usize,
 }
 
 impl Calendar {
@@ -34,6 +35,7 @@ impl Calendar {
             filled: Vec::new(),
             cursor: 0,
             entries: Vec::new(),
+            length: 0,
         }
     }
 
@@ -53,6 +55,7 @@ impl Calendar {
     pub(super) fn insert(&mut self, number: u64) {
         let (bucket, entry) = ((number >> self.shift) as usize, self.entries.len() as u32);
         self.filled[bucket / 64] |= 1 << (bucket % 64);
+        self.length += 1;
         let first = &mut self.buckets[bucket];
         if number <= self.entries[*first as usize].0 {
             self.entries.push((number, std::mem::replace(first, entry)));
@@ -72,8 +75,34 @@ impl Calendar {
         self.entries.push((number, after));
     }
 
+    /// Does nothing if the number is not there.
+    pub(super) fn remove(&mut self, number: u64) {
+        let bucket = (number >> self.shift) as usize;
+        let (mut before, mut entry) = (END, self.buckets[bucket]);
+        while self.entries[entry as usize].0 < number {
+            (before, entry) = (entry, self.entries[entry as usize].1);
+        }
+        if let (found, next) = self.entries[entry as usize]
+            && found == number
+        {
+            match before {
+                END => self.buckets[bucket] = next,
+                _ => self.entries[before as usize].1 = next,
+            }
+            self.filled[bucket / 64] ^= u64::from(self.buckets[bucket] == END) << (bucket % 64);
+            self.length -= 1;
+        }
+    }
+
+    /// Whether so many more numbers, up to `highest`, would leave it quick.
+    pub(super) fn has_room(&self, more: usize, highest: u64) -> bool {
+        self.length + more <= self.buckets.len()
+            && u64::BITS - highest.leading_zeros() <= self.significant_bits
+    }
+
+    #[inline]
     pub(super) fn is_empty(&self) -> bool {
-        self.filled[self.cursor..].iter().all(|&word| word == 0)
+        self.length == 0
     }
 
     #[inline]
@@ -85,6 +114,7 @@ impl Calendar {
                 let (number, next) = self.entries[*first as usize];
                 *first = next;
                 *word ^= u64::from(next == END) << bit;
+                self.length -= 1;
                 return Some(number);
             }
             self.cursor += 1;
@@ -111,6 +141,12 @@ mod tests {
                     if step < 2000 && number >= floor && set.insert(number) {
                         calendar.insert(number);
                     }
+                    if step % 7 == 0 {
+                        let earlier = fold(expected as u64, step / 2) % highest;
+                        set.remove(&earlier);
+                        calendar.remove(earlier);
+                    }
+                    assert_eq!(calendar.is_empty(), set.is_empty());
                     if step % 3 == 2 && !set.is_empty() {
                         let lowest = set.pop_first();
                         assert_eq!(calendar.take_lowest(), lowest);

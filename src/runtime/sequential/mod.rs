@@ -5,31 +5,32 @@ mod calendar;
 mod queues;
 mod rounds;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 pub(crate) use rounds::RoundOrder;
 
-use super::actor::Time;
-use super::control::{Control, rule_panicked};
 use super::effect::Effect;
 use super::neighbourhood::Waker;
-use super::scheduler::Scheduler;
-use super::sync::Unshared;
-use super::tally::Tally;
-use super::world::World;
+use super::{Care, Chooser, Machine, Observer, Scheduler, Struck, Until};
 use crate::error::Result;
 use crate::model::{ParticleId, Snapshot};
 
 /// Chooses among the particles that are awake.
 trait Schedule: Waker + Send {
-    /// `None` ends a round. Only asked while somebody is awake, or when the round is over.
-    fn next(&mut self, world: &World<Unshared>) -> Option<ParticleId>;
+    /// Only asked while somebody is awake, and the round is not over.
+    fn next(&mut self, machine: &Machine) -> ParticleId;
 
-    /// Forgets who is awake, which it is about to be told afresh.
-    fn clear(&mut self, tally: &Tally, world: &World<Unshared>);
+    /// Gives up all who are awake.
+    fn empty(&mut self) -> Vec<ParticleId>;
 
-    /// Whether `next` would give `None`.
-    fn is_round_over(&self) -> bool {
+    /// Takes all who are awake, in the order of their numbers, once it is empty.
+    fn fill(&mut self, awake: Vec<ParticleId>, machine: &Machine);
+
+    /// Takes in a fault. A seed's run needs the outcome of emptying and filling.
+    fn amend(&mut self, struck: &Struck, machine: &Machine) {
+        refill(self, struck, machine);
+    }
+
+    /// Whether it orders each round, and this one has nobody left.
+    fn is_through(&self, _round: u64) -> bool {
         false
     }
 
@@ -37,182 +38,159 @@ trait Schedule: Waker + Send {
     fn observe(&mut self, _scene: &Snapshot) {}
 }
 
+fn refill(schedule: &mut (impl Schedule + ?Sized), struck: &Struck, machine: &Machine) {
+    let mut awake = schedule.empty();
+    if !struck.dismissed.is_empty() {
+        awake.retain(|id| !struck.dismissed.contains(id));
+    }
+    awake.extend(&struck.woken);
+    // Most are in order already, which this sort makes use of.
+    awake.sort();
+    schedule.fill(awake, machine);
+}
+
 /// A schedule with its loop compiled for it.
 trait Driver: Schedule {
-    fn activate(
-        &mut self,
-        particle: ParticleId,
-        world: &World<Unshared>,
-        now: Time,
-        snapshot: &mut Snapshot,
-    ) -> Effect;
-
     fn drive(
         &mut self,
-        world: &mut World<Unshared>,
-        tally: &mut Tally,
-        control: &mut Control,
-        snapshot: &mut Snapshot,
-    );
+        machine: &mut Machine,
+        until: Until,
+        observer: &mut dyn Observer,
+    ) -> Result<()>;
 }
 
 impl<S: Schedule> Driver for S {
-    #[inline(always)]
-    fn activate(
-        &mut self,
-        particle: ParticleId,
-        world: &World<Unshared>,
-        now: Time,
-        snapshot: &mut Snapshot,
-    ) -> Effect {
-        let effect = world.activate(particle, now, snapshot, self);
-        self.observe(snapshot);
-        effect
-    }
-
     fn drive(
         &mut self,
-        world: &mut World<Unshared>,
-        tally: &mut Tally,
-        control: &mut Control,
-        snapshot: &mut Snapshot,
-    ) {
-        /// Activations between looks at the interrupt flag. A rule in Python can take milliseconds.
+        machine: &mut Machine,
+        until: Until,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        /// Activations between looks at the cancellation. A rule in Python can take milliseconds.
         const STRETCH: usize = 128;
 
-        while control.ending(tally).is_none() {
-            world.grid.gather_tiles();
-            let world = &*world;
+        let care = observer.care();
+        while machine.may_go_on(until) {
+            if care != Care::None {
+                let round = machine.tally.round;
+                let effect = take_turn(self, machine, care)?;
+                machine.show(effect, round, 0, observer)?;
+                continue;
+            }
             for _ in 0..STRETCH {
-                if let Some(particle) = self.next(world) {
-                    let now = tally.next_time();
-                    let effect = self.activate(particle, world, now, snapshot);
-                    tally.count(now, &effect, || world.announcement(snapshot));
-                    control.record(0, &effect);
-                } else {
-                    control.end_round(tally);
-                }
-                if tally.awake == 0 || control.is_past_limit(tally) {
+                take_turn(self, machine, Care::None)?;
+                if machine.tally.awake == 0 || until.is_reached(&machine.tally) {
                     break;
                 }
             }
         }
+        Ok(())
     }
 }
 
+#[inline(always)]
+fn take_turn(schedule: &mut impl Schedule, machine: &mut Machine, care: Care) -> Result<Effect> {
+    let particle = schedule.next(machine);
+    let effect = machine.activate(particle, 0, schedule, care)?;
+    schedule.observe(&machine.snapshot);
+    if schedule.is_through(machine.tally.round) && machine.tally.awake > 0 {
+        machine.end_round();
+    }
+    Ok(effect)
+}
+
 /// A sequential scheduler in the middle of a run.
-pub(super) struct Sequence {
-    scheduler: Scheduler,
+pub(crate) struct Sequence {
     driver: Box<dyn Driver>,
-    /// False if particles have woken or fallen asleep without it.
-    knows_who_is_awake: bool,
-    /// Whether it has chosen nobody yet.
-    is_new: bool,
+    state: State,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// It has chosen nobody yet.
+    New,
+    InStep,
+    /// The caller has made activations, so it does not know who is awake.
+    Behind,
+    /// A trace has not gone its way, so it starts afresh after that trace.
+    Lost,
 }
 
 impl Sequence {
-    pub(super) fn new(scheduler: Scheduler, world: &World<Unshared>) -> Self {
-        let seed = world.seed;
+    pub(crate) fn new(machine: &Machine) -> Self {
+        let (scheduler, seed) = (machine.scheduler, machine.seed());
         Self {
-            scheduler,
             driver: match (RoundOrder::of(scheduler, seed), scheduler) {
                 (Some(order), _) => Box::new(rounds::RoundQueue::new(order)),
                 (_, Scheduler::Uniform) => Box::new(queues::Uniform::new(seed)),
                 (_, Scheduler::Adversarial) => Box::new(adversary::Adversary::new(seed)),
                 _ => Box::new(queues::WakeOrder::default()),
             },
-            knows_who_is_awake: false,
-            is_new: true,
+            state: State::New,
         }
     }
 
-    pub(super) fn run(
+    /// Chooses the machine's activations until that rests, is cancelled or reaches `until`.
+    pub(crate) fn drive(
         &mut self,
-        world: &mut World<Unshared>,
-        tally: &mut Tally,
-        control: &mut Control,
+        machine: &mut Machine,
+        until: Until,
+        observer: &mut dyn Observer,
     ) -> Result<()> {
-        self.catch_up(world, tally);
-        let mut snapshot = Snapshot::default();
-        let drive = || self.driver.drive(world, tally, control, &mut snapshot);
-        catch_unwind(AssertUnwindSafe(drive))
-            .map_err(|payload| rule_panicked(snapshot.me.occupant.particle(), &*payload))?;
-        self.end_round_if_over(world, tally, control);
-        Ok(())
-    }
-
-    /// A trace marks the end of a round on its last activation, so that cannot wait for the next leg.
-    pub(super) fn end_round_if_over(
-        &mut self,
-        world: &World<Unshared>,
-        tally: &mut Tally,
-        control: &mut Control,
-    ) {
-        if self.knows_who_is_awake && tally.awake > 0 && self.driver.is_round_over() {
-            self.end_round(world, tally, control);
+        self.catch_up(machine);
+        // The caller may have given the last turns of the round.
+        if self.driver.is_through(machine.tally.round) {
+            machine.end_round();
+            return observer.see(machine, super::Seen::Handover);
         }
+        self.driver.drive(machine, until, observer)
     }
 
-    pub(super) fn end_round(
+    /// Makes an activation that is imposed. If that is from its own run it chooses along, and so
+    /// comes to the state that it was in then.
+    pub(super) fn follow(
         &mut self,
-        world: &World<Unshared>,
-        tally: &mut Tally,
-        control: &mut Control,
-    ) {
-        if self.knows_who_is_awake && self.driver.is_round_over() {
-            self.driver.next(world);
-        } else {
-            self.knows_who_is_awake = false;
-        }
-        control.end_round(tally);
-    }
-
-    /// Makes its next choice, if it has made all so far, and says whether that is this particle.
-    pub(super) fn picks(
-        &mut self,
+        machine: &mut Machine,
         particle: ParticleId,
-        world: &World<Unshared>,
-        tally: &Tally,
-    ) -> bool {
-        if tally.activations == 0 {
-            self.catch_up(world, tally);
-        }
-        self.knows_who_is_awake && self.driver.next(world) == Some(particle)
-    }
-
-    /// Of the particle that it has just picked.
-    pub(super) fn activate(
-        &mut self,
-        particle: ParticleId,
-        world: &World<Unshared>,
-        now: Time,
-        snapshot: &mut Snapshot,
-    ) -> Effect {
-        self.driver.activate(particle, world, now, snapshot)
-    }
-
-    /// Something else has changed the world. With `starts_over`, its place in the round is lost too.
-    pub(super) fn lose_track(&mut self, starts_over: bool, world: &World<Unshared>) {
-        if starts_over && !self.is_new {
-            *self = Self::new(self.scheduler, world);
-        }
-        self.knows_who_is_awake = false;
-    }
-
-    /// Learns who is awake after a fault. Says whether they have all had their turn in this round.
-    pub(super) fn take_stock(&mut self, world: &World<Unshared>, tally: &Tally) -> bool {
-        self.knows_who_is_awake = false;
-        self.catch_up(world, tally);
-        tally.awake > 0 && self.driver.is_round_over()
-    }
-
-    fn catch_up(&mut self, world: &World<Unshared>, tally: &Tally) {
-        self.is_new = false;
-        if !std::mem::replace(&mut self.knows_who_is_awake, true) {
-            self.driver.clear(tally, world);
-            for particle in world.ids().filter(|&particle| world.is_awake(particle)) {
-                self.driver.woke(particle, world.head(particle));
+        care: Care,
+    ) -> Result<Effect> {
+        match (machine.chooser(), self.state) {
+            (_, State::Lost) => {}
+            (Chooser::Scheduler(own), _) if own == machine.scheduler => {
+                self.catch_up(machine);
+                if !self.driver.is_through(machine.tally.round)
+                    && self.driver.next(machine) == particle
+                {
+                    let effect = machine.activate(particle, 0, &mut &mut *self.driver, care)?;
+                    self.driver.observe(&machine.snapshot);
+                    return Ok(effect);
+                }
+                (*self, machine.is_steered) = (Self::new(machine), true);
+                self.state = State::Lost;
             }
+            (_, State::New) => {}
+            (Chooser::Scheduler(_), _) => *self = Self::new(machine),
+            (Chooser::Caller, _) => self.state = State::Behind,
+        }
+        machine.activate(particle, 0, &mut (), care)
+    }
+
+    /// Takes in a fault. Says whether all who are awake have had their turn in this round.
+    pub(crate) fn amend(&mut self, struck: &Struck, machine: &Machine) -> bool {
+        if self.state != State::InStep
+            || !machine.faults().last().is_some_and(|it| it.took_effect())
+        {
+            return false;
+        }
+        self.driver.amend(struck, machine);
+        machine.tally.awake > 0 && self.driver.is_through(machine.tally.round)
+    }
+
+    fn catch_up(&mut self, machine: &Machine) {
+        if std::mem::replace(&mut self.state, State::InStep) != State::InStep {
+            self.driver.empty();
+            let awake = machine.ids().filter(|&id| machine.is_awake(id));
+            self.driver.fill(awake.collect(), machine);
         }
     }
 }

@@ -9,8 +9,8 @@ use super::Schedule;
 use crate::lattice::Node;
 use crate::model::ParticleId;
 use crate::model::random::Stream;
+use crate::runtime::Machine;
 use crate::runtime::neighbourhood::Waker;
-use crate::runtime::{Tally, Unshared, World};
 
 /// Draws among those awake. Drawing among everyone would add only no-ops.
 pub(super) struct Uniform {
@@ -36,13 +36,17 @@ impl Waker for Uniform {
 
 impl Schedule for Uniform {
     #[inline]
-    fn next(&mut self, _: &World<Unshared>) -> Option<ParticleId> {
+    fn next(&mut self, _: &Machine) -> ParticleId {
         let chosen = self.rng.random_range(0..self.awake.len());
-        Some(self.awake.swap_remove(chosen))
+        self.awake.swap_remove(chosen)
     }
 
-    fn clear(&mut self, _: &Tally, _: &World<Unshared>) {
-        self.awake.clear();
+    fn empty(&mut self) -> Vec<ParticleId> {
+        std::mem::take(&mut self.awake)
+    }
+
+    fn fill(&mut self, awake: Vec<ParticleId>, _: &Machine) {
+        self.awake = awake;
     }
 }
 
@@ -58,11 +62,15 @@ impl Waker for WakeOrder {
 
 impl Schedule for WakeOrder {
     #[inline]
-    fn next(&mut self, _: &World<Unshared>) -> Option<ParticleId> {
-        self.0.pop_front()
+    fn next(&mut self, _: &Machine) -> ParticleId {
+        self.0.pop_front().expect("somebody is awake")
     }
 
-    fn clear(&mut self, _: &Tally, _: &World<Unshared>) {
-        self.0.clear();
+    fn empty(&mut self) -> Vec<ParticleId> {
+        std::mem::take(&mut self.0).into()
+    }
+
+    fn fill(&mut self, awake: Vec<ParticleId>, _: &Machine) {
+        self.0 = awake.into();
     }
 }

@@ -13,11 +13,11 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crossbeam_utils::CachePadded;
 
 use crate::lattice::Node;
+use crate::progress::Progress;
 use crate::runtime::actor::Time;
-use crate::runtime::control::{Control, Ending};
 use crate::runtime::effect::Effect;
 use crate::runtime::sync::{AtomicWord, Monitor, Threading, Word};
-use crate::runtime::tally::{Pacing, Tally};
+use crate::runtime::{Pacing, Recorder, Tally, Until};
 
 /// The most activations in a shift.
 const SHIFT_LENGTH: usize = 1 << 8;
@@ -54,6 +54,14 @@ impl Shift {
     }
 }
 
+/// What a machine lends to the ledger for one leg.
+pub(super) struct Account {
+    pub tally: Tally,
+    pub until: Until,
+    pub progress: Progress,
+    pub recorder: Option<Recorder>,
+}
+
 pub(super) struct Ledger<S: Threading> {
     next_ticket: CachePadded<S::U64>,
     /// Tickets up to this one may run a whole shift without asking.
@@ -68,22 +76,20 @@ struct Books {
     early: VecDeque<Option<Shift>>,
     spare: Vec<Shift>,
     overtaken: Vec<Time>,
-    tally: Tally,
-    control: Option<Control>,
-    ending: Option<Ending>,
+    account: Account,
+    is_over: bool,
 }
 
 impl<S: Threading> Ledger<S> {
-    pub(super) fn new(tally: Tally, control: Control) -> Self {
-        let first_ticket = tally.next_time().0.div_ceil(SHIFT_LENGTH as u64);
+    pub(super) fn new(account: Account) -> Self {
+        let first_ticket = account.tally.next_time().0.div_ceil(SHIFT_LENGTH as u64);
         let books = Books {
             due: first_ticket,
             early: VecDeque::new(),
             spare: Vec::new(),
             overtaken: Vec::new(),
-            ending: control.ending(&tally),
-            tally,
-            control: Some(control),
+            account,
+            is_over: false,
         };
         Self {
             next_ticket: CachePadded::new(Word::new(first_ticket)),
@@ -101,14 +107,14 @@ impl<S: Threading> Ledger<S> {
         }
         let mut books = self.books.lock();
         loop {
-            if books.ending.is_some() {
+            if books.is_over {
                 return 0;
             } else if shift.ticket <= books.cleared() {
                 return SHIFT_LENGTH;
             } else if shift.ticket == books.due {
                 // Near a limit. A round cannot end in fewer activations than it is owed.
                 let (_, activations_left) = books.allowance();
-                return SHIFT_LENGTH.min(books.tally.owed.min(activations_left) as usize);
+                return SHIFT_LENGTH.min(books.account.tally.owed.min(activations_left) as usize);
             }
             books = self.books.wait(books);
         }
@@ -125,29 +131,26 @@ impl<S: Threading> Ledger<S> {
         } else {
             books.keep(shift);
         }
-        books.ending.is_some()
+        books.is_over
     }
 
     /// Ends the run after a failure. A shift may stay open for good.
     pub(super) fn abandon(&self) {
-        self.books.lock().ending = Some(Ending::Interrupted);
+        self.books.lock().is_over = true;
         self.books.notify_all();
     }
 
     /// Call it once every worker has stopped.
-    pub(super) fn finish(&self) -> (Ending, Tally) {
-        let mut books = self.books.lock();
-        if let Some(control) = books.control.take() {
-            control.finish();
-        }
-        let mut tally = std::mem::replace(&mut books.tally, Tally::new(0, Pacing::Free));
+    pub(super) fn finish(&self) -> Account {
+        let account = &mut self.books.lock().account;
+        let mut tally = std::mem::replace(&mut account.tally, Tally::new(0, Pacing::Free));
         tally.skip_to(Time(self.next_ticket.load(Relaxed) * SHIFT_LENGTH as u64));
-        (
-            books
-                .ending
-                .expect("workers stop only when the run is over"),
+        Account {
             tally,
-        )
+            until: account.until,
+            progress: account.progress.clone(),
+            recorder: account.recorder.take(),
+        }
     }
 }
 
@@ -164,14 +167,11 @@ impl Books {
 
     /// How many rounds may follow this one, and how many more activations may run.
     fn allowance(&self) -> (u64, u64) {
-        self.control.as_ref().map_or((0, 0), |control| {
-            (
-                control.max_rounds.saturating_sub(self.tally.round),
-                control
-                    .max_activations
-                    .saturating_sub(self.tally.activations),
-            )
-        })
+        let Account { tally, until, .. } = &self.account;
+        (
+            until.round.saturating_sub(tally.round),
+            until.activations.saturating_sub(tally.activations),
+        )
     }
 
     fn keep(&mut self, shift: &mut Shift) {
@@ -195,11 +195,17 @@ impl Books {
             self.count(&mut waiting);
             self.spare.push(waiting);
         }
-        let ending = self
-            .control
-            .as_ref()
-            .and_then(|control| control.ending(&self.tally));
-        self.ending = self.ending.or(ending);
+        let Account {
+            tally,
+            until,
+            progress,
+            recorder,
+        } = &self.account;
+        progress.set_round(tally.round, tally.finished);
+        self.is_over |= tally.awake == 0
+            || until.is_reached(tally)
+            || progress.is_cancelled()
+            || recorder.as_ref().is_some_and(|it| it.is_broken);
     }
 
     fn count(&mut self, shift: &mut Shift) {
@@ -210,18 +216,14 @@ impl Books {
             outrun.map(|effect| effect.woke -= 1).is_none()
         });
         for (now, effect) in (start..).zip(&shift.effects) {
-            self.tally.count(Time(now), effect, || {
+            self.account.tally.count(Time(now), effect, || {
                 shift
                     .announcements
                     .pop_front()
                     .expect("the worker noted it")
             });
         }
-        if let Some(recorder) = self
-            .control
-            .as_mut()
-            .and_then(|control| control.recorder.as_mut())
-        {
+        if let Some(recorder) = &mut self.account.recorder {
             recorder.record(shift.worker, &shift.effects);
         }
         shift.effects.clear();

@@ -1,6 +1,7 @@
 //! The actor pool: real threads, with no lock on the whole system and no barrier between rounds.
 
 mod arbiter;
+mod crew;
 mod dispatcher;
 mod inbox;
 mod leases;
@@ -15,20 +16,21 @@ mod worker;
 mod workloads;
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
 use crossbeam_utils::CachePadded;
 
+pub(crate) use self::crew::{Contention, Crew};
 use self::inbox::Inbox;
 use self::leases::LeaseBoard;
-use self::ledger::Ledger;
+pub use self::leases::Leasing;
+use self::ledger::{Account, Ledger};
 use self::territory::Territories;
-use self::worker::{Worker, WorkerCounts};
+use self::worker::{Worker, WorkerReport};
 use self::workloads::Workloads;
-use super::control::{Contention, Control};
 use super::sync::{Shared, Threading, Word};
-use super::tally::{Pacing, Tally};
 use super::world::World;
 use crate::error::{Error, Result};
 use crate::model::ParticleId;
@@ -42,68 +44,9 @@ pub(crate) fn cores() -> usize {
         .min(MAX_THREADS)
 }
 
-/// One leg of a run on new threads.
-pub(super) struct Leg {
-    pub world: World<Shared>,
-    pub threads: usize,
-    pub jitter: Option<u64>,
-    pub control: Control,
-}
-
-impl Leg {
-    /// Hands the world back once every worker has stopped, even after a failure.
-    pub(super) fn run(self, tally: &mut Tally) -> (World<Shared>, Result<Contention>) {
-        // Two at once even on one core, and all at once when the point is to provoke races.
-        let (threads, jitter) = (self.threads, self.jitter);
-        let places = jitter.map_or(cores().max(2), |_| threads);
-        let workloads = Workloads::new(threads, places, cores());
-        let so_far = std::mem::replace(tally, Tally::new(0, Pacing::Free));
-        let pool = Pool::new(self.world, so_far, workloads, jitter, self.control);
-        let counts: Vec<Result<WorkerCounts>> = thread::scope(|scope| {
-            let spawn = |(index, awake)| {
-                let worker = Worker::new(&pool, index, awake);
-                let builder = thread::Builder::new().name(format!("worker {index}"));
-                builder
-                    .spawn_scoped(scope, || worker.run())
-                    .map_err(|cause| {
-                        pool.ledger.abandon();
-                        pool.dismiss();
-                        Error::io(
-                            format_args!("start thread {} of {threads}", index + 1),
-                            &cause,
-                        )
-                    })
-            };
-            let workers: Vec<_> = pool
-                .first_queues()
-                .into_iter()
-                .enumerate()
-                .map(spawn)
-                .collect();
-            workers
-                .into_iter()
-                .map(|worker| worker?.join().expect("a worker catches its panics"))
-                .collect()
-        });
-        (_, *tally) = pool.ledger.finish();
-        (pool.world, contention_of(counts))
-    }
-}
-
-fn contention_of(counts: Vec<Result<WorkerCounts>>) -> Result<Contention> {
-    let mut contention = Contention::default();
-    for counts in counts {
-        let counts = counts?;
-        contention.worker_activations.push(counts.activations);
-        contention.lock_conflicts += counts.lock_conflicts;
-        contention.expansion_conflicts += counts.expansion_conflicts;
-    }
-    Ok(contention)
-}
-
 /// What the workers share.
 struct Pool<S: Threading> {
-    world: World<S>,
+    world: Arc<World<S>>,
     inboxes: Vec<CachePadded<Inbox<S>>>,
     ledger: Ledger<S>,
     lease_board: LeaseBoard,
@@ -115,37 +58,25 @@ struct Pool<S: Threading> {
 }
 
 impl<S: Threading> Pool<S> {
-    fn new(
-        world: World<S>,
-        tally: Tally,
-        workloads: Workloads,
-        jitter: Option<u64>,
-        control: Control,
-    ) -> Self {
-        let particles = world.particle_count();
+    /// Somebody must be awake, since only the close of a shift ends a leg.
+    fn new(world: Arc<World<S>>, account: Account, workloads: Workloads, has_leases: bool) -> Self {
+        let workers = workloads.size();
         Self {
-            inboxes: (0..workloads.size())
-                .map(|_| CachePadded::new(Inbox::new()))
-                .collect(),
-            // With nobody awake there is no shift, whose close would end the run.
-            dismissed: Word::new((tally.awake == 0).into()),
-            ledger: Ledger::new(tally, control),
-            lease_board: LeaseBoard::new(workloads.size(), jitter.is_none()),
+            inboxes: Vec::from_iter((0..workers).map(|_| CachePadded::new(Inbox::new()))),
+            dismissed: Word::new(0),
+            ledger: Ledger::new(account),
+            lease_board: LeaseBoard::new(workers, has_leases),
+            territories: Territories::new(workers, world.particle_count()),
             world,
-            territories: Territories::new(workloads.size(), particles),
             workloads,
-            jitter,
+            jitter: None,
         }
     }
 
     fn first_queues(&self) -> Vec<VecDeque<ParticleId>> {
-        let actors = self
-            .world
-            .ids()
-            .filter(|&particle| self.world.is_awake(particle))
-            .map(|particle| (particle, self.world.head(particle)));
-        self.territories
-            .deal(actors.collect(), self.workloads.size())
+        let awake = self.world.ids().filter(|&id| self.world.is_awake(id));
+        let actors = awake.map(|particle| (particle, self.world.head(particle)));
+        (self.territories).deal(actors.collect(), self.workloads.size())
     }
 
     /// Sends every worker home. The rings publish the flag.
@@ -156,5 +87,40 @@ impl<S: Threading> Pool<S> {
 
     fn is_dismissed(&self) -> bool {
         self.dismissed.load(Relaxed) == 1
+    }
+}
+
+impl Pool<Shared> {
+    /// Gives each queue to a new thread, and returns once all have stopped.
+    fn work(&self, queues: Vec<VecDeque<ParticleId>>) -> Result<Vec<WorkerReport>> {
+        let threads = queues.len();
+        let mut reports: Vec<_> = thread::scope(|scope| {
+            let spawn = |(index, awake)| {
+                let worker = Worker::new(self, index, awake);
+                let builder = thread::Builder::new().name(format!("worker {index}"));
+                builder
+                    .spawn_scoped(scope, || worker.run())
+                    .map_err(|cause| {
+                        self.ledger.abandon();
+                        self.dismiss();
+                        Error::io(
+                            format_args!("start thread {} of {threads}", index + 1),
+                            &cause,
+                        )
+                    })
+            };
+            let workers = Vec::from_iter(queues.into_iter().enumerate().map(spawn));
+            let join = |worker: thread::ScopedJoinHandle<_>| {
+                worker.join().expect("a worker catches its panics")
+            };
+            workers
+                .into_iter()
+                .map(|worker| worker.map(join))
+                .collect::<Result<_>>()
+        })?;
+        for (report, inbox) in reports.iter_mut().zip(&self.inboxes) {
+            inbox.collect(|batch| report.queue.extend(batch));
+        }
+        Ok(reports)
     }
 }

@@ -1,41 +1,29 @@
 //! How two workers share the space. One thread plays both, so each step is certain.
 
 use super::*;
-use crate::model::{Parameters, Rule};
-use crate::runtime::actor::Time;
 use crate::runtime::effect::{Action, Effect};
 use crate::runtime::neighbourhood::Waker;
-use crate::{Algorithm, Arrangement, Coating, Instance};
+use crate::runtime::{Pacing, Tally};
+use crate::{Arrangement, Coating, Instance, Moment, Progress};
 
 /// Two workers and a line of particles, which is all worker 0's territory.
 fn pool(particles: usize) -> Pool<Shared> {
     let object = "hexagon:0".parse().unwrap();
     let line = Instance::generate(&object, particles, Arrangement::Line, 0).unwrap();
-    let parameters = Parameters::resolve(Coating::NAME, Coating::PARAMETERS, &[]).unwrap();
-    let world = World::new(
-        Rule::of::<Coating>(),
-        parameters,
-        &line,
-        1,
-        Default::default(),
-    );
-    let (tally, workloads) = (Tally::new(particles, Pacing::Free), Workloads::new(2, 2, 2));
-    Pool::new(
-        world.unwrap(),
-        tally,
-        workloads,
-        None,
-        Control::with_limit(1000),
-    )
+    let world = Arc::new(crate::test_support::world::<Coating>(&line, 1).copy());
+    let account = Account {
+        tally: Tally::new(particles, Pacing::Free),
+        until: Moment::Round(1000).into(),
+        progress: Progress::new(),
+        recorder: None,
+    };
+    Pool::new(world, account, Workloads::new(2, 2, 2), true)
 }
 
 fn effects(action: Action, count: usize) -> Vec<Effect> {
     let effect = Effect {
-        woken_at: Time::START,
-        particle: ParticleId(0),
-        check: 0,
         action,
-        woke: 0,
+        ..Effect::nothing(ParticleId(0))
     };
     vec![effect; count]
 }
@@ -45,10 +33,10 @@ fn nobody_waits_for_a_lease_where_nobody_falls_asleep() {
     for (action, waits) in [(Action::Nothing, true), (Action::Change, false)] {
         let pool = pool(1000);
         let mut worker = Worker::new(&pool, 0, [1, 2].map(ParticleId).into());
-        worker.dispatcher.waiting.push(ParticleId(3));
-        worker.dispatcher.spend_patience(&effects(action, 2), 1);
-        worker.dispatcher.recall_waiting(&mut worker.leases);
-        assert_eq!(worker.dispatcher.waiting.len(), usize::from(waits));
+        worker.leases.waiting.push(ParticleId(3));
+        worker.leases.spend_patience(&effects(action, 2), 1);
+        worker.leases.recall(&mut worker.dispatcher.queue);
+        assert_eq!(worker.leases.waiting.len(), usize::from(waits));
     }
 }
 
@@ -60,16 +48,18 @@ fn an_actor_waits_for_a_lease_to_end_and_in_time_asks_for_it() {
     let mut tenant = Worker::new(&pool, 0, [held].into());
     let mut other = Worker::new(&pool, 1, [beside, far].into());
     assert!(tenant.work_shift() && other.work_shift());
-    assert_eq!(other.dispatcher.waiting, [beside]);
+    assert_eq!(other.leases.waiting, [beside]);
     assert!(tenant.leases.cover(&window), "it was asked at once");
 
     other.dispatcher.queue = [800, 700].map(ParticleId).into();
-    other.dispatcher.recall_waiting(&mut other.leases);
-    assert_eq!(other.dispatcher.waiting, [beside]);
-    (other.dispatcher).spend_patience(&effects(Action::Nothing, 5000), 0);
+    other.leases.recall(&mut other.dispatcher.queue);
+    assert_eq!(other.leases.waiting, [beside]);
+    other
+        .leases
+        .spend_patience(&effects(Action::Nothing, 5000), 0);
     for far in [600, 500] {
         other.dispatcher.queue.push_front(ParticleId(far));
-        other.dispatcher.recall_waiting(&mut other.leases);
+        other.leases.recall(&mut other.dispatcher.queue);
         assert_eq!(other.dispatcher.queue[0], beside, "it has lost its place");
         assert!(other.work_shift());
     }
@@ -84,9 +74,9 @@ fn a_worker_that_gets_nothing_done_stops_waiting_until_all_have_had_their_turn()
     let mut tenant = Worker::new(&pool, 0, every_other(0..1024));
     let mut other = Worker::new(&pool, 1, every_other(1..1000));
     assert!(tenant.work_shift() && tenant.work_shift() && !other.work_shift());
-    let unserved = other.dispatcher.waiting.clone();
+    let unserved = other.leases.waiting.clone();
     assert!(unserved.len() > 2 && other.dispatcher.queue.len() > 2);
-    other.dispatcher.recall_waiting(&mut other.leases);
+    other.leases.recall(&mut other.dispatcher.queue);
     assert!(
         other
             .dispatcher
@@ -97,8 +87,8 @@ fn a_worker_that_gets_nothing_done_stops_waiting_until_all_have_had_their_turn()
     );
 
     other.dispatcher.queue.pop_front();
-    (other.dispatcher).spend_patience(&effects(Action::Nothing, 1), 0);
-    other.dispatcher.recall_waiting(&mut other.leases);
+    other.leases.spend_patience(&effects(Action::Nothing, 1), 0);
+    other.leases.recall(&mut other.dispatcher.queue);
     other.work_shift();
     let window = pool.world.neighbourhood(ParticleId(0)).window;
     assert!(!tenant.leases.cover(&window), "one success made it patient");
@@ -110,7 +100,7 @@ fn only_a_tenant_in_a_large_system_takes_over_where_it_wakes_an_actor() {
         let (pool, woken) = (pool(particles), ParticleId(10));
         let node = pool.world.head(woken);
         let mut dispatcher = Worker::new(&pool, 1, VecDeque::new()).dispatcher;
-        dispatcher.is_tenant = is_tenant;
+        dispatcher.has_window = is_tenant;
         dispatcher.woke(woken, node);
         assert_eq!(pool.territories.owner(node), owner);
         assert_eq!(dispatcher.queue.contains(&woken), owner == 1);

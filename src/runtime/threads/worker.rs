@@ -10,17 +10,21 @@ use super::arbiter::{NodeLocks, Refusal};
 use super::dispatcher::Dispatcher;
 use super::leases::Leases;
 use super::ledger::Shift;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::random::fold;
 use crate::model::{Motion, ParticleId, Snapshot};
-use crate::runtime::control::rule_panicked;
+use crate::runtime::rule_panicked;
 use crate::runtime::sync::Threading;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct WorkerCounts {
+/// What a worker did in one leg.
+#[derive(Default)]
+pub(super) struct WorkerReport {
     pub activations: u64,
     pub lock_conflicts: u64,
     pub expansion_conflicts: u64,
+    /// Its actors that are still awake.
+    pub queue: VecDeque<ParticleId>,
+    pub failure: Option<Error>,
 }
 
 pub(super) struct Worker<'a, S: Threading> {
@@ -29,7 +33,7 @@ pub(super) struct Worker<'a, S: Threading> {
     pub leases: Leases<'a, S>,
     shift: Shift,
     snapshot: Snapshot,
-    counts: WorkerCounts,
+    counts: WorkerReport,
     jitter: Jitter,
 }
 
@@ -44,25 +48,36 @@ impl<'a, S: Threading> Worker<'a, S> {
                 ..Shift::default()
             },
             snapshot: Snapshot::default(),
-            counts: WorkerCounts::default(),
+            counts: WorkerReport::default(),
             jitter: Jitter(pool.jitter.map(|seed| fold(seed, index as u64))),
         }
     }
 
     /// Works until the run is over. A panic in a rule ends it for everyone.
-    pub(super) fn run(mut self) -> Result<WorkerCounts> {
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.work()));
-        if outcome.is_err() {
-            // What came before the panic is counted, so that the error can name its round.
+    pub(super) fn run(mut self) -> WorkerReport {
+        if let Err(payload) = catch_unwind(AssertUnwindSafe(|| self.work())) {
+            // What came before the panic is counted, so that the trace ends there.
+            self.counts.activations += self.shift.effects.len() as u64;
             self.shift.overtaken.append(&mut self.dispatcher.overtaken);
             let _ = self.pool.ledger.close(&mut self.shift);
             self.pool.ledger.abandon();
             self.pool.dismiss();
+            let particle = self.snapshot.me.occupant.particle();
+            self.counts.failure = Some(rule_panicked(particle, &*payload));
         }
-        outcome
-            .map_err(|payload| rule_panicked(self.snapshot.me.occupant.particle(), &*payload))?;
-        tracing::debug!(worker = self.dispatcher.worker, counts = ?self.counts, "worker stopped");
-        Ok(self.counts)
+        let (worker, activations) = (self.dispatcher.worker, self.counts.activations);
+        tracing::debug!(
+            worker,
+            activations,
+            self.counts.lock_conflicts,
+            self.counts.expansion_conflicts,
+            "worker stopped"
+        );
+        self.leases.let_go(&mut self.dispatcher.queue);
+        WorkerReport {
+            queue: self.dispatcher.queue,
+            ..self.counts
+        }
     }
 
     fn work(&mut self) {
@@ -75,7 +90,7 @@ impl<'a, S: Threading> Worker<'a, S> {
                 return;
             }
             self.jitter.strike();
-            self.dispatcher.recall_waiting(&mut self.leases);
+            self.leases.recall(&mut self.dispatcher.queue);
             if self.dispatcher.queue.is_empty() {
                 self.leases.give_up();
                 self.rest();
@@ -121,7 +136,7 @@ impl<'a, S: Threading> Worker<'a, S> {
                     self.dispatcher.queue.push_front(particle);
                     break;
                 }
-                Refusal::Leased => self.dispatcher.waiting.push(particle),
+                Refusal::Leased => self.leases.waiting.push(particle),
                 _ => self.dispatcher.queue.push_back(particle),
             }
             match refusal {
@@ -131,7 +146,7 @@ impl<'a, S: Threading> Worker<'a, S> {
             losses += 1;
         }
         let activations = self.shift.effects.len();
-        self.dispatcher.spend_patience(&self.shift.effects, losses);
+        self.leases.spend_patience(&self.shift.effects, losses);
         self.counts.activations += activations as u64;
         self.shift.overtaken.append(&mut self.dispatcher.overtaken);
         self.jitter.strike();
@@ -150,7 +165,7 @@ impl<'a, S: Threading> Worker<'a, S> {
         if !self.leases.cover(&neighbourhood.window) {
             return self.attempt_with_locks(particle);
         }
-        (neighbourhood.holds_window, self.dispatcher.is_tenant) = (true, true);
+        (neighbourhood.holds_window, self.dispatcher.has_window) = (true, true);
         let (decision, now) = (neighbourhood.decide(&mut self.snapshot), self.shift.now());
         let effect =
             neighbourhood.commit_alone(&self.snapshot, decision, now, &mut self.dispatcher);
@@ -164,7 +179,7 @@ impl<'a, S: Threading> Worker<'a, S> {
         let neighbourhood = self.pool.world.neighbourhood(particle);
         self.jitter.strike();
         let mut locks = NodeLocks::new(&neighbourhood.window, &mut self.leases);
-        self.dispatcher.is_tenant = locks.has_leased_all();
+        self.dispatcher.has_window = locks.has_leased_all();
         locks.take(neighbourhood.nodes())?;
         if neighbourhood.has_moved() {
             return Err(Refusal::NeighbourLocked);

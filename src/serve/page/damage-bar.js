@@ -92,14 +92,14 @@ export class DamageBar {
     const damage = this.#damage;
     if (!damage) return;
     const { film, player, canvas } = damage.stage;
-    const { summary, faults } = film.description;
+    const { summary, faults, isAtRest } = film.description;
     for (const tool of DAMAGE_TOOLS) byId(`damage-${tool}`, HTMLElement).ariaPressed = `${tool === damage.tool}`;
     canvas.style.cursor = damage.tool === "look" ? "" : "crosshair";
     for (const id of ["damage-undo", "damage-clear"]) byId(id, HTMLButtonElement).disabled = !damage.strokes.length;
     this.#place.disabled = damage.tool === "look";
 
     const pending = player.isPlaying ? [] : damage.faults();
-    const mayGoOn = player.frame === film.lastFrame && !["coated", "succeeded", "stuck"].includes(summary.outcome);
+    const mayGoOn = player.frame === film.lastFrame && !isAtRest;
     const later = faults.slice(film.faults[player.frame]);
     const isBeforeFault = !player.isPlaying && later.some(({ isPlanned }) => !isPlanned);
     const events = later.filter(({ isPlanned }) => isPlanned).length + (summary.events_not_reached ?? 0);

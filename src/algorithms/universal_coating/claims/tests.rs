@@ -6,8 +6,8 @@ use crate::analyse::{AnalyseOptions, Analysis, analyse};
 use crate::claims::Status::{Fails, Holds, Untested};
 use crate::claims::{Claim, Completion};
 use crate::instance::random::valid_instance;
+use crate::runtime::Moment;
 use crate::test_support::{SEQUENTIAL, for_each_seed};
-use crate::trace::Moment;
 use crate::{Options, Scheduler, coat};
 
 fn at(x: i32) -> Node {

@@ -1,15 +1,19 @@
 //! A replay as a list of frames, each holding the particles that changed, within a budget.
 
 use std::collections::BTreeSet;
+use std::ops::ControlFlow;
 
 use super::numbering::Numbering;
-use crate::description::{AnyAlgorithm, Look};
-use crate::error::Result;
+use crate::description::{AnyAlgorithm, Look, Touched};
+use crate::error::{Error, Result};
 use crate::fault::FaultKind;
 use crate::instance::layer_numbers;
 use crate::lattice::{Node, NodeSet};
 use crate::model::{Movement, Particle, Words};
-use crate::trace::{Playback, Step};
+use crate::runtime::{Machine, Observer, Seen, Step, Struck, Upcoming};
+
+/// Particles and object nodes together. A browser tab has no room for many more.
+const MAX_NODES: usize = 2_000_000;
 
 /// The text of one memory takes about as much room as this many changes.
 const MEMORY_COST: usize = 24;
@@ -83,12 +87,19 @@ pub(super) struct Film<'a> {
     stranded: Vec<usize>,
     /// As it is now, if any particle may be stranded.
     object: NodeSet,
+    /// Each particle's layer, before a fault that may change the object.
+    layers: Vec<(usize, u32)>,
 }
 
 impl<'a> Film<'a> {
     /// `replay` is at its start.
-    pub(super) fn new(replay: &Playback, algorithm: &'a AnyAlgorithm, budget: usize) -> Self {
-        let count = replay.instance().particles().len();
+    pub(super) fn new(
+        replay: &Machine,
+        algorithm: &'a AnyAlgorithm,
+        budget: usize,
+    ) -> Result<Self> {
+        check_size(replay)?;
+        let count = replay.instance.particles().len();
         let mut film = Self {
             algorithm,
             frames: Vec::new(),
@@ -109,18 +120,18 @@ impl<'a> Film<'a> {
             touched: (0..count as u32).collect(),
             is_touched: vec![true; count],
             workers: vec![0; count],
-            fault_places: replay.instance().particles().to_vec(),
+            fault_places: replay.instance.particles().to_vec(),
             stranded: Vec::new(),
             object: NodeSet::default(),
+            layers: Vec::new(),
         };
         film.add_frame(replay);
-        film
+        Ok(film)
     }
 
-    /// Takes in the step that `replay` has just played.
-    pub(super) fn record(&mut self, step: &Step, replay: &Playback) {
+    fn record(&mut self, step: &Step, touched: &[Touched], replay: &Machine) {
         self.now = Frame {
-            activation: replay.activations(),
+            activation: replay.tally.activations,
             round: step.round,
             deed: match step.changed {
                 true => Deed::Acted(step.movement),
@@ -129,64 +140,48 @@ impl<'a> Film<'a> {
             ..self.now
         };
         self.workers[step.particle] = step.worker as u16 + 1;
-        replay.touched().for_each(|(id, _)| self.touch(id));
+        self.touch(step.particle);
+        touched.iter().for_each(|&(id, ..)| self.touch(id));
         if may_rejoin(step, replay, &self.stranded, &self.object) {
             self.note_stranded(replay);
         }
-        if self.round_stride.is_none() || self.is_kept_round(&self.now, replay.round()) {
+        if self.round_stride.is_none() || self.is_kept_round(&self.now, replay.tally.round) {
             self.add_frame_within_budget(replay);
         }
     }
 
-    /// Plays a fault and takes it in, if one comes before the next activation.
-    pub(super) fn play_fault(&mut self, replay: &mut Playback) -> Result<bool> {
-        let Some(fault) = replay.upcoming_fault()? else {
-            return Ok(false);
-        };
-        let reshapes = matches!(fault.kind, FaultKind::Grow | FaultKind::Carve);
-        let is_kept = (self.now.faults + 1).is_multiple_of(self.fault_stride);
-        if is_kept {
-            self.catch_up(replay);
-        }
-        let (ids, before): (Vec<_>, Vec<_>) = replay.system().numbered().unzip();
-        let heads: Vec<_> = before.iter().map(|particle| particle.head).collect();
-        let layers = |replay: &Playback| match reshapes {
-            true => layer_numbers(replay.system().instance.object(), &heads),
-            false => Vec::new(),
-        };
-        let layers_before = layers(replay);
-        replay.fault()?;
-        let layers_after = layers(replay);
-
-        for (place, (&id, was)) in ids.iter().zip(before).enumerate() {
-            let now = replay.particle(id);
-            if now != Some(was) || layers_before.get(place) != layers_after.get(place) {
-                self.touch(id);
+    fn record_fault(&mut self, struck: &Struck, replay: &Machine) {
+        for &(id, was, is) in &struck.changes {
+            if id == self.workers.len() {
+                self.fault_places.extend(is.map(|added| added.head));
+                self.is_touched.push(false);
+                self.workers.push(0);
             }
-            if now.is_none() {
-                self.fault_places[id] = was.head;
+            if let (Some(removed), None) = (was, is) {
+                self.fault_places[id] = removed.head;
             }
+            self.touch(id);
         }
-        while let Some(added) = replay.particle(self.workers.len()) {
-            self.fault_places.push(added.head);
-            self.is_touched.push(false);
-            self.touch(self.workers.len());
-            self.workers.push(0);
+        if !self.layers.is_empty() {
+            let before = std::mem::take(&mut self.layers);
+            let moved = layers(replay)
+                .into_iter()
+                .filter(|it| before.binary_search(it).is_err());
+            moved.for_each(|(id, _)| self.touch(id));
         }
         (self.now.faults, self.now.deed) = (self.now.faults + 1, Deed::Fault);
         self.note_stranded(replay);
         if !replay.bereft().is_empty() {
             self.object = replay.system().instance.object().into();
         }
-        if is_kept || self.is_kept_round(&self.now, replay.round()) {
+        if self.is_kept_fault(&self.now) || self.is_kept_round(&self.now, replay.tally.round) {
             self.add_frame_within_budget(replay);
         }
-        Ok(true)
     }
 
     /// Adds the last moment, if thinning has left it out, and puts the particles that faults have
     /// added into the first frame, as absent.
-    pub(super) fn finish(&mut self, replay: &Playback) {
+    pub(super) fn finish(&mut self, replay: &Machine) {
         self.catch_up(replay);
         self.note_stranded(replay);
         let first_count = self.frames[0].changes as usize;
@@ -284,8 +279,8 @@ impl<'a> Film<'a> {
 
     /// It looks at the whole system, so it is not called after each contraction. The rare one that
     /// strands particles shows at the next fault, or at the end.
-    fn note_stranded(&mut self, replay: &Playback) {
-        let now = (self.algorithm.description).stranded(replay.system(), replay.bereft());
+    fn note_stranded(&mut self, replay: &Machine) {
+        let now = replay.stranded();
         let before = std::mem::replace(&mut self.stranded, now);
         let [before, after] = [&before, &self.stranded].map(BTreeSet::from_iter);
         let particles: Vec<_> = before.symmetric_difference(&after).map(|&&id| id).collect();
@@ -299,19 +294,23 @@ impl<'a> Film<'a> {
     }
 
     /// Adds the moment that has been reached, unless it has a frame.
-    fn catch_up(&mut self, replay: &Playback) {
+    fn catch_up(&mut self, replay: &Machine) {
         let moment = |frame: &Frame| (frame.activation, frame.faults);
         if self.frames.last().map(moment) != Some(moment(&self.now)) {
             self.add_frame(replay);
         }
     }
 
-    fn add_frame_within_budget(&mut self, replay: &Playback) {
+    fn add_frame_within_budget(&mut self, replay: &Machine) {
         self.add_frame(replay);
+        self.keep_to_budget();
+    }
+
+    fn keep_to_budget(&mut self) {
         while self.cost() > self.budget && self.thin() {}
     }
 
-    fn add_frame(&mut self, replay: &Playback) {
+    fn add_frame(&mut self, replay: &Machine) {
         let mut touched = std::mem::take(&mut self.touched);
         if self.round_stride.is_some() {
             // Particles in order compress better.
@@ -356,6 +355,56 @@ impl<'a> Film<'a> {
     }
 }
 
+impl Observer for Film<'_> {
+    fn foresee(&mut self, replay: &Machine, upcoming: Upcoming) -> Result<ControlFlow<()>> {
+        if let Upcoming::Fault(fault) = upcoming {
+            if (self.now.faults + 1).is_multiple_of(self.fault_stride) {
+                self.catch_up(replay);
+            }
+            if matches!(fault.kind, FaultKind::Grow | FaultKind::Carve) {
+                self.layers = layers(replay);
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn see(&mut self, replay: &Machine, seen: Seen) -> Result<()> {
+        match seen {
+            Seen::Activation(step, touched) => self.record(step, touched, replay),
+            Seen::Fault(_, struck) => {
+                check_size(replay)?;
+                self.record_fault(struck, replay);
+            }
+            _ if self.is_kept_round(&self.now, replay.tally.round) => {
+                self.catch_up(replay);
+                self.keep_to_budget();
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn check_size(replay: &Machine) -> Result<()> {
+    let nodes = replay.tally.damage.object_nodes(&replay.instance) + replay.tally.finished_in.len();
+    if nodes > MAX_NODES {
+        return Err(Error::input(format_args!(
+            "{nodes} particles and object nodes are more than the {MAX_NODES} that a page can \
+             show; `render` draws any number"
+        )));
+    }
+    Ok(())
+}
+
+/// Each particle's number and layer.
+fn layers(replay: &Machine) -> Vec<(usize, u32)> {
+    let system = replay.system();
+    let (ids, heads): (Vec<_>, Vec<_>) = system.numbered().map(|(id, it)| (id, it.head)).unzip();
+    ids.into_iter()
+        .zip(layer_numbers(system.instance.object(), &heads))
+        .collect()
+}
+
 /// Moves each particle's last change to the front, in particle order, and counts them.
 fn keep_latest(changes: &mut [Change]) -> usize {
     changes.sort_by_key(|change| change.particle);
@@ -375,7 +424,7 @@ fn keep_latest(changes: &mut [Change]) -> usize {
 
 /// Whether the step that `replay` has just played has brought stranded particles into touch with
 /// the rest. Only an expansion can.
-fn may_rejoin(step: &Step, replay: &Playback, stranded: &[usize], object: &NodeSet) -> bool {
+fn may_rejoin(step: &Step, replay: &Machine, stranded: &[usize], object: &NodeSet) -> bool {
     if stranded.is_empty() || step.movement != Movement::Expand {
         return false;
     }

@@ -1,5 +1,9 @@
 use super::*;
-use crate::{Arrangement, Instance, Options, Registry, Scheduler, Simulation};
+use crate::run::Playback;
+use crate::{
+    Arrangement, Coating, Instance, Memory, Moment, Options, Registry, Replay, Scheduler,
+    Simulation,
+};
 
 const MIXED_FAULTS: [&str; 9] = [
     "0 add random:3",
@@ -28,21 +32,17 @@ fn check_film(scheduler: Scheduler, events: &[&str], budget: usize) -> (Option<u
     let simulation = Simulation::of(algorithm, instance, &options).unwrap();
     let verdict = simulation.finish().unwrap();
 
-    let mut replay = Playback::open(&path, algorithm.rule).unwrap();
-    let mut film = Film::new(&replay, algorithm, budget);
-    loop {
-        if !film.play_fault(&mut replay).unwrap() {
-            let Some(step) = replay.step().unwrap() else {
-                break;
-            };
-            film.record(&step, &replay);
-        }
+    let mut replay = Playback::open(&path, algorithm).unwrap();
+    let mut film = Film::new(&replay, algorithm, budget).unwrap();
+    while !replay.has_ended() {
+        let next = Moment::Activation(replay.tally.activations + 1);
+        replay.play(next, &mut film).unwrap();
         assert!(film.cost() <= budget || film.frames.len() <= 2);
     }
     film.finish(&replay);
     assert_eq!(film.stranded.len(), verdict.stranded);
 
-    let mut replay = Playback::open(&path, algorithm.rule).unwrap();
+    let (mut replay, mut faults) = (Replay::<Coating>::open(&path).unwrap(), 0);
     let mut shown = film.changes[..film.frames[0].changes as usize].to_vec();
     let (mut changes, mut workers) = (film.changes.iter(), vec![0; shown.len()]);
     for frame in &film.frames {
@@ -50,18 +50,23 @@ fn check_film(scheduler: Scheduler, events: &[&str], budget: usize) -> (Option<u
             shown[change.particle as usize] = *change;
         }
         while replay.activations() < frame.activation {
+            while replay.fault().unwrap().is_some() {
+                faults += 1;
+            }
             let step = replay.step().unwrap().unwrap();
             workers[step.particle] = step.worker as u16 + 1;
         }
-        while replay.faults().len() < frame.faults as usize {
+        while faults < frame.faults {
             replay.fault().unwrap().unwrap();
+            faults += 1;
         }
-        assert_eq!(replay.faults().len(), frame.faults as usize);
+        assert_eq!(faults, frame.faults);
         for (id, change) in shown.iter().enumerate() {
             assert_eq!(change.is_absent, replay.particle(id).is_none());
             let Some(particle) = replay.particle(id) else {
                 continue;
             };
+            let particle = particle.with_memory(particle.memory.to_stored_words());
             assert_eq!((change.head, change.worker), (particle.head, workers[id]));
             assert_eq!(
                 film.looks.values[change.look as usize],

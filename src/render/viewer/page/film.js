@@ -34,6 +34,8 @@ import { byId } from "./dom.js";
  * @property {{ isAtEnd: boolean, isPlaying: boolean, selected: number | null }} opening
  * @property {string} algorithm with its parameters
  * @property {Summary} summary
+ * @property {string} ending the outcome in words, to go before the rounds
+ * @property {boolean} isAtRest whether only new damage could make the run go on
  * @property {Milestone[]} milestones
  * @property {string} seed
  * @property {number} objectNodes all that there ever are

@@ -12,22 +12,12 @@ const ICON_SCALE = 21;
 const ICON_HEIGHT = 24;
 
 /** @type {Record<string, string>} */
-const ENDINGS = {
-  coated: "coated in",
-  succeeded: "succeeded in",
-  reached: "passed its test after",
-  stuck: "stuck after",
-  limit: "stopped by its limit after",
-  interrupted: "interrupted after",
-  truncated: "cut short after",
-};
-
 /** @param {Description} description */
-export function showHeading({ name, algorithm, summary, seed, roundStride }) {
+export function showHeading({ name, algorithm, summary, ending, seed, roundStride }) {
   document.title = `${name} · coat-actors`;
   setText(byId("name", HTMLElement), name);
   const facts = [
-    `${counted(summary.particles, "particle")}, ${ENDINGS[summary.outcome]} ${counted(summary.rounds, "round")}`,
+    `${counted(summary.particles, "particle")}, ${ending} ${counted(summary.rounds, "round")}`,
     ...(summary.stranded ? [`${grouped(summary.stranded)} stranded`] : []),
     ...(summary.events.length ? [counted(summary.events.length, "fault")] : []),
     algorithm,

@@ -9,9 +9,9 @@ use crate::instance::Instance;
 use crate::lattice::{Direction, Node};
 use crate::model::{Memory, Parameters, ParticleId, Rule, Snapshot};
 use crate::runtime::sync::Storage;
-use crate::runtime::threads::{LeaseBoard, Pool, Worker, Workloads, contention_of};
+use crate::runtime::threads::{Account, Pool, Worker, Workloads};
 use crate::runtime::{
-    Chunk, Control, Ending, Finish, Pacing, Recorder, Tally, Time, Unshared, World,
+    Chooser, Chunk, Pacing, Record, Recorder, Scheduler, Tally, Time, Unshared, Until, World,
 };
 use crate::test_support::open_coins;
 
@@ -101,21 +101,22 @@ impl Scenario {
     }
 
     fn race(&self, findings: &Mutex<Findings>) {
-        let (recorder, mut listener) = Recorder::new();
-        let control = Control {
-            recorder: Some(recorder),
-            max_activations: self.max_activations,
-            ..Control::with_limit(self.max_rounds)
+        let account = Account {
+            tally: self.tally(),
+            until: Until {
+                round: self.max_rounds,
+                activations: self.max_activations,
+            },
+            progress: crate::Progress::new(),
+            recorder: Some(Recorder::new(Chooser::Scheduler(Scheduler::Threads))),
         };
         // With no core to call its own, a worker parks without spinning.
         let mut workloads = Workloads::new(2, if self.takes_turns { 1 } else { 2 }, 0);
         if self.takes_turns {
             (workloads.balance_interval, workloads.first_turn) = (1, 1);
         }
-        let pool = Arc::new(Pool::<Loom> {
-            lease_board: LeaseBoard::new(2, self.allows_leases),
-            ..Pool::new(self.world(), self.tally(), workloads, None, control)
-        });
+        let world = Arc::new(self.world::<Loom>());
+        let pool = Arc::new(Pool::new(world, account, workloads, self.allows_leases));
         for (particle, role) in pool.world.ids().zip(&self.roles) {
             pool.territories
                 .assign(pool.world.head(particle), role.worker);
@@ -131,28 +132,42 @@ impl Scenario {
             move || Worker::new(&pool, index, awake).run()
         };
         let other = spawn(work(1));
-        let contention = contention_of(vec![work(0)(), other.join().unwrap()]).unwrap();
-        let (ending, tally) = pool.ledger.finish();
-        let finish = Finish {
-            ending,
-            tally,
-            contention,
-        };
-
+        let mut reports = [work(0)(), other.join().unwrap()];
+        let Account {
+            tally, recorder, ..
+        } = pool.ledger.finish();
+        let mut recorder = recorder.unwrap();
+        recorder.close_chunk();
         let digest = pool.world.digest();
-        self.assert_replays(listener.with_next(Chunk::clone).as_slice(), &finish, digest);
+        self.assert_replays(&recorder.take(), &tally, digest);
+
         let mut findings = findings.lock().unwrap();
+        let mut queued = 0;
+        for (report, inbox) in reports.iter_mut().zip(&pool.inboxes) {
+            assert!(report.failure.is_none());
+            inbox.collect(|batch| report.queue.extend(batch));
+            queued += report.queue.len() as u64;
+            findings.lock_conflicts += report.lock_conflicts;
+            findings.expansion_conflicts += report.expansion_conflicts;
+        }
+        assert_eq!(
+            queued, tally.awake,
+            "the next leg would not have those who are awake"
+        );
         findings.digests.insert(digest);
-        findings.lock_conflicts += finish.contention.lock_conflicts;
-        findings.expansion_conflicts += finish.contention.expansion_conflicts;
-        findings.shares.insert(finish.contention.worker_activations);
-        findings.cut_short += u64::from(finish.ending != Ending::Stable);
+        findings
+            .shares
+            .insert(reports.map(|it| it.activations).into());
+        findings.cut_short += u64::from(tally.awake > 0);
     }
 
     /// The recorded order, run on one thread, is the same run: bits, sleepers and rounds.
-    fn assert_replays(&self, chunks: &[Chunk], finish: &Finish, digest: u64) {
+    fn assert_replays(&self, records: &[Record], live: &Tally, digest: u64) {
         let (world, mut tally) = (self.world::<Unshared>(), self.tally());
-        for record in chunks.iter().flat_map(|chunk| &chunk.records) {
+        let [Record::Chunk(Chunk { records, .. })] = records else {
+            panic!("a scenario fits in one chunk")
+        };
+        for record in records {
             let now = tally.next_time();
             assert!(world.is_awake(record.particle), "a sleeper was recorded");
             assert!(
@@ -173,13 +188,14 @@ impl Scenario {
         let counts = |tally: &Tally| (tally.round, tally.last_change(), tally.awake, tally.moves);
         assert_eq!(
             counts(&tally),
-            counts(&finish.tally),
+            counts(live),
             "the live counts are not the replay's"
         );
-        assert_eq!(
-            finish.ending == Ending::Stable,
-            tally.awake == 0,
-            "the run ended at the wrong time"
+        assert!(
+            tally.awake == 0
+                || tally.round > self.max_rounds
+                || tally.activations == self.max_activations,
+            "the run ended too soon"
         );
     }
 

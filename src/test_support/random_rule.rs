@@ -2,7 +2,8 @@
 
 use crate::model::random::fold;
 use crate::{
-    Activation, Algorithm, AnyParameter, Change, Description, End, Memory, Parameter, Port, System,
+    Activation, Algorithm, AnyParameter, Change, Description, End, Instance, Memory, Parameter,
+    Port, Start, System, Violation,
 };
 
 const PROGRAM: Parameter<i64> = Parameter::integer("program", 0, 0..=1 << 30, "");
@@ -12,7 +13,7 @@ const SHAKEN: u8 = 7;
 
 /// What a program may do, each in some of them.
 #[derive(Clone, Copy)]
-pub(super) enum Habit {
+pub(crate) enum Habit {
     ReadsPorts,
     Flips,
     Writes,
@@ -24,7 +25,7 @@ pub(super) enum Habit {
     Panics,
 }
 
-pub(super) fn has(program: i64, habit: Habit) -> bool {
+pub(crate) fn has(program: i64, habit: Habit) -> bool {
     let one_in = if (habit as u8) < Habit::Loops as u8 {
         2
     } else {
@@ -35,7 +36,7 @@ pub(super) fn has(program: i64, habit: Habit) -> bool {
 
 /// Packing loses the mark.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Level(
+pub(crate) struct Level(
     u8,
     #[expect(dead_code, reason = "only `Debug` reads it")] bool,
 );
@@ -51,7 +52,7 @@ impl Memory for Level {
 }
 
 /// What it does is a hash of the program and its view. Most programs only climb to the top.
-pub(super) struct Random<const STOPS: bool, const NOTES: u8, const ASSUMES_NO_FAULTS: bool = false>;
+pub(crate) struct Random<const STOPS: bool, const NOTES: u8, const ASSUMES_NO_FAULTS: bool = false>;
 
 impl<const STOPS: bool, const NOTES: u8, const ASSUMES_NO_FAULTS: bool> Algorithm
     for Random<STOPS, NOTES, ASSUMES_NO_FAULTS>
@@ -89,6 +90,46 @@ impl<const STOPS: bool, const NOTES: u8, const ASSUMES_NO_FAULTS: bool> Algorith
             0 => description,
             1 => description.invariant_over_run(|_| 0, follow),
             _ => description.invariant_with(|_| 0, follow),
+        }
+    }
+}
+
+/// The same rule, from first memories that go by the numbers, and on some numberings alone. If it
+/// is not `ENDLESS`, its only goal is its test for stopping.
+pub(crate) struct Fussy<const TASTE: u64, const ENDLESS: bool>;
+
+impl<const TASTE: u64, const ENDLESS: bool> Algorithm for Fussy<TASTE, ENDLESS> {
+    const NAME: &'static str = "fussy";
+    const REVISION: u32 = 1;
+    const PARAMETERS: &'static [AnyParameter] = &[PROGRAM.any()];
+    type Memory = Level;
+
+    fn first_memory(start: &Start) -> Level {
+        let program = start.parameter(PROGRAM) as u64;
+        Level(
+            (fold(program, start.particle().min(1) as u64) % 3) as u8,
+            false,
+        )
+    }
+
+    fn activate(me: &mut Activation<Level>) {
+        act(me);
+    }
+
+    fn describe() -> Description<Level> {
+        let is_done = |system: &System<Level>| {
+            system.particles().all(|it| it.memory.0 == TOP) && !hash_of(system, 5).is_multiple_of(7)
+        };
+        let accepts = |instance: &Instance| {
+            let hash =
+                (instance.particles().iter()).fold(TASTE, |hash, it| fold(hash, it.packed()));
+            (hash.is_multiple_of(2).then_some(()))
+                .ok_or_else(|| Violation::new("taste", "it is not to its taste"))
+        };
+        let description = Description::new("").accepts(accepts).invariant(judge_state);
+        match ENDLESS {
+            true => description.endless(20).succeeds(is_done),
+            false => description.stops_when(is_done),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::Playback;
+use super::Tally;
 use crate::error::{Error, Result};
 
 /// A moment of a run. Activations and rounds count from 1, so zero is the start.
@@ -22,16 +22,47 @@ impl Moment {
     /// Wherever the run ends.
     pub const END: Self = Self::Activation(u64::MAX);
 
-    pub(crate) fn is_reached(self, replay: &Playback) -> bool {
-        self.is_reached_at(replay.round(), replay.activations())
+    pub(crate) fn is_reached(self, tally: &Tally) -> bool {
+        Until::from(self).is_reached(tally)
+    }
+}
+
+/// The earlier of the end of a round and an activation.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Until {
+    pub round: u64,
+    pub activations: u64,
+}
+
+impl Until {
+    #[inline]
+    pub(crate) fn is_reached(self, tally: &Tally) -> bool {
+        tally.round > self.round || tally.activations >= self.activations
     }
 
-    /// `round` is that of the next activation.
-    pub(crate) fn is_reached_at(self, round: u64, activations: u64) -> bool {
-        match self {
-            Self::Activation(number) => activations >= number,
-            Self::Round(last) => round > last,
+    /// Whichever comes first.
+    pub(crate) fn or(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        Self {
+            round: self.round.min(other.round),
+            activations: self.activations.min(other.activations),
         }
+    }
+}
+
+impl Default for Until {
+    fn default() -> Self {
+        Moment::END.into()
+    }
+}
+
+impl From<Moment> for Until {
+    fn from(moment: Moment) -> Self {
+        let (round, activations) = match moment {
+            Moment::Round(round) => (round, u64::MAX),
+            Moment::Activation(number) => (u64::MAX, number),
+        };
+        Self { round, activations }
     }
 }
 

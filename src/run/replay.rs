@@ -1,15 +1,17 @@
 //! Stepping through a trace from Rust.
 
 use std::marker::PhantomData;
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::Path;
 
-use super::{Playback, Step};
+use super::{Playback, Report};
+use crate::description::AnyAlgorithm;
 use crate::error::Result;
 use crate::fault::FaultReport;
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::model::{Algorithm, Particle, Rule};
-use crate::runtime::{Ending, Report};
+use crate::model::{Algorithm, Particle};
+use crate::runtime::{Care, Machine, Moment, Observer, Seen, Step, Upcoming};
 
 /// A trace being played on one thread, one activation at a time.
 ///
@@ -42,14 +44,14 @@ impl<A: Algorithm> Replay<'_, A> {
     /// If the file is not a trace, is damaged, or records another algorithm or revision.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Ok(Self {
-            playback: Playback::open(path.as_ref(), Rule::of::<A>())?,
+            playback: Playback::open(path.as_ref(), &AnyAlgorithm::of::<A>()?)?,
             algorithm: PhantomData,
         })
     }
 
     /// The instance that the run started from.
     pub fn instance(&self) -> &Instance {
-        self.playback.instance()
+        &self.playback.instance
     }
 
     /// The object as it is now.
@@ -59,12 +61,12 @@ impl<A: Algorithm> Replay<'_, A> {
 
     /// How many activations have been played.
     pub fn activations(&self) -> u64 {
-        self.playback.activations()
+        self.playback.tally.activations
     }
 
     /// The round of the next activation, from 1.
     pub fn round(&self) -> u64 {
-        self.playback.round()
+        self.playback.tally.round
     }
 
     /// A particle as it is now, or `None` if there is no such particle.
@@ -77,7 +79,14 @@ impl<A: Algorithm> Replay<'_, A> {
     /// # Errors
     /// As [`step`](Self::step).
     pub fn fault(&mut self) -> Result<Option<&FaultReport>> {
-        self.playback.fault()
+        let before = self.playback.faults().len();
+        let mut single = Single {
+            is_done: false,
+            step: None,
+            takes_fault: true,
+        };
+        (self.playback).play(Moment::Activation(self.activations()), &mut single)?;
+        Ok(self.playback.faults().get(before))
     }
 
     /// Plays the next activation, after any [faults](Self::fault) before it. `None` at the end of
@@ -87,7 +96,13 @@ impl<A: Algorithm> Replay<'_, A> {
     /// If the trace is damaged, or the rules do not do what it recorded. The message says where.
     #[inline]
     pub fn step(&mut self) -> Result<Option<Step>> {
-        self.playback.step()
+        let mut single = Single {
+            is_done: false,
+            step: None,
+            takes_fault: false,
+        };
+        self.playback.play(Moment::END, &mut single)?;
+        Ok(single.step)
     }
 
     /// Plays whatever is left, and checks the result against the recorded one.
@@ -95,7 +110,40 @@ impl<A: Algorithm> Replay<'_, A> {
     /// # Errors
     /// As [`step`](Self::step).
     pub fn finish(mut self) -> Result<Report<A::Memory>> {
-        while self.step()?.is_some() {}
-        Ok(self.playback.stop(Ending::Limit).into_report())
+        self.playback.play(Moment::END, &mut ())?;
+        let (ending, elapsed) = self.playback.ending()?;
+        Ok(Report::of(&self.playback, ending, elapsed))
+    }
+}
+
+/// Pauses a replay after one activation, or after one fault.
+struct Single {
+    takes_fault: bool,
+    is_done: bool,
+    step: Option<Step>,
+}
+
+impl Observer for Single {
+    fn care(&self) -> Care {
+        Care::None
+    }
+
+    #[inline]
+    fn foresee(&mut self, _: &Machine, _: Upcoming) -> Result<ControlFlow<()>> {
+        Ok(if self.is_done {
+            Break(())
+        } else {
+            Continue(())
+        })
+    }
+
+    #[inline]
+    fn see(&mut self, _: &Machine, seen: Seen) -> Result<()> {
+        match seen {
+            Seen::Activation(step, _) => (self.step, self.is_done) = (Some(*step), true),
+            Seen::Fault(..) => self.is_done = self.takes_fault,
+            Seen::Sleeper(_) | Seen::Handover => {}
+        }
+        Ok(())
     }
 }

@@ -1,13 +1,16 @@
 //! What the library's own tests share.
 
+pub(crate) mod random_rule;
+
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::instance::{Arrangement, Instance};
 use crate::model::random::Script;
 use crate::model::{Algorithm, Parameters, Rule};
 use crate::runtime::Scheduler::{self, Adversarial, Permutation, RoundRobin, Uniform, WakeOrder};
+use crate::runtime::sequential::Sequence;
 use crate::runtime::threads::cores;
-use crate::runtime::{Control, Runner, Storage, Unshared, World};
+use crate::runtime::{AnyWorld, Machine, Moment, Storage, Unshared, World};
 
 pub(crate) const SEQUENTIAL: [Scheduler; 5] =
     [Permutation, Uniform, RoundRobin, Adversarial, WakeOrder];
@@ -52,11 +55,27 @@ pub(crate) fn world_with<A: Algorithm>(
     .unwrap()
 }
 
-/// Runs a world that a test has set up, for at most this many rounds.
-pub(crate) fn run_world(world: World<Unshared>, scheduler: Scheduler, rounds: u64) -> Runner {
-    let mut runner = Runner::sequential(world, scheduler);
-    runner.advance(&mut Control::with_limit(rounds)).unwrap();
-    runner
+/// Runs for at most this many rounds, with coins that [open](open_coins) in this way.
+pub(crate) fn run_with_coins<A: Algorithm>(
+    instance: &Instance,
+    seed: u64,
+    opening: (u64, u64),
+    scheduler: Scheduler,
+    rounds: u64,
+) -> Machine {
+    let (algorithm, mut world) = (
+        crate::AnyAlgorithm::of::<A>().unwrap(),
+        world::<A>(instance, seed),
+    );
+    open_coins(&mut world, opening);
+    let mut machine = Machine::new(
+        &algorithm,
+        instance.clone(),
+        AnyWorld::Unshared(world),
+        scheduler,
+    );
+    (Sequence::new(&machine).drive(&mut machine, Moment::Round(rounds).into(), &mut ())).unwrap();
+    machine
 }
 
 /// Checks seeds 0 to `count`, on all cores.

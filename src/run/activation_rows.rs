@@ -4,11 +4,12 @@ use std::ops::ControlFlow;
 
 use serde::Serialize;
 
-use super::{Playback, Played, Position, export};
-use crate::description::AnyAlgorithm;
+use super::export::export;
+use super::{Playback, Position};
 use crate::error::Result;
 use crate::fault::FaultKind;
 use crate::model::Movement;
+use crate::runtime::Seen;
 
 /// The activated particle and its partner, after an activation. Scripts rely on the fields' order.
 ///
@@ -39,13 +40,12 @@ pub(crate) enum Cause {
 
 /// Shows `visit` the rows of all that [`export`] lists.
 pub(crate) fn activation_rows(
-    algorithm: &AnyAlgorithm,
     playback: &mut Playback,
     everyone: bool,
     mut visit: impl FnMut(&ActivationRow) -> ControlFlow<()>,
 ) -> Result<()> {
-    export(playback, everyone, |played, playback| {
-        let system = playback.system();
+    export(playback, everyone, |machine, seen| {
+        let (system, algorithm) = (machine.system(), &machine.algorithm);
         let position = |id| Position::of(&system.configuration.particle(id));
         let row = |round, cause, particle: Option<usize>, Position { head, tail }| ActivationRow {
             particle,
@@ -60,8 +60,9 @@ pub(crate) fn activation_rows(
             partner_head: None,
             partner_tail: None,
         };
-        match played {
-            Played::Step(step) => {
+        match seen {
+            Seen::Handover => ControlFlow::Continue(()),
+            Seen::Activation(step, _) | Seen::Sleeper(step) => {
                 let (cause, partner) =
                     (Cause::Activation(step.movement), step.partner.map(position));
                 visit(&ActivationRow {
@@ -77,7 +78,7 @@ pub(crate) fn activation_rows(
                     )
                 })
             }
-            Played::Fault(fault) => {
+            Seen::Fault(fault, _) => {
                 let (of_particles, of_object) = match fault.kind {
                     FaultKind::Grow | FaultKind::Carve => (FaultKind::Remove, &fault.nodes[..]),
                     kind => (kind, &[][..]),

@@ -4,11 +4,11 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{FieldChange, Moment, Playback, Step, field_changes};
-use crate::description::AnyAlgorithm;
+use super::{FieldChange, field_changes};
 use crate::error::Result;
 use crate::fault::{FaultKind, FaultReport};
 use crate::model::{Movement, Particle, Words};
+use crate::runtime::{Machine, Moment, Observer, Seen};
 
 /// One activation in full. The viewer's `panels.js` words it as `Display` does.
 #[derive(Debug, Serialize)]
@@ -59,85 +59,55 @@ impl Position {
     }
 }
 
-/// Follows a replay, and gives an account of each activation after some moment.
-pub(crate) struct StepLister<'a> {
-    algorithm: &'a AnyAlgorithm,
-    from: Moment,
-    has_begun: bool,
-    /// Every particle as it was before the next step.
-    particles: Vec<Particle<Words>>,
+/// Gives `list` an account of each activation after a moment, and of each fault from that moment on.
+pub(crate) struct StepLister<F> {
+    pub from: Moment,
+    pub list: F,
 }
 
-impl<'a> StepLister<'a> {
-    /// It must be shown every step and fault that `playback` plays from now on, which is its start.
-    pub(crate) fn new(algorithm: &'a AnyAlgorithm, playback: &Playback, from: Moment) -> Self {
-        Self {
-            algorithm,
-            from,
-            has_begun: from.is_reached(playback),
-            particles: playback.system().particles().collect(),
-        }
-    }
-
-    /// Takes in the step that `playback` has just played. `None` if it is too early to be listed.
-    pub(crate) fn account_of(&mut self, playback: &Playback, step: &Step) -> Option<StepAccount> {
-        let mut touched = Vec::new();
-        for (particle, now) in playback.touched() {
-            let was = std::mem::replace(&mut self.particles[particle], now);
-            if self.has_begun {
-                touched.push(self.change(particle, &was, &now));
-            }
-        }
-        let is_listed = self.has_begun;
-        self.has_begun |= self.from.is_reached(playback);
-        is_listed.then(|| StepAccount {
-            activation: playback.activations(),
-            round: step.round,
-            particle: step.particle,
-            changed: step.changed,
-            movement: step.movement,
-            partner: step.partner,
-            touched,
-        })
-    }
-
-    /// Takes in the fault that `playback` has just played. One at the moment after which the list
-    /// begins is listed.
-    pub(crate) fn account_of_fault(
-        &mut self,
-        playback: &Playback,
-        fault: &FaultReport,
-    ) -> Option<FaultAccount> {
-        let mut touched = Vec::new();
-        for (particle, now) in playback.system().numbered() {
-            if particle == self.particles.len() {
-                self.particles
-                    .push(now.with_memory((self.algorithm.rule.blank_memory)()));
-            }
-            let was = std::mem::replace(&mut self.particles[particle], now);
-            if was != now {
-                touched.push(self.change(particle, &was, &now));
-            }
-        }
-        self.has_begun |= self.from.is_reached(playback);
-        self.has_begun.then(|| FaultAccount {
-            fault: fault.clone(),
-            touched,
-        })
-    }
-
-    fn change(
-        &self,
-        particle: usize,
-        was: &Particle<Words>,
-        now: &Particle<Words>,
-    ) -> ParticleChange {
-        ParticleChange {
+impl<F: FnMut(Account)> Observer for StepLister<F> {
+    fn see(&mut self, machine: &Machine, seen: Seen) -> Result<()> {
+        let (algorithm, activation) = (&machine.algorithm, machine.tally.activations);
+        let change = |particle, was: &Particle<Words>, is: &Particle<Words>| ParticleChange {
             particle,
             before: Position::of(was),
-            after: Position::of(now),
-            fields: field_changes(self.algorithm, was.memory, now.memory),
-        }
+            after: Position::of(is),
+            fields: field_changes(algorithm, was.memory, is.memory),
+        };
+        let account = match (seen, self.from) {
+            (Seen::Activation(..), Moment::Activation(from)) if activation <= from => return Ok(()),
+            (Seen::Activation(step, _), Moment::Round(from)) if step.round <= from => return Ok(()),
+            (Seen::Activation(step, touched), _) => {
+                let idle = (machine.particle(step.particle)).filter(|_| !step.changed);
+                let touched = touched
+                    .iter()
+                    .copied()
+                    .chain(idle.map(|it| (step.particle, it, it)));
+                Account::Step(StepAccount {
+                    activation,
+                    round: step.round,
+                    particle: step.particle,
+                    changed: step.changed,
+                    movement: step.movement,
+                    partner: step.partner,
+                    touched: touched.map(|(id, was, is)| change(id, &was, &is)).collect(),
+                })
+            }
+            (Seen::Fault(fault, struck), from) if from.is_reached(&machine.tally) => {
+                let touched = struck.changes.iter().filter_map(|&(id, was, is)| {
+                    let was =
+                        was.or(is.map(|it| it.with_memory((algorithm.rule.blank_memory)())))?;
+                    Some(change(id, &was, &is.filter(|&is| is != was)?))
+                });
+                Account::Fault(FaultAccount {
+                    fault: fault.clone(),
+                    touched: touched.collect(),
+                })
+            }
+            _ => return Ok(()),
+        };
+        (self.list)(account);
+        Ok(())
     }
 }
 
@@ -147,25 +117,6 @@ impl<'a> StepLister<'a> {
 pub(crate) enum Account {
     Step(StepAccount),
     Fault(FaultAccount),
-}
-
-/// Plays the rest of a replay that is short enough to be listed at once.
-pub(crate) fn list_steps(algorithm: &AnyAlgorithm, mut playback: Playback) -> Result<Vec<Account>> {
-    let mut lister = StepLister::new(algorithm, &playback, Moment::Activation(0));
-    let mut accounts = Vec::new();
-    loop {
-        if let Some(fault) = playback.fault()?.cloned() {
-            accounts.extend(
-                lister
-                    .account_of_fault(&playback, &fault)
-                    .map(Account::Fault),
-            );
-        } else if let Some(step) = playback.step()? {
-            accounts.extend(lister.account_of(&playback, &step).map(Account::Step));
-        } else {
-            return Ok(accounts);
-        }
-    }
 }
 
 impl fmt::Display for Account {

@@ -1,0 +1,360 @@
+//! One run has one result, however it is made: whole, paused, continued or replayed.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow::Continue;
+use std::path::Path;
+
+use parking_lot::Mutex;
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+use serde_json::{Value, json};
+
+use super::{Options, Playback, Simulation, Verdict, export};
+use crate::replay::{ReplayOptions, replay};
+use crate::runtime::{Pacing, Seen};
+use crate::test_support::random_rule::{Fussy, Habit, Random, has};
+use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
+use crate::{
+    AnyAlgorithm, Coating, HealingCoating, Instance, Leasing, Moment, Outcome, Registry, Result,
+    Scheduler,
+};
+
+/// A random rule on a random instance, with random limits, test and events.
+struct Case {
+    registry: Registry,
+    instance: Instance,
+    options: Options,
+    rng: Pcg64Mcg,
+    folder: tempfile::TempDir,
+}
+
+impl Case {
+    fn new(seed: u64, schedulers: &[Scheduler]) -> Self {
+        let mut rng = Pcg64Mcg::seed_from_u64(seed);
+        let kind = rng.random_range(0..7);
+        let algorithm = match kind {
+            0 => AnyAlgorithm::of::<Coating>(),
+            1 | 2 => AnyAlgorithm::of::<HealingCoating>(),
+            3 => AnyAlgorithm::of::<Random<false, 0>>(),
+            4 => AnyAlgorithm::of::<Random<true, 1>>(),
+            5 => AnyAlgorithm::of::<Fussy<1, false>>(),
+            _ => AnyAlgorithm::of::<Fussy<2, true>>(),
+        };
+        let (algorithm, scheduler) = (algorithm.unwrap(), *schedulers.choose(&mut rng).unwrap());
+        let mut options = (Options::new(seed).scheduler(scheduler).force(true))
+            .verify(rng.random_bool(0.3))
+            .metrics(rng.random_bool(0.5))
+            .max_rounds(*[3, 12, 60, 300].choose(&mut rng).unwrap());
+        if kind >= 3 {
+            options = options.parameter("program", seed);
+        }
+        if scheduler == Scheduler::Threads {
+            let leases = *[Leasing::On, Leasing::Off].choose(&mut rng).unwrap();
+            options = options.threads(rng.random_range(1..5)).leases(leases);
+        }
+        if rng.random_bool(0.15) {
+            options = options.max_activations(rng.random_range(0..80));
+        }
+        if rng.random_bool(0.4) {
+            let names = algorithm.description.measure_names();
+            options = options.stop_when(format!(
+                "{}>={}",
+                names.choose(&mut rng).unwrap(),
+                rng.random_range(1..5)
+            ));
+        }
+        for index in 0..rng.random_range(0..5) {
+            let when = match rng.random_range(0..5) {
+                0 => format!("round:{}", rng.random_range(0..=5 * index + 2)),
+                1 => rng.random_range(0..=20 * index + 5).to_string(),
+                2 if index > 0 => "then".into(),
+                _ => "rest".into(),
+            };
+            let kind = ["crash", "crash", "remove", "add", "grow", "carve"]
+                .choose(&mut rng)
+                .unwrap();
+            let place = ["random:1", "random:3", "0,0..2,0", "9,9"]
+                .choose(&mut rng)
+                .unwrap();
+            options = options.events([format!("{when} {kind} {place}").parse().unwrap()]);
+        }
+        Self {
+            registry: Registry::new([algorithm]).unwrap(),
+            instance: blob(
+                ["hexagon:0", "line:3"].choose(&mut rng).unwrap(),
+                rng.random_range(1..10),
+                seed,
+            ),
+            options,
+            rng,
+            folder: tempfile::tempdir().unwrap(),
+        }
+    }
+
+    fn trace(&self) -> std::path::PathBuf {
+        self.folder.path().join("run.trace")
+    }
+
+    fn start(&self, options: &Options) -> Simulation<'static> {
+        Simulation::of(
+            &self.registry.algorithms()[0],
+            self.instance.clone(),
+            options,
+        )
+        .unwrap()
+    }
+
+    fn start_traced(&self) -> Simulation<'static> {
+        self.start(&self.options.clone().trace(self.trace()))
+    }
+
+    fn replayed(&self, trace: &Path, until: Moment) -> Result<Verdict> {
+        let options = ReplayOptions::new()
+            .verify(self.options.verify)
+            .metrics(self.options.metrics);
+        Ok(replay(&self.registry, trace, &options.until(until))?.verdict)
+    }
+
+    /// With the same limits, and all else from the trace.
+    fn continued(&self, moment: Moment, trace: &Path) -> Result<Verdict> {
+        let mut options = self.options.clone().trace(trace);
+        (options.limits.test, options.events) = (None, Vec::new());
+        Simulation::resume_among(&self.registry, self.trace(), moment, &options)?.finish()
+    }
+
+    fn assert_replays(&self, trace: &Path, live: &Result<Verdict>) {
+        let plain = replay(&self.registry, trace, &ReplayOptions::new())
+            .unwrap()
+            .verdict;
+        match live {
+            Ok(verdict) => {
+                for until in [Moment::END, Moment::Activation(verdict.activations)] {
+                    assert_eq!(
+                        fields(&self.replayed(trace, until)),
+                        fields(live),
+                        "{:?}",
+                        self.options
+                    );
+                }
+            }
+            Err(error) => {
+                assert_eq!((plain.outcome, plain.success), (Outcome::Broken, false));
+                let flaw = plain.flaw.unwrap();
+                assert!(error.to_string().contains(&flaw.message), "{error}: {flaw}");
+                assert_eq!(flaw.activation, plain.activations);
+            }
+        }
+    }
+}
+
+/// Every field but the time, or what went wrong.
+fn fields(result: &Result<Verdict>) -> Value {
+    match result {
+        Ok(verdict) => {
+            let metrics = format!("{:?}", verdict.metrics);
+            json!([
+                Verdict {
+                    seconds: 0.0,
+                    ..verdict.clone()
+                },
+                metrics
+            ])
+        }
+        Err(error) => json!(error.flaw.as_ref().unwrap_or_else(|| panic!("{error}"))),
+    }
+}
+
+/// Checks that the cases have had every outcome that a run can have by itself.
+fn for_each_case(
+    count: u64,
+    schedulers: &[Scheduler],
+    check: impl Fn(&mut Case) -> Result<Verdict> + Sync,
+) {
+    let outcomes = Mutex::new(BTreeMap::new());
+    for_each_seed(count, |seed| {
+        let outcome =
+            check(&mut Case::new(seed, schedulers)).map_or(Outcome::Broken, |it| it.outcome);
+        *outcomes.lock().entry(outcome.to_string()).or_insert(0) += 1;
+    });
+    assert_eq!(outcomes.lock().len(), 7, "{outcomes:?}");
+}
+
+fn compare_sequential_runs(count: u64) {
+    for_each_case(count, &SEQUENTIAL, |case| {
+        let whole = case.start_traced().finish();
+        let (expected, context) = (fields(&whole), format!("{:?}", case.options));
+        case.assert_replays(&case.trace(), &whole);
+
+        let mut paused = case.start(&case.options);
+        let stepped = loop {
+            let moment = match case.rng.random_range(0..3) {
+                0 => Moment::Round(paused.round()),
+                stride => Moment::Activation(paused.activations() + stride * stride),
+            };
+            match paused
+                .run_to(moment)
+                .and_then(|end| Ok((end, paused.verdict()?)))
+            {
+                Ok((None, verdict)) => assert_eq!(verdict.outcome, Outcome::Limit, "{context}"),
+                end => break end.map(|(_, verdict)| verdict),
+            }
+        };
+        assert_eq!(fields(&stepped), expected, "paused: {context}");
+
+        let recorded = replay(&case.registry, case.trace(), &ReplayOptions::new())
+            .unwrap()
+            .verdict;
+        let faults = recorded.events.iter();
+        let moments = (faults
+            .flat_map(|it| [Moment::Activation(it.activation), Moment::Round(it.round)]))
+        .chain([
+            Moment::Activation(recorded.activations),
+            Moment::Round(recorded.rounds),
+        ])
+        .chain([Moment::Activation(
+            case.rng.random_range(0..=recorded.activations),
+        )]);
+        for moment in moments {
+            let trace = case.folder.path().join("continued.trace");
+            let continued = case.continued(moment, &trace);
+            assert_eq!(fields(&continued), expected, "from {moment:?}: {context}");
+        }
+        whole
+    });
+}
+
+#[test]
+fn a_sequential_run_is_the_same_whole_paused_continued_or_replayed() {
+    compare_sequential_runs(600);
+}
+
+#[test]
+#[ignore = "slow"]
+fn many_sequential_runs_are_the_same_whole_paused_continued_or_replayed() {
+    compare_sequential_runs(10_000);
+}
+
+#[test]
+fn a_run_on_threads_has_the_verdict_of_its_replay() {
+    for_each_case(600, &[Scheduler::Threads], |case| {
+        let mut simulation = case.start_traced();
+        let pause = Moment::Activation(case.rng.random_range(0..30));
+        let live = simulation.run_to(pause).and_then(|_| simulation.finish());
+        case.assert_replays(&case.trace(), &live);
+        live
+    });
+}
+
+/// The round of the last change, by the paper's definition, in the full export.
+fn rounds_of_export(case: &Case, trace: &Path) -> u64 {
+    let mut playback = Playback::open(trace, &case.registry.algorithms()[0]).unwrap();
+    let (mut round, mut last_change, mut served) = (1, 0, vec![false; playback.header.particles]);
+    let count = |_: &_, seen: Seen| {
+        if let Seen::Activation(step, _) | Seen::Sleeper(step) = seen {
+            last_change = if step.changed { round } else { last_change };
+            served[step.particle] = true;
+            if !served.contains(&false) {
+                served.fill(false);
+                round += 1;
+            }
+        }
+        Continue(())
+    };
+    export(&mut playback, true, count)
+        .unwrap_or_else(|error| panic!("{error}: {:?}", case.options));
+    last_change
+}
+
+#[test]
+fn steps_by_hand_and_changes_of_scheduler_replay_with_their_rounds() {
+    for_each_case(900, &Scheduler::ALL, |case| {
+        let mut simulation = case.start_traced();
+        let is_pure = case.rng.random_bool(0.4);
+        let mut steer = || {
+            for _ in 0..60 {
+                let particle = case.rng.random_range(0..case.instance.particles().len());
+                let ahead =
+                    u64::from(!is_pure && case.rng.random_bool(0.15)) * case.rng.random_range(1..6);
+                let ending =
+                    simulation.run_to(Moment::Activation(simulation.activations() + ahead))?;
+                if ending.is_none() && simulation.particle(particle).is_some() {
+                    simulation.step(particle)?;
+                }
+            }
+            Ok(simulation.activations())
+        };
+        let steered_until = steer();
+        let live = steered_until.and_then(|until| {
+            let verdict = if is_pure {
+                simulation.stop()
+            } else {
+                simulation.finish()
+            }?;
+            Ok((until, verdict))
+        });
+        let (until, live) = (live.as_ref().map_or(0, |it| it.0), live.map(|it| it.1));
+        case.assert_replays(&case.trace(), &live);
+        let Ok(verdict) = &live else { return live };
+
+        // The export refuses a rule whose finished particles act.
+        let is_greedy = (is_pure || verdict.scheduler.pacing() == Pacing::Free)
+            && !has(case.options.seed as i64, Habit::WorksOn);
+        if is_greedy && verdict.events.is_empty() {
+            assert_eq!(
+                rounds_of_export(case, &case.trace()),
+                verdict.rounds,
+                "{:?}",
+                case.options
+            );
+        }
+        let second = case.folder.path().join("continued.trace");
+        if !is_pure && verdict.scheduler != Scheduler::Threads {
+            let continued = case.continued(Moment::Activation(until), &second);
+            assert_eq!(fields(&continued), fields(&live), "{:?}", case.options);
+        }
+        let other = *Scheduler::ALL.choose(&mut case.rng).unwrap();
+        case.options = Options {
+            threads: None,
+            leases: Leasing::Auto,
+            ..case.options.clone().scheduler(other)
+        };
+        let moment = Moment::Activation(case.rng.random_range(0..=verdict.activations));
+        let taken_over = case.continued(moment, &second);
+        case.assert_replays(&second, &taken_over);
+        if let Ok(new) = taken_over.as_ref()
+            && is_greedy
+            && other.pacing() == Pacing::Free
+            && new.events.is_empty()
+        {
+            assert_eq!(
+                rounds_of_export(case, &second),
+                new.rounds,
+                "{:?}",
+                case.options
+            );
+        }
+        live
+    });
+}
+
+#[test]
+fn a_free_scheduler_that_takes_over_an_ordered_round_waits_for_the_rest_of_it() {
+    for_each_seed(200, |seed| {
+        let mut case = Case::new(seed, &[Scheduler::Permutation, Scheduler::RoundRobin]);
+        case.options.events.clear();
+        let Ok(first) = case.start_traced().finish() else {
+            return;
+        };
+        case.options = case.options.clone().scheduler(Scheduler::Uniform);
+        let moment = Moment::Activation(case.rng.random_range(0..=first.activations));
+        let second = case.folder.path().join("continued.trace");
+        if let Ok(verdict) = case.continued(moment, &second) {
+            assert_eq!(
+                rounds_of_export(&case, &second),
+                verdict.rounds,
+                "seed {seed}"
+            );
+        }
+    });
+}

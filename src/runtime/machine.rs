@@ -1,0 +1,335 @@
+//! The one machine behind every run and every replay: a system, its counts and its plan.
+//!
+//! It makes the steps that a source gives it, records them, and shows them to an [`Observer`].
+//! `ending.rs` says when it is done, and `turns.rs` how a change of source counts in the rounds.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::actor::Time;
+use super::effect::Effect;
+use super::faults::Struck;
+use super::neighbourhood::Waker;
+use super::step::{Care, Observer, Seen, Step};
+use super::sync::{Shared, Unshared};
+use super::threads::Contention;
+use super::world::{World, rule_panicked};
+use super::{Chooser, Plan, Recorder, Scheduler, Tally, Until};
+use crate::description::{AnyAlgorithm, AnySystem, Touched};
+use crate::error::{Error, Result};
+use crate::fault::{Bereft, FaultKind, FaultPlace, FaultReport};
+use crate::flaw::Flaw;
+use crate::instance::Instance;
+use crate::lattice::Node;
+use crate::model::{Particle, ParticleId, Snapshot, Words};
+use crate::progress::Progress;
+
+pub(crate) enum AnyWorld {
+    Unshared(World<Unshared>),
+    /// Worker threads have it too, but only during a leg.
+    Shared(Arc<World<Shared>>),
+}
+
+/// Evaluates the body with the machine's world, whichever kind it is.
+macro_rules! with_world {
+    ($machine:expr, |$world:ident| $body:expr) => {
+        match &$machine.world {
+            $crate::runtime::AnyWorld::Unshared($world) => $body,
+            $crate::runtime::AnyWorld::Shared(shared) => {
+                let $world = &**shared;
+                $body
+            }
+        }
+    };
+}
+pub(super) use with_world;
+
+pub(crate) struct Machine {
+    pub algorithm: AnyAlgorithm,
+    /// As it was at the start. [`system`](Self::system) has the object as it is now.
+    pub instance: Instance,
+    /// The one that the run is under, although others may choose some of its steps.
+    pub scheduler: Scheduler,
+    pub plan: Plan,
+    pub tally: Tally,
+    pub contention: Contention,
+    pub progress: Progress,
+    pub recorder: Option<Recorder>,
+    /// Whether some activation was not that scheduler's choice.
+    pub is_steered: bool,
+    pub(super) world: AnyWorld,
+    pub(super) chooser: Chooser,
+    /// In a round that the caller has begun, those who have not had a turn.
+    pub(super) roll: FxHashSet<ParticleId>,
+    /// The activations and the faults before the latest test for stopping, and its answer.
+    pub(super) tested: Cell<Option<((u64, usize), bool)>>,
+    /// Of the latest activation.
+    pub(super) snapshot: Snapshot,
+    touched: Vec<Touched>,
+}
+
+impl Machine {
+    /// At the start, with an empty plan.
+    pub(crate) fn new(
+        algorithm: &AnyAlgorithm,
+        instance: Instance,
+        world: AnyWorld,
+        scheduler: Scheduler,
+    ) -> Self {
+        Self {
+            algorithm: algorithm.clone(),
+            tally: Tally::new(instance.particles().len(), scheduler.pacing()),
+            instance,
+            scheduler,
+            plan: Plan::default(),
+            contention: Contention::default(),
+            progress: Progress::new(),
+            recorder: None,
+            is_steered: false,
+            world,
+            chooser: Chooser::Scheduler(scheduler),
+            roll: FxHashSet::default(),
+            tested: Cell::new(None),
+            snapshot: Snapshot::default(),
+            touched: Vec::new(),
+        }
+    }
+
+    /// Activates a particle that is awake. The source may then end the round, and must
+    /// [show](Self::show) the step.
+    #[inline(always)]
+    pub(super) fn activate(
+        &mut self,
+        particle: ParticleId,
+        worker: u16,
+        waker: &mut impl Waker,
+        care: Care,
+    ) -> Result<Effect> {
+        let now = self.tally.next_time();
+        let attempt = catch_unwind(AssertUnwindSafe(|| match &self.world {
+            AnyWorld::Unshared(world) if care == Care::None => {
+                Some(world.activate(particle, now, &mut self.snapshot, waker))
+            }
+            _ => self.activate_with_care(particle, now, waker, care),
+        }));
+        let Ok(Some(effect)) = attempt else {
+            return Err(self.failure(particle, attempt.err()));
+        };
+        let announcement = || with_world!(self, |world| world.announcement(&self.snapshot));
+        self.tally.count(now, &effect, announcement);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.record(worker, &[effect]);
+        }
+        Ok(effect)
+    }
+
+    /// `None` if the rule gives two answers. Nothing has changed then.
+    #[inline(never)]
+    fn activate_with_care(
+        &mut self,
+        particle: ParticleId,
+        now: Time,
+        mut waker: &mut dyn Waker,
+        care: Care,
+    ) -> Option<Effect> {
+        with_world!(self, |world| {
+            let mut neighbourhood = world.neighbourhood(particle);
+            neighbourhood.holds_window = true;
+            let decision = neighbourhood.decide(&mut self.snapshot);
+            if care == Care::Doubt && !world.repeats(particle, &self.snapshot) {
+                return None;
+            }
+            self.touched.clear();
+            for id in self.snapshot.touched().filter(|_| decision.is_change()) {
+                let was = world.particle(id);
+                self.touched.push((id.index(), was, was));
+            }
+            let effect = neighbourhood.commit_alone(&self.snapshot, decision, now, &mut waker);
+            for (id, _, is) in &mut self.touched {
+                *is = world.particle(ParticleId(*id as u32));
+            }
+            Some(effect)
+        })
+    }
+
+    #[cold]
+    fn failure(&self, particle: ParticleId, panic: Option<Box<dyn std::any::Any + Send>>) -> Error {
+        self.in_round(match panic {
+            Some(payload) => rule_panicked(particle, &*payload),
+            None => Error::execution(format_args!(
+                "the rule diverges from itself at {particle}: asked twice about one view, it gives two answers"
+            ))
+            .showing(Flaw::Invariant, Some(particle.index())),
+        })
+    }
+
+    pub(super) fn in_round(&self, error: Error) -> Error {
+        error.followed_by(format_args!(" (in round {})", self.tally.round))
+    }
+
+    /// Shows the activation that has just been made, in `round`.
+    #[inline(always)]
+    pub(crate) fn show(
+        &self,
+        effect: Effect,
+        round: u64,
+        worker: u16,
+        observer: &mut (impl Observer + ?Sized),
+    ) -> Result<Step> {
+        let step = Step::of(&self.snapshot, effect.action, round, worker.into());
+        observer
+            .see(self, Seen::Activation(&step, &self.touched))
+            .map(|()| step)
+    }
+
+    /// Where a scheduler that orders each round says so.
+    pub(crate) fn end_round(&mut self) {
+        self.tally.end_round();
+        if let Some(recorder) = &mut self.recorder {
+            recorder.end_round();
+        }
+    }
+
+    /// Where the next fault would take effect, if it were this one.
+    pub(crate) fn aim(&self, kind: FaultKind, place: &FaultPlace) -> FaultReport {
+        with_world!(self, |world| world.aim(
+            kind,
+            place,
+            &self.instance,
+            &self.tally.damage
+        ))
+    }
+
+    /// Makes a fault happen that has been aimed. `ends_round` tells the source what it did, and
+    /// asks whether a scheduler that orders each round has now ended one.
+    pub(crate) fn strike(
+        &mut self,
+        fault: FaultReport,
+        ends_round: impl FnOnce(&Self, &Struck) -> Result<bool>,
+        observer: &mut (impl Observer + ?Sized),
+    ) -> Result<()> {
+        let (instance, tally) = (&self.instance, &mut self.tally);
+        self.plan.allow_for_fault(fault.nodes.len(), tally.round);
+        let struck = match &mut self.world {
+            AnyWorld::Unshared(world) => world.strike(fault, instance, tally),
+            AnyWorld::Shared(world) => {
+                (Arc::get_mut(world).expect("no worker is left")).strike(fault, instance, tally)
+            }
+        }?;
+        for &(id, ..) in struck.changes.iter().filter(|(.., is)| is.is_none()) {
+            self.strike_off_roll(ParticleId(id as u32));
+        }
+        let ends_round = ends_round(self, &struck)?;
+        if ends_round {
+            self.tally.end_round();
+        }
+        let report = (self.tally.damage.reports.last_mut()).expect("it has just been added");
+        report.ends_round = ends_round;
+        if let Some(recorder) = &mut self.recorder {
+            recorder.record_fault(report.clone());
+        }
+        observer.see(
+            self,
+            Seen::Fault(&self.faults()[self.faults().len() - 1], &struck),
+        )
+    }
+
+    /// Publishes the progress, and says whether a source may make another activation.
+    #[inline]
+    pub(super) fn may_go_on(&mut self, until: Until) -> bool {
+        self.tidy();
+        self.tally.awake > 0 && !until.is_reached(&self.tally) && !self.is_interrupted()
+    }
+
+    /// A source calls this now and then.
+    #[inline]
+    pub(crate) fn tidy(&mut self) {
+        (self.progress).set_round(self.tally.round, self.tally.finished);
+        if let AnyWorld::Unshared(world) = &mut self.world {
+            world.grid.gather_tiles();
+        }
+    }
+
+    /// By a cancellation, or by a listener that has gone.
+    pub(super) fn is_interrupted(&self) -> bool {
+        self.progress.is_cancelled() || self.recorder.as_ref().is_some_and(|it| it.is_broken)
+    }
+
+    /// Checks the first memories, and from now on each one that the rule stores.
+    pub(crate) fn check_packing(&mut self) -> Option<(ParticleId, String)> {
+        self.snapshot.checks_packing = true;
+        with_world!(self, |world| world.first_packing_loss(&self.instance))
+    }
+
+    /// What the latest activation lost by packing a memory.
+    pub(crate) fn packing_loss(&self) -> Option<&str> {
+        self.snapshot.packing_loss.as_deref()
+    }
+
+    pub(crate) fn system(&self) -> AnySystem<'_> {
+        with_world!(self, |world| AnySystem {
+            instance: self.tally.damage.instance(&self.instance),
+            parameters: &world.parameters,
+            configuration: world,
+        })
+    }
+
+    pub(crate) fn particle(&self, index: usize) -> Option<Particle<Words>> {
+        let id = ParticleId(u32::try_from(index).ok()?);
+        with_world!(self, |world| {
+            (index < world.particle_count() && world.is_present(id)).then(|| world.particle(id))
+        })
+    }
+
+    /// Those that no fault has removed.
+    pub(crate) fn ids(&self) -> impl Iterator<Item = ParticleId> {
+        ParticleId::all(self.tally.finished_in.len()).filter(|&id| self.is_present(id))
+    }
+
+    #[inline]
+    pub(crate) fn is_present(&self, particle: ParticleId) -> bool {
+        with_world!(self, |world| world.is_present(particle))
+    }
+
+    #[inline]
+    pub(crate) fn is_awake(&self, particle: ParticleId) -> bool {
+        with_world!(self, |world| world.is_awake(particle))
+    }
+
+    #[inline]
+    pub(crate) fn head(&self, particle: ParticleId) -> Node {
+        with_world!(self, |world| world.head(particle))
+    }
+
+    pub(crate) fn would_change(&self, particle: ParticleId, snapshot: &mut Snapshot) -> bool {
+        with_world!(self, |world| world.would_change(particle, snapshot))
+    }
+
+    pub(crate) fn is_stable(&self) -> bool {
+        with_world!(self, |world| world.is_stable())
+    }
+
+    pub(crate) fn digest(&self) -> u64 {
+        with_world!(self, |world| world.digest())
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        with_world!(self, |world| world.seed)
+    }
+
+    pub(crate) fn faults(&self) -> &[FaultReport] {
+        &self.tally.damage.reports
+    }
+
+    pub(crate) fn bereft(&self) -> &Bereft {
+        &self.tally.damage.bereft
+    }
+
+    /// The particles, in order, that faults have cut off from the object.
+    pub(crate) fn stranded(&self) -> Vec<usize> {
+        (self.algorithm.description).stranded(self.system(), self.bereft())
+    }
+}
