@@ -19,6 +19,7 @@ const COMPRESSION: &str = "--particles 100 --scheduler uniform --max-activations
 
 const FIRST: &str = "a34e247";
 const SECOND: &str = "3171950";
+const THIRD: &str = "7692a6c";
 
 const ONE: &str = "--threads 1";
 const TWO: &str = "--threads 2";
@@ -41,6 +42,7 @@ fn main() {
     searches(&table);
     against_spin(&table);
     threads(&table);
+    leases(&table);
     traces(&table);
     analysis(&table);
     compression(&table);
@@ -67,6 +69,16 @@ fn against_releases(table: &Table) {
             "compression, uniform",
             1.5,
             5,
+            run(COMPRESSION, "--param lambda=4"),
+        ),
+        (THIRD, "blob, 2 threads", 0.95, 11, run(BLOB, TWO)),
+        (THIRD, "line, 2 threads", 0.95, 11, run(LINE, TWO)),
+        (THIRD, "short line, permutation", 0.95, 7, short_line(2500)),
+        (
+            THIRD,
+            "compression, uniform",
+            0.95,
+            11,
             run(COMPRESSION, "--param lambda=4"),
         ),
     ] {
@@ -167,6 +179,26 @@ fn threads(table: &Table) {
                     5,
                     &options.map(|options| run(instance, options)),
                 );
+            }
+        }
+    }
+}
+
+/// `--leases auto` takes them from the size at which they gain.
+fn leases(table: &Table) {
+    for (particles, threads, target) in [
+        (500, 2, AtMost(1.1)),
+        (2000, 16, AtMost(1.1)),
+        (4000, 2, AtLeast(1.1)),
+        (4000, 16, AtLeast(1.1)),
+    ] {
+        for shape in ["blob", "line"] {
+            let name = format!("speed-up by leases, {shape} of {particles}, {threads} threads");
+            if table.wants(&name) {
+                let instance =
+                    format!("--arrangement {shape} --particles {particles} --threads {threads}");
+                let jobs = ["--leases off", "--leases on"].map(|leases| run(&instance, leases));
+                table.compare(&name, target, 11, &jobs);
             }
         }
     }

@@ -288,6 +288,7 @@ fn headline(algorithm: &AnyAlgorithm, verdict: &Verdict) -> String {
         Outcome::Reached => ", stopped by the test",
         Outcome::Stuck if algorithm.description.is_coating => ", stable but not a legal coating",
         Outcome::Stuck => ", stable but not a success",
+        Outcome::Stranded if judged == 0 => ", since faults have removed them all",
         Outcome::Stranded => ", none of them left on the object",
         Outcome::Broken => ", stopped by a flaw in the rule",
         Outcome::Limit if verdict.excerpt => ", in an excerpt of the run",

@@ -98,8 +98,17 @@ impl Machine {
         }
     }
 
-    /// Activates a particle that is awake. The source may then end the round, and must
-    /// [show](Self::show) the step.
+    /// Makes activations, and turns a panic of the rule into its flaw.
+    #[inline(always)]
+    pub(super) fn guard<T>(&mut self, work: impl FnOnce(&mut Self) -> Option<T>) -> Result<T> {
+        match catch_unwind(AssertUnwindSafe(|| work(self))) {
+            Ok(Some(done)) => Ok(done),
+            failed => Err(self.failure(failed.err())),
+        }
+    }
+
+    /// Activates a particle that is awake, within [`guard`](Self::guard). The source may then end
+    /// the round, and must [show](Self::show) the step.
     #[inline(always)]
     pub(super) fn activate(
         &mut self,
@@ -107,23 +116,20 @@ impl Machine {
         worker: u16,
         waker: &mut impl Waker,
         care: Care,
-    ) -> Result<Effect> {
+    ) -> Option<Effect> {
         let now = self.tally.next_time();
-        let attempt = catch_unwind(AssertUnwindSafe(|| match &self.world {
+        let effect = match &self.world {
             AnyWorld::Unshared(world) if care == Care::None => {
-                Some(world.activate(particle, now, &mut self.snapshot, waker))
+                world.activate(particle, now, &mut self.snapshot, waker)
             }
-            _ => self.activate_with_care(particle, now, waker, care),
-        }));
-        let Ok(Some(effect)) = attempt else {
-            return Err(self.failure(particle, attempt.err()));
+            _ => self.activate_with_care(particle, now, waker, care)?,
         };
         let announcement = || with_world!(self, |world| world.announcement(&self.snapshot));
         self.tally.count(now, &effect, announcement);
         if let Some(recorder) = &mut self.recorder {
             recorder.record(worker, &[effect]);
         }
-        Ok(effect)
+        Some(effect)
     }
 
     /// `None` if the rule gives two answers. Nothing has changed then.
@@ -156,7 +162,8 @@ impl Machine {
     }
 
     #[cold]
-    fn failure(&self, particle: ParticleId, panic: Option<Box<dyn std::any::Any + Send>>) -> Error {
+    fn failure(&self, panic: Option<Box<dyn std::any::Any + Send>>) -> Error {
+        let particle = self.snapshot.me.occupant.particle();
         self.in_round(match panic {
             Some(payload) => rule_panicked(particle, &*payload),
             None => Error::execution(format_args!(

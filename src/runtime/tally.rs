@@ -76,7 +76,7 @@ impl Tally {
     }
 
     /// `announcement` is asked only if there is one.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn count(
         &mut self,
         now: Time,

@@ -92,10 +92,10 @@ impl Machine {
             true => worker,
             false => worker.checked_rem(workers as u16).unwrap_or(0),
         };
-        let effect = match sequence {
-            Some(sequence) => sequence.follow(self, particle, care)?,
-            None => self.activate(particle, worker, &mut (), care)?,
-        };
+        let effect = self.guard(|machine| match sequence {
+            Some(sequence) => sequence.follow(machine, particle, care),
+            None => machine.activate(particle, worker, &mut (), care),
+        })?;
         if let Some(count) = self
             .contention
             .worker_activations
@@ -113,6 +113,7 @@ impl Machine {
     /// The caller's turn for a particle that is asleep. It is no activation.
     pub(crate) fn pass_turn(&mut self, sleeper: ParticleId) -> Effect {
         let effect = Effect::nothing(sleeper);
+        self.is_steered = true;
         self.call_roll();
         if let Some(recorder) = &mut self.recorder {
             recorder.record(0, &[effect]);

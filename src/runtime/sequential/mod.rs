@@ -73,30 +73,33 @@ impl<S: Schedule> Driver for S {
         while machine.may_go_on(until) {
             if care != Care::None {
                 let round = machine.tally.round;
-                let effect = take_turn(self, machine, care)?;
+                let effect = machine.guard(|machine| take_turn(self, machine, care))?;
                 machine.show(effect, round, 0, observer)?;
                 continue;
             }
-            for _ in 0..STRETCH {
-                take_turn(self, machine, Care::None)?;
-                if machine.tally.awake == 0 || until.is_reached(&machine.tally) {
-                    break;
+            machine.guard(|machine| {
+                for _ in 0..STRETCH {
+                    take_turn(self, machine, Care::None)?;
+                    if machine.tally.awake == 0 || until.is_reached(&machine.tally) {
+                        break;
+                    }
                 }
-            }
+                Some(())
+            })?;
         }
         Ok(())
     }
 }
 
 #[inline(always)]
-fn take_turn(schedule: &mut impl Schedule, machine: &mut Machine, care: Care) -> Result<Effect> {
+fn take_turn(schedule: &mut impl Schedule, machine: &mut Machine, care: Care) -> Option<Effect> {
     let particle = schedule.next(machine);
     let effect = machine.activate(particle, 0, schedule, care)?;
     schedule.observe(&machine.snapshot);
     if schedule.is_through(machine.tally.round) && machine.tally.awake > 0 {
         machine.end_round();
     }
-    Ok(effect)
+    Some(effect)
 }
 
 /// A sequential scheduler in the middle of a run.
@@ -153,7 +156,7 @@ impl Sequence {
         machine: &mut Machine,
         particle: ParticleId,
         care: Care,
-    ) -> Result<Effect> {
+    ) -> Option<Effect> {
         match (machine.chooser(), self.state) {
             (_, State::Lost) => {}
             (Chooser::Scheduler(own), _) if own == machine.scheduler => {
@@ -163,7 +166,7 @@ impl Sequence {
                 {
                     let effect = machine.activate(particle, 0, &mut &mut *self.driver, care)?;
                     self.driver.observe(&machine.snapshot);
-                    return Ok(effect);
+                    return Some(effect);
                 }
                 (*self, machine.is_steered) = (Self::new(machine), true);
                 self.state = State::Lost;
