@@ -177,7 +177,8 @@ class Result(Fields, Picturable):
     def _summary(self) -> str:
         counts = f"{counted(self.particles, 'particle')}, {counted(self.rounds, 'round')}"
         stranded = f", {self.stranded:,} stranded" if self.stranded else ""
-        return f"{self.algorithm}: {self.outcome}, {counts}{stranded}"
+        test = f", test not passed: {self.test_not_passed}" if self.test_not_passed else ""
+        return f"{self.algorithm}: {self.outcome}, {counts}{stranded}{test}"
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy in another process has the arrays, but no compiled part."""

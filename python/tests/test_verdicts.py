@@ -94,5 +94,5 @@ def test_steps_by_hand_have_the_rounds_of_their_schedule(scheduler: Any) -> None
 
 def test_leases_are_chosen_by_size_or_by_the_caller(blob: ca.Instance) -> None:
     assert [ca.run(blob, leases=it).leases for it in ("auto", "on", "off")] == [False, True, False]
-    with pytest.raises(ca.InputError, match="leases"):
+    with pytest.raises(ValueError, match="leases"):
         ca.run(blob, scheduler="uniform", leases="on")

@@ -189,9 +189,10 @@ impl Results {
         }
         if verdict.events_not_reached > 0 {
             let events = counted(verdict.events_not_reached as u64, "event");
+            let what = if verdict.excerpt { "excerpt" } else { "run" };
             row(
                 "not reached",
-                format!("{events} did not happen, since the run ended first"),
+                format!("{events} did not happen, since the {what} ended first"),
             );
         }
         if let (Some(rounds), Some(moves)) = (verdict.recovery_rounds, verdict.recovery_moves) {

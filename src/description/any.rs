@@ -22,13 +22,15 @@ const TAKEN_NAMES: &str = "activations algorithm arrangement b1 digest dilation 
     dilation_around_object error in_fits format layer_sizes layers moves note object outcome parameters particles \
     quantities radius ratio revision round rounds scheduler seconds seed success sweep threads trial trials version";
 
+type ShapeCondition = fn(&Instance) -> Result<(), Violation>;
+
 #[derive(Default)]
 pub(crate) struct AnyDescription {
     pub about: &'static str,
     pub example: Example,
     pub is_coating: bool,
     /// A condition that does not depend on the particles' numbers.
-    pub shape_condition: Option<fn(&Instance) -> Result<(), Violation>>,
+    pub shape_condition: Option<ShapeCondition>,
     pub conditions: Vec<Condition>,
     pub success: Vec<OfSystem<bool>>,
     pub stop_test: Option<OfSystem<bool>>,

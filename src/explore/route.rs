@@ -250,12 +250,7 @@ impl<'a> Route<'a> {
         let mut machine =
             (self.case.header(self.draws)).first_machine(algorithm, instance, false)?;
         play(&mut machine, &self.activations, &self.faults, &mut ())?;
-        Ok(Verdict::of(
-            &machine,
-            machine.ending_at_limit()?,
-            false,
-            Duration::ZERO,
-        ))
+        Verdict::of(&machine, machine.ending_at_limit()?, false, Duration::ZERO)
     }
 
     fn take(&mut self, step: &Step) {

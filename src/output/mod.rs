@@ -62,6 +62,17 @@ pub(crate) fn create(path: &Path) -> io::Result<(File, bool)> {
     }
 }
 
+/// Whether an open file has lost its name, as it does to a second writer.
+#[cfg(unix)]
+pub(crate) fn is_unlinked(file: &File) -> bool {
+    (file.metadata()).is_ok_and(|it| std::os::unix::fs::MetadataExt::nlink(&it) == 0)
+}
+
+#[cfg(not(unix))]
+pub(crate) fn is_unlinked(_: &File) -> bool {
+    false
+}
+
 /// Empties the file for one writer. If an earlier writer is still at work on it, as a simulation
 /// left in a notebook may be, the name goes to a new file, and the earlier one keeps the old.
 fn open_alone(path: &Path) -> io::Result<File> {

@@ -325,11 +325,8 @@ impl<'a> Playback<'a> {
 
     /// Judges the run as it stands. Short of the recording's end, that is an excerpt.
     pub(crate) fn verdict(&mut self) -> Result<Verdict> {
-        let ((ending, elapsed), end) = (self.ending()?, self.reel.end());
-        Ok(Verdict {
-            flaw: end.flatten().and_then(|footer| footer.flaw.clone()),
-            ..Verdict::of(&self.machine, ending, end.is_none(), elapsed)
-        })
+        let (ending, elapsed) = self.ending()?;
+        Verdict::of(&self.machine, ending, !self.has_ended(), elapsed)
     }
 
     /// With the time that the replay has taken.

@@ -6,6 +6,7 @@ use super::state::Run;
 use crate::description::AnyAlgorithm;
 use crate::error::{Error, Result};
 use crate::fault::FaultReport;
+use crate::flaw::Flaw;
 use crate::runtime::{Ending, Moment, Scheduler, StopTest};
 use crate::trace::{Entry, Header, Recording};
 
@@ -38,6 +39,10 @@ impl Run {
         if let Some(Some(footer)) = reel.end() {
             footer.hand_on(&mut run.machine);
         }
+        // Going on would hide these two. Any other flaw shows again, unless it has been mended.
+        (run.machine.flaw).take_if(|flaw| {
+            moment != Moment::END || !matches!(flaw.kind, Flaw::Invariant | Flaw::Oversleeping)
+        });
         Ok(run)
     }
 }

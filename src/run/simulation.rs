@@ -8,7 +8,7 @@ use std::path::Path;
 use super::state::Run;
 use super::{Options, Report, SavedSystem, Verdict};
 use crate::description::{AnyAlgorithm, System};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fault::{FaultKind, FaultPlace, FaultReport};
 use crate::instance::Instance;
 use crate::model::{Algorithm, Memory, Particle, ParticleId, WideMemory, Words};
@@ -169,9 +169,14 @@ impl<'a> Simulation<'a> {
         let source = Recording::open_whole(path)?;
         (registry.find(&source.header))
             .and_then(|algorithm| Self::resume_from(algorithm, source, moment, options))
+            .and_then(|resumed| match options.progress.is_cancelled() {
+                true => resumed.stop().and(Err(Error::cancelled())),
+                false => Ok(resumed),
+            })
             .map_err(|error| error.at(path.display()))
     }
 
+    /// If it is cancelled, it has not come as far as the moment.
     pub(crate) fn resume_from(
         algorithm: &AnyAlgorithm,
         source: Recording,
@@ -334,21 +339,19 @@ impl<'a, M: Memory> Simulation<'a, M> {
 
     /// Like [`finish`](Self::finish), with the particles and no verdict.
     pub(super) fn finish_with_report(mut self) -> Result<Report<M>> {
-        let ending = self.end_at(Moment::END, true)?;
+        let ending = self.end_at(Moment::END)?;
+        self.run.conclude(ending, true)?;
         Ok(Report::of(&self.run.machine, ending, self.run.elapsed))
     }
 
-    fn end_at(&mut self, moment: Moment, is_last: bool) -> Result<Ending> {
-        let ending = self.run_to(moment)?.unwrap_or(Ending::Limit);
-        self.run.conclude(ending, is_last).map(|()| ending)
+    fn end_at(&mut self, moment: Moment) -> Result<Ending> {
+        Ok(self.run_to(moment)?.unwrap_or(Ending::Limit))
     }
 
     fn judge_at(&mut self, moment: Moment, is_last: bool) -> Result<Verdict> {
-        let (ending, run) = (self.end_at(moment, is_last)?, &self.run);
-        Ok(Verdict {
-            metrics: run.watchers.metrics(&run.machine),
-            ..Verdict::of(&run.machine, ending, false, run.elapsed)
-        })
+        let ending = self.end_at(moment)?;
+        let verdict = self.run.judge(ending)?;
+        self.run.conclude(ending, is_last).map(|()| verdict)
     }
 }
 

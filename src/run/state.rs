@@ -6,7 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::playback::Reel;
-use super::{Options, Watchers};
+use super::{Options, Verdict, Watchers};
 use crate::description::{AnyAlgorithm, AnySystem};
 use crate::error::{Error, Result};
 use crate::fault::{FaultKind, FaultPlace, FaultReport, check_events};
@@ -109,8 +109,7 @@ impl Run {
                 until,
                 &mut run.watchers,
                 run.source.as_sequence(),
-            )?;
-            run.machine.progress.stop_if_cancelled()
+            )
         })
     }
 
@@ -144,6 +143,7 @@ impl Run {
             None if is_awake || self.machine.counts_sleepers() => {}
             _ if !is_awake => return Ok(passed),
             Some(Ending::Interrupted) => return Err(Error::cancelled()),
+            Some(Ending::Broken) => return Err(refusal("the run has ended with a flaw")),
             _ => return Err(refusal("the run has reached its limit or passed its test")),
         }
         self.attempt(false, |run| {
@@ -177,6 +177,16 @@ impl Run {
         self.attempt(false, |run| run.strike(run.machine.aim(kind, place)))
     }
 
+    /// A description that panics here fails the run.
+    pub(super) fn judge(&mut self, ending: Ending) -> Result<Verdict> {
+        self.attempt(false, |run| {
+            Ok(Verdict {
+                metrics: run.watchers.metrics(&run.machine),
+                ..Verdict::of(&run.machine, ending, false, run.elapsed)?
+            })
+        })
+    }
+
     /// Makes the trace whole: for good if this `is_last`, and otherwise until the run goes on.
     pub(super) fn conclude(&mut self, ending: Ending, is_last: bool) -> Result<()> {
         if is_last {
@@ -187,7 +197,7 @@ impl Run {
             tracing::info!(?ending, rounds, activations, elapsed = ?self.elapsed, "finished");
         }
         self.attempt(false, |run| run.write_pending(true))?;
-        let footer = |machine| Footer::of(machine, ending, None);
+        let footer = |machine: &Machine| Footer::of(machine, ending, machine.flaw.clone());
         match (self.writer.take_if(|_| is_last), &mut self.writer) {
             (Some(writer), _) => writer.finish(&footer(&self.machine)),
             (_, Some(writer)) => writer.finish_for_now(&footer(&self.machine)),

@@ -1,5 +1,6 @@
 //! The judgement of a run, and the figures that `--json` prints.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -7,9 +8,9 @@ use serde::{Serialize, Serializer};
 
 use super::Metrics;
 use crate::description::{AnySystem, Measures, Rounds, RunLog, Without};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fault::FaultReport;
-use crate::flaw::FlawReport;
+use crate::flaw::{Flaw, FlawReport};
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::Parameters;
@@ -131,7 +132,19 @@ impl Verdict {
         found.map_or(&[], |(_, rounds)| rounds.as_slice())
     }
 
-    pub(crate) fn of(machine: &Machine, ending: Ending, excerpt: bool, elapsed: Duration) -> Self {
+    pub(crate) fn of(
+        machine: &Machine,
+        ending: Ending,
+        excerpt: bool,
+        elapsed: Duration,
+    ) -> Result<Self> {
+        let judge = || Self::judge(machine, ending, excerpt, elapsed);
+        catch_unwind(AssertUnwindSafe(judge)).map_err(|payload| {
+            Error::panicked("judging the run panicked", &*payload).showing(Flaw::Panic, None)
+        })
+    }
+
+    fn judge(machine: &Machine, ending: Ending, excerpt: bool, elapsed: Duration) -> Self {
         let (algorithm, tally, system) = (&machine.algorithm, &machine.tally, machine.system());
         let (description, damage, contention) =
             (&*algorithm.description, &tally.damage, &machine.contention);
@@ -174,7 +187,7 @@ impl Verdict {
             outcome,
             success: judgement.success,
             excerpt,
-            flaw: None,
+            flaw: machine.flaw.clone(),
             test_not_passed: unpassed.map(|test| test.to_string()),
             algorithm: algorithm.rule.name,
             algorithm_note: crate::algorithms::note_on(algorithm.rule.name),

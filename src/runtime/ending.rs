@@ -139,7 +139,9 @@ impl Machine {
             && (self.faults().last())
                 .is_some_and(|it| it.is_planned && it.activation == tally.activations);
         let is_tested = (tally.is_between_rounds() || tally.awake == 0) && !is_among_events;
-        Ok(if is_tested && self.passes_test()? {
+        Ok(if self.flaw.is_some() {
+            Some(Ending::Broken)
+        } else if is_tested && self.passes_test()? {
             Some(Ending::Reached)
         } else if !has_due_event && (tally.awake == 0 || self.plan.limit.is_reached(tally)) {
             Some(self.ending_at_limit()?)

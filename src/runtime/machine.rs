@@ -21,12 +21,16 @@ use super::{Chooser, Plan, Recorder, Scheduler, Tally, Until};
 use crate::description::{AnyAlgorithm, AnySystem, Touched};
 use crate::error::{Error, Result};
 use crate::fault::{Bereft, FaultKind, FaultPlace, FaultReport};
-use crate::flaw::Flaw;
+use crate::flaw::{Flaw, FlawReport};
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::{Particle, ParticleId, Snapshot, Words};
 use crate::progress::Progress;
 
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a run has one, and reads it in every activation"
+)]
 pub(crate) enum AnyWorld {
     Unshared(World<Unshared>),
     /// Worker threads have it too, but only during a leg.
@@ -60,6 +64,8 @@ pub(crate) struct Machine {
     pub recorder: Option<Recorder>,
     /// Whether some activation was not that scheduler's choice.
     pub is_steered: bool,
+    /// What has ended the run, or the recording that it has come to the end of.
+    pub flaw: Option<FlawReport>,
     pub(super) world: AnyWorld,
     pub(super) chooser: Chooser,
     /// In a round that the caller has begun, those who have not had a turn.
@@ -89,6 +95,7 @@ impl Machine {
             progress: Progress::new(),
             recorder: None,
             is_steered: false,
+            flaw: None,
             world,
             chooser: Chooser::Scheduler(scheduler),
             roll: FxHashSet::default(),

@@ -92,10 +92,11 @@ impl Continuation {
         let source = self.recording_so_far(trace, earlier)?;
         let moment =
             match (self.activations, self.faults) == (earlier.activations, earlier.events.len()) {
-                true => Moment::END,
-                false => Moment::Activation(self.activations),
+                true if earlier.flaw.is_none() => Moment::END,
+                _ => Moment::Activation(self.activations),
             };
         let mut simulation = Simulation::resume_from(algorithm, source, moment, options)?;
+        options.progress.stop_if_cancelled()?;
         // The user's own file may have changed since it was filmed.
         if (simulation.activations(), simulation.faults().len()) != (self.activations, self.faults)
         {

@@ -199,6 +199,7 @@ impl Footer {
     /// Gives a machine that has come to the end what the steps alone do not tell.
     pub(crate) fn hand_on(&self, machine: &mut Machine) {
         machine.is_steered |= self.is_steered;
+        machine.flaw.clone_from(&self.flaw);
         if machine.scheduler == Scheduler::Threads {
             machine.contention.lock_conflicts = self.lock_conflicts;
             machine.contention.expansion_conflicts = self.expansion_conflicts;

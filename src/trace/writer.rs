@@ -69,6 +69,10 @@ impl TraceWriter {
     }
 
     pub(crate) fn finish(mut self, footer: &Footer) -> Result<()> {
+        if self.can_rewrite && output::is_unlinked(&self.frames.out) {
+            let path = self.path.display();
+            tracing::warn!("{path} was replaced or deleted during the run, so its trace is lost");
+        }
         self.append(|frames| {
             frames.write(FrameKind::Footer, &serde_json::to_vec(footer)?)?;
             // Some file systems report a full disk only now. Pipes cannot be synced.

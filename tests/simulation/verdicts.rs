@@ -3,7 +3,8 @@
 use coat_actors::explore::{ExploreOptions, Finding, Flaw, Shapes, explore};
 use coat_actors::replay::{ReplayOptions, replay};
 use coat_actors::{
-    AnyAlgorithm, Colour, End, HealingCoating, Leasing, Port, Registry, Start, Violation,
+    AnyAlgorithm, Colour, End, ErrorKind, HealingCoating, Leasing, Port, Progress, Registry, Start,
+    Violation,
 };
 
 use super::faults::row;
@@ -411,4 +412,64 @@ fn threads_lease_only_in_a_large_system_unless_they_are_told() {
     sandbox.run("--leases on --trace t").exits(0);
     assert_eq!(sandbox.run("replay t --json").json()["leases"], true);
     sandbox.run("--leases maybe").is_refused("auto");
+}
+
+#[test]
+fn a_trace_with_a_broken_invariant_stays_broken_unless_a_moment_is_named() {
+    algorithm!(Once, |me| me.set_memory(1), |it| it
+        .invariant(|_| Err("it is planted".into())));
+    let sandbox = Sandbox::new();
+    let options = Options::new(1).scheduler(Scheduler::Permutation);
+    let verified = options.clone().verify(true).trace(sandbox.path("t"));
+    run::<Once>(&line(2), &verified).unwrap_err();
+    let from = |trace: &str, moment| {
+        let options = options.clone().trace(sandbox.path(&format!("{trace}u")));
+        let resumed = Simulation::resume::<Once>(sandbox.path(trace), moment, &options);
+        let verdict = resumed.unwrap().finish().unwrap();
+        (verdict.outcome, verdict.flaw.map(|flaw| flaw.activation))
+    };
+    assert_eq!(from("t", Moment::END), (Outcome::Broken, Some(1)));
+    assert_eq!(from("tu", Moment::END), (Outcome::Broken, Some(1)));
+    assert_eq!(from("t", Moment::Activation(1)), (Outcome::Succeeded, None));
+}
+
+#[test]
+fn a_test_of_success_that_panics_is_the_flaw_of_the_trace() {
+    algorithm!(Unjudged, |_| (), |it| it.succeeds(|_| panic!("planted")));
+    let sandbox = Sandbox::new();
+    let error = run::<Unjudged>(&line(2), &Options::new(1).trace(sandbox.path("t"))).unwrap_err();
+    assert_eq!(error.to_string(), "judging the run panicked: planted");
+    let registry = Registry::new([AnyAlgorithm::of::<Unjudged>().unwrap()]).unwrap();
+    let replayed = replay(&registry, sandbox.path("t"), &ReplayOptions::new()).unwrap();
+    assert_eq!(replayed.verdict.flaw.unwrap().kind, Flaw::Panic);
+}
+
+#[test]
+fn a_cancellation_on_the_way_to_the_moment_leaves_a_whole_trace() {
+    static PROGRESS: std::sync::LazyLock<Progress> = std::sync::LazyLock::new(Progress::new);
+    algorithm!(
+        Counting,
+        |me| {
+            if me.memory() == 9 {
+                PROGRESS.cancel();
+            }
+            me.set_memory(me.memory().saturating_add(1));
+        },
+        |it| it
+    );
+    let sandbox = Sandbox::new();
+    let options = Options::new(1).scheduler(Scheduler::Permutation);
+    run::<Counting>(&line(1), &options.clone().trace(sandbox.path("t"))).unwrap();
+    PROGRESS.clear_cancellation();
+    let options = options.progress(&PROGRESS).trace(sandbox.path("u"));
+    let error = Simulation::resume::<Counting>(sandbox.path("t"), Moment::END, &options);
+    assert_eq!(error.unwrap_err().kind(), ErrorKind::Cancelled);
+    let registry = Registry::new([AnyAlgorithm::of::<Counting>().unwrap()]).unwrap();
+    let replayed = replay(&registry, sandbox.path("u"), &ReplayOptions::new()).unwrap();
+    let Verdict {
+        outcome,
+        activations,
+        ..
+    } = replayed.verdict;
+    assert_eq!((outcome, activations), (Outcome::Interrupted, 10));
 }
