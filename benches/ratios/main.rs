@@ -187,10 +187,10 @@ fn threads(table: &Table) {
 /// `--leases auto` takes them from the size at which they gain.
 fn leases(table: &Table) {
     for (particles, threads, target) in [
-        (500, 2, AtMost(1.1)),
-        (2000, 16, AtMost(1.1)),
-        (4000, 2, AtLeast(1.1)),
-        (4000, 16, AtLeast(1.1)),
+        (500, 2, AtMost(1.15)),
+        (2000, 16, AtMost(1.15)),
+        (5000, 2, AtLeast(1.15)),
+        (5000, 16, AtLeast(1.15)),
     ] {
         for shape in ["blob", "line"] {
             let name = format!("speed-up by leases, {shape} of {particles}, {threads} threads");

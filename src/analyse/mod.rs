@@ -151,6 +151,7 @@ impl Observer for Analyst<'_> {
         })
     }
 
+    #[inline]
     fn see(&mut self, machine: &Machine, seen: Seen) -> Result<()> {
         let refusal = |text: String| Err(Error::input(text).naming(&["until"]));
         let (step, touched) = match seen {

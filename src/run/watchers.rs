@@ -48,7 +48,7 @@ impl Observer for Watchers {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn see(&mut self, machine: &Machine, seen: Seen) -> Result<()> {
         match (&mut self.checks, seen) {
             (Some(checks), Seen::Activation(step, touched)) => {

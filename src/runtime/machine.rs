@@ -9,8 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::actor::Time;
-use super::effect::Effect;
+use super::effect::{Effect, RecordedActivation};
 use super::faults::Struck;
 use super::neighbourhood::Waker;
 use super::step::{Care, Observer, Seen, Step};
@@ -123,20 +122,12 @@ impl Machine {
         worker: u16,
         waker: &mut impl Waker,
         care: Care,
-    ) -> Option<Effect> {
-        let now = self.tally.next_time();
-        let effect = match &self.world {
-            AnyWorld::Unshared(world) if care == Care::None => {
-                world.activate(particle, now, &mut self.snapshot, waker)
-            }
-            _ => self.activate_with_care(particle, now, waker, care)?,
+    ) -> Option<RecordedActivation> {
+        let (AnyWorld::Unshared(world), Care::None) = (&self.world, care) else {
+            return self.activate_with_care(particle, worker, waker, care);
         };
-        let announcement = || with_world!(self, |world| world.announcement(&self.snapshot));
-        self.tally.count(now, &effect, announcement);
-        if let Some(recorder) = &mut self.recorder {
-            recorder.record(worker, &[effect]);
-        }
-        Some(effect)
+        let effect = world.activate(particle, self.tally.next_time(), &mut self.snapshot, waker);
+        Some(self.count(&effect, worker))
     }
 
     /// `None` if the rule gives two answers. Nothing has changed then.
@@ -144,10 +135,10 @@ impl Machine {
     fn activate_with_care(
         &mut self,
         particle: ParticleId,
-        now: Time,
+        worker: u16,
         mut waker: &mut dyn Waker,
         care: Care,
-    ) -> Option<Effect> {
+    ) -> Option<RecordedActivation> {
         with_world!(self, |world| {
             let mut neighbourhood = world.neighbourhood(particle);
             neighbourhood.holds_window = true;
@@ -160,12 +151,23 @@ impl Machine {
                 let was = world.particle(id);
                 self.touched.push((id.index(), was, was));
             }
+            let now = self.tally.next_time();
             let effect = neighbourhood.commit_alone(&self.snapshot, decision, now, &mut waker);
             for (id, _, is) in &mut self.touched {
                 *is = world.particle(ParticleId(*id as u32));
             }
-            Some(effect)
+            Some(self.count(&effect, worker))
         })
+    }
+
+    #[inline(always)]
+    fn count(&mut self, effect: &Effect, worker: u16) -> RecordedActivation {
+        let announcement = || with_world!(self, |world| world.announcement(&self.snapshot));
+        (self.tally).count(self.tally.next_time(), effect, announcement);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.record(worker, std::slice::from_ref(effect));
+        }
+        effect.record()
     }
 
     #[cold]
@@ -188,7 +190,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn show(
         &self,
-        effect: Effect,
+        effect: RecordedActivation,
         round: u64,
         worker: u16,
         observer: &mut (impl Observer + ?Sized),

@@ -94,7 +94,7 @@ impl<A: Observer + ?Sized, B: Observer + ?Sized> Observer for (&mut A, &mut B) {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn see(&mut self, machine: &Machine, seen: Seen) -> Result<()> {
         (self.0.see(machine, seen)).and_then(|()| self.1.see(machine, seen))
     }

@@ -4,7 +4,7 @@
 //! so a round that it begins waits for everyone. If a scheduler takes that round over, the sleepers
 //! count as activated then.
 
-use super::effect::Effect;
+use super::effect::{Effect, RecordedActivation};
 use super::machine::with_world;
 use super::sequential::{RoundOrder, Sequence};
 use super::{Care, Machine, Pacing, Scheduler};
@@ -82,7 +82,7 @@ impl Machine {
         worker: u16,
         sequence: Option<&mut Sequence>,
         care: Care,
-    ) -> Result<Effect> {
+    ) -> Result<RecordedActivation> {
         let is_by_hand = self.chooser == Chooser::Caller;
         if is_by_hand {
             self.call_roll();
@@ -111,7 +111,7 @@ impl Machine {
     }
 
     /// The caller's turn for a particle that is asleep. It is no activation.
-    pub(crate) fn pass_turn(&mut self, sleeper: ParticleId) -> Effect {
+    pub(crate) fn pass_turn(&mut self, sleeper: ParticleId) -> RecordedActivation {
         let effect = Effect::nothing(sleeper);
         self.is_steered = true;
         self.call_roll();
@@ -119,7 +119,7 @@ impl Machine {
             recorder.record(0, &[effect]);
         }
         self.strike_off_roll(sleeper);
-        effect
+        effect.record()
     }
 
     fn call_roll(&mut self) {

@@ -131,6 +131,7 @@ impl<S: Storage> World<S> {
         self.grid.head_node(self.actor(particle).position())
     }
 
+    #[inline(always)]
     pub(crate) fn particle(&self, particle: ParticleId) -> Particle<Words> {
         let (actor, head) = (self.actor(particle), self.head(particle));
         let pose = actor.position().pose();

@@ -7,7 +7,7 @@ mod rounds;
 
 pub(crate) use rounds::RoundOrder;
 
-use super::effect::Effect;
+use super::effect::RecordedActivation;
 use super::neighbourhood::Waker;
 use super::{Care, Chooser, Machine, Observer, Scheduler, Struck, Until};
 use crate::error::Result;
@@ -92,7 +92,11 @@ impl<S: Schedule> Driver for S {
 }
 
 #[inline(always)]
-fn take_turn(schedule: &mut impl Schedule, machine: &mut Machine, care: Care) -> Option<Effect> {
+fn take_turn(
+    schedule: &mut impl Schedule,
+    machine: &mut Machine,
+    care: Care,
+) -> Option<RecordedActivation> {
     let particle = schedule.next(machine);
     let effect = machine.activate(particle, 0, schedule, care)?;
     schedule.observe(&machine.snapshot);
@@ -156,7 +160,7 @@ impl Sequence {
         machine: &mut Machine,
         particle: ParticleId,
         care: Care,
-    ) -> Option<Effect> {
+    ) -> Option<RecordedActivation> {
         match (machine.chooser(), self.state) {
             (_, State::Lost) => {}
             (Chooser::Scheduler(own), _) if own == machine.scheduler => {

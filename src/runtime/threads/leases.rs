@@ -48,7 +48,7 @@ pub enum Leasing {
 
 impl Leasing {
     /// `docs/internals/performance.md` has the measurements.
-    const FEWEST_PARTICLES: usize = 4000;
+    const FEWEST_PARTICLES: usize = 5000;
 
     pub(crate) fn is_on(self, particles: usize, has_jitter: bool) -> bool {
         self == Self::On
