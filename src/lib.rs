@@ -48,65 +48,53 @@
 #![cfg_attr(not(feature = "serve"), allow(dead_code, unused_imports))]
 
 mod algorithms;
-pub mod analyse;
-pub mod bound;
-mod claims;
+mod base;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod description;
-mod error;
-pub mod experiment;
-pub mod explore;
-mod fault;
-mod flaw;
-pub mod import;
-mod input;
 mod instance;
 mod lattice;
-mod message;
 mod model;
-mod output;
-pub mod packing;
-mod progress;
-mod registry;
 #[cfg(feature = "draw")]
 pub mod render;
-pub mod replay;
 mod run;
 mod runtime;
 #[cfg(feature = "serve")]
 pub mod serve;
-mod setters;
 #[cfg(test)]
 mod test_support;
+mod tools;
 mod trace;
-mod wording;
 
 pub use algorithms::{
     Coating, CoatingMemory, HealingCoating, HealingMemory, State, Summary, TunnelCoating,
     TunnelMemory, coat,
 };
+pub use base::error::{Error, ErrorKind, Result};
+pub use base::flaw::{Flaw, FlawReport};
+pub use base::message::Warning;
+pub use base::output::write_file;
+pub use base::progress::Progress;
 #[cfg(feature = "cli")]
 #[doc(inline)]
 pub use cli::CommandLine;
-pub use description::{
-    AnyAlgorithm, Arrow, Badge, Change, Colour, Description, DynAlgorithm, Event, History, System,
-};
-pub use error::{Error, ErrorKind, Result};
-pub use fault::{FaultEvent, FaultKind, FaultPlace, FaultRefusal, FaultReport, RefusalReason};
-pub use flaw::{Flaw, FlawReport};
 pub use instance::{Arrangement, Instance, Shape, Violation};
 pub use lattice::Node;
-pub use message::Warning;
+pub use model::description::{
+    AnyAlgorithm, Arrow, Badge, Change, Colour, Description, DynAlgorithm, Event, History, System,
+};
+pub use model::fault::{
+    FaultEvent, FaultKind, FaultPlace, FaultRefusal, FaultReport, RefusalReason,
+};
+pub use model::packing;
 pub use model::{
     Activation, Algorithm, AnyParameter, End, Memory, Movement, Neighbour, Parameter,
     ParameterType, Particle, Port, Start, WideMemory,
 };
-pub use output::write_file;
-pub use progress::Progress;
-pub use registry::Registry;
+pub use run::registry::Registry;
+pub use run::replay;
 pub use run::{
     Metrics, Options, PackedMemory, Replay, Report, SavedSystem, Simulation, Verdict, run, simulate,
 };
 pub use runtime::{Ending, Leasing, Moment, Outcome, Scheduler, Step};
+pub use tools::{analyse, bound, experiment, explore, import};

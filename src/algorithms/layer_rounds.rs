@@ -1,6 +1,6 @@
 //! How far the layers of a coating have come, and when each was complete.
 
-use crate::description::System;
+use crate::model::description::System;
 use crate::model::{Memory, Particle};
 
 /// Whether a particle that `is_placed` has its head on a node that does not touch the object.

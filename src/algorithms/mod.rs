@@ -15,9 +15,12 @@ pub use tunnel_coating::{TunnelCoating, TunnelMemory};
 pub use universal_coating::{Coating, CoatingMemory, State, Summary, coat};
 
 use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
-use crate::model::Parameters;
-use crate::{Algorithm, AnyAlgorithm, Registry, Result};
+use crate::base::error::Result;
+use crate::model::description::AnyAlgorithm;
+use crate::model::{Algorithm, Parameters};
+use crate::run::registry::Registry;
 
 /// The paper's is first, and so the default.
 const BUILT_IN: [fn() -> Result<AnyAlgorithm>; 3] = [
@@ -28,8 +31,9 @@ const BUILT_IN: [fn() -> Result<AnyAlgorithm>; 3] = [
 
 /// What an output adds to the name of one of this project's own rules.
 pub(crate) fn note_on(name: &str) -> Option<&'static str> {
-    let is_own = [TunnelCoating::NAME, HealingCoating::NAME].contains(&name);
-    is_own.then_some("not the paper's rule")
+    static ALL: LazyLock<Registry> = LazyLock::new(Registry::built_in);
+    let algorithm = ALL.algorithms().iter().find(|it| it.name() == name)?;
+    algorithm.description.note
 }
 
 /// A line for under a figure or a table, about those of `names` that are this project's own rules.
@@ -63,15 +67,5 @@ impl Registry {
     pub fn built_in() -> Self {
         let algorithms = BUILT_IN.map(|algorithm| algorithm().expect("the description is sound"));
         Self::new(algorithms).expect("their names differ")
-    }
-}
-
-#[cfg(feature = "cli")]
-impl crate::CommandLine {
-    /// The `coat-actors` command, with the built-in algorithms. The paper's is the default.
-    pub fn built_in() -> Self {
-        Self {
-            algorithms: BUILT_IN.into(),
-        }
     }
 }

@@ -1,8 +1,8 @@
 //! Shows an algorithm's invariants made-up activations, which its rule would never make.
 
-use crate::description::{AnyAlgorithm, AnySystem, Configuration};
 use crate::instance::{Instance, Shape};
 use crate::lattice::Node;
+use crate::model::description::{AnyAlgorithm, AnySystem, Configuration};
 use crate::model::{Algorithm, Memory, Particle, Pose, Words};
 
 /// A particle's number, and what happens to it.

@@ -1,7 +1,7 @@
 //! The library's errors and warnings, with their advice in flags.
 
 use super::terminal;
-use crate::message::{Message, Remedy, Warning};
+use crate::base::message::{Message, Remedy, Warning};
 
 pub(super) fn worded(Message { text, remedy }: &Message) -> String {
     match remedy {

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use clap::Args;
 
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
-use crate::registry::Registry;
+use crate::base::error::{Error, Result};
+use crate::model::description::AnyAlgorithm;
 use crate::run::Playback;
+use crate::run::registry::Registry;
 
 #[derive(Args)]
 pub(super) struct AlgorithmChoice {

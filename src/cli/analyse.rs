@@ -8,15 +8,15 @@ use clap::Args;
 #[cfg(feature = "render")]
 use super::outputs::Overwrite;
 use super::{advice, terminal, values};
-use crate::analyse::{AnalyseOptions, Analysis, Claim, Status, Witness, analyse};
-use crate::claims::Completion;
-use crate::error::Result;
-use crate::progress::Progress;
-use crate::registry::Registry;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::base::wording::{Thousands, counted};
+use crate::model::claims::Completion;
 #[cfg(feature = "render")]
 use crate::render::{Format, draw_analysis};
+use crate::run::registry::Registry;
 use crate::runtime::Moment;
-use crate::wording::{Thousands, counted};
+use crate::tools::analyse::{AnalyseOptions, Analysis, Claim, Status, Witness, analyse};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -75,7 +75,7 @@ impl Analyse {
         if let Some(path) = &self.chart {
             let chart = draw_analysis(&analysis, chart_format(path)?)?;
             super::advice::warn(&chart.warnings);
-            crate::output::write_whole(path, |out| out.write_all(&chart.bytes))?;
+            crate::base::output::write_whole(path, |out| out.write_all(&chart.bytes))?;
         }
         Ok(ExitCode::SUCCESS)
     }
@@ -83,8 +83,7 @@ impl Analyse {
 
 #[cfg(feature = "render")]
 fn chart_format(path: &std::path::Path) -> Result<Format> {
-    let refusal =
-        || crate::Error::input("the name must end in .svg, .png or .pdf").at(path.display());
+    let refusal = || Error::input("the name must end in .svg, .png or .pdf").at(path.display());
     super::render::format_of(path)
         .filter(|&format| format != Format::Gif)
         .ok_or_else(refusal)

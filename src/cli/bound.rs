@@ -8,10 +8,10 @@ use serde_json::json;
 use super::algorithm_choice::AlgorithmChoice;
 use super::source::{Source, draw_seed};
 use super::terminal;
-use crate::bound::{BoundOptions, Dilations, dilations};
-use crate::error::Result;
-use crate::progress::Progress;
-use crate::registry::Registry;
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::run::registry::Registry;
+use crate::tools::bound::{BoundOptions, Dilations, dilations};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -9,9 +9,9 @@ use super::advice::worded;
 use super::algorithm_choice::AlgorithmChoice;
 use super::source::Source;
 use super::terminal;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::instance::{Instance, Regions, Violation};
-use crate::registry::Registry;
+use crate::run::registry::Registry;
 
 const EXAMPLES: &str = "\
 Examples:

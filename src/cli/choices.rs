@@ -5,7 +5,7 @@ use std::str::FromStr;
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::runtime::Scheduler;
 
 /// Each name comes with its help, which may be empty.

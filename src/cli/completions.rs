@@ -6,7 +6,7 @@ use clap::Args;
 use clap_complete::Shell;
 
 use super::terminal;
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// Print a completion script for a shell
 #[derive(Args)]

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-use crate::error::Result;
-use crate::fault::{FaultEvent, check_events};
+use crate::base::error::Result;
+use crate::model::fault::{FaultEvent, check_events};
 
 /// Written by hand, since the order between the two options matters and deriving loses it.
 #[derive(Clone, Default)]

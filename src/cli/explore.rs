@@ -9,10 +9,10 @@ use super::algorithm_choice::AlgorithmChoice;
 use super::outputs::{Overwrite, is_standard};
 use super::source::Source;
 use super::{signals, terminal, values};
-use crate::error::{Error, Result};
-use crate::explore::{ExploreOptions, Finding, Shapes, explore};
-use crate::output::Kind;
-use crate::registry::Registry;
+use crate::base::error::{Error, Result};
+use crate::base::output::Kind;
+use crate::run::registry::Registry;
+use crate::tools::explore::{ExploreOptions, Finding, Shapes, explore};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,9 +6,9 @@ use indicatif::DecimalBytes;
 
 use super::terminal::rows;
 use crate::algorithms;
-use crate::explore::{Counterexample, Counts, Exploration, Finding, Named, Shortfall};
+use crate::base::wording::{Thousands, counted};
 use crate::run::Account;
-use crate::wording::{Thousands, counted};
+use crate::tools::explore::{Counterexample, Counts, Exploration, Finding, Named, Shortfall};
 
 pub(super) fn describe(answer: &Exploration, trace: Option<&Path>) -> String {
     let mut table = Vec::new();

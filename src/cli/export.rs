@@ -10,8 +10,8 @@ use clap::{Args, ValueEnum};
 use serde::Serialize;
 
 use super::{terminal, values};
-use crate::error::{Error, Result};
-use crate::registry::Registry;
+use crate::base::error::{Error, Result};
+use crate::run::registry::Registry;
 use crate::run::{ActivationRow, Position, RoundRow, activation_rows, round_rows};
 
 /// Print a trace's activations, or the particles' positions round by round

@@ -9,9 +9,9 @@ use super::algorithm_choice::AlgorithmChoice;
 use super::outputs::{Overwrite, is_standard};
 use super::source::{Source, draw_seed};
 use super::{terminal, values};
-use crate::error::{Error, Result};
-use crate::output::{self, Kind};
-use crate::registry::Registry;
+use crate::base::error::{Error, Result};
+use crate::base::output::{self, Kind};
+use crate::run::registry::Registry;
 
 const EXAMPLES: &str = "\
 Examples:

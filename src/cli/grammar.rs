@@ -8,15 +8,14 @@ use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 #[cfg(feature = "serve")]
 use super::serve;
+use super::terminal::OWN_NAME;
 use super::{
     analyse, bound, check, completions, explore, export, generate, import, replay, run, sweep,
 };
 #[cfg(feature = "render")]
 use super::{plot, render, view};
-use crate::error::Result;
-use crate::registry::Registry;
-
-pub(super) const OWN_NAME: &str = "coat-actors";
+use crate::base::error::Result;
+use crate::run::registry::Registry;
 
 /// Simulates algorithms for programmable matter, on real threads.
 #[derive(Parser)]

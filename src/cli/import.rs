@@ -9,11 +9,11 @@ use super::advice::worded;
 use super::choices::one_of;
 use super::outputs::Overwrite;
 use super::{terminal, values};
-use crate::error::{Error, ErrorKind, Result};
-use crate::import::{self, Format, ImportOptions, Imported, Layout};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::message::{Remedy, Warning};
+use crate::base::output::{self, Kind};
 use crate::instance::Regions;
-use crate::message::{Remedy, Warning};
-use crate::output::{self, Kind};
+use crate::tools::import::{self, Format, ImportOptions, Imported, Layout};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -118,7 +118,7 @@ impl Import {
 
 /// The error to report for a file that a command could not read, in case `import` can.
 pub(super) fn advise(path: &Path, error: Error) -> Error {
-    let start = crate::input::peek(path, import::TELLING_BYTES as _)
+    let start = crate::base::input::peek(path, import::TELLING_BYTES as _)
         .filter(|_| error.kind() == ErrorKind::Input);
     let Some(format) = start.as_deref().and_then(Format::recognise) else {
         let unread = start.as_deref().and_then(import::unread);
@@ -130,7 +130,7 @@ pub(super) fn advise(path: &Path, error: Error) -> Error {
         Format::Coordinates => " --layout LAYOUT",
         Format::HexJson | Format::Art | Format::GridMap => "",
     };
-    let name = if crate::input::is_standard(path) {
+    let name = if crate::base::input::is_standard(path) {
         "-".into()
     } else {
         quoted(&path.to_string_lossy())

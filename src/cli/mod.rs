@@ -40,10 +40,10 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use self::grammar::{Arguments, grammar};
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::model::Algorithm;
-use crate::registry::Registry;
+use crate::model::description::AnyAlgorithm;
+use crate::run::registry::Registry;
 
 /// Every command of `coat-actors`, for algorithms of your choice.
 ///
@@ -56,7 +56,7 @@ use crate::registry::Registry;
 #[derive(Debug, Default)]
 #[must_use]
 pub struct CommandLine {
-    pub(crate) algorithms: Vec<fn() -> Result<AnyAlgorithm>>,
+    algorithms: Vec<fn() -> Result<AnyAlgorithm>>,
 }
 
 impl CommandLine {

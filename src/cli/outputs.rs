@@ -5,8 +5,8 @@ use std::path::Path;
 
 use clap::Args;
 
-use crate::error::{Error, Result};
-use crate::output::{Kind, STANDARD_OUTPUT, check_distinct, check_replaceable};
+use crate::base::error::{Error, Result};
+use crate::base::output::{Kind, STANDARD_OUTPUT, check_distinct, check_replaceable};
 
 #[derive(Args, Clone, Copy)]
 pub(super) struct Overwrite {

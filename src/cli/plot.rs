@@ -8,11 +8,11 @@ use clap::{Args, ValueEnum};
 use super::choices::one_of;
 use super::outputs::{Overwrite, is_standard};
 use super::{advice, terminal};
-use crate::error::{Error, Result};
-use crate::experiment::columns::{Filter, parse_column};
-use crate::message::Remedy;
-use crate::progress::Progress;
+use crate::base::error::{Error, Result};
+use crate::base::message::Remedy;
+use crate::base::progress::Progress;
 use crate::render::{Format, PlotOptions, PrintSize, plot};
+use crate::tools::experiment::columns::{Filter, parse_column};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -10,12 +10,12 @@ use super::choices::one_of;
 use super::outputs::{Overwrite, is_standard};
 use super::source::Source;
 use super::{advice, terminal, values};
-use crate::error::{Error, Result};
-use crate::message::Remedy;
-use crate::output;
-use crate::progress::Progress;
-use crate::registry::Registry;
+use crate::base::error::{Error, Result};
+use crate::base::message::Remedy;
+use crate::base::output;
+use crate::base::progress::Progress;
 use crate::render::{Colouring, Crop, Format, PictureOptions, draw_instance, draw_trace};
+use crate::run::registry::Registry;
 use crate::runtime::Moment;
 use crate::trace::is_trace;
 

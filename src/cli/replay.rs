@@ -9,12 +9,12 @@ use serde::Serialize;
 
 use super::results::{Results, exit_code};
 use super::{signals, terminal};
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::lattice::Node;
+use crate::model::description::AnyAlgorithm;
 use crate::model::{Particle, Words};
-use crate::registry::Registry;
-use crate::replay::ReplayOptions;
+use crate::run::registry::Registry;
+use crate::run::replay::ReplayOptions;
 use crate::run::{Account, StepLister, Verdict};
 use crate::runtime::{Machine, Moment};
 

@@ -9,13 +9,13 @@ use super::outputs::{Overwrite, is_standard};
 use super::terminal::{self, rows};
 use super::values;
 use crate::algorithms;
-use crate::description::{AnyAlgorithm, Method, Rounds};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::output::{Kind, write_whole};
+use crate::base::wording::{Thousands, counted};
 use crate::instance::{Instance, disconnection};
-use crate::output::{Kind, write_whole};
+use crate::model::description::{AnyAlgorithm, Method, Rounds};
 use crate::run::Verdict;
 use crate::runtime::{Outcome, Scheduler};
-use crate::wording::{Thousands, counted};
 
 const MOST_EVENTS_LISTED: usize = 10;
 

@@ -7,9 +7,9 @@ use clap::Args;
 
 use super::results::{Results, exit_code};
 use super::run_setup::RunSetup;
-use crate::error::Result;
-use crate::registry::Registry;
+use crate::base::error::Result;
 use crate::run::Options;
+use crate::run::registry::Registry;
 use crate::runtime::Moment;
 
 pub(super) const EXAMPLES: &str = "\

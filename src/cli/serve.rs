@@ -7,9 +7,9 @@ use clap::Args;
 use super::algorithm_choice::AlgorithmChoice;
 use super::source::Source;
 use super::{browser, signals, terminal};
-use crate::error::{Error, Result};
-use crate::progress::Progress;
-use crate::registry::Registry;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::run::registry::Registry;
 use crate::serve::{Editor, Server};
 use crate::trace::is_trace;
 

@@ -3,6 +3,7 @@
 //! A command finishes cleanly, and the process then dies by the signal. A shell takes any exit
 //! status to mean that the signal was dealt with, and would go on with its loop.
 
+use crate::base::progress::Progress;
 use std::ffi::c_int;
 use std::io;
 use std::sync::atomic::Ordering::SeqCst;
@@ -26,8 +27,8 @@ pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
 }
 
 /// Progress that the first request cancels. Call this or `interrupt_flag`, once.
-pub(super) fn interruptible() -> crate::Progress {
-    crate::Progress::new().cancelled_by(interrupt_flag())
+pub(super) fn interruptible() -> Progress {
+    Progress::new().cancelled_by(interrupt_flag())
 }
 
 /// Returns only if no signal has asked the process to stop.

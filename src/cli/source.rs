@@ -6,10 +6,10 @@ use clap::Args;
 use rand::TryRngCore;
 
 use super::{import, terminal, values};
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
-use crate::input::STANDARD_INPUT;
+use crate::base::error::{Error, Result};
+use crate::base::input::STANDARD_INPUT;
 use crate::instance::{Arrangement, Instance, Object, Shape, file};
+use crate::model::description::AnyAlgorithm;
 
 #[derive(Args, Clone, Debug)]
 pub(super) struct Source {

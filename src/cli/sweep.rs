@@ -12,14 +12,14 @@ use super::source::ObjectName;
 use super::terminal;
 use super::values::{self, expand_range};
 use crate::algorithms::{footnote, is_noted_in_sweeps};
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
-use crate::experiment::{SweepOptions, SweepReport, sweep};
+use crate::base::error::{Error, Result};
+use crate::base::output::check_distinct;
+use crate::base::wording::Thousands;
 use crate::instance::Arrangement;
-use crate::output::check_distinct;
-use crate::registry::Registry;
+use crate::model::description::AnyAlgorithm;
+use crate::run::registry::Registry;
 use crate::runtime::Scheduler;
-use crate::wording::Thousands;
+use crate::tools::experiment::{SweepOptions, SweepReport, sweep};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -11,8 +11,10 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+
+pub(super) const OWN_NAME: &str = "coat-actors";
 
 /// Prints a result and a newline. Unlike `println!`, it does not panic on a closed pipe.
 pub(super) fn print(text: impl Display) -> Result<()> {
@@ -73,7 +75,7 @@ pub(super) fn start_logging(verbosity: u8) {
 pub(super) fn program_name() -> String {
     let program = PROGRAM.get().map(std::path::Path::new);
     let name = program.and_then(|path| path.file_stem()?.to_str());
-    name.unwrap_or(super::grammar::OWN_NAME).into()
+    name.unwrap_or(OWN_NAME).into()
 }
 
 /// The first word of the command line.

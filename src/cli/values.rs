@@ -7,10 +7,10 @@ use clap::builder::{
     OsStringValueParser, RangedI64ValueParser, RangedU64ValueParser, TypedValueParser,
 };
 
-use crate::error::{Error, Result};
-use crate::input::STANDARD_INPUT;
+use crate::base::error::{Error, Result};
+use crate::base::input::STANDARD_INPUT;
+use crate::base::output::STANDARD_OUTPUT;
 use crate::instance::limits::check_particle_count;
-use crate::output::STANDARD_OUTPUT;
 use crate::runtime::threads::MAX_THREADS;
 
 const MAX_VALUES: usize = 10_000;

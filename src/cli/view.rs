@@ -9,13 +9,13 @@ use indicatif::DecimalBytes;
 use super::outputs::{Overwrite, is_standard};
 use super::run_setup::RunSetup;
 use super::{advice, browser, terminal, values};
-use crate::error::{Error, Result};
-use crate::output::{self, Kind};
-use crate::registry::Registry;
+use crate::base::error::{Error, Result};
+use crate::base::output::{self, Kind};
+use crate::base::wording::{Thousands, counted};
 use crate::render::{Page, ViewOptions, view};
+use crate::run::registry::Registry;
 use crate::runtime::Moment;
 use crate::trace::is_trace;
-use crate::wording::{Thousands, counted};
 
 /// Write a web page that plays a trace, or a run of an instance, offline
 #[derive(Args)]

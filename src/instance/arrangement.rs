@@ -7,7 +7,7 @@ use rand::{RngCore, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::limits;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::lattice::{Node, NodeSet, first_layers};
 
 /// How the particles of a generated instance start. They are all outside: holes stay empty.

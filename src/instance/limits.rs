@@ -1,6 +1,6 @@
 //! How large an instance may be.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::lattice::Node;
 
 pub(crate) const MAX_PARTICLES: usize = 16_000_000;

@@ -22,9 +22,10 @@ pub use shape::Shape;
 pub use validity::Violation;
 pub(crate) use validity::{coating_violation, disconnection, largest_piece};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::message::Warning;
+use crate::base::output;
 use crate::lattice::{Node, NodeSet};
-use crate::output;
 
 /// An object and the nodes on which the particles start.
 ///
@@ -159,9 +160,9 @@ impl Instance {
     /// # Errors
     ///
     /// As [`read`](Self::read).
-    pub fn read_with_warnings(path: impl AsRef<Path>) -> Result<(Self, Vec<crate::Warning>)> {
+    pub fn read_with_warnings(path: impl AsRef<Path>) -> Result<(Self, Vec<Warning>)> {
         let (instance, doubts) = file::read(path.as_ref())?;
-        Ok((instance, doubts.iter().map(crate::Warning::new).collect()))
+        Ok((instance, doubts.iter().map(Warning::new).collect()))
     }
 
     /// Writes a CSV file, which appears whole or not at all.

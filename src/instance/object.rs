@@ -4,9 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Arrangement, Instance, Shape};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::hash::fold;
 use crate::lattice::Node;
-use crate::model::random::fold;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Object {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::limits::MAX_OBJECT_NODES;
 use super::maze;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::lattice::{Direction, Node};
 
 /// A named object of some size, written as `name:size`.

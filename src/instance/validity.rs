@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::{Instance, Regions};
-use crate::error::Error;
+use crate::base::error::Error;
+use crate::base::message::{Message, Remedy};
 use crate::lattice::{Node, NodeSet};
-use crate::message::{Message, Remedy};
 
 /// Why an algorithm does not accept an instance. It displays as a sentence for the user.
 ///

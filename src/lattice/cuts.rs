@@ -105,7 +105,7 @@ pub(crate) fn loose_pieces(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::random::fold;
+    use crate::base::hash::fold;
 
     /// Most nodes of a square, in an order that the seed gives.
     fn patch(seed: u64, one_in: u64) -> Vec<Node> {

@@ -1,7 +1,7 @@
 //! The contract between an amoebot algorithm and the simulator.
 
 use super::{Activation, AnyParameter, Memory, Start};
-use crate::description::Description;
+use crate::model::description::Description;
 
 /// An amoebot algorithm: one rule, run by every particle.
 ///

@@ -1,10 +1,15 @@
-//! The geometric amoebot model: ports, movements and what a rule can see.
+//! The geometric amoebot model: ports, movements and what a rule can see. Its folders have faults,
+//! the packing of memories, what an algorithm tells the tools, and the claims of a proof.
 
 mod activation;
 mod algorithm;
 mod bits;
+pub(crate) mod claims;
+pub(crate) mod description;
+pub(crate) mod fault;
 mod memory;
 mod neighbour;
+pub mod packing;
 mod parameter;
 mod particle;
 mod port;

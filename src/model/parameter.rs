@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Serialize, Serializer};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// A constant of an algorithm that each run may set, with `--param NAME=VALUE` or
 /// [`Options::parameter`](crate::Options::parameter). Traces store it, and sweeps can vary it.

@@ -2,8 +2,9 @@
 
 use std::cell::Cell;
 
-use super::random::{Stream, die_of, fold};
+use super::random::{Stream, die_of};
 use super::{Parameter, ParameterType, Parameters, ParticleId, Port, Pose};
+use crate::base::hash::fold;
 use crate::instance::Instance;
 use crate::lattice::Node;
 

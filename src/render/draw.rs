@@ -9,12 +9,12 @@ use super::raster::SCREEN_DPI;
 use super::trace_pictures::TracePictures;
 use super::{Colouring, Format, Image, PictureOptions};
 use crate::algorithms;
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::message::{Remedy, Warning};
 use crate::instance::{Instance, Violation};
-use crate::message::{Remedy, Warning};
-use crate::registry::Registry;
+use crate::model::description::AnyAlgorithm;
 use crate::run::SavedSystem;
+use crate::run::registry::Registry;
 use crate::runtime::Moment;
 
 const MOST_MOMENTS: usize = 20;

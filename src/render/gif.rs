@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::font::MissingCharacters;
 use super::{Image, palette, raster};
-use crate::description::Colour;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::model::description::Colour;
 
 /// The transparent colour, which lets the frame before show through.
 const UNCHANGED: u8 = 0;

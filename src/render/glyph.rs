@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::palette;
-use crate::description::{Appearance, Arrow, Badge, Colour, Look};
+use crate::model::description::{Appearance, Arrow, Badge, Colour, Look};
 
 /// The length of a lattice edge in the outlines, which are SVG paths around a node at the origin.
 pub(crate) const EDGE: f64 = 100.0;

@@ -4,10 +4,10 @@ use std::str::FromStr;
 
 use super::font::MissingCharacters;
 use super::{pdf, raster};
-use crate::error::{Error, Result};
-use crate::message::Warning;
-use crate::output::Kind;
-use crate::wording::Thousands;
+use crate::base::error::{Error, Result};
+use crate::base::message::Warning;
+use crate::base::output::Kind;
+use crate::base::wording::Thousands;
 
 /// A picture or a figure.
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! The colours of the page and of the pictures, apart from those that an algorithm chooses.
 
-use crate::description::Colour;
+use crate::model::description::Colour;
 
 pub(crate) const PAPER: Colour = Colour::WHITE;
 pub(crate) const LATTICE: Colour = Colour::hex(0xe6e9ed);

@@ -6,7 +6,7 @@ use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{self, fontdb};
 
 use super::font::{FONT, MissingCharacters};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The `font-family` for SVG text. The embedded font stands in for all of these, and has their
 /// widths, so a layout also holds in a browser. It has no bold or italic face.

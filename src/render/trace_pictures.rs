@@ -6,12 +6,12 @@ use std::path::Path;
 use super::gif::Gif;
 use super::picture::{Bounds, FilmFrame, Picture, PictureOptions, Scene};
 use crate::algorithms;
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
-use crate::fault::FaultKind;
+use crate::base::error::{Error, Result};
+use crate::base::wording::Thousands;
+use crate::model::description::AnyAlgorithm;
+use crate::model::fault::FaultKind;
 use crate::run::Playback;
 use crate::runtime::{Care, Machine, Moment, Observer, Seen, Upcoming};
-use crate::wording::Thousands;
 
 /// How long a frame of an animation shows, in hundredths of a second.
 const FIRST_DELAY: u16 = 80;

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use super::image::warning_of_cut;
 use super::viewer::{Opening, Page};
-use crate::error::{Error, Result};
-use crate::message::{Remedy, Warning};
-use crate::progress::Progress;
-use crate::registry::Registry;
+use crate::base::error::{Error, Result};
+use crate::base::message::{Remedy, Warning};
+use crate::base::progress::Progress;
+use crate::base::setters::{check_range, setters};
+use crate::run::registry::Registry;
 use crate::runtime::{Moment, Outcome};
-use crate::setters::{check_range, setters};
 
 /// The settings of [`view`].
 #[derive(Clone, Debug)]

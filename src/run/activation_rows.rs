@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::export::export;
 use super::{Playback, Position};
-use crate::error::Result;
-use crate::fault::FaultKind;
+use crate::base::error::Result;
 use crate::model::Movement;
+use crate::model::fault::FaultKind;
 use crate::runtime::Seen;
 
 /// The activated particle and its partner, after an activation. Scripts rely on the fields' order.

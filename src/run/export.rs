@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::ControlFlow::{self, Continue};
 
 use super::Playback;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::model::{ParticleId, Snapshot};
 use crate::runtime::sequential::RoundOrder;
 use crate::runtime::{Care, Chooser, Machine, Moment, Observer, Seen, Step, Upcoming};

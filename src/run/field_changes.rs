@@ -5,8 +5,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::description::AnyAlgorithm;
 use crate::model::Words;
+use crate::model::description::AnyAlgorithm;
 
 /// The name of a memory that is compared as a whole.
 const WHOLE: &str = "memory";

@@ -7,9 +7,9 @@ use std::time::SystemTime;
 use serde_json::json;
 
 use super::Verdict;
-use crate::description::Measures;
-use crate::error::Result;
-use crate::output::write_whole;
+use crate::base::error::Result;
+use crate::base::output::write_whole;
+use crate::model::description::Measures;
 use crate::runtime::{Machine, Seen};
 
 /// The measures of a run at its start, which is round 0, and at the end of each round.

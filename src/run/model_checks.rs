@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::description::{AnySystem, Touched};
-use crate::error::require;
-use crate::fault::{Bereft, Excuse};
+use crate::base::error::require;
 use crate::lattice::{Node, NodeSet};
+use crate::model::description::{AnySystem, Touched};
+use crate::model::fault::{Bereft, Excuse};
 
 pub(crate) struct ModelChecks {
     /// The object's nodes and the particles'.

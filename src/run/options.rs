@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::description::AnyDescription;
-use crate::error::{Error, Result};
-use crate::fault::FaultEvent;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::instance::Instance;
-use crate::progress::Progress;
+use crate::model::description::AnyDescription;
+use crate::model::fault::FaultEvent;
 use crate::runtime::threads::{MAX_THREADS, cores};
 use crate::runtime::{Leasing, Scheduler, Until};
 

@@ -6,10 +6,10 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::Verdict;
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
-use crate::fault::FaultReport;
-use crate::progress::Progress;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::model::description::AnyAlgorithm;
+use crate::model::fault::FaultReport;
 use crate::runtime::sequential::Sequence;
 use crate::runtime::{
     Action, Care, Chooser, Ending, Machine, Observer, Seen, Step, Until, Upcoming,

@@ -1,149 +1,131 @@
-//! Stepping through a trace from Rust.
+//! Plays a trace of any algorithm: to judge it, or to list the positions round by round.
+//!
+//! ```
+//! use coat_actors::replay::{ReplayOptions, replay};
+//! use coat_actors::{Arrangement, Instance, Options, Registry, coat};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let trace = folder.path().join("run.trace");
+//! let instance = Instance::generate(&"hexagon:2".parse()?, 40, Arrangement::Blob, 1)?;
+//! let live = coat(&instance, &Options::new(1).trace(&trace))?;
+//!
+//! let replayed = replay(&Registry::built_in(), &trace, &ReplayOptions::new().verify(true))?;
+//! assert_eq!(replayed.verdict.digest, live.digest);
+//! assert_eq!(replayed.system.state_name(0), Some("retired"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! To go one activation at a time, use [`Replay`](crate::Replay).
 
-use std::marker::PhantomData;
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::num::NonZero;
+use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::{Playback, Report};
-use crate::description::AnyAlgorithm;
-use crate::error::Result;
-use crate::fault::FaultReport;
+use crate::base::error::{ErrorKind, Result};
+use crate::base::progress::Progress;
+use crate::base::setters::setters;
 use crate::instance::Instance;
-use crate::lattice::Node;
-use crate::model::{Algorithm, Particle};
-use crate::runtime::{Care, Machine, Moment, Observer, Seen, Step, Upcoming};
+use crate::run::registry::Registry;
+use crate::run::{Playback, SavedSystem, Verdict, Watchers, round_rows};
+pub use crate::run::{Position, RoundRow};
+use crate::runtime::{Moment, Observer};
 
-/// A trace being played on one thread, one activation at a time.
-///
-/// ```
-/// use coat_actors::{Arrangement, Coating, Instance, Movement, Options, Replay, coat};
-///
-/// # let folder = tempfile::tempdir()?;
-/// # let path = folder.path().join("run.trace");
-/// let instance = Instance::generate(&"hexagon:2".parse()?, 60, Arrangement::Blob, 1)?;
-/// let live = coat(&instance, &Options::new(1).threads(4).trace(&path))?;
-///
-/// let mut replay = Replay::<Coating>::open(&path)?;
-/// let mut handovers = 0;
-/// while let Some(step) = replay.step()? {
-///     handovers += u64::from(matches!(step.movement, Movement::Push | Movement::Pull));
-/// }
-/// assert!(2 * handovers <= live.moves);
-/// assert_eq!(replay.finish()?.digest, live.digest);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub struct Replay<'a, A: Algorithm> {
-    playback: Playback<'a>,
-    algorithm: PhantomData<fn() -> A>,
+/// The settings of [`replay`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ReplayOptions {
+    until: Option<Moment>,
+    verify: bool,
+    metrics: bool,
+    progress: Progress,
 }
 
-impl<A: Algorithm> Replay<'_, A> {
-    /// Opens a trace at its start. The parameters are those that it recorded.
-    ///
-    /// # Errors
-    /// If the file is not a trace, is damaged, or records another algorithm or revision.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self {
-            playback: Playback::open(path.as_ref(), &AnyAlgorithm::of::<A>()?)?,
-            algorithm: PhantomData,
-        })
+impl ReplayOptions {
+    /// For the whole run.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    /// The instance that the run started from.
-    pub fn instance(&self) -> &Instance {
-        &self.playback.instance
+    setters! {
+        /// Stops at this moment.
+        until: Moment,
+        /// Checks the invariants after every activation.
+        verify: bool,
+        /// Keeps the measures of every round, for [`Verdict::metrics`].
+        metrics: bool,
+        /// Reports the replay here. One that is cancelled has the outcome `interrupted`.
+        progress: &Progress => progress.clone(),
     }
 
-    /// The object as it is now.
-    pub fn object(&self) -> &[Node] {
-        self.playback.system().instance.object()
-    }
-
-    /// How many activations have been played.
-    pub fn activations(&self) -> u64 {
-        self.playback.tally.activations
-    }
-
-    /// The round of the next activation, from 1.
-    pub fn round(&self) -> u64 {
-        self.playback.tally.round
-    }
-
-    /// A particle as it is now, or `None` if there is no such particle.
-    pub fn particle(&self, index: usize) -> Option<Particle<A::Memory>> {
-        Some(self.playback.particle(index)?.unpacked())
-    }
-
-    /// Plays a fault, if one comes before the next activation.
-    ///
-    /// # Errors
-    /// As [`step`](Self::step).
-    pub fn fault(&mut self) -> Result<Option<&FaultReport>> {
-        let before = self.playback.faults().len();
-        let mut single = Single {
-            is_done: false,
-            step: None,
-            takes_fault: true,
-        };
-        (self.playback).play(Moment::Activation(self.activations()), &mut single)?;
-        Ok(self.playback.faults().get(before))
-    }
-
-    /// Plays the next activation, after any [faults](Self::fault) before it. `None` at the end of
-    /// the recording.
-    ///
-    /// # Errors
-    /// If the trace is damaged, or the rules do not do what it recorded. The message says where.
-    #[inline]
-    pub fn step(&mut self) -> Result<Option<Step>> {
-        let mut single = Single {
-            is_done: false,
-            step: None,
-            takes_fault: false,
-        };
-        self.playback.play(Moment::END, &mut single)?;
-        Ok(single.step)
-    }
-
-    /// Plays whatever is left, and checks the result against the recorded one.
-    ///
-    /// # Errors
-    /// As [`step`](Self::step).
-    pub fn finish(mut self) -> Result<Report<A::Memory>> {
-        self.playback.play(Moment::END, &mut ())?;
-        let (ending, elapsed) = self.playback.ending()?;
-        Ok(Report::of(&self.playback, ending, elapsed))
-    }
-}
-
-/// Pauses a replay after one activation, or after one fault.
-struct Single {
-    takes_fault: bool,
-    is_done: bool,
-    step: Option<Step>,
-}
-
-impl Observer for Single {
-    fn care(&self) -> Care {
-        Care::None
-    }
-
-    #[inline]
-    fn foresee(&mut self, _: &Machine, _: Upcoming) -> Result<ControlFlow<()>> {
-        Ok(if self.is_done {
-            Break(())
-        } else {
-            Continue(())
-        })
-    }
-
-    #[inline]
-    fn see(&mut self, _: &Machine, seen: Seen) -> Result<()> {
-        match seen {
-            Seen::Activation(step, _) => (self.step, self.is_done) = (Some(*step), true),
-            Seen::Fault(..) => self.is_done = self.takes_fault,
-            Seen::Sleeper(_) | Seen::Handover => {}
+    /// `first` sees each step before it is checked, so also one that breaks an invariant.
+    pub(crate) fn play(
+        &self,
+        playback: &mut Playback,
+        first: &mut impl Observer,
+    ) -> Result<Verdict> {
+        playback.report_to(&self.progress);
+        let mut watchers = Watchers::new(&mut playback.machine, self.verify, self.metrics)?;
+        match playback.play(
+            self.until.unwrap_or(Moment::END),
+            &mut (first, &mut watchers),
+        ) {
+            Err(error) if error.kind() != ErrorKind::Cancelled => Err(error),
+            _ => Ok(Verdict {
+                metrics: watchers.metrics(playback),
+                ..playback.verdict()?
+            }),
         }
-        Ok(())
     }
+}
+
+/// A replay that is over.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Replayed {
+    /// What the run started from.
+    pub instance: Instance,
+    /// Its result, up to where the replay stopped.
+    pub verdict: Verdict,
+    /// The system there.
+    pub system: SavedSystem,
+}
+
+/// Runs a trace's activations again on one thread, and checks that each does what was recorded.
+///
+/// # Errors
+/// If the trace cannot be read, names none of these algorithms, diverges or breaks an invariant.
+pub fn replay(
+    registry: &Registry,
+    trace: impl AsRef<Path>,
+    options: &ReplayOptions,
+) -> Result<Replayed> {
+    let mut playback = registry.open(trace.as_ref())?;
+    Ok(Replayed {
+        verdict: (options.play(&mut playback, &mut ()))
+            .map_err(|error| error.at(trace.as_ref().display()))?,
+        system: SavedSystem::of(&playback),
+        instance: playback.machine.instance,
+    })
+}
+
+/// Shows `visit` every particle at the start, after each round that `every` divides, and at the end.
+/// Says whether the trace is whole: one that was cut short is listed as far as it goes.
+///
+/// # Errors
+/// If the trace cannot be read or does not replay, or if the call is cancelled.
+pub fn positions(
+    registry: &Registry,
+    trace: impl AsRef<Path>,
+    every: NonZero<u64>,
+    progress: &Progress,
+    mut visit: impl FnMut(&RoundRow),
+) -> Result<bool> {
+    let mut playback = registry.open(trace.as_ref())?;
+    playback.report_to(progress);
+    let listed = round_rows(&mut playback, every, |row| {
+        visit(row);
+        ControlFlow::Continue(())
+    });
+    listed.map_err(|error| error.at(trace.as_ref().display()))?;
+    Ok(!playback.is_cut_short())
 }

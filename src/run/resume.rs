@@ -3,10 +3,10 @@
 use super::Options;
 use super::playback::Reel;
 use super::state::Run;
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
-use crate::fault::FaultReport;
-use crate::flaw::Flaw;
+use crate::base::error::{Error, Result};
+use crate::base::flaw::Flaw;
+use crate::model::description::AnyAlgorithm;
+use crate::model::fault::FaultReport;
 use crate::runtime::{Ending, Moment, Scheduler, StopTest};
 use crate::trace::{Entry, Header, Recording};
 

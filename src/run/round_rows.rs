@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use serde::Serialize;
 
 use super::{Playback, Position};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::runtime::Moment;
 
 /// One particle at the end of a round. Round 0 is the start.

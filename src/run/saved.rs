@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::PackedMemory;
-use crate::description::{AnyAlgorithm, AnySystem, Configuration, System};
 use crate::instance::Instance;
 use crate::lattice::Node;
+use crate::model::description::{AnyAlgorithm, AnySystem, Configuration, System};
 use crate::model::{Parameters, Particle, Words};
 use crate::runtime::Machine;
 

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use super::{Options, Simulation, Verdict};
-use crate::description::AnyAlgorithm;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::instance::Instance;
+use crate::model::description::AnyAlgorithm;
 use crate::model::{Algorithm, Memory, Particle};
 use crate::runtime::{Ending, Machine, Scheduler};
 

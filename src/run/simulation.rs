@@ -5,14 +5,15 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::path::Path;
 
+use super::registry::Registry;
 use super::state::Run;
 use super::{Options, Report, SavedSystem, Verdict};
-use crate::description::{AnyAlgorithm, System};
-use crate::error::{Error, Result};
-use crate::fault::{FaultKind, FaultPlace, FaultReport};
+use crate::base::error::{Error, Result};
+use crate::base::output::check_distinct;
 use crate::instance::Instance;
+use crate::model::description::{AnyAlgorithm, System};
+use crate::model::fault::{FaultKind, FaultPlace, FaultReport};
 use crate::model::{Algorithm, Memory, Particle, ParticleId, WideMemory, Words};
-use crate::output::check_distinct;
 use crate::runtime::{Ending, Moment, Scheduler, Step};
 use crate::trace::{Header, Recording};
 
@@ -148,7 +149,7 @@ impl<'a> Simulation<'a> {
         moment: Moment,
         options: &Options,
     ) -> Result<Simulation<'a, A::Memory>> {
-        let registry = crate::Registry::new([AnyAlgorithm::of::<A>()?])?;
+        let registry = Registry::new([AnyAlgorithm::of::<A>()?])?;
         Self::resume_among(&registry, trace, moment, options).map(Self::typed)
     }
 
@@ -157,7 +158,7 @@ impl<'a> Simulation<'a> {
     /// # Errors
     /// As [`resume`](Self::resume).
     pub fn resume_among(
-        registry: &crate::Registry,
+        registry: &Registry,
         trace: impl AsRef<Path>,
         moment: Moment,
         options: &Options,

@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 
 use super::playback::Reel;
 use super::{Options, Verdict, Watchers};
-use crate::description::{AnyAlgorithm, AnySystem};
-use crate::error::{Error, Result};
-use crate::fault::{FaultKind, FaultPlace, FaultReport, check_events};
+use crate::base::error::{Error, Result};
 use crate::instance::Instance;
 use crate::model::ParticleId;
+use crate::model::description::{AnyAlgorithm, AnySystem};
+use crate::model::fault::{FaultKind, FaultPlace, FaultReport, check_events};
 use crate::runtime::sequential::Sequence;
 use crate::runtime::threads::Crew;
 use crate::runtime::{

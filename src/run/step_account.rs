@@ -5,8 +5,8 @@ use std::fmt;
 use serde::Serialize;
 
 use super::{FieldChange, field_changes};
-use crate::error::Result;
-use crate::fault::{FaultKind, FaultReport};
+use crate::base::error::Result;
+use crate::model::fault::{FaultKind, FaultReport};
 use crate::model::{Movement, Particle, Words};
 use crate::runtime::{Machine, Moment, Observer, Seen};
 

@@ -11,7 +11,7 @@ use rand_pcg::Pcg64Mcg;
 use serde_json::{Value, json};
 
 use super::{Options, Playback, Simulation, Verdict, export};
-use crate::replay::{ReplayOptions, replay};
+use crate::run::replay::{ReplayOptions, replay};
 use crate::runtime::{Pacing, Seen};
 use crate::test_support::random_rule::{Fussy, Habit, Random, has};
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed};

@@ -7,13 +7,13 @@ use std::time::Duration;
 use serde::{Serialize, Serializer};
 
 use super::Metrics;
-use crate::description::{AnySystem, Measures, Rounds, RunLog, Without};
-use crate::error::{Error, Result};
-use crate::fault::FaultReport;
-use crate::flaw::{Flaw, FlawReport};
+use crate::base::error::{Error, Result};
+use crate::base::flaw::{Flaw, FlawReport};
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::Parameters;
+use crate::model::description::{AnySystem, Measures, Rounds, RunLog, Without};
+use crate::model::fault::FaultReport;
 use crate::runtime::{Ending, Finale, Machine, Outcome, Scheduler};
 
 /// The result of a run of any algorithm. It serializes to what `--json` prints.
@@ -190,7 +190,7 @@ impl Verdict {
             flaw: machine.flaw.clone(),
             test_not_passed: unpassed.map(|test| test.to_string()),
             algorithm: algorithm.rule.name,
-            algorithm_note: crate::algorithms::note_on(algorithm.rule.name),
+            algorithm_note: description.note,
             revision: algorithm.rule.revision,
             parameters: system.parameters.clone(),
             particles: positions.len(),

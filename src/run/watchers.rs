@@ -4,9 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::Metrics;
 use super::model_checks::ModelChecks;
-use crate::description::{Check, Touched};
-use crate::error::{Error, Result};
-use crate::flaw::Flaw;
+use crate::base::error::{Error, Result};
+use crate::base::flaw::Flaw;
+use crate::model::description::{Check, Touched};
 use crate::runtime::{Care, Machine, Observer, Seen, Step};
 
 #[derive(Default)]

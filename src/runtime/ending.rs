@@ -5,9 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::{Machine, StopTest};
-use crate::description::{AnyDescription, AnySystem, Without};
-use crate::error::Result;
-use crate::fault::Bereft;
+use crate::base::error::Result;
+use crate::model::description::{AnyDescription, AnySystem, Without};
+use crate::model::fault::Bereft;
 
 /// Why a run or a replay ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

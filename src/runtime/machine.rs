@@ -17,14 +17,14 @@ use super::sync::{Shared, Unshared};
 use super::threads::Contention;
 use super::world::{World, rule_panicked};
 use super::{Chooser, Plan, Recorder, Scheduler, Tally, Until};
-use crate::description::{AnyAlgorithm, AnySystem, Touched};
-use crate::error::{Error, Result};
-use crate::fault::{Bereft, FaultKind, FaultPlace, FaultReport};
-use crate::flaw::{Flaw, FlawReport};
+use crate::base::error::{Error, Result};
+use crate::base::flaw::{Flaw, FlawReport};
+use crate::base::progress::Progress;
 use crate::instance::Instance;
 use crate::lattice::Node;
+use crate::model::description::{AnyAlgorithm, AnySystem, Touched};
+use crate::model::fault::{Bereft, FaultKind, FaultPlace, FaultReport};
 use crate::model::{Particle, ParticleId, Snapshot, Words};
-use crate::progress::Progress;
 
 #[expect(
     clippy::large_enum_variant,

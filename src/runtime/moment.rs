@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::Tally;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// A moment of a run. Activations and rounds count from 1, so zero is the start.
 /// A run or a replay that stops at a moment includes the faults that happen then.

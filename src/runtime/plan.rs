@@ -3,9 +3,9 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::{Machine, Moment, StopTest, Until};
-use crate::error::{Error, Result};
-use crate::fault::{FaultEvent, When};
-use crate::flaw::Flaw;
+use crate::base::error::{Error, Result};
+use crate::base::flaw::Flaw;
+use crate::model::fault::{FaultEvent, When};
 
 #[derive(Default)]
 pub(crate) struct Plan {

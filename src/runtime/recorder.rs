@@ -6,7 +6,7 @@ use crossbeam_channel::{IntoIter, Receiver, Sender};
 
 use super::Chooser;
 use super::effect::{Effect, RecordedActivation};
-use crate::fault::FaultReport;
+use crate::model::fault::FaultReport;
 
 /// Consecutive activations.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

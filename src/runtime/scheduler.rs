@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::tally::Pacing;
-use crate::error::Error;
+use crate::base::error::Error;
 
 /// What decides the order of activations. All but `Threads` are sequential and fixed by the seed.
 ///

@@ -3,9 +3,9 @@
 use std::ops::ControlFlow::{self, Continue};
 
 use super::{Action, Chooser, Machine, Struck};
-use crate::description::Touched;
-use crate::error::Result;
-use crate::fault::FaultReport;
+use crate::base::error::Result;
+use crate::model::description::Touched;
+use crate::model::fault::FaultReport;
 use crate::model::{Movement, ParticleId, Snapshot};
 
 /// One activation of a [`Replay`](crate::Replay) or a [`Simulation`](crate::Simulation).

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::description::{AnyDescription, AnySystem};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::model::description::{AnyDescription, AnySystem};
 
 type Comparison = (&'static str, fn(&f64, &f64) -> bool);
 

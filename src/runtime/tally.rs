@@ -5,10 +5,10 @@
 
 use super::actor::Time;
 use super::effect::{Action, Effect};
-use crate::description::Event;
-use crate::fault::Damage;
 use crate::lattice::Node;
 use crate::model::ParticleId;
+use crate::model::description::Event;
+use crate::model::fault::Damage;
 
 /// What ends a round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use super::effect::{Effect, RecordedActivation};
 use super::machine::with_world;
 use super::sequential::{RoundOrder, Sequence};
 use super::{Care, Machine, Pacing, Scheduler};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::model::ParticleId;
 
 /// Who chooses the next activation.

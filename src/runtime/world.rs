@@ -6,12 +6,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::actor::{Actor, Time};
 use super::grid::{Grid, Position};
 use super::sync::{Storage, Word, copy_word};
-use crate::description::Configuration;
-use crate::error::{Error, Result};
-use crate::flaw::Flaw;
+use crate::base::error::{Error, Result};
+use crate::base::flaw::Flaw;
+use crate::base::hash::fold;
 use crate::instance::Instance;
 use crate::lattice::{Node, NodeSet};
-use crate::model::random::{Coins, Script, fold};
+use crate::model::description::Configuration;
+use crate::model::random::{Coins, Script};
 use crate::model::{
     End, Occupant, Parameters, Particle, ParticleId, Pose, Rule, Snapshot, Start, Words,
 };

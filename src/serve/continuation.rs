@@ -6,17 +6,17 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::limits;
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
-use crate::fault::{FaultKind, FaultReport};
-use crate::input;
+use crate::base::error::{Error, Result};
+use crate::base::input;
+use crate::base::wording::Thousands;
 use crate::instance::Instance;
 use crate::instance::limits::check_coordinates;
 use crate::lattice::Node;
+use crate::model::description::AnyAlgorithm;
+use crate::model::fault::{FaultKind, FaultReport};
 use crate::run::{Options, Simulation, Verdict};
 use crate::runtime::Moment;
 use crate::trace::{Entry, Recording};
-use crate::wording::Thousands;
 
 /// `page/damage.js` declares the same shape.
 #[derive(Deserialize)]

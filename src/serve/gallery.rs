@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::instance::file::{self, Lines, excerpt};
 use crate::instance::{Instance, Shape};
 

@@ -8,7 +8,7 @@ use rand::TryRngCore;
 use rand::rngs::OsRng;
 
 use super::reply::Reply;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(super) struct Guard {
     port: u16,

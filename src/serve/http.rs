@@ -19,8 +19,8 @@ use tokio::time::{sleep, timeout};
 use super::guard::Guard;
 use super::reply::{Answer, Reply};
 use super::{Editor, limits};
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 
 /// Between looks for a cancellation.
 const GLANCE: Duration = Duration::from_millis(100);

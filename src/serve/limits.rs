@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(super) const BODY_BYTES: usize = 8 << 20;
 pub(super) const PARTICLES: usize = 50_000;

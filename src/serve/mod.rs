@@ -27,11 +27,11 @@ mod runs;
 pub(crate) use editor::Editor;
 pub(crate) use http::Server;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::base::setters::setters;
 use crate::instance::Instance;
-use crate::progress::Progress;
-use crate::registry::Registry;
-use crate::setters::setters;
+use crate::run::registry::Registry;
 
 /// How [`serve`] starts.
 #[derive(Clone, Debug, Default)]

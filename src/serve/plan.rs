@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::limits;
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::instance::file::excerpt;
 use crate::instance::{Arrangement, Instance};
 use crate::lattice::Node;
+use crate::model::description::AnyAlgorithm;
 use crate::run::Options;
 use crate::runtime::Scheduler;
 

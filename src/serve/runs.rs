@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 use super::job::{Filmed, Job};
 use super::limits;
 use super::reply::Reply;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 struct Entry {
     id: u64,

@@ -1,6 +1,6 @@
 //! Random rules, each with its own mix of flaws. The parameter `program` picks one.
 
-use crate::model::random::fold;
+use crate::base::hash::fold;
 use crate::{
     Activation, Algorithm, AnyParameter, Change, Description, End, Instance, Memory, Parameter,
     Port, Start, System, Violation,

@@ -5,8 +5,8 @@ use std::io::{self, Read, Write};
 
 use zstd::bulk::{Compressor, Decompressor};
 
-use crate::error::{Error, Result};
-use crate::message::Remedy;
+use crate::base::error::{Error, Result};
+use crate::base::message::Remedy;
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89COAT\r\n\x1a";
 pub(super) const NEWEST_VERSION: u32 = 5;

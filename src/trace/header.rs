@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use crate::description::AnyAlgorithm;
-use crate::error::{Error, Result};
-use crate::fault::FaultEvent;
-use crate::flaw::FlawReport;
+use crate::base::error::{Error, Result};
+use crate::base::flaw::FlawReport;
 use crate::instance::{Instance, limits};
 use crate::lattice::Node;
+use crate::model::description::AnyAlgorithm;
+use crate::model::fault::FaultEvent;
 use crate::model::random::Script;
 use crate::model::{Parameters, Rule};
 use crate::runtime::threads::MAX_THREADS;

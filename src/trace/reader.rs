@@ -10,11 +10,11 @@ use super::frame::{FrameKind, FrameReader, MAGIC, cut_in_header};
 use super::header::{Footer, Header, decode_nodes};
 use super::stored_chunk::StoredChunk;
 use super::stored_fault::StoredFault;
-use crate::error::Result;
-use crate::fault::{FaultKind, FaultReport};
-use crate::input;
+use crate::base::error::Result;
+use crate::base::input;
 use crate::instance::Instance;
 use crate::lattice::Node;
+use crate::model::fault::{FaultKind, FaultReport};
 use crate::runtime::Ending;
 
 pub(crate) enum Entry {

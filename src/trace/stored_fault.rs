@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
-use crate::fault::{FaultKind, FaultRefusal, FaultReport, RefusalReason};
+use crate::base::error::Result;
 use crate::lattice::Node;
+use crate::model::fault::{FaultKind, FaultRefusal, FaultReport, RefusalReason};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct StoredFault {

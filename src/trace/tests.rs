@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::frame::{FrameKind, FrameReader, FrameWriter};
 use super::{Header, Recording, StoredChunk};
-use crate::error::{ErrorKind, Result};
+use crate::base::error::{ErrorKind, Result};
 use crate::model::{Activation, Algorithm, End, ParticleId, Port};
 use crate::run::{Options, Playback, Verdict, export, simulate};
 use crate::runtime::{Action, Chooser, Ending, Machine, Moment, Scheduler, Seen, Span};

@@ -8,10 +8,10 @@ use super::frame::{FrameKind, FrameWriter};
 use super::header::{Footer, Header, NODES_PER_FRAME, encode_nodes};
 use super::stored_chunk::StoredChunk;
 use super::stored_fault::StoredFault;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::output::{self, cannot_write};
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::output::{self, cannot_write};
 use crate::runtime::Record;
 
 pub(crate) struct TraceWriter {

@@ -8,9 +8,9 @@ use crate::algorithms::tunnel_coating::description::{
 };
 use crate::algorithms::tunnel_coating::invariants::{coating_of, sites};
 use crate::algorithms::tunnel_coating::memory::Site;
-use crate::description::{Colour, Description, System};
 use crate::instance::layer_numbers;
 use crate::lattice::Node;
+use crate::model::description::{Colour, Description, System};
 
 pub(super) fn describe() -> Description<HealingMemory> {
     let description = Description::<HealingMemory>::new(

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 use super::HealingMemory;
 use crate::algorithms::tunnel_coating::invariants::{coating_of, sites, surplus};
 use crate::algorithms::tunnel_coating::memory::{Role, Site};
-use crate::description::System;
-use crate::error::require;
+use crate::base::error::require;
 use crate::lattice::{Node, NodeSet};
 use crate::model::Particle;
+use crate::model::description::System;
 
 type It = Particle<HealingMemory>;
 

@@ -6,11 +6,11 @@ use rand_pcg::Pcg64Mcg;
 
 use super::tests::step_awake;
 use super::{HealingCoating, HealingMemory, Variant};
-use crate::description::Description;
-use crate::error::Result;
-use crate::fault::FaultKind;
+use crate::base::error::Result;
 use crate::instance::Instance;
 use crate::lattice::Node;
+use crate::model::description::Description;
+use crate::model::fault::FaultKind;
 use crate::model::{Activation, Algorithm, End, Particle};
 use crate::run::{Options, Simulation};
 use crate::runtime::Moment;

@@ -6,8 +6,8 @@
 use super::memory::Stage;
 use super::{HealingMemory, groups};
 use crate::algorithms::tunnel_coating::invariants as coating;
-use crate::description::{Change, System};
-use crate::error::require;
+use crate::base::error::require;
+use crate::model::description::{Change, System};
 use crate::model::{End, Particle};
 
 type It = Particle<HealingMemory>;

@@ -21,7 +21,7 @@ mod wave;
 pub use self::memory::HealingMemory;
 use super::election::Bend;
 use super::tunnel_coating::{self, Variant};
-use crate::description::Description;
+use crate::model::description::Description;
 use crate::model::{Activation, Algorithm};
 
 /// This project's own coating algorithm that recovers from [faults](crate::FaultKind). It is not
@@ -63,6 +63,6 @@ impl Algorithm for HealingCoating {
     }
 
     fn describe() -> Description<HealingMemory> {
-        description::describe()
+        description::describe().not_the_papers()
     }
 }

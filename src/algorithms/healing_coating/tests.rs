@@ -7,19 +7,19 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::{HealingCoating, HealingMemory};
-use crate::description::{AnyAlgorithm, System};
-use crate::error::Result;
-use crate::explore::{ExploreOptions, Finding, Shapes, explore};
-use crate::fault::FaultKind;
+use crate::base::error::Result;
 use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::lattice::{Node, NodeSet};
 use crate::model::Particle;
+use crate::model::description::{AnyAlgorithm, System};
+use crate::model::fault::FaultKind;
 use crate::run::{Options, Simulation, Verdict, run};
 use crate::run::{Playback, export};
 use crate::runtime::Moment;
 use crate::runtime::Outcome;
 use crate::runtime::Scheduler;
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
+use crate::tools::explore::{ExploreOptions, Finding, Shapes, explore};
 
 /// The particles that no chain of particles joins to the object.
 pub(super) fn detached(system: &System<HealingMemory>) -> Vec<usize> {

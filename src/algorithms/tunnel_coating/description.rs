@@ -4,9 +4,9 @@ use super::invariants::Invariants;
 use super::memory::Role;
 use super::{News, TunnelMemory, Variant};
 use crate::algorithms::layer_rounds::{completion_rounds, is_above_first_layer};
-use crate::description::{Arrow, Badge, Colour, Description, Event, History};
 use crate::instance::layer_numbers;
 use crate::model::Particle;
+use crate::model::description::{Arrow, Badge, Colour, Description, Event, History};
 
 pub(crate) const ELECTION: &str = "The last leader is elected.";
 pub(crate) const LAYER: &str = "The last node of a layer joins the coating.";

@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 use super::credit::MAX_CREDITS;
 use super::memory::{Role, Site};
 use super::{TunnelMemory, Variant};
-use crate::description::{Change, System};
-use crate::error::require;
+use crate::base::error::require;
 use crate::instance::Regions;
 use crate::lattice::Node;
 use crate::model::Particle;
+use crate::model::description::{Change, System};
 
 type It = Particle<TunnelMemory>;
 

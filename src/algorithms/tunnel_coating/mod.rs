@@ -25,7 +25,7 @@ use self::surroundings::{Surroundings, other_end};
 use self::variant::CoatingView;
 pub(super) use self::variant::Variant;
 use super::election::Bend;
-use crate::description::Description;
+use crate::model::description::Description;
 use crate::model::{Activation, Algorithm, End};
 
 /// This project's own coating algorithm, which needs no tunnel condition. It is not the paper's.
@@ -70,7 +70,7 @@ impl Algorithm for TunnelCoating {
     }
 
     fn describe() -> Description<TunnelMemory> {
-        description::describe()
+        description::describe().not_the_papers()
     }
 }
 

@@ -4,9 +4,9 @@ use super::claims::Section4;
 use super::invariants::Invariants;
 use super::{CoatingMemory, State, tunnels};
 use crate::algorithms::layer_rounds::{completion_rounds, is_above_first_layer};
-use crate::description::{Arrow, Badge, Colour, Description, History};
 use crate::instance::layer_numbers;
 use crate::model::Particle;
+use crate::model::description::{Arrow, Badge, Colour, Description, History};
 
 pub(super) fn describe() -> Description<CoatingMemory> {
     let is = |state| move |it: &Particle<CoatingMemory>| it.memory.state() == state;

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::{CoatingMemory, State};
-use crate::description::{Change, System};
-use crate::error::require;
+use crate::base::error::require;
 use crate::instance::{Instance, Regions};
 use crate::lattice::Node;
 use crate::model::Particle;
+use crate::model::description::{Change, System};
 
 const MAX_COMPLAINTS: u8 = 2;
 const MAX_TOKENS_PER_NODE: u8 = 2;

@@ -26,7 +26,7 @@ mod tunnels;
 pub use memory::{CoatingMemory, State};
 pub use summary::{Summary, coat};
 
-use crate::description::Description;
+use crate::model::description::Description;
 use crate::model::{Activation, Algorithm, AnyParameter};
 
 /// The Universal Coating algorithm.

@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::Coating;
-use crate::description::AnyAlgorithm;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::instance::Instance;
 use crate::lattice::Node;
+use crate::model::description::AnyAlgorithm;
 use crate::run::{Options, Verdict, hexadecimal, run};
 use crate::runtime::{Outcome, Scheduler};
 

@@ -5,9 +5,9 @@
 //! node once. In layers 1 to N, adjacent nodes must also be at most two steps apart on the ring,
 //! which admits a 60° wedge and nothing tighter.
 
+use crate::base::message::Remedy;
 use crate::instance::{Instance, Regions, Violation};
 use crate::lattice::{Layers, Node, NodeSet};
-use crate::message::Remedy;
 
 pub(super) fn check(instance: &Instance) -> Result<(), Violation> {
     let regions = Regions::new(instance.object(), instance.particles());

@@ -1,7 +1,7 @@
 //! Whole numbers, as spreadsheets and scripts spell them.
 
 use super::excerpt;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::instance::limits::MAX_COORDINATE;
 
 /// Which characters may start the fraction of a number.

@@ -6,7 +6,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::on_line;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Enough for a map whose one row holds the largest object.
 const MAX_LINE_BYTES: usize = 64 << 20;

@@ -10,7 +10,7 @@
 //! The first symbol of the top row is node (0, 0), and north is up.
 
 use super::{Entries, Kind, excerpt};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::lattice::Node;
 
 /// A map, read up to some line.

@@ -12,8 +12,8 @@ mod table;
 use std::path::Path;
 
 use super::{Instance, limits};
-use crate::error::{Error, Result};
-use crate::input;
+use crate::base::error::{Error, Result};
+use crate::base::input;
 use crate::lattice::{Node, NodeSet};
 pub(crate) use coordinate::{DecimalMark, number, parse as coordinate};
 pub(crate) use fields::{DELIMITERS, Fields};

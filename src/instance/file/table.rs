@@ -4,7 +4,7 @@ use super::coordinate::{self, DecimalMark};
 use super::fields::{DELIMITERS, Fields};
 use super::lines::Lines;
 use super::{Entries, Kind, excerpt, is_failed_formula, is_remark, on_line};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::lattice::Node;
 
 const COLUMNS: [&str; 3] = ["kind", "x", "y"];

@@ -13,13 +13,13 @@ use super::plot::{
     Chart, PrintSize, chart_of_metrics, chart_of_study, progress_chart, usual_charts,
 };
 use super::{Format, Image};
-use crate::analyse::Analysis;
-use crate::error::{Error, Result};
-use crate::experiment::columns::{Choice, Filter, check_columns};
-use crate::experiment::metrics_file::{MetricsFile, read_metrics};
-use crate::experiment::{Tables, read_study};
-use crate::message::Warning;
-use crate::output::{Kind, check_distinct, check_replaceable, write_whole};
+use crate::base::error::{Error, Result};
+use crate::base::message::Warning;
+use crate::base::output::{Kind, check_distinct, check_replaceable, write_whole};
+use crate::tools::analyse::Analysis;
+use crate::tools::experiment::columns::{Choice, Filter, check_columns};
+use crate::tools::experiment::metrics_file::{MetricsFile, read_metrics};
+use crate::tools::experiment::{Tables, read_study};
 
 /// Of a figure at its natural size: three pixels to each of the SVG's.
 const NATURAL_DPI: f32 = 288.0;

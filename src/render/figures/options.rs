@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use crate::error::{Error, Result};
-use crate::experiment::columns::{Choice, parse_column};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::base::setters::{setters, strings};
 use crate::render::Format;
 use crate::render::plot::{Chart, PrintSize, Scale};
-use crate::setters::{setters, strings};
+use crate::tools::experiment::columns::{Choice, parse_column};
 
 /// The settings of [`plot`](super::plot).
 ///

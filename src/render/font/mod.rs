@@ -9,7 +9,7 @@ use skrifa::instance::{LocationRef, Size};
 use skrifa::metrics::GlyphMetrics;
 use skrifa::{FontRef, MetadataProvider};
 
-use crate::message::Warning;
+use crate::base::message::Warning;
 
 pub(super) const FONT: &[u8] = include_bytes!("CoatSans.ttf");
 

@@ -18,11 +18,11 @@ use self::viewport::Viewport;
 use super::glyph::{self, Glyph, LegendEntry};
 use super::palette;
 use super::raster::{FONT_FAMILY, escape};
-use crate::description::{Appearance, Badge, Colour};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::wording::counted;
 use crate::instance::{Instance, Violation};
 use crate::lattice::Node;
-use crate::wording::counted;
+use crate::model::description::{Appearance, Badge, Colour};
 
 const TITLE: (f64, Colour) = (17.0, palette::INK);
 const WARNING: (f64, Colour) = (14.0, palette::ALERT);

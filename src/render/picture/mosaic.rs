@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use super::viewport::{ROW, Viewport};
-use crate::description::Colour;
 use crate::lattice::Node;
+use crate::model::description::Colour;
 
 /// The side of a cell in pixels: enough for a thin line to show.
 const CELL: f64 = 2.0;

@@ -3,11 +3,11 @@
 use std::ops::RangeInclusive;
 
 use super::{Colouring, Crop};
-use crate::error::Result;
-use crate::progress::Progress;
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::base::setters::{check_range, setters};
 use crate::render::Format;
 use crate::runtime::Moment;
-use crate::setters::{check_range, setters};
 
 /// The settings of [`draw_instance`](crate::render::draw_instance) and
 /// [`draw_trace`](crate::render::draw_trace).

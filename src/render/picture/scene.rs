@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::mosaic::Mosaic;
 use super::{Bounds, Viewport, svg};
-use crate::description::{AnySystem, Appearance, Colour, Look};
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::instance::layer_numbers;
 use crate::lattice::{Direction, Node};
+use crate::model::description::{AnySystem, Appearance, Colour, Look};
 use crate::render::glyph::{self, Glyph, LegendEntry};
 use crate::render::palette;
 use crate::run::SavedSystem;

@@ -3,8 +3,8 @@
 use std::fmt::{self, Write};
 
 use super::viewport::{ROW, Viewport};
-use crate::description::Colour;
 use crate::lattice::Node;
+use crate::model::description::Colour;
 use crate::render::glyph::{EDGE, Glyph, LegendEntry, Patch};
 use crate::render::palette;
 use crate::render::raster::escape;

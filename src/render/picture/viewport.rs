@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::lattice::Node;
 
 /// The distance between rows of the lattice, in edges.

@@ -1,5 +1,5 @@
 //! An axis: a range that holds the data, and ticks at round numbers.
-use crate::wording::Thousands;
+use crate::base::wording::Thousands;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Scale {

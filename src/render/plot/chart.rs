@@ -6,8 +6,8 @@ use super::series::{Manner, Series};
 use super::size::PrintSize;
 use super::svg::Svg;
 use super::text::tell_apart;
-use crate::error::Result;
-use crate::experiment::study::{MODELS, Model};
+use crate::base::error::Result;
+use crate::tools::experiment::study::{MODELS, Model};
 
 #[derive(Default)]
 pub(crate) struct Chart {

@@ -3,11 +3,11 @@
 use super::grouping::{EVENTS, arrange, faceted, usual_panels};
 use super::series::{Manner, Series};
 use super::{Chart, in_words, notes};
-use crate::error::{Error, Result};
-use crate::experiment::columns::{Choice, NamedCells};
-use crate::experiment::metrics_file::MetricsFile;
-use crate::experiment::statistics::Estimate;
-use crate::experiment::study::{Chosen, RANDOM, Study, TRAITS};
+use crate::base::error::{Error, Result};
+use crate::tools::experiment::columns::{Choice, NamedCells};
+use crate::tools::experiment::metrics_file::MetricsFile;
+use crate::tools::experiment::statistics::Estimate;
+use crate::tools::experiment::study::{Chosen, RANDOM, Study, TRAITS};
 
 /// More than these could not be told apart.
 const MOST_PANELS: usize = 60;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::chart::{Chart, Panel};
 use super::series::Series;
 use super::text::tell_apart;
-use crate::experiment::study::{Curve, Curves, TRAITS};
+use crate::tools::experiment::study::{Curve, Curves, TRAITS};
 
 /// Where a curve's facets have these, as in `study::TRAITS`.
 pub(super) const OBJECT: usize = 2;

@@ -4,7 +4,7 @@ use super::axis::{Axis, Extent, Room};
 use super::chart::Chart;
 use super::size::{INCH, PrintSize, SIDES};
 use super::text::{FONT_SIZE, LINE_HEIGHT, height, widest, width, wrap};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The natural size of a frame, alone or among others.
 const LARGE_FRAME: [f64; 2] = [440.0, 290.0];

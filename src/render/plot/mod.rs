@@ -19,8 +19,8 @@ pub(crate) use self::chosen::{chart_of_metrics, chart_of_study};
 use self::series::{Manner, Series};
 pub(crate) use self::size::PrintSize;
 pub(crate) use self::usual::usual_charts;
-use crate::claims::PaceComparison;
-use crate::experiment::statistics::Estimate;
+use crate::model::claims::PaceComparison;
+use crate::tools::experiment::statistics::Estimate;
 
 /// A panel for each comparison. The run has the same colour in all.
 pub(crate) fn progress_chart(comparisons: &[PaceComparison], caption: String) -> Chart {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::algorithms::footnote;
-use crate::experiment::study::{Curves, Study, caveat};
+use crate::tools::experiment::study::{Curves, Study, caveat};
 
 /// `columns` are those on the axes.
 pub(super) fn on_schedulers(curves: &Curves, columns: &[&str]) -> Option<String> {

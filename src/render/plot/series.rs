@@ -3,8 +3,8 @@
 use std::fmt::{self, Formatter};
 
 use super::axis::Frame;
-use crate::experiment::statistics::Estimate;
-use crate::experiment::study::{Fit, Model};
+use crate::tools::experiment::statistics::Estimate;
+use crate::tools::experiment::study::{Fit, Model};
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers. Their yellow is too faint.
 const COLOURS: [&str; 7] = [

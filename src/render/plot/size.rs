@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// In millimetres. The largest still makes a PNG.
 pub(super) const SIDES: RangeInclusive<f64> = 10.0..=800.0;

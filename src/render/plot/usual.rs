@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::chosen::MOST_NAMES;
 use super::grouping::{OBJECT, arrange, faceted, place_in, usual_panels};
 use super::{Chart, Scale, in_words, notes};
-use crate::experiment::study::{Along, Curves, Study};
+use crate::tools::experiment::study::{Along, Curves, Study};
 
 const PARTICLES: &str = "Particles, n";
 

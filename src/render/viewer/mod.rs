@@ -16,8 +16,8 @@ use serde::Serialize;
 
 use self::film::Film;
 use self::object_history::object_history;
-use crate::error::Result;
-use crate::message::Warning;
+use crate::base::error::Result;
+use crate::base::message::Warning;
 use crate::render::raster::escape;
 use crate::run::{Playback, Verdict};
 use crate::runtime::{Moment, Observer};

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::fault::{FaultKind, FaultReport};
 use crate::lattice::Node;
+use crate::model::fault::{FaultKind, FaultReport};
 
 /// A node that is carved and grows again has two of these.
 pub(super) struct ObjectNode {

@@ -4,12 +4,13 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use crate::fault::{Damage, FaultKind, FaultPlace, FaultReport, RefusalReason, Target};
+use crate::base::hash::fold;
 use crate::instance::Instance;
 use crate::instance::limits::{MAX_OBJECT_NODES, MAX_PARTICLES, check_coordinates};
 use crate::lattice::{Node, NodeSet, Outlines};
 use crate::model::Occupant;
-use crate::model::random::{Stream, fold};
+use crate::model::fault::{Damage, FaultKind, FaultPlace, FaultReport, RefusalReason, Target};
+use crate::model::random::Stream;
 use crate::runtime::sync::Storage;
 use crate::runtime::world::World;
 

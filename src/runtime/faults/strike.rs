@@ -4,12 +4,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rustc_hash::FxHashSet;
 
-use crate::description::Configuration;
-use crate::error::{Error, Result};
-use crate::fault::{Excuse, FaultKind, FaultReport};
-use crate::flaw::Flaw;
+use crate::base::error::{Error, Result};
+use crate::base::flaw::Flaw;
 use crate::instance::Instance;
 use crate::lattice::{Node, NodeSet, loose_pieces};
+use crate::model::description::Configuration;
+use crate::model::fault::{Excuse, FaultKind, FaultReport};
 use crate::model::random::port_offset;
 use crate::model::{End, Occupant, Particle, ParticleId, Pose, Words};
 use crate::runtime::actor::{Actor, Time};

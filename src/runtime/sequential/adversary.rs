@@ -9,8 +9,9 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::Schedule;
+use crate::base::hash::fold;
 use crate::lattice::{Direction, Node};
-use crate::model::random::{Stream, fold};
+use crate::model::random::Stream;
 use crate::model::{ParticleId, Snapshot, set_bits};
 use crate::runtime::Machine;
 use crate::runtime::neighbourhood::Waker;

@@ -127,7 +127,7 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::model::random::fold;
+    use crate::base::hash::fold;
 
     #[test]
     fn it_takes_numbers_as_an_ordered_set_does_however_it_is_sized() {

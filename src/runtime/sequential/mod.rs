@@ -10,7 +10,7 @@ pub(crate) use rounds::RoundOrder;
 use super::effect::RecordedActivation;
 use super::neighbourhood::Waker;
 use super::{Care, Chooser, Machine, Observer, Scheduler, Struck, Until};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::model::{ParticleId, Snapshot};
 
 /// Chooses among the particles that are awake.

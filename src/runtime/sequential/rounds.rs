@@ -5,9 +5,10 @@
 
 use super::Schedule;
 use super::calendar::Calendar;
+use crate::base::hash::fold;
 use crate::lattice::Node;
 use crate::model::ParticleId;
-use crate::model::random::{Stream, fold};
+use crate::model::random::Stream;
 use crate::runtime::neighbourhood::Waker;
 use crate::runtime::{Chooser, Machine, Scheduler, Struck};
 

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::thread;
 
 use super::{Account, Pool, Territories, WorkerReport, Workloads, cores};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::hash::fold;
+use crate::base::progress::Progress;
 use crate::model::ParticleId;
-use crate::model::random::fold;
 use crate::runtime::machine::with_world;
 use crate::runtime::recorder::Listener;
 use crate::runtime::sync::Shared;
@@ -87,7 +88,7 @@ impl Crew {
         let account = Account {
             tally: machine.tally.outline(),
             until,
-            progress: crate::Progress::new().cancelled_with(&machine.progress),
+            progress: Progress::new().cancelled_with(&machine.progress),
             recorder: Some(recorder),
         };
         let run_ahead = || {

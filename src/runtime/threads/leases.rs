@@ -26,7 +26,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use crossbeam_utils::CachePadded;
 
 use super::patch_table::PatchTable;
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::model::ParticleId;
 use crate::runtime::effect::{Action, Effect};
 use crate::runtime::grid::{Tile, Window};

@@ -12,8 +12,8 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crossbeam_utils::CachePadded;
 
+use crate::base::progress::Progress;
 use crate::lattice::Node;
-use crate::progress::Progress;
 use crate::runtime::actor::Time;
 use crate::runtime::effect::Effect;
 use crate::runtime::sync::{AtomicWord, Monitor, Threading, Word};

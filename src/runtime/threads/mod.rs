@@ -32,7 +32,7 @@ use self::worker::{Worker, WorkerReport};
 use self::workloads::Workloads;
 use super::sync::{Shared, Threading, Word};
 use super::world::World;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::model::ParticleId;
 
 pub(crate) const MAX_THREADS: usize = 1024;

@@ -9,12 +9,12 @@ use std::collections::VecDeque;
 use super::flag_referee::FlagReferee;
 use super::phases::Phases;
 use super::{Role, State};
-use crate::claims::{
+use crate::instance::Regions;
+use crate::lattice::Node;
+use crate::model::claims::{
     Bound, Claim, Completion, Findings, LoggedMove, MoveLog, Occupancy, PaceComparison, Place,
     RunEnd, Status, Witness,
 };
-use crate::instance::Regions;
-use crate::lattice::Node;
 
 pub(super) struct Routes {
     made_flag: Vec<bool>,

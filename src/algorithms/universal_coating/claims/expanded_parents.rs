@@ -4,7 +4,7 @@
 //! provided that it will enter that node by a handover. As in the paper, one that has just expanded
 //! alone is a super-root, and has none.
 
-use crate::claims::{Claim, MoveLog, Occupancy, Place, Witness};
+use crate::model::claims::{Claim, MoveLog, Occupancy, Place, Witness};
 
 const NONE: u32 = u32::MAX;
 

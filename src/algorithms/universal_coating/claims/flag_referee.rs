@@ -1,7 +1,7 @@
 //! Checks a schedule against the paper's Definition 2, which adds flags to Definition 1.
 
-use crate::claims::{Claim, MoveLog, Referee, Timestamp, Witness};
-use crate::error::require;
+use crate::base::error::require;
+use crate::model::claims::{Claim, MoveLog, Referee, Timestamp, Witness};
 
 pub(super) struct FlagReferee<'a> {
     log: &'a MoveLog<'a>,

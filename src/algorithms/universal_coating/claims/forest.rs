@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Role, State};
-use crate::claims::{Claim, LoggedMove, MoveLog, Place, Timestamp, Witness};
+use crate::model::claims::{Claim, LoggedMove, MoveLog, Place, Timestamp, Witness};
 
 #[derive(Clone, Copy, Default)]
 struct Vertex {

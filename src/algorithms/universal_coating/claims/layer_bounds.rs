@@ -1,7 +1,7 @@
 //! The three bounds of section 4.4, on each layer above the first.
 
 use super::phases::Phase;
-use crate::claims::{Bound, Claim, Completion, RunEnd, Witness};
+use crate::model::claims::{Bound, Claim, Completion, RunEnd, Witness};
 
 pub(super) struct LayerBounds {
     path: Bound,

@@ -1,8 +1,8 @@
 //! The bounds on a layer, at their limits and one past them, on made-up runs.
 
 use super::*;
-use crate::claims::Completion::{self, Finished, Stuck, Unfinished};
-use crate::claims::Status::{self, Fails, Holds};
+use crate::model::claims::Completion::{self, Finished, Stuck, Unfinished};
+use crate::model::claims::Status::{self, Fails, Holds};
 
 /// Layer 1 is complete in this round. Layer 2 has 12 nodes, and so may take 120 steps and rounds.
 const START: u32 = 10;

@@ -17,9 +17,9 @@ use self::forest::Forest;
 use self::phases::Phases;
 use self::waits::Waits;
 use super::{CoatingMemory, State};
-use crate::claims::{Claims, Findings, MoveLog, RunEnd, Timestamp};
 use crate::instance::Instance;
 use crate::lattice::Node;
+use crate::model::claims::{Claims, Findings, MoveLog, RunEnd, Timestamp};
 use crate::model::{Particle, Words};
 
 /// What the claims need to know of a particle's memory.

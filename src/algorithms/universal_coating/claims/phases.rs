@@ -6,10 +6,10 @@ use serde::Serialize;
 
 use super::layer_bounds::LayerBounds;
 use super::{Role, State};
-use crate::claims::{
+use crate::instance::{Instance, Regions};
+use crate::model::claims::{
     Completion, Findings, Greedy, LoggedMove, MoveLog, Place, RunEnd, Timestamp, Witness,
 };
-use crate::instance::{Instance, Regions};
 
 #[derive(Clone, Default, Serialize)]
 pub(super) struct Phase {

@@ -2,12 +2,12 @@
 
 use super::flag_referee::FlagReferee;
 use super::*;
-use crate::analyse::{AnalyseOptions, Analysis, analyse};
-use crate::claims::Status::{Fails, Holds, Untested};
-use crate::claims::{Claim, Completion};
 use crate::instance::random::valid_instance;
+use crate::model::claims::Status::{Fails, Holds, Untested};
+use crate::model::claims::{Claim, Completion};
 use crate::runtime::Moment;
 use crate::test_support::{SEQUENTIAL, for_each_seed};
+use crate::tools::analyse::{AnalyseOptions, Analysis, analyse};
 use crate::{Options, Scheduler, coat};
 
 fn at(x: i32) -> Node {

@@ -5,7 +5,7 @@
 use serde_json::json;
 
 use super::{Role, State};
-use crate::claims::{Findings, Greedy, LoggedMove, MoveLog, Timestamp};
+use crate::model::claims::{Findings, Greedy, LoggedMove, MoveLog, Timestamp};
 
 #[derive(Clone, Copy)]
 enum Cause {

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use super::numbering::Numbering;
-use crate::description::{AnyAlgorithm, Look, Touched};
-use crate::error::{Error, Result};
-use crate::fault::FaultKind;
+use crate::base::error::{Error, Result};
 use crate::instance::layer_numbers;
 use crate::lattice::{Node, NodeSet};
+use crate::model::description::{AnyAlgorithm, Look, Touched};
+use crate::model::fault::FaultKind;
 use crate::model::{Movement, Particle, Words};
 use crate::runtime::{Machine, Observer, Seen, Step, Struck, Upcoming};
 

@@ -1,6 +1,6 @@
 //! A tiny algorithm in which each particle carries out one order, and notes all it saw.
 
-use crate::model::random::fold;
+use crate::base::hash::fold;
 use crate::model::{Activation, Algorithm, End, Memory, Port};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,0 +1,147 @@
+//! Links pieces by straight lines of least total length: a minimum spanning tree, by Borůvka's
+//! algorithm. In each round, every group of linked pieces is linked to its nearest other group.
+
+use super::pieces::numbered;
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::instance::limits::{check_coordinates, check_object_size};
+use crate::lattice::{Branch, Node, NodeSet, NodeTree};
+
+/// The nodes to add.
+pub(super) fn shortest_lines(pieces: &[Vec<Node>], progress: &Progress) -> Result<Vec<Node>> {
+    let all = || pieces.iter().flatten().copied();
+    all().try_for_each(check_coordinates)?;
+    let mut taken: NodeSet = all().collect();
+    let links = links(pieces, &taken, progress)?;
+    let between = links.iter().map(|[from, to]| from.distance(*to) - 1);
+    check_object_size(all().count().saturating_add(between.sum::<u64>() as usize))
+        .map_err(|error| error.at("with `join`").naming(&["join"]))?;
+    let lines = links.into_iter().flat_map(|[from, to]| from.line_to(to));
+    Ok(lines.filter(|&node| taken.insert(node)).collect())
+}
+
+fn links(pieces: &[Vec<Node>], taken: &NodeSet, progress: &Progress) -> Result<Vec<[Node; 2]>> {
+    let mut shores: Vec<_> = taken.boundary().collect();
+    shores.sort_unstable();
+    let (tree, piece_of) = (NodeTree::new(shores), numbered(pieces));
+    let piece = |node| piece_of.get(node).expect("a shore is part of a piece") as usize;
+    let mut leaders: Vec<_> = (0..pieces.len()).collect();
+    let mut links = Vec::new();
+    while links.len() + 1 < pieces.len() {
+        let groups = tree
+            .nodes()
+            .iter()
+            .map(|&at| leader(&mut leaders, piece(at)));
+        let search = Search::new(&tree, groups.collect());
+        let mut nearest = vec![None; pieces.len()];
+        for (&from, &group) in tree.nodes().iter().zip(&search.groups) {
+            progress.stop_if_cancelled()?;
+            search.improve(tree.root(), from, group, &mut nearest[group]);
+        }
+        for link in nearest.into_iter().flatten() {
+            let [one, other] = link.map(|end| leader(&mut leaders, piece(end)));
+            if one != other {
+                leaders[one] = other;
+                links.push(link);
+            }
+        }
+    }
+    Ok(links)
+}
+
+/// The piece that stands for this one's group.
+fn leader(leaders: &mut [usize], mut piece: usize) -> usize {
+    while leaders[piece] != piece {
+        leaders[piece] = leaders[leaders[piece]];
+        piece = leaders[piece];
+    }
+    piece
+}
+
+/// Finds the nearest node of another group.
+struct Search<'a> {
+    tree: &'a NodeTree,
+    /// For each node of the tree.
+    groups: Vec<usize>,
+    /// For each node, where the run of nodes of its group ends.
+    run_ends: Vec<usize>,
+}
+
+impl<'a> Search<'a> {
+    fn new(tree: &'a NodeTree, groups: Vec<usize>) -> Self {
+        let mut run_ends = Vec::with_capacity(groups.len());
+        for run in groups.chunk_by(|one, other| one == other) {
+            let end = run_ends.len() + run.len();
+            run_ends.resize(end, end);
+        }
+        Self {
+            tree,
+            groups,
+            run_ends,
+        }
+    }
+
+    fn improve(&self, branch: Branch, from: Node, group: usize, best: &mut Option<[Node; 2]>) {
+        let length = |link: &Option<[Node; 2]>| link.map_or(u64::MAX, |[a, b]| a.distance(b));
+        let least = |branch: Branch| self.tree.hull(branch).distance(from);
+        let span = branch.span();
+        let is_own = self.groups[span.start] == group && self.run_ends[span.start] >= span.end;
+        if is_own || least(branch) >= length(best) {
+            return;
+        }
+        if let Some(mut halves) = branch.halves() {
+            halves.sort_by_key(|&half| least(half));
+            for half in halves {
+                self.improve(half, from, group, best);
+            }
+            return;
+        }
+        for place in span.filter(|&place| self.groups[place] != group) {
+            let to = self.tree.nodes()[place];
+            if from.distance(to) < length(best) {
+                *best = Some([from, to]);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+
+    use super::super::pieces::pieces;
+    use super::*;
+
+    /// By Prim's algorithm, over all pairs of nodes.
+    fn least_total(mut apart: Vec<Vec<Node>>) -> u64 {
+        let (mut linked, mut total) = (apart.remove(0), 0);
+        while !apart.is_empty() {
+            let gap = |piece: &[Node]| {
+                let pairs = piece
+                    .iter()
+                    .flat_map(|a| linked.iter().map(|b| a.distance(*b)));
+                pairs.min().unwrap()
+            };
+            let nearest = (0..apart.len()).min_by_key(|&at| gap(&apart[at])).unwrap();
+            total += gap(&apart[nearest]);
+            linked.extend(apart.remove(nearest));
+        }
+        total
+    }
+
+    #[test]
+    fn the_lines_connect_all_pieces_and_none_could_be_shorter() {
+        for seed in 0..20 {
+            let mut random = rand_pcg::Pcg64::seed_from_u64(seed);
+            let mut nodes: Vec<_> = (0..120)
+                .map(|_| Node::new(random.random_range(0..30), random.random_range(0..30)))
+                .collect();
+            let (apart, progress) = (pieces(&nodes), Progress::new());
+            let links = links(&apart, &NodeSet::from(&*nodes), &progress).unwrap();
+            let total: u64 = links.iter().map(|[from, to]| from.distance(*to)).sum();
+            nodes.extend(shortest_lines(&apart, &progress).unwrap());
+            assert_eq!(pieces(&nodes).len(), 1, "seed {seed}");
+            assert_eq!(total, least_total(apart), "seed {seed}");
+        }
+    }
+}

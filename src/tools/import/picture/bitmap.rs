@@ -1,0 +1,131 @@
+//! Decodes PNG, JPEG, GIF, BMP and Netpbm files.
+
+use std::fmt::Display;
+
+use image::metadata::Orientation;
+use image::{DynamicImage, ImageError, ImageFormat};
+use resvg::tiny_skia::{ColorU8, IntSize, Pixmap};
+
+use crate::base::error::{Error, Result};
+use crate::tools::import::format::{Picture, netpbm_size};
+use crate::tools::import::mask::check_size;
+
+/// Samples of 16 bits that all stay below this would look black, and are labels.
+const LABELS_OF_16_BITS: u16 = 20 << 8;
+
+/// The first frame, the right way up.
+pub(super) fn decode(picture: Picture, bytes: &[u8]) -> Result<Pixmap> {
+    // The size is judged from the header, before anything is unpacked.
+    let declared = match picture {
+        Picture::Netpbm => netpbm_size(bytes),
+        // A negative height means that the rows run downwards.
+        _ => imagesize::blob_size(bytes).ok().map(|size| {
+            [size.width, size.height].map(|side| (side as i32).unsigned_abs() as usize)
+        }),
+    };
+    declared.map_or(Ok(()), |[width, height]| check_size(width, height))?;
+    let (format, orientation) = match picture {
+        Picture::Jpeg => (ImageFormat::Jpeg, inspect_jpeg(bytes)?),
+        Picture::Gif => (ImageFormat::Gif, None),
+        Picture::Bmp => (ImageFormat::Bmp, None),
+        Picture::Netpbm => (ImageFormat::Pnm, None),
+        Picture::Png | Picture::Svg => (ImageFormat::Png, None),
+    };
+    // `ImageReader` is generic, and would compile all the decoders anew with this crate.
+    let decoded = image::load_from_memory_with_format(bytes, format);
+    let mut image = decoded.map_err(|cause| match cause {
+        ImageError::Unsupported(_) | ImageError::Limits(_) => {
+            Error::input(format_args!("the picture cannot be read: {cause}"))
+        }
+        _ => damaged(cause),
+    })?;
+    check_size(image.width() as usize, image.height() as usize)?;
+    image.apply_orientation(orientation.unwrap_or(Orientation::NoTransforms));
+    let size = IntSize::from_wh(image.width(), image.height());
+    let mut samples = rgba(image);
+    for pixel in samples.as_chunks_mut().0 {
+        let [red, green, blue, alpha] = *pixel;
+        let colour = ColorU8::from_rgba(red, green, blue, alpha).premultiply();
+        *pixel = [colour.red(), colour.green(), colour.blue(), alpha];
+    }
+    size.and_then(|size| Pixmap::from_vec(samples, size))
+        .ok_or_else(|| Error::input("the picture has no size"))
+}
+
+fn damaged(cause: impl Display) -> Error {
+    let cause = cause.to_string();
+    Error::input(format_args!("the picture is damaged: {}", cause.trim_end()))
+}
+
+/// Four bytes for each pixel.
+fn rgba(image: DynamicImage) -> Vec<u8> {
+    let channels = usize::from(image.color().channel_count());
+    match image {
+        DynamicImage::ImageRgba8(image) => image.into_raw(),
+        _ => match image.as_flat_samples_u16() {
+            None => widened(image.as_bytes(), channels, |sample| sample, |alpha| alpha),
+            Some(deep) => {
+                let colours = if channels < 3 { 1 } else { 3 };
+                let is_label =
+                    |pixel: &[u16]| pixel[..colours].iter().all(|&it| it < LABELS_OF_16_BITS);
+                // Rounding down would make most labels 0.
+                let up = if deep.samples.chunks(channels).all(is_label) {
+                    255
+                } else {
+                    0
+                };
+                let high_byte = |sample: u16| (sample >> 8) as u8;
+                widened(
+                    deep.samples,
+                    channels,
+                    |sample| high_byte(sample + up),
+                    high_byte,
+                )
+            }
+        },
+    }
+}
+
+fn widened<T: Copy>(
+    samples: &[T],
+    channels: usize,
+    colour: impl Fn(T) -> u8,
+    alpha: impl Fn(T) -> u8,
+) -> Vec<u8> {
+    let mut rgba = Vec::with_capacity(samples.len() / channels * 4);
+    for pixel in samples.chunks(channels) {
+        let places = if channels < 3 { [0; 3] } else { [0, 1, 2] };
+        rgba.extend(places.map(|place| colour(pixel[place])));
+        rgba.push(match channels {
+            2 | 4 => alpha(pixel[channels - 1]),
+            _ => u8::MAX,
+        });
+    }
+    rgba
+}
+
+/// Finds how the camera was held. Refuses a file that is cut short, which the decoder would fill up
+/// with grey.
+fn inspect_jpeg(bytes: &[u8]) -> Result<Option<Orientation>> {
+    const START_OF_SCAN: u8 = 0xda;
+    const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
+    let (mut rest, mut orientation) = (&bytes[2..], None);
+    // The segments before the scan may hold a thumbnail, with an end of its own.
+    while let [0xff, marker, high, low, body @ ..] = rest
+        && *marker != START_OF_SCAN
+    {
+        if *marker == 0xff {
+            rest = &rest[1..];
+            continue;
+        }
+        let length = usize::from(u16::from_be_bytes([*high, *low])).saturating_sub(2);
+        let (segment, after) = body.split_at(length.min(body.len()));
+        let exif = segment.strip_prefix(b"Exif\0\0");
+        orientation = orientation.or(exif.and_then(Orientation::from_exif_chunk));
+        rest = after;
+    }
+    if !rest.windows(2).any(|pair| pair == END_OF_IMAGE) {
+        return Err(damaged("the file is cut short"));
+    }
+    Ok(orientation)
+}
