@@ -1,11 +1,9 @@
 //! `analyse` as a command.
 
-mod common;
-
 use std::sync::Arc;
 
+use crate::common::Sandbox;
 use coat_actors::{Arrangement, Instance, Options, coat};
-use common::Sandbox;
 use serde_json::Value;
 
 const COATINGS: [&str; 2] = ["universal-coating", "tunnel-coating"];

@@ -1,8 +1,6 @@
 //! The `bound` command, against dilations that were computed independently.
 
-mod common;
-
-use common::{Sandbox, in_repository};
+use crate::common::{Sandbox, in_repository};
 
 fn dilations(sandbox: &Sandbox, arguments: &str) -> [u64; 2] {
     let report = sandbox

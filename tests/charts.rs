@@ -1,10 +1,8 @@
 //! `plot`: panels, chosen columns, and files of metrics.
 
-mod common;
-
 use std::collections::HashSet;
 
-use common::{Sandbox, files_in, labels, made_up_sweep, rows};
+use crate::common::{Sandbox, files_in, labels, made_up_sweep, rows};
 
 /// The texts of a chart that are no numbers.
 fn words(svg: &str) -> Vec<&str> {

@@ -1,8 +1,6 @@
 //! `explore` as a command, and the systems that are exhausted.
 
-mod common;
-
-use common::Sandbox;
+use crate::common::Sandbox;
 use serde_json::{Value, json};
 
 const COATINGS: [&str; 2] = ["universal-coating", "tunnel-coating"];

@@ -1,10 +1,8 @@
 //! The positions that a script gets from `export`.
 
-mod common;
-
 use std::collections::HashMap;
 
-use common::{Sandbox, rows};
+use crate::common::{Sandbox, rows};
 use serde_json::{Value, json};
 
 type Row = HashMap<String, String>;

@@ -1,13 +1,11 @@
 //! `import`, and the way from a user's own shape to a figure.
 
-mod common;
-#[path = "import/pictures.rs"]
 mod pictures;
 
 use std::collections::BTreeSet;
 use std::fs;
 
-use common::{Sandbox, in_repository, rows};
+use crate::common::{Sandbox, in_repository, rows};
 use resvg::tiny_skia::Pixmap;
 
 /// The object's nodes, moved so that the first is the origin.

@@ -1,7 +1,5 @@
 //! Instance files as people save and draw them.
 
-mod common;
-
 use coat_actors::{Instance, Node, Result};
 
 const CLEAN: &str = "kind,x,y\nobject,0,0\nobject,1,0\nparticle,1,-1\nparticle,3,-1\n";
@@ -104,7 +102,7 @@ fn a_seed_row_is_skipped_after_a_table_tool_has_reordered_or_quoted_it() {
             };
             let rewritten: String = table.lines().map(rewrite).collect();
             assert_reads_as_clean(&rewritten);
-            let sandbox = common::Sandbox::new();
+            let sandbox = crate::common::Sandbox::new();
             sandbox.write("in", &rewritten);
             assert!(
                 !sandbox.run("check in").stderr.contains("skipped"),
@@ -247,7 +245,7 @@ fn no_damage_to_a_file_causes_a_panic_or_a_duplicate() {
 
 #[test]
 fn the_gallery_maps_hold_what_they_show() {
-    let gallery = common::in_repository("examples/gallery");
+    let gallery = crate::common::in_repository("examples/gallery");
     for (name, object, particles) in [
         ("bottle", 34, 0),
         ("flask", 31, 271),
@@ -272,7 +270,7 @@ fn the_gallery_maps_hold_what_they_show() {
 
 #[test]
 fn a_trace_is_not_mistaken_for_an_instance() {
-    let sandbox = common::Sandbox::new();
+    let sandbox = crate::common::Sandbox::new();
     sandbox
         .run("--particles 30 --seed 1 --trace run.trace")
         .exits(0);

@@ -1,10 +1,8 @@
 //! No output destroys what it should not, and `-` is the standard stream.
 
-mod common;
-
 use std::fs;
 
-use common::Sandbox;
+use crate::common::Sandbox;
 
 /// A command for each kind of output, with the extension that it needs. `OUT` is the output.
 const WRITERS: [(&str, &str); 10] = [

@@ -1,10 +1,8 @@
 //! `plot`: its tables against known answers, and its reading of files as people keep them.
 
-mod common;
-
 use std::fs;
 
-use common::{Sandbox, made_up_sweep, rows};
+use crate::common::{Sandbox, made_up_sweep, rows};
 
 const FIGURES: [&str; 4] = ["rounds", "ratio", "radius", "layers"];
 

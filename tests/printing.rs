@@ -1,11 +1,9 @@
 //! `plot`: figures of a given size, text that stays whole and legible, and characters that the font lacks.
 
-mod common;
-
 use std::fs;
 use std::io::{Cursor, Read};
 
-use common::{Sandbox, in_repository, made_up_sweep};
+use crate::common::{Sandbox, in_repository, made_up_sweep};
 use resvg::usvg::{self, Node};
 
 /// Three objects with long names, under three schedulers.

@@ -2,12 +2,10 @@
 //!
 //! They stand for what users have stored. Never record them again to make a test pass.
 
-mod common;
-
 use std::collections::HashMap;
 use std::fs;
 
-use common::{Sandbox, files_in, in_repository, rows};
+use crate::common::{Sandbox, files_in, in_repository, rows};
 use serde_json::Value;
 
 const TRACES: &str = "traces/3171950";

@@ -1,10 +1,8 @@
 //! `render`: what its pictures show, and what it refuses.
 
-mod common;
-
 use std::fs::{self, File};
 
-use common::{Sandbox, labels};
+use crate::common::{Sandbox, labels};
 use resvg::tiny_skia::Pixmap;
 
 const RETIRED: [u8; 3] = [0x00, 0x9e, 0x73];

@@ -1,8 +1,6 @@
 //! `run`, as a user at the command line meets it.
 
-mod common;
-
-use common::{Sandbox, files_in, in_repository};
+use crate::common::{Sandbox, files_in, in_repository};
 use serde_json::json;
 
 #[test]
@@ -202,7 +200,11 @@ fn logs_go_to_standard_error_on_request() {
         .env("RUST_LOG", "debug")
         .output()
         .unwrap();
-    assert!(common::Ran::from(output).stderr.contains("worker stopped"));
+    assert!(
+        crate::common::Ran::from(output)
+            .stderr
+            .contains("worker stopped")
+    );
 }
 
 #[test]

@@ -3,16 +3,14 @@
 //! `COAT_INSTANCES` names another folder of valid instances than the one in the repository, and
 //! `COAT_TUNNEL_INSTANCES` another for tunnel coating.
 
-mod common;
-
 use std::path::PathBuf;
 
+use crate::common::{Sandbox, files_in, in_repository};
 use coat_actors::replay::{ReplayOptions, replay};
 use coat_actors::{
     Arrangement, Instance, Leasing, Options, Outcome, Registry, Scheduler, Summary, TunnelCoating,
     coat, run,
 };
-use common::{Sandbox, files_in, in_repository};
 
 fn instances() -> Vec<(String, Instance)> {
     instances_in("COAT_INSTANCES", "tests/instances/valid")

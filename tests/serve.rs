@@ -1,13 +1,11 @@
 //! `serve`, over HTTP, on servers that the tests start on loopback. `tests/browser` drives its page.
 
-mod common;
-
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Ipv4Addr, TcpStream};
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
-use common::{Sandbox, files_in, in_repository};
+use crate::common::{Sandbox, files_in, in_repository};
 use serde_json::{Value, json};
 
 struct Served {

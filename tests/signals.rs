@@ -1,15 +1,13 @@
 //! Long jobs stop when they are told to, and only then.
 #![cfg(target_os = "linux")]
 
-mod common;
-
 use std::fs::File;
 use std::io::Read;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
-use common::{Ran, Sandbox, rows};
+use crate::common::{Ran, Sandbox, rows};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 const REQUESTS: [(&str, i32); 3] = [("INT", SIGINT), ("TERM", SIGTERM), ("HUP", SIGHUP)];

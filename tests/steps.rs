@@ -1,8 +1,6 @@
 //! `replay --steps`, and the counterexamples of `explore`, which are listed alike.
 
-mod common;
-
-use common::Sandbox;
+use crate::common::Sandbox;
 use serde_json::{Value, json};
 
 fn with_trace(name: &str) -> Sandbox {

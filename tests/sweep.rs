@@ -1,10 +1,8 @@
 //! `sweep`: its rows, and that stopping, resuming and sharding do not change them.
 
-mod common;
-
 use std::fs;
 
-use common::{Sandbox, rows};
+use crate::common::{Sandbox, rows};
 
 const SMALL: &str =
     "sweep --object hexagon:1,star:3 --particles 5,40 --scheduler permutation,uniform --trials 3";
@@ -358,7 +356,10 @@ fn flags_can_be_swept_and_change_only_the_activations() {
             .all(|&name| rows[0][name] == rows[1][name])
     );
     sandbox.run("plot out.csv -o figures").exits(0);
-    assert_eq!(common::rows(&sandbox.read("figures/summary.csv")).len(), 2);
+    assert_eq!(
+        crate::common::rows(&sandbox.read("figures/summary.csv")).len(),
+        2
+    );
 }
 
 #[test]

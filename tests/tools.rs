@@ -1,7 +1,5 @@
 //! Each tool as a library call: it agrees with its command, checks its options and can be cancelled.
 
-mod common;
-
 use std::cell::Cell;
 use std::fmt::Debug;
 use std::path::PathBuf;
@@ -10,6 +8,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::{fs, thread};
 
+use crate::common::{Sandbox, files_in, made_up_sweep, rows};
 use coat_actors::analyse::{AnalyseOptions, analyse};
 use coat_actors::bound::{BoundOptions, dilations};
 use coat_actors::experiment::{SummaryOptions, SweepOptions, summarise, sweep};
@@ -22,7 +21,6 @@ use coat_actors::{
     Activation, Algorithm, AnyAlgorithm, Arrangement, Coating, Description, ErrorKind, Instance,
     Moment, Options, Progress, Registry, Result, Scheduler, run,
 };
-use common::{Sandbox, files_in, made_up_sweep, rows};
 use serde_json::{Value, json};
 
 fn coating() -> AnyAlgorithm {

@@ -1,13 +1,11 @@
 //! Recording, `replay` and `export`, at the command line.
 
-mod common;
-
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
+use crate::common::{Ran, Sandbox, files_in, in_repository};
 use coat_actors::{Coating, Replay, Report};
-use common::{Ran, Sandbox, files_in, in_repository};
 
 fn assert_same_run(live: &serde_json::Value, replayed: &serde_json::Value) {
     assert!(live["digest"].is_string(), "{live}");

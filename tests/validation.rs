@@ -1,9 +1,7 @@
 //! Validity, the generators, and the `generate` and `check` commands.
 
-mod common;
-
+use crate::common::{Sandbox, files_in, in_repository};
 use coat_actors::{Arrangement, Instance, Node};
-use common::{Sandbox, files_in, in_repository};
 
 const SHAPES: [&str; 8] = [
     "hexagon:0",

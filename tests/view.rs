@@ -1,13 +1,11 @@
 //! `view`, as far as it can be checked without a browser. `tests/browser` drives the page.
 
-mod common;
-
 use std::fs;
 use std::io::Read;
 
+use crate::common::Sandbox;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use common::Sandbox;
 use flate2::read::GzDecoder;
 use serde_json::Value;
 

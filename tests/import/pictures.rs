@@ -5,7 +5,7 @@ use std::fs;
 use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg;
 
-use super::common::{Sandbox, in_repository};
+use crate::common::{Sandbox, in_repository};
 use super::{imported, refuses};
 
 const RING: &str =

@@ -1,7 +1,5 @@
 //! A run that is paused, stepped by hand, damaged, and taken up again from a trace.
 
-#[path = "../common/mod.rs"]
-mod common;
 mod events;
 mod failures;
 mod faults;
@@ -13,13 +11,13 @@ mod verdicts;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 
+use crate::common::Sandbox;
 use coat_actors::Scheduler::{Adversarial, Permutation, RoundRobin, Threads, Uniform, WakeOrder};
 use coat_actors::{
     Activation, Algorithm, Arrangement, Coating, Description, Ending, ErrorKind, FaultEvent,
     FaultKind, Instance, Moment, Node, Options, Outcome, Progress, RefusalReason, Replay,
     Scheduler, Simulation, State, TunnelCoating, Verdict, run,
 };
-use common::Sandbox;
 use serde_json::Value;
 
 const SEQUENTIAL: [Scheduler; 5] = [Permutation, Uniform, RoundRobin, Adversarial, WakeOrder];
