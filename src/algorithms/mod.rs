@@ -1,6 +1,7 @@
 //! The algorithms that come with the program, one folder each, and the list that registers them.
-//! `election`, `layer_rounds` and `ports` are what the coatings share.
+//! `core_growth`, `election`, `layer_rounds` and `ports` are what the coatings share.
 
+mod core_growth;
 mod election;
 mod healing_coating;
 mod layer_rounds;
@@ -10,8 +11,9 @@ mod ports;
 mod tunnel_coating;
 mod universal_coating;
 
+pub use core_growth::TunnelMemory;
 pub use healing_coating::{HealingCoating, HealingMemory};
-pub use tunnel_coating::{TunnelCoating, TunnelMemory};
+pub use tunnel_coating::TunnelCoating;
 pub use universal_coating::{Coating, CoatingMemory, State, Summary, coat};
 
 use std::collections::BTreeSet;

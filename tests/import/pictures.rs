@@ -5,8 +5,8 @@ use std::fs;
 use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg;
 
-use crate::common::{Sandbox, in_repository};
 use super::{imported, refuses};
+use crate::common::{Sandbox, in_repository};
 
 const RING: &str =
     r#"<circle cx="50" cy="50" r="30" fill="none" stroke="black" stroke-width="20"/>"#;

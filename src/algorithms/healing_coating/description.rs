@@ -3,11 +3,11 @@
 use super::HealingMemory;
 use super::invariants::{Invariants, wave_parent};
 use super::memory::Stage;
-use crate::algorithms::tunnel_coating::description::{
+use crate::algorithms::core_growth::description::{
     ELECTION, LAYER, election_round, layer_rounds, with_coating_states,
 };
-use crate::algorithms::tunnel_coating::invariants::{coating_of, sites};
-use crate::algorithms::tunnel_coating::memory::Site;
+use crate::algorithms::core_growth::invariants::{coating_of, sites};
+use crate::algorithms::core_growth::memory::Site;
 use crate::instance::layer_numbers;
 use crate::lattice::Node;
 use crate::model::description::{Colour, Description, System};
@@ -16,6 +16,7 @@ pub(super) fn describe() -> Description<HealingMemory> {
     let description = Description::<HealingMemory>::new(
         "This project's own rule, not the paper's. It coats any connected object, and heals after faults.",
     )
+    .not_the_papers()
     .coats()
     .symmetric()
     .invariant_of_state(Invariants::new, Invariants::restart, Invariants::update)

@@ -4,8 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use super::HealingMemory;
-use crate::algorithms::tunnel_coating::invariants::{coating_of, sites, surplus};
-use crate::algorithms::tunnel_coating::memory::{Role, Site};
+use crate::algorithms::core_growth::invariants::{coating_of, sites, surplus};
+use crate::algorithms::core_growth::memory::{Role, Site};
 use crate::base::error::require;
 use crate::lattice::{Node, NodeSet};
 use crate::model::Particle;

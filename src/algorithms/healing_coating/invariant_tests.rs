@@ -3,8 +3,8 @@
 use super::memory::Stage::{self, Alarm, Quiet};
 use super::{HealingCoating, HealingMemory, Variant};
 use crate::algorithms::TunnelMemory;
+use crate::algorithms::core_growth::memory::{Role, Site};
 use crate::algorithms::planted_flaws::{Edit, Scene};
-use crate::algorithms::tunnel_coating::memory::{Role, Site};
 use crate::lattice::Node;
 use crate::model::{End, Particle, Port};
 

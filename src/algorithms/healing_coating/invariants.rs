@@ -5,7 +5,7 @@
 
 use super::memory::Stage;
 use super::{HealingMemory, groups};
-use crate::algorithms::tunnel_coating::invariants as coating;
+use crate::algorithms::core_growth::invariants as coating;
 use crate::base::error::require;
 use crate::model::description::{Change, System};
 use crate::model::{End, Particle};

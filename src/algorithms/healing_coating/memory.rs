@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use crate::algorithms::tunnel_coating::{TunnelMemory, Variant};
+use crate::algorithms::core_growth::TunnelMemory;
 use crate::model::{End, Port, WideMemory};
 
 /// Where the wave's byte is in the first word, above tunnel coating's bits.
@@ -27,12 +27,17 @@ pub(super) type Edge = (End, Port);
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct HealingMemory {
     /// Blank while it is frozen.
-    coating: TunnelMemory,
+    pub(super) coating: TunnelMemory,
     /// The stage in two bits, the parent's end in one, and its port plus one in three.
     wave: u8,
 }
 
 impl HealingMemory {
+    #[inline]
+    pub(super) fn active(coating: TunnelMemory) -> Self {
+        Self { coating, wave: 0 }
+    }
+
     pub(super) fn in_alarm(parent: Option<Edge>) -> Self {
         Self::frozen(Stage::Alarm, parent)
     }
@@ -63,20 +68,6 @@ impl HealingMemory {
     pub(super) fn parent(self) -> Option<Edge> {
         let end = [End::Head, End::Tail][usize::from(self.wave >> 2 & 1)];
         Some((end, Port::new((self.wave >> 3).checked_sub(1)?)))
-    }
-}
-
-impl Variant for HealingMemory {
-    const HEALS: bool = true;
-
-    #[inline]
-    fn coating(self) -> TunnelMemory {
-        self.coating
-    }
-
-    #[inline]
-    fn of_coating(coating: TunnelMemory) -> Self {
-        Self { coating, wave: 0 }
     }
 }
 

@@ -1,9 +1,10 @@
 //! Healing coating: this project's own rule, which recovers from faults. It is not the paper's.
 //!
 //! A fault starts a wave that stops the particles and starts them again from where they stand.
-//! Between waves they run tunnel coating, with the changes that `Variant::HEALS` marks in its
-//! code. `docs/internals/healing-coating.md` has the argument.
+//! Between waves they grow a core as tunnel coating does, with the changes in `changes.rs`.
+//! `docs/internals/healing-coating.md` has the argument.
 
+mod changes;
 mod description;
 mod groups;
 #[cfg(test)]
@@ -14,13 +15,14 @@ mod invariants;
 mod memory;
 #[cfg(test)]
 mod soak_tests;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod wave;
 
 pub use self::memory::HealingMemory;
+use super::core_growth::{self, Variant};
 use super::election::Bend;
-use super::tunnel_coating::{self, Variant};
 use crate::model::description::Description;
 use crate::model::{Activation, Algorithm};
 
@@ -48,7 +50,7 @@ impl Algorithm for HealingCoating {
     #[inline]
     fn activate(me: &mut Activation<HealingMemory>) {
         if wave::take_part(me) == wave::Turn::Free {
-            tunnel_coating::activate(me, Bend::of_walk);
+            core_growth::activate(me, Bend::of_walk);
         }
     }
 
@@ -63,6 +65,6 @@ impl Algorithm for HealingCoating {
     }
 
     fn describe() -> Description<HealingMemory> {
-        description::describe().not_the_papers()
+        description::describe()
     }
 }

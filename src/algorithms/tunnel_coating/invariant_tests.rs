@@ -1,7 +1,7 @@
 //! Each invariant against a planted flaw, and against the nearest thing that it allows.
 
-use super::memory::{Role, Site};
 use super::{TunnelCoating, TunnelMemory};
+use crate::algorithms::core_growth::memory::{Role, Site};
 use crate::algorithms::planted_flaws::{Edit, Scene};
 use crate::lattice::Node;
 use crate::model::{End, Particle, Port};

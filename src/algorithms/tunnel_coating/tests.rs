@@ -128,7 +128,7 @@ impl Algorithm for WithoutHeading {
     type Memory = TunnelMemory;
 
     fn activate(me: &mut Activation<TunnelMemory>) {
-        super::activate(me, Bend::of_ring);
+        super::core_growth::activate(me, Bend::of_ring);
     }
 }
 

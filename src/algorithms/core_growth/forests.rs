@@ -5,7 +5,6 @@
 
 use super::memory::{Forest, Link, Role};
 use super::surroundings::Surroundings;
-use super::sweep;
 use super::variant::Variant;
 use crate::model::{Activation, Port};
 
@@ -23,12 +22,15 @@ pub(super) fn repair<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings
 #[inline(always)]
 fn next_link<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings, forest: Forest) -> Link {
     let is_source = !match forest {
-        Forest::Demand => here.gaps(me).or_else(|| here.ways_to_gaps::<M>()),
+        Forest::Demand => here.gaps(me).or_else(|| M::ways_to_gaps(here)),
         Forest::Supply => here.children(Role::Follower),
     }
     .is_empty();
-    if M::HEALS && forest == Forest::Supply && here.site.link(forest).is_root() {
-        return sweep::next_link(me, here, is_source);
+    if forest == Forest::Supply
+        && here.site.link(forest).is_root()
+        && let Some(link) = M::next_supply_link(me, here, is_source)
+    {
+        return link;
     }
     let link_at = |port| here.at(port).link(forest);
     let towards = |test: fn(Link) -> bool| {

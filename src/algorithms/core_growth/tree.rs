@@ -42,8 +42,7 @@ pub(super) fn update<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings
     let (before, children) = (here.site, here.children(Role::Tree));
     let above = before.parent().map_or(before, |parent| here.at(parent));
     let phase = above.phase();
-    let is_closed = |site: Site| M::HEALS && site.is_closed();
-    let mut site = if phase == before.phase() || is_closed(before) {
+    let mut site = if phase == before.phase() || before.is_closed() {
         before
     } else {
         in_next_phase(before)
@@ -51,7 +50,7 @@ pub(super) fn update<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings
 
     let is_sheltered = site.is_sheltered()
         || here.ports(|other| other.role() == Role::Tree).len() + here.object.len() == 6;
-    let is_done = |other: Site| (other.is_done() && other.phase() == phase) || is_closed(other);
+    let is_done = |other: Site| (other.is_done() && other.phase() == phase) || other.is_closed();
     site.set_is_done(
         site.is_done() || (is_sheltered && children.iter().all(|port| is_done(here.at(port)))),
     );
@@ -60,16 +59,7 @@ pub(super) fn update<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings
         children.iter().any(|port| here.at(port).has_supply())
             || (!is_sheltered && !here.followers::<M>().is_empty()),
     );
-    if M::HEALS {
-        site = site.with_name(above.name());
-        if is_sheltered && site.is_done() {
-            site = close(me, here, site, children);
-        }
-        // A name matters only where there is a follower, so no other tree draws one.
-        if site.is_leader() && site.has_supply() && site.name() == 0 {
-            site = site.with_name(1 + me.die(Site::NAMES));
-        }
-    }
+    site = M::amend_tree_node(me, here, site, above, children);
     // With no follower left there is no next layer, so a full hole comes to rest.
     if site.is_leader() && site.is_done() && site.has_supply() {
         site = in_next_phase(site);
@@ -79,34 +69,14 @@ pub(super) fn update<M: Variant>(me: &mut Activation<M>, here: &mut Surroundings
     }
     here.store(me, site);
     let has_new_phase = site.phase() != before.phase();
-    if has_new_phase || (M::HEALS && site.name() != before.name()) {
+    if has_new_phase || site.name() != before.name() {
         call(me, here, children);
     }
     if (site.is_done() && (has_new_phase || !before.is_done()))
         || site.has_supply() != before.has_supply()
-        || is_closed(site) != is_closed(before)
+        || site.is_closed() != before.is_closed()
     {
         call(me, here, site.parent().into());
-    }
-}
-
-/// Takes a node that is sheltered and done out of all later phases, if they would find nothing to
-/// do below it. A leader with only one child that is not closed hands over to it, and closes too.
-fn close<M: Variant>(
-    me: &mut Activation<M>,
-    here: &mut Surroundings,
-    site: Site,
-    children: Ports,
-) -> Site {
-    let open = children.filter(|port| !here.at(port).is_closed());
-    let closed = site.with_is_closed(true).with_has_supply(false);
-    match open.iter().next() {
-        None => closed,
-        Some(heir) if site.is_leader() && open.len() == 1 => {
-            here.store_at(me, heir, here.at(heir).with_parent(None));
-            closed.with_parent(Some(heir))
-        }
-        Some(_) => site,
     }
 }
 

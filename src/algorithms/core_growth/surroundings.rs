@@ -1,13 +1,13 @@
 //! One of a particle's nodes and the six around it, whoever holds them.
 
 use super::TunnelMemory;
-use super::memory::{Forest, Link, Role, Site};
+use super::memory::{Role, Site};
 use super::variant::{CoatingView, Variant};
 use crate::algorithms::ports::Ports;
 use crate::model::{Activation, End, Port};
 
 /// All ports are in this particle's labels.
-pub(super) struct Surroundings {
+pub(crate) struct Surroundings {
     pub end: End,
     pub site: Site,
     /// Blank where there is no particle.
@@ -19,7 +19,7 @@ pub(super) struct Surroundings {
 
 impl Surroundings {
     #[inline(always)]
-    pub(super) fn of<M: Variant>(me: &Activation<M>, end: End) -> Self {
+    pub(crate) fn of<M: Variant>(me: &Activation<M>, end: End) -> Self {
         let mut around = Port::ALL.map(|port| {
             me.neighbour(end, port).map_or(Site::new(), |other| {
                 other
@@ -49,65 +49,37 @@ impl Surroundings {
     }
 
     #[inline]
-    pub(super) fn at(&self, port: Port) -> Site {
+    pub(crate) fn at(&self, port: Port) -> Site {
         self.around[usize::from(port.label())]
     }
 
     #[inline(always)]
-    pub(super) fn ports(&self, test: impl Fn(Site) -> bool) -> Ports {
+    pub(crate) fn ports(&self, test: impl Fn(Site) -> bool) -> Ports {
         Ports::matching(|port| test(self.at(port)))
     }
 
     /// The nodes in this role whose parent is this one.
     #[inline]
-    pub(super) fn children(&self, role: Role) -> Ports {
+    pub(crate) fn children(&self, role: Role) -> Ports {
         let candidates = self.ports(|site| site.role() == role);
         candidates.filter(|port| self.at(port).parent() == Some(port.opposite()))
     }
 
-    /// The nodes that send their bubbles here, and from which the supply forest leads down to a gap.
-    /// Healing coating counts this node as a source of demand if there is one.
-    #[inline]
-    pub(super) fn ways_to_gaps<M: Variant>(&self) -> Ports {
-        Ports::matching(|port| {
-            let other = self.at(port);
-            M::HEALS
-                && other.link(Forest::Demand) == Link::Source
-                && other.link(Forest::Supply) == Link::To(port.opposite())
-        })
-    }
-
     /// The followers that this node of the tree may claim, pull and count as supply.
     #[inline]
-    pub(super) fn followers<M: Variant>(&self) -> Ports {
-        self.kin::<M>(self.ports(|site| site.role() == Role::Follower))
-    }
-
-    /// Those of these neighbours with which it may trade credits. After a fault, one that is
-    /// not its parent or child may be left over from another tree, so it must bear the same name.
-    #[inline]
-    pub(super) fn kin<M: Variant>(&self, ports: Ports) -> Ports {
-        if !M::HEALS {
-            return ports;
-        }
-        let (name, parent) = (self.site.name(), self.site.parent());
-        ports.filter(|port| {
-            let other = self.at(port);
-            (name != 0 && other.name() == name)
-                || parent == Some(port)
-                || other.parent() == Some(port.opposite())
-        })
+    pub(crate) fn followers<M: Variant>(&self) -> Ports {
+        M::kin(self, self.ports(|site| site.role() == Role::Follower))
     }
 
     /// The nodes beside an object port, which are in layer 1 too, that are to be claimed.
-    pub(super) fn gaps<M: Variant>(&self, me: &Activation<M>) -> Ports {
-        self.object.flanks().filter(|port| {
-            me.is_empty(self.end, port) || (M::HEALS && self.at(port).role() == Role::Follower)
-        })
+    pub(crate) fn gaps<M: Variant>(&self, me: &Activation<M>) -> Ports {
+        self.object
+            .flanks()
+            .filter(|port| me.is_empty(self.end, port) || M::is_held_gap(self.at(port)))
     }
 
     #[inline]
-    pub(super) fn store<M: Variant>(&mut self, me: &mut Activation<M>, site: Site) {
+    pub(crate) fn store<M: Variant>(&mut self, me: &mut Activation<M>, site: Site) {
         let mut memory = me.coating();
         memory.set_site(self.end, site);
         me.set_coating(memory);
@@ -115,7 +87,7 @@ impl Surroundings {
     }
 
     /// Replaces the state of the node behind `port`.
-    pub(super) fn store_at<M: Variant>(&mut self, me: &mut Activation<M>, port: Port, site: Site) {
+    pub(crate) fn store_at<M: Variant>(&mut self, me: &mut Activation<M>, port: Port, site: Site) {
         self.edit_holder(me, port, |memory, end| {
             memory.set_site(end, site.labelled_like(memory.site(end)));
         });
@@ -124,7 +96,7 @@ impl Surroundings {
 
     /// Edits the memory that holds the node behind `port`, and is told which end that is.
     #[inline]
-    pub(super) fn edit_holder<M: Variant>(
+    pub(crate) fn edit_holder<M: Variant>(
         &self,
         me: &mut Activation<M>,
         port: Port,
@@ -143,7 +115,7 @@ impl Surroundings {
 
     /// The memory that holds the node behind `port`, and which end that is.
     #[inline]
-    pub(super) fn holder<M: Variant>(
+    pub(crate) fn holder<M: Variant>(
         &self,
         me: &Activation<M>,
         port: Port,
@@ -156,7 +128,7 @@ impl Surroundings {
 }
 
 #[inline]
-pub(super) fn other_end(end: End) -> End {
+pub(crate) fn other_end(end: End) -> End {
     if end == End::Head {
         End::Tail
     } else {

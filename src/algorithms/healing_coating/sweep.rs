@@ -1,17 +1,17 @@
-//! Healing coating's way of keeping layer 1's supply forest: a root that has no follower left moves
+//! Layer 1's supply forest: a root that has no follower left moves
 //! along the object's boundary to one that has, and its tree stays whole.
 //!
 //! The next node drops its pointer and becomes the root, so a pointer is still only set to a root.
 
-use super::memory::{Course, Forest, Link, Role};
-use super::surroundings::Surroundings;
-use super::variant::Variant;
+use super::HealingMemory;
+use crate::algorithms::core_growth::memory::{Course, Forest, Link, Role};
+use crate::algorithms::core_growth::surroundings::Surroundings;
 use crate::algorithms::ports::Sense;
 use crate::model::{Activation, Port};
 
 /// The node is a root. It moves on only when a bubble has come to it in vain.
-pub(super) fn next_link<M: Variant>(
-    me: &mut Activation<M>,
+pub(super) fn next_link(
+    me: &mut Activation<HealingMemory>,
     here: &mut Surroundings,
     is_source: bool,
 ) -> Link {

@@ -100,8 +100,9 @@ impl Invariants {
         let before = || touched.iter().flat_map(|(_, was, _)| sites(was));
         let after = || touched.iter().flat_map(|(_, _, now)| sites(now));
         let leads = |(_, site): &(Node, Site)| site.is_leader();
-        let leader_stays =
-            M::HEALS && before().filter(leads).count() == 1 && after().filter(leads).count() == 1;
+        let leader_stays = M::LEADER_MAY_MOVE
+            && before().filter(leads).count() == 1
+            && after().filter(leads).count() == 1;
         for (node, was) in before().filter(|(_, site)| site.is_core()) {
             let stays = |(other, now): (Node, Site)| {
                 other == node

@@ -1,8 +1,7 @@
-//! What the tools know of tunnel coating.
+//! What the tools know of any coating that grows a core.
 
-use super::invariants::Invariants;
 use super::memory::Role;
-use super::{News, TunnelMemory, Variant};
+use super::{News, Variant};
 use crate::algorithms::layer_rounds::{completion_rounds, is_above_first_layer};
 use crate::instance::layer_numbers;
 use crate::model::Particle;
@@ -13,37 +12,7 @@ pub(crate) const LAYER: &str = "The last node of a layer joins the coating.";
 
 const CHANNEL: Colour = Colour::hex(0x9fdcc0);
 
-pub(super) fn describe() -> Description<TunnelMemory> {
-    let description = Description::<TunnelMemory>::new(
-        "This project's own rule, not the paper's. It coats any connected object.",
-    )
-    .coats()
-    .symmetric()
-    .assumes_no_faults()
-    .invariant_of_state(Invariants::new, Invariants::restart, Invariants::update);
-    with_coating_states(description)
-        .milestone("election", ELECTION, election_round)
-        .milestones("layer", LAYER, |history| {
-            // A fault may have cut off layers that were complete.
-            let (system, is_whole) = (history.system(), history.faults().is_empty());
-            let top = || {
-                let nodes = Vec::from_iter(system.particles().flat_map(|it| it.nodes()));
-                layer_numbers(system.instance().object(), &nodes)
-                    .into_iter()
-                    .max()
-            };
-            layer_rounds(
-                history,
-                if is_whole {
-                    u32::MAX
-                } else {
-                    top().unwrap_or(0)
-                },
-            )
-        })
-}
-
-/// Adds the states, symbols, measures and `sometimes` properties that both variants have.
+/// Adds the states, symbols, measures and `sometimes` properties that every variant has.
 pub(crate) fn with_coating_states<M: Variant>(description: Description<M>) -> Description<M> {
     let nodes = |it: &Particle<M>, test: fn(Role) -> bool| {
         u8::from(test(it.memory.coating().head.role()))

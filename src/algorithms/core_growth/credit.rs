@@ -18,17 +18,17 @@ const SPARSE: u8 = 1;
 pub(super) fn spend_or_pass<M: Variant>(me: &mut Activation<M>, here: &Surroundings) {
     match here.site.role() {
         Role::Idle => {}
-        Role::Follower => match here.kin::<M>(here.ports(tree::is_wanting)).iter().next() {
+        Role::Follower => match M::kin(here, here.ports(tree::is_wanting)).iter().next() {
             Some(port) => claim_itself(me, tree::claimed_for(here.at(port), port)),
             None => pass(me, here.site.parent().into(), SPARSE),
         },
         Role::Surface => match (here.gaps(me).iter().next(), here.site.link(Forest::Demand)) {
-            (Some(gap), _) if M::HEALS && here.at(gap).role() == Role::Follower => {
+            (Some(gap), _) if M::is_held_gap(here.at(gap)) => {
                 claim_follower(me, gap, |_| Site::of_surface(), News::CoreInFirstLayer)
             }
             (Some(gap), _) => claim_empty(me, gap, Site::of_surface()),
             (None, Link::To(port)) => pass(me, Some(port).into(), MAX_CREDITS),
-            (None, _) => pass(me, here.ways_to_gaps::<M>(), MAX_CREDITS),
+            (None, _) => pass(me, M::ways_to_gaps(here), MAX_CREDITS),
         },
         Role::Tree => in_tree(me, here),
     }
