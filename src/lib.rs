@@ -81,7 +81,8 @@ pub use cli::CommandLine;
 pub use instance::{Arrangement, Instance, Shape, Violation};
 pub use lattice::Node;
 pub use model::description::{
-    AnyAlgorithm, Arrow, Badge, Change, Colour, Description, DynAlgorithm, Event, History, System,
+    Announcement, AnyAlgorithm, Arrow, Badge, Change, Colour, Description, DynAlgorithm, History,
+    System,
 };
 pub use model::fault::{
     FaultEvent, FaultKind, FaultPlace, FaultRefusal, FaultReport, RefusalReason,

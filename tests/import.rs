@@ -146,18 +146,17 @@ fn the_first_row_of_a_drawing_is_north_and_of_a_table_south() {
 }
 
 #[test]
-fn a_format_that_is_not_read_is_named() {
-    let sandbox = Sandbox::new();
-    for (content, name) in [
-        (&b"RIFF\0\0\0\0WEBPVP8 "[..], "WebP"),
-        (b"II*\0\x08\0\0\0", "TIFF"),
-        (b"%PDF-1.4\n1 0 obj\n", "PDF"),
-        (b"999\nby hand\n  0\nSECTION\n  2\nHEADER\n", "DXF"),
-        (br#"{"type": "FeatureCollection"}"#, "GeoJSON"),
+fn a_format_that_is_not_read_is_refused() {
+    for content in [
+        &b"RIFF\0\0\0\0WEBPVP8 "[..],
+        b"II*\0\x08\0\0\0",
+        b"%PDF-1.4\n1 0 obj\n",
+        b"999\nby hand\n  0\nSECTION\n  2\nHEADER\n",
+        br#"{"type": "FeatureCollection"}"#,
+        b"/* XPM */\nstatic char *a[] = {\n\"2 2 2 1\",\n\". c white\",\n\"# c black\",\n\".#\",\n\"##\"};\n",
+        b"ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nend_header\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
     ] {
-        refuses(content, "", name);
-        sandbox.write("in", content);
-        sandbox.run("check in").is_refused(name);
+        refuses(content, "", "as PNG or SVG");
     }
     assert_eq!(imported("P1\n# # o\n", "").len(), 3);
 }
@@ -178,7 +177,7 @@ fn a_failed_formula_in_metrics_is_no_comment() {
 }
 
 #[test]
-fn faults_and_limits_are_named() {
+fn damage_and_limits_are_named() {
     let mut huge = Pixmap::new(1, 1).unwrap().encode_png().unwrap();
     refuses(&huge[..40], "", "damaged");
     huge[16..24].copy_from_slice(&[0, 1, 0, 0, 0, 1, 0, 0]);

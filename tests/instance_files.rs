@@ -39,7 +39,11 @@ fn encodings_and_line_endings_make_no_difference() {
                 assert_reads_as_clean(&text);
                 assert_reads_as_clean(text.trim_end());
                 for order in [u16::to_le_bytes, u16::to_be_bytes] {
-                    assert_reads_as_clean(text.encode_utf16().flat_map(order).collect::<Vec<_>>());
+                    let wide: Vec<_> = text.encode_utf16().flat_map(order).collect();
+                    match mark {
+                        "" => assert_refused(wide, "UTF-16 with no byte-order mark"),
+                        _ => assert_reads_as_clean(wide),
+                    }
                 }
             }
         }

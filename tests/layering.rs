@@ -21,7 +21,7 @@ const LAYERS: [&str; 12] = [
 /// What a file `depth` modules below its layer names at the crate's root and may not. The root's own
 /// exports count too, since they hide where a name is from.
 fn forbidden_imports(source: &str, layer: usize, depth: usize) -> Vec<String> {
-    let product = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let product = source.split("mod tests {").next().unwrap();
     let code = product.lines().filter(|it| !it.trim().starts_with("//"));
     let code = Vec::from_iter(code).join("\n").replace("$crate", "");
     let code = code.replace(&"super::".repeat(depth + 1), "crate::");

@@ -74,7 +74,7 @@ def known(first: AnyAlgorithm | None = None) -> list[Defined]:
     """`first`, the built-in ones, and of the classes with one name and revision the newest."""
     candidates = [*([] if first is None else [resolve(first)]), *_BUILT_IN]
     for cls in sorted(_subclasses(Algorithm), key=lambda it: it._defined_as_number, reverse=True):
-        # A class that is faulty or unfinished says so when it is asked for.
+        # A class that is wrong or unfinished says so when it is asked for.
         with contextlib.suppress(Exception):
             candidates.append(_define(cls))
     distinct: dict[tuple[str, int], Defined] = {}

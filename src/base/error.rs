@@ -15,7 +15,7 @@ pub struct Error {
     kind: ErrorKind,
     /// Boxed, since every activation returns a `Result`.
     pub(crate) message: Box<Message>,
-    /// What a run's trace should end with, if the rule is at fault.
+    /// What a run's trace should end with, if the rule has a flaw.
     pub(crate) flaw: Option<Box<FlawReport>>,
     warnings: Box<[Warning]>,
 }

@@ -39,7 +39,7 @@ pub struct FlawReport {
     pub message: String,
     /// The last activation of the run, or 0. A panic comes after it.
     pub activation: u64,
-    /// The particle at fault, if there is one.
+    /// The particle that showed it, if there is one.
     pub particle: Option<usize>,
 }
 

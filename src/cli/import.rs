@@ -121,8 +121,7 @@ pub(super) fn advise(path: &Path, error: Error) -> Error {
     let start = crate::base::input::peek(path, import::TELLING_BYTES as _)
         .filter(|_| error.kind() == ErrorKind::Input);
     let Some(format) = start.as_deref().and_then(Format::recognise) else {
-        let unread = start.as_deref().and_then(import::unread);
-        return unread.map_or(error, |named| named.at(path.display()));
+        return error;
     };
     let (what, error) = (format.name(), worded(&error.message));
     let options = match format {

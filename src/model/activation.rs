@@ -154,7 +154,7 @@ impl<'a, M: Memory> Activation<'a, M> {
         chance_of(self.draw(Draw::Chance(probability)), probability)
     }
 
-    /// Tells observers that something has happened, for [`History::events`](crate::History::events).
+    /// Tells observers that something has happened, for [`History::announcements`](crate::History::announcements).
     /// No particle hears it, and it is dropped if the activation changes nothing. Each is kept
     /// until the run ends, and an activation keeps only its last.
     #[inline]

@@ -14,7 +14,13 @@ pub(crate) type Words = [u128; 3];
 /// Only the bits are stored between activations, and digests and traces depend on them alone.
 /// `Default` is the memory that a particle starts with, unless its algorithm chooses another.
 pub trait Memory: Copy + Default + Debug + Send + 'static {
-    /// Packs the memory. Of a [`WideMemory`] this is only the first word.
+    /// Packs the memory. A [`WideMemory`] does not fit, so calling this on one does not compile.
+    ///
+    /// ```compile_fail,E0080
+    /// use coat_actors::{Memory, TunnelMemory};
+    ///
+    /// TunnelMemory::default().to_bits();
+    /// ```
     fn to_bits(self) -> u128;
 
     /// Unpacks what [`to_bits`](Self::to_bits) packed.
@@ -79,6 +85,7 @@ impl<M: WideMemory> Memory for M {
     const IS_WIDE: bool = true;
 
     fn to_bits(self) -> u128 {
+        const { assert!(!Self::IS_WIDE, "a wide memory packs with `to_words`") };
         self.to_words()[0]
     }
 

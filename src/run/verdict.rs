@@ -167,7 +167,7 @@ impl Verdict {
         let log = RunLog {
             last_move: tally.last_move(),
             finished_in: &tally.finished_in,
-            events: &tally.events,
+            announcements: &tally.announcements,
             faults: &damage.reports,
         };
         let judged = AnySystem {

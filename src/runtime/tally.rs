@@ -7,7 +7,7 @@ use super::actor::Time;
 use super::effect::{Action, Effect};
 use crate::lattice::Node;
 use crate::model::ParticleId;
-use crate::model::description::Event;
+use crate::model::description::Announcement;
 use crate::model::fault::Damage;
 
 /// What ends a round.
@@ -40,7 +40,7 @@ pub(crate) struct Tally {
     pub finished: u64,
     /// For each particle, the round in which it finished, or 0.
     pub finished_in: Vec<u64>,
-    pub events: Vec<Event>,
+    pub announcements: Vec<Announcement>,
     pub damage: Damage,
 }
 
@@ -59,7 +59,7 @@ impl Tally {
             last_rounds: [0; Action::ALL.len()],
             finished: 0,
             finished_in: vec![0; particles],
-            events: Vec::new(),
+            announcements: Vec::new(),
             damage: Damage::default(),
         }
     }
@@ -87,7 +87,7 @@ impl Tally {
         self.moves += effect.action.moves();
         self.last_rounds[effect.action as usize] = self.round;
         if effect.finished() | effect.has_announced() {
-            self.count_events(*effect, effect.has_announced().then(announcement));
+            self.count_news(*effect, effect.has_announced().then(announcement));
         }
         self.awake = self.awake + effect.woken() - 1;
         self.owed -= u64::from(effect.woken_at <= self.round_started);
@@ -97,13 +97,17 @@ impl Tally {
     }
 
     #[inline(never)]
-    fn count_events(&mut self, effect: Effect, announcement: Option<(u8, Node)>) {
+    fn count_news(&mut self, effect: Effect, announcement: Option<(u8, Node)>) {
         let round = self.round;
         if effect.finished() {
             let before = std::mem::replace(&mut self.finished_in[effect.particle.index()], round);
             self.finished += u64::from(before == 0);
         }
-        (self.events).extend(announcement.map(|(kind, node)| Event { kind, round, node }));
+        (self.announcements).extend(announcement.map(|(kind, node)| Announcement {
+            kind,
+            round,
+            node,
+        }));
     }
 
     /// The latest round with a change, or 0.
@@ -141,7 +145,7 @@ impl Tally {
     pub(super) fn outline(&self) -> Self {
         Self {
             finished_in: self.finished_in.clone(),
-            events: Vec::new(),
+            announcements: Vec::new(),
             damage: Damage::default(),
             ..*self
         }

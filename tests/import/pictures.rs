@@ -195,7 +195,7 @@ fn an_svg_is_read_however_it_is_spelled() {
         "<?xml version=\"1.0\"?>\n{}",
         svg(&(" ".repeat(70_000) + RING))
     );
-    let utf16 = svg(RING)
+    let utf16 = format!("\u{feff}{}", svg(RING))
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
         .collect();

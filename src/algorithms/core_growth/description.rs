@@ -5,7 +5,7 @@ use super::{News, Variant};
 use crate::algorithms::layer_rounds::{completion_rounds, is_above_first_layer};
 use crate::instance::layer_numbers;
 use crate::model::Particle;
-use crate::model::description::{Arrow, Badge, Colour, Description, Event, History};
+use crate::model::description::{Announcement, Arrow, Badge, Colour, Description, History};
 
 pub(crate) const ELECTION: &str = "The last leader is elected.";
 pub(crate) const LAYER: &str = "The last node of a layer joins the coating.";
@@ -118,18 +118,23 @@ pub(crate) fn with_coating_states<M: Variant>(description: Description<M>) -> De
         })
 }
 
-fn is_election(event: &&Event) -> bool {
-    event.kind == News::Leader as u8
+fn is_election(news: &&Announcement) -> bool {
+    news.kind == News::Leader as u8
 }
 
 pub(crate) fn election_round<M: Variant>(history: &History<M>) -> Option<u64> {
-    let last = history.events().iter().rfind(is_election);
-    last.map(|event| event.round)
+    let last = history.announcements().iter().rfind(is_election);
+    last.map(|news| news.round)
 }
 
 /// Claims above the layer `top` are left out.
 pub(crate) fn layer_rounds<M: Variant>(history: &History<M>, top: u32) -> Vec<u64> {
-    let claims = || history.events().iter().filter(|event| !is_election(event));
+    let claims = || {
+        history
+            .announcements()
+            .iter()
+            .filter(|news| !is_election(news))
+    };
     let nodes: Vec<_> = claims().map(|claim| claim.node).collect();
     let layers = layer_numbers(history.system().instance().object(), &nodes);
     let dated = layers.into_iter().zip(claims()).map(|(layer, claim)| {

@@ -2,8 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs_io::DecodeReaderBytes;
 
 use super::on_line;
 use crate::base::error::{Error, Result};
@@ -27,11 +26,9 @@ impl Lines {
             .take(512)
             .read_to_end(&mut start)
             .map_err(unreadable)?;
-        let encoding = detect_encoding(&start)?;
-        // Other bytes pass through: legacy code pages differ only in titles and comments.
-        let decoder = DecodeReaderBytesBuilder::new()
-            .encoding(encoding)
-            .build(Cursor::new(start).chain(file));
+        check_is_text(&start)?;
+        // With no byte-order mark the bytes pass through: code pages differ only in titles and comments.
+        let decoder = DecodeReaderBytes::new(Cursor::new(start).chain(file));
         Ok(Self {
             decoded: BufReader::with_capacity(1 << 16, Box::new(decoder)),
             bytes: Vec::new(),
@@ -68,7 +65,9 @@ impl Lines {
         self.number += 1;
         let found = self.read_bytes()?;
         if self.bytes.contains(&0) {
-            let cause = Error::input("a NUL byte: the file is damaged, or is not text");
+            let cause = Error::input(
+                "a NUL byte: the file is binary, damaged, or UTF-16 with no byte-order mark; save it as UTF-8",
+            );
             return Err(on_line(self.number)(cause));
         }
         self.line.clear();
@@ -112,50 +111,23 @@ fn unreadable(cause: io::Error) -> Error {
     Error::io("read the file", &cause)
 }
 
-/// The encoding to decode from, if the start of a file shows one. Refuses what is not text.
-fn detect_encoding(start: &[u8]) -> Result<Option<&'static Encoding>> {
+/// Names what a file is, if it is often given in place of text.
+fn check_is_text(start: &[u8]) -> Result<()> {
     let refuse = |reason| Err(Error::input(reason));
     match start {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return refuse("the file is in UTF-32; save it as UTF-8");
+            refuse("the file is in UTF-32; save it as UTF-8")
         }
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return refuse("the file is a workbook or an archive; save the sheet as CSV");
+            refuse("the file is a workbook or an archive; save the sheet as CSV")
         }
         [0x89, b'C', b'O', b'A', b'T', ..] => {
-            return refuse("the file is a trace, which `coat-actors replay` and `view` read");
+            refuse("the file is a trace, which `coat-actors replay` and `view` read")
         }
         [0xff, 0xd8, 0xff, ..] | [b'G', b'I', b'F', b'8', _, b'a', ..] => {
-            return refuse("the file is a picture, which `import` reads");
+            refuse("the file is a picture, which `import` reads")
         }
-        [0x1f, 0x8b, ..] => return refuse("the file is compressed; unpack it first"),
-        _ => {}
-    }
-    let marked = Encoding::for_bom(start).map(|(encoding, _)| encoding);
-    let encoding = marked.or_else(|| unmarked_utf16(start));
-    let (text, _) = encoding
-        .unwrap_or(encoding_rs::UTF_8)
-        .decode_with_bom_removal(start);
-    let is_binary = |letter: char| letter < ' ' && !letter.is_whitespace() && letter != '\u{1a}';
-    if text.contains(is_binary) {
-        return refuse("the file is binary, not text");
-    }
-    Ok(encoding)
-}
-
-/// Text that is mostly ASCII has a zero in every other byte of its UTF-16.
-fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let mostly_zero = |offset: usize| {
-        let zeros = start
-            .iter()
-            .skip(offset)
-            .step_by(2)
-            .filter(|&&byte| byte == 0);
-        zeros.count() * 3 > start.len()
-    };
-    match (mostly_zero(0), mostly_zero(1)) {
-        (true, false) => Some(UTF_16BE),
-        (false, true) => Some(UTF_16LE),
-        _ => None,
+        [0x1f, 0x8b, ..] => refuse("the file is compressed; unpack it first"),
+        _ => Ok(()),
     }
 }

@@ -15,8 +15,8 @@ pub(crate) struct Referee<'a> {
     last_moved: Vec<u32>,
     played: u64,
     must_stay_connected: bool,
-    /// The first of each. Nothing is played after a fault.
-    fault: Option<Witness>,
+    /// The first of each. Nothing is played after a breach.
+    breach: Option<Witness>,
     split: Option<Witness>,
 }
 
@@ -36,7 +36,7 @@ impl<'a> Referee<'a> {
             last_moved: vec![0; log.particles()],
             played: 0,
             must_stay_connected,
-            fault: None,
+            breach: None,
             split: must_stay_connected.then(|| split_at_start(log)).flatten(),
         }
     }
@@ -48,13 +48,13 @@ impl<'a> Referee<'a> {
         let moves = || numbers.iter().map(|&number| &log.moves[number as usize]);
         // Nodes are given up last, so that none can be entered in the step that empties it.
         for logged in moves() {
-            if self.fault.is_none()
+            if self.breach.is_none()
                 && let Err(why) = self.admit(logged.change)
             {
-                self.fault = Some(log.witness(logged, self.step, why));
+                self.breach = Some(log.witness(logged, self.step, why));
             }
         }
-        if self.fault.is_some() {
+        if self.breach.is_some() {
             return;
         }
         self.played += numbers.len() as u64;
@@ -77,9 +77,9 @@ impl<'a> Referee<'a> {
         }
     }
 
-    /// Notes a fault that somebody else has found, unless there is an earlier one.
+    /// Notes a breach that somebody else has found, unless there is an earlier one.
     pub(crate) fn reject(&mut self, witness: Witness) {
-        self.fault.get_or_insert(witness);
+        self.breach.get_or_insert(witness);
     }
 
     /// `names` are those of the claim about the movements, and of the one about connectivity.
@@ -94,12 +94,12 @@ impl<'a> Referee<'a> {
         let mut connected = Claim::unless(names[1], statement, steps_checked.into(), self.split);
         if !self.must_stay_connected {
             connected.status = Status::Untested("the algorithm may disconnect");
-        } else if self.fault.is_some() {
+        } else if self.breach.is_some() {
             connected.leave_open("the schedule breaks off");
         }
         let statement = format!("Each step of {schedule} is one that the definition allows.");
         [
-            Claim::unless(names[0], statement, self.played, self.fault),
+            Claim::unless(names[0], statement, self.played, self.breach),
             connected,
         ]
     }

@@ -102,7 +102,7 @@ fn an_expansion_waits_for_the_contraction_that_empties_its_node() {
 fn a_doctored_schedule_is_rejected() {
     let instance = train();
     let log = two_advances(&instance);
-    for (steps, fault) in [
+    for (steps, breach) in [
         (vec![vec![0, 1]], "particle 0 moves twice in step 1"),
         (vec![vec![1]], "particle 0 cannot contract"),
         (vec![vec![4]], "particle 0 cannot expand into (5, 0)"),
@@ -117,7 +117,7 @@ fn a_doctored_schedule_is_rejected() {
     ] {
         let claim = judged(&log, &steps).claims.remove(0);
         assert!(
-            claim.status == Fails && claim.witness.as_ref().unwrap().text.contains(fault),
+            claim.status == Fails && claim.witness.as_ref().unwrap().text.contains(breach),
             "{claim:?}"
         );
     }
@@ -157,7 +157,7 @@ fn the_referee_rejects_each_impossible_movement() {
             ..log.moves[0]
         });
     }
-    for (number, fault) in [
+    for (number, breach) in [
         (1, "particle 0 cannot expand into (4, 1)"),
         (2, "particle 1 cannot expand into (6, 0)"),
         (3, "(1, -1) is not empty"),
@@ -165,8 +165,8 @@ fn the_referee_rejects_each_impossible_movement() {
         (5, "particle 0 cannot contract out of (2, 0)"),
     ] {
         let claims = judged(&log, &[vec![0], vec![number]]).claims;
-        let text = &claims[0].witness.as_ref().expect(fault).text;
-        assert!(text.contains(fault), "{text}");
+        let text = &claims[0].witness.as_ref().expect(breach).text;
+        assert!(text.contains(breach), "{text}");
         assert_eq!(claims[1].status, Untested("the schedule breaks off"));
     }
 }

@@ -249,7 +249,7 @@ impl AnyAlgorithm {
     /// The algorithm of this type.
     ///
     /// # Errors
-    /// If its description is faulty, as when two of its measures share a name.
+    /// If its description is wrong, as when two of its measures share a name.
     pub fn of<A: Algorithm>() -> Result<Self> {
         Self::assemble(Rule::of::<A>(), A::describe(), &|words, is_spread| {
             let memory = A::Memory::from_stored_words(words);
@@ -276,9 +276,9 @@ impl AnyAlgorithm {
                 )
                 .last_state("finished", Colour::GREEN, "It has done its part.");
         }
-        description.any.check(&rule).map_err(|fault| {
+        description.any.check(&rule).map_err(|why| {
             Error::input(format_args!(
-                "the description of {} is faulty: {fault}",
+                "the description of {} is wrong: {why}",
                 rule.name
             ))
         })?;

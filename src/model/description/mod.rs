@@ -21,5 +21,5 @@ pub use dynamic::DynAlgorithm;
 pub(crate) use invariant::{Check, Invariant, NotesKind};
 pub(crate) use measures::{Measures, Method, Rounds};
 pub(crate) use stranded::Without;
+pub use system::{Announcement, Change, History, System};
 pub(crate) use system::{AnySystem, Configuration, RunLog, Touched};
-pub use system::{Change, Event, History, System};

@@ -135,7 +135,7 @@ impl<'a, M: Memory> Change<'a, M> {
 /// Something that a rule [announced](crate::Activation::announce).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Event {
+pub struct Announcement {
     /// The number that the rule gave.
     pub kind: u8,
     /// The round of the activation.
@@ -150,7 +150,7 @@ pub(crate) struct RunLog<'a> {
     pub last_move: u64,
     /// For each particle, the round in which it finished, or 0.
     pub finished_in: &'a [u64],
-    pub events: &'a [Event],
+    pub announcements: &'a [Announcement],
     pub faults: &'a [FaultReport],
 }
 
@@ -182,8 +182,8 @@ impl<'a, M: Memory> History<'a, M> {
     }
 
     /// All that the rule announced, in order.
-    pub fn events(&self) -> &'a [Event] {
-        self.log.events
+    pub fn announcements(&self) -> &'a [Announcement] {
+        self.log.announcements
     }
 
     /// The faults of the run, in order.

@@ -6,7 +6,7 @@ use super::coverage::Movements;
 use super::graph::Graph;
 use super::memory::MemoryWatch;
 use super::pages::Numbers;
-use super::stepper::Step;
+use super::stepper::Transition;
 use super::{Counts, Coverage, ExploreOptions, Shortfall};
 use crate::model::Motion;
 use crate::model::description::AnyDescription;
@@ -49,7 +49,7 @@ pub(super) struct Arrival {
 }
 
 impl Arrival {
-    pub(super) fn of(step: &Step) -> Self {
+    pub(super) fn of(step: &Transition) -> Self {
         Self {
             motion: step.motion,
             is_fault: step.is_fault(),

@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 
 use super::Flaw;
 use super::case::Case;
-use super::stepper::{Breach, Cause, Step, Stepper};
+use super::stepper::{Breach, Cause, Stepper, Transition};
 use crate::base::error::Result;
 use crate::base::flaw::FlawReport;
 use crate::instance::Instance;
@@ -29,7 +29,7 @@ pub struct Counterexample {
     pub flaw: Flaw,
     /// What is wrong, in words.
     pub message: String,
-    /// The particle at fault, if there is one.
+    /// The particle that showed it, if there is one.
     pub particle: Option<usize>,
     /// One that panics is left out, so that the rest can be played.
     pub(crate) activations: Vec<ParticleId>,
@@ -175,7 +175,7 @@ impl<'a> Route<'a> {
     pub(super) fn extend(
         &mut self,
         stepper: &mut Stepper,
-        mut is_wanted: impl FnMut(&Step) -> bool,
+        mut is_wanted: impl FnMut(&Transition) -> bool,
     ) -> Result<Option<Breach>> {
         if self.breach.is_some() {
             return Ok(None);
@@ -253,7 +253,7 @@ impl<'a> Route<'a> {
         Verdict::of(&machine, machine.ending_at_limit()?, false, Duration::ZERO)
     }
 
-    fn take(&mut self, step: &Step) {
+    fn take(&mut self, step: &Transition) {
         let panics = (step.breach.as_ref()).is_some_and(|breach| breach.flaw.kind == Flaw::Panic);
         match step.cause {
             Cause::Activation(particle) => {

@@ -11,7 +11,7 @@ use super::found::{Arrival, Found, Totals};
 use super::graph::hash_of;
 use super::route::Route;
 use super::scout::{Batch, Briefing, Refusal};
-use super::stepper::{Step, Stepper};
+use super::stepper::{Stepper, Transition};
 use super::{Counterexample, Finding, Flaw, Shortfall};
 use crate::base::error::Result;
 use crate::base::flaw::FlawReport;
@@ -37,7 +37,7 @@ enum Kind {
 /// Why the search ends at the state that it is expanding.
 enum Halt {
     Deadlock,
-    FlawedStep,
+    FlawedTransition,
     Unrepeatable,
     Short(Shortfall),
 }
@@ -92,7 +92,7 @@ impl<'a> Search<'a> {
                 let route = self.retrace(&path_here())?;
                 Some(route.ending_in(FlawReport::new(Flaw::Deadlock, message, None)))
             }
-            Some(Halt::FlawedStep) => {
+            Some(Halt::FlawedTransition) => {
                 let route = self.retrace(&path_here())?;
                 let confirmed = route.into_flawed_step(&mut self.stepper)?;
                 return Ok(confirmed.map(Finding::Violated));
@@ -168,8 +168,8 @@ impl<'a> Search<'a> {
     }
 
     fn add_steps(&mut self, kind: Kind, totals: &mut Totals) -> ControlFlow<Halt> {
-        let add = |step: Step| match step.breach {
-            Some(_) => Break(Halt::FlawedStep),
+        let add = |step: Transition| match step.breach {
+            Some(_) => Break(Halt::FlawedTransition),
             None => (self.found)
                 .add(
                     Arrival::of(&step),

@@ -25,7 +25,7 @@ pub(super) fn recognise(lines: &TextLines) -> bool {
     };
     let is_numeric =
         |row: &Vec<&str>| row.len() <= 3 && row.iter().all(|word| word.parse::<f64>().is_ok());
-    // A few faulty rows are better reported by their lines than as an unknown format.
+    // A few bad rows are better reported by their lines than as an unknown format.
     let pairs = rows()
         .filter(|row| row.len() > 1 && is_numeric(row))
         .count();

@@ -1,7 +1,6 @@
 //! Telling a file's format by its content.
 
 use super::{art, coordinates, grid_map, text_lines};
-use crate::base::error::Error;
 
 /// How much of a file is enough to tell.
 pub(crate) const TELLING_BYTES: usize = 1 << 16;
@@ -17,6 +16,7 @@ pub(crate) enum Format {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(feature = "draw"), expect(dead_code))]
 pub(crate) enum Picture {
     Png,
     Jpeg,
@@ -29,11 +29,9 @@ pub(crate) enum Picture {
 impl Format {
     pub(crate) fn recognise(bytes: &[u8]) -> Option<Self> {
         let start = &bytes[..bytes.len().min(TELLING_BYTES)];
+        #[cfg(feature = "draw")]
         if let Some(picture) = by_signature(start) {
             return Some(Self::Picture(picture));
-        }
-        if unread(start).is_some() {
-            return None;
         }
         let mut lines = text_lines(start).ok()?;
         let has = |text: &str| lines.iter().any(|(_, line)| line.contains(text));
@@ -78,19 +76,26 @@ impl Format {
     }
 }
 
+/// Text can begin as BMP and Netpbm do, so those two need a header too.
+#[cfg(feature = "draw")]
 fn by_signature(start: &[u8]) -> Option<Picture> {
-    match start {
-        [0x89, b'P', b'N', b'G', ..] => Some(Picture::Png),
-        [0xff, 0xd8, 0xff, ..] => Some(Picture::Jpeg),
-        [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => Some(Picture::Gif),
-        [b'B', b'M', rest @ ..] if rest.get(13..16) == Some(&[0; 3]) => Some(Picture::Bmp),
-        [b'P', b'1'..=b'6', ..] => netpbm_size(start).map(|_| Picture::Netpbm),
-        _ => start.starts_with(b"P7\nWIDTH").then_some(Picture::Netpbm),
+    use image::ImageFormat;
+
+    match image::guess_format(start).ok()? {
+        ImageFormat::Png => Some(Picture::Png),
+        ImageFormat::Jpeg => Some(Picture::Jpeg),
+        ImageFormat::Gif => Some(Picture::Gif),
+        ImageFormat::Bmp if start.contains(&0) => Some(Picture::Bmp),
+        ImageFormat::Pnm if start.starts_with(b"P7\nWIDTH") || netpbm_size(start).is_some() => {
+            Some(Picture::Netpbm)
+        }
+        _ => None,
     }
 }
 
 /// The width and height that a PBM, PGM or PPM file declares. Text that only begins like one, with
 /// a title such as `P1`, has none.
+#[cfg(feature = "draw")]
 pub(super) fn netpbm_size(bytes: &[u8]) -> Option<[usize; 2]> {
     let mut words = bytes
         .split(|byte| b"\r\n".contains(byte))
@@ -100,98 +105,4 @@ pub(super) fn netpbm_size(bytes: &[u8]) -> Option<[usize; 2]> {
     words.next().filter(|magic| magic.len() == 2)?;
     let mut side = || str::from_utf8(words.next()?).ok()?.parse().ok();
     Some([side()?, side()?]).filter(|size| !size.contains(&0))
-}
-
-/// The refusal of a well-known format that holds shapes, but is not read.
-pub(crate) fn unread(bytes: &[u8]) -> Option<Error> {
-    const AS_PNG: &str = "save it as PNG";
-    const AS_SVG: &str = "export the outline as SVG or PNG";
-    let start = &bytes[..bytes.len().min(1024)];
-    let at = |place: usize, mark: &[u8]| start.get(place..place + mark.len()) == Some(mark);
-    let text = String::from_utf8_lossy(start).to_lowercase();
-    let text = text.trim_start_matches('\u{feff}').trim_start();
-    let opens = |words: &[&str]| {
-        let uncommented = text.strip_prefix("999").map_or(text, |comment| {
-            comment.splitn(3, '\n').nth(2).unwrap_or_default()
-        });
-        let found = uncommented.split_whitespace().take(words.len());
-        found.eq(words.iter().copied())
-    };
-    let is_json_of = |mark: &str| text.starts_with('{') && text.contains(mark);
-    let is_geojson = ["\"featurecollection\"", "\"coordinates\"", "\"topology\""]
-        .into_iter()
-        .any(is_json_of);
-    let known = [
-        (at(0, b"RIFF") && at(8, b"WEBP"), "a WebP picture", AS_PNG),
-        (at(0, b"II*\0") || at(0, b"MM\0*"), "a TIFF picture", AS_PNG),
-        (at(0, b"II+\0") || at(0, b"MM\0+"), "a TIFF picture", AS_PNG),
-        (at(4, b"ftypavi"), "an AVIF picture", AS_PNG),
-        (
-            at(4, b"ftyphe") || at(4, b"ftypmif"),
-            "a HEIC picture",
-            AS_PNG,
-        ),
-        (
-            at(0, b"\xff\x0a") || at(3, b"\x0cJXL "),
-            "a JPEG XL picture",
-            AS_PNG,
-        ),
-        (at(3, b"\x0cjP  "), "a JPEG 2000 picture", AS_PNG),
-        (at(0, b"\0\0\x01\0"), "a Windows icon", AS_PNG),
-        (at(0, b"8BPS"), "a Photoshop picture", AS_PNG),
-        (at(0, b"gimp xcf"), "a GIMP picture", AS_PNG),
-        (at(0, b"/* XPM */"), "an XPM picture", AS_PNG),
-        (
-            opens(&["#define"]) && text.contains("_width"),
-            "an XBM picture",
-            AS_PNG,
-        ),
-        (
-            at(0, b"\x93NUMPY"),
-            "a NumPy array",
-            "save it as PNG, or as text of 0 and 1 with fmt='%d'",
-        ),
-        (at(0, b"%PDF"), "a PDF document", AS_SVG),
-        (
-            at(0, b"%!PS") || at(0, b"\xc5\xd0\xd3\xc6"),
-            "PostScript or EPS",
-            AS_SVG,
-        ),
-        (
-            opens(&["0", "section"]) || at(0, b"AutoCAD Binary DXF"),
-            "a DXF drawing",
-            AS_SVG,
-        ),
-        (
-            opens(&["solid"]) && text.contains("facet normal"),
-            "an STL model",
-            AS_SVG,
-        ),
-        (opens(&["ply", "format"]), "a PLY model", AS_SVG),
-        (at(0, b"\0\0\x27\x0a"), "a shapefile", AS_SVG),
-        (
-            is_geojson && !is_json_of("\"hexes\"") && !is_json_of("\"layout\""),
-            "GeoJSON or TopoJSON",
-            AS_SVG,
-        ),
-        (
-            text.starts_with('<') && text.contains("<kml"),
-            "a KML map",
-            AS_SVG,
-        ),
-        (
-            text.starts_with("<!doctype html") || text.starts_with("<html"),
-            "a web page",
-            "save the picture itself",
-        ),
-        (
-            text.contains("image:") && text.contains("occupied_thresh:"),
-            "the YAML of a ROS map",
-            "import the picture that it names",
-        ),
-    ];
-    let (_, name, advice) = known.into_iter().find(|&(is_it, ..)| is_it)?;
-    Some(Error::input(format_args!(
-        "this is {name}, which is not read; {advice}"
-    )))
 }

@@ -34,7 +34,7 @@ use std::io::{Cursor, Read};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-pub(crate) use self::format::{Format, TELLING_BYTES, unread};
+pub(crate) use self::format::{Format, TELLING_BYTES};
 pub use self::layout::Layout;
 use crate::base::error::{Error, Result};
 use crate::base::input;
@@ -137,6 +137,11 @@ pub(crate) fn convert(bytes: &[u8], options: &ImportOptions) -> Result<Imported>
     }
 }
 
+const PICTURES: &str = match cfg!(feature = "draw") {
+    true => "a PNG, JPEG, GIF, BMP, Netpbm or SVG picture, ",
+    false => "(pictures need the feature `draw`) ",
+};
+
 fn instance_of(
     bytes: &[u8],
     options: &ImportOptions,
@@ -181,10 +186,10 @@ fn instance_of(
                 .and_then(Result::err)
                 .map(|why| format!(" As an instance: {why}"))
                 .unwrap_or_default();
-            return Err(unread(bytes).unwrap_or_else(|| Error::input(format_args!(
-                "this is not a PNG, JPEG, GIF, BMP, Netpbm or SVG picture, a MovingAI map, HexJSON, \
-                 text art or a list of coordinates.{why}"
-            ))));
+            return Err(Error::input(format_args!(
+                "this is not {PICTURES}a MovingAI map, HexJSON, text art or a list of coordinates. \
+                 Save any other picture or drawing as PNG or SVG.{why}"
+            )));
         }
     };
     end_stage()?;

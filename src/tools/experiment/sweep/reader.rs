@@ -487,7 +487,7 @@ impl Table {
 }
 
 fn find_column(columns: &HashMap<String, Option<usize>>, name: &str) -> Result<usize> {
-    let complain = |fault| Error::input(format_args!("the header has {fault} {}", excerpt(name)));
+    let complain = |what| Error::input(format_args!("the header has {what} {}", excerpt(name)));
     columns
         .get(name)
         .ok_or_else(|| complain("no column"))?

@@ -187,7 +187,7 @@ impl TrialRow {
         };
         let simulation = Simulation::of(&variant.algorithm, &instance, &options);
         let verdict = match simulation.and_then(Simulation::finish) {
-            // This row is never run again: on threads, a second try might pass and hide the fault.
+            // This row is never run again: on threads, a second try might pass and hide the flaw.
             Err(error) if options.verify && error.kind() == ErrorKind::Execution => {
                 self.set_error(BROKEN, &error.at(format_args!("seed {seed}")));
                 return Ok(());

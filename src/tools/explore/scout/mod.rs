@@ -19,7 +19,7 @@ use super::case::Case;
 use super::found::Arrival;
 use super::graph::hash_of;
 use super::particle_states::{Numbered, ParticleState, ParticleStates, REMOVED};
-use super::stepper::{Step, Stepper};
+use super::stepper::{Stepper, Transition};
 use super::symmetry::Rotation;
 use super::{ExploreOptions, Named};
 use crate::model::description::NotesKind;
@@ -109,7 +109,7 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    fn add(&mut self, step: Step) -> ControlFlow<()> {
+    fn add(&mut self, step: Transition) -> ControlFlow<()> {
         if step.breach.is_some() {
             return Break(());
         }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{Breach, Cause, Step, Stepper};
+use super::{Breach, Cause, Stepper, Transition};
 use crate::model::fault::{Bereft, FaultKind, FaultReport};
 use crate::model::{Motion, ParticleId};
 use crate::runtime::{Pacing, Tally};
@@ -19,7 +19,7 @@ impl Stepper<'_> {
     /// Shows `visit` each fault that may strike the loaded state, until it has seen enough.
     pub(in crate::tools::explore) fn for_each_fault<T>(
         &mut self,
-        mut visit: impl FnMut(Step) -> ControlFlow<T>,
+        mut visit: impl FnMut(Transition) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         if self.faults_before(&self.loaded) == self.case.setting.options.faults {
             return ControlFlow::Continue(());

@@ -22,7 +22,7 @@ use crate::run::ModelChecks;
 use crate::runtime::{Ending, Finale, StopTest, Unshared, World, rule_panicked};
 
 /// A fault, or an activation that changes something or shows a flaw.
-pub(super) struct Step<'a> {
+pub(super) struct Transition<'a> {
     pub cause: Cause<'a>,
     /// The random words of an activation.
     pub words: &'a [u64],
@@ -46,7 +46,7 @@ pub(super) enum Cause<'a> {
     Fault(&'a FaultReport),
 }
 
-impl Step<'_> {
+impl Transition<'_> {
     pub(super) fn is_fault(&self) -> bool {
         matches!(self.cause, Cause::Fault(_))
     }
@@ -225,7 +225,7 @@ impl<'a> Stepper<'a> {
     /// Shows `visit` each step from the loaded state, until it has seen enough.
     pub(super) fn for_each_step<T>(
         &mut self,
-        mut visit: impl FnMut(Step) -> ControlFlow<T>,
+        mut visit: impl FnMut(Transition) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         self.for_each_activation(&mut visit)?;
         self.for_each_fault(visit)
@@ -234,7 +234,7 @@ impl<'a> Stepper<'a> {
     /// The same, without the faults.
     pub(super) fn for_each_activation<T>(
         &mut self,
-        mut visit: impl FnMut(Step) -> ControlFlow<T>,
+        mut visit: impl FnMut(Transition) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         if self.has_stopped() {
             return ControlFlow::Continue(());
@@ -252,7 +252,7 @@ impl<'a> Stepper<'a> {
     pub(super) fn for_each_activation_of<T>(
         &mut self,
         particle: ParticleId,
-        visit: &mut impl FnMut(Step) -> ControlFlow<T>,
+        visit: &mut impl FnMut(Transition) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         self.branches.get_mut().restart();
         loop {
@@ -287,7 +287,7 @@ impl<'a> Stepper<'a> {
     fn try_step<T>(
         &mut self,
         particle: ParticleId,
-        visit: &mut impl FnMut(Step) -> ControlFlow<T>,
+        visit: &mut impl FnMut(Transition) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         let (world, branches) = (&self.world, &self.branches);
         let has_fixed_coins = self.case.setting.options.has_fixed_coins;
@@ -332,11 +332,11 @@ impl<'a> Stepper<'a> {
         cause: Cause<'s>,
         motion: Motion,
         breach: Option<Breach>,
-    ) -> Step<'s> {
+    ) -> Transition<'s> {
         self.canonical.clone_from(&self.next);
         self.particle_states.make_canonical(&mut self.canonical);
         let bytes = self.bytes();
-        Step {
+        Transition {
             cause,
             words: &self.branches.get_mut().words,
             motion,

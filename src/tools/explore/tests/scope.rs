@@ -233,7 +233,9 @@ fn it_reports_what_it_met_and_what_it_did_not() {
             .sometimes("stretched", |system| system
                 .particles()
                 .any(|it| it.memory == 1))
-            .milestone("back", "", |history| Some(history.events().first()?.round))
+            .milestone("back", "", |history| Some(
+                history.announcements().first()?.round
+            ))
     );
     let met = |instance| {
         let coverage =
