@@ -39,7 +39,7 @@
 //!
 //! | Feature | Adds |
 //! | --- | --- |
-//! | `draw` | the module `render`, and the import of PNG and SVG pictures |
+//! | `draw` | the module `render`, and the import of pictures |
 //! | `cli` | `CommandLine`, with every command that draws nothing |
 //! | `render` | both of those, and the commands `view`, `render` and `plot` |
 //! | `serve` | all that, and the module and the command `serve` |
