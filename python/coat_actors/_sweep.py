@@ -19,7 +19,7 @@ from ._definition import fingerprint, resolve
 from ._errors import warn
 from ._instance import Instance
 from ._sweep_table import read_sweep
-from ._waiting import REFRESH_SECONDS, StatusLine, wait
+from ._waiting import REFRESH_SECONDS, StatusLine, ctrl_c_deferred, wait
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -162,18 +162,21 @@ def _distribute(plan: _Plan, file: _native.SweepFile, executor: Executor, show: 
         with StatusLine(show) as line:
             while True:
                 while len(running) < _MOST_SUBMITTED and (trial := file.next_missing()):
-                    running.add(executor.submit(_run_trial, plan, codes, trial))
+                    with ctrl_c_deferred():
+                        running.add(executor.submit(_run_trial, plan, codes, trial))
                 if not running:
                     break
-                done, running = wait_for(running, REFRESH_SECONDS, FIRST_COMPLETED)
+                with ctrl_c_deferred():
+                    done, running = wait_for(running, REFRESH_SECONDS, FIRST_COMPLETED)
                 # Those that have a row come first, so that a failure loses none.
                 for future in sorted(done, key=lambda it: it.cancelled() or bool(it.exception())):
                     file.append(future.result())
                 line.show(*file.counts(), "trials")
     finally:
-        report = file.close()
-        for future in running:
-            future.cancel()
+        with ctrl_c_deferred():
+            report = file.close()
+            for future in running:
+                future.cancel()
     return report
 
 

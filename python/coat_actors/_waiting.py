@@ -1,12 +1,15 @@
 """Long calls run on a thread of their own, so that this one can show progress and hear Ctrl-C."""
 
 import atexit
+import contextlib
 import ctypes
+import os
+import signal
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from concurrent.futures import wait as wait_for
 from types import CodeType, FrameType
@@ -56,6 +59,35 @@ class StatusLine:
         self._width = len(text)
 
 
+@contextlib.contextmanager
+def ctrl_c_deferred() -> Iterator[None]:
+    """`concurrent.futures` keeps its locks if Ctrl-C strikes inside it, and its workers then hang."""
+    handler, process = signal.getsignal(signal.SIGINT), os.getpid()
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    heard: list[int] = []
+
+    def hear(number: int, frame: FrameType | None) -> None:
+        # A pool may fork meanwhile, and its worker keeps this handler.
+        if os.getpid() != process:
+            handler(number, frame)
+        heard.append(number)
+
+    signal.signal(signal.SIGINT, hear)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if heard:
+            handler(heard[0], None)
+
+
+def _has_ended(future: Future[Any], seconds: float) -> bool:
+    with ctrl_c_deferred():
+        return bool(wait_for([future], seconds).done)
+
+
 def in_background(call: Callable[[], T]) -> "Future[T]":
     """The thread does not keep the interpreter from exiting."""
     future: Future[T] = Future()
@@ -83,7 +115,7 @@ def wait(
     future = in_background(lambda: call(watched))
     try:
         with StatusLine(show) as line:
-            while not wait_for([future], REFRESH_SECONDS).done:
+            while not _has_ended(future, REFRESH_SECONDS):
                 line.show(*watched.status())
     except BaseException:
         watched.cancel()
@@ -109,7 +141,7 @@ def _wait_for_end(future: Future[Any], must_end: bool) -> bool:
     patience, is_looping = _PATIENCE_SECONDS, False
     while True:
         before = _activations()
-        if wait_for([future], patience).done:
+        if _has_ended(future, patience):
             return True
         stuck = [thread for thread, frame in _activations().items() if before.get(thread) is frame]
         for thread in stuck:

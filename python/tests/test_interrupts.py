@@ -3,7 +3,9 @@
 import signal
 import subprocess
 import sys
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -73,3 +75,27 @@ def test_a_sweep_leaves_whole_rows(executor: str) -> None:
     interrupted(f"ca.sweep({grid}, output='rows.csv', progress=True)")
     assert Path("rows.csv").read_text().endswith("\n")
     assert set(ca.read_sweep("rows.csv").outcome) <= {"coated"}
+
+
+def test_ctrl_c_while_a_future_is_locked_leaves_it_free_for_its_worker() -> None:
+    future: Future[str] = Future()
+    lock = future._condition
+    acquire = lock.acquire
+
+    def acquire_and_interrupt() -> None:
+        acquire()
+        signal.raise_signal(signal.SIGINT)
+
+    class Stalled(Executor):
+        def submit(self, *_: Any, **__: Any) -> Future[Any]:
+            return future
+
+    lock.acquire = acquire_and_interrupt
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            ca.sweep(particles=10, trials=1, executor=Stalled())
+    finally:
+        signal.signal(signal.SIGINT, before)
+    with ThreadPoolExecutor(1) as worker:
+        assert worker.submit(acquire, blocking=False).result()
