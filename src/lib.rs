@@ -66,6 +66,12 @@ mod test_support;
 mod tools;
 mod trace;
 
+/// What only the Python package needs. It may change in any release.
+#[doc(hidden)]
+pub mod for_python {
+    pub use crate::tools::experiment::typed_columns::{Column, read_columns};
+}
+
 pub use algorithms::{
     Coating, CoatingMemory, HealingCoating, HealingMemory, State, Summary, TunnelCoating,
     TunnelMemory, coat,

@@ -117,7 +117,7 @@ fn any_column_is_drawn_against_any_other() {
     );
 
     for (options, cause) in [
-        ("--y speed", "no column `speed`; choose from algorithm,"),
+        ("--y speed", "no column `speed`; choose from activations,"),
         ("--where size=3", "no column `size`"),
         ("--where particles", "expected a column"),
         ("--where particles>many", "a number"),

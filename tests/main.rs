@@ -1,5 +1,6 @@
 //! The tests from outside the crate. They are one program, since each more takes seconds to link.
 
+mod accounting;
 mod algorithms;
 mod analyse;
 mod bound;
@@ -23,6 +24,7 @@ mod serve;
 mod signals;
 mod simulation;
 mod steps;
+mod stored_sweeps;
 mod sweep;
 mod tools;
 mod traces;

@@ -210,7 +210,18 @@ fn a_half_written_last_row_is_left_out() {
 #[test]
 fn a_mistyped_name_is_reported_once_with_its_line() {
     let (sandbox, text) = with_fixture();
-    assert_eq!(sandbox.run("plot stored.csv -o out").exits(0).stderr, "");
+    let about_names = |file| {
+        let printed = sandbox
+            .run(&format!("plot {file} --format svg -o out"))
+            .exits(0)
+            .stderr;
+        String::from_iter(
+            printed
+                .split_inclusive('\n')
+                .filter(|it| it.contains("unknown")),
+        )
+    };
+    assert_eq!(about_names("stored.csv"), "");
     for (name, slip) in [
         ("permutation", "permutation."),
         ("blob", "blobs"),
@@ -218,7 +229,7 @@ fn a_mistyped_name_is_reported_once_with_its_line() {
     ] {
         fs::write(sandbox.path("in.csv"), text.replacen(name, slip, 2)).unwrap();
         let line = 1 + text.lines().position(|line| line.contains(name)).unwrap();
-        let warnings = sandbox.run("plot in.csv -o out").exits(0).stderr;
+        let warnings = about_names("in.csv");
         assert!(
             warnings.lines().count() == 1
                 && warnings.contains(&format!("in.csv, line {line}: "))
@@ -232,7 +243,7 @@ fn a_mistyped_name_is_reported_once_with_its_line() {
 fn markup_and_formulas_in_a_file_stay_text() {
     let sandbox = Sandbox::new();
     fs::write(sandbox.path("in.csv"), made_up_sweep("=1&</text><script>")).unwrap();
-    assert!(tables(&sandbox, "in.csv").contains("\n'=1&"));
+    assert!(tables(&sandbox, "in.csv").contains(",'=1&"));
     let svg = sandbox.read("out/rounds.svg");
     assert!(svg.contains("=1&amp;&lt;/text&gt;&lt;script&gt;") && !svg.contains("<script"));
 }
@@ -268,7 +279,7 @@ fn bad_files_are_refused_with_their_place_and_nothing_is_written() {
             good.replace(",350,", ",\"350,"),
             "line 3: a quote is opened",
         ),
-        (good.replace("\n1,1,", "\n5,1,"), "format 5"),
+        (good.replace("\n1,1,", "\n6,1,"), "format 6"),
         (good.replace("\n1,1,", "\n2,1,"), "no column `algorithm`"),
         (good.replacen("\n1,1,", "\n1,2,", 1), "plot them separately"),
         (

@@ -20,21 +20,6 @@ const FORMATS: [(&str, u8); 5] = [
     ("tunnel-threads", 2),
 ];
 
-/// Each sweep's file, the options that made it, and how many trials it has.
-const SWEEP_COMMANDS: [(&str, &str, usize); 2] = [
-    (
-        "coatings.csv",
-        "--algorithm universal-coating,tunnel-coating --object hexagon:1 --particles 20 --trials 2 \
-         --scheduler permutation,uniform,round-robin,adversarial,wake-order",
-        20,
-    ),
-    (
-        "stopped.csv",
-        "--object hexagon:1 --particles 20,35 --param flags=keep,drop --stop-when retired>=12 --trials 2",
-        8,
-    ),
-];
-
 fn with_copies_of(folder: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     for file in files_in(&in_repository(folder)) {
@@ -140,26 +125,6 @@ fn instances_are_read_and_written_as_they_were() {
         [&again.json()["particles"], &again.json()["moves"]],
         [60, 0]
     );
-}
-
-#[test]
-fn a_whole_sweep_is_left_alone_and_a_cut_one_resumes_to_the_released_rows() {
-    let sandbox = with_copies_of(SWEEPS);
-    for (file, options, trials) in SWEEP_COMMANDS {
-        let released = sandbox.read(file);
-        let resume_from = |kept: usize| {
-            let ran = sandbox.run(&format!("sweep {options} -o {file}")).exits(0);
-            let resumed = format!("the file already had {kept}\n");
-            assert!(ran.stdout.contains(&resumed), "{}", ran.stdout);
-            sandbox.read(file)
-        };
-        assert_eq!(resume_from(trials), released);
-
-        // The header, one row and a part of the next.
-        let end_of_row = released.match_indices('\n').nth(1).unwrap().0;
-        sandbox.write(file, &released[..end_of_row + 30]);
-        assert_keeps_rows(&resume_from(1), &released, trials);
-    }
 }
 
 #[test]

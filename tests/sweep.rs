@@ -1,5 +1,6 @@
 //! `sweep`: its rows, and that stopping, resuming and sharding do not change them.
 
+use std::collections::BTreeMap;
 use std::fs;
 
 use crate::common::{Sandbox, rows};
@@ -7,25 +8,19 @@ use crate::common::{Sandbox, rows};
 const SMALL: &str =
     "sweep --object hexagon:1,star:3 --particles 5,40 --scheduler permutation,uniform --trials 3";
 
-/// The command that wrote the fixture.
-const STORED: &str = "sweep --object hexagon:1,line:4 --particles 30,60,120 --arrangement blob,gap --trials 3 --seed 7";
-const FIXTURE: &str = "tests/sweeps/format-1.csv";
-
 /// It cannot finish before a test stops it.
 const ENDLESS: &str = "sweep --particles 200 --trials 1000000 --threads 1 -o out.csv";
 
-/// The rows in a fixed order, without their last column, which is the timing.
-fn untimed(text: &str) -> Vec<String> {
-    let mut lines: Vec<_> = text
-        .lines()
-        .skip(1)
-        .map(|line| line.rsplit_once(',').unwrap().0.to_string())
-        .collect();
-    lines.sort();
-    lines
+/// The rows in a fixed order, without the columns that say how long they took and who ran them.
+fn untimed(text: &str) -> Vec<BTreeMap<String, String>> {
+    let kept = |(name, _): &(String, _)| name != "seconds" && name != "shard";
+    let mut rows =
+        Vec::from_iter((rows(text).into_iter()).map(|row| row.into_iter().filter(kept).collect()));
+    rows.sort();
+    rows
 }
 
-fn swept(sandbox: &Sandbox, command: &str, name: &str) -> Vec<String> {
+fn swept(sandbox: &Sandbox, command: &str, name: &str) -> Vec<BTreeMap<String, String>> {
     sandbox.run(&format!("{command} -o {name}")).exits(0);
     untimed(&sandbox.read(name))
 }
@@ -165,11 +160,30 @@ fn any_other_file_is_refused_untouched() {
         ),
         ("kind,x,y\nobject,0,0\n".into(), "is not a sweep file"),
         ("notes with no line break".into(), "is not a sweep file"),
-        (own.replace('\n', "\r\n"), "saved by another program"),
-        (own.replace("\n1,", "\n5,"), "format 5"),
+        (
+            format!("My sweep\n{own}"),
+            "line 1: a sweep would not keep this remark",
+        ),
+        (
+            own.clone() + "# checked\n",
+            "line 26: a sweep would not keep this remark",
+        ),
+        (
+            own.replace('\n', ",mine\n"),
+            "line 2: this sweep writes no column `mine`",
+        ),
+        (own.replace("\n5,", "\n6,"), "format 6"),
+        (
+            own.replacen(",blob,", ",solid,", 1),
+            "line 2: the row is damaged",
+        ),
+        (
+            own.clone() + &own.replacen("coated,true", "stuck,false", 1),
+            "are the same trial with different results",
+        ),
         (
             own.replacen(",coated,", ",", 1),
-            "line 2: the row is damaged",
+            "line 2: the row has too few values",
         ),
     ] {
         fs::write(sandbox.path("out.csv"), &content).unwrap();
@@ -252,24 +266,6 @@ fn bad_options_are_refused_before_a_file_is_made() {
 }
 
 #[test]
-fn a_stored_sweep_of_format_1_resumes_to_its_stored_rows() {
-    let sandbox = Sandbox::new();
-    sandbox.copy(FIXTURE, "stored.csv");
-    let stored = sandbox.read("stored.csv");
-    fs::write(sandbox.path("out.csv"), &stored[..stored.len() / 2]).unwrap();
-    sandbox.run(&format!("{STORED} -o out.csv")).exits(0);
-    let comparable = |text: &str| {
-        let mut rows = rows(text);
-        for row in &mut rows {
-            row.retain(|name, _| !["version", "activations", "seconds"].contains(&name.as_str()));
-        }
-        rows.sort_by_key(|row| row["seed"].clone());
-        rows
-    };
-    assert_eq!(comparable(&sandbox.read("out.csv")), comparable(&stored));
-}
-
-#[test]
 fn ranges_and_spellings_give_the_rows_of_the_plain_list() {
     let sandbox = Sandbox::new();
     assert_eq!(
@@ -287,23 +283,90 @@ fn ranges_and_spellings_give_the_rows_of_the_plain_list() {
 }
 
 #[test]
-fn more_trials_extend_a_file_of_either_format() {
-    for options in ["", "--algorithm tunnel-coating"] {
-        let sandbox = Sandbox::new();
-        let command = |trials| format!("sweep {options} --particles 9,20 --trials {trials}");
-        let without_identifier = |rows: Vec<String>| -> std::collections::BTreeSet<_> {
-            rows.iter()
-                .map(|row| row.splitn(3, ',').last().unwrap().to_string())
-                .collect()
+fn more_trials_extend_a_file() {
+    let sandbox = Sandbox::new();
+    let command = |trials| format!("sweep --particles 9,20 --trials {trials}");
+    swept(&sandbox, &command(2), "out.csv");
+    let before = sandbox.read("out.csv");
+    let extended = swept(&sandbox, &command(5), "out.csv");
+    assert!(extended.len() == 10 && sandbox.read("out.csv").starts_with(&before));
+    assert_eq!(extended, swept(&sandbox, &command(5), "straight.csv"));
+}
+
+#[test]
+fn more_trials_in_shards_run_each_once() {
+    let sandbox = Sandbox::new();
+    let command = |trials| format!("sweep --particles 9,20 --trials {trials}");
+    let mut together = Vec::new();
+    for shard in 1..=2 {
+        let part = |trials| {
+            swept(
+                &sandbox,
+                &format!("{} --shard {shard}/2", command(trials)),
+                &format!("{shard}.csv"),
+            )
         };
-        swept(&sandbox, &command(2), "out.csv");
-        let before = sandbox.read("out.csv");
-        let extended = swept(&sandbox, &command(5), "out.csv");
-        assert!(extended.len() == 10 && sandbox.read("out.csv").starts_with(&before));
-        assert_eq!(
-            without_identifier(extended),
-            without_identifier(swept(&sandbox, &command(5), "straight.csv"))
-        );
+        part(2);
+        together.extend(part(3));
+    }
+    together.sort();
+    assert_eq!(together, swept(&sandbox, &command(3), "straight.csv"));
+}
+
+#[test]
+fn the_columns_do_not_depend_on_the_options() {
+    let sandbox = Sandbox::new();
+    let header = |options: &str| {
+        let name = format!("{}.csv", options.len());
+        sandbox.run(&format!(
+            "sweep --particles 9 --trials 1 {options} -o {name}"
+        ));
+        sandbox.read(&name).lines().next().unwrap().to_owned()
+    };
+    sandbox.write("plan", "rest remove random:1");
+    for options in [
+        "--verify",
+        "--events plan",
+        "--max-rounds 3",
+        "--param flags=drop",
+        "--shard 1/2",
+    ] {
+        assert_eq!(header(options), header(""), "{options}");
+    }
+    assert!(header("").contains(",fingerprint,"));
+}
+
+#[test]
+fn a_file_that_another_program_saved_resumes_as_the_original_does() {
+    let sandbox = Sandbox::new();
+    let command =
+        |trials| format!("sweep --particles 20,30 --verify --threads 1 --trials {trials}");
+    swept(&sandbox, &command(2), "first.csv");
+    let (text, straight) = (
+        sandbox.read("first.csv"),
+        swept(&sandbox, &command(3), "straight.csv"),
+    );
+    let regional = text
+        .replace(',', ";")
+        .replace('.', ",")
+        .replace("0,2,0", "0.2.0");
+    for saved in [
+        text.replace("true", "TRUE").into_bytes(),
+        text.trim_end().into(),
+        text.replace('\n', "\r\n").into(),
+        format!("\u{feff}{regional}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect(),
+    ] {
+        sandbox.write("out.csv", &saved);
+        let unverified = command(3).replace("--verify", "") + " -o out.csv";
+        sandbox
+            .run(&unverified)
+            .is_refused("line 2: this sweep verifies");
+        let ran = sandbox.run(&format!("{} -o out.csv", command(3))).exits(0);
+        assert!(ran.stdout.contains("already had 4"), "{}", ran.stdout);
+        assert_eq!(untimed(&sandbox.read("out.csv")), straight);
     }
 }
 
@@ -410,52 +473,13 @@ fn a_sweep_with_a_limit_states_it_and_is_not_taken_for_verified() {
             &row["stopping_rule"],
             &row["invariants_checked"]
         ],
-        ["3", "max_rounds=900|stop_when=retired>=5", "false"]
+        ["5", "max_rounds=900|stop_when=retired>=5", "false"]
     );
     sandbox
         .run(&format!("{command} --verify"))
         .is_refused("begun without verifying");
 }
 
-#[test]
-fn an_older_sweep_with_a_limit_resumes_in_its_own_format() {
-    for (fixture, options, status) in [
-        (
-            "format-1-limited.csv",
-            "--max-rounds 310 --trials 4 --seed 3",
-            1,
-        ),
-        (
-            "format-2-reached.csv",
-            "--stop-when retired>=20 --trials 3 --seed 2",
-            0,
-        ),
-    ] {
-        let sandbox = Sandbox::new();
-        sandbox.copy(&format!("tests/sweeps/{fixture}"), "out.csv");
-        let stored = sandbox.read("out.csv");
-        let header = stored.find('\n').unwrap();
-        for cut in [header - 3, header + 1, stored.len() - 40] {
-            sandbox.write("out.csv", &stored[..cut]);
-            sandbox
-                .run(&format!("sweep --particles 200 {options} -o out.csv"))
-                .exits(status);
-            let results = |text: &str| {
-                let columns = ["format", "trial", "outcome", "rounds", "digest"];
-                let mut results = Vec::from_iter(
-                    rows(text)
-                        .iter()
-                        .map(|row| columns.map(|name| row[name].clone())),
-                );
-                results.sort();
-                results
-            };
-            assert_eq!(results(&sandbox.read("out.csv")), results(&stored));
-        }
-    }
-}
-
-/// The command that wrote `format-4.csv`, with the file `plan`.
 const DAMAGED: &str = "sweep --algorithm tunnel-coating --object hexagon:1 --particles 20,30 --trials 3 --max-rounds 500 --events plan";
 const PLAN: &str = "round:3 remove random:2\nthen add random:2\n";
 
@@ -485,36 +509,9 @@ fn run_reproduces_a_row_with_faults() {
         let stated = ["format", "events", "nodes_struck", "ratio"].map(|name| &row[name]);
         assert_eq!(
             stated,
-            ["4", "round:3 remove random:2|then add random:2", "4", ""]
+            ["5", "round:3 remove random:2|then add random:2", "4", ""]
         );
     }
-}
-
-#[test]
-fn a_stored_sweep_with_faults_resumes_only_with_the_same_events() {
-    let sandbox = Sandbox::new();
-    sandbox.copy("tests/sweeps/format-4.csv", "out.csv");
-    let stored = sandbox.read("out.csv");
-    sandbox.write("out.csv", &stored[..stored.len() / 2]);
-    sandbox.write("plan", PLAN.replace("round:3", "round:4"));
-    sandbox
-        .run(&format!("{DAMAGED} -o out.csv"))
-        .is_refused("from a different sweep");
-    sandbox.write("plan", PLAN);
-    sandbox.run(&format!("{DAMAGED} -o out.csv"));
-    let resumed = sandbox.read("out.csv");
-    assert!(resumed.lines().take(3).eq(stored.lines().take(3)));
-    // The fixture gives stuck trials a recovery, which new rows leave empty.
-    let comparable = |text: &str| {
-        let mut rows = rows(text);
-        rows.sort_by_key(|row| row["seed"].clone());
-        for row in &mut rows {
-            let is_stuck = row["outcome"] == "stuck";
-            row.retain(|name, _| name != "seconds" && !(is_stuck && name.starts_with("recovery")));
-        }
-        rows
-    };
-    assert_eq!(comparable(&resumed), comparable(&stored));
 }
 
 #[test]

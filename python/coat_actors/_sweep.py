@@ -110,7 +110,9 @@ def sweep(
             report = wait(lambda it: _native.sweep(what, path, it), progress, writes=True)
         else:
             report = _distribute(plan, _native.SweepFile(what, path), executor, progress)
-        errors = filter(None, map(json.loads(report).get, ["first_error", "first_break"]))
+        fields = json.loads(report)
+        warn(fields["warnings"])
+        errors = filter(None, map(fields.get, ["first_error", "first_break"]))
         warn(f"some trials went wrong; see the column `error`. The first: {it}" for it in errors)
         return read_sweep(path)
 

@@ -27,7 +27,7 @@ mod _native {
         progress::Progress,
         rule::{Activation, Change, Neighbour, Particle, Start, System},
         simulation::{SavedSystem, Simulation},
-        sweep::{SweepFile, run_trial, sweep},
+        sweep::{SweepFile, read_sweep, run_trial, sweep},
         tools::{analyse, bound, command_line, explore, positions, replay, serve},
     };
 

@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use coat_actors::experiment::{self, SweepOptions, TrialId};
+use coat_actors::for_python::{Column, read_columns};
 use coat_actors::{AnyAlgorithm, Error};
 use parking_lot::Mutex;
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::algorithm::Algorithm;
-use crate::convert::{SetSome, all_parsed, json};
+use crate::convert::{SetSome, all_parsed, json, texts};
 use crate::failure::released;
 use crate::instance::Instance;
 use crate::progress::Progress;
@@ -96,6 +98,35 @@ pub(crate) fn run_trial(
         let (algorithms, options) = what.settings()?;
         experiment::run_trial(&algorithms, &options.progress(&progress.0), trial.parse()?)
     })
+}
+
+/// Its name, its type in pandas, and its cells.
+type TypedColumn = (String, &'static str, Py<PyAny>);
+
+#[pyfunction]
+pub(crate) fn read_sweep(
+    py: Python<'_>,
+    path: PathBuf,
+) -> PyResult<(Vec<TypedColumn>, Vec<String>)> {
+    let mut warnings = Vec::new();
+    let columns = released(py, || read_columns(&path, &mut warnings))?;
+    let typed = |(name, column)| {
+        let (kind, cells) = match column {
+            Column::Integers(cells) if cells.contains(&None) => ("Int64", cells.into_py_any(py)),
+            Column::Integers(cells) => ("int64", cells.into_py_any(py)),
+            Column::Reals(cells) => ("float64", cells.into_py_any(py)),
+            Column::Switches(cells) if cells.contains(&None) => ("boolean", cells.into_py_any(py)),
+            Column::Switches(cells) => ("bool", cells.into_py_any(py)),
+            Column::Texts(cells) => ("string", cells.into_py_any(py)),
+            Column::CountLists(cells) => ("object", cells.into_py_any(py)),
+            Column::WordLists(cells) => ("object", cells.into_py_any(py)),
+        };
+        Ok((name, kind, cells?))
+    };
+    Ok((
+        columns.into_iter().map(typed).collect::<PyResult<_>>()?,
+        texts(&warnings),
+    ))
 }
 
 type Missing = Box<dyn Iterator<Item = TrialId> + Send>;

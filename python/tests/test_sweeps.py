@@ -53,6 +53,38 @@ def test_stored_sweeps_open(path: Path) -> None:
     assert len(rows) == rows_in(str(path)) and rows.seed.dtype == "int64"
 
 
+@pytest.mark.parametrize(
+    "how",
+    [{}, {"sep": ";", "decimal": ","}, {"sep": "\t", "encoding": "utf-16"}, {"na_rep": "NA"}],
+)
+def test_a_file_that_pandas_saved_reads_like_the_original(how: Any) -> None:
+    rows = ca.sweep(**GRID, trials=2, output="ours.csv")
+    pd.read_csv("ours.csv", dtype={"digest": str}).to_csv("theirs.csv", index=False, **how)
+    assert_same_rows(ca.read_sweep("theirs.csv"), rows)
+    assert_same_rows(ca.sweep(**GRID, trials=2, output="theirs.csv"), rows)
+
+
+def test_a_measure_may_have_the_name_of_a_later_column() -> None:
+    class Counting(ca.Algorithm):
+        Memory = bool
+        activate = staticmethod(lambda me: None)
+        measures = {"stranded": lambda system: 7}
+
+    grid: Any = {"algorithm": Counting, "particles": 5, "output": "rows.csv"}
+    rows = ca.sweep(**grid, trials=1)
+    assert (rows.own_stranded[0], rows.stranded[0]) == (7, 0)
+    older = pd.read_csv("rows.csv", dtype=str).assign(format="2", quantities="stranded")
+    later = [*older.loc[:, "stopping_rule":"shard"], "fingerprint"]
+    older = older.drop(columns=later).rename(columns={"own_stranded": "stranded"})
+    older.to_csv("rows.csv", index=False)
+    assert ca.sweep(**grid, trials=2).own_stranded.tolist() == [7, 7]
+
+
+def test_faults_that_never_strike_are_a_warning() -> None:
+    with pytest.warns(UserWarning, match="changed nothing in 2 of 2 trials"):
+        ca.sweep(particles=20, trials=2, events="rest remove 40,0")
+
+
 def test_a_rule_in_python_is_swept_in_other_processes() -> None:
     grid: Any = {"algorithm": Compression, "parameters": {"lambda": [1, 5.5]}, "particles": 20}
     grid |= {"max_rounds": 200, "trials": 3}

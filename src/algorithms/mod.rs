@@ -20,8 +20,8 @@ use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use crate::base::error::Result;
+use crate::model::Parameters;
 use crate::model::description::AnyAlgorithm;
-use crate::model::{Algorithm, Parameters};
 use crate::run::registry::Registry;
 
 /// The paper's is first, and so the default.
@@ -50,11 +50,6 @@ pub(crate) fn footnote<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<S
         _ => "are not the paper's rules",
     };
     Some(format!("{} {rest}", names.join(" and ")))
-}
-
-/// Sweeps and tables of tunnel coating were released without the note, and keep their columns.
-pub(crate) fn is_noted_in_sweeps(name: &str) -> bool {
-    name == HealingCoating::NAME
 }
 
 /// How an output names an algorithm and its parameters.

@@ -12,7 +12,9 @@ use crate::base::error::{Error, Result};
 use crate::base::message::Remedy;
 use crate::base::progress::Progress;
 use crate::render::{Format, PlotOptions, PrintSize, plot};
-use crate::tools::experiment::columns::{Filter, parse_column};
+use crate::runtime::Outcome;
+use crate::tools::experiment::columns::parse_column;
+use crate::tools::experiment::filter::Filter;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -58,6 +60,10 @@ pub(super) struct Plot {
     #[arg(long = "where", value_name = "TEST", value_parser = |test: &str| test.parse::<Filter>().map(|_| test.to_owned()))]
     filters: Vec<String>,
 
+    /// Take the trials with these outcomes into the means too, as they were when they ended
+    #[arg(long, value_name = "OUTCOME", value_delimiter = ',')]
+    include: Vec<Unsuccessful>,
+
     /// Make these axes logarithmic
     #[arg(long, value_name = "AXES", value_delimiter = ',')]
     log: Vec<AxisName>,
@@ -99,6 +105,13 @@ enum AxisName {
     Y,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Unsuccessful {
+    Limit,
+    Stuck,
+    Stranded,
+}
+
 impl Plot {
     pub(super) fn execute(self) -> Result<ExitCode> {
         if is_standard(&self.output) {
@@ -112,6 +125,11 @@ impl Plot {
             by: self.by,
             panels: self.panels,
             filters: self.filters,
+            include: Vec::from_iter(self.include.iter().map(|outcome| match outcome {
+                Unsuccessful::Limit => Outcome::Limit,
+                Unsuccessful::Stuck => Outcome::Stuck,
+                Unsuccessful::Stranded => Outcome::Stranded,
+            })),
             log_x: self.log.contains(&AxisName::X),
             log_y: self.log.contains(&AxisName::Y),
             title: self.title,

@@ -11,7 +11,7 @@ use super::outputs::Overwrite;
 use super::source::ObjectName;
 use super::terminal;
 use super::values::{self, expand_range};
-use crate::algorithms::{footnote, is_noted_in_sweeps};
+use crate::algorithms::footnote;
 use crate::base::error::{Error, Result};
 use crate::base::output::check_distinct;
 use crate::base::wording::Thousands;
@@ -163,8 +163,7 @@ impl Sweep {
         let report = terminal::with_bar(&progress, || {
             sweep(&algorithms, &self.output, &options.progress(&progress))
         })?;
-        let names = || algorithms.iter().map(AnyAlgorithm::name);
-        let footnote = footnote(names()).filter(|_| names().any(is_noted_in_sweeps));
+        let footnote = footnote(algorithms.iter().map(AnyAlgorithm::name));
         for note in report.caveats.iter().copied().chain(footnote.as_deref()) {
             terminal::remark(format_args!("note: {note}"));
         }
@@ -179,6 +178,7 @@ impl Sweep {
                 ));
             }
         }
+        super::advice::warn(&report.warnings);
         let lapses = |it: &&AnyAlgorithm| {
             it.description.assumes_no_faults && self.verify && !self.events.is_empty()
         };

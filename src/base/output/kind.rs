@@ -38,8 +38,10 @@ impl Kind {
                     || (header.starts_with(r#"{"algorithm":"#) && header.contains(r#""counts":["#))
             }
             Self::Sweep => {
-                is_torn(b"format,sweep,")
-                    || (header.contains("sweep") && header.contains("outcome"))
+                // A spreadsheet may have given it a title, capitals or two bytes to a letter.
+                let plain = text.replace('\0', "").to_lowercase();
+                let is_header = |line: &str| line.contains("sweep") && line.contains("outcome");
+                is_torn(b"format,sweep,") || plain.lines().any(is_header)
             }
             Self::Table => [
                 "scheduler,trials,",

@@ -82,7 +82,7 @@ impl Fields {
         (0..self.count).map(|column| self.get(column))
     }
 
-    fn raw(&self, column: usize) -> &str {
+    pub(crate) fn raw(&self, column: usize) -> &str {
         let Some(&end) = self.ends[..self.count].get(column) else {
             return "";
         };

@@ -17,6 +17,7 @@ pub(crate) struct Lines {
     line: String,
     number: u64,
     after_carriage_return: bool,
+    is_unended: bool,
 }
 
 impl Lines {
@@ -35,6 +36,7 @@ impl Lines {
             line: String::new(),
             number: 0,
             after_carriage_return: false,
+            is_unended: false,
         })
     }
 
@@ -60,6 +62,11 @@ impl Lines {
         self.number
     }
 
+    /// The line's length, if the file ends within it.
+    pub(crate) fn unended_bytes(&self) -> Option<u64> {
+        self.is_unended.then_some(self.bytes.len() as u64)
+    }
+
     /// Moves to the next line, and returns whether there is one.
     pub(crate) fn advance(&mut self) -> Result<bool> {
         self.number += 1;
@@ -81,6 +88,7 @@ impl Lines {
         loop {
             let buffered = self.decoded.fill_buf().map_err(unreadable)?;
             let Some(&first) = buffered.first() else {
+                self.is_unended = true;
                 return Ok(!self.bytes.is_empty());
             };
             if std::mem::take(&mut self.after_carriage_return) && first == b'\n' {

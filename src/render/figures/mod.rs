@@ -17,9 +17,11 @@ use crate::base::error::{Error, Result};
 use crate::base::message::Warning;
 use crate::base::output::{Kind, check_distinct, check_replaceable, write_whole};
 use crate::tools::analyse::Analysis;
-use crate::tools::experiment::columns::{Choice, Filter, check_columns};
+use crate::tools::experiment::columns::{Choice, check_columns, names_in};
+use crate::tools::experiment::filter::Filter;
 use crate::tools::experiment::metrics_file::{MetricsFile, read_metrics};
-use crate::tools::experiment::{Tables, read_study};
+use crate::tools::experiment::study::LeftOut;
+use crate::tools::experiment::{SummaryOptions, Tables, read_study};
 
 /// Of a figure at its natural size: three pixels to each of the SVG's.
 const NATURAL_DPI: f32 = 288.0;
@@ -116,6 +118,10 @@ impl Plotter<'_> {
         }
         outputs.extend(self.draw(charts, &mut figures.warnings)?);
         self.write(&outputs)?;
+        figures
+            .tables
+            .iter_mut()
+            .for_each(|tables| tables.warnings.clone_from(&figures.warnings));
         figures.files = outputs.into_iter().map(|(path, ..)| path).collect();
         Ok(())
     }
@@ -127,8 +133,13 @@ impl Plotter<'_> {
         let mut missing = MissingCharacters::default();
         let is_alone = charts.len() == 1;
         progress.begin(charts.len() as u64, "figures");
+        let restyled = |(name, chart)| (name, self.options.restyle(chart));
+        let charts: Charts = charts.into_iter().map(restyled).collect();
+        let drawn = charts.iter().filter(|(_, chart)| !chart.is_empty());
+        warnings.extend(LeftOut::warnings(
+            drawn.map(|(name, chart)| (&**name, &chart.left_out)),
+        ));
         for (name, chart) in charts {
-            let chart = self.options.restyle(chart);
             // The name comes from a file, so it is kept from leading out of the folder.
             let name = name.replace(|it: char| !it.is_alphanumeric() && it != '-', "_");
             let formats = self.options.chosen_formats().into_iter();
@@ -177,16 +188,18 @@ impl Plotter<'_> {
         }
         let all_rows = files.iter().flat_map(|(_, rows)| rows);
         check_columns(
-            all_rows,
+            names_in(all_rows),
             self.options
                 .x
                 .iter()
                 .chain(&self.options.y)
                 .chain(self.filters.iter().map(|filter| &filter.column)),
         )?;
-        files.iter_mut().for_each(|(_, rows)| {
-            rows.retain(|row| self.filters.iter().all(|filter| filter.passes(row)))
-        });
+        for (_, rows) in &mut files {
+            for filter in &self.filters {
+                filter.apply(rows, |row| row.get(&filter.column).cloned())?;
+            }
+        }
         Ok(other.is_none().then_some(files))
     }
 
@@ -194,7 +207,7 @@ impl Plotter<'_> {
         let mut measures: Vec<_> = files
             .iter()
             .filter_map(|(_, rows)| rows.first())
-            .flat_map(|row| row.names.iter())
+            .flat_map(|row| row.header.names.iter())
             .collect();
         measures.sort();
         measures.dedup();
@@ -218,27 +231,23 @@ impl Plotter<'_> {
     }
 
     fn charts_of_sweeps(&self, figures: &mut Figures) -> Result<Charts> {
-        let Self {
-            inputs,
-            filters,
-            options,
-            ..
-        } = self;
-        let choice = options
-            .has_choice()
-            .then(|| options.choice("particles", "rounds"));
-        let warnings = &mut figures.warnings;
+        let options = &self.options;
+        let choice = (options.has_choice()).then(|| options.choice("particles", "rounds"));
+        let reading = SummaryOptions {
+            filters: options.filters.clone(),
+            include: options.include.clone(),
+            progress: options.progress.clone(),
+        };
         let study = read_study(
-            inputs,
-            filters,
+            &self.inputs,
+            &reading,
             choice.as_ref(),
-            &options.progress,
-            warnings,
+            &mut figures.warnings,
         )?;
         if let Some(choice) = choice {
             return Ok(vec![(name_of(&choice), chart_of_study(&study, &choice)?)]);
         }
-        figures.tables = Some(Tables::of(&study, warnings.clone()));
+        figures.tables = Some(Tables::of(&study, Vec::new()));
         Ok(usual_charts(&study))
     }
 

@@ -7,6 +7,7 @@ use crate::base::progress::Progress;
 use crate::base::setters::{setters, strings};
 use crate::render::Format;
 use crate::render::plot::{Chart, PrintSize, Scale};
+use crate::runtime::Outcome;
 use crate::tools::experiment::columns::{Choice, parse_column};
 
 /// The settings of [`plot`](super::plot).
@@ -20,6 +21,7 @@ pub struct PlotOptions {
     pub(crate) by: Vec<String>,
     pub(crate) panels: Vec<String>,
     pub(crate) filters: Vec<String>,
+    pub(crate) include: Vec<Outcome>,
     pub(crate) log_x: bool,
     pub(crate) log_y: bool,
     pub(crate) title: Option<String>,
@@ -48,6 +50,8 @@ impl PlotOptions {
         panels: impl IntoIterator<Item = impl ToString> => strings(panels),
         /// Keeps only the rows that pass all these tests, such as `particles>=200`.
         filters: impl IntoIterator<Item = impl ToString> => strings(filters),
+        /// Takes the trials with these outcomes into the means too: `Limit`, `Stuck` or `Stranded`.
+        include: impl IntoIterator<Item = Outcome> => Vec::from_iter(include),
         /// Makes the x axis logarithmic.
         log_x: bool,
         /// Makes the y axis logarithmic.

@@ -7,7 +7,7 @@ use super::size::PrintSize;
 use super::svg::Svg;
 use super::text::tell_apart;
 use crate::base::error::Result;
-use crate::tools::experiment::study::{MODELS, Model};
+use crate::tools::experiment::study::{LeftOut, MODELS, Model, Point, Reason};
 
 #[derive(Default)]
 pub(crate) struct Chart {
@@ -25,6 +25,7 @@ pub(crate) struct Chart {
     /// By style. It is drawn if it has more than one row.
     pub(super) legend: Vec<String>,
     pub(super) notes: Vec<String>,
+    pub left_out: LeftOut,
 }
 
 #[derive(Default)]
@@ -46,11 +47,13 @@ impl Chart {
         ];
         let mut dropped = 0;
         for series in self.panels.iter_mut().flat_map(|panel| &mut panel.series) {
-            dropped += series.points.len();
-            series
-                .points
-                .retain(|&(x, y)| self.scales[0].can_show(x) && self.scales[1].can_show(y.value));
-            dropped -= series.points.len();
+            let [across, up] = self.scales;
+            let is_off = |it: &mut Point| !across.can_show(it.x) || !up.can_show(it.y.value);
+            for point in series.points.extract_if(.., is_off) {
+                self.left_out
+                    .add(series.column, Reason::NotAboveZero, point.trials);
+                dropped += usize::from(point.trials == 0);
+            }
         }
         if dropped > 0 {
             self.notes.push(format!(
@@ -71,12 +74,7 @@ impl Chart {
             .filter(|_| !names.is_empty())
         {
             let shift = SPREAD * ((series.style as f64 + 0.5) / styles - 0.5);
-            series
-                .points
-                .iter_mut()
-                .map(|(x, _)| x)
-                .chain(&mut series.hollow)
-                .for_each(|x| *x += shift);
+            series.points.iter_mut().for_each(|point| point.x += shift);
             series.manner = Manner::Scattered;
         }
         self.x_names = names.to_vec();
@@ -129,7 +127,14 @@ impl Chart {
             };
             Some(format!("Dotted: {name} fit through the {through}."))
         });
-        on_fits.into_iter().chain(self.notes.clone()).collect()
+        let mut points = self.series().flat_map(|series| &series.points);
+        let on_partial = (points.any(|point| point.is_partial))
+            .then(|| "Hollow: a mean of only some of the cell's trials.".into());
+        let notes = on_fits
+            .into_iter()
+            .chain(on_partial)
+            .chain(self.left_out.notes());
+        notes.chain(self.notes.clone()).collect()
     }
 
     /// What the axes of x and y must hold: one pair for all panels, or one for each.
@@ -149,15 +154,15 @@ impl Chart {
         };
         // An interval may reach below zero although no value can. On a logarithmic axis, one that
         // comes near zero would flatten every curve.
-        let least = points().map(|(_, y)| y.value).fold(f64::MAX, f64::min);
+        let least = points().map(|it| it.y.value).fold(f64::MAX, f64::min);
         let floor = match self.scales[1] {
             Scale::Logarithmic => least / 3.0,
             Scale::Linear if least >= 0.0 => 0.0,
             Scale::Linear => f64::MIN,
         };
-        let heights = points().flat_map(|(_, y)| y.bounds());
+        let heights = points().flat_map(|it| it.y.bounds());
         [
-            Extent::of(self.scales[0], points().map(|&(x, _)| x)),
+            Extent::of(self.scales[0], points().map(|it| it.x)),
             match self.is_of_shares && self.scales[1] == Scale::Linear {
                 true => Extent::Shares,
                 false => Extent::of(self.scales[1], heights.map(|value| value.max(floor))),

@@ -4,10 +4,9 @@ use super::grouping::{EVENTS, arrange, faceted, usual_panels};
 use super::series::{Manner, Series};
 use super::{Chart, in_words, notes};
 use crate::base::error::{Error, Result};
-use crate::tools::experiment::columns::{Choice, NamedCells};
+use crate::tools::experiment::columns::{Choice, Row};
 use crate::tools::experiment::metrics_file::MetricsFile;
-use crate::tools::experiment::statistics::Estimate;
-use crate::tools::experiment::study::{Chosen, RANDOM, Study, TRAITS};
+use crate::tools::experiment::study::{Curves, Point, RANDOM, Study, TRAITS};
 
 /// More than these could not be told apart.
 const MOST_PANELS: usize = 60;
@@ -15,37 +14,46 @@ const MOST_COLOURS: usize = 35;
 pub(super) const MOST_NAMES: usize = 40;
 
 pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
-    let Chosen {
-        curves,
-        x_names,
-        is_scattered,
-    } = study.chosen(choice)?;
-    check_count(x_names.len(), MOST_NAMES, "names on the x axis")?;
-    let is_of_shares = choice.is_of_success();
-    let mut notes = match study.trials() - study.successes() {
-        _ if is_of_shares => Vec::new(),
-        _ if !is_scattered => notes::on_failures(study, &curves),
-        0 => vec!["Each point is one trial.".into()],
-        failures => vec![format!(
-            "Each point is one trial. Not drawn: {failures} that hit the limit or failed."
-        )],
-    };
-    let on_axes: Vec<_> = choice.y.iter().chain([&choice.x]).map(|it| &**it).collect();
-    notes.extend(notes::on_schedulers(&curves, &on_axes));
-    notes.extend(notes::on_algorithms(&curves));
+    let curves = study.curves(choice);
+    check_count(curves.x_names.len(), MOST_NAMES, "names on the x axis")?;
     let mut titles = titles_of(choice);
-    if is_of_shares {
+    if choice.is_of_success() {
         titles[1] = "Success, as a share of all trials".into();
     }
-    let events = || curves.0.iter().map(|curve| &curve.traits[EVENTS]);
+    let events = || {
+        curves
+            .all
+            .iter()
+            .map(|it| &it.traits[EVENTS])
+            .filter(|it| !it.is_empty())
+    };
     if choice.x == RANDOM && events().all(|it| it.contains("random:K")) {
-        titles[0] = match events().all(|it| it.contains("random:K%")) {
+        titles[0] = match events().all(|it| it.contains("random:K%")) && events().next().is_some() {
             true => "Random faults, K (% of the possible places)".into(),
             false => "Random faults, K".into(),
         };
     }
-    let mut all = faceted(curves, false);
-    if is_scattered {
+    checked(
+        Chart {
+            titles,
+            ..chart_of_curves(study, choice, curves, false)
+        },
+        choice,
+    )
+}
+
+/// It has no titles yet.
+pub(super) fn chart_of_curves(
+    study: &Study,
+    choice: &Choice,
+    curves: Curves,
+    has_fits: bool,
+) -> Chart {
+    let on_axes: Vec<_> = choice.y.iter().chain([&choice.x]).map(|it| &**it).collect();
+    let mut notes = notes::on(study, &curves, &on_axes);
+    let mut all = faceted(curves.all, has_fits && curves.x_names.is_empty());
+    if curves.is_scattered {
+        notes.insert(0, "Each point is one trial.".into());
         all.iter_mut()
             .for_each(|(_, series)| series.manner = Manner::Scattered);
     }
@@ -64,16 +72,13 @@ pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
         &[false],
     ]
     .concat();
-    checked(
-        Chart {
-            titles,
-            is_of_shares,
-            notes,
-            ..arrange(all, &in_panels)
-        }
-        .with_x_names(&x_names),
-        choice,
-    )
+    Chart {
+        is_of_shares: choice.is_of_success(),
+        notes,
+        left_out: curves.left_out,
+        ..arrange(all, &in_panels)
+    }
+    .with_x_names(&curves.x_names)
 }
 
 /// The rows of a file are joined in their order.
@@ -91,8 +96,7 @@ pub(crate) fn chart_of_metrics(files: &[MetricsFile], choice: &Choice) -> Result
     let (mut all, mut gaps) = (Vec::new(), 0);
     for (name, rows) in files {
         for y in &choice.y {
-            let point =
-                |row: &NamedCells| Some((row.number(&choice.x)?, Estimate::exact(row.number(y)?)));
+            let point = |row: &Row| Some(Point::exact(row.number(&choice.x)?, row.number(y)?));
             let series = Series {
                 points: rows.iter().filter_map(point).collect(),
                 manner: Manner::Line,

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::chart::{Chart, Panel};
 use super::series::Series;
 use super::text::tell_apart;
-use crate::tools::experiment::study::{Curve, Curves, TRAITS};
+use crate::tools::experiment::study::{Curve, TRAITS};
 
 /// Where a curve's facets have these, as in `study::TRAITS`.
 pub(super) const OBJECT: usize = 2;
@@ -85,19 +85,19 @@ pub(super) fn usual_panels(all: &[Faceted]) -> [bool; TRAITS.len()] {
     in_panels
 }
 
-pub(super) fn faceted(curves: Curves, has_fits: bool) -> Vec<Faceted> {
+pub(super) fn faceted(curves: Vec<Curve>, has_fits: bool) -> Vec<Faceted> {
     let split = |curve: Curve| {
         (
             curve.phrases(),
             Series {
                 fits: curve.fits().filter(|_| has_fits).collect(),
                 points: curve.points,
-                hollow: curve.incomplete,
+                column: curve.column,
                 ..Series::default()
             },
         )
     };
-    let mut all: Vec<_> = curves.0.into_iter().map(split).collect();
+    let mut all: Vec<_> = curves.into_iter().map(split).collect();
     if varies(&all, EVENTS) {
         let events = all.iter_mut().map(|(phrases, _)| &mut phrases[EVENTS]);
         for blank in events.filter(|phrase| phrase.is_empty()) {
@@ -112,7 +112,7 @@ fn varies(all: &[Faceted], facet: usize) -> bool {
         .any(|(phrases, _)| phrases[facet] != all[0].0[facet])
 }
 
-pub(super) fn place_in(list: &mut Vec<String>, item: String) -> usize {
+fn place_in(list: &mut Vec<String>, item: String) -> usize {
     list.iter()
         .position(|known| *known == item)
         .unwrap_or_else(|| {

@@ -3,7 +3,7 @@
 use super::axis::{Axis, Extent, Room};
 use super::chart::Chart;
 use super::size::{INCH, PrintSize, SIDES};
-use super::text::{FONT_SIZE, LINE_HEIGHT, height, widest, width, wrap};
+use super::text::{FONT_SIZE, LINE_HEIGHT, height, run_in, widest, width, wrap};
 use crate::base::error::{Error, Result};
 
 /// The natural size of a frame, alone or among others.
@@ -219,13 +219,9 @@ impl Layout {
         }
 
         let shrink = plan.note_size / FONT_SIZE;
-        let notes = chart.all_notes();
-        let lines = notes
-            .iter()
-            .flat_map(|it| wrap(it, (end - MARGIN) / shrink));
         let notes = Block {
             at: [MARGIN, foot + MARGIN],
-            lines: lines.collect(),
+            lines: run_in(&chart.all_notes(), (end - MARGIN) / shrink),
         };
         if !notes.lines.is_empty() {
             foot = notes.at[1] + shrink * height(&notes.lines);

@@ -9,6 +9,8 @@ mod notes;
 mod series;
 mod size;
 mod svg;
+#[cfg(test)]
+mod tests;
 mod text;
 mod usual;
 
@@ -20,12 +22,12 @@ use self::series::{Manner, Series};
 pub(crate) use self::size::PrintSize;
 pub(crate) use self::usual::usual_charts;
 use crate::model::claims::PaceComparison;
-use crate::tools::experiment::statistics::Estimate;
+use crate::tools::experiment::study::Point;
 
 /// A panel for each comparison. The run has the same colour in all.
 pub(crate) fn progress_chart(comparisons: &[PaceComparison], caption: String) -> Chart {
     let series = |(style, totals): (usize, &Vec<u64>)| {
-        let point = |(time, &total): (usize, &u64)| (time as f64, Estimate::exact(total as f64));
+        let point = |(time, &total): (usize, &u64)| Point::exact(time as f64, total as f64);
         Series {
             style,
             points: totals.iter().enumerate().map(point).collect(),

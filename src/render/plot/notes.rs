@@ -3,11 +3,31 @@
 use std::collections::BTreeSet;
 
 use crate::algorithms::footnote;
+use crate::tools::experiment::columns::Choice;
 use crate::tools::experiment::study::{Curves, Study, caveat};
 
 /// `columns` are those on the axes.
-pub(super) fn on_schedulers(curves: &Curves, columns: &[&str]) -> Option<String> {
-    let drawn: BTreeSet<_> = curves.0.iter().flat_map(|it| &it.schedulers).collect();
+pub(super) fn on(study: &Study, curves: &Curves, columns: &[&str]) -> Vec<String> {
+    let has_spared = curves
+        .all
+        .iter()
+        .flat_map(|it| &it.points)
+        .any(|it| it.has_spared);
+    let prefix = if has_spared { "Hollow: " } else { "Note: " };
+    let spared = study.spared();
+    let on_faults = spared.remarks().map(|remark| format!("{prefix}{remark}."));
+    let on_included = (study
+        .on_included()
+        .filter(|_| columns[0] != Choice::SUCCESS))
+    .map(|remark| format!("Note: {remark}."));
+    (on_faults.chain(on_included))
+        .chain(on_schedulers(curves, columns))
+        .chain(on_algorithms(curves))
+        .collect()
+}
+
+fn on_schedulers(curves: &Curves, columns: &[&str]) -> Option<String> {
+    let drawn: BTreeSet<_> = curves.all.iter().flat_map(|it| &it.schedulers).collect();
     let unpaced = drawn.iter().filter(|name| caveat(name).is_some());
     let unpaced: Vec<_> = unpaced.map(|name| name.as_str()).collect();
     let shows = |word| columns.iter().any(|it| it.split('_').any(|it| it == word));
@@ -27,23 +47,7 @@ pub(super) fn on_schedulers(curves: &Curves, columns: &[&str]) -> Option<String>
     ))
 }
 
-pub(super) fn on_algorithms(curves: &Curves) -> Option<String> {
-    let drawn = curves.0.iter().flat_map(|curve| &curve.algorithms);
+fn on_algorithms(curves: &Curves) -> Option<String> {
+    let drawn = curves.all.iter().flat_map(|curve| &curve.algorithms);
     footnote(drawn.map(String::as_str)).map(|note| note + ".")
-}
-
-/// For a figure of means.
-pub(super) fn on_failures(study: &Study, curves: &Curves) -> Vec<String> {
-    let has_hollow = curves.0.iter().any(|curve| {
-        let mut points = curve.points.iter();
-        points.any(|(x, _)| curve.incomplete.contains(x))
-    });
-    let hollow = "Hollow: the mean leaves out trials that hit the limit or failed.";
-    let mut notes = Vec::from_iter(has_hollow.then(|| hollow.to_string()));
-    if let count @ 1.. = study.empty_cells() {
-        notes.push(format!(
-            "Not drawn: {count} of the cells, where every trial hit the limit or failed."
-        ));
-    }
-    notes
 }

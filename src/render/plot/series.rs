@@ -3,8 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::axis::Frame;
-use crate::tools::experiment::statistics::Estimate;
-use crate::tools::experiment::study::{Fit, Model};
+use crate::tools::experiment::study::{Fit, Model, Point};
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers. Their yellow is too faint.
 const COLOURS: [&str; 7] = [
@@ -31,9 +30,9 @@ const MOST_MARKERS: usize = 40;
 pub(super) struct Series {
     /// Its row of the legend, which decides its colour and its marker in every panel.
     pub style: usize,
-    pub points: Vec<(f64, Estimate)>,
-    /// The x of the points that are drawn hollow.
-    pub hollow: Vec<f64>,
+    /// Which of the figure's columns it draws upwards.
+    pub column: usize,
+    pub points: Vec<Point>,
     pub manner: Manner,
     pub fits: Vec<Fit>,
 }
@@ -56,7 +55,7 @@ impl Series {
 
     fn has_markers(&self) -> bool {
         match self.manner {
-            Manner::Joined => self.points.len() <= MOST_MARKERS || !self.hollow.is_empty(),
+            Manner::Joined => self.points.len() <= MOST_MARKERS || self.has_hollow_points(),
             Manner::Scattered => true,
             Manner::Line => self.points.len() == 1,
         }
@@ -76,7 +75,7 @@ impl Series {
     }
 
     pub(super) fn has_hollow_points(&self) -> bool {
-        self.points.iter().any(|(x, _)| self.hollow.contains(x))
+        self.points.iter().any(Point::is_hollow)
     }
 
     /// A fit through two points would only repeat the line that joins them.
@@ -105,7 +104,7 @@ impl Series {
             )?;
         }
         if self.manner != Manner::Scattered && self.points.len() > 1 {
-            let line = path(&mut self.points.iter().map(|&(x, y)| [x, y.value]));
+            let line = path(&mut self.points.iter().map(|it| [it.x, it.y.value]));
             writeln!(
                 f,
                 r#"<path d="M{line}" fill="none" stroke-width="1.4" stroke-linejoin="round"{}/>"#,
@@ -115,9 +114,13 @@ impl Series {
         if self.has_markers() {
             self.points
                 .iter()
-                .try_for_each(|&(x, y)| self.draw_point(f, x, y, frame))?;
-        } else if self.points.iter().any(|(_, y)| y.margin.is_some()) {
-            let side = |side: usize| self.points.iter().map(move |&(x, y)| [x, y.bounds()[side]]);
+                .try_for_each(|point| self.draw_point(f, point, frame))?;
+        } else if self.points.iter().any(|it| it.y.margin().is_some()) {
+            let side = |side: usize| {
+                self.points
+                    .iter()
+                    .map(move |it| [it.x, it.y.bounds()[side]])
+            };
             let outline = path(&mut side(0).chain(side(1).rev()));
             writeln!(
                 f,
@@ -147,8 +150,9 @@ impl Series {
         writeln!(f, "</g>")
     }
 
-    fn draw_point(&self, f: &mut Formatter, x: f64, y: Estimate, frame: &Frame) -> fmt::Result {
-        if y.margin.is_some() {
+    fn draw_point(&self, f: &mut Formatter, point: &Point, frame: &Frame) -> fmt::Result {
+        let Point { x, y, .. } = *point;
+        if y.margin().is_some() {
             let [low, high] = y.bounds().map(|bound| frame.at([x, bound]));
             // A bar that runs off the axis has no end there.
             let foot = match frame.axes[1].holds(y.bounds()[0]) {
@@ -157,7 +161,7 @@ impl Series {
             };
             writeln!(f, r#"<path d="M{low}L{high}m-4 0h8{foot}" fill="none"/>"#)?;
         }
-        let style = if self.hollow.contains(&x) {
+        let style = if point.is_hollow() {
             r#"fill="white""#
         } else {
             r#"stroke="none""#

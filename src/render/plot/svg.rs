@@ -34,7 +34,7 @@ impl fmt::Display for Svg<'_> {
 <rect width="{width}" height="{height}" fill="white"/>"#,
             escape(&chart.axis_title(1)),
             escape(&chart.axis_title(0)),
-            match points.any(|(_, y)| y.margin.is_some()) {
+            match points.any(|it| it.y.margin().is_some()) {
                 true => ": means with 95% confidence intervals",
                 false => "",
             }

@@ -43,6 +43,20 @@ pub(super) fn wrap(text: &str, room: f64) -> Vec<String> {
         .collect()
 }
 
+/// To save room, a sentence follows on the line of the one before if all of it fits there.
+pub(super) fn run_in(sentences: &[String], room: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for sentence in sentences {
+        match lines.last_mut() {
+            Some(line) if width(&format!("{line} {sentence}")) <= room => {
+                *line += &format!(" {sentence}")
+            }
+            _ => lines.extend(wrap(sentence, room)),
+        }
+    }
+    lines
+}
+
 fn fill(lines: &mut Vec<String>, text: &str, room: f64, level: usize) {
     for piece in BREAKS[level](text) {
         let needed = width(piece.trim_end());

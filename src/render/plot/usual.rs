@@ -3,147 +3,95 @@
 
 use std::collections::BTreeSet;
 
-use super::chosen::MOST_NAMES;
-use super::grouping::{OBJECT, arrange, faceted, place_in, usual_panels};
-use super::{Chart, Scale, in_words, notes};
-use crate::tools::experiment::study::{Along, Curves, Study};
+use super::chosen::{MOST_NAMES, chart_of_curves};
+use super::grouping::OBJECT;
+use super::{Chart, Scale, in_words};
+use crate::tools::experiment::columns::Choice;
+use crate::tools::experiment::study::{Curves, Study};
 
 const PARTICLES: &str = "Particles, n";
+const SIZE: &str = "Size of the object";
 
 /// Each figure's name and its chart, which is empty if no trial has its measurement.
 pub(crate) fn usual_charts(study: &Study) -> Vec<(String, Chart)> {
-    let mut figures = if study.has_coatings {
-        coating_figures(study)
-    } else {
-        Vec::new()
+    let mut axes = study.varying_settings();
+    let mut figures = match study.has_coatings {
+        true => coating_figures(study, axes.contains(&"object_size")),
+        false => Vec::new(),
     };
-    let mut axes: Vec<_> = [Along::Particles, Along::ObjectSize]
-        .into_iter()
-        .filter(|&along| study.varies(along))
-        .collect();
-    axes.extend(study.varying_parameters());
     if axes.is_empty() {
-        axes.push(Along::Particles);
+        axes.push("particles");
     }
-    for quantity in ["rounds"].into_iter().chain(study.own_quantities()) {
-        for &along in &axes {
-            let is_drawn =
-                study.has_coatings && quantity == "rounds" && !matches!(along, Along::Parameter(_));
-            let (name, x) = match along {
-                _ if is_drawn => continue,
-                Along::Particles => (quantity.into(), PARTICLES),
-                Along::ObjectSize => (format!("{quantity}-by-object_size"), "Size of the object"),
-                Along::Parameter(name) => (format!("{quantity}-by-{name}"), name),
+    for y in ["rounds"].into_iter().chain(study.own_quantities()) {
+        for &x in &axes {
+            let (name, title) = match x {
+                "particles" | "object_size" if study.has_coatings && y == "rounds" => continue,
+                "particles" => (y.into(), PARTICLES),
+                "object_size" => (format!("{y}-by-{x}"), SIZE),
+                _ => (format!("{y}-by-{x}"), x),
             };
-            let titles = [x, &in_words(quantity)];
-            figures.push(figure(
-                study,
-                [&name, quantity],
-                study.curves(quantity, along),
-                titles,
-                Scale::Linear,
-            ));
+            figures.push((name, figure(study, [x, y], [title, &in_words(y)])));
         }
     }
     figures
 }
 
-fn coating_figures(study: &Study) -> Vec<(String, Chart)> {
-    let by_size = study.curves("rounds", Along::ObjectSize).without_strays();
-    let shapes: BTreeSet<_> = by_size
-        .0
+fn coating_figures(study: &Study, has_sizes: bool) -> Vec<(String, Chart)> {
+    let by_size = study
+        .curves(&Choice::of("object_size", "rounds"))
+        .without_strays();
+    let is_round = by_size
+        .all
         .iter()
-        .map(|curve| curve.traits[OBJECT].clone())
-        .collect();
-    let is_round = shapes.iter().all(|shape| shape == "hexagon");
-    let size = if is_round {
-        "Radius of the hexagon"
-    } else {
-        "Size of the object"
+        .all(|curve| curve.traits[OBJECT] == "hexagon");
+    let objects: BTreeSet<_> = study.rows().map(|row| row.text("object")).collect();
+    let radius = match is_round {
+        // With one size of each shape no points are joined, and sizes of different shapes say little.
+        _ if !has_sizes && (2..=MOST_NAMES).contains(&objects.len()) => {
+            figure(study, ["object", "rounds"], ["Object", "Rounds"])
+        }
+        true => figure(
+            study,
+            ["object_size", "rounds"],
+            ["Radius of the hexagon", "Rounds"],
+        ),
+        false => figure(study, ["object_size", "rounds"], [SIZE, "Rounds"]),
     };
-    let by_count = |quantity| study.curves(quantity, Along::Particles);
+    let ratio = figure(
+        study,
+        ["particles", "ratio"],
+        [PARTICLES, "Rounds / matching dilation"],
+    );
+    let layers = titled(
+        study,
+        &Choice::of("layer_size", "layer_rounds"),
+        study.rounds_by_layer_size(),
+        ["Nodes in the layer", "Rounds to complete the layer"],
+    );
     vec![
-        figure(
-            study,
-            ["rounds", "rounds"],
-            by_count("rounds"),
-            [PARTICLES, "Rounds"],
-            Scale::Linear,
+        (
+            "rounds".into(),
+            figure(study, ["particles", "rounds"], [PARTICLES, "Rounds"]),
         ),
-        figure(
-            study,
-            ["ratio", "ratio"],
-            by_count("ratio"),
-            [PARTICLES, "Rounds / matching dilation"],
-            Scale::Logarithmic,
-        ),
-        if (2..=MOST_NAMES).contains(&shapes.len()) && !study.varies(Along::ObjectSize) {
-            ("radius".into(), rounds_by_object(study, by_size))
-        } else {
-            figure(
-                study,
-                ["radius", "rounds"],
-                by_size,
-                [size, "Rounds"],
-                Scale::Linear,
-            )
-        },
-        figure(
-            study,
-            ["layers", "layer_rounds"],
-            study.rounds_by_layer_size(),
-            ["Nodes in the layer", "Rounds to complete the layer"],
-            Scale::Linear,
-        ),
+        ("ratio".into(), ratio.with_scales([Scale::Logarithmic; 2])),
+        ("radius".into(), radius),
+        ("layers".into(), layers),
     ]
 }
 
-/// With one size of each shape, no two points are joined, and sizes of different shapes say little.
-fn rounds_by_object(study: &Study, mut curves: Curves) -> Chart {
-    let (notes, mut names) = (notes_on(study, &curves, "rounds"), Vec::new());
-    for curve in &mut curves.0 {
-        let name = format!(
-            "{}:{}",
-            std::mem::take(&mut curve.traits[OBJECT]),
-            curve.points[0].0
-        );
-        let place = place_in(&mut names, name) as f64;
-        let size = std::mem::replace(&mut curve.points[0].0, place);
-        curve.incomplete.retain(|&x| x == size);
-        curve.incomplete.fill(place);
-    }
-    let all = faceted(curves, false);
-    let in_panels = usual_panels(&all);
-    Chart {
-        titles: ["Object", "Rounds"].map(String::from),
-        notes,
-        ..arrange(all, &in_panels)
-    }
-    .with_x_names(&names)
+fn figure(study: &Study, [x, y]: [&str; 2], titles: [&str; 2]) -> Chart {
+    let choice = Choice::of(x, y);
+    titled(study, &choice, study.curves(&choice), titles)
 }
 
-fn figure(
-    study: &Study,
-    [name, quantity]: [&str; 2],
-    curves: Curves,
-    titles: [&str; 2],
-    scale: Scale,
-) -> (String, Chart) {
-    let curves = curves.without_strays();
-    let notes = notes_on(study, &curves, quantity);
-    let all = faceted(curves, true);
-    let in_panels = usual_panels(&all);
-    let chart = Chart {
-        titles: titles.map(String::from),
-        notes,
-        ..arrange(all, &in_panels)
+fn titled(study: &Study, choice: &Choice, curves: Curves, titles: [&str; 2]) -> Chart {
+    let curves = if curves.x_names.is_empty() {
+        curves.without_strays()
+    } else {
+        curves
     };
-    (name.into(), chart.with_scales([scale; 2]))
-}
-
-fn notes_on(study: &Study, curves: &Curves, quantity: &str) -> Vec<String> {
-    let mut notes = notes::on_failures(study, curves);
-    notes.extend(notes::on_schedulers(curves, &[quantity]));
-    notes.extend(notes::on_algorithms(curves));
-    notes
+    Chart {
+        titles: titles.map(String::from),
+        ..chart_of_curves(study, choice, curves, true)
+    }
 }

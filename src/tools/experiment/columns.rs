@@ -1,10 +1,11 @@
-//! Rows whose columns are asked for by name, and the choice and the filters that ask.
+//! Rows whose cells are asked for by their column's name, and the choice of columns for a figure.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
 use crate::instance::file::excerpt;
@@ -12,24 +13,24 @@ use crate::instance::file::excerpt;
 #[derive(Clone, Debug)]
 pub(crate) enum Cell {
     Number(f64),
-    Text(String),
+    /// A thin pointer keeps a cell to two words.
+    Text(Arc<String>),
 }
 
 impl Cell {
+    /// A number, if the text spells one that a float can hold.
     pub(crate) fn of(text: &str) -> Self {
-        let number = text
-            .trim()
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite());
-        number.map_or_else(|| Self::Text(text.trim().into()), Self::Number)
+        let text = text.trim();
+        let is_exact = |number: &f64| {
+            let is_long = number.abs() > 9e15 && text.parse::<i64>().is_ok();
+            number.is_finite() && (!is_long || number.to_string() == text)
+        };
+        let number = text.parse().ok().filter(is_exact);
+        number.map_or_else(|| Self::text(text), Self::Number)
     }
 
-    fn in_lower_case(&self) -> Self {
-        match self {
-            Self::Text(text) => Self::Text(text.to_lowercase()),
-            Self::Number(_) => self.clone(),
-        }
+    pub(crate) fn text(text: impl Into<String>) -> Self {
+        Self::Text(Arc::new(text.into()))
     }
 
     pub(crate) fn number(&self) -> Option<f64> {
@@ -82,38 +83,117 @@ impl fmt::Display for Cell {
     }
 }
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct NamedCells {
-    pub names: Arc<[String]>,
+/// The columns that some rows of a file share.
+#[derive(Debug)]
+pub(crate) struct Header {
+    pub file: Arc<String>,
+    pub line: u64,
+    pub names: Vec<String>,
+    /// `None` for a name that two columns have.
+    places: FxHashMap<String, Option<usize>>,
+}
+
+impl Header {
+    pub(crate) fn new(file: &str, line: u64, names: Vec<String>) -> Arc<Self> {
+        let mut places = FxHashMap::default();
+        for (place, name) in names.iter().enumerate() {
+            (places.entry(name.clone()))
+                .and_modify(|twice| *twice = None)
+                .or_insert(Some(place));
+        }
+        let file = Arc::new(file.into());
+        Arc::new(Self {
+            file,
+            line,
+            names,
+            places,
+        })
+    }
+
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.places.contains_key(name)
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Result<usize> {
+        let complain = |what| Error::input(format_args!("the header has {what} {}", excerpt(name)));
+        (self.places.get(name))
+            .ok_or_else(|| complain("no column"))?
+            .ok_or_else(|| complain("two columns named"))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub header: Arc<Header>,
+    pub line: u64,
+    /// Whether the program's words had capitals. A spreadsheet has then changed its names' case too.
+    pub is_recased: bool,
     /// `None` for an empty field.
     pub cells: Vec<Option<Cell>>,
 }
 
-impl NamedCells {
-    pub(crate) fn get(&self, name: &str) -> Option<&Cell> {
-        self.names
-            .iter()
-            .zip(&self.cells)
-            .filter(|&(known, _)| known == name)
-            .find_map(|(_, cell)| cell.as_ref())
+impl Row {
+    pub(crate) fn empty(header: &Arc<Header>, line: u64) -> Self {
+        Self {
+            header: Arc::clone(header),
+            line,
+            is_recased: false,
+            cells: vec![None; header.names.len()],
+        }
     }
 
-    pub(crate) fn number(&self, name: &str) -> Option<f64> {
-        self.get(name)?.number()
+    pub(crate) fn get(&self, column: &str) -> Option<&Cell> {
+        self.cells[(*self.header.places.get(column)?)?].as_ref()
+    }
+
+    pub(crate) fn number(&self, column: &str) -> Option<f64> {
+        self.get(column)?.number()
+    }
+
+    /// Empty unless the cell holds text.
+    pub(crate) fn text(&self, column: &str) -> &str {
+        match self.get(column) {
+            Some(Cell::Text(text)) => text,
+            _ => "",
+        }
+    }
+
+    /// Without such a column, it does nothing.
+    pub(crate) fn set(&mut self, column: &str, cell: impl Into<Option<Cell>>) {
+        if let Some(&Some(place)) = self.header.places.get(column) {
+            self.cells[place] = cell.into();
+        }
+    }
+
+    pub(crate) fn place(&self) -> String {
+        format!("{}, line {}", self.header.file, self.line)
+    }
+
+    pub(crate) fn is_no_number(&self, column: &str, cell: &Cell) -> Error {
+        Error::input(format_args!(
+            "{}: the column {column} holds text, {}, where a number is needed",
+            self.place(),
+            excerpt(&cell.to_string())
+        ))
     }
 }
 
-/// Refuses a column that none of the rows has.
-pub(crate) fn check_columns<'a>(
-    rows: impl Iterator<Item = &'a NamedCells>,
-    wanted: impl Iterator<Item = &'a String>,
+/// The names of the rows' columns, in the order in which they first come.
+pub(crate) fn names_in<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec<&'a str> {
+    let (mut headers, mut names) = (BTreeSet::new(), BTreeSet::new());
+    (rows.into_iter())
+        .filter(|row| headers.insert(Arc::as_ptr(&row.header)))
+        .flat_map(|row| row.header.names.iter().map(String::as_str))
+        .filter(|&name| names.insert(name))
+        .collect()
+}
+
+/// Refuses a column that is not among those known, if any are.
+pub(crate) fn check_columns<'a, 'b>(
+    known: impl IntoIterator<Item = &'a str>,
+    wanted: impl Iterator<Item = &'b String>,
 ) -> Result<()> {
-    let mut headers: Vec<_> = rows.map(|row| &row.names).collect();
-    headers.dedup_by(|one, other| Arc::ptr_eq(one, other));
-    let known: BTreeSet<_> = headers
-        .into_iter()
-        .flat_map(|names| names.iter().map(String::as_str))
-        .collect();
+    let known = BTreeSet::from_iter(known);
     match wanted
         .filter(|_| !known.is_empty())
         .find(|name| !known.contains(name.as_str()))
@@ -141,6 +221,15 @@ impl Choice {
     /// As a y, the share of all trials that succeeded.
     pub(crate) const SUCCESS: &str = "success";
 
+    pub(crate) fn of(x: &str, y: &str) -> Self {
+        Self {
+            x: x.into(),
+            y: vec![y.into()],
+            by: Vec::new(),
+            panels: Vec::new(),
+        }
+    }
+
     /// Such a figure counts the trials that did not succeed, and so leaves none out.
     pub(crate) fn is_of_success(&self) -> bool {
         self.y == [Self::SUCCESS]
@@ -161,75 +250,6 @@ impl Choice {
         } else {
             String::new()
         }
-    }
-}
-
-/// A sign, and whether a cell that is less than, equal to or more than a value passes.
-type Comparison = (&'static str, [bool; 3]);
-
-/// The longer signs come first, since they contain the shorter.
-const COMPARISONS: [Comparison; 7] = [
-    ("<=", [true, true, false]),
-    (">=", [false, true, true]),
-    ("!=", [true, false, true]),
-    ("==", [false, true, false]),
-    ("<", [true, false, false]),
-    (">", [false, false, true]),
-    ("=", [false, true, false]),
-];
-
-/// A test such as `particles>=200` or `scheduler=uniform,permutation`.
-#[derive(Clone, Debug)]
-pub(crate) struct Filter {
-    pub column: String,
-    comparison: Comparison,
-    values: Vec<Cell>,
-}
-
-impl Filter {
-    pub(crate) fn parse_all(tests: &[String]) -> Result<Vec<Self>> {
-        let parse = |test: &String| Self::from_str(test).map_err(|error| error.at(excerpt(test)));
-        tests.iter().map(parse).collect()
-    }
-
-    /// An empty field passes no test. Letter case makes no difference.
-    pub(crate) fn passes(&self, row: &NamedCells) -> bool {
-        row.get(&self.column).is_some_and(|cell| {
-            let cell = cell.in_lower_case();
-            let mut results = self
-                .values
-                .iter()
-                .map(|value| self.comparison.1[(cell.cmp(value) as i8 + 1) as usize]);
-            if self.comparison.0 == "!=" {
-                results.all(|passes| passes)
-            } else {
-                results.any(|passes| passes)
-            }
-        })
-    }
-}
-
-impl FromStr for Filter {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let parse = || {
-            let (column, rest) = text.split_at(text.find(['<', '>', '=', '!'])?);
-            let (comparison, values) = COMPARISONS
-                .into_iter()
-                .find_map(|comparison| Some((comparison, rest.strip_prefix(comparison.0)?)))?;
-            let filter = Self {
-                column: column_name(column),
-                comparison,
-                values: values.to_lowercase().split(',').map(Cell::of).collect(),
-            };
-            let is_sound = !comparison.0.starts_with(['<', '>'])
-                || matches!(filter.values[..], [Cell::Number(_)]);
-            (is_sound && !filter.column.is_empty()).then_some(filter)
-        };
-        parse().ok_or_else(|| {
-            Error::input("expected a column and then = or != and values, or < <= >= > and a number")
-        })
     }
 }
 

@@ -1,11 +1,10 @@
 //! Reads a run's file of metrics, as CSV or as JSON.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::columns::{Cell, NamedCells, column_name};
+use super::columns::{Cell, Header, Row, column_name};
 use crate::base::error::{Error, Result};
 use crate::base::input;
 use crate::base::message::Remedy;
@@ -15,42 +14,44 @@ use crate::instance::file::{
 };
 
 /// Its name, and its rows.
-pub(crate) type MetricsFile = (String, Vec<NamedCells>);
+pub(crate) type MetricsFile = (String, Vec<Row>);
 
 /// A title or two may stand above the header.
 const LATEST_HEADER_LINE: u64 = 10;
 
 /// `None` if the file is of another kind. A pipe is never taken for one, as it cannot be read twice.
-pub(crate) fn read_metrics(path: &Path, progress: &Progress) -> Result<Option<Vec<NamedCells>>> {
+pub(crate) fn read_metrics(path: &Path, progress: &Progress) -> Result<Option<Vec<Row>>> {
     if input::peek(path, 1).is_none() {
         return Ok(None);
     }
-    let lines = Lines::new(input::open(path)?);
+    let (name, lines) = (path.display().to_string(), Lines::new(input::open(path)?));
     let lines = lines.map_err(|error| error.with(Remedy::Import(path.into())));
     let rows = lines.and_then(|mut lines| match lines.is_at_json()? {
-        true => (from_json(lines.into_rest()).map(Some))
+        true => (from_json(&name, lines.into_rest()).map(Some))
             .map_err(|error| error.with(Remedy::Import(path.into()))),
-        false => from_csv(lines, progress),
+        false => from_csv(&name, lines, progress),
     });
     rows.map_err(|error| error.at(path.display()))
 }
 
-fn from_csv(mut lines: Lines, progress: &Progress) -> Result<Option<Vec<NamedCells>>> {
+fn from_csv(file: &str, mut lines: Lines, progress: &Progress) -> Result<Option<Vec<Row>>> {
     let mut header = None;
     while header.is_none() && lines.number() < LATEST_HEADER_LINE && lines.advance()? {
         header = DELIMITERS.into_iter().find_map(|delimiter| {
             let mut fields = Fields::new(delimiter);
             fields.start(lines.current());
-            let names: Arc<[_]> = fields.iter().map(column_name).collect();
-            ["round", "moves"]
-                .iter()
-                .all(|name| names.iter().any(|found| found == name))
-                .then_some((fields, names))
+            let found = Header::new(
+                file,
+                lines.number(),
+                fields.iter().map(column_name).collect(),
+            );
+            (found.has("round") && found.has("moves")).then_some((fields, found))
         });
     }
-    let Some((mut fields, names)) = header else {
+    let Some((mut fields, header)) = header else {
         return Ok(None);
     };
+    let names = &header.names;
     let (mark, mut rows) = (DecimalMark::with_delimiter(fields.delimiter()), Vec::new());
     let mut first_texts: Vec<Option<Error>> = names.iter().map(|_| None).collect();
     while lines.advance()? {
@@ -74,9 +75,9 @@ fn from_csv(mut lines: Lines, progress: &Progress) -> Result<Option<Vec<NamedCel
                 None
             }));
         }
-        rows.push(NamedCells {
-            names: Arc::clone(&names),
+        rows.push(Row {
             cells,
+            ..Row::empty(&header, lines.number())
         });
     }
     // A column of text alone is the user's remarks, but text among numbers is a mistake.
@@ -96,7 +97,7 @@ fn cell(field: &str, mark: DecimalMark) -> Result<Option<Cell>> {
     }
 }
 
-fn from_json(input: impl std::io::Read) -> Result<Vec<NamedCells>> {
+fn from_json(file: &str, input: impl std::io::Read) -> Result<Vec<Row>> {
     #[derive(Deserialize)]
     struct Document {
         counts: Vec<History>,
@@ -118,18 +119,22 @@ fn from_json(input: impl std::io::Read) -> Result<Vec<NamedCells>> {
     let own_names = all
         .iter()
         .map(|column| column_name(column.name.trim_start_matches('#')));
-    let names: Arc<[_]> = ["round".into()].into_iter().chain(own_names).collect();
+    let header = Header::new(
+        file,
+        1,
+        ["round".into()].into_iter().chain(own_names).collect(),
+    );
     let row = |index: usize| {
         let values = all
             .iter()
             .map(|column| column.history.get(index).copied().flatten());
-        NamedCells {
-            names: Arc::clone(&names),
+        Row {
             cells: [Some(index as f64 + 1.0)]
                 .into_iter()
                 .chain(values)
                 .map(|value| value.map(Cell::Number))
                 .collect(),
+            ..Row::empty(&header, 1)
         }
     };
     Ok((0..all

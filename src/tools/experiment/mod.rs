@@ -16,11 +16,13 @@
 //! ```
 
 pub(crate) mod columns;
+pub(crate) mod filter;
 pub(crate) mod metrics_file;
 pub(crate) mod statistics;
 pub(crate) mod study;
 mod summary;
 mod sweep;
+pub(crate) mod typed_columns;
 
 pub use study::Table;
 pub(crate) use summary::read_study;

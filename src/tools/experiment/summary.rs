@@ -6,20 +6,29 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::columns::{Choice, Filter, check_columns};
-use super::study::{Study, Table, add_derived_columns, restore_spelling};
-use super::sweep::{ALGORITHM_NOTE, StoppingRule, infer_stopping_rules, read_results};
+use super::columns::{Choice, Row};
+use super::filter::Filter;
+use super::study::{LeftOut, Study, Table};
+use super::sweep::{ALGORITHM_NOTE, BROKEN, UNRECORDED_RULE, missing_shards, read_sweeps};
 use crate::base::error::{Error, Result};
-use crate::base::message::{Remedy, Warning};
+use crate::base::message::Warning;
 use crate::base::progress::Progress;
 use crate::base::setters::{setters, strings};
+use crate::base::wording::counted;
+use crate::instance::file::excerpt;
+use crate::instance::{Arrangement, Object, Shape};
+use crate::runtime::{Outcome, Scheduler};
+
+/// The outcomes of trials that did not succeed, and yet have results.
+const INCLUDABLE: [Outcome; 3] = [Outcome::Limit, Outcome::Stuck, Outcome::Stranded];
 
 /// The settings of [`summarise`].
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct SummaryOptions {
-    filters: Vec<String>,
-    progress: Progress,
+    pub(crate) filters: Vec<String>,
+    pub(crate) include: Vec<Outcome>,
+    pub(crate) progress: Progress,
 }
 
 impl SummaryOptions {
@@ -32,6 +41,8 @@ impl SummaryOptions {
         /// Keeps only the rows that pass all these tests, such as `particles>=200` or
         /// `scheduler=uniform,threads`.
         filters: impl IntoIterator<Item = impl ToString> => strings(filters),
+        /// Takes the trials with these outcomes into the means too: `Limit`, `Stuck` or `Stranded`.
+        include: impl IntoIterator<Item = Outcome> => Vec::from_iter(include),
         /// Reports the files that have been read here.
         progress: &Progress => progress.clone(),
     }
@@ -41,7 +52,7 @@ impl SummaryOptions {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Tables {
-    /// A row for each combination, with the means of its successful trials.
+    /// A row for each combination, with the means of its successful trials, and their share.
     pub summary: Table,
     /// A row for each line that was fitted through the means.
     pub fits: Table,
@@ -61,95 +72,127 @@ pub struct Tables {
 /// If a file cannot be read, if no trial is left or none succeeded, or if the call is cancelled.
 pub fn summarise(files: &[impl AsRef<Path>], options: &SummaryOptions) -> Result<Tables> {
     let paths: Vec<_> = files.iter().map(AsRef::as_ref).collect();
-    let (filters, mut warnings) = (Filter::parse_all(&options.filters)?, Vec::new());
-    match read_study(&paths, &filters, None, &options.progress, &mut warnings) {
-        Ok(study) => Ok(Tables::of(&study, warnings)),
+    let mut warnings = Vec::new();
+    match read_study(&paths, options, None, &mut warnings) {
+        Ok(study) => {
+            let accounts = study.left_out_of_means();
+            warnings.extend(LeftOut::warnings(
+                accounts.iter().map(|it| (&*it.columns[0], it)),
+            ));
+            Ok(Tables::of(&study, warnings))
+        }
         Err(error) => Err(error.after(warnings)),
     }
 }
 
-/// A study has its rows' columns only if there is a `choice` or a filter.
 pub(crate) fn read_study(
     paths: &[&Path],
-    filters: &[Filter],
+    options: &SummaryOptions,
     choice: Option<&Choice>,
-    progress: &Progress,
     warnings: &mut Vec<Warning>,
 ) -> Result<Study> {
-    let mut warn = |text: String| warnings.push(Warning::new(text));
-    let keeps_rows = choice.is_some() || !filters.is_empty();
-    progress.begin(paths.len() as u64, "files");
-    let read = |&path: &&Path| {
-        read_results(path, keeps_rows, progress, &mut warn)
-            .inspect(|_| progress.advance())
-            .map_err(|error| error.with(Remedy::Import(path.into())))
-    };
-    let mut files = paths.iter().map(read).collect::<Result<Vec<_>>>()?;
-    restore_spelling(&mut files);
-    infer_stopping_rules(&mut files);
-    if keeps_rows {
-        for (records, path) in files.iter_mut().zip(paths) {
-            add_derived_columns(records, &path.display().to_string());
-        }
-    }
-    let mut records: Vec<_> = files.into_iter().flatten().collect();
-    let wanted = choice
-        .into_iter()
-        .flat_map(Choice::columns)
-        .chain(filters.iter().map(|filter| &filter.column));
-    check_columns(records.iter().map(|record| &record.row), wanted)?;
-    let rows = records.len();
-    records.retain(|record| filters.iter().all(|filter| filter.passes(&record.row)));
-    if records.is_empty() && rows > 0 {
+    let filters = Filter::parse_all(&options.filters)?;
+    if let Some(other) = options.include.iter().find(|it| !INCLUDABLE.contains(it)) {
         return Err(Error::input(format_args!(
-            "there is nothing to plot: none of the {rows} rows passes `filters`"
+            "`include` takes limit, stuck and stranded, and not {other}"
+        )));
+    }
+    let rows = read_sweeps(paths, &options.progress, warnings)?;
+    warnings.extend(unknown_names(&rows));
+    let (count, shards) = (rows.len(), missing_shards(&rows));
+    let wanted = choice.into_iter().flat_map(Choice::columns);
+    let study = Study::new(rows, &filters, wanted, &strings(&options.include))?;
+    if count > 0 && study.rows().next().is_none() {
+        return Err(Error::input(format_args!(
+            "there is nothing to plot: none of the {count} rows passes `filters`"
         ))
         .naming(&["filters"]));
     }
-    let study = Study::new(records)?;
-    let has_means = !choice.is_some_and(Choice::is_of_success);
-    check_trials(&study, has_means, warn).map(|()| study)
-}
-
-fn check_trials(study: &Study, has_means: bool, mut warn: impl FnMut(String)) -> Result<()> {
-    let (trials, successes) = (study.trials(), study.successes());
-    let ended = study.success_word();
-    if let Some(first) = study.broken.first() {
-        warn(format!(
-            "{} of {trials} trials did not pass their checks; see {first}",
-            study.broken.len()
-        ));
-    }
-    if successes == 0 && (has_means || trials == 0) {
-        return Err(Error::input(format_args!(
-            "there is nothing to plot: 0 of {trials} trials {ended}"
+    if shards.is_empty() && study.gaps > 0 {
+        warnings.push(Warning::new(format_args!(
+            "the trials' numbers skip {}, so a shard may be missing or unfinished",
+            counted(study.gaps, "trial")
         )));
     }
-    if study.repeats > 0 {
-        warn(format!(
-            "rows that repeat a trial are left out: {}",
-            study.repeats
-        ));
-    }
+    warnings.extend(shards);
+    warnings.extend(remarks(&study).map(Warning::new));
+    (choice.iter().flat_map(|it| &it.y)).try_for_each(|y| study.check_holds_numbers(y))?;
+    check_has_means(&study, choice.is_some_and(Choice::is_of_success)).map(|()| study)
+}
+
+/// Such a name may come from a later release, but a slip of the hand would split a cell unnoticed.
+fn unknown_names(rows: &[Row]) -> Vec<Warning> {
+    let is_known = |column, name: &str| match column {
+        "object" => name.parse::<Shape>().is_ok() || name.contains(Object::CONTENT_MARK),
+        "arrangement" => name.parse::<Arrangement>().is_ok(),
+        _ => name.parse::<Scheduler>().is_ok(),
+    };
+    let mut seen = BTreeSet::new();
+    let names = (rows.iter())
+        .flat_map(|row| ["object", "arrangement", "scheduler"].map(|it| (row, it, row.text(it))));
+    let unknown =
+        names.filter(|&(_, column, name)| seen.insert((column, name)) && !is_known(column, name));
+    Vec::from_iter(unknown.map(|(row, column, name)| {
+        let (place, name) = (row.place(), excerpt(name));
+        Warning::new(format_args!(
+            "{place}: the {column} {name} is unknown, so its trials are plotted apart"
+        ))
+    }))
+}
+
+fn remarks(study: &Study) -> impl Iterator<Item = String> {
+    let broken = Vec::from_iter(study.rows().filter(|row| row.outcome() == BROKEN));
+    let on_broken = broken.first().map(|first| {
+        let (count, all) = (broken.len(), study.rows().count());
+        format!(
+            "{count} of {all} trials did not pass their checks; see {}",
+            first.place()
+        )
+    });
+    let on_repeats = (study.repeats > 0)
+        .then(|| format!("rows that repeat a trial are left out: {}", study.repeats));
     let rules = study.stopping_rules();
-    if rules.len() > 1 {
-        let is_unrecorded = |rule: &&StoppingRule| matches!(rule, StoppingRule::Unrecorded(_));
-        warn(format!(
-            "{} stopping rules are kept apart{}",
-            rules.len(),
-            match rules.iter().any(is_unrecorded) {
-                true => "; a sweep whose file does not state its rule counts as one of its own",
-                false => "",
-            }
-        ));
+    let on_rules = (rules.len() > 1).then(|| {
+        let more = match rules
+            .iter()
+            .flatten()
+            .any(|it| it.starts_with(UNRECORDED_RULE))
+        {
+            true => "; a sweep whose file does not state its rule counts as one of its own",
+            false => "",
+        };
+        format!("{} stopping rules are kept apart{more}", rules.len())
+    });
+    let on_spared = Vec::from_iter(study.spared().remarks());
+    [on_broken, on_repeats, on_rules, study.on_included()]
+        .into_iter()
+        .flatten()
+        .chain(on_spared)
+}
+
+fn check_has_means(study: &Study, is_of_success: bool) -> Result<()> {
+    if study
+        .rows()
+        .any(|row| is_of_success || study.is_in_means(row))
+    {
+        return Ok(());
     }
-    if successes < trials && has_means {
-        warn(format!(
-            "the means leave out the {} of {trials} trials that have not {ended}; their cells are drawn hollow, and are in no fit",
-            trials - successes
-        ));
-    }
-    Ok(())
+    let (trials, ended) = (study.rows().count(), study.success_word());
+    let error = Error::input(format_args!(
+        "there is nothing to plot: 0 of {trials} trials {ended}"
+    ));
+    Err(
+        match INCLUDABLE
+            .into_iter()
+            .find(|&it| study.rows().any(|row| row.ended(it)))
+        {
+            Some(outcome) => (error.followed_by(format_args!(
+                "; add `include` {outcome} to draw those that ended so"
+            )))
+            .naming(&["include"]),
+            None => error,
+        },
+    )
 }
 
 impl Tables {
@@ -174,6 +217,9 @@ impl fmt::Display for Tables {
             "note",
             ALGORITHM_NOTE,
             "slowest_layer_pace",
+            "success",
+            "success_low95",
+            "success_high95",
         ]);
         let mut wanted = vec![
             ["rounds", "particles", "linear"],

@@ -1,213 +1,263 @@
-//! Cells that differ in one parameter only, joined into curves.
+//! The curves of a figure. This is where each trial is put in a point, or left out with a reason.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Sample, Study};
-use crate::base::wording::Thousands;
-use crate::instance::{Arrangement, Object};
-use crate::tools::experiment::statistics::{Estimate, mean};
-use crate::tools::experiment::sweep::Setup;
+use super::{Curve, LeftOut, Point, RANDOM, Reason, Sample, Setup, Study, TRAITS};
+use crate::tools::experiment::columns::{Cell, Choice, Row};
+use crate::tools::experiment::statistics::{Estimate, mean, share};
+use crate::tools::experiment::sweep::{EVENTS, STOPPING_RULE};
 
-pub(crate) const TRAITS: [&str; 8] = [
-    "algorithm",
-    "parameters",
-    "object",
-    "particles",
-    "arrangement",
-    "scheduler",
-    "events",
-    "stopping_rule",
-];
-
-pub(super) type Traits = [String; TRAITS.len()];
-
-#[derive(Debug)]
-pub(crate) struct Curve {
-    /// What the curve's cells have in common, in the order of [`TRAITS`]. What varies is left out.
-    pub traits: Traits,
-    /// Phrases for what else they have in common, in a figure of chosen columns.
-    pub facets: Vec<String>,
-    /// In order of x. There is at least one.
-    pub points: Vec<(f64, Estimate)>,
-    /// The x of those points whose cell has trials that did not succeed.
-    pub incomplete: Vec<f64>,
-    /// Those of its trials.
-    pub schedulers: BTreeSet<String>,
-    pub algorithms: BTreeSet<String>,
+#[derive(Debug, Default)]
+pub(crate) struct Curves {
+    /// Their facets are the columns of `by`, those of `panels`, and y.
+    pub all: Vec<Curve>,
+    /// If x is text, what the values 0, 1, … stand for.
+    pub x_names: Vec<String>,
+    /// Whether x is a result and no setting, so that each trial is a point of its own.
+    pub is_scattered: bool,
+    pub left_out: LeftOut,
 }
 
-/// The curves of one figure.
-#[derive(Debug)]
-pub(crate) struct Curves(pub Vec<Curve>);
-
-/// What varies along a curve.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Along<'a> {
-    Particles,
-    ObjectSize,
-    Parameter(&'a str),
-}
+/// The trials of one curve, by x. `None` is for those with an empty cell, on an axis of names.
+type Group<'a> = BTreeMap<Option<Cell>, Vec<(&'a Setup, &'a [Row])>>;
 
 impl Study {
-    /// The numeric parameters that take several values.
-    pub(crate) fn varying_parameters(&self) -> Vec<Along<'_>> {
-        let parameters = self
-            .samples
-            .iter()
-            .flat_map(|sample| &sample.setup.parameters);
-        let names: BTreeSet<_> = parameters.map(|(name, _)| name.as_str()).collect();
-        names
-            .into_iter()
-            .map(Along::Parameter)
-            .filter(|&along| self.varies(along))
-            .collect()
+    pub(crate) fn curves(&self, choice: &Choice) -> Curves {
+        let (x, grouping) = (
+            &choice.x,
+            Vec::from_iter(choice.by.iter().chain(&choice.panels)),
+        );
+        // Trials that agree in every column that places them are taken together.
+        let are_settings = grouping.iter().chain([&x]).all(|it| {
+            self.samples
+                .iter()
+                .all(|sample| sample.setup.without(it).is_some())
+        });
+        let runs = self.samples.iter().flat_map(|sample| {
+            let runs = sample
+                .rows
+                .chunks(if are_settings { usize::MAX } else { 1 });
+            runs.map(|rows| (&sample.setup, rows, sample.setup.cell(&rows[0], x)))
+        });
+        let xs: BTreeSet<_> = runs.clone().map(|(.., x)| x).collect();
+        let is_named = x == EVENTS || xs.iter().flatten().any(|x| x.number().is_none());
+        let mut curves = Curves {
+            x_names: Vec::from_iter(xs.iter().filter(|_| is_named).map(|cell| name(x, cell))),
+            is_scattered: !is_named && !self.is_setting(x),
+            left_out: self.left_out(&choice.y),
+            all: Vec::new(),
+        };
+        let shared = self.shared_setups(choice, curves.is_scattered);
+        let mut groups: BTreeMap<_, Group> = BTreeMap::new();
+        for (setup, rows, cell) in runs {
+            let facets = Vec::from_iter(grouping.iter().map(|it| setup.cell(&rows[0], it)));
+            for column in 0..choice.y.len() {
+                let group = groups
+                    .entry((facets.clone(), column, &shared[setup]))
+                    .or_default();
+                group.entry(cell.clone()).or_default().push((setup, rows));
+            }
+        }
+        let places: BTreeMap<_, _> = xs.iter().zip((0..).map(f64::from)).collect();
+        for ((facets, column, shared), group) in groups {
+            let y = &choice.y[column];
+            let phrases = grouping
+                .iter()
+                .zip(&facets)
+                .map(|(column, cell)| phrase(column, cell));
+            let mut curve = Curve {
+                traits: self.traits(shared),
+                facets: phrases.chain([choice.phrase_of(y)]).collect(),
+                column,
+                ..Curve::default()
+            };
+            if choice.columns().any(|column| column == STOPPING_RULE) {
+                // The axis or a facet names it, and a blank rule would read as the default.
+                curve.traits[TRAITS.len() - 1].clear();
+            }
+            for (cell, runs) in group {
+                let position = if is_named {
+                    Some(places[&cell])
+                } else {
+                    cell.and_then(|it| it.number())
+                };
+                let (mut values, mut spared, mut is_partial) = (Vec::new(), Vec::new(), false);
+                for (setup, row) in runs
+                    .iter()
+                    .flat_map(|&(setup, rows)| rows.iter().map(move |row| (setup, row)))
+                {
+                    let placed = |value| {
+                        position
+                            .and(Some(value))
+                            .ok_or_else(|| Reason::NoValue(x.clone()))
+                    };
+                    match self.value(setup, row, y).and_then(placed) {
+                        Ok(value) => {
+                            values.push(value);
+                            spared.push(row.is_spared());
+                            curve.include(setup);
+                        }
+                        Err(reason) => {
+                            curves.left_out.add(column, reason, 1);
+                            is_partial = !curves.is_scattered;
+                        }
+                    }
+                }
+                let size = if curves.is_scattered { 1 } else { usize::MAX };
+                curve
+                    .points
+                    .extend(values.chunks(size).zip(spared.chunks(size)).filter_map(
+                        |(values, spared)| {
+                            Some(Point {
+                                x: position?,
+                                y: match y.as_str() {
+                                    _ if curves.is_scattered => Estimate::exact(values[0]),
+                                    Choice::SUCCESS => share(values)?,
+                                    _ => mean(values)?,
+                                },
+                                trials: values.len(),
+                                is_partial,
+                                has_spared: spared.contains(&true),
+                            })
+                        },
+                    ));
+            }
+            curves
+                .all
+                .extend(Some(curve).filter(|it| !it.points.is_empty()));
+        }
+        curves
     }
 
-    pub(crate) fn varies(&self, along: Along) -> bool {
-        self.curves("rounds", along)
-            .0
+    /// For each cell, what it shares with the others on its curve.
+    fn shared_setups(&self, choice: &Choice, is_scattered: bool) -> BTreeMap<&Setup, Setup> {
+        let erased = |setup: &Setup| {
+            let start = match is_scattered {
+                true => Setup {
+                    particles: 0,
+                    size: None,
+                    ..setup.clone()
+                },
+                false => setup.along(&choice.x).unwrap_or_else(|| setup.clone()),
+            };
+            (choice.by.iter().chain(&choice.panels))
+                .fold(start, |rest, it| rest.without(it).unwrap_or(rest))
+        };
+        let mut shared: BTreeMap<_, _> = self
+            .samples
             .iter()
-            .any(|curve| curve.points.len() > 1)
+            .map(|it| (&it.setup, erased(&it.setup)))
+            .collect();
+        if choice.x == RANDOM {
+            // A control starts the curve that it is the control of, if there is only one.
+            let damaged: BTreeSet<_> = shared
+                .values()
+                .filter(|it| it.events.contains("random:K"))
+                .cloned()
+                .collect();
+            for control in shared.values_mut().filter(|it| it.events.is_empty()) {
+                let like = damaged
+                    .iter()
+                    .filter(|it| it.without(EVENTS).as_ref() == Some(control));
+                if let [only] = Vec::from_iter(like)[..] {
+                    control.clone_from(only);
+                }
+            }
+        }
+        shared
     }
 
     /// The rounds that layer i takes against B_i, for the most particles of each kind of run.
     pub(crate) fn rounds_by_layer_size(&self) -> Curves {
-        let groups = self.groups(Along::Particles).into_values();
-        let largest = groups.filter_map(|group| {
-            group
-                .into_iter()
-                .rfind(|sample| sample.layer_times().next().is_some())
-        });
-        let curve = |sample: &Sample| {
-            let mut times: BTreeMap<u64, Vec<f64>> = BTreeMap::new();
-            for (size, rounds) in sample.layer_times() {
-                times.entry(size).or_default().push(rounds);
-            }
-            let point = |(size, rounds)| Some((size as f64, mean(rounds)?));
-            Curve {
-                incomplete: times
-                    .keys()
-                    .filter(|_| !sample.is_complete())
-                    .map(|&size| size as f64)
-                    .collect(),
-                traits: self.traits(&sample.setup),
-                schedulers: [sample.setup.scheduler.clone()].into(),
-                algorithms: [sample.setup.algorithm.clone()].into(),
-                facets: Vec::new(),
-                points: times.into_iter().filter_map(point).collect(),
-            }
+        let is_timed =
+            |sample: &Sample, row| self.is_in_means(row) && !sample.layer_times(row).is_empty();
+        let timed = (self.samples.iter()).filter(|it| it.rows.iter().any(|row| is_timed(it, row)));
+        // The samples are in order, so the last of a kind has the most particles.
+        let largest: BTreeMap<_, _> = timed
+            .map(|it| (it.setup.along("particles"), &it.setup))
+            .collect();
+        let mut curves = Curves {
+            left_out: self.left_out(&["layer_rounds".into()]),
+            ..Curves::default()
         };
-        Curves(largest.map(curve).collect())
-    }
-
-    pub(crate) fn curves(&self, quantity: &str, along: Along) -> Curves {
-        let curve = |(shared, group): (Setup, Vec<&Sample>)| {
-            let point =
-                |sample: &&Sample| Some((along.position(&sample.setup)?, sample.mean(quantity)?));
-            let mut points: Vec<_> = group.iter().filter_map(point).collect();
-            points.sort_by(|one, other| one.0.total_cmp(&other.0));
-            (!points.is_empty()).then(|| Curve {
-                traits: self.traits(&shared),
-                schedulers: [shared.scheduler.clone()].into(),
-                algorithms: [shared.algorithm.clone()].into(),
-                facets: Vec::new(),
-                incomplete: group
-                    .iter()
-                    .filter(|sample| !sample.is_complete())
-                    .filter_map(|sample| along.position(&sample.setup))
-                    .collect(),
-                points,
-            })
-        };
-        Curves(self.groups(along).into_iter().filter_map(curve).collect())
-    }
-
-    fn groups(&self, along: Along) -> BTreeMap<Setup, Vec<&Sample>> {
-        let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for sample in &self.samples {
-            groups
-                .entry(along.erased_from(&sample.setup))
-                .or_default()
-                .push(sample);
+        for sample @ Sample { setup, rows } in &self.samples {
+            let is_drawn = (largest.get(&setup.along("particles")))
+                .is_none_or(|it| it.particles <= setup.particles);
+            let why = if is_drawn {
+                Reason::NoLayers
+            } else {
+                Reason::Smaller
+            };
+            let (mut layers, mut is_partial) = (BTreeMap::<_, (Vec<_>, usize)>::new(), false);
+            for row in rows {
+                let times = if is_drawn {
+                    sample.layer_times(row)
+                } else {
+                    Vec::new()
+                };
+                // A trial is in several points, and counts in that of its slowest layer.
+                let slowest = times.iter().max_by(|a, b| a.1.total_cmp(&b.1));
+                match self
+                    .value(setup, row, "rounds")
+                    .and(slowest.ok_or(why.clone()))
+                {
+                    Ok(&(size, _)) => {
+                        layers.entry(size).or_default().1 += 1;
+                        times.iter().for_each(|&(size, rounds)| {
+                            layers.entry(size).or_default().0.push(rounds)
+                        });
+                    }
+                    Err(reason) => {
+                        curves.left_out.add(0, reason, 1);
+                        is_partial = true;
+                    }
+                }
+            }
+            let point = |(size, (rounds, trials)): (u64, (Vec<_>, _))| {
+                Some(Point {
+                    x: size as f64,
+                    y: mean(&rounds)?,
+                    trials,
+                    is_partial,
+                    has_spared: false,
+                })
+            };
+            let mut curve = Curve {
+                traits: self.traits(setup),
+                facets: vec![String::new()],
+                points: layers.into_iter().filter_map(point).collect(),
+                ..Curve::default()
+            };
+            curve.include(setup);
+            curves
+                .all
+                .extend(Some(curve).filter(|it| !it.points.is_empty()));
         }
-        groups
+        curves
+    }
+
+    /// For each mean of the table, the trials that are not in it. A mean of none is simply empty.
+    pub(crate) fn left_out_of_means(&self) -> Vec<LeftOut> {
+        let all = self
+            .quantities()
+            .into_iter()
+            .map(|y| self.curves(&Choice::of("particles", y)));
+        all.filter(|it| !it.all.is_empty())
+            .map(|it| it.left_out)
+            .collect()
     }
 }
 
-impl<'a> Along<'a> {
-    /// Its name in tables and in the names of files.
-    pub(crate) fn name(self) -> &'a str {
-        match self {
-            Self::Particles => "particles",
-            Self::ObjectSize => "object_size",
-            Self::Parameter(name) => name,
-        }
-    }
-
-    fn position(self, setup: &Setup) -> Option<f64> {
-        match self {
-            Self::Particles => Some(setup.particles as f64),
-            Self::ObjectSize => setup.size.map(|size| size as f64),
-            Self::Parameter(name) => {
-                let (_, value) = setup.parameters.iter().find(|(known, _)| known == name)?;
-                value.parse().ok().filter(|value: &f64| value.is_finite())
+impl Curve {
+    fn include(&mut self, setup: &Setup) {
+        for (names, name) in [
+            (&mut self.schedulers, &setup.scheduler),
+            (&mut self.algorithms, &setup.algorithm),
+        ] {
+            if !names.contains(name) {
+                names.insert(name.clone());
             }
         }
-    }
-
-    /// Where the object fixes the count, the two can only vary together.
-    pub(super) fn erased_from(self, setup: &Setup) -> Setup {
-        if let Self::Parameter(name) = self {
-            let mut shared = setup.clone();
-            shared.parameters.retain(|(known, _)| known != name);
-            return shared;
-        }
-        let are_tied = setup
-            .arrangement
-            .parse()
-            .is_ok_and(Arrangement::fixes_count);
-        let varies = |parameter| are_tied || self == parameter;
-        Setup {
-            particles: if varies(Self::Particles) {
-                0
-            } else {
-                setup.particles
-            },
-            size: setup.size.filter(|_| !varies(Self::ObjectSize)),
-            ..setup.clone()
-        }
-    }
-}
-
-impl Study {
-    pub(super) fn traits(&self, setup: &Setup) -> Traits {
-        let parameters = setup
-            .parameters
-            .iter()
-            .map(|(name, value)| format!("{name}={value}"));
-        let particles = Some(setup.particles).filter(|&count| count > 0);
-        let scheduler = match setup.threads {
-            1 => setup.scheduler.clone(),
-            threads => format!("{}:{threads}", setup.scheduler),
-        };
-        [
-            if self.names_algorithms {
-                setup.algorithm.clone()
-            } else {
-                String::new()
-            },
-            parameters.collect::<Vec<_>>().join(" "),
-            setup.object(),
-            particles.map_or(String::new(), |count| count.to_string()),
-            setup.arrangement.clone(),
-            scheduler,
-            setup.events.clone(),
-            if self.names_stopping_rules {
-                setup.stopping_rule.to_string()
-            } else {
-                String::new()
-            },
-        ]
     }
 }
 
@@ -215,55 +265,28 @@ impl Curves {
     /// Drops the curves of one point, unless there are no others. They come from a sweep that
     /// varied something else, and would only crowd the figure.
     pub(crate) fn without_strays(mut self) -> Self {
-        if self.0.iter().any(|curve| curve.points.len() > 1) {
-            self.0.retain(|curve| curve.points.len() > 1);
+        if self.all.iter().any(|curve| curve.points.len() > 1) {
+            for stray in self.all.extract_if(.., |curve| curve.points.len() == 1) {
+                self.left_out
+                    .add(stray.column, Reason::Alone, stray.points[0].trials);
+            }
         }
         self
     }
 }
 
-impl Curve {
-    /// One for each trait, and then the facets. A trait that is left out has an empty one.
-    pub(crate) fn phrases(&self) -> Vec<String> {
-        let [
-            algorithm,
-            parameters,
-            object,
-            particles,
-            arrangement,
-            scheduler,
-            events,
-            stopping_rule,
-        ] = self.traits.clone();
-        let object = match object.as_str() {
-            "" | "none" => String::new(),
-            size if size.starts_with(':') => format!("size {}", &size[1..]),
-            sized if sized.contains([':', Object::CONTENT_MARK]) => object,
-            _ => format!("{object} object"),
-        };
-        let scheduler = scheduler
-            .strip_prefix(':')
-            .map_or(scheduler.clone(), |count| format!("{count} threads"));
-        let particles = particles
-            .parse()
-            .map_or(String::new(), |count| format!("n = {}", Thousands(count)));
-        let stopping_rule = match stopping_rule.as_str() {
-            "" => stopping_rule,
-            rule if rule.contains('=') => rule.replace('|', " "),
-            rule => format!("stopping rule {rule}"),
-        };
-        [
-            algorithm,
-            parameters,
-            object,
-            particles,
-            arrangement,
-            scheduler,
-            events.replace('|', "; "),
-            stopping_rule,
-        ]
-        .into_iter()
-        .chain(self.facets.clone())
-        .collect()
+/// Events are listed as in a curve's own phrases.
+fn name(column: &str, cell: &Option<Cell>) -> String {
+    match cell {
+        Some(events) if column == EVENTS => events.to_string().replace('|', "; "),
+        Some(cell) => cell.to_string(),
+        None => format!("no {column}"),
+    }
+}
+
+fn phrase(column: &str, cell: &Option<Cell>) -> String {
+    match cell {
+        Some(Cell::Number(number)) => format!("{column} = {number}"),
+        _ => name(column, cell),
     }
 }

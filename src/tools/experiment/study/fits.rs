@@ -60,8 +60,8 @@ impl Curve {
     pub(crate) fn fits(&self) -> impl Iterator<Item = Fit> {
         MODELS.into_iter().filter_map(|model| {
             let (xs, points): (Vec<_>, Vec<_>) = (self.points.iter())
-                .filter(|(x, _)| !self.incomplete.contains(x))
-                .map(|&(x, y)| (x, model.straighten([x, y.value])))
+                .filter(|point| !point.is_hollow())
+                .map(|point| (point.x, model.straighten([point.x, point.y.value])))
                 // Zero has no logarithm.
                 .filter(|(_, point)| point.iter().all(|value| value.is_finite()))
                 .unzip();

@@ -1,49 +1,52 @@
 //! The trials of several sweep files taken together: their means, their curves and the fits.
 
-mod chosen;
+mod curve;
 mod curves;
 mod fits;
-mod spelling;
+mod left_out;
+mod setup;
+mod table;
 mod tables;
 
-use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(crate) use chosen::{Chosen, RANDOM, add_derived_columns};
-pub(crate) use curves::{Along, Curve, Curves, TRAITS};
+pub(crate) use curve::{Curve, Point, TRAITS};
+pub(crate) use curves::Curves;
 pub(crate) use fits::{Fit, MODELS, Model};
-pub(crate) use spelling::restore_spelling;
-pub use tables::Table;
+pub(crate) use left_out::{LeftOut, Reason};
+pub(crate) use setup::RANDOM;
+use setup::{DERIVED, Setup};
+pub use table::Table;
 
-use super::columns::NamedCells;
-use super::statistics::{Estimate, mean};
-use super::sweep::{BROKEN, Measures, Setup, StoppingRule, TrialResult};
+use super::columns::{Cell, Choice, Row, check_columns, names_in};
+use super::filter::Filter;
+use super::sweep::{Spared, distinct_runs};
 use crate::algorithms::footnote;
 use crate::base::error::{Error, Result};
-use crate::runtime::{Pacing, Scheduler};
+use crate::runtime::{Outcome, Pacing, Scheduler};
 
 pub(crate) struct Study {
     /// In order of their setups, so the order of the rows makes no difference.
     samples: Vec<Sample>,
+    /// The outcomes, other than a success, of the trials that enter the means.
+    included: Vec<String>,
+    /// How many trials each test on their results has taken out.
+    filtered: Vec<(String, usize)>,
     /// Rows that repeat a trial, and are not counted.
     pub repeats: usize,
+    /// How many trials are missing below the highest number in their cell.
+    pub gaps: u64,
     /// Whether any trial is of the coating problem, and so has layers.
     pub has_coatings: bool,
-    /// Files of format 1 alone give the tables and labels that they always have.
-    names_algorithms: bool,
+    has_events: bool,
     /// Tables and labels name the stopping rules if they differ, or a file states one.
     names_stopping_rules: bool,
-    /// The places of the rows whose trials did not pass their checks.
-    pub broken: Vec<String>,
 }
 
-/// The trials of one cell.
+/// The trials of one cell. There is at least one.
 struct Sample {
     setup: Setup,
-    trials: usize,
-    successes: Vec<Measures>,
-    /// Of all its trials, each with whether it succeeded. Empty unless the columns were kept.
-    rows: Vec<(NamedCells, bool)>,
+    rows: Vec<Row>,
 }
 
 /// What tables of coatings always have, in this order.
@@ -57,17 +60,16 @@ const COATING_QUANTITIES: [&str; 7] = [
     "ratio",
 ];
 
-/// A column of a trial's row, or a figure that follows from its columns.
-fn value_of(quantity: &str, trial: &Measures) -> Option<f64> {
-    let column = |name: &str| trial.values.get(name).copied();
-    match quantity {
-        "rounds_after_election" => Some(column("rounds")? - column("election_rounds")?),
-        // The dilation is a bound on a whole coating.
-        "ratio" if trial.is_cut_short => None,
-        "ratio" => Some(column("rounds")? / column("dilation").filter(|&bound| bound > 0.0)?),
-        _ => column(quantity),
-    }
-}
+/// Like a setting, a test on one of these chooses what is read, and leaves nothing to account for.
+const ORIGINS: [&str; 7] = [
+    "file",
+    "fingerprint",
+    "format",
+    "revision",
+    "shard",
+    "sweep",
+    "version",
+];
 
 /// What must be said beside the rounds of a scheduler that does not give everyone one turn a round.
 pub(crate) fn caveat(scheduler: &str) -> Option<&'static str> {
@@ -83,65 +85,170 @@ pub(crate) fn caveat(scheduler: &str) -> Option<&'static str> {
 }
 
 impl Study {
-    pub(crate) fn new(records: Vec<TrialResult>) -> Result<Self> {
-        check_one_revision(&records)?;
-        let rows = records.len();
-        let names_algorithms = records.iter().any(|record| record.format > 1);
-        let names_stopping_rules = records.iter().any(|record| {
-            let rule = &record.setup.stopping_rule;
-            *rule != records[0].setup.stopping_rule
-                || (record.states_rule() && *rule != StoppingRule::Default)
+    /// `wanted` are the columns that will be asked for.
+    pub(crate) fn new<'a>(
+        rows: Vec<Row>,
+        filters: &'a [Filter],
+        wanted: impl Iterator<Item = &'a String>,
+        included: &[String],
+    ) -> Result<Self> {
+        let mut cells: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for row in rows {
+            cells.entry(Setup::of(&row)).or_default().push(row);
+        }
+        let mut study = Self {
+            samples: Vec::from_iter(
+                cells
+                    .into_iter()
+                    .map(|(setup, rows)| Sample { setup, rows }),
+            ),
+            included: included.into(),
+            filtered: Vec::new(),
+            repeats: 0,
+            gaps: 0,
+            has_coatings: false,
+            has_events: false,
+            names_stopping_rules: false,
+        };
+        let known = names_in(study.rows())
+            .into_iter()
+            .chain(DERIVED)
+            .chain(study.parameters());
+        check_columns(
+            known.filter(|_| !study.samples.is_empty()),
+            wanted.chain(filters.iter().map(|it| &it.column)),
+        )?;
+
+        let (choosing, judging): (Vec<_>, Vec<_>) = (filters.iter())
+            .partition(|it| ORIGINS.contains(&&*it.column) || study.is_setting(&it.column));
+        choosing
+            .into_iter()
+            .try_for_each(|filter| study.apply(filter).map(drop))?;
+        study.check_one_revision()?;
+        for sample in &mut study.samples {
+            study.repeats += sample.drop_copies()?;
+            study.gaps += sample.gaps();
+        }
+        for filter in judging {
+            let count = study.apply(filter)?;
+            study.filtered.push((filter.text.clone(), count));
+        }
+        let has_coatings = study
+            .rows()
+            .any(|row| row.ended(Outcome::Coated) || row.get("layer_sizes").is_some());
+        study.has_coatings = has_coatings;
+        study.has_events = study.samples.iter().any(|it| !it.setup.events.is_empty());
+        study.names_stopping_rules = study.stopping_rules().len() > 1
+            || (study.samples.iter()).any(|it| {
+                it.setup.stopping_rule.is_some()
+                    && it.rows.iter().any(|row| row.count("format") >= 3)
+            });
+        Ok(study)
+    }
+
+    fn apply(&mut self, filter: &Filter) -> Result<usize> {
+        let apply = |Sample { setup, rows }: &mut _| {
+            filter.apply(rows, |row| setup.cell(row, &filter.column))
+        };
+        let count = self.samples.iter_mut().map(apply).sum();
+        self.samples.retain(|sample| !sample.rows.is_empty());
+        count
+    }
+
+    fn check_one_revision(&self) -> Result<()> {
+        let mut first = BTreeMap::new();
+        for other in self.rows() {
+            let one = *first.entry(other.text("algorithm")).or_insert(other);
+            if let [a, b] = [one, other].map(|row| row.count("revision"))
+                && a != b
+            {
+                return Err(Error::input(format_args!(
+                    "{} ran revision {a} of the rules and {} ran revision {b}; plot them separately",
+                    one.place(),
+                    other.place()
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses a column that cannot be averaged.
+    pub(crate) fn check_holds_numbers(&self, y: &str) -> Result<()> {
+        let mut cells = (self.samples.iter().filter(|_| y != Choice::SUCCESS)).flat_map(|it| {
+            it.rows
+                .iter()
+                .filter_map(|row| Some((row, it.setup.measure(row, y)?)))
         });
-        let has_layers = |trial: &Measures| !trial.layer_sizes.is_empty();
-        let has_coatings = records
-            .iter()
-            .any(|record| record.format == 1 || record.measures.as_ref().is_some_and(has_layers));
-        let mut trials = BTreeMap::new();
-        for record in records {
-            match trials.entry((
-                record.setup.clone(),
-                record.trial,
-                record.seed,
-                record.interleaving,
-            )) {
-                Entry::Vacant(entry) => drop(entry.insert(record)),
-                Entry::Occupied(entry) => reconcile(entry.into_mut(), record)?,
-            }
-        }
-        let repeats = rows - trials.len();
-        let (mut samples, mut broken) = (Vec::<Sample>::new(), Vec::new());
-        for trial in trials.into_values() {
-            if samples.last().is_none_or(|last| last.setup != trial.setup) {
-                samples.push(Sample::of(trial.setup));
-            }
-            let sample = samples.last_mut().expect("one was just added");
-            sample.trials += 1;
-            if !trial.row.cells.is_empty() {
-                sample.rows.push((trial.row, trial.measures.is_some()));
-            }
-            sample.successes.extend(trial.measures);
-            broken.extend((trial.outcome == BROKEN).then_some(trial.place));
-        }
-        Ok(Self {
-            samples,
-            repeats,
-            has_coatings,
-            names_algorithms,
-            names_stopping_rules,
-            broken,
-        })
+        let text = cells.find(|(_, cell)| matches!(cell, Cell::Text(_)));
+        text.map_or(Ok(()), |(row, cell)| Err(row.is_no_number(y, &cell)))
     }
 
-    pub(crate) fn trials(&self) -> usize {
-        self.samples.iter().map(|sample| sample.trials).sum()
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.samples.iter().flat_map(|sample| &sample.rows)
     }
 
-    /// Only these trials enter the means.
-    pub(crate) fn successes(&self) -> usize {
+    /// What a trial adds to a mean of `y`, or why it adds nothing.
+    fn value(&self, setup: &Setup, row: &Row, y: &str) -> Result<f64, Reason> {
+        if y == Choice::SUCCESS {
+            return Ok(row.is_success().into());
+        }
+        if !self.is_in_means(row) {
+            return Err(Reason::Outcome(row.outcome().into()));
+        }
+        let value = setup.measure(row, y).and_then(|cell| cell.number());
+        value.ok_or_else(|| Reason::NoValue(y.into()))
+    }
+
+    pub(crate) fn is_in_means(&self, row: &Row) -> bool {
+        row.is_success() || self.included.iter().any(|it| it == row.outcome())
+    }
+
+    /// An account of these columns, with the trials that the filters took out.
+    fn left_out(&self, columns: &[String]) -> LeftOut {
+        let mut left_out = LeftOut {
+            total: self.rows().count() + self.filtered.iter().map(|it| it.1).sum::<usize>(),
+            columns: columns.into(),
+            ..LeftOut::default()
+        };
+        for (test, count) in &self.filtered {
+            (0..columns.len())
+                .for_each(|it| left_out.add(it, Reason::Filter(test.clone()), *count));
+        }
+        left_out
+    }
+
+    fn is_setting(&self, column: &str) -> bool {
         self.samples
             .iter()
-            .map(|sample| sample.successes.len())
-            .sum()
+            .any(|it| it.setup.without(column).is_some())
+    }
+
+    fn parameters(&self) -> BTreeSet<&str> {
+        let all = self.samples.iter().flat_map(|it| &it.setup.parameters);
+        all.map(|(name, _)| name.as_str()).collect()
+    }
+
+    /// Of n, the object's size and the parameters, those along which some curve has two points.
+    pub(crate) fn varying_settings(&self) -> Vec<&str> {
+        let varies = |&x: &&str| {
+            let mut seen = BTreeSet::new();
+            let placed = |it: &&Sample| {
+                it.setup
+                    .cell(&it.rows[0], x)
+                    .is_some_and(|it| it.number().is_some())
+            };
+            (self
+                .samples
+                .iter()
+                .filter(placed)
+                .filter_map(|it| it.setup.along(x)))
+            .any(|it| !seen.insert(it))
+        };
+        ["particles", "object_size"]
+            .into_iter()
+            .chain(self.parameters())
+            .filter(varies)
+            .collect()
     }
 
     pub(crate) fn caveats(&self) -> BTreeSet<&'static str> {
@@ -156,19 +263,32 @@ impl Study {
     }
 
     /// The rules under which the trials were stopped, each with means of its own.
-    pub(crate) fn stopping_rules(&self) -> BTreeSet<&StoppingRule> {
+    pub(crate) fn stopping_rules(&self) -> BTreeSet<Option<&str>> {
         self.samples
             .iter()
-            .map(|sample| &sample.setup.stopping_rule)
+            .map(|it| it.setup.stopping_rule.as_deref())
             .collect()
     }
 
-    /// How many cells have no mean, since none of their trials succeeded.
-    pub(crate) fn empty_cells(&self) -> usize {
-        self.samples
-            .iter()
-            .filter(|sample| sample.successes.is_empty())
-            .count()
+    pub(crate) fn spared(&self) -> Spared {
+        let mut spared = Spared::default();
+        self.rows().for_each(|row| spared.count(row));
+        spared
+    }
+
+    /// What must be said of the trials that are in the means without having succeeded.
+    pub(crate) fn on_included(&self) -> Option<String> {
+        let count = self
+            .rows()
+            .filter(|row| self.is_in_means(row) && !row.is_success())
+            .count();
+        (count > 0).then(|| {
+            format!(
+                "the means include {count} of {} trials that did not succeed ({}), as they were when they ended",
+                self.rows().count(),
+                self.included.join(", ")
+            )
+        })
     }
 
     /// The word for a trial that has succeeded.
@@ -182,19 +302,16 @@ impl Study {
 
     /// The algorithms' own measures and milestones, without those that are always zero.
     pub(crate) fn own_quantities(&self) -> Vec<&str> {
-        let values = self
-            .samples
-            .iter()
-            .flat_map(|sample| &sample.successes)
-            .flat_map(|trial| &trial.values);
-        let names: BTreeSet<_> = values
-            .filter(|(_, value)| **value != 0.0)
-            .map(|(name, _)| name.as_str())
-            .collect();
-        names
-            .into_iter()
-            .filter(|name| !self.usual_quantities().contains(name))
-            .collect()
+        let mut names = BTreeSet::new();
+        for row in self.rows().filter(|row| self.is_in_means(row)) {
+            // That nothing was struck is a result.
+            let is_shown = |name: &&str| {
+                *name == "nodes_struck" || row.number(name).is_some_and(|it| it != 0.0)
+            };
+            names.extend(row.items("quantities").filter(is_shown));
+        }
+        names.retain(|name| !self.usual_quantities().contains(name));
+        names.into_iter().collect()
     }
 
     fn usual_quantities(&self) -> &'static [&'static str] {
@@ -211,91 +328,40 @@ impl Study {
 }
 
 impl Sample {
-    fn of(setup: Setup) -> Self {
-        Self {
-            setup,
-            trials: 0,
-            successes: Vec::new(),
-            rows: Vec::new(),
+    /// Returns how many there were.
+    fn drop_copies(&mut self) -> Result<usize> {
+        let before = self.rows.len();
+        let mut trials: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for row in std::mem::take(&mut self.rows) {
+            trials
+                .entry(["trial", "seed"].map(|it| row.count(it)))
+                .or_default()
+                .push(row);
         }
+        for copies in trials.into_values() {
+            self.rows.extend(distinct_runs(copies)?);
+        }
+        Ok(before - self.rows.len())
     }
 
-    /// The trials that are left out are likely the slowest, so a mean without them misleads.
-    fn is_complete(&self) -> bool {
-        self.successes.len() == self.trials
-    }
-
-    fn cut_short(&self) -> usize {
-        self.successes
-            .iter()
-            .filter(|trial| trial.is_cut_short)
-            .count()
-    }
-
-    fn mean(&self, quantity: &str) -> Option<Estimate> {
-        mean(
-            self.successes
-                .iter()
-                .filter_map(|trial| value_of(quantity, trial)),
-        )
+    fn gaps(&self) -> u64 {
+        let numbers: BTreeSet<_> = self.rows.iter().map(|row| row.count("trial")).collect();
+        numbers
+            .last()
+            .map_or(0, |last| last.saturating_sub(numbers.len() as u64))
     }
 
     /// B_i, and the rounds from the end of layer i − 1 to the end of layer i, for every full layer
-    /// above the first in every trial.
-    fn layer_times(&self) -> impl Iterator<Item = (u64, f64)> {
-        // Faults change the layers, and have them built more than once.
-        let undamaged = self
-            .successes
-            .iter()
-            .filter(|_| self.setup.events.is_empty());
-        undamaged.flat_map(|trial| {
-            let mut left = Some(self.setup.particles);
-            let full = trial.layer_sizes.iter().take_while(move |&&size| {
-                left = left.and_then(|left| left.checked_sub(size));
-                left.is_some() && size > 0
-            });
-            let times = trial
-                .layer_rounds
-                .windows(2)
-                .map(|ends| ends[1] as f64 - ends[0] as f64);
-            full.skip(1).copied().zip(times)
-        })
+    /// above the first. Faults change the layers, and have them built more than once.
+    fn layer_times(&self, row: &Row) -> Vec<(u64, f64)> {
+        let mut left = Some(self.setup.particles).filter(|_| self.setup.events.is_empty());
+        let full = row.counts("layer_sizes").into_iter().take_while(|&size| {
+            left = left.and_then(|left| left.checked_sub(size));
+            left.is_some() && size > 0
+        });
+        let ends = row.counts("layer_rounds");
+        full.skip(1)
+            .zip(ends.windows(2).map(|ends| ends[1] as f64 - ends[0] as f64))
+            .collect()
     }
-}
-
-fn check_one_revision(records: &[TrialResult]) -> Result<()> {
-    let mut first = BTreeMap::new();
-    for other in records {
-        let one = *first.entry(&other.setup.algorithm).or_insert(other);
-        if one.revision != other.revision {
-            return Err(Error::input(format_args!(
-                "{} ran revision {} of the rules and {} ran revision {}; plot them separately",
-                one.place, one.revision, other.place, other.revision
-            )));
-        }
-    }
-    Ok(())
-}
-
-/// Of two rows for one trial, keeps the one that says more: the other may have failed, had no
-/// dilation, or not been verified.
-fn reconcile(kept: &mut TrialResult, repeat: TrialResult) -> Result<()> {
-    if let (Some(one), Some(other)) = (&kept.measures, &repeat.measures)
-        && ["rounds", "moves"]
-            .iter()
-            .any(|name| value_of(name, one) != value_of(name, other))
-    {
-        return Err(Error::input(format_args!(
-            "{} and {} are the same trial with different results",
-            kept.place, repeat.place
-        )));
-    }
-    let detail = |record: &TrialResult| {
-        let values = record.measures.as_ref().map(|trial| trial.values.len());
-        (record.outcome == BROKEN, values)
-    };
-    if detail(&repeat) > detail(kept) {
-        *kept = repeat;
-    }
-    Ok(())
 }

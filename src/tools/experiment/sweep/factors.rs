@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::format::LIST_SEPARATOR;
+use super::format::{LIST_SEPARATOR, as_text};
 use crate::base::error::{Error, Result};
 use crate::instance::{Arrangement, Object};
 use crate::model::description::AnyAlgorithm;
@@ -75,6 +75,21 @@ impl fmt::Display for Task {
 pub(crate) struct Cell {
     pub variant: Variant,
     pub task: Task,
+}
+
+/// The identifier of a sweep is a hash of these.
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { variant, task } = self;
+        let rule = &variant.algorithm.rule;
+        write!(
+            f,
+            "{},{},{},{task}",
+            as_text(rule.name),
+            rule.revision,
+            variant.assignments()
+        )
+    }
 }
 
 impl Factors {

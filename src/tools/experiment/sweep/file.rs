@@ -1,17 +1,22 @@
 //! A sweep whose trials the caller runs, wherever it likes.
 
+use std::collections::BTreeSet;
 use std::fmt;
+use std::io::Cursor;
 use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::journal::{Finished, Journal};
-use super::plan::{Shard, SweepPlan};
-use super::row::TrialRow;
+use super::journal::Journal;
+use super::plan::{Place, SweepPlan};
+use super::reader::Reader;
+use super::shard::Shard;
 use super::{SweepOptions, SweepReport};
 use crate::base::error::{Error, Result};
+use crate::base::message::Warning;
 use crate::base::output::{Kind, STANDARD_OUTPUT, check_replaceable};
 use crate::model::description::AnyAlgorithm;
+use crate::tools::experiment::columns::{Cell, Row};
 use crate::tools::experiment::study::caveat;
 
 /// An open sweep file, for a caller that runs the trials itself, as on a cluster. The rows are
@@ -38,15 +43,14 @@ pub struct SweepFile {
     pub(super) plan: Arc<SweepPlan>,
     journal: Journal,
     shard: Shard,
-    resumed: Arc<Finished>,
+    resumed: Arc<BTreeSet<Place>>,
     report: SweepReport,
 }
 
 /// One trial of a [`SweepFile`]. To send it elsewhere, display it and parse it there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TrialId {
-    format: u64,
-    pub(super) place: (usize, u64),
+    pub(super) place: Place,
 }
 
 impl SweepFile {
@@ -68,25 +72,15 @@ impl SweepFile {
             )));
         }
         check_replaceable(path, Kind::Sweep, options.overwrite)?;
-        Self::with_plan(options.plan(algorithms)?, path, options)
-    }
-
-    pub(super) fn with_plan(
-        mut plan: SweepPlan,
-        path: &Path,
-        options: &SweepOptions,
-    ) -> Result<Self> {
-        let (journal, resumed) = Journal::open(path, &mut plan, options.shard, options.overwrite)?;
+        let plan = options.plan(algorithms)?;
+        let (journal, shard, contents) =
+            Journal::open(path, &plan, options.shard, options.overwrite)?;
         let schedulers = options.chosen_schedulers();
         let mut report = SweepReport {
-            total: plan.count(options.shard),
-            caveats: schedulers
-                .iter()
-                .filter_map(|it| caveat(it.name()))
-                .collect(),
-            ..SweepReport::default()
+            total: shard.trials(&plan).count() as u64,
+            caveats: (schedulers.iter().filter_map(|it| caveat(it.name()))).collect(),
+            ..contents.report
         };
-        resumed.values().for_each(|end| report.count(end));
         report.resumed = report.done();
         tracing::info!(
             sweep = plan.id,
@@ -97,19 +91,18 @@ impl SweepFile {
         Ok(Self {
             plan: Arc::new(plan),
             journal,
-            shard: options.shard,
-            resumed: Arc::new(resumed),
+            shard,
+            resumed: Arc::new(contents.finished),
             report,
         })
     }
 
     /// The trials that the file lacked when it was opened. Append one row for each.
     pub fn missing(&self) -> impl Iterator<Item = TrialId> + Send + use<> {
-        let (format, resumed) = (self.plan.format, Arc::clone(&self.resumed));
-        let trials = self.plan.trials(self.shard);
-        trials
-            .filter(move |place| !resumed.contains_key(place))
-            .map(move |place| TrialId { format, place })
+        let resumed = Arc::clone(&self.resumed);
+        (self.shard.trials(&self.plan))
+            .filter(move |place| !resumed.contains(place))
+            .map(|place| TrialId { place })
     }
 
     /// Writes a row from [`run_trial`].
@@ -117,9 +110,13 @@ impl SweepFile {
     /// # Errors
     /// If it is not a row of this sweep, or the file cannot be written.
     pub fn append(&mut self, row: &str) -> Result<()> {
-        let row =
-            TrialRow::from_line(&self.plan, row.as_bytes()).filter(|row| row.is_of(&self.plan));
-        self.append_row(&row.ok_or_else(|| {
+        let text = self.plan.header_line() + row;
+        let row = Reader::new("", Cursor::new(text))?
+            .next_row()
+            .ok()
+            .flatten();
+        let row = row.filter(|row| self.plan.place_of(row).is_ok());
+        self.append_row(row.ok_or_else(|| {
             Error::input(
                 "the row is from another sweep, or from another release or revision of the rules",
             )
@@ -135,13 +132,15 @@ impl SweepFile {
     ///
     /// # Errors
     /// If they have not.
-    pub fn close(self) -> Result<SweepReport> {
+    pub fn close(mut self) -> Result<SweepReport> {
+        self.report.warnings = self.report.spared.remarks().map(Warning::new).collect();
         self.journal.sync().map(|()| self.report)
     }
 
-    pub(super) fn append_row(&mut self, row: &TrialRow) -> Result<()> {
-        self.report.count(&row.end());
-        self.journal.append(&self.plan, row)
+    pub(super) fn append_row(&mut self, mut row: Row) -> Result<()> {
+        row.set("shard", Cell::text(self.shard.to_string()));
+        self.report.count(&row);
+        self.journal.append(&row)
     }
 }
 
@@ -155,14 +154,13 @@ pub fn run_trial(
     options: &SweepOptions,
     trial: TrialId,
 ) -> Result<String> {
-    let mut plan = options.plan(algorithms)?;
-    plan.set_format(trial.format);
+    let plan = options.plan(algorithms)?;
     if !plan.has(trial.place) {
         return Err(Error::input(format_args!("the sweep has no trial {trial}")));
     }
-    let row = TrialRow::of(&plan, &plan.trial(trial.place), &options.progress);
+    let row = plan.run(trial.place, &options.progress);
     options.progress.stop_if_cancelled()?;
-    Ok(String::from_utf8_lossy(&row.to_line(&plan)).into())
+    Ok(row.to_line())
 }
 
 impl fmt::Debug for SweepFile {
@@ -175,7 +173,7 @@ impl fmt::Debug for SweepFile {
 
 impl fmt::Display for TrialId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}-{}-{}", self.format, self.place.0, self.place.1)
+        write!(f, "{}-{}", self.place.0, self.place.1)
     }
 }
 
@@ -183,17 +181,9 @@ impl FromStr for TrialId {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        match text
-            .split('-')
-            .map(str::parse)
-            .collect::<Result<Vec<u64>, _>>()
-            .as_deref()
-        {
-            Ok(&[format, cell, number]) => Ok(Self {
-                format,
-                place: (cell as usize, number),
-            }),
-            _ => Err(Error::input(format_args!("{text:?} names no trial"))),
-        }
+        let parse = |(cell, number): (&str, &str)| cell.parse().ok().zip(number.parse().ok());
+        (text.split_once('-').and_then(parse))
+            .map(|place| Self { place })
+            .ok_or_else(|| Error::input(format_args!("{text:?} names no trial")))
     }
 }

@@ -1,19 +1,20 @@
 //! The file that a sweep appends to, and resumes from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{File, TryLockError};
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
-use std::ops::Range;
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::format::{NEWEST_FORMAT, newer_format};
-use super::plan::{Shard, SweepPlan};
-use super::row::{FAILED, TrialEnd, TrialRow};
+use super::SweepReport;
+use super::copies::distinct_runs;
+use super::format::{FAILED, NEWEST_FORMAT};
+use super::plan::{Place, SweepPlan};
+use super::reader::Reader;
+use super::shard::Shard;
 use crate::base::error::{Error, Result};
 use crate::base::output::{Draft, Kind, cannot_write};
-
-/// Far above any row, and small enough that a file with no line breaks is refused quickly.
-const MAX_LINE_BYTES: u64 = 16 << 20;
+use crate::instance::file::{excerpt, on_line};
+use crate::tools::experiment::columns::Row;
 
 /// An open sweep file, which no other process can open as one until this is dropped.
 pub(super) struct Journal {
@@ -21,27 +22,28 @@ pub(super) struct Journal {
     path: PathBuf,
 }
 
-/// How each of the shard's trials in a file ended, by its cell and its number.
-pub(super) type Finished = BTreeMap<(usize, u64), TrialEnd>;
-
+/// What a file had when it was opened.
 #[derive(Default)]
-struct Contents {
-    finished: Finished,
-    /// The bytes of the rows whose trials are to be run again.
-    failed: Vec<Range<u64>>,
-    /// The length of the whole lines.
-    whole_bytes: u64,
+pub(super) struct Contents {
+    /// Those of the shard's trials that need not be run again.
+    pub finished: BTreeSet<Place>,
+    /// How they ended.
+    pub report: SweepReport,
+    /// Whether a row has failed, or is not as this release would write it.
+    is_outdated: bool,
+    /// The bytes of a half-written last line.
+    torn_bytes: u64,
 }
 
 impl Journal {
-    /// Creates the file, or reads it and removes a torn last row and any that failed. A refused
-    /// sweep file is left as it was, and so is one that cannot be read. `plan` takes the file's format.
+    /// Creates the file, or reads it and makes it fit to be appended to. A refused file is left as
+    /// it was, and so is one that cannot be read. The shard that it returns deals as the file does.
     pub(super) fn open(
         path: &Path,
-        plan: &mut SweepPlan,
+        plan: &SweepPlan,
         shard: Shard,
         may_overwrite: bool,
-    ) -> Result<(Self, Finished)> {
+    ) -> Result<(Self, Shard, Contents)> {
         let mut options = File::options();
         options.read(true).write(true).create(true).truncate(false);
         // A lock would keep `plot` out as well. This shares reading and renaming, and not writing.
@@ -55,21 +57,38 @@ impl Journal {
             file,
             path: path.into(),
         };
-        // Where locks are mandatory, as on an SMB share, no other descriptor can read the file now.
-        let contents = read(&journal.file, plan, shard, may_overwrite)
-            .map_err(|error| error.at(path.display()))?;
-        journal
-            .repair(plan, &contents)
-            .map_err(|cause| cannot_write(path, &cause))?;
-        Ok((journal, contents.finished))
+        let mut resume = || {
+            if may_overwrite
+                && Kind::Sweep
+                    .is_foreign_to(&journal.file)
+                    .map_err(unreadable)?
+            {
+                journal
+                    .file
+                    .set_len(0)
+                    .map_err(|cause| cannot_write(path, &cause))?;
+            }
+            let shard = shard.agreed(plan, journal.rewound()?, path);
+            let contents = read(
+                || journal.rewound(),
+                &path.display().to_string(),
+                plan,
+                shard,
+            );
+            let contents =
+                contents.map_err(|error| error.followed_by("; the file is unchanged"))?;
+            journal
+                .repair(plan, shard, &contents)
+                .map(|()| (shard, contents))
+        };
+        let (shard, contents) = resume().map_err(|error: Error| error.at(path.display()))?;
+        Ok((journal, shard, contents))
     }
 
     /// One unbuffered write, so that a kill loses no finished trial and tears at most this row.
-    pub(super) fn append(&mut self, plan: &SweepPlan, row: &TrialRow) -> Result<()> {
-        self.file
-            .write_all(&row.to_line(plan))
-            .map_err(|cause| cannot_write(&self.path, &cause))?;
-        Ok(())
+    pub(super) fn append(&mut self, row: &Row) -> Result<()> {
+        (self.file.write_all(row.to_line().as_bytes()))
+            .map_err(|cause| cannot_write(&self.path, &cause))
     }
 
     /// Network file systems may report a full disk only now.
@@ -79,98 +98,128 @@ impl Journal {
             .map_err(|cause| cannot_write(&self.path, &cause))
     }
 
-    fn repair(&mut self, plan: &SweepPlan, contents: &Contents) -> io::Result<()> {
-        if self.file.metadata()?.len() > contents.whole_bytes {
-            tracing::info!("removing a half-written last line");
-            self.file.set_len(contents.whole_bytes)?;
-        }
-        if !contents.failed.is_empty() {
-            let draft = Draft::beside(&self.path)?;
-            lock(draft.file(), &self.path).map_err(io::Error::other)?;
-            let (mut out, mut start) = (BufWriter::new(draft.file()), 0);
-            for dropped in contents.failed.iter().chain([&(contents.whole_bytes..0)]) {
-                (&self.file).seek(SeekFrom::Start(start))?;
-                io::copy(&mut (&self.file).take(dropped.start - start), &mut out)?;
-                start = dropped.end;
+    /// Where locks are mandatory, as on an SMB share, a file that was opened again could not be read.
+    fn rewound(&self) -> Result<File> {
+        let mut file = self.file.try_clone().map_err(unreadable)?;
+        file.rewind().map_err(unreadable).map(|()| file)
+    }
+
+    fn repair(&mut self, plan: &SweepPlan, shard: Shard, contents: &Contents) -> Result<()> {
+        let unwritable = |cause| Error::io("write the file", &cause);
+        let (header, mut start) = (plan.header_line(), Vec::new());
+        let length = self.file.metadata().map_err(unreadable)?.len() - contents.torn_bytes;
+        let opening = self
+            .rewound()?
+            .take(header.len() as u64)
+            .read_to_end(&mut start);
+        opening.map_err(unreadable)?;
+        if length > 0 && (contents.is_outdated || start != header.as_bytes()) {
+            tracing::info!("writing the file again in format {NEWEST_FORMAT}");
+            let draft = Draft::beside(&self.path).map_err(unwritable)?;
+            lock(draft.file(), &self.path)?;
+            let mut out = BufWriter::new(draft.file());
+            out.write_all(header.as_bytes()).map_err(unwritable)?;
+            let mut reader = Reader::new("", self.rewound()?)?;
+            while let Some(old) = reader.next_row()? {
+                let line = migrated(plan, shard, &old).map(|row| row.to_line());
+                out.write_all(line.unwrap_or_default().as_bytes())
+                    .map_err(unwritable)?;
             }
-            out.into_inner()?;
-            self.file = draft.put_in_place(|| self.file.try_clone())?;
+            out.into_inner().map_err(|error| unwritable(error.into()))?;
+            self.file = (draft.put_in_place(|| self.file.try_clone())).map_err(unwritable)?;
+        } else if contents.torn_bytes > 0 {
+            tracing::info!("removing a half-written last line");
+            self.file.set_len(length).map_err(unwritable)?;
         }
-        if self.file.seek(SeekFrom::End(0))? == 0 {
-            self.file.write_all(plan.header().as_bytes())?;
+        if self.file.seek(SeekFrom::End(0)).map_err(unwritable)? == 0 {
+            self.file.write_all(header.as_bytes()).map_err(unwritable)?;
         }
         Ok(())
     }
 }
 
-fn read(
-    mut file: impl Read + Seek,
-    plan: &mut SweepPlan,
+/// The row as this release would write it. `None` if its trial is to be run again.
+fn migrated(plan: &SweepPlan, shard: Shard, old: &Row) -> Option<Row> {
+    let (place, mut row) = (plan.place_of(old).ok()?, Row::empty(&plan.header, old.line));
+    if shard.has(plan, place) {
+        if old.outcome() == FAILED {
+            return None;
+        }
+        row.put("shard", shard);
+    }
+    for (name, cell) in old
+        .header
+        .names
+        .iter()
+        .zip(&old.cells)
+        .filter(|it| it.1.is_some())
+    {
+        row.set(name, cell.clone());
+    }
+    plan.describe(place, &mut row);
+    Some(row)
+}
+
+/// Refuses a file with anything that is not this sweep's, since writing it again would lose that.
+fn read<F: Read + 'static>(
+    open: impl Fn() -> Result<F>,
+    name: &str,
+    plan: &SweepPlan,
     shard: Shard,
-    may_overwrite: bool,
 ) -> Result<Contents> {
-    let unreadable = |cause| Error::io("read the file", &cause);
-    let mut contents = Contents::default();
-    if may_overwrite && Kind::Sweep.is_foreign_to(&mut file).map_err(unreadable)? {
-        return Ok(contents);
+    let (mut reader, mut contents) = (Reader::new(name, open()?)?, Contents::default());
+    let mut doubled: BTreeMap<Place, Vec<Row>> = BTreeMap::new();
+    while let Some(row) = reader.next_row()? {
+        let refuse = |reason: &str| on_line(row.line)(Error::input(reason));
+        let place = plan.place_of(&row).map_err(refuse)?;
+        let mut filled = row
+            .header
+            .names
+            .iter()
+            .zip(&row.cells)
+            .filter(|it| it.1.is_some());
+        if let Some((column, _)) = filled.find(|(column, _)| !plan.header.has(column)) {
+            return Err(refuse(&format!(
+                "this sweep writes no column {}. Delete the column, or choose another name",
+                excerpt(column)
+            )));
+        }
+        contents.is_outdated |= row.header.line > 1 || row.to_line().trim_end() != reader.line();
+        match (shard.has(plan, place), row.outcome()) {
+            (false, _) => {}
+            (true, FAILED) => contents.is_outdated = true,
+            (true, _) if contents.finished.insert(place) => contents.report.count(&row),
+            (true, _) => drop(doubled.insert(place, Vec::new())),
+        }
     }
-    file.rewind().map_err(unreadable)?;
-    let (mut reader, mut line, mut openings) = (BufReader::new(file), Vec::new(), Vec::new());
-    for number in 1.. {
-        line.clear();
-        let read = reader
-            .by_ref()
-            .take(MAX_LINE_BYTES)
-            .read_until(b'\n', &mut line);
-        let length = read.map_err(unreadable)? as u64;
-        let refuse = |reason: &str| {
-            Error::input(format_args!(
-                "line {number}: {reason}; the file is unchanged"
-            ))
-        };
-        // A torn line need only agree as far as it goes.
-        let starts_as = |expected: &String| line.iter().zip(expected.bytes()).all(|(&a, b)| a == b);
-        let is_own = if number == 1 {
-            plan.adopt_format_of(&line);
-            openings.push(format!("{},{},", plan.format, plan.id));
-            starts_as(&plan.header())
-        } else {
-            if !openings.iter().any(starts_as) {
-                let text = String::from_utf8_lossy(&line);
-                let id = text.split(',').nth(1).filter(|id| plan.extends(id));
-                openings.extend(id.map(|id| format!("{},{id},", plan.format)));
-            }
-            openings.iter().any(starts_as)
-        };
-        if length == MAX_LINE_BYTES || !is_own {
-            return Err(refuse(&why_foreign(&line, number)));
-        }
-        if plan.settings.is_verified && plan.format < 3 {
-            return Err(refuse(NOT_VERIFIED));
-        }
-        if !line.ends_with(b"\n") {
-            break;
-        }
-        if number > 1 {
-            let row = TrialRow::from_line(plan, &line).ok_or_else(|| refuse(DAMAGED))?;
-            match (row.trial(plan).ok_or_else(|| refuse(DAMAGED))?, row.end()) {
-                (_, end) if end.is_verified != plan.settings.is_verified => {
-                    return Err(refuse(if end.is_verified {
-                        VERIFIED
-                    } else {
-                        NOT_VERIFIED
-                    }));
-                }
-                (trial, _) if !plan.deals(shard, trial) => {}
-                (_, end) if end.outcome == FAILED => contents
-                    .failed
-                    .push(contents.whole_bytes..contents.whole_bytes + length),
-                (trial, end) => drop(contents.finished.insert(trial, end)),
-            }
-        }
-        contents.whole_bytes += length;
+    if let Some(line) = reader.first_remark {
+        return Err(on_line(line)(Error::input(match reader.has_header() {
+            true => "a sweep would not keep this remark. Delete it, or choose another name",
+            false => "this is not a sweep file. Choose another name",
+        })));
     }
+    contents.is_outdated |= reader.is_unended;
+    contents.torn_bytes = reader.torn.map_or(0, |(_, bytes)| bytes);
+    if !doubled.is_empty() {
+        let mut reader = Reader::new(name, open()?)?;
+        while let Some(row) = reader.next_row()? {
+            let copies = plan
+                .place_of(&row)
+                .ok()
+                .and_then(|place| doubled.get_mut(&place));
+            copies
+                .into_iter()
+                .for_each(|copies| copies.push(row.clone()));
+        }
+    }
+    doubled
+        .into_values()
+        .try_for_each(|copies| distinct_runs(copies).map(drop))?;
     Ok(contents)
+}
+
+fn unreadable(cause: io::Error) -> Error {
+    Error::io("read the file", &cause)
 }
 
 fn lock(file: &File, path: &Path) -> Result<()> {
@@ -193,41 +242,14 @@ fn lock(file: &File, path: &Path) -> Result<()> {
     }
 }
 
-const DAMAGED: &str = "the row is damaged. Delete the line, and its trial will be run again";
-
-/// A file's trials are all verified or none is, so that a resumed sweep speaks for all of them.
-const NOT_VERIFIED: &str =
-    "this sweep was begun without verifying its trials. Resume it so, or choose another name";
-const VERIFIED: &str = "this sweep verifies its trials. Resume it so, or choose another name";
-
-fn why_foreign(line: &[u8], number: u64) -> String {
-    let line = String::from_utf8_lossy(line);
-    let mut fields = line.split(',');
-    let format = fields.next().and_then(|field| field.parse::<u64>().ok());
-    match (number, format, fields.next()) {
-        (1, ..) if line.contains("outcome") && line.contains("sweep") => {
-            "this sweep file has other columns: it is from a different sweep, or was saved by another \
-             program or in a newer format. Choose another name"
-                .into()
-        }
-        (1, ..) => "this is not a sweep file. Choose another name".into(),
-        (_, Some(format), _) if format > NEWEST_FORMAT => newer_format(format),
-        (_, Some(_), Some(id)) if id.starts_with('s') => {
-            "the row is from a different sweep, with more trials, or another grid, object, seed, \
-             event, option or revision of the rules. Repeat that sweep's command, or choose another name"
-                .into()
-        }
-        _ => DAMAGED.into(),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use std::fs;
 
-    use super::super::plan::tests::{SETTINGS, WHOLE, plan, plan_of};
+    use super::super::plan::tests::{options, plan};
     use super::*;
-    use crate::Coating;
+
+    const WHOLE: Shard = Shard::WHOLE;
 
     /// A file whose reads fail once, after this many bytes.
     struct Flaky(io::Cursor<Vec<u8>>, Option<usize>);
@@ -242,76 +264,63 @@ mod tests {
         }
     }
 
-    impl Seek for Flaky {
-        fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-            self.0.seek(to)
-        }
-    }
-
-    fn two_rows() -> Vec<u8> {
-        let plan = plan(&[10], SETTINGS);
-        let row =
-            |trial| TrialRow::of(&plan, &plan.trial(trial), &crate::Progress::new()).to_line(&plan);
-        let rows = plan.trials(WHOLE).take(2).flat_map(row);
-        plan.header().bytes().chain(rows).collect()
+    fn two_rows() -> (SweepPlan, String) {
+        let plan = plan(options(&[10]));
+        let row = |place| {
+            let mut row = plan.run(place, &crate::Progress::new());
+            row.put("shard", WHOLE);
+            row.to_line()
+        };
+        let text = plan.header_line() + &row((0, 1)) + &row((0, 2));
+        (plan, text)
     }
 
     #[test]
     fn an_error_at_any_byte_is_no_leave_to_drop_rows() {
-        let (whole, mut plan) = (two_rows(), plan_of::<Coating>(&[10], SETTINGS));
-        for may_overwrite in [false, true] {
-            let mut rows_read = |good_bytes| {
-                let file = Flaky(io::Cursor::new(whole.clone()), good_bytes);
-                let contents = read(file, &mut plan, WHOLE, may_overwrite);
-                contents
-                    .map(|found| found.finished.len())
-                    .map_err(|error| error.kind())
-            };
-            assert_eq!(rows_read(None), Ok(2));
-            let denied = Err(crate::ErrorKind::Io(io::ErrorKind::PermissionDenied));
-            (0..=whole.len()).for_each(|good| assert_eq!(rows_read(Some(good)), denied, "{good}"));
-        }
+        let (plan, whole) = two_rows();
+        let rows_read = |good_bytes| {
+            let open = || Ok(Flaky(io::Cursor::new(whole.clone().into()), good_bytes));
+            let contents = read(open, "", &plan, WHOLE).map_err(|error| error.kind());
+            contents.map(|found| found.finished.len())
+        };
+        assert_eq!(rows_read(None), Ok(2));
+        let denied = Err(crate::ErrorKind::Io(io::ErrorKind::PermissionDenied));
+        (0..=whole.len()).for_each(|good| assert_eq!(rows_read(Some(good)), denied, "{good}"));
     }
 
     #[test]
     fn a_file_of_another_kind_is_emptied_only_with_leave() {
         let folder = tempfile::tempdir().unwrap();
-        let (path, mut plan) = (
-            folder.path().join("notes"),
-            plan_of::<Coating>(&[10], SETTINGS),
-        );
+        let (path, plan) = (folder.path().join("notes"), plan(options(&[10])));
         fs::write(&path, "notes\n").unwrap();
-        assert!(Journal::open(&path, &mut plan, WHOLE, false).is_err());
+        assert!(Journal::open(&path, &plan, WHOLE, false).is_err());
         assert_eq!(fs::read_to_string(&path).unwrap(), "notes\n");
-        Journal::open(&path, &mut plan, WHOLE, true).unwrap();
-        assert_eq!(fs::read_to_string(&path).unwrap(), plan.header());
+        Journal::open(&path, &plan, WHOLE, true).unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), plan.header_line());
     }
 
     #[test]
-    fn a_file_cut_at_any_byte_keeps_exactly_its_whole_rows() {
+    fn a_file_cut_at_any_byte_keeps_its_results_and_no_part_of_a_number() {
         let folder = tempfile::tempdir().unwrap();
-        let (path, whole) = (folder.path().join("sweep.csv"), two_rows());
-        let mut plan = plan_of::<Coating>(&[10], SETTINGS);
+        let (path, (plan, whole)) = (folder.path().join("sweep.csv"), two_rows());
         for cut in 0..=whole.len() {
             fs::write(&path, &whole[..cut]).unwrap();
-            let rows = Journal::open(&path, &mut plan, WHOLE, false)
-                .unwrap()
-                .1
-                .len();
-            let lines = whole[..cut]
-                .iter()
-                .filter(|&&byte| byte == b'\n')
-                .count()
-                .max(1);
-            let kept: Vec<_> = whole
-                .split_inclusive(|&byte| byte == b'\n')
-                .take(lines)
-                .collect();
+            let (_, _, contents) = Journal::open(&path, &plan, WHOLE, false).unwrap();
+            let mut kept = plan.header_line();
+            for line in whole.split_inclusive('\n').skip(1) {
+                let results = &line[..=line.rfind(',').unwrap()];
+                match cut.saturating_sub(whole.find(line).unwrap()) {
+                    written if written + 1 >= line.len() => kept += line,
+                    written if written >= results.len() => kept += &format!("{results}\n"),
+                    _ => {}
+                }
+            }
             assert_eq!(
-                (rows, fs::read(&path).unwrap()),
-                (lines - 1, kept.concat()),
+                contents.finished.len(),
+                kept.lines().count() - 1,
                 "cut at {cut}"
             );
+            assert_eq!(fs::read_to_string(&path).unwrap(), kept, "cut at {cut}");
         }
     }
 }

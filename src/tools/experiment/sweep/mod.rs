@@ -1,5 +1,6 @@
 //! Many seeded trials, run side by side, with one CSV row each. See `docs/guide/sweeps.md`.
 
+mod copies;
 mod factors;
 mod file;
 mod format;
@@ -8,7 +9,11 @@ mod options;
 mod plan;
 mod reader;
 mod row;
+mod shard;
+mod spelling;
 mod stopping;
+mod table;
+mod trial;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -23,16 +28,22 @@ use crossbeam_channel::{Receiver, RecvTimeoutError};
 use serde::Serialize;
 
 use crate::base::error::{Error, Result};
+use crate::base::message::Warning;
 use crate::base::progress::Progress;
 use crate::base::wording::Thousands;
 use crate::model::description::AnyAlgorithm;
+use crate::tools::experiment::columns::Row;
+pub(crate) use copies::distinct_runs;
 pub use file::{SweepFile, TrialId, run_trial};
-pub(crate) use format::{ALGORITHM_NOTE, BROKEN, as_text};
+pub(crate) use format::{
+    ALGORITHM_NOTE, BROKEN, COLUMNS, EVENTS, STOPPING_RULE, Type, as_text, type_of,
+};
 pub use options::SweepOptions;
-use plan::SweepPlan;
-pub(crate) use reader::{Measures, Setup, TrialResult, read_results};
-use row::{TrialEnd, TrialRow};
-pub(crate) use stopping::{StoppingRule, infer_stopping_rules};
+use plan::{Place, SweepPlan};
+pub(crate) use reader::read_sweeps;
+pub(crate) use row::Spared;
+pub(crate) use shard::missing_shards;
+pub(crate) use stopping::{DEFAULT_RULE, UNRECORDED_RULE};
 
 /// How often the sweep looks for a cancellation, while no row arrives.
 const HEARTBEAT: Duration = Duration::from_millis(100);
@@ -57,6 +68,10 @@ pub struct SweepReport {
     pub outcomes: BTreeMap<String, u64>,
     /// What must be said beside the rounds of these schedulers.
     pub caveats: BTreeSet<&'static str>,
+    /// In how many trials the planned faults did not strike. It is filled in at the end.
+    pub warnings: Vec<Warning>,
+    #[serde(skip)]
+    spared: Spared,
 }
 
 impl SweepReport {
@@ -75,15 +90,17 @@ impl SweepReport {
         }
     }
 
-    fn count(&mut self, end: &TrialEnd) {
-        let first = match end.outcome.as_str() {
+    fn count(&mut self, row: &Row) {
+        let error = Some(row.text("error")).filter(|error| !error.is_empty());
+        let first = match row.outcome() {
             BROKEN => &mut self.first_break,
             _ => &mut self.first_error,
         };
-        *first = first.take().or_else(|| end.error.clone());
-        self.verified += u64::from(end.is_verified && end.error.is_none());
-        self.successes += u64::from(end.is_success);
-        *self.outcomes.entry(end.outcome.clone()).or_default() += 1;
+        *first = first.take().or(error.map(String::from));
+        self.verified += u64::from(row.is_verified() && error.is_none());
+        self.successes += u64::from(row.is_success());
+        self.spared.count(row);
+        *self.outcomes.entry(row.outcome().into()).or_default() += 1;
     }
 }
 
@@ -120,7 +137,7 @@ fn run(mut file: SweepFile, options: &SweepOptions) -> Result<SweepReport> {
             break;
         }
         match rows.recv_timeout(HEARTBEAT) {
-            Ok(row) => file.append_row(&row)?,
+            Ok(row) => file.append_row(row)?,
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
         }
@@ -143,10 +160,10 @@ impl Drop for StopOnDrop {
 /// touch no file, and each ends once it has a row that nobody is left to receive.
 fn start_workers(
     plan: &Arc<SweepPlan>,
-    trials: impl Iterator<Item = (usize, u64)> + Send + 'static,
+    trials: impl Iterator<Item = Place> + Send + 'static,
     threads: usize,
     stop: &StopOnDrop,
-) -> Result<Receiver<TrialRow>> {
+) -> Result<Receiver<Row>> {
     let queue = Arc::new(parking_lot::Mutex::new(trials));
     let (finished, rows) = crossbeam_channel::bounded(threads);
     for number in 0..threads {
@@ -154,11 +171,8 @@ fn start_workers(
         let progress = Progress::new().cancelled_by(Arc::clone(&stop.0));
         let work = move || {
             let next = || queue.lock().next();
-            std::iter::from_fn(next).try_for_each(|trial| {
-                finished
-                    .send(TrialRow::of(&plan, &plan.trial(trial), &progress))
-                    .ok()
-            })
+            std::iter::from_fn(next)
+                .try_for_each(|trial| finished.send(plan.run(trial, &progress)).ok())
         };
         let worker = thread::Builder::new().name(format!("sweep-{number}"));
         worker

@@ -1,7 +1,8 @@
 //! What a sweep is asked for, and the defaults for the rest.
 
 use super::factors::Factors;
-use super::plan::{Settings, Shard, SweepPlan};
+use super::plan::{Settings, SweepPlan};
+use super::shard::Shard;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::setters::{check_range, setters};
@@ -93,7 +94,11 @@ impl SweepOptions {
 
     /// Runs only part `number` of `count`, counted from 1. Give each part a file of its own.
     pub fn shard(mut self, number: u64, count: u64) -> Self {
-        self.shard = Shard { number, count };
+        self.shard = Shard {
+            number,
+            count,
+            ..Shard::WHOLE
+        };
         self
     }
 

@@ -2,20 +2,20 @@
 //!
 //! Stored sweeps depend on the seeds and the identifier; `docs/guide/sweeps.md` is their specification.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use parking_lot::Mutex;
+
 use super::factors::{Cell, Factors};
-use super::format::{
-    self, EVENTS, FAULT_RESULTS, FORMAT_1_ALGORITHM, LIST_SEPARATOR, STOPPING_RULE, VERIFIED,
-};
-use super::stopping::StoppingRule;
+use super::format::{self, FORMAT_1_ALGORITHM, LIST_SEPARATOR};
 use crate::base::error::{Error, Result};
 use crate::base::hash::fold;
-use crate::model::description::AnyAlgorithm;
 use crate::model::fault::FaultEvent;
 use crate::run::Limits;
 use crate::runtime::Scheduler;
 use crate::runtime::StopTest;
+use crate::tools::experiment::columns::{Header, Row};
 
 /// Eleven digits at most, which is all that a spreadsheet saves without rounding.
 const SEED_BITS: u32 = 36;
@@ -46,26 +46,19 @@ impl Settings {
     }
 }
 
-pub(crate) struct Trial {
-    pub cell: Cell,
-    /// Counted from 1 in each cell.
-    pub number: u64,
-    pub seed: u64,
-}
+/// A cell's place in the plan, and a trial's number in that cell, counted from 1.
+pub(super) type Place = (usize, u64);
 
 pub(crate) struct SweepPlan {
-    algorithms: Vec<AnyAlgorithm>,
-    cells: Vec<Cell>,
-    /// Each cell's, in order.
+    /// In order of their names.
+    pub cells: Vec<Cell>,
     names: Vec<String>,
     pub settings: Settings,
-    /// For a new file, the oldest that says all about the sweep, so that older readers go on working.
-    pub format: u64,
-    /// The one in which a file of these trials may have been begun before there was format 3.
-    earlier_format: u64,
-    pub columns: Vec<String>,
-    /// The same for two sweeps only if they have the same trials, run the same way.
+    pub header: Arc<Header>,
+    /// The same for two sweeps only if they have the same cells, run the same way.
     pub id: String,
+    /// Those of its identifiers in format 1 that have been met. Each takes a search to recognise.
+    older_ids: Mutex<BTreeSet<String>>,
 }
 
 impl SweepPlan {
@@ -87,322 +80,188 @@ impl SweepPlan {
                 *test = parsed.map(|parsed| parsed.to_string()).unwrap_or_default();
             }
         }
-        let fits_format_1 = factors
-            .algorithms
-            .iter()
-            .all(|algorithm| algorithm.rule.name == FORMAT_1_ALGORITHM)
-            && factors.parameters.is_empty()
-            && (limits.activations, &limits.test) == (None, &None);
-        let has_events = !settings.events.is_empty();
-        let earlier_format = match fits_format_1 {
-            _ if has_events => 4,
-            true => 1,
-            false => 2,
-        };
-        let may_be_stopped = StoppingRule::of(limits) != StoppingRule::Default
-            || factors
-                .algorithms
-                .iter()
-                .any(|AnyAlgorithm { description, .. }| {
-                    description.endless_rounds.is_some() || description.stop_test.is_some()
-                });
-        let needs_format_3 = may_be_stopped || settings.is_verified;
-        let is_taken = |name: &String| {
-            let is_about_faults = name == EVENTS || FAULT_RESULTS.contains(&name.as_str());
-            [STOPPING_RULE, VERIFIED].contains(&name.as_str()) || (has_events && is_about_faults)
-        };
-        if let Some(name) = format::columns(2, &factors.algorithms)
-            .into_iter()
-            .find(is_taken)
-        {
-            return Err(Error::input(format_args!(
-                "a sweep file has its own column `{name}`; give the algorithm's another name"
-            )));
-        }
-        // The order is the same in every format, so a shard's trials are too.
         let mut cells = factors.cells(settings.trials)?;
-        cells.sort_by_cached_key(|cell| name_cell(earlier_format, cell));
-        cells.dedup_by_key(|cell| name_cell(earlier_format, cell));
+        cells.sort_by_cached_key(Cell::to_string);
+        cells.dedup_by_key(|cell| cell.to_string());
         let mut plan = Self {
-            algorithms: factors.algorithms,
+            names: cells.iter().map(Cell::to_string).collect(),
             cells,
-            names: Vec::new(),
             settings,
-            format: earlier_format,
-            earlier_format,
-            columns: Vec::new(),
+            header: Header::new("", 1, format::columns(&factors.algorithms)?),
             id: String::new(),
+            older_ids: Mutex::default(),
         };
-        plan.set_format(earlier_format.max(if needs_format_3 { 3 } else { 1 }));
+        plan.id = plan.identifier();
         Ok(plan)
     }
 
-    /// A file is resumed in the format in which it was begun. Its header may be torn.
-    pub(super) fn adopt_format_of(&mut self, header: &[u8]) {
-        let fits = |&format: &u64| {
-            let own = header_of(&format::columns(format, &self.algorithms));
-            own.as_bytes().starts_with(header)
-        };
-        let formats = [self.format, self.earlier_format, self.format.max(3)];
-        if let Some(format) = formats
-            .into_iter()
-            .find(fits)
-            .filter(|&format| format != self.format)
-        {
-            self.set_format(format);
+    pub(super) fn header_line(&self) -> String {
+        self.header.names.join(",") + "\n"
+    }
+
+    pub(super) fn has(&self, (cell, number): Place) -> bool {
+        cell < self.cells.len() && (1..=self.settings.trials).contains(&number)
+    }
+
+    /// Every cell's first trial comes before any cell's second, so that any prefix is balanced.
+    pub(super) fn trials(&self) -> impl Iterator<Item = Place> + use<> {
+        let cells = self.cells.len();
+        (1..=self.settings.trials)
+            .flat_map(move |number| (0..cells).map(move |cell| (cell, number)))
+    }
+
+    pub(super) fn seed(&self, (cell, number): Place) -> u64 {
+        let task = &self.cells[cell].task;
+        hash(self.settings.seed, &format!("{task},{number}")) >> (64 - SEED_BITS)
+    }
+
+    /// Which trial a row is of. Its number may be above this plan's last.
+    pub(super) fn place_of(&self, row: &Row) -> Result<Place, &'static str> {
+        if !self.is_called(row.text("sweep")) {
+            return Err(ANOTHER_SWEEP);
         }
-    }
-
-    pub(super) fn set_format(&mut self, format: u64) {
-        self.format = format;
-        self.names = self
-            .cells
-            .iter()
-            .map(|cell| name_cell(format, cell))
-            .collect();
-        self.columns = format::columns(format, &self.algorithms);
-        self.id = self.identify(self.settings.trials);
-    }
-
-    pub(crate) fn header(&self) -> String {
-        header_of(&self.columns)
-    }
-
-    pub(super) fn find_cell(&self, name: &str) -> Option<usize> {
-        self.names
-            .binary_search_by(|known| known.as_str().cmp(name))
-            .ok()
-    }
-
-    /// Whether `id` is this sweep's, or what it was with fewer trials.
-    pub(super) fn extends(&self, id: &str) -> bool {
-        id == self.id
-            || (self.format == 1
-                && (1..self.settings.trials).any(|trials| self.identify(trials) == id))
-    }
-
-    pub(super) fn has(&self, (cell, number): (usize, u64)) -> bool {
-        cell < self.cells.len() && self.deals(Shard::WHOLE, (cell, number))
-    }
-
-    /// Dealing out one cell's trials after another's gives each shard its share of each.
-    pub(super) fn deals(&self, shard: Shard, (cell, number): (usize, u64)) -> bool {
-        let trials = self.settings.trials;
-        (1..=trials).contains(&number)
-            && (cell as u64 * trials + number - 1) % shard.count == shard.number - 1
-    }
-
-    pub(super) fn count(&self, shard: Shard) -> u64 {
-        (self.cells.len() as u64 * self.settings.trials)
-            .saturating_sub(shard.number - 1)
-            .div_ceil(shard.count)
-    }
-
-    /// The shard's cells and trial numbers. Every cell's first trial comes before any cell's
-    /// second, so that any prefix is balanced.
-    pub(super) fn trials(
-        self: &Arc<Self>,
-        shard: Shard,
-    ) -> impl Iterator<Item = (usize, u64)> + use<> {
-        let (plan, cells) = (Arc::clone(self), self.cells.len());
-        let all = (1..=self.settings.trials)
-            .flat_map(move |number| (0..cells).map(move |cell| (cell, number)));
-        all.filter(move |&trial| plan.deals(shard, trial))
-    }
-
-    pub(super) fn trial(&self, (cell, number): (usize, u64)) -> Trial {
-        let cell = self.cells[cell].clone();
-        let seed = hash(self.settings.seed, &format!("{},{number}", cell.task)) >> (64 - SEED_BITS);
-        Trial { cell, number, seed }
-    }
-
-    fn identify(&self, trials: u64) -> String {
-        let Self {
-            cells, settings, ..
-        } = self;
-        let limits = &settings.limits;
-        let is_threaded = cells
-            .iter()
-            .any(|cell| cell.task.scheduler == Scheduler::Threads);
-        let common = format!(
-            "{},{},{}",
-            limits.rounds.unwrap_or(0),
-            if is_threaded {
-                settings.trial_threads
-            } else {
-                1
-            },
-            u8::from(settings.with_dilation)
+        // A file's trials are all verified or none is, so that a resumed sweep speaks for all.
+        match (row.text(format::VERIFIED), self.settings.is_verified) {
+            ("true", false) => return Err(VERIFIED),
+            ("false", true) => return Err(NOT_VERIFIED),
+            ("", _) => return Err(DAMAGED),
+            _ => {}
+        }
+        let cell =
+            "algorithm revision parameters object particles arrangement scheduler".split(' ');
+        let name = Vec::from_iter(cell.map(|column| row.spelled(column))).join(",");
+        let name = format::as_text(&name).into_owned();
+        let place = (
+            self.names.binary_search(&name).map_err(|_| DAMAGED)?,
+            row.count("trial"),
         );
-        let shared = match self.format {
-            1 => format!(
-                "{},{trials},{common}",
-                cells[0].variant.algorithm.rule.revision
-            ),
-            _ => format!(
-                "{common},{},{}{}",
-                limits.activations.unwrap_or(0),
-                limits.test.as_deref().unwrap_or(""),
-                settings
-                    .events
-                    .iter()
-                    .map(|event| format!(",{event}"))
-                    .collect::<String>()
-            ),
+        (self.seed(place) == row.count("seed"))
+            .then_some(place)
+            .ok_or(DAMAGED)
+    }
+
+    /// In format 1 the identifier changed with the number of trials, which may have been lower.
+    fn is_called(&self, id: &str) -> bool {
+        let (
+            Settings {
+                limits,
+                events,
+                trials,
+                ..
+            },
+            mut met,
+        ) = (&self.settings, self.older_ids.lock());
+        let is_plain = |cell: &Cell| {
+            cell.variant.algorithm.rule.name == FORMAT_1_ALGORITHM
+                && cell.variant.parameters.is_empty()
         };
-        let digest = self
-            .names
-            .iter()
-            .fold(hash(settings.seed, &shared), |state, name| {
-                hash(state, name)
-            });
+        id == self.id
+            || met.contains(id)
+            || ((limits.activations, &limits.test) == (None, &None)
+                && events.is_empty()
+                && self.cells.iter().all(is_plain)
+                && (1..=*trials).any(|trials| self.identifier_in_format_1(trials) == id)
+                && met.insert(id.into()))
+    }
+
+    fn identifier(&self) -> String {
+        let Settings { limits, events, .. } = &self.settings;
+        let shared = format!(
+            "{},{},{}{}",
+            self.settings_of_every_format(),
+            limits.activations.unwrap_or(0),
+            limits.test.as_deref().unwrap_or(""),
+            String::from_iter(events.iter().map(|event| format!(",{event}")))
+        );
+        self.identify(&shared, &self.names)
+    }
+
+    fn identifier_in_format_1(&self, trials: u64) -> String {
+        let revision = self.cells[0].variant.algorithm.rule.revision;
+        let shared = format!("{revision},{trials},{}", self.settings_of_every_format());
+        self.identify(&shared, self.cells.iter().map(|cell| cell.task.to_string()))
+    }
+
+    fn settings_of_every_format(&self) -> String {
+        let threads = self.cells.iter().map(|cell| self.threads(cell)).max();
+        format!(
+            "{},{},{}",
+            self.settings.limits.rounds.unwrap_or(0),
+            threads.unwrap_or(1),
+            u8::from(self.settings.with_dilation)
+        )
+    }
+
+    fn identify(&self, shared: &str, cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+        let start = hash(self.settings.seed, shared);
+        let digest = (cells.into_iter()).fold(start, |state, name| hash(state, name.as_ref()));
         // The letter keeps a spreadsheet from taking it for a number.
         format!("s{:012x}", digest >> 16)
     }
-}
 
-fn header_of(columns: &[String]) -> String {
-    columns.join(",") + "\n"
-}
-
-fn name_cell(format: u64, Cell { variant, task }: &Cell) -> String {
-    let rule = &variant.algorithm.rule;
-    match format {
-        1 => task.to_string(),
-        _ => format!(
-            "{},{},{},{task}",
-            format::as_text(rule.name),
-            rule.revision,
-            variant.assignments()
-        ),
+    pub(super) fn threads(&self, cell: &Cell) -> usize {
+        match cell.task.scheduler {
+            Scheduler::Threads => self.settings.trial_threads,
+            _ => 1,
+        }
     }
 }
+
+const ANOTHER_SWEEP: &str = "the row is from a different sweep, with more trials, or another grid, object, \
+    seed, event, option or revision of the rules. Repeat that sweep's command, or choose another name";
+const DAMAGED: &str = "the row is damaged. Delete the line, and its trial will be run again";
+const NOT_VERIFIED: &str =
+    "this sweep was begun without verifying its trials. Resume it so, or choose another name";
+const VERIFIED: &str = "this sweep verifies its trials. Resume it so, or choose another name";
 
 fn hash(key: u64, text: &str) -> u64 {
     text.bytes().map(u64::from).fold(fold(0, key), fold)
 }
 
-/// One of `count` parts of a sweep, counted from 1.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shard {
-    pub number: u64,
-    pub count: u64,
-}
-
-impl Shard {
-    pub(super) const WHOLE: Self = Self {
-        number: 1,
-        count: 1,
-    };
-}
-
 #[cfg(test)]
 pub(super) mod tests {
-    use std::collections::BTreeSet;
-
     use super::*;
-    use crate::{Algorithm, Arrangement, Coating};
+    use crate::experiment::SweepOptions;
+    use crate::{AnyAlgorithm, Coating};
 
-    pub(crate) const SETTINGS: Settings = Settings {
-        seed: 1,
-        trials: 5,
-        limits: Limits {
-            rounds: None,
-            activations: None,
-            test: None,
-        },
-        events: Vec::new(),
-        trial_threads: 2,
-        with_dilation: true,
-        is_verified: false,
-    };
-
-    pub(crate) const WHOLE: Shard = Shard::WHOLE;
-
-    pub(crate) fn plan(particles: &[usize], settings: Settings) -> Arc<SweepPlan> {
-        plan_of::<Coating>(particles, settings).into()
+    pub(crate) fn options(particles: &[usize]) -> SweepOptions {
+        let options = SweepOptions::new().object("hexagon:1".parse().unwrap());
+        options.particles(particles.to_vec()).trials(5)
     }
 
-    pub(crate) fn plan_of<A: Algorithm>(particles: &[usize], settings: Settings) -> SweepPlan {
-        let factors = Factors {
-            algorithms: vec![AnyAlgorithm::of::<A>().unwrap()],
-            parameters: Vec::new(),
-            objects: vec![crate::instance::Object::Named("hexagon:1".parse().unwrap())],
-            particles: particles.into(),
-            arrangements: vec![Arrangement::Blob],
-            schedulers: vec![Scheduler::Permutation],
-        };
-        SweepPlan::new(factors, settings).unwrap()
-    }
-
-    fn seeded(plan: &Arc<SweepPlan>, shard: Shard) -> BTreeSet<(String, u64, u64)> {
-        plan.trials(shard)
-            .map(|trial| (plan.names[trial.0].clone(), trial.1, plan.trial(trial).seed))
-            .collect()
+    pub(crate) fn plan(options: SweepOptions) -> SweepPlan {
+        options
+            .plan(&[AnyAlgorithm::of::<Coating>().unwrap()])
+            .unwrap()
     }
 
     #[test]
     fn every_cell_has_a_trial_before_any_has_another() {
-        let plan = plan(&[10, 20, 30], SETTINGS);
-        let numbers: Vec<_> = plan.trials(WHOLE).map(|(_, number)| number).collect();
+        let trials = plan(options(&[10, 20, 30])).trials();
+        let numbers: Vec<_> = trials.map(|(_, number)| number).collect();
         assert_eq!(numbers[..7], [1, 1, 1, 2, 2, 2, 3]);
     }
 
     #[test]
-    fn shards_partition_the_trials_and_share_each_cell_evenly() {
-        let plan = plan(&[10, 20, 30], SETTINGS);
-        for count in 1..20 {
-            let mut all = Vec::new();
-            for shard in (1..=count).map(|number| Shard { number, count }) {
-                let largest = plan.trials(shard).filter(|&(cell, _)| cell == 2);
-                assert!(largest.count() as u64 <= 5_u64.div_ceil(count));
-                assert_eq!(plan.count(shard), plan.trials(shard).count() as u64);
-                all.extend(seeded(&plan, shard));
-            }
-            all.sort();
-            assert_eq!(all, Vec::from_iter(seeded(&plan, WHOLE)));
+    fn a_seed_does_not_depend_on_the_rest_of_the_grid() {
+        let [small, large] = [options(&[20]), options(&[10, 20]).trials(9)].map(plan);
+        for number in 1..=5 {
+            assert_eq!(small.seed((0, number)), large.seed((1, number)));
         }
     }
 
     #[test]
-    fn a_seed_does_not_depend_on_the_rest_of_the_grid() {
-        let larger = plan(
-            &[10, 20],
-            Settings {
-                trials: 9,
-                ..SETTINGS
-            },
-        );
-        assert!(seeded(&plan(&[20], SETTINGS), WHOLE).is_subset(&seeded(&larger, WHOLE)));
-    }
-
-    #[test]
-    fn the_identifier_follows_the_trials_and_not_their_spelling() {
-        let id = plan(&[10, 20], SETTINGS).id.clone();
-        assert_eq!(plan(&[20, 10, 20], SETTINGS).id, id);
-        assert_ne!(plan(&[10, 21], SETTINGS).id, id);
+    fn the_identifier_follows_the_cells_and_not_their_spelling() {
+        let usual = || options(&[10, 20]);
+        let id = plan(usual()).id;
+        assert_eq!(plan(options(&[20, 10, 20]).trials(6)).id, id);
         for other in [
-            Settings {
-                seed: 2,
-                ..SETTINGS
-            },
-            Settings {
-                trials: 6,
-                ..SETTINGS
-            },
-            Settings {
-                limits: Limits {
-                    rounds: Some(9),
-                    ..Limits::default()
-                },
-                ..SETTINGS
-            },
-            Settings {
-                with_dilation: false,
-                ..SETTINGS
-            },
+            options(&[10, 21]),
+            usual().seed(2),
+            usual().max_rounds(9),
+            usual().dilation(false),
         ] {
-            assert_ne!(plan(&[10, 20], other).id, id);
+            assert_ne!(plan(other).id, id);
         }
     }
 }

@@ -1,0 +1,239 @@
+//! Which trials belong to a part of a sweep.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::fs::File;
+use std::io::{Read, Seek};
+use std::path::Path;
+
+use super::format::NEWEST_FORMAT;
+use super::plan::{Place, SweepPlan};
+use super::reader::Reader;
+use crate::base::message::Warning;
+use crate::base::output::Kind;
+use crate::tools::experiment::columns::Row;
+
+/// One of `count` parts of a sweep, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shard {
+    pub number: u64,
+    pub count: u64,
+    /// Before format 5, a cell's first trial went this many shards on from that of the cell before.
+    /// It was the number of trials. A sweep that was begun so keeps it, whatever that number becomes.
+    pub stride: Option<u64>,
+}
+
+impl Shard {
+    pub(super) const WHOLE: Self = Self {
+        number: 1,
+        count: 1,
+        stride: None,
+    };
+
+    pub(super) fn trials(self, plan: &SweepPlan) -> impl Iterator<Item = Place> + use<> {
+        let cells = plan.cells.len();
+        plan.trials()
+            .filter(move |&place| self.owner(cells, place) == self.number)
+    }
+
+    pub(super) fn has(self, plan: &SweepPlan, place: Place) -> bool {
+        plan.has(place) && self.owner(plan.cells.len(), place) == self.number
+    }
+
+    /// The trials are dealt in the order in which they run. Whenever the pattern would repeat, it
+    /// moves on by one shard, so that each shard gets its share of each cell.
+    fn owner(self, cells: usize, (cell, number): Place) -> u64 {
+        let [count, cells, cell] = [self.count.into(), cells as u128, cell as u128];
+        let earlier = u128::from(number.saturating_sub(1));
+        let position = match self.stride {
+            Some(stride) => cell * u128::from(stride) + earlier,
+            None => earlier * cells + cell + earlier / (count / greatest_divisor(count, cells)),
+        };
+        (position % count) as u64 + 1
+    }
+
+    fn of_row(row: &Row) -> Option<Self> {
+        let (number, rest) = row.text("shard").split_once(" of ")?;
+        let (count, stride) = rest.split_once(" with stride ").unwrap_or((rest, ""));
+        Some(Self {
+            number: number.parse().ok()?,
+            count: count.parse().ok()?,
+            stride: stride.parse().ok(),
+        })
+    }
+
+    /// Deals as the sweep was begun. Its own file shows how, or else the other shards' files beside
+    /// it: this shard may not have started when the others did.
+    pub(super) fn agreed(self, plan: &SweepPlan, own: impl Read + 'static, path: &Path) -> Self {
+        if self.count == 1 {
+            return self;
+        }
+        let mut older = Vec::new();
+        let siblings = sweep_files_beside(path).map(|file| Box::new(file) as Box<dyn Read>);
+        for file in [Box::new(own) as _].into_iter().chain(siblings) {
+            match self.past(plan, file) {
+                Past::Stated(stride) => return Self { stride, ..self },
+                Past::Older(places) => older.push(places),
+            }
+        }
+        let owner = |stride, place| {
+            Self {
+                stride: Some(stride),
+                ..self
+            }
+            .owner(0, place)
+        };
+        let is_one_shard = |stride, places: &[Place]| {
+            places
+                .iter()
+                .all(|&place| owner(stride, place) == owner(stride, places[0]))
+        };
+        // Most likely it was begun with as many trials as now.
+        let mut strides = (1..=plan.settings.trials).rev().take(self.count as usize);
+        let own = older.remove(0);
+        older.retain(|places| {
+            !places.is_empty() && strides.clone().any(|it| is_one_shard(it, places))
+        });
+        if own.is_empty() && older.is_empty() {
+            return self;
+        }
+        let fitting = strides.find(|&stride| {
+            own.iter().all(|&place| owner(stride, place) == self.number)
+                && older.iter().all(|places| is_one_shard(stride, places))
+        });
+        Self {
+            stride: fitting.or(Some(plan.settings.trials)),
+            ..self
+        }
+    }
+
+    /// It stops at whatever is not a row of this sweep. If the file is its own, resuming reports that.
+    fn past(self, plan: &SweepPlan, file: impl Read + 'static) -> Past {
+        let (mut reader, mut places) = (Reader::new("", file).ok(), Vec::new());
+        while let Some(Ok(Some(row))) = reader.as_mut().map(Reader::next_row)
+            && let Ok(place) = plan.place_of(&row)
+        {
+            match Self::of_row(&row) {
+                Some(stated) if stated.count == self.count => return Past::Stated(stated.stride),
+                _ => places.extend((row.count("format") < NEWEST_FORMAT).then_some(place)),
+            }
+        }
+        Past::Older(places)
+    }
+}
+
+/// What a file shows about how its sweep deals.
+enum Past {
+    Stated(Option<u64>),
+    /// The trials of its rows in older formats.
+    Older(Vec<Place>),
+}
+
+fn sweep_files_beside(path: &Path) -> impl Iterator<Item = File> {
+    let folder = std::path::absolute(path).ok();
+    let entries = folder.and_then(|path| path.parent()?.read_dir().ok());
+    let mut paths = Vec::from_iter(entries.into_iter().flatten().flatten().map(|it| it.path()));
+    paths.retain(|other| other.file_name() != path.file_name() && other.is_file());
+    paths.sort();
+    paths.into_iter().filter_map(|path| {
+        let mut file = File::open(path).ok()?;
+        (!Kind::Sweep.is_foreign_to(&file).ok()? && file.rewind().is_ok()).then_some(file)
+    })
+}
+
+fn greatest_divisor(one: u128, other: u128) -> u128 {
+    match other {
+        0 => one,
+        _ => greatest_divisor(other, one % other),
+    }
+}
+
+/// As in the column `shard`. A spreadsheet would take `1/3` for a date.
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} of {}", self.number, self.count)?;
+        self.stride
+            .map_or(Ok(()), |stride| write!(f, " with stride {stride}"))
+    }
+}
+
+/// A warning for each sweep whose rows name no whole set of shards.
+pub(crate) fn missing_shards(rows: &[Row]) -> Vec<Warning> {
+    const MOST_NAMED: usize = 10;
+
+    let mut sweeps: BTreeMap<_, (&Row, BTreeMap<_, BTreeSet<_>>)> = BTreeMap::new();
+    for (row, shard) in rows
+        .iter()
+        .filter_map(|row| Some((row, Shard::of_row(row)?)))
+    {
+        let (_, splits) = sweeps
+            .entry(row.text("sweep"))
+            .or_insert((row, BTreeMap::new()));
+        let stride = shard
+            .stride
+            .and_then(|stride| stride.checked_rem(shard.count));
+        splits
+            .entry((shard.count, stride))
+            .or_default()
+            .insert(shard.number);
+    }
+    let warning = |(first, splits): (&Row, BTreeMap<(u64, Option<u64>), BTreeSet<u64>>)| {
+        let absent = splits
+            .iter()
+            .map(|(&(count, _), found)| (count.saturating_sub(found.len() as u64), count, found));
+        let (missing, count, found) = absent.min().filter(|it| it.0 > 0)?;
+        let numbers = (1..=count)
+            .filter(|number| !found.contains(number))
+            .take(MOST_NAMED);
+        Some(Warning::new(format_args!(
+            "the sweep in {} is missing {} {}{} of {count}{}",
+            first.header.file,
+            if missing == 1 { "shard" } else { "shards" },
+            Vec::from_iter(numbers.map(|number| number.to_string())).join(", "),
+            if missing > MOST_NAMED as u64 {
+                " and more"
+            } else {
+                ""
+            },
+            if splits.len() > 1 {
+                ", since its files were not all dealt alike"
+            } else {
+                ""
+            },
+        )))
+    };
+    sweeps.into_values().filter_map(warning).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::plan::tests::{options, plan};
+    use super::*;
+
+    #[test]
+    fn shards_partition_the_trials_and_share_each_cell_evenly() {
+        for (cells, count) in (1..=6).flat_map(|cells| (1..20).map(move |count| (cells, count))) {
+            let plan = plan(options(&[10, 20, 30, 40, 50, 60][..cells]).trials(7));
+            let mut all = Vec::new();
+            for shard in (1..=count).map(|number| Shard {
+                number,
+                count,
+                stride: None,
+            }) {
+                let own: Vec<_> = shard.trials(&plan).collect();
+                let last = own.iter().filter(|&&(cell, _)| cell == cells - 1);
+                assert!(
+                    last.count() as u64 <= 7_u64.div_ceil(count),
+                    "{shard} of {cells} cells"
+                );
+                assert!(
+                    own.len() <= (7 * cells).div_ceil(count as usize),
+                    "{shard} of {cells} cells"
+                );
+                all.extend(own);
+            }
+            all.sort_by_key(|&(cell, number)| (number, cell));
+            assert_eq!(all, Vec::from_iter(plan.trials()));
+        }
+    }
+}
