@@ -61,24 +61,13 @@ pub(super) fn flood(problem: &Problem, from: Node, near: Node, reach: u64) -> Ru
 
 /// The nodes of the hull that are nearest to `from`, found by walking towards it from `inside`.
 fn entrances(hull: &Hull, from: Node, inside: Node, visited: &mut NodeSet) -> Vec<Node> {
-    let within_hull = |node: Node| {
-        node.neighbours()
-            .into_iter()
-            .filter(|&at| hull.contains(at))
+    let nearer = |here: &Node| {
+        let is_nearer = |&at: &Node| hull.contains(at) && at.distance(from) < here.distance(from);
+        here.neighbours().into_iter().find(is_nearer)
     };
-    let mut nearest = inside;
-    while let Some(nearer) =
-        within_hull(nearest).find(|at| at.distance(from) < nearest.distance(from))
-    {
-        nearest = nearer;
-    }
+    let nearest = successors(Some(inside), nearer).last().unwrap_or(inside);
     visited.insert(nearest);
-    let mut found = vec![nearest];
-    let mut next = 0;
-    while let Some(&node) = found.get(next) {
-        let as_near = within_hull(node).filter(|at| at.distance(from) == nearest.distance(from));
-        found.extend(as_near.filter(|&at| visited.insert(at)));
-        next += 1;
-    }
-    found
+    let is_as_near = |at: Node| hull.contains(at) && at.distance(from) == nearest.distance(from);
+    let enter = |at| is_as_near(at) && visited.insert(at);
+    waves(vec![nearest], enter).flatten().collect()
 }

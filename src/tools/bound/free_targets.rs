@@ -1,94 +1,58 @@
 //! Targets from which those that a particle can get to are taken quickly.
 
-use std::ops::Range;
-
-use super::problem::Problem;
+use super::paths::Paths;
 use crate::lattice::Branch;
-
-/// Which of the targets within reach in a straight line a particle can really get to.
-pub(super) trait Paths {
-    /// `false` only if it can get to none of them.
-    fn may_lead_to_any(&self, particle: usize, targets: Range<usize>) -> bool;
-
-    /// The two are within reach in a straight line.
-    fn lead_to(&mut self, particle: usize, target: usize) -> bool;
-}
-
-/// Paths that may cross the object.
-pub(super) struct Straight;
-
-impl Paths for Straight {
-    fn may_lead_to_any(&self, _: usize, _: Range<usize>) -> bool {
-        true
-    }
-
-    fn lead_to(&mut self, _: usize, _: usize) -> bool {
-        true
-    }
-}
 
 /// The targets of a problem, each with a rank. Rank 0 means that the target is not free.
 ///
 /// Each branch knows its highest rank, so a search skips what is used up as well as what is far.
-pub(super) struct FreeTargets<'a, P> {
-    problem: &'a Problem<'a>,
-    reach: u64,
-    paths: &'a mut P,
+pub(super) struct FreeTargets<'a, 'p> {
+    root: Branch,
+    paths: &'a mut Paths<'p>,
     ranks: Vec<u32>,
     /// Indexed by [`Branch::id`].
     highest: Vec<u32>,
 }
 
-impl<'a, P: Paths> FreeTargets<'a, P> {
-    /// A particle only ever takes targets that `paths` lead to within `reach`.
-    pub(super) fn new(problem: &'a Problem, reach: u64, paths: &'a mut P, ranks: Vec<u32>) -> Self {
+impl<'a, 'p> FreeTargets<'a, 'p> {
+    /// A particle only ever takes targets that `paths` lead to.
+    pub(super) fn new(paths: &'a mut Paths<'p>, ranks: Vec<u32>) -> Self {
+        let targets = &paths.problem.targets;
         let mut free = Self {
-            problem,
-            reach,
+            root: targets.root(),
             paths,
             ranks,
-            highest: vec![0; problem.targets.branch_ids()],
+            highest: vec![0; targets.branch_ids()],
         };
-        free.refresh_all(problem.targets.root());
+        free.refresh_all(free.root);
         free
     }
 
     /// Removes each target that the particle can get to, and hands it to `take`.
     pub(super) fn take_all(&mut self, particle: u32, mut take: impl FnMut(usize)) {
-        self.take_all_in(self.problem.targets.root(), particle as usize, &mut take);
+        self.take_all_in(self.root, particle as usize, &mut take);
     }
 
     /// Removes the target of the highest rank above `to_beat` that the particle can get to.
     pub(super) fn take_best(&mut self, particle: u32, to_beat: u32) -> Option<usize> {
-        let root = self.problem.targets.root();
         let mut search = Search {
             particle: particle as usize,
             to_beat,
             best: None,
         };
-        self.search(root, &mut search);
+        self.search(self.root, &mut search);
         let target = search.best?;
         self.ranks[target] = 0;
-        self.refresh_above(root, target);
+        self.refresh_above(self.root, target);
         Some(target)
     }
 
     fn may_offer(&self, branch: Branch, particle: usize, to_beat: u32) -> bool {
-        let Problem {
-            particles, targets, ..
-        } = self.problem;
-        self.highest[branch.id] > to_beat
-            && targets.hull(branch).distance(particles[particle]) <= self.reach
-            && self.paths.may_lead_to_any(particle, branch.span())
+        self.highest[branch.id] > to_beat && self.paths.may_lead_into(particle, branch)
     }
 
     fn offers(&mut self, target: usize, particle: usize, to_beat: u32) -> bool {
-        let Problem {
-            particles, targets, ..
-        } = self.problem;
-        self.ranks[target] > to_beat
-            && targets.nodes()[target].distance(particles[particle]) <= self.reach
-            && self.paths.lead_to(particle, target)
+        self.ranks[target] > to_beat && self.paths.lead_to(particle, target)
     }
 
     /// Returns whether the branch lost a target.

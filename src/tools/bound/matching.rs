@@ -5,7 +5,8 @@
 
 use std::collections::VecDeque;
 
-use super::free_targets::{FreeTargets, Paths};
+use super::free_targets::FreeTargets;
+use super::paths::Paths;
 use super::problem::Problem;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -19,7 +20,6 @@ pub(super) enum Goal {
 
 #[derive(Clone)]
 pub(super) struct Matching<'a> {
-    problem: &'a Problem<'a>,
     /// Each target's particle.
     holders: Vec<Option<u32>>,
     /// The particles without a target, from the object outwards.
@@ -29,19 +29,17 @@ pub(super) struct Matching<'a> {
 }
 
 impl<'a> Matching<'a> {
-    pub(super) fn empty(problem: &'a Problem, progress: &'a Progress) -> Self {
+    pub(super) fn empty(problem: &Problem, progress: &'a Progress) -> Self {
         Self {
-            problem,
             holders: vec![None; problem.target_layers.len()],
             unplaced: (0..problem.particles.len() as u32).collect(),
             progress,
         }
     }
 
-    /// Adds pairs that `paths` join within `reach`, until the goal is met or is out of
-    /// reach. Returns whether the goal is met.
-    pub(super) fn grow(&mut self, goal: Goal, reach: u64, paths: &mut impl Paths) -> Result<bool> {
-        let problem = self.problem;
+    /// Adds pairs that `paths` join, for as long as the goal can be met. Returns whether it is.
+    pub(super) fn grow(&mut self, goal: Goal, paths: &mut Paths) -> Result<bool> {
+        let problem = paths.problem;
         let (outermost, may_stay_unplaced) = match goal {
             Goal::FillInnerLayers => (
                 problem.last_layer() - 1,
@@ -52,9 +50,9 @@ impl<'a> Matching<'a> {
         // Positive on the layers on offer, and highest at the object.
         let depth = |&layer: &u32| outermost + 1 - layer;
         let depths: Vec<u32> = problem.target_layers.iter().map(depth).collect();
-        self.place_greedily(reach, &depths, paths);
+        self.place_greedily(&depths, paths);
         while self.unplaced.len() > may_stay_unplaced {
-            let order = self.search_order(reach, &depths, paths)?;
+            let order = self.search_order(&depths, paths)?;
             let reached = order
                 .iter()
                 .zip(&self.holders)
@@ -63,31 +61,23 @@ impl<'a> Matching<'a> {
             if reached.count() < self.unplaced.len() - may_stay_unplaced {
                 return Ok(false);
             }
-            self.augment(reach, &order, paths);
-            tracing::trace!(
-                reach,
-                missing = self.unplaced.len() - may_stay_unplaced,
-                "ended a phase"
-            );
+            self.augment(&order, paths);
+            let missing = self.unplaced.len() - may_stay_unplaced;
+            tracing::trace!(reach = paths.reach, missing, "ended a phase");
         }
         Ok(true)
     }
 
     /// Each particle takes the deepest free target that it can, which leaves the outer ones to the
     /// particles further out. On a blob that is nearly the whole matching.
-    fn place_greedily(&mut self, reach: u64, depths: &[u32], paths: &mut impl Paths) {
-        let Self {
-            problem,
-            holders,
-            unplaced,
-            progress,
-        } = self;
+    fn place_greedily(&mut self, depths: &[u32], paths: &mut Paths) {
+        let holders = &mut self.holders;
         let if_free =
             |(&depth, holder): (&u32, &Option<u32>)| if holder.is_none() { depth } else { 0 };
         let ranks = depths.iter().zip(&*holders).map(if_free).collect();
-        let mut free = FreeTargets::new(problem, reach, paths, ranks);
-        unplaced.retain(|&particle| {
-            progress.is_cancelled()
+        let mut free = FreeTargets::new(paths, ranks);
+        self.unplaced.retain(|&particle| {
+            self.progress.is_cancelled()
                 || free
                     .take_best(particle, 0)
                     .inspect(|&target| holders[target] = Some(particle))
@@ -97,8 +87,8 @@ impl<'a> Matching<'a> {
 
     /// For each target, its place from 1 in a breadth-first search along alternating paths from the
     /// unplaced particles, or 0 if no such path leads to it.
-    fn search_order(&self, reach: u64, depths: &[u32], paths: &mut impl Paths) -> Result<Vec<u32>> {
-        let mut free = FreeTargets::new(self.problem, reach, paths, depths.to_vec());
+    fn search_order(&self, depths: &[u32], paths: &mut Paths) -> Result<Vec<u32>> {
+        let mut free = FreeTargets::new(paths, depths.to_vec());
         let (mut order, mut found) = (vec![0; depths.len()], 0);
         let mut queue = VecDeque::from(self.unplaced.clone());
         while let Some(particle) = queue.pop_front() {
@@ -115,23 +105,18 @@ impl<'a> Matching<'a> {
     /// Shifts particles along disjoint paths that end on a free target. Each step goes as far forward
     /// in the search's order as it can. That admits many more paths than Hopcroft and Karp's shortest
     /// ones, while a path that could also step back would wander, and block the others.
-    fn augment(&mut self, reach: u64, order: &[u32], paths: &mut impl Paths) {
-        let Self {
-            problem,
-            holders,
-            unplaced,
-            progress,
-        } = self;
+    fn augment(&mut self, order: &[u32], paths: &mut Paths) {
+        let holders = &mut self.holders;
         let free_first = |(&place, holder): (&u32, &Option<u32>)| match holder {
             None if place > 0 => u32::MAX,
             _ => place,
         };
         let ranks = order.iter().zip(&*holders).map(free_first).collect();
-        let mut free = FreeTargets::new(problem, reach, paths, ranks);
+        let mut free = FreeTargets::new(paths, ranks);
         // The held targets on the current path. It may be as long as a layer, too deep for recursion.
         let mut path: Vec<usize> = Vec::new();
-        unplaced.retain(|&root| {
-            if progress.is_cancelled() {
+        self.unplaced.retain(|&root| {
+            if self.progress.is_cancelled() {
                 return true;
             }
             loop {

@@ -17,10 +17,10 @@
 // bipartite graph is stored: a k-d tree finds a particle's neighbours when needed (`free_targets`).
 
 mod bounds;
-mod detours;
 mod flood;
 mod free_targets;
 mod matching;
+mod paths;
 mod problem;
 #[cfg(test)]
 mod tests;
@@ -32,9 +32,8 @@ use crate::base::progress::Progress;
 use crate::base::setters::setters;
 use crate::instance::{Instance, Regions, coating_violation};
 use crate::model::description::AnyAlgorithm;
-use detours::Detours;
-use free_targets::{Paths, Straight};
 use matching::{Goal, Matching};
+use paths::{Paths, Route};
 use problem::Problem;
 
 /// The settings of [`dilations`].
@@ -93,40 +92,32 @@ pub(crate) fn dilations_of(instance: &Instance, progress: &Progress) -> Result<D
     }
     let regions = Regions::new(instance.object(), instance.particles());
     let problems: Vec<_> = Problem::for_each_region(instance, &regions)
-        .map(|problem| (bounds::upper(&problem), problem))
+        .map(|problem| (bounds::lower(&problem), bounds::upper(&problem), problem))
         .collect();
     progress.begin(2 * problems.len() as u64, "searches");
-    let straight = problems.iter().try_fold(0, |worst, (upper, problem)| {
-        solve(
-            problem,
-            bounds::lower(problem).max(worst),
-            *upper,
-            progress,
-            |_| Straight,
-        )
-    })?;
-    // No detour shortens a path, so the second search starts where the first ended.
-    let around_object = problems
-        .iter()
-        .try_fold(straight, |worst, (upper, problem)| {
-            solve(problem, worst, *upper, progress, |reach| {
-                Detours::new(problem, reach)
+    let search = |floor: u64, route| {
+        problems
+            .iter()
+            .try_fold(floor, |worst, (lower, upper, problem)| {
+                solve(problem, worst.max(*lower), *upper, route, progress)
             })
-        })?;
+    };
+    let dilation = search(0, Route::Straight)?;
     Ok(Dilations {
-        dilation: straight,
-        dilation_around_object: around_object,
+        dilation,
+        // No detour shortens a path, so the second search starts where the first ended.
+        dilation_around_object: search(dilation, Route::AroundObject)?,
         particles: instance.particles().len(),
     })
 }
 
 /// The region's dilation, which is at most `upper`, or `floor` if that is larger.
-fn solve<P: Paths>(
+fn solve(
     problem: &Problem,
     floor: u64,
     upper: u64,
+    route: Route,
     progress: &Progress,
-    paths_within: impl Fn(u64) -> P,
 ) -> Result<u64> {
     progress.stop_if_cancelled()?;
     let (mut reach, enough) = (floor, upper.max(floor));
@@ -135,7 +126,7 @@ fn solve<P: Paths>(
     for goal in [Goal::FillInnerLayers, Goal::PlaceEveryParticle] {
         reach = least_reach(reach, enough, &mut matching, |matching, reach| {
             progress.set_detail(format!("trying a reach of {reach}"));
-            matching.grow(goal, reach, &mut paths_within(reach))
+            matching.grow(goal, &mut Paths::new(problem, reach, route))
         })?;
     }
     progress.advance();

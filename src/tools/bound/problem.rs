@@ -25,13 +25,9 @@ impl<'a> Problem<'a> {
     ) -> impl Iterator<Item = Self> {
         let layers = layer_numbers(instance.object(), instance.particles());
         let mut residents = vec![Vec::new(); regions.count()];
-        for (particle, placed) in layers
-            .into_iter()
-            .zip(instance.particles().iter().copied())
-            .enumerate()
-        {
+        for (particle, &node) in instance.particles().iter().enumerate() {
             if let Some(region) = regions.of_particle(particle) {
-                residents[region].push(placed);
+                residents[region].push((layers[particle], node));
             }
         }
         let pose = move |region| Self::new(regions, region, std::mem::take(&mut residents[region]));
@@ -44,25 +40,19 @@ impl<'a> Problem<'a> {
 
         let layer_sizes = regions.layer_sizes(region);
         let mut layers = regions.layers(region);
-        let (mut nodes, mut numbers) = (Vec::new(), Vec::new());
+        let mut nodes = Vec::new();
         for _ in &layer_sizes {
-            nodes.extend_from_slice(layers.nodes());
-            numbers.resize(nodes.len(), layers.number());
+            nodes.extend(layers.nodes().iter().map(|&node| (node, layers.number())));
             layers.advance();
         }
-        let targets = NodeTree::of_connected_patches(nodes.clone());
+        let targets = NodeTree::of_connected_patches(nodes.iter().map(|&(node, _)| node).collect());
         let target_at = NodeMap::positions(targets.nodes());
         let mut target_layers = vec![0; nodes.len()];
-        for (target, number) in nodes
-            .iter()
-            .filter_map(|&at| target_at.get(at))
-            .zip(numbers)
-        {
-            target_layers[target as usize] = number;
+        for (node, layer) in nodes {
+            target_layers[target_at.get(node).expect("it is a target") as usize] = layer;
         }
-        let object = regions.object();
         Self {
-            object,
+            object: regions.object(),
             particle_at: NodeMap::positions(&particles),
             particles,
             particle_layers,

@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
 
-use super::dilations_of;
+use super::{Goal, Matching, Paths, Problem, Route, dilations_of};
 use crate::instance::{Arrangement, Instance, Regions, coating_violation, is_legal, random};
 use crate::lattice::Node;
 
@@ -146,13 +146,12 @@ fn can_match(instance: &Instance, walls: &[Node], reach: u64) -> bool {
     (0..count).all(|particle| place(particle, &edges, &mut holders, &mut vec![false; count]))
 }
 
-fn assert_are_thresholds(dilations: [u64; 2], instance: &Instance, name: &str) {
-    for (found, walls) in dilations.into_iter().zip([&[], instance.object()]) {
-        assert!(can_match(instance, walls, found), "{name}");
-        assert!(
-            found == 0 || !can_match(instance, walls, found - 1),
-            "{name}"
-        );
+/// `parts` are the regions of one instance.
+fn assert_are_thresholds(dilations: [u64; 2], parts: &[Instance], name: &str) {
+    for (found, walls) in dilations.into_iter().zip([&[], parts[0].object()]) {
+        let all_match = |reach| parts.iter().all(|part| can_match(part, walls, reach));
+        assert!(all_match(found), "{name}");
+        assert!(found == 0 || !all_match(found - 1), "{name}");
     }
 }
 
@@ -214,9 +213,9 @@ fn both_dilations_are_the_threshold_of_the_explicit_graph() {
             // The explicit graph would take too long.
             continue;
         }
-        assert_are_thresholds([straight, around], &instance, &format!("seed {seed}"));
         with_detours += usize::from(around > straight);
         narrow += usize::from(instance.validate().is_err());
+        assert_are_thresholds([straight, around], &[instance], &format!("seed {seed}"));
     }
     assert!(
         with_detours >= 20 && narrow >= 5,
@@ -235,11 +234,8 @@ fn along_thin_walls_both_dilations_are_the_threshold_of_the_explicit_graph() {
                 Instance::generate(&shape.parse().unwrap(), count, Arrangement::Blob, seed)
                     .unwrap();
             let [straight, around] = both_dilations(&instance);
-            assert_are_thresholds(
-                [straight, around],
-                &instance,
-                &format!("{shape}, seed {seed}"),
-            );
+            let name = format!("{shape}, seed {seed}");
+            assert_are_thresholds([straight, around], &[instance], &name);
             with_detours += usize::from(around > straight);
         }
     }
@@ -249,7 +245,8 @@ fn along_thin_walls_both_dilations_are_the_threshold_of_the_explicit_graph() {
 #[test]
 fn with_holes_the_dilation_is_that_of_the_worst_region() {
     let mut with_several = 0;
-    for instance in (0..400).map(random::valid_instance) {
+    for seed in 0..400 {
+        let instance = random::valid_instance(seed);
         let (mut rest, mut parts) = (instance.particles().to_vec(), Vec::new());
         while let Some(&first) = rest.first() {
             let is_inside = region_of(&instance, first);
@@ -261,13 +258,7 @@ fn with_holes_the_dilation_is_that_of_the_worst_region() {
         {
             continue;
         }
-        for (found, walls) in both_dilations(&instance)
-            .into_iter()
-            .zip([&[], instance.object()])
-        {
-            let all_match = |reach| parts.iter().all(|part| can_match(part, walls, reach));
-            assert!(all_match(found) && (found == 0 || !all_match(found - 1)));
-        }
+        assert_are_thresholds(both_dilations(&instance), &parts, &format!("seed {seed}"));
         with_several += 1;
     }
     assert!(with_several >= 5, "{with_several}");
@@ -275,19 +266,15 @@ fn with_holes_the_dilation_is_that_of_the_worst_region() {
 
 #[test]
 fn a_cancelled_matching_fails_rather_than_answers() {
-    use super::{Goal, Matching, Problem, Straight};
-
-    let (instance, progress) = (
-        crate::test_support::blob("hexagon:2", 50, 1),
-        crate::Progress::new(),
-    );
-    let regions = crate::instance::Regions::new(instance.object(), instance.particles());
+    let instance = crate::test_support::blob("hexagon:2", 50, 1);
+    let progress = crate::Progress::new();
+    let regions = Regions::new(instance.object(), instance.particles());
     let problem = Problem::for_each_region(&instance, &regions)
         .next()
         .unwrap();
     let grow = || {
-        let grown =
-            Matching::empty(&problem, &progress).grow(Goal::PlaceEveryParticle, 100, &mut Straight);
+        let mut paths = Paths::new(&problem, 100, Route::Straight);
+        let grown = Matching::empty(&problem, &progress).grow(Goal::PlaceEveryParticle, &mut paths);
         grown.map_err(|error| error.kind())
     };
     assert_eq!(grow(), Ok(true));

@@ -1,22 +1,27 @@
-//! Whether a target that is within reach in a straight line is also within reach around the object.
+//! Whether a particle can get to a target within a reach, in a straight line or around the object.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::flood::{Runs, flood, waves};
-use super::free_targets::Paths;
 use super::problem::Problem;
-use crate::lattice::{Direction, Node, NodeSet};
+use crate::lattice::{Branch, Direction, Node, NodeSet};
 
 /// A walk is repeated for every pair, so over longer distances one flood is cheaper.
 const LONGEST_WALK: u64 = 128;
 
-/// Answers for one reach. Arithmetic or a short walk allows most pairs, a flood that neighbouring
-/// particles share refuses those that a wall separates, and a particle's own flood settles the rest.
-pub(super) struct Detours<'a> {
-    problem: &'a Problem<'a>,
-    reach: u64,
-    /// For each particle.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Route {
+    /// It may cross the object.
+    Straight,
+    AroundObject,
+}
+
+/// Answers for one reach.
+pub(super) struct Paths<'a> {
+    pub problem: &'a Problem<'a>,
+    pub reach: u64,
+    route: Route,
+    /// For each particle, what the floods around the object have shown.
     outlooks: Vec<Option<Outlook>>,
 }
 
@@ -27,13 +32,34 @@ struct Outlook {
     is_exact: bool,
 }
 
-impl<'a> Detours<'a> {
-    pub(super) fn new(problem: &'a Problem, reach: u64) -> Self {
+impl<'a> Paths<'a> {
+    pub(super) fn new(problem: &'a Problem, reach: u64, route: Route) -> Self {
+        let count = match route {
+            Route::Straight => 0,
+            Route::AroundObject => problem.particles.len(),
+        };
         Self {
             problem,
             reach,
-            outlooks: vec![None; problem.particles.len()],
+            route,
+            outlooks: vec![None; count],
         }
+    }
+
+    /// `false` only if the particle can get to none of the branch's targets.
+    #[inline]
+    pub(super) fn may_lead_into(&self, particle: usize, branch: Branch) -> bool {
+        let from = self.problem.particles[particle];
+        let outlook = self.outlooks.get(particle).and_then(Option::as_ref);
+        self.problem.targets.hull(branch).distance(from) <= self.reach
+            && outlook.is_none_or(|outlook| outlook.targets.has_any_of(branch.span()))
+    }
+
+    #[inline]
+    pub(super) fn lead_to(&mut self, particle: usize, target: usize) -> bool {
+        let from = self.problem.particles[particle];
+        self.problem.targets.nodes()[target].distance(from) <= self.reach
+            && (self.route == Route::Straight || self.lead_around(particle, target))
     }
 
     /// What a particle a few steps from `from` can get to, `from` can in that many steps more.
@@ -58,15 +84,10 @@ impl<'a> Detours<'a> {
         let is_listed = outlook.targets.has(target);
         (outlook.is_exact || !is_listed).then_some(is_listed)
     }
-}
 
-impl Paths for Detours<'_> {
-    fn may_lead_to_any(&self, particle: usize, targets: Range<usize>) -> bool {
-        let outlook = self.outlooks[particle].as_ref();
-        outlook.is_none_or(|outlook| outlook.targets.has_any_of(targets))
-    }
-
-    fn lead_to(&mut self, particle: usize, target: usize) -> bool {
+    /// Arithmetic or a short walk allows most pairs, a flood that neighbouring particles share
+    /// refuses those that a wall separates, and a particle's own flood settles the rest.
+    fn lead_around(&mut self, particle: usize, target: usize) -> bool {
         let (problem, reach) = (self.problem, self.reach);
         let (from, to) = (problem.particles[particle], problem.targets.nodes()[target]);
         let straight = from.distance(to);
