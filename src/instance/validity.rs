@@ -5,7 +5,7 @@ use std::fmt;
 use super::{Instance, Regions};
 use crate::base::error::Error;
 use crate::base::message::{Message, Remedy};
-use crate::lattice::{Node, NodeSet};
+use crate::lattice::{Node, NodeSet, pieces};
 
 /// Why an algorithm does not accept an instance. It displays as a sentence for the user.
 ///
@@ -105,9 +105,7 @@ pub(crate) fn coating_violation(instance: &Instance) -> Option<Violation> {
 
 /// Of equal pieces, the first.
 pub(crate) fn largest_piece(nodes: &[Node]) -> Vec<Node> {
-    let mut unvisited = NodeSet::from(nodes);
-    let pieces = nodes.iter().map(|&node| unvisited.take_connected([node]));
-    pieces
+    pieces(nodes)
         .min_by_key(|piece| std::cmp::Reverse(piece.len()))
         .unwrap_or_default()
 }

@@ -12,5 +12,5 @@ pub(crate) use hull::Hull;
 pub(crate) use layers::{Layers, first_layers};
 pub(crate) use node::Direction;
 pub use node::Node;
-pub(crate) use set::{NodeMap, NodeSet};
+pub(crate) use set::{NodeMap, NodeSet, pieces};
 pub(crate) use tree::{Branch, NodeTree};

@@ -101,6 +101,15 @@ impl NodeSet {
     }
 }
 
+/// The connected pieces, in the order of their first nodes.
+pub(crate) fn pieces(nodes: &[Node]) -> impl Iterator<Item = Vec<Node>> {
+    let mut unvisited = NodeSet::from(nodes);
+    let found = nodes
+        .iter()
+        .map(move |&node| unvisited.take_connected([node]));
+    found.filter(|piece| !piece.is_empty())
+}
+
 impl Extend<Node> for NodeSet {
     fn extend<I: IntoIterator<Item = Node>>(&mut self, nodes: I) {
         for node in nodes {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Hull, Node, NodeSet};
+use super::{Hull, Node, pieces};
 
 /// A fixed list of nodes, ordered so that each half of it, recursively, is a compact patch.
 pub(crate) struct NodeTree {
@@ -22,14 +22,6 @@ pub(crate) struct Branch {
 
 impl Branch {
     const LEAF_SIZE: usize = 16;
-
-    fn root(end: usize) -> Self {
-        Self {
-            id: 1,
-            start: 0,
-            end,
-        }
-    }
 
     /// The positions of its nodes in [`NodeTree::nodes`].
     pub(crate) fn span(self) -> Range<usize> {
@@ -82,12 +74,32 @@ impl NodeTree {
     }
 
     pub(crate) fn root(&self) -> Branch {
-        Branch::root(self.nodes.len())
+        Branch {
+            id: 1,
+            start: 0,
+            end: self.nodes.len(),
+        }
     }
 
     /// The distance from `from` to the nearest node, if there is a node.
     pub(crate) fn distance(&self, from: Node) -> Option<u64> {
-        (!self.nodes.is_empty()).then(|| self.improve(self.root(), from, u64::MAX))
+        let nearest = self.nearest(from, u64::MAX, |_| false)?;
+        Some(nearest.distance(from))
+    }
+
+    /// The node nearest to `from`, of those less than `limit` away. `is_excluded` says whether all
+    /// the nodes at some positions are to be passed over.
+    pub(crate) fn nearest(
+        &self,
+        from: Node,
+        limit: u64,
+        is_excluded: impl Fn(Range<usize>) -> bool,
+    ) -> Option<Node> {
+        let mut best = (limit, None);
+        if self.hull(self.root()).distance(from) < limit {
+            self.improve(self.root(), from, &is_excluded, &mut best);
+        }
+        best.1
     }
 
     fn arrange(&mut self, branch: Branch, halve: Halve) {
@@ -101,23 +113,34 @@ impl NodeTree {
         }
     }
 
-    fn improve(&self, branch: Branch, from: Node, mut best: u64) -> u64 {
+    /// `best` is the distance to beat, and the node that has set it.
+    fn improve(
+        &self,
+        branch: Branch,
+        from: Node,
+        is_excluded: &impl Fn(Range<usize>) -> bool,
+        best: &mut (u64, Option<Node>),
+    ) {
+        if is_excluded(branch.span()) {
+            return;
+        }
         let Some(halves) = branch.halves() else {
-            let nodes = self.nodes[branch.span()].iter();
-            return nodes.map(|node| node.distance(from)).fold(best, u64::min);
+            for (place, &node) in branch.span().zip(&self.nodes[branch.span()]) {
+                if node.distance(from) < best.0 && !is_excluded(place..place + 1) {
+                    *best = (node.distance(from), Some(node));
+                }
+            }
+            return;
         };
-        let [first, second] = halves.map(|half| (self.hulls[half.id].distance(from), half));
-        let nearer_first = if first.0 <= second.0 {
-            [first, second]
-        } else {
-            [second, first]
-        };
-        for (least, half) in nearer_first {
-            if least < best {
-                best = self.improve(half, from, best);
+        let mut halves = halves.map(|half| (self.hull(half).distance(from), half));
+        if halves[1].0 < halves[0].0 {
+            halves.reverse();
+        }
+        for (least, half) in halves {
+            if least < best.0 {
+                self.improve(half, from, is_excluded, best);
             }
         }
-        best
     }
 }
 
@@ -131,10 +154,8 @@ fn halve(nodes: &mut [Node], hull: &Hull, front: usize) {
 /// Keeps every connected piece whole, except the one that the cut falls in.
 fn halve_between_pieces(nodes: &mut [Node], hull: &Hull, front: usize) {
     nodes.sort_unstable_by_key(hull.along_widest_axis());
-    let mut left = NodeSet::from(&*nodes);
     let mut ordered = Vec::with_capacity(nodes.len());
-    for &start in &*nodes {
-        let mut piece = left.take_connected([start]);
+    for mut piece in pieces(nodes) {
         if let Some(cut) = front
             .checked_sub(ordered.len())
             .filter(|&cut| cut < piece.len())

@@ -27,33 +27,22 @@ const STEPS: [[i32; 2]; 8] = [
     [-1, -1],
 ];
 
-/// How the search came to a pixel.
-#[derive(Clone, Copy)]
-struct Visit {
-    /// The pixel under a node at which it started.
-    source: u32,
-    previous: u32,
-}
-
-/// The visits of a mask's pixels, packed so that a part of the mask without any takes no memory.
-struct Visits(Vec<u64>);
+/// How the search came to each pixel: the pixel under a node at which it started, and the one
+/// before. Both count from 1, so that a part of the mask without any visits takes no memory.
+struct Visits(Vec<[u32; 2]>);
 
 impl Visits {
-    fn get(&self, pixel: usize) -> Option<Visit> {
-        self.0[pixel].checked_sub(1).map(|packed| Visit {
-            source: (packed >> 32) as u32,
-            previous: packed as u32,
-        })
+    /// A pixel that has not been visited is its own source.
+    fn source(&self, pixel: usize) -> usize {
+        (self.0[pixel][0] as usize).checked_sub(1).unwrap_or(pixel)
     }
 
     fn set(&mut self, pixel: usize, source: usize, previous: usize) {
-        self.0[pixel] = ((source as u64) << 32 | previous as u64) + 1;
+        self.0[pixel] = [source as u32 + 1, previous as u32 + 1];
     }
 
     fn way_back(&self, pixel: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(pixel), |&at| {
-            self.get(at).map(|visit| visit.previous as usize)
-        })
+        std::iter::successors(Some(pixel), |&at| (self.0[at][1] as usize).checked_sub(1))
     }
 }
 
@@ -62,21 +51,19 @@ pub(super) fn between(pieces: &[Vec<Node>], grid: &Grid, progress: &Progress) ->
     let piece_of = numbered(pieces);
     let piece_under = |pixel| piece_of.get(grid.node_at(pixel));
     let mut taken: NodeSet = pieces.iter().flatten().copied().collect();
-    let mut visits = Visits(vec![0; grid.mask.cells.len()]);
+    let mut visits = Visits(vec![[0; 2]; grid.mask.cells.len()]);
     let (mut tried, mut added) = (FxHashSet::default(), Vec::new());
     let mut sources = grid.filled().filter(|&pixel| piece_under(pixel).is_some());
     let mut front = VecDeque::new();
     while let Some(pixel) = sources.next().or_else(|| front.pop_front()) {
         progress.stop_if_cancelled()?;
-        let source = visits
-            .get(pixel)
-            .map_or(pixel, |visit| visit.source as usize);
+        let source = visits.source(pixel);
         let start = grid.node_at(source);
         for step @ [across, down] in STEPS {
             let Some(next) = grid.filled_beside(pixel, step) else {
                 continue;
             };
-            let other = visits.get(next).map_or(next, |visit| visit.source as usize);
+            let other = visits.source(next);
             let end = grid.node_at(other);
             if start == end || (start.distance(end) == 1 && piece_of.get(end).is_some()) {
                 continue;

@@ -1,11 +1,13 @@
 //! Links pieces by straight lines of least total length: a minimum spanning tree, by Borůvka's
 //! algorithm. In each round, every group of linked pieces is linked to its nearest other group.
 
+use std::ops::Range;
+
 use super::pieces::numbered;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::instance::limits::{check_coordinates, check_object_size};
-use crate::lattice::{Branch, Node, NodeSet, NodeTree};
+use crate::lattice::{Node, NodeSet, NodeTree};
 
 /// The nodes to add.
 pub(super) fn shortest_lines(pieces: &[Vec<Node>], progress: &Progress) -> Result<Vec<Node>> {
@@ -28,15 +30,19 @@ fn links(pieces: &[Vec<Node>], taken: &NodeSet, progress: &Progress) -> Result<V
     let mut leaders: Vec<_> = (0..pieces.len()).collect();
     let mut links = Vec::new();
     while links.len() + 1 < pieces.len() {
-        let groups = tree
-            .nodes()
-            .iter()
-            .map(|&at| leader(&mut leaders, piece(at)));
-        let search = Search::new(&tree, groups.collect());
-        let mut nearest = vec![None; pieces.len()];
-        for (&from, &group) in tree.nodes().iter().zip(&search.groups) {
+        let group_of = |&at| leader(&mut leaders, piece(at));
+        let groups: Vec<_> = tree.nodes().iter().map(group_of).collect();
+        let run_ends = run_ends(&groups);
+        let mut nearest = vec![None::<[Node; 2]>; pieces.len()];
+        for (&from, &group) in tree.nodes().iter().zip(&groups) {
             progress.stop_if_cancelled()?;
-            search.improve(tree.root(), from, group, &mut nearest[group]);
+            let is_own = |span: Range<usize>| {
+                groups[span.start] == group && run_ends[span.start] >= span.end
+            };
+            let shortest = nearest[group].map_or(u64::MAX, |[a, b]| a.distance(b));
+            if let Some(to) = tree.nearest(from, shortest, is_own) {
+                nearest[group] = Some([from, to]);
+            }
         }
         for link in nearest.into_iter().flatten() {
             let [one, other] = link.map(|end| leader(&mut leaders, piece(end)));
@@ -58,59 +64,22 @@ fn leader(leaders: &mut [usize], mut piece: usize) -> usize {
     piece
 }
 
-/// Finds the nearest node of another group.
-struct Search<'a> {
-    tree: &'a NodeTree,
-    /// For each node of the tree.
-    groups: Vec<usize>,
-    /// For each node, where the run of nodes of its group ends.
-    run_ends: Vec<usize>,
-}
-
-impl<'a> Search<'a> {
-    fn new(tree: &'a NodeTree, groups: Vec<usize>) -> Self {
-        let mut run_ends = Vec::with_capacity(groups.len());
-        for run in groups.chunk_by(|one, other| one == other) {
-            let end = run_ends.len() + run.len();
-            run_ends.resize(end, end);
-        }
-        Self {
-            tree,
-            groups,
-            run_ends,
-        }
+/// For each place, where the run of equal groups that it is in ends.
+fn run_ends(groups: &[usize]) -> Vec<usize> {
+    let mut ends = Vec::with_capacity(groups.len());
+    for run in groups.chunk_by(|one, other| one == other) {
+        let end = ends.len() + run.len();
+        ends.resize(end, end);
     }
-
-    fn improve(&self, branch: Branch, from: Node, group: usize, best: &mut Option<[Node; 2]>) {
-        let length = |link: &Option<[Node; 2]>| link.map_or(u64::MAX, |[a, b]| a.distance(b));
-        let least = |branch: Branch| self.tree.hull(branch).distance(from);
-        let span = branch.span();
-        let is_own = self.groups[span.start] == group && self.run_ends[span.start] >= span.end;
-        if is_own || least(branch) >= length(best) {
-            return;
-        }
-        if let Some(mut halves) = branch.halves() {
-            halves.sort_by_key(|&half| least(half));
-            for half in halves {
-                self.improve(half, from, group, best);
-            }
-            return;
-        }
-        for place in span.filter(|&place| self.groups[place] != group) {
-            let to = self.tree.nodes()[place];
-            if from.distance(to) < length(best) {
-                *best = Some([from, to]);
-            }
-        }
-    }
+    ends
 }
 
 #[cfg(test)]
 mod tests {
     use rand::{Rng, SeedableRng};
 
-    use super::super::pieces::pieces;
     use super::*;
+    use crate::lattice::pieces;
 
     /// By Prim's algorithm, over all pairs of nodes.
     fn least_total(mut apart: Vec<Vec<Node>>) -> u64 {
@@ -136,11 +105,11 @@ mod tests {
             let mut nodes: Vec<_> = (0..120)
                 .map(|_| Node::new(random.random_range(0..30), random.random_range(0..30)))
                 .collect();
-            let (apart, progress) = (pieces(&nodes), Progress::new());
+            let (apart, progress) = (Vec::from_iter(pieces(&nodes)), Progress::new());
             let links = links(&apart, &NodeSet::from(&*nodes), &progress).unwrap();
             let total: u64 = links.iter().map(|[from, to]| from.distance(*to)).sum();
             nodes.extend(shortest_lines(&apart, &progress).unwrap());
-            assert_eq!(pieces(&nodes).len(), 1, "seed {seed}");
+            assert_eq!(pieces(&nodes).count(), 1, "seed {seed}");
             assert_eq!(total, least_total(apart), "seed {seed}");
         }
     }

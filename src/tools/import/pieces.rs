@@ -4,7 +4,7 @@ use super::{ImportOptions, join, note};
 use crate::base::error::{Error, Result};
 use crate::base::message::Warning;
 use crate::instance::largest_piece;
-use crate::lattice::{Node, NodeMap, NodeSet};
+use crate::lattice::{Node, NodeMap, NodeSet, pieces};
 
 pub(super) fn in_one_piece(
     mut nodes: Vec<Node>,
@@ -24,7 +24,7 @@ pub(super) fn in_one_piece(
         _ if nodes.is_empty() => return Err(Error::input("the shape has no nodes")),
         0 => {}
         _ if options.join => {
-            let pieces = pieces(&nodes);
+            let pieces: Vec<_> = pieces(&nodes).collect();
             let lines = join::shortest_lines(&pieces, &options.progress)?;
             warnings.push(note(format_args!(
                 "{} pieces are joined by lines, which are {} of the nodes",
@@ -48,12 +48,6 @@ pub(super) fn in_one_piece(
         }
     }
     Ok(nodes)
-}
-
-pub(super) fn pieces(nodes: &[Node]) -> Vec<Vec<Node>> {
-    let mut unvisited = NodeSet::from(nodes);
-    let pieces = nodes.iter().map(|&node| unvisited.take_connected([node]));
-    pieces.filter(|piece| !piece.is_empty()).collect()
 }
 
 /// Maps each node to the position of its piece.

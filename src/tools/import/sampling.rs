@@ -2,13 +2,12 @@
 
 use super::crop::{Blots, Crop};
 use super::mask::Mask;
-use super::pieces::pieces;
 use super::{ImportOptions, Layout, bridges, note};
 use crate::base::error::Result;
 use crate::base::message::{Remedy, Warning};
 use crate::base::progress::Progress;
 use crate::instance::limits::check_object_size;
-use crate::lattice::{Node, NodeSet};
+use crate::lattice::{Node, NodeSet, pieces};
 
 /// The distance between rows of the lattice, in edges.
 const ROW: f64 = 0.866_025_403_784_438_6;
@@ -44,7 +43,7 @@ pub(super) fn nodes(
         let touched = grid.filled().map(|pixel| grid.node_at(pixel));
         nodes.extend(touched.filter(|&node| taken.insert(node)));
     }
-    let pieces = pieces(&nodes);
+    let pieces: Vec<_> = pieces(&nodes).collect();
     if pieces.len() > 1 {
         nodes.extend(bridges::between(&pieces, &grid, &options.progress)?);
     }
@@ -93,15 +92,10 @@ impl<'a> Grid<'a> {
 
     /// The filled pixel that is this far from `pixel`, if there is one.
     pub(super) fn filled_beside(&self, pixel: usize, [across, down]: [i32; 2]) -> Option<usize> {
-        let Crop {
-            left,
-            top,
-            right,
-            bottom,
-        } = self.crop;
+        let crop = self.crop;
         let x = ((pixel % self.mask.width) as u32).wrapping_add_signed(across);
         let y = ((pixel / self.mask.width) as u32).wrapping_add_signed(down);
-        ((left..right).contains(&x) && (top..bottom).contains(&y))
+        ((crop.left..crop.right).contains(&x) && (crop.top..crop.bottom).contains(&y))
             .then(|| y as usize * self.mask.width + x as usize)
             .filter(|&other| self.mask.cells[other])
     }
@@ -117,13 +111,9 @@ impl<'a> Grid<'a> {
 
     /// The nodes whose cells are mostly filled.
     fn voted(&self, progress: &Progress) -> Result<Vec<Node>> {
-        let Crop {
-            left,
-            top,
-            right,
-            bottom,
-        } = self.crop;
-        let [left, top, right, bottom] = [left, top, right, bottom].map(f64::from);
+        let crop = self.crop;
+        let [left, top, right, bottom] =
+            [crop.left, crop.top, crop.right, crop.bottom].map(f64::from);
         let is_filled = |&(column, row): &(i32, i32)| {
             let start = f64::from(column) + shift(row);
             let vote = |&point: &usize| {
