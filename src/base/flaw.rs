@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::base::wording::Thousands;
 
 /// What kind of thing a run shows to be wrong with its rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Flaw {
     /// Its last step breaks one of the checks of a verified run.
@@ -21,12 +22,6 @@ pub enum Flaw {
     Oversleeping,
     /// The rule panics in the step after its last, or packing changes what a particle feels there.
     Panic,
-}
-
-impl fmt::Display for Flaw {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
 }
 
 /// The flaw with which a failed run or a counterexample ends. It displays as a sentence.

@@ -39,11 +39,6 @@ impl Message {
         }
     }
 
-    pub(crate) fn with(mut self, remedy: Remedy) -> Self {
-        self.remedy = Some(remedy);
-        self
-    }
-
     /// Puts the place, such as a file name, before the text.
     pub(crate) fn at(mut self, place: impl Display) -> Self {
         self.text = format!("{place}: {}", self.text);
@@ -76,8 +71,9 @@ impl Warning {
         Self(Message::new(text))
     }
 
-    pub(crate) fn with(self, remedy: Remedy) -> Self {
-        Self(self.0.with(remedy))
+    pub(crate) fn with(mut self, remedy: Remedy) -> Self {
+        self.0.remedy = Some(remedy);
+        self
     }
 }
 

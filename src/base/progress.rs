@@ -34,10 +34,6 @@ pub struct Progress {
     is_cancelled: Arc<AtomicBool>,
 }
 
-// No panic can leave its texts half changed, and `Options` has always had these traits.
-impl std::panic::UnwindSafe for Progress {}
-impl std::panic::RefUnwindSafe for Progress {}
-
 #[derive(Debug, Default)]
 struct Shown {
     done: AtomicU64,

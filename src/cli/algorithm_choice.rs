@@ -21,6 +21,10 @@ pub(super) struct AlgorithmChoice {
 }
 
 impl AlgorithmChoice {
+    pub(super) fn is_given(&self) -> bool {
+        self.algorithm.is_some() || !self.parameters.is_empty()
+    }
+
     /// Checks the parameters too.
     pub(super) fn resolve<'a>(&self, registry: &'a Registry) -> Result<&'a AnyAlgorithm> {
         let algorithm = match &self.algorithm {
@@ -42,25 +46,18 @@ fn parse_assignment(text: &str) -> Result<(String, String)> {
 /// Each algorithm, for `--help`. With `in_full`, its measures too.
 pub(super) fn algorithms_help(registry: &Registry, in_full: bool) -> String {
     let mut lines = vec!["Algorithms:".to_owned()];
-    for AnyAlgorithm {
-        rule, description, ..
-    } in registry.algorithms()
-    {
-        lines.push(
-            format!("  {}  {}", registry.spell(rule), description.about)
-                .trim_end()
-                .into(),
-        );
+    for algorithm in registry.algorithms() {
+        let (rule, description) = (&algorithm.rule, &algorithm.description);
+        let heading = format!("  {}  {}", registry.spell(rule), description.about);
+        lines.push(heading.trim_end().into());
         for parameter in rule.parameters {
             let (name, default, meaning) = (parameter.name, parameter.default, parameter.meaning);
-            lines.push(format!(
-                "    --param {name}={default}  {meaning} It takes {}.{}",
-                parameter.allowed(),
-                parameter
-                    .default_on_threads
-                    .map(|value| format!(" On threads the default is {value}."))
-                    .unwrap_or_default()
-            ));
+            let allowed = parameter.allowed();
+            let mut line = format!("    --param {name}={default}  {meaning} It takes {allowed}.");
+            if let Some(value) = parameter.default_on_threads {
+                line += &format!(" On threads the default is {value}.");
+            }
+            lines.push(line);
         }
         if in_full {
             let example = &description.example;
@@ -68,16 +65,14 @@ pub(super) fn algorithms_help(registry: &Registry, in_full: bool) -> String {
                 "    default instance: --object {} --particles {} --arrangement {}",
                 example.object, example.particles, example.arrangement
             ));
-            lines.extend(
-                description
-                    .endless_rounds
-                    .map(|rounds| format!("    never rests; default limit: --max-rounds {rounds}")),
-            );
-            let measures = description.measures.iter();
-            lines.extend(
-                measures
-                    .map(|measure| format!("    measure {}: {}", measure.name, measure.meaning)),
-            );
+            if let Some(rounds) = description.endless_rounds {
+                lines.push(format!(
+                    "    never rests; default limit: --max-rounds {rounds}"
+                ));
+            }
+            for measure in &description.measures {
+                lines.push(format!("    measure {}: {}", measure.name, measure.meaning));
+            }
         }
     }
     lines.join("\n")

@@ -16,7 +16,7 @@ use crate::model::claims::Completion;
 use crate::render::{Format, draw_analysis};
 use crate::run::registry::Registry;
 use crate::runtime::Moment;
-use crate::tools::analyse::{AnalyseOptions, Analysis, Claim, Status, Witness, analyse};
+use crate::tools::analyse::{AnalyseOptions, Analysis, Claim, Status, analyse};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -90,16 +90,7 @@ fn chart_format(path: &std::path::Path) -> Result<Format> {
 }
 
 fn describe(analysis: &Analysis) -> String {
-    let Analysis {
-        parallel_steps,
-        movements,
-        last_movement_round,
-        findings,
-        completion,
-        invalid_instance,
-        ..
-    } = analysis;
-    let meaning = match completion {
+    let meaning = match analysis.completion {
         Completion::Finished => "",
         Completion::Stuck => ", at rest without success",
         Completion::Unfinished => "; the run is unfinished, so a claim can fail but not hold",
@@ -108,22 +99,22 @@ fn describe(analysis: &Analysis) -> String {
         analysis.caption(),
         format!("outcome: {}{meaning}", analysis.outcome),
     ];
-    lines.extend(invalid_instance.iter().map(|cause| {
+    lines.extend(analysis.invalid_instance.iter().map(|cause| {
         format!("The instance is invalid, so a failure says nothing about valid ones: {cause}")
     }));
     lines.extend([
         format!(
             "{} take {}, and {} of the run's {}",
-            counted(*movements as u64, "movement"),
-            counted((*parallel_steps).into(), "parallel step"),
-            Thousands((*last_movement_round).into()),
+            counted(analysis.movements as u64, "movement"),
+            counted(analysis.parallel_steps.into(), "parallel step"),
+            Thousands(analysis.last_movement_round.into()),
             counted(analysis.rounds, "round")
         ),
         String::new(),
     ]);
-    lines.extend(findings.claims.iter().map(describe_claim));
+    lines.extend(analysis.findings.claims.iter().map(describe_claim));
     lines.push(String::new());
-    lines.extend(findings.remarks.iter().cloned());
+    lines.extend(analysis.findings.remarks.iter().cloned());
     lines.push("A verdict is about this run alone. Give `replay` or `view` the options in brackets to see a witness.".into());
     lines.join("\n")
 }
@@ -149,16 +140,10 @@ fn describe_claim(claim: &Claim) -> String {
         );
     }
     text += &format!("\n          {}", claim.statement);
-    if let Some(Witness {
-        moment,
-        particle,
-        text: what,
-        ..
-    }) = &claim.witness
-    {
+    if let Some(witness) = &claim.witness {
         text += &format!(
-            "\n          {witness_kind}: {what}  [--until {} --inspect {particle}]",
-            moment.activation
+            "\n          {witness_kind}: {}  [--until {} --inspect {}]",
+            witness.text, witness.moment.activation, witness.particle
         );
     }
     text

@@ -11,7 +11,7 @@ use super::terminal;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::run::registry::Registry;
-use crate::tools::bound::{BoundOptions, Dilations, dilations};
+use crate::tools::bound::{BoundOptions, dilations};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,18 +57,14 @@ impl Bound {
             fields["seed"] = seed.into();
             terminal::print_json(&fields)?;
         } else {
-            let Dilations {
-                dilation,
-                dilation_around_object,
-                particles,
-            } = found;
             let seed = seed
                 .map(|seed| format!(" (seed {seed})"))
                 .unwrap_or_default();
             terminal::print(format_args!(
-                "particles                   {particles}{seed}\n\
-                 dilation                    {dilation}\n\
-                 dilation around the object  {dilation_around_object}"
+                "particles                   {}{seed}\n\
+                 dilation                    {}\n\
+                 dilation around the object  {}",
+                found.particles, found.dilation, found.dilation_around_object
             ))?;
         }
         Ok(ExitCode::SUCCESS)

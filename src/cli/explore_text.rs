@@ -4,14 +4,14 @@ use std::path::Path;
 
 use indicatif::DecimalBytes;
 
-use super::terminal::rows;
+use super::terminal::Summary;
 use crate::algorithms;
 use crate::base::wording::{Thousands, counted};
 use crate::run::Account;
-use crate::tools::explore::{Counterexample, Counts, Exploration, Finding, Named, Shortfall};
+use crate::tools::explore::{Counterexample, Exploration, Finding, Named, Shortfall};
 
 pub(super) fn describe(answer: &Exploration, trace: Option<&Path>) -> String {
-    let mut table = Vec::new();
+    let mut summary = Summary(format!("{}: {}", answer.finding.name(), headline(answer)));
     if let Finding::Holds = answer.finding {
         let meaning =
             "no run breaks an invariant or ends stuck, and a success can always be reached";
@@ -19,43 +19,27 @@ pub(super) fn describe(answer: &Exploration, trace: Option<&Path>) -> String {
             0 => "",
             _ => " with no further fault",
         };
-        table.push(("that is", format!("{meaning}{unaided}")));
+        summary.row("that is", format!("{meaning}{unaided}"));
     }
-    table.push((
-        "algorithm",
-        algorithms::title(answer.algorithm, &answer.parameters),
-    ));
-    table.extend(search_rows(answer));
-    table.extend(coverage_rows(answer));
-    if let Some(counterexample) = answer.finding.counterexample() {
-        let nodes = counterexample.instance.particles();
-        let length = length_of(&counterexample.steps);
-        let run = match trace {
-            Some(path) => format!("{length}, in {}", path.display()),
-            None => format!("{length}; --trace FILE records it"),
-        };
-        table.extend([("particles", listed(nodes, " ")), ("run", run)]);
+    let title = algorithms::title(answer.algorithm, &answer.parameters);
+    summary.row("algorithm", title);
+    add_search(&mut summary, answer);
+    add_coverage(&mut summary, answer);
+    let counterexample = answer.finding.counterexample();
+    if let Some(found) = counterexample {
+        summary.row("particles", listed(found.instance.particles(), " "));
+        let length = length_of(&found.steps);
+        match trace {
+            Some(path) => summary.row("run", format!("{length}, in {}", path.display())),
+            None => summary.row("run", format!("{length}; --trace FILE records it")),
+        }
     } else {
-        table.push(("not checked", answer.scope.not_checked.join("; ")));
+        summary.row("not checked", answer.scope.not_checked.join("; "));
     }
-    let cost = format!(
-        "{:.1} s on {}, and {}",
-        answer.seconds,
-        counted(answer.threads as u64, "thread"),
-        DecimalBytes(answer.counts.bytes)
-    );
-    table.push(("cost", cost));
-    let steps = answer
-        .finding
-        .counterexample()
-        .map(|it| shortened(&it.steps))
-        .unwrap_or_default();
-    format!(
-        "{}: {}{}{steps}",
-        answer.finding.name(),
-        headline(answer),
-        rows(table)
-    )
+    let (seconds, bytes) = (answer.seconds, DecimalBytes(answer.counts.bytes));
+    let threads = counted(answer.threads as u64, "thread");
+    summary.row("cost", format!("{seconds:.1} s on {threads}, and {bytes}"));
+    summary.0 + &shortened(counterexample.map_or(&[], |found| &found.steps))
 }
 
 fn headline(answer: &Exploration) -> String {
@@ -91,17 +75,8 @@ fn headline(answer: &Exploration) -> String {
     format!("no violation so far, but {why} (in a search of {scope})")
 }
 
-fn search_rows(answer: &Exploration) -> Vec<(&'static str, String)> {
-    let Counts {
-        instances,
-        searches,
-        states,
-        transitions,
-        fault_transitions,
-        states_at_rest,
-        depth,
-        ..
-    } = answer.counts;
+fn add_search(summary: &mut Summary, answer: &Exploration) {
+    let counts = &answer.counts;
     let has_one_case = answer.scope.has_one_case();
     let symmetry = match answer.last_search.rotations {
         None => String::new(),
@@ -109,71 +84,48 @@ fn search_rows(answer: &Exploration) -> Vec<(&'static str, String)> {
         Some(1) => ", up to the particles' numbers".into(),
         Some(rotations) => format!(", up to the particles' numbers and {rotations} rotations"),
     };
-    let mut table = Vec::new();
     if !has_one_case {
-        let (shapes, starts) = (counted(instances, "shape"), counted(searches, "start"));
+        let shapes = counted(counts.instances, "shape");
+        let starts = counted(counts.searches, "start");
         let last = counted(answer.last_search.particles as u64, "particle");
-        table.push((
-            "searched",
-            format!("{shapes} from {starts}, the last with {last}"),
-        ));
+        let text = format!("{shapes} from {starts}, the last with {last}");
+        summary.row("searched", text);
     }
-    table.extend([
-        ("states", format!("{}{symmetry}", Thousands(states))),
-        ("at rest", Thousands(states_at_rest).to_string()),
-        (
-            "transitions",
-            format!(
-                "{}, to a depth of {}",
-                Thousands(transitions),
-                Thousands(depth)
-            ),
-        ),
-    ]);
+    summary.row("states", format!("{}{symmetry}", Thousands(counts.states)));
+    summary.row("at rest", Thousands(counts.states_at_rest));
+    let (count, depth) = (Thousands(counts.transitions), Thousands(counts.depth));
+    summary.row("transitions", format!("{count}, to a depth of {depth}"));
     if answer.scope.faults > 0 {
-        let share = format!("{} of the transitions", Thousands(fault_transitions));
-        table.push(("faults", share));
+        let share = format!("{} of the transitions", Thousands(counts.fault_transitions));
+        summary.row("faults", share);
     }
     if has_one_case || answer.finding.counterexample().is_some() {
-        table.push((
-            "port offsets",
-            listed(&answer.last_search.port_offsets, ","),
-        ));
+        let offsets = listed(&answer.last_search.port_offsets, ",");
+        summary.row("port offsets", offsets);
     }
-    table
 }
 
-fn coverage_rows(answer: &Exploration) -> Vec<(&'static str, String)> {
+fn add_coverage(summary: &mut Summary, answer: &Exploration) {
     let movements = answer.coverage.movements.0.iter();
     let movements = movements.map(|&(name, count)| format!("{name} {}", Thousands(count)));
-    let mut table = vec![
-        match answer.has_movement() {
-            true => ("movements", movements.collect::<Vec<_>>().join(", ")),
-            false => ("movements", "none".into()),
-        },
-        ("seen as", met_and_unmet(&answer.coverage.states)),
-    ];
+    match answer.has_movement() {
+        true => summary.row("movements", movements.collect::<Vec<_>>().join(", ")),
+        false => summary.row("movements", "none"),
+    }
+    summary.row("seen as", met_and_unmet(&answer.coverage.states));
     if !answer.reached.0.is_empty() {
-        table.push(("sometimes", met_and_unmet(&answer.reached)));
+        summary.row("sometimes", met_and_unmet(&answer.reached));
     }
     if !answer.coverage.milestones.0.is_empty() {
         let milestones = answer.coverage.milestones.0.iter();
-        let most: Vec<_> = milestones
-            .map(|(name, most)| format!("{name} {most}"))
-            .collect();
-        table.push(match answer.coverage.sample_runs {
-            0 => ("milestones", "not looked for".into()),
-            runs => (
-                "milestones",
-                format!(
-                    "{}, at most, in {}",
-                    most.join(", "),
-                    counted(runs, "sample run")
-                ),
-            ),
-        });
+        let most =
+            Vec::from_iter(milestones.map(|(name, most)| format!("{name} {most}"))).join(", ");
+        let text = match answer.coverage.sample_runs {
+            0 => "not looked for".into(),
+            runs => format!("{most}, at most, in {}", counted(runs, "sample run")),
+        };
+        summary.row("milestones", text);
     }
-    table
 }
 
 /// The steps, after an empty line. A long run keeps more of its end, where the flaw is.

@@ -3,9 +3,11 @@
 use std::ffi::OsString;
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use super::algorithm_choice::algorithms_help;
 #[cfg(feature = "serve")]
 use super::serve;
 use super::terminal::OWN_NAME;
@@ -62,9 +64,7 @@ impl Arguments {
     /// stand there, which clap's own setting for this would forbid too.
     pub(super) fn parse_or_exit(grammar: &mut clap::Command, words: &[OsString]) -> Self {
         if let Some(message) = mistyped_command(grammar, words) {
-            grammar
-                .error(clap::error::ErrorKind::InvalidSubcommand, message)
-                .exit();
+            grammar.error(ErrorKind::InvalidSubcommand, message).exit();
         }
         let matches = grammar
             .try_get_matches_from_mut(words)
@@ -80,9 +80,7 @@ impl Arguments {
             .map(ToString::to_string);
         if let Some((command, stray)) = matches.subcommand_name().zip(stray) {
             let message = format!("'{stray}' cannot come before '{command}'");
-            grammar
-                .error(clap::error::ErrorKind::ArgumentConflict, message)
-                .exit();
+            grammar.error(ErrorKind::ArgumentConflict, message).exit();
         }
         Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     }
@@ -155,30 +153,17 @@ fn mistyped_command(grammar: &clap::Command, words: &[OsString]) -> Option<Strin
 }
 
 pub(super) fn grammar(name: &str, registry: &Registry) -> clap::Command {
+    let has_object = registry.default_algorithm().description.example.object != "none";
     let adapt = |command: clap::Command| {
-        let has_object = registry.default_algorithm().description.example.object != "none";
-        let examples = command
-            .get_after_help()
-            .map(ToString::to_string)
-            .unwrap_or_default();
-        let fitting = examples
-            .lines()
-            .filter(|line| has_object || !line.contains("--object"));
-        let mut help = fitting
-            .collect::<Vec<_>>()
-            .join("\n")
-            .replace(OWN_NAME, name);
-        if command
-            .get_arguments()
-            .any(|option| option.get_id() == "algorithm")
-        {
-            let runs = command
-                .get_arguments()
-                .any(|option| option.get_id() == "max_rounds");
-            help = format!(
-                "{}\n\n{help}",
-                super::algorithm_choice::algorithms_help(registry, runs)
-            );
+        let takes = |id: &str| command.get_arguments().any(|option| option.get_id() == id);
+        let examples = command.get_after_help().cloned().unwrap_or_default();
+        let examples = examples.to_string();
+        let mut lines: Vec<_> = examples.lines().collect();
+        lines.retain(|line| has_object || !line.contains("--object"));
+        let mut help = lines.join("\n").replace(OWN_NAME, name);
+        if takes("algorithm") {
+            let algorithms = algorithms_help(registry, takes("max_rounds"));
+            help = format!("{algorithms}\n\n{help}");
         }
         command.after_help(help)
     };

@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Args;
+use strum::EnumMessage;
 
 use super::advice::worded;
 use super::choices::one_of;
 use super::outputs::Overwrite;
 use super::{terminal, values};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input;
 use crate::base::message::{Remedy, Warning};
 use crate::base::output::{self, Kind};
 use crate::instance::Regions;
@@ -25,27 +27,6 @@ Examples:
 Pictures may be PNG, JPEG, GIF, BMP, Netpbm or SVG.
 The limits are 64 MiB for the file, 40 million pixels, and 16 million nodes in the shape's frame.";
 
-const LAYOUTS: [(&str, &str); Layout::ALL.len()] = [
-    (
-        "axial",
-        "This program's own: (1, -1) is a neighbour of (0, 0)",
-    ),
-    (
-        "odd-r",
-        "Rows of hexagons, the odd ones shifted towards higher columns",
-    ),
-    ("even-r", "The same, with the even rows shifted"),
-    (
-        "odd-q",
-        "Columns of hexagons, the odd ones shifted towards higher rows",
-    ),
-    ("even-q", "The same, with the even columns shifted"),
-    (
-        "square",
-        "Squares. Each becomes a node, and those that share a side stay neighbours",
-    ),
-];
-
 /// Convert a picture, text art, a MovingAI map, HexJSON or coordinates into an object
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -55,7 +36,7 @@ pub(super) struct Import {
     file: PathBuf,
 
     /// What the coordinates mean, where the file does not say
-    #[arg(long, value_parser = one_of::<Layout>(&LAYOUTS))]
+    #[arg(long, value_parser = one_of::<Layout>(&Layout::ALL.map(with_help)))]
     layout: Option<Layout>,
 
     /// Nodes across the shape [default: 40 for a picture, and one a cell for text art or a map]
@@ -80,6 +61,10 @@ pub(super) struct Import {
 
     #[command(flatten)]
     overwrite: Overwrite,
+}
+
+fn with_help((name, layout): (&str, Layout)) -> (&str, &'static str) {
+    (name, layout.get_documentation().unwrap_or_default())
 }
 
 impl Import {
@@ -118,21 +103,21 @@ impl Import {
 
 /// The error to report for a file that a command could not read, in case `import` can.
 pub(super) fn advise(path: &Path, error: Error) -> Error {
-    let start = crate::base::input::peek(path, import::TELLING_BYTES as _)
-        .filter(|_| error.kind() == ErrorKind::Input);
+    let start =
+        input::peek(path, import::TELLING_BYTES as _).filter(|_| error.kind() == ErrorKind::Input);
     let Some(format) = start.as_deref().and_then(Format::recognise) else {
         return error;
     };
     let (what, error) = (format.name(), worded(&error.message));
     let options = match format {
-        Format::Picture(_) => " --width 40",
+        Format::Bitmap(_) | Format::Svg => " --width 40",
         Format::Coordinates => " --layout LAYOUT",
         Format::HexJson | Format::Art | Format::GridMap => "",
     };
-    let name = if crate::base::input::is_standard(path) {
-        "-".into()
-    } else {
-        quoted(&path.to_string_lossy())
+    let typed = path.to_string_lossy();
+    let name = match shlex::try_quote(&typed) {
+        Ok(quoted) if !input::is_standard(path) => quoted,
+        _ => "-".into(),
     };
     let mut advice = format!(
         "convert it with\n  {} import {name}{options} -o object.csv",
@@ -148,16 +133,4 @@ pub(super) fn advise(path: &Path, error: Error) -> Error {
         }
         _ => format!("{}: this is {what}; {advice}", path.display()),
     })
-}
-
-/// As a shell would need it.
-fn quoted(word: &str) -> String {
-    if word
-        .chars()
-        .all(|letter| letter.is_alphanumeric() || "._-/".contains(letter))
-    {
-        word.into()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
 }

@@ -162,7 +162,7 @@ impl Render {
             let why = "a trace already has its particles; leave out --particles and --arrangement";
             return Err(Error::input(why));
         }
-        if self.choice.algorithm.is_some() || !self.choice.parameters.is_empty() {
+        if self.choice.is_given() {
             let why = "a trace names its own algorithm; leave out --algorithm and --param";
             return Err(Error::input(why));
         }

@@ -98,13 +98,9 @@ impl Replay {
             None => {}
         }
         if !self.results.json {
-            let texts: String = (inspection.inspected.iter())
-                .map(|particle| format!("\n{}", particle.text))
-                .collect();
-            self.results.say(
-                self.results.describe(&playback.algorithm, &verdict) + &texts,
-                None,
-            )?;
+            let mut summary = self.results.describe(&playback.algorithm, &verdict);
+            summary.extend(inspection.inspected.iter().map(|particle| &*particle.text));
+            self.results.say(summary, None)?;
         }
         written.map(|()| exit_code(&verdict))
     }
@@ -233,7 +229,7 @@ impl Inspected {
             state: appearance.state_name(particle),
             memory: (algorithm.memory_text)(memory, false),
             text: format!(
-                "\nparticle {id} {place}\n{}",
+                "\n\nparticle {id} {place}\n{}",
                 (algorithm.memory_text)(memory, true)
             ),
         }

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::Args;
 
 use super::outputs::{Overwrite, is_standard};
-use super::terminal::{self, rows};
+use super::terminal::{self, Summary};
 use super::values;
 use crate::algorithms;
 use crate::base::error::{Error, Result};
@@ -49,13 +49,8 @@ impl Results {
         inputs: impl IntoIterator<Item = &'a Path>,
         trace: Option<&'a Path>,
     ) -> Result<()> {
-        if self
-            .outputs(trace)
-            .filter(|(path, _)| is_standard(path))
-            .count()
-            + usize::from(self.json)
-            > 1
-        {
+        let streamed = self.outputs(trace).filter(|(path, _)| is_standard(path));
+        if streamed.count() + usize::from(self.json) > 1 {
             return Err(Error::input(
                 "only one of --json, --trace, --final and --metrics can have standard output",
             ));
@@ -116,127 +111,51 @@ impl Results {
     }
 
     pub(super) fn describe(&self, algorithm: &AnyAlgorithm, verdict: &Verdict) -> String {
-        let Verdict {
-            threads, seconds, ..
-        } = *verdict;
-        let mut table = Vec::new();
-        let mut row = |name, value: String| table.push((name, value));
+        let mut summary = Summary(format!(
+            "{}: {}",
+            verdict.outcome,
+            headline(algorithm, verdict)
+        ));
         if let Some(flaw) = &verdict.flaw {
-            row("flaw", flaw.to_string());
+            summary.row("flaw", flaw);
         }
+        let activations = Thousands(verdict.activations);
         if verdict.excerpt {
-            let last = Thousands(verdict.activations);
-            row(
-                "excerpt",
-                format!("the trace goes on after activation {last}"),
-            );
+            let text = format!("the trace goes on after activation {activations}");
+            summary.row("excerpt", text);
         }
         if let Some(test) = &verdict.test_not_passed {
-            row("not passed", format!("the test for stopping, {test}"));
+            summary.row("not passed", format!("the test for stopping, {test}"));
         }
-        row(
-            "algorithm",
-            algorithms::title(verdict.algorithm, &verdict.parameters),
-        );
-        let milestones = verdict
-            .milestones
-            .iter()
-            .filter_map(|(name, rounds)| match rounds {
-                Rounds::Once(Some(round)) => {
-                    Some(format!(" ({name} in round {})", Thousands(*round)))
-                }
-                Rounds::Once(None) => Some(format!(" (no {name})")),
-                Rounds::Each(_) => None,
-            });
-        row(
-            "rounds",
-            format!(
-                "{}{}",
-                Thousands(verdict.rounds),
-                milestones.collect::<String>()
-            ),
-        );
+        let title = algorithms::title(verdict.algorithm, &verdict.parameters);
+        summary.row("algorithm", title);
+        summary.row("rounds", rounds_and_milestones(verdict));
         if verdict.scheduler == Scheduler::Threads {
-            row(
-                "",
-                "threads can count a third of the rounds of --scheduler permutation, or fewer"
-                    .into(),
-            );
+            let caution =
+                "threads can count a third of the rounds of --scheduler permutation, or fewer";
+            summary.row("", caution);
         }
         for measure in &algorithm.description.measures {
             let value = verdict.measure(measure.name).unwrap_or_default();
             // A count that has run down to nothing is no news.
             if value != 0.0 || matches!(measure.method, Method::Whole(_)) {
-                row(measure.name, value.to_string());
+                summary.row(measure.name, value);
             }
         }
-        for (index, fault) in verdict.events.iter().enumerate().take(MOST_EVENTS_LISTED) {
-            row(if index == 0 { "events" } else { "" }, fault.to_string());
-        }
-        if let Some(rest) = verdict
-            .events
-            .get(MOST_EVENTS_LISTED..)
-            .filter(|it| !it.is_empty())
-        {
-            let refused = rest.iter().filter(|it| !it.refused.is_empty()).count();
-            row(
-                "",
-                format!(
-                    "and {} more, {refused} of them refused somewhere; --json lists all",
-                    rest.len()
-                ),
-            );
-        }
-        if verdict.events_not_reached > 0 {
-            let events = counted(verdict.events_not_reached as u64, "event");
-            let what = if verdict.excerpt { "excerpt" } else { "run" };
-            row(
-                "not reached",
-                format!("{events} did not happen, since the {what} ended first"),
-            );
-        }
-        if let (Some(rounds), Some(moves)) = (verdict.recovery_rounds, verdict.recovery_moves) {
-            let (rounds, moves) = (counted(rounds, "round"), counted(moves, "move"));
-            row(
-                "recovery",
-                format!("{rounds} and {moves} since the last fault"),
-            );
-        }
-        if verdict.stranded > 0 {
-            let particles = counted(verdict.stranded as u64, "particle");
-            row(
-                "stranded",
-                format!("{particles} cut off from the object, and not judged"),
-            );
-        }
-        row("moves", Thousands(verdict.moves).to_string());
-        row(
-            "activations",
-            format!("{} in {seconds:.3} s", Thousands(verdict.activations)),
-        );
-        if verdict.scheduler == Scheduler::Threads {
-            let locks = counted(verdict.lock_conflicts, "lock conflict");
-            let expansions = counted(verdict.expansion_conflicts, "expansion conflict");
-            let leases = if verdict.leases == Some(true) {
-                ", with leases"
-            } else {
-                ""
-            };
-            row(
-                "threads",
-                format!("{threads}{leases} ({locks}, {expansions})"),
-            );
-        } else {
-            row("scheduler", verdict.scheduler.to_string());
+        add_faults(&mut summary, verdict);
+        summary.row("moves", Thousands(verdict.moves));
+        let seconds = verdict.seconds;
+        summary.row("activations", format!("{activations} in {seconds:.3} s"));
+        match verdict.scheduler {
+            Scheduler::Threads => summary.row("threads", threads_and_conflicts(verdict)),
+            scheduler => summary.row("scheduler", scheduler),
         }
         if verdict.steered {
-            row(
-                "",
-                "steered: this scheduler did not choose every activation".into(),
-            );
+            let caution = "steered: this scheduler did not choose every activation";
+            summary.row("", caution);
         }
-        row("seed", verdict.seed.to_string());
-        row("digest", format!("{:016x}", verdict.digest));
+        summary.row("seed", verdict.seed);
+        summary.row("digest", format!("{:016x}", verdict.digest));
         if self.verify {
             let has_lapsed = algorithm.description.assumes_no_faults
                 && verdict.events.iter().any(|it| it.took_effect());
@@ -246,27 +165,62 @@ impl Results {
                     "every invariant held until the first fault; after it only the moves were checked, since this algorithm assumes no faults"
                 }
             };
-            row("verified", verified.into());
+            summary.row("verified", verified);
         }
-        format!(
-            "{}: {}{}",
-            verdict.outcome,
-            headline(algorithm, verdict),
-            rows(table)
-        )
+        summary.0
     }
+}
 
-    pub(super) fn print(
-        &self,
-        algorithm: &AnyAlgorithm,
-        verdict: &Verdict,
-        trace: Option<&Path>,
-    ) -> Result<()> {
-        if self.json {
-            terminal::print_json(verdict)
-        } else {
-            self.say(self.describe(algorithm, verdict), trace)
+fn rounds_and_milestones(verdict: &Verdict) -> String {
+    let mut text = Thousands(verdict.rounds).to_string();
+    for (name, rounds) in verdict.milestones.iter() {
+        match *rounds {
+            Rounds::Once(Some(round)) => {
+                text += &format!(" ({name} in round {})", Thousands(round))
+            }
+            Rounds::Once(None) => text += &format!(" (no {name})"),
+            Rounds::Each(_) => {}
         }
+    }
+    text
+}
+
+fn threads_and_conflicts(verdict: &Verdict) -> String {
+    let locks = counted(verdict.lock_conflicts, "lock conflict");
+    let expansions = counted(verdict.expansion_conflicts, "expansion conflict");
+    let leases = match verdict.leases {
+        Some(true) => ", with leases",
+        _ => "",
+    };
+    format!("{}{leases} ({locks}, {expansions})", verdict.threads)
+}
+
+fn add_faults(summary: &mut Summary, verdict: &Verdict) {
+    for (index, fault) in verdict.events.iter().enumerate().take(MOST_EVENTS_LISTED) {
+        summary.row(if index == 0 { "events" } else { "" }, fault);
+    }
+    if let Some(rest @ [_, ..]) = verdict.events.get(MOST_EVENTS_LISTED..) {
+        let more = rest.len();
+        let refused = rest.iter().filter(|it| !it.refused.is_empty()).count();
+        let text =
+            format!("and {more} more, {refused} of them refused somewhere; --json lists all");
+        summary.row("", text);
+    }
+    if verdict.events_not_reached > 0 {
+        let events = counted(verdict.events_not_reached as u64, "event");
+        let what = if verdict.excerpt { "excerpt" } else { "run" };
+        let text = format!("{events} did not happen, since the {what} ended first");
+        summary.row("not reached", text);
+    }
+    if let (Some(rounds), Some(moves)) = (verdict.recovery_rounds, verdict.recovery_moves) {
+        let (rounds, moves) = (counted(rounds, "round"), counted(moves, "move"));
+        let text = format!("{rounds} and {moves} since the last fault");
+        summary.row("recovery", text);
+    }
+    if verdict.stranded > 0 {
+        let particles = counted(verdict.stranded as u64, "particle");
+        let text = format!("{particles} cut off from the object, and not judged");
+        summary.row("stranded", text);
     }
 }
 

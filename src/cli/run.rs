@@ -67,8 +67,12 @@ impl Run {
         };
         // A failed write must not cost the user the summary too.
         let written = self.results.write_files(&instance, &verdict);
-        self.results
-            .print(algorithm, &verdict, self.trace.as_deref())?;
+        if self.results.json {
+            super::terminal::print_json(&verdict)?;
+        } else {
+            let summary = self.results.describe(algorithm, &verdict);
+            self.results.say(summary, self.trace.as_deref())?;
+        }
         written.map(|()| exit_code(&verdict))
     }
 }

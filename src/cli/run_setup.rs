@@ -123,20 +123,15 @@ impl RunSetup {
 
     /// Whether any option but the file is given.
     pub(super) fn has_options(&self) -> bool {
-        let Limits {
-            rounds,
-            activations,
-            test,
-        } = self.limits.clone().into();
+        let limits: Limits = self.limits.clone().into();
         self.source.places_particles()
-            || self.choice.algorithm.is_some()
-            || !self.choice.parameters.is_empty()
+            || self.choice.is_given()
             || self.threads.is_some()
             || self
                 .scheduler
                 .is_some_and(|given| given != Scheduler::Threads)
-            || self.seed.or(rounds).or(activations).is_some()
-            || test.is_some()
+            || self.seed.or(limits.rounds).or(limits.activations).is_some()
+            || limits.test.is_some()
             || !self.events.is_empty()
             || self.force
             || self.jitter

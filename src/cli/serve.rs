@@ -8,7 +8,6 @@ use super::algorithm_choice::AlgorithmChoice;
 use super::source::Source;
 use super::{browser, signals, terminal};
 use crate::base::error::{Error, Result};
-use crate::base::progress::Progress;
 use crate::run::registry::Registry;
 use crate::serve::{Editor, Server};
 use crate::trace::is_trace;
@@ -49,7 +48,7 @@ impl Serve {
         let mut editor = Editor::new(terminal::program_name(), registry.listed());
         self.give_start(&mut editor, registry)?;
         let server = Server::bind(self.port)?;
-        let progress = Progress::new().cancelled_by(signals::interrupt_flag());
+        let progress = signals::interruptible();
         terminal::print(server.address())?;
         terminal::remark("Serving to this machine alone. Ctrl-C stops it.");
         let _signpost = (!self.no_open).then(|| browser::show_in_secret(&server.address()));
@@ -58,7 +57,7 @@ impl Serve {
 
     fn give_start(&self, editor: &mut Editor, registry: &Registry) -> Result<()> {
         let algorithm = self.choice.resolve(registry)?;
-        let is_chosen = self.choice.algorithm.is_some() || !self.choice.parameters.is_empty();
+        let is_chosen = self.choice.is_given();
         let name = self.source.name(algorithm);
         match self.source.path().filter(|path| is_trace(path)) {
             Some(_) if is_chosen || self.source.places_particles() => Err(Error::input(

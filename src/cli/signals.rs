@@ -3,7 +3,6 @@
 //! A command finishes cleanly, and the process then dies by the signal. A shell takes any exit
 //! status to mean that the signal was dealt with, and would go on with its loop.
 
-use crate::base::progress::Progress;
 use std::ffi::c_int;
 use std::io;
 use std::sync::atomic::Ordering::SeqCst;
@@ -13,22 +12,19 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::SIGINT;
 use signal_hook::{flag, low_level};
 
+use crate::base::progress::Progress;
+
 /// The latest signal that asked the process to stop, or 0.
 static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-/// A flag that the first request raises. Ctrl-C after that ends the process at once, from inside
+/// Progress that the first request cancels. Ctrl-C after that ends the process at once, from inside
 /// the handler, whatever it is blocked on. An ignored signal stays ignored. Call this once.
-pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
+pub(super) fn interruptible() -> Progress {
     let raised = Arc::new(AtomicBool::new(false));
     if let Err(cause) = listen_for_ctrl_c(&raised).and_then(|()| listen_for_others(&raised)) {
         tracing::warn!("a signal will not stop this cleanly: {cause}");
     }
-    raised
-}
-
-/// Progress that the first request cancels. Call this or `interrupt_flag`, once.
-pub(super) fn interruptible() -> Progress {
-    Progress::new().cancelled_by(interrupt_flag())
+    Progress::new().cancelled_by(raised)
 }
 
 /// Returns only if no signal has asked the process to stop.

@@ -1,14 +1,14 @@
 //! Where a command's instance comes from: a file, a generator, or an object file and a generator.
 
+use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use rand::TryRngCore;
 
-use super::{import, terminal, values};
+use super::{advice, import, terminal, values};
 use crate::base::error::{Error, Result};
 use crate::base::input::STANDARD_INPUT;
-use crate::instance::{Arrangement, Instance, Object, Shape, file};
+use crate::instance::{Arrangement, Instance, Object, Shape};
 use crate::model::description::AnyAlgorithm;
 
 #[derive(Args, Clone, Debug)]
@@ -40,18 +40,15 @@ impl Source {
         let example = &algorithm.description.example;
         let arrangement = self.arrangement.unwrap_or(example.arrangement);
         let count = self.particles.unwrap_or(example.particles);
-        let instance = match (&self.instance, &self.object) {
-            (Some(path), _) if !self.places_particles() => return read(path),
-            (Some(path), _) => {
+        let instance = match &self.instance {
+            Some(path) if !self.places_particles() => return read(path),
+            Some(path) => {
                 let bare = read(path)?;
                 self.check_can_populate(&bare)
-                    .and_then(|()| {
-                        Instance::populate(bare.object().to_vec(), count, arrangement, seed)
-                    })
+                    .and_then(|()| bare.with_particles(count, arrangement, seed))
                     .map_err(|error| self.locate(error))?
             }
-            (None, Some(object)) => object.load()?.populate(count, arrangement, seed)?,
-            (None, None) => Instance::generate(&example.object.parse()?, count, arrangement, seed)?,
+            None => self.object(algorithm)?.populate(count, arrangement, seed)?,
         };
         let placed = instance.particles().len();
         if let Some(asked) = self.particles.filter(|&asked| asked != placed) {
@@ -69,16 +66,14 @@ impl Source {
         instance: &Instance,
         force: bool,
     ) -> Result<()> {
-        let Err(violation) = algorithm
-            .validate(instance)
-            .map_err(|error| self.locate(error))
-        else {
-            return Ok(());
+        let violation = match algorithm.validate(instance) {
+            Ok(()) => return Ok(()),
+            Err(error) => self.locate(error),
         };
         if instance.particles().is_empty() {
             return Err(violation);
         }
-        let violation = super::advice::worded(&violation.message);
+        let violation = advice::worded(&violation.message);
         if !force {
             return Err(Error::input(format_args!(
                 "{violation}\n--force runs it anyway"
@@ -97,19 +92,12 @@ impl Source {
 
     /// What to call the instance in a heading.
     pub(super) fn name(&self, algorithm: &AnyAlgorithm) -> String {
-        match (
-            self.path(),
-            &self.object,
-            algorithm.description.example.object,
-        ) {
-            (Some(path), ..) => path
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into(),
-            (_, Some(ObjectName::Shape(shape)), _) => shape.to_string(),
-            (.., "none") => algorithm.rule.name.into(),
-            (.., usual) => usual.into(),
+        let usual = algorithm.description.example.object;
+        match (self.path(), &self.object) {
+            (Some(path), _) => file_name(path),
+            (_, Some(ObjectName::Shape(shape))) => shape.to_string(),
+            _ if usual == "none" => algorithm.rule.name.into(),
+            _ => usual.into(),
         }
     }
 
@@ -137,20 +125,24 @@ impl Source {
         if self.instance.is_some() || self.particles.is_some() || self.arrangement.is_some() {
             return self.load(algorithm, seed).map(Some);
         }
-        self.object
-            .as_ref()
-            .map(|object| object.load()?.populate(0, Arrangement::Line, seed))
-            .transpose()
+        let object = self
+            .object
+            .is_some()
+            .then(|| self.load_object(algorithm, seed));
+        object.transpose()
     }
 
     /// The object alone, for a caller that places the particles itself.
     pub(super) fn load_object(&self, algorithm: &AnyAlgorithm, seed: u64) -> Result<Instance> {
-        let object = match (&self.instance, &self.object) {
-            (Some(path), _) => ObjectName::File(path.clone()),
-            (_, Some(object)) => object.clone(),
-            _ => ObjectName::Shape(algorithm.description.example.object.parse()?),
-        };
-        object.load()?.populate(0, Arrangement::Line, seed)
+        self.object(algorithm)?.populate(0, Arrangement::Line, seed)
+    }
+
+    fn object(&self, algorithm: &AnyAlgorithm) -> Result<Object> {
+        match (&self.instance, &self.object) {
+            (Some(path), _) => ObjectName::File(path.clone()).load(),
+            (_, Some(object)) => object.load(),
+            _ => Ok(Object::Named(algorithm.description.example.object.parse()?)),
+        }
     }
 
     /// Whether the options ask for particles to be placed.
@@ -176,21 +168,14 @@ impl Source {
 
 /// A fresh seed, of at most 15 digits, so that spreadsheets and JSON readers keep it exact.
 pub(super) fn draw_seed() -> u64 {
-    // The clock will do where the system has no randomness to give.
-    let clock = || {
-        std::time::UNIX_EPOCH
-            .elapsed()
-            .map_or(0, |time| (time.as_nanos() as u64) << 15)
-    };
-    rand::rngs::OsRng.try_next_u64().unwrap_or_else(|_| clock()) >> 15
+    RandomState::new().hash_one(()) >> 15
 }
 
 /// Reads an instance file, and tells the user of any line that may have been meant as nodes.
 fn read(path: &Path) -> Result<Instance> {
-    let (instance, doubts) = file::read(path).map_err(|error| import::advise(path, error))?;
-    doubts
-        .iter()
-        .for_each(|doubt| terminal::remark(format_args!("warning: {doubt}")));
+    let (instance, doubts) =
+        Instance::read_with_warnings(path).map_err(|error| import::advise(path, error))?;
+    advice::warn(&doubts);
     Ok(instance)
 }
 
@@ -236,9 +221,10 @@ impl ObjectName {
                 file.particles().len()
             ));
         }
-        Ok(Object::drawn(
-            &path.file_name().unwrap_or_default().to_string_lossy(),
-            file.object(),
-        ))
+        Ok(Object::drawn(&file_name(path), file.object()))
     }
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().display().to_string()
 }

@@ -35,11 +35,13 @@ pub(super) fn printed(attempt: io::Result<()>) -> Result<()> {
     }
 }
 
-/// The lines of a summary under its headline.
-pub(super) fn rows<'a>(rows: impl IntoIterator<Item = (&'a str, String)>) -> String {
-    rows.into_iter()
-        .map(|(name, value)| format!("\n  {name:<12} {value}"))
-        .collect()
+/// A headline, and a table under it.
+pub(super) struct Summary(pub String);
+
+impl Summary {
+    pub(super) fn row(&mut self, name: &str, value: impl Display) {
+        self.0 += &format!("\n  {name:<12} {value}");
+    }
 }
 
 /// Tells the user something that is not a result.

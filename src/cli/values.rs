@@ -87,30 +87,16 @@ pub(super) fn expand_range(text: &str, are_whole: bool) -> Result<Vec<String>> {
         return Ok(vec![text.into()]);
     };
     let (last, stride) = rest.split_once(':').unwrap_or((rest, "1"));
-    let real = |text: &str| {
-        whole_number(text)
-            .map(|whole| whole as f64)
-            .or_else(|error| {
-                text.trim()
-                    .parse()
-                    .ok()
-                    .filter(|real: &f64| real.is_finite())
-                    .ok_or(error)
-            })
+    let number = |text: &str, must_be_whole: bool| match (whole_number(text), text.trim().parse()) {
+        (Err(_), Ok(real)) if !must_be_whole && f64::is_finite(real) => Ok(real),
+        (whole, _) => whole.map(|whole| whole as f64),
     };
-    let number = |text: &str| {
-        if are_whole {
-            whole_number(text).map(|whole| whole as f64)
-        } else {
-            real(text)
-        }
-    };
-    let (first, last) = (number(first)?, number(last)?);
-    let nth: Box<dyn Fn(f64) -> f64> = match stride.strip_prefix(['x', '*']) {
-        Some(factor) => {
-            real(factor).map(|factor| Box::new(move |n| first * factor.max(0.0).powf(n)))?
-        }
-        None => number(stride).map(|step| Box::new(move |n| first + step * n))?,
+    let (first, last) = (number(first, are_whole)?, number(last, are_whole)?);
+    let factor = stride.strip_prefix(['x', '*']);
+    let stride = number(factor.unwrap_or(stride), are_whole && factor.is_none())?;
+    let nth = |n: f64| match factor {
+        Some(_) => first * stride.max(0.0).powf(n),
+        None => first + stride * n,
     };
     if last < first || nth(1.0) <= first {
         return Err(Error::input(

@@ -1,6 +1,5 @@
 //! The ways of placing particles around an object.
 
-use std::fmt;
 use std::str::FromStr;
 
 use rand::{RngCore, SeedableRng};
@@ -21,7 +20,8 @@ use crate::lattice::{Node, NodeSet, first_layers};
 /// assert_eq!(Arrangement::Blob.to_string(), "blob");
 /// # Ok::<(), coat_actors::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Arrangement {
     /// A random, porous heap around the object, as in the paper's simulations.
@@ -57,12 +57,8 @@ impl Arrangement {
         matches!(self, Self::Blob | Self::Solid)
     }
 
-    pub(super) fn check_count(self, count: usize) -> Result<()> {
-        limits::check_particle_count(if self.fixes_count() { 0 } else { count })
-    }
-
     pub(super) fn place(self, object: &[Node], count: usize, seed: u64) -> Result<Vec<Node>> {
-        self.check_count(count)?;
+        limits::check_particle_count(if self.fixes_count() { 0 } else { count })?;
         let solid = NodeSet::from(object);
         let Some(mut surface) = first_layers(&solid).into_iter().next() else {
             return self.place_alone(count, seed);
@@ -96,16 +92,6 @@ impl Arrangement {
             }
         };
         Ok([origin].into_iter().chain(others).take(count).collect())
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Blob => "blob",
-            Self::Line => "line",
-            Self::ShortLine => "short-line",
-            Self::Gap => "gap",
-            Self::Solid => "solid",
-        }
     }
 }
 
@@ -157,9 +143,7 @@ fn solid_heap(mut taken: NodeSet, mut frontier: Vec<Node>, count: usize, seed: u
     // The node beyond the outermost one always qualifies, so the frontier never runs out.
     while particles.len() < count {
         let node = frontier.swap_remove(below(frontier.len()));
-        let near = node.neighbours().map(|near| taken.contains(near));
-        let arcs = (0..6).filter(|&side| near[side] && !near[(side + 1) % 6]);
-        if arcs.count() == 1 && taken.insert(node) {
+        if taken.arcs_around(node).count() == 1 && taken.insert(node) {
             particles.push(node);
             frontier.extend(
                 node.neighbours()
@@ -182,18 +166,12 @@ impl FromStr for Arrangement {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let is_named = |kind: &Self| kind.name().eq_ignore_ascii_case(text.trim());
+        let is_named = |kind: &Self| kind.to_string().eq_ignore_ascii_case(text.trim());
         Self::ALL.into_iter().find(is_named).ok_or_else(|| {
-            let known = Self::ALL.map(Self::name).join(", ");
+            let known = Self::ALL.map(|kind| kind.to_string()).join(", ");
             Error::input(format_args!(
                 "unknown arrangement `{text}`; the arrangements are {known}"
             ))
         })
-    }
-}
-
-impl fmt::Display for Arrangement {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
     }
 }

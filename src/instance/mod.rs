@@ -24,7 +24,7 @@ pub(crate) use validity::{coating_violation, disconnection, largest_piece};
 
 use crate::base::error::{Error, Result};
 use crate::base::message::Warning;
-use crate::base::output;
+use crate::base::{input, output};
 use crate::lattice::{Node, NodeSet};
 
 /// An object and the nodes on which the particles start.
@@ -35,7 +35,6 @@ use crate::lattice::{Node, NodeSet};
 /// let instance = Instance::generate(&"hexagon:3".parse()?, 100, Arrangement::Blob, 7)?;
 /// assert_eq!(instance.object().len(), 37);
 /// assert_eq!(instance.particles().len(), 100);
-/// instance.validate()?;
 /// # Ok::<(), coat_actors::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,7 +47,7 @@ impl Instance {
     /// An instance with these object nodes and these particles, numbered from 0.
     ///
     /// The object may be empty, for algorithms that have none. Whether the instance can be coated
-    /// is a question for [`validate`](Self::validate).
+    /// is a question for [`validate`](crate::AnyAlgorithm::validate).
     ///
     /// # Errors
     ///
@@ -86,7 +85,7 @@ impl Instance {
     /// The same arguments give the same instance in every release. Only a maze, [`Arrangement::Blob`]
     /// and [`Arrangement::Solid`] use `seed`. With [`Arrangement::Gap`] and [`Arrangement::ShortLine`] the object fixes the count,
     /// and `particles` is not used. A concave shape may lack room for the particles, which
-    /// [`validate`](Self::validate) reports.
+    /// [`validate`](crate::AnyAlgorithm::validate) reports.
     ///
     /// # Errors
     ///
@@ -97,7 +96,6 @@ impl Instance {
         arrangement: Arrangement,
         seed: u64,
     ) -> Result<Self> {
-        arrangement.check_count(particles)?;
         Self::populate(shape.nodes_for(seed), particles, arrangement, seed)
     }
 
@@ -112,7 +110,6 @@ impl Instance {
         arrangement: Arrangement,
         seed: u64,
     ) -> Result<Self> {
-        arrangement.check_count(particles)?;
         Self::populate(self.object.clone(), particles, arrangement, seed)
     }
 
@@ -150,7 +147,7 @@ impl Instance {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let (instance, doubts) = file::read(path.as_ref())?;
+        let (instance, doubts) = Self::read_with_warnings(path)?;
         doubts.iter().for_each(|doubt| tracing::warn!("{doubt}"));
         Ok(instance)
     }
@@ -161,8 +158,11 @@ impl Instance {
     ///
     /// As [`read`](Self::read).
     pub fn read_with_warnings(path: impl AsRef<Path>) -> Result<(Self, Vec<Warning>)> {
-        let (instance, doubts) = file::read(path.as_ref())?;
-        Ok((instance, doubts.iter().map(Warning::new).collect()))
+        let place = path.as_ref().display();
+        let parsed = file::Lines::new(input::open(path.as_ref())?).and_then(file::parse);
+        let (instance, doubts) = parsed.map_err(|error| error.at(&place))?;
+        let warning = |doubt| Warning::new(format_args!("{place}: {doubt}"));
+        Ok((instance, doubts.iter().map(warning).collect()))
     }
 
     /// Writes a CSV file, which appears whole or not at all.

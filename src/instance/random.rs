@@ -24,17 +24,17 @@ pub(crate) fn valid_instance(seed: u64) -> Instance {
 
 /// An instance of the same kinds, which may have too narrow a tunnel or a split object.
 pub(crate) fn any_instance(seed: u64) -> Instance {
-    let mut rng = Pcg64Mcg::seed_from_u64(seed);
-    let draw_object = *OBJECTS.choose(&mut rng).unwrap();
-    populate(draw_object(&mut rng), &mut rng)
+    instance_among(&OBJECTS, seed)
 }
 
 /// Any connected object, however narrow its tunnels, with particles in its caves and holes.
 pub(crate) fn tunnel_instance(seed: u64) -> Instance {
+    instance_among(&[coral, sponge, scribble, tunnelled, rock, wire], seed)
+}
+
+fn instance_among(objects: &[fn(&mut Pcg64Mcg) -> Vec<Node>], seed: u64) -> Instance {
     let mut rng = Pcg64Mcg::seed_from_u64(seed);
-    let draw_object = *[coral, sponge, scribble, tunnelled, rock, wire]
-        .choose(&mut rng)
-        .unwrap();
+    let draw_object = objects.choose(&mut rng).unwrap();
     populate(draw_object(&mut rng), &mut rng)
 }
 

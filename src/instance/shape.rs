@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use strum::{Display, EnumString, VariantNames};
+
 use super::limits::MAX_OBJECT_NODES;
 use super::maze;
 use crate::base::error::{Error, Result};
@@ -39,7 +41,8 @@ pub struct Shape {
     size: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 enum Family {
     Hexagon,
     Line,
@@ -56,38 +59,6 @@ enum Family {
 }
 
 impl Family {
-    const ALL: [Self; 12] = [
-        Self::Hexagon,
-        Self::Line,
-        Self::Wedge,
-        Self::Star,
-        Self::Bowl,
-        Self::Cup,
-        Self::Spiral,
-        Self::Ring,
-        Self::Bottle,
-        Self::Comb,
-        Self::Maze,
-        Self::None,
-    ];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Hexagon => "hexagon",
-            Self::Line => "line",
-            Self::Wedge => "wedge",
-            Self::Star => "star",
-            Self::Bowl => "bowl",
-            Self::Cup => "cup",
-            Self::Spiral => "spiral",
-            Self::Ring => "ring",
-            Self::Bottle => "bottle",
-            Self::Comb => "comb",
-            Self::Maze => "maze",
-            Self::None => "none",
-        }
-    }
-
     fn node_count(self, size: u32) -> u128 {
         let size = u128::from(size);
         match self {
@@ -183,9 +154,8 @@ impl FromStr for Shape {
 
     fn from_str(text: &str) -> Result<Self> {
         let (name, size) = text.split_once(':').unwrap_or((text, ""));
-        let is_named = |family: &Family| family.name().eq_ignore_ascii_case(name.trim());
-        let family = Family::ALL.into_iter().find(is_named).ok_or_else(|| {
-            let known = Family::ALL.map(Family::name).join(", ");
+        let family: Family = name.trim().parse().map_err(|_| {
+            let known = Family::VARIANTS.join(", ");
             Error::input(format_args!(
                 "unknown shape `{name}`; the shapes are {known}"
             ))
@@ -194,7 +164,6 @@ impl FromStr for Shape {
             let shape = size.is_empty().then_some(Self { family, size: 0 });
             return shape.ok_or_else(|| Error::input(format_args!("`{text}`: none takes no size")));
         }
-        let name = family.name();
         let smallest = u32::from(family != Family::Hexagon);
         let too_large = || {
             Error::input(format_args!(
@@ -206,7 +175,7 @@ impl FromStr for Shape {
             Ok(size) if size >= smallest => Ok(Self { family, size }),
             Err(cause) if *cause.kind() == std::num::IntErrorKind::PosOverflow => Err(too_large()),
             _ => Err(Error::input(format_args!(
-                "`{text}` needs a whole size of {smallest} or more, as in {name}:8"
+                "`{text}` needs a whole size of {smallest} or more, as in {family}:8"
             ))),
         }
     }
@@ -215,8 +184,8 @@ impl FromStr for Shape {
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.family {
-            Family::None => f.write_str(self.family.name()),
-            family => write!(f, "{}:{}", family.name(), self.size),
+            Family::None => self.family.fmt(f),
+            family => write!(f, "{family}:{}", self.size),
         }
     }
 }
@@ -228,10 +197,8 @@ mod tests {
 
     #[test]
     fn every_shape_is_connected_and_has_its_predicted_size() {
-        for family in Family::ALL
-            .into_iter()
-            .filter(|&family| family != Family::None)
-        {
+        for name in Family::VARIANTS.iter().filter(|&&name| name != "none") {
+            let family: Family = name.parse().unwrap();
             for size in 1..15 {
                 let shape = Shape { family, size };
                 assert_eq!(shape.to_string().parse::<Shape>().unwrap(), shape);

@@ -115,17 +115,11 @@ fn unreadable(cause: io::Error) -> Error {
 fn check_is_text(start: &[u8]) -> Result<()> {
     let refuse = |reason| Err(Error::input(reason));
     match start {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            refuse("the file is in UTF-32; save it as UTF-8")
-        }
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             refuse("the file is a workbook or an archive; save the sheet as CSV")
         }
         [0x89, b'C', b'O', b'A', b'T', ..] => {
             refuse("the file is a trace, which `coat-actors replay` and `view` read")
-        }
-        [0xff, 0xd8, 0xff, ..] | [b'G', b'I', b'F', b'8', _, b'a', ..] => {
-            refuse("the file is a picture, which `import` reads")
         }
         [0x1f, 0x8b, ..] => refuse("the file is compressed; unpack it first"),
         _ => Ok(()),

@@ -9,11 +9,8 @@ mod lines;
 mod map;
 mod table;
 
-use std::path::Path;
-
 use super::{Instance, limits};
 use crate::base::error::{Error, Result};
-use crate::base::input;
 use crate::lattice::{Node, NodeSet};
 pub(crate) use coordinate::{DecimalMark, number, parse as coordinate};
 pub(crate) use fields::{DELIMITERS, Fields};
@@ -22,20 +19,6 @@ use map::Map;
 use table::Header;
 
 /// Also gives a warning for each line that was skipped but could hold nodes.
-pub(crate) fn read(path: &Path) -> Result<(Instance, Vec<String>)> {
-    let place = path.display();
-    let (instance, doubts) = Lines::new(input::open(path)?)
-        .and_then(parse)
-        .map_err(|error| error.at(&place))?;
-    Ok((
-        instance,
-        doubts
-            .iter()
-            .map(|doubt| format!("{place}: {doubt}"))
-            .collect(),
-    ))
-}
-
 pub(crate) fn parse(mut lines: Lines) -> Result<(Instance, Vec<String>)> {
     // What precedes a header is a title or a comment, so the map's complaints have to wait.
     let mut map = Ok(Map::default());

@@ -47,13 +47,7 @@ pub(super) fn nodes(
     layout: Option<Layout>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Node>> {
-    let layout = layout.ok_or_else(|| {
-        Error::input(format_args!(
-            "the file does not state its layout; add `layout` with {}",
-            Layout::NAMES
-        ))
-        .naming(&["layout"])
-    })?;
+    let layout = layout.ok_or_else(|| Layout::request("the file does not state its layout;"))?;
     match find_header(lines) {
         Some(header) => table(header, lines, layout),
         None => list(lines, layout, warnings),
@@ -84,20 +78,11 @@ fn find_header(lines: &TextLines) -> Option<Header> {
     lines.iter().enumerate().take(20).find_map(in_line)
 }
 
-fn table(
-    Header {
-        line,
-        columns,
-        mut fields,
-    }: Header,
-    lines: &TextLines,
-    layout: Layout,
-) -> Result<Vec<Node>> {
-    let (mut nodes, mut rest) = (Vec::new(), lines[line + 1..].iter());
-    let (mark, width) = (
-        DecimalMark::with_delimiter(fields.delimiter()),
-        fields.len(),
-    );
+fn table(header: Header, lines: &TextLines, layout: Layout) -> Result<Vec<Node>> {
+    let (columns, mut fields) = (header.columns, header.fields);
+    let (mut nodes, mut rest) = (Vec::new(), lines[header.line + 1..].iter());
+    let mark = DecimalMark::with_delimiter(fields.delimiter());
+    let width = fields.len();
     while let Some((number, text)) = rest.find(|(_, text)| !text.trim().is_empty()) {
         let mut is_whole = fields.start(text);
         while !is_whole && !is_remark(text) {

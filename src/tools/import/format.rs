@@ -7,7 +7,10 @@ pub(crate) const TELLING_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {
-    Picture(Picture),
+    /// With its name in a message.
+    #[cfg_attr(not(feature = "draw"), expect(dead_code))]
+    Bitmap(&'static str),
+    Svg,
     HexJson,
     /// With a header that names the columns, or without.
     Coordinates,
@@ -15,23 +18,12 @@ pub(crate) enum Format {
     GridMap,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(not(feature = "draw"), expect(dead_code))]
-pub(crate) enum Picture {
-    Png,
-    Jpeg,
-    Gif,
-    Bmp,
-    Netpbm,
-    Svg,
-}
-
 impl Format {
     pub(crate) fn recognise(bytes: &[u8]) -> Option<Self> {
         let start = &bytes[..bytes.len().min(TELLING_BYTES)];
         #[cfg(feature = "draw")]
-        if let Some(picture) = by_signature(start) {
-            return Some(Self::Picture(picture));
+        if let Some(name) = bitmap_name(start) {
+            return Some(Self::Bitmap(name));
         }
         let mut lines = text_lines(start).ok()?;
         let has = |text: &str| lines.iter().any(|(_, line)| line.contains(text));
@@ -41,9 +33,7 @@ impl Format {
             .find_map(|(_, line)| line.trim().chars().next())?
         {
             // A long comment may hide the root element, so the parser has the last word.
-            '<' if has("<svg") || has(":svg") || (is_cut && has("<!")) => {
-                return Some(Self::Picture(Picture::Svg));
-            }
+            '<' if has("<svg") || has(":svg") || (is_cut && has("<!")) => return Some(Self::Svg),
             '{' if has("\"hexes\"") || has("\"layout\"") => return Some(Self::HexJson),
             '<' | '{' => return None,
             _ => {}
@@ -62,12 +52,8 @@ impl Format {
 
     pub(crate) fn name(self) -> &'static str {
         match self {
-            Self::Picture(Picture::Png) => "a PNG picture",
-            Self::Picture(Picture::Jpeg) => "a JPEG picture",
-            Self::Picture(Picture::Gif) => "a GIF picture",
-            Self::Picture(Picture::Bmp) => "a BMP picture",
-            Self::Picture(Picture::Netpbm) => "a Netpbm picture",
-            Self::Picture(Picture::Svg) => "an SVG picture",
+            Self::Bitmap(name) => name,
+            Self::Svg => "an SVG picture",
             Self::HexJson => "HexJSON",
             Self::Coordinates => "a list of coordinates",
             Self::Art => "text art on a square grid",
@@ -78,16 +64,16 @@ impl Format {
 
 /// Text can begin as BMP and Netpbm do, so those two need a header too.
 #[cfg(feature = "draw")]
-fn by_signature(start: &[u8]) -> Option<Picture> {
+fn bitmap_name(start: &[u8]) -> Option<&'static str> {
     use image::ImageFormat;
 
     match image::guess_format(start).ok()? {
-        ImageFormat::Png => Some(Picture::Png),
-        ImageFormat::Jpeg => Some(Picture::Jpeg),
-        ImageFormat::Gif => Some(Picture::Gif),
-        ImageFormat::Bmp if start.contains(&0) => Some(Picture::Bmp),
+        ImageFormat::Png => Some("a PNG picture"),
+        ImageFormat::Jpeg => Some("a JPEG picture"),
+        ImageFormat::Gif => Some("a GIF picture"),
+        ImageFormat::Bmp if start.contains(&0) => Some("a BMP picture"),
         ImageFormat::Pnm if start.starts_with(b"P7\nWIDTH") || netpbm_size(start).is_some() => {
-            Some(Picture::Netpbm)
+            Some("a Netpbm picture")
         }
         _ => None,
     }

@@ -25,13 +25,8 @@ pub(super) fn nodes(lines: &TextLines, asked: Option<Layout>) -> Result<Vec<Node
             ))
             .naming(&["layout"]));
         }
-        (stated, asked) => stated.or(asked).ok_or_else(|| {
-            Error::input(format_args!(
-                "the file states no layout; add `layout` with {}",
-                Layout::NAMES
-            ))
-            .naming(&["layout"])
-        })?,
+        (Some(layout), _) | (_, Some(layout)) => layout,
+        (None, None) => return Err(Layout::request("the file states no layout;")),
     };
     let hexes = map["hexes"]
         .as_object()

@@ -1,5 +1,6 @@
 //! The ways in which a pair of numbers can name a cell.
 
+use std::fmt::Display;
 use std::str::FromStr;
 
 use crate::base::error::{Error, Result};
@@ -7,7 +8,7 @@ use crate::lattice::Node;
 
 /// What a pair of coordinates means. The first number runs east or is the column, and the second
 /// runs north or is the row. It parses from a name such as `odd-r`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumMessage)]
 #[non_exhaustive]
 pub enum Layout {
     /// This program's own: (1, -1) is a neighbour of (0, 0)
@@ -47,6 +48,11 @@ impl Layout {
         ("square", Self::Square),
     ];
     pub(crate) const NAMES: &str = "axial, odd-r, even-r, odd-q, even-q or square";
+
+    /// The error that asks for one, after saying why.
+    pub(super) fn request(why: impl Display) -> Error {
+        Error::input(format_args!("{why} add `layout` with {}", Self::NAMES)).naming(&["layout"])
+    }
 
     /// A layout in columns comes out turned by a twelfth, and is never mirrored.
     pub(super) fn node(self, q: i32, r: i32) -> Node {

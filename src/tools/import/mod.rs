@@ -167,18 +167,20 @@ fn instance_of(
     let (format, mut particles) = (Format::recognise(bytes), Vec::new());
     let own = || Lines::new(Cursor::new(bytes.to_vec())).and_then(file::parse);
     let is_plain = options.layout.is_none() && options.width.is_none() && !options.invert;
-    let may_be_own = is_plain && !matches!(format, Some(Format::Picture(_) | Format::GridMap));
+    let may_be_own = is_plain
+        && !matches!(
+            format,
+            Some(Format::Bitmap(_) | Format::Svg | Format::GridMap)
+        );
     let nodes = match (may_be_own.then(own), format) {
         (Some(Ok((instance, doubts))), _) if doubts.is_empty() => {
             particles = instance.particles().to_vec();
             instance.object().to_vec()
         }
         (Some(Err(why)), Some(Format::Coordinates)) if has_own_columns(bytes) => {
-            return Err(Error::input(format_args!(
-                "{why}\nTo read x and y alone, add `layout` with {}",
-                Layout::NAMES
-            ))
-            .naming(&["layout"]));
+            return Err(Layout::request(format_args!(
+                "{why}\nTo read x and y alone,"
+            )));
         }
         (_, Some(format)) => nodes_of(format, bytes, options, warnings)?,
         (own, None) => {
@@ -203,12 +205,7 @@ fn nodes_of(
     options: &ImportOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Node>> {
-    let &ImportOptions {
-        layout,
-        width,
-        invert,
-        ..
-    } = options;
+    let (layout, width, invert) = (options.layout, options.width, options.invert);
     // Two or three columns of 0 and 1 can be either.
     let is_art = layout == Some(Layout::Square)
         && text_lines(bytes).is_ok_and(|lines| art::recognise(&lines));
@@ -218,7 +215,7 @@ fn nodes_of(
         format
     };
     let unused = match format {
-        Format::Picture(_) => layout.map(|_| "`layout`"),
+        Format::Bitmap(_) | Format::Svg => layout.map(|_| "`layout`"),
         Format::Art | Format::GridMap => width.and(layout).map(|_| "`layout` with `width`"),
         Format::HexJson | Format::Coordinates => {
             width.map(|_| "`width`").or(invert.then_some("`invert`"))
@@ -247,12 +244,12 @@ fn nodes_of(
             grid_map::mask(&text_lines(bytes)?)?
         }
         #[cfg(feature = "draw")]
-        Format::Picture(picture) => {
-            let mask = picture::mask(picture, bytes, options, warnings)?;
+        Format::Bitmap(_) | Format::Svg => {
+            let mask = picture::mask(format, bytes, options, warnings)?;
             return sampling::nodes(&mask, options, warnings);
         }
         #[cfg(not(feature = "draw"))]
-        Format::Picture(_) => {
+        Format::Bitmap(_) | Format::Svg => {
             return Err(Error::input(
                 "this build reads no pictures; turn on the feature `draw`",
             ));

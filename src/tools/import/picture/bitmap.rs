@@ -6,30 +6,38 @@ use image::metadata::Orientation;
 use image::{DynamicImage, ImageError, ImageFormat};
 use resvg::tiny_skia::{ColorU8, IntSize, Pixmap};
 
+use super::levels::{self, Silhouette};
 use crate::base::error::{Error, Result};
-use crate::tools::import::format::{Picture, netpbm_size};
+use crate::tools::import::format::netpbm_size;
 use crate::tools::import::mask::check_size;
 
 /// Samples of 16 bits that all stay below this would look black, and are labels.
 const LABELS_OF_16_BITS: u16 = 20 << 8;
 
+pub(super) fn silhouette(bytes: &[u8], invert: bool) -> Result<Silhouette> {
+    let format = image::guess_format(bytes).map_err(damaged)?;
+    let is_lossy = format == ImageFormat::Jpeg;
+    Ok(levels::silhouette(
+        &decode(format, bytes)?,
+        is_lossy,
+        invert,
+    ))
+}
+
 /// The first frame, the right way up.
-pub(super) fn decode(picture: Picture, bytes: &[u8]) -> Result<Pixmap> {
+fn decode(format: ImageFormat, bytes: &[u8]) -> Result<Pixmap> {
     // The size is judged from the header, before anything is unpacked.
-    let declared = match picture {
-        Picture::Netpbm => netpbm_size(bytes),
+    let declared = match format {
+        ImageFormat::Pnm => netpbm_size(bytes),
         // A negative height means that the rows run downwards.
         _ => imagesize::blob_size(bytes).ok().map(|size| {
             [size.width, size.height].map(|side| (side as i32).unsigned_abs() as usize)
         }),
     };
     declared.map_or(Ok(()), |[width, height]| check_size(width, height))?;
-    let (format, orientation) = match picture {
-        Picture::Jpeg => (ImageFormat::Jpeg, inspect_jpeg(bytes)?),
-        Picture::Gif => (ImageFormat::Gif, None),
-        Picture::Bmp => (ImageFormat::Bmp, None),
-        Picture::Netpbm => (ImageFormat::Pnm, None),
-        Picture::Png | Picture::Svg => (ImageFormat::Png, None),
+    let orientation = match format {
+        ImageFormat::Jpeg => inspect_jpeg(bytes)?,
+        _ => None,
     };
     // `ImageReader` is generic, and would compile all the decoders anew with this crate.
     let decoded = image::load_from_memory_with_format(bytes, format);

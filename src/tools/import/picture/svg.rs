@@ -1,8 +1,9 @@
 //! Draws an SVG finely enough for the nodes asked for. No other file is opened.
 
-use std::io::{Cursor, Read};
+use std::io::Read;
 use std::time::Duration;
 
+use encoding_rs_io::DecodeReaderBytes;
 use resvg::tiny_skia::{Pixmap, Rect, Transform};
 use resvg::usvg::{self, roxmltree};
 
@@ -10,7 +11,6 @@ use super::levels::{self, Silhouette};
 use super::{deadline, effort};
 use crate::base::error::{Error, Result};
 use crate::base::message::Warning;
-use crate::instance::file::Lines;
 use crate::tools::import::ImportOptions;
 use crate::tools::import::crop::Blots;
 
@@ -30,8 +30,8 @@ pub(super) fn silhouette(
     warnings: &mut Vec<Warning>,
 ) -> Result<Silhouette> {
     let mut decoded = Vec::new();
-    let mut rest = Lines::new(Cursor::new(bytes.to_vec()))?.into_rest();
-    rest.read_to_end(&mut decoded).map_err(unreadable)?;
+    let mut decoder = DecodeReaderBytes::new(bytes);
+    decoder.read_to_end(&mut decoded).map_err(unreadable)?;
     let own_options = options.clone();
     let drawn = deadline::within(TIME_LIMIT, &options.progress, move || {
         let mut warnings = Vec::new();
