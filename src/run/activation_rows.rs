@@ -63,19 +63,14 @@ pub(crate) fn activation_rows(
         match seen {
             Seen::Handover => ControlFlow::Continue(()),
             Seen::Activation(step, _) | Seen::Sleeper(step) => {
-                let (cause, partner) =
-                    (Cause::Activation(step.movement), step.partner.map(position));
+                let (id, partner) = (step.particle, step.partner.map(position));
+                let cause = Cause::Activation(step.movement);
                 visit(&ActivationRow {
                     changed: step.changed,
                     partner: step.partner,
                     partner_head: partner.map(|it| it.head),
                     partner_tail: partner.map(|it| it.tail),
-                    ..row(
-                        step.round,
-                        cause,
-                        Some(step.particle),
-                        position(step.particle),
-                    )
+                    ..row(step.round, cause, Some(id), position(id))
                 })
             }
             Seen::Fault(fault, _) => {
@@ -83,22 +78,12 @@ pub(crate) fn activation_rows(
                     FaultKind::Grow | FaultKind::Carve => (FaultKind::Remove, &fault.nodes[..]),
                     kind => (kind, &[][..]),
                 };
-                for &id in &fault.particles {
-                    visit(&row(
-                        fault.round,
-                        Cause::Fault(of_particles),
-                        Some(id),
-                        position(id),
-                    ))?;
-                }
-                of_object.iter().try_for_each(|node| {
-                    let (head, tail) = ([node.x, node.y], [node.x, node.y]);
-                    visit(&row(
-                        fault.round,
-                        Cause::Fault(fault.kind),
-                        None,
-                        Position { head, tail },
-                    ))
+                let particles =
+                    (fault.particles.iter()).map(|&id| (of_particles, Some(id), position(id)));
+                let nodes =
+                    (of_object.iter()).map(|&node| (fault.kind, None, Position::at(node, node)));
+                particles.chain(nodes).try_for_each(|(kind, id, place)| {
+                    visit(&row(fault.round, Cause::Fault(kind), id, place))
                 })
             }
         }

@@ -76,12 +76,6 @@ impl Metrics {
         }
     }
 
-    /// As if the run ended here.
-    pub(crate) fn ended(mut self, machine: &Machine) -> Self {
-        self.close_row(machine);
-        self
-    }
-
     #[inline]
     fn open_row(&mut self, round: u64, machine: &Machine) -> &mut [f64] {
         self.add_rows_to(round as usize);
@@ -90,7 +84,7 @@ impl Metrics {
     }
 
     /// Takes the measures that need the whole system.
-    fn close_row(&mut self, machine: &Machine) {
+    pub(super) fn close_row(&mut self, machine: &Machine) {
         self.activations[self.moves.len() - 1] = machine.tally.activations;
         if std::mem::take(&mut self.is_open) {
             (machine.algorithm.description).measure_whole(machine.system(), self.last_row());

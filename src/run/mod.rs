@@ -31,7 +31,7 @@ pub use metrics::Metrics;
 pub(crate) use model_checks::ModelChecks;
 pub(crate) use options::Limits;
 pub use options::Options;
-pub(crate) use playback::Playback;
+pub(crate) use playback::{Playback, pause_if};
 pub use round_rows::RoundRow;
 pub(crate) use round_rows::round_rows;
 pub use saved::SavedSystem;

@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::setters::setters;
 use crate::instance::Instance;
 use crate::model::description::AnyDescription;
 use crate::model::fault::FaultEvent;
@@ -92,14 +93,6 @@ impl Options {
         }
     }
 
-    /// Sets the number of worker threads, from 1 to 1,024. A sequential scheduler takes only 1.
-    pub fn threads(self, threads: usize) -> Self {
-        Self {
-            threads: Some(threads),
-            ..self
-        }
-    }
-
     /// Stops after this many rounds. The default is 10,000, plus 100 for each particle and 200 for
     /// each node of the object, unless the algorithm is [endless](crate::Description::endless).
     /// That default starts again at each fault.
@@ -143,48 +136,26 @@ impl Options {
         self
     }
 
-    /// Records the run in this file, for [`Replay`](crate::Replay). It replaces whatever is there.
-    pub fn trace(self, path: impl Into<PathBuf>) -> Self {
-        Self {
-            trace: Some(path.into()),
-            ..self
-        }
-    }
-
-    /// Makes each activation twice, on threads by a replay that follows, and fails if the two differ.
-    /// [`run`](crate::run()) and [`coat`](crate::coat) also check the invariants after every activation.
-    pub fn verify(self, verify: bool) -> Self {
-        Self { verify, ..self }
-    }
-
-    /// Keeps the measures of every round, for [`Verdict::metrics`](crate::Verdict::metrics). On
-    /// threads a replay follows the run to take them.
-    pub fn metrics(self, metrics: bool) -> Self {
-        Self { metrics, ..self }
-    }
-
-    /// Lets [`run`](crate::run()) and [`coat`](crate::coat) take an instance that is not valid.
-    pub fn force(self, force: bool) -> Self {
-        Self { force, ..self }
-    }
-
-    /// Makes worker threads yield at random inside the locking protocol, to provoke rare
-    /// interleavings.
-    pub fn jitter(self, jitter: bool) -> Self {
-        Self { jitter, ..self }
-    }
-
-    /// Says whether a worker thread may keep a tile of nodes locked between its activations.
-    pub fn leases(self, leases: Leasing) -> Self {
-        Self { leases, ..self }
-    }
-
-    /// Reports the round and the finished particles here. Cancelling it ends the run cleanly.
-    pub fn progress(self, progress: &Progress) -> Self {
-        Self {
-            progress: progress.clone(),
-            ..self
-        }
+    setters! {
+        /// Sets the number of worker threads, from 1 to 1,024. A sequential scheduler takes only 1.
+        threads: usize,
+        /// Records the run in this file, for [`Replay`](crate::Replay). It replaces whatever is there.
+        trace: impl Into<PathBuf> => Some(trace.into()),
+        /// Makes each activation twice, on threads by a replay that follows, and fails if the two differ.
+        /// [`run`](crate::run()) and [`coat`](crate::coat) also check the invariants after every activation.
+        verify: bool,
+        /// Keeps the measures of every round, for [`Verdict::metrics`](crate::Verdict::metrics). On
+        /// threads a replay follows the run to take them.
+        metrics: bool,
+        /// Lets [`run`](crate::run()) and [`coat`](crate::coat) take an instance that is not valid.
+        force: bool,
+        /// Makes worker threads yield at random inside the locking protocol, to provoke rare
+        /// interleavings.
+        jitter: bool,
+        /// Says whether a worker thread may keep a tile of nodes locked between its activations.
+        leases: Leasing,
+        /// Reports the round and the finished particles here. Cancelling it ends the run cleanly.
+        progress: &Progress => progress.clone(),
     }
 
     /// Ends the run cleanly once this flag is raised. It takes the place of the cancellation of an

@@ -1,9 +1,10 @@
 //! A recording as the source of a machine's steps. Each is checked against what the rule does.
 
 use std::fmt::Display;
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Deref;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::Verdict;
 use crate::base::error::{Error, Result};
@@ -11,9 +12,7 @@ use crate::base::progress::Progress;
 use crate::model::description::AnyAlgorithm;
 use crate::model::fault::FaultReport;
 use crate::runtime::sequential::Sequence;
-use crate::runtime::{
-    Action, Care, Chooser, Ending, Machine, Observer, Seen, Step, Until, Upcoming,
-};
+use crate::runtime::{Care, Chooser, Ending, Machine, Observer, Seen, Step, Until, Upcoming};
 use crate::trace::{Entry, Footer, GROUP, Header, Recording, StoredChunk, extend_check};
 
 /// The steps of a trace, or of threads that run ahead, and the place that has been reached in them.
@@ -64,11 +63,8 @@ impl<'a> Reel<'a> {
                 .span_end
                 .get_or_insert(self.played + span.length as usize);
             if span.chooser != machine.chooser() {
-                if is_round_past
-                    || observer
-                        .foresee(machine, Upcoming::Handover(span.chooser))?
-                        .is_break()
-                {
+                let handover = Upcoming::Handover(span.chooser);
+                if is_round_past || observer.foresee(machine, handover)?.is_break() {
                     break;
                 }
                 machine.hand_over(span.chooser);
@@ -87,15 +83,12 @@ impl<'a> Reel<'a> {
                 !is_awake && span.chooser == Chooser::Caller && machine.counts_sleepers();
             let has_arrived =
                 is_round_past || (machine.tally.activations >= until.activations && !is_passed);
-            if has_arrived
-                || observer
-                    .foresee(machine, Upcoming::Turn(particle))?
-                    .is_break()
-            {
+            let turn = Upcoming::Turn(particle);
+            if has_arrived || observer.foresee(machine, turn)?.is_break() {
                 break;
             }
             let number = machine.tally.activations + 1;
-            let diverges = |machine: &Machine, why: &dyn Display| {
+            let diverges = |machine: &Machine, why: &str| {
                 let place = format!("round {round}, {particle} at {}", machine.head(particle));
                 Error::execution(format_args!(
                     "the replay diverges at activation {number} ({place}): {why}"
@@ -106,12 +99,17 @@ impl<'a> Reel<'a> {
                     machine.impose(particle, span.worker, sequence.as_deref_mut(), care)?
                 }
                 (_, true) => machine.pass_turn(particle),
-                _ => return Err(diverges(machine, &"it is asleep")),
+                _ => return Err(diverges(machine, "it is asleep")),
             };
             if effect.action != action {
-                return Err(diverges(machine, &Mismatch::Action(action, effect.action)));
+                let made = effect.action;
+                let why = format!("the recording has {action:?}, the rules give {made:?}");
+                return Err(diverges(machine, &why));
             } else if !self.pass(effect.check) {
-                return Err(diverges(machine, &Mismatch::Memory));
+                let others = GROUP - 1;
+                let why =
+                    format!("a memory written here or in the {others} activations before differs");
+                return Err(diverges(machine, &why));
             } else if self.played == span_end {
                 self.end_span(machine)?;
             }
@@ -191,41 +189,23 @@ impl<'a> Reel<'a> {
     }
 }
 
-enum Mismatch {
-    Action(Action, Action),
-    Memory,
-}
-
-impl Display for Mismatch {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Action(recorded, made) => {
-                write!(f, "the recording has {recorded:?}, the rules give {made:?}")
-            }
-            Self::Memory => write!(
-                f,
-                "a memory written here or in the {} activations before differs",
-                GROUP - 1
-            ),
-        }
-    }
+/// What an observer answers when it foresees a step.
+pub(crate) fn pause_if(is_due: bool) -> ControlFlow<()> {
+    if is_due { Break(()) } else { Continue(()) }
 }
 
 fn strike(
     machine: &mut Machine,
-    recorded: FaultReport,
+    mut recorded: FaultReport,
     observer: &mut (impl Observer + ?Sized),
     sequence: Option<&mut Sequence>,
 ) -> Result<()> {
-    let FaultReport {
-        nodes, particles, ..
-    } = machine.aim(recorded.kind, &recorded.nodes.clone().into());
-    if nodes != recorded.nodes {
-        return Err(diverges_after(
-            machine,
-            format_args!("the recorded {} cannot happen", recorded.kind),
-        ));
+    let aimed = machine.aim(recorded.kind, &recorded.nodes.clone().into());
+    if aimed.nodes != recorded.nodes {
+        let why = format_args!("the recorded {} cannot happen", recorded.kind);
+        return Err(diverges_after(machine, why));
     }
+    recorded.particles = aimed.particles;
     let is_recorded_end = recorded.ends_round;
     let ends_round = |machine: &Machine, struck: &_| {
         sequence.map(|sequence| sequence.amend(struck, machine));
@@ -234,14 +214,7 @@ fn strike(
             false => Ok(false),
         }
     };
-    machine.strike(
-        FaultReport {
-            particles,
-            ..recorded
-        },
-        ends_round,
-        observer,
-    )
+    machine.strike(recorded, ends_round, observer)
 }
 
 fn check_round_is_through(machine: &Machine) -> Result<()> {
@@ -325,14 +298,13 @@ impl<'a> Playback<'a> {
 
     /// Judges the run as it stands. Short of the recording's end, that is an excerpt.
     pub(crate) fn verdict(&mut self) -> Result<Verdict> {
-        let (ending, elapsed) = self.ending()?;
+        let (ending, elapsed) = (self.ending()?, self.started.elapsed());
         Verdict::of(&self.machine, ending, !self.has_ended(), elapsed)
     }
 
-    /// With the time that the replay has taken.
-    pub(super) fn ending(&mut self) -> Result<(Ending, Duration)> {
+    pub(super) fn ending(&mut self) -> Result<Ending> {
         let (machine, end) = (&mut self.machine, self.reel.end());
-        let ending = match end {
+        Ok(match end {
             None if machine.progress.is_cancelled() => Ending::Interrupted,
             None => machine.ending_at_limit()?,
             Some(None) => Ending::Truncated,
@@ -350,7 +322,6 @@ impl<'a> Playback<'a> {
                 footer.hand_on(machine);
                 footer.ending
             }
-        };
-        Ok((ending, self.started.elapsed()))
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! Algorithms by name, and the one that a trace needs.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
@@ -28,12 +29,9 @@ impl Registry {
     /// If there is none, or one revision is there twice.
     pub fn new(algorithms: impl IntoIterator<Item = AnyAlgorithm>) -> Result<Self> {
         let algorithms = Vec::from_iter(algorithms);
-        let key = |algorithm: &AnyAlgorithm| (algorithm.rule.name, algorithm.rule.revision);
-        for (index, (name, revision)) in algorithms.iter().map(key).enumerate() {
-            if algorithms[..index]
-                .iter()
-                .any(|earlier| key(earlier) == (name, revision))
-            {
+        let mut seen = BTreeSet::new();
+        for (name, revision) in algorithms.iter().map(|it| (it.name(), it.revision())) {
+            if !seen.insert((name, revision)) {
                 return Err(Error::input(format_args!(
                     "revision {revision} of {name} is registered twice"
                 )));
@@ -59,22 +57,14 @@ impl Registry {
     /// # Errors
     /// If there is no such algorithm. The message lists those that there are.
     pub fn named(&self, text: &str) -> Result<&AnyAlgorithm> {
-        let is_spelled = |algorithm: &&AnyAlgorithm| {
-            format!("{}@{}", algorithm.rule.name, algorithm.rule.revision) == text
-        };
-        self.newest(text)
-            .or_else(|| self.0.iter().find(is_spelled))
-            .ok_or_else(|| {
-                let known: Vec<_> = self
-                    .0
-                    .iter()
-                    .map(|algorithm| self.spell(&algorithm.rule))
-                    .collect();
-                Error::input(format_args!(
-                    "unknown algorithm {text:?}; choose from {}",
-                    known.join(", ")
-                ))
-            })
+        let is_spelled = |it: &&AnyAlgorithm| format!("{}@{}", it.name(), it.revision()) == text;
+        let found = self.newest(text).or_else(|| self.0.iter().find(is_spelled));
+        found.ok_or_else(|| {
+            let known = Vec::from_iter(self.0.iter().map(|it| self.spell(&it.rule))).join(", ");
+            Error::input(format_args!(
+                "unknown algorithm {text:?}; choose from {known}"
+            ))
+        })
     }
 
     /// Starts to play a trace, with the algorithm and revision that its header names.
@@ -92,11 +82,8 @@ impl Registry {
 
     /// Each with what `named` takes for it. The default is first.
     pub(crate) fn listed(&self) -> Vec<(String, AnyAlgorithm)> {
-        let mut all: Vec<_> = self
-            .0
-            .iter()
-            .map(|algorithm| (self.spell(&algorithm.rule), algorithm.clone()))
-            .collect();
+        let with_name = |it: &AnyAlgorithm| (self.spell(&it.rule), it.clone());
+        let mut all = Vec::from_iter(self.0.iter().map(with_name));
         all.sort_by_key(|(name, _)| name != self.0[0].rule.name);
         all
     }

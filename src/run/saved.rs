@@ -18,7 +18,7 @@ pub struct SavedSystem {
     instance: Instance,
     parameters: Parameters,
     particles: Listed,
-    stranded: Vec<usize>,
+    pub(crate) stranded: Vec<usize>,
 }
 
 impl SavedSystem {
@@ -55,14 +55,8 @@ impl SavedSystem {
 
     /// As [`Simulation::memory_text`](crate::Simulation::memory_text).
     pub fn memory_text(&self, index: usize) -> Option<String> {
-        Some((self.algorithm.memory_text)(
-            self.any().particle(index)?.memory,
-            false,
-        ))
-    }
-
-    pub(crate) fn stranded(&self) -> &[usize] {
-        &self.stranded
+        let memory = self.any().particle(index)?.memory;
+        Some((self.algorithm.memory_text)(memory, false))
     }
 
     pub(crate) fn any(&self) -> AnySystem<'_> {

@@ -1,59 +1,42 @@
 //! Runs that go from the start to the end in one call.
 
-use std::time::Duration;
-
 use super::{Options, Simulation, Verdict};
 use crate::base::error::Result;
 use crate::instance::Instance;
-use crate::model::description::AnyAlgorithm;
+use crate::model::description::System;
 use crate::model::{Algorithm, Memory, Particle};
-use crate::runtime::{Ending, Machine, Scheduler};
+use crate::runtime::{Ending, Machine};
 
-/// The counts and the particles at the end of a run or a replay, with no verdict. Fields that a
-/// [`Verdict`] has too mean what they mean there.
+/// The particles at the end of a run or a replay, and its main counts. A [`Verdict`] has the rest.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "`Verdict` has them")]
 pub struct Report<M> {
     /// Why it ended.
     pub ending: Ending,
-    pub seed: u64,
-    pub scheduler: Scheduler,
-    pub threads: usize,
+    /// As [`Verdict::rounds`].
     pub rounds: u64,
+    /// As [`Verdict::moves`].
     pub moves: u64,
+    /// As [`Verdict::activations`].
     pub activations: u64,
+    /// As [`Verdict::digest`].
     pub digest: u64,
+    /// As [`Verdict::worker_activations`].
     pub worker_activations: Vec<u64>,
-    pub lock_conflicts: u64,
-    pub expansion_conflicts: u64,
-    /// Wall time of the simulation alone.
-    pub elapsed: Duration,
     /// Every particle at the end, in the order of their numbers.
     pub particles: Vec<Particle<M>>,
 }
 
 impl<M: Memory> Report<M> {
-    pub(super) fn of(machine: &Machine, ending: Ending, elapsed: Duration) -> Self {
-        let (tally, contention) = (&machine.tally, &machine.contention);
+    pub(super) fn of(machine: &Machine, ending: Ending) -> Self {
         Self {
             ending,
-            seed: machine.seed(),
-            scheduler: machine.scheduler,
-            threads: contention.worker_activations.len().max(1),
-            rounds: tally.last_change(),
-            moves: tally.moves,
-            activations: tally.activations,
+            rounds: machine.tally.last_change(),
+            moves: machine.tally.moves,
+            activations: machine.tally.activations,
             digest: machine.digest(),
-            worker_activations: contention.worker_activations.clone(),
-            lock_conflicts: contention.lock_conflicts,
-            expansion_conflicts: contention.expansion_conflicts,
-            elapsed,
-            particles: machine
-                .system()
-                .particles()
-                .map(|it| it.unpacked())
-                .collect(),
+            worker_activations: machine.contention.worker_activations.clone(),
+            particles: System::new(machine.system()).particles().collect(),
         }
     }
 }
@@ -89,5 +72,5 @@ pub fn simulate<A: Algorithm>(instance: &Instance, options: &Options) -> Result<
 /// If the algorithm does not accept the instance and the run is not [forced](Options::force), if a
 /// [verified](Options::verify) run breaks an invariant, and as [`simulate`].
 pub fn run<A: Algorithm>(instance: &Instance, options: &Options) -> Result<Verdict> {
-    Simulation::of(&AnyAlgorithm::of::<A>()?, instance, options)?.finish()
+    Simulation::new::<A>(instance, options)?.finish()
 }

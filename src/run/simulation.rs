@@ -14,8 +14,8 @@ use crate::instance::Instance;
 use crate::model::description::{AnyAlgorithm, System};
 use crate::model::fault::{FaultKind, FaultPlace, FaultReport};
 use crate::model::{Algorithm, Memory, Particle, ParticleId, WideMemory, Words};
-use crate::runtime::{Ending, Moment, Scheduler, Step};
-use crate::trace::{Header, Recording};
+use crate::runtime::{Ending, Moment, Step};
+use crate::trace::Recording;
 
 /// A memory as it is stored, for an algorithm that was chosen at run time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -76,7 +76,7 @@ impl<'a> Simulation<'a> {
         instance: impl Into<Cow<'a, Instance>>,
         options: &Options,
     ) -> Result<Simulation<'a, A::Memory>> {
-        Self::of(&AnyAlgorithm::of::<A>()?, instance, options).map(Self::typed)
+        Self::of(&AnyAlgorithm::of::<A>()?, instance, options).map(|it| Simulation::holding(it.run))
     }
 
     /// Like [`new`](Self::new), for an algorithm that is chosen at run time.
@@ -99,25 +99,7 @@ impl<'a> Simulation<'a> {
         instance: impl Into<Cow<'a, Instance>>,
         options: &Options,
     ) -> Result<Self> {
-        let instance = instance.into();
-        if !options.force {
-            algorithm.validate(&instance)?;
-        }
-        let parameters = match options.scheduler {
-            Scheduler::Threads => algorithm.parameters_on_threads(&options.parameters)?,
-            _ => algorithm.parameters(&options.parameters)?,
-        };
-        let (seed, threads) = (options.seed, options.thread_count()?);
-        let header = Header::new(
-            &algorithm.rule,
-            &parameters,
-            &instance,
-            seed,
-            options.scheduler,
-            threads,
-        );
-        let test = options.limits.test.as_deref();
-        Run::new(algorithm, instance.into_owned(), header, test, options).map(Self::holding)
+        Run::start(algorithm, instance.into().into_owned(), options).map(Self::holding)
     }
 
     /// Starts from a moment of a trace, or from its end if that comes first. A trace that was cut
@@ -150,7 +132,7 @@ impl<'a> Simulation<'a> {
         options: &Options,
     ) -> Result<Simulation<'a, A::Memory>> {
         let registry = Registry::new([AnyAlgorithm::of::<A>()?])?;
-        Self::resume_among(&registry, trace, moment, options).map(Self::typed)
+        Self::resume_among(&registry, trace, moment, options).map(|it| Simulation::holding(it.run))
     }
 
     /// Like [`resume`](Self::resume), with whichever of these algorithms the trace names.
@@ -189,12 +171,8 @@ impl<'a> Simulation<'a> {
 
     /// Like [`finish`](Self::finish), with the instance that the run started from.
     pub(crate) fn finish_with_instance(mut self) -> Result<(Instance, Verdict)> {
-        let verdict = self.judge_at(Moment::END, true)?;
+        let verdict = self.run.judge_at(Moment::END, true)?;
         Ok((self.run.machine.instance.clone(), verdict))
-    }
-
-    fn typed<M>(self) -> Simulation<'a, M> {
-        Simulation::holding(self.run)
     }
 }
 
@@ -267,19 +245,19 @@ impl<'a, M: Memory> Simulation<'a, M> {
 
     /// Runs to the end, closes the trace and judges the run.
     pub fn finish(mut self) -> Result<Verdict> {
-        self.judge_at(Moment::END, true)
+        self.run.judge_at(Moment::END, true)
     }
 
     /// Ends the run at this moment, closes the trace and judges the run: `limit`, unless it is over. A
     /// simulation that is dropped instead leaves a trace that replays as `truncated`.
     pub fn stop(mut self) -> Result<Verdict> {
-        self.judge_at(Moment::Activation(0), true)
+        self.run.judge_at(Moment::Activation(0), true)
     }
 
     /// Judges the run as [`stop`](Self::stop) would, but lets it go on. Until it does, a trace that
     /// goes to a file is whole.
     pub fn verdict(&mut self) -> Result<Verdict> {
-        self.judge_at(Moment::Activation(0), false)
+        self.run.judge_at(Moment::Activation(0), false)
     }
 
     /// A copy of the system as it is now.
@@ -321,10 +299,8 @@ impl<'a, M: Memory> Simulation<'a, M> {
 
     /// A particle's memory as the algorithm's own type prints it, for people to read.
     pub fn memory_text(&self, index: usize) -> Option<String> {
-        Some((self.run.machine.algorithm.memory_text)(
-            self.run.machine.particle(index)?.memory,
-            false,
-        ))
+        let memory = self.run.machine.particle(index)?.memory;
+        Some((self.run.machine.algorithm.memory_text)(memory, false))
     }
 
     /// A measure's value now. The count of each state is a measure too.
@@ -340,19 +316,9 @@ impl<'a, M: Memory> Simulation<'a, M> {
 
     /// Like [`finish`](Self::finish), with the particles and no verdict.
     pub(super) fn finish_with_report(mut self) -> Result<Report<M>> {
-        let ending = self.end_at(Moment::END)?;
+        let ending = self.run_to(Moment::END)?.unwrap_or(Ending::Limit);
         self.run.conclude(ending, true)?;
-        Ok(Report::of(&self.run.machine, ending, self.run.elapsed))
-    }
-
-    fn end_at(&mut self, moment: Moment) -> Result<Ending> {
-        Ok(self.run_to(moment)?.unwrap_or(Ending::Limit))
-    }
-
-    fn judge_at(&mut self, moment: Moment, is_last: bool) -> Result<Verdict> {
-        let ending = self.end_at(moment)?;
-        let verdict = self.run.judge(ending)?;
-        self.run.conclude(ending, is_last).map(|()| verdict)
+        Ok(Report::of(&self.run.machine, ending))
     }
 }
 

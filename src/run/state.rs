@@ -30,8 +30,8 @@ enum Source {
 
 pub(super) struct Run {
     pub machine: Machine,
-    pub watchers: Watchers,
-    pub elapsed: Duration,
+    watchers: Watchers,
+    elapsed: Duration,
     source: Source,
     writer: Option<TraceWriter>,
     /// Why it cannot go on.
@@ -39,6 +39,25 @@ pub(super) struct Run {
 }
 
 impl Run {
+    pub(super) fn start(
+        algorithm: &AnyAlgorithm,
+        instance: Instance,
+        options: &Options,
+    ) -> Result<Self> {
+        if !options.force {
+            algorithm.validate(&instance)?;
+        }
+        let (rule, seed, scheduler) = (&algorithm.rule, options.seed, options.scheduler);
+        let parameters = match scheduler {
+            Scheduler::Threads => algorithm.parameters_on_threads(&options.parameters)?,
+            _ => algorithm.parameters(&options.parameters)?,
+        };
+        let threads = options.thread_count()?;
+        let header = Header::new(rule, &parameters, &instance, seed, scheduler, threads);
+        let test = options.limits.test.as_deref();
+        Self::new(algorithm, instance, header, test, options)
+    }
+
     /// The header gives the seed, the parameters, the scheduler and the test, and the options the rest.
     pub(super) fn new(
         algorithm: &AnyAlgorithm,
@@ -47,23 +66,17 @@ impl Run {
         test: Option<&str>,
         options: &Options,
     ) -> Result<Self> {
-        let (description, is_threaded) = (
-            &algorithm.description,
-            header.scheduler == Scheduler::Threads,
-        );
+        let description = &algorithm.description;
+        let (seed, particles) = (header.seed, header.particles);
+        let (scheduler, threads) = (header.scheduler, header.threads);
+        let is_threaded = scheduler == Scheduler::Threads;
         check_events(&options.events)?;
         if !options.events.is_empty() {
             header.events.clone_from(&options.events);
         }
         header.stop_test = StopTest::choose(description, test)?.map(|test| test.to_string());
-        header.leases = Some(options.has_leases(header.scheduler, header.particles)?);
-        let Header {
-            seed,
-            scheduler,
-            threads,
-            particles,
-            ..
-        } = header;
+        let has_leases = options.has_leases(scheduler, particles)?;
+        header.leases = Some(has_leases);
         let max_rounds = options.round_limit(description, &instance);
         tracing::info!(algorithm = algorithm.name(), particles, seed, %scheduler, threads, max_rounds, "starting");
         options.progress.begin_run(particles);
@@ -77,13 +90,10 @@ impl Run {
         let create = |path| TraceWriter::create(path, &header, &machine.instance);
         let writer = options.trace.as_deref().map(create).transpose()?;
         machine.recorder = writer.is_some().then(|| Recorder::new(machine.chooser()));
+        let jitter = options.jitter.then_some(seed);
         let mut run = Self {
             source: match is_threaded {
-                true => Source::Threads(Crew::new(
-                    threads,
-                    options.jitter.then_some(seed),
-                    header.leases == Some(true),
-                )),
+                true => Source::Threads(Crew::new(threads, jitter, has_leases)),
                 false => Source::Sequence(Sequence::new(&machine)),
             },
             watchers: Watchers::default(),
@@ -104,12 +114,8 @@ impl Run {
     /// Takes its first steps from a recording.
     pub(super) fn repeat(&mut self, reel: &mut Reel, until: Until) -> Result<()> {
         self.attempt(true, |run| {
-            reel.play(
-                &mut run.machine,
-                until,
-                &mut run.watchers,
-                run.source.as_sequence(),
-            )
+            let sequence = run.source.as_sequence();
+            reel.play(&mut run.machine, until, &mut run.watchers, sequence)
         })
     }
 
@@ -121,15 +127,7 @@ impl Run {
         test: Option<PauseTest>,
     ) -> Result<Option<Ending>> {
         let is_long = !moment.is_reached(&self.machine.tally);
-        self.attempt(is_long, |run| {
-            run.go_to(
-                moment,
-                &mut Pause {
-                    test,
-                    ..Pause::default()
-                },
-            )
-        })
+        self.attempt(is_long, |run| run.go_to(moment, test))
     }
 
     pub(super) fn step(&mut self, particle: usize) -> Result<Step> {
@@ -147,12 +145,8 @@ impl Run {
             _ => return Err(refusal("the run has reached its limit or passed its test")),
         }
         self.attempt(false, |run| {
-            let Self {
-                machine,
-                watchers,
-                source,
-                ..
-            } = run;
+            let (machine, watchers, source) =
+                (&mut run.machine, &mut run.watchers, &mut run.source);
             machine.hand_over(Chooser::Caller);
             let step = if is_awake {
                 if let Source::Threads(crew) = source {
@@ -162,12 +156,10 @@ impl Run {
                 machine.show(effect, round, 0, watchers)?
             } else {
                 machine.pass_turn(id);
-                watchers
-                    .see(machine, Seen::Sleeper(&passed))
-                    .map(|()| passed)?
+                watchers.see(machine, Seen::Sleeper(&passed))?;
+                passed
             };
-            run.go_to(Moment::Activation(0), &mut Pause::default())
-                .map(|_| step)
+            run.go_to(Moment::Activation(0), None).map(|_| step)
         })
     }
 
@@ -177,23 +169,24 @@ impl Run {
         self.attempt(false, |run| run.strike(run.machine.aim(kind, place)))
     }
 
-    /// A description that panics here fails the run.
-    pub(super) fn judge(&mut self, ending: Ending) -> Result<Verdict> {
-        self.attempt(false, |run| {
+    /// Runs to the moment, judges the run and [concludes](Self::conclude) it. A description that
+    /// panics here fails the run.
+    pub(super) fn judge_at(&mut self, moment: Moment, is_last: bool) -> Result<Verdict> {
+        let ending = self.advance(moment, None)?.unwrap_or(Ending::Limit);
+        let verdict = self.attempt(false, |run| {
             Ok(Verdict {
                 metrics: run.watchers.metrics(&run.machine),
                 ..Verdict::of(&run.machine, ending, false, run.elapsed)?
             })
-        })
+        })?;
+        self.conclude(ending, is_last).map(|()| verdict)
     }
 
     /// Makes the trace whole: for good if this `is_last`, and otherwise until the run goes on.
     pub(super) fn conclude(&mut self, ending: Ending, is_last: bool) -> Result<()> {
         if is_last {
-            let (rounds, activations) = (
-                self.machine.tally.last_change(),
-                self.machine.tally.activations,
-            );
+            let tally = &self.machine.tally;
+            let (rounds, activations) = (tally.last_change(), tally.activations);
             tracing::info!(?ending, rounds, activations, elapsed = ?self.elapsed, "finished");
         }
         self.attempt(false, |run| run.write_pending(true))?;
@@ -205,7 +198,12 @@ impl Run {
         }
     }
 
-    fn go_to(&mut self, moment: Moment, pause: &mut Pause) -> Result<Option<Ending>> {
+    fn go_to(&mut self, moment: Moment, test: Option<PauseTest>) -> Result<Option<Ending>> {
+        let pause = &mut Pause {
+            test,
+            asked_before_round: 0,
+            has_passed: false,
+        };
         loop {
             let (ending, machine) = (self.machine.ending()?, &mut self.machine);
             let own = Chooser::Scheduler(machine.scheduler);
@@ -234,19 +232,13 @@ impl Run {
     /// A test must see the whole system at the end of each round. A sequential scheduler stops there
     /// for it. Threads would need a barrier, so they run ahead, and the machine follows them.
     fn leg(&mut self, until: Until, pause: &mut Pause) -> Result<()> {
-        let Self {
-            machine,
-            watchers,
-            source,
-            ..
-        } = self;
+        let (machine, watchers) = (&mut self.machine, &mut self.watchers);
         let is_tested = machine.plan.test.is_some() || pause.test.is_some();
-        match source {
-            Source::Sequence(sequence) if is_tested => sequence.drive(
-                machine,
-                until.or(Moment::Round(machine.tally.round)),
-                watchers,
-            ),
+        let this_round = until.or(Moment::Round(machine.tally.round));
+        match &mut self.source {
+            Source::Sequence(sequence) if is_tested => {
+                sequence.drive(machine, this_round, watchers)
+            }
             Source::Sequence(sequence) => sequence.drive(machine, until, watchers),
             Source::Threads(crew) if !is_tested && watchers.care() == Care::None => {
                 crew.drive(machine, until)
@@ -304,12 +296,9 @@ impl Run {
         if let Err(error) = &outcome
             && let (Some(writer), Some(flaw)) = (self.writer.take(), &error.flaw)
         {
+            let footer = Footer::of(&self.machine, Ending::Broken, Some((**flaw).clone()));
             // The flaw matters more to the caller than a failure to record it.
-            let _ = writer.finish(&Footer::of(
-                &self.machine,
-                Ending::Broken,
-                Some((**flaw).clone()),
-            ));
+            let _ = writer.finish(&footer);
         }
         outcome
     }
@@ -319,12 +308,8 @@ impl Run {
         mut writer: TraceWriter,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let mut listener = self
-            .machine
-            .recorder
-            .as_mut()
-            .expect("a trace is recorded")
-            .listen();
+        let recorder = self.machine.recorder.as_mut().expect("a trace is recorded");
+        let mut listener = recorder.listen();
         let write = move || {
             std::iter::from_fn(|| listener.with_next(|record| writer.write(record)))
                 .collect::<Result<()>>()?;
@@ -340,11 +325,8 @@ impl Run {
             if let Some(recorder) = &mut self.machine.recorder {
                 recorder.hang_up();
             }
-            self.writer = Some(
-                writing
-                    .join()
-                    .unwrap_or_else(|payload| resume_unwind(payload))?,
-            );
+            let written = writing.join().unwrap_or_else(|it| resume_unwind(it));
+            self.writer = Some(written?);
             outcome.unwrap_or_else(|payload| resume_unwind(payload))
         })
     }
@@ -381,7 +363,6 @@ impl Source {
 }
 
 /// Asks the caller's test at once, and then at the end of each round.
-#[derive(Default)]
 struct Pause<'t> {
     test: Option<PauseTest<'t>>,
     asked_before_round: u64,

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::{FieldChange, field_changes};
 use crate::base::error::Result;
+use crate::lattice::Node;
 use crate::model::fault::{FaultKind, FaultReport};
 use crate::model::{Movement, Particle, Words};
 use crate::runtime::{Machine, Moment, Observer, Seen};
@@ -54,7 +55,11 @@ pub struct Position {
 
 impl Position {
     pub(crate) fn of(particle: &Particle<Words>) -> Self {
-        let [head, tail] = [particle.head, particle.tail].map(|node| [node.x, node.y]);
+        Self::at(particle.head, particle.tail)
+    }
+
+    pub(super) fn at(head: Node, tail: Node) -> Self {
+        let [head, tail] = [head, tail].map(|node| [node.x, node.y]);
         Self { head, tail }
     }
 }
@@ -130,16 +135,8 @@ impl fmt::Display for Account {
 
 impl fmt::Display for StepAccount {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            activation,
-            round,
-            particle,
-            ..
-        } = self;
-        write!(
-            f,
-            "activation {activation} (round {round}): particle {particle} "
-        )?;
+        let (number, round, id) = (self.activation, self.round, self.particle);
+        write!(f, "activation {number} (round {round}): particle {id} ")?;
         let has_written = self.touched.iter().any(|it| !it.fields.is_empty());
         f.write_str(match self.movement {
             Movement::Expand => "expands",

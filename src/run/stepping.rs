@@ -1,10 +1,10 @@
 //! Stepping through a trace from Rust.
 
 use std::marker::PhantomData;
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::{Playback, Report};
+use super::{Playback, Report, pause_if};
 use crate::base::error::Result;
 use crate::instance::Instance;
 use crate::lattice::Node;
@@ -64,11 +64,6 @@ impl<A: Algorithm> Replay<'_, A> {
         self.playback.tally.activations
     }
 
-    /// The round of the next activation, from 1.
-    pub fn round(&self) -> u64 {
-        self.playback.tally.round
-    }
-
     /// A particle as it is now, or `None` if there is no such particle.
     pub fn particle(&self, index: usize) -> Option<Particle<A::Memory>> {
         Some(self.playback.particle(index)?.unpacked())
@@ -80,12 +75,8 @@ impl<A: Algorithm> Replay<'_, A> {
     /// As [`step`](Self::step).
     pub fn fault(&mut self) -> Result<Option<&FaultReport>> {
         let before = self.playback.faults().len();
-        let mut single = Single {
-            is_done: false,
-            step: None,
-            takes_fault: true,
-        };
-        (self.playback).play(Moment::Activation(self.activations()), &mut single)?;
+        let now = Moment::Activation(self.activations());
+        self.playback.play(now, &mut UntilFaults(before + 1))?;
         Ok(self.playback.faults().get(before))
     }
 
@@ -96,13 +87,9 @@ impl<A: Algorithm> Replay<'_, A> {
     /// If the trace is damaged, or the rules do not do what it recorded. The message says where.
     #[inline]
     pub fn step(&mut self) -> Result<Option<Step>> {
-        let mut single = Single {
-            is_done: false,
-            step: None,
-            takes_fault: false,
-        };
-        self.playback.play(Moment::END, &mut single)?;
-        Ok(single.step)
+        let mut next = NextStep(None);
+        self.playback.play(Moment::END, &mut next)?;
+        Ok(next.0)
     }
 
     /// Plays whatever is left, and checks the result against the recorded one.
@@ -111,38 +98,37 @@ impl<A: Algorithm> Replay<'_, A> {
     /// As [`step`](Self::step).
     pub fn finish(mut self) -> Result<Report<A::Memory>> {
         self.playback.play(Moment::END, &mut ())?;
-        let (ending, elapsed) = self.playback.ending()?;
-        Ok(Report::of(&self.playback, ending, elapsed))
+        let ending = self.playback.ending()?;
+        Ok(Report::of(&self.playback, ending))
     }
 }
 
-/// Pauses a replay after one activation, or after one fault.
-struct Single {
-    takes_fault: bool,
-    is_done: bool,
-    step: Option<Step>,
+/// Pauses a replay once this many faults have happened.
+struct UntilFaults(usize);
+
+impl Observer for UntilFaults {
+    fn foresee(&mut self, machine: &Machine, _: Upcoming) -> Result<ControlFlow<()>> {
+        Ok(pause_if(machine.faults().len() >= self.0))
+    }
 }
 
-impl Observer for Single {
+/// Keeps the next activation of a replay, and pauses after it.
+struct NextStep(Option<Step>);
+
+impl Observer for NextStep {
     fn care(&self) -> Care {
         Care::None
     }
 
     #[inline]
     fn foresee(&mut self, _: &Machine, _: Upcoming) -> Result<ControlFlow<()>> {
-        Ok(if self.is_done {
-            Break(())
-        } else {
-            Continue(())
-        })
+        Ok(pause_if(self.0.is_some()))
     }
 
     #[inline]
     fn see(&mut self, _: &Machine, seen: Seen) -> Result<()> {
-        match seen {
-            Seen::Activation(step, _) => (self.step, self.is_done) = (Some(*step), true),
-            Seen::Fault(..) => self.is_done = self.takes_fault,
-            Seen::Sleeper(_) | Seen::Handover => {}
+        if let Seen::Activation(step, _) = seen {
+            self.0 = Some(*step);
         }
         Ok(())
     }

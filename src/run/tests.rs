@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow::Continue;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use parking_lot::Mutex;
 use rand::seq::IndexedRandom;
@@ -92,17 +92,17 @@ impl Case {
         }
     }
 
-    fn trace(&self) -> std::path::PathBuf {
+    fn trace(&self) -> PathBuf {
         self.folder.path().join("run.trace")
     }
 
+    fn second_trace(&self) -> PathBuf {
+        self.folder.path().join("continued.trace")
+    }
+
     fn start(&self, options: &Options) -> Simulation<'static> {
-        Simulation::of(
-            &self.registry.algorithms()[0],
-            self.instance.clone(),
-            options,
-        )
-        .unwrap()
+        let algorithm = self.registry.default_algorithm();
+        Simulation::of(algorithm, self.instance.clone(), options).unwrap()
     }
 
     fn start_traced(&self) -> Simulation<'static> {
@@ -116,26 +116,30 @@ impl Case {
         Ok(replay(&self.registry, trace, &options.until(until))?.verdict)
     }
 
-    /// With the same limits, and all else from the trace.
-    fn continued(&self, moment: Moment, trace: &Path) -> Result<Verdict> {
-        let mut options = self.options.clone().trace(trace);
+    /// With no checks, so that a broken run has a verdict too.
+    fn recorded(&self, trace: &Path) -> Verdict {
+        let replayed = replay(&self.registry, trace, &ReplayOptions::new());
+        replayed.unwrap().verdict
+    }
+
+    /// With the same limits, and all else from the trace. It writes the second trace.
+    fn continued(&self, moment: Moment) -> Result<Verdict> {
+        let mut options = self.options.clone().trace(self.second_trace());
         (options.limits.test, options.events) = (None, Vec::new());
         Simulation::resume_among(&self.registry, self.trace(), moment, &options)?.finish()
     }
 
+    #[track_caller]
+    fn assert_same(&self, one: &Result<Verdict>, other: &Result<Verdict>) {
+        assert_eq!(fields(one), fields(other), "{:?}", self.options);
+    }
+
     fn assert_replays(&self, trace: &Path, live: &Result<Verdict>) {
-        let plain = replay(&self.registry, trace, &ReplayOptions::new())
-            .unwrap()
-            .verdict;
+        let plain = self.recorded(trace);
         match live {
             Ok(verdict) => {
                 for until in [Moment::END, Moment::Activation(verdict.activations)] {
-                    assert_eq!(
-                        fields(&self.replayed(trace, until)),
-                        fields(live),
-                        "{:?}",
-                        self.options
-                    );
+                    self.assert_same(&self.replayed(trace, until), live);
                 }
             }
             Err(error) => {
@@ -202,9 +206,7 @@ fn compare_sequential_runs(count: u64) {
         };
         assert_eq!(fields(&stepped), expected, "paused: {context}");
 
-        let recorded = replay(&case.registry, case.trace(), &ReplayOptions::new())
-            .unwrap()
-            .verdict;
+        let recorded = case.recorded(&case.trace());
         let faults = recorded.events.iter();
         let moments = (faults
             .flat_map(|it| [Moment::Activation(it.activation), Moment::Round(it.round)]))
@@ -216,8 +218,7 @@ fn compare_sequential_runs(count: u64) {
             case.rng.random_range(0..=recorded.activations),
         )]);
         for moment in moments {
-            let trace = case.folder.path().join("continued.trace");
-            let continued = case.continued(moment, &trace);
+            let continued = case.continued(moment);
             assert_eq!(fields(&continued), expected, "from {moment:?}: {context}");
         }
         whole
@@ -246,8 +247,9 @@ fn a_run_on_threads_has_the_verdict_of_its_replay() {
     });
 }
 
-/// The round of the last change, by the paper's definition, in the full export.
-fn rounds_of_export(case: &Case, trace: &Path) -> u64 {
+/// Checks the round of the last change by the paper's definition, in the full export.
+#[track_caller]
+fn assert_export_has_rounds(case: &Case, trace: &Path, rounds: u64) {
     let mut playback = Playback::open(trace, &case.registry.algorithms()[0]).unwrap();
     let (mut round, mut last_change, mut served) = (1, 0, vec![false; playback.header.particles]);
     let count = |_: &_, seen: Seen| {
@@ -263,7 +265,7 @@ fn rounds_of_export(case: &Case, trace: &Path) -> u64 {
     };
     export(&mut playback, true, count)
         .unwrap_or_else(|error| panic!("{error}: {:?}", case.options));
-    last_change
+    assert_eq!(last_change, rounds, "{:?}", case.options);
 }
 
 #[test]
@@ -301,17 +303,11 @@ fn steps_by_hand_and_changes_of_scheduler_replay_with_their_rounds() {
         let is_greedy = (is_pure || verdict.scheduler.pacing() == Pacing::Free)
             && !has(case.options.seed as i64, Habit::WorksOn);
         if is_greedy && verdict.events.is_empty() {
-            assert_eq!(
-                rounds_of_export(case, &case.trace()),
-                verdict.rounds,
-                "{:?}",
-                case.options
-            );
+            assert_export_has_rounds(case, &case.trace(), verdict.rounds);
         }
-        let second = case.folder.path().join("continued.trace");
+        let second = case.second_trace();
         if !is_pure && verdict.scheduler != Scheduler::Threads {
-            let continued = case.continued(Moment::Activation(until), &second);
-            assert_eq!(fields(&continued), fields(&live), "{:?}", case.options);
+            case.assert_same(&case.continued(Moment::Activation(until)), &live);
         }
         let other = *Scheduler::ALL.choose(&mut case.rng).unwrap();
         case.options = Options {
@@ -320,19 +316,14 @@ fn steps_by_hand_and_changes_of_scheduler_replay_with_their_rounds() {
             ..case.options.clone().scheduler(other)
         };
         let moment = Moment::Activation(case.rng.random_range(0..=verdict.activations));
-        let taken_over = case.continued(moment, &second);
+        let taken_over = case.continued(moment);
         case.assert_replays(&second, &taken_over);
         if let Ok(new) = taken_over.as_ref()
             && is_greedy
             && other.pacing() == Pacing::Free
             && new.events.is_empty()
         {
-            assert_eq!(
-                rounds_of_export(case, &second),
-                new.rounds,
-                "{:?}",
-                case.options
-            );
+            assert_export_has_rounds(case, &second, new.rounds);
         }
         live
     });
@@ -348,13 +339,8 @@ fn a_free_scheduler_that_takes_over_an_ordered_round_waits_for_the_rest_of_it() 
         };
         case.options = case.options.clone().scheduler(Scheduler::Uniform);
         let moment = Moment::Activation(case.rng.random_range(0..=first.activations));
-        let second = case.folder.path().join("continued.trace");
-        if let Ok(verdict) = case.continued(moment, &second) {
-            assert_eq!(
-                rounds_of_export(&case, &second),
-                verdict.rounds,
-                "seed {seed}"
-            );
+        if let Ok(verdict) = case.continued(moment) {
+            assert_export_has_rounds(&case, &case.second_trace(), verdict.rounds);
         }
     });
 }

@@ -35,7 +35,9 @@ impl Watchers {
 
     /// As if the run ended here.
     pub(crate) fn metrics(&self, machine: &Machine) -> Option<Metrics> {
-        Some(self.metrics.clone()?.ended(machine))
+        let mut metrics = self.metrics.clone()?;
+        metrics.close_row(machine);
+        Some(metrics)
     }
 }
 
@@ -109,12 +111,7 @@ impl Checks {
             }),
         };
         held.map_err(|broken| {
-            let (
-                number,
-                Step {
-                    round, particle, ..
-                },
-            ) = (machine.tally.activations, *step);
+            let (number, round, particle) = (machine.tally.activations, step.round, step.particle);
             (Error::execution(broken).showing(Flaw::Invariant, Some(particle))).at(format_args!(
                 "an invariant breaks at activation {number} (round {round}, particle {particle})"
             ))

@@ -8,8 +8,8 @@ mod resuming;
 mod stopping;
 mod verdicts;
 
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, LazyLock};
 
 use crate::common::Sandbox;
 use coat_actors::Scheduler::{Adversarial, Permutation, RoundRobin, Threads, Uniform, WakeOrder};

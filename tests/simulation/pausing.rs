@@ -164,9 +164,7 @@ fn the_limits_of_the_options_end_the_run_for_good() {
 
 #[test]
 fn a_simulation_that_owns_its_instance_can_move_to_another_thread() {
-    let flag = Arc::default();
-    let simulation =
-        Simulation::new::<Coating>(blob(30, 1), &Options::new(1).interrupt(flag)).unwrap();
+    let simulation = Simulation::new::<Coating>(blob(30, 1), &Options::new(1)).unwrap();
     assert_eq!(simulation.state_name(0), Some("idle"));
     assert!(
         simulation.memory_text(0).unwrap().contains("Idle") && simulation.particle(30).is_none()
