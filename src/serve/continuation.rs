@@ -6,12 +6,12 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::limits;
+use super::plan::nodes;
 use crate::base::error::{Error, Result};
 use crate::base::input;
 use crate::base::wording::Thousands;
 use crate::instance::Instance;
 use crate::instance::limits::check_coordinates;
-use crate::lattice::Node;
 use crate::model::description::AnyAlgorithm;
 use crate::model::fault::{FaultKind, FaultReport};
 use crate::run::{Options, Simulation, Verdict};
@@ -36,12 +36,6 @@ struct DrawnFault {
     nodes: Vec<[i32; 2]>,
 }
 
-impl DrawnFault {
-    fn nodes(&self) -> Vec<Node> {
-        self.nodes.iter().map(|&[x, y]| Node::new(x, y)).collect()
-    }
-}
-
 /// Its errors do not name the file, which is seldom one that the user knows.
 pub(super) fn open_recording(trace: &Path) -> Result<Recording<'static>> {
     Recording::read(BufReader::new(input::open(trace)?))
@@ -49,37 +43,32 @@ pub(super) fn open_recording(trace: &Path) -> Result<Recording<'static>> {
 
 impl Continuation {
     /// `earlier` is the result of the run that it goes on from.
-    pub(super) fn parse(body: &[u8], earlier: &Verdict) -> Result<Self> {
-        let asked: Self = serde_json::from_slice(body).map_err(|cause| {
-            Error::input(format_args!(
-                "the request is not a moment with its damage: {cause}"
-            ))
-        })?;
-        let mut nodes = asked.damage.iter().flat_map(DrawnFault::nodes);
-        nodes.try_for_each(check_coordinates)?;
+    pub(super) fn check(&self, earlier: &Verdict) -> Result<()> {
+        let mut struck = self.damage.iter().flat_map(|fault| nodes(&fault.nodes));
+        struck.try_for_each(check_coordinates)?;
         let is_in_order = |(past, to_come): (&[_], &[_])| {
             let activation = |fault: &FaultReport| fault.activation;
             let earliest = past.last().map_or(0, activation);
             let latest = to_come.first().map_or(earlier.activations, activation);
-            (earliest..=latest).contains(&asked.activations)
+            (earliest..=latest).contains(&self.activations)
         };
-        if !(earlier.events.split_at_checked(asked.faults)).is_some_and(is_in_order) {
-            return Err(asked.no_such_moment());
+        if !(earlier.events.split_at_checked(self.faults)).is_some_and(is_in_order) {
+            return Err(self.no_such_moment());
         }
-        if asked.activations >= limits::ACTIVATIONS {
+        if self.activations >= limits::ACTIVATIONS {
             return Err(Error::input(format_args!(
                 "the editor stops a run after {} activations, so it cannot go on from here; `run --from` can",
                 Thousands(limits::ACTIVATIONS)
             )));
         }
-        if asked.damage.len() > limits::FAULTS_AT_ONCE {
+        if self.damage.len() > limits::FAULTS_AT_ONCE {
             return Err(Error::input(format_args!(
                 "{} faults are more than the {} that the editor takes at once",
-                asked.damage.len(),
+                self.damage.len(),
                 limits::FAULTS_AT_ONCE
             )));
         }
-        Ok(asked)
+        Ok(())
     }
 
     /// Repeats the earlier run up to the moment, and does the damage.
@@ -104,7 +93,7 @@ impl Continuation {
         }
         for fault in &self.damage {
             options.progress.stop_if_cancelled()?;
-            simulation.fault(fault.kind, fault.nodes())?;
+            simulation.fault(fault.kind, nodes(&fault.nodes))?;
             let system = simulation.system();
             match fault.kind {
                 FaultKind::Add => limits::check_size(0, system.particles().count())?,

@@ -26,8 +26,7 @@ use crate::model::description::AnyAlgorithm;
 use crate::render::glyph::{EDGE, Glyph};
 use crate::render::palette;
 use crate::render::viewer::{SHARED_STYLE, fill_in};
-use crate::run::Options;
-use crate::run::Playback;
+use crate::run::{Options, Playback};
 use crate::runtime::Scheduler;
 use crate::runtime::threads::cores;
 use crate::tools::import::{self, ImportOptions, Imported, Layout};
@@ -102,10 +101,7 @@ impl Editor {
         path: &Path,
         replay: Playback,
     ) -> Result<()> {
-        let algorithm = &replay.algorithm.clone();
-        let plan = self.plan_of_trace(name, algorithm, &replay)?;
-        let instance = replay.instance.clone();
-        let job = Job::new(name, algorithm, instance, Some(path), self.replay_command())?;
+        let (plan, job) = self.take_trace(name, &replay, Some(path))?;
         let filmed = job.film_given(replay)?;
         job.end.get_or_init(|| Ok(filmed));
         (self.first_plan, self.first_run) = (plan, Some(self.runs.add(job)));
@@ -114,19 +110,21 @@ impl Editor {
 
     pub(super) fn answer(&self, method: &str, uri: &Uri, body: &[u8]) -> Answer {
         let path: Vec<_> = uri.path().split('/').skip(1).collect();
+        let plan = || parse::<EditorPlan>(body, "a drawing with its settings");
         Ok(match (method, &path[..]) {
             ("GET", [""]) => Reply::html(fill_in(TEMPLATE, &STYLE, &MODULES)),
             ("GET", ["setup"]) => Reply::json(&self.setup()?),
-            ("GET", ["example"]) => Reply::json(&example(&query(uri)?)?),
+            ("GET", ["example"]) => {
+                let ExampleQuery { name, seed } = query(uri)?;
+                Reply::json(&drawing(&gallery::example(&name, seed)?, &[])?)
+            }
             ("POST", ["import"]) => Reply::json(&convert(query(uri)?, body)?),
-            ("POST", ["check"]) => Reply::json(&self.check(&EditorPlan::parse(body)?)?),
+            ("POST", ["check"]) => Reply::json(&self.check(&plan()?)?),
             ("POST", ["instance"]) => {
-                let plan = EditorPlan::parse(body)?;
+                let plan = plan()?;
                 csv(&plan.instance(self.algorithm(&plan)?)?)
             }
-            ("POST", ["runs"]) => {
-                Reply::json(&json!({ "id": self.start_run(EditorPlan::parse(body)?)? }))
-            }
+            ("POST", ["runs"]) => Reply::json(&json!({ "id": self.start_run(plan()?)? })),
             ("POST", ["traces"]) => Reply::json(&self.open_trace(query(uri)?, body)?),
             ("POST", ["runs", id, "continue"]) => {
                 Reply::json(&json!({ "id": self.continue_run(self.runs.get(id)?, body)? }))
@@ -146,21 +144,20 @@ impl Editor {
                 result_of(&*self.runs.get(id)?, part)?
             }
             _ => {
-                return Err(Reply::refusal(
-                    StatusCode::NOT_FOUND,
-                    format_args!("there is no {method} {}", excerpt(uri.path())),
-                ));
+                let why = format!("there is no {method} {}", excerpt(uri.path()));
+                return Err(Reply::refusal(StatusCode::NOT_FOUND, why));
             }
         })
     }
 
-    /// `None` if its instance is past the limits.
-    fn plan_of_trace(
+    /// Its drawing and settings, unless they are past the limits, and a job to film it.
+    fn take_trace(
         &self,
         name: &str,
-        algorithm: &AnyAlgorithm,
         replay: &Playback,
-    ) -> Result<Option<EditorPlan>> {
+        file: Option<&Path>,
+    ) -> Result<(Option<EditorPlan>, Job)> {
+        let (algorithm, instance) = (&replay.algorithm, &replay.instance);
         let (header, values) = (&replay.header, &replay.system().parameters.0);
         let mut plan = EditorPlan {
             name: name.into(),
@@ -175,7 +172,9 @@ impl Editor {
             seed: header.seed.to_string(),
             ..self.usual_plan(algorithm)?
         };
-        Ok(plan.draw(&replay.instance).ok().map(|()| plan))
+        let command = self.replay_command();
+        let job = Job::new(name, algorithm, instance.clone(), file, command)?;
+        Ok((plan.draw(instance).ok().map(|()| plan), job))
     }
 
     /// A trace does not say by which limits its run was stopped, so only a replay repeats it.
@@ -285,18 +284,15 @@ impl Editor {
         let algorithm = self.algorithm(&plan)?;
         let (instance, options) = (plan.instance(algorithm)?, plan.options(algorithm)?);
         algorithm.validate(&instance)?;
-        let command = format!(
-            "{} {}",
-            self.program,
-            run_arguments(&plan.algorithm, &options)
-        );
+        let command = run_command(&self.program, &plan.algorithm, &options);
         let job = Job::new(&plan.name, algorithm, instance, None, command)?;
         self.runs.start(job, |job| job.run(options))
     }
 
     fn continue_run(&self, earlier: Arc<Job>, body: &[u8]) -> Result<u64, Reply> {
         let verdict = earlier.result()?.0.clone();
-        let how = Continuation::parse(body, &verdict)?;
+        let how: Continuation = parse(body, "a moment with its damage")?;
+        how.check(&verdict)?;
         let (instance, command) = (earlier.instance.clone(), self.replay_command());
         let job = Job::new(&earlier.name, &earlier.algorithm, instance, None, command)?;
         // The work holds the earlier job, so that its trace outlives its place among those kept.
@@ -309,19 +305,16 @@ impl Editor {
         limits::check_size(recording.header.object_nodes, recording.header.particles)?;
         let rules: Vec<_> = self.algorithms.iter().map(|(_, it)| it.rule).collect();
         let (_, algorithm) = &self.algorithms[recording.header.find_rule(&rules)?];
-        let replay = Playback::new(recording, algorithm)?;
-        let plan = self.plan_of_trace(&name, algorithm, &replay)?;
-        let instance = replay.instance.clone();
-        let job = Job::new(&name, algorithm, instance, None, self.replay_command())?;
+        let (plan, job) = self.take_trace(&name, &Playback::new(recording, algorithm)?, None)?;
         std::fs::write(&job.trace, bytes).map_err(|cause| cannot_write(&job.trace, &cause))?;
         let id = self.runs.start(job, |job| job.film_given(job.replay()?))?;
         Ok(json!({ "id": id, "plan": plan }))
     }
 }
 
-/// For the command that the editor offers for copying.
-fn run_arguments(algorithm: &str, options: &Options) -> String {
-    let mut command = format!("run instance.csv --algorithm {algorithm}");
+/// What the editor offers for copying.
+fn run_command(program: &str, algorithm: &str, options: &Options) -> String {
+    let mut command = format!("{program} run instance.csv --algorithm {algorithm}");
     for (name, value) in &options.parameters {
         command += &format!(" --param {name}={}", value.trim());
     }
@@ -330,6 +323,11 @@ fn run_arguments(algorithm: &str, options: &Options) -> String {
         None => format!(" --scheduler {}", options.scheduler),
     };
     command + &format!(" --seed {}", options.seed)
+}
+
+fn parse<T: DeserializeOwned>(body: &[u8], what: &str) -> Result<T> {
+    serde_json::from_slice(body)
+        .map_err(|cause| Error::input(format_args!("the request is not {what}: {cause}")))
 }
 
 fn query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
@@ -349,10 +347,6 @@ struct ExampleQuery {
     seed: u64,
 }
 
-fn example(ExampleQuery { name, seed }: &ExampleQuery) -> Result<Value> {
-    drawing(&gallery::example(name, *seed)?, &[])
-}
-
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct ImportQuery {
@@ -363,29 +357,18 @@ struct ImportQuery {
     invert: bool,
 }
 
-fn convert(
-    ImportQuery {
-        layout,
-        width,
-        largest,
-        join,
-        invert,
-    }: ImportQuery,
-    bytes: &[u8],
-) -> Result<Value> {
-    if width.is_some_and(|width| !(1..=limits::IMPORT_WIDTH).contains(&width)) {
-        return Err(Error::input(format_args!(
-            "the width must be from 1 to {}",
-            limits::IMPORT_WIDTH
-        )));
+fn convert(query: ImportQuery, bytes: &[u8]) -> Result<Value> {
+    let most = limits::IMPORT_WIDTH;
+    if query.width.is_some_and(|it| !(1..=most).contains(&it)) {
+        return Err(Error::input(format!("the width must be from 1 to {most}")));
     }
     let options = ImportOptions {
-        layout: layout.map(|name| name.parse()).transpose()?,
-        width,
+        layout: query.layout.map(|name| name.parse()).transpose()?,
+        width: query.width,
         ..ImportOptions::new()
-            .largest(largest)
-            .join(join)
-            .invert(invert)
+            .largest(query.largest)
+            .join(query.join)
+            .invert(query.invert)
     };
     let Imported { instance, warnings } = import::convert(bytes, &options)?;
     drawing(&instance, &warnings)

@@ -1,15 +1,14 @@
 //! HTTP on loopback. One thread does the reading and writing, and a few others the answering.
 
-use std::convert::Infallible;
 use std::net::{Ipv4Addr, TcpListener};
 use std::sync::Arc;
 use std::time::Duration;
 
-use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
+use http_body_util::{BodyExt, LengthLimitError, Limited};
 use hyper::body::{Body, Bytes, Incoming};
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
-use hyper::{Method, Request, Response, StatusCode};
+use hyper::{Method, Request, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::io::AsyncWriteExt;
 use tokio::net::TcpStream;
@@ -25,17 +24,6 @@ use crate::base::progress::Progress;
 /// Between looks for a cancellation.
 const GLANCE: Duration = Duration::from_millis(100);
 const LINGERING: Duration = Duration::from_secs(2);
-
-const HEADERS: [(&str, &str); 4] = [
-    (
-        "content-security-policy",
-        "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:; \
-         connect-src 'self'; frame-src 'self'; frame-ancestors 'self'; form-action 'none'; base-uri 'none'",
-    ),
-    ("cache-control", "no-store"),
-    ("referrer-policy", "same-origin"),
-    ("x-content-type-options", "nosniff"),
-];
 
 pub(crate) struct Server {
     listener: TcpListener,
@@ -85,12 +73,8 @@ impl Server {
             let listener = tokio::net::TcpListener::from_std(self.listener).map_err(failed)?;
             let seats = Arc::new(Semaphore::new(limits::CONNECTIONS));
             while !progress.is_cancelled() {
-                let next = async {
-                    (
-                        Arc::clone(&seats).acquire_owned().await,
-                        listener.accept().await,
-                    )
-                };
+                let seat = Arc::clone(&seats).acquire_owned();
+                let next = async { (seat.await, listener.accept().await) };
                 match timeout(GLANCE, next).await {
                     Ok((seat, Ok((stream, _)))) => {
                         let site = Arc::clone(&site);
@@ -115,11 +99,8 @@ async fn converse(stream: TcpStream, site: Arc<Site>) {
     let service = service_fn(|request| {
         let site = Arc::clone(&site);
         Box::pin(async move {
-            Ok::<_, Infallible>(response(
-                answer(request, site)
-                    .await
-                    .unwrap_or_else(|refusal| refusal),
-            ))
+            let (Ok(reply) | Err(reply)) = answer(request, site).await;
+            reply.into_response()
         })
     });
     let mut http = http1::Builder::new();
@@ -132,11 +113,8 @@ async fn converse(stream: TcpStream, site: Arc<Site>) {
             // Closing on unread data resets the connection, and the client would lose its refusal.
             let mut stream = parts.io.into_inner();
             if stream.shutdown().await.is_ok() {
-                let _ = timeout(
-                    LINGERING,
-                    tokio::io::copy(&mut stream, &mut tokio::io::sink()),
-                )
-                .await;
+                let mut nowhere = tokio::io::sink();
+                let _ = timeout(LINGERING, tokio::io::copy(&mut stream, &mut nowhere)).await;
             }
         }
         Err(cause) => tracing::debug!("a connection broke off: {cause}"),
@@ -155,33 +133,21 @@ async fn answer(request: Request<Incoming>, site: Arc<Site>) -> Answer {
     };
     let answering =
         tokio::task::spawn_blocking(move || site.editor.answer(method.as_str(), &head.uri, &body));
-    answering.await.map_err(|cause| {
-        Reply::refusal(
-            StatusCode::INTERNAL_SERVER_ERROR,
-            format_args!("the server failed: {cause}"),
-        )
-    })?
+    let failed = |cause| Error::execution(format_args!("the server failed: {cause}"));
+    answering.await.map_err(failed)?
 }
 
 async fn read_body(body: Incoming) -> Result<Bytes, Reply> {
     let too_large = || {
-        Reply::refusal(
-            StatusCode::PAYLOAD_TOO_LARGE,
-            format_args!(
-                "the request is larger than the limit of {} MiB",
-                limits::BODY_BYTES >> 20
-            ),
-        )
+        let most = limits::BODY_BYTES >> 20;
+        let why = format_args!("the request is larger than the limit of {most} MiB");
+        Reply::refusal(StatusCode::PAYLOAD_TOO_LARGE, why)
     };
     if body.size_hint().lower() > limits::BODY_BYTES as u64 {
         return Err(too_large());
     }
-    match timeout(
-        limits::PATIENCE,
-        Limited::new(body, limits::BODY_BYTES).collect(),
-    )
-    .await
-    {
+    let reading = Limited::new(body, limits::BODY_BYTES).collect();
+    match timeout(limits::PATIENCE, reading).await {
         Ok(Ok(whole)) => Ok(whole.to_bytes()),
         Ok(Err(cause)) if cause.is::<LengthLimitError>() => Err(too_large()),
         Ok(Err(cause)) => Err(Reply::refusal(
@@ -193,22 +159,4 @@ async fn read_body(body: Incoming) -> Result<Bytes, Reply> {
             "the request's body did not arrive in time",
         )),
     }
-}
-
-fn response(
-    Reply {
-        status,
-        media_type,
-        body,
-    }: Reply,
-) -> Response<Full<Bytes>> {
-    let mut response = Response::builder()
-        .status(status)
-        .header("content-type", media_type);
-    for (name, value) in HEADERS {
-        response = response.header(name, value);
-    }
-    response
-        .body(Full::new(body))
-        .expect("the headers are constants")
 }

@@ -42,7 +42,7 @@ pub(super) struct Job {
     activations: OnceLock<u64>,
     filmed: AtomicU64,
     /// The error is why there is no page.
-    pub end: OnceLock<Result<Filmed, String>>,
+    pub end: OnceLock<Result<Filmed>>,
 }
 
 impl Job {
@@ -72,6 +72,10 @@ impl Job {
             filmed: AtomicU64::new(0),
             end: OnceLock::new(),
         })
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        self.end.get().is_some()
     }
 
     pub(super) fn cancel(&self) {
@@ -113,7 +117,7 @@ impl Job {
                 json!({ "state": "done", "summary": verdict, "command": self.command })
             }
             (Some(Err(_)), _) if self.filming.is_cancelled() => json!({ "state": "cancelled" }),
-            (Some(Err(why)), _) => json!({ "state": "failed", "error": why }),
+            (Some(Err(why)), _) => json!({ "state": "failed", "error": why.to_string() }),
         }
     }
 
@@ -164,14 +168,8 @@ impl Job {
             selected: None,
         };
         replay.report_to(&self.filming);
-        let mut counter = Counter(&self.filmed);
-        let page = Page::make(
-            &opening,
-            &mut replay,
-            Moment::END,
-            limits::PAGE_BYTES,
-            &mut counter,
-        )?;
+        let (room, counter) = (limits::PAGE_BYTES, &mut Counter(&self.filmed));
+        let page = Page::make(&opening, &mut replay, Moment::END, room, counter)?;
         Ok((page.verdict, page.html.into()))
     }
 }

@@ -37,15 +37,11 @@ pub(super) fn pairs(nodes: &[Node]) -> Vec<[i32; 2]> {
     nodes.iter().map(|node| [node.x, node.y]).collect()
 }
 
-impl EditorPlan {
-    pub(super) fn parse(body: &[u8]) -> Result<Self> {
-        serde_json::from_slice(body).map_err(|cause| {
-            Error::input(format_args!(
-                "the request is not a drawing with its settings: {cause}"
-            ))
-        })
-    }
+pub(super) fn nodes(pairs: &[[i32; 2]]) -> Vec<Node> {
+    pairs.iter().map(|&[x, y]| Node::new(x, y)).collect()
+}
 
+impl EditorPlan {
     /// Takes the instance's object, and its particles if it has any.
     pub(super) fn draw(&mut self, instance: &Instance) -> Result<()> {
         limits::check_size(instance.object().len(), instance.particles().len())?;
@@ -57,7 +53,6 @@ impl EditorPlan {
     }
 
     pub(super) fn instance(&self, algorithm: &AnyAlgorithm) -> Result<Instance> {
-        let nodes = |pairs: &[[i32; 2]]| pairs.iter().map(|&[x, y]| Node::new(x, y)).collect();
         if self.arrangement == AS_DRAWN {
             limits::check_size(self.object.len(), self.particles.len())?;
             return Instance::new(nodes(&self.object), nodes(&self.particles));
@@ -74,12 +69,8 @@ impl EditorPlan {
         if bare.object().is_empty() && algorithm.description.is_coating {
             return Ok(bare);
         }
-        let instance = Instance::populate(
-            bare.object().to_vec(),
-            count,
-            arrangement,
-            number("seed", &self.seed)?,
-        )?;
+        let seed = number("seed", &self.seed)?;
+        let instance = Instance::populate(bare.object().to_vec(), count, arrangement, seed)?;
         limits::check_size(0, instance.particles().len()).map(|()| instance)
     }
 

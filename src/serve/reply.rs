@@ -1,15 +1,20 @@
 //! An answer to a request.
 
-use hyper::StatusCode;
+use http_body_util::Full;
 use hyper::body::Bytes;
+use hyper::{Response, StatusCode};
 use serde_json::{Value, json};
 
 use crate::base::error::{Error, ErrorKind};
 
+const CONTENT_SECURITY_POLICY: &str = "\
+    default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:; \
+    connect-src 'self'; frame-src 'self'; frame-ancestors 'self'; form-action 'none'; base-uri 'none'";
+
 pub(super) struct Reply {
-    pub status: StatusCode,
-    pub media_type: &'static str,
-    pub body: Bytes,
+    status: StatusCode,
+    media_type: &'static str,
+    body: Bytes,
 }
 
 /// Either side is sent. The error is one whose status is not 200.
@@ -37,6 +42,17 @@ impl Reply {
             status,
             ..Self::json(&json!({ "error": why.to_string() }))
         }
+    }
+
+    pub(super) fn into_response(self) -> hyper::http::Result<Response<Full<Bytes>>> {
+        Response::builder()
+            .status(self.status)
+            .header("content-type", self.media_type)
+            .header("content-security-policy", CONTENT_SECURITY_POLICY)
+            .header("cache-control", "no-store")
+            .header("referrer-policy", "same-origin")
+            .header("x-content-type-options", "nosniff")
+            .body(Full::new(self.body))
     }
 }
 

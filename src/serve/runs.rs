@@ -1,6 +1,6 @@
 //! The runs that the page has started. Each has a thread, which runs it and then films it.
 
-use std::collections::VecDeque;
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
@@ -14,14 +14,13 @@ use super::reply::Reply;
 use crate::base::error::{Error, Result};
 
 struct Entry {
-    id: u64,
     job: Arc<Job>,
     thread: Option<JoinHandle<()>>,
 }
 
-/// Oldest first. They are numbered from 1.
+/// By their numbers, which count from 1.
 #[derive(Default)]
-pub(super) struct Runs(Mutex<VecDeque<Entry>>);
+pub(super) struct Runs(Mutex<BTreeMap<u64, Entry>>);
 
 impl Runs {
     pub(super) fn start(
@@ -30,12 +29,8 @@ impl Runs {
         work: impl FnOnce(&Job) -> Result<Filmed> + Send + 'static,
     ) -> Result<u64, Reply> {
         let mut entries = self.0.lock();
-        if entries
-            .iter()
-            .filter(|entry| entry.job.end.get().is_none())
-            .count()
-            >= limits::RUNS_AT_ONCE
-        {
+        let going_on = entries.values().filter(|entry| !entry.job.is_over());
+        if going_on.count() >= limits::RUNS_AT_ONCE {
             let why = format_args!(
                 "{} runs are going on, which is the limit; wait for one, or cancel it",
                 limits::RUNS_AT_ONCE
@@ -45,21 +40,13 @@ impl Runs {
         let job = Arc::new(job);
         let own = Arc::clone(&job);
         let thread = thread::Builder::new().name("run".into()).spawn(move || {
-            let ended = catch_unwind(AssertUnwindSafe(|| work(&own)));
-            let ended = ended.unwrap_or_else(|payload| {
-                Err(Error::panicked(
-                    "the algorithm's description panicked",
-                    &*payload,
-                ))
-            });
-            own.end
-                .get_or_init(|| ended.map_err(|error| error.to_string()));
+            let panicked =
+                |it: Box<_>| Error::panicked("the algorithm's description panicked", &*it);
+            let ended = catch_unwind(AssertUnwindSafe(|| work(&own))).map_err(panicked);
+            own.end.get_or_init(|| ended.flatten());
         });
-        Ok(push(
-            &mut entries,
-            job,
-            Some(thread.map_err(|cause| Error::io("start a thread", &cause))?),
-        ))
+        let thread = thread.map_err(|cause| Error::io("start a thread", &cause))?;
+        Ok(push(&mut entries, job, Some(thread)))
     }
 
     /// Adds one that is over.
@@ -68,43 +55,32 @@ impl Runs {
     }
 
     pub(super) fn get(&self, id: &str) -> Result<Arc<Job>, Reply> {
-        let found = self
-            .0
-            .lock()
-            .iter()
-            .find(|entry| id.parse() == Ok(entry.id))
-            .map(|entry| Arc::clone(&entry.job));
+        let found = (id.parse().ok()).and_then(|id| Some(Arc::clone(&self.0.lock().get(&id)?.job)));
         found.ok_or_else(|| {
-            Reply::refusal(
-                StatusCode::NOT_FOUND,
-                format_args!(
-                    "there is no such run; the server keeps its last {}",
-                    limits::RUNS_KEPT
-                ),
-            )
+            let kept = limits::RUNS_KEPT;
+            let why = format_args!("there is no such run; the server keeps its last {kept}");
+            Reply::refusal(StatusCode::NOT_FOUND, why)
         })
     }
 }
 
-fn push(entries: &mut VecDeque<Entry>, job: Arc<Job>, thread: Option<JoinHandle<()>>) -> u64 {
-    let id = entries.back().map_or(1, |newest| newest.id + 1);
+fn push(entries: &mut BTreeMap<u64, Entry>, job: Arc<Job>, thread: Option<JoinHandle<()>>) -> u64 {
+    let id = entries.last_key_value().map_or(1, |(newest, _)| newest + 1);
     if entries.len() >= limits::RUNS_KEPT
-        && let Some(oldest) = entries
-            .iter()
-            .position(|entry| entry.job.end.get().is_some())
+        && let Some((&oldest, _)) = entries.iter().find(|(_, entry)| entry.job.is_over())
     {
-        entries.remove(oldest);
+        entries.remove(&oldest);
     }
-    entries.push_back(Entry { id, job, thread });
+    entries.insert(id, Entry { job, thread });
     id
 }
 
 /// The threads must end before the process does, or their temporary files would stay.
 impl Drop for Runs {
     fn drop(&mut self) {
-        let entries = self.0.get_mut();
-        entries.iter().for_each(|entry| entry.job.cancel());
-        for thread in entries.drain(..).filter_map(|entry| entry.thread) {
+        let entries = std::mem::take(self.0.get_mut());
+        entries.values().for_each(|entry| entry.job.cancel());
+        for thread in entries.into_values().filter_map(|entry| entry.thread) {
             // Its panics are caught, and already on its job.
             let _ = thread.join();
         }
