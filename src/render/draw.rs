@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::gif::Gif;
-use super::image::warning_of_cut;
 use super::picture::{Picture, Scene};
 use super::raster::SCREEN_DPI;
 use super::trace_pictures::TracePictures;
@@ -45,12 +44,14 @@ pub fn draw_instance(
 /// # Errors
 /// If an option is out of range or needs a trace, or if the call is cancelled.
 pub fn draw_system(saved: &SavedSystem, options: &PictureOptions) -> Result<Image> {
+    let (algorithm, system) = (saved.algorithm(), saved.any());
+    let appearance = &algorithm.description.appearance;
+    let scene = || Scene::of_system(system, appearance, options.colour, &saved.stranded);
     let picture = || Picture {
-        title: algorithms::title(saved.algorithm().rule.name, saved.any().parameters),
-        warning: String::new(),
-        appearance: Some(&saved.algorithm().description.appearance),
-        scenes: vec![Scene::of_saved(saved, options.colour)],
-        film: None,
+        title: algorithms::title(algorithm.name(), system.parameters),
+        appearance: Some(appearance),
+        scenes: vec![scene()],
+        ..Picture::default()
     };
     draw_still("a single moment", picture, Vec::new(), options)
 }
@@ -105,38 +106,25 @@ pub fn draw_trace(
     options: &PictureOptions,
 ) -> Result<Image> {
     options.check()?;
-    let path = trace.as_ref();
     let pictures = TracePictures {
-        path,
-        algorithm: &registry.open(path)?.algorithm.clone(),
+        registry,
+        path: trace.as_ref(),
         options,
     };
     let refuse = |why: &str| Err(Error::input(why).naming(&["moments", "until"]));
-    let until = [options.until.unwrap_or(Moment::END)];
-    let (mut image, cut) = match (options.format, &options.moments[..]) {
-        (Format::Gif, []) => pictures.animation(until[0])?,
-        (Format::Gif, _) => {
-            return refuse("`moments` gives one still picture, and a GIF is an animation");
-        }
+    let until = options.until.unwrap_or(Moment::END);
+    match (options.format, options.moments.len()) {
+        (Format::Gif, 0) => pictures.animation(until),
+        (Format::Gif, _) => refuse("`moments` gives one still picture, and a GIF is an animation"),
         _ if options.start.is_some() => {
             let why = "`start` is for a GIF; `until` chooses the moment of a still picture";
-            return Err(Error::input(why).naming(&["start", "until"]));
+            Err(Error::input(why).naming(&["start", "until"]))
         }
-        (_, [_, ..]) if options.until.is_some() => {
-            return refuse("give `moments` or `until`, and not both");
-        }
-        (_, many) if many.len() > MOST_MOMENTS => {
-            return refuse(&format!(
-                "`moments` lists {}, and the limit is {MOST_MOMENTS}",
-                many.len()
-            ));
-        }
-        (still, moments) => {
-            let (svg, cut) = pictures.still(if moments.is_empty() { &until } else { moments })?;
-            options.progress.stop_if_cancelled()?;
-            (still.image(&svg, SCREEN_DPI)?, cut)
-        }
-    };
-    image.warnings.extend(cut.map(warning_of_cut));
-    Ok(image)
+        (_, 0) => pictures.still(&[until]),
+        _ if options.until.is_some() => refuse("give `moments` or `until`, and not both"),
+        (_, ..=MOST_MOMENTS) => pictures.still(&options.moments),
+        (_, many) => refuse(&format!(
+            "`moments` lists {many}, and the limit is {MOST_MOMENTS}"
+        )),
+    }
 }

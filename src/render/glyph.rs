@@ -89,13 +89,10 @@ impl Glyph {
         if let Some(turn) = look.tail {
             (glyph.body.outline, glyph.body.turn) = (EXPANDED, turn);
         }
-        for (badge, count) in appearance
-            .badges
-            .iter()
-            .zip(look.badges)
-            .filter(|&(_, count)| count > 0)
-        {
-            glyph = glyph.with_badge(badge.shape, count);
+        for (badge, count) in appearance.badges.iter().zip(look.badges) {
+            if count > 0 {
+                glyph = glyph.with_badge(badge.shape, count);
+            }
         }
         for (arrow, turn) in appearance.arrows.iter().zip(look.arrows) {
             glyph
@@ -186,31 +183,21 @@ pub(super) fn state_legend(appearance: &Appearance) -> Vec<LegendEntry> {
         .collect()
 }
 
-/// Everything but the states: the object if there is one, `expanded`, the arrows and the badges.
-pub(super) fn symbol_legend(appearance: &Appearance, has_object: bool) -> Vec<LegendEntry> {
+/// What a particle can show besides its state: `expanded`, the arrows and the badges.
+pub(super) fn symbol_legend(appearance: &Appearance) -> Vec<LegendEntry> {
     let backing = || Glyph::disc(palette::BACKING);
-    let expanded = Glyph::bare(Patch {
-        outline: EXPANDED,
-        turn: 3,
-        colour: palette::BACKING,
-    });
-    let mut entries = Vec::from_iter(has_object.then(object_legend));
-    entries.push(expanded.labelled(
-        "expanded",
-        "It occupies two nodes. The wide end is its head.",
-    ));
-    entries.extend(appearance.arrows.iter().map(|arrow| {
-        Glyph {
-            details: vec![pointing(arrow.shape, 0)],
-            ..backing()
-        }
-        .labelled(arrow.name, arrow.meaning)
-    }));
-    let badges = appearance.badges.iter();
-    entries.extend(badges.map(|badge| {
-        backing()
-            .with_badge(badge.shape, 1)
-            .labelled(badge.name, badge.meaning)
-    }));
+    let mut expanded = backing();
+    (expanded.body.outline, expanded.body.turn) = (EXPANDED, 3);
+    let meaning = "It occupies two nodes. The wide end is its head.";
+    let mut entries = vec![expanded.labelled("expanded", meaning)];
+    for arrow in &appearance.arrows {
+        let mut glyph = backing();
+        glyph.details.push(pointing(arrow.shape, 0));
+        entries.push(glyph.labelled(arrow.name, arrow.meaning));
+    }
+    for badge in &appearance.badges {
+        let glyph = backing().with_badge(badge.shape, 1);
+        entries.push(glyph.labelled(badge.name, badge.meaning));
+    }
     entries
 }

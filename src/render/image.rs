@@ -8,6 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::base::message::Warning;
 use crate::base::output::Kind;
 use crate::base::wording::Thousands;
+use crate::run::Playback;
 
 /// A picture or a figure.
 #[derive(Clone, Debug)]
@@ -90,9 +91,10 @@ impl Format {
     }
 }
 
-pub(super) fn warning_of_cut(activations: u64) -> Warning {
-    Warning::new(format_args!(
-        "the trace is truncated; it is shown up to the cut, after activation {}",
-        Thousands(activations)
-    ))
+/// If the replay has run into the cut of a truncated trace.
+pub(super) fn warning_of_cut(replay: &Playback) -> Option<Warning> {
+    let last = Thousands(replay.tally.activations);
+    let text =
+        format!("the trace is truncated; it is shown up to the cut, after activation {last}");
+    replay.is_cut_short().then(|| Warning::new(text))
 }

@@ -1,16 +1,19 @@
 //! Pictures of a trace: some moments, or an animation.
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{self, Continue};
 use std::path::Path;
 
+use super::Image;
 use super::gif::Gif;
+use super::image::warning_of_cut;
 use super::picture::{Bounds, FilmFrame, Picture, PictureOptions, Scene};
+use super::raster::SCREEN_DPI;
 use crate::algorithms;
 use crate::base::error::{Error, Result};
 use crate::base::wording::Thousands;
-use crate::model::description::AnyAlgorithm;
 use crate::model::fault::FaultKind;
-use crate::run::Playback;
+use crate::run::registry::Registry;
+use crate::run::{Playback, pause_if};
 use crate::runtime::{Care, Machine, Moment, Observer, Seen, Upcoming};
 
 /// How long a frame of an animation shows, in hundredths of a second.
@@ -22,16 +25,12 @@ const LAST_DELAY: u16 = 250;
 const CUT_SHORT: &str = "The trace is cut short, so its end is not the end of the run.";
 
 pub(crate) struct TracePictures<'a> {
+    pub registry: &'a Registry,
     pub path: &'a Path,
-    pub algorithm: &'a AnyAlgorithm,
     pub options: &'a PictureOptions,
 }
 
-/// A picture, and the number of activations in its trace if it runs into the cut of a truncated one.
-pub(crate) type Drawn<T> = (T, Option<u64>);
-
 /// What pictures need to remember of a replay's past.
-#[derive(Default)]
 struct Past {
     /// For each particle, the worker that ran it last.
     workers: Vec<Option<u16>>,
@@ -93,86 +92,50 @@ impl<F: FnMut(&Machine, &Past, Phase) -> Result<ControlFlow<()>>> Observer for M
     }
 }
 
-/// What the first playing of an animation finds, between its start and its end.
-#[derive(Default)]
-struct Survey {
-    /// Every node that the object or a particle occupies, and those of the object alone.
-    bounds: Bounds,
-    object_bounds: Bounds,
-    most_nodes: usize,
-    /// At how many moments faults happen.
-    struck_moments: u32,
-    has_stranded: bool,
-}
-
 impl TracePictures<'_> {
-    /// The moments side by side, in the order given, as SVG.
-    pub(crate) fn still(&self, moments: &[Moment]) -> Result<Drawn<String>> {
+    /// The moments side by side, in the order given.
+    pub(crate) fn still(&self, moments: &[Moment]) -> Result<Image> {
         let (mut replay, mut past) = self.start()?;
         let mut scenes: Vec<_> = moments.iter().map(|_| None).collect();
-        self.play(
-            &mut replay,
-            &mut past,
-            Moment::END,
-            |machine, past, phase| {
-                for (scene, until) in scenes.iter_mut().zip(moments) {
-                    if scene.is_none()
-                        && phase != Phase::BeforeFaults
-                        && until.is_reached(&machine.tally)
-                    {
-                        *scene = Some(self.scene(machine, past, *until));
-                    }
+        let take_scenes = |machine: &Machine, past: &Past, phase| {
+            for (scene, until) in scenes.iter_mut().zip(moments) {
+                if phase != Phase::BeforeFaults && until.is_reached(&machine.tally) {
+                    scene.get_or_insert_with(|| self.scene(machine, past, *until));
                 }
-                Ok(pause_if(scenes.iter().all(Option::is_some)))
-            },
-        )?;
+            }
+            Ok(pause_if(scenes.iter().all(Option::is_some)))
+        };
+        self.play(&mut replay, &mut past, Moment::END, take_scenes)?;
         let or_end = |(scene, &until): (Option<_>, _)| {
             scene.unwrap_or_else(|| self.scene(&replay, &past, until))
         };
         let scenes = scenes.into_iter().zip(moments).map(or_end).collect();
-        let picture = Picture {
-            warning: warning(&replay),
-            ..self.picture(&replay, scenes)
-        };
-        Ok((picture.into_svg(self.options)?, cut(&replay)))
+        let cut = warning_of_cut(&replay);
+        let svg = picture(&replay, scenes, cut.is_some()).into_svg(self.options)?;
+        drop(replay);
+        self.options.progress.stop_if_cancelled()?;
+        let mut image = self.options.format.image(&svg, SCREEN_DPI)?;
+        image.warnings.extend(cut);
+        Ok(image)
     }
 
     /// The trace is played twice, since the first frame must already have room for the whole run.
-    pub(crate) fn animation(&self, until: Moment) -> Result<Drawn<super::Image>> {
-        let (survey, end, past) = self.survey(until)?;
-        let Picture { title, .. } = self.picture(&end, vec![self.scene(&end, &past, until)]);
-        let bounds = match self.options.crop {
-            Some(crop) => crop.bounds(survey.object_bounds)?,
-            None => survey.bounds,
-        };
-        let mut kinds = end
-            .faults()
-            .iter()
-            .filter(|it| it.took_effect())
-            .map(|it| it.kind);
-        let film = Some(FilmFrame {
-            bounds,
-            longest_title: &title,
-            most_nodes: survey.most_nodes.min(bounds.room()),
-            has_faults: end.faults().iter().any(|it| it.took_effect()),
-            is_reshaped: kinds.any(|kind| matches!(kind, FaultKind::Grow | FaultKind::Carve)),
-            has_stranded: survey.has_stranded,
-        });
-        let (last, cut, warning) = (clock(&end), cut(&end), warning(&end));
+    pub(crate) fn animation(&self, until: Moment) -> Result<Image> {
+        let (mut film, struck_moments, end) = self.survey(until)?;
+        let (last, cut, last_title) = (clock(&end), warning_of_cut(&end), title(&end, 1));
+        film.longest_title = &last_title;
         drop(end);
         let draw = |machine: &Machine, past: &Past| {
-            let picture = Picture {
-                film,
-                warning: warning.clone(),
-                ..self.picture(machine, vec![self.scene(machine, past, until)])
-            };
+            let scenes = vec![self.scene(machine, past, until)];
+            let mut picture = picture(machine, scenes, cut.is_some());
+            picture.film = Some(film);
             let colours = picture.colours(self.options);
             picture.into_svg(self.options).map(|svg| (svg, colours))
         };
 
         // It dwells before and after each fault, if that leaves half of the frames for the run.
-        let dwells = 4 * survey.struck_moments <= self.options.frames;
-        let frames = self.options.frames - if dwells { 2 * survey.struck_moments } else { 0 };
+        let dwells = 4 * struck_moments <= self.options.frames;
+        let frames = self.options.frames - if dwells { 2 * struck_moments } else { 0 };
         let (mut replay, mut past) = self.play_to_start()?;
         let (first, (svg, colours)) = (clock(&replay), draw(&replay, &past)?);
         let (mut gif, mut latest) = (Gif::new(&svg, &colours, FIRST_DELAY)?, 0);
@@ -200,28 +163,41 @@ impl TracePictures<'_> {
             }
             Ok(Continue(()))
         })?;
-        Ok((gif.finish()?, cut))
+        let mut image = gif.finish()?;
+        image.warnings.extend(cut);
+        Ok(image)
     }
 
-    /// Also gives the replay at its end.
-    fn survey(&self, until: Moment) -> Result<(Survey, Playback<'static>, Past)> {
-        let (mut survey, (mut replay, mut past)) = (Survey::default(), self.play_to_start()?);
-        survey.take_in(&replay);
+    /// Plays an animation through, to find what its frames need room for, and at how many moments
+    /// faults happen. Also gives the replay at its end.
+    fn survey(&self, until: Moment) -> Result<(FilmFrame<'static>, u32, Playback<'static>)> {
+        let (mut replay, mut past) = self.play_to_start()?;
         if replay.tally.activations > 0 && until.is_reached(&replay.tally) {
             let why = "`start` must be before `until`";
             return Err(Error::input(why).naming(&["start", "until"]));
         }
+        let (mut film, mut struck_moments) = (FilmFrame::default(), 0);
+        let mut object_bounds = Bounds::default();
+        make_room(&mut film, &mut object_bounds, &replay);
         self.play(&mut replay, &mut past, until, |machine, past, phase| {
             // Only the activated particle can reach a node that was empty.
             let activated = past.latest.and_then(|id| machine.particle(id));
-            survey.bounds.extend(activated.map(|it| it.head));
+            film.bounds.extend(activated.map(|it| it.head));
             if phase == Phase::AfterFaults {
-                survey.struck_moments += 1;
-                survey.take_in(machine);
+                struck_moments += 1;
+                make_room(&mut film, &mut object_bounds, machine);
             }
             Ok(Continue(()))
         })?;
-        Ok((survey, replay, past))
+        if let Some(crop) = self.options.crop {
+            film.bounds = crop.bounds(object_bounds)?;
+        }
+        film.most_nodes = film.most_nodes.min(film.bounds.room());
+        for fault in replay.faults().iter().filter(|it| it.took_effect()) {
+            film.has_faults = true;
+            film.is_reshaped |= matches!(fault.kind, FaultKind::Grow | FaultKind::Carve);
+        }
+        Ok((film, struck_moments, replay))
     }
 
     /// Goes to where an animation starts, and leaves the faults of that moment to come.
@@ -249,35 +225,11 @@ impl TracePictures<'_> {
         scene
     }
 
-    fn picture(&self, machine: &Machine, scenes: Vec<Scene>) -> Picture<'_> {
-        let algorithm = algorithms::title(self.algorithm.name(), machine.system().parameters);
-        Picture {
-            title: match scenes.len() {
-                1 => format!(
-                    "Round {}, activation {} of {algorithm}",
-                    Thousands(machine.tally.last_change()),
-                    Thousands(machine.tally.activations)
-                ),
-                _ => algorithm,
-            },
-            warning: String::new(),
-            appearance: Some(&self.algorithm.description.appearance),
-            scenes,
-            film: None,
-        }
-    }
-
     fn start(&self) -> Result<(Playback<'static>, Past)> {
-        let mut replay = Playback::open(self.path, self.algorithm)?;
+        let mut replay = self.registry.open(self.path)?;
         replay.report_to(&self.options.progress);
-        let workers = vec![None; replay.header.particles];
-        Ok((
-            replay,
-            Past {
-                workers,
-                latest: None,
-            },
-        ))
+        let (workers, latest) = (vec![None; replay.header.particles], None);
+        Ok((replay, Past { workers, latest }))
     }
 
     /// `visit` also sees the moment at which the replay stops.
@@ -298,31 +250,36 @@ impl TracePictures<'_> {
     }
 }
 
-impl Survey {
-    fn take_in(&mut self, machine: &Machine) {
-        let (system, object) = (machine.system(), machine.system().instance.object());
-        self.object_bounds.extend(object.iter().copied());
-        self.bounds.extend(object.iter().copied());
-        self.bounds
-            .extend(system.particles().flat_map(|it| it.nodes()));
-        self.most_nodes = (self.most_nodes).max(object.len() + system.particles().count());
-        self.has_stranded |= !machine.stranded().is_empty();
+/// For the system as it is now. `object_bounds` is for the object alone.
+fn make_room(film: &mut FilmFrame, object_bounds: &mut Bounds, machine: &Machine) {
+    let (system, object) = (machine.system(), machine.system().instance.object());
+    let particles = system.particles().flat_map(|it| it.nodes());
+    object_bounds.extend(object.iter().copied());
+    film.bounds.extend(object.iter().copied().chain(particles));
+    film.most_nodes = (film.most_nodes).max(object.len() + system.particles().count());
+    film.has_stranded |= !machine.stranded().is_empty();
+}
+
+fn picture(machine: &Machine, scenes: Vec<Scene>, is_cut_short: bool) -> Picture<'_> {
+    Picture {
+        title: title(machine, scenes.len()),
+        warning: if is_cut_short { CUT_SHORT } else { "" }.into(),
+        appearance: Some(&machine.algorithm.description.appearance),
+        scenes,
+        film: None,
     }
 }
 
-fn pause_if(is_due: bool) -> ControlFlow<()> {
-    if is_due { Break(()) } else { Continue(()) }
+fn title(machine: &Machine, scenes: usize) -> String {
+    let algorithm = algorithms::title(machine.algorithm.name(), machine.system().parameters);
+    let [round, number] = [machine.tally.last_change(), machine.tally.activations].map(Thousands);
+    match scenes {
+        1 => format!("Round {round}, activation {number} of {algorithm}"),
+        _ => algorithm,
+    }
 }
 
 /// The round and the number of the latest activation.
 fn clock(machine: &Machine) -> [u64; 2] {
     [machine.tally.latest_round(), machine.tally.activations]
-}
-
-fn cut(replay: &Playback) -> Option<u64> {
-    replay.is_cut_short().then_some(replay.tally.activations)
-}
-
-fn warning(replay: &Playback) -> String {
-    if replay.is_cut_short() { CUT_SHORT } else { "" }.into()
 }

@@ -10,7 +10,7 @@ use crate::base::message::{Remedy, Warning};
 use crate::base::progress::Progress;
 use crate::base::setters::{check_range, setters};
 use crate::run::registry::Registry;
-use crate::runtime::{Moment, Outcome};
+use crate::runtime::Moment;
 
 /// The settings of [`view`].
 #[derive(Clone, Debug)]
@@ -68,15 +68,8 @@ impl ViewOptions {
 /// million nodes, or if the call is cancelled.
 pub fn view(registry: &Registry, trace: impl AsRef<Path>, options: &ViewOptions) -> Result<Page> {
     check_range("max_size", options.max_size, ViewOptions::MAX_SIZES)?;
-    let (path, progress) = (trace.as_ref(), &options.progress);
+    let path = trace.as_ref();
     let mut replay = registry.open(path)?;
-    let check_inspected = |count| match options.inspect {
-        Some(id) if id >= count => Err(Error::input(format_args!(
-            "`inspect` {id}: the trace has {count} particles, numbered from 0"
-        ))
-        .naming(&["inspect"])),
-        _ => Ok(()),
-    };
     let file_name = path.file_name().unwrap_or_default().to_string_lossy();
     let opening = Opening {
         name: options.name.as_deref().unwrap_or(&file_name),
@@ -84,21 +77,21 @@ pub fn view(registry: &Registry, trace: impl AsRef<Path>, options: &ViewOptions)
         selected: options.inspect,
         is_playing: options.play && options.until.is_none(),
     };
-    let (max_bytes, until) = (
-        (options.max_size * 1e6) as usize,
-        options.until.unwrap_or(Moment::END),
-    );
-    replay.report_to(progress);
+    let max_bytes = (options.max_size * 1e6) as usize;
+    let until = options.until.unwrap_or(Moment::END);
+    replay.report_to(&options.progress);
     let made = Page::make(&opening, &mut replay, until, max_bytes, &mut ());
     let mut page = made.map_err(|error| error.at(path.display()))?;
-    check_inspected(replay.system().configuration.count())?;
+    let count = replay.system().configuration.count();
+    if let Some(id) = options.inspect.filter(|&id| id >= count) {
+        let why = format_args!("`inspect` {id}: the trace has {count} particles, numbered from 0");
+        return Err(Error::input(why).naming(&["inspect"]));
+    }
     if page.html.len() >= max_bytes {
         let text = "the first and last frames alone are larger than `max_size`";
         page.warnings
             .push(Warning::new(text).with(Remedy::Options(&["max_size"])));
     }
-    if page.verdict.outcome == Outcome::Truncated {
-        page.warnings.push(warning_of_cut(page.verdict.activations));
-    }
+    page.warnings.extend(warning_of_cut(&replay));
     Ok(page)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use pdf_writer::types::{CidFontType, FontFlags, SystemInfo, UnicodeCmap};
 use pdf_writer::{Filter, Finish, Name, Pdf, Rect, Ref, Str};
 use skrifa::instance::{LocationRef, Size};
-use skrifa::{FontRef, GlyphId, MetadataProvider};
+use skrifa::{GlyphId, MetadataProvider};
 
 use super::deflate;
 use crate::render::font::{FONT, font};
@@ -21,7 +21,6 @@ const BY_GLYPH: SystemInfo = SystemInfo {
 const PDF_UNITS: f32 = 1000.0;
 
 pub(super) struct Font {
-    file: FontRef<'static>,
     pub units_per_em: f32,
     /// The code of each glyph with each text that it stands for. The box stands for many.
     used: BTreeMap<(u16, String), u16>,
@@ -29,13 +28,9 @@ pub(super) struct Font {
 
 impl Font {
     pub(super) fn new() -> Self {
-        let file = font();
+        let metrics = font().metrics(Size::unscaled(), LocationRef::default());
         Self {
-            units_per_em: file
-                .metrics(Size::unscaled(), LocationRef::default())
-                .units_per_em
-                .into(),
-            file,
+            units_per_em: metrics.units_per_em.into(),
             used: BTreeMap::new(),
         }
     }
@@ -48,19 +43,17 @@ impl Font {
         code.to_be_bytes()
     }
 
-    /// Takes the number `font` and the five after it.
-    pub(super) fn embed(&self, pdf: &mut Pdf, font: Ref) {
+    /// Takes the number `id` and the five after it.
+    pub(super) fn embed(&self, pdf: &mut Pdf, id: Ref) {
         let [glyphs, descriptor, file, texts, codes] =
-            [1, 2, 3, 4, 5].map(|after| Ref::new(font.get() + after));
-        pdf.type0_font(font)
+            [1, 2, 3, 4, 5].map(|after| Ref::new(id.get() + after));
+        pdf.type0_font(id)
             .base_font(NAME)
             .encoding_predefined(Name(b"Identity-H"))
             .descendant_font(glyphs)
             .to_unicode(texts);
 
-        let advances = self
-            .file
-            .glyph_metrics(Size::new(PDF_UNITS), LocationRef::default());
+        let advances = font().glyph_metrics(Size::new(PDF_UNITS), LocationRef::default());
         let mut glyphs = pdf.cid_font(glyphs);
         glyphs
             .subtype(CidFontType::Type2)
@@ -80,19 +73,13 @@ impl Font {
         pdf.cmap(texts, &cmap.finish());
         pdf.stream(codes, glyph_of_code.as_flattened());
 
-        let metrics = self
-            .file
-            .metrics(Size::new(PDF_UNITS), LocationRef::default());
+        let metrics = font().metrics(Size::new(PDF_UNITS), LocationRef::default());
         let bounds = metrics.bounds.unwrap_or_default();
+        let bounds = Rect::new(bounds.x_min, bounds.y_min, bounds.x_max, bounds.y_max);
         pdf.font_descriptor(descriptor)
             .name(NAME)
             .flags(FontFlags::SYMBOLIC)
-            .bbox(Rect::new(
-                bounds.x_min,
-                bounds.y_min,
-                bounds.x_max,
-                bounds.y_max,
-            ))
+            .bbox(bounds)
             .italic_angle(0.0)
             .ascent(metrics.ascent)
             .descent(metrics.descent)

@@ -12,7 +12,7 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use pdf_writer::types::LineJoinStyle;
 use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
-use resvg::tiny_skia::{PathSegment, Point, Transform};
+use resvg::tiny_skia::{PathSegment, Transform};
 use resvg::usvg::{self, Node, Paint};
 
 use self::font::Font;
@@ -113,30 +113,17 @@ impl Drawing {
     }
 
     fn outline(&mut self, path: &usvg::Path) {
-        let mut pen = Point::zero();
+        let pen = &mut self.content;
         for segment in path.data().segments() {
             match segment {
-                PathSegment::MoveTo(to) => self.content.move_to(to.x, to.y),
-                PathSegment::LineTo(to) => self.content.line_to(to.x, to.y),
-                PathSegment::QuadTo(via, to) => {
-                    let [one, two] = [pen, to].map(|end| {
-                        Point::from_xy((end.x + 2.0 * via.x) / 3.0, (end.y + 2.0 * via.y) / 3.0)
-                    });
-                    self.content
-                        .cubic_to(one.x, one.y, two.x, two.y, to.x, to.y)
+                PathSegment::MoveTo(to) => pen.move_to(to.x, to.y),
+                PathSegment::LineTo(to) => pen.line_to(to.x, to.y),
+                PathSegment::CubicTo(one, two, to) => {
+                    pen.cubic_to(one.x, one.y, two.x, two.y, to.x, to.y)
                 }
-                PathSegment::CubicTo(one, two, to) => self
-                    .content
-                    .cubic_to(one.x, one.y, two.x, two.y, to.x, to.y),
-                PathSegment::Close => self.content.close_path(),
+                PathSegment::Close => pen.close_path(),
+                PathSegment::QuadTo(..) => unreachable!("no picture has a quadratic curve"),
             };
-            if let PathSegment::MoveTo(to)
-            | PathSegment::LineTo(to)
-            | PathSegment::QuadTo(_, to)
-            | PathSegment::CubicTo(_, _, to) = segment
-            {
-                pen = to;
-            }
         }
     }
 
@@ -152,11 +139,9 @@ impl Drawing {
             for glyph in &span.positioned_glyphs {
                 // The glyph's own transform starts from the font's units, and includes its size.
                 let unscale = self.font.units_per_em / glyph.font_size();
-                self.content.set_text_matrix(matrix(
-                    glyph.outline_transform().pre_scale(unscale, unscale),
-                ));
-                self.content
-                    .show(Str(&self.font.code(glyph.id.0 as u16, &glyph.text)));
+                let place = glyph.outline_transform().pre_scale(unscale, unscale);
+                let code = self.font.code(glyph.id.0 as u16, &glyph.text);
+                self.content.set_text_matrix(matrix(place)).show(Str(&code));
             }
             self.content.end_text().restore_state();
         }
@@ -185,17 +170,8 @@ fn rgb(paint: &Paint) -> [f32; 3] {
     [colour.red, colour.green, colour.blue].map(|channel| f32::from(channel) / 255.0)
 }
 
-fn matrix(
-    Transform {
-        sx,
-        ky,
-        kx,
-        sy,
-        tx,
-        ty,
-    }: Transform,
-) -> [f32; 6] {
-    [sx, ky, kx, sy, tx, ty]
+fn matrix(it: Transform) -> [f32; 6] {
+    [it.sx, it.ky, it.kx, it.sy, it.tx, it.ty]
 }
 
 fn deflate(bytes: &[u8]) -> Vec<u8> {

@@ -6,6 +6,7 @@ mod scene;
 mod svg;
 mod viewport;
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 
 pub use self::options::PictureOptions;
@@ -31,6 +32,7 @@ const CAPTION_ROW: f64 = 30.0;
 const SCENE_GAP: f64 = 12.0;
 const MOST_SCENES_IN_A_ROW: usize = 5;
 
+#[derive(Default)]
 pub(crate) struct Picture<'a> {
     pub title: String,
     pub warning: String,
@@ -41,7 +43,7 @@ pub(crate) struct Picture<'a> {
 }
 
 /// What makes all frames of an animation one size. Their legend lists all that can appear.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct FilmFrame<'a> {
     /// After any crop.
     pub bounds: Bounds,
@@ -69,29 +71,21 @@ impl Picture<'_> {
             ),
             warning: violation
                 .map_or_else(String::new, |violation| format!("Invalid: {violation}.")),
-            appearance: None,
             scenes: vec![Scene {
                 crosses: violation.map_or_else(Vec::new, |violation| violation.nodes.clone()),
                 ..Scene::of_start(object, particles, options.colour)
             }],
-            film: None,
+            ..Self::default()
         }
     }
 
     /// Every colour that this picture, or another moment of its run, can have.
     pub(crate) fn colours(&self, options: &PictureOptions) -> Vec<Colour> {
-        let symbols = self
-            .appearance
-            .map(|appearance| glyph::symbol_legend(appearance, false));
+        let symbols = self.appearance.map(glyph::symbol_legend);
         let entries = [self.key(options), symbols.unwrap_or_default()].concat();
         let patches = entries.iter().flat_map(|entry| entry.glyph.patches());
-        let mut colours: Vec<_> = patches
-            .map(|patch| patch.colour)
-            .chain(palette::PICTURE)
-            .collect();
-        colours.sort();
-        colours.dedup();
-        colours
+        let colours = patches.map(|patch| patch.colour).chain(palette::PICTURE);
+        Vec::from_iter(BTreeSet::from_iter(colours))
     }
 
     pub(crate) fn into_svg(mut self, options: &PictureOptions) -> Result<String> {
@@ -142,11 +136,8 @@ impl Picture<'_> {
         let mut top = self.write_heading(&mut body, options)?;
         let columns = count.div_ceil(count.div_ceil(MOST_SCENES_IN_A_ROW));
         let stride = (width + SCENE_GAP) / columns as f64;
-        let viewport = Viewport::fit(
-            bounds,
-            (stride - SCENE_GAP).floor(),
-            count > 1 || options.crop.is_some(),
-        );
+        let is_tight = count > 1 || options.crop.is_some();
+        let viewport = Viewport::fit(bounds, (stride - SCENE_GAP).floor(), is_tight);
         let nodes = match self.film {
             Some(film) => film.most_nodes,
             None => self.scenes.iter().map(Scene::glyph_count).sum(),
@@ -162,34 +153,21 @@ impl Picture<'_> {
         painter.define_fixtures(&mut body, self.has_stranded())?;
         for row in self.scenes.chunks(columns) {
             for (column, scene) in (0..).zip(row) {
-                writeln!(
-                    body,
-                    r#"<g transform="translate({} {top})">"#,
-                    (f64::from(column) * stride).round()
-                )?;
+                let left = (f64::from(column) * stride).round();
+                writeln!(body, r#"<g transform="translate({left} {top})">"#)?;
                 painter.draw(&mut body, scene)?;
                 named_fault.map_or(Ok(()), |node| svg::ring(&mut body, &viewport, node))?;
                 if count > 1 {
-                    svg::centred(
-                        &mut body,
-                        &scene.caption,
-                        [viewport.width / 2.0, viewport.height + 18.0],
-                        CAPTION_SIZE,
-                    )?;
+                    let middle = [viewport.width / 2.0, viewport.height + 18.0];
+                    svg::centred(&mut body, &scene.caption, middle, CAPTION_SIZE)?;
                 }
                 body.push_str("</g>\n");
             }
             top += viewport.height + if count > 1 { CAPTION_ROW } else { 0.0 };
         }
-        let legend = if options.legend {
-            self.legend(key, detail)
-        } else {
-            Vec::new()
-        };
-        let height = if legend.is_empty() {
-            top
-        } else {
-            svg::legend(&mut body, &legend, top + 8.0, width)? + 8.0
+        let height = match options.legend.then(|| self.legend(key, detail)).as_deref() {
+            None | Some([]) => top,
+            Some(legend) => svg::legend(&mut body, legend, top + 8.0, width)? + 8.0,
         };
         Ok(format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FONT_FAMILY}">
@@ -225,14 +203,10 @@ impl Picture<'_> {
         let particles = || self.scenes.iter().flat_map(|scene| &scene.particles);
         let appears =
             |test: &dyn Fn(&scene::Shown) -> bool| self.film.is_some() || particles().any(test);
-        let is_in_use =
-            |&(tint, _): &(usize, LegendEntry)| appears(&|shown| usize::from(shown.tint) == tint);
-        let mut legend: Vec<_> = key
-            .into_iter()
-            .enumerate()
-            .filter(is_in_use)
-            .map(|(_, entry)| entry)
-            .collect();
+        let mut legend = Vec::new();
+        for (tint, entry) in key.into_iter().enumerate() {
+            legend.extend(appears(&|shown| usize::from(shown.tint) == tint).then_some(entry));
+        }
         let has_faults = self.film.is_some_and(|film| film.has_faults);
         let is_reshaped = self.film.is_some_and(|film| film.is_reshaped);
         legend.extend((is_reshaped || self.has_object()).then(glyph::object_legend));
@@ -242,20 +216,16 @@ impl Picture<'_> {
                 detail == Detail::Everything && appears(&|shown| shown.look.arrows[arrow].is_some())
             });
             let badges = appearance.badges.iter().enumerate().map(|(badge, symbol)| {
-                let needed = if matches!(symbol.shape, Badge::Dots(_)) {
-                    Detail::Everything
-                } else {
-                    Detail::Shape
+                let needed = match symbol.shape {
+                    Badge::Dots(_) => Detail::Everything,
+                    _ => Detail::Shape,
                 };
                 detail >= needed && appears(&|shown| shown.look.badges[badge] > 0)
             });
             let shown = [expanded].into_iter().chain(arrows).chain(badges);
-            legend.extend(
-                glyph::symbol_legend(appearance, false)
-                    .into_iter()
-                    .zip(shown)
-                    .filter_map(|(entry, is_shown)| is_shown.then_some(entry)),
-            );
+            for (entry, is_shown) in glyph::symbol_legend(appearance).into_iter().zip(shown) {
+                legend.extend(is_shown.then_some(entry));
+            }
         }
         if has_faults || self.scenes.iter().any(|scene| !scene.crosses.is_empty()) {
             legend.push(match self.appearance {

@@ -13,7 +13,6 @@ use crate::lattice::{Direction, Node};
 use crate::model::description::{AnySystem, Appearance, Colour, Look};
 use crate::render::glyph::{self, Glyph, LegendEntry};
 use crate::render::palette;
-use crate::run::SavedSystem;
 use crate::runtime::Machine;
 
 /// With shorter edges than this, in pixels, or with more nodes, a picture is a mosaic.
@@ -50,47 +49,28 @@ impl FromStr for Colouring {
 impl Colouring {
     /// A particle's `tint` is its place in this list. `length` is how many layers or workers there are.
     pub(super) fn key(self, appearance: Option<&Appearance>, length: usize) -> Vec<LegendEntry> {
-        let cycle = |noun, first: usize, colours: &[Colour], count: usize, meaning| {
-            let entry = |(place, &colour): (usize, &Colour)| {
-                let (number, again) = (first + place, first + place + colours.len());
-                let more = if again < first + count {
-                    format!(", {again}, …")
-                } else {
-                    String::new()
-                };
-                Glyph::disc(colour).labelled(format!("{noun} {number}{more}"), meaning)
-            };
-            colours.iter().enumerate().map(entry).collect::<Vec<_>>()
-        };
-        match (self, appearance) {
-            (Self::State, Some(appearance)) => glyph::state_legend(appearance),
-            (Self::State, None) => {
-                vec![Glyph::disc(palette::NEUTRAL).labelled("particle", "Where a particle starts.")]
-            }
-            (Self::Layer, _) => cycle(
+        let plain = |label, meaning| Glyph::disc(palette::NEUTRAL).labelled(label, meaning);
+        let workers = &palette::WORKERS[..length.min(palette::WORKERS.len())];
+        let (noun, first, colours, meaning) = match (self, appearance) {
+            (Self::State, Some(appearance)) => return glyph::state_legend(appearance),
+            (Self::State, None) => return vec![plain("particle", "Where a particle starts.")],
+            (Self::Layer, _) => (
                 "layer",
                 1,
-                &palette::LAYERS,
-                length,
+                &palette::LAYERS[..],
                 "The distance to the object.",
             ),
-            (Self::Worker, _) => {
-                let colours = &palette::WORKERS[..length.min(palette::WORKERS.len())];
-                let none = Glyph::disc(palette::NEUTRAL)
-                    .labelled("none yet", "It has not been activated.");
-                [
-                    cycle(
-                        "worker",
-                        0,
-                        colours,
-                        length,
-                        "It ran the latest activation.",
-                    ),
-                    vec![none],
-                ]
-                .concat()
-            }
-        }
+            (Self::Worker, _) => ("worker", 0, workers, "It ran the latest activation."),
+        };
+        let entry = |(number, &colour): (usize, &Colour)| {
+            let label = match number + colours.len() {
+                again if again < first + length => format!("{noun} {number}, {again}, …"),
+                _ => format!("{noun} {number}"),
+            };
+            Glyph::disc(colour).labelled(label, meaning)
+        };
+        let none = (self == Self::Worker).then(|| plain("none yet", "It has not been activated."));
+        (first..).zip(colours).map(entry).chain(none).collect()
     }
 }
 
@@ -134,68 +114,43 @@ impl Scene {
         Self::new(shown.collect(), object, colouring)
     }
 
-    pub(crate) fn of_saved(saved: &SavedSystem, colouring: Colouring) -> Self {
-        let description = &saved.algorithm().description;
-        let stranded = saved.stranded();
-        Self::of_system(
-            saved.any(),
-            &description.appearance,
-            colouring,
-            stranded,
-            |_| 0,
-        )
-    }
-
     /// `workers` has, for each particle, the one that ran it last.
     pub(crate) fn of_moment(
         replay: &Machine,
         colouring: Colouring,
         workers: &[Option<u16>],
     ) -> Self {
-        let (appearance, stranded) = (&replay.algorithm.description.appearance, &replay.stranded());
-        let threads = replay.contention.worker_activations.len().max(1);
-        let colours = palette::WORKERS.len().min(threads) as u16;
-        let worker_tint = |id: usize| workers[id].map_or(colours, |worker| worker % colours) as u8;
-        let mut scene = Self::of_system(
-            replay.system(),
-            appearance,
-            colouring,
-            stranded,
-            worker_tint,
-        );
+        let appearance = &replay.algorithm.description.appearance;
+        let mut scene = Self::of_system(replay.system(), appearance, colouring, &replay.stranded());
         let latest_first = replay.faults().iter().rev();
         let fresh = latest_first.take_while(|fault| fault.activation == replay.tally.activations);
         scene.crosses = fresh.flat_map(|fault| fault.nodes.clone()).collect();
         if colouring == Colouring::Worker {
-            scene.cycle_length = threads;
+            scene.cycle_length = replay.contention.worker_activations.len().max(1);
+            let colours = palette::WORKERS.len().min(scene.cycle_length) as u16;
+            for (shown, id) in scene.particles.iter_mut().zip(replay.ids()) {
+                shown.tint = workers[id.index()].map_or(colours, |worker| worker % colours) as u8;
+            }
         }
         scene
     }
 
-    fn of_system(
+    pub(crate) fn of_system(
         system: AnySystem,
         appearance: &Appearance,
         colouring: Colouring,
         stranded: &[usize],
-        worker_tint: impl Fn(usize) -> u8,
     ) -> Self {
-        let show = |(id, particle): (usize, _)| {
+        let shown = system.numbered().map(|(id, particle)| {
             let look = appearance.look_of(&particle);
             Shown {
                 head: particle.head,
                 look,
-                tint: match colouring {
-                    Colouring::Worker => worker_tint(id),
-                    _ => look.state,
-                },
+                tint: look.state,
                 is_stranded: stranded.binary_search(&id).is_ok(),
             }
-        };
-        Self::new(
-            system.numbered().map(show).collect(),
-            system.instance.object(),
-            colouring,
-        )
+        });
+        Self::new(shown.collect(), system.instance.object(), colouring)
     }
 
     fn new(mut particles: Vec<Shown>, object: &[Node], colouring: Colouring) -> Self {
@@ -289,10 +244,9 @@ impl Painter<'_> {
         let mut mosaic = Mosaic::new(self.viewport);
         // Where nodes share a cell, the rarer kind shows.
         let mut census: Vec<_> = (0..self.key.len() as u8).map(|tint| (0, tint)).collect();
-        scene
-            .particles
-            .iter()
-            .for_each(|shown| census[usize::from(shown.tint)].0 += 1);
+        for shown in &scene.particles {
+            census[usize::from(shown.tint)].0 += 1;
+        }
         census.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
         for (_, tint) in census.into_iter().filter(|&(count, _)| count > 0) {
             let alike = scene.particles.iter().filter(|shown| shown.tint == tint);
@@ -313,17 +267,11 @@ impl Painter<'_> {
         if self.detail == Detail::Everything {
             svg::lattice(out, &self.viewport)?;
         }
-        scene
-            .object
-            .iter()
-            .try_for_each(|&node| self.place(out, "object", node))?;
-        for &Shown {
-            head,
-            look,
-            tint,
-            is_stranded,
-        } in &scene.particles
-        {
+        for &node in &scene.object {
+            self.place(out, "object", node)?;
+        }
+        for shown in &scene.particles {
+            let (look, tint) = (shown.look, shown.tint);
             if !self.ids.contains_key(&(look, tint)) {
                 let (state, mut glyph) = match self.appearance {
                     Some(appearance) => (
@@ -337,9 +285,9 @@ impl Painter<'_> {
                 self.define(out, &id, &glyph)?;
                 self.ids.insert((look, tint), id);
             }
-            self.place(out, &self.ids[&(look, tint)], head)?;
-            if is_stranded {
-                self.place(out, "stranded", head)?;
+            self.place(out, &self.ids[&(look, tint)], shown.head)?;
+            if shown.is_stranded {
+                self.place(out, "stranded", shown.head)?;
             }
         }
         scene
@@ -350,12 +298,8 @@ impl Painter<'_> {
 
     fn define(&self, out: &mut String, id: &str, glyph: &Glyph) -> fmt::Result {
         write!(out, r#"<defs><g id="{id}">"#)?;
-        svg::patches(
-            out,
-            glyph,
-            self.viewport.scale,
-            self.detail == Detail::Everything,
-        )?;
+        let with_details = self.detail == Detail::Everything;
+        svg::patches(out, glyph, self.viewport.scale, with_details)?;
         writeln!(out, "</g></defs>")
     }
 

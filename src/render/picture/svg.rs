@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::viewport::{ROW, Viewport};
 use crate::lattice::Node;
 use crate::model::description::Colour;
-use crate::render::glyph::{EDGE, Glyph, LegendEntry, Patch};
+use crate::render::glyph::{EDGE, Glyph, LegendEntry};
 use crate::render::palette;
 use crate::render::raster::escape;
 
@@ -25,16 +25,10 @@ pub(super) fn patches(
     with_details: bool,
 ) -> fmt::Result {
     let details = glyph.details.iter().filter(|_| with_details);
-    for Patch {
-        outline,
-        turn,
-        colour,
-    } in [&glyph.body]
-        .into_iter()
-        .chain(&glyph.badges)
-        .chain(details)
-    {
-        let (scale, angle) = (scale / EDGE, -60 * i32::from(*turn));
+    let coarse = [&glyph.body].into_iter().chain(&glyph.badges);
+    for patch in coarse.chain(details) {
+        let (outline, colour) = (patch.outline, patch.colour);
+        let (scale, angle) = (scale / EDGE, -60 * i32::from(patch.turn));
         write!(
             out,
             r#"<path d="{outline}" fill="{colour}" transform="scale({scale:.4}) rotate({angle})"/>"#
@@ -45,12 +39,7 @@ pub(super) fn patches(
 
 /// The three families of lines, which end at the viewport's sides.
 pub(super) fn lattice(out: &mut String, viewport: &Viewport) -> fmt::Result {
-    let Viewport {
-        width,
-        height,
-        scale,
-        ..
-    } = *viewport;
+    let (width, height, scale) = (viewport.width, viewport.height, viewport.scale);
     let [x, y] = viewport.place(viewport.middle());
     let reach = ((width + height) / scale) as i32;
     write!(
@@ -68,12 +57,8 @@ pub(super) fn lattice(out: &mut String, viewport: &Viewport) -> fmt::Result {
             let [one, other] =
                 [0.0, width].map(|side| ((side - across(0.0)) / slope).clamp(0.0, height));
             if one != other {
-                write!(
-                    out,
-                    "M{:.1} {one:.1}L{:.1} {other:.1}",
-                    across(one),
-                    across(other)
-                )?;
+                let [from, to] = [one, other].map(across);
+                write!(out, "M{from:.1} {one:.1}L{to:.1} {other:.1}")?;
             }
         }
     }

@@ -45,6 +45,7 @@ pub(super) fn describe(
         .events
         .iter()
         .map(|fault| json!({ "text": fault.to_string(), "isPlanned": fault.is_planned }));
+    let object_legend = (object_nodes > 0).then(glyph::object_legend);
     json!({
         "name": opening.name,
         "opening": opening,
@@ -70,7 +71,7 @@ pub(super) fn describe(
         "objectGlyph": Glyph::object(),
         "plainGlyph": Glyph::disc(palette::NEUTRAL),
         "stateLegend": glyph::state_legend(appearance),
-        "symbolLegend": glyph::symbol_legend(appearance, object_nodes > 0),
+        "symbolLegend": Vec::from_iter(object_legend.into_iter().chain(glyph::symbol_legend(appearance))),
         "faultLegend": glyph::fault_legend(),
         "strandedLegend": glyph::stranded_legend(),
         "strandedGlyph": Glyph::stranded(),

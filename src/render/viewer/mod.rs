@@ -89,8 +89,7 @@ impl Page {
         max_bytes: usize,
         other: &mut impl Observer,
     ) -> Result<Self> {
-        let algorithm = &replay.algorithm.clone();
-        let mut film = Film::new(replay, algorithm, max_bytes / BYTES_PER_CHANGE)?;
+        let mut film = Film::new(replay, max_bytes / BYTES_PER_CHANGE)?;
         replay.play(until, &mut (&mut film, other))?;
         film.finish(replay);
         let verdict = replay.verdict()?;
@@ -98,7 +97,7 @@ impl Page {
         loop {
             replay.progress.stop_if_cancelled()?;
             let description =
-                description::describe(opening, algorithm, &verdict, object.len(), &film);
+                description::describe(opening, &replay.algorithm, &verdict, object.len(), &film);
             let columns = columns::encode(&film, &object);
             let html = assemble(description.to_string().as_bytes(), &columns, &verdict);
             if html.len() < max_bytes || !film.thin() {

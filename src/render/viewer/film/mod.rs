@@ -7,7 +7,7 @@ use super::numbering::Numbering;
 use crate::base::error::{Error, Result};
 use crate::instance::layer_numbers;
 use crate::lattice::{Node, NodeSet};
-use crate::model::description::{AnyAlgorithm, Look, Touched};
+use crate::model::description::{Look, Touched};
 use crate::model::fault::FaultKind;
 use crate::model::{Movement, Particle, Words};
 use crate::runtime::{Machine, Observer, Seen, Step, Struck, Upcoming};
@@ -34,7 +34,7 @@ pub(super) struct Change {
 }
 
 /// The moment after an activation or a fault, or the start.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Frame {
     pub activation: u64,
     /// How many faults have happened.
@@ -46,8 +46,9 @@ pub(super) struct Frame {
 }
 
 /// What led to a frame.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Deed {
+    #[default]
     Nothing,
     /// The activation wrote, drew at random or moved.
     Acted(Movement),
@@ -62,8 +63,8 @@ pub(super) struct StrandingChange {
     particles: Vec<usize>,
 }
 
-pub(super) struct Film<'a> {
-    algorithm: &'a AnyAlgorithm,
+#[derive(Default)]
+pub(super) struct Film {
     /// The first holds every particle that there will be, once the film is finished. Until the film
     /// is thinned, an activation's frame starts with the activated particle and then its partner.
     pub frames: Vec<Frame>,
@@ -91,39 +92,19 @@ pub(super) struct Film<'a> {
     layers: Vec<(usize, u32)>,
 }
 
-impl<'a> Film<'a> {
+impl Film {
     /// `replay` is at its start.
-    pub(super) fn new(
-        replay: &Machine,
-        algorithm: &'a AnyAlgorithm,
-        budget: usize,
-    ) -> Result<Self> {
+    pub(super) fn new(replay: &Machine, budget: usize) -> Result<Self> {
         check_size(replay)?;
         let count = replay.instance.particles().len();
         let mut film = Self {
-            algorithm,
-            frames: Vec::new(),
-            changes: Vec::new(),
-            looks: Numbering::default(),
-            memories: Numbering::default(),
-            strandings: Vec::new(),
-            round_stride: None,
             fault_stride: 1,
             budget,
-            now: Frame {
-                activation: 0,
-                faults: 0,
-                round: 0,
-                deed: Deed::Nothing,
-                changes: 0,
-            },
             touched: (0..count as u32).collect(),
             is_touched: vec![true; count],
             workers: vec![0; count],
             fault_places: replay.instance.particles().to_vec(),
-            stranded: Vec::new(),
-            object: NodeSet::default(),
-            layers: Vec::new(),
+            ..Self::default()
         };
         film.add_frame(replay);
         Ok(film)
@@ -191,7 +172,7 @@ impl<'a> Film<'a> {
             .filter(|it| it.kind == FaultKind::Add);
         let awaited: Vec<_> = additions
             .flat_map(|fault| fault.particles.iter().zip(&fault.nodes))
-            .map(|(&id, &node)| self.absence(id as u32, node))
+            .map(|(&id, &node)| self.absence(replay, id as u32, node))
             .collect();
         self.frames[0].changes += awaited.len() as u32;
         self.changes.splice(first_count..first_count, awaited);
@@ -323,16 +304,16 @@ impl<'a> Film<'a> {
         for id in touched.drain(..) {
             self.is_touched[id as usize] = false;
             let change = match replay.particle(id as usize) {
-                Some(particle) => self.presence(id, &particle),
-                None => self.absence(id, self.fault_places[id as usize]),
+                Some(particle) => self.presence(replay, id, &particle),
+                None => self.absence(replay, id, self.fault_places[id as usize]),
             };
             self.changes.push(change);
         }
         self.touched = touched;
     }
 
-    fn presence(&mut self, id: u32, particle: &Particle<Words>) -> Change {
-        let look = self.algorithm.description.appearance.look_of(particle);
+    fn presence(&mut self, replay: &Machine, id: u32, particle: &Particle<Words>) -> Change {
+        let look = replay.algorithm.description.appearance.look_of(particle);
         Change {
             particle: id,
             head: particle.head,
@@ -343,19 +324,19 @@ impl<'a> Film<'a> {
         }
     }
 
-    fn absence(&mut self, id: u32, head: Node) -> Change {
+    fn absence(&mut self, replay: &Machine, id: u32, head: Node) -> Change {
         Change {
             particle: id,
             head,
             look: self.looks.number(Look::default()),
-            memory: self.memories.number((self.algorithm.rule.blank_memory)()),
+            memory: self.memories.number((replay.algorithm.rule.blank_memory)()),
             worker: 0,
             is_absent: true,
         }
     }
 }
 
-impl Observer for Film<'_> {
+impl Observer for Film {
     fn foresee(&mut self, replay: &Machine, upcoming: Upcoming) -> Result<ControlFlow<()>> {
         if let Upcoming::Fault(fault) = upcoming {
             if (self.now.faults + 1).is_multiple_of(self.fault_stride) {

@@ -33,7 +33,7 @@ fn check_film(scheduler: Scheduler, events: &[&str], budget: usize) -> (Option<u
     let verdict = simulation.finish().unwrap();
 
     let mut replay = Playback::open(&path, algorithm).unwrap();
-    let mut film = Film::new(&replay, algorithm, budget).unwrap();
+    let mut film = Film::new(&replay, budget).unwrap();
     while !replay.has_ended() {
         let next = Moment::Activation(replay.tally.activations + 1);
         replay.play(next, &mut film).unwrap();
