@@ -40,6 +40,30 @@ fn each_request_to_stop_leaves_whole_rows_and_then_kills() {
 }
 
 #[test]
+fn a_signal_that_comes_twice_at_once_is_one_request() {
+    for (name, number) in REQUESTS {
+        let sandbox = Sandbox::new();
+        sandbox.run_shell("mkfifo trace final").exits(0);
+        let mut command = sandbox.interruptible("--particles 9 --trace trace --final final");
+        let (child, twice) = (
+            command.stdout(Stdio::piped()).spawn().unwrap(),
+            format!("kill -{name} $0; sleep 0.01; kill -{name} $0"),
+        );
+        // The handlers are in place once the trace is through, and the run waits for the other pipe.
+        std::fs::read(sandbox.path("trace")).unwrap();
+        let script = format!("sh -c '{twice}' {}; timeout 60 cat final", child.id());
+        assert!(
+            sandbox
+                .run_shell(&script)
+                .exits(0)
+                .stdout
+                .contains("particle")
+        );
+        assert!(ended(child).dies_by(number).stdout.contains("digest"));
+    }
+}
+
+#[test]
 fn a_users_program_dies_by_the_signal_too() {
     let sandbox = Sandbox::for_example("erosion");
     let child = sandbox.under_way(sandbox.interruptible(ENDLESS_SWEEP), 4);

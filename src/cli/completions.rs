@@ -22,8 +22,18 @@ impl Completions {
     pub(super) fn execute(self, mut grammar: clap::Command) -> Result<ExitCode> {
         let mut script = Vec::new();
         let name = grammar.get_name().to_owned();
-        clap_complete::generate(self.shell, &mut grammar, name, &mut script);
-        terminal::print(String::from_utf8_lossy(&script).trim_end())?;
+        // For bash, clap spells a hyphen in the program's name in two ways that never match.
+        let spelled = match self.shell {
+            Shell::Bash => name.replace('-', "__"),
+            _ => name.clone(),
+        };
+        clap_complete::generate(self.shell, &mut grammar, &spelled, &mut script);
+        let script = String::from_utf8_lossy(&script);
+        terminal::print(
+            script
+                .replace(&format!(" {spelled}\n"), &format!(" {name}\n"))
+                .trim_end(),
+        )?;
         Ok(ExitCode::SUCCESS)
     }
 }

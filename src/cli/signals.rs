@@ -10,18 +10,18 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, LazyLock};
 
 use signal_hook::consts::SIGINT;
-use signal_hook::{flag, low_level};
+use signal_hook::low_level;
 
 use crate::base::progress::Progress;
 
 /// The latest signal that asked the process to stop, or 0.
 static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-/// Progress that the first request cancels. Ctrl-C after that ends the process at once, from inside
-/// the handler, whatever it is blocked on. An ignored signal stays ignored. Call this once.
+/// Progress that the first request cancels. Another ends the process at once, whatever it is
+/// blocked on. An ignored signal stays ignored. Call this once.
 pub(super) fn interruptible() -> Progress {
     let raised = Arc::new(AtomicBool::new(false));
-    if let Err(cause) = listen_for_ctrl_c(&raised).and_then(|()| listen_for_others(&raised)) {
+    if let Err(cause) = listen(&raised) {
         tracing::warn!("a signal will not stop this cleanly: {cause}");
     }
     Progress::new().cancelled_by(raised)
@@ -67,22 +67,8 @@ fn can_die_by_signal() -> bool {
     cfg!(unix) && std::process::id() != 1
 }
 
-/// A signal's handlers run in the order in which they were registered.
-fn listen_for_ctrl_c(raised: &Arc<AtomicBool>) -> io::Result<()> {
-    if is_ignored(SIGINT) == Some(true) {
-        return Ok(());
-    }
-    if can_die_by_signal() {
-        flag::register_conditional_default(SIGINT, Arc::clone(raised))?;
-    } else {
-        flag::register_conditional_shutdown(SIGINT, 128 + SIGINT, Arc::clone(raised))?;
-    }
-    flag::register_usize(SIGINT, Arc::clone(&RECEIVED), SIGINT as usize)?;
-    flag::register(SIGINT, Arc::clone(raised)).map(drop)
-}
-
 #[cfg(unix)]
-fn listen_for_others(raised: &Arc<AtomicBool>) -> io::Result<()> {
+fn listen(raised: &Arc<AtomicBool>) -> io::Result<()> {
     use std::time::{Duration, Instant};
 
     use signal_hook::consts::{SIGHUP, SIGTERM};
@@ -104,8 +90,10 @@ fn listen_for_others(raised: &Arc<AtomicBool>) -> io::Result<()> {
                 }
             }
         })?;
-    if is_ignored(SIGTERM) != Some(true) {
-        handle.add_signal(SIGTERM)?;
+    for signal in [SIGINT, SIGTERM] {
+        if is_ignored(signal) != Some(true) {
+            handle.add_signal(signal)?;
+        }
     }
     // Where nothing is known, a run under `nohup` matters more than a clean end.
     if is_ignored(SIGHUP) == Some(false) {
@@ -114,13 +102,19 @@ fn listen_for_others(raised: &Arc<AtomicBool>) -> io::Result<()> {
     Ok(())
 }
 
+/// A signal's handlers run in the order in which they were registered.
 #[cfg(not(unix))]
-fn listen_for_others(_: &Arc<AtomicBool>) -> io::Result<()> {
-    Ok(())
+fn listen(raised: &Arc<AtomicBool>) -> io::Result<()> {
+    use signal_hook::flag;
+
+    flag::register_conditional_shutdown(SIGINT, 128 + SIGINT, Arc::clone(raised))?;
+    flag::register_usize(SIGINT, Arc::clone(&RECEIVED), SIGINT as usize)?;
+    flag::register(SIGINT, Arc::clone(raised)).map(drop)
 }
 
 /// `nohup` makes a process ignore SIGHUP, and a script's `&` SIGINT. A handler would undo that.
 /// Only Linux says so in a file.
+#[cfg(unix)]
 fn is_ignored(signal: c_int) -> Option<bool> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let ignored = status

@@ -1,9 +1,9 @@
 //! Where a command's instance comes from: a file, a generator, or an object file and a generator.
 
-use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use rand::{RngCore, TryRngCore};
 
 use super::{advice, import, terminal, values};
 use crate::base::error::{Error, Result};
@@ -168,7 +168,7 @@ impl Source {
 
 /// A fresh seed, of at most 15 digits, so that spreadsheets and JSON readers keep it exact.
 pub(super) fn draw_seed() -> u64 {
-    RandomState::new().hash_one(()) >> 15
+    rand::rngs::OsRng.unwrap_err().next_u64() >> 15
 }
 
 /// Reads an instance file, and tells the user of any line that may have been meant as nodes.

@@ -65,7 +65,10 @@ pub(super) fn start_logging(verbosity: u8) {
     };
     let log = tracing_subscriber::fmt::layer()
         .with_writer(io::stderr)
-        .with_ansi(io::stderr().is_terminal());
+        .with_ansi(
+            io::stderr().is_terminal()
+                && std::env::var_os("NO_COLOR").is_none_or(|it| it.is_empty()),
+        );
     // A program that has set up logging of its own keeps it.
     let _ = tracing_subscriber::registry()
         .with(log)

@@ -12,8 +12,9 @@ use super::target::{folder_of, if_found};
 pub(crate) struct Draft {
     file: NamedTempFile,
     target: PathBuf,
-    /// Only the superuser may give a file to someone else.
-    has_right_owner: bool,
+    /// Whether the same people could use it as the old file. Only the superuser may give a file to
+    /// someone else, and an access control list is not copied.
+    has_same_access: bool,
 }
 
 impl Draft {
@@ -24,16 +25,23 @@ impl Draft {
         let file = tempfile::Builder::new()
             .prefix(".coat-actors-")
             .make_in(folder_of(&target), |draft| File::create_new(draft))?;
-        let mut has_right_owner = true;
+        let mut has_same_access = true;
         if let Some(old) = if_found(target.metadata())? {
             // A change of owner clears some permissions, so it comes first.
-            has_right_owner = copy_owner(&old, file.as_file()).is_ok();
+            has_same_access = copy_owner(&old, file.as_file()).is_ok();
             file.as_file().set_permissions(old.permissions())?;
+            has_same_access &= have_same_lists(&target, file.path());
+            #[cfg(unix)]
+            if !has_same_access {
+                // With another group or no list, the old permissions could let strangers in.
+                let private = std::os::unix::fs::PermissionsExt::from_mode(0o600);
+                file.as_file().set_permissions(private)?;
+            }
         }
         Ok(Self {
             file,
             target,
-            has_right_owner,
+            has_same_access,
         })
     }
 
@@ -41,15 +49,20 @@ impl Draft {
         self.file.as_file()
     }
 
-    /// Renames the draft. If that would change the file's owner or group, it copies the draft
-    /// into the file that `open_old` opens for writing. Returns whichever now has the content.
+    /// Renames the draft. If that would change who has access, or fails as it does on a file that
+    /// is mounted, it copies the draft into the file that `open_old` opens for writing. Returns
+    /// whichever now has the content.
     pub(crate) fn put_in_place(
         mut self,
         open_old: impl FnOnce() -> io::Result<File>,
     ) -> io::Result<File> {
         self.file().sync_all()?;
-        if self.has_right_owner {
-            return Ok(self.file.persist(self.target)?);
+        if self.has_same_access {
+            match self.file.persist(&self.target) {
+                Ok(renamed) => return Ok(renamed),
+                Err(failure) if self.target.exists() => self.file = failure.file,
+                Err(failure) => return Err(failure.error),
+            }
         }
         let old = open_old()?;
         let (old_length, length) = (old.metadata()?.len(), self.file().metadata()?.len());
@@ -93,6 +106,24 @@ fn copy_owner(_: &Metadata, _: &File) -> io::Result<()> {
     Ok(())
 }
 
+/// Linux keeps access control lists, and security labels, among a file's extended attributes.
+#[cfg(target_os = "linux")]
+fn have_same_lists(old: &Path, draft: &Path) -> bool {
+    let attributes = |path| {
+        let names = xattr::list(path).into_iter().flatten();
+        std::collections::BTreeSet::from_iter(
+            names.map(|name| (xattr::get(path, &name).ok(), name)),
+        )
+    };
+    attributes(old) == attributes(draft)
+}
+
+/// Elsewhere they cannot be seen, so any file may have one.
+#[cfg(not(target_os = "linux"))]
+fn have_same_lists(_: &Path, _: &Path) -> bool {
+    false
+}
+
 #[cfg(test)]
 mod tests {
     use std::fs;
@@ -105,7 +136,7 @@ mod tests {
         let draft = Draft::beside(path).unwrap();
         draft.file().write_all(content.as_bytes()).unwrap();
         Draft {
-            has_right_owner: false,
+            has_same_access: false,
             ..draft
         }
     }
@@ -124,6 +155,51 @@ mod tests {
             assert_eq!(same_file::Handle::from_path(&path).unwrap(), before);
             assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
         }
+    }
+
+    #[test]
+    fn a_file_that_cannot_be_renamed_over_is_filled_in_place() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("mounted.csv");
+        let draft = Draft {
+            has_same_access: true,
+            // No file can be renamed over a folder.
+            target: folder.path().into(),
+            ..draft_of_another_user(&path, "new")
+        };
+        (draft.put_in_place(|| File::options().write(true).open(&path))).unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), "new");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_replaced_file_keeps_its_access_control_list() {
+        const LIST: &str = "system.posix_acl_access";
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("shared.csv");
+        fs::write(&path, "old").unwrap();
+        // The owner and user 1234 may read and write, and the group may do nothing.
+        let entries = [
+            (1_u16, 6_u16, -1_i32),
+            (2, 6, 1234),
+            (4, 0, -1),
+            (16, 6, -1),
+            (32, 0, -1),
+        ];
+        let packed = entries.map(|(tag, rights, id)| {
+            [
+                &tag.to_le_bytes()[..],
+                &rights.to_le_bytes(),
+                &id.to_le_bytes(),
+            ]
+            .concat()
+        });
+        let list = [2_u32.to_le_bytes().into(), packed.concat()].concat();
+        xattr::set(&path, LIST, &list).unwrap();
+        crate::write_file(&path, b"new").unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), "new");
+        assert_eq!(xattr::get(&path, LIST).unwrap(), Some(list));
     }
 
     #[test]

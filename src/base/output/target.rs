@@ -26,6 +26,14 @@ impl Target {
         if path == Path::new(STANDARD_OUTPUT) {
             return Ok(Self::Descriptor(1, path.into()));
         }
+        // Windows has devices such as NUL in every folder, and its pipes have this prefix too.
+        if cfg!(windows)
+            && std::path::absolute(path)?
+                .to_string_lossy()
+                .starts_with(r"\\.\")
+        {
+            return Ok(Self::Device(path.into()));
+        }
         let mut path = path.to_path_buf();
         for _ in 0..MAX_LINKS {
             let name = name_of_file(&path)?;

@@ -47,7 +47,7 @@ fn coating_figures(study: &Study, has_sizes: bool) -> Vec<(String, Chart)> {
     let objects: BTreeSet<_> = study.rows().map(|row| row.text("object")).collect();
     let radius = match is_round {
         // With one size of each shape no points are joined, and sizes of different shapes say little.
-        _ if !has_sizes && (2..=MOST_NAMES).contains(&objects.len()) => {
+        _ if !has_sizes && by_size.all.len() > 1 && (2..=MOST_NAMES).contains(&objects.len()) => {
             figure(study, ["object", "rounds"], ["Object", "Rounds"])
         }
         true => figure(
