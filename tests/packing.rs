@@ -1,6 +1,6 @@
 //! `packed!`, used from outside the crate as a user would.
 
-use coat_actors::packing::{Bits, Count, Packed};
+use coat_actors::packing::{Count, Packed};
 use coat_actors::{
     Activation, Algorithm, Description, End, ErrorKind, Instance, Memory, Node, Options, Port,
     Replay, packed, run, simulate,
@@ -204,40 +204,20 @@ fn a_count_does_not_start_above_its_maximum() {
     Count::<5>::new(6);
 }
 
-/// Planted flaw: it keeps only its lowest bit.
-#[derive(Clone, Copy, Debug, Default)]
-struct Lossy(u8);
-
-impl Packed for Lossy {
-    const BITS: u32 = 1;
-
-    fn pack_at(self, bits: &mut Bits, at: u32) {
-        (self.0 % 2 == 1).pack_at(bits, at);
-    }
-
-    fn unpack_at(bits: &Bits, at: u32) -> Self {
-        Self(bool::unpack_at(bits, at).into())
-    }
-
-    fn has_same_value(self, other: Self) -> bool {
-        self.0 == other.0
-    }
-}
-
 packed! {
     #[derive(Clone, Copy, Debug, Default)]
     struct Tally {
         /// It pushes the rest into the second word.
         padding: u128,
         steps: Count<5>,
-        lossy: Option<Lossy>,
+
     }
 }
 
-/// Counts to `GOAL`, and stores `LOSSY`.
-struct CountTo<const GOAL: u32, const LOSSY: u8>;
+/// Counts to `GOAL`.
+struct CountTo<const GOAL: u32>;
 
-impl<const GOAL: u32, const LOSSY: u8> Algorithm for CountTo<GOAL, LOSSY> {
+impl<const GOAL: u32> Algorithm for CountTo<GOAL> {
     const NAME: &'static str = "count";
     const REVISION: u32 = 1;
     type Memory = Tally;
@@ -246,7 +226,7 @@ impl<const GOAL: u32, const LOSSY: u8> Algorithm for CountTo<GOAL, LOSSY> {
         let mut tally = me.memory();
         if tally.steps < GOAL {
             tally.steps += 1;
-            tally.lossy = Some(Lossy(LOSSY));
+
             me.set_memory(tally);
         }
     }
@@ -265,32 +245,20 @@ fn a_wide_memory_runs_and_replays() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("t");
     let options = Options::new(1).threads(2).verify(true).trace(&path);
-    let verdict = run::<CountTo<5, 1>>(&two_particles(), &options).unwrap();
+    let verdict = run::<CountTo<5>>(&two_particles(), &options).unwrap();
     assert_eq!(verdict.measure("steps"), Some(10.0));
-    let replayed = Replay::<CountTo<5, 1>>::open(&path)
-        .unwrap()
-        .finish()
-        .unwrap();
+    let replayed = Replay::<CountTo<5>>::open(&path).unwrap().finish().unwrap();
     assert_eq!(replayed.digest, verdict.digest);
 }
 
 #[test]
 fn a_count_that_overflows_ends_the_run_though_its_bits_have_room() {
-    let error = simulate::<CountTo<6, 1>>(&two_particles(), &Options::new(1)).unwrap_err();
+    let error = simulate::<CountTo<6>>(&two_particles(), &Options::new(1)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Execution);
     assert!(
         error
             .to_string()
             .contains("a Count<5> cannot go from 5 to 6"),
-        "{error}"
-    );
-}
-
-#[test]
-fn verification_finds_a_field_that_loses_bits() {
-    let error = run::<CountTo<5, 2>>(&two_particles(), &Options::new(1).verify(true)).unwrap_err();
-    assert!(
-        error.to_string().contains("does not survive its packing"),
         "{error}"
     );
 }

@@ -75,11 +75,6 @@ impl<const MAX: u32> Packed for Count<MAX> {
         // Only bits that no count was packed into can be above the maximum.
         Self((bits.get(at, Self::BITS) as u32).min(MAX))
     }
-
-    #[inline]
-    fn has_same_value(self, other: Self) -> bool {
-        self == other
-    }
 }
 
 impl<const MAX: u32> Add<u32> for Count<MAX> {

@@ -18,11 +18,6 @@ macro_rules! pack_as_number {
             fn unpack_at(bits: &Bits, at: u32) -> Self {
                 $from_number(bits.get(at, $width))
             }
-
-            #[inline]
-            fn has_same_value(self, other: Self) -> bool {
-                self == other
-            }
         }
     };
 }
@@ -72,14 +67,6 @@ impl<T: Packed> Packed for Option<T> {
     fn unpack_at(bits: &Bits, at: u32) -> Self {
         bool::unpack_at(bits, at + T::BITS).then_some(T::unpack_at(bits, at))
     }
-
-    #[inline]
-    fn has_same_value(self, other: Self) -> bool {
-        match (self, other) {
-            (Some(one), Some(other)) => one.has_same_value(other),
-            _ => self.is_none() && other.is_none(),
-        }
-    }
 }
 
 impl<T: Packed, const LENGTH: usize> Packed for [T; LENGTH] {
@@ -96,11 +83,6 @@ impl<T: Packed, const LENGTH: usize> Packed for [T; LENGTH] {
     fn unpack_at(bits: &Bits, at: u32) -> Self {
         std::array::from_fn(|index| T::unpack_at(bits, at + index as u32 * T::BITS))
     }
-
-    #[inline]
-    fn has_same_value(self, other: Self) -> bool {
-        std::iter::zip(self, other).all(|(one, other)| one.has_same_value(other))
-    }
 }
 
 macro_rules! pack_tuple {
@@ -116,11 +98,6 @@ macro_rules! pack_tuple {
             #[inline(always)]
             fn unpack_at(bits: &Bits, mut at: u32) -> Self {
                 ($(bits.get_next::<$part>(&mut at),)*)
-            }
-
-            #[inline]
-            fn has_same_value(self, other: Self) -> bool {
-                $(self.$index.has_same_value(other.$index))&&*
             }
         }
     };

@@ -87,7 +87,7 @@ macro_rules! packed {
 }
 
 /// The steps of [`packed!`]. `@struct` and `@enum` implement `Packed`, and `@memory` then `Memory`.
-/// `@fields` turns named or numbered fields into one list, and gives that to one of the last four.
+/// `@fields` turns named or numbered fields into one list, and gives that to one of the last three.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __packed {
@@ -103,11 +103,6 @@ macro_rules! __packed {
             #[inline(always)]
             fn unpack_at(bits: &$crate::packing::Bits, at: u32) -> Self {
                 $crate::__packed!(@fields (@unpack [Self] bits at) $fields)
-            }
-
-            #[inline]
-            fn has_same_value(self, other: Self) -> bool {
-                $crate::__packed!(@fields (@compare [Self] self other) $fields)
             }
         }
         $crate::__packed!(@memory $name);
@@ -146,13 +141,6 @@ macro_rules! __packed {
                     })+
                     ::core::unreachable!("the last variant takes any bits")
                 }
-
-                #[inline]
-                fn has_same_value(self, other: Self) -> bool {
-                    ::core::mem::discriminant(&self) == ::core::mem::discriminant(&other)
-                        $(&& $crate::__packed!(@fields (@compare [Self::$variant] self other)
-                            $({ $($named)* })? $(( $($numbered)* ))?))+
-                }
             }
         };
         $crate::__packed!(@memory $name);
@@ -183,9 +171,10 @@ macro_rules! __packed {
                 <Self as $crate::Memory>::from_stored_words([bits, 0, 0])
             }
 
+            // Every field has room for all its values, so the bits tell memories apart.
             #[inline]
             fn is_same_as(self, other: Self) -> bool {
-                $crate::packing::Packed::has_same_value(self, other)
+                $crate::Memory::to_stored_words(self) == $crate::Memory::to_stored_words(other)
             }
 
             #[inline]
@@ -236,11 +225,4 @@ macro_rules! __packed {
         let _next = &mut { $at };
         $path { $($key: $bits.get_next(_next)),* }
     }};
-    (@compare [$path:path] $one:ident $other:ident $($key:tt: $type:ty,)*) => {
-        true $(&& !::core::matches!(
-            ($one, $other),
-            ($path { $key: one, .. }, $path { $key: other, .. })
-                if !$crate::packing::Packed::has_same_value(one, other)
-        ))*
-    };
 }

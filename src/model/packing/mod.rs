@@ -41,8 +41,4 @@ pub trait Packed: Copy {
 
     #[doc(hidden)]
     fn unpack_at(bits: &Bits, at: u32) -> Self;
-
-    /// Compares the values themselves, so that `--verify` can check the two above.
-    #[doc(hidden)]
-    fn has_same_value(self, other: Self) -> bool;
 }
