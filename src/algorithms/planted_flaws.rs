@@ -69,12 +69,12 @@ impl<M: Memory, A: Algorithm<Memory = M>> Scene<A> {
         let algorithm = AnyAlgorithm::of::<A>().unwrap();
         let parameters = algorithm.parameters(&[]).unwrap();
         let mut particles = self.start.clone();
-        let mut moments = vec![Timestamp::of(&particles)];
+        let mut moments = vec![packed(&particles)];
         for edits in activations {
             for &(id, edit) in *edits {
                 edit(&mut particles[id]);
             }
-            moments.push(Timestamp::of(&particles));
+            moments.push(packed(&particles));
         }
         let system = |moment: usize| AnySystem {
             instance: &self.instance,
@@ -91,8 +91,10 @@ impl<M: Memory, A: Algorithm<Memory = M>> Scene<A> {
                 if restarts {
                     check.rewind(system(number), bookmark);
                 }
-                let (before, after) = (&moments[number].0, &moments[number + 1].0);
-                let touched = edits.iter().map(|&(id, _)| (id, before[id], after[id]));
+                let (before, after) = (&moments[number], &moments[number + 1]);
+                let touched = edits
+                    .iter()
+                    .map(|&(id, _)| (id, before.particle(id), after.particle(id)));
                 let held = check.check(system(number + 1), &touched.collect::<Vec<_>>());
                 Some((number, held.err()?))
             })
@@ -104,26 +106,7 @@ impl<M: Memory, A: Algorithm<Memory = M>> Scene<A> {
 
 const ORIGIN: Node = Node::new(0, 0);
 
-struct Timestamp(Vec<Particle<Words>>);
-
-impl Timestamp {
-    fn of<M: Memory>(particles: &[Particle<M>]) -> Self {
-        let packed = |it: &Particle<M>| it.with_memory(it.memory.to_stored_words());
-        Self(particles.iter().map(packed).collect())
-    }
-}
-
-impl Configuration for Timestamp {
-    fn count(&self) -> usize {
-        self.0.len()
-    }
-
-    fn particle(&self, id: usize) -> Particle<Words> {
-        self.0[id]
-    }
-
-    fn occupant(&self, node: Node) -> Option<usize> {
-        let holds = |it: &Particle<Words>| it.nodes().any(|own| own == node);
-        self.0.iter().position(holds)
-    }
+fn packed<M: Memory>(particles: &[Particle<M>]) -> Vec<Option<Particle<Words>>> {
+    let pack = |it: &Particle<M>| Some(it.with_memory(it.memory.to_stored_words()));
+    particles.iter().map(pack).collect()
 }

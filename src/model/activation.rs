@@ -227,7 +227,7 @@ impl<'a, M: Memory> Activation<'a, M> {
         assert!(
             pushed.is_some_and(|other| other.end() == end && other.tail_port().is_some()),
             "a push needs an expanded neighbour's {}",
-            if end == End::Head { "head" } else { "tail" }
+            end.pick("head", "tail")
         );
         self.make(Motion::Push(port));
         self.snapshot.partner = 1 << port.label();

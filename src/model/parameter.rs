@@ -66,12 +66,8 @@ impl Parameter<f64> {
             default.is_finite() && least <= default && default <= most,
             "the default is out of range"
         );
-        Self::new(
-            name,
-            meaning,
-            Value::Real(default),
-            Allowed::Reals(least, most),
-        )
+        let allowed = Allowed::Reals(least, most);
+        Self::new(name, meaning, Value::Real(default), allowed)
     }
 }
 
@@ -88,12 +84,8 @@ impl Parameter<i64> {
             least <= default && default <= most,
             "the default is out of range"
         );
-        Self::new(
-            name,
-            meaning,
-            Value::Integer(default),
-            Allowed::Integers(least, most),
-        )
+        let allowed = Allowed::Integers(least, most);
+        Self::new(name, meaning, Value::Integer(default), allowed)
     }
 }
 
@@ -111,12 +103,8 @@ impl Parameter<&'static str> {
         choices: &'static [&'static str],
         meaning: &'static str,
     ) -> Self {
-        Self::new(
-            name,
-            meaning,
-            Value::Choice(choices[0]),
-            Allowed::Choices(choices),
-        )
+        let allowed = Allowed::Choices(choices);
+        Self::new(name, meaning, Value::Choice(choices[0]), allowed)
     }
 
     pub(crate) const fn on_threads(mut self, default: &'static str) -> Self {

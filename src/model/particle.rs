@@ -40,6 +40,12 @@ pub struct Particle<M> {
 }
 
 impl<M> Particle<M> {
+    /// Whether its head or its tail is there.
+    #[inline]
+    pub(crate) fn holds(&self, node: Node) -> bool {
+        self.head == node || self.tail == node
+    }
+
     /// Whether it occupies two nodes.
     pub fn is_expanded(&self) -> bool {
         self.head != self.tail

@@ -87,3 +87,16 @@ pub enum End {
     /// The node it expanded from.
     Tail,
 }
+
+impl End {
+    /// Whichever of the two belongs to this end.
+    #[inline]
+    pub(crate) fn pick<T>(self, of_head: T, of_tail: T) -> T {
+        if self == Self::Head { of_head } else { of_tail }
+    }
+
+    #[inline]
+    pub(crate) fn other(self) -> Self {
+        self.pick(Self::Tail, Self::Head)
+    }
+}

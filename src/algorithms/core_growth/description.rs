@@ -4,8 +4,9 @@ use super::memory::Role;
 use super::{News, Variant};
 use crate::algorithms::layer_rounds::{completion_rounds, is_above_first_layer};
 use crate::instance::layer_numbers;
+use crate::lattice::Node;
 use crate::model::Particle;
-use crate::model::description::{Announcement, Arrow, Badge, Colour, Description, History};
+use crate::model::description::{Announcement, Arrow, Badge, Colour, Description, History, System};
 
 pub(crate) const ELECTION: &str = "The last leader is elected.";
 pub(crate) const LAYER: &str = "The last node of a layer joins the coating.";
@@ -14,31 +15,26 @@ const CHANNEL: Colour = Colour::hex(0x9fdcc0);
 
 /// Adds the states, symbols, measures and `sometimes` properties that every variant has.
 pub(crate) fn with_coating_states<M: Variant>(description: Description<M>) -> Description<M> {
-    let nodes = |it: &Particle<M>, test: fn(Role) -> bool| {
-        u8::from(test(it.memory.coating().head.role()))
-            + u8::from(test(it.memory.coating().tail.role()))
-    };
-    let candidates = |it: &Particle<M>| {
-        it.memory
-            .coating()
-            .all_seats()
-            .filter(|seat| seat.is_candidate())
-            .count() as u8
+    let head = |it: &Particle<M>| it.memory.coating().head;
+    let tail = |it: &Particle<M>| it.memory.coating().tail;
+    let credits = |it: &Particle<M>| it.memory.coating().credits;
+    let seats = |it: &Particle<M>| it.memory.coating().all_seats();
+    let candidates = move |it: &Particle<M>| seats(it).filter(|it| it.is_candidate()).count() as u8;
+    let nodes = move |it: &Particle<M>, test: fn(Role) -> bool| {
+        u8::from(test(head(it).role())) + u8::from(test(tail(it).role()))
     };
     description
-        .sometimes("election", |system| {
-            system
-                .particles()
-                .any(|it| it.memory.coating().head.is_leader())
+        .sometimes("election", move |system| {
+            system.particles().any(|it| head(&it).is_leader())
         })
-        .sometimes("second_layer", |system| {
-            is_above_first_layer(system, |it| it.memory.coating().head.is_core())
+        .sometimes("second_layer", move |system| {
+            is_above_first_layer(system, |it| head(it).is_core())
         })
         .state(
             "idle",
             Colour::GREY,
             "It has not yet heard of the object.",
-            |it| it.memory.coating().head.role() == Role::Idle,
+            move |it| head(it).role() == Role::Idle,
         )
         .state(
             "bubble",
@@ -50,13 +46,13 @@ pub(crate) fn with_coating_states<M: Variant>(description: Description<M>) -> De
             "follower",
             Colour::SKY,
             "It is outside the coating, and will be drawn in.",
-            |it| !it.memory.coating().head.is_core(),
+            move |it| !head(it).is_core(),
         )
         .state(
             "channel",
             CHANNEL,
             "Part of the coating, on a way from the leader to a follower.",
-            |it| it.memory.coating().head.has_supply(),
+            move |it| head(it).has_supply(),
         )
         .last_state(
             "core",
@@ -67,19 +63,13 @@ pub(crate) fn with_coating_states<M: Variant>(description: Description<M>) -> De
             "parent",
             Arrow::Thin(Colour::BLACK),
             "The node that a follower follows.",
-            |it| {
-                it.memory
-                    .coating()
-                    .head
-                    .parent()
-                    .filter(|_| !it.memory.coating().head.is_core())
-            },
+            move |it| head(it).parent().filter(|_| !head(it).is_core()),
         )
         .badge(
             "credit",
             Badge::Dots(Colour::RED),
             "The right to add one node to the coating.",
-            |it| it.memory.coating().credits,
+            credits,
         )
         .badge(
             "candidate",
@@ -91,11 +81,9 @@ pub(crate) fn with_coating_states<M: Variant>(description: Description<M>) -> De
             "leader",
             Badge::Star(Colour::WHITE),
             "Its node won the election, and starts each layer.",
-            |it| it.memory.coating().head.is_leader() || it.memory.coating().tail.is_leader(),
+            move |it| head(it).is_leader() || tail(it).is_leader(),
         )
-        .count("credits", "Credits that are not yet spent.", |it| {
-            it.memory.coating().credits
-        })
+        .count("credits", "Credits that are not yet spent.", credits)
         .count(
             "follower_nodes",
             "Nodes of followers: the credits plus the bubbles.",
@@ -109,12 +97,8 @@ pub(crate) fn with_coating_states<M: Variant>(description: Description<M>) -> De
             "Seats that are still in the election.",
             candidates,
         )
-        .count("tokens", "Election tokens.", |it| {
-            it.memory
-                .coating()
-                .all_seats()
-                .map(|seat| seat.tokens())
-                .sum::<u8>()
+        .count("tokens", "Election tokens.", move |it| {
+            seats(it).map(|seat| seat.tokens()).sum::<u8>()
         })
 }
 
@@ -127,14 +111,16 @@ pub(crate) fn election_round<M: Variant>(history: &History<M>) -> Option<u64> {
     last.map(|news| news.round)
 }
 
+/// The highest layer that has one of these nodes, or 0.
+pub(crate) fn top_layer<M: Variant>(system: &System<M>, nodes: &[Node]) -> u32 {
+    let layers = layer_numbers(system.instance().object(), nodes);
+    layers.into_iter().max().unwrap_or(0)
+}
+
 /// Claims above the layer `top` are left out.
 pub(crate) fn layer_rounds<M: Variant>(history: &History<M>, top: u32) -> Vec<u64> {
-    let claims = || {
-        history
-            .announcements()
-            .iter()
-            .filter(|news| !is_election(news))
-    };
+    let news = history.announcements();
+    let claims = || news.iter().filter(|news| !is_election(news));
     let nodes: Vec<_> = claims().map(|claim| claim.node).collect();
     let layers = layer_numbers(history.system().instance().object(), &nodes);
     let dated = layers.into_iter().zip(claims()).map(|(layer, claim)| {

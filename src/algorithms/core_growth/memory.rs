@@ -3,13 +3,15 @@
 
 use std::fmt;
 
-use bitfield_struct::bitfield;
+use bitfield_struct::{bitenum, bitfield};
 
 use crate::algorithms::election::Seat;
 use crate::algorithms::ports::Sense;
 use crate::model::{End, Port, WideMemory};
 
 /// What a node is. It only ever moves down this list, or from `Follower` to empty.
+#[bitenum(all = false)]
+#[repr(u8)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
     /// Also stands for a node that holds no particle.
@@ -18,22 +20,8 @@ pub(crate) enum Role {
     /// Core, in layer 1, and not yet in the leader's tree.
     Surface,
     /// Core, in the leader's tree.
+    #[fallback]
     Tree,
-}
-
-impl Role {
-    const fn from_bits(bits: u8) -> Self {
-        match bits & 3 {
-            0 => Self::Idle,
-            1 => Self::Follower,
-            2 => Self::Surface,
-            _ => Self::Tree,
-        }
-    }
-
-    const fn into_bits(self) -> u8 {
-        self as u8
-    }
 }
 
 /// A node's place in one of the two forests of layer 1.
@@ -267,32 +255,20 @@ pub struct TunnelMemory {
 impl TunnelMemory {
     #[inline]
     pub(crate) fn site(&self, end: End) -> Site {
-        if end == End::Head {
-            self.head
-        } else {
-            self.tail
-        }
+        end.pick(self.head, self.tail)
     }
 
     #[inline]
     pub(crate) fn set_site(&mut self, end: End, site: Site) {
-        *if end == End::Head {
-            &mut self.head
-        } else {
-            &mut self.tail
-        } = site;
+        *end.pick(&mut self.head, &mut self.tail) = site;
     }
 
     #[inline]
     pub(crate) fn seats(&mut self, end: End) -> &mut Seats {
-        if end == End::Head {
-            &mut self.head_seats
-        } else {
-            &mut self.tail_seats
-        }
+        end.pick(&mut self.head_seats, &mut self.tail_seats)
     }
 
-    pub(crate) fn all_seats(&self) -> impl Iterator<Item = Seat> {
+    pub(crate) fn all_seats(&self) -> impl Iterator<Item = Seat> + use<> {
         self.head_seats.iter().chain(self.tail_seats.iter())
     }
 

@@ -29,15 +29,9 @@ impl Surroundings {
                     .relabelled(|its| other.my_port(its))
             })
         });
-        let inward = me.tail_port().map(|port| {
-            if end == End::Head {
-                port
-            } else {
-                port.opposite()
-            }
-        });
+        let inward = me.tail_port().map(|port| end.pick(port, port.opposite()));
         if let Some(port) = inward {
-            around[usize::from(port.label())] = me.coating().site(other_end(end));
+            around[usize::from(port.label())] = me.coating().site(end.other());
         }
         Self {
             end,
@@ -108,7 +102,7 @@ impl Surroundings {
             me.write_coating(self.end, port, memory);
         } else if self.inward == Some(port) {
             let mut memory = me.coating();
-            edit(&mut memory, other_end(self.end));
+            edit(&mut memory, self.end.other());
             me.set_coating(memory);
         }
     }
@@ -123,15 +117,6 @@ impl Surroundings {
         let other = me
             .neighbour(self.end, port)
             .map(|other| (other.memory().coating(), other.end()));
-        other.or_else(|| (self.inward == Some(port)).then(|| (me.coating(), other_end(self.end))))
-    }
-}
-
-#[inline]
-pub(crate) fn other_end(end: End) -> End {
-    if end == End::Head {
-        End::Tail
-    } else {
-        End::Head
+        other.or_else(|| (self.inward == Some(port)).then(|| (me.coating(), self.end.other())))
     }
 }

@@ -2,13 +2,16 @@
 
 use std::fmt;
 
-use bitfield_struct::bitfield;
+use bitfield_struct::{bitenum, bitfield};
 
 use super::token::{Digits, Kind, Token};
 
+#[bitenum(all = false)]
+#[repr(u8)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Stage {
     /// Not a node of layer 1.
+    #[fallback]
     Absent,
     /// A candidate about to start a phase.
     Opening,
@@ -17,23 +20,6 @@ enum Stage {
     AwaitingVerdict,
     /// No longer a candidate: it adds to the trains that pass.
     Withdrawn,
-}
-
-impl Stage {
-    const fn from_bits(bits: u8) -> Self {
-        match bits {
-            1 => Self::Opening,
-            2 => Self::AwaitingMeasure,
-            3 => Self::AwaitingCompare,
-            4 => Self::AwaitingVerdict,
-            5 => Self::Withdrawn,
-            _ => Self::Absent,
-        }
-    }
-
-    const fn into_bits(self) -> u8 {
-        self as u8
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,29 +2,17 @@
 
 use std::fmt;
 
-use bitfield_struct::bitfield;
+use bitfield_struct::{bitenum, bitfield};
 
+#[bitenum(all = false)]
+#[repr(u8)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Absent,
     Measure,
     Compare,
+    #[fallback]
     Verdict,
-}
-
-impl Kind {
-    const fn from_bits(bits: u8) -> Self {
-        match bits & 3 {
-            0 => Self::Absent,
-            1 => Self::Measure,
-            2 => Self::Compare,
-            _ => Self::Verdict,
-        }
-    }
-
-    const fn into_bits(self) -> u8 {
-        self as u8
-    }
 }
 
 /// One binary digit, -1, 0 or 1, of each of three numbers.

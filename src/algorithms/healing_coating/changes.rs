@@ -3,7 +3,7 @@
 
 use super::{HealingMemory, sweep};
 use crate::algorithms::core_growth::memory::{Forest, Link, Role, Site};
-use crate::algorithms::core_growth::surroundings::{Surroundings, other_end};
+use crate::algorithms::core_growth::surroundings::Surroundings;
 use crate::algorithms::core_growth::variant::CoatingView;
 use crate::algorithms::core_growth::{TunnelMemory, Variant, start};
 use crate::algorithms::ports::Ports;
@@ -104,7 +104,7 @@ fn start_expanded(me: &mut Activation<HealingMemory>, head: Surroundings) {
     {
         start(me, first);
         let mut memory = me.coating();
-        memory.set_site(other_end(first.end), Site::of_follower(inward.opposite()));
+        memory.set_site(first.end.other(), Site::of_follower(inward.opposite()));
         me.set_coating(memory);
     }
 }

@@ -4,11 +4,11 @@ use super::HealingMemory;
 use super::invariants::{Invariants, wave_parent};
 use super::memory::Stage;
 use crate::algorithms::core_growth::description::{
-    ELECTION, LAYER, election_round, layer_rounds, with_coating_states,
+    ELECTION, LAYER, election_round, layer_rounds, top_layer, with_coating_states,
 };
 use crate::algorithms::core_growth::invariants::{coating_of, sites};
 use crate::algorithms::core_growth::memory::Site;
-use crate::instance::layer_numbers;
+
 use crate::lattice::Node;
 use crate::model::description::{Colour, Description, System};
 
@@ -47,11 +47,8 @@ pub(super) fn describe() -> Description<HealingMemory> {
         })
         .milestones("layer", LAYER, |history| {
             let system = history.system();
-            let core = standing(&system, Site::is_core);
-            let top = layer_numbers(system.instance().object(), &core)
-                .into_iter()
-                .max();
-            layer_rounds(history, top.unwrap_or(0))
+            let top = top_layer(&system, &standing(&system, Site::is_core));
+            layer_rounds(history, top)
         })
 }
 

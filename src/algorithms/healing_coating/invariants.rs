@@ -7,8 +7,8 @@ use super::memory::Stage;
 use super::{HealingMemory, groups};
 use crate::algorithms::core_growth::invariants as coating;
 use crate::base::error::require;
+use crate::model::Particle;
 use crate::model::description::{Change, System};
-use crate::model::{End, Particle};
 
 type It = Particle<HealingMemory>;
 
@@ -60,7 +60,7 @@ fn check_wave(
 ) -> Result<(), String> {
     let neighbours = || {
         let beside = was.nodes().flat_map(|node| node.neighbours());
-        let others = beside.filter(|&node| now.nodes().all(|own| own != node));
+        let others = beside.filter(|&node| !now.holds(node));
         others.filter_map(|node| system.particle_at(node))
     };
     let parent = wave_parent(system, now);
@@ -125,10 +125,6 @@ fn is_in_alarm(particle: &It) -> bool {
 /// The particle on the node from which this one was frozen.
 pub(super) fn wave_parent(system: &System<HealingMemory>, child: &It) -> Option<It> {
     let (end, port) = child.memory.parent()?;
-    let node = if end == End::Head {
-        child.head
-    } else {
-        child.tail
-    };
+    let node = end.pick(child.head, child.tail);
     system.particle_at(node.step(child.pose.direction(port)))
 }

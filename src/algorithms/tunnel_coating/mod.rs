@@ -8,12 +8,11 @@ mod invariant_tests;
 mod tests;
 
 use super::core_growth::description::{
-    ELECTION, LAYER, election_round, layer_rounds, with_coating_states,
+    ELECTION, LAYER, election_round, layer_rounds, top_layer, with_coating_states,
 };
 use super::core_growth::invariants::Invariants;
 use super::core_growth::{self, TunnelMemory, Variant};
 use super::election::Bend;
-use crate::instance::layer_numbers;
 use crate::model::description::Description;
 use crate::model::{Activation, Algorithm};
 
@@ -58,22 +57,13 @@ impl Algorithm for TunnelCoating {
         with_coating_states(description)
             .milestone("election", ELECTION, election_round)
             .milestones("layer", LAYER, |history| {
+                if history.faults().is_empty() {
+                    return layer_rounds(history, u32::MAX);
+                }
                 // A fault may have cut off layers that were complete.
-                let (system, is_whole) = (history.system(), history.faults().is_empty());
-                let top = || {
-                    let nodes = Vec::from_iter(system.particles().flat_map(|it| it.nodes()));
-                    layer_numbers(system.instance().object(), &nodes)
-                        .into_iter()
-                        .max()
-                };
-                layer_rounds(
-                    history,
-                    if is_whole {
-                        u32::MAX
-                    } else {
-                        top().unwrap_or(0)
-                    },
-                )
+                let system = history.system();
+                let nodes = Vec::from_iter(system.particles().flat_map(|it| it.nodes()));
+                layer_rounds(history, top_layer(&system, &nodes))
             })
     }
 }

@@ -14,10 +14,7 @@ pub(super) fn take_part(me: &mut Me, bearing: &Bearing) -> bool {
         return false;
     };
     let (mut seat, fields) = (mine(me).head_seat(), theirs(&ahead));
-    let mut next = match ahead.end() {
-        End::Head => fields.head_seat(),
-        End::Tail => fields.tail_seat(),
-    };
+    let mut next = ahead.end().pick(fields.head_seat(), fields.tail_seat());
     if !next.exists() {
         return false;
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{CoatingMemory, State};
 use crate::base::error::require;
-use crate::instance::{Instance, Regions};
+use crate::instance::Regions;
 use crate::lattice::Node;
 use crate::model::Particle;
 use crate::model::description::{Change, System};
@@ -12,40 +12,7 @@ use crate::model::description::{Change, System};
 const MAX_COMPLAINTS: u8 = 2;
 const MAX_TOKENS_PER_NODE: u8 = 2;
 
-/// What the checks need to know of a particle.
-#[derive(Clone, Copy, Debug)]
-struct Facts {
-    head: Node,
-    tail: Node,
-    state: State,
-    complaints: u8,
-    tokens: u8,
-    is_leader: bool,
-}
-
-impl Facts {
-    fn of(
-        Particle {
-            head, tail, memory, ..
-        }: Particle<CoatingMemory>,
-    ) -> Self {
-        let (state, complaints, tokens) = (memory.state(), memory.complaints(), memory.tokens());
-        Self {
-            head,
-            tail,
-            state,
-            complaints,
-            tokens,
-            is_leader: memory.is_leader(),
-        }
-    }
-
-    fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
-        [self.head, self.tail]
-            .into_iter()
-            .take(1 + usize::from(self.head != self.tail))
-    }
-}
+type It = Particle<CoatingMemory>;
 
 pub(super) struct Invariants {
     /// The region of each node of layer 1.
@@ -60,7 +27,15 @@ pub(super) struct Invariants {
 
 impl Invariants {
     pub(super) fn new(system: &System<CoatingMemory>) -> Self {
-        Self::of(system.instance(), system.particles().map(Facts::of))
+        let regions = Regions::new(system.instance().object(), &[]);
+        let size = |region| regions.first_layer(region).len();
+        Self {
+            first_layer: regions.first_layer_regions(),
+            first_layer_sizes: (0..regions.count()).map(size).collect(),
+            unsettled: Vec::new(),
+            leaders: FxHashMap::default(),
+            is_stale: true,
+        }
     }
 
     pub(super) fn restart(&mut self, _: &System<CoatingMemory>) {
@@ -68,69 +43,27 @@ impl Invariants {
     }
 
     pub(super) fn update(&mut self, change: &Change<CoatingMemory>) -> Result<(), String> {
-        let touched: Vec<_> = change
-            .touched()
-            .map(|(id, was, now)| (id, Facts::of(was), Facts::of(now)))
-            .collect();
-        if self.is_stale
-            && touched
-                .iter()
-                .any(|(_, was, now)| now.is_leader && !was.is_leader)
-        {
-            self.count(change.before().map(Facts::of));
+        let comes_to_lead = |was: It, now: It| now.memory.is_leader() && !was.memory.is_leader();
+        if self.is_stale && (change.touched()).any(|(_, was, now)| comes_to_lead(was, now)) {
+            self.count(change.before());
         }
-        self.check(&touched)
-    }
-
-    fn of(instance: &Instance, particles: impl Iterator<Item = Facts>) -> Self {
-        let regions = Regions::new(instance.object(), &[]);
-        let mut invariants = Self {
-            first_layer: regions.first_layer_regions(),
-            unsettled: Vec::new(),
-            first_layer_sizes: (0..regions.count())
-                .map(|region| regions.first_layer(region).len())
-                .collect(),
-            leaders: FxHashMap::default(),
-            is_stale: true,
-        };
-        invariants.count(particles);
-        invariants
-    }
-
-    fn count(&mut self, particles: impl Iterator<Item = Facts>) {
-        self.unsettled.clone_from(&self.first_layer_sizes);
-        self.leaders.clear();
-        self.is_stale = false;
-        for (id, particle) in particles.enumerate() {
-            if let Some(region) = self.settled_in(&particle) {
-                self.unsettled[region] -= 1;
-                self.leaders
-                    .extend(particle.is_leader.then_some((region, id)));
-            }
-        }
-    }
-
-    fn settled_in(&self, particle: &Facts) -> Option<usize> {
-        self.first_layer
-            .get(&particle.head)
-            .copied()
-            .filter(|_| particle.head == particle.tail)
-    }
-
-    fn check(&mut self, touched: &[(usize, Facts, Facts)]) -> Result<(), String> {
         let mut complaints_made = 0;
-        for &(id, was, now) in touched {
+        for (id, was, now) in change.touched() {
             self.check_particle(id, &was, &now)?;
-            if let Some(region) = self.settled_in(&was).filter(|_| !self.is_stale) {
+            if !self.is_stale
+                && let Some(region) = self.settled_in(&was)
+            {
                 self.unsettled[region] += 1;
             }
-            if let Some(region) = self.settled_in(&now).filter(|_| !self.is_stale) {
+            if !self.is_stale
+                && let Some(region) = self.settled_in(&now)
+            {
                 self.unsettled[region] -= 1;
             }
-            let joined = (was.state, now.state) == (State::Idle, State::Follower);
-            complaints_made +=
-                i32::from(now.complaints) - i32::from(was.complaints) - i32::from(joined);
-            if now.is_leader && !was.is_leader {
+            let joined = (was.memory.state(), now.memory.state()) == (State::Idle, State::Follower);
+            let [had, has] = [was, now].map(|it| i32::from(it.memory.complaints()));
+            complaints_made += has - had - i32::from(joined);
+            if comes_to_lead(was, now) {
                 self.check_leader(id, &now)?;
             }
         }
@@ -138,82 +71,75 @@ impl Invariants {
             complaints_made <= 0,
             "a complaint flag appears from nowhere"
         );
-        let is_held = |node| {
-            touched
-                .iter()
-                .any(|(_, _, now)| [now.head, now.tail].contains(&node))
-        };
-        for node in touched
-            .iter()
-            .flat_map(|(_, was, _)| was.nodes())
-            .filter(|&node| !is_held(node))
-        {
+        let is_held = |node| change.touched().any(|(_, _, now)| now.holds(node));
+        for node in change.touched().flat_map(|(_, was, _)| was.nodes()) {
             require!(
-                !self.first_layer.contains_key(&node),
+                is_held(node) || !self.first_layer.contains_key(&node),
                 "node {node} of layer 1 is vacated"
             );
         }
         Ok(())
     }
 
-    fn check_particle(&self, id: usize, was: &Facts, now: &Facts) -> Result<(), String> {
+    fn count(&mut self, particles: impl Iterator<Item = It>) {
+        self.unsettled.clone_from(&self.first_layer_sizes);
+        self.leaders.clear();
+        self.is_stale = false;
+        for (id, particle) in particles.enumerate() {
+            if let Some(region) = self.settled_in(&particle) {
+                self.unsettled[region] -= 1;
+                self.leaders
+                    .extend(particle.memory.is_leader().then_some((region, id)));
+            }
+        }
+    }
+
+    fn settled_in(&self, particle: &It) -> Option<usize> {
+        let region = *self.first_layer.get(&particle.head)?;
+        (!particle.is_expanded()).then_some(region)
+    }
+
+    fn check_particle(&self, id: usize, was: &It, now: &It) -> Result<(), String> {
+        let (before, state) = (was.memory.state(), now.memory.state());
+        let is_active = |state| matches!(state, State::Follower | State::Root);
         require!(
-            now.state >= was.state,
-            "particle {id} goes back from {} to {}",
-            was.state,
-            now.state
+            state >= before,
+            "particle {id} goes back from {before} to {state}"
         );
         if (now.head, now.tail) != (was.head, was.tail) {
-            require!(
-                matches!(was.state, State::Follower | State::Root),
-                "{} particle {id} moves",
-                was.state
-            );
-            require!(
-                now.nodes().any(|node| node == was.head),
-                "particle {id} gives up its head"
-            );
+            require!(is_active(before), "{before} particle {id} moves");
+            require!(now.holds(was.head), "particle {id} gives up its head");
         }
         require!(
-            now.state != State::Retired || now.head == now.tail,
+            state != State::Retired || !now.is_expanded(),
             "particle {id} retires while expanded"
         );
         // Without these two, `restart` could miss a leader that the run has had.
-        require!(now.is_leader || !was.is_leader, "leader {id} resigns");
+        match now.memory.is_leader() {
+            true => require!(state == State::Retired, "leader {id} is not retired"),
+            false => require!(!was.memory.is_leader(), "leader {id} resigns"),
+        }
+        let (complaints, tokens) = (now.memory.complaints(), now.memory.tokens());
+        let room = if is_active(state) { MAX_COMPLAINTS } else { 0 };
         require!(
-            !now.is_leader || now.state == State::Retired,
-            "leader {id} is not retired"
+            complaints <= room,
+            "{state} particle {id} holds {complaints} complaint flags"
         );
-        let room = if matches!(now.state, State::Follower | State::Root) {
-            MAX_COMPLAINTS
-        } else {
-            0
-        };
-        require!(
-            now.complaints <= room,
-            "{} particle {id} holds {} complaint flags",
-            now.state,
-            now.complaints
-        );
-        if now.tokens > 0 {
-            let seats = now
-                .nodes()
-                .filter(|node| self.first_layer.contains_key(node))
-                .count() as u8;
+        if tokens > 0 {
+            let is_in_first_layer = |node: &Node| self.first_layer.contains_key(node);
+            let seats = now.nodes().filter(is_in_first_layer).count() as u8;
             require!(
-                now.tokens <= MAX_TOKENS_PER_NODE * seats,
-                "particle {id} holds {} tokens on {seats} nodes of layer 1",
-                now.tokens
+                tokens <= MAX_TOKENS_PER_NODE * seats,
+                "particle {id} holds {tokens} tokens on {seats} nodes of layer 1"
             );
         }
         Ok(())
     }
 
-    fn check_leader(&mut self, id: usize, leader: &Facts) -> Result<(), String> {
-        let region = *self
-            .first_layer
-            .get(&leader.head)
-            .ok_or_else(|| format!("leader {id} is not in layer 1"))?;
+    fn check_leader(&mut self, id: usize, leader: &It) -> Result<(), String> {
+        let Some(&region) = self.first_layer.get(&leader.head) else {
+            return Err(format!("leader {id} is not in layer 1"));
+        };
         if let Some(other) = self.leaders.insert(region, id) {
             return Err(format!("particles {other} and {id} both lead one region"));
         }

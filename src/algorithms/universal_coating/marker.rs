@@ -5,7 +5,7 @@
 //! therefore starts a search token, which walks a few nodes along the layer's outside, finds a node
 //! there that is not a tip, and marks the one before it.
 
-use bitfield_struct::bitfield;
+use bitfield_struct::{bitenum, bitfield};
 
 use super::layer_extension::Bearing;
 use super::surroundings::{mine, retired_ports, store, theirs};
@@ -71,8 +71,11 @@ impl Search {
     pub const NONE: Self = Self::new();
 }
 
+#[bitenum(all = false)]
+#[repr(u8)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Phase {
+    #[fallback]
     Absent,
     /// Not yet pointing at anything.
     Starting,
@@ -82,22 +85,6 @@ enum Phase {
     Measuring,
     /// At the node before a tip, which is never a tip itself.
     PastTip,
-}
-
-impl Phase {
-    const fn from_bits(bits: u8) -> Self {
-        match bits {
-            1 => Self::Starting,
-            2 => Self::Aligning,
-            3 => Self::Measuring,
-            4 => Self::PastTip,
-            _ => Self::Absent,
-        }
-    }
-
-    const fn into_bits(self) -> u8 {
-        self as u8
-    }
 }
 
 /// All that a retired particle ever does.

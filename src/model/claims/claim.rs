@@ -44,6 +44,13 @@ pub struct Witness {
     pub text: String,
 }
 
+impl Witness {
+    pub(crate) fn in_step(mut self, step: u32) -> Self {
+        self.step = Some(step);
+        self
+    }
+}
+
 /// What a run shows about a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

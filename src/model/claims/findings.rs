@@ -89,7 +89,7 @@ impl PaceComparison {
         Self {
             stretch,
             schedule,
-            by_round: running_totals(scheduled.clone().map(|(logged, _)| logged.round)),
+            by_round: running_totals(scheduled.clone().map(|(logged, _)| logged.moment.round)),
             by_step: running_totals(scheduled.map(|(_, step)| step)),
         }
     }

@@ -10,8 +10,7 @@ use crate::lattice::Node;
 #[derive(Clone, Copy)]
 pub(crate) struct LoggedMove {
     pub change: Move,
-    pub activation: u64,
-    pub round: u32,
+    pub moment: Timestamp,
     /// In the greedy schedule, from 1.
     pub step: u32,
 }
@@ -43,6 +42,21 @@ impl<'a> MoveLog<'a> {
         self.instance.particles().len()
     }
 
+    #[inline]
+    pub(crate) fn change(&self, number: u32) -> Move {
+        self.moves[number as usize].change
+    }
+
+    /// Where the run has the particle's head by now.
+    pub(crate) fn head(&self, particle: usize) -> Node {
+        self.places.node(self.occupancy.head(particle))
+    }
+
+    /// Who the run has on the node by now.
+    pub(crate) fn occupant(&self, node: Node) -> Option<usize> {
+        self.occupancy.occupant(self.places.find(node)?)
+    }
+
     pub(crate) fn expand(&mut self, moment: Timestamp, particle: usize, into: Node) {
         let place = self.places.number(into);
         self.push(moment, Move::new(Some(particle), None, place));
@@ -72,26 +86,15 @@ impl<'a> MoveLog<'a> {
         self.last_step = self.last_step.max(step);
         self.moves.push(LoggedMove {
             change,
-            activation: moment.activation,
-            round: moment.round,
+            moment,
             step,
         });
     }
 
     /// Points at a move of the run, which some schedule has in `step`.
     pub(crate) fn witness(&self, logged: &LoggedMove, step: u32, text: String) -> Witness {
-        let moment = Timestamp {
-            activation: logged.activation,
-            round: logged.round,
-        };
-        Witness {
-            step: Some(step),
-            ..moment.witness(
-                logged.change.mover(),
-                self.places.node(logged.change.place),
-                text,
-            )
-        }
+        let (mover, node) = (logged.change.mover(), self.places.node(logged.change.place));
+        logged.moment.witness(mover, node, text).in_step(step)
     }
 
     /// The numbers of the moves in each step of the greedy schedule.
@@ -148,16 +151,13 @@ impl<'a> MoveLog<'a> {
     ) -> Claim {
         let mut bound = Bound::new(name, statement, "rounds");
         for (logged, step, start) in scheduled {
-            let round = i64::from(logged.round) - i64::from(start);
-            bound.test(round, step.into(), || {
-                let start = Some(start)
-                    .filter(|&start| start > 0)
-                    .map(|start| format!(" after round {start}"));
-                let text = format!(
-                    "a movement of step {step}{} comes in round {}",
-                    start.unwrap_or_default(),
-                    logged.round
-                );
+            let round = logged.moment.round;
+            bound.test(i64::from(round) - i64::from(start), step.into(), || {
+                let since = match start {
+                    0 => String::new(),
+                    _ => format!(" after round {start}"),
+                };
+                let text = format!("a movement of step {step}{since} comes in round {round}");
                 self.witness(logged, step, text)
             });
         }

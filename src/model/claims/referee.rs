@@ -22,16 +22,11 @@ pub(crate) struct Referee<'a> {
 
 impl<'a> Referee<'a> {
     pub(crate) fn new(log: &'a MoveLog, must_stay_connected: bool) -> Self {
+        let (object, particles) = (log.instance.object(), log.instance.particles());
         Self {
             log,
             occupancy: Occupancy::at_start(log.particles()),
-            taken: log
-                .instance
-                .object()
-                .iter()
-                .chain(log.instance.particles())
-                .copied()
-                .collect(),
+            taken: object.iter().chain(particles).copied().collect(),
             step: 0,
             last_moved: vec![0; log.particles()],
             played: 0,
@@ -86,14 +81,10 @@ impl<'a> Referee<'a> {
     pub(crate) fn claims(self, names: [&'static str; 2], schedule: &str) -> [Claim; 2] {
         let statement =
             format!("Each configuration of {schedule} is connected, as Definition 1 asks.");
-        let steps_checked = if self.must_stay_connected {
-            self.step
-        } else {
-            0
-        };
-        let mut connected = Claim::unless(names[1], statement, steps_checked.into(), self.split);
+        let mut connected = Claim::unless(names[1], statement, self.step.into(), self.split);
         if !self.must_stay_connected {
             connected.status = Status::Untested("the algorithm may disconnect");
+            connected.cases = 0;
         } else if self.breach.is_some() {
             connected.leave_open("the schedule breaks off");
         }
@@ -141,8 +132,6 @@ fn split_at_start(log: &MoveLog) -> Option<Witness> {
     let node = violation.nodes[0];
     let particle = log.places.find(node).expect("a particle starts there") as usize;
     let text = format!("at the start, {}", violation.cause());
-    Some(Witness {
-        step: Some(0),
-        ..Timestamp::default().witness(particle, node, text)
-    })
+    let witness = Timestamp::default().witness(particle, node, text);
+    Some(witness.in_step(0))
 }

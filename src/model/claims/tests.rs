@@ -20,15 +20,11 @@ fn train() -> Instance {
 
 /// The train moves east twice, with one movement in each round.
 fn two_advances(instance: &Instance) -> MoveLog<'_> {
-    let (mut log, mut rounds) = (MoveLog::new(instance), 1..);
+    let (mut log, mut round) = (MoveLog::new(instance), 0);
     let mut next = || {
-        rounds
-            .next()
-            .map(|round| Timestamp {
-                activation: round.into(),
-                round,
-            })
-            .unwrap()
+        round += 1;
+        let activation = round.into();
+        Timestamp { activation, round }
     };
     for front in [4, 5] {
         log.expand(next(), 0, at(front));
@@ -41,6 +37,10 @@ fn two_advances(instance: &Instance) -> MoveLog<'_> {
 
 fn judged(log: &MoveLog, steps: &[Vec<u32>]) -> Findings {
     log.findings(steps, RunEnd::new(Completion::Finished, 1), true)
+}
+
+fn witnessed(claim: &Claim) -> &str {
+    &claim.witness.as_ref().unwrap().text
 }
 
 fn steps_of(log: &MoveLog) -> Vec<u32> {
@@ -88,14 +88,7 @@ fn an_expansion_waits_for_the_contraction_that_empties_its_node() {
     assert_eq!(judged(&log, &log.steps()).claims[0].status, Holds);
 
     let doctored = judged(&log, &[vec![0], vec![1, 2]]);
-    assert!(
-        doctored.claims[0]
-            .witness
-            .as_ref()
-            .unwrap()
-            .text
-            .contains("(3, 0) is not empty")
-    );
+    assert!(witnessed(&doctored.claims[0]).contains("(3, 0) is not empty"));
 }
 
 #[test]
@@ -117,7 +110,7 @@ fn a_doctored_schedule_is_rejected() {
     ] {
         let claim = judged(&log, &steps).claims.remove(0);
         assert!(
-            claim.status == Fails && claim.witness.as_ref().unwrap().text.contains(breach),
+            claim.status == Fails && witnessed(&claim).contains(breach),
             "{claim:?}"
         );
     }
@@ -165,7 +158,7 @@ fn the_referee_rejects_each_impossible_movement() {
         (5, "particle 0 cannot contract out of (2, 0)"),
     ] {
         let claims = judged(&log, &[vec![0], vec![number]]).claims;
-        let text = &claims[0].witness.as_ref().expect(breach).text;
+        let text = witnessed(&claims[0]);
         assert!(text.contains(breach), "{text}");
         assert_eq!(claims[1].status, Untested("the schedule breaks off"));
     }

@@ -1,11 +1,14 @@
 //! An algorithm and its description with their types forgotten: what every tool works from.
 
+use std::str::FromStr;
 use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use super::measures::{Measure, Measures, Method, Milestone};
 use super::system::OfSystem;
 use super::{AnySystem, Appearance, Colour, Description, Invariant};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, require};
 use crate::instance::{
     Arrangement, Instance, Shape, Violation, coating_violation, disconnection, is_legal,
 };
@@ -95,10 +98,9 @@ impl AnyDescription {
 
     /// A rule whose only goal is its test for stopping has succeeded only if that passes.
     pub(crate) fn has_succeeded(&self, system: AnySystem) -> bool {
-        if let Some(test) = self
-            .stop_test
-            .as_ref()
-            .filter(|_| !self.is_coating && self.success.is_empty())
+        if !self.is_coating
+            && self.success.is_empty()
+            && let Some(test) = &self.stop_test
         {
             return test(system);
         }
@@ -157,58 +159,45 @@ impl AnyDescription {
 
     /// The error says what the author of the description got wrong.
     fn check(&self, rule: &Rule) -> Result<(), String> {
-        let Appearance {
-            states,
-            arrows,
-            badges,
-            ..
-        } = &self.appearance;
+        let looks = &self.appearance;
         for (kind, count, most) in [
-            ("states", states.len(), Appearance::MAX_STATES),
-            ("arrows", arrows.len(), Appearance::MAX_SYMBOLS),
-            ("badges", badges.len(), Appearance::MAX_SYMBOLS),
+            ("states", looks.states.len(), Appearance::MAX_STATES),
+            ("arrows", looks.arrows.len(), Appearance::MAX_SYMBOLS),
+            ("badges", looks.badges.len(), Appearance::MAX_SYMBOLS),
         ] {
-            if count > most {
-                return Err(format!("it has {count} {kind}, and the limit is {most}"));
-            }
+            require!(
+                count <= most,
+                "it has {count} {kind}, and the limit is {most}"
+            );
         }
-        self.example
-            .object
-            .parse::<Shape>()
-            .map_err(|error| error.to_string())?;
+        Shape::from_str(self.example.object).map_err(|error| error.to_string())?;
 
         let columns = self.columns(rule);
-        let choices = rule
-            .parameters
-            .iter()
-            .flat_map(|parameter| parameter.choices());
+        let choices = rule.parameters.iter().flat_map(|it| it.choices());
         let sometimes: Vec<_> = self.sometimes.iter().map(|&(name, _)| name).collect();
-        let mut words = (columns.iter().map(String::as_str))
-            .chain(choices.copied())
-            .chain(sometimes.iter().copied());
-        if let Some(word) = words.find(|word| !is_plain(word)) {
-            return Err(format!(
+        let names = columns.iter().map(String::as_str);
+        for word in names.chain(choices.copied()).chain(sometimes.clone()) {
+            require!(
+                is_plain(word),
                 "{word:?} must be a lower-case letter and then letters, digits or _"
-            ));
+            );
         }
-        for (index, name) in columns.iter().enumerate() {
-            if columns[..index].contains(name) || TAKEN_NAMES.split(' ').any(|taken| taken == name)
-            {
-                return Err(format!("the name {name:?} is already in use"));
-            }
+        let mut taken = FxHashSet::from_iter(TAKEN_NAMES.split(' '));
+        for name in &columns {
+            require!(taken.insert(name), "the name {name:?} is already in use");
         }
-        match (0..sometimes.len()).find(|&index| sometimes[..index].contains(&sometimes[index])) {
-            Some(index) => Err(format!("it has `sometimes` {:?} twice", sometimes[index])),
-            None => Ok(()),
+        let mut taken = FxHashSet::default();
+        for name in sometimes {
+            require!(taken.insert(name), "it has `sometimes` {name:?} twice");
         }
+        Ok(())
     }
 
     fn columns(&self, rule: &Rule) -> Vec<String> {
         let names = self.measure_names().into_iter();
         let names = names.chain(self.parameter_columns(rule)).map(String::from);
-        names
-            .chain(self.milestones.iter().map(Milestone::field))
-            .collect()
+        let rounds = self.milestones.iter().map(Milestone::field);
+        names.chain(rounds).collect()
     }
 
     /// A parameter may share its name with a measure, which then has the column.
@@ -282,11 +271,9 @@ impl AnyAlgorithm {
                 rule.name
             ))
         })?;
-        let columns = description.any.columns(&rule);
-        description
-            .any
-            .appearance
-            .add_other(|name| columns.iter().any(|it| it == name));
+        let is_taken = description.any.columns(&rule).contains(&"other".into());
+        let other = if is_taken { "other_state" } else { "other" };
+        description.any.appearance.add_other(other);
         Ok(Self {
             rule,
             description: Arc::new(description.any),

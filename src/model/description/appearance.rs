@@ -89,6 +89,8 @@ pub(crate) struct Appearance {
     pub states: Vec<Symbol<Colour, bool>>,
     /// The state of a particle that fits none. It is `None` only until a tool sees it.
     pub other: Option<usize>,
+    /// How many of the states are the description's own. An `other` may follow them.
+    pub declared: usize,
     pub arrows: Vec<Symbol<Arrow, Option<Port>>>,
     pub badges: Vec<Symbol<Badge, u8>>,
 }
@@ -105,8 +107,6 @@ pub(crate) struct Look {
     pub badges: [u8; Appearance::MAX_SYMBOLS],
 }
 
-const IN_NO_STATE: &str = "It is in none of the algorithm's states.";
-
 impl Appearance {
     pub(crate) const MAX_STATES: usize = 16;
     /// Of arrows, and of badges.
@@ -119,31 +119,22 @@ impl Appearance {
             .expect("the algorithm has been assembled")
     }
 
-    /// Adds the state `other`, unless the description has a state for those that fit none.
-    pub(super) fn add_other(&mut self, is_taken: impl Fn(&str) -> bool) {
+    /// Adds a state of this name, unless the description has one for those that fit none.
+    pub(super) fn add_other(&mut self, name: &'static str) {
+        self.declared = self.states.len();
         let own = self.states.iter().position(|state| state.name == "other");
-        self.other = self.other.or(own).or_else(|| {
+        if *self.other.get_or_insert(own.unwrap_or(self.declared)) == self.declared {
             self.states.push(Symbol {
-                name: if is_taken("other") {
-                    "other_state"
-                } else {
-                    "other"
-                },
-                meaning: IN_NO_STATE,
+                name,
+                meaning: "It is in none of the algorithm's states.",
                 shape: Colour::hex(0x8a8074),
                 of: Box::new(|_| false),
             });
-            Some(self.states.len() - 1)
-        });
+        }
     }
 
-    /// Without an `other` that was added for it.
     pub(crate) fn declared_states(&self) -> impl Iterator<Item = &'static str> {
-        let declared = self
-            .states
-            .iter()
-            .filter(|state| state.meaning != IN_NO_STATE);
-        declared.map(|state| state.name)
+        self.states[..self.declared].iter().map(|state| state.name)
     }
 
     pub(crate) fn state_name(&self, particle: &Particle<Words>) -> &'static str {

@@ -2,12 +2,13 @@
 
 use std::hash::Hash;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use super::any::{AnyDescription, ClaimsOf};
 use super::appearance::Symbol;
 use super::measures::{Measure, Method, Milestone};
 use super::system::{OfParticle, OfSystem};
-use super::{Arrow, Badge, Change, Colour, Example, History, Invariant, Rounds, System};
+use super::{Arrow, Badge, Change, Colour, Example, History, Invariant, NotesKind, Rounds, System};
 use crate::instance::{Arrangement, Instance, Violation};
 use crate::model::{Memory, Particle, Port};
 
@@ -195,7 +196,12 @@ impl<M: Memory> Description<M> {
         prepare: impl Fn(&System<M>) -> Notes + Send + Sync + 'static,
         check: impl Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
-        self.any.invariants.push(Invariant::opaque(prepare, check));
+        let prepare = Arc::new(prepare);
+        let again = Arc::clone(&prepare);
+        let restart = move |notes: &mut Notes, system: &System<M>| *notes = again(system);
+        let mut invariant = Invariant::of_state(move |system| prepare(system), restart, check);
+        invariant.notes = NotesKind::Opaque;
+        self.any.invariants.push(invariant);
         self
     }
 
@@ -227,34 +233,23 @@ impl<M: Memory> Description<M> {
 
     /// Adds a measure that is a sum over the particles. Following it costs little at any size.
     pub fn count<N: Into<u32>>(
-        mut self,
+        self,
         name: &'static str,
         meaning: &'static str,
         share: impl Fn(&Particle<M>) -> N + Send + Sync + 'static,
     ) -> Self {
         let method = Method::Count(of_particle(move |particle| share(particle).into()));
-        self.any.measures.push(Measure {
-            name,
-            meaning,
-            method,
-        });
-        self
+        self.measured(name, meaning, method)
     }
 
     /// Adds a measure of the whole system. It is taken at the end, and by `--metrics` every round.
     pub fn measure(
-        mut self,
+        self,
         name: &'static str,
         meaning: &'static str,
         value: impl Fn(&System<M>) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        let method = Method::Whole(of_system(value));
-        self.any.measures.push(Measure {
-            name,
-            meaning,
-            method,
-        });
-        self
+        self.measured(name, meaning, Method::Whole(of_system(value)))
     }
 
     /// Adds something that happens at most once. Its round is reported as `NAME_rounds`.
@@ -286,10 +281,8 @@ impl<M: Memory> Description<M> {
         meaning: &'static str,
         fits: impl Fn(&Particle<M>) -> bool + Send + Sync + 'static,
     ) -> Self {
-        self.any
-            .appearance
-            .states
-            .push(symbol(name, colour, meaning, fits));
+        let state = symbol(name, colour, meaning, fits);
+        self.any.appearance.states.push(state);
         self
     }
 
@@ -318,10 +311,8 @@ impl<M: Memory> Description<M> {
         meaning: &'static str,
         port: impl Fn(&Particle<M>) -> Option<Port> + Send + Sync + 'static,
     ) -> Self {
-        self.any
-            .appearance
-            .arrows
-            .push(symbol(name, shape, meaning, port));
+        let arrow = symbol(name, shape, meaning, port);
+        self.any.appearance.arrows.push(arrow);
         self
     }
 
@@ -334,15 +325,22 @@ impl<M: Memory> Description<M> {
         shown: impl Fn(&Particle<M>) -> N + Send + Sync + 'static,
     ) -> Self {
         let count = move |particle: &Particle<M>| shown(particle).into();
-        self.any
-            .appearance
-            .badges
-            .push(symbol(name, shape, meaning, count));
+        let badge = symbol(name, shape, meaning, count);
+        self.any.appearance.badges.push(badge);
         self
     }
 
     pub(crate) fn claims(mut self, claims: ClaimsOf) -> Self {
         self.any.claims = Some(claims);
+        self
+    }
+
+    fn measured(mut self, name: &'static str, meaning: &'static str, method: Method) -> Self {
+        self.any.measures.push(Measure {
+            name,
+            meaning,
+            method,
+        });
         self
     }
 

@@ -26,14 +26,18 @@ pub(crate) trait Check: Send {
     /// The error says what is broken.
     fn check(&mut self, system: AnySystem, touched: &[Touched]) -> Result<(), String>;
 
-    /// A number for the notes as they are, if they are [of the run](NotesKind::OfRun).
-    fn bookmark(&mut self) -> u32;
-
     /// Follows on from this system and bookmark, whatever came before.
     fn rewind(&mut self, system: AnySystem, bookmark: u32);
 
+    /// A number for the notes as they are, if they are [of the run](NotesKind::OfRun).
+    fn bookmark(&mut self) -> u32 {
+        0
+    }
+
     /// About how much memory the bookmarked notes take.
-    fn bytes(&self) -> usize;
+    fn bytes(&self) -> usize {
+        0
+    }
 }
 
 type Begin = Box<dyn Fn(AnySystem) -> Box<dyn Check> + Send + Sync>;
@@ -54,52 +58,34 @@ impl Invariant {
         restart: impl Fn(&mut Notes, &System<M>) + Send + Sync + 'static,
         check: impl Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
-        let restart: Restart<M, Notes> = Arc::new(restart);
-        let rewinder = move || Arc::clone(&restart);
-        Self::new(NotesKind::OfState, prepare, rewinder, Arc::new(check))
+        let (restart, judge): (Restart<M, Notes>, Judge<M, Notes>) =
+            (Arc::new(restart), Arc::new(check));
+        let begin: Begin = Box::new(move |start| {
+            Box::new(Restarting {
+                notes: prepare(&System::new(start)),
+                judge: Arc::clone(&judge),
+                restart: Arc::clone(&restart),
+            })
+        });
+        let notes = NotesKind::OfState;
+        Self { notes, begin }
     }
 
     pub(super) fn of_run<M: Memory, Notes: Clone + Eq + Hash + Send + 'static>(
         prepare: impl Fn(&System<M>) -> Notes + Send + Sync + 'static,
         check: impl Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
-        let rewinder = || Archive {
-            all: Vec::new(),
-            numbers: FxHashMap::default(),
-            bytes: 0,
-        };
-        Self::new(NotesKind::OfRun, prepare, rewinder, Arc::new(check))
-    }
-
-    pub(super) fn opaque<M: Memory, Notes: Send + 'static>(
-        prepare: impl Fn(&System<M>) -> Notes + Send + Sync + 'static,
-        check: impl Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync + 'static,
-    ) -> Self {
-        let prepare = Arc::new(prepare);
-        let again = Arc::clone(&prepare);
-        Self {
-            notes: NotesKind::Opaque,
-            ..Self::of_state(
-                move |system| prepare(system),
-                move |notes, system| *notes = again(system),
-                check,
-            )
-        }
-    }
-
-    fn new<M: Memory, Notes: Send + 'static, R: Rewinder<M, Notes> + 'static>(
-        notes: NotesKind,
-        prepare: impl Fn(&System<M>) -> Notes + Send + Sync + 'static,
-        rewinder: impl Fn() -> R + Send + Sync + 'static,
-        judge: Judge<M, Notes>,
-    ) -> Self {
+        let judge: Judge<M, Notes> = Arc::new(check);
         let begin: Begin = Box::new(move |start| {
-            Box::new(TypedCheck {
+            Box::new(Archiving {
                 notes: prepare(&System::new(start)),
                 judge: Arc::clone(&judge),
-                rewinder: rewinder(),
+                all: Vec::new(),
+                numbers: FxHashMap::default(),
+                bytes: 0,
             })
         });
+        let notes = NotesKind::OfRun;
         Self { notes, begin }
     }
 }
@@ -107,66 +93,57 @@ impl Invariant {
 type Judge<M, Notes> = Arc<dyn Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync>;
 type Restart<M, Notes> = Arc<dyn Fn(&mut Notes, &System<M>) + Send + Sync>;
 
-struct TypedCheck<M, Notes, R> {
+/// A check that panics has found a breach.
+fn judged<M: Memory, Notes>(
+    judge: &Judge<M, Notes>,
+    notes: &mut Notes,
+    system: AnySystem,
+    touched: &[Touched],
+) -> Result<(), String> {
+    let system = System::new(system);
+    catch_unwind(AssertUnwindSafe(|| {
+        judge(notes, &Change { system, touched })
+    }))
+    .unwrap_or_else(|payload| Err(Error::panicked("its check panics", &*payload).to_string()))
+}
+
+/// It goes back to a state by making its notes from that state.
+struct Restarting<M, Notes> {
     notes: Notes,
     judge: Judge<M, Notes>,
-    rewinder: R,
+    restart: Restart<M, Notes>,
 }
 
-impl<M: Memory, Notes: Send, R: Rewinder<M, Notes>> Check for TypedCheck<M, Notes, R> {
+impl<M: Memory, Notes: Send> Check for Restarting<M, Notes> {
     fn check(&mut self, system: AnySystem, touched: &[Touched]) -> Result<(), String> {
-        let system = System::new(system);
-        let judge = || (self.judge)(&mut self.notes, &Change { system, touched });
-        catch_unwind(AssertUnwindSafe(judge)).unwrap_or_else(|payload| {
-            Err(Error::panicked("its check panics", &*payload).to_string())
-        })
+        judged(&self.judge, &mut self.notes, system, touched)
     }
 
-    fn bookmark(&mut self) -> u32 {
-        self.rewinder.bookmark(&self.notes)
-    }
-
-    fn rewind(&mut self, system: AnySystem, bookmark: u32) {
-        self.rewinder
-            .rewind(&mut self.notes, &System::new(system), bookmark);
-    }
-
-    fn bytes(&self) -> usize {
-        self.rewinder.bytes()
+    fn rewind(&mut self, system: AnySystem, _: u32) {
+        (self.restart)(&mut self.notes, &System::new(system));
     }
 }
 
-trait Rewinder<M, Notes>: Send {
-    fn rewind(&self, notes: &mut Notes, system: &System<M>, bookmark: u32);
-
-    fn bookmark(&mut self, _: &Notes) -> u32 {
-        0
-    }
-
-    fn bytes(&self) -> usize {
-        0
-    }
-}
-
-impl<M, Notes> Rewinder<M, Notes> for Restart<M, Notes> {
-    fn rewind(&self, notes: &mut Notes, system: &System<M>, _: u32) {
-        self(notes, system);
-    }
-}
-
-/// Every value that the notes have had at a bookmark.
-struct Archive<Notes> {
+/// It keeps every value that the notes have had at a bookmark.
+struct Archiving<M, Notes> {
+    notes: Notes,
+    judge: Judge<M, Notes>,
     all: Vec<Notes>,
     numbers: FxHashMap<Notes, u32>,
     bytes: usize,
 }
 
-impl<M, Notes: Clone + Eq + Hash + Send> Rewinder<M, Notes> for Archive<Notes> {
-    fn rewind(&self, notes: &mut Notes, _: &System<M>, bookmark: u32) {
-        notes.clone_from(&self.all[bookmark as usize]);
+impl<M: Memory, Notes: Clone + Eq + Hash + Send> Check for Archiving<M, Notes> {
+    fn check(&mut self, system: AnySystem, touched: &[Touched]) -> Result<(), String> {
+        judged(&self.judge, &mut self.notes, system, touched)
     }
 
-    fn bookmark(&mut self, notes: &Notes) -> u32 {
+    fn rewind(&mut self, _: AnySystem, bookmark: u32) {
+        self.notes.clone_from(&self.all[bookmark as usize]);
+    }
+
+    fn bookmark(&mut self) -> u32 {
+        let notes = &self.notes;
         if let Some(&number) = self.numbers.get(notes) {
             return number;
         }

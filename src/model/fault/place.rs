@@ -55,21 +55,9 @@ impl From<Node> for FaultPlace {
     }
 }
 
-impl From<Vec<Node>> for FaultPlace {
-    fn from(nodes: Vec<Node>) -> Self {
-        Self(Target::Nodes(nodes))
-    }
-}
-
-impl From<&[Node]> for FaultPlace {
-    fn from(nodes: &[Node]) -> Self {
-        nodes.to_vec().into()
-    }
-}
-
-impl<const N: usize> From<[Node; N]> for FaultPlace {
-    fn from(nodes: [Node; N]) -> Self {
-        nodes.to_vec().into()
+impl<Nodes: Into<Vec<Node>>> From<Nodes> for FaultPlace {
+    fn from(nodes: Nodes) -> Self {
+        Self(Target::Nodes(nodes.into()))
     }
 }
 

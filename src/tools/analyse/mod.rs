@@ -210,14 +210,12 @@ fn analyse_playback(
         Ending::Stable => Completion::Stuck,
         _ => Completion::Unfinished,
     };
-    let (end, steps) = (
-        RunEnd {
-            moment,
-            next_round,
-            completion,
-        },
-        log.steps(),
-    );
+    let end = RunEnd {
+        moment,
+        next_round,
+        completion,
+    };
+    let steps = log.steps();
     let mut findings = log.findings(&steps, end, !description.may_disconnect);
     progress.stop_if_cancelled()?;
     if let Some(claims) = claims {
@@ -249,7 +247,7 @@ fn analyse_playback(
             .map(|violation| violation.cause().into()),
         parallel_steps: log.last_step,
         movements: log.moves.len(),
-        last_movement_round: log.moves.last().map_or(0, |logged| logged.round),
+        last_movement_round: log.moves.last().map_or(0, |logged| logged.moment.round),
         findings,
     })
 }

@@ -62,17 +62,10 @@ pub(super) fn report(
     let mut builder = Builder::new(log, routes);
     let mut scheduled = Vec::new();
     while builder.choose_step() {
-        referee.play(
-            &builder.chosen,
-            &builder.forwards,
-            builder.expansions_left > 0,
-        );
-        scheduled.extend(
-            builder
-                .chosen
-                .iter()
-                .map(|&number| (number, referee.step())),
-        );
+        let do_flags_matter = builder.expansions_left > 0;
+        referee.play(&builder.chosen, &builder.forwards, do_flags_matter);
+        let step = referee.step();
+        scheduled.extend(builder.chosen.iter().map(|&number| (number, step)));
         builder.make_step();
     }
     if let Some(&stuck) = builder.moves.iter().filter_map(VecDeque::front).min() {
@@ -131,11 +124,8 @@ pub(super) fn first_layer_fills<'a>(
     for (logged, step) in scheduled.filter(|(logged, _)| logged.change.is_sole_expansion()) {
         let limit = 8 * phases.first_layer_size(logged.change.mover()) as i64 + 2;
         filling.test(step.into(), limit, || {
-            log.witness(
-                logged,
-                step,
-                format!("a particle expands into an empty node in step {step} of {limit}"),
-            )
+            let text = format!("a particle expands into an empty node in step {step} of {limit}");
+            log.witness(logged, step, text)
         });
     }
     if end.completion != Completion::Stuck {
@@ -152,28 +142,17 @@ pub(super) fn first_layer_fills<'a>(
 /// An empty node of layer 1, and a particle of its region that is outside that layer.
 fn gap_in_first_layer(log: &MoveLog, end: RunEnd) -> Option<Witness> {
     let regions = Regions::new(log.instance.object(), log.instance.particles());
-    let is_empty = |&&node: &&Node| {
-        log.places
-            .find(node)
-            .and_then(|place| log.occupancy.occupant(place))
-            .is_none()
-    };
+    let is_empty = |&&node: &&Node| log.occupant(node).is_none();
     let gaps: Vec<_> = (0..regions.count())
         .map(|region| regions.first_layer(region).iter().find(is_empty))
         .collect();
     (0..log.particles()).find_map(|id| {
         let region = regions.of_particle(id)?;
-        let (gap, head) = (*gaps[region]?, log.places.node(log.occupancy.head(id)));
-        regions
-            .first_layer(region)
-            .binary_search(&head)
-            .is_err()
-            .then(|| {
-                let text = format!(
-                    "{gap} of layer 1 stays empty for good, with particle {id} left outside"
-                );
-                end.moment.witness(id, gap, text)
-            })
+        let gap = *gaps[region]?;
+        let place = regions.first_layer(region).binary_search(&log.head(id));
+        let text =
+            || format!("{gap} of layer 1 stays empty for good, with particle {id} left outside");
+        place.is_err().then(|| end.moment.witness(id, gap, text()))
     })
 }
 
@@ -196,20 +175,18 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     fn new(log: &'a MoveLog, routes: Routes) -> Self {
-        let (mut parents, mut children) = (
-            vec![None; log.places.len()],
-            vec![Vec::new(); log.places.len()],
-        );
+        let mut parents = vec![None; log.places.len()];
+        let mut children = vec![Vec::new(); log.places.len()];
         for (place, onward) in (0..).zip(routes.onward) {
-            if let Some((parent, is_follower)) =
-                onward.and_then(|(node, is_follower)| Some((log.places.find(node)?, is_follower)))
+            if let Some((node, is_follower)) = onward
+                && let Some(parent) = log.places.find(node)
             {
                 parents[place as usize] = Some(parent);
                 let siblings = &mut children[parent as usize];
                 siblings.insert(if is_follower { 0 } else { siblings.len() }, place);
             }
         }
-        let is_expansion = |&&number: &&u32| log.moves[number as usize].change.is_sole_expansion();
+        let is_expansion = |&&number: &&u32| log.change(number).is_sole_expansion();
         Self {
             log,
             occupancy: Occupancy::at_start(log.particles()),
@@ -237,11 +214,10 @@ impl<'a> Builder<'a> {
         self.chosen.dedup();
         self.forwards.clear();
         // On a full ring the flags would circle for ever.
-        for &first in self
-            .stirred
-            .iter()
-            .filter(|&&id| self.expansions_left > 0 && !self.holds_flag[id])
-        {
+        if self.expansions_left == 0 {
+            return !self.chosen.is_empty();
+        }
+        for &first in self.stirred.iter().filter(|&&id| !self.holds_flag[id]) {
             // Whoever forwards a flag can take another in the same step.
             let mut receiver = first;
             while let Some(sender) = self.child_with_flag(receiver) {
@@ -259,7 +235,7 @@ impl<'a> Builder<'a> {
             self.stirred.extend([sender, receiver]);
         }
         for &number in &self.chosen {
-            let change = self.log.moves[number as usize].change;
+            let change = self.log.change(number);
             self.occupancy.apply(change);
             if change.is_sole_expansion() {
                 self.holds_flag[change.mover()] = false;
@@ -279,7 +255,7 @@ impl<'a> Builder<'a> {
 
     fn ready_move(&self, id: usize) -> Option<u32> {
         let number = *self.moves[id].front()?;
-        let change = self.log.moves[number as usize].change;
+        let change = self.log.change(number);
         let is_ready = match change.is_sole_expansion() {
             true => self.holds_flag[id] && self.occupancy.occupant(change.place).is_none(),
             false => change
@@ -290,16 +266,11 @@ impl<'a> Builder<'a> {
     }
 
     fn child_with_flag(&self, id: usize) -> Option<usize> {
-        let places = self
-            .occupancy
-            .ends(id)
-            .into_iter()
-            .flat_map(|end| &self.children[end as usize]);
-        let mut heads = places.filter_map(|&place| {
-            self.occupancy
-                .occupant(place)
-                .filter(|&child| self.occupancy.head(child) == place)
-        });
-        heads.find(|&child| self.holds_flag[child])
+        let ends = self.occupancy.ends(id).into_iter();
+        let mut places = ends.flat_map(|end| &self.children[end as usize]);
+        places.find_map(|&place| {
+            let child = self.occupancy.occupant(place)?;
+            (self.occupancy.head(child) == place && self.holds_flag[child]).then_some(child)
+        })
     }
 }

@@ -12,21 +12,18 @@ pub(super) fn claim(log: &MoveLog, steps: &[Vec<u32>]) -> Claim {
     let (mut family, mut suspects) = (Family::new(log), Vec::new());
     let (mut cases, mut failure) = (0, None);
     for (step, numbers) in (1..).zip(steps) {
-        numbers
-            .iter()
-            .for_each(|&number| family.apply(number, &mut suspects));
+        for &number in numbers {
+            family.apply(number, &mut suspects);
+        }
+        let occupancy = &family.occupancy;
         for (number, place) in suspects.drain(..) {
-            let Some(id) = family
-                .occupancy
+            let Some(id) = occupancy
                 .occupant(place)
-                .filter(|&id| family.occupancy.is_expanded(id))
+                .filter(|&id| occupancy.is_expanded(id))
             else {
                 continue;
             };
-            let [head, tail] = family
-                .occupancy
-                .ends(id)
-                .map(|end| family.children[end as usize]);
+            let [head, tail] = occupancy.ends(id).map(|end| family.children[end as usize]);
             let has_children = head.all + tail.all > 0;
             cases += u64::from(has_children);
             if has_children && head.contracted + tail.contracted == 0 && failure.is_none() {
@@ -69,12 +66,11 @@ impl<'a> Family<'a> {
             (vec![NONE; log.particles()], vec![NONE; log.moves.len()]);
         for (logged, later) in log.moves.iter().zip(&mut later_goals).rev() {
             if let Some(id) = logged.change.enters() {
-                let goal = if logged.change.is_sole_expansion() {
-                    NONE
-                } else {
-                    logged.change.place
-                };
-                *later = std::mem::replace(&mut goals[id], goal);
+                *later = std::mem::replace(&mut goals[id], logged.change.place);
+                if logged.change.is_sole_expansion() {
+                    // It is a super-root both before the move and after it.
+                    (*later, goals[id]) = (NONE, NONE);
+                }
             }
         }
         let mut family = Self {
@@ -90,15 +86,11 @@ impl<'a> Family<'a> {
 
     /// Notes the places whose occupant may now break the claim.
     fn apply(&mut self, number: u32, suspects: &mut Vec<(u32, Place)>) {
-        let change = self.log.moves[number as usize].change;
+        let change = self.log.change(number);
         change.particles().for_each(|id| self.count(id, -1));
         self.occupancy.apply(change);
         if let Some(id) = change.enters() {
-            self.goals[id] = if change.is_sole_expansion() {
-                NONE
-            } else {
-                self.later_goals[number as usize]
-            };
+            self.goals[id] = self.later_goals[number as usize];
             suspects.extend([(number, change.place), (number, self.goals[id])]);
         }
         change.particles().for_each(|id| self.count(id, 1));

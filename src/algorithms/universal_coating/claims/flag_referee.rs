@@ -1,7 +1,7 @@
 //! Checks a schedule against the paper's Definition 2, which adds flags to Definition 1.
 
 use crate::base::error::require;
-use crate::model::claims::{Claim, MoveLog, Referee, Timestamp, Witness};
+use crate::model::claims::{Claim, Move, MoveLog, Referee, Timestamp, Witness};
 
 pub(super) struct FlagReferee<'a> {
     log: &'a MoveLog<'a>,
@@ -31,13 +31,9 @@ impl<'a> FlagReferee<'a> {
 
     /// Makes the log's moves with these numbers, and passes flags from senders to receivers.
     pub(super) fn play(&mut self, numbers: &[u32], forwards: &[[usize; 2]], do_flags_matter: bool) {
-        let changes = numbers
-            .iter()
-            .map(|&number| self.log.moves[number as usize].change);
-        let expanders: Vec<_> = changes
-            .filter(|change| change.is_sole_expansion())
-            .map(|change| change.mover())
-            .collect();
+        let changes = numbers.iter().map(|&number| self.log.change(number));
+        let expansions = changes.filter(|change| change.is_sole_expansion());
+        let expanders = Vec::from_iter(expansions.map(Move::mover));
         if do_flags_matter {
             self.flagged_steps += 1;
             if self.first_wait.is_none() && self.flags > forwards.len() + expanders.len() {
@@ -51,10 +47,9 @@ impl<'a> FlagReferee<'a> {
     }
 
     pub(super) fn reject(&mut self, number: u32, why: String) {
-        self.movements.reject(
-            self.log
-                .witness(&self.log.moves[number as usize], self.step(), why),
-        );
+        let logged = &self.log.moves[number as usize];
+        let witness = self.log.witness(logged, self.step(), why);
+        self.movements.reject(witness);
     }
 
     pub(super) fn claims(self) -> [Claim; 3] {
@@ -99,12 +94,8 @@ impl<'a> FlagReferee<'a> {
             std::mem::take(&mut self.holds_flag[sender]),
             "particle {sender} forwards a flag that it does not hold"
         );
-        let [from, to] = [sender, receiver].map(|id| {
-            self.movements
-                .occupancy
-                .ends(id)
-                .map(|place| self.log.places.node(place))
-        });
+        let ends = |id| self.movements.occupancy.ends(id);
+        let [from, to] = [sender, receiver].map(|id| ends(id).map(|it| self.log.places.node(it)));
         let are_beside = from
             .iter()
             .any(|one| to.iter().any(|&other| one.distance(other) == 1));
@@ -117,27 +108,19 @@ impl<'a> FlagReferee<'a> {
 
     fn waiting_holder(&self, forwards: &[[usize; 2]], expanders: &[usize]) -> Option<Witness> {
         let mut waits = self.holds_flag.clone();
-        forwards
-            .iter()
-            .map(|[sender, _]| sender)
-            .chain(expanders)
-            .for_each(|&id| waits[id] = false);
+        for &id in forwards.iter().map(|[sender, _]| sender).chain(expanders) {
+            waits[id] = false;
+        }
         let id = waits.iter().position(|&waits| waits)?;
-        Some(self.witness(
-            id,
-            format!("particle {id} can neither forward its flag nor use it"),
-        ))
+        let why = format!("particle {id} can neither forward its flag nor use it");
+        Some(self.witness(id, why))
     }
 
     /// A flag's step has no moment of its own in the run, so this points at the run's start.
     fn witness(&self, id: usize, why: String) -> Witness {
-        let (step, node) = (
-            self.step() + 1,
-            self.log.places.node(self.movements.occupancy.head(id)),
-        );
-        Witness {
-            step: Some(step),
-            ..Timestamp::default().witness(id, node, format!("in step {step}, {why}"))
-        }
+        let step = self.step() + 1;
+        let node = self.log.places.node(self.movements.occupancy.head(id));
+        let text = format!("in step {step}, {why}");
+        Timestamp::default().witness(id, node, text).in_step(step)
     }
 }

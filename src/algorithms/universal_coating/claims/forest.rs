@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Role, State};
+use crate::lattice::Node;
 use crate::model::claims::{Claim, LoggedMove, MoveLog, Place, Timestamp, Witness};
 
 #[derive(Clone, Copy, Default)]
@@ -35,13 +36,7 @@ impl Forest {
         region: usize,
         log: &MoveLog,
     ) {
-        let (place, moment) = (
-            logged.change.place,
-            Timestamp {
-                activation: logged.activation,
-                round: logged.round,
-            },
-        );
+        let (place, moment) = (logged.change.place, logged.moment);
         self.vertices.resize(log.places.len(), Vertex::default());
         if let Some(id) = logged.change.enters() {
             let outcome = self.link(log.occupancy.ends(id)[1], place, roles, region, log);
@@ -51,26 +46,15 @@ impl Forest {
         if self.vertices[place as usize].children == 0 {
             return;
         }
-        for child in log
-            .places
-            .node(place)
-            .neighbours()
-            .into_iter()
-            .filter_map(|node| log.places.find(node))
-        {
+        let around = log.places.node(place).neighbours().into_iter();
+        for child in around.filter_map(|node| log.places.find(node)) {
             if self.vertices[child as usize].next == Some(place) {
                 self.set_edge(child, None);
-                if let Some(id) = log
-                    .occupancy
-                    .occupant(child)
-                    .filter(|&id| roles[id].state == State::Follower)
+                if let Some(id) = log.occupancy.occupant(child)
+                    && roles[id].state == State::Follower
                 {
-                    self.judge(
-                        Err("a follower's parent has contracted away"),
-                        moment,
-                        id,
-                        log,
-                    );
+                    let outcome = Err("a follower's parent has contracted away");
+                    self.judge(outcome, moment, id, log);
                 }
             }
         }
@@ -93,15 +77,12 @@ impl Forest {
         match state {
             _ if target.is_some() && target == edge => {}
             State::Follower => {
-                let has_started = |&place: &Place| {
-                    log.occupancy
-                        .occupant(place)
+                let has_started = |&node: &Node| {
+                    log.occupant(node)
                         .is_some_and(|other| roles[other].state != State::Idle)
                 };
-                let outcome = match target
-                    .and_then(|node| log.places.find(node))
-                    .filter(has_started)
-                {
+                let parent = target.filter(has_started);
+                let outcome = match parent.and_then(|node| log.places.find(node)) {
                     Some(parent) => self.link(head, parent, roles, region, log),
                     None => Err("a follower has no parent in the forest"),
                 };
@@ -120,10 +101,8 @@ impl Forest {
 
     fn judge(&mut self, outcome: Result<(), &str>, moment: Timestamp, id: usize, log: &MoveLog) {
         self.changes += 1;
-        if let Err(why) = outcome {
-            self.failure.get_or_insert_with(|| {
-                moment.witness(id, log.places.node(log.occupancy.head(id)), why.into())
-            });
+        if let (Err(why), None) = (outcome, &self.failure) {
+            self.failure = Some(moment.witness(id, log.head(id), why.into()));
         }
     }
 
@@ -177,14 +156,13 @@ impl Forest {
         let mut place = start;
         loop {
             let vertex = &mut self.vertices[place as usize];
-            match (
-                std::mem::replace(&mut vertex.search, self.searches) == self.searches,
-                vertex.next,
-            ) {
-                (true, _) => return place == start,
-                (false, Some(next)) => place = next,
-                (false, None) => return false,
+            if std::mem::replace(&mut vertex.search, self.searches) == self.searches {
+                return place == start;
             }
+            let Some(next) = vertex.next else {
+                return false;
+            };
+            place = next;
         }
     }
 }

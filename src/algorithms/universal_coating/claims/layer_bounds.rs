@@ -50,21 +50,15 @@ impl LayerBounds {
         rounds: u32,
         witness: impl Fn(u32, String) -> Witness,
     ) {
-        let (
-            Phase {
-                layer, size, steps, ..
-            },
-            limit,
-        ) = (phase, layer_limit(phase.size));
+        let (layer, size, limit) = (phase.layer, phase.size, layer_limit(phase.size));
         for (bound, taken, unit) in [
-            (&mut self.steps, *steps, "steps"),
+            (&mut self.steps, phase.steps, "steps"),
             (&mut self.rounds, rounds, "rounds"),
         ] {
             bound.test(taken.into(), limit, || {
-                witness(
-                    *steps,
-                    format!("layer {layer}, of {size} nodes, takes {taken} {unit} of {limit}"),
-                )
+                let text =
+                    format!("layer {layer}, of {size} nodes, takes {taken} {unit} of {limit}");
+                witness(phase.steps, text)
             });
         }
     }
@@ -76,28 +70,16 @@ impl LayerBounds {
         end: RunEnd,
         witness: impl Fn(u32, String) -> Witness,
     ) {
-        let Phase {
-            layer,
-            size,
-            least_steps,
-            ..
-        } = *phase;
+        let (layer, size, least_steps) = (phase.layer, phase.size, phase.least_steps);
         let witness = |what: String| {
-            witness(
-                least_steps,
-                format!("layer {layer}, of {size} nodes, {what}"),
-            )
+            let text = format!("layer {layer}, of {size} nodes, {what}");
+            witness(least_steps, text)
         };
         // The way into it can still grow to the whole layer above, which has at most 6 nodes more.
-        let longest_path = size + phase.detour.max(size + 6);
+        let path_limit = path_limit(size + phase.detour.max(size + 6), size);
         let least_rounds = end.next_round - phase.after_round;
         for (bound, least, limit, unit) in [
-            (
-                &mut self.path,
-                least_steps,
-                path_limit(longest_path, size),
-                "steps",
-            ),
+            (&mut self.path, least_steps, path_limit, "steps"),
             (&mut self.steps, least_steps, layer_limit(size), "steps"),
             (&mut self.rounds, least_rounds, layer_limit(size), "rounds"),
         ] {

@@ -51,15 +51,13 @@ impl Role {
     #[inline]
     fn of(particle: &Particle<CoatingMemory>) -> Self {
         let memory = particle.memory;
+        let port = memory.parent().or(memory.dir());
         Self {
             state: memory.state(),
             layer: memory.layer(),
             has_flag: memory.complaints() > 0,
             has_mark: memory.mark().is_some(),
-            target: memory
-                .parent()
-                .or(memory.dir())
-                .map(|port| particle.node_at(port)),
+            target: port.map(|port| particle.node_at(port)),
         }
     }
 }
@@ -91,14 +89,14 @@ impl Section4 {
 impl Claims for Section4 {
     #[inline]
     fn observe(&mut self, moment: Timestamp, id: usize, particle: &Particle<Words>, log: &MoveLog) {
-        if self.moves_seen < log.moves.len() {
-            let logged = &log.moves[self.moves_seen];
-            self.waits
-                .note_move(logged, self.phases.is_in_first(id), log);
-            self.forest
-                .note_move(logged, &self.roles, self.phases.region(id), log);
+        let region = self.phases.region(id);
+        // A move changes no phase. Only a retirement does.
+        let is_in_first = self.phases.is_in_first(id);
+        if let Some(logged) = log.moves.get(self.moves_seen) {
+            self.waits.note_move(logged, is_in_first, log);
+            self.forest.note_move(logged, &self.roles, region, log);
             self.phases.note_move(logged, &self.roles, log);
-            if self.phases.is_in_first(id) {
+            if is_in_first {
                 self.routes.note_move(log);
             }
             self.moves_seen += 1;
@@ -108,13 +106,11 @@ impl Claims for Section4 {
         if was == now {
             return;
         }
-        let is_in_first_phase = self.phases.is_in_first(id);
-        self.waits
-            .note_role(moment, id, [was, now], is_in_first_phase);
+
+        self.waits.note_role(moment, id, [was, now], is_in_first);
         if (was.state, was.target) != (now.state, now.target) {
-            self.forest
-                .note_role(moment, id, &self.roles, self.phases.region(id), log);
-            if is_in_first_phase {
+            self.forest.note_role(moment, id, &self.roles, region, log);
+            if is_in_first {
                 self.routes.note_role(id, [was, now], log);
             }
         }

@@ -62,10 +62,8 @@ pub(super) struct Phases {
 
 impl Phases {
     pub(super) fn new(instance: &Instance) -> Self {
-        let (found, count) = (
-            Regions::new(instance.object(), instance.particles()),
-            instance.particles().len(),
-        );
+        let found = Regions::new(instance.object(), instance.particles());
+        let count = instance.particles().len();
         let sizes =
             (0..found.count()).map(|region| (found.layer_sizes(region), found.population(region)));
         let regions: Vec<_> = (0..)
@@ -126,10 +124,8 @@ impl Phases {
         if roles[logged.change.mover()].is_in(phase.layer) {
             phase.least_steps = phase.least_steps.max(step);
         }
-        if let Some(id) = logged
-            .change
-            .enters()
-            .filter(|&id| roles[id].is_in(phase.layer + 1))
+        if let Some(id) = logged.change.enters()
+            && roles[id].is_in(phase.layer + 1)
         {
             phase.detour +=
                 usize::from(self.detours.insert(log.occupancy.ends(id)[1], number) != Some(number));
@@ -246,11 +242,8 @@ impl Phases {
         }
         findings.claims.extend(claims);
         self.all.retain(|phase| phase.size > 0);
-        let higher = || {
-            self.all
-                .iter()
-                .filter(|phase| phase.layer > 1 && phase.rounds.is_some())
-        };
+        let is_higher = |phase: &&Phase| phase.layer > 1 && phase.rounds.is_some();
+        let higher = || self.all.iter().filter(is_higher);
         let total =
             |part: fn(&Phase) -> Option<u32>| higher().filter_map(part).map(u64::from).sum::<u64>();
         if higher().next().is_some() {
@@ -273,9 +266,6 @@ fn witness_at(
     id: usize,
     log: &MoveLog,
 ) -> impl Fn(u32, String) -> Witness + use<> {
-    let node = log.places.node(log.occupancy.head(id));
-    move |step, text| Witness {
-        step: Some(step),
-        ..moment.witness(id, node, text)
-    }
+    let node = log.head(id);
+    move |step, text| moment.witness(id, node, text).in_step(step)
 }

@@ -52,10 +52,7 @@ impl Waits {
         if is_in_first_phase && now.has_flag && !was.has_flag {
             self.flags[id] = moment;
         }
-        let has_turned = was
-            .target
-            .zip(now.target)
-            .is_some_and(|(old, new)| old != new);
+        let has_turned = matches!((was.target, now.target), (Some(old), Some(new)) if old != new);
         self.events[id] = match (was.state, now.state) {
             (State::Idle, _) => (moment, Cause::Waking),
             (State::Follower, State::Root) if is_in_first_phase => (moment, Cause::Arrival),
@@ -74,8 +71,8 @@ impl Waits {
         log: &MoveLog,
     ) {
         let ready = self.rounds.ready_after(logged.change);
-        self.rounds.record(logged.change, logged.round);
-        if logged.round > ready + 1 {
+        self.rounds.record(logged.change, logged.moment.round);
+        if logged.moment.round > ready + 1 {
             self.late[self.cause(logged, is_in_first_phase, log) as usize] += 1;
         }
     }
@@ -83,31 +80,24 @@ impl Waits {
     fn cause(&self, logged: &LoggedMove, is_in_first_phase: bool, log: &MoveLog) -> Cause {
         let change = logged.change;
         let latest = |events: &mut dyn Iterator<Item = (Timestamp, Cause)>| {
-            let recent = events.filter(|(moment, _)| moment.round + 1 >= logged.round);
+            let recent = events.filter(|(moment, _)| moment.round + 1 >= logged.moment.round);
             recent
                 .max_by_key(|(moment, _)| moment.activation)
                 .map(|(_, cause)| cause)
         };
         let flag = (is_in_first_phase && change.is_sole_expansion())
             .then(|| (self.flags[change.mover()], Cause::Flag));
-        latest(&mut change.particles().map(|id| self.events[id]).chain(flag))
-            .or_else(|| {
-                // A root turns when a neighbour retires, and a tail is held until its neighbours have
-                // woken or turned away.
-                let ends = change
-                    .particles()
-                    .flat_map(|id| log.occupancy.ends(id))
-                    .chain([change.place]);
-                let around = ends
-                    .into_iter()
-                    .flat_map(|place| log.places.node(place).neighbours());
-                latest(
-                    &mut around
-                        .filter_map(|node| log.occupancy.occupant(log.places.find(node)?))
-                        .map(|id| self.events[id]),
-                )
-            })
-            .unwrap_or(Cause::Other)
+        let own = change.particles().map(|id| self.events[id]);
+        if let Some(cause) = latest(&mut own.chain(flag)) {
+            return cause;
+        }
+        // A root turns when a neighbour retires, and a tail is held until its neighbours have
+        // woken or turned away.
+        let ends = change.particles().flat_map(|id| log.occupancy.ends(id));
+        let places = ends.chain([change.place]);
+        let around = places.flat_map(|place| log.places.node(place).neighbours());
+        let mut events = around.filter_map(|node| Some(self.events[log.occupant(node)?]));
+        latest(&mut events).unwrap_or(Cause::Other)
     }
 
     pub(super) fn report(self, log: &MoveLog, findings: &mut Findings) {
