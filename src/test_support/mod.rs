@@ -2,15 +2,20 @@
 
 pub(crate) mod random_rule;
 
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::instance::random::tunnel_instance;
 use crate::instance::{Arrangement, Instance};
+use crate::lattice::Node;
+use crate::model::description::AnyAlgorithm;
 use crate::model::random::Script;
 use crate::model::{Algorithm, Parameters, Rule};
+use crate::run::{Options, Playback, Verdict, export, run};
 use crate::runtime::Scheduler::{self, Adversarial, Permutation, RoundRobin, Uniform, WakeOrder};
 use crate::runtime::sequential::Sequence;
 use crate::runtime::threads::cores;
-use crate::runtime::{AnyWorld, Machine, Moment, Storage, Unshared, World};
+use crate::runtime::{AnyWorld, Machine, Moment, Outcome, Storage, Unshared, World};
 
 pub(crate) const SEQUENTIAL: [Scheduler; 5] =
     [Permutation, Uniform, RoundRobin, Adversarial, WakeOrder];
@@ -31,7 +36,47 @@ pub(crate) fn open_coins<S: Storage>(world: &mut World<S>, (length, pattern): (u
 }
 
 pub(crate) fn blob(shape: &str, particles: usize, seed: u64) -> Instance {
-    Instance::generate(&shape.parse().unwrap(), particles, Arrangement::Blob, seed).unwrap()
+    generated(shape, particles, Arrangement::Blob, seed)
+}
+
+pub(crate) fn system(object: &[(i32, i32)], particles: &[(i32, i32)]) -> Instance {
+    let nodes = |pairs: &[(i32, i32)]| pairs.iter().map(|&(x, y)| Node::new(x, y)).collect();
+    Instance::new(nodes(object), nodes(particles)).unwrap()
+}
+
+pub(crate) fn generated(
+    shape: &str,
+    particles: usize,
+    arrangement: Arrangement,
+    seed: u64,
+) -> Instance {
+    Instance::generate(&shape.parse().unwrap(), particles, arrangement, seed).unwrap()
+}
+
+pub(crate) fn in_order(seed: u64) -> Options {
+    Options::new(seed).scheduler(Permutation)
+}
+
+/// The seed picks the scheduler too.
+pub(crate) fn sequential(seed: u64) -> Options {
+    Options::new(seed).scheduler(SEQUENTIAL[seed as usize % SEQUENTIAL.len()])
+}
+
+/// Verifying holds the run to every invariant, and a threaded one to its replay.
+pub(crate) fn assert_coats<A: Algorithm>(instance: &Instance, options: Options) -> Verdict {
+    let case = format!("seed {}, {}", options.seed, options.scheduler);
+    let verdict =
+        run::<A>(instance, &options.verify(true)).unwrap_or_else(|error| panic!("{case}: {error}"));
+    assert_eq!(verdict.outcome, Outcome::Coated, "{case}");
+    verdict
+}
+
+/// Coats a random object of any shape, and plays the run again with every sleeper activated too.
+pub(crate) fn assert_no_sleeper_would_act<A: Algorithm>(seed: u64) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    assert_coats::<A>(&tunnel_instance(seed), sequential(seed).trace(file.path()));
+    let mut playback = Playback::open(file.path(), &AnyAlgorithm::of::<A>().unwrap()).unwrap();
+    export(&mut playback, true, |_, _| ControlFlow::Continue(())).unwrap();
 }
 
 /// With the parameters' defaults.
@@ -45,14 +90,8 @@ pub(crate) fn world_with<A: Algorithm>(
     given: &[(String, String)],
 ) -> World<Unshared> {
     let parameters = Parameters::resolve(A::NAME, A::PARAMETERS, given).unwrap();
-    World::new(
-        Rule::of::<A>(),
-        parameters,
-        instance,
-        seed,
-        Script::default(),
-    )
-    .unwrap()
+    let (rule, script) = (Rule::of::<A>(), Script::default());
+    World::new(rule, parameters, instance, seed, script).unwrap()
 }
 
 /// Runs for at most this many rounds, with coins that [open](open_coins) in this way.
@@ -63,17 +102,10 @@ pub(crate) fn run_with_coins<A: Algorithm>(
     scheduler: Scheduler,
     rounds: u64,
 ) -> Machine {
-    let (algorithm, mut world) = (
-        crate::AnyAlgorithm::of::<A>().unwrap(),
-        world::<A>(instance, seed),
-    );
+    let mut world = world::<A>(instance, seed);
     open_coins(&mut world, opening);
-    let mut machine = Machine::new(
-        &algorithm,
-        instance.clone(),
-        AnyWorld::Unshared(world),
-        scheduler,
-    );
+    let (algorithm, world) = (AnyAlgorithm::of::<A>().unwrap(), AnyWorld::Unshared(world));
+    let mut machine = Machine::new(&algorithm, instance.clone(), world, scheduler);
     (Sequence::new(&machine).drive(&mut machine, Moment::Round(rounds).into(), &mut ())).unwrap();
     machine
 }

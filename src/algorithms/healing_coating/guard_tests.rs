@@ -12,10 +12,9 @@ use crate::lattice::Node;
 use crate::model::description::Description;
 use crate::model::fault::FaultKind;
 use crate::model::{Activation, Algorithm, End, Particle};
-use crate::run::{Options, Simulation};
-use crate::runtime::Moment;
-use crate::runtime::Outcome;
-use crate::runtime::Scheduler;
+use crate::run::Simulation;
+use crate::runtime::{Moment, Outcome};
+use crate::test_support::{in_order, system};
 
 /// The rule if every tree drew the same name. A follower then only notes that it is below a tree.
 struct OneName;
@@ -54,18 +53,16 @@ const TIP: Node = Node::new(0, 3);
 /// A ring round one node, a line to the east, and a hook that leaves to the west and comes back
 /// from the north as far as layer 3.
 fn ring_with_a_hook() -> Instance {
-    let origin = Node::new(0, 0);
+    let ring = Node::new(0, 0).neighbours().map(|node| (node.x, node.y));
     let line = (2..14).map(|x| (x, 0));
     let hook = ((-7..-1).rev().map(|x| (x, 0)))
         .chain((1..8).map(|y| (-7, y)))
         .chain((-6..-2).map(|x| (x, 7)))
         .chain([(-2, 6), (-1, 5), (0, 4), (TIP.x, TIP.y)]);
-    let others = line.chain(hook).map(|(x, y)| Node::new(x, y));
-    Instance::new(
-        vec![origin],
-        origin.neighbours().into_iter().chain(others).collect(),
+    system(
+        &[(0, 0)],
+        &Vec::from_iter(ring.into_iter().chain(line).chain(hook)),
     )
-    .unwrap()
 }
 
 /// Cuts the hook once its tip has heard of the first tree. The wave in the loose end is held back
@@ -75,9 +72,9 @@ fn outcome_of_a_slow_wave<A: Algorithm<Memory = HealingMemory>>(
     verify: bool,
 ) -> Result<Outcome> {
     let rng = &mut Pcg64Mcg::seed_from_u64(seed);
-    let options = Options::new(seed).scheduler(Scheduler::Permutation);
+
     let count = ring_with_a_hook().particles().len();
-    let mut run = Simulation::new::<A>(ring_with_a_hook(), &options.verify(verify))?;
+    let mut run = Simulation::new::<A>(ring_with_a_hook(), &in_order(seed).verify(verify))?;
     // All start, the ring alone elects and draws a name, and the name runs down the hook.
     (0..count).try_for_each(|id| run.step(id).map(drop))?;
     step_awake(&mut run, rng, usize::MAX, |id, _| id < RING)?;

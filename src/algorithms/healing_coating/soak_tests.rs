@@ -123,18 +123,9 @@ fn soak_one(seed: u64) -> Result<Vec<Situation>> {
             run.run_to(Moment::END)?;
         }
         let now_apart = detached(&run.system());
-        met.extend(
-            apart
-                .iter()
-                .any(|id| !now_apart.contains(id))
-                .then_some(Rejoined),
-        );
-        met.extend(
-            now_apart
-                .iter()
-                .any(|id| !apart.contains(id))
-                .then_some(StrandedBeforeTheWaveCame),
-        );
+        let has_more = |one: &[usize], other: &[usize]| one.iter().any(|id| !other.contains(id));
+        met.extend(has_more(&apart, &now_apart).then_some(Rejoined));
+        met.extend(has_more(&now_apart, &apart).then_some(StrandedBeforeTheWaveCame));
         if faults_left == 0 {
             break;
         }

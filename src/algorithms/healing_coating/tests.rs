@@ -1,36 +1,28 @@
 //! The rule without faults, its milestones with them, and exhaustive searches.
 
-use std::ops::ControlFlow;
-
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::{HealingCoating, HealingMemory};
 use crate::base::error::Result;
-use crate::instance::{Arrangement, Instance, Regions, random};
+use crate::instance::{Arrangement, Instance, Regions};
 use crate::lattice::{Node, NodeSet};
 use crate::model::Particle;
 use crate::model::description::{AnyAlgorithm, System};
 use crate::model::fault::FaultKind;
 use crate::run::{Options, Simulation, Verdict, run};
-use crate::run::{Playback, export};
-use crate::runtime::Moment;
-use crate::runtime::Outcome;
-use crate::runtime::Scheduler;
-use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
+use crate::runtime::{Moment, Outcome};
+use crate::test_support::{
+    assert_coats, assert_no_sleeper_would_act, blob, for_each_seed, generated, in_order, system,
+};
 use crate::tools::explore::{ExploreOptions, Finding, Shapes, explore};
 
 /// The particles that no chain of particles joins to the object.
 pub(super) fn detached(system: &System<HealingMemory>) -> Vec<usize> {
     let mut apart: NodeSet = system.particles().flat_map(|it| it.nodes()).collect();
-    apart.take_connected(
-        system
-            .instance()
-            .object()
-            .iter()
-            .flat_map(|node| node.neighbours()),
-    );
+    let object = system.instance().object().iter();
+    apart.take_connected(object.flat_map(|node| node.neighbours()));
     let numbered = system.numbered().filter(|(_, it)| apart.contains(it.head));
     numbered.map(|(id, _)| id).collect()
 }
@@ -61,32 +53,10 @@ pub(super) fn step_awake(
     Ok(())
 }
 
-fn in_order(seed: u64) -> Options {
-    Options::new(seed).scheduler(Scheduler::Permutation)
-}
-
-fn assert_coats(instance: &Instance, options: Options) -> Verdict {
-    let case = format!("seed {}, {}", options.seed, options.scheduler);
-    let verdict = run::<HealingCoating>(instance, &options.verify(true))
-        .unwrap_or_else(|error| panic!("{case}: {error}"));
-    assert_eq!(verdict.outcome, Outcome::Coated, "{case}");
-    verdict
-}
-
 /// Until the first fault, a particle deep in the core is woken only by a call.
 #[test]
 fn objects_of_any_shape_are_coated_and_no_sleeper_would_have_acted() {
-    for_each_seed(100, |seed| {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        let options = Options::new(seed).scheduler(SEQUENTIAL[seed as usize % 5]);
-        assert_coats(&random::tunnel_instance(seed), options.trace(file.path()));
-        let mut playback = Playback::open(
-            file.path(),
-            &crate::AnyAlgorithm::of::<HealingCoating>().unwrap(),
-        )
-        .unwrap();
-        export(&mut playback, true, |_, _| ControlFlow::Continue(())).unwrap();
-    });
+    for_each_seed(100, assert_no_sleeper_would_act::<HealingCoating>);
 }
 
 /// Three times B1 particles are supplied from near the mouth. With B1, the supply runs out all round.
@@ -117,16 +87,13 @@ fn three_layers() -> Instance {
 
 #[test]
 fn milestones_date_what_stands_at_the_end() {
-    let dates = |verdict: &Verdict| {
-        (
-            verdict.milestone("election"),
-            verdict.milestones("layer").to_vec(),
-        )
-    };
-    let first = assert_coats(&three_layers(), in_order(1));
+    let dates = |it: &Verdict| (it.milestone("election"), it.milestones("layer").to_vec());
+    let after =
+        |events: &[&str]| assert_coats::<HealingCoating>(&three_layers(), with_events(events));
+    let first = after(&[]);
     assert!(matches!(dates(&first), (Some(_), layers) if layers.len() == 3));
 
-    let crashed = assert_coats(&three_layers(), with_events(&["rest crash 3,0"]));
+    let crashed = after(&["rest crash 3,0"]);
     let (election, layers) = dates(&crashed);
     assert!(layers.len() == 3 && first.rounds < layers[0] && Some(layers[0]) < election);
 
@@ -137,14 +104,10 @@ fn milestones_date_what_stands_at_the_end() {
         "then grow -1,0",
         "then grow -2,0",
     ];
-    assert_eq!(
-        dates(&assert_coats(&three_layers(), with_events(&grown)))
-            .1
-            .len(),
-        2
-    );
+    assert_eq!(dates(&after(&grown)).1.len(), 2);
 
-    let too_few = assert_coats(&blob("hexagon:0", 6, 1), with_events(&["rest remove 1,0"]));
+    let too_few =
+        assert_coats::<HealingCoating>(&blob("hexagon:0", 6, 1), with_events(&["rest remove 1,0"]));
     assert!(matches!(dates(&too_few), (None, layers) if layers.len() == 1));
 
     let gone =
@@ -164,11 +127,7 @@ fn milestones_date_what_stands_at_the_end() {
 fn a_fault_can_strand_particles_later_and_the_others_still_coat() {
     let drawn_in = [(-1, 0), (-2, 1), (-2, 2), (-2, 3), (-1, 3), (0, 3)];
     let cut = [(1, 0), (2, 0), (2, 1), (1, 2)];
-    let nodes = drawn_in
-        .into_iter()
-        .chain(cut)
-        .map(|(x, y)| Node::new(x, y));
-    let instance = Instance::new(vec![Node::new(0, 0)], nodes.collect()).unwrap();
+    let instance = system(&[(0, 0)], &[&drawn_in[..], &cut].concat());
     let is_stranded_later = |seed| {
         let mut run = Simulation::new::<HealingCoating>(&instance, &in_order(seed).verify(true))?;
         (0..instance.particles().len()).try_for_each(|id| run.step(id).map(drop))?;
@@ -186,14 +145,10 @@ fn a_fault_can_strand_particles_later_and_the_others_still_coat() {
 
 #[test]
 fn every_run_of_a_short_line_with_two_faults_ends_legal() {
-    let line = Instance::generate(&"hexagon:0".parse().unwrap(), 3, Arrangement::Line, 1).unwrap();
+    let line = generated("hexagon:0", 3, Arrangement::Line, 1);
     let algorithm = AnyAlgorithm::of::<HealingCoating>().unwrap();
-    let found = explore(
-        &algorithm,
-        Shapes::One(&line),
-        &ExploreOptions::new().faults(2),
-    )
-    .unwrap();
+    let options = ExploreOptions::new().faults(2);
+    let found = explore(&algorithm, Shapes::One(&line), &options).unwrap();
     assert!(matches!(found.finding, Finding::Holds));
     assert_eq!(
         ["spreading_alarm", "spreading_restart"].map(|name| found.reached(name)),

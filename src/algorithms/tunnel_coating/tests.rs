@@ -8,21 +8,14 @@ use super::{TunnelCoating, TunnelMemory};
 use crate::algorithms::election::Bend;
 use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::lattice::{Node, NodeSet};
+use crate::model::description::System;
 use crate::model::{Activation, Algorithm};
-use crate::run::{Options, Verdict, run};
-use crate::run::{Playback, export};
-use crate::runtime::Outcome;
+use crate::run::{Options, run};
 use crate::runtime::Scheduler;
-use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, blob, for_each_seed, run_with_coins};
-
-/// Verifying holds the run to every invariant, and a threaded one to its replay.
-fn assert_coats(instance: &Instance, options: Options) -> Verdict {
-    let case = format!("seed {}, {}", options.seed, options.scheduler);
-    let verdict = run::<TunnelCoating>(instance, &options.verify(true))
-        .unwrap_or_else(|error| panic!("{case}: {error}"));
-    assert_eq!(verdict.outcome, Outcome::Coated, "{case}");
-    verdict
-}
+use crate::test_support::{
+    COIN_OPENINGS, SEQUENTIAL, assert_coats, assert_no_sleeper_would_act, blob, for_each_seed,
+    in_order, run_with_coins,
+};
 
 fn coat_random_objects(count: u64) {
     for_each_seed(count, |seed| {
@@ -33,7 +26,7 @@ fn coat_random_objects(count: u64) {
             1 | 2 => Options::new(seed).scheduler(Scheduler::Adversarial),
             other => Options::new(seed).scheduler(SEQUENTIAL[other as usize - 3]),
         };
-        assert_coats(&random::tunnel_instance(seed), options);
+        assert_coats::<TunnelCoating>(&random::tunnel_instance(seed), options);
     });
 }
 
@@ -72,26 +65,12 @@ fn the_random_objects_have_tunnels_and_inhabited_holes_of_every_fullness() {
 /// A particle deep in the core is woken only by a call, so a missing one would show here.
 #[test]
 fn no_sleeper_would_have_acted() {
-    for_each_seed(60, |seed| {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        let options = Options::new(seed).scheduler(SEQUENTIAL[seed as usize % 5]);
-        assert_coats(&random::tunnel_instance(seed), options.trace(file.path()));
-        let mut playback = Playback::open(
-            file.path(),
-            &crate::AnyAlgorithm::of::<TunnelCoating>().unwrap(),
-        )
-        .unwrap();
-        export(&mut playback, true, |_, _| {
-            std::ops::ControlFlow::Continue(())
-        })
-        .unwrap();
-    });
+    for_each_seed(60, assert_no_sleeper_would_act::<TunnelCoating>);
 }
 
 #[test]
 fn the_election_and_each_layer_are_dated() {
-    let in_order = || Options::new(1).scheduler(Scheduler::Permutation);
-    let verdict = assert_coats(&blob("hexagon:0", 330, 1), in_order());
+    let verdict = assert_coats::<TunnelCoating>(&blob("hexagon:0", 330, 1), in_order(1));
     let (election, layers) = (
         verdict.milestone("election").unwrap(),
         verdict.milestones("layer"),
@@ -100,7 +79,7 @@ fn the_election_and_each_layer_are_dated() {
     for (layer, &round) in (1..).zip(layers) {
         let core = |rounds| {
             let stopped =
-                run::<TunnelCoating>(&blob("hexagon:0", 330, 1), &in_order().max_rounds(rounds));
+                run::<TunnelCoating>(&blob("hexagon:0", 330, 1), &in_order(1).max_rounds(rounds));
             stopped.unwrap().measure("core_nodes").unwrap()
         };
         let full = f64::from(3 * layer * (layer + 1));
@@ -109,7 +88,7 @@ fn the_election_and_each_layer_are_dated() {
             "layer {layer}"
         );
     }
-    let too_few = assert_coats(&blob("comb:3", 20, 1), in_order());
+    let too_few = assert_coats::<TunnelCoating>(&blob("comb:3", 20, 1), in_order(1));
     assert_eq!(
         (
             too_few.milestone("election"),
@@ -168,16 +147,9 @@ fn elects_one<A: Algorithm>(walks: &[(Vec<Node>, Vec<Node>)], seed: u64) -> bool
     let opening = *COIN_OPENINGS.choose(&mut rng).unwrap();
     let scheduler = *SEQUENTIAL.choose(&mut rng).unwrap();
     let runner = run_with_coins::<A>(&instance.unwrap(), seed, opening, scheduler, 20_000);
-    let particles = runner.system().configuration;
-    let leads = |&id: &_| {
-        particles
-            .particle(id)
-            .unpacked::<TunnelMemory>()
-            .memory
-            .head
-            .is_leader()
-    };
-    runner.tally.awake == 0 && (0..particles.count()).filter(leads).count() == 1
+    let system = System::<TunnelMemory>::new(runner.system());
+    let leaders = system.particles().filter(|it| it.memory.head.is_leader());
+    runner.tally.awake == 0 && leaders.count() == 1
 }
 
 fn hold_elections(count: u64) {

@@ -1,5 +1,7 @@
 //! The algorithm on random valid instances, and on the shapes that the pseudocode fails on.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use super::{Coating, CoatingMemory, State, Summary, coat};
 use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::model::{Particle, ParticleId, Snapshot};
@@ -7,33 +9,23 @@ use crate::run::{Options, simulate};
 use crate::runtime::Outcome;
 use crate::runtime::sequential::RoundOrder;
 use crate::runtime::{Action, Scheduler, Time};
-use crate::test_support::{SEQUENTIAL, blob, for_each_seed, world, world_with};
-
-/// Verifying holds the run to every invariant, such as layer 1 never being vacated.
-fn assert_coats(instance: &Instance, options: Options) -> Summary {
-    let case = format!("seed {}, {}", options.seed, options.scheduler);
-    let summary =
-        coat(instance, &options.verify(true)).unwrap_or_else(|error| panic!("{case}: {error}"));
-    assert_eq!(summary.outcome, Outcome::Coated, "{case}");
-    summary
-}
+use crate::test_support::{
+    SEQUENTIAL, assert_coats, blob, for_each_seed, generated, in_order, sequential, world,
+    world_with,
+};
 
 fn coat_random_instances(count: u64) {
     for_each_seed(count, |seed| {
         let instance = random::valid_instance(seed);
-        let scheduler = SEQUENTIAL[seed as usize % SEQUENTIAL.len()];
-        assert_coats(&instance, Options::new(seed).scheduler(scheduler));
-        assert_coats(
-            &instance,
-            Options::new(seed).scheduler(Scheduler::Adversarial),
-        );
         let flags = ["drop", "drop", "keep"][seed as usize % 3];
-        assert_coats(
-            &instance,
-            Options::new(seed)
-                .threads(2 + seed as usize % 7)
-                .parameter("flags", flags),
-        );
+        let threaded = Options::new(seed).threads(2 + seed as usize % 7);
+        for options in [
+            sequential(seed),
+            Options::new(seed).scheduler(Scheduler::Adversarial),
+            threaded.parameter("flags", flags),
+        ] {
+            assert_coats::<Coating>(&instance, options);
+        }
     });
 }
 
@@ -51,10 +43,7 @@ fn many_random_valid_instances_are_coated() {
 #[test]
 fn forced_instances_end_without_a_panic() {
     let not_coated = (0..300).filter(|&seed| {
-        let options = Options::new(seed)
-            .scheduler(SEQUENTIAL[seed as usize % 5])
-            .max_rounds(2000)
-            .force(true);
+        let options = sequential(seed).max_rounds(2000).force(true);
         coat(&random::any_instance(seed), &options).unwrap().outcome != Outcome::Coated
     });
     assert!(not_coated.count() > 0);
@@ -62,10 +51,9 @@ fn forced_instances_end_without_a_panic() {
 
 fn assert_always_coats(shape: &str, particles: usize, arrangement: Arrangement, seeds: u64) {
     for_each_seed(seeds, |seed| {
-        let instance =
-            Instance::generate(&shape.parse().unwrap(), particles, arrangement, seed).unwrap();
+        let instance = generated(shape, particles, arrangement, seed);
         for scheduler in SEQUENTIAL {
-            assert_coats(&instance, Options::new(seed).scheduler(scheduler));
+            assert_coats::<Coating>(&instance, Options::new(seed).scheduler(scheduler));
         }
     });
 }
@@ -95,18 +83,13 @@ fn a_root_is_not_pulled_past_the_mark() {
         let world = world::<Coating>(&blob("hexagon:0", 17, seed), seed);
         let order = RoundOrder::of(Scheduler::Permutation, seed).unwrap();
         let mut snapshot = Snapshot::default();
+        let particles = || (world.ids()).map(|id| world.particle(id).unpacked::<CoatingMemory>());
         let delay = |&id: &ParticleId| {
             let me = world.particle(id);
             let marks_me = |other: Particle<CoatingMemory>| {
                 other.memory.mark().map(|port| other.node_at(port)) == Some(me.head)
             };
-            (
-                !me.is_expanded(),
-                world
-                    .ids()
-                    .map(|id| world.particle(id).unpacked())
-                    .any(marks_me),
-            )
+            (!me.is_expanded(), particles().any(marks_me))
         };
         let settles = (1..20_000).any(|turn| {
             let everyone = order.everyone(turn, world.particle_count()).into_iter();
@@ -116,26 +99,22 @@ fn a_root_is_not_pulled_past_the_mark() {
             next.map(|id| world.activate(id, Time::START, &mut snapshot, &mut ()))
                 .is_none()
         });
-        let state = |id| {
-            world
-                .particle(id)
-                .unpacked::<CoatingMemory>()
-                .memory
-                .state()
-        };
-        assert!(
-            settles && world.ids().all(|id| state(id) == State::Retired),
-            "seed {seed}"
-        );
+        let have_retired = particles().all(|it| it.memory.state() == State::Retired);
+        assert!(settles && have_retired, "seed {seed}");
     }
+}
+
+/// Of a verified run around a hexagon, which must be coated.
+fn summary(radius: u32, particles: usize, options: Options) -> Summary {
+    let instance = blob(&format!("hexagon:{radius}"), particles, 1);
+    let summary = coat(&instance, &options.verify(true)).unwrap();
+    assert_eq!(summary.outcome, Outcome::Coated);
+    summary
 }
 
 #[test]
 fn layer_numbers_wrap_around() {
-    let summary = assert_coats(
-        &blob("hexagon:0", 330, 1),
-        Options::new(1).scheduler(Scheduler::Permutation),
-    );
+    let summary = summary(0, 330, in_order(1));
     assert_eq!(summary.layer_rounds.len(), 10);
     assert!(summary.layer_rounds.is_sorted());
     assert!(summary.election_rounds.unwrap() < summary.layer_rounds[0]);
@@ -144,7 +123,7 @@ fn layer_numbers_wrap_around() {
 
 #[test]
 fn too_few_particles_come_to_rest_with_no_leader() {
-    let summary = assert_coats(&blob("hexagon:3", 23, 1), Options::new(1));
+    let summary = summary(3, 23, Options::new(1));
     assert_eq!(
         (summary.election_rounds, summary.layer_rounds.len()),
         (None, 1)
@@ -153,11 +132,7 @@ fn too_few_particles_come_to_rest_with_no_leader() {
 
 #[test]
 fn exactly_enough_particles_elect_a_leader() {
-    assert!(
-        assert_coats(&blob("hexagon:3", 24, 1), Options::new(1))
-            .election_rounds
-            .is_some()
-    );
+    assert!(summary(3, 24, Options::new(1)).election_rounds.is_some());
 }
 
 #[test]
@@ -167,26 +142,15 @@ fn each_region_has_its_own_leader() {
     let particles = [regions.first_layer(0), regions.first_layer(1)].concat();
     let report =
         simulate::<Coating>(&Instance::new(object, particles).unwrap(), &Options::new(1)).unwrap();
-    assert!(
-        report
-            .particles
-            .iter()
-            .all(|particle| particle.memory.state() == State::Retired)
-    );
-    assert_eq!(
-        report
-            .particles
-            .iter()
-            .filter(|particle| particle.memory.is_leader())
-            .count(),
-        2
-    );
+    let memories = || report.particles.iter().map(|it| it.memory);
+    assert!(memories().all(|it| it.state() == State::Retired));
+    assert_eq!(memories().filter(CoatingMemory::is_leader).count(), 2);
 }
 
 /// Everyone is activated, asleep or not, so the two runs can be compared turn by turn.
 #[test]
 fn dropping_flags_changes_no_movement() {
-    let with_fewer_changes = std::sync::atomic::AtomicU64::new(0);
+    let with_fewer_changes = AtomicU64::new(0);
     for_each_seed(150, |seed| {
         let instance = random::valid_instance(seed);
         let worlds = ["keep", "drop"]
@@ -209,10 +173,7 @@ fn dropping_flags_changes_no_movement() {
                 );
             }
         }
-        with_fewer_changes.fetch_add(
-            (changes[1] < changes[0]).into(),
-            std::sync::atomic::Ordering::Relaxed,
-        );
+        with_fewer_changes.fetch_add((changes[1] < changes[0]).into(), Relaxed);
     });
     assert!(with_fewer_changes.into_inner() > 30);
 }

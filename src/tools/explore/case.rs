@@ -30,8 +30,8 @@ impl Setting<'_> {
     /// Fixed coins go by the particles' numbers, and notes may name particles or nodes.
     pub(super) fn uses_symmetry(self) -> bool {
         self.algorithm.description.is_symmetric
-            && self.options.may_use_symmetry
-            && !self.options.has_fixed_coins
+            && self.options.symmetry
+            && !self.options.fixed_coins
             && !self.has_notes(NotesKind::OfRun)
     }
 }
@@ -119,9 +119,8 @@ impl Configuration for Vec<Option<Particle<Words>>> {
     }
 
     fn occupant(&self, node: Node) -> Option<usize> {
-        let is_there = |particle: &Particle<Words>| particle.head == node || particle.tail == node;
         self.iter()
-            .position(|particle| particle.as_ref().is_some_and(is_there))
+            .position(|particle| particle.is_some_and(|it| it.holds(node)))
     }
 }
 

@@ -8,6 +8,8 @@ use super::memory::MemoryWatch;
 use super::pages::Numbers;
 use super::stepper::Transition;
 use super::{Counts, Coverage, ExploreOptions, Shortfall};
+use crate::base::progress::Progress;
+use crate::base::wording::counted;
 use crate::model::Motion;
 use crate::model::description::AnyDescription;
 
@@ -15,29 +17,37 @@ use crate::model::description::AnyDescription;
 const STRETCH: usize = 1 << 12;
 
 /// What outlasts one search.
-pub(super) struct Totals<'a> {
+pub(super) struct Totals {
     /// Of the searches that are over.
     pub counts: Counts,
     pub coverage: Coverage,
     pub memory: MemoryWatch,
     /// What is held outside any search.
     pub bytes: usize,
-    /// It is told the progress often, and can break off.
-    pub report: &'a mut dyn FnMut(Counts) -> ControlFlow<()>,
 }
 
-impl<'a> Totals<'a> {
-    pub(super) fn new(
-        description: &AnyDescription,
-        report: &'a mut dyn FnMut(Counts) -> ControlFlow<()>,
-    ) -> Self {
+impl Totals {
+    pub(super) fn new(description: &AnyDescription) -> Self {
         Self {
             counts: Counts::default(),
             coverage: Coverage::new(description),
             memory: MemoryWatch::default(),
             bytes: 0,
-            report,
         }
+    }
+}
+
+/// Tells the user how far the searches have come, and breaks if they are cancelled.
+pub(super) fn report(counts: Counts, progress: &Progress) -> ControlFlow<Shortfall> {
+    tracing::trace!(counts.states, counts.expanded, counts.depth, "progress");
+    progress.set_total(counts.states);
+    progress.set_done(counts.expanded);
+    let (shapes, depth) = (counted(counts.instances, "shape"), counts.depth);
+    let megabytes = counts.bytes / 1_000_000;
+    progress.set_detail(format!("of {shapes}, to depth {depth}, in {megabytes} MB"));
+    match progress.is_cancelled() {
+        true => Break(Shortfall::Interrupt),
+        false => Continue(()),
     }
 }
 
@@ -105,8 +115,7 @@ impl<'a> Found<'a> {
         self.movements.count(arrival.motion);
         self.faults += u64::from(arrival.is_fault);
         if graph.steps().is_multiple_of(STRETCH) {
-            let counts = self.added_to(totals, stepper_bytes);
-            (totals.report)(counts).map_break(|()| Shortfall::Interrupt)?;
+            report(self.added_to(totals, stepper_bytes), &self.options.progress)?;
         }
         Continue(())
     }

@@ -67,7 +67,6 @@ pub use self::scope::Scope;
 use self::survey::survey;
 use crate::base::error::Result;
 pub use crate::base::flaw::Flaw;
-use crate::base::wording::counted;
 use crate::model::description::AnyAlgorithm;
 
 /// Checks every run from these shapes. If it is cancelled, the finding is incomplete.
@@ -82,25 +81,10 @@ pub fn explore(
     options: &ExploreOptions,
 ) -> Result<Exploration> {
     if let Shapes::One(instance) = shapes
-        && !options.is_forced
+        && !options.force
     {
         algorithm.validate(instance)?;
     }
-    let progress = &options.progress;
-    progress.begin(1, "states");
-    survey(algorithm, shapes, options, |counts| {
-        tracing::trace!(counts.states, counts.expanded, counts.depth, "progress");
-        progress.set_total(counts.states);
-        progress.set_done(counts.expanded);
-        progress.set_detail(format!(
-            "of {}, to depth {}, in {} MB",
-            counted(counts.instances, "shape"),
-            counts.depth,
-            counts.bytes / 1_000_000
-        ));
-        match progress.is_cancelled() {
-            true => std::ops::ControlFlow::Break(()),
-            false => std::ops::ControlFlow::Continue(()),
-        }
-    })
+    options.progress.begin(1, "states");
+    survey(algorithm, shapes, options)
 }

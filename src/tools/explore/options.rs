@@ -1,6 +1,7 @@
 //! What to explore, and how far.
 
 use crate::base::progress::Progress;
+use crate::base::setters::setters;
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::runtime::threads::cores;
@@ -36,13 +37,13 @@ pub(super) enum PortOffsets {
 pub struct ExploreOptions {
     pub(super) parameters: Vec<(String, String)>,
     pub(super) seed: u64,
-    pub(super) has_fixed_coins: bool,
+    pub(super) fixed_coins: bool,
     pub(super) faults: u32,
     pub(super) port_offsets: PortOffsets,
-    pub(super) may_use_symmetry: bool,
+    pub(super) symmetry: bool,
     pub(super) max_states: u64,
     pub(super) max_bytes: u64,
-    pub(super) is_forced: bool,
+    pub(super) force: bool,
     pub(super) threads: usize,
     /// Enough that passing a job between threads costs little, and few enough to stay in the cache.
     pub(super) steps_in_a_job: usize,
@@ -61,13 +62,13 @@ impl ExploreOptions {
         Self {
             parameters: Vec::new(),
             seed: 0,
-            has_fixed_coins: false,
+            fixed_coins: false,
             faults: 0,
             port_offsets: PortOffsets::Symmetric,
-            may_use_symmetry: true,
+            symmetry: true,
             max_states: u64::MAX,
             max_bytes: 5_000_000_000,
-            is_forced: false,
+            force: false,
             threads: cores(),
             steps_in_a_job: 2048,
             progress: Progress::new(),
@@ -83,18 +84,6 @@ impl ExploreOptions {
         Self { seed, ..self }
     }
 
-    /// Gives each particle the seed's coins, and tries only every order.
-    pub fn fixed_coins(mut self, are_fixed: bool) -> Self {
-        self.has_fixed_coins = are_fixed;
-        self
-    }
-
-    /// Also tries up to this many [faults](crate::FaultKind) in a run, at every moment. Each one
-    /// crashes or removes one particle. By default there are none.
-    pub fn faults(self, faults: u32) -> Self {
-        Self { faults, ..self }
-    }
-
     /// Sets each particle's direction of port 0, from 0 for east to 5, counter-clockwise.
     pub fn port_offsets(mut self, offsets: impl Into<Vec<u8>>) -> Self {
         self.port_offsets = PortOffsets::Given(offsets.into());
@@ -107,43 +96,31 @@ impl ExploreOptions {
         self
     }
 
-    /// Whether states that differ only by a rotation or by the particles' numbers may count as one.
-    /// By default they do, if the description is [symmetric](crate::Description::symmetric).
-    pub fn symmetry(mut self, may_use: bool) -> Self {
-        self.may_use_symmetry = may_use;
-        self
-    }
-
     /// Sets one of the algorithm's [parameters](crate::Parameter).
     pub fn parameter(mut self, name: impl Into<String>, value: impl ToString) -> Self {
         self.parameters.push((name.into(), value.to_string()));
         self
     }
 
-    /// Stops, as incomplete, rather than visit more states than this in all.
-    pub fn max_states(self, max_states: u64) -> Self {
-        Self { max_states, ..self }
-    }
-
-    /// Stops, as incomplete, once the states take this much memory. The default is 5 GB.
-    pub fn max_bytes(self, max_bytes: u64) -> Self {
-        Self { max_bytes, ..self }
-    }
-
-    /// Takes [one](Shapes::One) instance even if the algorithm does not accept it.
-    pub fn force(self, is_forced: bool) -> Self {
-        Self { is_forced, ..self }
-    }
-
-    /// Uses up to this many threads, from 1 to 1,024. The default is one for each core. The result
-    /// does not depend on it.
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
-    }
-
-    /// Reports the states that are done and those that are known so far.
-    pub fn progress(mut self, progress: &Progress) -> Self {
-        self.progress = progress.clone();
-        self
+    setters! {
+        /// Gives each particle the seed's coins, and tries only every order.
+        fixed_coins: bool,
+        /// Also tries up to this many [faults](crate::FaultKind) in a run, at every moment. Each one
+        /// crashes or removes one particle. By default there are none.
+        faults: u32,
+        /// Whether states that differ only by a rotation or by the particles' numbers may count as one.
+        /// By default they do, if the description is [symmetric](crate::Description::symmetric).
+        symmetry: bool,
+        /// Stops, as incomplete, rather than visit more states than this in all.
+        max_states: u64,
+        /// Stops, as incomplete, once the states take this much memory. The default is 5 GB.
+        max_bytes: u64,
+        /// Takes [one](Shapes::One) instance even if the algorithm does not accept it.
+        force: bool,
+        /// Uses up to this many threads, from 1 to 1,024. The default is one for each core. The result
+        /// does not depend on it.
+        threads: usize,
+        /// Reports the states that are done and those that are known so far.
+        progress: &Progress => progress.clone(),
     }
 }

@@ -194,8 +194,7 @@ impl Configuration for Numbered<'_> {
     }
 
     fn occupant(&self, node: Node) -> Option<usize> {
-        let is_there = |particle: &Particle<Words>| particle.head == node || particle.tail == node;
         let mut particles = self.1.iter().map(|&number| self.0.particle(number));
-        particles.position(|particle| particle.is_some_and(is_there))
+        particles.position(|particle| particle.is_some_and(|it| it.holds(node)))
     }
 }

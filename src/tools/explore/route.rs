@@ -132,11 +132,11 @@ pub(super) struct Route<'a> {
     activations: Vec<ParticleId>,
     faults: Vec<FaultReport>,
     draws: Vec<Vec<u64>>,
-    state: Vec<u32>,
+    pub state: Vec<u32>,
     /// The invariants whose notes a state leaves out. Here they follow the run, as under `--verify`.
     opaque: Vec<Box<dyn Check>>,
     /// What one of those has found. The route then goes no further.
-    breach: Option<FlawReport>,
+    pub breach: Option<FlawReport>,
 }
 
 impl<'a> Route<'a> {
@@ -152,23 +152,6 @@ impl<'a> Route<'a> {
             opaque: begin_opaque(case, stepper.system()),
             breach: None,
         }
-    }
-
-    pub(super) fn through(
-        states: impl Iterator<Item = Vec<u32>>,
-        stepper: &mut Stepper<'a>,
-    ) -> Result<Self> {
-        let mut route = Self::new(stepper);
-        for state in states {
-            route.extend(stepper, |step| {
-                step.breach.is_none() && step.canonical == state
-            })?;
-        }
-        Ok(route)
-    }
-
-    pub(super) fn state(&self) -> &[u32] {
-        &self.state
     }
 
     /// Takes the first step that is wanted, and returns its breach. One that panics is not kept.
@@ -217,16 +200,8 @@ impl<'a> Route<'a> {
     ) -> Result<Option<Box<Counterexample>>> {
         Ok(match self.extend(stepper, |step| step.breach.is_some())? {
             Some(breach) if !breach.is_guess => Some(self.ending_in(breach.flaw)),
-            _ => self.into_breach().ok(),
+            _ => self.breach.take().map(|breach| self.ending_in(breach)),
         })
-    }
-
-    /// The counterexample, if an opaque invariant has broken on the way, or else the route again.
-    pub(super) fn into_breach(mut self) -> Result<Box<Counterexample>, Box<Self>> {
-        match self.breach.take() {
-            Some(breach) => Ok(self.ending_in(breach)),
-            None => Err(Box::new(self)),
-        }
     }
 
     pub(super) fn ending_in(self, flaw: FlawReport) -> Box<Counterexample> {

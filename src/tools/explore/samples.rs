@@ -27,11 +27,11 @@ pub(super) fn run_samples(
             if steps_left == 0 {
                 break;
             }
-            let (route, steps) = random_route(stepper, run, has_faults)?;
+            let (mut route, steps) = random_route(stepper, run, has_faults)?;
             steps_left = steps_left.saturating_sub(steps);
-            match route.into_breach() {
-                Ok(counterexample) => return Ok(Some(counterexample)),
-                Err(route) => coverage.add_sample(&route.into_verdict()?),
+            match route.breach.take() {
+                Some(breach) => return Ok(Some(route.ending_in(breach))),
+                None => coverage.add_sample(&route.into_verdict()?),
             }
         }
     }
@@ -47,7 +47,7 @@ fn random_route<'a>(
     let mut route = Route::new(stepper);
     for step in 0..MAX_RUN_LENGTH {
         let (mut activations, mut faults) = (0, 0);
-        stepper.load(route.state());
+        stepper.load(&route.state);
         let _ = stepper.for_each_step::<()>(|step| {
             activations += u64::from(!step.is_fault());
             faults += u64::from(step.is_fault() && has_faults);

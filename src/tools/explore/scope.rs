@@ -69,13 +69,13 @@ impl Scope {
             (true, false) => "one choice of port offsets for each".into(),
             (true, true) => "all choices of port offsets".into(),
         };
-        let tells_particles_apart = !algorithm.description.is_symmetric || options.has_fixed_coins;
+        let tells_particles_apart = !algorithm.description.is_symmetric || options.fixed_coins;
         let start = match has_all_shapes && tells_particles_apart {
             true => format!("{shapes}, not in every numbering, {offsets}"),
             false => format!("{shapes}, {offsets}"),
         };
         let seed = options.seed;
-        let mut summary = match options.has_fixed_coins {
+        let mut summary = match options.fixed_coins {
             true => format!("{start}, every order, the coins of seed {seed}"),
             false => format!("{start}, every order, every coin"),
         };
@@ -101,7 +101,7 @@ impl Scope {
                 "shapes that are not connected",
             ),
             (!has_all_offsets, "other port offsets"),
-            (options.has_fixed_coins, "other coins"),
+            (options.fixed_coins, "other coins"),
             (has_random_memories, "other first memories"),
             (!has_faults, "faults"),
             (has_faults, "more faults"),
@@ -130,21 +130,18 @@ impl Scope {
             .map(|(_, text)| text.to_owned())
             .collect();
         for (declared, (name, value)) in algorithm.rule.parameters.iter().zip(&parameters.0) {
-            not_checked.push(
-                match declared.default_on_threads.filter(|other| other != value) {
-                    Some(other) => {
-                        format!("other values of {name} (on threads the default is {other})")
-                    }
-                    None => format!("other values of {name}"),
-                },
-            );
+            let on_threads = match declared.default_on_threads {
+                Some(other) if other != *value => format!(" (on threads the default is {other})"),
+                _ => String::new(),
+            };
+            not_checked.push(format!("other values of {name}{on_threads}"));
         }
         Self {
             summary,
             shapes: extent(has_all_shapes),
             most_particles,
             port_offsets: extent(has_all_offsets),
-            coins: extent(!options.has_fixed_coins),
+            coins: extent(!options.fixed_coins),
             faults: options.faults,
             not_checked,
         }

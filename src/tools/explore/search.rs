@@ -28,12 +28,6 @@ pub(super) struct Search<'a> {
     pub threads: usize,
 }
 
-#[derive(Clone, Copy)]
-enum Kind {
-    Activations,
-    Faults,
-}
-
 /// Why the search ends at the state that it is expanding.
 enum Halt {
     Deadlock,
@@ -74,11 +68,7 @@ impl<'a> Search<'a> {
 
     fn conclude(&mut self, totals: &mut Totals) -> Result<Option<Finding>> {
         if let Some((id, loss)) = self.stepper.first_packing_loss() {
-            let flaw = FlawReport::new(
-                Flaw::Invariant,
-                format_args!("{id}: {loss}"),
-                Some(id.index()),
-            );
+            let flaw = FlawReport::new(Flaw::Invariant, format!("{id}: {loss}"), Some(id.index()));
             let found = Route::new(&mut self.stepper).ending_in(flaw);
             return Ok(Some(Finding::Violated(found)));
         }
@@ -155,7 +145,7 @@ impl<'a> Search<'a> {
         let description = &self.stepper.case.setting.algorithm.description;
         self.stepper.load(&graph.states.to_vec(graph.expanded()));
         (totals.coverage.reached).add_state(description, self.stepper.system());
-        self.add_steps(Kind::Activations, totals)?;
+        (self.stepper).for_each_activation(|step| add(step, &mut self.found, totals))?;
         let is_at_rest = self.found.graph.steps() == steps_before && !self.stepper.has_stopped();
         self.found.states_at_rest += u64::from(is_at_rest);
         let is_goal = self.stepper.is_goal(is_at_rest);
@@ -163,26 +153,8 @@ impl<'a> Search<'a> {
             return Break(Halt::Deadlock);
         }
         // These come last, since a state is at rest whether or not a fault could end that.
-        self.add_steps(Kind::Faults, totals)?;
+        (self.stepper).for_each_fault(|step| add(step, &mut self.found, totals))?;
         self.close(is_at_rest, is_goal, totals)
-    }
-
-    fn add_steps(&mut self, kind: Kind, totals: &mut Totals) -> ControlFlow<Halt> {
-        let add = |step: Transition| match step.breach {
-            Some(_) => Break(Halt::FlawedTransition),
-            None => (self.found)
-                .add(
-                    Arrival::of(&step),
-                    (step.canonical, hash_of(step.canonical)),
-                    step.bytes,
-                    totals,
-                )
-                .map_break(Halt::Short),
-        };
-        match kind {
-            Kind::Activations => self.stepper.for_each_activation(add),
-            Kind::Faults => self.stepper.for_each_fault(add),
-        }
     }
 
     /// Ends the expansion of a state whose steps have all been added.
@@ -230,14 +202,11 @@ impl<'a> Search<'a> {
         let faults_before = |state| place.map_or(0, |place| states.number(state, place));
         let has_faults = self.found.faults > 0;
         let is_activation = |from, to| !has_faults || faults_before(from) == faults_before(to);
-        let Some(&nearest) = self
-            .found
-            .graph
-            .doomed(&self.found.goals, is_activation)
-            .first()
-        else {
+        let doomed = self.found.graph.doomed(&self.found.goals, is_activation);
+        let Some(&nearest) = doomed.first() else {
             return Ok(None);
         };
+        drop(doomed);
         let mut path = self.found.graph.path_to(nearest as usize);
         let faults = faults_before(nearest as usize) as usize;
         let lost_after = match path[..] {
@@ -258,19 +227,28 @@ impl<'a> Search<'a> {
             loop_start + 1 - faults,
             path.len() - 1 - faults
         );
-        Ok(Some(self.retrace(&path)?.ending_in(FlawReport::new(
-            Flaw::Livelock,
-            message,
-            None,
-        ))))
+        let flaw = FlawReport::new(Flaw::Livelock, message, None);
+        Ok(Some(self.retrace(&path)?.ending_in(flaw)))
     }
 
     fn retrace(&mut self, path: &[usize]) -> Result<Route<'a>> {
-        Route::through(
-            path[1..]
-                .iter()
-                .map(|&state| self.found.graph.states.to_vec(state)),
-            &mut self.stepper,
-        )
+        let mut route = Route::new(&mut self.stepper);
+        for &number in &path[1..] {
+            let state = self.found.graph.states.to_vec(number);
+            route.extend(&mut self.stepper, |step| {
+                step.breach.is_none() && step.canonical == state
+            })?;
+        }
+        Ok(route)
     }
+}
+
+/// Adds a step that the search's own stepper has made.
+fn add(step: Transition, found: &mut Found, totals: &mut Totals) -> ControlFlow<Halt> {
+    if step.breach.is_some() {
+        return Break(Halt::FlawedTransition);
+    }
+    let target = (step.canonical, hash_of(step.canonical));
+    let added = found.add(Arrival::of(&step), target, step.bytes, totals);
+    added.map_break(Halt::Short)
 }

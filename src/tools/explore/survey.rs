@@ -6,14 +6,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rustc_hash::FxHashSet;
 
 use super::case::{Case, Setting};
-use super::found::Totals;
+use super::found::{Totals, report};
 use super::memory::MemoryWatch;
 use super::samples::{MAX_RUNS, run_samples};
 use super::search::Search;
 use super::shapes::for_each_shape;
 use super::symmetry::{Rotation, SeenStarts};
 use super::{
-    Counts, Exploration, ExploreOptions, Finding, LastSearch, PortOffsets, Scope, Shapes, Shortfall,
+    Exploration, ExploreOptions, Finding, LastSearch, PortOffsets, Scope, Shapes, Shortfall,
 };
 use crate::base::error::{Error, Result};
 use crate::instance::Instance;
@@ -26,13 +26,11 @@ use crate::runtime::threads::MAX_THREADS;
 /// There are over ten million million shapes of this size.
 const MAX_SHAPE_SIZE: usize = 20;
 
-/// Checks every run in scope. One shape is taken as it is, valid or not. `report` is told the
-/// progress often, and can break off the search.
+/// Checks every run in scope. One shape is taken as it is, valid or not.
 pub(super) fn survey(
     algorithm: &AnyAlgorithm,
     shapes: Shapes,
     options: &ExploreOptions,
-    mut report: impl FnMut(Counts) -> ControlFlow<()>,
 ) -> Result<Exploration> {
     let started = std::time::Instant::now();
     check_sizes(shapes, options)?;
@@ -44,7 +42,7 @@ pub(super) fn survey(
     };
     let mut survey = Survey {
         setting,
-        totals: Totals::new(&algorithm.description, &mut report),
+        totals: Totals::new(&algorithm.description),
         seen: SeenStarts::default(),
         skipped: 0,
         first_refusal: None,
@@ -77,7 +75,7 @@ pub(super) fn survey(
         algorithm_note: algorithm.description.note,
         revision: algorithm.revision(),
         seed: options.seed,
-        fixed_coins: options.has_fixed_coins,
+        fixed_coins: options.fixed_coins,
         threads: survey.threads,
         seconds: started.elapsed().as_secs_f64(),
         last_search: survey.last_search,
@@ -128,7 +126,7 @@ fn or_break<T>(result: Result<T>) -> Flow<T> {
 
 struct Survey<'a> {
     setting: Setting<'a>,
-    totals: Totals<'a>,
+    totals: Totals,
     seen: SeenStarts,
     skipped: u64,
     /// Why the algorithm did not accept some shape.
@@ -299,9 +297,9 @@ impl Survey<'_> {
         Continue(())
     }
 
-    fn report(&mut self) -> Flow {
-        (self.totals.report)(self.totals.counts)
-            .map_break(|()| Ok(Finding::Incomplete(Shortfall::Interrupt)))
+    fn report(&self) -> Flow {
+        report(self.totals.counts, &self.setting.options.progress)
+            .map_break(|shortfall| Ok(Finding::Incomplete(shortfall)))
     }
 }
 

@@ -19,6 +19,28 @@ fn line(particles: i32) -> Instance {
     Instance::new(vec![at(0)], (1..=particles).map(at).collect()).unwrap()
 }
 
+/// Particle 0 expands along the object, and contracts.
+fn first_advance(instance: &Instance) -> MoveLog<'_> {
+    let mut log = MoveLog::new(instance);
+    log.expand(Timestamp::default(), 0, Node::new(1, -1));
+    log.contract(Timestamp::default(), 0, Node::new(1, -1), None);
+    log
+}
+
+/// The step and the particle of its witness.
+fn culprit(claim: Claim) -> Option<(u32, usize)> {
+    claim.witness.map(|it| (it.step.unwrap(), it.particle))
+}
+
+fn pointing(state: State, x: i32) -> Role {
+    let target = Some(at(x));
+    Role {
+        state,
+        target,
+        ..Role::IDLE
+    }
+}
+
 fn analysed(instance: &Instance, scheduler: Scheduler, seed: u64) -> Analysis {
     recorded(instance, scheduler, seed)(u64::MAX)
 }
@@ -49,14 +71,10 @@ fn named<'a>(claims: &'a [Claim], name: &str) -> &'a Claim {
 /// and the follower pushes it, and in round 4 the follower contracts.
 #[test]
 fn two_particles_take_three_steps_and_four_with_flags() {
-    let Analysis {
-        parallel_steps,
-        movements,
-        last_movement_round,
-        findings,
-        ..
-    } = analysed(&line(2), Scheduler::RoundRobin, 0);
-    assert_eq!((movements, parallel_steps, last_movement_round), (3, 3, 4));
+    let analysis = analysed(&line(2), Scheduler::RoundRobin, 0);
+    assert_eq!((analysis.movements, analysis.parallel_steps), (3, 3));
+    assert_eq!(analysis.last_movement_round, 4);
+    let findings = analysis.findings;
     assert_eq!(findings.details["complaint_steps"], 4);
     assert_eq!(findings.details["late_movements"]["flag"], 1);
     for (name, margin) in [
@@ -82,22 +100,13 @@ fn a_lone_walker_takes_two_steps_a_node() {
     let instance = Instance::new(vec![at(0)], particles).unwrap();
     let mut longest = 0;
     for seed in 0..20 {
-        let Analysis {
-            movements,
-            parallel_steps,
-            findings,
-            ..
-        } = analysed(&instance, Scheduler::Permutation, seed);
-        assert!(movements % 2 == 0 && parallel_steps as usize == movements);
+        let analysis = analysed(&instance, Scheduler::Permutation, seed);
+        let (movements, findings) = (analysis.movements, analysis.findings);
+        assert!(movements % 2 == 0 && analysis.parallel_steps as usize == movements);
         let steps = findings.details["layers"][1]["steps"].as_i64().unwrap();
-        assert_eq!(
-            named(&findings.claims, "path_fills").margin,
-            Some(2 * (12 + 1) - steps)
-        );
-        assert_eq!(
-            named(&findings.claims, "layer_steps").margin,
-            Some(8 * 12 + 24 - steps)
-        );
+        let margin = |name| named(&findings.claims, name).margin;
+        assert_eq!(margin("path_fills"), Some(2 * (12 + 1) - steps));
+        assert_eq!(margin("layer_steps"), Some(8 * 12 + 24 - steps));
         longest = longest.max(steps);
     }
     assert!(longest >= 10);
@@ -175,37 +184,22 @@ fn layer_1_must_fill_by_its_last_step() {
 
 #[test]
 fn a_complaint_based_schedule_that_comes_apart_or_holds_a_flag_back_is_found() {
-    let (instance, moment) = (line(2), Timestamp::default());
-    let mut log = MoveLog::new(&instance);
-    log.expand(moment, 0, Node::new(1, -1));
-    log.contract(moment, 0, Node::new(1, -1), None);
+    let instance = line(2);
+    let log = first_advance(&instance);
     let mut referee = FlagReferee::new(&log, vec![true, true]);
     referee.play(&[0], &[], true);
     referee.play(&[1], &[[1, 0]], true);
-    let found = referee.claims().map(|claim| {
-        (
-            claim.status,
-            claim
-                .witness
-                .map(|witness| (witness.step, witness.particle)),
-        )
-    });
+    let found = referee.claims().map(|claim| (claim.status, culprit(claim)));
     assert_eq!(
         found,
-        [
-            (Holds, None),
-            (Fails, Some((Some(2), 0))),
-            (Fails, Some((Some(1), 1)))
-        ]
+        [(Holds, None), (Fails, Some((2, 0))), (Fails, Some((1, 1)))]
     );
 }
 
 #[test]
 fn a_flag_pays_for_one_expansion_and_goes_to_another_particle() {
     let (instance, moment) = (line(1), Timestamp::default());
-    let mut log = MoveLog::new(&instance);
-    log.expand(moment, 0, Node::new(1, -1));
-    log.contract(moment, 0, Node::new(1, -1), None);
+    let mut log = first_advance(&instance);
     log.expand(moment, 0, Node::new(0, -1));
     let mut referee = FlagReferee::new(&log, vec![true]);
     (0..3).for_each(|number| referee.play(&[number], &[], true));
@@ -262,11 +256,7 @@ fn forest_failure(edits: &[(usize, State, i32)]) -> String {
     let (log, mut forest) = (MoveLog::new(&instance), Forest::default());
     let mut roles = [Role::IDLE; 4];
     for &(id, state, x) in edits {
-        roles[id] = Role {
-            state,
-            target: Some(at(x)),
-            ..Role::IDLE
-        };
+        roles[id] = pointing(state, x);
         forest.note_role(Timestamp::default(), id, &roles, 0, &log);
     }
     fault_of(forest.into_claim())
@@ -315,11 +305,7 @@ fn a_parent_that_contracts_away_from_its_follower_breaks_the_forest() {
             state: State::Root,
             ..Role::IDLE
         },
-        Role {
-            state: State::Follower,
-            target: Some(at(1)),
-            ..Role::IDLE
-        },
+        pointing(State::Follower, 1),
     ];
     forest.note_role(moment, 1, &roles, 0, &log);
     log.expand(moment, 0, Node::new(1, -1));
@@ -345,12 +331,7 @@ fn an_expanded_parent_with_only_an_expanded_child_is_found() {
     let greedy = expanded_parents::claim(&log, &log.steps());
     assert_eq!(greedy.status, Holds);
     let hasty = expanded_parents::claim(&log, &[vec![0], vec![1], vec![4]]);
-    assert_eq!(
-        hasty
-            .witness
-            .map(|witness| (witness.particle, witness.step)),
-        Some((0, Some(3)))
-    );
+    assert_eq!(culprit(hasty), Some((3, 0)));
 }
 
 #[test]
@@ -362,19 +343,15 @@ fn a_child_that_arrives_expanded_at_an_expanded_parent_is_found() {
     log.contract(moment, 1, Node::new(2, 1), Some(2));
     log.contract(moment, 2, at(2), None);
     log.contract(moment, 0, Node::new(1, -1), Some(2));
-    let witness = expanded_parents::claim(&log, &log.steps()).witness.unwrap();
-    assert_eq!((witness.particle, witness.step), (0, Some(2)));
+    let claim = expanded_parents::claim(&log, &log.steps());
+    assert_eq!(culprit(claim), Some((2, 0)));
 }
 
 #[test]
 fn a_handover_that_closes_a_circle_of_followers_breaks_the_forest() {
     let (instance, moment) = (line(2), Timestamp::default());
     let (mut log, mut forest) = (MoveLog::new(&instance), Forest::default());
-    let roles = [Role {
-        state: State::Follower,
-        target: Some(at(2)),
-        ..Role::IDLE
-    }; 2];
+    let roles = [pointing(State::Follower, 2); 2];
     log.expand(moment, 0, Node::new(2, -1));
     forest.note_move(&log.moves[0], &roles, 0, &log);
     forest.note_role(moment, 0, &roles, 0, &log);

@@ -23,6 +23,7 @@ use super::stepper::{Stepper, Transition};
 use super::symmetry::Rotation;
 use super::{ExploreOptions, Named};
 use crate::model::description::NotesKind;
+use crate::model::set_bits;
 
 /// Each scout has a copy of them, which is not counted as the search's memory.
 const MOST_PARTICLE_STATES: usize = 1 << 17;
@@ -269,7 +270,7 @@ impl<'a> Scout<'a> {
         dormant: u64,
         batch: &mut Batch,
     ) -> Result<(), Refusal> {
-        let (mut touched, mut witnesses) = (0, 0);
+        let (mut touched, mut witnesses) = (0_u64, 0);
         for nth in 0..self.changes.len() {
             let Change { was, now, motion } = self.changes[nth];
             if touched == 0 {
@@ -309,16 +310,16 @@ impl<'a> Scout<'a> {
         if sleepers == 0 {
             return Ok(());
         }
-        members(touched).for_each(|id| self.board.lift(state[id]));
-        members(touched).for_each(|id| self.board.put(id, next[id]));
-        let all_sleep_on = members(sleepers).all(|id| {
+        set_bits(touched).for_each(|id| self.board.lift(state[id]));
+        set_bits(touched).for_each(|id| self.board.put(id, next[id]));
+        let all_sleep_on = set_bits(sleepers).all(|id| {
             let (view, mut work) = (self.board.view(next[id], false), Vec::new());
             let recalled =
                 (self.memo).recall(view, (next, id), &self.board, &mut self.stepper, &mut work);
             recalled.is_ok() && work.is_empty()
         });
-        members(touched).for_each(|id| self.board.lift(next[id]));
-        members(touched).for_each(|id| self.board.put(id, state[id]));
+        set_bits(touched).for_each(|id| self.board.lift(next[id]));
+        set_bits(touched).for_each(|id| self.board.put(id, state[id]));
         all_sleep_on.then_some(()).ok_or(Refusal::Unusual)
     }
 }
@@ -348,12 +349,4 @@ impl<'a> Post<'a> {
 fn present(particles: &[u32]) -> impl Iterator<Item = (usize, u32)> {
     let numbered = particles.iter().copied().enumerate();
     numbered.filter(|&(_, number)| number != REMOVED)
-}
-
-fn members(mut set: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        lowest
-    })
 }

@@ -73,10 +73,8 @@ impl Stepper<'_> {
                 .map(|id| ParticleId(id as u32));
             return Some(Breach::certain(Flaw::Panic, message, feeler));
         }
-        let (description, system) = (
-            &self.case.setting.algorithm.description,
-            self.case.system(&after),
-        );
+        let description = &self.case.setting.algorithm.description;
+        let system = self.case.system(&after);
         // At worst a round begins now.
         let turn = match description.passes_stop_test(system) {
             true => Turn::Owed,

@@ -290,7 +290,7 @@ impl<'a> Stepper<'a> {
         visit: &mut impl FnMut(Transition) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         let (world, branches) = (&self.world, &self.branches);
-        let has_fixed_coins = self.case.setting.options.has_fixed_coins;
+        let has_fixed_coins = self.case.setting.options.fixed_coins;
         let drawn = self
             .particle_states
             .get(self.loaded[particle.index()])
@@ -307,10 +307,8 @@ impl<'a> Stepper<'a> {
         if matches!((&attempt, &loss), (Ok(false), None)) {
             return ControlFlow::Continue(());
         }
-        let (motion, loss) = (
-            self.snapshot.motion,
-            loss.map(|loss| Breach::certain(Flaw::Invariant, loss, Some(particle))),
-        );
+        let motion = self.snapshot.motion;
+        let loss = loss.map(|loss| Breach::certain(Flaw::Invariant, loss, Some(particle)));
         self.next.clone_from(&self.loaded);
         self.touched.clear();
         let breach = match attempt {
@@ -351,7 +349,7 @@ impl<'a> Stepper<'a> {
 
     /// The activation in the snapshot has been made. This notes the state after it in `next`.
     fn judge_and_undo(&mut self, actor: ParticleId) -> Option<Breach> {
-        let has_fixed_coins = self.case.setting.options.has_fixed_coins;
+        let has_fixed_coins = self.case.setting.options.fixed_coins;
         for id in self.snapshot.touched() {
             let (index, particle) = (id.index(), self.world.particle(id));
             let mut now = *self.particle_states.get(self.loaded[index]);
@@ -426,10 +424,7 @@ impl<'a> Stepper<'a> {
     fn oversleeper(&mut self) -> Option<Breach> {
         let sleeper = (0..self.dormant.len()).find_map(|index| {
             let id = self.dormant[index];
-            let is_touched = self
-                .touched
-                .iter()
-                .any(|&(touched, ..)| touched == id.index());
+            let is_touched = self.touched.iter().any(|it| it.0 == id.index());
             (!is_touched && self.has_work(id)).then_some(id)
         })?;
         Some(Breach::certain(

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 use super::random_rule::{Fussy, Habit, Random, has};
 use super::*;
 use crate::base::hash::fold;
-use crate::test_support::{SEQUENTIAL, for_each_seed};
+use crate::test_support::{for_each_seed, sequential};
 use crate::{Options, Outcome, Scheduler, Verdict, run};
 
 /// Checks that the verdict is of the right kind, and that a counterexample replays as it says.
@@ -56,29 +56,28 @@ fn compare<A: Algorithm>(program: u64, has_opaque_notes: bool, faults: u32) -> &
     let instance = match fold(program, 99) % (4 + u64::from(faults > 0)) {
         0 => pair(),
         1 => triangle(),
-        2 => system(&[], &[(0, 0), (1, 0), (2, 0)]),
+        2 => line(),
         3 => system(&[(0, 0)], &[(1, 0), (0, 1)]),
         _ => system(&[(0, 0)], &[(1, 0), (2, 0), (3, 0)]),
     };
     let has_all_offsets =
         instance.particles().len() == 2 && (faults == 0 || program.is_multiple_of(4));
-    let search = |faults, may_use_symmetry| {
-        let exploration = answer::<A>(&instance, |options| {
-            options.parameters = vec![("program".into(), program.to_string())];
-            options.seed = program;
-            options.steps_in_a_job = [1, options.steps_in_a_job][(fold(program, 97) % 2) as usize];
-            (options.faults, options.may_use_symmetry) = (faults, may_use_symmetry);
-            options.has_fixed_coins = !has_all_offsets
-                && program.is_multiple_of(3)
-                && !has(program as i64, Habit::Loops)
-                && !has(program as i64, Habit::Flips);
-            options.port_offsets = if has_all_offsets {
-                PortOffsets::All
-            } else {
-                PortOffsets::OfSeed
-            };
-        });
-        exploration.finding
+    let has_fixed_coins = !has_all_offsets
+        && program.is_multiple_of(3)
+        && !has(program as i64, Habit::Loops)
+        && !has(program as i64, Habit::Flips);
+    let search = |faults, symmetry| {
+        let mut options = options()
+            .parameter("program", program)
+            .seed(program)
+            .faults(faults)
+            .symmetry(symmetry)
+            .fixed_coins(has_fixed_coins);
+        options.steps_in_a_job = [1, options.steps_in_a_job][(fold(program, 97) % 2) as usize];
+        if has_all_offsets {
+            options = options.all_port_offsets();
+        }
+        answer::<A>(&instance, options).finding
     };
     if faults > 0 && search(0, true).counterexample().is_some() {
         return "passed over";
@@ -165,13 +164,9 @@ fn compare_programs_with_faults(count: u64) {
             _ => compare::<Random<false, 2>>(program, true, faults),
         }
     });
-    let is_met = |kind| kinds.contains_key(kind);
-    assert!(
-        ["stuck", "state", "disconnects", "unsure"]
-            .into_iter()
-            .all(is_met),
-        "{kinds:?}"
-    );
+    for kind in ["stuck", "state", "disconnects", "unsure"] {
+        assert!(kinds.contains_key(kind), "{kinds:?}");
+    }
     assert!(kinds["holds"] > count / 30, "{kinds:?}");
 }
 
@@ -186,17 +181,8 @@ fn compare_all_shapes<A: Algorithm>(program: u64) -> &'static str {
         .filter_map(|nodes| Instance::new(object.to_vec(), nodes).ok())
         .filter(|instance| algorithm.validate(instance).is_ok())
         .collect();
-    let exploration = try_explore::<A>(
-        Shapes::All {
-            object: &object,
-            most: 2,
-        },
-        |options| {
-            options.parameters = vec![("program".into(), program.to_string())];
-            options.port_offsets = PortOffsets::All;
-        },
-    );
-    let exploration = exploration.unwrap();
+    let options = options().parameter("program", program).all_port_offsets();
+    let exploration = surveyed::<A>(all_shapes(&object, 2), options);
     let verdict = judge::<A>(program, &exploration.finding, false);
     if verdict == "holds" {
         let shapes = accepted
@@ -208,8 +194,12 @@ fn compare_all_shapes<A: Algorithm>(program: u64) -> &'static str {
         );
     }
     for (seed, instance) in (0..).zip(&accepted) {
-        let options = Options::new(seed).scheduler(SEQUENTIAL[seed as usize % 5]);
-        let ran = run_with_faults::<A>(instance, options.parameter("program", program), 0, 0);
+        let ran = run_with_faults::<A>(
+            instance,
+            sequential(seed).parameter("program", program),
+            0,
+            0,
+        );
         if !ran.as_ref().is_ok_and(|it| it.outcome != Outcome::Stuck) {
             assert_ne!(verdict, "holds", "program {program}, {instance:?}: {ran:?}");
             return if ran.is_ok() { "stuck" } else { "broken" };
@@ -225,12 +215,9 @@ fn explore_finds_whatever_a_run_on_any_accepted_numbering_shows() {
         1 => compare_all_shapes::<Fussy<2, false>>(program),
         _ => compare_all_shapes::<Fussy<3, true>>(program),
     });
-    assert!(
-        ["holds", "stuck", "broken"]
-            .iter()
-            .all(|&kind| kinds[kind] > 5),
-        "{kinds:?}"
-    );
+    for kind in ["holds", "stuck", "broken"] {
+        assert!(kinds[kind] > 5, "{kinds:?}");
+    }
 }
 
 #[test]

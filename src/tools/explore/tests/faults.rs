@@ -2,10 +2,10 @@
 
 use super::*;
 use crate::model::fault::FaultKind::{self, Crash, Remove};
-use crate::{Change, Memory, Options, Outcome, Scheduler, System, run};
+use crate::{Memory, Options, Outcome, Scheduler, run};
 
 fn with_faults<A: Algorithm>(instance: &Instance, faults: u32) -> Exploration {
-    answer::<A>(instance, |options| options.faults = faults)
+    answer::<A>(instance, options().faults(faults))
 }
 
 fn survives<A: Algorithm>(instance: &Instance, faults: u32) -> bool {
@@ -26,19 +26,8 @@ fn needs<A: Algorithm>(instance: &Instance, faults: u32) -> Shown {
         found.activations.len() + found.events.len()
     );
     let kinds = found.events.iter().map(|fault| fault.kind).collect();
-    let (ending, _) = replayed::<A>(&found);
+    let ending = replayed::<A>(&found);
     (found.flaw, found.activations.len(), kinds, ending)
-}
-
-fn plain(description: Description<u8>) -> Description<u8> {
-    description
-}
-
-fn never(memory: u8) -> impl Fn(&Change<u8>) -> Result<(), String> {
-    move |change| match change.touched().any(|(_, _, now)| now.memory == memory) {
-        true => Err(format!("somebody has {memory}")),
-        false => Ok(()),
-    }
 }
 
 /// A row of particles that begins beside the object.
@@ -46,14 +35,10 @@ fn chain(length: i32) -> Instance {
     system(&[(0, 0)], &Vec::from_iter((1..=length).map(|x| (x, 0))))
 }
 
-algorithm!(Once, |me| me.set_memory(3), all_reach_3);
-
 #[test]
 fn the_states_are_those_counted_by_hand() {
-    let counted = |instance: &Instance, faults, may_use_symmetry| {
-        let exploration = answer::<Once>(instance, |options| {
-            (options.faults, options.may_use_symmetry) = (faults, may_use_symmetry);
-        });
+    let counted = |instance: &Instance, faults, symmetry| {
+        let exploration = answer::<Once>(instance, options().faults(faults).symmetry(symmetry));
         assert!(matches!(exploration.finding, Finding::Holds));
         let counts = exploration.counts;
         let activations = counts.transitions - counts.fault_transitions;
@@ -101,7 +86,7 @@ fn a_crash_at_rest_is_found_where_no_removal_does_harm() {
         |me| if me.memory() < 3 {
             me.set_memory(me.memory() + 1);
         },
-        |it: Description<u8>| it.succeeds(|system| {
+        |it| it.succeeds(|system| {
             system.particles().count() < 2 || system.particles().all(|it| it.memory == 3)
         }),
         feels: |memory| if memory == 3 { 4 } else { memory }
@@ -113,7 +98,7 @@ fn a_crash_at_rest_is_found_where_no_removal_does_harm() {
     algorithm!(
         Still,
         |_me| {},
-        |it: Description<u8>| it.succeeds(|system| system.particles().all(|it| it.memory == 0)),
+        |it| it.succeeds(|system| system.particles().all(|it| it.memory == 0)),
         feels: |_| 1
     );
     let shown = needs::<Still>(&single(), 1);
@@ -143,7 +128,7 @@ fn a_fault_is_felt_once_by_those_on_or_beside_it() {
         |me| if me.memory() == 2 {
             me.set_memory(9);
         },
-        |it: Description<u8>| it.invariant(never(9)),
+        |it| it.invariant(never(9)),
         feels: |memory| memory + 1
     );
     let (flaw, activations, kinds, ending) = needs::<Counting>(&triangle(), 2);
@@ -199,9 +184,7 @@ fn nobody_is_dormant_after_a_fault() {
             3 if sees(me, 2) => me.set_memory(4),
             _ => {}
         },
-        |it: Description<u8>| it.sometimes("help", |system| {
-            system.particles().any(|it| it.memory == 4)
-        }),
+        |it| it.sometimes("help", |system| having(system, 4) > 0),
         finished: 3,
         feels: |memory| memory.max(1)
     );
@@ -288,12 +271,12 @@ fn invariants_end_at_the_first_fault_if_the_algorithm_assumes_none() {
     fn climb(me: &mut Activation<u8>) {
         me.set_memory(if me.memory() < 4 { 3 } else { 9 });
     }
-    algorithm!(Claiming, |me| climb(me), |it: Description<u8>| it.invariant(never(9)), feels: |_| 4);
+    algorithm!(Claiming, |me| climb(me), |it| it.invariant(never(9)), feels: |_| 4);
     assert_eq!(needs::<Claiming>(&pair(), 1).0, Flaw::Invariant);
     algorithm!(
         Modest,
         |me| climb(me),
-        |it: Description<u8>| it
+        |it| it
             .invariant(never(9))
             .invariant_over_run(|_| (), |(), change| never(9)(change))
             .assumes_no_faults(),
@@ -309,7 +292,7 @@ fn invariants_end_at_the_first_fault_if_the_algorithm_assumes_none() {
     assert!(!after_a_fault(with_faults::<Modest>(&pair(), 0).scope));
     assert!(!after_a_fault(with_faults::<Claiming>(&pair(), 1).scope));
 
-    algorithm!(Wrong, |me| climb(me), |it: Description<u8>| it
+    algorithm!(Wrong, |me| climb(me), |it| it
         .invariant(never(3))
         .assumes_no_faults());
     assert!(!survives::<Wrong>(&pair(), 1));
@@ -318,14 +301,14 @@ fn invariants_end_at_the_first_fault_if_the_algorithm_assumes_none() {
 #[test]
 fn notes_are_made_afresh_after_a_fault() {
     fn blanks(system: &System<u8>) -> usize {
-        system.particles().filter(|it| it.memory == 0).count()
+        having(system, 0)
     }
     /// There are only as many activations as there were blank particles.
     fn spend(left: &mut usize, _: &Change<u8>) -> Result<(), String> {
         *left = left.checked_sub(1).ok_or("one too many")?;
         Ok(())
     }
-    algorithm!(Thrifty, |me| me.set_memory(3), |it: Description<u8>| it
+    algorithm!(Thrifty, |me| me.set_memory(3), |it| it
         .invariant_over_run(blanks, spend));
     assert!(survives::<Thrifty>(&triangle(), 2));
 
@@ -336,14 +319,14 @@ fn notes_are_made_afresh_after_a_fault() {
     fn unfinished(system: &System<u8>) -> usize {
         system.particles().filter(|it| it.memory != 3).count()
     }
-    algorithm!(Kept, |me| dawdle(me), |it: Description<u8>| it.invariant_over_run(unfinished, spend), feels: |_| 1);
-    algorithm!(Opaque, |me| dawdle(me), |it: Description<u8>| it.invariant_with(unfinished, spend), feels: |_| 1);
+    algorithm!(Kept, |me| dawdle(me), |it| it.invariant_over_run(unfinished, spend), feels: |_| 1);
+    algorithm!(Opaque, |me| dawdle(me), |it| it.invariant_with(unfinished, spend), feels: |_| 1);
     for (flaw, _, kinds, ending) in [needs::<Kept>(&single(), 1), needs::<Opaque>(&single(), 1)] {
         assert_eq!((flaw, kinds), (Flaw::Invariant, vec![Crash]));
         assert!(ending.unwrap_err().ends_with("one too many"));
     }
 
-    algorithm!(Unready, |me| me.set_memory(3), |it: Description<u8>| {
+    algorithm!(Unready, |me| me.set_memory(3), |it| {
         it.invariant_over_run(
             |system| system.particles().next().unwrap().memory,
             |_, _| Ok(()),
@@ -409,7 +392,7 @@ fn a_fault_that_cannot_be_felt_is_named_and_left_out_of_the_trace() {
 #[test]
 fn a_run_goes_on_after_a_fault_although_its_test_passes() {
     // The test passes from the start, so with no fault nobody acts.
-    algorithm!(Eager, |me| me.set_memory(9), |it: Description<u8>| it
+    algorithm!(Eager, |me| me.set_memory(9), |it| it
         .stops_when(|_| true)
         .invariant(never(9)));
     let (flaw, activations, ..) = needs::<Eager>(&pair(), 1);
@@ -418,7 +401,7 @@ fn a_run_goes_on_after_a_fault_although_its_test_passes() {
 
 #[test]
 fn a_test_that_first_passes_at_rest_after_a_fault_ends_the_run_well() {
-    algorithm!(Idle, |_me| {}, |it: Description<u8>| it
+    algorithm!(Idle, |_me| {}, |it| it
         .stops_when(|system| system.particles().count() != 2)
         .succeeds(|system| system.particles().count() == 2));
     assert!(survives::<Idle>(&pair(), 2));
@@ -435,7 +418,7 @@ fn a_test_that_first_passes_at_rest_after_a_fault_ends_the_run_well() {
         }
     }
 
-    algorithm!(Fussy, |_me| {}, |it: Description<u8>| it
+    algorithm!(Fussy, |_me| {}, |it| it
         .stops_when(|system| system.particles().count() > 1)
         .succeeds(|_| false));
     assert!(survives::<Fussy>(&triangle(), 1));
@@ -451,15 +434,13 @@ fn a_crash_leaves_a_particles_fixed_coins_where_they_were() {
             let memory = 1 + u8::from(me.coin());
             me.set_memory(memory);
         },
-        |it: Description<u8>| it.invariant(never(2))
+        |it| it.invariant(never(2))
     );
     let mut faults_needed = Vec::new();
     for seed in 0..16 {
-        let exploration = answer::<Tossing>(&single(), |options| {
-            (options.seed, options.faults, options.has_fixed_coins) = (seed, 40, true);
-        });
-        let found = counterexample(exploration);
-        assert!(replayed::<Tossing>(&found).0.is_err());
+        let options = options().seed(seed).faults(40).fixed_coins(true);
+        let found = counterexample(answer::<Tossing>(&single(), options));
+        assert!(replayed::<Tossing>(&found).is_err());
         assert_eq!(found.activations.len(), found.events.len() + 1);
         faults_needed.push(found.events.len());
     }
@@ -477,33 +458,25 @@ fn all_shapes_and_all_port_offsets_get_their_faults() {
                 me.set_memory(9);
             }
         },
-        |it: Description<u8>| it.invariant(never(9)),
+        |it| it.invariant(never(9)),
         feels: |_| 1
     );
-    let survey = |most| {
-        let adjust = |options: &mut ExploreOptions| {
-            (options.faults, options.port_offsets) = (1, PortOffsets::All);
-        };
-        try_explore::<Squeezed>(Shapes::All { object: &[], most }, adjust).unwrap()
-    };
+    let options = options().faults(1).all_port_offsets();
+    let survey = |most| surveyed::<Squeezed>(all_shapes(&[], most), options.clone());
     assert!(matches!(survey(2).finding, Finding::Holds));
-    assert!(replayed::<Squeezed>(&counterexample(survey(3))).0.is_err());
+    assert!(replayed::<Squeezed>(&counterexample(survey(3))).is_err());
 }
 
 #[test]
 fn the_limits_hold_among_faults() {
     for max_states in 1..=21 {
-        let exploration = answer::<Once>(&pair(), |options| {
-            (options.faults, options.may_use_symmetry) = (2, false);
-            options.max_states = max_states;
-        });
+        let options = options().faults(2).symmetry(false).max_states(max_states);
+        let exploration = answer::<Once>(&pair(), options);
         let shortfall = (max_states < 21).then_some(Shortfall::States);
         assert_eq!(exploration.finding.shortfall(), shortfall);
         assert!(exploration.finding.counterexample().is_none());
         assert_eq!(exploration.counts.states, max_states);
     }
-    let endless = answer::<Once>(&single(), |options| {
-        (options.faults, options.max_bytes) = (u32::MAX, 2_000_000);
-    });
+    let endless = answer::<Once>(&single(), options().faults(u32::MAX).max_bytes(2_000_000));
     assert_eq!(endless.finding.shortfall(), Some(Shortfall::Memory));
 }

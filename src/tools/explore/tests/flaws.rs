@@ -19,9 +19,10 @@ fn a_deadlock_that_needs_rare_coins_is_found_and_replays() {
         },
         all_reach_3
     );
+    let (verdict, memories) = played::<Polite>(&shortest::<Polite>(&pair(), Flaw::Deadlock, 2));
     assert_eq!(
-        planted::<Polite>(&pair(), Flaw::Deadlock, 2),
-        (Ok(Ending::Stable), vec![1, 1])
+        (verdict.unwrap().ending, memories),
+        (Ending::Stable, vec![1, 1])
     );
 }
 
@@ -40,9 +41,11 @@ fn a_livelock_is_found_and_its_trace_goes_once_round() {
         },
         all_reach_3
     );
-    let (ending, mut memories) = planted::<Restless>(&pair(), Flaw::Livelock, 4);
+    let found = shortest::<Restless>(&pair(), Flaw::Livelock, 4);
+    let (verdict, mut memories) = played::<Restless>(&found);
     memories.sort_unstable();
-    assert_eq!((ending, memories), (Ok(Ending::Broken), vec![1, 3]));
+    assert_eq!(verdict.unwrap().ending, Ending::Broken);
+    assert_eq!(memories, [1, 3]);
 }
 
 #[test]
@@ -55,11 +58,8 @@ fn a_loop_that_a_coin_can_leave_is_no_livelock() {
         },
         all_reach_3
     );
-    assert!(matches!(
-        answer::<Patient>(&triangle(), |_| {}).finding,
-        Finding::Holds
-    ));
-    let fixed = answer::<Patient>(&pair(), |options| options.has_fixed_coins = true);
+    assert!(holds::<Patient>(&triangle()));
+    let fixed = answer::<Patient>(&pair(), options().fixed_coins(true));
     // A particle that starts again has used some coins, so it is not back in the same state.
     assert!(matches!(fixed.finding, Finding::Holds) && fixed.counts.states > 4 * 4);
 }
@@ -74,21 +74,12 @@ fn two_leaders_are_found_and_verify_rejects_their_trace() {
             1 => me.set_memory(2),
             _ => {}
         },
-        |plain: Description<u8>| plain.invariant(|change| {
-            match change
-                .system()
-                .particles()
-                .filter(|it| it.memory == 2)
-                .count()
-            {
-                2.. => Err("two leaders".into()),
-                _ => Ok(()),
-            }
+        |plain| plain.invariant(|change| match having(&change.system(), 2) {
+            2.. => Err("two leaders".into()),
+            _ => Ok(()),
         })
     );
-    let error = planted::<Hasty>(&triangle(), Flaw::Invariant, 4)
-        .0
-        .unwrap_err();
+    let error = breach::<Hasty>(&triangle(), 4);
     assert!(
         error.contains("activation 4") && error.ends_with("two leaders"),
         "{error}"
@@ -101,21 +92,13 @@ fn a_disconnection_a_panic_and_oversleeping_are_found() {
         Wanderer,
         |me| if me.tail_port().is_some() {
             me.contract();
-        } else if let Some(port) = Port::ALL
-            .into_iter()
-            .find(|&port| me.is_empty(End::Head, port))
-        {
+        } else if let Some(port) = free_port(me) {
             me.expand(port);
         },
-        |plain| plain
+        plain
     );
-    let line = system(&[], &[(0, 0), (1, 0), (2, 0)]);
-    assert!(
-        planted::<Wanderer>(&line, Flaw::Invariant, 2)
-            .0
-            .unwrap_err()
-            .contains("disconnects")
-    );
+
+    assert!(breach::<Wanderer>(&line(), 2).contains("disconnects"));
 
     algorithm!(
         Careless,
@@ -124,12 +107,9 @@ fn a_disconnection_a_panic_and_oversleeping_are_found() {
         } else {
             me.set_memory(1)
         },
-        |plain| plain
+        plain
     );
-    assert_eq!(
-        planted::<Careless>(&pair(), Flaw::Panic, 1).0,
-        Ok(Ending::Broken)
-    );
+    assert_ends::<Careless>(&pair(), Flaw::Panic, 1, Ending::Broken);
 
     algorithm!(
         Drowsy,
@@ -138,13 +118,10 @@ fn a_disconnection_a_panic_and_oversleeping_are_found() {
             1 if sees(me, 2) => me.set_memory(3),
             _ => {}
         },
-        |plain| plain,
+        plain,
         finished: 1..
     );
-    assert_eq!(
-        planted::<Drowsy>(&pair(), Flaw::Oversleeping, 2).0,
-        Ok(Ending::Broken)
-    );
+    assert_ends::<Drowsy>(&pair(), Flaw::Oversleeping, 2, Ending::Broken);
 }
 
 #[test]
@@ -169,18 +146,16 @@ fn a_finished_particle_that_is_written_to_does_not_oversleep() {
 
 #[test]
 fn a_check_that_panics_is_a_broken_invariant_and_any_other_panic_an_error() {
-    algorithm!(Jumpy, |me| me.set_memory(3), |plain: Description<u8>| plain
+    algorithm!(Jumpy, |me| me.set_memory(3), |plain| plain
         .invariant(|_| panic!("oh")));
-    let error = planted::<Jumpy>(&pair(), Flaw::Invariant, 1).0.unwrap_err();
+    let error = breach::<Jumpy>(&pair(), 1);
     assert!(error.ends_with("its check panics: oh"), "{error}");
 
-    algorithm!(Unsure, |me| me.set_memory(3), |plain: Description<u8>| {
+    algorithm!(Unsure, |me| me.set_memory(3), |plain| {
         plain.succeeds(|_| panic!("oh"))
     });
-    let error = try_explore::<Unsure>(Shapes::One(&pair()), |_| {})
-        .err()
-        .unwrap();
-    assert_eq!(error.to_string(), "the description panicked: oh");
+    let error = error_of::<Unsure>(Shapes::One(&pair()), options());
+    assert_eq!(error, "the description panicked: oh");
 }
 
 #[test]
@@ -191,12 +166,10 @@ fn a_rule_with_hidden_state_and_a_false_claim_of_symmetry_do_not_hold() {
         |me| if me.memory() == 0 {
             me.set_memory(1 + CALLS.fetch_add(1, Ordering::Relaxed) % 7);
         },
-        |plain| plain
+        plain
     );
-    let error = try_explore::<Counting>(Shapes::One(&pair()), |_| {})
-        .err()
-        .unwrap();
-    assert!(error.to_string().contains("does not repeat"));
+    let error = error_of::<Counting>(Shapes::One(&pair()), options());
+    assert!(error.contains("does not repeat"));
 
     // The first to act takes 1 and the other 2. Only one of the two ends counts as a success.
     algorithm!(
@@ -204,18 +177,15 @@ fn a_rule_with_hidden_state_and_a_false_claim_of_symmetry_do_not_hold() {
         |me| if me.memory() == 0 {
             me.set_memory(1 + u8::from(sees(me, 1)));
         },
-        |plain: Description<u8>| plain
-            .succeeds(|system| system.particles().next().unwrap().memory == 1)
+        |plain| plain.succeeds(|system| system.particles().next().unwrap().memory == 1)
     );
-    let error = try_explore::<Partial>(Shapes::One(&pair()), |_| {})
-        .err()
-        .unwrap();
-    assert!(error.to_string().contains("not symmetric"));
-    let plain = answer::<Partial>(&pair(), |options| options.may_use_symmetry = false);
-    assert_eq!(counterexample(plain).flaw, Flaw::Deadlock);
+    let error = error_of::<Partial>(Shapes::One(&pair()), options());
+    assert!(error.contains("not symmetric"));
+    let whole = answer::<Partial>(&pair(), options().symmetry(false));
+    assert_eq!(counterexample(whole).flaw, Flaw::Deadlock);
 
     // Sorted by number, the state with one particle at 1 always has it last.
-    algorithm!(Biased, |me| me.set_memory(1), |plain: Description<u8>| {
+    algorithm!(Biased, |me| me.set_memory(1), |plain| {
         plain.invariant(|change| {
             let (id, ..) = change.touched().next().unwrap();
             let is_last = change.system().particles().all(|it| it.memory == 1);
@@ -226,12 +196,9 @@ fn a_rule_with_hidden_state_and_a_false_claim_of_symmetry_do_not_hold() {
             }
         })
     });
-    let unturned =
-        |options: &mut ExploreOptions| options.port_offsets = PortOffsets::Given(vec![0, 0]);
-    let error = try_explore::<Biased>(Shapes::One(&pair()), unturned)
-        .err()
-        .unwrap();
-    assert!(error.to_string().contains("not symmetric"));
+
+    let error = error_of::<Biased>(Shapes::One(&pair()), options().port_offsets([0, 0]));
+    assert!(error.contains("not symmetric"));
 }
 
 /// It has two bits for its count.
@@ -278,9 +245,7 @@ fn a_memory_that_packing_cuts_fails_verify_and_explore() {
         let of_run = run::<A>(&pair(), &options.verify(true))
             .unwrap_err()
             .to_string();
-        let of_trace = planted::<A>(&pair(), Flaw::Invariant, length)
-            .0
-            .unwrap_err();
+        let of_trace = breach::<A>(&pair(), length);
         assert!(
             of_run.ends_with(loss) && of_trace == of_run,
             "{of_run}\n{of_trace}"

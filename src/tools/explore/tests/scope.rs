@@ -1,22 +1,12 @@
 //! Every shape and every choice of port offsets, and what the search says that it met.
 
 use std::collections::BTreeSet;
-use std::ops::ControlFlow::Break;
+use std::sync::LazyLock;
 
 use super::*;
 use crate::model::ParticleId;
 use crate::model::random::port_offset;
-use crate::{Colour, Violation};
-
-fn free_shapes(most: usize) -> Shapes<'static> {
-    Shapes::All { object: &[], most }
-}
-
-fn all_offsets(options: &mut ExploreOptions) {
-    options.port_offsets = PortOffsets::All;
-}
-
-algorithm!(Settles, |me| me.set_memory(3), all_reach_3);
+use crate::{Colour, Progress, Violation};
 
 #[test]
 fn a_flaw_of_one_choice_of_port_offsets_is_found_among_all() {
@@ -30,60 +20,35 @@ fn a_flaw_of_one_choice_of_port_offsets_is_found_among_all() {
         all_reach_3
     );
     let fails = |offsets: [u8; 2]| {
-        let given = |options: &mut ExploreOptions| {
-            options.port_offsets = PortOffsets::Given(offsets.into())
-        };
-        matches!(
-            answer::<Facing>(&pair(), given).finding,
-            Finding::Violated(_)
-        )
+        let finding = answer::<Facing>(&pair(), options().port_offsets(offsets)).finding;
+        matches!(finding, Finding::Violated(_))
     };
     let choices = (0..36).map(|choice| [choice % 6, choice / 6]);
     assert_eq!(choices.filter(|&offsets| fails(offsets)).count(), 2);
     assert!(holds::<Facing>(&pair()));
 
-    let all = answer::<Facing>(&pair(), all_offsets);
+    let all = answer::<Facing>(&pair(), options().all_port_offsets());
     assert!(fails(
         all.last_search.port_offsets.clone().try_into().unwrap()
     ));
-    let (ending, memories) = replayed::<Facing>(&counterexample(all));
-    assert!(ending == Ok(Ending::Stable) && memories.contains(&1));
+    let (verdict, memories) = played::<Facing>(&counterexample(all));
+    assert!(verdict.unwrap().ending == Ending::Stable && memories.contains(&1));
 }
 
 #[test]
 fn symmetry_saves_just_the_starts_that_are_rotations_of_others() {
-    let searches = |shapes, may_use_symmetry| {
-        let exploration = try_explore::<Settles>(shapes, |options| {
-            all_offsets(options);
-            options.may_use_symmetry = may_use_symmetry;
-        });
-        exploration.unwrap().counts.searches
+    let searches = |shapes, symmetry| {
+        let options = options().all_port_offsets().symmetry(symmetry);
+        surveyed::<Once>(shapes, options).counts.searches
     };
     // By Burnside's lemma.
-    let (triangle, point, bar) = (
-        triangle(),
-        [Node::new(3, 3)],
-        [Node::new(0, 0), Node::new(1, 0)],
-    );
+    let triangle = triangle();
+    let (point, bar) = ([Node::new(3, 3)], [Node::new(0, 0), Node::new(1, 0)]);
     for (shapes, plain, reduced) in [
         (Shapes::One(&triangle), 216, (216 + 2 * 6) / 3),
-        (free_shapes(2), 6 + 3 * 36, 1 + (3 * 36 + 3 * 6) / 6),
-        (
-            Shapes::All {
-                object: &point,
-                most: 1,
-            },
-            6 * 6,
-            6,
-        ),
-        (
-            Shapes::All {
-                object: &bar,
-                most: 1,
-            },
-            8 * 6,
-            8 * 6 / 2,
-        ),
+        (all_shapes(&[], 2), 6 + 3 * 36, 1 + (3 * 36 + 3 * 6) / 6),
+        (all_shapes(&point, 1), 6 * 6, 6),
+        (all_shapes(&bar, 1), 8 * 6, 8 * 6 / 2),
     ] {
         assert_eq!(
             [false, true].map(|it| searches(shapes, it)),
@@ -99,13 +64,10 @@ fn a_seed_gives_the_port_offsets_of_its_run() {
         let of_run: Vec<_> = ParticleId::all(3)
             .map(|id| port_offset(seed, id).index() as u8)
             .collect();
-        for (port_offsets, may_use_symmetry) in
-            [(PortOffsets::OfSeed, true), (PortOffsets::Symmetric, false)]
-        {
-            let exploration = answer::<Settles>(&triangle(), |options| {
-                (options.seed, options.port_offsets) = (seed, port_offsets);
-                options.may_use_symmetry = may_use_symmetry;
-            });
+        let mut unaligned = options().symmetry(false);
+        unaligned.seed = seed;
+        for options in [options().seed(seed), unaligned] {
+            let exploration = answer::<Once>(&triangle(), options);
             assert_eq!(exploration.last_search.port_offsets, of_run);
         }
         choices.insert(of_run);
@@ -124,11 +86,11 @@ fn a_flaw_of_one_shape_is_found_among_all_and_its_trace_has_that_shape() {
         },
         all_reach_3
     );
-    let small = try_explore::<Crowded>(free_shapes(3), |_| {}).unwrap();
+    let small = surveyed::<Crowded>(all_shapes(&[], 3), options());
     assert!(matches!(small.finding, Finding::Holds) && small.counts.instances == 1 + 3 + 11);
-    let found = counterexample(try_explore::<Crowded>(free_shapes(5), |_| {}).unwrap());
+    let found = counterexample(surveyed::<Crowded>(all_shapes(&[], 5), options()));
     assert_eq!(found.instance.particles().len(), 4);
-    assert_eq!(replayed::<Crowded>(&found).0, Ok(Ending::Stable));
+    assert_eq!(replayed::<Crowded>(&found), Ok(Ending::Stable));
 }
 
 #[test]
@@ -143,9 +105,7 @@ fn each_particle_of_a_shape_is_the_seed_in_turn() {
 
         fn activate(_: &mut Activation<u8>) {}
     }
-    let counts = try_explore::<Seeded>(free_shapes(3), |_| {})
-        .unwrap()
-        .counts;
+    let counts = surveyed::<Seeded>(all_shapes(&[], 3), options()).counts;
     assert_eq!(
         [counts.instances, counts.searches],
         [15, 1 + 2 * 3 + 3 * 11]
@@ -154,57 +114,39 @@ fn each_particle_of_a_shape_is_the_seed_in_turn() {
 
 #[test]
 fn shapes_that_are_refused_do_not_count_and_none_at_all_is_an_error() {
-    algorithm!(Pairs, |me| me.set_memory(3), |plain: Description<u8>| plain
-        .accepts(|instance| match instance.particles().len() {
+    algorithm!(Pairs, |me| me.set_memory(3), |plain| plain.accepts(
+        |instance| match instance.particles().len() {
             2 => Ok(()),
             _ => Err(Violation::new("count", "it takes two")),
-        }));
-    assert_eq!(
-        try_explore::<Pairs>(free_shapes(4), |_| {})
-            .unwrap()
-            .counts
-            .instances,
-        3
-    );
-    let error = try_explore::<Pairs>(free_shapes(1), |_| {}).err().unwrap();
-    assert!(
-        error
-            .to_string()
-            .ends_with("none of these shapes: it takes two")
-    );
+        }
+    ));
+    let counts = surveyed::<Pairs>(all_shapes(&[], 4), options()).counts;
+    assert_eq!(counts.instances, 3);
+    let error = error_of::<Pairs>(all_shapes(&[], 1), options());
+    assert!(error.ends_with("none of these shapes: it takes two"));
 }
 
 #[test]
 fn limits_and_interrupts_cover_all_the_searches_together() {
-    let limited = |states| {
-        try_explore::<Settles>(free_shapes(2), |options| options.max_states = states).unwrap()
-    };
+    let limited = |states| surveyed::<Once>(all_shapes(&[], 2), options().max_states(states));
     let all = limited(u64::MAX).counts.states;
     assert!(matches!(limited(all).finding, Finding::Holds));
     for states in 1..all {
         let cut = limited(states);
-        assert!(matches!(
-            cut.finding,
-            Finding::Incomplete(Shortfall::States)
-        ));
+        assert_eq!(cut.finding.shortfall(), Some(Shortfall::States));
         assert_eq!(cut.counts.states, states);
     }
-    let (algorithm, options) = (
-        AnyAlgorithm::of::<Settles>().unwrap(),
-        ExploreOptions::default(),
-    );
-    let stop_at_third = |counts: Counts| {
-        if counts.instances < 3 {
-            Continue(())
-        } else {
-            Break(())
+    static PROGRESS: LazyLock<Progress> = LazyLock::new(Progress::new);
+    algorithm!(Impatient, |me| me.set_memory(3), |plain| plain.accepts(
+        |instance| {
+            if instance.particles().len() == 3 {
+                PROGRESS.cancel();
+            }
+            Ok(())
         }
-    };
-    let stopped = explore(&algorithm, free_shapes(20), &options, stop_at_third).unwrap();
-    assert!(matches!(
-        stopped.finding,
-        Finding::Incomplete(Shortfall::Interrupt)
     ));
+    let stopped = surveyed::<Impatient>(all_shapes(&[], 20), options().progress(&PROGRESS));
+    assert_eq!(stopped.finding.shortfall(), Some(Shortfall::Interrupt));
 }
 
 #[test]
@@ -213,11 +155,8 @@ fn it_reports_what_it_met_and_what_it_did_not() {
         Stretch,
         |me| match me.memory() {
             0 if sees(me, 0) => {
-                let free = Port::ALL
-                    .into_iter()
-                    .find(|&port| me.is_empty(End::Head, port));
                 me.set_memory(1);
-                me.expand(free.unwrap());
+                me.expand(free_port(me).unwrap());
             }
             1 => {
                 me.set_memory(2);
@@ -226,26 +165,18 @@ fn it_reports_what_it_met_and_what_it_did_not() {
             }
             _ => {}
         },
-        |plain: Description<u8>| plain
+        |plain| plain
             .state("long", Colour::SKY, "", |it| it.is_expanded())
             .state("short", Colour::GREY, "", |_| true)
             .sometimes("anything", |_| true)
-            .sometimes("stretched", |system| system
-                .particles()
-                .any(|it| it.memory == 1))
+            .sometimes("stretched", |system| having(system, 1) > 0)
             .milestone("back", "", |history| Some(
                 history.announcements().first()?.round
             ))
     );
     let met = |instance| {
-        let coverage =
-            answer::<Stretch>(&instance, |options| options.may_use_symmetry = false).coverage;
-        let movements: Vec<_> = coverage
-            .movements
-            .0
-            .iter()
-            .map(|&(_, count)| count)
-            .collect();
+        let coverage = answer::<Stretch>(&instance, options().symmetry(false)).coverage;
+        let movements = Vec::from_iter(coverage.movements.0.iter().map(|&(_, count)| count));
         let unmet = [&coverage.states, &coverage.reached].map(|named| named.that_are(false));
         (movements, unmet.concat(), coverage.milestones.0)
     };
@@ -259,12 +190,9 @@ fn it_reports_what_it_met_and_what_it_did_not() {
 #[test]
 fn only_rotations_of_the_whole_start_are_merged() {
     let rotations = |object, offsets: [u8; 2]| {
-        let given = |options: &mut ExploreOptions| {
-            options.port_offsets = PortOffsets::Given(offsets.into())
-        };
-        answer::<Settles>(&system(object, &[(0, 0), (1, 0)]), given)
-            .last_search
-            .rotations
+        let instance = system(object, &[(0, 0), (1, 0)]);
+        let exploration = answer::<Once>(&instance, options().port_offsets(offsets));
+        exploration.last_search.rotations
     };
     assert_eq!(rotations(&[], [0, 3]), Some(2));
     assert_eq!(rotations(&[], [0, 2]), Some(1));
@@ -273,49 +201,17 @@ fn only_rotations_of_the_whole_start_are_merged() {
 
 #[test]
 fn first_memories_that_the_seed_chooses_are_part_of_the_scope() {
-    struct Dealt;
-
-    impl Algorithm for Dealt {
-        const NAME: &'static str = "dealt";
-        const REVISION: u32 = 1;
-        type Memory = u32;
-
-        fn first_memory(start: &crate::Start) -> u32 {
-            start.die(2)
-        }
-
-        fn activate(_: &mut Activation<u32>) {}
-    }
-    let summary = answer::<Dealt>(&pair(), |options| options.seed = 4)
-        .scope
-        .summary;
+    algorithm!(Dealt, |_me| {}, plain, first: |start| start.die(2) as u8);
+    let summary = answer::<Dealt>(&pair(), options().seed(4)).scope.summary;
     assert!(summary.ends_with("every coin, the first memories of seed 4"));
-    assert!(
-        answer::<Settles>(&pair(), |_| {})
-            .scope
-            .summary
-            .ends_with("every coin")
-    );
+    let summary = answer::<Once>(&pair(), options()).scope.summary;
+    assert!(summary.ends_with("every coin"));
 }
 
 #[test]
 fn every_numbering_that_changes_the_first_memories_is_tried() {
-    struct TwoSeeds;
-
-    impl Algorithm for TwoSeeds {
-        const NAME: &'static str = "two-seeds";
-        const REVISION: u32 = 1;
-        type Memory = u8;
-
-        fn first_memory(start: &crate::Start) -> u8 {
-            start.particle().min(2) as u8
-        }
-
-        fn activate(_: &mut Activation<u8>) {}
-    }
-    let counts = try_explore::<TwoSeeds>(free_shapes(4), |_| {})
-        .unwrap()
-        .counts;
+    algorithm!(TwoSeeds, |_me| {}, plain, first: |start| start.particle().min(2) as u8);
+    let counts = surveyed::<TwoSeeds>(all_shapes(&[], 4), options()).counts;
     assert_eq!(counts.searches, 1 + 2 * 3 + 3 * 2 * 11 + 4 * 3 * 44);
 }
 
@@ -326,7 +222,7 @@ fn a_false_claim_of_symmetry_does_not_hide_a_turned_start() {
         |me| if me.tail_port().is_none() {
             me.expand(Port::new(0));
         },
-        |plain: Description<u8>| plain.invariant(|change| {
+        |plain| plain.invariant(|change| {
             let is_west = change
                 .touched()
                 .any(|(_, _, now)| now.head == Node::new(-1, 0));
@@ -334,22 +230,20 @@ fn a_false_claim_of_symmetry_does_not_hide_a_turned_start() {
         })
     );
     assert_eq!(
-        counterexample(answer::<Westward>(&single(), all_offsets)).message,
+        counterexample(answer::<Westward>(&single(), options().all_port_offsets())).message,
         "west"
     );
 }
 
 #[test]
 fn the_scope_names_the_shapes_that_are_left_out() {
-    algorithm!(Loose, |me| me.set_memory(3), |plain: Description<u8>| plain
+    algorithm!(Loose, |me| me.set_memory(3), |plain| plain
         .may_disconnect()
         .accepts(|instance| match instance.particles().len() {
             1 => Err(Violation::new("count", "it takes two")),
             _ => Ok(()),
         }));
-    let scope = try_explore::<Loose>(free_shapes(2), |options| options.has_fixed_coins = true)
-        .unwrap()
-        .scope;
+    let scope = surveyed::<Loose>(all_shapes(&[], 2), options().fixed_coins(true)).scope;
     assert!(scope.summary.starts_with(
         "all connected shapes of up to 2 particles that it accepts, not in every numbering,"
     ));

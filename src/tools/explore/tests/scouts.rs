@@ -6,19 +6,16 @@ use super::against_runs::tally;
 use super::random_rule::Random;
 use super::*;
 use crate::base::hash::fold;
+use crate::test_support::generated;
 use crate::{Arrangement, Coating, HealingCoating, TunnelCoating};
 
 /// Checks that the whole answer is the same with no scout, with one, and with three. Returns its
 /// kind, and whether threads were used.
-fn agree<A: Algorithm>(
-    instance: &Instance,
-    adjust: impl Fn(&mut ExploreOptions),
-) -> (&'static str, bool) {
+fn agree<A: Algorithm>(instance: &Instance, options: &ExploreOptions) -> (&'static str, bool) {
     let answers = [(usize::MAX, 1), (1, 1), (8, 3)].map(|crew| {
-        let answer = answer::<A>(instance, |options| {
-            adjust(options);
-            (options.steps_in_a_job, options.threads) = crew;
-        });
+        let mut options = options.clone();
+        (options.steps_in_a_job, options.threads) = crew;
+        let answer = answer::<A>(instance, options);
         assert!(answer.threads <= crew.1);
         answer
     });
@@ -51,18 +48,17 @@ fn compare_programs(count: u64) {
             2 => system(&[], &[(0, 0), (1, 0), (0, 1), (1, 1)]),
             _ => system(&[(0, 0)], &[(1, 0), (0, 1), (2, 0)]),
         };
-        let adjust = |options: &mut ExploreOptions| {
-            options.parameters = vec![("program".into(), program.to_string())];
-            options.faults = u32::from(choice(91, 4) == 0);
-            options.has_fixed_coins = choice(92, 4) == 0;
-            options.may_use_symmetry = choice(93, 4) > 0;
-            options.max_states = 1000;
-        };
+        let options = options()
+            .parameter("program", program)
+            .faults(u32::from(choice(91, 4) == 0))
+            .fixed_coins(choice(92, 4) == 0)
+            .symmetry(choice(93, 4) > 0)
+            .max_states(1000);
         let (kind, is_threaded) = match program % 5 {
-            0 => agree::<Random<true, 0>>(&instance, adjust),
-            1 => agree::<Random<false, 0, true>>(&instance, adjust),
-            2 => agree::<Random<false, 2>>(&instance, adjust),
-            _ => agree::<Random<false, 0>>(&instance, adjust),
+            0 => agree::<Random<true, 0>>(&instance, &options),
+            1 => agree::<Random<false, 0, true>>(&instance, &options),
+            2 => agree::<Random<false, 2>>(&instance, &options),
+            _ => agree::<Random<false, 0>>(&instance, &options),
         };
         has_used_threads.fetch_or(is_threaded, Relaxed);
         kind
@@ -86,22 +82,13 @@ fn many_more_random_rules_get_the_same_answer() {
 
 #[test]
 fn the_coatings_get_the_same_answer() {
-    let line = |particles| {
-        Instance::generate(
-            &"hexagon:0".parse().unwrap(),
-            particles,
-            Arrangement::Line,
-            0,
-        )
-        .unwrap()
-    };
+    let line = |particles| generated("hexagon:0", particles, Arrangement::Line, 0);
     let ring = Instance::new(vec![Node::new(0, 0)], Node::new(0, 0).neighbours().into()).unwrap();
     for (instance, faults) in [(line(4), 0), (line(3), 1), (ring, 0)] {
-        let adjust =
-            |options: &mut ExploreOptions| (options.faults, options.max_states) = (faults, 20_000);
-        agree::<Coating>(&instance, adjust);
-        agree::<TunnelCoating>(&instance, adjust);
-        assert!(agree::<HealingCoating>(&instance, adjust).1);
+        let options = options().faults(faults).max_states(20_000);
+        agree::<Coating>(&instance, &options);
+        agree::<TunnelCoating>(&instance, &options);
+        assert!(agree::<HealingCoating>(&instance, &options).1);
     }
 }
 
@@ -116,6 +103,7 @@ fn a_flaw_that_only_a_scout_meets_is_not_passed_over() {
         },
         all_reach_3
     );
-    let answer = try_explore::<Fickle>(Shapes::One(&pair()), |options| options.steps_in_a_job = 1);
-    assert!(answer.unwrap_err().to_string().contains("does not repeat"));
+    let mut options = options();
+    options.steps_in_a_job = 1;
+    assert!(error_of::<Fickle>(Shapes::One(&pair()), options).contains("does not repeat"));
 }

@@ -1,31 +1,24 @@
 //! What depends on more than the state: the test for stopping, and invariants with notes.
 
 use super::*;
-use crate::{Change, Options, Outcome, Scheduler, run};
+use crate::{Options, Outcome, Scheduler, run};
 
 fn count_up(me: &mut Activation<u8>) {
     me.set_memory((me.memory() + 1).min(9));
 }
 
-/// A run stops once somebody has reached `stop`, and nobody may reach `forbidden`.
-fn stops_and_forbids(plain: Description<u8>, stop: u8, forbidden: u8) -> Description<u8> {
+/// A run stops once somebody has reached `STOP`, and nobody may reach `FORBIDDEN`.
+fn limits<const STOP: u8, const FORBIDDEN: u8>(plain: Description<u8>) -> Description<u8> {
     plain
-        .stops_when(move |system| system.particles().any(|it| it.memory >= stop))
-        .invariant(move |change| {
-            match change.touched().any(|(_, _, now)| now.memory == forbidden) {
-                true => Err("too far".into()),
-                false => Ok(()),
-            }
-        })
+        .stops_when(|system| system.particles().any(|it| it.memory >= STOP))
+        .invariant(never(FORBIDDEN))
 }
 
 #[test]
 fn the_search_goes_on_after_the_stop_test_passes_for_as_long_as_a_round_can() {
-    algorithm!(Eager, |me| count_up(me), |plain| stops_and_forbids(
-        plain, 1, 5
-    ));
-    let error = planted::<Eager>(&pair(), Flaw::Invariant, 5).0.unwrap_err();
-    assert!(error.ends_with("too far"), "{error}");
+    algorithm!(Eager, |me| count_up(me), limits::<1, 5>);
+    let error = breach::<Eager>(&pair(), 5);
+    assert!(error.ends_with("somebody has 5"), "{error}");
     // Alone, each of its activations is a round.
     assert!(holds::<Eager>(&single()));
 
@@ -35,38 +28,25 @@ fn the_search_goes_on_after_the_stop_test_passes_for_as_long_as_a_round_can() {
             me.set_memory(me.memory() + 1 + u8::from(me.memory() > 0 || sees(me, 1)));
         }
     }
-    algorithm!(Late, |me| take_turns(me), |plain| stops_and_forbids(
-        plain, 3, 4
-    ));
-    algorithm!(Never, |me| take_turns(me), |plain| stops_and_forbids(
-        plain, 3, 5
-    ));
-    assert!(planted::<Late>(&pair(), Flaw::Invariant, 4).0.is_err());
+    algorithm!(Late, |me| take_turns(me), limits::<3, 4>);
+    algorithm!(Never, |me| take_turns(me), limits::<3, 5>);
+    breach::<Late>(&pair(), 4);
     assert!(holds::<Never>(&pair()));
 
-    algorithm!(Done, |me| count_up(me), |plain| stops_and_forbids(
-        plain, 0, 1
-    ));
+    algorithm!(Done, |me| count_up(me), limits::<0, 1>);
     assert!(holds::<Done>(&pair()));
 }
 
 #[test]
 fn a_stop_test_that_passes_only_within_a_round_saves_no_run() {
     algorithm!(Passing, |me| me.set_memory(1), |plain| all_reach_3(plain)
-        .stops_when(|system| system
-            .particles()
-            .map(|it| it.memory)
-            .sum::<u8>()
-            == 1));
+        .stops_when(|system| having(system, 1) == 1));
     let options = Options::new(1).scheduler(Scheduler::RoundRobin);
     assert_eq!(
         run::<Passing>(&pair(), &options).unwrap().outcome,
         Outcome::Stuck
     );
-    assert_eq!(
-        planted::<Passing>(&pair(), Flaw::Deadlock, 2).0,
-        Ok(Ending::Stable)
-    );
+    assert_ends::<Passing>(&pair(), Flaw::Deadlock, 2, Ending::Stable);
 }
 
 /// It raises a flag and lowers it, unless a neighbour has done so before.
@@ -87,16 +67,12 @@ fn at_most_one_flag(raised: &mut u8, change: &Change<u8>) -> Result<(), String> 
     }
 }
 
-fn line() -> Instance {
-    system(&[], &[(0, 0), (1, 0), (2, 0)])
-}
-
 #[test]
 fn an_invariant_over_the_run_is_checked_on_every_run() {
-    algorithm!(Waves, |me| wave(me), |plain: Description<u8>| plain
+    algorithm!(Waves, |me| wave(me), |plain| plain
         .invariant_over_run(|_| 0, at_most_one_flag));
     assert!(holds::<Waves>(&triangle()));
-    let error = planted::<Waves>(&line(), Flaw::Invariant, 2).0.unwrap_err();
+    let error = breach::<Waves>(&line(), 2);
     assert!(error.ends_with("a second flag"), "{error}");
 
     // Two orders lead to one state, and only the order with particle 1 first goes wrong after it.
@@ -105,7 +81,7 @@ fn an_invariant_over_the_run_is_checked_on_every_run() {
         |me| if me.memory() == 0 || (me.memory() == 1 && !sees(me, 0)) {
             count_up(me);
         },
-        |plain: Description<u8>| plain.invariant_over_run(
+        |plain| plain.invariant_over_run(
             |_| None,
             |first, change| {
                 let (id, _, now) = change.touched().next().unwrap();
@@ -116,7 +92,7 @@ fn an_invariant_over_the_run_is_checked_on_every_run() {
             }
         )
     );
-    assert!(planted::<Ordered>(&pair(), Flaw::Invariant, 3).0.is_err());
+    breach::<Ordered>(&pair(), 3);
 }
 
 #[test]
@@ -126,27 +102,22 @@ fn opaque_notes_never_hold_and_fail_only_where_a_run_does() {
         matches!(exploration.finding, Finding::Incomplete(Shortfall::Notes))
             && not_checked.contains("invariant_with")
     };
-    algorithm!(Waves, |me| wave(me), |plain: Description<u8>| plain
+    algorithm!(Waves, |me| wave(me), |plain| plain
         .invariant_with(|_| 0, at_most_one_flag));
-    assert!(is_unsure(answer::<Waves>(&triangle(), |_| {})));
-    let found = counterexample(answer::<Waves>(&line(), |_| {}));
-    assert!(
-        replayed::<Waves>(&found)
-            .0
-            .unwrap_err()
-            .ends_with("a second flag")
-    );
+    assert!(is_unsure(answer::<Waves>(&triangle(), options())));
+    let found = counterexample(answer::<Waves>(&line(), options()));
+    let error = replayed::<Waves>(&found).unwrap_err();
+    assert!(error.ends_with("a second flag"));
 
     // Notes that start in the middle of a run have missed the flag.
-    algorithm!(Lowered, |me| wave(me), |plain: Description<u8>| plain
-        .invariant_with(
-            |_| false,
-            |was_raised, change| {
-                *was_raised |= change.touched().any(|(_, _, now)| now.memory == 1);
-                was_raised.then_some(()).ok_or("no flag was raised".into())
-            }
-        ));
-    assert!(is_unsure(answer::<Lowered>(&triangle(), |_| {})));
+    algorithm!(Lowered, |me| wave(me), |plain| plain.invariant_with(
+        |_| false,
+        |was_raised, change| {
+            *was_raised |= change.touched().any(|(_, _, now)| now.memory == 1);
+            was_raised.then_some(()).ok_or("no flag was raised".into())
+        }
+    ));
+    assert!(is_unsure(answer::<Lowered>(&triangle(), options())));
 
     // Notes that follow from the state still show a flaw that no sample run would.
     algorithm!(
@@ -155,34 +126,23 @@ fn opaque_notes_never_hold_and_fail_only_where_a_run_does() {
             let is_raised = me.die(100) == 7;
             me.set_memory(if is_raised { 1 } else { 2 });
         },
-        |plain: Description<u8>| plain.invariant_with(
-            |system| system.particles().filter(|it| it.memory == 1).count() as u8,
-            at_most_one_flag
-        )
+        |plain| plain.invariant_with(|system| having(system, 1) as u8, at_most_one_flag)
     );
-    assert!(planted::<Rare>(&pair(), Flaw::Invariant, 2).0.is_err());
+    breach::<Rare>(&pair(), 2);
 }
 
 #[test]
 fn notes_that_grow_without_end_count_as_memory() {
-    algorithm!(
-        Restless,
-        |me| me.set_memory(1 - me.memory()),
-        |plain: Description<u8>| plain.invariant_over_run(
+    algorithm!(Restless, |me| me.set_memory(1 - me.memory()), |plain| plain
+        .invariant_over_run(
             |_| Vec::new(),
             |diary, _| {
                 diary.extend([0_u64; 100]);
                 Ok(())
             }
-        )
-    );
-    let starved = answer::<Restless>(&single(), |options| {
-        (options.max_bytes, options.max_states) = (5_000_000, 200);
-    });
-    assert!(matches!(
-        starved.finding,
-        Finding::Incomplete(Shortfall::Memory)
-    ));
+        ));
+    let starved = answer::<Restless>(&single(), options().max_bytes(5_000_000).max_states(200));
+    assert_eq!(starved.finding.shortfall(), Some(Shortfall::Memory));
 }
 
 #[test]
@@ -193,16 +153,10 @@ fn only_an_endless_rule_can_succeed_on_the_move() {
     algorithm!(Endless, |me| toggle(me), |plain| all_reach_3(plain)
         .endless(9));
     algorithm!(Unending, |me| toggle(me), all_reach_3);
-    algorithm!(Hopeless, |me| toggle(me), |plain: Description<u8>| plain
+    algorithm!(Hopeless, |me| toggle(me), |plain| plain
         .endless(9)
         .succeeds(|_| false));
     assert!(holds::<Endless>(&pair()));
-    assert_eq!(
-        planted::<Unending>(&single(), Flaw::Livelock, 2).0,
-        Ok(Ending::Broken)
-    );
-    assert_eq!(
-        planted::<Hopeless>(&single(), Flaw::Livelock, 2).0,
-        Ok(Ending::Broken)
-    );
+    assert_ends::<Unending>(&single(), Flaw::Livelock, 2, Ending::Broken);
+    assert_ends::<Hopeless>(&single(), Flaw::Livelock, 2, Ending::Broken);
 }
