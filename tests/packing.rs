@@ -226,7 +226,6 @@ impl<const GOAL: u32> Algorithm for CountTo<GOAL> {
         let mut tally = me.memory();
         if tally.steps < GOAL {
             tally.steps += 1;
-
             me.set_memory(tally);
         }
     }

@@ -72,7 +72,6 @@ fn outcome_of_a_slow_wave<A: Algorithm<Memory = HealingMemory>>(
     verify: bool,
 ) -> Result<Outcome> {
     let rng = &mut Pcg64Mcg::seed_from_u64(seed);
-
     let count = ring_with_a_hook().particles().len();
     let mut run = Simulation::new::<A>(ring_with_a_hook(), &in_order(seed).verify(verify))?;
     // All start, the ring alone elects and draws a name, and the name runs down the hook.

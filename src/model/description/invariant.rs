@@ -58,8 +58,8 @@ impl Invariant {
         restart: impl Fn(&mut Notes, &System<M>) + Send + Sync + 'static,
         check: impl Fn(&mut Notes, &Change<M>) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
-        let (restart, judge): (Restart<M, Notes>, Judge<M, Notes>) =
-            (Arc::new(restart), Arc::new(check));
+        let restart: Restart<M, Notes> = Arc::new(restart);
+        let judge: Judge<M, Notes> = Arc::new(check);
         let begin: Begin = Box::new(move |start| {
             Box::new(Restarting {
                 notes: prepare(&System::new(start)),

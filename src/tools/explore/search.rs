@@ -202,12 +202,12 @@ impl<'a> Search<'a> {
         let faults_before = |state| place.map_or(0, |place| states.number(state, place));
         let has_faults = self.found.faults > 0;
         let is_activation = |from, to| !has_faults || faults_before(from) == faults_before(to);
-        let doomed = self.found.graph.doomed(&self.found.goals, is_activation);
-        let Some(&nearest) = doomed.first() else {
+        let (graph, goals) = (&self.found.graph, &self.found.goals);
+        let Some(&nearest) = graph.doomed(goals, is_activation).first() else {
             return Ok(None);
         };
-        drop(doomed);
-        let mut path = self.found.graph.path_to(nearest as usize);
+
+        let mut path = graph.path_to(nearest as usize);
         let faults = faults_before(nearest as usize) as usize;
         let lost_after = match path[..] {
             [.., from, to] if !is_activation(from, to) => "the last fault".into(),
@@ -215,7 +215,7 @@ impl<'a> Search<'a> {
         };
         let mut seen = FxHashSet::default();
         while let Some(&last) = path.last().filter(|&&last| seen.insert(last)) {
-            let next = self.found.graph.successors(last);
+            let next = graph.successors(last);
             path.extend(next.filter(|&next| is_activation(last, next)).min());
         }
         let loop_start = path

@@ -106,7 +106,6 @@ impl Claims for Section4 {
         if was == now {
             return;
         }
-
         self.waits.note_role(moment, id, [was, now], is_in_first);
         if (was.state, was.target) != (now.state, now.target) {
             self.forest.note_role(moment, id, &self.roles, region, log);

@@ -194,12 +194,8 @@ fn compare_all_shapes<A: Algorithm>(program: u64) -> &'static str {
         );
     }
     for (seed, instance) in (0..).zip(&accepted) {
-        let ran = run_with_faults::<A>(
-            instance,
-            sequential(seed).parameter("program", program),
-            0,
-            0,
-        );
+        let options = sequential(seed).parameter("program", program);
+        let ran = run_with_faults::<A>(instance, options, 0, 0);
         if !ran.as_ref().is_ok_and(|it| it.outcome != Outcome::Stuck) {
             assert_ne!(verdict, "holds", "program {program}, {instance:?}: {ran:?}");
             return if ran.is_ok() { "stuck" } else { "broken" };

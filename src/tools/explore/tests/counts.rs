@@ -68,7 +68,6 @@ type Unnumbered = BTreeSet<(Node, u8, Words)>;
 /// Each state at rest, in every rotation of the instance.
 fn states_at_rest(case: Case) -> (BTreeSet<Unnumbered>, u64) {
     let mut search = Search::new(case, true).unwrap();
-
     let mut totals = Totals::new(&case.setting.algorithm.description);
     assert!(matches!(search.run(&mut totals), Ok(Some(Finding::Holds))));
     let rotation = search.stepper.symmetry.unwrap_or(Rotation::NONE);

@@ -1,8 +1,9 @@
 //! Crashes and removals: states that can be counted by hand, and flaws that need a fault.
 
+use super::flaws::Cramped;
 use super::*;
 use crate::model::fault::FaultKind::{self, Crash, Remove};
-use crate::{Memory, Options, Outcome, Scheduler, run};
+use crate::{Options, Outcome, Scheduler, run};
 
 fn with_faults<A: Algorithm>(instance: &Instance, faults: u32) -> Exploration {
     answer::<A>(instance, options().faults(faults))
@@ -358,28 +359,17 @@ fn a_fault_that_cannot_be_felt_is_named_and_left_out_of_the_trace() {
         "{message}"
     );
 
-    #[derive(Clone, Copy, Debug, Default)]
-    struct Lossy(#[expect(dead_code, reason = "only `Debug` reads it")] bool);
-
-    impl Memory for Lossy {
-        fn to_bits(self) -> u128 {
-            0
-        }
-
-        fn from_bits(_: u128) -> Self {
-            Self(false)
-        }
-    }
+    struct Lossy;
 
     impl Algorithm for Lossy {
         const NAME: &'static str = "lossy";
         const REVISION: u32 = 1;
-        type Memory = Self;
+        type Memory = Cramped;
 
-        fn activate(_: &mut Activation<Self>) {}
+        fn activate(_: &mut Activation<Cramped>) {}
 
-        fn feel_fault(_: Self) -> Self {
-            Self(true)
+        fn feel_fault(_: Cramped) -> Cramped {
+            Cramped(4)
         }
     }
 

@@ -97,7 +97,6 @@ fn a_disconnection_a_panic_and_oversleeping_are_found() {
         },
         plain
     );
-
     assert!(breach::<Wanderer>(&line(), 2).contains("disconnects"));
 
     algorithm!(
@@ -196,14 +195,13 @@ fn a_rule_with_hidden_state_and_a_false_claim_of_symmetry_do_not_hold() {
             }
         })
     });
-
     let error = error_of::<Biased>(Shapes::One(&pair()), options().port_offsets([0, 0]));
     assert!(error.contains("not symmetric"));
 }
 
 /// It has two bits for its count.
 #[derive(Clone, Copy, Debug, Default)]
-struct Cramped(u8);
+pub(super) struct Cramped(pub u8);
 
 impl Memory for Cramped {
     fn to_bits(self) -> u128 {
