@@ -7,15 +7,15 @@
 //! use coat_actors::{Arrangement, Instance, Options, Outcome, coat};
 //!
 //! let instance = Instance::generate(&"hexagon:3".parse()?, 500, Arrangement::Blob, 1)?;
-//! let summary = coat(&instance, &Options::new(1).threads(16))?;
-//! assert_eq!(summary.outcome, Outcome::Coated);
+//! let verdict = coat(&instance, &Options::new(1).threads(16))?;
+//! assert_eq!(verdict.outcome, Outcome::Coated);
 //! # Ok::<(), coat_actors::Error>(())
 //! ```
 //!
 //! | To | Use |
 //! | --- | --- |
 //! | make, read or check an instance | [`Instance`] |
-//! | coat it | [`coat`], with [`Options`], for a [`Summary`] |
+//! | coat it | [`coat`], with [`Options`], for a [`Verdict`] |
 //! | coat one with narrow tunnels | [`run()`] with [`TunnelCoating`] |
 //! | pause a run, look, step it by hand, or go on from a trace | [`Simulation`] |
 //! | crash, remove or add particles, or reshape the object | [`Simulation::fault`], or [`Options::events`] |
@@ -50,8 +50,7 @@
 mod algorithms;
 mod base;
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
+mod cli;
 mod instance;
 mod lattice;
 mod model;
@@ -73,8 +72,7 @@ pub mod for_python {
 }
 
 pub use algorithms::{
-    Coating, CoatingMemory, HealingCoating, HealingMemory, State, Summary, TunnelCoating,
-    TunnelMemory, coat,
+    Coating, CoatingMemory, HealingCoating, HealingMemory, State, TunnelCoating, TunnelMemory, coat,
 };
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::flaw::{Flaw, FlawReport};

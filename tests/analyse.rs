@@ -1,7 +1,5 @@
 //! `analyse` as a command.
 
-use std::sync::Arc;
-
 use crate::common::Sandbox;
 use coat_actors::{Arrangement, Instance, Options, coat};
 use serde_json::Value;
@@ -104,9 +102,11 @@ fn nothing_holds_on_an_unfinished_run() {
 
     let instance =
         Instance::generate(&"hexagon:1".parse().unwrap(), 60, Arrangement::Blob, 1).unwrap();
+    let cancelled = coat_actors::Progress::new();
+    cancelled.cancel();
     let options = Options::new(1)
         .scheduler(coat_actors::Scheduler::Permutation)
-        .interrupt(Arc::new(true.into()));
+        .progress(&cancelled);
     coat(&instance, &options.trace(sandbox.path("stopped"))).unwrap();
     assert_nothing_holds(&analysed(&sandbox, "stopped"), "interrupted");
 }

@@ -1,5 +1,6 @@
 //! Instance files as people save and draw them.
 
+use crate::common::Validate;
 use coat_actors::{Instance, Node, Result};
 
 const CLEAN: &str = "kind,x,y\nobject,0,0\nobject,1,0\nparticle,1,-1\nparticle,3,-1\n";

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use crate::common::{Sandbox, files_in, in_repository};
 use coat_actors::replay::{ReplayOptions, replay};
 use coat_actors::{
-    Arrangement, Instance, Leasing, Options, Outcome, Registry, Scheduler, Summary, TunnelCoating,
+    Arrangement, Instance, Leasing, Options, Outcome, Registry, Scheduler, TunnelCoating, Verdict,
     coat, run,
 };
 
@@ -22,7 +22,7 @@ fn instances_in(variable: &str, default: &str) -> Vec<(String, Instance)> {
     files_in(&folder).into_iter().map(read).collect()
 }
 
-fn assert_coats(name: &str, instance: &Instance, options: &Options) -> Summary {
+fn assert_coats(name: &str, instance: &Instance, options: &Options) -> Verdict {
     let summary =
         coat(instance, options).unwrap_or_else(|error| panic!("{name}, {options:?}: {error}"));
     assert_eq!(summary.outcome, Outcome::Coated, "{name}, {options:?}");
@@ -132,7 +132,7 @@ fn replay_threaded_runs(runs: usize) -> (u64, u64) {
                 live.digest,
                 live.rounds,
                 live.moves,
-                &*live.layer_rounds,
+                live.milestones("layer"),
                 &live.worker_activations
             ),
             (

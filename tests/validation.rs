@@ -1,6 +1,6 @@
 //! Validity, the generators, and the `generate` and `check` commands.
 
-use crate::common::{Sandbox, files_in, in_repository};
+use crate::common::{Sandbox, Validate, files_in, in_repository};
 use coat_actors::{Arrangement, Instance, Node};
 
 const SHAPES: [&str; 8] = [

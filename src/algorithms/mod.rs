@@ -14,7 +14,7 @@ mod universal_coating;
 pub use core_growth::TunnelMemory;
 pub use healing_coating::{HealingCoating, HealingMemory};
 pub use tunnel_coating::TunnelCoating;
-pub use universal_coating::{Coating, CoatingMemory, State, Summary, coat};
+pub use universal_coating::{Coating, CoatingMemory, State, coat};
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;

@@ -86,8 +86,8 @@ impl CommandLine {
         status
     }
 
-    /// Like [`run`](Self::run), for a process that belongs to an interpreter: the algorithms and
-    /// the arguments are given, with the program's name first. After a signal it does not return.
+    /// Like [`run`](Self::run), with these algorithms and arguments. The program's name is first.
+    /// After a signal it does not return.
     pub fn run_with(registry: &Registry, arguments: &[OsString]) -> ExitCode {
         let status = status_of(execute(registry, arguments));
         signals::die_if_interrupted();
@@ -123,10 +123,4 @@ fn status_of(outcome: Result<ExitCode>) -> ExitCode {
             ErrorKind::Input | ErrorKind::Io(_) => ExitCode::from(2),
         }
     })
-}
-
-/// Runs `coat-actors` itself.
-pub fn main() -> ExitCode {
-    let words: Vec<_> = std::env::args_os().collect();
-    CommandLine::run_with(&Registry::built_in(), &words)
 }

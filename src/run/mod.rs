@@ -41,5 +41,4 @@ pub use step_account::Position;
 pub(crate) use step_account::{Account, StepLister};
 pub use stepping::Replay;
 pub use verdict::Verdict;
-pub(crate) use verdict::hexadecimal;
 pub(crate) use watchers::Watchers;

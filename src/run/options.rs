@@ -1,8 +1,6 @@
 //! How to run.
 
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
@@ -156,15 +154,6 @@ impl Options {
         leases: Leasing,
         /// Reports the round and the finished particles here. Cancelling it ends the run cleanly.
         progress: &Progress => progress.clone(),
-    }
-
-    /// Ends the run cleanly once this flag is raised. It takes the place of the cancellation of an
-    /// earlier [`progress`](Self::progress), and a later one replaces it.
-    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
-        Self {
-            progress: self.progress.cancelled_by(flag),
-            ..self
-        }
     }
 
     pub(crate) fn has_leases(&self, scheduler: Scheduler, particles: usize) -> Result<bool> {

@@ -123,3 +123,10 @@ pub(crate) fn for_each_seed(count: u64, check: impl Fn(u64) + Sync) {
         }
     });
 }
+
+impl Instance {
+    /// Whether Universal Coating accepts it.
+    pub(crate) fn validate(&self) -> crate::Result<()> {
+        crate::AnyAlgorithm::of::<crate::Coating>()?.validate(self)
+    }
+}

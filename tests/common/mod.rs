@@ -205,3 +205,14 @@ pub fn labels(svg: &str) -> Vec<&str> {
         .filter(|text| !text.trim().is_empty())
         .collect()
 }
+
+/// Whether Universal Coating accepts an instance.
+pub trait Validate {
+    fn validate(&self) -> coat_actors::Result<()>;
+}
+
+impl Validate for coat_actors::Instance {
+    fn validate(&self) -> coat_actors::Result<()> {
+        coat_actors::AnyAlgorithm::of::<coat_actors::Coating>()?.validate(self)
+    }
+}

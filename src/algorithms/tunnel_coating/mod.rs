@@ -22,7 +22,6 @@ use crate::model::{Activation, Algorithm};
 /// use coat_actors::{Arrangement, Instance, Options, Outcome, TunnelCoating, run};
 ///
 /// let instance = Instance::generate(&"maze:4".parse()?, 150, Arrangement::Line, 1)?;
-/// assert!(instance.validate().is_err());
 /// assert_eq!(run::<TunnelCoating>(&instance, &Options::new(1))?.outcome, Outcome::Coated);
 /// # Ok::<(), coat_actors::Error>(())
 /// ```

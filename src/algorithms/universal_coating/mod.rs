@@ -17,17 +17,18 @@ mod layer_extension;
 mod marker;
 mod memory;
 mod spanning_forest;
-mod summary;
 mod surroundings;
 #[cfg(test)]
 mod tests;
 mod tunnels;
 
 pub use memory::{CoatingMemory, State};
-pub use summary::{Summary, coat};
 
+use crate::base::error::Result;
+use crate::instance::Instance;
 use crate::model::description::Description;
 use crate::model::{Activation, Algorithm, AnyParameter};
+use crate::run::{Options, Verdict};
 
 /// The Universal Coating algorithm.
 ///
@@ -61,4 +62,22 @@ impl Algorithm for Coating {
     fn describe() -> Description<CoatingMemory> {
         description::describe()
     }
+}
+
+/// Coats an instance's object with its particles, by Universal Coating.
+///
+/// ```
+/// use coat_actors::{Arrangement, Instance, Options, Outcome, coat};
+///
+/// let instance = Instance::generate(&"hexagon:3".parse()?, 200, Arrangement::Blob, 1)?;
+/// let verdict = coat(&instance, &Options::new(1).threads(4))?;
+/// assert_eq!(verdict.outcome, Outcome::Coated);
+/// assert_eq!(verdict.milestones("layer").len(), 6);
+/// # Ok::<(), coat_actors::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`run`](crate::run()).
+pub fn coat(instance: &Instance, options: &Options) -> Result<Verdict> {
+    crate::run::run::<Coating>(instance, options)
 }

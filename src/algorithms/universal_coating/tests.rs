@@ -2,7 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::{Coating, CoatingMemory, State, Summary, coat};
+use super::{Coating, CoatingMemory, State, coat};
+use crate::Verdict;
 use crate::instance::{Arrangement, Instance, Regions, random};
 use crate::model::{Particle, ParticleId, Snapshot};
 use crate::run::{Options, simulate};
@@ -105,7 +106,7 @@ fn a_root_is_not_pulled_past_the_mark() {
 }
 
 /// Of a verified run around a hexagon, which must be coated.
-fn summary(radius: u32, particles: usize, options: Options) -> Summary {
+fn summary(radius: u32, particles: usize, options: Options) -> Verdict {
     let instance = blob(&format!("hexagon:{radius}"), particles, 1);
     let summary = coat(&instance, &options.verify(true)).unwrap();
     assert_eq!(summary.outcome, Outcome::Coated);
@@ -115,24 +116,31 @@ fn summary(radius: u32, particles: usize, options: Options) -> Summary {
 #[test]
 fn layer_numbers_wrap_around() {
     let summary = summary(0, 330, in_order(1));
-    assert_eq!(summary.layer_rounds.len(), 10);
-    assert!(summary.layer_rounds.is_sorted());
-    assert!(summary.election_rounds.unwrap() < summary.layer_rounds[0]);
-    assert!(summary.layer_rounds[9] <= summary.rounds);
+    assert_eq!(summary.milestones("layer").len(), 10);
+    assert!(summary.milestones("layer").is_sorted());
+    assert!(summary.milestone("election").unwrap() < summary.milestones("layer")[0]);
+    assert!(summary.milestones("layer")[9] <= summary.rounds);
 }
 
 #[test]
 fn too_few_particles_come_to_rest_with_no_leader() {
     let summary = summary(3, 23, Options::new(1));
     assert_eq!(
-        (summary.election_rounds, summary.layer_rounds.len()),
+        (
+            summary.milestone("election"),
+            summary.milestones("layer").len()
+        ),
         (None, 1)
     );
 }
 
 #[test]
 fn exactly_enough_particles_elect_a_leader() {
-    assert!(summary(3, 24, Options::new(1)).election_rounds.is_some());
+    assert!(
+        summary(3, 24, Options::new(1))
+            .milestone("election")
+            .is_some()
+    );
 }
 
 #[test]

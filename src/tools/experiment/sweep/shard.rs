@@ -177,32 +177,27 @@ pub(crate) fn missing_shards(rows: &[Row]) -> Vec<Warning> {
             .or_default()
             .insert(shard.number);
     }
-    let warning = |(first, splits): (&Row, BTreeMap<(u64, Option<u64>), BTreeSet<u64>>)| {
-        let absent = splits
+    let mut warnings = Vec::new();
+    for (first, splits) in sweeps.into_values() {
+        let lack = |count: u64, found: &BTreeSet<_>| count.saturating_sub(found.len() as u64);
+        let all = splits
             .iter()
-            .map(|(&(count, _), found)| (count.saturating_sub(found.len() as u64), count, found));
-        let (missing, count, found) = absent.min().filter(|it| it.0 > 0)?;
-        let numbers = (1..=count)
-            .filter(|number| !found.contains(number))
-            .take(MOST_NAMED);
-        Some(Warning::new(format_args!(
-            "the sweep in {} is missing {} {}{} of {count}{}",
-            first.header.file,
-            if missing == 1 { "shard" } else { "shards" },
-            Vec::from_iter(numbers.map(|number| number.to_string())).join(", "),
-            if missing > MOST_NAMED as u64 {
-                " and more"
-            } else {
-                ""
-            },
-            if splits.len() > 1 {
-                ", since its files were not all dealt alike"
-            } else {
-                ""
-            },
-        )))
-    };
-    sweeps.into_values().filter_map(warning).collect()
+            .map(|(&(count, _), found)| (lack(count, found), count, found));
+        let Some((missing @ 1.., count, found)) = all.min() else {
+            continue;
+        };
+        let numbers = (1..=count).filter(|number| !found.contains(number));
+        let mut named = Vec::from_iter(numbers.take(MOST_NAMED).map(|it| it.to_string()));
+        named.extend((missing > MOST_NAMED as u64).then(|| "…".into()));
+        let (file, named) = (&first.header.file, named.join(", "));
+        let shards = if missing == 1 { "shard" } else { "shards" };
+        let mut text = format!("the sweep in {file} is missing {shards} {named} of {count}");
+        if splits.len() > 1 {
+            text += ", since its files were not all dealt alike";
+        }
+        warnings.push(Warning::new(text));
+    }
+    warnings
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Turns the fields under a header into rows of the newest format, with a type for each column.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -106,14 +106,11 @@ impl Table {
                 "the row is in format {format}, and this release reads up to {NEWEST_FORMAT}. Upgrade coat-actors"
             )));
         }
-        if !self.layouts.contains_key(&format) {
-            let layout = Layout::of(header, format);
-            self.layouts.insert(
-                format,
-                layout.map_err(|error| error.at(format_args!("format {format}")))?,
-            );
-        }
-        let layout = self.layouts.get_mut(&format).expect("it was just added");
+        let of_format = |error: Error| error.at(format_args!("format {format}"));
+        let layout = match self.layouts.entry(format) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(Layout::of(header, format).map_err(of_format)?),
+        };
         let mut row = Row::empty(&layout.header, line);
         for (place, source) in layout.sources.iter_mut().enumerate() {
             let cell = source.read(fields, numbers);
