@@ -51,6 +51,8 @@ mod algorithms;
 mod base;
 #[cfg(feature = "cli")]
 mod cli;
+#[doc(hidden)]
+pub mod for_python;
 mod instance;
 mod lattice;
 mod model;
@@ -64,12 +66,6 @@ pub mod serve;
 mod test_support;
 mod tools;
 mod trace;
-
-/// What only the Python package needs. It may change in any release.
-#[doc(hidden)]
-pub mod for_python {
-    pub use crate::tools::experiment::typed_columns::{Column, read_columns};
-}
 
 pub use algorithms::{
     Coating, CoatingMemory, HealingCoating, HealingMemory, State, TunnelCoating, TunnelMemory, coat,

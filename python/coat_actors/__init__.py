@@ -9,11 +9,21 @@
 Bad input raises `ValueError`, and a file that cannot be read or written `OSError`.
 """
 
-from ._algorithm import HEAD, PORTS, TAIL, Algorithm, End, Parameter, State
+from ._algorithm import HEAD, PORTS, TAIL, Algorithm, Arrow, Badge, End, Parameter, Series, State
 from ._instance import Instance
 from ._memory import Port
 from ._native import VERSION as __version__
-from ._native import Activation, Change, ExecutionError, Neighbour, Particle, Start, System
+from ._native import (
+    Activation,
+    Announcement,
+    Change,
+    ExecutionError,
+    History,
+    Neighbour,
+    Particle,
+    Start,
+    System,
+)
 from ._programs import Editor, main, serve
 from ._result import Result
 from ._simulation import Fault, Simulation, Step, read_events, run
@@ -29,6 +39,9 @@ __all__ = [
     "Activation",
     "Algorithm",
     "Analysis",
+    "Announcement",
+    "Arrow",
+    "Badge",
     "Bound",
     "Change",
     "Editor",
@@ -36,12 +49,14 @@ __all__ = [
     "ExecutionError",
     "Exploration",
     "Fault",
+    "History",
     "Instance",
     "Neighbour",
     "Parameter",
     "Particle",
     "Port",
     "Result",
+    "Series",
     "Simulation",
     "Start",
     "State",

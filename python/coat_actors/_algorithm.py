@@ -1,12 +1,16 @@
 """What an algorithm that is written in Python declares."""
 
+import abc
 import itertools
+import os
+import uuid
+import weakref
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Final, Literal, TypeAlias
 
 from ._arguments import ParameterValue
-from ._native import Activation, Change, Particle, Start, System
+from ._native import Activation, Change, History, Particle, Start, System
 
 if TYPE_CHECKING:
     from ._instance import Instance
@@ -21,6 +25,11 @@ PORTS: Final = (0, 1, 2, 3, 4, 5)
 """A particle's labels for its edges, clockwise from a direction of its own."""
 
 _DEFINITIONS = itertools.count()
+
+OWN_CLASSES: "weakref.WeakValueDictionary[tuple[str, int], type[Algorithm]]" = (
+    weakref.WeakValueDictionary()
+)
+"""By identity. A class that came from another process has that process's, and so is not found."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +65,63 @@ class State:
     meaning: str = ""
 
 
-class Algorithm:
+@dataclass(frozen=True)
+class Arrow:
+    """Points through the port that `port` gives, if any. Its shape is `thin` or `broad`.
+
+    >>> parent = Arrow("parent", "black", lambda particle: particle.memory.parent)
+    """
+
+    name: str
+    colour: str
+    port: Callable[[Particle[Any]], int | None]
+    meaning: str = ""
+    shape: str = "thin"
+
+
+@dataclass(frozen=True)
+class Badge:
+    """Marks the particles of which `shown` is true.
+
+    Its shape is `ring`, `star`, `diamond` or `dots`, for which `shown` gives a count.
+    """
+
+    name: str
+    colour: str
+    shown: Callable[[Particle[Any]], int]
+    meaning: str = ""
+    shape: str = "ring"
+
+
+@dataclass(frozen=True)
+class Series:
+    """A numbered series of milestones. `rounds` gives the rounds of those that were reached."""
+
+    rounds: Callable[[History[Any]], Sequence[int]]
+
+
+_WithNotes: TypeAlias = tuple[Callable[[System[Any]], Any], Callable[[Any, Change[Any]], object]]
+
+
+class _AlgorithmType(abc.ABCMeta):
+    """Gives `pickle` a type to know these classes by."""
+
+
+class Algorithm(metaclass=_AlgorithmType):
     """One rule, which every particle runs. Subclass it, and pass the class to any tool.
 
-    Only `Memory` and `activate` are needed.
+    Only `Memory` and `activate` are needed. Beside the methods below, a class can declare:
+
+    name, revision: What traces and sweeps know it by.
+    parameters: A dict of `Parameter`.
+    states, arrows, badges: Lists of `State`, `Arrow` and `Badge`, for pictures.
+    measures, counts: Dicts of functions of the system, and of a particle, to be summed.
+    milestones: A dict of functions from a `History` to a round or None, or of `Series`.
+    invariants: Functions of a `Change`. One is broken if it returns False or a message.
+    invariants_over_run, invariants_with: Pairs of `prepare(system)`, which gives notes such as a
+        dict, and `check(notes, change)`, which may change them. `explore` checks only the first.
+    sometimes: A dict of tests of the system, which `explore` looks out for.
+    example, endless, coats, symmetric, may_disconnect, assumes_no_faults: As in Rust.
 
     >>> import coat_actors as ca
     >>> class Spread(ca.Algorithm):
@@ -92,8 +154,17 @@ class Algorithm:
     parameters: ClassVar[Mapping[str, Parameter]] = {}
 
     states: ClassVar[Sequence[State]] = ()
-    """A particle is in the first that fits, or else the last. By default they are the values of
+    """A particle is in the first that fits, or else in `other`. By default they are the values of
     a `bool` or a small `Enum`, or else `active` and `finished`."""
+
+    arrows: ClassVar[Sequence[Arrow]] = ()
+    badges: ClassVar[Sequence[Badge]] = ()
+
+    counts: ClassVar[Mapping[str, Callable[[Particle[Any]], int]]] = {}
+    """Measures that are sums over the particles. Following them costs little at any size."""
+
+    milestones: ClassVar[Mapping[str, Callable[[History[Any]], int | None] | Series]] = {}
+    """The round in which something happened, which results have as `NAME_rounds`."""
 
     measures: ClassVar[Mapping[str, Callable[[System[Any]], float]]] = {}
     """Numbers for results, metrics and sweeps."""
@@ -101,6 +172,12 @@ class Algorithm:
     invariants: ClassVar[Sequence[Callable[[Change[Any]], object]]] = ()
     """What `verify` and `explore` check after each activation that changes something. One is
     broken if it returns something false other than None, returns a message, or fails an assert."""
+
+    invariants_over_run: ClassVar[Sequence[_WithNotes]] = ()
+    """Checks with notes on the run so far. `explore` counts those as part of the state."""
+
+    invariants_with: ClassVar[Sequence[_WithNotes]] = ()
+    """The same for notes that cannot be compared, with which `explore` is `incomplete`."""
 
     sometimes: ClassVar[Mapping[str, Callable[[System[Any]], object]]] = {}
     """What some run should reach, which `explore` reports."""
@@ -124,10 +201,13 @@ class Algorithm:
     """Whether its invariants are claimed only until the first fault."""
 
     _defined_as_number: ClassVar[int]
+    _identity: ClassVar[tuple[str, int]]
 
     def __init_subclass__(cls) -> None:
         # A notebook defines a class again and again, and a trace is to find the latest.
         cls._defined_as_number = next(_DEFINITIONS)
+        cls._identity = uuid.uuid4().hex, os.getpid()
+        OWN_CLASSES[cls._identity] = cls
 
     @staticmethod
     def activate(me: Activation[Any]) -> None:

@@ -10,6 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _native
+
 FilePath: TypeAlias = str | os.PathLike[str]
 Integers: TypeAlias = NDArray[np.int64]
 Moment: TypeAlias = int | str
@@ -21,7 +23,7 @@ _COORDINATE_LIMIT = 1_050_000_000
 def count(name: str, value: Any, least: int = 0, most: int = 2**64 - 1) -> int:
     """A float will do if it is whole, as `1e5` is."""
     try:
-        is_whole_float = isinstance(value, float) and value.is_integer()
+        is_whole_float = isinstance(value, float | np.floating) and float(value).is_integer()
         whole = int(value) if is_whole_float else operator.index(value)
     except TypeError:
         raise ValueError(f"`{name}` must be a whole number, not {value!r}") from None
@@ -46,6 +48,9 @@ def moment(value: Moment | None) -> str:
 
 
 def parameter_text(value: ParameterValue) -> str:
+    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(value) < 2**63:
+        # Such a float, as from `linspace`, will do for a parameter that takes integers.
+        return f"{value:.0f}"
     return str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
 
 
@@ -72,6 +77,14 @@ def listed(values: object) -> list[Any]:
     return [values]
 
 
+def some(name: str, values: object) -> list[Any]:
+    """As `listed`, but an empty list, as from a mistyped folder, does not stand for the default."""
+    found = listed(values)
+    if values is not None and not found:
+        raise ValueError(f"{name} has no values to try")
+    return found
+
+
 def events(given: object) -> list[str]:
     texts = listed(given)
     if not all(isinstance(it, str) for it in texts):
@@ -82,10 +95,16 @@ def events(given: object) -> list[str]:
 def node_bytes(name: str, nodes: ArrayLike | Iterable[tuple[int, int]]) -> bytes:
     """Takes pairs in any collection, or one pair. It refuses to round."""
     expected = f"`{name}` must be pairs of whole numbers (x, y)"
+    given: Any = nodes
+    if isinstance(given, Iterable) and not hasattr(given, "__array__"):
+        given = list(given)
+    if any(map(np.ma.is_masked, given if isinstance(given, list) else [given])):
+        raise ValueError(f"{expected}, but some are masked; leave those rows out")
     try:
-        given: Any = nodes
-        is_lazy = isinstance(given, Iterable) and not hasattr(given, "__array__")
-        array = np.asarray(list(given) if is_lazy else given)
+        array = np.asarray(given)
+        if array.dtype == object:
+            # A DataFrame of nullable integers gives this.
+            array = np.asarray(array.tolist())
     except ValueError:
         raise ValueError(f"{expected}, but some have another length") from None
     if array.shape in [(0,), (2,)]:
@@ -107,6 +126,12 @@ def integers(raw: bytes) -> Integers:
 
 def pairs(raw: bytes) -> Integers:
     return integers(raw).reshape(-1, 2)
+
+
+def output(path: FilePath, kind: str, overwrite: bool) -> str:
+    """Refuses to replace a file of another kind, as the command does."""
+    _native.check_output(os.fspath(path), kind, bool(overwrite))
+    return os.fspath(path)
 
 
 def optional_module(name: str, purpose: str) -> Any:

@@ -6,19 +6,26 @@ import inspect
 import numbers
 import re
 import sys
-import zlib
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from . import _native
-from ._algorithm import Algorithm, AnyAlgorithm, Parameter, State
+from ._algorithm import OWN_CLASSES, Algorithm, AnyAlgorithm, Arrow, Badge, Parameter, Series, State
 from ._arguments import count, optional_count
-from ._errors import one_line
+from ._checks import (
+    as_condition,
+    as_count,
+    as_invariant,
+    as_notes,
+    as_port,
+    as_round,
+    as_rounds,
+    as_test,
+)
 from ._memory import Layout
-from ._waiting import watch_for_loops
 
 _COLOURS = {
     "grey": "#c3c8cf",
@@ -51,12 +58,21 @@ _MISSPELLINGS = {
 @dataclass(frozen=True)
 class Defined:
     native: _native.Algorithm
-    layout: Layout | None
-    """None if it is built in."""
+    layout: Layout | None = None
+    """None if it is built in, as the class is."""
+    cls: type[Algorithm] | None = None
+
+    @property
+    def key(self) -> tuple[str, int, str]:
+        return self.native.name, self.native.revision, self.layout.packing if self.layout else ""
+
+    def repacked(self, packing: str) -> "Defined":
+        """With its memory packed as another process had it."""
+        return self if self.cls is None or packing == self.key[2] else _define(self.cls, packing)
 
 
-_BUILT_IN = [Defined(algorithm, None) for algorithm in _native.Algorithm.built_in()]
-_DEFINED: dict[type[Algorithm], tuple[list[object], Defined]] = {}
+_BUILT_IN = [Defined(algorithm) for algorithm in _native.Algorithm.built_in()]
+_DEFINED: dict[tuple[type[Algorithm], str], tuple[list[object], Defined]] = {}
 
 
 def resolve(algorithm: AnyAlgorithm | None) -> Defined:
@@ -73,13 +89,13 @@ def resolve(algorithm: AnyAlgorithm | None) -> Defined:
 def known(first: AnyAlgorithm | None = None) -> list[Defined]:
     """`first`, the built-in ones, and of the classes with one name and revision the newest."""
     candidates = [*([] if first is None else [resolve(first)]), *_BUILT_IN]
-    for cls in sorted(_subclasses(Algorithm), key=lambda it: it._defined_as_number, reverse=True):
+    for cls in sorted(_subclasses(Algorithm), key=_precedence, reverse=True):
         # A class that is wrong or unfinished says so when it is asked for.
         with contextlib.suppress(Exception):
             candidates.append(_define(cls))
     distinct: dict[tuple[str, int], Defined] = {}
     for candidate in candidates:
-        distinct.setdefault((candidate.native.name, candidate.native.revision), candidate)
+        distinct.setdefault(candidate.key[:2], candidate)
     return list(distinct.values())
 
 
@@ -87,9 +103,13 @@ def natives(algorithms: list[Defined]) -> list[_native.Algorithm]:
     return [algorithm.native for algorithm in algorithms]
 
 
-def find(among: list[Defined], native: _native.Algorithm) -> Defined:
-    key = (native.name, native.revision)
-    return next(it for it in among if (it.native.name, it.native.revision) == key)
+def find(among: list[Defined], key: tuple[str, int, str]) -> Defined:
+    return next(it for it in among if it.key[:2] == key[:2]).repacked(key[2])
+
+
+def _precedence(cls: type[Algorithm]) -> tuple[bool, int]:
+    """A class that came with a result does not displace one that was defined here."""
+    return OWN_CLASSES.get(cls._identity) is cls, cls._defined_as_number
 
 
 def _subclasses(cls: type[Algorithm]) -> Iterator[type[Algorithm]]:
@@ -98,12 +118,12 @@ def _subclasses(cls: type[Algorithm]) -> Iterator[type[Algorithm]]:
         yield from _subclasses(child)
 
 
-def _define(cls: type[Algorithm]) -> Defined:
+def _define(cls: type[Algorithm], packing: str = "") -> Defined:
     """A class may be changed after its first use, as in a later cell of a notebook."""
-    now = list(_declarations(cls))
-    if cls not in _DEFINED or list(map(id, _DEFINED[cls][0])) != list(map(id, now)):
-        _DEFINED[cls] = now, _define_afresh(cls)
-    return _DEFINED[cls][1]
+    key, now = (cls, packing), list(_declarations(cls))
+    if key not in _DEFINED or list(map(id, _DEFINED[key][0])) != list(map(id, now)):
+        _DEFINED[key] = now, _define_afresh(cls, packing)
+    return _DEFINED[key][1]
 
 
 def _declarations(cls: type[Algorithm]) -> Iterator[object]:
@@ -115,28 +135,9 @@ def _declarations(cls: type[Algorithm]) -> Iterator[object]:
                     yield from value.values() if isinstance(value, dict) else value
 
 
-def fingerprint(algorithm: AnyAlgorithm | None) -> int:
-    """Of the code of a class's own functions, though not of what they call. It is 0 for a name."""
-    if not isinstance(algorithm, type):
-        return 0
-    functions = (getattr(it, "__func__", it) for it in _declarations(algorithm))
-    codes = (it.__code__ for it in functions if inspect.isfunction(it))
-    return zlib.crc32(repr(sorted(set(map(_code_text, codes)))).encode())
-
-
-def _code_text(code: object) -> str:
-    """The same in every process, and wherever the code stands in its file."""
-    if isinstance(code, frozenset):
-        return repr(sorted(map(repr, code)))
-    if not inspect.iscode(code):
-        return repr(code)
-    return repr((code.co_code, code.co_names, [_code_text(it) for it in code.co_consts]))
-
-
-def _define_afresh(cls: type[Algorithm]) -> Defined:
+def _define_afresh(cls: type[Algorithm], packing: str) -> Defined:
     name = _check(cls)
-    layout = Layout(cls.Memory, cls)
-    watch_for_loops(cls.activate)
+    layout = Layout(cls.Memory, cls, packing)
     shape, particles, arrangement = cls.example
     declarations = {
         "name": name,
@@ -145,10 +146,10 @@ def _define_afresh(cls: type[Algorithm]) -> Defined:
         "activate": cls.activate,
         "first_memory": _own(cls, "first_memory"),
         "feel_fault": _own(cls, "feel_fault"),
-        "is_finished": _own(cls, "is_finished", _as_test),
-        "succeeds": _own(cls, "succeeds", _as_test),
-        "stops_when": _own(cls, "stops_when", _as_test),
-        "accepts": _own(cls, "accepts", _as_condition),
+        "is_finished": _own(cls, "is_finished", as_test),
+        "succeeds": _own(cls, "succeeds", as_test),
+        "stops_when": _own(cls, "stops_when", as_test),
+        "accepts": _own(cls, "accepts", as_condition),
         "example": (shape, count("example", particles), arrangement),
         "endless": optional_count("endless", cls.endless, least=1),
         "coats": bool(cls.coats),
@@ -156,19 +157,33 @@ def _define_afresh(cls: type[Algorithm]) -> Defined:
         "may_disconnect": bool(cls.may_disconnect),
         "assumes_no_faults": bool(cls.assumes_no_faults),
         "measures": [(key, _first_paragraph(it), it) for key, it in cls.measures.items()],
-        "invariants": [_as_invariant(invariant) for invariant in cls.invariants],
-        "sometimes": [(key, _as_test(test)) for key, test in cls.sometimes.items()],
+        "counts": [
+            (key, _first_paragraph(it), as_count(key, it, 2**32 - 1))
+            for key, it in cls.counts.items()
+        ],
+        "milestones": [_milestone(key, it) for key, it in cls.milestones.items()],
+        "arrows": [(*_symbol(it, "thin", "broad"), as_port(it.name, it.port)) for it in cls.arrows],
+        "badges": [
+            (*_symbol(it, "ring", "star", "diamond", "dots"), as_count(it.name, it.shown, 255))
+            for it in cls.badges
+        ],
+        "invariants_over_run": [(as_notes(a), as_invariant(b)) for a, b in cls.invariants_over_run],
+        "invariants_with": [(as_notes(a), as_invariant(b)) for a, b in cls.invariants_with],
+        "invariants": [as_invariant(invariant) for invariant in cls.invariants],
+        "sometimes": [(key, as_test(test)) for key, test in cls.sometimes.items()],
     }
 
     def with_states(states: list[State]) -> Defined:
         definition = {
             "layout": layout,
+            "packing": layout.packing,
+            "repack": lambda other: _define(cls, other).native,
             "is_wide": layout.is_wide,
             "blank_memory": layout.blank,
             "parameters": [_parameter(key, it) for key, it in cls.parameters.items()],
             "class": declarations | {"states": [_state(state) for state in states]},
         }
-        return Defined(_native.Algorithm.define(definition), layout)
+        return Defined(_native.Algorithm.define(definition), layout, cls)
 
     if not cls.states:
         # A member's name may be no name for a state, or a measure may have it.
@@ -189,13 +204,19 @@ def _check(cls: type[Algorithm]) -> str:
             raise ValueError(
                 f"{title}.{method} must be a @staticmethod with one argument, and no self"
             ) from None
-    for field in ["parameters", "measures", "sometimes"]:
+    for field in ["parameters", "measures", "counts", "milestones", "sometimes"]:
         if not isinstance(getattr(cls, field), Mapping):
             raise ValueError(f"{title}.{field} must be a dict, with names for keys")
     if not isinstance(cls.invariants, list | tuple) or not all(map(callable, cls.invariants)):
         raise ValueError(f"{title}.invariants must be a list of functions")
-    if not isinstance(cls.states, list | tuple) or any(type(it) is not State for it in cls.states):
-        raise ValueError(f"{title}.states must be a list of State")
+    for field, kind in [("states", State), ("arrows", Arrow), ("badges", Badge)]:
+        given = getattr(cls, field)
+        if not isinstance(given, list | tuple) or any(type(it) is not kind for it in given):
+            raise ValueError(f"{title}.{field} must be a list of {kind.__name__}")
+    for field in ["invariants_over_run", "invariants_with"]:
+        pairs = getattr(cls, field)
+        if not isinstance(pairs, list | tuple) or not all(map(_is_two_functions, pairs)):
+            raise ValueError(f"{title}.{field} must be a list of pairs (prepare, check)")
     declared = [getattr(it, "__func__", it) for it in [*cls.invariants, *cls.measures.values()]]
     for wrong, right in _MISSPELLINGS.items():
         if hasattr(cls, wrong) and getattr(cls, wrong) not in declared:
@@ -209,6 +230,10 @@ def _check(cls: type[Algorithm]) -> str:
     return name
 
 
+def _is_two_functions(pair: object) -> bool:
+    return isinstance(pair, list | tuple) and len(pair) == 2 and all(map(callable, pair))
+
+
 def _own(cls: type[Algorithm], method: str, wrap: Callable[[Any], Any] = lambda it: it) -> Any:
     function = getattr(cls, method)
     return None if function is getattr(Algorithm, method) else wrap(function)
@@ -218,68 +243,29 @@ def _first_paragraph(documented: Any) -> str:
     return " ".join((documented.__doc__ or "").strip().split("\n\n")[0].split())
 
 
-def _name_of(function: Any) -> str:
-    return str(getattr(function, "__name__", function))
+def _milestone(name: str, date: Any) -> tuple[str, str, bool, Callable[[Any], object]]:
+    if isinstance(date, Series):
+        return name, _first_paragraph(date.rounds), True, as_rounds(name, date.rounds)
+    return name, _first_paragraph(date), False, as_round(name, date)
 
 
-def _answer(function: Callable[[Any], object], argument: Any) -> object:
-    answer = function(argument)
-    if answer is None:
-        raise TypeError(f"{_name_of(function)} returned None, and not True or False")
-    return _single(function, answer)
-
-
-def _single(function: Callable[[Any], object], answer: object) -> object:
-    """Python would take a list or a generator for true, whatever is in it."""
-    is_many = isinstance(answer, Collection | Iterator) and getattr(answer, "ndim", 1) > 0
-    if is_many and not isinstance(answer, str):
-        kind = type(answer).__name__
-        raise TypeError(f"{_name_of(function)} returned a {kind}; use all(...) or any(...)")
-    return answer
-
-
-def _as_test(function: Callable[[Any], object]) -> Callable[[Any], bool]:
-    def test(argument: Any) -> bool:
-        answer = _answer(function, argument)
-        if isinstance(answer, str):
-            raise TypeError(f"{_name_of(function)} returned {answer!r}, and not True or False")
-        return bool(answer)
-
-    return test
-
-
-def _as_condition(accepts: Callable[[Any], object]) -> Callable[[_native.Instance], str | None]:
-    from ._instance import Instance
-
-    def refusal(native: _native.Instance) -> str | None:
-        answer = _answer(accepts, Instance._of(native))
-        if isinstance(answer, str):
-            return answer
-        return None if answer else "the algorithm does not accept this instance"
-
-    return refusal
-
-
-def _as_invariant(invariant: Callable[[Any], object]) -> Callable[[Any], str | None]:
-    name = _name_of(invariant)
-
-    def breach(change: Any) -> str | None:
-        try:
-            answer = _single(invariant, invariant(change))
-        except AssertionError as failure:
-            return f"{name}: {one_line(failure)}"
-        if isinstance(answer, str):
-            return f"{name}: {answer}"
-        return None if answer is None or answer else f"{name} does not hold"
-
-    return breach
+def _colour(given: str) -> int:
+    colour = _COLOURS.get(given, given)
+    if not isinstance(colour, str) or not re.fullmatch(r"#[0-9a-fA-F]{6}", colour):
+        raise ValueError(f"a colour is #rrggbb or one of {', '.join(_COLOURS)}, not {colour!r}")
+    return int(colour[1:], 16)
 
 
 def _state(state: State) -> tuple[str, str, int, Callable[[Any], bool]]:
-    colour = _COLOURS.get(state.colour, state.colour)
-    if not re.fullmatch(r"#[0-9a-fA-F]{6}", colour):
-        raise ValueError(f"a colour is #rrggbb or one of {', '.join(_COLOURS)}, not {colour!r}")
-    return state.name, state.meaning, int(colour[1:], 16), lambda it: bool(state.fits(it))
+    return state.name, state.meaning, _colour(state.colour), lambda it: bool(state.fits(it))
+
+
+def _symbol(symbol: Arrow | Badge, *shapes: str) -> tuple[str, str, str, int]:
+    if symbol.shape not in shapes:
+        raise ValueError(
+            f"the shape of {symbol.name} is {' or '.join(shapes)}, not {symbol.shape!r}"
+        )
+    return symbol.name, symbol.meaning, symbol.shape, _colour(symbol.colour)
 
 
 def _states_of_values(kind: Any) -> list[State]:

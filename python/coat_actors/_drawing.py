@@ -1,7 +1,6 @@
 """Pictures: the simulator's own, and on a matplotlib axis."""
 
 import math
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arguments import FilePath, Integers, count, optional_module
+from ._arguments import FilePath, Integers, count, optional_module, output
 from ._errors import warn
 from ._waiting import wait
 
@@ -35,13 +34,20 @@ class Picturable(ABC):
     """A notebook shows it as a picture."""
 
     def render(
-        self, path: FilePath, *, width: int = 900, title: str | None = None, legend: bool = True
+        self,
+        path: FilePath,
+        *,
+        width: int = 900,
+        title: str | None = None,
+        legend: bool = True,
+        overwrite: bool = False,
     ) -> None:
         """Writes its picture as SVG, PNG or PDF, by the file's name. `width` is in pixels."""
+        target = output(path, format_of(path), overwrite)
         options = picture_options(format_of(path), width, title, legend)
         content, warnings = wait(lambda progress: self._picture(options, progress))
         warn(warnings)
-        _native.write_whole(os.fspath(path), content)
+        _native.write_whole(target, content)
 
     def _repr_png_(self) -> bytes:
         options = picture_options("png", 640, None, True)

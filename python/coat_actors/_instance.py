@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._algorithm import AnyAlgorithm
-from ._arguments import FilePath, Integers, count, node_bytes, optional_count, pairs
+from ._arguments import FilePath, Integers, count, node_bytes, optional_count, output, pairs
 from ._definition import resolve
 from ._drawing import Picturable, draw_on
 from ._errors import warn
@@ -128,9 +128,9 @@ class Instance(Picturable):
         native = resolve(algorithm).native
         wait(lambda _: self._native.validate(native))
 
-    def write(self, path: FilePath) -> None:
+    def write(self, path: FilePath, *, overwrite: bool = False) -> None:
         """Writes a CSV file, which appears whole or not at all."""
-        self._native.write(os.fspath(path))
+        self._native.write(output(path, "instance", overwrite))
 
     def draw(self, ax: "Axes | None" = None) -> "Axes":
         """Draws it on a matplotlib axis, or on the current one, and returns that."""

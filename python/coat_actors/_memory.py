@@ -3,6 +3,7 @@
 import dataclasses
 import enum
 import itertools
+import json
 import types
 import typing
 from collections.abc import Callable, Iterator, Sequence
@@ -97,17 +98,30 @@ class _Fields:
         return self._blank()
 
 
+def _orders_in(packing: str) -> dict[str, list[str]]:
+    try:
+        return {field: list(map(str, it)) for field, it in json.loads(packing or "{}").items()}
+    except (ValueError, TypeError, AttributeError):
+        raise ValueError(f"the trace's packing is damaged: {packing[:80]!r}") from None
+
+
 class Layout:
     """The compiled part calls `pack`, `unpack` and `text`."""
 
-    def __init__(self, kind: Any, owner: type) -> None:
+    def __init__(self, kind: Any, owner: type, packing: str = "") -> None:
         self._scope = dict(vars(owner))
+        self._recorded = _orders_in(packing)
+        self._orders: dict[str, list[str]] = {}
+        self.classes: list[type] = []
+        """The enums and dataclasses in it."""
         self._root = self._part(kind, f"{owner.__name__}.Memory", ())
         if self._root.bits > WIDE_BITS:
             raise ValueError(
                 f"{owner.__name__}.Memory takes {self._root.bits} bits, and the limit is {WIDE_BITS}"
             )
-        self.is_wide = self._root.bits > NARROW_BITS
+        self.bits, self.is_wide = self._root.bits, self._root.bits > NARROW_BITS
+        self.packing = json.dumps(self._orders) if self._orders else ""
+        """The order of each `Literal`. `typing` may take that from an earlier type with those values."""
         self.blank = self._root.blank()
 
     def pack(self, memory: Any) -> bytes:
@@ -130,10 +144,13 @@ class Layout:
 
     def _part(self, kind: Any, path: str, around: tuple[type, ...]) -> _Part:
         origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+        if type(origin or kind).__name__ == "TypeAliasType" and kind not in around:
+            value = origin.__value__[arguments] if origin else kind.__value__
+            return self._part(value, path, (*around, kind))
         if kind is bool:
             return _OneOf([False, True], path, "True or False")
         if origin is Literal:
-            return _OneOf(arguments, path, f"one of {arguments}")
+            return _OneOf(self._ordered(arguments, path), path, f"one of {arguments}")
         if origin is Annotated:
             bounds = [it for it in arguments[1:] if isinstance(it, range)]
             if bounds and arguments[0] is int:
@@ -146,12 +163,20 @@ class Layout:
         if origin is tuple and arguments and ... not in arguments:
             return self._tuple(arguments, path, around)
         if origin is None and isinstance(kind, type):
+            self.classes.append(kind)
             if issubclass(kind, enum.Enum) and not issubclass(kind, enum.Flag):
                 return _OneOf(list(kind), path, f"a member of {kind.__name__}")
             if dataclasses.is_dataclass(kind) and kind not in around:
                 return self._dataclass(kind, path, (*around, kind))
         name = kind.__name__ if origin is None and isinstance(kind, type) else kind
         raise ValueError(f"{path} cannot be of the type {name}. {_ADVICE}")
+
+    def _ordered(self, values: Sequence[Any], path: str) -> list[Any]:
+        """As a trace has them, if it has the same values."""
+        field, by_text = path.partition(".")[2], {repr(it): it for it in values}
+        recorded = self._recorded.get(field, [])
+        self._orders[field] = recorded if sorted(recorded) == sorted(by_text) else list(by_text)
+        return [by_text[it] for it in self._orders[field]]
 
     def _tuple(self, kinds: Sequence[Any], path: str, around: tuple[type, ...]) -> _Part:
         parts = [self._part(kind, f"{path}[{at}]", around) for at, kind in enumerate(kinds)]
@@ -175,8 +200,10 @@ class Layout:
         except NameError as error:
             raise ValueError(f"{path}: {error}; define it at the top of its module") from None
         parts = {it.name: self._part(hints[it.name], f"{path}.{it.name}", around) for it in fields}
-        missing = dataclasses.MISSING
-        required = [it.name for it in fields if it.default is it.default_factory is missing]
+        # A class from another process has its own copy of MISSING.
+        missing = type(dataclasses.MISSING)
+        defaults = {it.name: (type(it.default), type(it.default_factory)) for it in fields}
+        required = [name for name, kinds in defaults.items() if kinds == (missing, missing)]
 
         def split(value: Any) -> Sequence[Any]:
             if type(value) is not kind:

@@ -1,32 +1,68 @@
 """The command line and the editor, for built-in algorithms and for those in Python."""
 
+import contextlib
+import queue
 import signal
 import sys
-from concurrent.futures import FIRST_COMPLETED, Future
-from concurrent.futures import wait as wait_for
-from typing import Any, NoReturn
+import threading
+from types import FrameType
+from typing import NoReturn
 
 from . import _native
 from ._algorithm import AnyAlgorithm
 from ._arguments import count
 from ._definition import known, natives, resolve
+from ._fingerprint import fingerprints
 from ._instance import Instance, native_of
-from ._waiting import at_once, in_background
+from ._waiting import wait
+
+
+class _Terminated(BaseException):
+    """Its argument is the signal."""
 
 
 def main(*algorithms: AnyAlgorithm) -> NoReturn:
-    """Runs the `coat-actors` command on `sys.argv`, and exits.
+    """Runs the `coat-actors` command on `sys.argv`, and raises `SystemExit` with its status.
 
     Given algorithms take the place of the built-in ones. So a script that ends in
     `coat_actors.main(MyRule)` has every command for its rule.
     """
-    chosen = natives([resolve(it) for it in algorithms]) or _native.Algorithm.built_in()
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        # The command has its own way with Ctrl-C.
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    rules = [resolve(it) for it in algorithms]
     program = "coat-actors" if sys.argv[0].endswith("__main__.py") else sys.argv[0]
     sys.stdout.flush()
-    sys.exit(at_once(lambda: _native.command_line(chosen, [program, *sys.argv[1:]])))
+    try:
+        with fingerprints(rules) as marks, contextlib.ExitStack() as handlers:
+            _listen_for_termination(handlers)
+            chosen = [
+                it.native.with_fingerprint(mark) if mark else it.native
+                for it, mark in zip(rules, marks, strict=True)
+            ] or _native.Algorithm.built_in()
+            words = [program, *sys.argv[1:]]
+            sys.exit(wait(lambda _: _native.command_line(chosen, words), show=False))
+    except KeyboardInterrupt:
+        if hasattr(sys, "ps1") or sys.flags.interactive or "IPython" in sys.modules:
+            raise
+        _die_by(signal.SIGINT)
+    except _Terminated as request:
+        _die_by(request.args[0])
+
+
+def _listen_for_termination(handlers: contextlib.ExitStack) -> None:
+    def stop(number: int, _: FrameType | None) -> None:
+        raise _Terminated(number)
+
+    if threading.current_thread() is threading.main_thread():
+        for number in [signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)]:
+            if signal.getsignal(number) == signal.SIG_DFL:
+                handlers.callback(signal.signal, number, signal.signal(number, stop))
+
+
+def _die_by(number: int) -> NoReturn:
+    """A shell would take an exit status to mean that the signal was dealt with, and go on."""
+    sys.stdout.flush()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+    sys.exit(128 + number)
 
 
 class Editor:
@@ -40,22 +76,26 @@ class Editor:
             None if instance is None else native_of(instance),
             port,
         )
-        address: Future[str] = Future()
+        news: queue.SimpleQueue[str | BaseException] = queue.SimpleQueue()
         self._progress = progress = _native.Progress()
-        self._serving = in_background(
-            lambda: _native.serve(*arguments, address.set_result, progress)
-        )
-        either: list[Future[Any]] = [address, self._serving]
-        wait_for(either, return_when=FIRST_COMPLETED)
-        if not address.done():
-            self._serving.result()
-        self.address = address.result()
+
+        def work() -> None:
+            try:
+                wait(lambda it: _native.serve(*arguments, news.put, it), False, progress=progress)
+            except BaseException as error:  # noqa: BLE001 (the caller raises it)
+                news.put(error)
+
+        self._serving = threading.Thread(target=work, name="coat-actors", daemon=True)
+        self._serving.start()
+        if isinstance(first := news.get(), BaseException):
+            raise first
+        self.address = first
         """With its token. Only this machine can connect."""
 
     def close(self) -> None:
         """Stops the server. So does leaving a `with` block."""
         self._progress.cancel()
-        self._serving.result()
+        self._serving.join()
 
     def __enter__(self) -> "Editor":
         return self

@@ -1,6 +1,7 @@
 """What a run or a replay leaves."""
 
 import json
+from collections import Counter
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from ._definition import Defined, find
 from ._drawing import Picturable, draw_on
 from ._instance import Instance, counted
 from ._memory import WIDE_BITS
+from ._parcel import Parcel
 from ._waiting import at_once
 
 if TYPE_CHECKING:
@@ -139,6 +141,16 @@ class Result(Fields, Picturable):
         is_plain = all(type(memory) is bool for memory in memories)
         return np.fromiter(memories, dtype=bool if is_plain else np.object_, count=len(memories))
 
+    @cached_property
+    def announcements(self) -> list[_native.Announcement]:
+        """All that the rule announced, in order."""
+        return self._system.announcements()
+
+    @property
+    def announcement_counts(self) -> Counter[int]:
+        """How often it announced each kind."""
+        return Counter(it.kind for it in self.announcements)
+
     @property
     def instance(self) -> Instance:
         """The object with a particle on each head, to start another run from."""
@@ -169,8 +181,6 @@ class Result(Fields, Picturable):
     def _picture(
         self, options: dict[str, Any], progress: _native.Progress
     ) -> tuple[bytes, list[str]]:
-        if "_system" not in vars(self):
-            return self.instance._picture(options, progress)
         title = self._summary() if options["title"] is None else options["title"]
         return _native.draw_system(self._system, options | {"title": title}, progress)
 
@@ -180,13 +190,18 @@ class Result(Fields, Picturable):
         test = f", test not passed: {self.test_not_passed}" if self.test_not_passed else ""
         return f"{self.algorithm}: {self.outcome}, {counts}{stranded}{test}"
 
-    def __getstate__(self) -> dict[str, Any]:
-        """A copy in another process has the arrays, but no compiled part."""
-        for name in ["object", "numbers", "heads", "tails", "states", "memories"]:
-            getattr(self, name)
-        return {
-            name: it for name, it in vars(self).items() if name not in {"_system", "_algorithm"}
-        }
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = json.dumps(self._fields), self._system.to_text(), self._metrics
+        return _result_of, (*parts, Parcel(self._algorithm), self.trace)
 
     def __repr__(self) -> str:
         return f"<Result of {self._summary()}, seed {self.seed}, digest {self.digest}>"
+
+
+def _result_of(
+    text: str, system: str, metrics: Any, parcel: Parcel, trace: "Trace | None"
+) -> Result:
+    rule = parcel.open()
+    return Result(
+        (text, _native.SavedSystem.from_text(rule.native, system), metrics), [rule], trace
+    )

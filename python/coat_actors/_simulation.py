@@ -4,14 +4,16 @@ import json
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, TypedDict, TypeVar
 
 from numpy.typing import ArrayLike
 
 from . import _arguments, _native
 from ._algorithm import AnyAlgorithm
 from ._arguments import FilePath, Moment, ParameterValue, count, moment, optional_count
-from ._definition import Defined, natives, resolve
+from ._checks import as_test
+from ._definition import Defined, find, natives, resolve
 from ._instance import Instance, native_of
 from ._result import Fields, Result
 from ._trace import Trace
@@ -26,7 +28,7 @@ Place: TypeAlias = str | ArrayLike | Iterable[tuple[int, int]]
 
 
 class RunOptions(TypedDict, total=False):
-    scheduler: str | None
+    scheduler: "str | Callable[[Simulation], int] | None"
     threads: int | None
     seed: int | None
     parameters: Mapping[str, ParameterValue] | None
@@ -35,6 +37,7 @@ class RunOptions(TypedDict, total=False):
     stop_when: str | None
     events: str | Iterable[str] | None
     trace: FilePath | None
+    overwrite: bool
     verify: bool
     metrics: bool
     force: bool
@@ -52,13 +55,15 @@ def run(
     `healing-coating` (both ours), or a subclass of `Algorithm`. The options are:
 
     scheduler: `threads` (the default), `permutation`, `uniform`, `round-robin`, `adversarial`
-        or `wake-order`. Under all but the first, the seed fixes the run.
+        or `wake-order`. Under all but the first, the seed fixes the run. A function is given
+        the `Simulation`, and returns the next particle's number.
     threads: By default one for each core, but one for a rule in Python.
     seed: By default one is drawn, which the result has.
     parameters: The algorithm's, by name.
     max_rounds, max_activations, stop_when: What stops it early, such as `"retired>=100"`.
     events: Faults, such as `["round:40 crash random:3", "rest remove 4,0..9,0"]`.
     trace: A file to record it in. After Ctrl-C that is whole, and ends as `interrupted`.
+    overwrite: Lets the trace replace a file that is not a trace.
     verify: Checks the invariants after every activation.
     metrics: Keeps the measures of every round, for `Result.metrics`.
     force: Runs an instance that the algorithm does not accept.
@@ -72,8 +77,7 @@ def run(
     ('coated', 59)
     """
     with Simulation(instance, algorithm, **options) as simulation:
-        simulation._run_to("end")
-        return simulation.close()
+        return simulation._advance("end", closes=True)
 
 
 def read_events(path: FilePath) -> list[str]:
@@ -144,7 +148,7 @@ class Simulation:
             # More would only queue for the GIL.
             how["threads"] = 1
         self._seed: int | None = how["seed"]
-        self._start(lambda progress: _native.Simulation(defined.native, native, how, progress))
+        self._native = self._wait(lambda it: _native.Simulation(defined.native, native, how, it))
 
     @classmethod
     def resume(
@@ -161,7 +165,7 @@ class Simulation:
         how = self._prepare(recorded._among(), recorded._algorithm, options)
         arguments = natives(self._among), os.fspath(source), moment(until), how
         self._seed = None
-        self._start(lambda progress: _native.Simulation.resume(*arguments, progress))
+        self._native = self._wait(lambda it: _native.Simulation.resume(*arguments, it))
         return self
 
     @property
@@ -179,16 +183,33 @@ class Simulation:
         if rounds is not None and activations is not None:
             raise ValueError("give `rounds` or `activations`, and not both")
         if rounds is not None:
-            self._run_to(f"round:{self.round - 1 + count('rounds', rounds, most=2**63)}")
-        elif activations is not None:
-            self._run_to(str(self.activations + count("activations", activations, most=2**63)))
-        else:
-            self._run_to("end")
-        return self.result()
+            return self._advance(f"round:{self.round - 1 + count('rounds', rounds, most=2**63)}")
+        if activations is not None:
+            return self._advance(
+                str(self.activations + count("activations", activations, most=2**63))
+            )
+        return self._advance("end")
+
+    def run_until(self, test: Callable[[_native.System[Any]], object]) -> Result:
+        """Runs until the test of the system is true, now or at the end of a round, or to the end."""
+        return self._advance("end", test=(self._rule.native, as_test(test)))
+
+    def particle(self, number: int) -> _native.Particle[Any]:
+        """As it is now. A built-in algorithm's memory is a text."""
+        found = self._native.particle(self._rule.native, count("number", number))
+        if found is None:
+            raise ValueError(f"there is no particle {number}")
+        return found
+
+    @property
+    def awake(self) -> list[int]:
+        """The numbers of the particles whose next activation may change something."""
+        numbers: list[int] = _arguments.integers(self._native.awake()).tolist()
+        return numbers
 
     def result(self) -> Result:
         """Judges the run as it stands: `limit` if it is only paused. Its trace is then whole."""
-        return self._result_of(self._wait(lambda _: self._native.judge()))
+        return self._advance(None)
 
     def step(self, particle: int) -> Step:
         """Activates one particle, out of the scheduler's turn.
@@ -221,7 +242,7 @@ class Simulation:
 
     def close(self) -> Result:
         """Ends the run where it stands, and closes its trace. So does leaving a `with` block."""
-        return self._result_of(self._wait(lambda _: self._native.close()))
+        return self._advance(None, closes=True)
 
     def _prepare(
         self, among: list[Defined], algorithm: AnyAlgorithm | None, options: RunOptions
@@ -235,11 +256,12 @@ class Simulation:
         self._among, self._shows_progress = among, options.get("progress")
         self._progress = _native.Progress()
         self._trace = None if trace is None else Trace(trace, algorithm)
-        leases = options.get("leases")
+        leases, scheduler = options.get("leases"), options.get("scheduler")
+        self._choose = scheduler if callable(scheduler) else None
         switches = ["verify", "metrics", "force", "jitter"]
         return {name: bool(options.get(name)) for name in switches} | {
             "seed": _arguments.seed_or_drawn(options.get("seed")),
-            "scheduler": options.get("scheduler"),
+            "scheduler": "permutation" if self._choose else scheduler,
             "threads": optional_count("threads", options.get("threads")),
             "leases": ("on" if leases else "off") if isinstance(leases, bool) else leases,
             "parameters": _arguments.assignments(options.get("parameters")),
@@ -247,34 +269,34 @@ class Simulation:
                 options.get("max_rounds"), options.get("max_activations"), options.get("stop_when")
             ),
             "events": _arguments.events(options.get("events")),
-            "trace": None if trace is None else os.fspath(trace),
+            "trace": None
+            if trace is None
+            else _arguments.output(trace, "trace", bool(options.get("overwrite"))),
         }
 
-    def _start(self, make: Callable[[_native.Progress], _native.Simulation]) -> None:
-        def keep(progress: _native.Progress) -> None:
-            self._native = make(progress)
-
-        self._wait(keep)
+    @cached_property
+    def _rule(self) -> Defined:
+        return find(self._among, self._native.algorithm())
 
     def _wait(self, call: Callable[[_native.Progress], T]) -> T:
         show, progress = self._shows_progress, self._progress
-        try:
-            return wait(call, show, progress=progress, seed=self._seed, writes=True)
-        except KeyboardInterrupt:
-            if hasattr(self, "_native"):
-                self._native.make_trace_whole()
-            progress.clear_cancellation()
-            raise
+        return wait(call, show, progress=progress, seed=self._seed, writes=True)
 
-    def _run_to(self, end: str) -> None:
-        self._wait(lambda _: self._native.run_to(end))
+    def _advance(self, end: str | None, *, test: Any = None, closes: bool = False) -> Result:
+        scheduler = self._choose
+        choose = scheduler and (lambda: count("the scheduler's particle", scheduler(self)))
+        judged = self._wait(lambda _: self._native.advance(end, choose, test, closes))
+        return Result(judged, self._among, self._trace)
 
     def _fault(self, kind: str, place: Place) -> Fault:
         where = place if isinstance(place, str) else _arguments.node_bytes("place", place)
         return Fault(*self._wait(lambda _: self._native.fault(kind, where)))
 
-    def _result_of(self, judged: "_native._Judged") -> Result:
-        return Result(judged, self._among, self._trace)
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a Simulation cannot be copied or pickled. Record it with `trace`, call `result()`, "
+            "and go on from there as often as you like with `Simulation.resume`"
+        )
 
     def _repr_png_(self) -> bytes:
         return self.result()._repr_png_()

@@ -6,7 +6,16 @@ from typing import Any, Literal
 
 from . import _native
 from ._algorithm import AnyAlgorithm
-from ._arguments import FilePath, Moment, ParameterValue, assignments, count, moment, optional_count
+from ._arguments import (
+    FilePath,
+    Moment,
+    ParameterValue,
+    assignments,
+    count,
+    moment,
+    optional_count,
+    output,
+)
 from ._definition import natives, resolve
 from ._errors import warn
 from ._instance import Instance, counted, native_of
@@ -59,6 +68,7 @@ def explore(
     threads: int | None = None,
     force: bool = False,
     trace: FilePath | None = None,
+    overwrite: bool = False,
     progress: bool | None = None,
 ) -> Exploration:
     """Checks every order of activations and every coin on a small instance, as the command does.
@@ -92,7 +102,7 @@ def explore(
         "max_memory": optional_count("max_memory", max_memory, least=1),
         "threads": optional_count("threads", threads),
         "force": bool(force),
-        "trace": None if trace is None else os.fspath(trace),
+        "trace": None if trace is None else output(trace, "trace", overwrite),
     }
     arguments = defined.native, native_of(instance), how
     found = wait(lambda it: _native.explore(*arguments, it), progress)

@@ -4,15 +4,16 @@ import html
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import _arguments, _native
 from ._algorithm import AnyAlgorithm
 from ._arguments import FilePath, Moment, count, integers, moment, optional_module
-from ._definition import Defined, known, natives
+from ._definition import Defined, known, natives, resolve
 from ._drawing import format_of, picture_options
 from ._errors import warn
 from ._instance import Instance
+from ._parcel import Parcel
 from ._result import Result
 from ._waiting import wait
 
@@ -68,24 +69,34 @@ class Trace:
         width: int = 900,
         title: str | None = None,
         legend: bool = True,
+        overwrite: bool = False,
     ) -> None:
         """Writes a picture of some moments as SVG, PNG or PDF, or the run as a GIF."""
+        target = self._output(path, format_of(path), overwrite)
         options = picture_options(format_of(path), width, title, legend)
         options["until"] = None if until is None else moment(until)
         options["moments"] = [moment(it) for it in _arguments.listed(moments)]
         among = natives(self._among())
         content, warnings = wait(lambda it: _native.draw_trace(among, str(self.path), options, it))
         warn(warnings)
-        self._write(path, content)
+        _native.write_whole(target, content)
 
-    def view(self, path: FilePath, *, until: Moment | None = None, max_size: float = 20) -> None:
+    def view(
+        self,
+        path: FilePath,
+        *,
+        until: Moment | None = None,
+        max_size: float = 20,
+        overwrite: bool = False,
+    ) -> None:
         """Writes the viewer as one HTML file, thinned to at most `max_size` megabytes."""
-        self._write(path, self._page(until, max_size).encode())
+        target = self._output(path, "page", overwrite)
+        _native.write_whole(target, self._page(until, max_size).encode())
 
-    def _write(self, path: FilePath, content: bytes) -> None:
+    def _output(self, path: FilePath, kind: str, overwrite: bool) -> str:
         if Path(path).exists() and self.path.samefile(path):
             raise ValueError(f"writing {os.fspath(path)} would replace the trace")
-        _native.write_whole(os.fspath(path), content)
+        return _arguments.output(path, kind, overwrite)
 
     def _page(self, until: Moment | None, max_size: float) -> str:
         arguments = natives(self._among()), str(self.path), None if until is None else moment(until)
@@ -102,11 +113,20 @@ class Trace:
         style = "width: 100%; height: 640px; border: 1px solid #8884"
         return f'<iframe title="The viewer" style="{style}" srcdoc="{page}"></iframe>'
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        rule = None if self._algorithm is None else Parcel(resolve(self._algorithm))
+        return _trace_of, (self.path, rule)
+
     def __fspath__(self) -> str:
         return str(self.path)
 
     def __repr__(self) -> str:
         return f"Trace({str(self.path)!r})"
+
+
+def _trace_of(path: Path, parcel: Parcel | None) -> Trace:
+    rule = parcel.open() if parcel else None
+    return Trace(path, rule.cls or rule.native.name if rule else None)
 
 
 def replay(

@@ -1,32 +1,62 @@
 //! Algorithms, built in or written in Python.
 
-use coat_actors::{AnyAlgorithm, Error, Registry};
+use coat_actors::for_python::{packing_of, with_fingerprint};
+use coat_actors::{AnyAlgorithm, Error, PackedMemory, Registry};
 use pyo3::prelude::*;
 
 use crate::failure::released;
-use crate::rule::Definition;
+use crate::rule::{Definition, Particle, Vocabulary, ask};
 
 #[pyclass(frozen, from_py_object, module = "coat_actors._native")]
 #[derive(Clone)]
-pub(crate) struct Algorithm(pub AnyAlgorithm);
+pub(crate) struct Algorithm(pub AnyAlgorithm, &'static Vocabulary);
+
+/// The name, the revision and the packing, by which the package knows an algorithm again.
+pub(crate) type Key = (&'static str, u32, &'static str);
+
+pub(crate) fn key_of(algorithm: &AnyAlgorithm) -> Key {
+    (
+        algorithm.name(),
+        algorithm.revision(),
+        packing_of(algorithm),
+    )
+}
+
+impl Algorithm {
+    pub(crate) fn particle(&self, particle: &coat_actors::Particle<PackedMemory>) -> Particle {
+        Particle::of(particle, self.1)
+    }
+
+    pub(crate) fn ask(&self, test: &Py<PyAny>, system: &coat_actors::System<PackedMemory>) -> bool {
+        ask(test, system, self.1)
+    }
+}
 
 #[pymethods]
 impl Algorithm {
     #[staticmethod]
-    fn built_in() -> Vec<Self> {
-        let registry = Registry::built_in();
-        registry.algorithms().iter().cloned().map(Self).collect()
+    fn built_in(py: Python<'_>) -> PyResult<Vec<Self>> {
+        let with_texts = |it: &AnyAlgorithm| Ok(Self(it.clone(), Vocabulary::of_built_in(py, it)?));
+        Registry::built_in()
+            .algorithms()
+            .iter()
+            .map(with_texts)
+            .collect()
     }
 
     #[staticmethod]
-    fn named(py: Python<'_>, among: Vec<Self>, name: &str) -> PyResult<Self> {
-        released(py, || registry(among)?.named(name).cloned().map(Self))
+    fn named(py: Python<'_>, among: Vec<Self>, name: &str) -> PyResult<Key> {
+        released(py, || registry(among)?.named(name).map(key_of))
     }
 
     #[staticmethod]
     fn define(py: Python<'_>, definition: Definition) -> PyResult<Self> {
-        let make = definition.prepare(py)?;
-        released(py, || make().map(Self))
+        let (vocabulary, make) = definition.prepare(py)?;
+        released(py, || Ok(Self(make()?, vocabulary)))
+    }
+
+    fn with_fingerprint(&self, fingerprint: &str) -> Self {
+        Self(with_fingerprint(self.0.clone(), fingerprint), self.1)
     }
 
     #[getter]

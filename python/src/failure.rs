@@ -8,10 +8,12 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
 
-use coat_actors::{Error, ErrorKind};
+use coat_actors::{Error, ErrorKind, Progress};
 use parking_lot::Mutex;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+
+use crate::call;
 
 pyo3::create_exception!(
     coat_actors,
@@ -31,7 +33,16 @@ pub(crate) fn released<T: Send>(
     py: Python<'_>,
     call: impl FnOnce() -> Result<T, Error> + Send,
 ) -> PyResult<T> {
-    match py.detach(|| panic::catch_unwind(AssertUnwindSafe(call))) {
+    released_for(py, None, call)
+}
+
+/// Ctrl-C in a user's code on this thread cancels `progress`.
+pub(crate) fn released_for<T: Send>(
+    py: Python<'_>,
+    progress: Option<&Progress>,
+    call: impl FnOnce() -> Result<T, Error> + Send,
+) -> PyResult<T> {
+    match call::detached(py, progress, || panic::catch_unwind(AssertUnwindSafe(call))) {
         Ok(Ok(value)) => Ok(value),
         Ok(Err(error)) => Err(exception_of(py, &error)),
         Err(payload) => Err(execution_error(py, message_of(&*payload))),
@@ -65,8 +76,7 @@ pub(crate) fn raised_in(py: Python<'_>, message: &str) -> Option<PyErr> {
 /// Calls a user's code from the library, and unwinds if that raises.
 #[inline]
 pub(crate) fn in_python<T>(call: impl for<'py> FnOnce(Python<'py>) -> PyResult<T>) -> T {
-    Python::attach(|py| call(py).map_err(|exception| keep(py, exception)))
-        .unwrap_or_else(|message| panic::resume_unwind(Box::new(message)))
+    call::attached(call, keep).unwrap_or_else(|message| panic::resume_unwind(Box::new(message)))
 }
 
 #[cold]

@@ -4,12 +4,14 @@
 //! `python/coat_actors` checks arguments, and makes objects of the results.
 
 mod algorithm;
+mod call;
 mod convert;
 mod failure;
 mod instance;
 mod pictures;
 mod progress;
 mod rule;
+mod saved;
 mod simulation;
 mod sweep;
 mod tools;
@@ -21,12 +23,14 @@ mod _native {
     #[pymodule_export]
     use crate::{
         algorithm::Algorithm,
+        call::{end_calls, wait},
         failure::ExecutionError,
         instance::Instance,
-        pictures::{draw_instance, draw_system, draw_trace, view, write_whole},
+        pictures::{check_output, draw_instance, draw_system, draw_trace, view, write_whole},
         progress::Progress,
-        rule::{Activation, Change, Neighbour, Particle, Start, System},
-        simulation::{SavedSystem, Simulation},
+        rule::{Activation, Announcement, Change, History, Neighbour, Particle, Start, System},
+        saved::SavedSystem,
+        simulation::Simulation,
         sweep::{SweepFile, read_sweep, run_trial, sweep},
         tools::{analyse, bound, command_line, explore, positions, replay, serve},
     };

@@ -11,7 +11,7 @@ use crate::convert::{Bytes, SetSome, all_parsed, parsed, texts};
 use crate::failure::released;
 use crate::instance::Instance;
 use crate::progress::Progress;
-use crate::simulation::SavedSystem;
+use crate::saved::SavedSystem;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -59,6 +59,18 @@ impl coat_actors::Algorithm for Unchosen {
     fn describe() -> Description<u8> {
         Self::description("").may_disconnect()
     }
+}
+
+#[pyfunction]
+pub(crate) fn check_output(
+    py: Python<'_>,
+    path: PathBuf,
+    kind: &str,
+    overwrite: bool,
+) -> PyResult<()> {
+    released(py, || {
+        coat_actors::for_python::check_output(&path, kind, overwrite)
+    })
 }
 
 #[pyfunction]

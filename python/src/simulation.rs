@@ -2,16 +2,18 @@
 
 use std::path::PathBuf;
 
-use coat_actors::{Error, FaultEvent, FaultPlace, Moment, Options, Verdict, WideMemory};
-use parking_lot::Mutex;
+use coat_actors::{Ending, Error, FaultEvent, FaultPlace, Moment, Options};
+use parking_lot::{Mutex, MutexGuard};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::algorithm::{Algorithm, registry};
-use crate::convert::{Bytes, SetSome, all_parsed, coordinates, integers, json, nodes, parsed};
-use crate::failure::released;
+use crate::algorithm::{Algorithm, Key, key_of, registry};
+use crate::convert::{Bytes, SetSome, all_parsed, integers, json, nodes, parsed};
+use crate::failure::{in_python, released, released_for};
 use crate::instance::Instance;
 use crate::progress::Progress;
+use crate::rule::Particle;
+use crate::saved::{Judged, judged};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -69,44 +71,103 @@ enum Place {
 
 type Held = coat_actors::Simulation<'static>;
 
-/// A verdict's JSON, the system that it is about, and the moves and measures of each round.
-pub(crate) type Judged = (
-    String,
-    SavedSystem,
-    Option<(Bytes, Vec<(&'static str, Vec<f64>)>)>,
-);
-
-pub(crate) fn judged(verdict: &Verdict, system: coat_actors::SavedSystem) -> Judged {
-    let metrics = verdict.metrics.as_ref().map(|metrics| {
-        let moves = metrics.moves().iter().map(|&moves| moves as i64);
-        (integers(moves), metrics.columns().collect())
-    });
-    (json(verdict), SavedSystem(system), metrics)
+#[pyclass(frozen, module = "coat_actors._native")]
+pub(crate) struct Simulation {
+    /// It is empty once it has been closed.
+    open: Mutex<Option<Open>>,
+    progress: coat_actors::Progress,
 }
 
-/// It is empty once it has been closed.
-#[pyclass(frozen, module = "coat_actors._native")]
-pub(crate) struct Simulation(Mutex<Option<Held>>);
+/// Whenever it is dropped, as after Ctrl-C, it leaves a whole trace.
+struct Open {
+    /// Only dropping and closing take it.
+    simulation: Option<Held>,
+    is_judged: bool,
+    process: u32,
+}
+
+impl Drop for Open {
+    fn drop(&mut self) {
+        // A forked process shares the file, and must not write to it.
+        let is_unfinished = !self.is_judged && self.process == std::process::id();
+        // A run that has failed has ended its trace already.
+        let _ = self
+            .simulation
+            .take_if(|_| is_unfinished)
+            .map(Held::abandon);
+    }
+}
 
 impl Simulation {
-    fn holding(simulation: Held) -> Self {
-        Self(Mutex::new(Some(simulation)))
+    fn holding(simulation: Held, progress: &Progress) -> Self {
+        let (simulation, process) = (Some(simulation), std::process::id());
+        Self {
+            open: Mutex::new(Some(Open {
+                simulation,
+                is_judged: false,
+                process,
+            })),
+            progress: progress.0.clone(),
+        }
     }
 
     /// Waiting for the lock could deadlock, if the call comes from the run's own rule.
-    fn lock(&self) -> PyResult<parking_lot::MutexGuard<'_, Option<Held>>> {
+    fn lock(&self) -> PyResult<MutexGuard<'_, Option<Open>>> {
         let busy = || PyRuntimeError::new_err("the simulation is running on another thread");
-        self.0.try_lock().ok_or_else(busy)
+        self.open.try_lock().ok_or_else(busy)
     }
 
-    fn with<T: Send>(
+    fn look<T: Send>(
         &self,
         py: Python<'_>,
         call: impl FnOnce(&mut Held) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
-        let mut held = self.lock()?;
-        let simulation = held.as_mut().ok_or_else(closed)?;
-        released(py, || call(simulation))
+        let mut open = self.lock()?;
+        let simulation = open
+            .as_mut()
+            .and_then(|it| it.simulation.as_mut())
+            .ok_or_else(closed)?;
+        released_for(py, Some(&self.progress), || call(simulation))
+    }
+
+    fn change<T: Send>(
+        &self,
+        py: Python<'_>,
+        call: impl FnOnce(&mut Held) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        self.lock()?
+            .iter_mut()
+            .for_each(|open| open.is_judged = false);
+        self.look(py, call)
+    }
+
+    /// Lets `choose` pick each particle. It may look at the simulation, so that is not locked meanwhile.
+    fn steer(&self, py: Python<'_>, end: Moment, choose: &Py<PyAny>) -> PyResult<()> {
+        let mut idle_turns = 0;
+        loop {
+            let pending = self.change(py, |simulation| {
+                let has_arrived = match end {
+                    Moment::Round(round) => simulation.round() > round,
+                    Moment::Activation(count) => simulation.activations() >= count,
+                    _ => false,
+                };
+                let ending: Option<Ending> = simulation.run_to(Moment::Activation(0))?;
+                Ok((ending.is_none() && !has_arrived)
+                    .then(|| simulation.system().instance().particles().len()))
+            })?;
+            let Some(particles) = pending.filter(|_| !self.progress.is_cancelled()) else {
+                return Ok(());
+            };
+            let particle = released(py, || Ok(in_python(|py| choose.call0(py)?.extract(py))))?;
+            let was_awake = self.look(py, |simulation| Ok(simulation.is_awake(particle)))?;
+            self.change(py, |simulation| simulation.step(particle))?;
+            idle_turns = if was_awake { 0 } else { idle_turns + 1 };
+            if idle_turns > 10_000 + 100 * particles {
+                return Err(PyValueError::new_err(format!(
+                    "the scheduler has chosen {idle_turns} sleeping particles in a row; `simulation.awake` lists the others"
+                )));
+            }
+        }
     }
 }
 
@@ -126,7 +187,7 @@ impl Simulation {
     ) -> PyResult<Self> {
         released(py, || {
             Held::of(&algorithm.0, (*instance.0).clone(), &how.options(progress)?)
-                .map(Self::holding)
+                .map(|it| Self::holding(it, progress))
         })
     }
 
@@ -146,7 +207,7 @@ impl Simulation {
                 until.parse()?,
                 &how.options(progress)?,
             )
-            .map(Self::holding)
+            .map(|it| Self::holding(it, progress))
         })
     }
 
@@ -156,9 +217,87 @@ impl Simulation {
         Ok(events.iter().map(FaultEvent::to_string).collect())
     }
 
-    fn run_to(&self, py: Python<'_>, moment: &str) -> PyResult<()> {
-        self.with(py, |simulation| {
-            simulation.run_to(moment.parse()?).map(drop)
+    /// Runs to the moment, or until the test passes, and judges the run. That leaves the trace
+    /// whole, and is one call so that Ctrl-C cannot come between the two.
+    #[pyo3(signature = (moment, choose, test, closes))]
+    fn advance(
+        &self,
+        py: Python<'_>,
+        moment: Option<&str>,
+        choose: Option<Py<PyAny>>,
+        test: Option<(Algorithm, Py<PyAny>)>,
+        closes: bool,
+    ) -> PyResult<Judged> {
+        let end = released(py, || moment.map(str::parse::<Moment>).transpose())?;
+        let passes = |system: &coat_actors::System<_>| {
+            let Some((algorithm, test)) = &test else {
+                return false;
+            };
+            algorithm.ask(test, system)
+        };
+        match (end, choose) {
+            (None, _) => {}
+            (Some(end), None) if test.is_none() => {
+                self.change(py, |it| it.run_to(end).map(drop))?
+            }
+            (Some(_), None) => self.change(py, |it| it.run_until(passes).map(drop))?,
+            (Some(end), Some(choose)) if test.is_none() => self.steer(py, end, &choose)?,
+            (Some(_), Some(choose)) => {
+                let next_round = |it: &mut Held| {
+                    let goes_on =
+                        it.run_to(Moment::Activation(0))?.is_none() && !passes(&it.system());
+                    Ok(goes_on.then(|| Moment::Round(it.round())))
+                };
+                while let Some(end) = self
+                    .change(py, next_round)?
+                    .filter(|_| !self.progress.is_cancelled())
+                {
+                    self.steer(py, end, &choose)?;
+                }
+            }
+        }
+        if closes {
+            let simulation = self.lock()?.take().and_then(|mut it| it.simulation.take());
+            let mut simulation = simulation.ok_or_else(closed)?;
+            return released(py, || {
+                // Events that are due belong to this moment.
+                simulation.run_to(Moment::Activation(0))?;
+                let system = simulation.save();
+                Ok(judged(&simulation.stop()?, system))
+            });
+        }
+        let judged = self.look(py, |it| Ok(judged(&it.verdict()?, it.save())))?;
+        self.lock()?
+            .iter_mut()
+            .for_each(|open| open.is_judged = true);
+        Ok(judged)
+    }
+
+    fn algorithm(&self, py: Python<'_>) -> PyResult<Key> {
+        self.look(py, |simulation| Ok(key_of(simulation.algorithm())))
+    }
+
+    fn particle(
+        &self,
+        py: Python<'_>,
+        algorithm: &Algorithm,
+        number: usize,
+    ) -> PyResult<Option<Particle>> {
+        self.look(py, |simulation| {
+            Ok(simulation
+                .particle(number)
+                .map(|it| algorithm.particle(&it)))
+        })
+    }
+
+    fn awake(&self, py: Python<'_>) -> PyResult<Bytes> {
+        self.look(py, |simulation| {
+            let numbers = simulation.system().numbered().map(|(number, _)| number);
+            Ok(integers(
+                numbers
+                    .filter(|&it| simulation.is_awake(it))
+                    .map(|it| it as i64),
+            ))
         })
     }
 
@@ -167,12 +306,13 @@ impl Simulation {
         py: Python<'_>,
         particle: usize,
     ) -> PyResult<(u64, bool, String, Option<usize>)> {
-        let step = self.with(py, |simulation| simulation.step(particle))?;
+        self.progress.clear_cancellation();
+        let step = self.change(py, |simulation| simulation.step(particle))?;
         Ok((step.round, step.changed, json(&step.movement), step.partner))
     }
 
     fn fault(&self, py: Python<'_>, kind: &str, place: Place) -> PyResult<(String, String)> {
-        self.with(py, |simulation| {
+        self.change(py, |simulation| {
             let place: FaultPlace = match place {
                 Place::Text(text) => text.parse()?,
                 Place::Nodes(bytes) => nodes(&bytes).into(),
@@ -184,20 +324,9 @@ impl Simulation {
 
     /// The round of the next activation, and the activations so far.
     fn moment(&self, py: Python<'_>) -> PyResult<(u64, u64)> {
-        self.with(py, |simulation| {
+        self.look(py, |simulation| {
             Ok((simulation.round(), simulation.activations()))
         })
-    }
-
-    fn judge(&self, py: Python<'_>) -> PyResult<Judged> {
-        self.with(py, |simulation| {
-            Ok(judged(&simulation.verdict()?, simulation.save()))
-        })
-    }
-
-    /// Judging leaves a footer. A run that has failed has nothing to add.
-    fn make_trace_whole(&self, py: Python<'_>) {
-        let _ = self.with(py, |simulation| simulation.verdict());
     }
 
     fn is_closed(&self) -> PyResult<bool> {
@@ -206,78 +335,6 @@ impl Simulation {
 
     /// Closes it without a verdict, unless it is still running.
     fn abandon(&self) {
-        drop(self.0.try_lock().and_then(|mut held| held.take()));
+        drop(self.open.try_lock().and_then(|mut open| open.take()));
     }
-
-    fn close(&self, py: Python<'_>) -> PyResult<Judged> {
-        let mut simulation = self.lock()?.take().ok_or_else(closed)?;
-        released(py, || {
-            // Events that are due belong to this moment.
-            simulation.run_to(Moment::Activation(0))?;
-            let system = simulation.save();
-            Ok(judged(&simulation.stop()?, system))
-        })
-    }
-}
-
-#[pyclass(frozen, module = "coat_actors._native")]
-pub(crate) struct SavedSystem(pub coat_actors::SavedSystem);
-
-#[pymethods]
-impl SavedSystem {
-    fn algorithm(&self) -> Algorithm {
-        Algorithm(self.0.algorithm().clone())
-    }
-
-    fn object(&self) -> Bytes {
-        coordinates(self.0.system().instance().object().iter().copied())
-    }
-
-    fn numbers(&self) -> Bytes {
-        integers(self.0.system().numbered().map(|(id, _)| id as i64))
-    }
-
-    fn heads(&self) -> Bytes {
-        coordinates(self.0.system().particles().map(|it| it.head))
-    }
-
-    fn tails(&self) -> Bytes {
-        coordinates(self.0.system().particles().map(|it| it.tail))
-    }
-
-    /// Each particle's place among the algorithm's states.
-    fn states(&self, py: Python<'_>) -> PyResult<Bytes> {
-        released(py, || {
-            let names = self
-                .0
-                .system()
-                .numbered()
-                .filter_map(|(id, _)| self.0.state_name(id));
-            Ok(integers(
-                names.map(|name| state_number(self.0.algorithm(), name)),
-            ))
-        })
-    }
-
-    /// 48 bytes for each particle, the lowest first.
-    fn memory_bits(&self) -> Bytes {
-        let words = self
-            .0
-            .system()
-            .particles()
-            .flat_map(|it| it.memory.to_words());
-        words.flat_map(u128::to_le_bytes).collect()
-    }
-
-    fn memory_texts(&self) -> Vec<String> {
-        let ids = self.0.system().numbered().map(|(id, _)| id);
-        ids.filter_map(|id| self.0.memory_text(id)).collect()
-    }
-}
-
-fn state_number(algorithm: &coat_actors::AnyAlgorithm, name: &str) -> i64 {
-    algorithm
-        .states()
-        .take_while(|&(other, _)| other != name)
-        .count() as i64
 }

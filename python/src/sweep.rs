@@ -22,11 +22,13 @@ pub(crate) struct Sweeping {
     algorithms: Vec<Algorithm>,
     shapes: Vec<String>,
     drawn: Vec<(String, Instance)>,
+    instances: Vec<(String, Instance)>,
     particles: Vec<usize>,
     arrangements: Vec<String>,
     schedulers: Vec<String>,
     parameters: Vec<(String, Vec<String>)>,
     events: Vec<String>,
+    scenarios: Vec<Vec<String>>,
     limits: Limits,
     trials: u64,
     seed: u64,
@@ -35,6 +37,7 @@ pub(crate) struct Sweeping {
     trial_threads: usize,
     verify: bool,
     dilation: bool,
+    overwrite: bool,
 }
 
 impl Sweeping {
@@ -53,12 +56,19 @@ impl Sweeping {
             .shard(self.shard.0, self.shard.1)
             .trial_threads(self.trial_threads)
             .verify(self.verify)
+            .overwrite(self.overwrite)
             .dilation(self.dilation);
         options = all_parsed(&self.shapes)?
             .into_iter()
             .fold(options, SweepOptions::object);
         for (name, instance) in &self.drawn {
             options = options.object_of(name, &instance.0);
+        }
+        for (name, instance) in &self.instances {
+            options = options.instance(name, &instance.0);
+        }
+        for events in &self.scenarios {
+            options = options.scenario(all_parsed(events)?);
         }
         for (name, values) in self.parameters {
             options = options.parameter(&name, values);

@@ -18,7 +18,7 @@ use crate::convert::{Bytes, SetSome, integers, json, texts};
 use crate::failure::{in_python, raised_in, released};
 use crate::instance::Instance;
 use crate::progress::Progress;
-use crate::simulation::{Judged, judged};
+use crate::saved::{Judged, judged};
 
 #[pyfunction]
 pub(crate) fn replay(

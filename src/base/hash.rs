@@ -8,3 +8,7 @@ pub(crate) const fn fold(state: u64, value: u64) -> u64 {
     z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     z ^ (z >> 31)
 }
+
+pub(crate) fn hash_text(key: u64, text: &str) -> u64 {
+    text.bytes().map(u64::from).fold(fold(0, key), fold)
+}

@@ -3,6 +3,7 @@
 pub(crate) mod error;
 pub(crate) mod flaw;
 pub(crate) mod hash;
+pub(crate) mod host;
 pub(crate) mod input;
 pub(crate) mod message;
 pub(crate) mod output;

@@ -62,13 +62,11 @@ enum Command {
 impl Arguments {
     /// Refuses `run`'s options before another command, where they would be ignored. Only `-v` may
     /// stand there, which clap's own setting for this would forbid too.
-    pub(super) fn parse_or_exit(grammar: &mut clap::Command, words: &[OsString]) -> Self {
+    pub(super) fn of(grammar: &mut clap::Command, words: &[OsString]) -> Result<Self, clap::Error> {
         if let Some(message) = mistyped_command(grammar, words) {
-            grammar.error(ErrorKind::InvalidSubcommand, message).exit();
+            return Err(grammar.error(ErrorKind::InvalidSubcommand, message));
         }
-        let matches = grammar
-            .try_get_matches_from_mut(words)
-            .unwrap_or_else(|error| error.exit());
+        let matches = grammar.try_get_matches_from_mut(words)?;
         let is_stray = |option: &&clap::Arg| {
             !option.is_global_set()
                 && matches.try_contains_id(option.get_id().as_str()).is_ok()
@@ -80,9 +78,9 @@ impl Arguments {
             .map(ToString::to_string);
         if let Some((command, stray)) = matches.subcommand_name().zip(stray) {
             let message = format!("'{stray}' cannot come before '{command}'");
-            grammar.error(ErrorKind::ArgumentConflict, message).exit();
+            return Err(grammar.error(ErrorKind::ArgumentConflict, message));
         }
-        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+        Self::from_arg_matches(&matches)
     }
 
     pub(super) fn execute(self, registry: &Registry, grammar: clap::Command) -> Result<ExitCode> {

@@ -72,7 +72,7 @@ impl CommandLine {
         self
     }
 
-    /// Runs the command that the process's arguments name. On `--help` or bad usage, it exits.
+    /// Runs the command that the process's arguments name.
     ///
     /// A command that Ctrl-C or another signal stops finishes cleanly, and this returns. The process
     /// then dies by that signal when the calling thread ends, so that a shell's loop stops too.
@@ -108,7 +108,13 @@ impl CommandLine {
 fn execute(registry: &Registry, words: &[OsString]) -> Result<ExitCode> {
     terminal::PROGRAM.get_or_init(|| words.first().cloned().unwrap_or_default());
     let mut grammar = grammar(&terminal::program_name(), registry);
-    let arguments = Arguments::parse_or_exit(&mut grammar, words);
+    let arguments = match Arguments::of(&mut grammar, words) {
+        Ok(arguments) => arguments,
+        // That includes the help.
+        Err(usage) => {
+            return terminal::printed(usage.print()).map(|()| (usage.exit_code() as u8).into());
+        }
+    };
     terminal::start_logging(arguments.verbose);
     arguments.execute(registry, grammar)
 }

@@ -12,6 +12,7 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::SIGINT;
 use signal_hook::low_level;
 
+use crate::base::host::with_host;
 use crate::base::progress::Progress;
 
 /// The latest signal that asked the process to stop, or 0.
@@ -20,6 +21,9 @@ static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 /// Progress that the first request cancels. Another ends the process at once, whatever it is
 /// blocked on. An ignored signal stays ignored. Call this once.
 pub(super) fn interruptible() -> Progress {
+    if let Some(progress) = with_host(|host| host.map(|host| host.interruptible())) {
+        return progress;
+    }
     let raised = Arc::new(AtomicBool::new(false));
     if let Err(cause) = listen(&raised) {
         tracing::warn!("a signal will not stop this cleanly: {cause}");

@@ -172,7 +172,7 @@ pub(super) fn draw_seed() -> u64 {
 }
 
 /// Reads an instance file, and tells the user of any line that may have been meant as nodes.
-fn read(path: &Path) -> Result<Instance> {
+pub(super) fn read(path: &Path) -> Result<Instance> {
     let (instance, doubts) =
         Instance::read_with_warnings(path).map_err(|error| import::advise(path, error))?;
     advice::warn(&doubts);
@@ -225,6 +225,6 @@ impl ObjectName {
     }
 }
 
-fn file_name(path: &Path) -> String {
+pub(super) fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().display().to_string()
 }

@@ -8,7 +8,7 @@ use clap::Args;
 use super::events::EventOptions;
 use super::limits::LimitOptions;
 use super::outputs::Overwrite;
-use super::source::ObjectName;
+use super::source::{ObjectName, file_name, read};
 use super::terminal;
 use super::values::{self, expand_range};
 use crate::algorithms::footnote;
@@ -17,6 +17,7 @@ use crate::base::output::check_distinct;
 use crate::base::wording::Thousands;
 use crate::instance::Arrangement;
 use crate::model::description::AnyAlgorithm;
+use crate::model::fault::FaultEvent;
 use crate::run::registry::Registry;
 use crate::runtime::Scheduler;
 use crate::tools::experiment::{SweepOptions, SweepReport, sweep};
@@ -46,6 +47,10 @@ pub(super) struct Sweep {
     /// The objects, as for `run` [default: the first algorithm's]
     #[arg(long, value_name = "SHAPE|FILE,...", value_delimiter = ',', value_parser = objects)]
     object: Vec<Values<ObjectName>>,
+
+    /// Instance files, which are run with their own particles
+    #[arg(long, value_name = "FILE,...", value_delimiter = ',', value_parser = values::input_path())]
+    instance: Vec<PathBuf>,
 
     /// The particle counts, for blob, solid and line
     #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = counts)]
@@ -89,6 +94,10 @@ pub(super) struct Sweep {
 
     #[command(flatten)]
     events: EventOptions,
+
+    /// Files of events. Every combination is run under each; an empty file is the control
+    #[arg(long, value_name = "EVENT_FILE,...", value_delimiter = ',', value_parser = values::input_path())]
+    scenario: Vec<PathBuf>,
 
     /// Check the model's and the algorithm's invariants after every activation of every trial
     #[arg(long)]
@@ -147,7 +156,13 @@ impl Sweep {
             check_distinct(
                 &self.output,
                 (self.object.iter().flatten().filter_map(ObjectName::path))
-                    .chain(self.events.files()),
+                    .chain(self.events.files())
+                    .chain(
+                        self.instance
+                            .iter()
+                            .chain(&self.scenario)
+                            .map(PathBuf::as_path),
+                    ),
             )?;
         }
         let named = self
@@ -180,7 +195,9 @@ impl Sweep {
         }
         super::advice::warn(&report.warnings);
         let lapses = |it: &&AnyAlgorithm| {
-            it.description.assumes_no_faults && self.verify && !self.events.is_empty()
+            it.description.assumes_no_faults
+                && self.verify
+                && !(self.events.is_empty() && self.scenario.is_empty())
         };
         for algorithm in algorithms.iter().filter(lapses) {
             terminal::remark(format_args!(
@@ -218,6 +235,12 @@ impl Sweep {
         options.parameters = assignments(&self.parameters)?;
         let objects = self.object.iter().flatten().map(ObjectName::load);
         options.objects = objects.collect::<Result<_>>()?;
+        for path in &self.instance {
+            options = options.instance(&file_name(path), &read(path)?);
+        }
+        for path in &self.scenario {
+            options = options.scenario(FaultEvent::read_all(path)?);
+        }
         Ok(options)
     }
 }

@@ -21,6 +21,15 @@ impl Object {
 
     /// The label changes with the nodes, and is safe in any file.
     pub(crate) fn drawn(file_name: &str, nodes: &[Node]) -> Self {
+        Self::labelled(file_name, nodes, &[])
+    }
+
+    /// Its label changes with the particles and their order too.
+    pub(crate) fn with_particles(file_name: &str, instance: &Instance) -> Self {
+        Self::labelled(file_name, instance.object(), instance.particles())
+    }
+
+    fn labelled(file_name: &str, nodes: &[Node], particles: &[Node]) -> Self {
         let is_safe = |(place, letter): (usize, char)| {
             letter.is_alphanumeric() || (place > 0 && ".-".contains(letter))
         };
@@ -32,6 +41,7 @@ impl Object {
         sorted.sort_unstable();
         let hash = sorted
             .iter()
+            .chain(particles)
             .flat_map(|node| [node.x, node.y])
             .fold(0, |hash, along| fold(hash, u64::from(along as u32)));
         Self::Drawn(

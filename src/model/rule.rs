@@ -15,6 +15,8 @@ pub(crate) struct Rule {
     pub parameters: &'static [AnyParameter],
     /// Whether a memory has more than one word.
     pub is_wide: bool,
+    /// What a trace must record to read its bits again, beyond the memory's type.
+    pub packing: &'static str,
     pub first_memory: &'static (dyn Fn(&Start) -> Words + Sync),
     pub first_packing_loss: &'static (dyn Fn(&Start) -> Option<String> + Sync),
     pub is_finished: &'static (dyn Fn(Words) -> bool + Sync),
@@ -32,6 +34,7 @@ impl Rule {
             revision: A::REVISION,
             parameters: A::PARAMETERS,
             is_wide: A::Memory::IS_WIDE,
+            packing: "",
             first_memory: &|start| A::first_memory(start).to_stored_words(),
             first_packing_loss: &|start| packing_loss(A::first_memory(start)),
             is_finished: &|words| A::is_finished(A::Memory::from_stored_words(words)),

@@ -3,12 +3,14 @@
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::PackedMemory;
+use crate::base::error::{Error, Result};
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::model::description::{AnyAlgorithm, AnySystem, Configuration, System};
-use crate::model::{Parameters, Particle, Words};
+use crate::model::description::{Announcement, AnyAlgorithm, AnySystem, Configuration, System};
+use crate::model::{Parameters, Particle, Pose, Words};
 use crate::runtime::Machine;
 
 /// The object and every particle at one moment of a run or a replay.
@@ -19,6 +21,20 @@ pub struct SavedSystem {
     parameters: Parameters,
     particles: Listed,
     pub(crate) stranded: Vec<usize>,
+    announcements: Vec<Announcement>,
+}
+
+/// A saved system without its algorithm. A node is a pair.
+#[derive(Serialize, Deserialize)]
+struct Portable {
+    object: Vec<[i32; 2]>,
+    starts: Vec<[i32; 2]>,
+    parameters: Vec<(String, String)>,
+    /// Each head, pose and memory.
+    particles: Vec<Option<([i32; 2], u8, Words)>>,
+    stranded: Vec<usize>,
+    /// Each kind, round and node.
+    announcements: Vec<(u8, u64, [i32; 2])>,
 }
 
 impl SavedSystem {
@@ -34,7 +50,78 @@ impl SavedSystem {
                 occupants: OnceLock::new(),
             },
             stranded: machine.stranded(),
+            announcements: machine.tally.announcements.clone(),
         }
+    }
+
+    /// For [`from_text`](Self::from_text) in another process.
+    #[doc(hidden)]
+    pub fn to_text(&self) -> String {
+        let pair = |node: &Node| [node.x, node.y];
+        let particle = |it: Particle<Words>| (pair(&it.head), it.pose.0, it.memory);
+        let portable = Portable {
+            object: self.instance.object().iter().map(pair).collect(),
+            starts: self.instance.particles().iter().map(pair).collect(),
+            parameters: Vec::from_iter(
+                self.parameters
+                    .0
+                    .iter()
+                    .map(|(name, value)| (name.to_string(), value.to_string())),
+            ),
+            particles: Vec::from_iter(self.particles.particles.iter().map(|it| it.map(particle))),
+            stranded: self.stranded.clone(),
+            announcements: Vec::from_iter(
+                self.announcements
+                    .iter()
+                    .map(|it| (it.kind, it.round, pair(&it.node))),
+            ),
+        };
+        serde_json::to_string(&portable).expect("it has no map")
+    }
+
+    #[doc(hidden)]
+    pub fn from_text(algorithm: &AnyAlgorithm, text: &str) -> Result<Self> {
+        let portable: Portable = serde_json::from_str(text).map_err(Error::input)?;
+        let node = |[x, y]: [i32; 2]| Node::new(x, y);
+        let nodes = |pairs: Vec<_>| pairs.into_iter().map(node).collect();
+        let particle = |(head, pose, memory)| {
+            let (head, pose) = (node(head), Pose(pose));
+            let tail = pose.tail().map_or(head, |towards| head.step(towards));
+            Particle {
+                head,
+                tail,
+                memory,
+                pose,
+            }
+        };
+        let announcement = |(kind, round, at)| Announcement {
+            kind,
+            round,
+            node: node(at),
+        };
+        Ok(Self {
+            algorithm: algorithm.clone(),
+            instance: Instance::new(Vec::new(), nodes(portable.starts))?
+                .with_object(nodes(portable.object)),
+            parameters: algorithm.parameters(&portable.parameters)?,
+            particles: Listed {
+                particles: Vec::from_iter(
+                    portable.particles.into_iter().map(|it| it.map(particle)),
+                ),
+                occupants: OnceLock::new(),
+            },
+            stranded: portable.stranded,
+            announcements: portable
+                .announcements
+                .into_iter()
+                .map(announcement)
+                .collect(),
+        })
+    }
+
+    /// All that the rule has [announced](crate::Activation::announce), in order.
+    pub fn announcements(&self) -> &[Announcement] {
+        &self.announcements
     }
 
     /// The algorithm that was running.

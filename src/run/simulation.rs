@@ -260,6 +260,17 @@ impl<'a, M: Memory> Simulation<'a, M> {
         self.run.judge_at(Moment::Activation(0), false)
     }
 
+    /// Ends the trace as `interrupted`, without judging the run.
+    #[doc(hidden)]
+    pub fn abandon(mut self) -> Result<()> {
+        self.run.conclude(Ending::Interrupted, true)
+    }
+
+    /// The algorithm that is running.
+    pub fn algorithm(&self) -> &AnyAlgorithm {
+        &self.run.machine.algorithm
+    }
+
     /// A copy of the system as it is now.
     pub fn save(&self) -> SavedSystem {
         SavedSystem::of(&self.run.machine)

@@ -296,7 +296,11 @@ impl Run {
         if let Err(error) = &outcome
             && let (Some(writer), Some(flaw)) = (self.writer.take(), &error.flaw)
         {
-            let footer = Footer::of(&self.machine, Ending::Broken, Some((**flaw).clone()));
+            // A host stops a rule that does not return by making it fail.
+            let footer = match self.machine.progress.is_cancelled() {
+                true => Footer::of(&self.machine, Ending::Interrupted, None),
+                false => Footer::of(&self.machine, Ending::Broken, Some((**flaw).clone())),
+            };
             // The flaw matters more to the caller than a failure to record it.
             let _ = writer.finish(&footer);
         }

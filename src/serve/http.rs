@@ -19,6 +19,7 @@ use super::guard::Guard;
 use super::reply::{Answer, Reply};
 use super::{Editor, limits};
 use crate::base::error::{Error, Result};
+use crate::base::host;
 use crate::base::progress::Progress;
 
 /// Between looks for a cancellation.
@@ -59,6 +60,9 @@ impl Server {
     pub(crate) fn run(self, editor: Editor, progress: &Progress) -> Result<()> {
         let failed = |cause| Error::io("start the server", &cause);
         let mut runtime = tokio::runtime::Builder::new_current_thread();
+        if let Some(bytes) = host::stack_bytes() {
+            runtime.thread_stack_size(bytes);
+        }
         let runtime = runtime
             .enable_all()
             .thread_name("answerer")
@@ -131,8 +135,8 @@ async fn answer(request: Request<Incoming>, site: Arc<Site>) -> Answer {
         Method::HEAD => Method::GET,
         other => other,
     };
-    let answering =
-        tokio::task::spawn_blocking(move || site.editor.answer(method.as_str(), &head.uri, &body));
+    let answer = move || site.editor.answer(method.as_str(), &head.uri, &body);
+    let answering = tokio::task::spawn_blocking(host::for_this_host(answer));
     let failed = |cause| Error::execution(format_args!("the server failed: {cause}"));
     answering.await.map_err(failed)?
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 
 use hyper::StatusCode;
 use parking_lot::Mutex;
@@ -12,6 +12,7 @@ use super::job::{Filmed, Job};
 use super::limits;
 use super::reply::Reply;
 use crate::base::error::{Error, Result};
+use crate::base::host;
 
 struct Entry {
     job: Arc<Job>,
@@ -39,7 +40,7 @@ impl Runs {
         }
         let job = Arc::new(job);
         let own = Arc::clone(&job);
-        let thread = thread::Builder::new().name("run".into()).spawn(move || {
+        let thread = host::spawn("run", move || {
             let panicked =
                 |it: Box<_>| Error::panicked("the algorithm's description panicked", &*it);
             let ended = catch_unwind(AssertUnwindSafe(|| work(&own))).map_err(panicked);

@@ -18,6 +18,8 @@ use crate::runtime::{AnyWorld, Ending, Machine, Scheduler, StopTest, Storage, Wo
 pub(crate) struct Header {
     pub algorithm: String,
     pub revision: u32,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub packing: String,
     pub seed: u64,
     pub scheduler: Scheduler,
     pub threads: usize,
@@ -50,6 +52,7 @@ impl Header {
         Self {
             algorithm: rule.name.into(),
             revision: rule.revision,
+            packing: rule.packing.into(),
             parameters: parameters
                 .0
                 .iter()
@@ -106,6 +109,11 @@ impl Header {
         instance: Instance,
         is_for_threads: bool,
     ) -> Result<Machine> {
+        let is_repacked = !self.packing.is_empty() && self.packing != algorithm.rule.packing;
+        let repacked =
+            (algorithm.repack.filter(|_| is_repacked)).map(|repack| repack(&self.packing));
+        let repacked = repacked.transpose()?;
+        let algorithm = repacked.as_ref().unwrap_or(algorithm);
         let world = match is_for_threads {
             true => AnyWorld::Shared(self.first_world(algorithm.rule, &instance)?.into()),
             false => AnyWorld::Unshared(self.first_world(algorithm.rule, &instance)?),

@@ -6,10 +6,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use rustc_hash::FxHashMap;
 
-pub(super) type Words = [u128; 3];
+pub(crate) type Words = [u128; 3];
 
 /// The two sizes of memory.
-pub(super) trait Bits: Memory + Sync {
+pub(crate) trait Bits: Memory + Sync {
     fn of(words: Words) -> Self;
     fn words(self) -> Words;
 }
@@ -31,6 +31,21 @@ impl Bits for PackedMemory {
 
     fn words(self) -> Words {
         self.to_words()
+    }
+}
+
+pub(crate) fn words_of(bytes: &[u8]) -> Words {
+    std::array::from_fn(|index| u128::from_le_bytes(bytes.as_chunks().0[index]))
+}
+
+/// The layout of a built-in algorithm.
+#[pyclass(frozen)]
+pub(super) struct Texts(pub coat_actors::AnyAlgorithm);
+
+#[pymethods]
+impl Texts {
+    fn unpack(&self, bytes: &[u8]) -> String {
+        coat_actors::for_python::memory_text(&self.0, PackedMemory::of(words_of(bytes)))
     }
 }
 
@@ -79,8 +94,7 @@ impl Codec {
             .layout
             .bind(memory.py())
             .call_method1("pack", (memory,))?;
-        let (words, _) = bytes.cast::<PyBytes>()?.as_bytes().as_chunks();
-        let words = std::array::from_fn(|index| u128::from_le_bytes(words[index]));
+        let words = words_of(bytes.cast::<PyBytes>()?.as_bytes());
         // The next `True` or member of an enum is then known by its address.
         self.unpack(memory.py(), words).map(|_| words)
     }

@@ -2,18 +2,21 @@
 
 use std::marker::PhantomData;
 
+use coat_actors::for_python::with_packing;
 use coat_actors::{
-    AnyAlgorithm, AnyParameter, Arrangement, Colour, Description, DynAlgorithm, Error,
-    PackedMemory, Violation,
+    AnyAlgorithm, AnyParameter, Arrangement, Arrow, Badge, Colour, Description, DynAlgorithm,
+    Error, PackedMemory, Port, Violation,
 };
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::codec::{Bits, Codec, Words};
+use super::notes::Notes;
 use super::parameters::{Allowed, Parameters};
 use super::view::View;
-use super::{Activation, Change, Particle, Start, System, Vocabulary};
+use super::{Activation, Change, History, Particle, Start, System, Vocabulary, ask, keep};
+use crate::algorithm::Algorithm;
 use crate::failure::in_python;
 use crate::instance::Instance;
 
@@ -25,6 +28,9 @@ pub(crate) struct Definition {
     layout: Py<PyAny>,
     is_wide: bool,
     blank_memory: Py<PyAny>,
+    packing: String,
+    /// Gives the algorithm with another packing.
+    repack: Function,
     parameters: Vec<(String, String, Allowed)>,
     class: Declarations,
 }
@@ -52,8 +58,17 @@ struct Declarations {
     assumes_no_faults: bool,
     /// Each has a name, a meaning and a colour.
     states: Vec<(String, String, u32, Function)>,
+    /// Each has a name, a meaning, a shape and a colour.
+    arrows: Vec<(String, String, String, u32, Function)>,
+    badges: Vec<(String, String, String, u32, Function)>,
     measures: Vec<(String, String, Function)>,
+    counts: Vec<(String, String, Function)>,
+    /// Each has a name and a meaning, and says whether it is a series.
+    milestones: Vec<(String, String, bool, Function)>,
     invariants: Vec<Function>,
+    /// Each makes its notes, and checks a change.
+    invariants_over_run: Vec<(Function, Function)>,
+    invariants_with: Vec<(Function, Function)>,
     sometimes: Vec<(String, Function)>,
 }
 
@@ -62,20 +77,36 @@ impl Definition {
     pub(crate) fn prepare(
         self,
         py: Python<'_>,
-    ) -> PyResult<impl FnOnce() -> Result<AnyAlgorithm, Error> + use<>> {
+    ) -> PyResult<(
+        &'static Vocabulary,
+        impl FnOnce() -> Result<AnyAlgorithm, Error> + use<>,
+    )> {
         let vocabulary: &Vocabulary = Box::leak(Box::new(Vocabulary {
             codec: Codec::new(self.layout),
             parameters: Parameters::new(self.parameters)?,
         }));
         let blank = vocabulary.codec.pack(self.blank_memory.bind(py))?;
-        Ok(move || match self.is_wide {
+        let repack = Box::leak(Box::new(move |packing: &str| {
+            let repacked = in_python(|py| {
+                Ok(self
+                    .repack
+                    .call1(py, (packing,))?
+                    .extract::<Algorithm>(py)?)
+            });
+            Ok(repacked.0)
+        }));
+        let (repack, packing) = (&*repack, keep(self.packing));
+        let make = move || match self.is_wide {
             false => {
                 PythonRule::<u128>::assemble(self.class, vocabulary, blank, |me| View::Narrow(me))
             }
             true => PythonRule::<PackedMemory>::assemble(self.class, vocabulary, blank, |me| {
                 View::Wide(me)
             }),
-        })
+        };
+        Ok((vocabulary, move || {
+            Ok(with_packing(make()?, packing, repack))
+        }))
     }
 }
 
@@ -114,16 +145,41 @@ impl<M: Bits> PythonRule<M> {
         &'static self,
         function: &'static Function,
     ) -> impl Fn(&coat_actors::System<M>) -> T + use<M, T> {
-        move |system| {
+        move |system| ask(function, system, self.vocabulary)
+    }
+
+    fn of_particle<T: for<'a, 'py> FromPyObject<'a, 'py, Error = PyErr>>(
+        &'static self,
+        function: &'static Function,
+    ) -> impl Fn(&coat_actors::Particle<M>) -> T + use<M, T> {
+        move |it| {
             in_python(|py| {
-                System::lend(system, self.vocabulary, |system| {
-                    function.call1(py, (system,))?.extract(py)
+                function
+                    .call1(py, (Particle::of(it, self.vocabulary),))?
+                    .extract(py)
+            })
+        }
+    }
+
+    fn of_history<T: for<'a, 'py> FromPyObject<'a, 'py, Error = PyErr>>(
+        &'static self,
+        function: &'static Function,
+    ) -> impl Fn(&coat_actors::History<M>) -> T + use<M, T> {
+        move |history| {
+            in_python(|py| {
+                History::lend(history, self.vocabulary, |it| {
+                    function.call1(py, (it,))?.extract(py)
                 })
             })
         }
     }
 
-    fn check(&self, invariant: &Function, change: &coat_actors::Change<M>) -> Result<(), String> {
+    fn check(
+        &self,
+        invariant: &Function,
+        notes: Option<&Notes>,
+        change: &coat_actors::Change<M>,
+    ) -> Result<(), String> {
         let particle = |it| Particle::of(&it, self.vocabulary);
         let touched = change
             .touched()
@@ -131,12 +187,66 @@ impl<M: Bits> PythonRule<M> {
         let broken: Option<String> = in_python(|py| {
             let touched = touched.collect::<Vec<_>>().into_pyobject(py)?.unbind();
             System::lend(&change.system(), self.vocabulary, |system| {
-                invariant
-                    .call1(py, (Change { system, touched },))?
-                    .extract(py)
+                let change = Change { system, touched };
+                match notes {
+                    Some(notes) => invariant.call1(py, (&notes.0, change))?.extract(py),
+                    None => invariant.call1(py, (change,))?.extract(py),
+                }
             })
         });
         broken.map_or(Ok(()), Err)
+    }
+
+    fn with_appearance(&'static self, mut description: Description<M>) -> Description<M> {
+        let class = &self.class;
+        for (name, meaning, colour, fits) in &class.states {
+            description =
+                description.state(name, Colour::hex(*colour), meaning, self.of_particle(fits));
+        }
+        for (name, meaning, shape, colour, port) in &class.arrows {
+            let shape = if shape == "broad" {
+                Arrow::Broad
+            } else {
+                Arrow::Thin
+            };
+            let label = self.of_particle::<Option<u8>>(port);
+            description =
+                description.arrow(name, shape(Colour::hex(*colour)), meaning, move |it| {
+                    label(it).map(Port::new)
+                });
+        }
+        for (name, meaning, shape, colour, shown) in &class.badges {
+            let shape = match shape.as_str() {
+                "star" => Badge::Star,
+                "diamond" => Badge::Diamond,
+                "dots" => Badge::Dots,
+                _ => Badge::Ring,
+            };
+            description = description.badge(
+                name,
+                shape(Colour::hex(*colour)),
+                meaning,
+                self.of_particle::<u8>(shown),
+            );
+        }
+        description
+    }
+
+    fn with_measures(&'static self, mut description: Description<M>) -> Description<M> {
+        let class = &self.class;
+        for (name, meaning, share) in &class.counts {
+            description = description.count(name, meaning, self.of_particle::<u32>(share));
+        }
+        for (name, meaning, value) in &class.measures {
+            description = description.measure(name, meaning, self.of_system(value));
+        }
+        for (name, meaning, is_series, date) in &class.milestones {
+            description = match is_series {
+                true => description.milestones(name, meaning, self.of_history(date)),
+                false => description.milestone(name, meaning, self.of_history(date)),
+            };
+        }
+        description
     }
 
     fn with_checks(&'static self, mut description: Description<M>) -> Description<M> {
@@ -156,7 +266,18 @@ impl<M: Bits> PythonRule<M> {
             description = description.stops_when(self.of_system(stops_when));
         }
         for invariant in &class.invariants {
-            description = description.invariant(|change| self.check(invariant, change));
+            description = description.invariant(|change| self.check(invariant, None, change));
+        }
+        let check = |it| {
+            move |notes: &mut Notes, change: &coat_actors::Change<M>| {
+                self.check(it, Some(notes), change)
+            }
+        };
+        for (prepare, invariant) in &class.invariants_over_run {
+            description = description.invariant_over_run(self.of_system(prepare), check(invariant));
+        }
+        for (prepare, invariant) in &class.invariants_with {
+            description = description.invariant_with(self.of_system(prepare), check(invariant));
         }
         for (name, test) in &class.sometimes {
             description = description.sometimes(name, self.of_system(test));
@@ -251,17 +372,6 @@ impl<M: Bits> DynAlgorithm for PythonRule<M> {
         if let Some(rounds) = class.endless {
             description = description.endless(rounds);
         }
-        for (name, meaning, colour, fits) in &class.states {
-            description = description.state(name, Colour::hex(*colour), meaning, |it| {
-                in_python(|py| {
-                    fits.call1(py, (Particle::of(it, self.vocabulary),))?
-                        .extract(py)
-                })
-            });
-        }
-        for (name, meaning, value) in &class.measures {
-            description = description.measure(name, meaning, self.of_system(value));
-        }
-        self.with_checks(description)
+        self.with_checks(self.with_measures(self.with_appearance(description)))
     }
 }

@@ -6,26 +6,44 @@
 //! | `PythonRule` | Calls that class for the library. |
 //! | `Codec` | Turns memories into bits and back, and remembers the answers. |
 //! | `Activation`, `Neighbour` | The local view that `activate` gets. |
-//! | `Start`, `System`, `Change`, `Particle` | What the class's other methods get. |
+//! | `Start`, `System`, `Change`, `History`, `Particle` | What the class's other methods get. |
 //!
 //! A view is only lent for one call, and Python may keep the object that stands for it. So the view
 //! itself stays in a scoped thread-local, and the object has the number of its `Loan`.
 
 mod codec;
 mod definition;
+mod history;
 mod loan;
+mod notes;
 mod observed;
 mod parameters;
 mod view;
 
+use pyo3::prelude::*;
+
 pub(crate) use definition::Definition;
-pub(crate) use observed::{Change, Particle, Start, System};
+pub(crate) use history::{Announcement, History};
+pub(crate) use observed::{Change, Particle, Start, System, ask};
 pub(crate) use view::{Activation, Neighbour};
 
 /// What every object that stands for a view needs.
-struct Vocabulary {
+pub(crate) struct Vocabulary {
     codec: codec::Codec,
     parameters: parameters::Parameters,
+}
+
+impl Vocabulary {
+    /// Its memories are texts, and its parameters cannot be asked for.
+    pub(crate) fn of_built_in(
+        py: Python<'_>,
+        algorithm: &coat_actors::AnyAlgorithm,
+    ) -> PyResult<&'static Self> {
+        Ok(Box::leak(Box::new(Self {
+            codec: codec::Codec::new(Py::new(py, codec::Texts(algorithm.clone()))?.into_any()),
+            parameters: parameters::Parameters::default(),
+        })))
+    }
 }
 
 /// The library keeps an algorithm's words until the program ends.

@@ -11,16 +11,17 @@ use super::codec::{Bits, Words};
 use super::loan::Loan;
 use super::parameters::{Typed, Value, value_in};
 use super::view::AnyPort;
-use crate::failure::refusable;
+use crate::failure::{in_python, refusable};
 
-type Pair = (i32, i32);
+pub(super) type Pair = (i32, i32);
 
-fn pair(node: Node) -> Pair {
+pub(super) fn pair(node: Node) -> Pair {
     (node.x, node.y)
 }
 
 /// A particle's position and memory at one moment.
 #[pyclass(frozen, generic, eq, hash, module = "coat_actors")]
+#[derive(Clone)]
 pub(crate) struct Particle {
     head: Node,
     tail: Node,
@@ -42,7 +43,7 @@ impl Hash for Particle {
 }
 
 impl Particle {
-    pub(super) fn of<M: Bits>(
+    pub(crate) fn of<M: Bits>(
         particle: &coat_actors::Particle<M>,
         vocabulary: &'static Vocabulary,
     ) -> Self {
@@ -132,6 +133,19 @@ scoped_thread_local!(static SYSTEM: for<'a> &'a (dyn Whole + 'a));
 pub(crate) struct System {
     loan: Loan,
     vocabulary: &'static Vocabulary,
+}
+
+/// Calls a user's function with the system.
+pub(crate) fn ask<M: Bits, T: for<'a, 'py> FromPyObject<'a, 'py, Error = PyErr>>(
+    function: &Py<PyAny>,
+    system: &coat_actors::System<M>,
+    vocabulary: &'static Vocabulary,
+) -> T {
+    in_python(|py| {
+        System::lend(system, vocabulary, |it| {
+            function.call1(py, (it,))?.extract(py)
+        })
+    })
 }
 
 impl System {

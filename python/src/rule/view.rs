@@ -227,6 +227,15 @@ impl Activation {
         with_view!(self, |me| refusable(|| me.chance(probability)))?
     }
 
+    /// Tells observers that something has happened: a kind from 0 to 255, for milestones and results.
+    /// No particle hears it. It is dropped if the activation changes nothing, which keeps only its last.
+    fn announce(&self, kind: i64) -> PyResult<()> {
+        let refusal =
+            |_| PyValueError::new_err(format!("an announcement is from 0 to 255, not {kind}"));
+        let kind = u8::try_from(kind).map_err(refusal)?;
+        with_view!(self, |me| me.announce(kind))
+    }
+
     /// Expands into the empty node behind this port, which becomes the head.
     fn expand(&self, port: AnyPort) -> PyResult<()> {
         with_view!(self, |me| refusable(|| me.expand(port.0)))?

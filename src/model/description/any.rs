@@ -217,6 +217,8 @@ fn is_plain(word: &str) -> bool {
             .all(|letter| matches!(letter, 'a'..='z' | '0'..='9' | '_'))
 }
 
+type Repack = &'static (dyn Fn(&str) -> Result<AnyAlgorithm> + Sync);
+
 /// An algorithm as a value, so that it can be chosen at run time. The tools take one.
 ///
 /// [`of`](Self::of) makes it from a type, and a [`Registry`](crate::Registry) finds it by name.
@@ -226,6 +228,10 @@ pub struct AnyAlgorithm {
     pub(crate) description: Arc<AnyDescription>,
     pub(crate) memory_text: MemoryText,
     pub(crate) memory_type: &'static str,
+    /// Gives the same algorithm with another [packing](Rule::packing).
+    pub(crate) repack: Option<Repack>,
+    /// A hash of the code of a rule that can be edited while its name and revision stay.
+    pub(crate) fingerprint: Option<Arc<str>>,
 }
 
 impl std::fmt::Debug for AnyAlgorithm {
@@ -279,6 +285,8 @@ impl AnyAlgorithm {
             description: Arc::new(description.any),
             memory_type: std::any::type_name::<M>(),
             memory_text,
+            repack: None,
+            fingerprint: None,
         })
     }
 

@@ -45,6 +45,7 @@ impl AnyAlgorithm {
             revision: it.revision(),
             parameters: it.parameters(),
             is_wide: A::Memory::IS_WIDE,
+            packing: "",
             first_memory: keep(|start: &Start| it.first_memory(start).to_stored_words()),
             first_packing_loss: keep(|start: &Start| packing_loss(it.first_memory(start))),
             is_finished: keep(move |words| it.is_finished(unpack(words))),

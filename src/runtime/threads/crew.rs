@@ -8,6 +8,7 @@ use std::thread;
 use super::{Account, Pool, Territories, WorkerReport, Workloads, cores};
 use crate::base::error::{Error, Result};
 use crate::base::hash::fold;
+use crate::base::host;
 use crate::base::progress::Progress;
 use crate::model::ParticleId;
 use crate::runtime::machine::with_world;
@@ -100,8 +101,7 @@ impl Crew {
             Ok((account.tally, reports?))
         };
         let (is_through, led): (_, Result<_>) = thread::scope(|scope| {
-            let leader = thread::Builder::new().name("leader".into());
-            let leader = (leader.spawn_scoped(scope, run_ahead))
+            let leader = host::spawn_in(scope, "leader", run_ahead)
                 .map_err(|cause| Error::io("start a thread", &cause))?;
             let is_through = follow(machine, listener)?;
             Ok((

@@ -33,6 +33,7 @@ use self::workloads::Workloads;
 use super::sync::{Shared, Threading, Word};
 use super::world::World;
 use crate::base::error::{Error, Result};
+use crate::base::host;
 use crate::model::ParticleId;
 
 pub(crate) const MAX_THREADS: usize = 1024;
@@ -97,17 +98,14 @@ impl Pool<Shared> {
         let mut reports: Vec<_> = thread::scope(|scope| {
             let spawn = |(index, awake)| {
                 let worker = Worker::new(self, index, awake);
-                let builder = thread::Builder::new().name(format!("worker {index}"));
-                builder
-                    .spawn_scoped(scope, || worker.run())
-                    .map_err(|cause| {
-                        self.ledger.abandon();
-                        self.dismiss();
-                        Error::io(
-                            format_args!("start thread {} of {threads}", index + 1),
-                            &cause,
-                        )
-                    })
+                host::spawn_in(scope, format!("worker {index}"), || worker.run()).map_err(|cause| {
+                    self.ledger.abandon();
+                    self.dismiss();
+                    Error::io(
+                        format_args!("start thread {} of {threads}", index + 1),
+                        &cause,
+                    )
+                })
             };
             let workers = Vec::from_iter(queues.into_iter().enumerate().map(spawn));
             let join = |worker: thread::ScopedJoinHandle<_>| {

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::columns::{Choice, Row};
 use super::filter::Filter;
 use super::study::{LeftOut, Study, Table};
-use super::sweep::{ALGORITHM_NOTE, BROKEN, UNRECORDED_RULE, missing_shards, read_sweeps};
+use super::sweep::{ALGORITHM_NOTE, BROKEN, GIVEN, UNRECORDED_RULE, missing_shards, read_sweeps};
 use crate::base::error::{Error, Result};
 use crate::base::message::Warning;
 use crate::base::progress::Progress;
@@ -124,7 +124,7 @@ pub(crate) fn read_study(
 fn unknown_names(rows: &[Row]) -> Vec<Warning> {
     let is_known = |column, name: &str| match column {
         "object" => name.parse::<Shape>().is_ok() || name.contains(Object::CONTENT_MARK),
-        "arrangement" => name.parse::<Arrangement>().is_ok(),
+        "arrangement" => name == GIVEN || name.parse::<Arrangement>().is_ok(),
         _ => name.parse::<Scheduler>().is_ok(),
     };
     let mut seen = BTreeSet::new();

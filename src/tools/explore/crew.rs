@@ -1,7 +1,7 @@
 //! Shares the waiting states among scouts, one on each thread, and hands their batches back in order.
 
 use std::collections::VecDeque;
-use std::thread::{self, Scope};
+use std::thread::Scope;
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 
@@ -9,6 +9,7 @@ use super::graph::Graph;
 use super::memory::MemoryWatch;
 use super::particle_states::ParticleStates;
 use super::scout::{Batch, Briefing, Post};
+use crate::base::host;
 
 const JOBS_FOR_A_THREAD: usize = 4;
 
@@ -106,7 +107,7 @@ impl<'scope, 'a> Crew<'scope, 'a> {
             return;
         }
         let jobs = self.open_jobs.clone();
-        let hired = thread::Builder::new().spawn_scoped(self.scope, move || {
+        let hired = host::spawn_in(self.scope, "scout", move || {
             let mut post = Post::new(briefing);
             jobs.iter().for_each(|job| job.run(&mut post));
         });

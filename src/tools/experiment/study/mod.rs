@@ -156,8 +156,19 @@ impl Study {
     }
 
     fn check_one_revision(&self) -> Result<()> {
-        let mut first = BTreeMap::new();
+        let (mut first, mut first_marked) = (BTreeMap::new(), BTreeMap::new());
         for other in self.rows() {
+            if other.get("fingerprint").is_some() {
+                let one = *first_marked.entry(other.text("algorithm")).or_insert(other);
+                if one.get("fingerprint") != other.get("fingerprint") {
+                    return Err(Error::input(format_args!(
+                        "{} and {} differ in their `fingerprint`, so the rule was edited, or ran in another \
+                         version of Python; plot them separately, or empty that column if it is one rule",
+                        one.place(),
+                        other.place()
+                    )));
+                }
+            }
             let one = *first.entry(other.text("algorithm")).or_insert(other);
             if let [a, b] = [one, other].map(|row| row.count("revision"))
                 && a != b

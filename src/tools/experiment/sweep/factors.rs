@@ -1,11 +1,14 @@
 //! The values that a sweep combines, and the cells that they give.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::format::{LIST_SEPARATOR, as_text};
 use crate::base::error::{Error, Result};
-use crate::instance::{Arrangement, Object};
+use crate::base::hash::hash_text;
+use crate::instance::{Arrangement, Instance, Object};
 use crate::model::description::AnyAlgorithm;
+use crate::model::fault::FaultEvent;
 use crate::runtime::Scheduler;
 
 const MAX_TRIALS: u64 = 10_000_000;
@@ -19,7 +22,49 @@ pub(crate) struct Factors {
     pub objects: Vec<Object>,
     pub particles: Vec<usize>,
     pub arrangements: Vec<Arrangement>,
+    pub instances: Vec<(Object, Arc<Instance>)>,
     pub schedulers: Vec<Scheduler>,
+    /// There is at least one.
+    pub scenarios: Vec<Arc<Scenario>>,
+}
+
+/// The events of a trial.
+#[derive(Debug)]
+pub(crate) struct Scenario {
+    pub events: Vec<FaultEvent>,
+    /// As the column `events` has them. A long list is named by its hash.
+    pub text: String,
+}
+
+impl Scenario {
+    pub(super) fn of(events: Vec<FaultEvent>) -> Arc<Self> {
+        const MOST_SPELLED: usize = 200;
+
+        let text = match Vec::from_iter(events.iter().map(ToString::to_string)).join(LIST_SEPARATOR)
+        {
+            text if text.len() <= MOST_SPELLED => text,
+            text => format!("{} events@{:010x}", events.len(), hash_text(0, &text) >> 24),
+        };
+        Arc::new(Self { events, text })
+    }
+}
+
+/// The column `arrangement` of an instance that has its own particles.
+pub(crate) const GIVEN: &str = "given";
+
+#[derive(Clone, Debug)]
+pub(crate) enum Placement {
+    Arranged(Arrangement),
+    Given(Arc<Instance>),
+}
+
+impl fmt::Display for Placement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Arranged(arrangement) => arrangement.fmt(f),
+            Self::Given(_) => f.write_str(GIVEN),
+        }
+    }
 }
 
 /// An algorithm with values for its parameters.
@@ -54,7 +99,7 @@ impl Variant {
 pub(crate) struct Task {
     pub object: Object,
     pub particles: usize,
-    pub arrangement: Arrangement,
+    pub placement: Placement,
     pub scheduler: Scheduler,
 }
 
@@ -63,10 +108,10 @@ impl fmt::Display for Task {
         let Self {
             object,
             particles,
-            arrangement,
+            placement,
             scheduler,
         } = self;
-        write!(f, "{object},{particles},{arrangement},{scheduler}")
+        write!(f, "{object},{particles},{placement},{scheduler}")
     }
 }
 
@@ -75,12 +120,13 @@ impl fmt::Display for Task {
 pub(crate) struct Cell {
     pub variant: Variant,
     pub task: Task,
+    pub scenario: Arc<Scenario>,
 }
 
 /// The identifier of a sweep is a hash of these.
 impl fmt::Display for Cell {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { variant, task } = self;
+        let Self { variant, task, .. } = self;
         let rule = &variant.algorithm.rule;
         write!(
             f,
@@ -98,10 +144,13 @@ impl Factors {
         let (tasks, mut cells) = (self.tasks()?, Vec::new());
         for algorithm in &self.algorithms {
             for variant in self.variants(algorithm)? {
-                cells.extend(tasks.iter().map(|task| Cell {
-                    variant: variant.clone(),
-                    task: task.clone(),
-                }));
+                for scenario in &self.scenarios {
+                    cells.extend(tasks.iter().map(|task| Cell {
+                        variant: variant.clone(),
+                        task: task.clone(),
+                        scenario: Arc::clone(scenario),
+                    }));
+                }
             }
         }
         Ok(cells)
@@ -157,11 +206,24 @@ impl Factors {
                     tasks.extend(self.schedulers.iter().map(|&scheduler| Task {
                         object: object.clone(),
                         particles,
-                        arrangement,
+                        placement: Placement::Arranged(arrangement),
                         scheduler,
                     }));
                 }
             }
+        }
+        for (object, instance) in &self.instances {
+            let particles = instance.particles().len();
+            if particles == 0 {
+                let why = format_args!("{object} has no particles; give it as an `object`");
+                return Err(Error::input(why).naming(&["object"]));
+            }
+            tasks.extend(self.schedulers.iter().map(|&scheduler| Task {
+                object: object.clone(),
+                particles,
+                placement: Placement::Given(Arc::clone(instance)),
+                scheduler,
+            }));
         }
         Ok(tasks)
     }
@@ -198,12 +260,16 @@ impl Factors {
                     .map(|parameter| self.values_of(parameter.name).count()),
             )
         });
-        let sides = [
+        let generated = [
             self.objects.len(),
-            self.particles.len(),
+            self.particles.len().max(1),
             self.arrangements.len(),
-            self.schedulers.len(),
         ];
+        let starts = generated
+            .into_iter()
+            .fold(1, usize::saturating_mul)
+            .saturating_add(self.instances.len());
+        let sides = [starts, self.schedulers.len(), self.scenarios.len()];
         let total =
             product(&mut sides.into_iter()).saturating_mul(variants.fold(0, u64::saturating_add));
         if total.saturating_mul(trials) > MAX_TRIALS {

@@ -138,6 +138,13 @@ impl Journal {
     }
 }
 
+impl Drop for Journal {
+    /// A process that was forked meanwhile shares the lock, and closing alone would leave it held.
+    fn drop(&mut self) {
+        let _ = self.file.unlock();
+    }
+}
+
 /// The row as this release would write it. `None` if its trial is to be run again.
 fn migrated(plan: &SweepPlan, shard: Shard, old: &Row) -> Option<Row> {
     let (place, mut row) = (plan.place_of(old).ok()?, Row::empty(&plan.header, old.line));

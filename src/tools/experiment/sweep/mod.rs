@@ -20,7 +20,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::thread;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
@@ -28,12 +27,14 @@ use crossbeam_channel::{Receiver, RecvTimeoutError};
 use serde::Serialize;
 
 use crate::base::error::{Error, Result};
+use crate::base::host;
 use crate::base::message::Warning;
 use crate::base::progress::Progress;
 use crate::base::wording::Thousands;
 use crate::model::description::AnyAlgorithm;
 use crate::tools::experiment::columns::Row;
 pub(crate) use copies::distinct_runs;
+pub(crate) use factors::GIVEN;
 pub use file::{SweepFile, TrialId, run_trial};
 pub(crate) use format::{
     ALGORITHM_NOTE, BROKEN, COLUMNS, EVENTS, STOPPING_RULE, Type, as_text, type_of,
@@ -174,9 +175,7 @@ fn start_workers(
             std::iter::from_fn(next)
                 .try_for_each(|trial| finished.send(plan.run(trial, &progress)).ok())
         };
-        let worker = thread::Builder::new().name(format!("sweep-{number}"));
-        worker
-            .spawn(work)
+        host::spawn(format!("sweep-{number}"), work)
             .map_err(|cause| Error::io("start a thread", &cause))?;
     }
     Ok(rows)

@@ -1,6 +1,8 @@
 //! What a sweep is asked for, and the defaults for the rest.
 
-use super::factors::Factors;
+use std::sync::Arc;
+
+use super::factors::{Factors, Scenario};
 use super::plan::{Settings, SweepPlan};
 use super::shard::Shard;
 use crate::base::error::{Error, Result};
@@ -23,6 +25,7 @@ use crate::runtime::threads::{MAX_THREADS, cores};
 pub struct SweepOptions {
     pub(crate) parameters: Vec<(String, String)>,
     pub(crate) objects: Vec<Object>,
+    instances: Vec<(Object, Arc<Instance>)>,
     particles: Vec<usize>,
     arrangements: Vec<Arrangement>,
     schedulers: Vec<Scheduler>,
@@ -33,6 +36,7 @@ pub struct SweepOptions {
     pub(crate) trial_threads: usize,
     pub(crate) limits: Limits,
     events: Vec<FaultEvent>,
+    scenarios: Vec<Vec<FaultEvent>>,
     verify: bool,
     dilation: bool,
     pub(super) overwrite: bool,
@@ -51,6 +55,7 @@ impl SweepOptions {
         Self {
             parameters: Vec::new(),
             objects: Vec::new(),
+            instances: Vec::new(),
             particles: Vec::new(),
             arrangements: Vec::new(),
             schedulers: Vec::new(),
@@ -61,6 +66,7 @@ impl SweepOptions {
             trial_threads: 2,
             limits: Limits::default(),
             events: Vec::new(),
+            scenarios: Vec::new(),
             verify: false,
             dilation: true,
             overwrite: false,
@@ -78,6 +84,22 @@ impl SweepOptions {
     /// hash of its nodes.
     pub fn object_of(mut self, name: &str, instance: &Instance) -> Self {
         self.objects.push(Object::drawn(name, instance.object()));
+        self
+    }
+
+    /// Adds an instance, which is run with its own particles. The file calls it by `name` and a hash.
+    pub fn instance(mut self, name: &str, instance: &Instance) -> Self {
+        (self.instances).push((
+            Object::with_particles(name, instance),
+            Arc::new(instance.clone()),
+        ));
+        self
+    }
+
+    /// Adds a list of events. Every combination is run under each such list, which follows any
+    /// [`events`](Self::events).
+    pub fn scenario(mut self, events: impl IntoIterator<Item = FaultEvent>) -> Self {
+        self.scenarios.push(Vec::from_iter(events));
         self
     }
 
@@ -153,7 +175,17 @@ impl SweepOptions {
             .first()
             .ok_or_else(|| Error::input("a sweep needs an algorithm"))?;
         let example = &first.description.example;
-        let factors = Factors {
+        let scenarios = or_just(&self.scenarios, Vec::new());
+        let scenarios = Vec::from_iter(
+            scenarios
+                .iter()
+                .map(|it| Scenario::of([&self.events[..], it].concat())),
+        );
+        scenarios
+            .iter()
+            .try_for_each(|it| check_events(&it.events))?;
+        let has_control = scenarios.iter().any(|it| it.events.is_empty());
+        let mut factors = Factors {
             algorithms: algorithms.into(),
             parameters: self.parameters.clone(),
             objects: or_just(&self.objects, Object::Named(example.object.parse()?)),
@@ -163,15 +195,24 @@ impl SweepOptions {
                 false => or_just(&self.particles, example.particles),
             },
             arrangements: or_just(&self.arrangements, example.arrangement),
+            instances: self.instances.clone(),
             schedulers: self.chosen_schedulers(),
+            scenarios,
         };
+        if self.objects.is_empty() && !self.instances.is_empty() {
+            if !self.particles.is_empty() || !self.arrangements.is_empty() {
+                let why =
+                    "an `instance` has its own particles; leave out `particles` and `arrangement`";
+                return Err(Error::input(why).naming(&["instance", "particles", "arrangement"]));
+            }
+            (factors.objects, factors.particles, factors.arrangements) = Default::default();
+        }
         let settings = Settings {
             seed: self.seed,
             trials: self.trials,
             limits: self.limits.clone(),
             trial_threads: self.trial_threads,
-            events: self.events.clone(),
-            with_dilation: self.dilation && self.events.is_empty(),
+            with_dilation: self.dilation && has_control,
             is_verified: self.verify,
         };
         SweepPlan::new(factors, settings)
@@ -182,7 +223,6 @@ impl SweepOptions {
     }
 
     fn check(&self) -> Result<()> {
-        check_events(&self.events)?;
         check_range("threads", self.threads, 1..=MAX_THREADS)?;
         check_range("trial_threads", self.trial_threads, 1..=MAX_THREADS)?;
         check_range("shard", self.shard.number, 1..=self.shard.count)?;

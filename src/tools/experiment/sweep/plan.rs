@@ -8,10 +8,9 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::factors::{Cell, Factors};
-use super::format::{self, FORMAT_1_ALGORITHM, LIST_SEPARATOR};
+use super::format::{self, FORMAT_1_ALGORITHM};
 use crate::base::error::{Error, Result};
-use crate::base::hash::fold;
-use crate::model::fault::FaultEvent;
+use crate::base::hash::hash_text;
 use crate::run::Limits;
 use crate::runtime::Scheduler;
 use crate::runtime::StopTest;
@@ -26,24 +25,10 @@ pub(crate) struct Settings {
     pub seed: u64,
     pub trials: u64,
     pub limits: Limits,
-    pub events: Vec<FaultEvent>,
     /// For a trial under [`Scheduler::Threads`].
     pub trial_threads: usize,
     pub with_dilation: bool,
     pub is_verified: bool,
-}
-
-impl Settings {
-    /// As the column `events` has them. A long list is named by its hash.
-    pub(super) fn events_text(&self) -> String {
-        const MOST_SPELLED: usize = 200;
-
-        let spelled: Vec<_> = self.events.iter().map(ToString::to_string).collect();
-        match spelled.join(LIST_SEPARATOR) {
-            text if text.len() <= MOST_SPELLED => text,
-            text => format!("{} events@{:010x}", spelled.len(), hash(0, &text) >> 24),
-        }
-    }
 }
 
 /// A cell's place in the plan, and a trial's number in that cell, counted from 1.
@@ -52,7 +37,8 @@ pub(super) type Place = (usize, u64);
 pub(crate) struct SweepPlan {
     /// In order of their names.
     pub cells: Vec<Cell>,
-    names: Vec<String>,
+    /// Each cell's, and the text of its events.
+    names: Vec<(String, String)>,
     pub settings: Settings,
     pub header: Arc<Header>,
     /// The same for two sweeps only if they have the same cells, run the same way.
@@ -81,10 +67,11 @@ impl SweepPlan {
             }
         }
         let mut cells = factors.cells(settings.trials)?;
-        cells.sort_by_cached_key(Cell::to_string);
-        cells.dedup_by_key(|cell| cell.to_string());
+        let name = |cell: &Cell| (cell.to_string(), cell.scenario.text.clone());
+        cells.sort_by_cached_key(name);
+        cells.dedup_by_key(|cell| name(cell));
         let mut plan = Self {
-            names: cells.iter().map(Cell::to_string).collect(),
+            names: cells.iter().map(name).collect(),
             cells,
             settings,
             header: Header::new("", 1, format::columns(&factors.algorithms)?),
@@ -112,7 +99,7 @@ impl SweepPlan {
 
     pub(super) fn seed(&self, (cell, number): Place) -> u64 {
         let task = &self.cells[cell].task;
-        hash(self.settings.seed, &format!("{task},{number}")) >> (64 - SEED_BITS)
+        hash_text(self.settings.seed, &format!("{task},{number}")) >> (64 - SEED_BITS)
     }
 
     /// Which trial a row is of. Its number may be above this plan's last.
@@ -130,11 +117,18 @@ impl SweepPlan {
         let cell =
             "algorithm revision parameters object particles arrangement scheduler".split(' ');
         let name = Vec::from_iter(cell.map(|column| row.spelled(column))).join(",");
-        let name = format::as_text(&name).into_owned();
+        let name = (
+            format::as_text(&name).into_owned(),
+            row.spelled(format::EVENTS),
+        );
         let place = (
             self.names.binary_search(&name).map_err(|_| DAMAGED)?,
             row.count("trial"),
         );
+        let own = self.cells[place.0].variant.algorithm.fingerprint.as_deref();
+        if own.is_some_and(|own| !["", own].contains(&row.text("fingerprint"))) {
+            return Err(EDITED);
+        }
         (self.seed(place) == row.count("seed"))
             .then_some(place)
             .ok_or(DAMAGED)
@@ -142,38 +136,35 @@ impl SweepPlan {
 
     /// In format 1 the identifier changed with the number of trials, which may have been lower.
     fn is_called(&self, id: &str) -> bool {
-        let (
-            Settings {
-                limits,
-                events,
-                trials,
-                ..
-            },
-            mut met,
-        ) = (&self.settings, self.older_ids.lock());
+        let (Settings { limits, trials, .. }, mut met) = (&self.settings, self.older_ids.lock());
         let is_plain = |cell: &Cell| {
             cell.variant.algorithm.rule.name == FORMAT_1_ALGORITHM
                 && cell.variant.parameters.is_empty()
+                && cell.scenario.events.is_empty()
         };
         id == self.id
             || met.contains(id)
             || ((limits.activations, &limits.test) == (None, &None)
-                && events.is_empty()
                 && self.cells.iter().all(is_plain)
                 && (1..=*trials).any(|trials| self.identifier_in_format_1(trials) == id)
                 && met.insert(id.into()))
     }
 
     fn identifier(&self) -> String {
-        let Settings { limits, events, .. } = &self.settings;
+        let limits = &self.settings.limits;
+        let spelled = |cell: &Cell| {
+            String::from_iter(cell.scenario.events.iter().map(|event| format!(",{event}")))
+        };
+        let is_first = |cell: &&Cell| cell.to_string() == self.names[0].0;
+        let scenarios = Vec::from_iter(self.cells.iter().take_while(is_first).map(spelled));
         let shared = format!(
             "{},{},{}{}",
             self.settings_of_every_format(),
             limits.activations.unwrap_or(0),
             limits.test.as_deref().unwrap_or(""),
-            String::from_iter(events.iter().map(|event| format!(",{event}")))
+            scenarios.join(";")
         );
-        self.identify(&shared, &self.names)
+        self.identify(&shared, self.names.iter().map(|(name, _)| name))
     }
 
     fn identifier_in_format_1(&self, trials: u64) -> String {
@@ -193,8 +184,8 @@ impl SweepPlan {
     }
 
     fn identify(&self, shared: &str, cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-        let start = hash(self.settings.seed, shared);
-        let digest = (cells.into_iter()).fold(start, |state, name| hash(state, name.as_ref()));
+        let start = hash_text(self.settings.seed, shared);
+        let digest = (cells.into_iter()).fold(start, |state, name| hash_text(state, name.as_ref()));
         // The letter keeps a spreadsheet from taking it for a number.
         format!("s{:012x}", digest >> 16)
     }
@@ -209,14 +200,12 @@ impl SweepPlan {
 
 const ANOTHER_SWEEP: &str = "the row is from a different sweep, with more trials, or another grid, object, \
     seed, event, option or revision of the rules. Repeat that sweep's command, or choose another name";
+const EDITED: &str = "the row is from an earlier version of the rule, or from another version of Python, \
+    since its `fingerprint` differs. Choose another name";
 const DAMAGED: &str = "the row is damaged. Delete the line, and its trial will be run again";
 const NOT_VERIFIED: &str =
     "this sweep was begun without verifying its trials. Resume it so, or choose another name";
 const VERIFIED: &str = "this sweep verifies its trials. Resume it so, or choose another name";
-
-fn hash(key: u64, text: &str) -> u64 {
-    text.bytes().map(u64::from).fold(fold(0, key), fold)
-}
 
 #[cfg(test)]
 pub(super) mod tests {

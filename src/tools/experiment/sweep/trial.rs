@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::factors::Placement;
 use super::format::{
     ALGORITHM_NOTE, BROKEN, EVENTS, FAILED, FAULT_RESULTS, LIST_SEPARATOR, NEWEST_FORMAT,
     STOPPING_RULE, VERIFIED, column_of,
@@ -22,6 +23,11 @@ impl SweepPlan {
     pub(super) fn run(&self, place: Place, progress: &Progress) -> Row {
         let mut row = Row::empty(&self.header, 0);
         row.put("version", env!("CARGO_PKG_VERSION"));
+        let algorithm = &self.cells[place.0].variant.algorithm;
+        row.set(
+            "fingerprint",
+            algorithm.fingerprint.as_deref().map(Cell::text),
+        );
         self.describe(place, &mut row);
         measured_by(row, |row| self.measure(place, progress, row))
     }
@@ -47,25 +53,28 @@ impl SweepPlan {
         }
         row.put("object", &task.object);
         row.put("particles", task.particles);
-        row.put("arrangement", task.arrangement);
+        row.put("arrangement", &task.placement);
         row.put("scheduler", task.scheduler);
         row.put("threads", self.threads(cell));
         row.put("trial", place.1);
         row.put("seed", self.seed(place));
         row.put(STOPPING_RULE, rule_of(&self.settings.limits));
         row.put(VERIFIED, self.settings.is_verified);
-        row.put(EVENTS, self.settings.events_text());
+        row.put(EVENTS, &cell.scenario.text);
     }
 
     fn measure(&self, place: Place, progress: &Progress, row: &mut Row) -> Result<()> {
         let (cell, seed, settings) = (&self.cells[place.0], self.seed(place), &self.settings);
         let (algorithm, task) = (&cell.variant.algorithm, &cell.task);
-        let instance = task
-            .object
-            .populate(task.particles, task.arrangement, seed)?;
+        let instance = match &task.placement {
+            Placement::Arranged(arrangement) => {
+                task.object.populate(task.particles, *arrangement, seed)?
+            }
+            Placement::Given(instance) => Instance::clone(instance),
+        };
         let options = Options {
             limits: settings.limits.clone(),
-            events: settings.events.clone(),
+            events: cell.scenario.events.clone(),
             parameters: cell.variant.with_defaults(),
             ..Options::new(seed)
                 .scheduler(task.scheduler)
@@ -102,12 +111,17 @@ impl SweepPlan {
             quantities.push(column_of(measure.name).into());
         }
         row.put_faults(&verdict);
-        if !settings.events.is_empty() {
+        if !cell.scenario.events.is_empty() {
             quantities.extend(FAULT_RESULTS.map(String::from));
         }
         row.put("quantities", list(&quantities));
         if description.is_coating {
-            row.put_coating(&instance, &verdict, settings.with_dilation, progress)?;
+            row.put_coating(
+                &instance,
+                &verdict,
+                settings.with_dilation && options.events.is_empty(),
+                progress,
+            )?;
         }
         Ok(())
     }
@@ -133,8 +147,14 @@ impl Row {
     fn put_error(&mut self, outcome: &str, error: &Error) {
         self.put("outcome", outcome);
         self.put("success", false);
-        let one_line = error.to_string().replace(char::is_control, " ");
-        self.set("error", Cell::text(one_line));
+        // A spreadsheet's cell takes 32,767 characters, and a failed assertion can list every particle.
+        const MOST_CHARACTERS: usize = 4000;
+
+        let mut text = error.to_string().replace(char::is_control, " ");
+        if let Some((end, _)) = text.char_indices().nth(MOST_CHARACTERS) {
+            text.replace_range(end.., "…");
+        }
+        self.set("error", Cell::text(text));
     }
 
     fn put_faults(&mut self, verdict: &Verdict) {
@@ -159,9 +179,9 @@ impl Row {
         with_dilation: bool,
         progress: &Progress,
     ) -> Result<()> {
-        // Generated particles are all in the outside, which is region 0.
+        // Region 0 is the outside. Only a given instance can have particles elsewhere.
         let sizes = Regions::new(instance.object(), instance.particles()).layer_sizes(0);
-        self.put("b1", list(&sizes[..1]));
+        self.put("b1", list(sizes.get(..1).unwrap_or_default()));
         self.put("layer_sizes", list(&sizes));
         if with_dilation {
             let found = dilations_of(instance, progress)?;
