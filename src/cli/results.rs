@@ -14,6 +14,7 @@ use crate::base::output::{Kind, write_whole};
 use crate::base::wording::{Thousands, counted};
 use crate::instance::{Instance, disconnection};
 use crate::model::description::{AnyAlgorithm, Method, Rounds};
+use crate::model::fault::FaultKind;
 use crate::run::Verdict;
 use crate::runtime::{Outcome, Scheduler};
 
@@ -151,7 +152,10 @@ impl Results {
             scheduler => summary.row("scheduler", scheduler),
         }
         if verdict.steered {
-            let caution = "steered: this scheduler did not choose every activation";
+            let caution = match verdict.events.iter().any(|it| it.kind == FaultKind::Set) {
+                true => "steered: a memory was set by hand",
+                false => "steered: this scheduler did not choose every activation",
+            };
             summary.row("", caution);
         }
         summary.row("seed", verdict.seed);

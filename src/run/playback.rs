@@ -201,7 +201,8 @@ fn strike(
     sequence: Option<&mut Sequence>,
 ) -> Result<()> {
     let aimed = machine.aim(recorded.kind, &recorded.nodes.clone().into());
-    if aimed.nodes != recorded.nodes {
+    let fits = (recorded.memory).is_none_or(|memory| machine.algorithm.is_memory(memory));
+    if aimed.nodes != recorded.nodes || !fits {
         let why = format_args!("the recorded {} cannot happen", recorded.kind);
         return Err(diverges_after(machine, why));
     }

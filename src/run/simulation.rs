@@ -238,6 +238,16 @@ impl<'a, M: Memory> Simulation<'a, M> {
         Ok(self.faults().last().expect("it has just happened"))
     }
 
+    /// Gives a particle this memory, and wakes it and its neighbours. That is recorded as a fault of the
+    /// kind [`Set`](FaultKind::Set), which nobody feels, and the verdict says [`steered`](Verdict::steered).
+    ///
+    /// # Errors
+    /// Also if there is no such particle, if the memory does not survive its packing, or if a
+    /// [`PackedMemory`] is none of this algorithm's. The run can then go on.
+    pub fn set_memory(&mut self, particle: usize, memory: M) -> Result<()> {
+        self.run.set_memory(particle, memory)
+    }
+
     /// The faults so far, in order.
     pub fn faults(&self) -> &[FaultReport] {
         &self.run.machine.tally.damage.reports

@@ -9,9 +9,9 @@ use super::playback::Reel;
 use super::{Options, Verdict, Watchers};
 use crate::base::error::{Error, Result};
 use crate::instance::Instance;
-use crate::model::ParticleId;
 use crate::model::description::{AnyAlgorithm, AnySystem};
 use crate::model::fault::{FaultKind, FaultPlace, FaultReport, check_events};
+use crate::model::{Memory, ParticleId, packed};
 use crate::runtime::sequential::Sequence;
 use crate::runtime::threads::Crew;
 use crate::runtime::{
@@ -165,8 +165,36 @@ impl Run {
 
     /// Makes a fault happen by hand, after the events that are due.
     pub(super) fn fault(&mut self, kind: FaultKind, place: &FaultPlace) -> Result<()> {
+        if kind == FaultKind::Set {
+            return Err(Error::input(
+                "the fault `set` needs a memory, which only `set_memory` takes",
+            ));
+        }
         self.advance(Moment::Activation(0), None)?;
         self.attempt(false, |run| run.strike(run.machine.aim(kind, place)))
+    }
+
+    /// Like any [`fault`](Self::fault). A refusal leaves the run able to go on.
+    pub(super) fn set_memory(&mut self, particle: usize, memory: impl Memory) -> Result<()> {
+        self.advance(Moment::Activation(0), None)?;
+        let refusal = |why: String| {
+            Error::input(format_args!(
+                "cannot set the memory of particle {particle}: {why}"
+            ))
+        };
+        let head = self.machine.system().find(particle).map_err(refusal)?.head;
+        let (words, algorithm) = (packed(memory).map_err(refusal)?, &self.machine.algorithm);
+        if !algorithm.is_memory(words) {
+            return Err(refusal(format!(
+                "no memory of {} has these bits",
+                algorithm.name()
+            )));
+        }
+        let fault = FaultReport {
+            memory: Some(words),
+            ..self.machine.aim(FaultKind::Set, &head.into())
+        };
+        self.attempt(false, |run| run.strike(fault))
     }
 
     /// Runs to the moment, judges the run and [concludes](Self::conclude) it. A description that

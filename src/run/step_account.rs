@@ -32,7 +32,7 @@ pub(crate) struct StepAccount {
 pub(crate) struct FaultAccount {
     #[serde(flatten)]
     pub fault: FaultReport,
-    /// The particles whose memories it changed, by a crash or by being felt.
+    /// The particles whose memories it changed, by striking them or by being felt.
     pub touched: Vec<ParticleChange>,
 }
 
@@ -160,6 +160,7 @@ impl fmt::Display for FaultAccount {
         let verb = match self.fault.kind {
             FaultKind::Crash => "crashes",
             FaultKind::Add => "is added",
+            FaultKind::Set => "is given a memory",
             _ => "is removed",
         };
         for particle in &self.fault.particles {

@@ -52,7 +52,8 @@ pub struct Verdict {
     /// Whether they could [lease](crate::Leasing) tiles. An older trace may not say.
     pub leases: Option<bool>,
     /// Whether the scheduler did not choose every activation: some were [stepped](crate::Simulation::step)
-    /// by hand, or came from a trace under another. It serializes only if it is true.
+    /// by hand, or came from a trace under another. Also whether a memory was
+    /// [set](crate::Simulation::set_memory). It serializes only if it is true.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub steered: bool,
     /// The round, counted from 1, of the last activation or fault that changed anything.

@@ -61,7 +61,7 @@ pub(crate) struct Machine {
     pub contention: Contention,
     pub progress: Progress,
     pub recorder: Option<Recorder>,
-    /// Whether some activation was not that scheduler's choice.
+    /// Whether some activation was not that scheduler's choice, or a memory was set by hand.
     pub is_steered: bool,
     /// What has ended the run, or the recording that it has come to the end of.
     pub flaw: Option<FlawReport>,
@@ -244,6 +244,7 @@ impl Machine {
         }
         let report = (self.tally.damage.reports.last_mut()).expect("it has just been added");
         report.ends_round = ends_round;
+        self.is_steered |= report.kind == FaultKind::Set;
         if let Some(recorder) = &mut self.recorder {
             recorder.record_fault(report.clone());
         }

@@ -131,6 +131,9 @@ fn read_entry(
             let Some(fault) = stored.into_report(|count| read_nodes(frames, count))? else {
                 return Ok(Entry::Cut);
             };
+            if fault.memory.is_some() != (fault.kind == FaultKind::Set) {
+                return Err(frames.damaged("a fault has a memory if it is a set, and only then"));
+            }
             if fault.kind == FaultKind::Add {
                 *particles += fault.nodes.len();
             }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::Result;
 use crate::lattice::Node;
+use crate::model::Words;
 use crate::model::fault::{FaultKind, FaultRefusal, FaultReport, RefusalReason};
 
 #[derive(Serialize, Deserialize)]
@@ -15,6 +16,8 @@ pub(super) struct StoredFault {
     /// For each refusal, how many nodes it has beyond those that are listed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     unlisted: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    memory: Option<Words>,
     planned: bool,
     ends_round: bool,
 }
@@ -27,6 +30,7 @@ impl StoredFault {
             nodes: fault.nodes.len(),
             refused: refused.collect(),
             unlisted: Vec::from_iter(fault.refused.iter().map(|it| it.count - it.nodes.len())),
+            memory: fault.memory,
             planned: fault.is_planned,
             ends_round: fault.ends_round,
         }
@@ -42,6 +46,7 @@ impl StoredFault {
         };
         let mut fault = FaultReport {
             nodes,
+            memory: self.memory,
             is_planned: self.planned,
             ends_round: self.ends_round,
             ..FaultReport::new(self.kind)

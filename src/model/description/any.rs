@@ -1,5 +1,6 @@
 //! An algorithm and its description with their types forgotten: what every tool works from.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -226,6 +227,8 @@ pub struct AnyAlgorithm {
     pub(crate) description: Arc<AnyDescription>,
     pub(crate) memory_text: MemoryText,
     pub(crate) memory_type: &'static str,
+    /// Unpacks a memory, and packs it again.
+    repack: fn(Words) -> Words,
 }
 
 impl std::fmt::Debug for AnyAlgorithm {
@@ -279,7 +282,17 @@ impl AnyAlgorithm {
             description: Arc::new(description.any),
             memory_type: std::any::type_name::<M>(),
             memory_text,
+            repack: |words| M::from_stored_words(words).to_stored_words(),
         })
+    }
+
+    /// Whether bits from outside the rule are those of a memory. Printing one reads every field.
+    pub(crate) fn is_memory(&self, words: Words) -> bool {
+        let survives = || {
+            (self.memory_text)(words, false);
+            (self.repack)(words) == words
+        };
+        catch_unwind(AssertUnwindSafe(survives)).unwrap_or(false)
     }
 
     /// Its [name](Algorithm::NAME).

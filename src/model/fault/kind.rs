@@ -1,4 +1,4 @@
-//! The five things that can befall a system.
+//! The things that can befall a system.
 
 use std::fmt;
 use std::str::FromStr;
@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::base::error::Error;
 use crate::instance::file::excerpt;
 
-/// What a fault does. Every particle on or beside its nodes [feels](crate::Algorithm::feel_fault) it.
+/// What a fault does. Every particle on or beside its nodes [feels](crate::Algorithm::feel_fault) it,
+/// unless it is a [`Set`](Self::Set).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -23,9 +24,13 @@ pub enum FaultKind {
     Grow,
     /// A node leaves the object, if the rest stays connected.
     Carve,
+    /// A particle gets a memory from [`Simulation::set_memory`](crate::Simulation::set_memory).
+    /// Nobody feels it, and no event can plan it.
+    Set,
 }
 
 impl FaultKind {
+    /// Those that need only a place.
     pub(crate) const ALL: [Self; 5] = [
         Self::Crash,
         Self::Remove,
@@ -41,6 +46,7 @@ impl FaultKind {
             Self::Add => "add",
             Self::Grow => "grow",
             Self::Carve => "carve",
+            Self::Set => "set",
         }
     }
 

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use super::FaultKind;
 use crate::base::wording::{Thousands, counted};
 use crate::lattice::Node;
+use crate::model::Words;
 
 /// A scratch may miss at a million nodes, and a run may have thousands of scratches.
 const MOST_REFUSED_LISTED: usize = 1000;
@@ -24,11 +25,14 @@ pub struct FaultReport {
     /// Where it took effect. If that is nowhere, it changed nothing.
     #[serde(serialize_with = "as_pairs")]
     pub nodes: Vec<Node>,
-    /// The numbers of the particles that it crashed, removed or added.
+    /// The numbers of the particles that it crashed, removed, added or set.
     pub particles: Vec<usize>,
     /// Where it was aimed and could not happen.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub refused: Vec<FaultRefusal>,
+    /// What a [`FaultKind::Set`] stores. No other kind has one.
+    #[serde(skip)]
+    pub(crate) memory: Option<Words>,
     /// Whether it is one of the events in the trace's header.
     #[serde(skip)]
     pub(crate) is_planned: bool,
@@ -85,6 +89,7 @@ impl FaultReport {
             nodes: Vec::new(),
             particles: Vec::new(),
             refused: Vec::new(),
+            memory: None,
             is_planned: false,
             ends_round: false,
         }

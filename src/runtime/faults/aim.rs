@@ -35,7 +35,7 @@ impl<S: Storage> World<S> {
         match (&place.0, kind) {
             (Target::Nodes(nodes), _) => trial.try_all(nodes),
             (Target::Scratch(from, to), _) => trial.try_all(&from.line_to(*to)),
-            (target, FaultKind::Crash | FaultKind::Remove) => {
+            (target, FaultKind::Crash | FaultKind::Remove | FaultKind::Set) => {
                 trial.try_random(target, key, || self.ids().map(|id| self.head(id)));
             }
             (target, _) => {
@@ -142,7 +142,9 @@ impl<S: Storage> Trial<'_, S> {
             .filter(|&id| self.struck.insert(id));
         match self.report.kind {
             // The other node of an expanded particle has struck it already.
-            FaultKind::Crash | FaultKind::Remove if victim.is_none() => return true,
+            FaultKind::Crash | FaultKind::Remove | FaultKind::Set if victim.is_none() => {
+                return true;
+            }
             FaultKind::Add => {
                 let number = world.particle_count() + self.report.nodes.len();
                 self.report.particles.push(number);
@@ -180,7 +182,9 @@ impl<S: Storage> Trial<'_, S> {
             check_coordinates(node).is_ok() && count + self.report.nodes.len() < most
         };
         match kind {
-            FaultKind::Crash | FaultKind::Remove => unless(here.is_particle(), Reason::NoParticle),
+            FaultKind::Crash | FaultKind::Remove | FaultKind::Set => {
+                unless(here.is_particle(), Reason::NoParticle)
+            }
             FaultKind::Add => {
                 unless(here == Occupant::NOTHING, Reason::NotEmpty)?;
                 unless(around.any(Occupant::is_particle), Reason::NotBesideParticle)?;

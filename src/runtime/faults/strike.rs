@@ -47,6 +47,10 @@ impl<S: Storage> World<S> {
             let mut nodes = fault.nodes.clone();
             nodes.extend(victims.flat_map(|&id| Configuration::particle(self, id).nodes()));
             let (felt, now) = (self.feelings(&fault, &nodes)?, tally.next_time());
+            if fault.kind == FaultKind::Set {
+                let finished = felt.iter().filter(|(.., is_finished)| *is_finished);
+                finished.for_each(|&(id, ..)| tally.grant_finish(id));
+            }
             self.end_dormancy();
             self.make_change(&fault, now, tally, &mut struck);
             self.make_felt(&nodes, felt, now, tally, &mut struck);
@@ -57,8 +61,8 @@ impl<S: Storage> World<S> {
         Ok(struck)
     }
 
-    /// Each particle that will be on or beside the nodes feels the fault once. With its memory
-    /// comes whether it is then finished.
+    /// Each particle that will be on or beside the nodes feels the fault once, unless that only
+    /// sets a memory. With each memory comes whether it is then finished.
     fn feelings(
         &self,
         fault: &FaultReport,
@@ -69,13 +73,15 @@ impl<S: Storage> World<S> {
         match fault.kind {
             FaultKind::Add => ids.extend(fault.particles.iter().map(|&id| ParticleId(id as u32))),
             FaultKind::Remove | FaultKind::Grow => ids.retain(|id| !victims.contains(id)),
+            FaultKind::Set => ids.retain(|id| victims.contains(id)),
             _ => {}
         }
         let feel = |id: ParticleId| {
-            let memory = (self.rule.feel_fault)(match victims.contains(&id) {
-                true => (self.rule.blank_memory)(),
-                false => self.particle(id).memory,
-            });
+            let memory = match fault.memory {
+                Some(given) => Ok(given),
+                None if victims.contains(&id) => (self.rule.feel_fault)((self.rule.blank_memory)()),
+                None => (self.rule.feel_fault)(self.particle(id).memory),
+            };
             let memory = memory.map_err(|loss| {
                 Error::execution(format_args!("{id} feels a fault, and {loss}"))
                     .showing(Flaw::Panic, Some(id.index()))
@@ -121,7 +127,9 @@ impl<S: Storage> World<S> {
                     .push((id.index(), Some(self.particle(id)), None));
                 self.take_away(id);
             }
-            tally.forget_finish(id);
+            if fault.kind != FaultKind::Set {
+                tally.forget_finish(id);
+            }
         }
         for &node in &fault.nodes {
             match fault.kind {

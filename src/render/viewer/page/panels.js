@@ -210,7 +210,7 @@ function accountOf(film, frame) {
   if (film.isFault(frame)) {
     const fault = film.faults[frame] - 1;
     const { kind, particles } = film.description.summary.events[fault];
-    const verb = { crash: "crashes", add: "is added" }[kind] ?? "is removed";
+    const verb = { crash: "crashes", add: "is added", set: "is given a memory" }[kind] ?? "is removed";
     const fates = particles.map((struck) => `  particle ${struck} ${verb}`);
     return [`fault, ${film.description.faults[fault].text}`, ...fates, ...lines].join("\n");
   }
