@@ -29,7 +29,7 @@ pub(super) struct Run {
 
     /// Go on with a recorded run, from its end. The scheduler is the trace's unless another is given
     #[arg(long, value_name = "TRACE", value_parser = super::values::input_path())]
-    #[arg(conflicts_with_all = ["instance", "object", "particles", "arrangement", "algorithm", "parameters", "seed"])]
+    #[arg(conflicts_with_all = ["instance", "object", "particles", "arrangement", "algorithm", "parameters", "seed", "port_offsets"])]
     from: Option<PathBuf>,
 
     /// Go on from just after an activation (N or activation:N) or a round (round:R) of that trace

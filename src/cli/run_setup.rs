@@ -42,6 +42,10 @@ pub(super) struct RunSetup {
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
 
+    /// Each particle's direction of port 0, from 0 for east to 5, counter-clockwise [default: by the seed]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(0..=5))]
+    port_offsets: Option<Vec<u8>>,
+
     #[command(flatten)]
     limits: LimitOptions,
 
@@ -115,6 +119,7 @@ impl RunSetup {
             limits: self.limits.clone().into(),
             parameters: self.choice.parameters.clone(),
             events: self.events.read()?,
+            port_offsets: self.port_offsets.clone(),
             leases: self.leases.unwrap_or_default(),
             ..Options::new(self.seed.unwrap_or_else(draw_seed)).jitter(self.jitter)
         };
@@ -133,6 +138,7 @@ impl RunSetup {
             || self.seed.or(limits.rounds).or(limits.activations).is_some()
             || limits.test.is_some()
             || !self.events.is_empty()
+            || self.port_offsets.is_some()
             || self.force
             || self.jitter
             || self.leases.is_some()

@@ -5,6 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::ParticleId;
+use crate::base::error::{Error, Result};
 use crate::base::hash::fold;
 use crate::lattice::Direction;
 
@@ -27,6 +28,23 @@ impl Stream {
 /// The direction of a particle's port 0.
 pub(crate) fn port_offset(seed: u64, particle: ParticleId) -> Direction {
     Direction::new((fold(Stream::Offsets.key(seed), particle.0.into()) % 6) as usize)
+}
+
+/// Checks a list that the user gives in place of the seed's.
+pub(crate) fn check_port_offsets(offsets: &[u8], particles: usize) -> Result<()> {
+    if offsets.len() != particles {
+        return Err(Error::input(format_args!(
+            "{} port offsets are listed, and one is needed for each of the {particles} particles",
+            offsets.len()
+        )));
+    }
+    match offsets.iter().position(|&offset| offset > 5) {
+        None => Ok(()),
+        Some(id) => Err(Error::input(format_args!(
+            "a port offset is a direction from 0 to 5, and particle {id} has {}",
+            offsets[id]
+        ))),
+    }
 }
 
 /// The face of a die that a random word shows.

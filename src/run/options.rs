@@ -30,6 +30,7 @@ pub struct Options {
     pub(crate) limits: Limits,
     pub(crate) parameters: Vec<(String, String)>,
     pub(crate) events: Vec<FaultEvent>,
+    pub(crate) port_offsets: Option<Vec<u8>>,
     pub(crate) trace: Option<PathBuf>,
     pub(crate) verify: bool,
     /// False where `verify` is only to check that the run repeats.
@@ -71,6 +72,7 @@ impl Options {
             limits: Limits::default(),
             parameters: Vec::new(),
             events: Vec::new(),
+            port_offsets: None,
             trace: None,
             verify: false,
             checks_invariants: true,
@@ -137,6 +139,9 @@ impl Options {
     setters! {
         /// Sets the number of worker threads, from 1 to 1,024. A sequential scheduler takes only 1.
         threads: usize,
+        /// Sets each particle's direction of port 0, from 0 for east to 5, counter-clockwise, in place
+        /// of the seed's. A particle that a fault adds still has the seed's.
+        port_offsets: impl Into<Vec<u8>> => Some(port_offsets.into()),
         /// Records the run in this file, for [`Replay`](crate::Replay). It replaces whatever is there.
         trace: impl Into<PathBuf> => Some(trace.into()),
         /// Makes each activation twice, on threads by a replay that follows, and fails if the two differ.

@@ -63,6 +63,11 @@ fn continued_header(
             )));
         }
     }
+    if options.port_offsets.is_some() {
+        return Err(Error::input(
+            "a run that goes on from a trace keeps its port offsets, so leave them out",
+        ));
+    }
     let mut options = options.clone();
     let is_chosen = options.is_scheduler_chosen || options.threads.is_some();
     if !is_chosen && recorded.scheduler != Scheduler::Explored {

@@ -124,8 +124,8 @@ impl<'a> Simulation<'a> {
     /// ```
     ///
     /// # Errors
-    /// If the trace cannot be replayed by this algorithm, the options change a parameter, the new
-    /// trace would replace the old, or the call is cancelled.
+    /// If the trace cannot be replayed by this algorithm, the options change a parameter or give
+    /// port offsets, the new trace would replace the old, or the call is cancelled.
     pub fn resume<A: Algorithm>(
         trace: impl AsRef<Path>,
         moment: Moment,

@@ -11,6 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::instance::Instance;
 use crate::model::description::{AnyAlgorithm, AnySystem};
 use crate::model::fault::{FaultKind, FaultPlace, FaultReport, check_events};
+use crate::model::random::{Script, check_port_offsets};
 use crate::model::{Memory, ParticleId, packed};
 use crate::runtime::sequential::Sequence;
 use crate::runtime::threads::Crew;
@@ -53,7 +54,14 @@ impl Run {
             _ => algorithm.parameters(&options.parameters)?,
         };
         let threads = options.thread_count()?;
-        let header = Header::new(rule, &parameters, &instance, seed, scheduler, threads);
+        let mut header = Header::new(rule, &parameters, &instance, seed, scheduler, threads);
+        if let Some(offsets) = &options.port_offsets {
+            check_port_offsets(offsets, header.particles)?;
+            header.script = Some(Script {
+                port_offsets: offsets.clone(),
+                draws: Vec::new(),
+            });
+        }
         let test = options.limits.test.as_deref();
         Self::new(algorithm, instance, header, test, options)
     }

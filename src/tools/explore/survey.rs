@@ -20,7 +20,7 @@ use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::ParticleId;
 use crate::model::description::{AnyAlgorithm, NotesKind};
-use crate::model::random::port_offset;
+use crate::model::random::{check_port_offsets, port_offset};
 use crate::runtime::threads::MAX_THREADS;
 
 /// There are over ten million million shapes of this size.
@@ -92,17 +92,8 @@ fn check_sizes(shapes: Shapes, options: &ExploreOptions) -> Result<()> {
         (Shapes::One(instance), _) if instance.particles().is_empty() => {
             "there are no particles".into()
         }
-        (Shapes::One(instance), PortOffsets::Given(given))
-            if given.len() != instance.particles().len() =>
-        {
-            format!(
-                "{} port offsets are listed, and one is needed for each of the {} particles",
-                given.len(),
-                instance.particles().len()
-            )
-        }
-        (_, PortOffsets::Given(given)) if given.iter().any(|&offset| offset > 5) => {
-            "a port offset is a direction from 0 to 5".into()
+        (Shapes::One(instance), PortOffsets::Given(given)) => {
+            return check_port_offsets(given, instance.particles().len());
         }
         (Shapes::All { .. }, PortOffsets::Given(_)) => {
             "a list of port offsets fits one shape, and cannot go with all shapes".into()
