@@ -38,6 +38,10 @@ pub(super) struct Replay {
     #[arg(long, value_name = "MOMENT", requires = "steps")]
     from: Option<Moment>,
 
+    /// List only the steps that activate, move, write to or strike these particles
+    #[arg(long, value_name = "N", value_delimiter = ',', requires = "steps")]
+    particle: Vec<usize>,
+
     /// Stop after an activation (N or activation:N) or a round (round:R)
     #[arg(long, value_name = "MOMENT")]
     until: Option<Moment>,
@@ -69,12 +73,14 @@ impl Replay {
                     &mut playback,
                     &mut StepLister {
                         from,
+                        only: self.particle.iter().copied().collect(),
                         list: |it| list.add(&it),
                     },
                 )
             }
         };
-        let judged = played.map_err(|error| error.at(self.trace.display()));
+        let judged = (played.map_err(|error| error.at(self.trace.display())))
+            .and_then(|verdict| self.check_particles(&playback).map(|()| verdict));
         let (verdict, inspected) = match judged.and_then(|it| Ok((it, self.inspect_in(&playback)?)))
         {
             Ok(judged) => judged,
@@ -122,6 +128,17 @@ impl Replay {
                 ))
             }
             _ => Ok(()),
+        }
+    }
+
+    /// Only the replay tells how many particles faults add. One that they remove has had steps too.
+    fn check_particles(&self, replay: &Machine) -> Result<()> {
+        let count = replay.system().configuration.count();
+        match self.particle.iter().find(|&&id| id >= count) {
+            None => Ok(()),
+            Some(id) => Err(Error::input(format_args!(
+                "--particle {id}: there are {count} particles, numbered from 0"
+            ))),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::{FieldChange, field_changes};
@@ -67,7 +68,26 @@ impl Position {
 /// Gives `list` an account of each activation after a moment, and of each fault from that moment on.
 pub(crate) struct StepLister<F> {
     pub from: Moment,
+    /// If there are any, a step is listed only if it touches one of these particles.
+    pub only: FxHashSet<usize>,
     pub list: F,
+}
+
+impl<F> StepLister<F> {
+    fn is_wanted(&self, seen: Seen) -> bool {
+        let is_chosen = |id| self.only.contains(id);
+        match seen {
+            _ if self.only.is_empty() => true,
+            Seen::Activation(step, touched) => {
+                is_chosen(&step.particle) || touched.iter().any(|(id, ..)| is_chosen(id))
+            }
+            Seen::Fault(fault, struck) => {
+                let changed = struck.changes.iter().map(|(id, ..)| id);
+                fault.particles.iter().chain(changed).any(is_chosen)
+            }
+            Seen::Sleeper(_) | Seen::Handover => false,
+        }
+    }
 }
 
 impl<F: FnMut(Account)> Observer for StepLister<F> {
@@ -80,6 +100,7 @@ impl<F: FnMut(Account)> Observer for StepLister<F> {
             fields: field_changes(algorithm, was.memory, is.memory),
         };
         let account = match (seen, self.from) {
+            _ if !self.is_wanted(seen) => return Ok(()),
             (Seen::Activation(..), Moment::Activation(from)) if activation <= from => return Ok(()),
             (Seen::Activation(step, _), Moment::Round(from)) if step.round <= from => return Ok(()),
             (Seen::Activation(step, touched), _) => {

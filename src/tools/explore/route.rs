@@ -98,7 +98,11 @@ impl Counterexample {
             &mut machine,
             &self.activations,
             &self.events,
-            &mut StepLister { from, list },
+            &mut StepLister {
+                from,
+                only: Default::default(),
+                list,
+            },
         )?;
         // These know their rounds.
         self.events = machine.tally.damage.reports;
