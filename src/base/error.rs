@@ -18,6 +18,15 @@ pub struct Error {
     /// What a run's trace should end with, if the rule has a flaw.
     pub(crate) flaw: Option<Box<FlawReport>>,
     warnings: Box<[Warning]>,
+    site: Option<Box<Site>>,
+}
+
+/// Where in a run it failed, as far as that is known.
+#[derive(Debug, Default)]
+struct Site {
+    particle: Option<usize>,
+    activation: Option<u64>,
+    round: Option<u64>,
 }
 
 /// What sort of thing went wrong.
@@ -43,6 +52,22 @@ impl Error {
     /// What the call had warned of before it failed, which may explain the failure.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// The particle at which a rule panicked, an invariant broke or a replay diverged, if there is one.
+    pub fn particle(&self) -> Option<usize> {
+        self.site.as_ref()?.particle
+    }
+
+    /// The number, from 1, of the activation that failed. If a run or a replay failed between two, as
+    /// at a fault, it is the one before, or 0.
+    pub fn activation(&self) -> Option<u64> {
+        self.site.as_ref()?.activation
+    }
+
+    /// The round of that [`activation`](Self::activation), or 0 before the first.
+    pub fn round(&self) -> Option<u64> {
+        self.site.as_ref()?.round
     }
 
     pub(crate) fn input(message: impl Display) -> Self {
@@ -84,6 +109,17 @@ impl Error {
     /// The message so far describes this flaw.
     pub(crate) fn showing(mut self, kind: Flaw, particle: Option<usize>) -> Self {
         self.flaw = Some(Box::new(FlawReport::new(kind, &self, particle)));
+        self.by(particle)
+    }
+
+    pub(crate) fn by(mut self, particle: Option<usize>) -> Self {
+        self.site.get_or_insert_default().particle = particle;
+        self
+    }
+
+    pub(crate) fn dated(mut self, activation: u64, round: u64) -> Self {
+        let site = self.site.get_or_insert_default();
+        (site.activation, site.round) = (Some(activation), Some(round));
         self
     }
 
@@ -108,6 +144,7 @@ impl Error {
             message: Box::new(Message::new(message)),
             flaw: None,
             warnings: Box::default(),
+            site: None,
         }
     }
 }

@@ -88,10 +88,11 @@ impl<F: FnMut(&Machine, Seen) -> ControlFlow<()>> Lister<F> {
         }) = seen
             && machine.would_change(ParticleId(particle as u32), &mut self.snapshot)
         {
-            return Err(Error::execution(format_args!(
+            let error = Error::execution(format_args!(
                 "after activation {} (round {round}), particle {particle} is skipped as asleep but would change something",
                 machine.tally.activations
-            )));
+            ));
+            return Err(machine.date(error.by(Some(particle))));
         }
         if self.flow.is_continue() {
             self.flow = (self.visit)(machine, seen);

@@ -93,6 +93,8 @@ impl<'a> Reel<'a> {
                 Error::execution(format_args!(
                     "the replay diverges at activation {number} ({place}): {why}"
                 ))
+                .by(Some(particle.index()))
+                .dated(number, round)
             };
             let effect = match (is_awake, is_passed) {
                 (true, _) => {
@@ -158,7 +160,7 @@ impl<'a> Reel<'a> {
             }
             entry => {
                 if let Entry::Footer(footer) = &entry {
-                    footer.check_against(machine)?;
+                    (footer.check_against(machine)).map_err(|error| machine.date(error))?;
                 }
                 self.ahead = Some(entry);
                 return Ok(false);
@@ -231,9 +233,9 @@ fn check_round_is_through(machine: &Machine) -> Result<()> {
 
 fn diverges_after(machine: &Machine, why: impl Display) -> Error {
     let number = machine.tally.activations;
-    Error::execution(format_args!(
+    machine.date(Error::execution(format_args!(
         "the replay diverges after activation {number}: {why}"
-    ))
+    )))
 }
 
 /// A machine whose source is a trace.

@@ -141,7 +141,8 @@ impl Verdict {
     ) -> Result<Self> {
         let judge = || Self::judge(machine, ending, excerpt, elapsed);
         catch_unwind(AssertUnwindSafe(judge)).map_err(|payload| {
-            Error::panicked("judging the run panicked", &*payload).showing(Flaw::Panic, None)
+            let error = Error::panicked("judging the run panicked", &*payload);
+            machine.date(error.showing(Flaw::Panic, None))
         })
     }
 

@@ -22,7 +22,7 @@ impl Watchers {
     pub(crate) fn new(machine: &mut Machine, invariants: bool, metrics: bool) -> Result<Self> {
         if invariants && let Some((particle, loss)) = machine.check_packing() {
             let error = Error::execution(loss).showing(Flaw::Invariant, Some(particle.index()));
-            return Err(error.at(format_args!(
+            return Err(machine.date(error).at(format_args!(
                 "an invariant is broken at the start, by {particle}"
             )));
         }
@@ -90,11 +90,11 @@ impl Checks {
             let when = fault.map_or("the start".into(), |it| {
                 format!("the fault after activation {}", it.activation)
             });
-            Error::panicked(
+            let error = Error::panicked(
                 format_args!("making an invariant's notes panics at {when}"),
                 &*payload,
-            )
-            .showing(Flaw::Invariant, None)
+            );
+            machine.date(error.showing(Flaw::Invariant, None))
         })
     }
 
@@ -112,7 +112,8 @@ impl Checks {
         };
         held.map_err(|broken| {
             let (number, round, particle) = (machine.tally.activations, step.round, step.particle);
-            (Error::execution(broken).showing(Flaw::Invariant, Some(particle))).at(format_args!(
+            let error = Error::execution(broken).showing(Flaw::Invariant, Some(particle));
+            error.dated(number, round).at(format_args!(
                 "an invariant breaks at activation {number} (round {round}, particle {particle})"
             ))
         })

@@ -182,8 +182,15 @@ impl Machine {
         })
     }
 
+    /// For a failure of the next activation.
     pub(super) fn in_round(&self, error: Error) -> Error {
-        error.followed_by(format_args!(" (in round {})", self.tally.round))
+        let (number, round) = (self.tally.activations + 1, self.tally.round);
+        (error.dated(number, round)).followed_by(format_args!(" (in round {round})"))
+    }
+
+    /// For a failure between two activations.
+    pub(crate) fn date(&self, error: Error) -> Error {
+        error.dated(self.tally.activations, self.tally.latest_round())
     }
 
     /// Shows the activation that has just been made, in `round`.
@@ -234,7 +241,8 @@ impl Machine {
             AnyWorld::Shared(world) => {
                 (Arc::get_mut(world).expect("no worker is left")).strike(fault, instance, tally)
             }
-        }?;
+        }
+        .map_err(|error| self.date(error))?;
         for &(id, ..) in struck.changes.iter().filter(|(.., is)| is.is_none()) {
             self.strike_off_roll(ParticleId(id as u32));
         }

@@ -56,8 +56,8 @@ impl Machine {
             (Some(test), _) => {
                 let make = || test.passes(&self.algorithm.description, self.system());
                 catch_unwind(AssertUnwindSafe(make)).map_err(|payload| {
-                    Error::panicked("the test for stopping panicked", &*payload)
-                        .showing(Flaw::Panic, None)
+                    let error = Error::panicked("the test for stopping panicked", &*payload);
+                    self.date(error.showing(Flaw::Panic, None))
                 })?
             }
         };
