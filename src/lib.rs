@@ -68,7 +68,11 @@ mod trace;
 /// What only the Python package needs. It may change in any release.
 #[doc(hidden)]
 pub mod for_python {
+    pub use crate::run::{ActivationRow, Cause, activations};
     pub use crate::tools::experiment::typed_columns::{Column, read_columns};
+    pub use crate::tools::explore::memory::available_memory;
+    pub use crate::tools::explore::survey::all_shapes;
+    pub use crate::trace::TraceSize;
 }
 
 pub use algorithms::{

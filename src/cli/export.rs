@@ -131,8 +131,7 @@ impl Exported for ActivationRow {
             .iter()
             .try_for_each(|id| write!(out, "{id}"))?;
         write_nodes(out, Position { head, tail })?;
-        let cause = serde_json::to_value(self.cause)?;
-        let (state, cause) = (self.state.unwrap_or(""), cause.as_str().unwrap_or(""));
+        let (state, cause) = (self.state.unwrap_or(""), self.cause.name());
         write!(out, ",{state},{},{cause}", self.changed)?;
         match (self.partner, self.partner_head, self.partner_tail) {
             (Some(partner), Some(head), Some(tail)) => {

@@ -1,22 +1,26 @@
 //! A trace's activations as rows that say where everyone who moved now is.
 
 use std::ops::ControlFlow;
+use std::path::Path;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::export::export;
+use super::registry::Registry;
 use super::{Playback, Position};
 use crate::base::error::Result;
+use crate::base::progress::Progress;
 use crate::model::Movement;
 use crate::model::fault::FaultKind;
 use crate::runtime::Seen;
 
 /// The activated particle and its partner, after an activation. Scripts rely on the fields' order.
 ///
-/// A fault has a row for each particle that it crashes, removes or adds, and then one for each node
+/// A fault has a row for each particle that it strikes, and then one for each node
 /// that the object gains or loses.
 #[derive(Serialize)]
-pub(crate) struct ActivationRow {
+#[allow(missing_docs)]
+pub struct ActivationRow {
     pub particle: Option<usize>,
     pub round: u64,
     pub changed: bool,
@@ -31,11 +35,49 @@ pub(crate) struct ActivationRow {
     pub partner_tail: Option<[i32; 2]>,
 }
 
-#[derive(Clone, Copy, Serialize)]
-#[serde(untagged)]
-pub(crate) enum Cause {
+/// What a row is about.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub enum Cause {
     Activation(Movement),
     Fault(FaultKind),
+}
+
+impl Cause {
+    /// The word in the column `move`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Activation(movement) => movement.into(),
+            Self::Fault(kind) => kind.name(),
+        }
+    }
+}
+
+impl Serialize for Cause {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+/// Shows `visit` each row that `export` prints. Says whether the trace is whole: one that was cut
+/// short is listed as far as it goes.
+///
+/// # Errors
+/// If the trace cannot be read or does not replay, or if the call is cancelled.
+pub fn activations(
+    registry: &Registry,
+    trace: &Path,
+    progress: &Progress,
+    mut visit: impl FnMut(&ActivationRow),
+) -> Result<bool> {
+    let mut playback = registry.open(trace)?;
+    playback.report_to(progress);
+    let listed = activation_rows(&mut playback, false, |row| {
+        visit(row);
+        ControlFlow::Continue(())
+    });
+    listed.map_err(|error| error.at(trace.display()))?;
+    Ok(!playback.is_cut_short())
 }
 
 /// Shows `visit` the rows of all that [`export`] lists.

@@ -23,7 +23,8 @@ mod tests;
 mod verdict;
 mod watchers;
 
-pub(crate) use activation_rows::{ActivationRow, activation_rows};
+pub(crate) use activation_rows::activation_rows;
+pub use activation_rows::{ActivationRow, Cause, activations};
 #[cfg(test)]
 pub(crate) use export::export;
 pub(crate) use field_changes::{FieldChange, field_changes};

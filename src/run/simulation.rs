@@ -301,6 +301,12 @@ impl<'a, M: Memory> Simulation<'a, M> {
             && self.run.machine.is_awake(ParticleId(index as u32))
     }
 
+    /// The numbers of the particles that are [awake](Self::is_awake), in order.
+    pub fn awake(&self) -> impl Iterator<Item = usize> {
+        let machine = &self.run.machine;
+        (machine.ids().filter(|&id| machine.is_awake(id))).map(|id| id.index())
+    }
+
     /// Which of the algorithm's [states](crate::Description::state) a particle is in.
     pub fn state_name(&self, index: usize) -> Option<&'static str> {
         let appearance = &self.run.machine.algorithm.description.appearance;

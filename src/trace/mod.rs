@@ -3,6 +3,7 @@
 mod frame;
 mod header;
 mod reader;
+mod size;
 mod stored_chunk;
 mod stored_fault;
 #[cfg(test)]
@@ -11,5 +12,6 @@ mod writer;
 
 pub(crate) use header::{Footer, Header};
 pub(crate) use reader::{Entry, Recording, is_trace};
+pub use size::TraceSize;
 pub(crate) use stored_chunk::{GROUP, StoredChunk, extend_check};
 pub(crate) use writer::TraceWriter;

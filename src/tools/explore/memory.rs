@@ -36,7 +36,7 @@ impl MemoryWatch {
     /// Whether this many scouts may be at work at once. Their memory is not part of any count.
     pub(super) fn admits_scouts(&mut self, scouts: usize) -> bool {
         let room = self.room_for_scouts.get_or_insert_with(|| {
-            spare_bytes(Path::new("/")).map_or(usize::MAX, |spare| {
+            available_memory().map_or(usize::MAX, |spare| {
                 (spare / Self::ROOM_FOR_A_SCOUT) as usize
             })
         });
@@ -52,8 +52,13 @@ impl MemoryWatch {
     }
 
     fn lacks(bytes: usize) -> bool {
-        spare_bytes(Path::new("/")).is_some_and(|spare| spare < (bytes + Self::SLACK) as u64)
+        available_memory().is_some_and(|spare| spare < (bytes + Self::SLACK) as u64)
     }
+}
+
+/// How many more bytes this process can get, if the system tells.
+pub fn available_memory() -> Option<u64> {
+    spare_bytes(Path::new("/"))
 }
 
 /// The least that any limit leaves. `root` holds `proc` and `sys`.

@@ -41,7 +41,7 @@ mod exploration;
 mod found;
 mod graph;
 mod index;
-mod memory;
+pub(crate) mod memory;
 mod options;
 mod pages;
 mod particle_states;
@@ -52,7 +52,7 @@ mod scout;
 mod search;
 mod shapes;
 mod stepper;
-mod survey;
+pub(crate) mod survey;
 mod symmetry;
 #[cfg(test)]
 mod tests;

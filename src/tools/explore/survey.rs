@@ -54,8 +54,7 @@ pub(super) fn survey(
         last_search: LastSearch::default(),
         threads: 1,
     };
-    let mut finding = catch_unwind(AssertUnwindSafe(|| survey.search_all(shapes)))
-        .map_err(|payload| Error::panicked("the description panicked", &*payload))??;
+    let mut finding = guarding_description(|| survey.search_all(shapes))??;
     if let Finding::Violated(counterexample) = &mut finding {
         counterexample.list_steps()?;
     }
@@ -109,10 +108,107 @@ fn check_sizes(shapes: Shapes, options: &ExploreOptions) -> Result<()> {
 }
 
 /// Breaks with what ends the whole survey.
-type Flow<T = ()> = ControlFlow<Result<Finding>, T>;
+type Flow = ControlFlow<Result<Finding>>;
 
-fn or_break<T>(result: Result<T>) -> Flow<T> {
+fn or_break<B, T>(result: Result<T>) -> ControlFlow<Result<B>, T> {
     result.map_or_else(|error| Break(Err(error)), Continue)
+}
+
+/// Shows `visit` each instance that [`Shapes::All`] has a search start from, in that order, until it
+/// breaks. A shape comes once for each numbering that gives its nodes other first memories.
+///
+/// # Errors
+/// As [`explore`](super::explore), or if the call is cancelled.
+pub fn all_shapes(
+    algorithm: &AnyAlgorithm,
+    object: &[Node],
+    most: usize,
+    options: &ExploreOptions,
+    mut visit: impl FnMut(Instance) -> ControlFlow<()>,
+) -> Result<()> {
+    check_sizes(Shapes::All { object, most }, options)?;
+    let setting = Setting {
+        algorithm,
+        parameters: &algorithm.parameters(&options.parameters)?,
+        options,
+    };
+    let (mut has_any, mut first_refusal) = (false, None);
+    let mut take = |numbering| {
+        or_break(options.progress.stop_if_cancelled())?;
+        match numbering {
+            Numbering::Refused(cause) => _ = first_refusal.get_or_insert(cause),
+            Numbering::Repeated => {}
+            Numbering::New(instance) => {
+                has_any = true;
+                visit(instance).map_break(Ok)?;
+            }
+        }
+        Continue(())
+    };
+    let mut number = |nodes: &[Node]| for_each_numbering(setting, object, nodes, &mut take);
+    let list = || (1..=most).try_for_each(|size| for_each_shape(object, size, &mut number));
+    match (guarding_description(list)?, first_refusal) {
+        (Break(end), _) => end,
+        (_, Some(refusal)) if !has_any => Err(accepts_none(&refusal)),
+        _ => Ok(()),
+    }
+}
+
+fn guarding_description<T>(work: impl FnOnce() -> T) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work))
+        .map_err(|payload| Error::panicked("the description panicked", &*payload))
+}
+
+fn accepts_none(refusal: &str) -> Error {
+    Error::input(format_args!(
+        "the algorithm accepts none of these shapes: {refusal}"
+    ))
+}
+
+/// One way to number the particles of a shape.
+enum Numbering {
+    /// The algorithm does not accept it, for this cause.
+    Refused(String),
+    /// It gives the nodes the first memories that an earlier one did.
+    Repeated,
+    New(Instance),
+}
+
+/// Goes on to other numberings only where they can matter, as they do with a seed particle.
+fn for_each_numbering<B>(
+    setting: Setting,
+    object: &[Node],
+    sorted: &[Node],
+    mut visit: impl FnMut(Numbering) -> ControlFlow<Result<B>>,
+) -> ControlFlow<Result<B>> {
+    let (mut nodes, mut memories_seen) = (sorted.to_vec(), FxHashSet::default());
+    let description = &setting.algorithm.description;
+    loop {
+        let instance = or_break(Instance::new(object.to_vec(), nodes.clone()))?;
+        let of_shape = (nodes == sorted).then(|| description.shape_violation(&instance));
+        let is_shape_refused = matches!(of_shape, Some(Some(_)));
+        let violation = (of_shape.flatten()).or_else(|| description.own_violation(&instance));
+        let do_numbers_matter = if let Some(violation) = violation {
+            visit(Numbering::Refused(violation.cause().into()))?;
+            !is_shape_refused
+        } else {
+            let case = Case {
+                setting,
+                instance: &instance,
+                port_offsets: &vec![0; nodes.len()],
+            };
+            let mut first = or_break(case.first_particles())?;
+            (first.particles).sort_unstable_by_key(|particle| particle.head);
+            visit(match memories_seen.insert(first.particles) {
+                true => Numbering::New(instance),
+                false => Numbering::Repeated,
+            })?;
+            first.go_by_number
+        };
+        if !do_numbers_matter || !permute(&mut nodes) {
+            return Continue(());
+        }
+    }
 }
 
 struct Survey<'a> {
@@ -144,50 +240,25 @@ impl Survey<'_> {
         };
         match (flow, &self.first_refusal) {
             (Break(end), _) => end,
-            (_, Some(refusal)) if self.totals.counts.instances == 0 => Err(Error::input(
-                format_args!("the algorithm accepts none of these shapes: {refusal}"),
-            )),
+            (_, Some(refusal)) if self.totals.counts.instances == 0 => Err(accepts_none(refusal)),
             _ => Ok(self.shortfall.map_or(Finding::Holds, Finding::Incomplete)),
         }
     }
 
-    /// In every accepted numbering that gives the nodes other first memories, as a seed particle does.
     fn search_shape(&mut self, object: &[Node], sorted: &[Node]) -> Flow {
-        let (mut nodes, mut memories_seen) = (sorted.to_vec(), FxHashSet::default());
-        let description = &self.setting.algorithm.description;
         let shapes_before = self.totals.counts.instances;
-        loop {
+        for_each_numbering(self.setting, object, sorted, |numbering| {
             self.report()?;
-            let instance = or_break(Instance::new(object.to_vec(), nodes.clone()))?;
-            let of_shape = (nodes == sorted).then(|| description.shape_violation(&instance));
-            let is_shape_refused = matches!(of_shape, Some(Some(_)));
-            if let Some(violation) = of_shape
-                .flatten()
-                .or_else(|| description.own_violation(&instance))
-            {
-                (self.first_refusal).get_or_insert_with(|| violation.cause().into());
-                match !is_shape_refused && permute(&mut nodes) {
-                    true => continue,
-                    false => return Continue(()),
+            match numbering {
+                Numbering::Refused(cause) => _ = self.first_refusal.get_or_insert(cause),
+                Numbering::Repeated => {}
+                Numbering::New(instance) => {
+                    self.totals.counts.instances = shapes_before + 1;
+                    self.search_instance(&instance)?;
                 }
             }
-            self.totals.counts.instances = shapes_before + 1;
-            let case = Case {
-                setting: self.setting,
-                instance: &instance,
-                port_offsets: &vec![0; nodes.len()],
-            };
-            let mut first = or_break(case.first_particles())?;
-            first
-                .particles
-                .sort_unstable_by_key(|particle| particle.head);
-            if memories_seen.insert(first.particles) {
-                self.search_instance(&instance)?;
-            }
-            if !first.go_by_number || !permute(&mut nodes) {
-                return Continue(());
-            }
-        }
+            Continue(())
+        })
     }
 
     fn search_instance(&mut self, instance: &Instance) -> Flow {
