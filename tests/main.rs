@@ -8,6 +8,7 @@ mod charts;
 mod common;
 mod explore;
 mod export;
+mod for_python;
 mod import;
 mod instance_files;
 mod layering;

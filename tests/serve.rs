@@ -599,3 +599,28 @@ fn the_browser_is_led_to_the_token_by_a_private_file() {
     assert!(page.contains(&format!("url={}\"", sandbox.read("address").trim())));
     assert_eq!(sandbox.read("left"), "");
 }
+
+#[test]
+fn a_trace_with_a_memory_that_was_set_goes_on_from_either_side_of_it() {
+    use coat_actors::{Arrangement, Coating, Instance, Moment, Options, Scheduler, Simulation};
+
+    let served = Served::start(Sandbox::new(), "");
+    let (path, object) = (served.sandbox.path("t"), "hexagon:1".parse().unwrap());
+    let instance = Instance::generate(&object, 20, Arrangement::Blob, 1).unwrap();
+    let options = Options::new(1).scheduler(Scheduler::Uniform).trace(&path);
+    let mut simulation = Simulation::new::<Coating>(instance, &options).unwrap();
+    simulation.run_to(Moment::END).unwrap();
+    let moment = json!(simulation.activations());
+    simulation.set_memory(3, Default::default()).unwrap();
+    let digest = format!("{:016x}", simulation.finish().unwrap().digest);
+
+    let (_, answer) = served.ask("POST /traces?name=t", &std::fs::read(path).unwrap());
+    let id = serde_json::from_slice::<Value>(&answer).unwrap()["id"].take();
+    assert_eq!(served.replayed(&id)["digest"], digest);
+    for faults in [0, 1] {
+        let next = served.go_on(&id, [&moment, &json!(faults)], json!([]), 200)["id"].take();
+        let summary = served.replayed(&next);
+        let is_as_recorded = [summary["steered"] == true, summary["digest"] == digest];
+        assert_eq!(is_as_recorded, [faults == 1; 2]);
+    }
+}

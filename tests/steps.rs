@@ -162,3 +162,30 @@ fn a_long_counterexample_is_shortened_only_in_the_text() {
     assert!(shown[39].starts_with(&format!("activation {length} ")));
     assert!(told.contains(&format!("… {} activations left out", length - 40)));
 }
+
+#[test]
+fn a_list_for_some_particles_has_just_the_steps_that_touch_them() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "events",
+        "round:3 add random:1\nround:6 crash random:3\nround:9 remove random:2\n",
+    );
+    sandbox.run("--algorithm healing-coating --object hexagon:1 --particles 12 --seed 1 --scheduler uniform --events events --trace t");
+    let all = sandbox.run("replay t --steps --json").json();
+    let removed = all["events"][2]["particles"][0].as_u64().unwrap();
+    for chosen in [vec![removed], vec![12], vec![0, 5]] {
+        let touches = |step: &&Value| {
+            let touched = step["touched"].as_array().unwrap().iter();
+            let struck = step["particles"].as_array().into_iter().flatten();
+            (touched.map(|it| &it["particle"]).chain(struck))
+                .any(|id| chosen.contains(&id.as_u64().unwrap()))
+        };
+        let expected = Vec::from_iter(steps_in(&all).iter().filter(touches).cloned());
+        assert!((1..steps_in(&all).len()).contains(&expected.len()));
+        let list = Vec::from_iter(chosen.iter().map(u64::to_string)).join(",");
+        let some = sandbox.run(&format!("replay t --steps --particle {list} --json"));
+        assert_eq!(steps_in(&some.json()), expected);
+    }
+    sandbox.run("replay t --particle 1").is_refused("--steps");
+    (sandbox.run("replay t --steps --particle 13")).is_refused("there are 13 particles");
+}

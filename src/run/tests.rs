@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow::Continue;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 use rand::seq::IndexedRandom;
@@ -16,8 +17,8 @@ use crate::runtime::{Pacing, Seen};
 use crate::test_support::random_rule::{Fussy, Habit, Random, has};
 use crate::test_support::{SEQUENTIAL, blob, for_each_seed};
 use crate::{
-    AnyAlgorithm, Coating, HealingCoating, Instance, Leasing, Moment, Outcome, Registry, Result,
-    Scheduler,
+    AnyAlgorithm, Coating, Ending, FaultKind, HealingCoating, Instance, Leasing, Moment, Outcome,
+    Registry, Result, Scheduler,
 };
 
 /// A random rule on a random instance, with random limits, test and events.
@@ -25,6 +26,8 @@ struct Case {
     registry: Registry,
     instance: Instance,
     options: Options,
+    /// After each of these activations, or at rest before it, one particle gets another's memory.
+    edits: Vec<(u64, [usize; 2])>,
     rng: Pcg64Mcg,
     folder: tempfile::TempDir,
 }
@@ -87,9 +90,47 @@ impl Case {
                 seed,
             ),
             options,
+            edits: Vec::new(),
             rng,
             folder: tempfile::tempdir().unwrap(),
         }
+    }
+
+    /// A third of the cases get some.
+    fn plan_edits(&mut self) {
+        for _ in 0..*[0, 0, 0, 0, 1, 3].choose(&mut self.rng).unwrap() {
+            let particles = [(); 2].map(|()| self.rng.random_range(0..100));
+            self.edits.push((self.rng.random_range(0..120), particles));
+        }
+        self.edits.sort_unstable();
+    }
+
+    /// Makes the edits that are still to come, with a pause after every `stride` activations.
+    fn edit(&self, simulation: &mut Simulation, stride: u64) -> Result<()> {
+        let done = (simulation.faults().iter()).filter(|it| it.kind == FaultKind::Set);
+        for &(moment, places) in &self.edits[done.count()..] {
+            let ending = loop {
+                let goal = moment.min(simulation.activations().saturating_add(stride));
+                let ending = simulation.run_to(Moment::Activation(goal))?;
+                if ending.is_some() || goal == moment {
+                    break ending;
+                }
+            };
+            let present = Vec::from_iter(simulation.system().numbered());
+            if present.is_empty() || !matches!(ending, None | Some(Ending::Stable)) {
+                break;
+            }
+            let [(id, _), (_, donor)] = places.map(|place| present[place % present.len()]);
+            simulation.set_memory(id, donor.memory)?;
+            assert!(simulation.is_awake(id));
+            assert_eq!(simulation.particle(id).unwrap().memory, donor.memory);
+        }
+        Ok(())
+    }
+
+    fn finish(&self, mut simulation: Simulation) -> Result<Verdict> {
+        self.edit(&mut simulation, u64::MAX)?;
+        simulation.finish()
     }
 
     fn trace(&self) -> PathBuf {
@@ -126,7 +167,12 @@ impl Case {
     fn continued(&self, moment: Moment) -> Result<Verdict> {
         let mut options = self.options.clone().trace(self.second_trace());
         (options.limits.test, options.events) = (None, Vec::new());
-        Simulation::resume_among(&self.registry, self.trace(), moment, &options)?.finish()
+        self.finish(Simulation::resume_among(
+            &self.registry,
+            self.trace(),
+            moment,
+            &options,
+        )?)
     }
 
     #[track_caller]
@@ -185,25 +231,35 @@ fn for_each_case(
 }
 
 fn compare_sequential_runs(count: u64) {
+    let steered = AtomicU64::new(0);
     for_each_case(count, &SEQUENTIAL, |case| {
-        let whole = case.start_traced().finish();
+        case.plan_edits();
+        let whole = case.finish(case.start_traced());
+        if let Ok(verdict) = &whole {
+            let is_edited = verdict.events.iter().any(|it| it.kind == FaultKind::Set);
+            assert_eq!(verdict.steered, is_edited);
+            steered.fetch_add(is_edited.into(), Ordering::Relaxed);
+        }
         let (expected, context) = (fields(&whole), format!("{:?}", case.options));
         case.assert_replays(&case.trace(), &whole);
 
         let mut paused = case.start(&case.options);
-        let stepped = loop {
-            let moment = match case.rng.random_range(0..3) {
-                0 => Moment::Round(paused.round()),
-                stride => Moment::Activation(paused.activations() + stride * stride),
-            };
-            match paused
-                .run_to(moment)
-                .and_then(|end| Ok((end, paused.verdict()?)))
-            {
-                Ok((None, verdict)) => assert_eq!(verdict.outcome, Outcome::Limit, "{context}"),
-                end => break end.map(|(_, verdict)| verdict),
+        let edited = case.edit(&mut paused, 3);
+        let stepped = edited.and_then(|()| {
+            loop {
+                let moment = match case.rng.random_range(0..3) {
+                    0 => Moment::Round(paused.round()),
+                    stride => Moment::Activation(paused.activations() + stride * stride),
+                };
+                match paused
+                    .run_to(moment)
+                    .and_then(|end| Ok((end, paused.verdict()?)))
+                {
+                    Ok((None, verdict)) => assert_eq!(verdict.outcome, Outcome::Limit, "{context}"),
+                    end => break end.map(|(_, verdict)| verdict),
+                }
             }
-        };
+        });
         assert_eq!(fields(&stepped), expected, "paused: {context}");
 
         let recorded = case.recorded(&case.trace());
@@ -223,6 +279,7 @@ fn compare_sequential_runs(count: u64) {
         }
         whole
     });
+    assert!(steered.into_inner() > count / 10);
 }
 
 #[test]
@@ -241,7 +298,10 @@ fn a_run_on_threads_has_the_verdict_of_its_replay() {
     for_each_case(600, &[Scheduler::Threads], |case| {
         let mut simulation = case.start_traced();
         let pause = Moment::Activation(case.rng.random_range(0..30));
-        let live = simulation.run_to(pause).and_then(|_| simulation.finish());
+        case.plan_edits();
+        let live = simulation
+            .run_to(pause)
+            .and_then(|_| case.finish(simulation));
         case.assert_replays(&case.trace(), &live);
         live
     });

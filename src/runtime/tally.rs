@@ -173,14 +173,6 @@ impl Tally {
         self.owed -= u64::from(woken_at <= self.round_started);
     }
 
-    /// A finished memory has been set. A particle that had finished already keeps its round.
-    pub(super) fn grant_finish(&mut self, particle: ParticleId) {
-        if self.finished_in[particle.index()] == 0 {
-            self.finished_in[particle.index()] = self.latest_round();
-            self.finished += u64::from(self.latest_round() > 0);
-        }
-    }
-
     pub(super) fn forget_finish(&mut self, particle: ParticleId) {
         let round = std::mem::take(&mut self.finished_in[particle.index()]);
         self.finished -= u64::from(round > 0);

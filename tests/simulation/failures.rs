@@ -164,3 +164,56 @@ fn a_verified_run_gets_on_although_it_is_cancelled_again_and_again() {
     let whole = run::<Sliced>(&blob(10, 1), &options).unwrap();
     assert_eq!(counts(&simulation.stop().unwrap()), counts(&whole));
 }
+
+/// `Doomed` by its name. It stops counting at `LAST`, and its invariant ends at 60.
+struct Edited<const LAST: u8>;
+
+impl<const LAST: u8> Algorithm for Edited<LAST> {
+    const NAME: &'static str = Doomed::NAME;
+    const REVISION: u32 = Doomed::REVISION;
+    type Memory = u8;
+
+    fn activate(me: &mut Activation<u8>) {
+        if me.memory() != LAST {
+            me.set_memory(me.memory() + 1);
+        }
+    }
+
+    fn feel_fault(_: u8) -> u8 {
+        panic!("it hurts")
+    }
+
+    fn describe() -> Description<u8> {
+        Description::new("").invariant(|change| {
+            match change.system().particles().all(|it| it.memory < 60) {
+                true => Ok(()),
+                false => Err("too old".into()),
+            }
+        })
+    }
+}
+
+#[test]
+fn an_error_has_the_particle_activation_and_round_of_its_failure() {
+    let site = |error: coat_actors::Error| (error.particle(), error.activation(), error.round());
+    let at = |number| (Some(0), Some(number), Some(number));
+    for options in every_scheduler(1) {
+        let (sandbox, alone) = (Sandbox::new(), blob(1, 1));
+        let traced = options.clone().trace(sandbox.path("t"));
+        assert_eq!(site(run::<Doomed>(&alone, &traced).unwrap_err()), at(101));
+        let replay = Replay::<Edited<40>>::open(sandbox.path("t")).unwrap();
+        assert_eq!(site(replay.finish().unwrap_err()), at(41));
+        let verified = options.clone().verify(true);
+        assert_eq!(
+            site(run::<Edited<99>>(&alone, &verified).unwrap_err()),
+            at(60)
+        );
+        let crashed = options.events(["7 crash random:1".parse().unwrap()]);
+        assert_eq!(
+            site(run::<Edited<99>>(&alone, &crashed).unwrap_err()),
+            at(7)
+        );
+    }
+    let refusal = run::<Doomed>(&blob(1, 1), &Options::new(1).threads(0));
+    assert_eq!(site(refusal.unwrap_err()), (None, None, None));
+}

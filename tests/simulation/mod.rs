@@ -5,6 +5,7 @@ mod failures;
 mod faults;
 mod pausing;
 mod resuming;
+mod setting;
 mod stopping;
 mod verdicts;
 

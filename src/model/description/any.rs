@@ -228,7 +228,7 @@ pub struct AnyAlgorithm {
     pub(crate) memory_text: MemoryText,
     pub(crate) memory_type: &'static str,
     /// Unpacks a memory, and packs it again.
-    repack: fn(Words) -> Words,
+    pub(crate) repack: fn(Words) -> Words,
 }
 
 impl std::fmt::Debug for AnyAlgorithm {

@@ -47,10 +47,6 @@ impl<S: Storage> World<S> {
             let mut nodes = fault.nodes.clone();
             nodes.extend(victims.flat_map(|&id| Configuration::particle(self, id).nodes()));
             let (felt, now) = (self.feelings(&fault, &nodes)?, tally.next_time());
-            if fault.kind == FaultKind::Set {
-                let finished = felt.iter().filter(|(.., is_finished)| *is_finished);
-                finished.for_each(|&(id, ..)| tally.grant_finish(id));
-            }
             self.end_dormancy();
             self.make_change(&fault, now, tally, &mut struck);
             self.make_felt(&nodes, felt, now, tally, &mut struck);
@@ -127,9 +123,7 @@ impl<S: Storage> World<S> {
                     .push((id.index(), Some(self.particle(id)), None));
                 self.take_away(id);
             }
-            if fault.kind != FaultKind::Set {
-                tally.forget_finish(id);
-            }
+            tally.forget_finish(id);
         }
         for &node in &fault.nodes {
             match fault.kind {
