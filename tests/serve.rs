@@ -620,7 +620,7 @@ fn a_trace_with_a_memory_that_was_set_goes_on_from_either_side_of_it() {
     for faults in [0, 1] {
         let next = served.go_on(&id, [&moment, &json!(faults)], json!([]), 200)["id"].take();
         let summary = served.replayed(&next);
-        let is_as_recorded = [summary["steered"] == true, summary["digest"] == digest];
-        assert_eq!(is_as_recorded, [faults == 1; 2]);
+        let has_run_on = summary["activations"] != moment;
+        assert_eq!([summary["steered"] == true, has_run_on], [faults == 1; 2]);
     }
 }

@@ -32,16 +32,15 @@ impl Algorithm for Spreading {
 #[test]
 fn a_memory_wakes_all_who_see_it_even_if_finished_and_nobody_feels_it() {
     for options in every_scheduler(2) {
-        let (sandbox, instance) = (Sandbox::new(), blob(30, 2));
+        let (sandbox, row) = (Sandbox::new(), (1..=30).map(|x| Node::new(x, 0)));
+        let instance = Instance::new(vec![Node::new(0, 0)], Vec::from_iter(row)).unwrap();
         let options = options.trace(sandbox.path("t")).metrics(true);
         let mut simulation = Simulation::new::<Spreading>(&instance, &options).unwrap();
         for number in [9, 12] {
             simulation.run_to(Moment::END).unwrap();
             assert_eq!(simulation.awake().count(), 0);
             simulation.set_memory(7, number).unwrap();
-            let places = instance.particles();
-            let near = (0..30).filter(|&id| places[id].distance(places[7]) <= 1);
-            assert_eq!(Vec::from_iter(simulation.awake()), Vec::from_iter(near));
+            assert_eq!(Vec::from_iter(simulation.awake()), [6, 7, 8]);
             simulation.run_to(Moment::END).unwrap();
             let system = simulation.system();
             assert!(system.particles().all(|it| it.memory == number));
