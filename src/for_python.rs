@@ -5,6 +5,10 @@ use std::path::Path;
 pub use crate::base::host::{Host, hosted, with_host};
 use crate::base::output::{Kind, check_replaceable};
 pub use crate::tools::experiment::typed_columns::{Column, read_columns};
+pub use crate::run::{ActivationRow, Cause, activations};
+pub use crate::tools::explore::memory::available_memory;
+pub use crate::tools::explore::survey::all_shapes;
+pub use crate::trace::TraceSize;
 use crate::{AnyAlgorithm, PackedMemory, Result, WideMemory};
 
 /// Applies the command's rule on what an output may replace. `kind` is `trace`, `instance`, `page`
@@ -34,7 +38,7 @@ pub fn with_packing(
     packing: &'static str,
     repack: Repack,
 ) -> AnyAlgorithm {
-    (algorithm.rule.packing, algorithm.repack) = (packing, Some(repack));
+    (algorithm.rule.packing, algorithm.with_packing) = (packing, Some(repack));
     algorithm
 }
 

@@ -124,8 +124,8 @@ impl<'a> Simulation<'a> {
     /// ```
     ///
     /// # Errors
-    /// If the trace cannot be replayed by this algorithm, the options change a parameter, the new
-    /// trace would replace the old, or the call is cancelled.
+    /// If the trace cannot be replayed by this algorithm, the options change a parameter or give
+    /// port offsets, the new trace would replace the old, or the call is cancelled.
     pub fn resume<A: Algorithm>(
         trace: impl AsRef<Path>,
         moment: Moment,
@@ -238,6 +238,16 @@ impl<'a, M: Memory> Simulation<'a, M> {
         Ok(self.faults().last().expect("it has just happened"))
     }
 
+    /// Gives a particle this memory, and wakes it and its neighbours. That is recorded as a fault of the
+    /// kind [`Set`](FaultKind::Set), which nobody feels, and the verdict says [`steered`](Verdict::steered).
+    ///
+    /// # Errors
+    /// Also if there is no such particle, if the memory does not survive its packing, or if a
+    /// [`PackedMemory`] is none of this algorithm's. The run can then go on.
+    pub fn set_memory(&mut self, particle: usize, memory: M) -> Result<()> {
+        self.run.set_memory(particle, memory)
+    }
+
     /// The faults so far, in order.
     pub fn faults(&self) -> &[FaultReport] {
         &self.run.machine.tally.damage.reports
@@ -300,6 +310,12 @@ impl<'a, M: Memory> Simulation<'a, M> {
     pub fn is_awake(&self, index: usize) -> bool {
         self.run.machine.particle(index).is_some()
             && self.run.machine.is_awake(ParticleId(index as u32))
+    }
+
+    /// The numbers of the particles that are [awake](Self::is_awake), in order.
+    pub fn awake(&self) -> impl Iterator<Item = usize> {
+        let machine = &self.run.machine;
+        (machine.ids().filter(|&id| machine.is_awake(id))).map(|id| id.index())
     }
 
     /// Which of the algorithm's [states](crate::Description::state) a particle is in.

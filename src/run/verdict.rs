@@ -52,7 +52,8 @@ pub struct Verdict {
     /// Whether they could [lease](crate::Leasing) tiles. An older trace may not say.
     pub leases: Option<bool>,
     /// Whether the scheduler did not choose every activation: some were [stepped](crate::Simulation::step)
-    /// by hand, or came from a trace under another. It serializes only if it is true.
+    /// by hand, or came from a trace under another. Also whether a memory was
+    /// [set](crate::Simulation::set_memory). It serializes only if it is true.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub steered: bool,
     /// The round, counted from 1, of the last activation or fault that changed anything.
@@ -140,7 +141,8 @@ impl Verdict {
     ) -> Result<Self> {
         let judge = || Self::judge(machine, ending, excerpt, elapsed);
         catch_unwind(AssertUnwindSafe(judge)).map_err(|payload| {
-            Error::panicked("judging the run panicked", &*payload).showing(Flaw::Panic, None)
+            let error = Error::panicked("judging the run panicked", &*payload);
+            machine.date(error.showing(Flaw::Panic, None))
         })
     }
 

@@ -111,7 +111,7 @@ impl Header {
     ) -> Result<Machine> {
         let is_repacked = !self.packing.is_empty() && self.packing != algorithm.rule.packing;
         let repacked =
-            (algorithm.repack.filter(|_| is_repacked)).map(|repack| repack(&self.packing));
+            (algorithm.with_packing.filter(|_| is_repacked)).map(|repack| repack(&self.packing));
         let repacked = repacked.transpose()?;
         let algorithm = repacked.as_ref().unwrap_or(algorithm);
         let world = match is_for_threads {
