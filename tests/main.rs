@@ -21,6 +21,7 @@ mod render;
 mod run;
 mod schedules;
 mod serve;
+mod shades;
 mod shell;
 mod signals;
 mod simulation;

@@ -211,6 +211,10 @@ fn bad_requests_are_refused_and_nothing_is_written() {
         ),
         ("run.trace --until soon -o out.svg", "round:R"),
         ("instance.svg --colour worker -o out.svg", "needs a trace"),
+        (
+            "run.trace --colour heat -o out.svg",
+            "--colour cannot be \"heat\"; the choices are state, layer, worker",
+        ),
         ("run.trace --moments 0,end -o out.gif", "one still picture"),
         ("run.trace --crop 1,2,3 -o out.svg", "two corners"),
         ("--object none --crop object -o out.svg", "no object"),

@@ -1,9 +1,10 @@
 //! The options that take one of a few names, with the help for each name.
 
+use std::ffi::OsStr;
 use std::str::FromStr;
 
-use clap::ValueEnum;
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, StringValueParser, TypedValueParser};
+use clap::{Arg, Command, ValueEnum};
 
 use crate::base::error::Error;
 use crate::runtime::Scheduler;
@@ -13,11 +14,35 @@ pub(super) fn one_of<T>(names: &[(&'static str, &'static str)]) -> impl TypedVal
 where
     T: FromStr<Err = Error> + Clone + Send + Sync + 'static,
 {
-    let values = names.iter().map(|&(name, help)| match help {
+    PossibleValuesParser::new(names.iter().map(with_help)).try_map(|name| name.parse())
+}
+
+/// The help and the shell's completion offer these names, but only the algorithm knows all that there are.
+#[derive(Clone)]
+pub(super) struct AnyName(pub &'static [(&'static str, &'static str)]);
+
+impl TypedValueParser for AnyName {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        arg: Option<&Arg>,
+        text: &OsStr,
+    ) -> Result<String, clap::Error> {
+        StringValueParser::new().parse_ref(command, arg, text)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.0.iter().map(with_help)))
+    }
+}
+
+fn with_help(&(name, help): &(&'static str, &'static str)) -> PossibleValue {
+    match help {
         "" => PossibleValue::new(name),
         _ => PossibleValue::new(name).help(help),
-    });
-    PossibleValuesParser::new(values).try_map(|name| name.parse())
+    }
 }
 
 impl ValueEnum for Scheduler {

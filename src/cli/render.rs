@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::Args;
 
 use super::algorithm_choice::AlgorithmChoice;
-use super::choices::one_of;
+use super::choices::AnyName;
 use super::outputs::{Overwrite, is_standard};
 use super::source::Source;
 use super::{advice, terminal, values};
@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::message::Remedy;
 use crate::base::output;
 use crate::base::progress::Progress;
-use crate::render::{Colouring, Crop, Format, PictureOptions, draw_instance, draw_trace};
+use crate::render::{Crop, Format, PictureOptions, draw_instance, draw_trace};
 use crate::run::registry::Registry;
 use crate::runtime::Moment;
 use crate::trace::is_trace;
@@ -75,10 +75,10 @@ pub(super) struct Render {
     )]
     moments: Vec<Moment>,
 
-    /// What a particle's colour shows
+    /// What a particle's colour shows. A number that the algorithm declares as a shade will do too
     #[arg(long, alias = "color", value_name = "BY", default_value = "state")]
-    #[arg(value_parser = one_of::<Colouring>(&COLOURINGS))]
-    colour: Colouring,
+    #[arg(value_parser = AnyName(&COLOURINGS))]
+    colour: String,
 
     /// Show only the object and three layers (object, object:LAYERS), or the rectangle between two
     /// nodes (X1,Y1,X2,Y2)
@@ -128,7 +128,7 @@ impl Render {
             start: self.start,
             until: self.until,
             moments: self.moments.clone(),
-            colour: self.colour,
+            colour: self.colour.parse()?,
             crop: self.crop,
             title: self.title.clone().or(self.no_title.then(String::new)),
             legend: !self.no_legend,

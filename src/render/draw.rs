@@ -28,6 +28,11 @@ pub fn draw_instance(
     instance: &Instance,
     options: &PictureOptions,
 ) -> Result<Image> {
+    options.colour.check(algorithm)?;
+    if let Colouring::Shade(name) = &options.colour {
+        let why = format_args!("`colour` {name} needs a trace, and this is an instance");
+        return Err(Error::input(why).with(Remedy::DrawTrace(&["colour"])));
+    }
     // An object alone is a fine thing to look at.
     let violation = algorithm
         .description
@@ -39,14 +44,15 @@ pub fn draw_instance(
     draw_still("an instance", picture, warnings, options)
 }
 
-/// Draws a system as it was saved from a run or a replay, in the colours of its states.
+/// Draws a system as it was saved from a run or a replay.
 ///
 /// # Errors
 /// If an option is out of range or needs a trace, or if the call is cancelled.
 pub fn draw_system(saved: &SavedSystem, options: &PictureOptions) -> Result<Image> {
     let (algorithm, system) = (saved.algorithm(), saved.any());
+    options.colour.check(algorithm)?;
     let appearance = &algorithm.description.appearance;
-    let scene = || Scene::of_system(system, appearance, options.colour, &saved.stranded);
+    let scene = || Scene::of_system(system, appearance, &options.colour, &saved.stranded);
     let picture = || Picture {
         title: algorithms::title(algorithm.name(), system.parameters),
         appearance: Some(appearance),

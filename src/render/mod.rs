@@ -29,6 +29,7 @@ mod pdf;
 mod picture;
 mod plot;
 mod raster;
+mod scale;
 mod trace_pictures;
 mod view;
 pub(crate) mod viewer;

@@ -20,6 +20,12 @@ pub(crate) const PICTURE: [Colour; 7] = [PAPER, LATTICE, INK, OBJECT, NEUTRAL, B
 /// Steps of viridis, from dark to light. They repeat outwards.
 pub(crate) const LAYERS: [Colour; 5] = colours([0x3b528b, 0x25848e, 0x2fb47c, 0x90d743, 0xf4dc2a]);
 
+/// Even steps of viridis, between which a shade's colours lie. Its lightness rises evenly, so it
+/// reads in grey and for the colour-blind.
+pub(crate) const VIRIDIS: [Colour; 9] = colours([
+    0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c, 0x28ae80, 0x5ec962, 0xaddc30, 0xfde725,
+]);
+
 /// Okabe and Ito's colours, an indigo, and a tint of each. They repeat past 16 workers.
 pub(crate) const WORKERS: [Colour; 16] = colours([
     0x0072b2, 0xe69f00, 0x009e73, 0xcc79a7, 0x56b4e9, 0xd55e00, 0xe3d52a, 0x332288, 0x80b8d8,

@@ -215,7 +215,7 @@ impl TracePictures<'_> {
     }
 
     fn scene(&self, machine: &Machine, past: &Past, until: Moment) -> Scene {
-        let mut scene = Scene::of_moment(machine, self.options.colour, &past.workers);
+        let mut scene = Scene::of_moment(machine, &self.options.colour, &past.workers);
         scene.caption = match until {
             Moment::Activation(number) if number > 0 && number == machine.tally.activations => {
                 format!("Activation {}", Thousands(number))
@@ -227,6 +227,7 @@ impl TracePictures<'_> {
 
     fn start(&self) -> Result<(Playback<'static>, Past)> {
         let mut replay = self.registry.open(self.path)?;
+        self.options.colour.check(&replay.algorithm)?;
         replay.report_to(&self.options.progress);
         let (workers, latest) = (vec![None; replay.header.particles], None);
         Ok((replay, Past { workers, latest }))

@@ -12,9 +12,17 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { chromium, firefox } from "playwright-core";
 /** @import { Browser, BrowserContextOptions, Page } from "playwright-core" */
 
-const PROGRAM = resolve(
+let program = resolve(
   process.env.COAT_ACTORS ?? fileURLToPath(new URL("../../target/debug/coat-actors", import.meta.url)),
 );
+
+/**
+ * From now on, runs the debug build of one of Cargo's examples in place of `coat-actors`.
+ * @param {string} name
+ */
+export function useExample(name) {
+  program = fileURLToPath(new URL(`../../target/debug/examples/${name}`, import.meta.url));
+}
 
 /**
  * Runs `coat-actors` and gives what it printed. Status 1 passes: a replay that is stopped early has it.
@@ -22,7 +30,7 @@ const PROGRAM = resolve(
  * @param {string[]} words
  */
 export function coatActors(folder, ...words) {
-  const ran = spawnSync(PROGRAM, words, { cwd: folder, encoding: "utf8", maxBuffer: 1 << 28 });
+  const ran = spawnSync(program, words, { cwd: folder, encoding: "utf8", maxBuffer: 1 << 28 });
   if (ran.error) throw ran.error;
   if ((ran.status !== 0 && ran.status !== 1) || ran.stderr.includes("error:")) throw new Error(ran.stderr);
   return ran.stdout;
@@ -34,7 +42,7 @@ export function coatActors(folder, ...words) {
  * @param {string[]} words
  */
 export async function serve(folder, ...words) {
-  const server = spawn(PROGRAM, ["serve", "--no-open", ...words], {
+  const server = spawn(program, ["serve", "--no-open", ...words], {
     cwd: folder,
     env: { ...process.env, TMPDIR: folder },
     stdio: ["ignore", "pipe", "ignore"],

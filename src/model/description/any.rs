@@ -164,10 +164,19 @@ impl AnyDescription {
             ("states", looks.states.len(), Appearance::MAX_STATES),
             ("arrows", looks.arrows.len(), Appearance::MAX_SYMBOLS),
             ("badges", looks.badges.len(), Appearance::MAX_SYMBOLS),
+            ("shades", looks.shades.len(), Appearance::MAX_SYMBOLS),
         ] {
             require!(
                 count <= most,
                 "it has {count} {kind}, and the limit is {most}"
+            );
+        }
+        for shade in &looks.shades {
+            let (name, range) = (shade.name, &shade.shape);
+            let length = range.end() - range.start();
+            require!(
+                length > 0.0 && length.is_finite(),
+                "the range of the shade {name:?} must rise by a finite amount, and it is {range:?}"
             );
         }
         Shape::from_str(self.example.object).map_err(|error| error.to_string())?;
@@ -175,7 +184,8 @@ impl AnyDescription {
         let columns = self.columns(rule);
         let choices = rule.parameters.iter().flat_map(|it| it.choices());
         let sometimes: Vec<_> = self.sometimes.iter().map(|&(name, _)| name).collect();
-        let names = columns.iter().map(String::as_str);
+        let colourings = Vec::from_iter(looks.colourings());
+        let names = columns.iter().map(String::as_str).chain(colourings.clone());
         for word in names.chain(choices.copied()).chain(sometimes.clone()) {
             require!(
                 is_plain(word),
@@ -189,6 +199,13 @@ impl AnyDescription {
         let mut taken = FxHashSet::default();
         for name in sometimes {
             require!(taken.insert(name), "it has `sometimes` {name:?} twice");
+        }
+        let mut taken = FxHashSet::default();
+        for name in colourings {
+            require!(
+                taken.insert(name),
+                "the shade {name:?} has the name of another colouring"
+            );
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! How an algorithm's particles look.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use serde::{Serialize, Serializer};
 
@@ -83,6 +84,9 @@ pub(crate) struct Symbol<Shape, Value> {
     pub of: OfParticle<Value>,
 }
 
+/// A number to colour particles by, and the range that its scale covers.
+pub(crate) type Shade = Symbol<RangeInclusive<f64>, f64>;
+
 #[derive(Default)]
 pub(crate) struct Appearance {
     /// There is at least one by the time that a tool sees them.
@@ -93,6 +97,7 @@ pub(crate) struct Appearance {
     pub declared: usize,
     pub arrows: Vec<Symbol<Arrow, Option<Port>>>,
     pub badges: Vec<Symbol<Badge, u8>>,
+    pub shades: Vec<Shade>,
 }
 
 /// What can be seen of a particle, wherever it stands. Directions are from the head, in sixths of
@@ -109,8 +114,14 @@ pub(crate) struct Look {
 
 impl Appearance {
     pub(crate) const MAX_STATES: usize = 16;
-    /// Of arrows, and of badges.
+    /// Of arrows, of badges, and of shades.
     pub(crate) const MAX_SYMBOLS: usize = 8;
+
+    /// The names of all that a particle's colour can show.
+    pub(crate) fn colourings(&self) -> impl Iterator<Item = &'static str> {
+        let shades = self.shades.iter().map(|shade| shade.name);
+        ["state", "layer", "worker"].into_iter().chain(shades)
+    }
 
     pub(crate) fn state_of(&self, particle: &Particle<Words>) -> usize {
         let fitting = self.states.iter().position(|state| (state.of)(particle));

@@ -2,6 +2,7 @@
 
 use std::hash::Hash;
 use std::marker::PhantomData;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::any::{AnyDescription, ClaimsOf};
@@ -327,6 +328,30 @@ impl<M: Memory> Description<M> {
         let count = move |particle: &Particle<M>| shown(particle).into();
         let badge = symbol(name, shape, meaning, count);
         self.any.appearance.badges.push(badge);
+        self
+    }
+
+    /// Adds a number to colour particles by, of 8 at most. Pictures and the viewer offer it by its
+    /// name, beside `state`, `layer` and `worker`. A measure may have the same name.
+    ///
+    /// The scale runs from dark to light over `range`. A value outside it takes the colour of the
+    /// nearer end, and NaN is grey.
+    ///
+    /// ```
+    /// use coat_actors::Description;
+    ///
+    /// let description = Description::<u8>::new("Particles share their energy.")
+    ///     .shade("battery", 0.0..=100.0, "The energy that it holds.", |it| it.memory.into());
+    /// ```
+    pub fn shade(
+        mut self,
+        name: &'static str,
+        range: RangeInclusive<f64>,
+        meaning: &'static str,
+        value: impl Fn(&Particle<M>) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        let shade = symbol(name, range, meaning, value);
+        self.any.appearance.shades.push(shade);
         self
     }
 

@@ -14,7 +14,7 @@ mod system;
 
 pub use any::AnyAlgorithm;
 pub(crate) use any::{AnyDescription, Example};
-pub(crate) use appearance::{Appearance, Look};
+pub(crate) use appearance::{Appearance, Look, Shade};
 pub use appearance::{Arrow, Badge, Colour};
 pub use builder::Description;
 pub use dynamic::DynAlgorithm;

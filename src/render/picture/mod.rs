@@ -73,7 +73,7 @@ impl Picture<'_> {
                 .map_or_else(String::new, |violation| format!("Invalid: {violation}.")),
             scenes: vec![Scene {
                 crosses: violation.map_or_else(Vec::new, |violation| violation.nodes.clone()),
-                ..Scene::of_start(object, particles, options.colour)
+                ..Scene::of_start(object, particles, &options.colour)
             }],
             ..Self::default()
         }
@@ -165,7 +165,13 @@ impl Picture<'_> {
             }
             top += viewport.height + if count > 1 { CAPTION_ROW } else { 0.0 };
         }
-        let height = match options.legend.then(|| self.legend(key, detail)).as_deref() {
+        let scale = options.colour.scale(self.appearance);
+        if let Some(scale) = scale.as_ref().filter(|_| options.legend) {
+            top = svg::scale(&mut body, scale, top, width)?;
+        }
+        let in_scale = scale.map_or(0, |scale| scale.colours.len());
+        let legend = options.legend.then(|| self.legend(key, in_scale, detail));
+        let height = match legend.as_deref() {
             None | Some([]) => top,
             Some(legend) => svg::legend(&mut body, legend, top + 8.0, width)? + 8.0,
         };
@@ -198,13 +204,13 @@ impl Picture<'_> {
         Ok(svg::paragraph(out, &self.warning, WARNING, below_title, width)? + 12.0)
     }
 
-    /// Only what can be seen.
-    fn legend(&self, key: Vec<LegendEntry>, detail: Detail) -> Vec<LegendEntry> {
+    /// Only what can be seen, and not the first entries of the key that a scale has shown.
+    fn legend(&self, key: Vec<LegendEntry>, in_scale: usize, detail: Detail) -> Vec<LegendEntry> {
         let particles = || self.scenes.iter().flat_map(|scene| &scene.particles);
         let appears =
             |test: &dyn Fn(&scene::Shown) -> bool| self.film.is_some() || particles().any(test);
         let mut legend = Vec::new();
-        for (tint, entry) in key.into_iter().enumerate() {
+        for (tint, entry) in key.into_iter().enumerate().skip(in_scale) {
             legend.extend(appears(&|shown| usize::from(shown.tint) == tint).then_some(entry));
         }
         let has_faults = self.film.is_some_and(|film| film.has_faults);

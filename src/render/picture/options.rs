@@ -63,7 +63,7 @@ impl PictureOptions {
         until: Moment,
         /// Draws up to 20 moments of a trace side by side.
         moments: impl IntoIterator<Item = Moment> => Vec::from_iter(moments),
-        /// Chooses what a particle's colour shows.
+        /// Chooses what a particle's colour shows, as in `.colour("battery".parse()?)`.
         colour: Colouring,
         /// Shows only this part.
         crop: Crop,

@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::mosaic::Mosaic;
 use super::{Bounds, Viewport, svg};
-use crate::base::error::Error;
+use crate::base::error::{Error, Result};
 use crate::instance::layer_numbers;
 use crate::lattice::{Direction, Node};
-use crate::model::description::{AnySystem, Appearance, Colour, Look};
+use crate::model::description::{AnyAlgorithm, AnySystem, Appearance, Colour, Look, Shade};
 use crate::render::glyph::{self, Glyph, LegendEntry};
 use crate::render::palette;
+use crate::render::scale::{self, Scale};
 use crate::runtime::Machine;
 
 /// With shorter edges than this, in pixels, or with more nodes, a picture is a mosaic.
@@ -21,8 +22,8 @@ const MAX_GLYPHS: usize = 30_000;
 /// With shorter edges than this, dots, arrows and the lattice's lines would only be noise.
 const MIN_DETAIL_SCALE: f64 = 9.0;
 
-/// What a particle's colour shows. It parses from `state`, `layer` or `worker`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What a particle's colour shows. It parses from `state`, `layer`, `worker` or the name of a shade.
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Colouring {
     /// Its state.
@@ -31,29 +32,56 @@ pub enum Colouring {
     Layer,
     /// The thread that ran its latest activation.
     Worker,
+    /// The [shade](crate::Description::shade) of this name. Any other text parses as one, and
+    /// drawing refuses it if the algorithm has none of that name.
+    #[non_exhaustive]
+    Shade(String),
 }
 
 impl FromStr for Colouring {
     type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
+    fn from_str(text: &str) -> Result<Self> {
         match text {
             "state" => Ok(Self::State),
             "layer" => Ok(Self::Layer),
             "worker" => Ok(Self::Worker),
-            _ => Err(Error::input("the colour must show state, layer or worker")),
+            _ => Ok(Self::Shade(text.into())),
         }
     }
 }
 
 impl Colouring {
+    /// Refuses a shade that the algorithm lacks.
+    pub(crate) fn check(&self, algorithm: &AnyAlgorithm) -> Result<()> {
+        let appearance = &algorithm.description.appearance;
+        match self {
+            Self::Shade(name) if self.shade(appearance).is_none() => {
+                let choices = Vec::from_iter(appearance.colourings()).join(", ");
+                let why = format_args!("`colour` cannot be {name:?}; the choices are {choices}");
+                Err(Error::input(why).naming(&["colour"]))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn shade<'a>(&self, appearance: &'a Appearance) -> Option<&'a Shade> {
+        let is_named = |shade: &&Shade| matches!(self, Self::Shade(name) if name == shade.name);
+        appearance.shades.iter().find(is_named)
+    }
+
+    pub(super) fn scale(&self, appearance: Option<&Appearance>) -> Option<Scale> {
+        self.shade(appearance?).map(Scale::of)
+    }
+
     /// A particle's `tint` is its place in this list. `length` is how many layers or workers there are.
-    pub(super) fn key(self, appearance: Option<&Appearance>, length: usize) -> Vec<LegendEntry> {
+    pub(super) fn key(&self, appearance: Option<&Appearance>, length: usize) -> Vec<LegendEntry> {
         let plain = |label, meaning| Glyph::disc(palette::NEUTRAL).labelled(label, meaning);
         let workers = &palette::WORKERS[..length.min(palette::WORKERS.len())];
         let (noun, first, colours, meaning) = match (self, appearance) {
             (Self::State, Some(appearance)) => return glyph::state_legend(appearance),
             (Self::State, None) => return vec![plain("particle", "Where a particle starts.")],
+            (Self::Shade(_), _) => return self.scale(appearance).map_or_else(Vec::new, Scale::key),
             (Self::Layer, _) => (
                 "layer",
                 1,
@@ -69,7 +97,7 @@ impl Colouring {
             };
             Glyph::disc(colour).labelled(label, meaning)
         };
-        let none = (self == Self::Worker).then(|| plain("none yet", "It has not been activated."));
+        let none = (*self == Self::Worker).then(|| plain("none yet", "It has not been activated."));
         (first..).zip(colours).map(entry).chain(none).collect()
     }
 }
@@ -104,7 +132,7 @@ pub(crate) struct Scene {
 }
 
 impl Scene {
-    pub(super) fn of_start(object: &[Node], particles: &[Node], colouring: Colouring) -> Self {
+    pub(super) fn of_start(object: &[Node], particles: &[Node], colouring: &Colouring) -> Self {
         let shown = particles.iter().map(|&head| Shown {
             head,
             look: Look::default(),
@@ -117,7 +145,7 @@ impl Scene {
     /// `workers` has, for each particle, the one that ran it last.
     pub(crate) fn of_moment(
         replay: &Machine,
-        colouring: Colouring,
+        colouring: &Colouring,
         workers: &[Option<u16>],
     ) -> Self {
         let appearance = &replay.algorithm.description.appearance;
@@ -125,7 +153,7 @@ impl Scene {
         let latest_first = replay.faults().iter().rev();
         let fresh = latest_first.take_while(|fault| fault.activation == replay.tally.activations);
         scene.crosses = fresh.flat_map(|fault| fault.nodes.clone()).collect();
-        if colouring == Colouring::Worker {
+        if *colouring == Colouring::Worker {
             scene.cycle_length = replay.contention.worker_activations.len().max(1);
             let colours = palette::WORKERS.len().min(scene.cycle_length) as u16;
             for (shown, id) in scene.particles.iter_mut().zip(replay.ids()) {
@@ -138,24 +166,25 @@ impl Scene {
     pub(crate) fn of_system(
         system: AnySystem,
         appearance: &Appearance,
-        colouring: Colouring,
+        colouring: &Colouring,
         stranded: &[usize],
     ) -> Self {
+        let shade = colouring.shade(appearance);
         let shown = system.numbered().map(|(id, particle)| {
             let look = appearance.look_of(&particle);
             Shown {
                 head: particle.head,
                 look,
-                tint: look.state,
+                tint: shade.map_or(look.state, |shade| scale::tint(shade, &particle)),
                 is_stranded: stranded.binary_search(&id).is_ok(),
             }
         });
         Self::new(shown.collect(), system.instance.object(), colouring)
     }
 
-    fn new(mut particles: Vec<Shown>, object: &[Node], colouring: Colouring) -> Self {
+    fn new(mut particles: Vec<Shown>, object: &[Node], colouring: &Colouring) -> Self {
         let mut cycle_length = 0;
-        if colouring == Colouring::Layer {
+        if *colouring == Colouring::Layer {
             let heads: Vec<_> = particles.iter().map(|shown| shown.head).collect();
             for (shown, layer) in particles.iter_mut().zip(layer_numbers(object, &heads)) {
                 shown.tint = (layer.saturating_sub(1) as usize % palette::LAYERS.len()) as u8;

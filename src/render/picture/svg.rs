@@ -8,11 +8,14 @@ use crate::model::description::Colour;
 use crate::render::glyph::{EDGE, Glyph, LegendEntry};
 use crate::render::palette;
 use crate::render::raster::escape;
+use crate::render::scale::{STEPS, Scale};
 
 const MARGIN: f64 = 14.0;
 const LEGEND_ROW: f64 = 24.0;
 const LEGEND_SCALE: f64 = 20.0;
 const LEGEND_TEXT: f64 = 13.0;
+/// The side of one colour of a scale. All of them fit into the narrowest picture.
+const SCALE_STEP: f64 = 14.0;
 
 /// A generous mean width of a letter, as a share of the font's size.
 const LETTER_WIDTH: f64 = 0.5;
@@ -114,6 +117,48 @@ pub(super) fn legend(
         left += entry_width + 1.4 * MARGIN;
     }
     Ok(middle + LEGEND_ROW / 2.0)
+}
+
+/// Its name, its bar and its numbers, below `top`. Returns their bottom.
+pub(super) fn scale(
+    out: &mut String,
+    scale: &Scale,
+    top: f64,
+    width: f64,
+) -> Result<f64, fmt::Error> {
+    let top = paragraph(
+        out,
+        scale.name,
+        (LEGEND_TEXT, palette::INK),
+        top + 4.0,
+        width,
+    )? + 7.0;
+    let length = STEPS as f64 * SCALE_STEP;
+    write!(out, "<g><title>{}</title>", escape(scale.meaning))?;
+    for (step, colour) in (0..).zip(scale.colours) {
+        // Each reaches to the end, under the later ones, so that no seam shows at any zoom.
+        let start = f64::from(step) * SCALE_STEP;
+        let (left, rest) = (MARGIN + start, length - start);
+        write!(
+            out,
+            r#"<path d="M{left} {top}h{rest}v{SCALE_STEP}h-{rest}z" fill="{colour}"/>"#
+        )?;
+    }
+    out.push_str("</g>");
+    let baseline = top + SCALE_STEP + LEGEND_TEXT + 3.0;
+    let places = [("start", 0.0), ("middle", 0.5), ("end", 1.0)];
+    for (number, (anchor, share)) in scale.numbers.iter().zip(places) {
+        write!(out, r#"<g text-anchor="{anchor}">"#)?;
+        label(
+            out,
+            number,
+            [MARGIN + share * length, baseline],
+            LEGEND_TEXT,
+            palette::INK,
+        )?;
+        out.push_str("</g>");
+    }
+    Ok(baseline + 6.0)
 }
 
 /// Finds the node that a warning names, however small it is.

@@ -9,7 +9,7 @@ use crate::instance::layer_numbers;
 use crate::model::Movement;
 
 /// The columns, in the order in which the page reads them.
-pub(super) fn encode(film: &Film, object: &[ObjectNode]) -> Vec<u8> {
+pub(super) fn encode(film: &Film, object: &[ObjectNode], shades: usize) -> Vec<u8> {
     let (frames, changes) = (film.frames.iter(), film.changes.iter());
     let mut columns = Columns::default();
     columns.differences(object.iter().map(|it| it.node.x.into()));
@@ -32,6 +32,9 @@ pub(super) fn encode(film: &Film, object: &[ObjectNode]) -> Vec<u8> {
     columns.per_particle(film, |change| change.head.y.into());
     let mut layers = layers_of_changes(film, object).into_iter();
     columns.per_particle(film, |_| layers.next().map_or(0, i64::from));
+    for shade in 0..shades {
+        columns.per_particle(film, |change| change.tints[shade].into());
+    }
     columns.0
 }
 

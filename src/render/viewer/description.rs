@@ -10,6 +10,7 @@ use crate::model::Words;
 use crate::model::description::{AnyAlgorithm, Rounds};
 use crate::render::glyph::{self, Glyph};
 use crate::render::palette;
+use crate::render::scale::Scale;
 use crate::run::{Verdict, field_changes};
 use crate::runtime::Ending;
 
@@ -72,6 +73,7 @@ pub(super) fn describe(
         "plainGlyph": Glyph::disc(palette::NEUTRAL),
         "stateLegend": glyph::state_legend(appearance),
         "symbolLegend": Vec::from_iter(object_legend.into_iter().chain(glyph::symbol_legend(appearance))),
+        "scales": Vec::from_iter(appearance.shades.iter().map(Scale::of)),
         "faultLegend": glyph::fault_legend(),
         "strandedLegend": glyph::stranded_legend(),
         "strandedGlyph": Glyph::stranded(),

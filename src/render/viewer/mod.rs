@@ -94,11 +94,12 @@ impl Page {
         film.finish(replay);
         let verdict = replay.verdict()?;
         let object = object_history(replay.instance.object(), &verdict.events);
+        let shades = replay.algorithm.description.appearance.shades.len();
         loop {
             replay.progress.stop_if_cancelled()?;
             let description =
                 description::describe(opening, &replay.algorithm, &verdict, object.len(), &film);
-            let columns = columns::encode(&film, &object);
+            let columns = columns::encode(&film, &object, shades);
             let html = assemble(description.to_string().as_bytes(), &columns, &verdict);
             if html.len() < max_bytes || !film.thin() {
                 return Ok(Self {

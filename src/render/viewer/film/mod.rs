@@ -7,9 +7,10 @@ use super::numbering::Numbering;
 use crate::base::error::{Error, Result};
 use crate::instance::layer_numbers;
 use crate::lattice::{Node, NodeSet};
-use crate::model::description::{Look, Touched};
+use crate::model::description::{Appearance, Look, Touched};
 use crate::model::fault::FaultKind;
 use crate::model::{Movement, Particle, Words};
+use crate::render::scale;
 use crate::runtime::{Machine, Observer, Seen, Step, Struck, Upcoming};
 
 /// Particles and object nodes together. A browser tab has no room for many more.
@@ -27,6 +28,8 @@ pub(super) struct Change {
     pub look: u32,
     /// An index into [`Film::memories`].
     pub memory: u32,
+    /// Its [`scale::tint`] in each shade.
+    pub tints: [u8; Appearance::MAX_SYMBOLS],
     /// The worker that last activated it, counted from 1; 0 until one has.
     pub worker: u16,
     /// Whether it has been removed, or is still to be added. Its head is where that happens.
@@ -313,12 +316,17 @@ impl Film {
     }
 
     fn presence(&mut self, replay: &Machine, id: u32, particle: &Particle<Words>) -> Change {
-        let look = replay.algorithm.description.appearance.look_of(particle);
+        let appearance = &replay.algorithm.description.appearance;
+        let (look, mut tints) = (appearance.look_of(particle), [0; Appearance::MAX_SYMBOLS]);
+        for (tint, shade) in tints.iter_mut().zip(&appearance.shades) {
+            *tint = scale::tint(shade, particle);
+        }
         Change {
             particle: id,
             head: particle.head,
             look: self.looks.number(look),
             memory: self.memories.number(particle.memory),
+            tints,
             worker: self.workers[id as usize],
             is_absent: false,
         }
@@ -330,6 +338,7 @@ impl Film {
             head,
             look: self.looks.number(Look::default()),
             memory: self.memories.number((replay.algorithm.rule.blank_memory)()),
+            tints: Default::default(),
             worker: 0,
             is_absent: true,
         }

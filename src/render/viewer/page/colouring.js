@@ -1,12 +1,13 @@
 // The ways to colour particles, each with its legend.
 
-/** @import { Film } from "./film.js" */
+/** @import { Film, LegendEntry, Scale } from "./film.js" */
 
 /**
  * @typedef {object} Colouring
  * @property {string} name
  * @property {(change: number) => string} colourOf
  * @property {{ label: string, colour: string, meaning?: string }[]} key
+ * @property {Scale} [scale] it comes before the key
  * @property {string} note
  */
 
@@ -16,7 +17,7 @@
  * @returns {Colouring[]}
  */
 export function colouringsOf(film) {
-  const { stateLegend, objectNodes, glyphs, summary, palette } = film.description;
+  const { stateLegend, objectNodes, glyphs, summary, palette, scales } = film.description;
   const { layers, workers, neutral } = palette;
   const repeats = summary.threads > workers.length ? ` Colours repeat after ${workers.length} workers.` : "";
   /** @type {Colouring[]} */
@@ -24,7 +25,7 @@ export function colouringsOf(film) {
     {
       name: "state",
       colourOf: (change) => glyphs[film.look[change]].body.colour,
-      key: stateLegend.map(({ label, meaning, glyph }) => ({ label, meaning, colour: glyph.body.colour })),
+      key: stateLegend.map(keyEntry),
       note: "",
     },
     {
@@ -42,6 +43,24 @@ export function colouringsOf(film) {
       ],
       note: `The thread that ran a particle’s latest activation.${repeats}`,
     },
+    ...scales.map((scale, shade) => shading(scale, film.tints[shade])),
   ];
   return colourings.filter(({ name }) => name !== "layer" || objectNodes > 0);
+}
+
+/** @type {(scale: Scale, tints: Uint8Array) => Colouring} */
+function shading(scale, tints) {
+  const blank = keyEntry(scale.blank);
+  return {
+    name: scale.name,
+    colourOf: (change) => scale.colours[tints[change]] ?? blank.colour,
+    scale,
+    key: tints.includes(scale.colours.length) ? [blank] : [],
+    note: scale.meaning,
+  };
+}
+
+/** @param {LegendEntry} entry */
+function keyEntry({ label, meaning, glyph }) {
+  return { label, meaning, colour: glyph.body.colour };
 }

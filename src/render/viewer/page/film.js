@@ -6,6 +6,7 @@ import { byId } from "./dom.js";
  * @typedef {{ outline: string, turn: number, colour: string }} Patch
  * @typedef {{ body: Patch, badges: Patch[], details: Patch[] }} Glyph
  * @typedef {{ label: string, meaning: string, glyph: Glyph }} LegendEntry
+ * @typedef {{ name: string, meaning: string, colours: string[], numbers: string[], blank: LegendEntry }} Scale
  * @typedef {{ name: string, meaning: string, isSeries: boolean, rounds: number[] }} Milestone
  *
  * @typedef {object} Look
@@ -59,6 +60,7 @@ import { byId } from "./dom.js";
  * @property {LegendEntry} strandedLegend
  * @property {LegendEntry[]} stateLegend
  * @property {LegendEntry[]} symbolLegend
+ * @property {Scale[]} scales one for each shade
  * @property {Record<"paper" | "lattice" | "ink" | "milestone" | "neutral" | "alert", string>
  *   & Record<"layers" | "workers", string[]>} palette
  *
@@ -122,6 +124,8 @@ export class Film {
     this.x = read.perParticle(new Int32Array(changes), this.previous, this.particles);
     this.y = read.perParticle(new Int32Array(changes), this.previous, this.particles);
     this.layer = read.perParticle(new Uint32Array(changes), this.previous, this.particles);
+    /** For each shade, each change's index into its scale's colours. One past the last is the blank. */
+    this.tints = description.scales.map(() => read.perParticle(new Uint8Array(changes), this.previous, this.particles));
 
     this.stateOfLook = Uint8Array.from(description.looks, (look) => look.state);
   }

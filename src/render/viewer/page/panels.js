@@ -3,7 +3,7 @@
 import { blank, byId, counted, create, grouped, setText } from "./dom.js";
 import { fillGlyph } from "./glyphs.js";
 /** @import { Colouring } from "./colouring.js" */
-/** @import { Description, Film, Glyph } from "./film.js" */
+/** @import { Description, Film, Glyph, Scale } from "./film.js" */
 /** @import { Player } from "./player.js" */
 /** @import { Stage } from "./stage.js" */
 
@@ -84,6 +84,7 @@ export class Legend {
           title: meaning ?? "",
         }),
       );
+      if (colouring.scale) items.unshift(scaleItem(colouring.scale));
       byId("colour-legend", HTMLElement).replaceChildren(...items);
       setText(byId("colour-note", HTMLElement), colouring.note);
     }
@@ -106,6 +107,13 @@ export class Legend {
     fillGlyph(context, glyph, colour, ICON_SCALE / this.stage.film.description.edge);
     return canvas;
   }
+}
+
+/** @param {Scale} scale */
+function scaleItem({ colours, numbers }) {
+  const steps = colours.map((colour) => Object.assign(create("span"), { style: `background: ${colour}` }));
+  const labels = numbers.map((number) => create("span", number));
+  return Object.assign(create("li", create("div", ...steps), create("p", ...labels)), { className: "scale" });
 }
 
 export class Inspector {
