@@ -75,7 +75,7 @@ pub(super) struct Render {
     )]
     moments: Vec<Moment>,
 
-    /// What a particle's colour shows. A number that the algorithm declares as a shade will do too
+    /// What a particle's colour shows: one of these, or a shade that the algorithm declares
     #[arg(long, alias = "color", value_name = "BY", default_value = "state")]
     #[arg(value_parser = AnyName(&COLOURINGS))]
     colour: String,

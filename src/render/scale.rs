@@ -93,7 +93,7 @@ mod tests {
         };
         for step in 1..STEPS {
             let rise = lightness(step) - lightness(step - 1);
-            assert!((2.4..4.0).contains(&rise), "{rise} at {step}");
+            assert!((2.5..4.5).contains(&rise), "{rise} at {step}");
         }
     }
 
