@@ -22,6 +22,7 @@ mod render;
 mod run;
 mod schedules;
 mod serve;
+mod shades;
 mod shell;
 mod signals;
 mod simulation;
