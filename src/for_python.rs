@@ -4,8 +4,8 @@ use std::path::Path;
 
 pub use crate::base::host::{Host, hosted, with_host};
 use crate::base::output::{Kind, check_replaceable};
-pub use crate::tools::experiment::typed_columns::{Column, read_columns};
 pub use crate::run::{ActivationRow, Cause, activations};
+pub use crate::tools::experiment::typed_columns::{Column, read_columns};
 pub use crate::tools::explore::memory::available_memory;
 pub use crate::tools::explore::survey::all_shapes;
 pub use crate::trace::TraceSize;

@@ -1,4 +1,4 @@
-//! A concurrent simulator of the Universal Coating algorithm for programmable matter.
+//! A simulator and model checker for programmable matter, with the Universal Coating algorithm.
 //!
 //! Each particle of the amoebot model is an actor on a pool of real threads. Any run can be recorded
 //! and replayed exactly.

@@ -156,6 +156,12 @@ fn a_missing_shard_is_named() {
     };
     assert_eq!(warnings("3 1 2"), "");
     assert!(warnings("1 2").contains("missing shard 3 of 3"));
+    for shard in 1..=3 {
+        sandbox.run(&format!(
+            "sweep --particles 20 --trials 2 --shard {shard}/3 -o few-{shard}"
+        ));
+    }
+    assert_eq!(warnings("few-1 few-2 few-3"), "");
     assert!(warnings("2").contains("missing shards 1, 3 of 3"));
 }
 
@@ -265,4 +271,81 @@ fn trials_at_their_limit_can_be_drawn() {
             .join(" ")
             .contains("include 9 of 9 trials that did not succeed")
     );
+}
+
+#[test]
+fn a_cell_that_a_result_has_thinned_is_hollow() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.csv", made_up_sweep("hexagon:3"));
+    let cells = summary(&sandbox, "in.csv --where rounds>345");
+    assert_eq!(
+        [&cells[0]["filtered_out"], &cells[0]["in_fits"]],
+        ["1", "no"]
+    );
+    assert_eq!(markers(&sandbox.read("out/rounds.svg")), [2, 1]);
+    let (_, figure) = plot(
+        &sandbox,
+        "in.csv --where rounds>345 --y success",
+        "success-by-particles",
+    );
+    assert!(figure.contains("share of the trials that pass"));
+    assert_eq!(
+        markers(&plot(&sandbox, "in.csv --where trial<3", "rounds").1),
+        [3, 0]
+    );
+    sandbox.write(
+        "in.csv",
+        made_up_sweep("hexagon:3").replace("340,50,9", "340,50,8"),
+    );
+    let (_, figure) = plot(&sandbox, "in.csv --panels moves", "rounds-by-particles");
+    assert_eq!(markers(&figure), [2, 2]);
+}
+
+#[test]
+fn a_rounded_seed_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "in.csv",
+        made_up_sweep("hexagon:3").replacen(",1,coated", ",3.40709E+10,coated", 1),
+    );
+    sandbox
+        .run("plot in.csv -o out")
+        .is_refused("line 2: seed: `3.40709E+10` has been rounded");
+}
+
+#[test]
+fn scenarios_share_their_control_and_an_instance_keeps_its_particles() {
+    let sandbox = Sandbox::new();
+    sandbox.write("none", "");
+    sandbox.write("crash", "rest crash random:1");
+    sandbox.write("remove", "rest remove random:1");
+    sandbox
+        .run("generate --object hexagon:1 --particles 20 -o mine.csv")
+        .exits(0);
+    let sweep =
+        "sweep --algorithm healing-coating --instance mine.csv --trials 2 -o s.csv --scenario";
+    sandbox.run(&format!("{sweep} none,crash,remove")).exits(0);
+    assert!(
+        sandbox
+            .run(&format!("{sweep} remove,none,crash"))
+            .stdout
+            .contains("already had 6")
+    );
+    sandbox
+        .run(&format!("{sweep} none,crash"))
+        .is_refused("different sweep");
+    sandbox
+        .run(&format!("{sweep} none --particles 9"))
+        .is_refused("has its own particles");
+    let control = rows(&sandbox.read("s.csv"))
+        .into_iter()
+        .find(|row| row["events"].is_empty())
+        .unwrap();
+    let again = format!(
+        "mine.csv --algorithm healing-coating --scheduler permutation --json --seed {}",
+        control["seed"]
+    );
+    assert_eq!(sandbox.run(&again).json()["digest"], control["digest"]);
+    let (warnings, figure) = plot(&sandbox, "s.csv --x random", "rounds-by-random");
+    assert_eq!((&*warnings, figure.matches("linejoin").count()), ("", 2));
 }

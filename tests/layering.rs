@@ -59,7 +59,8 @@ fn each_layer_imports_only_from_those_before_it() {
         match LAYERS.iter().position(|&layer| layer == name) {
             Some(layer) => assert_eq!(check_folder(&source.join(name), layer, 0), [""; 0]),
             None => assert!(
-                name.starts_with('.') || ["lib.rs", "main.rs", "test_support"].contains(&&*name),
+                name.starts_with('.')
+                    || ["for_python.rs", "lib.rs", "main.rs", "test_support"].contains(&&*name),
                 "src/{name} is in no layer"
             ),
         }

@@ -9,7 +9,19 @@
 Bad input raises `ValueError`, and a file that cannot be read or written `OSError`.
 """
 
-from ._algorithm import HEAD, PORTS, TAIL, Algorithm, Arrow, Badge, End, Parameter, Series, State
+from ._algorithm import (
+    HEAD,
+    PORTS,
+    TAIL,
+    Algorithm,
+    Arrow,
+    Badge,
+    End,
+    Parameter,
+    Series,
+    Shade,
+    State,
+)
 from ._instance import Instance
 from ._memory import Port
 from ._native import VERSION as __version__
@@ -29,7 +41,7 @@ from ._result import Result
 from ._simulation import Fault, Simulation, Step, read_events, run
 from ._sweep import sweep
 from ._sweep_table import read_sweep
-from ._tools import Analysis, Bound, Exploration, analyse, bound, explore
+from ._tools import Analysis, Bound, Exploration, analyse, bound, explore, shapes
 from ._trace import Trace, replay
 
 __all__ = [
@@ -57,6 +69,7 @@ __all__ = [
     "Port",
     "Result",
     "Series",
+    "Shade",
     "Simulation",
     "Start",
     "State",
@@ -73,5 +86,6 @@ __all__ = [
     "replay",
     "run",
     "serve",
+    "shapes",
     "sweep",
 ]

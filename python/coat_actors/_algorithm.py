@@ -94,6 +94,20 @@ class Badge:
 
 
 @dataclass(frozen=True)
+class Shade:
+    """A number, from `least` to `most`, by which pictures and the viewer can colour particles.
+
+    >>> charge = Shade("charge", 0, 100, lambda particle: particle.memory.battery)
+    """
+
+    name: str
+    least: float
+    most: float
+    value: Callable[[Particle[Any]], float]
+    meaning: str = ""
+
+
+@dataclass(frozen=True)
 class Series:
     """A numbered series of milestones. `rounds` gives the rounds of those that were reached."""
 
@@ -114,7 +128,7 @@ class Algorithm(metaclass=_AlgorithmType):
 
     name, revision: What traces and sweeps know it by.
     parameters: A dict of `Parameter`.
-    states, arrows, badges: Lists of `State`, `Arrow` and `Badge`, for pictures.
+    states, arrows, badges, shades: Lists of `State`, `Arrow`, `Badge` and `Shade`, for pictures.
     measures, counts: Dicts of functions of the system, and of a particle, to be summed.
     milestones: A dict of functions from a `History` to a round or None, or of `Series`.
     invariants: Functions of a `Change`. One is broken if it returns False or a message.
@@ -159,6 +173,7 @@ class Algorithm(metaclass=_AlgorithmType):
 
     arrows: ClassVar[Sequence[Arrow]] = ()
     badges: ClassVar[Sequence[Badge]] = ()
+    shades: ClassVar[Sequence[Shade]] = ()
 
     counts: ClassVar[Mapping[str, Callable[[Particle[Any]], int]]] = {}
     """Measures that are sums over the particles. Following them costs little at any size."""

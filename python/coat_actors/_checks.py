@@ -128,5 +128,6 @@ def frozen(notes: Any) -> object:
         return frozen(notes.tolist())
     if dataclasses.is_dataclass(notes):
         return frozen([getattr(notes, it.name) for it in dataclasses.fields(notes)])
-    is_by_address = type(notes).__hash__ in (None, object.__hash__)
+    hashing: object = type(notes).__hash__
+    is_by_address = hashing in (None, object.__hash__)
     return frozen(vars(notes)) if is_by_address and notes is not None else notes

@@ -13,7 +13,17 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._algorithm import OWN_CLASSES, Algorithm, AnyAlgorithm, Arrow, Badge, Parameter, Series, State
+from ._algorithm import (
+    OWN_CLASSES,
+    Algorithm,
+    AnyAlgorithm,
+    Arrow,
+    Badge,
+    Parameter,
+    Series,
+    Shade,
+    State,
+)
 from ._arguments import count, optional_count
 from ._checks import (
     as_condition,
@@ -167,6 +177,7 @@ def _define_afresh(cls: type[Algorithm], packing: str) -> Defined:
             (*_symbol(it, "ring", "star", "diamond", "dots"), as_count(it.name, it.shown, 255))
             for it in cls.badges
         ],
+        "shades": [(it.name, it.meaning, it.least, it.most, it.value) for it in cls.shades],
         "invariants_over_run": [(as_notes(a), as_invariant(b)) for a, b in cls.invariants_over_run],
         "invariants_with": [(as_notes(a), as_invariant(b)) for a, b in cls.invariants_with],
         "invariants": [as_invariant(invariant) for invariant in cls.invariants],
@@ -209,7 +220,7 @@ def _check(cls: type[Algorithm]) -> str:
             raise ValueError(f"{title}.{field} must be a dict, with names for keys")
     if not isinstance(cls.invariants, list | tuple) or not all(map(callable, cls.invariants)):
         raise ValueError(f"{title}.invariants must be a list of functions")
-    for field, kind in [("states", State), ("arrows", Arrow), ("badges", Badge)]:
+    for field, kind in [("states", State), ("arrows", Arrow), ("badges", Badge), ("shades", Shade)]:
         given = getattr(cls, field)
         if not isinstance(given, list | tuple) or any(type(it) is not kind for it in given):
             raise ValueError(f"{title}.{field} must be a list of {kind.__name__}")

@@ -21,8 +21,10 @@ _OBJECT_COLOUR = "#3a424d"
 _RADIUS = 0.4
 
 
-def picture_options(form: str, width: int, title: str | None, legend: bool) -> dict[str, Any]:
-    sized = {"format": form, "width": count("width", width, 400, 4000)}
+def picture_options(
+    form: str, width: int, title: str | None, legend: bool, colour: str = "state"
+) -> dict[str, Any]:
+    sized = {"format": form, "colour": colour, "width": count("width", width, 400, 4000)}
     return sized | {"title": title, "legend": bool(legend), "until": None, "moments": []}
 
 
@@ -40,11 +42,15 @@ class Picturable(ABC):
         width: int = 900,
         title: str | None = None,
         legend: bool = True,
+        colour: str = "state",
         overwrite: bool = False,
     ) -> None:
-        """Writes its picture as SVG, PNG or PDF, by the file's name. `width` is in pixels."""
+        """Writes its picture as SVG, PNG or PDF, by the file's name. `width` is in pixels.
+
+        `colour` is `state`, `layer`, or the name of one of the algorithm's `shades`.
+        """
         target = output(path, format_of(path), overwrite)
-        options = picture_options(format_of(path), width, title, legend)
+        options = picture_options(format_of(path), width, title, legend, colour)
         content, warnings = wait(lambda progress: self._picture(options, progress))
         warn(warnings)
         _native.write_whole(target, content)

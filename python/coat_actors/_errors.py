@@ -26,7 +26,8 @@ def raise_explained(error: BaseException, seed: int | None) -> NoReturn:
         raise error
     cause, of_seed = error.__cause__, "" if seed is None else f"seed {seed}: "
     if cause is None:
-        raise ExecutionError(f"{of_seed}{error}") from None
+        error.args = (f"{of_seed}{error}",)
+        raise error from None
     place = str(error).replace(f": {one_line(cause)}", "").replace(one_line(cause), "")
     place = place.replace("the rule panicked at", "raised by the rule of")
     place = place.replace("the description panicked", "raised while a state was judged")

@@ -3,6 +3,7 @@
 import copyreg
 import functools
 import importlib
+import io
 import os
 import sys
 import threading
@@ -14,6 +15,7 @@ from ._algorithm import OWN_CLASSES, Algorithm
 from ._definition import Defined, known, resolve
 from ._fingerprint import state_of
 
+_CACHED: type[Any] = type(functools.cache(abs))
 _OPENING = threading.RLock()
 # By identity, the latest parcel that was opened and its class. Unpickling a class again changes it in place.
 _OPENED: dict[tuple[str, int], tuple[tuple[str, bytes], type[Algorithm]]] = {}
@@ -74,9 +76,22 @@ class Parcel:
 def _by_value(cls: type[Algorithm]) -> bytes:
     """Empty if that fails. The other process may still have the class under its name."""
     try:
-        return bytes(cloudpickle.dumps(cls))
+        _Pickler(file := io.BytesIO()).dump(cls)
     except Exception:  # noqa: BLE001 (pickling runs any code)
         return b""
+    return file.getvalue()
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        """A function with a cache would go by its name, which another process does not know."""
+        if type(value) is _CACHED and value.__module__ == "__main__":
+            return _with_cache, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+def _with_cache(function: Any, settings: dict[str, Any]) -> object:
+    return functools.lru_cache(**settings)(function)
 
 
 def _at(module: str, name: str) -> Any:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, TypedDict, TypeVar
@@ -41,6 +41,7 @@ class RunOptions(TypedDict, total=False):
     verify: bool
     metrics: bool
     force: bool
+    port_offsets: Sequence[int] | None
     jitter: bool
     leases: Literal["auto", "on", "off"] | bool | None
     progress: bool | None
@@ -67,6 +68,7 @@ def run(
     verify: Checks the invariants after every activation.
     metrics: Keeps the measures of every round, for `Result.metrics`.
     force: Runs an instance that the algorithm does not accept.
+    port_offsets: Each particle's direction of port 0, from 0 to 5. By default the seed gives them.
     jitter: Makes threads yield at random, to provoke rare interleavings.
     leases: Whether a thread may keep a tile of nodes locked: `auto` (the default), `on` or `off`.
     progress: Whether to show progress. By default a terminal or a notebook gets it.
@@ -220,6 +222,13 @@ class Simulation:
         in_round, changed, move, partner = at_once(lambda: self._native.step(number), self._seed)
         return Step(number, in_round, changed, json.loads(move), partner)
 
+    def set_memory(self, particle: int, memory: Any) -> None:
+        """Changes a memory by hand, which wakes the particle and its neighbours. It is recorded."""
+        if self._rule.layout is None:
+            raise ValueError("the memory of a built-in algorithm cannot be set from Python")
+        arguments = count("particle", particle), self._rule.layout.pack(memory)
+        self._wait(lambda _: self._native.set_memory(*arguments))
+
     def crash(self, place: Place) -> Fault:
         """Wipes the memories of the particles there."""
         return self._fault("crash", place)
@@ -257,6 +266,7 @@ class Simulation:
         self._progress = _native.Progress()
         self._trace = None if trace is None else Trace(trace, algorithm)
         leases, scheduler = options.get("leases"), options.get("scheduler")
+        offsets = options.get("port_offsets")
         self._choose = scheduler if callable(scheduler) else None
         switches = ["verify", "metrics", "force", "jitter"]
         return {name: bool(options.get(name)) for name in switches} | {
@@ -264,6 +274,9 @@ class Simulation:
             "scheduler": "permutation" if self._choose else scheduler,
             "threads": optional_count("threads", options.get("threads")),
             "leases": ("on" if leases else "off") if isinstance(leases, bool) else leases,
+            "port_offsets": None
+            if offsets is None
+            else [count("port_offsets", it, 0, 5) for it in offsets],
             "parameters": _arguments.assignments(options.get("parameters")),
             "limits": _arguments.limits(
                 options.get("max_rounds"), options.get("max_activations"), options.get("stop_when")
@@ -283,9 +296,12 @@ class Simulation:
         return wait(call, show, progress=progress, seed=self._seed, writes=True)
 
     def _advance(self, end: str | None, *, test: Any = None, closes: bool = False) -> Result:
-        scheduler = self._choose
-        choose = scheduler and (lambda: count("the scheduler's particle", scheduler(self)))
-        judged = self._wait(lambda _: self._native.advance(end, choose, test, closes))
+        def choose() -> int:
+            return count("the scheduler's particle", self._choose and self._choose(self))
+
+        judged = self._wait(
+            lambda _: self._native.advance(end, choose if self._choose else None, test, closes)
+        )
         return Result(judged, self._among, self._trace)
 
     def _fault(self, kind: str, place: Place) -> Fault:

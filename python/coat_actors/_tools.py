@@ -23,6 +23,8 @@ from ._result import Fields
 from ._trace import Trace
 from ._waiting import wait
 
+_MOST_SHAPES = 2_000_000
+
 
 class Exploration(Fields):
     """What `explore` found. It has every field of `explore --json`, and prints any flaw's steps."""
@@ -107,6 +109,28 @@ def explore(
     arguments = defined.native, native_of(instance), how
     found = wait(lambda it: _native.explore(*arguments, it), progress)
     return Exploration(*found, None if trace is None else Trace(trace, algorithm))
+
+
+def shapes(
+    object: Instance | str, most: int, algorithm: AnyAlgorithm | None = None
+) -> list[Instance]:
+    """The instances that `explore(all_shapes=most)` goes through, around a shape or an instance's object.
+
+    They have from 1 to `most` particles. With an algorithm, they are those that it accepts, in each
+    numbering that gives other first memories.
+
+    >>> len(shapes("none", 2))
+    4
+    """
+    solid = Instance.generate(object) if isinstance(object, str) else object
+    rule = resolve(algorithm).native if algorithm else _native.Algorithm.of_any_shape()
+    arguments = rule, native_of(solid), count("most", most, least=1), _MOST_SHAPES
+    found = wait(lambda it: _native.shapes(*arguments, it))
+    if len(found) > _MOST_SHAPES:
+        raise MemoryError(
+            f"there are more than {_MOST_SHAPES:,} such shapes; ask for fewer particles"
+        )
+    return [Instance._of(it) for it in found]
 
 
 class Analysis(Fields):

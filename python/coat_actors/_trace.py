@@ -1,14 +1,17 @@
 """Recorded runs."""
 
 import html
+import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from . import _arguments, _native
 from ._algorithm import AnyAlgorithm
-from ._arguments import FilePath, Moment, count, integers, moment, optional_module
+from ._arguments import FilePath, Moment, count, moment, optional_module
 from ._definition import Defined, known, natives, resolve
 from ._drawing import format_of, picture_options
 from ._errors import warn
@@ -20,7 +23,18 @@ from ._waiting import wait
 if TYPE_CHECKING:
     import pandas as pd
 
-_POSITION_COLUMNS = ["round", "particle", "head_x", "head_y", "tail_x", "tail_y"]
+_POSITION_COLUMNS = ["round", "particle", "head_x", "head_y", "tail_x", "tail_y", "state"]
+_PARTNER_COLUMNS = [
+    "partner",
+    "partner_head_x",
+    "partner_head_y",
+    "partner_tail_x",
+    "partner_tail_y",
+]
+_STEP_COLUMNS = [*_POSITION_COLUMNS, "changed", "move", *_PARTNER_COLUMNS]
+
+# A cell has eight bytes, and exists up to three times on its way into a DataFrame.
+_BYTES_FOR_A_CELL = 24
 
 
 class Trace:
@@ -51,13 +65,49 @@ class Trace:
 
     def snapshots(self, every: int = 1, *, progress: bool | None = None) -> "pd.DataFrame":
         """A row for each particle at the start, after every so many rounds, and at the end."""
-        pandas = optional_module("pandas", "snapshots")
-        arguments = natives(self._among()), str(self.path), count("every", every, least=1)
-        raw, states, is_whole = wait(lambda it: _native.positions(*arguments, it), progress)
+        stride = count("every", every, least=1)
+        rounds, particles, steps, room = self._size(len(_POSITION_COLUMNS))
+        if rounds is None:
+            # Only playing tells the rounds of a trace that is cut short.
+            is_small = particles * (steps // stride + 2) <= room
+            rounds = 0 if is_small else replay(self, progress=progress).rounds
+        if (rows := particles * (rounds // stride + 2)) > room:
+            enough = math.ceil(rounds / max(room // particles - 2, 1))
+            raise MemoryError(f"{rows:,} rows would not fit in memory; every={enough} would do")
+        arguments = natives(self._among()), str(self.path), stride
+        return self._table(
+            _POSITION_COLUMNS, wait(lambda it: _native.positions(*arguments, it), progress)
+        )
+
+    def steps(self, *, progress: bool | None = None) -> "pd.DataFrame":
+        """A row for each activation and for each place of a fault, with the columns of `export`."""
+        _, _, rows, room = self._size(len(_STEP_COLUMNS))
+        if rows > room:
+            raise MemoryError(
+                f"{rows:,} rows would not fit in memory; the command `export` streams them"
+            )
+        arguments = natives(self._among()), str(self.path)
+        frame = self._table(_STEP_COLUMNS, wait(lambda it: _native.steps(*arguments, it), progress))
+        frame["changed"] = frame["changed"].astype(bool)
+        frame[_PARTNER_COLUMNS] = frame[_PARTNER_COLUMNS].astype("Int64").mask(frame["partner"] < 0)
+        if (frame["particle"] < 0).any():
+            frame["particle"] = frame["particle"].astype("Int64").mask(frame["particle"] < 0)
+        return frame
+
+    def _size(self, columns: int) -> tuple[int | None, int, int, int]:
+        """Its rounds, particles and steps, and how many rows there is room for."""
+        rounds, particles, steps, free = wait(lambda it: _native.trace_size(str(self.path), it))
+        return rounds, particles, steps, (free or _free_bytes()) // (columns * _BYTES_FOR_A_CELL)
+
+    def _table(self, columns: list[str], found: "_native._Rows") -> "pd.DataFrame":
+        pandas, (raw, words, is_whole) = optional_module("pandas", "a table of a trace"), found
         warn([] if is_whole else [f"{self.path} is cut short, and is listed as far as it goes"])
-        rows = integers(raw).reshape(-1, len(_POSITION_COLUMNS) + 1)
-        frame: pd.DataFrame = pandas.DataFrame(rows[:, :-1], columns=_POSITION_COLUMNS, copy=True)
-        frame["state"] = pandas.Categorical.from_codes(rows[:, -1], states)
+        rows = np.frombuffer(raw, dtype=np.int64).reshape(-1, len(columns))
+        frame: pd.DataFrame = pandas.DataFrame(rows, columns=columns)
+        for name in {"state", "move"} & {*columns}:
+            frame[name] = pandas.Categorical.from_codes(
+                frame[name], words
+            ).remove_unused_categories()
         return frame
 
     def render(
@@ -69,11 +119,12 @@ class Trace:
         width: int = 900,
         title: str | None = None,
         legend: bool = True,
+        colour: str = "state",
         overwrite: bool = False,
     ) -> None:
         """Writes a picture of some moments as SVG, PNG or PDF, or the run as a GIF."""
         target = self._output(path, format_of(path), overwrite)
-        options = picture_options(format_of(path), width, title, legend)
+        options = picture_options(format_of(path), width, title, legend, colour)
         options["until"] = None if until is None else moment(until)
         options["moments"] = [moment(it) for it in _arguments.listed(moments)]
         among = natives(self._among())
@@ -122,6 +173,14 @@ class Trace:
 
     def __repr__(self) -> str:
         return f"Trace({str(self.path)!r})"
+
+
+def _free_bytes() -> int:
+    """Where the system does not say, half of its memory, or else 4 GB."""
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
+    except (AttributeError, ValueError):
+        return 4 << 30
 
 
 def _trace_of(path: Path, parcel: Parcel | None) -> Trace:

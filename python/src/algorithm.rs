@@ -1,7 +1,7 @@
 //! Algorithms, built in or written in Python.
 
 use coat_actors::for_python::{packing_of, with_fingerprint};
-use coat_actors::{AnyAlgorithm, Error, PackedMemory, Registry};
+use coat_actors::{Activation, AnyAlgorithm, Description, Error, PackedMemory, Registry};
 use pyo3::prelude::*;
 
 use crate::failure::released;
@@ -45,6 +45,15 @@ impl Algorithm {
     }
 
     #[staticmethod]
+    fn of_any_shape(py: Python<'_>) -> PyResult<Self> {
+        let algorithm = released(py, AnyAlgorithm::of::<Unchosen<false>>)?;
+        Ok(Self(
+            algorithm.clone(),
+            Vocabulary::of_built_in(py, &algorithm)?,
+        ))
+    }
+
+    #[staticmethod]
     fn named(py: Python<'_>, among: Vec<Self>, name: &str) -> PyResult<Key> {
         released(py, || registry(among)?.named(name).map(key_of))
     }
@@ -74,6 +83,26 @@ impl Algorithm {
         states
             .map(|(name, colour)| (name, colour.to_string()))
             .collect()
+    }
+}
+
+/// An instance by itself has no algorithm, whose conditions it could break.
+pub(crate) struct Unchosen<const MAY_DISCONNECT: bool>;
+
+impl<const MAY_DISCONNECT: bool> coat_actors::Algorithm for Unchosen<MAY_DISCONNECT> {
+    const NAME: &'static str = "unchosen";
+    const REVISION: u32 = 1;
+    type Memory = u8;
+
+    fn activate(_: &mut Activation<u8>) {}
+
+    fn describe() -> Description<u8> {
+        let plain = Self::description("");
+        if MAY_DISCONNECT {
+            plain.may_disconnect()
+        } else {
+            plain
+        }
     }
 }
 

@@ -19,7 +19,8 @@ pyo3::create_exception!(
     coat_actors,
     ExecutionError,
     PyRuntimeError,
-    "An invariant broke, a replay diverged from its trace, or a run that had failed was used again."
+    "An invariant broke, a replay diverged from its trace, or a run that had failed was used again.\n\n\
+     Its `particle`, `activation` and `round` say where, as far as that is known."
 );
 
 /// The latest exceptions, each with its message.
@@ -55,9 +56,24 @@ fn exception_of(py: Python<'_>, error: &Error) -> PyErr {
     match error.kind() {
         ErrorKind::Input => PyValueError::new_err(message),
         ErrorKind::Io(kind) => std::io::Error::new(kind, message).into(),
-        _ => execution_error(py, message),
+        _ => {
+            let exception = execution_error(py, message);
+            let particle = error.particle().map(|it| it as u64);
+            for (name, value) in
+                PLACE
+                    .into_iter()
+                    .zip([particle, error.activation(), error.round()])
+            {
+                // It takes any attribute.
+                let _ = exception.value(py).setattr(name, value);
+            }
+            exception
+        }
     }
 }
+
+/// The attributes that say where a run failed. Each is None if that is not known.
+pub(crate) const PLACE: [&str; 3] = ["particle", "activation", "round"];
 
 fn execution_error(py: Python<'_>, message: String) -> PyErr {
     let cause = raised_in(py, &message);

@@ -10,6 +10,7 @@ mod failure;
 mod instance;
 mod pictures;
 mod progress;
+mod rows;
 mod rule;
 mod saved;
 mod simulation;
@@ -28,19 +29,21 @@ mod _native {
         instance::Instance,
         pictures::{check_output, draw_instance, draw_system, draw_trace, view, write_whole},
         progress::Progress,
+        rows::{positions, steps, trace_size},
         rule::{Activation, Announcement, Change, History, Neighbour, Particle, Start, System},
         saved::SavedSystem,
         simulation::Simulation,
         sweep::{SweepFile, read_sweep, run_trial, sweep},
-        tools::{analyse, bound, command_line, explore, positions, replay, serve},
+        tools::{analyse, bound, command_line, explore, replay, serve, shapes},
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_init]
-    fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
         crate::failure::hush_expected_panics();
-        Ok(())
+        let (py, kind) = (module.py(), module.getattr("ExecutionError")?);
+        (crate::failure::PLACE.into_iter()).try_for_each(|name| kind.setattr(name, py.None()))
     }
 }

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use coat_actors::render::{self, Image, PictureOptions, ViewOptions};
-use coat_actors::{Activation, AnyAlgorithm, Description, Error, Moment};
+use coat_actors::{AnyAlgorithm, Error, Moment};
 use pyo3::prelude::*;
 
-use crate::algorithm::{Algorithm, registry};
+use crate::algorithm::{Algorithm, Unchosen, registry};
 use crate::convert::{Bytes, SetSome, all_parsed, parsed, texts};
 use crate::failure::released;
 use crate::instance::Instance;
@@ -20,6 +20,7 @@ pub(crate) struct Drawing {
     width: u32,
     title: Option<String>,
     legend: bool,
+    colour: String,
     until: Option<String>,
     moments: Vec<String>,
 }
@@ -36,6 +37,7 @@ impl Drawing {
             let options = PictureOptions::new()
                 .format(self.format.parse()?)
                 .width(self.width)
+                .colour(self.colour.parse()?)
                 .legend(self.legend)
                 .moments(all_parsed(&self.moments)?)
                 .set_some(self.title, PictureOptions::title)
@@ -43,21 +45,6 @@ impl Drawing {
             draw(&options.progress(&progress.0))
         })?;
         Ok((image.bytes.into(), texts(&image.warnings)))
-    }
-}
-
-/// An instance by itself has no algorithm, whose conditions it could break.
-struct Unchosen;
-
-impl coat_actors::Algorithm for Unchosen {
-    const NAME: &'static str = "unchosen";
-    const REVISION: u32 = 1;
-    type Memory = u8;
-
-    fn activate(_: &mut Activation<u8>) {}
-
-    fn describe() -> Description<u8> {
-        Self::description("").may_disconnect()
     }
 }
 
@@ -86,7 +73,7 @@ pub(crate) fn draw_instance(
     progress: &Progress,
 ) -> PyResult<(Bytes, Vec<String>)> {
     how.draw(py, progress, |options| {
-        render::draw_instance(&AnyAlgorithm::of::<Unchosen>()?, &instance.0, options)
+        render::draw_instance(&AnyAlgorithm::of::<Unchosen<true>>()?, &instance.0, options)
     })
 }
 

@@ -1,8 +1,11 @@
 //! Runs, and what they leave.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::PathBuf;
 
-use coat_actors::{Ending, Error, FaultEvent, FaultPlace, Moment, Options};
+use coat_actors::{
+    Ending, Error, FaultEvent, FaultPlace, Moment, Options, PackedMemory, WideMemory,
+};
 use parking_lot::{Mutex, MutexGuard};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -12,7 +15,7 @@ use crate::convert::{Bytes, SetSome, all_parsed, integers, json, nodes, parsed};
 use crate::failure::{in_python, released, released_for};
 use crate::instance::Instance;
 use crate::progress::Progress;
-use crate::rule::Particle;
+use crate::rule::{Particle, words_of};
 use crate::saved::{Judged, judged};
 
 #[derive(FromPyObject)]
@@ -38,6 +41,7 @@ struct Running {
     force: bool,
     jitter: bool,
     leases: Option<String>,
+    port_offsets: Option<Vec<u8>>,
 }
 
 impl Running {
@@ -49,6 +53,7 @@ impl Running {
             .set_some(self.limits.max_rounds, Options::max_rounds)
             .set_some(self.limits.max_activations, Options::max_activations)
             .set_some(self.limits.stop_when, Options::stop_when)
+            .set_some(self.port_offsets, Options::port_offsets)
             .set_some(self.trace, Options::trace)
             .events(all_parsed(&self.events)?)
             .verify(self.verify)
@@ -141,8 +146,43 @@ impl Simulation {
         self.look(py, call)
     }
 
+    fn run_until(
+        &self,
+        py: Python<'_>,
+        algorithm: &Algorithm,
+        test: &Py<PyAny>,
+        choose: Option<&Py<PyAny>>,
+    ) -> PyResult<()> {
+        // A test that raises only pauses the run.
+        let failure = Mutex::new(None);
+        let passes = |system: &coat_actors::System<_>| {
+            let answer = catch_unwind(AssertUnwindSafe(|| algorithm.ask(test, system)));
+            answer
+                .map_err(|payload| *failure.lock() = Some(payload))
+                .unwrap_or(true)
+        };
+        let next_round = |it: &mut Held| {
+            let goes_on = match choose {
+                None => it.run_until(passes).map(|_| false)?,
+                Some(_) => it.run_to(Moment::Activation(0))?.is_none() && !passes(&it.system()),
+            };
+            Ok((goes_on && !self.progress.is_cancelled()).then(|| Moment::Round(it.round())))
+        };
+        while let Some(end) = self.change(py, next_round)? {
+            self.run_to(py, end, choose)?;
+        }
+        released(py, || {
+            failure
+                .into_inner()
+                .map_or(Ok(()), |payload| resume_unwind(payload))
+        })
+    }
+
     /// Lets `choose` pick each particle. It may look at the simulation, so that is not locked meanwhile.
-    fn steer(&self, py: Python<'_>, end: Moment, choose: &Py<PyAny>) -> PyResult<()> {
+    fn run_to(&self, py: Python<'_>, end: Moment, choose: Option<&Py<PyAny>>) -> PyResult<()> {
+        let Some(choose) = choose else {
+            return self.change(py, |it| it.run_to(end).map(drop));
+        };
         let mut idle_turns = 0;
         loop {
             let pending = self.change(py, |simulation| {
@@ -229,32 +269,14 @@ impl Simulation {
         closes: bool,
     ) -> PyResult<Judged> {
         let end = released(py, || moment.map(str::parse::<Moment>).transpose())?;
-        let passes = |system: &coat_actors::System<_>| {
-            let Some((algorithm, test)) = &test else {
-                return false;
-            };
-            algorithm.ask(test, system)
-        };
-        match (end, choose) {
-            (None, _) => {}
-            (Some(end), None) if test.is_none() => {
-                self.change(py, |it| it.run_to(end).map(drop))?
-            }
-            (Some(_), None) => self.change(py, |it| it.run_until(passes).map(drop))?,
-            (Some(end), Some(choose)) if test.is_none() => self.steer(py, end, &choose)?,
-            (Some(_), Some(choose)) => {
-                let next_round = |it: &mut Held| {
-                    let goes_on =
-                        it.run_to(Moment::Activation(0))?.is_none() && !passes(&it.system());
-                    Ok(goes_on.then(|| Moment::Round(it.round())))
-                };
-                while let Some(end) = self
-                    .change(py, next_round)?
-                    .filter(|_| !self.progress.is_cancelled())
-                {
-                    self.steer(py, end, &choose)?;
-                }
-            }
+        let moved = end.map_or(Ok(()), |end| match test {
+            Some((algorithm, test)) => self.run_until(py, &algorithm, &test, choose.as_ref()),
+            None => self.run_to(py, end, choose.as_ref()),
+        });
+        if let Err(error) = moved {
+            // If the user's test or scheduler has failed, the run has not.
+            let _ = self.look(py, Held::verdict);
+            return Err(error);
         }
         if closes {
             let simulation = self.lock()?.take().and_then(|mut it| it.simulation.take());
@@ -292,13 +314,13 @@ impl Simulation {
 
     fn awake(&self, py: Python<'_>) -> PyResult<Bytes> {
         self.look(py, |simulation| {
-            let numbers = simulation.system().numbered().map(|(number, _)| number);
-            Ok(integers(
-                numbers
-                    .filter(|&it| simulation.is_awake(it))
-                    .map(|it| it as i64),
-            ))
+            Ok(integers(simulation.awake().map(|it| it as i64)))
         })
+    }
+
+    fn set_memory(&self, py: Python<'_>, number: usize, bits: &[u8]) -> PyResult<()> {
+        let memory = PackedMemory::from_words(words_of(bits));
+        self.change(py, |simulation| simulation.set_memory(number, memory))
     }
 
     fn step(

@@ -1,7 +1,7 @@
 //! One function for each of the library's tools, and the command line.
 
 use std::ffi::OsString;
-use std::num::NonZero;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -14,7 +14,7 @@ use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 
 use crate::algorithm::{Algorithm, registry};
-use crate::convert::{Bytes, SetSome, integers, json, texts};
+use crate::convert::{SetSome, json, texts};
 use crate::failure::{in_python, raised_in, released};
 use crate::instance::Instance;
 use crate::progress::Progress;
@@ -41,35 +41,6 @@ pub(crate) fn replay(
             replayed.instance.into(),
             judged(&replayed.verdict, replayed.system),
         ))
-    })
-}
-
-/// Rows of seven integers, whose last is a place among the names; and whether the trace is whole.
-#[pyfunction]
-pub(crate) fn positions(
-    py: Python<'_>,
-    among: Vec<Algorithm>,
-    trace: PathBuf,
-    every: NonZero<u64>,
-    progress: &Progress,
-) -> PyResult<(Bytes, Vec<&'static str>, bool)> {
-    released(py, || {
-        let (mut cells, mut states) = (Vec::new(), Vec::new());
-        let is_whole =
-            coat_actors::replay::positions(&registry(among)?, trace, every, &progress.0, |row| {
-                let state = states
-                    .iter()
-                    .position(|&name| name == row.state)
-                    .unwrap_or_else(|| {
-                        states.push(row.state);
-                        states.len() - 1
-                    });
-                let nodes = [row.position.head, row.position.tail];
-                cells.extend([row.round as i64, row.particle as i64]);
-                cells.extend(nodes.as_flattened().iter().map(|&along| i64::from(along)));
-                cells.push(state as i64);
-            })?;
-        Ok((integers(cells), states, is_whole))
     })
 }
 
@@ -164,6 +135,31 @@ pub(crate) fn explore(
     })?;
     let exception = raised_in(py, &counterexample).map(|it| it.into_value(py));
     Ok((fields, counterexample, exception))
+}
+
+/// It stops after one more than `limit`.
+#[pyfunction]
+pub(crate) fn shapes(
+    py: Python<'_>,
+    algorithm: &Algorithm,
+    object: &Instance,
+    most: usize,
+    limit: usize,
+    progress: &Progress,
+) -> PyResult<Vec<Instance>> {
+    let (options, mut all) = (ExploreOptions::new().progress(&progress.0), Vec::new());
+    let keep = |instance: coat_actors::Instance| {
+        all.push(instance.into());
+        if all.len() > limit {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    };
+    released(py, || {
+        coat_actors::for_python::all_shapes(&algorithm.0, object.0.object(), most, &options, keep)
+    })?;
+    Ok(all)
 }
 
 /// Calls `announce` with the editor's address, and serves it until the call is cancelled.

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -46,3 +47,26 @@ def blob() -> ca.Instance:
 @pytest.fixture
 def line() -> ca.Instance:
     return ca.Instance([(0, 0)], [(1, 0), (2, 0), (3, 0)])
+
+
+Script = Callable[..., str]
+
+
+@pytest.fixture
+def script() -> Script:
+    """Runs code in a new interpreter whose `__main__` has no file, as in a notebook."""
+
+    def run(*parts: str, status: int = 0, **environment: str) -> str:
+        code = "\n".join(map(textwrap.dedent, ["import coat_actors as ca", *parts]))
+        ran = subprocess.run(
+            [sys.executable, "-c", code],
+            capture_output=True,
+            text=True,
+            check=False,
+            timeout=300,
+            env=os.environ | environment,
+        )
+        assert ran.returncode == status, ran.stderr
+        return ran.stdout
+
+    return run

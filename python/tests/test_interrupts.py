@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -79,18 +80,18 @@ def test_a_sweep_leaves_whole_rows(executor: str) -> None:
 
 def test_ctrl_c_while_a_future_is_locked_leaves_it_free_for_its_worker() -> None:
     future: Future[str] = Future()
-    lock = future._condition
-    acquire = lock.acquire
 
-    def acquire_and_interrupt() -> None:
-        acquire()
-        signal.raise_signal(signal.SIGINT)
+    class Interrupting(threading.Condition):
+        def __enter__(self) -> bool:
+            held = super().__enter__()
+            signal.raise_signal(signal.SIGINT)
+            return held
 
     class Stalled(Executor):
         def submit(self, *_: Any, **__: Any) -> Future[Any]:
             return future
 
-    lock.acquire = acquire_and_interrupt
+    future._condition = Interrupting()
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -98,4 +99,4 @@ def test_ctrl_c_while_a_future_is_locked_leaves_it_free_for_its_worker() -> None
     finally:
         signal.signal(signal.SIGINT, before)
     with ThreadPoolExecutor(1) as worker:
-        assert worker.submit(acquire, blocking=False).result()
+        assert worker.submit(future._condition.acquire, blocking=False).result()

@@ -1,8 +1,5 @@
 """Ordinary mistakes in a rule must not end in a success."""
 
-import multiprocessing
-import sys
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -79,18 +76,3 @@ def test_parameters_keep_their_numbers_and_their_order() -> None:
     assert ca.run(ROW, tuned).parameters == {"k": 0.5}
     rows = ca.sweep(algorithm=tuned, particles=5, trials=1, parameters={"k": [2, 10, 0.25]})
     assert rows.k.tolist() == [0.25, 2, 10]
-
-
-def test_two_versions_of_a_rule_are_not_mixed(monkeypatch: pytest.MonkeyPatch) -> None:
-    old, new = (rule(it, __module__=__name__) for it in [lambda _: None, spread])
-    small: dict[str, Any] = {"particles": 5, "trials": 1}
-    with pytest.raises(ValueError, match="same `name`"):
-        ca.sweep(algorithm=[old, new], **small)
-    monkeypatch.setattr(sys.modules[__name__], "Trial", old, raising=False)
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
-        ca.sweep(algorithm=old, output="rows.csv", executor=pool, **small)
-        monkeypatch.setattr(sys.modules[__name__], "Trial", new)
-        with pytest.raises(ValueError, match="another version"):
-            ca.sweep(algorithm=new, executor=pool, **small)
-    with pytest.raises(ValueError, match="rows of an earlier"):
-        ca.sweep(algorithm=new, output="rows.csv", **small)

@@ -64,6 +64,17 @@ def test_a_file_that_pandas_saved_reads_like_the_original(how: Any) -> None:
     assert_same_rows(ca.sweep(**GRID, trials=2, output="theirs.csv"), rows)
 
 
+def test_a_frame_that_was_saved_reads_back_and_a_copy_counts_once() -> None:
+    rows = ca.sweep(
+        **GRID, trials=2, events="round:1 add random:1", max_rounds=400, output="ours.csv"
+    )
+    rows.to_csv("theirs.csv")
+    assert_same_rows(ca.read_sweep("theirs.csv")[rows.columns], rows)
+    Path("twice.csv").write_text(Path("ours.csv").read_text() * 2)
+    with pytest.warns(UserWarning, match="repeat a trial are left out: 16"):
+        assert_same_rows(ca.read_sweep("twice.csv"), rows)
+
+
 def test_a_measure_may_have_the_name_of_a_later_column() -> None:
     class Counting(ca.Algorithm):
         Memory = bool

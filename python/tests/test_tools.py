@@ -191,7 +191,7 @@ def test_a_missing_file_is_an_os_error(blob: ca.Instance) -> None:
             call("nowhere/file.svg")
 
 
-def test_numpy_is_the_only_dependency() -> None:
+def test_pandas_and_matplotlib_are_optional() -> None:
     script = """
 import sys
 sys.modules["pandas"] = sys.modules["matplotlib"] = sys.modules["typing_extensions"] = None

@@ -21,6 +21,11 @@ pub(crate) fn open(path: &Path) -> Result<File> {
     opened.map_err(|cause| cannot_read(path, &cause))
 }
 
+/// As UTF-8. With no byte-order mark the bytes pass through: code pages differ only in titles and comments.
+pub(crate) fn decoded(bytes: impl Read) -> impl Read {
+    encoding_rs_io::DecodeReaderBytes::new(bytes)
+}
+
 /// The file's first bytes, unless reading them would use them up.
 pub(crate) fn peek(path: &Path, length: u64) -> Option<Vec<u8>> {
     let mut start = Vec::new();

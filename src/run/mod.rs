@@ -1,5 +1,14 @@
-//! Runs and replays of any algorithm: the `Simulation` that holds a run, the `Playback` of a trace,
-//! what observes them, and the verdict.
+//! Runs and replays of any algorithm.
+//!
+//! | Files | Their job |
+//! | --- | --- |
+//! | `state`, `resume` | `Run`: a machine under its scheduler, with its trace. |
+//! | `simulation`, `simulate` | Its public faces: a run that the caller holds, and one in a single call. |
+//! | `playback` | A machine whose steps come from a trace. |
+//! | `replay`, `stepping` | Its public faces: in a single call, and step by step. |
+//! | `watchers`, `model_checks`, `metrics` | What observes either: the invariants and the measures. |
+//! | `export`, `*_rows`, `step_account`, `field_changes` | Listings of a trace. |
+//! | `verdict`, `saved` | What a run leaves. |
 
 mod activation_rows;
 mod export;

@@ -61,6 +61,7 @@ struct Declarations {
     /// Each has a name, a meaning, a shape and a colour.
     arrows: Vec<(String, String, String, u32, Function)>,
     badges: Vec<(String, String, String, u32, Function)>,
+    shades: Vec<(String, String, f64, f64, Function)>,
     measures: Vec<(String, String, Function)>,
     counts: Vec<(String, String, Function)>,
     /// Each has a name and a meaning, and says whether it is a series.
@@ -228,6 +229,9 @@ impl<M: Bits> PythonRule<M> {
                 meaning,
                 self.of_particle::<u8>(shown),
             );
+        }
+        for (name, meaning, least, most, value) in &class.shades {
+            description = description.shade(name, *least..=*most, meaning, self.of_particle(value));
         }
         description
     }

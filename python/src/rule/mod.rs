@@ -22,6 +22,7 @@ mod view;
 
 use pyo3::prelude::*;
 
+pub(crate) use codec::words_of;
 pub(crate) use definition::Definition;
 pub(crate) use history::{Announcement, History};
 pub(crate) use observed::{Change, Particle, Start, System, ask};

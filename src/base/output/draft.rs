@@ -13,7 +13,7 @@ pub(crate) struct Draft {
     file: NamedTempFile,
     target: PathBuf,
     /// Whether the same people could use it as the old file. Only the superuser may give a file to
-    /// someone else, and an access control list is not copied.
+    /// someone else, and neither an access control list nor a hard link is copied.
     has_same_access: bool,
 }
 
@@ -30,7 +30,7 @@ impl Draft {
             // A change of owner clears some permissions, so it comes first.
             has_same_access = copy_owner(&old, file.as_file()).is_ok();
             file.as_file().set_permissions(old.permissions())?;
-            has_same_access &= have_same_lists(&target, file.path());
+            has_same_access &= is_replaceable(&old, &target, file.path());
             #[cfg(unix)]
             if !has_same_access {
                 // With another group or no list, the old permissions could let strangers in.
@@ -106,21 +106,22 @@ fn copy_owner(_: &Metadata, _: &File) -> io::Result<()> {
     Ok(())
 }
 
-/// Linux keeps access control lists, and security labels, among a file's extended attributes.
+/// Whether it has one name, and the draft's extended attributes. Linux keeps access control lists
+/// and security labels among those.
 #[cfg(target_os = "linux")]
-fn have_same_lists(old: &Path, draft: &Path) -> bool {
+fn is_replaceable(found: &Metadata, old: &Path, draft: &Path) -> bool {
     let attributes = |path| {
         let names = xattr::list(path).into_iter().flatten();
         std::collections::BTreeSet::from_iter(
             names.map(|name| (xattr::get(path, &name).ok(), name)),
         )
     };
-    attributes(old) == attributes(draft)
+    std::os::unix::fs::MetadataExt::nlink(found) == 1 && attributes(old) == attributes(draft)
 }
 
 /// Elsewhere they cannot be seen, so any file may have one.
 #[cfg(not(target_os = "linux"))]
-fn have_same_lists(_: &Path, _: &Path) -> bool {
+fn is_replaceable(_: &Metadata, _: &Path, _: &Path) -> bool {
     false
 }
 
@@ -200,6 +201,16 @@ mod tests {
         crate::write_file(&path, b"new").unwrap();
         assert_eq!(fs::read_to_string(&path).unwrap(), "new");
         assert_eq!(xattr::get(&path, LIST).unwrap(), Some(list));
+    }
+
+    #[test]
+    fn a_replaced_file_keeps_its_other_names() {
+        let folder = tempfile::tempdir().unwrap();
+        let [path, link] = ["one", "other"].map(|name| folder.path().join(name));
+        fs::write(&path, "old").unwrap();
+        fs::hard_link(&path, &link).unwrap();
+        crate::write_file(&path, b"new").unwrap();
+        assert_eq!(fs::read_to_string(link).unwrap(), "new");
     }
 
     #[test]

@@ -2,10 +2,9 @@
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
-use encoding_rs_io::DecodeReaderBytes;
-
 use super::on_line;
 use crate::base::error::{Error, Result};
+use crate::base::input;
 
 /// Enough for a map whose one row holds the largest object.
 const MAX_LINE_BYTES: usize = 64 << 20;
@@ -28,8 +27,7 @@ impl Lines {
             .read_to_end(&mut start)
             .map_err(unreadable)?;
         check_is_text(&start)?;
-        // With no byte-order mark the bytes pass through: code pages differ only in titles and comments.
-        let decoder = DecodeReaderBytes::new(Cursor::new(start).chain(file));
+        let decoder = input::decoded(Cursor::new(start).chain(file));
         Ok(Self {
             decoded: BufReader::with_capacity(1 << 16, Box::new(decoder)),
             bytes: Vec::new(),
@@ -73,7 +71,7 @@ impl Lines {
         let found = self.read_bytes()?;
         if self.bytes.contains(&0) {
             let cause = Error::input(
-                "a NUL byte: the file is binary, damaged, or UTF-16 with no byte-order mark; save it as UTF-8",
+                "a NUL byte: the file is binary, damaged, or UTF-16 with no byte-order mark. Save text as UTF-8, and a picture as PNG for `import`",
             );
             return Err(on_line(self.number)(cause));
         }

@@ -154,7 +154,7 @@ impl Plotter<'_> {
                 }
             } else if is_alone {
                 return Err(Error::input(
-                    "there is nothing to plot: a logarithmic axis can show none of the points",
+                    "there is nothing to plot: a logarithmic axis can show none of the points, or all are beyond 1e±100",
                 ));
             } else {
                 let stale = files.filter(|(_, path)| path.exists());

@@ -9,6 +9,11 @@ pub(crate) enum Scale {
 }
 
 impl Scale {
+    /// Whether an axis would have to draw it as another value.
+    pub(super) fn is_extreme(self, value: f64) -> bool {
+        value.abs() > LARGEST || (self == Self::Logarithmic && value > 0.0 && value < 1.0 / LARGEST)
+    }
+
     pub(super) fn can_show(self, value: f64) -> bool {
         self == Self::Linear || value > 0.0
     }

@@ -48,16 +48,23 @@ impl Chart {
         let mut dropped = 0;
         for series in self.panels.iter_mut().flat_map(|panel| &mut panel.series) {
             let [across, up] = self.scales;
-            let is_off = |it: &mut Point| !across.can_show(it.x) || !up.can_show(it.y.value);
-            for point in series.points.extract_if(.., is_off) {
-                self.left_out
-                    .add(series.column, Reason::NotAboveZero, point.trials);
+            let why_off = |it: &Point| match across.can_show(it.x) && up.can_show(it.y.value) {
+                false => Some(Reason::NotAboveZero),
+                true => (across.is_extreme(it.x) || up.is_extreme(it.y.value))
+                    .then_some(Reason::Extreme),
+            };
+            series.points.retain(|point| {
+                let Some(reason) = why_off(point) else {
+                    return true;
+                };
+                self.left_out.add(series.column, reason, point.trials);
                 dropped += usize::from(point.trials == 0);
-            }
+                false
+            });
         }
         if dropped > 0 {
             self.notes.push(format!(
-                "Not drawn: {dropped} of the points, which are not above zero."
+                "Not drawn: {dropped} of the points, which are not above zero or are beyond 1e±100."
             ));
         }
         self

@@ -6,7 +6,7 @@ use super::{Chart, in_words, notes};
 use crate::base::error::{Error, Result};
 use crate::tools::experiment::columns::{Choice, Row};
 use crate::tools::experiment::metrics_file::MetricsFile;
-use crate::tools::experiment::study::{Curves, Point, RANDOM, Study, TRAITS};
+use crate::tools::experiment::study::{Curves, Point, RANDOM, Reason, Study, TRAITS};
 
 /// More than these could not be told apart.
 const MOST_PANELS: usize = 60;
@@ -18,7 +18,17 @@ pub(crate) fn chart_of_study(study: &Study, choice: &Choice) -> Result<Chart> {
     check_count(curves.x_names.len(), MOST_NAMES, "names on the x axis")?;
     let mut titles = titles_of(choice);
     if choice.is_of_success() {
-        titles[1] = "Success, as a share of all trials".into();
+        let is_filtered = curves
+            .left_out
+            .counts
+            .keys()
+            .any(|it| matches!(it.0, Reason::Filter(_)));
+        let whole = if is_filtered {
+            "the trials that pass"
+        } else {
+            "all trials"
+        };
+        titles[1] = format!("Success, as a share of {whole}");
     }
     let events = || {
         curves

@@ -43,7 +43,7 @@ fn random_table(rng: &mut Pcg64) -> (String, usize) {
         );
         let (rounds, weight) = (
             rng.random_range(0..9),
-            pick(rng, &["", "0", "-1.5", "2", "1e-9"]),
+            pick(rng, &["", "0", "-1.5", "2", "1e-9", "1e200"]),
         );
         let (dilation, layers) = (
             pick(rng, &["", "0", "4"]),
@@ -160,5 +160,5 @@ fn every_trial_is_in_a_point_or_a_note() {
             assert!(!accounts_for(&chart, trials), "seed {seed}");
         }
     }
-    assert_eq!(reasons.len(), 7);
+    assert_eq!(reasons.len(), 8);
 }

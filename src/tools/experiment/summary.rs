@@ -99,7 +99,7 @@ pub(crate) fn read_study(
     }
     let rows = read_sweeps(paths, &options.progress, warnings)?;
     warnings.extend(unknown_names(&rows));
-    let (count, shards) = (rows.len(), missing_shards(&rows));
+    let (count, shards) = (rows.len(), missing_shards(&rows, paths.len()));
     let wanted = choice.into_iter().flat_map(Choice::columns);
     let study = Study::new(rows, &filters, wanted, &strings(&options.include))?;
     if count > 0 && study.rows().next().is_none() {

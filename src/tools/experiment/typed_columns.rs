@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::columns::{Cell, Row, names_in};
-use super::sweep::{COLUMNS, Type, read_sweeps, type_of};
+use super::sweep::{COLUMNS, Type, read_sweeps, type_of, without_copies};
 use crate::base::error::Result;
 use crate::base::message::Warning;
 use crate::base::progress::Progress;
@@ -20,12 +20,24 @@ pub enum Column {
     WordLists(Vec<Vec<String>>),
 }
 
-/// Every column of the newest format, and the file's own, by name.
+/// Every column of the newest format, and the file's own, by name. A copy of a row is left out.
 ///
 /// # Errors
 /// If the file cannot be read, or is no sweep file.
 pub fn read_columns(path: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<(String, Column)>> {
-    let rows = read_sweeps(&[path], &Progress::new(), warnings)?;
+    const CELL: &str = "algorithm revision fingerprint parameters object particles arrangement \
+        scheduler threads events stopping_rule";
+
+    let all = read_sweeps(&[path], &Progress::new(), warnings)?;
+    let (count, rows) = (
+        all.len(),
+        without_copies(all, &Vec::from_iter(CELL.split(' ')))?,
+    );
+    if let repeats @ 1.. = count - rows.len() {
+        warnings.push(Warning::new(format_args!(
+            "rows that repeat a trial are left out: {repeats}"
+        )));
+    }
     let column = |name: &str| (name.into(), Column::of(&rows, name));
     Ok(match rows.is_empty() {
         true => COLUMNS.iter().map(|&(name, ..)| column(name)).collect(),

@@ -186,11 +186,12 @@ fn instance_of(
         (own, None) => {
             let why = own
                 .and_then(Result::err)
+                .filter(|_| !bytes.contains(&0))
                 .map(|why| format!(" As an instance: {why}"))
                 .unwrap_or_default();
             return Err(Error::input(format_args!(
                 "this is not {PICTURES}a MovingAI map, HexJSON, text art or a list of coordinates. \
-                 Save any other picture or drawing as PNG or SVG.{why}"
+                 Save any other picture or drawing as PNG or SVG, and text as UTF-8.{why}"
             )));
         }
     };

@@ -18,8 +18,14 @@ pub(crate) struct Curves {
     pub left_out: LeftOut,
 }
 
-/// The trials of one curve, by x. `None` is for those with an empty cell, on an axis of names.
-type Group<'a> = BTreeMap<Option<Cell>, Vec<(&'a Setup, &'a [Row])>>;
+/// Trials of one cell that agree in every column that places them.
+#[derive(Clone, Copy)]
+struct Batch<'a> {
+    sample: &'a Sample,
+    rows: &'a [Row],
+    /// A control starts several curves, and is accounted for in the first.
+    is_echo: bool,
+}
 
 impl Study {
     pub(crate) fn curves(&self, choice: &Choice) -> Curves {
@@ -27,19 +33,22 @@ impl Study {
             &choice.x,
             Vec::from_iter(choice.by.iter().chain(&choice.panels)),
         );
-        // Trials that agree in every column that places them are taken together.
-        let are_settings = grouping.iter().chain([&x]).all(|it| {
+        let is_shared = |it: &&String| {
             self.samples
                 .iter()
                 .all(|sample| sample.setup.without(it).is_some())
-        });
-        let runs = self.samples.iter().flat_map(|sample| {
-            let runs = sample
-                .rows
-                .chunks(if are_settings { usize::MAX } else { 1 });
-            runs.map(|rows| (&sample.setup, rows, sample.setup.cell(&rows[0], x)))
-        });
-        let xs: BTreeSet<_> = runs.clone().map(|(.., x)| x).collect();
+        };
+        let size = if grouping.iter().copied().chain([x]).all(|it| is_shared(&it)) {
+            usize::MAX
+        } else {
+            1
+        };
+        let batches = (self.samples.iter())
+            .flat_map(|sample| sample.rows.chunks(size).map(move |rows| (sample, rows)));
+        let xs: BTreeSet<_> = batches
+            .clone()
+            .map(|(it, rows)| it.setup.cell(&rows[0], x))
+            .collect();
         let is_named = x == EVENTS || xs.iter().flatten().any(|x| x.number().is_none());
         let mut curves = Curves {
             x_names: Vec::from_iter(xs.iter().filter(|_| is_named).map(|cell| name(x, cell))),
@@ -48,26 +57,37 @@ impl Study {
             all: Vec::new(),
         };
         let shared = self.shared_setups(choice, curves.is_scattered);
-        let mut groups: BTreeMap<_, Group> = BTreeMap::new();
-        for (setup, rows, cell) in runs {
-            let facets = Vec::from_iter(grouping.iter().map(|it| setup.cell(&rows[0], it)));
-            for column in 0..choice.y.len() {
-                let group = groups
-                    .entry((facets.clone(), column, &shared[setup]))
-                    .or_default();
-                group.entry(cell.clone()).or_default().push((setup, rows));
+        let mut groups: BTreeMap<_, BTreeMap<_, Vec<_>>> = BTreeMap::new();
+        for (sample, rows) in batches {
+            let cell = |column: &String| sample.setup.cell(&rows[0], column);
+            let facets = Vec::from_iter(grouping.iter().copied().map(cell));
+            for (place, shared) in shared[&sample.setup].iter().enumerate() {
+                for column in 0..choice.y.len() {
+                    let group = groups.entry((facets.clone(), column, shared)).or_default();
+                    group.entry(cell(x)).or_default().push(Batch {
+                        sample,
+                        rows,
+                        is_echo: place > 0,
+                    });
+                }
             }
         }
+        let splits_cells = grouping
+            .iter()
+            .copied()
+            .chain([x])
+            .any(|it| self.is_result(it));
         let places: BTreeMap<_, _> = xs.iter().zip((0..).map(f64::from)).collect();
         for ((facets, column, shared), group) in groups {
-            let y = &choice.y[column];
             let phrases = grouping
                 .iter()
                 .zip(&facets)
                 .map(|(column, cell)| phrase(column, cell));
             let mut curve = Curve {
                 traits: self.traits(shared),
-                facets: phrases.chain([choice.phrase_of(y)]).collect(),
+                facets: phrases
+                    .chain([choice.phrase_of(&choice.y[column])])
+                    .collect(),
                 column,
                 ..Curve::default()
             };
@@ -75,52 +95,14 @@ impl Study {
                 // The axis or a facet names it, and a blank rule would read as the default.
                 curve.traits[TRAITS.len() - 1].clear();
             }
-            for (cell, runs) in group {
+            for (cell, batches) in group {
                 let position = if is_named {
                     Some(places[&cell])
                 } else {
                     cell.and_then(|it| it.number())
                 };
-                let (mut values, mut spared, mut is_partial) = (Vec::new(), Vec::new(), false);
-                for (setup, row) in runs
-                    .iter()
-                    .flat_map(|&(setup, rows)| rows.iter().map(move |row| (setup, row)))
-                {
-                    let placed = |value| {
-                        position
-                            .and(Some(value))
-                            .ok_or_else(|| Reason::NoValue(x.clone()))
-                    };
-                    match self.value(setup, row, y).and_then(placed) {
-                        Ok(value) => {
-                            values.push(value);
-                            spared.push(row.is_spared());
-                            curve.include(setup);
-                        }
-                        Err(reason) => {
-                            curves.left_out.add(column, reason, 1);
-                            is_partial = !curves.is_scattered;
-                        }
-                    }
-                }
-                let size = if curves.is_scattered { 1 } else { usize::MAX };
-                curve
-                    .points
-                    .extend(values.chunks(size).zip(spared.chunks(size)).filter_map(
-                        |(values, spared)| {
-                            Some(Point {
-                                x: position?,
-                                y: match y.as_str() {
-                                    _ if curves.is_scattered => Estimate::exact(values[0]),
-                                    Choice::SUCCESS => share(values)?,
-                                    _ => mean(values)?,
-                                },
-                                trials: values.len(),
-                                is_partial,
-                                has_spared: spared.contains(&true),
-                            })
-                        },
-                    ));
+                let position = position.ok_or_else(|| Reason::NoValue(x.clone()));
+                self.add_points(&mut curves, &mut curve, position, &batches, splits_cells);
             }
             curves
                 .all
@@ -129,8 +111,61 @@ impl Study {
         curves
     }
 
-    /// For each cell, what it shares with the others on its curve.
-    fn shared_setups(&self, choice: &Choice, is_scattered: bool) -> BTreeMap<&Setup, Setup> {
+    /// Puts each trial at one x in a point, or among those that are left out.
+    fn add_points(
+        &self,
+        curves: &mut Curves,
+        curve: &mut Curve,
+        x: Result<f64, Reason>,
+        batches: &[Batch],
+        splits_cells: bool,
+    ) {
+        let y = curves.left_out.columns[curve.column].clone();
+        let (mut values, mut spared, is_echo) = (Vec::new(), Vec::new(), batches[0].is_echo);
+        for Batch { sample, rows, .. } in batches {
+            for row in *rows {
+                match self
+                    .value(&sample.setup, row, &y)
+                    .and_then(|value| x.clone().map(|_| value))
+                {
+                    Ok(value) => {
+                        values.push(value);
+                        spared.push(row.is_spared());
+                        curve.include(&sample.setup);
+                    }
+                    Err(reason) => curves
+                        .left_out
+                        .add(curve.column, reason, usize::from(!is_echo)),
+                }
+            }
+        }
+        let cells = batches.chunk_by(|a, b| std::ptr::eq(a.sample, b.sample));
+        let in_cells = cells.map(|it| match splits_cells {
+            true => it[0].sample.rows.len() + it[0].sample.filtered,
+            false => it.iter().map(|it| it.rows.len()).sum::<usize>() + it[0].sample.filtered,
+        });
+        let is_partial = !curves.is_scattered && values.len() < in_cells.sum();
+        let size = if curves.is_scattered { 1 } else { usize::MAX };
+        for (values, spared) in values.chunks(size).zip(spared.chunks(size)) {
+            let estimate = match y.as_str() {
+                _ if curves.is_scattered => Some(Estimate::exact(values[0])),
+                Choice::SUCCESS => share(values),
+                _ => mean(values),
+            };
+            curve
+                .points
+                .extend(x.clone().ok().zip(estimate).map(|(x, y)| Point {
+                    x,
+                    y,
+                    trials: if is_echo { 0 } else { values.len() },
+                    is_partial,
+                    has_spared: spared.contains(&true),
+                }));
+        }
+    }
+
+    /// For each cell, what it shares with the others on each of its curves. Only a control has several.
+    fn shared_setups(&self, choice: &Choice, is_scattered: bool) -> BTreeMap<&Setup, Vec<Setup>> {
         let erased = |setup: &Setup| {
             let start = match is_scattered {
                 true => Setup {
@@ -143,28 +178,17 @@ impl Study {
             (choice.by.iter().chain(&choice.panels))
                 .fold(start, |rest, it| rest.without(it).unwrap_or(rest))
         };
-        let mut shared: BTreeMap<_, _> = self
-            .samples
-            .iter()
-            .map(|it| (&it.setup, erased(&it.setup)))
-            .collect();
-        if choice.x == RANDOM {
-            // A control starts the curve that it is the control of, if there is only one.
-            let damaged: BTreeSet<_> = shared
-                .values()
-                .filter(|it| it.events.contains("random:K"))
-                .cloned()
-                .collect();
-            for control in shared.values_mut().filter(|it| it.events.is_empty()) {
-                let like = damaged
-                    .iter()
-                    .filter(|it| it.without(EVENTS).as_ref() == Some(control));
-                if let [only] = Vec::from_iter(like)[..] {
-                    control.clone_from(only);
-                }
-            }
-        }
-        shared
+        let setups = self.samples.iter().map(|it| &it.setup);
+        let is_damaged = |it: &Setup| choice.x == RANDOM && it.events.contains("random:K");
+        let damaged: BTreeSet<_> = setups.clone().map(erased).filter(is_damaged).collect();
+        let curves_of = |own: Setup| {
+            let like = damaged
+                .iter()
+                .filter(|it| it.without(EVENTS).as_ref() == Some(&own));
+            let like = Vec::from_iter(like.cloned());
+            if like.is_empty() { vec![own] } else { like }
+        };
+        setups.map(|it| (it, curves_of(erased(it)))).collect()
     }
 
     /// The rounds that layer i takes against B_i, for the most particles of each kind of run.
@@ -180,7 +204,7 @@ impl Study {
             left_out: self.left_out(&["layer_rounds".into()]),
             ..Curves::default()
         };
-        for sample @ Sample { setup, rows } in &self.samples {
+        for sample @ Sample { setup, rows, .. } in &self.samples {
             let is_drawn = (largest.get(&setup.along("particles")))
                 .is_none_or(|it| it.particles <= setup.particles);
             let why = if is_drawn {
@@ -188,7 +212,8 @@ impl Study {
             } else {
                 Reason::Smaller
             };
-            let (mut layers, mut is_partial) = (BTreeMap::<_, (Vec<_>, usize)>::new(), false);
+            let (mut layers, mut is_partial) =
+                (BTreeMap::<_, (Vec<_>, usize)>::new(), sample.filtered > 0);
             for row in rows {
                 let times = if is_drawn {
                     sample.layer_times(row)

@@ -13,6 +13,7 @@ pub(crate) enum Reason {
     /// Its curve has no other point, and the figure has longer ones.
     Alone,
     NotAboveZero,
+    Extreme,
     /// The figure of layers is only of each curve's largest count.
     Smaller,
     /// It has no full layer above the first, or it has events.
@@ -90,6 +91,7 @@ impl LeftOut {
             Reason::Filter(test) => format!("not passing {test}"),
             Reason::Alone => "on a curve of only one point".into(),
             Reason::NotAboveZero => "in a point that is not above zero".into(),
+            Reason::Extreme => "in a point beyond 1e±100".into(),
             Reason::Smaller => "with a smaller n".into(),
             Reason::NoLayers => "with no layer to time".into(),
         };

@@ -20,7 +20,7 @@ pub use table::Table;
 
 use super::columns::{Cell, Choice, Row, check_columns, names_in};
 use super::filter::Filter;
-use super::sweep::{Spared, distinct_runs};
+use super::sweep::{Spared, type_of, without_copies};
 use crate::algorithms::footnote;
 use crate::base::error::{Error, Result};
 use crate::runtime::{Outcome, Pacing, Scheduler};
@@ -47,6 +47,8 @@ pub(crate) struct Study {
 struct Sample {
     setup: Setup,
     rows: Vec<Row>,
+    /// How many more have failed a test on their results.
+    filtered: usize,
 }
 
 /// What tables of coatings always have, in this order.
@@ -61,7 +63,9 @@ const COATING_QUANTITIES: [&str; 7] = [
 ];
 
 /// Like a setting, a test on one of these chooses what is read, and leaves nothing to account for.
-const ORIGINS: [&str; 7] = [
+const ORIGINS: [&str; 9] = [
+    "trial",
+    "seed",
     "file",
     "fingerprint",
     "format",
@@ -97,11 +101,11 @@ impl Study {
             cells.entry(Setup::of(&row)).or_default().push(row);
         }
         let mut study = Self {
-            samples: Vec::from_iter(
-                cells
-                    .into_iter()
-                    .map(|(setup, rows)| Sample { setup, rows }),
-            ),
+            samples: Vec::from_iter(cells.into_iter().map(|(setup, rows)| Sample {
+                setup,
+                rows,
+                filtered: 0,
+            })),
             included: included.into(),
             filtered: Vec::new(),
             repeats: 0,
@@ -123,14 +127,16 @@ impl Study {
             .partition(|it| ORIGINS.contains(&&*it.column) || study.is_setting(&it.column));
         choosing
             .into_iter()
-            .try_for_each(|filter| study.apply(filter).map(drop))?;
+            .try_for_each(|filter| study.apply(filter, false).map(drop))?;
         study.check_one_revision()?;
         for sample in &mut study.samples {
-            study.repeats += sample.drop_copies()?;
+            let before = sample.rows.len();
+            sample.rows = without_copies(std::mem::take(&mut sample.rows), &[])?;
+            study.repeats += before - sample.rows.len();
             study.gaps += sample.gaps();
         }
         for filter in judging {
-            let count = study.apply(filter)?;
+            let count = study.apply(filter, true)?;
             study.filtered.push((filter.text.clone(), count));
         }
         let has_coatings = study
@@ -146,13 +152,20 @@ impl Study {
         Ok(study)
     }
 
-    fn apply(&mut self, filter: &Filter) -> Result<usize> {
-        let apply = |Sample { setup, rows }: &mut _| {
-            filter.apply(rows, |row| setup.cell(row, &filter.column))
-        };
-        let count = self.samples.iter_mut().map(apply).sum();
+    fn apply(&mut self, filter: &Filter, is_of_results: bool) -> Result<usize> {
+        let mut total = 0;
+        for Sample {
+            setup,
+            rows,
+            filtered,
+        } in &mut self.samples
+        {
+            let count = filter.apply(rows, |row| setup.cell(row, &filter.column))?;
+            *filtered += if is_of_results { count } else { 0 };
+            total += count;
+        }
         self.samples.retain(|sample| !sample.rows.is_empty());
-        count
+        Ok(total)
     }
 
     fn check_one_revision(&self) -> Result<()> {
@@ -232,6 +245,13 @@ impl Study {
         self.samples
             .iter()
             .any(|it| it.setup.without(column).is_some())
+    }
+
+    /// A column of the user's own is not known to be one.
+    fn is_result(&self, column: &str) -> bool {
+        !ORIGINS.contains(&column)
+            && !self.is_setting(column)
+            && (type_of(column).is_some() || self.quantities().contains(&column))
     }
 
     fn parameters(&self) -> BTreeSet<&str> {
@@ -339,22 +359,6 @@ impl Study {
 }
 
 impl Sample {
-    /// Returns how many there were.
-    fn drop_copies(&mut self) -> Result<usize> {
-        let before = self.rows.len();
-        let mut trials: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for row in std::mem::take(&mut self.rows) {
-            trials
-                .entry(["trial", "seed"].map(|it| row.count(it)))
-                .or_default()
-                .push(row);
-        }
-        for copies in trials.into_values() {
-            self.rows.extend(distinct_runs(copies)?);
-        }
-        Ok(before - self.rows.len())
-    }
-
     fn gaps(&self) -> u64 {
         let numbers: BTreeSet<_> = self.rows.iter().map(|row| row.count("trial")).collect();
         numbers

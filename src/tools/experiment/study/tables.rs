@@ -40,7 +40,11 @@ impl Study {
     }
 
     fn summary_row(&self, sample: &Sample, quantities: &[&str]) -> Columns {
-        let Sample { setup, rows } = sample;
+        let Sample {
+            setup,
+            rows,
+            filtered,
+        } = sample;
         let count = |test: &dyn Fn(&Row) -> bool| rows.iter().filter(|row| test(row)).count();
         let number = |count: usize| Value::Number(Some(count as f64));
         let values =
@@ -49,7 +53,7 @@ impl Study {
         let reached =
             count(&|row| self.has_coatings && row.is_success() && row.ended(Outcome::Reached));
         let spared = count(&Row::is_spared);
-        let is_hollow = spared > 0 || count(&|row| self.is_in_means(row)) < rows.len();
+        let is_hollow = spared + filtered > 0 || count(&|row| self.is_in_means(row)) < rows.len();
         let counted = rows.iter().filter(|row| self.is_in_means(row));
         let paces = Vec::from_iter(
             counted
@@ -93,6 +97,7 @@ impl Study {
             is_hollow,
         );
         add("note", text(note.unwrap_or_default()), note.is_some());
+        add("filtered_out", number(*filtered), *filtered > 0);
         add("spared", number(spared), spared > 0);
         add("success", Value::Number(success.map(|it| it.value)), true);
         add(

@@ -1,6 +1,7 @@
 //! Tells a copy of a row from another run of its trial, and from a contradiction.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use super::format::{BROKEN, FAILED};
 use crate::base::error::{Error, Result};
@@ -8,9 +9,23 @@ use crate::instance::file::excerpt;
 use crate::runtime::Scheduler;
 use crate::tools::experiment::columns::{Cell, Row};
 
+/// In order of their trials. The rows are of one cell, unless they differ in these columns.
+pub(crate) fn without_copies(mut rows: Vec<Row>, cell: &[&str]) -> Result<Vec<Row>> {
+    let key = |row: &Row| {
+        Vec::from_iter((cell.iter().chain(&["trial", "seed"])).map(|it| row.get(it).cloned()))
+    };
+    let mut trials: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    rows.drain(..)
+        .for_each(|row| trials.entry(key(&row)).or_default().push(row));
+    for copies in trials.into_values() {
+        rows.extend(distinct_runs(copies)?);
+    }
+    Ok(rows)
+}
+
 /// One row for each run, of rows that have the same cell, number and seed. Only on threads can a
 /// trial have several. Of a run's copies it keeps the one that says most, whatever their order.
-pub(crate) fn distinct_runs(mut rows: Vec<Row>) -> Result<Vec<Row>> {
+fn distinct_runs(mut rows: Vec<Row>) -> Result<Vec<Row>> {
     if rows.len() < 2 {
         return Ok(rows);
     }

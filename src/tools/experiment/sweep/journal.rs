@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::SweepReport;
-use super::copies::distinct_runs;
+use super::copies::without_copies;
 use super::format::{FAILED, NEWEST_FORMAT};
 use super::plan::{Place, SweepPlan};
 use super::reader::Reader;
@@ -15,6 +15,9 @@ use crate::base::error::{Error, Result};
 use crate::base::output::{Draft, Kind, cannot_write};
 use crate::instance::file::{excerpt, on_line};
 use crate::tools::experiment::columns::Row;
+
+/// What R and pandas call the column of row numbers that they add.
+const ROW_NUMBERS: [&str; 2] = ["", "unnamed:_0"];
 
 /// An open sweep file, which no other process can open as one until this is dropped.
 pub(super) struct Journal {
@@ -185,7 +188,9 @@ fn read<F: Read + 'static>(
             .iter()
             .zip(&row.cells)
             .filter(|it| it.1.is_some());
-        if let Some((column, _)) = filled.find(|(column, _)| !plan.header.has(column)) {
+        if let Some((column, _)) = filled
+            .find(|(column, _)| !plan.header.has(column) && !ROW_NUMBERS.contains(&column.as_str()))
+        {
             return Err(refuse(&format!(
                 "this sweep writes no column {}. Delete the column, or choose another name",
                 excerpt(column)
@@ -221,7 +226,7 @@ fn read<F: Read + 'static>(
     }
     doubled
         .into_values()
-        .try_for_each(|copies| distinct_runs(copies).map(drop))?;
+        .try_for_each(|copies| without_copies(copies, &[]).map(drop))?;
     Ok(contents)
 }
 

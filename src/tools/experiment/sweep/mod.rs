@@ -33,7 +33,7 @@ use crate::base::progress::Progress;
 use crate::base::wording::Thousands;
 use crate::model::description::AnyAlgorithm;
 use crate::tools::experiment::columns::Row;
-pub(crate) use copies::distinct_runs;
+pub(crate) use copies::without_copies;
 pub(crate) use factors::GIVEN;
 pub use file::{SweepFile, TrialId, run_trial};
 pub(crate) use format::{

@@ -2,7 +2,7 @@
 //!
 //! Stored sweeps depend on the seeds and the identifier; `docs/guide/sweeps.md` is their specification.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
@@ -43,8 +43,8 @@ pub(crate) struct SweepPlan {
     pub header: Arc<Header>,
     /// The same for two sweeps only if they have the same cells, run the same way.
     pub id: String,
-    /// Those of its identifiers in format 1 that have been met. Each takes a search to recognise.
-    older_ids: Mutex<BTreeSet<String>>,
+    /// The other identifiers that have been met. One of format 1 takes a search to recognise.
+    older_ids: Mutex<BTreeMap<String, Option<u64>>>,
 }
 
 impl SweepPlan {
@@ -104,14 +104,16 @@ impl SweepPlan {
 
     /// Which trial a row is of. Its number may be above this plan's last.
     pub(super) fn place_of(&self, row: &Row) -> Result<Place, &'static str> {
-        if !self.is_called(row.text("sweep")) {
+        if row.text("sweep") != self.id && self.trials_in_format_1(row.text("sweep")).is_none() {
             return Err(ANOTHER_SWEEP);
         }
         // A file's trials are all verified or none is, so that a resumed sweep speaks for all.
         match (row.text(format::VERIFIED), self.settings.is_verified) {
             ("true", false) => return Err(VERIFIED),
             ("false", true) => return Err(NOT_VERIFIED),
-            ("", _) => return Err(DAMAGED),
+            ("", _) => {
+                return Err("the row does not say `invariants_checked`; restore that column");
+            }
             _ => {}
         }
         let cell =
@@ -134,20 +136,21 @@ impl SweepPlan {
             .ok_or(DAMAGED)
     }
 
-    /// In format 1 the identifier changed with the number of trials, which may have been lower.
-    fn is_called(&self, id: &str) -> bool {
+    /// The trials of this sweep when it had that identifier in format 1. They may have been fewer.
+    pub(super) fn trials_in_format_1(&self, id: &str) -> Option<u64> {
         let (Settings { limits, trials, .. }, mut met) = (&self.settings, self.older_ids.lock());
         let is_plain = |cell: &Cell| {
             cell.variant.algorithm.rule.name == FORMAT_1_ALGORITHM
                 && cell.variant.parameters.is_empty()
                 && cell.scenario.events.is_empty()
         };
-        id == self.id
-            || met.contains(id)
-            || ((limits.activations, &limits.test) == (None, &None)
-                && self.cells.iter().all(is_plain)
-                && (1..=*trials).any(|trials| self.identifier_in_format_1(trials) == id)
-                && met.insert(id.into()))
+        *met.entry(id.into()).or_insert_with(|| {
+            let fits = (limits.activations, &limits.test) == (None, &None)
+                && self.cells.iter().all(is_plain);
+            (1..=*trials)
+                .take_while(|_| fits)
+                .find(|&it| self.identifier_in_format_1(it) == id)
+        })
     }
 
     fn identifier(&self) -> String {

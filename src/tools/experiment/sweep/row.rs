@@ -93,7 +93,7 @@ impl Spared {
         .map(move |(count, what, fault)| {
             let count = Thousands(count);
             format!(
-                "{what} in {count} of {all} trials with events, so those did not survive {fault}"
+                "{what} in {count} of {all} trials with events, so those are not trials that survived {fault}"
             )
         })
     }

@@ -76,40 +76,53 @@ impl Shard {
                 Past::Older(places) => older.push(places),
             }
         }
-        let owner = |stride, place| {
-            Self {
-                stride: Some(stride),
-                ..self
-            }
-            .owner(0, place)
+        let dealt = |stride, number| Self {
+            number,
+            stride: Some(stride),
+            ..self
         };
-        let is_one_shard = |stride, places: &[Place]| {
-            places
+        // Of those that came before the last of these rows, how many trials such a shard would lack.
+        let gaps = |stride, number: Option<u64>, places: &[Place]| {
+            let Some(last) = places.iter().map(|&(cell, number)| (number, cell)).max() else {
+                return Some(0);
+            };
+            let shard = dealt(
+                stride,
+                number.unwrap_or(dealt(stride, 1).owner(0, places[0])),
+            );
+            let earlier = shard
+                .trials(plan)
+                .take_while(|&(cell, number)| (number, cell) <= last);
+            let fits = places
                 .iter()
-                .all(|&place| owner(stride, place) == owner(stride, places[0]))
+                .all(|&place| shard.owner(0, place) == shard.number);
+            fits.then(|| earlier.count().saturating_sub(places.len()))
         };
-        // Most likely it was begun with as many trials as now.
-        let mut strides = (1..=plan.settings.trials).rev().take(self.count as usize);
+        // Of equals the first is taken, since most likely it was begun with as many trials as now.
+        let strides = (1..=plan.settings.trials).rev().take(self.count as usize);
         let own = older.remove(0);
         older.retain(|places| {
-            !places.is_empty() && strides.clone().any(|it| is_one_shard(it, places))
+            !places.is_empty() && strides.clone().any(|it| gaps(it, None, places).is_some())
         });
         if own.is_empty() && older.is_empty() {
             return self;
         }
-        let fitting = strides.find(|&stride| {
-            own.iter().all(|&place| owner(stride, place) == self.number)
-                && older.iter().all(|places| is_one_shard(stride, places))
+        let scored = strides.filter_map(|stride| {
+            let others = older.iter().map(|places| gaps(stride, None, places));
+            let all = others.chain([gaps(stride, Some(self.number), &own)]);
+            Some((all.sum::<Option<usize>>()?, stride))
         });
-        Self {
-            stride: fitting.or(Some(plan.settings.trials)),
-            ..self
-        }
+        let best = scored.min_by_key(|&(gaps, _)| gaps);
+        dealt(
+            best.map_or(plan.settings.trials, |(_, stride)| stride),
+            self.number,
+        )
     }
 
     /// It stops at whatever is not a row of this sweep. If the file is its own, resuming reports that.
     fn past(self, plan: &SweepPlan, file: impl Read + 'static) -> Past {
         let (mut reader, mut places) = (Reader::new("", file).ok(), Vec::new());
+        let mut first_id = None;
         while let Some(Ok(Some(row))) = reader.as_mut().map(Reader::next_row)
             && let Ok(place) = plan.place_of(&row)
         {
@@ -117,8 +130,19 @@ impl Shard {
                 Some(stated) if stated.count == self.count => return Past::Stated(stated.stride),
                 _ => places.extend((row.count("format") < NEWEST_FORMAT).then_some(place)),
             }
+            first_id.get_or_insert_with(|| row.text("sweep").to_owned());
         }
-        Past::Older(places)
+        // In format 1 the identifier gives the trials. It is a shard's if the rows are dealt so.
+        let stride = first_id.and_then(|id| plan.trials_in_format_1(&id));
+        let owners = BTreeSet::from_iter(
+            places
+                .iter()
+                .map(|&it| Self { stride, ..self }.owner(1, it)),
+        );
+        match stride.is_some() && owners.len() == 1 {
+            true => Past::Stated(stride),
+            false => Past::Older(places),
+        }
     }
 }
 
@@ -158,7 +182,7 @@ impl fmt::Display for Shard {
 }
 
 /// A warning for each sweep whose rows name no whole set of shards.
-pub(crate) fn missing_shards(rows: &[Row]) -> Vec<Warning> {
+pub(crate) fn missing_shards(rows: &[Row], files: usize) -> Vec<Warning> {
     const MOST_NAMED: usize = 10;
 
     let mut sweeps: BTreeMap<_, (&Row, BTreeMap<_, BTreeSet<_>>)> = BTreeMap::new();
@@ -186,6 +210,10 @@ pub(crate) fn missing_shards(rows: &[Row]) -> Vec<Warning> {
         let Some((missing @ 1.., count, found)) = all.min() else {
             continue;
         };
+        // With more shards than trials, some files rightly have no row.
+        if rows.len() == found.len() && files as u64 >= count {
+            continue;
+        }
         let numbers = (1..=count).filter(|number| !found.contains(number));
         let mut named = Vec::from_iter(numbers.take(MOST_NAMED).map(|it| it.to_string()));
         named.extend((missing > MOST_NAMED as u64).then(|| "…".into()));
@@ -193,7 +221,8 @@ pub(crate) fn missing_shards(rows: &[Row]) -> Vec<Warning> {
         let shards = if missing == 1 { "shard" } else { "shards" };
         let mut text = format!("the sweep in {file} is missing {shards} {named} of {count}");
         if splits.len() > 1 {
-            text += ", since its files were not all dealt alike";
+            text +=
+                ", since its files were not all dealt alike; join them, and resume that file whole";
         }
         warnings.push(Warning::new(text));
     }

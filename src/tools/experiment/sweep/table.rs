@@ -1,5 +1,6 @@
 //! Turns the fields under a header into rows of the newest format, with a type for each column.
 
+use std::borrow::Cow;
 use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
@@ -116,6 +117,14 @@ impl Table {
             let cell = source.read(fields, numbers);
             row.cells[place] = cell.map_err(|error| error.at(&layout.header.names[place]))?;
         }
+        let seed = fields.get(header.find("seed")?);
+        if seed.contains(['e', 'E']) && row.count("seed").is_multiple_of(10) {
+            let why = format_args!(
+                "seed: {} has been rounded; save the file with all its digits",
+                excerpt(seed)
+            );
+            return Err(Error::input(why));
+        }
         row.is_recased = has_capitals(fields.get(header.find("outcome")?));
         let is_full =
             seconds.is_empty() || seconds.split_once('.').is_some_and(|it| it.1.len() == 6);
@@ -170,6 +179,16 @@ impl Layout {
 }
 
 impl Source {
+    /// pandas writes a list of `read_sweep`'s as Python shows it.
+    fn unbracketed<'a>(&self, field: &'a str) -> Cow<'a, str> {
+        match field.strip_prefix('[').and_then(|it| it.strip_suffix(']')) {
+            Some(items) if matches!(self.kind, Type::Counts | Type::Words | Type::Any) => {
+                items.replace(", ", LIST_SEPARATOR).replace('\'', "").into()
+            }
+            _ => field.into(),
+        }
+    }
+
     fn read(&mut self, fields: &Fields, numbers: Numbers) -> Result<Option<Cell>> {
         const MOST_KNOWN: usize = 256;
 
@@ -177,6 +196,7 @@ impl Source {
             Type::Prose => as_given(fields.raw(place)),
             _ => fields.get(place),
         });
+        let field = &*self.unbracketed(field);
         // R and pandas have their own spellings of an empty field.
         if ["", "na", "nan", "null", "<na>"]
             .iter()

@@ -3,7 +3,6 @@
 use std::io::Read;
 use std::time::Duration;
 
-use encoding_rs_io::DecodeReaderBytes;
 use resvg::tiny_skia::{Pixmap, Rect, Transform};
 use resvg::usvg::{self, roxmltree};
 
@@ -30,7 +29,7 @@ pub(super) fn silhouette(
     warnings: &mut Vec<Warning>,
 ) -> Result<Silhouette> {
     let mut decoded = Vec::new();
-    let mut decoder = DecodeReaderBytes::new(bytes);
+    let mut decoder = crate::base::input::decoded(bytes);
     decoder.read_to_end(&mut decoded).map_err(unreadable)?;
     let own_options = options.clone();
     let drawn = deadline::within(TIME_LIMIT, &options.progress, move || {

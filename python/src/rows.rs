@@ -1,0 +1,106 @@
+//! A trace as tables of integers, in which -1 is an empty cell.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use coat_actors::for_python::{TraceSize, activations, available_memory};
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+
+use crate::algorithm::{Algorithm, registry};
+use crate::failure::released;
+use crate::progress::Progress;
+
+/// The cells row by row, the words that some of them are places among, and whether the trace is whole.
+type Rows<'py> = (Bound<'py, PyByteArray>, Vec<&'static str>, bool);
+
+#[derive(Default)]
+struct Table {
+    cells: Vec<u8>,
+    words: Vec<&'static str>,
+}
+
+impl Table {
+    fn add(&mut self, cells: impl IntoIterator<Item = i64>) {
+        self.cells
+            .extend(cells.into_iter().flat_map(i64::to_ne_bytes));
+    }
+
+    fn place_of(&mut self, word: &'static str) -> i64 {
+        let known = self.words.iter().position(|&it| it == word);
+        known.unwrap_or_else(|| {
+            self.words.push(word);
+            self.words.len() - 1
+        }) as i64
+    }
+
+    fn into_rows(self, py: Python<'_>, is_whole: bool) -> PyResult<Rows<'_>> {
+        let fill = |room: &mut [u8]| {
+            room.copy_from_slice(&self.cells);
+            Ok(())
+        };
+        Ok((
+            PyByteArray::new_with(py, self.cells.len(), fill)?,
+            self.words,
+            is_whole,
+        ))
+    }
+}
+
+/// Its rounds if it is whole, at most its particles and its steps, and the bytes that are free.
+#[pyfunction]
+pub(crate) fn trace_size(
+    py: Python<'_>,
+    trace: PathBuf,
+    progress: &Progress,
+) -> PyResult<(Option<u64>, usize, u64, Option<u64>)> {
+    let size = released(py, || TraceSize::of(&trace, &progress.0))?;
+    Ok((size.rounds, size.particles, size.steps, available_memory()))
+}
+
+/// The round, the particle, its head, its tail and its state.
+#[pyfunction]
+pub(crate) fn positions<'py>(
+    py: Python<'py>,
+    among: Vec<Algorithm>,
+    trace: PathBuf,
+    every: NonZero<u64>,
+    progress: &Progress,
+) -> PyResult<Rows<'py>> {
+    let mut table = Table::default();
+    let is_whole = released(py, || {
+        coat_actors::replay::positions(&registry(among)?, trace, every, &progress.0, |row| {
+            let (nodes, state) = (
+                [row.position.head, row.position.tail],
+                table.place_of(row.state),
+            );
+            table.add([row.round as i64, row.particle as i64]);
+            table.add(nodes.into_iter().flatten().map(i64::from).chain([state]));
+        })
+    })?;
+    table.into_rows(py, is_whole)
+}
+
+/// The columns of `export --format csv`.
+#[pyfunction]
+pub(crate) fn steps<'py>(
+    py: Python<'py>,
+    among: Vec<Algorithm>,
+    trace: PathBuf,
+    progress: &Progress,
+) -> PyResult<Rows<'py>> {
+    let mut table = Table::default();
+    let is_whole = released(py, || {
+        activations(&registry(among)?, &trace, &progress.0, |row| {
+            let number = |it: Option<usize>| it.map_or(-1, |it| it as i64);
+            let state = row.state.map_or(-1, |it| table.place_of(it));
+            let cause = table.place_of(row.cause.name());
+            table.add([row.round as i64, number(row.particle)]);
+            table.add([row.head, row.tail].into_iter().flatten().map(i64::from));
+            table.add([state, row.changed.into(), cause, number(row.partner)]);
+            let partner = [row.partner_head, row.partner_tail].map(Option::unwrap_or_default);
+            table.add(partner.into_iter().flatten().map(i64::from));
+        })
+    })?;
+    table.into_rows(py, is_whole)
+}
