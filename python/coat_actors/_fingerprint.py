@@ -23,9 +23,7 @@ import numpy as np
 
 from ._definition import Defined
 
-# What `dataclass` and `Enum` write, and what only says where a class was defined.
-_GENERATED = {"__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__"}
-_GENERATED |= {"__lt__", "__le__", "__gt__", "__ge__", "__getstate__", "__setstate__", "__new__"}
+# What only says where a class was defined, or is covered by its layout.
 _INCIDENTAL = {"Memory", "_abc_impl", "_identity", "_defined_as_number", "__annotate_func__"}
 
 # A state that a rule has left its own globals in, and the one that it began with.
@@ -113,7 +111,7 @@ class _Walk:
             case functools.cached_property():
                 return self._all(value.func)
             case Mapping():
-                return sorted(self._all(*it) for it in value.items())
+                return [self._all(*it) for it in value.items()]
             case AbstractSet():
                 return sorted(self._all(*value))
             case list() | tuple() | deque():
@@ -133,7 +131,7 @@ class _Walk:
             return self._all(kind, {it: getattr(value, it, None) for it in names})
         if self._is_own(kind.__module__) or kind.__name__.endswith("Namespace"):
             slots = {it: getattr(value, it, None) for it in getattr(kind, "__slots__", ())}
-            return self._all(kind, getattr(value, "__dict__", None), slots)
+            return self._all(kind, _by_name(getattr(value, "__dict__", {}) | slots))
         if kind.__module__ == "coat_actors._instance":
             return self._all(value.object, value.particles)
         # An address says nothing, and the order in a type such as `Literal` can come from a cache.
@@ -150,7 +148,7 @@ class _Walk:
         names = {name for it in _with_inner(code) for name in it.co_names}
         given = [function.__defaults__, function.__kwdefaults__, vars(function), _closure(function)]
         members = self._members([*read.values(), *_closure(function)], names)
-        return self._all(code, read, members, *given)
+        return self._all(code, _by_name(read), _by_name(members), *given)
 
     def _members(self, values: list[Any], names: set[str]) -> dict[str, Any]:
         """What code with these names can take from those values that are the user's modules."""
@@ -172,12 +170,9 @@ class _Walk:
         return steps, code.co_varnames, getattr(code, "co_exceptiontable", None)
 
     def _class(self, cls: type) -> str:
-        is_generated = dataclasses.is_dataclass(cls) or issubclass(cls, enum.Enum)
-
         def counts(name: str, value: object) -> bool:
             if name.startswith("_") and name.endswith("_"):
-                is_own = inspect.isfunction(value) and self._is_own(value.__module__)
-                return is_own and not (is_generated and name in _GENERATED)
+                return inspect.isfunction(value) and self._is_own(value.__module__)
             return not inspect.isdatadescriptor(value) or isinstance(value, property)
 
         own = {name: it for name, it in vars(cls).items() if counts(name, it)}
@@ -186,7 +181,7 @@ class _Walk:
         defaults = [(it.name, it.default, it.default_factory) for it in fields]
         members = list(cls) if issubclass(cls, enum.Enum) else []
         own = {name: it for name, it in own.items() if not isinstance(it, cls)}
-        return repr(self._all(cls.__name__, cls.__bases__, own, defaults, members))
+        return repr(self._all(cls.__name__, cls.__bases__, _by_name(own), defaults, members))
 
     def _is_own(self, module: str | None) -> bool:
         package = (module or "__main__").partition(".")[0]
@@ -209,6 +204,11 @@ def _is_library(package: str) -> bool:
             place = str(spec.origin or list(spec.submodule_search_locations or ()))
             return "site-packages" in place or "dist-packages" in place
     return False
+
+
+def _by_name(namespace: Mapping[str, Any]) -> dict[str, Any]:
+    """A rule can depend on the order of its own dict, but not on that of a namespace."""
+    return {name: namespace[name] for name in sorted(namespace)}
 
 
 def _with_inner(code: types.CodeType) -> Iterator[types.CodeType]:

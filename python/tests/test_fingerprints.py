@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import helpers
 
 LIMIT, NAMES, TABLE, SEEN = 3, {"a", "b", "c"}, np.arange(2000), {}
+ORDER = dict(up=1, down=0)
 
 class Hue(enum.Enum):
     DARK, LIT = 0, 1
@@ -20,6 +21,9 @@ class Hue(enum.Enum):
 @dataclass(frozen=True)
 class Bulb:
     hue: Hue = Hue.DARK
+
+    def __lt__(self, other):
+        return self.hue != other.hue
 
     def lit(self):
         return Bulb(hue=Hue.LIT)
@@ -29,7 +33,7 @@ def enough(count, spare=0):
     return count + spare >= LIMIT
 
 def times(factor):
-    return lambda system: factor * TABLE[1000] * len(NAMES)
+    return lambda system: factor * TABLE[1000] * len(NAMES) * ORDER[next(iter(ORDER))]
 
 class Lamp(ca.Algorithm):
     '''It lights up.'''
@@ -69,6 +73,8 @@ EDITS = [
     ("+ spare >=", "+ spare >"),
     ('times(1), "b": times(2)', 'times(2), "b": times(1)'),
     ("(1, 0, 9)", "(1, 0, 8)"),
+    ("up=1, down=0", "down=0, up=1"),
+    ("self.hue != other.hue", "self.hue == other.hue"),
     ("enough(5)", "enough(count=5)"),
 ]
 
