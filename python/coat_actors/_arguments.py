@@ -1,10 +1,12 @@
 """Checks arguments, and converts them to what the compiled part takes and gives."""
 
+import contextlib
 import importlib
 import operator
 import os
 import secrets
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -126,6 +128,14 @@ def integers(raw: bytes) -> Integers:
 
 def pairs(raw: bytes) -> Integers:
     return integers(raw).reshape(-1, 2)
+
+
+def spare(inputs: Iterable[object], path: FilePath) -> None:
+    """An output never replaces an input. Those that name no file are skipped."""
+    for it in inputs:
+        with contextlib.suppress(OSError):
+            if isinstance(it, str | os.PathLike) and Path(it).samefile(path):
+                raise ValueError(f"writing {os.fspath(path)} would replace an input")
 
 
 def output(path: FilePath, kind: str, overwrite: bool) -> str:

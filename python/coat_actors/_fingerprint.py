@@ -9,6 +9,7 @@ import dataclasses
 import dis
 import enum
 import functools
+import gc
 import hashlib
 import importlib.util
 import inspect
@@ -35,7 +36,7 @@ def state_of(rule: Defined) -> str:
     assert rule.cls and rule.layout
     walk = _Walk(rule.cls)
     layout = rule.layout.bits, rule.layout.text(rule.layout.blank)
-    text = repr([layout, *map(walk.text, [rule.cls, *rule.layout.classes]), walk.classes()])
+    text = repr([layout, *map(walk.text, [rule.cls, *rule.layout.classes]), walk.rest()])
     return "py{}{}-{}".format(*sys.version_info[:2], _digest(text.encode())[:12])
 
 
@@ -62,15 +63,30 @@ class _Walk:
         self._packages = {it.__module__.partition(".")[0] for it in rule.__mro__}
         self._packages -= {"builtins", "coat_actors", *sys.stdlib_module_names}
         self._classes: list[type] = []
+        self._namespaces: dict[str, dict[str, Any]] = {}
+        self._names: set[str] = set()
         self._open: set[int] = set()
         self._functions: dict[object, str] = {}
 
-    def classes(self) -> list[str]:
-        """Those that have been met. They come apart, since the order of a set is not fixed."""
-        # The list grows on the way.
-        return sorted({self._class(it) for it in self._classes})
+    def rest(self) -> list[str]:
+        """The classes that have been met, and all that a name met anywhere could take from a module.
+
+        They come apart, since the order of a set is not fixed.
+        """
+        found: dict[object, str] = {}
+        while True:
+            count = len(found)
+            found |= {it: self._class(it) for it in self._classes if it not in found}
+            for module, members in list(self._namespaces.items()):
+                for name in sorted(self._names & members.keys()):
+                    if (module, name) not in found and not name.startswith("__"):
+                        found[module, name] = repr([module, name, self.text(members[name])])
+            if len(found) == count:
+                return sorted(set(found.values()))
 
     def text(self, value: Any) -> str:
+        if type(value) is str:
+            self._names.add(value)
         if value is None or type(value) in (bool, int, float, complex, str, bytes, range):
             return repr(value)
         if id(value) in self._open:
@@ -92,7 +108,7 @@ class _Walk:
                 return value.__name__
             case enum.Enum():
                 return self._all(type(value), value.name, value.value)
-            case types.FunctionType() if self._is_own(value.__module__):
+            case types.FunctionType() if self._is_own_function(value):
                 if value not in self._functions:
                     self._functions[value] = repr(self._function(value))
                 return self._functions[value]
@@ -101,9 +117,13 @@ class _Walk:
             case types.CodeType():
                 return self._code(value)
             case types.ModuleType():
-                return "" if self._is_own(value.__name__) else value.__name__
+                if self._is_own(value.__name__):
+                    self._namespaces[value.__name__] = vars(value)
+                return value.__name__
             case types.MethodType():
                 return self._all(value.__func__, value.__self__)
+            case types.BuiltinMethodType() | types.MethodWrapperType():
+                return value.__name__, self._all(value.__self__)
             case property():
                 return self._all(value.fget, value.fset)
             case functools.partial():
@@ -111,12 +131,18 @@ class _Walk:
             case functools.cached_property():
                 return self._all(value.func)
             case Mapping():
-                return [self._all(*it) for it in value.items()]
+                return self._holder(value), [self._all(*it) for it in value.items()]
             case AbstractSet():
-                return sorted(self._all(*value))
+                return self._holder(value), sorted(self._all(*value))
             case list() | tuple() | deque():
-                return self._all(type(value), *value)
+                return self._holder(value), self._all(*value)
         return self._instance(value)
+
+    def _holder(self, container: Any) -> object:
+        is_own = self._is_own(type(container).__module__)
+        extra = getattr(container, "__dict__", {}) if is_own else {}
+        maker = getattr(container, "default_factory", None)
+        return self._all(type(container), maker, _by_name(extra) or None)
 
     def _instance(self, value: Any) -> object:
         kind = type(value)
@@ -136,7 +162,14 @@ class _Walk:
             return self._all(value.object, value.particles)
         # An address says nothing, and the order in a type such as `Literal` can come from a cache.
         text = repr(value)
-        return kind.__name__ if " at 0x" in text or kind.__module__ == "typing" else text
+        text = kind.__name__ if " at 0x" in text or kind.__module__ == "typing" else text
+        return text, sorted({*self._all(*self._functions_in(value))})
+
+    def _functions_in(self, wrapper: object) -> Iterator[types.FunctionType]:
+        """The user's, in a library's object such as `numpy.vectorize`."""
+        for it in [*gc.get_referents(wrapper), *getattr(wrapper, "__dict__", {}).values()]:
+            if inspect.isfunction(it) and self._is_own_function(it):
+                yield it
 
     def _function(self, function: types.FunctionType) -> object:
         code = function.__code__
@@ -145,21 +178,11 @@ class _Walk:
         read = {name: function.__globals__[name] for name in loaded & function.__globals__.keys()}
         imported = {it.argval for it in steps if it.opname == "IMPORT_NAME" and it.argval}
         read |= {f"import {it}": self._own_module(it) for it in imported}
-        names = {name for it in _with_inner(code) for name in it.co_names}
+        if "globals" in loaded:
+            self._namespaces[function.__qualname__] = function.__globals__
+        self._names.update(name for it in _with_inner(code) for name in it.co_names)
         given = [function.__defaults__, function.__kwdefaults__, vars(function), _closure(function)]
-        members = self._members([*read.values(), *_closure(function)], names)
-        return self._all(code, _by_name(read), _by_name(members), *given)
-
-    def _members(self, values: list[Any], names: set[str]) -> dict[str, Any]:
-        """What code with these names can take from those values that are the user's modules."""
-        members: dict[str, Any] = {}
-        for module in values:
-            if inspect.ismodule(module) and self._is_own(module.__name__):
-                for name in names & vars(module).keys():
-                    if (key := f"{module.__name__}.{name}") not in members:
-                        members[key] = vars(module)[name]
-                        values.append(members[key])
-        return members
+        return self._all(code, _by_name(read), *given)
 
     def _code(self, code: types.CodeType) -> object:
         def argument(step: dis.Instruction) -> object:
@@ -172,7 +195,7 @@ class _Walk:
     def _class(self, cls: type) -> str:
         def counts(name: str, value: object) -> bool:
             if name.startswith("_") and name.endswith("_"):
-                return inspect.isfunction(value) and self._is_own(value.__module__)
+                return inspect.isfunction(value) and self._is_own_function(value)
             return not inspect.isdatadescriptor(value) or isinstance(value, property)
 
         own = {name: it for name, it in vars(cls).items() if counts(name, it)}
@@ -181,7 +204,15 @@ class _Walk:
         defaults = [(it.name, it.default, it.default_factory) for it in fields]
         members = list(cls) if issubclass(cls, enum.Enum) else []
         own = {name: it for name, it in own.items() if not isinstance(it, cls)}
-        return repr(self._all(cls.__name__, cls.__bases__, _by_name(own), defaults, members))
+        return repr(
+            self._all(cls.__name__, type(cls), cls.__bases__, _by_name(own), defaults, members)
+        )
+
+    def _is_own_function(self, function: types.FunctionType) -> bool:
+        """`functools.wraps` gives it the module of another."""
+        return self._is_own(function.__module__) or self._is_own(
+            function.__globals__.get("__name__")
+        )
 
     def _is_own(self, module: str | None) -> bool:
         package = (module or "__main__").partition(".")[0]

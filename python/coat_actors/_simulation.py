@@ -17,7 +17,7 @@ from ._definition import Defined, find, natives, resolve
 from ._instance import Instance, native_of
 from ._result import Fields, Result
 from ._trace import Trace
-from ._waiting import at_once, wait
+from ._waiting import SIMULATIONS, at_once, wait
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -57,7 +57,8 @@ def run(
 
     scheduler: `threads` (the default), `permutation`, `uniform`, `round-robin`, `adversarial`
         or `wake-order`. Under all but the first, the seed fixes the run. A function is given
-        the `Simulation`, and returns the next particle's number.
+        the `Simulation`, and returns the next particle's number. The run is then a `steered`
+        one of `permutation`.
     threads: By default one for each core, but one for a rule in Python.
     seed: By default one is drawn, which the result has.
     parameters: The algorithm's, by name.
@@ -151,6 +152,7 @@ class Simulation:
             how["threads"] = 1
         self._seed: int | None = how["seed"]
         self._native = self._wait(lambda it: _native.Simulation(defined.native, native, how, it))
+        SIMULATIONS.add(self._native)
 
     @classmethod
     def resume(
@@ -168,6 +170,7 @@ class Simulation:
         arguments = natives(self._among), os.fspath(source), moment(until), how
         self._seed = None
         self._native = self._wait(lambda it: _native.Simulation.resume(*arguments, it))
+        SIMULATIONS.add(self._native)
         return self
 
     @property
@@ -177,7 +180,7 @@ class Simulation:
 
     @property
     def activations(self) -> int:
-        """How many activations have been run."""
+        """How many activations have been run. The turn of a sleeping particle is not one."""
         return self._native.moment()[1]
 
     def run(self, rounds: int | None = None, *, activations: int | None = None) -> Result:
@@ -268,6 +271,7 @@ class Simulation:
         leases, scheduler = options.get("leases"), options.get("scheduler")
         offsets = options.get("port_offsets")
         self._choose = scheduler if callable(scheduler) else None
+        self._is_choosing = False
         switches = ["verify", "metrics", "force", "jitter"]
         return {name: bool(options.get(name)) for name in switches} | {
             "seed": _arguments.seed_or_drawn(options.get("seed")),
@@ -297,8 +301,16 @@ class Simulation:
 
     def _advance(self, end: str | None, *, test: Any = None, closes: bool = False) -> Result:
         def choose() -> int:
-            return count("the scheduler's particle", self._choose and self._choose(self))
+            self._is_choosing = True
+            try:
+                return count("the scheduler's particle", self._choose and self._choose(self))
+            finally:
+                self._is_choosing = False
 
+        if end is not None and self._is_choosing:
+            raise ValueError(
+                "a scheduler cannot run the simulation; it returns a particle's number"
+            )
         judged = self._wait(
             lambda _: self._native.advance(end, choose if self._choose else None, test, closes)
         )

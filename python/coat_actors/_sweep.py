@@ -85,7 +85,10 @@ def sweep(
     if threads is None and any(it.cls for it in rules):
         # More would only queue for the GIL.
         threads = 1
-    objects = some("`object`", object)
+    objects, given = some("`object`", object), some("`instance`", instance)
+    scenarios = some("`scenario`", scenario)
+    if output is not None:
+        _arguments.spare([*objects, *given, *scenarios], output)
     drawn = [_named_instance(it) for it in objects if not _is_shape(it)]
     warn(
         f"`object` leaves out the {counted(len(it.particles), 'particle')} of {name}; to run "
@@ -114,7 +117,7 @@ def sweep(
             for name, values in (parameters or {}).items()
         ],
         "events": _arguments.events(events),
-        "scenarios": [_events_of(it) for it in some("`scenario`", scenario)],
+        "scenarios": [_events_of(it) for it in scenarios],
         "limits": _arguments.limits(max_rounds, max_activations, stop_when),
         "trials": count("trials", trials, least=1),
         "seed": count("seed", seed),
@@ -129,7 +132,7 @@ def sweep(
         raise ValueError(
             "a sweep takes schedulers by name; call `run` for each trial of a function"
         )
-    instances = [_named_instance(it) for it in some("`instance`", instance)]
+    instances = [_named_instance(it) for it in given]
     with contextlib.ExitStack() as stack:
         marks = stack.enter_context(fingerprints(rules))
         plan = _Plan(list(zip(map(Parcel, rules), marks, strict=True)), drawn, instances, settings)

@@ -145,8 +145,7 @@ class Trace:
         _native.write_whole(target, self._page(until, max_size).encode())
 
     def _output(self, path: FilePath, kind: str, overwrite: bool) -> str:
-        if Path(path).exists() and self.path.samefile(path):
-            raise ValueError(f"writing {os.fspath(path)} would replace the trace")
+        _arguments.spare([self.path], path)
         return _arguments.output(path, kind, overwrite)
 
     def _page(self, until: Moment | None, max_size: float) -> str:

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 from typing import TypeVar
+from weakref import WeakSet
 
 from . import _native
 from ._errors import raise_explained
@@ -15,7 +16,15 @@ T = TypeVar("T")
 _REFRESH_SECONDS = 0.05
 _PATIENCE_SECONDS = 0.5
 
-atexit.register(_native.end_calls)
+SIMULATIONS: WeakSet[_native.Simulation] = WeakSet()
+"""An interpreter that exits does not drop all of them, so their traces are closed here."""
+
+
+@atexit.register
+def _end_everything() -> None:
+    _native.end_calls()
+    for simulation in list(SIMULATIONS):
+        simulation.abandon()
 
 
 class StatusLine:

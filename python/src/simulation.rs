@@ -76,7 +76,7 @@ enum Place {
 
 type Held = coat_actors::Simulation<'static>;
 
-#[pyclass(frozen, module = "coat_actors._native")]
+#[pyclass(frozen, weakref, module = "coat_actors._native")]
 pub(crate) struct Simulation {
     /// It is empty once it has been closed.
     open: Mutex<Option<Open>>,
@@ -93,13 +93,14 @@ struct Open {
 
 impl Drop for Open {
     fn drop(&mut self) {
-        // A forked process shares the file, and must not write to it.
-        let is_unfinished = !self.is_judged && self.process == std::process::id();
-        // A run that has failed has ended its trace already.
-        let _ = self
-            .simulation
-            .take_if(|_| is_unfinished)
-            .map(Held::abandon);
+        let simulation = self.simulation.take();
+        if self.process != std::process::id() {
+            // A forked process shares the file, and must not write to it.
+            std::mem::forget(simulation);
+        } else if !self.is_judged {
+            // A run that has failed has ended its trace already.
+            let _ = simulation.map(Held::abandon);
+        }
     }
 }
 
@@ -118,8 +119,8 @@ impl Simulation {
 
     /// Waiting for the lock could deadlock, if the call comes from the run's own rule.
     fn lock(&self) -> PyResult<MutexGuard<'_, Option<Open>>> {
-        let busy = || PyRuntimeError::new_err("the simulation is running on another thread");
-        self.open.try_lock().ok_or_else(busy)
+        let busy = "the simulation is running; a test or a measure can look only at the system that it is given";
+        (self.open.try_lock()).ok_or_else(|| PyRuntimeError::new_err(busy))
     }
 
     fn look<T: Send>(

@@ -138,3 +138,36 @@ def test_a_file_with_no_fingerprint_resumes_and_plot_keeps_two_apart(
     assert script(RULE, code) == "2 [True, False]\n"
     with pytest.raises(AssertionError, match="differ in their `fingerprint`"):
         rust("plot first.csv rows.csv -o out")
+
+
+# Each is a way to get a number from the place of the `?`, or from the module `helpers`.
+DETOURS = [
+    ("def get(module): return module.SCALE", "get(helpers)"),
+    ("def get(module=helpers): return module.SCALE", "get()"),
+    ("class Holder: module = helpers", "Holder.module.SCALE"),
+    ("NAME = 'SCALE'", "getattr(helpers, NAME)"),
+    ("K = ?", "globals()['K']"),
+    ("get = np.vectorize(lambda _: ?)", "get(0)"),
+    ("get = np.frompyfunc(lambda _: ?, 1, 1)", "get(0)"),
+    ("get = functools.wraps(np.mean)(lambda: ?)", "get()"),
+    ("get = {0: ?}.get", "get(0)"),
+    ("TABLE = collections.defaultdict(lambda: ?)", "TABLE.default_factory()"),
+    ("TABLE = types.MappingProxyType({0: ?})", "TABLE[0]"),
+    ("class Table(dict): __missing__ = lambda *_: ?\nTABLE = Table()", "TABLE[0]"),
+    ("class Meta(type): get = lambda _: ?\nclass Holder(metaclass=Meta): pass", "Holder.get()"),
+]
+
+
+def test_an_edit_is_seen_however_the_rule_gets_at_it(script: Script) -> None:
+    code = f"""
+    import collections, functools, types, helpers, numpy as np
+    for setup, number in {DETOURS!r}:
+        marks = []
+        for helpers.SCALE in 1, 1, 2:
+            exec(setup.replace("?", str(helpers.SCALE)))
+            exec(f"class Rule(ca.Algorithm): Memory, activate = bool, lambda me: {{number}} and None")
+            marks.append(ca.sweep(algorithm=Rule, particles=2, trials=1).fingerprint[0])
+        assert marks[0] == marks[1] != marks[2], setup
+    print(len(marks))
+    """
+    assert script(code) == "3\n"

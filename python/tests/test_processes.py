@@ -88,6 +88,48 @@ def test_a_later_exit_handler_can_still_run(script: Script) -> None:
     assert script(LAMP, code) == "succeeded\n"
 
 
+@pytest.mark.parametrize(
+    ("last", "expected"),
+    [("step(0)", "interrupted 21 0"), ("crash('random:1')", "interrupted 20 1")],
+)
+def test_a_script_that_ends_closes_its_traces(script: Script, last: str, expected: str) -> None:
+    start = "paused = ca.Simulation(heap, Spin, scheduler='permutation', trace='t'); paused.run(1)"
+    script(SPIN, start, f"paused.{last}")
+    report = "it = ca.replay('t'); print(it.outcome, it.activations, len(it.events))"
+    assert script(SPIN, report) == expected + "\n"
+
+
+@pytest.mark.parametrize("place", ["scheduler", "count"])
+def test_ctrl_c_that_breaks_into_a_measured_run_leaves_a_whole_trace(
+    script: Script, place: str
+) -> None:
+    code = f"""
+    calls = {{"scheduler": 0, "count": 0}}
+    def called(place):
+        calls[place] += 1
+        if calls["{place}"] == 45 and place == "{place}":
+            os.kill(os.getpid(), signal.SIGINT)
+            while True: pass
+        return calls[place] % 20
+    Spin.counts, Spin.measures = {{"a": lambda _: called("count") * 0}}, {{"b": lambda _: 1}}
+    paused = ca.Simulation(heap, Spin, scheduler=lambda _: called("scheduler"), trace="t", metrics=True)
+    try:
+        paused.run()
+    except KeyboardInterrupt:
+        print((it := ca.replay("t")).outcome, it.activations)
+    if "{place}" == "scheduler":
+        assert paused.run(activations=6).activations == 50
+    """
+    assert (
+        script(SPIN, code) == {"scheduler": "interrupted 44\n", "count": "interrupted 13\n"}[place]
+    )
+
+
+def test_a_scheduler_cannot_run_its_own_simulation(blob: ca.Instance) -> None:
+    with pytest.raises(ValueError, match="a scheduler cannot run"):
+        ca.run(blob, scheduler=lambda it: it.run(1).rounds)
+
+
 def test_every_thread_has_the_stack_of_the_main_one(script: Script) -> None:
     code = """
     import sys

@@ -171,3 +171,12 @@ def test_a_dask_cluster_loses_a_worker_and_no_row(tmp_path: Path) -> None:
         rows = ca.sweep(**GRID, trials=50, output="rows.csv", executor=client.get_executor())
         assert Path("rows.csv").read_text().startswith(kept)
         assert_same_rows(rows, local)
+
+
+@pytest.mark.parametrize("option", ["instance", "object", "scenario"])
+def test_the_output_never_replaces_an_input(option: str) -> None:
+    text = "rest crash random:1\n" if option == "scenario" else "# o\n"
+    Path("input.txt").write_text(text)
+    with pytest.raises(ValueError, match="would replace an input"):
+        ca.sweep(**{option: "input.txt"}, output="./input.txt", overwrite=True, trials=1)
+    assert Path("input.txt").read_text() == text

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::playback::Reel;
 use super::{Options, Verdict, Watchers};
 use crate::base::error::{Error, Result};
+use crate::base::flaw::FlawReport;
 use crate::instance::Instance;
 use crate::model::description::{AnyAlgorithm, AnySystem};
 use crate::model::fault::{FaultKind, FaultPlace, FaultReport, check_events};
@@ -209,12 +210,17 @@ impl Run {
     /// panics here fails the run.
     pub(super) fn judge_at(&mut self, moment: Moment, is_last: bool) -> Result<Verdict> {
         let ending = self.advance(moment, None)?.unwrap_or(Ending::Limit);
-        let verdict = self.attempt(false, |run| {
+        let judge = |run: &mut Self| {
             Ok(Verdict {
                 metrics: run.watchers.metrics(&run.machine),
                 ..Verdict::of(&run.machine, ending, false, run.elapsed)?
             })
-        })?;
+        };
+        if self.machine.progress.is_cancelled() {
+            // A host may now make the description fail, which is no flaw of the run.
+            return self.conclude(ending, is_last).and_then(|()| judge(self));
+        }
+        let verdict = self.attempt(false, judge)?;
         self.conclude(ending, is_last).map(|()| verdict)
     }
 
@@ -322,25 +328,38 @@ impl Run {
         }
         // It stays if the work unwinds.
         self.failure = Some("a test of the system panicked".into());
-        let outcome = match self.writer.take_if(|_| is_long) {
-            Some(writer) => self.while_writing(writer, work),
-            None => work(self),
-        };
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            match self.writer.take_if(|_| is_long) {
+                Some(writer) => self.while_writing(writer, work),
+                None => work(self),
+            }
+        }));
+        let outcome = outcome.unwrap_or_else(|payload| {
+            if self.machine.progress.is_cancelled() && self.write_pending(true).is_ok() {
+                self.end_trace(None);
+            }
+            resume_unwind(payload)
+        });
         let written = self.write_pending(outcome.is_err());
         let outcome = outcome.and_then(|value| written.map(|()| value));
-        self.failure = outcome.as_ref().err().map(Error::to_string);
-        if let Err(error) = &outcome
-            && let (Some(writer), Some(flaw)) = (self.writer.take(), &error.flaw)
-        {
-            // A host stops a rule that does not return by making it fail.
-            let footer = match self.machine.progress.is_cancelled() {
-                true => Footer::of(&self.machine, Ending::Interrupted, None),
-                false => Footer::of(&self.machine, Ending::Broken, Some((**flaw).clone())),
-            };
-            // The flaw matters more to the caller than a failure to record it.
-            let _ = writer.finish(&footer);
+        if let Err(error) = &outcome {
+            match &error.flaw {
+                Some(flaw) => self.end_trace(Some((**flaw).clone())),
+                None => self.writer = None,
+            }
         }
+        self.failure = outcome.as_ref().err().map(Error::to_string);
         outcome
+    }
+
+    /// A host stops a function that does not return by making it fail, which is no flaw.
+    fn end_trace(&mut self, flaw: Option<FlawReport>) {
+        let footer = match flaw.filter(|_| !self.machine.progress.is_cancelled()) {
+            None => Footer::of(&self.machine, Ending::Interrupted, None),
+            flaw => Footer::of(&self.machine, Ending::Broken, flaw),
+        };
+        // The failure matters more to the caller than a failure to record it.
+        let _ = self.writer.take().map(|writer| writer.finish(&footer));
     }
 
     fn while_writing<T>(
