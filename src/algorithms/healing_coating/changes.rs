@@ -1,7 +1,7 @@
 //! How the core grows between waves, where that differs from tunnel coating.
 //! `docs/internals/healing-coating.md` says why each change is needed.
 
-use super::{HealingMemory, sweep};
+use super::{HealingMemory, roving_root};
 use crate::algorithms::core_growth::memory::{Forest, Link, Role, Site};
 use crate::algorithms::core_growth::surroundings::Surroundings;
 use crate::algorithms::core_growth::variant::CoatingView;
@@ -70,7 +70,7 @@ impl Variant for HealingMemory {
         here: &mut Surroundings,
         is_source: bool,
     ) -> Option<Link> {
-        Some(sweep::next_link(me, here, is_source))
+        Some(roving_root::next_link(me, here, is_source))
     }
 
     #[inline]

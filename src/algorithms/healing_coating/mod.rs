@@ -13,9 +13,9 @@ mod guard_tests;
 mod invariant_tests;
 mod invariants;
 mod memory;
+mod roving_root;
 #[cfg(test)]
 mod soak_tests;
-mod sweep;
 #[cfg(test)]
 mod tests;
 mod wave;

@@ -34,7 +34,7 @@ pub(super) struct Block {
 
 /// What is chosen. The rest of a layout follows from it.
 #[derive(Clone, Copy)]
-struct Plan {
+struct Choice {
     frame: [f64; 2],
     columns: usize,
     has_legend_below: bool,
@@ -65,7 +65,7 @@ pub(super) struct Layout {
 impl Layout {
     pub(super) fn natural(chart: &Chart) -> Self {
         let count = chart.panels.len();
-        let mut plan = Plan {
+        let mut choice = Choice {
             frame: if count <= 1 { LARGE_FRAME } else { SMALL_FRAME },
             columns: match count {
                 ..=3 => count.max(1),
@@ -78,9 +78,9 @@ impl Layout {
         };
         let extents = chart.extents();
         loop {
-            match Self::new(chart, &extents, plan) {
+            match Self::new(chart, &extents, choice) {
                 Some(layout) => return layout,
-                None => plan.frame[0] = (1.2 * plan.frame[0]).round(),
+                None => choice.frame[0] = (1.2 * choice.frame[0]).round(),
             }
         }
     }
@@ -111,7 +111,7 @@ impl Layout {
         let best = |points: f64, least: [f64; 2]| {
             let page = paper.0.map(|side| side / INCH * 72.0 * FONT_SIZE / points);
             let plans = (1..=chart.panels.len().max(1)).flat_map(|columns| {
-                [false, true].map(|has_legend_below| Plan {
+                [false, true].map(|has_legend_below| Choice {
                     frame: page,
                     columns,
                     has_legend_below,
@@ -122,7 +122,7 @@ impl Layout {
             // The area, as far as it has a shape in which curves can be read.
             let use_of = |&Self { frame: [x, y], .. }: &Self| x.min(2.0 * y) * y.min(x);
             plans
-                .filter_map(|plan| Self::shrunk_into(page, least, chart, extents, plan))
+                .filter_map(|choice| Self::shrunk_into(page, least, chart, extents, choice))
                 .max_by(|one, other| use_of(one).total_cmp(&use_of(other)))
         };
         best(POINTS[0], AMPLE_FRAME).or_else(|| best(POINTS[1], LEAST_FRAME))
@@ -134,12 +134,12 @@ impl Layout {
         least: [f64; 2],
         chart: &Chart,
         extents: &[[Extent; 2]],
-        mut plan: Plan,
+        mut choice: Choice,
     ) -> Option<Self> {
-        let counts = [plan.columns, rows(chart, plan)].map(|count| count as f64);
-        plan.frame = [0, 1].map(|axis| (page[axis] / counts[axis]).floor());
-        while (0..2).all(|axis| plan.frame[axis] >= least[axis]) {
-            let layout = Self::new(chart, extents, plan)?;
+        let counts = [choice.columns, rows(chart, choice)].map(|count| count as f64);
+        choice.frame = [0, 1].map(|axis| (page[axis] / counts[axis]).floor());
+        while (0..2).all(|axis| choice.frame[axis] >= least[axis]) {
+            let layout = Self::new(chart, extents, choice)?;
             let excess = [0, 1].map(|axis| (layout.size[axis] - page[axis]).max(0.0));
             if excess == [0.0; 2] {
                 return Some(Self {
@@ -147,14 +147,15 @@ impl Layout {
                     ..layout
                 });
             }
-            plan.frame = [0, 1].map(|axis| plan.frame[axis] - (excess[axis] / counts[axis]).ceil());
+            choice.frame =
+                [0, 1].map(|axis| choice.frame[axis] - (excess[axis] / counts[axis]).ceil());
         }
         None
     }
 
     /// `None` if the frames are too narrow for the names along x.
-    fn new(chart: &Chart, extents: &[[Extent; 2]], plan: Plan) -> Option<Self> {
-        let Plan { frame, columns, .. } = plan;
+    fn new(chart: &Chart, extents: &[[Extent; 2]], choice: Choice) -> Option<Self> {
+        let Choice { frame, columns, .. } = choice;
         let axes: Vec<_> = extents.iter().map(|it| axes_of(chart, it, frame)).collect();
         let x_labels = XLabels::new(chart, &axes, frame[0])?;
         let y_labels = TICK_ROOM + widest(axes.iter().flat_map(|[_, y]| y.labels()).map(|it| it.1));
@@ -171,19 +172,19 @@ impl Layout {
         let pitch = [frame[0] + gap, above + frame[1] + below].map(f64::ceil);
         let panels = [
             pitch[0] * (columns - 1) as f64 + frame[0],
-            pitch[1] * rows(chart, plan) as f64,
+            pitch[1] * rows(chart, choice) as f64,
         ];
 
         let y_title = wrap(&chart.axis_title(1), panels[1]);
         let left = (MARGIN + (height(&y_title) + 4.0 + y_labels).max(before)).ceil();
         let right = left + panels[0] + after.max(MARGIN);
-        let side_room = plan.page_width.map_or(f64::MAX, |page| 0.4 * page);
-        let side_legend = match plan.has_legend_below || chart.shown_legend().is_empty() {
+        let side_room = choice.page_width.map_or(f64::MAX, |page| 0.4 * page);
+        let side_legend = match choice.has_legend_below || chart.shown_legend().is_empty() {
             true => 0.0,
             false => 10.0 + KEY_WIDTH + widest(chart.shown_legend()).min(side_room),
         };
         let needed_width = (right + side_legend + MARGIN).ceil();
-        let end = plan.page_width.unwrap_or(needed_width) - MARGIN;
+        let end = choice.page_width.unwrap_or(needed_width) - MARGIN;
         // Text lines up with the frames if it has the room.
         let start_of = |wanted: f64| if left + wanted <= end { left } else { MARGIN };
 
@@ -206,7 +207,7 @@ impl Layout {
         };
         let mut foot = bottom + 2.0 + height(&x_title.lines);
 
-        let (corner, room) = match plan.has_legend_below {
+        let (corner, room) = match choice.has_legend_below {
             true => {
                 let start = start_of(KEY_WIDTH + widest(chart.shown_legend()));
                 ([start, foot + MARGIN], end - start)
@@ -218,7 +219,7 @@ impl Layout {
             foot = foot.max(entry.at[1] + height(&entry.lines));
         }
 
-        let shrink = plan.note_size / FONT_SIZE;
+        let shrink = choice.note_size / FONT_SIZE;
         let notes = Block {
             at: [MARGIN, foot + MARGIN],
             lines: run_in(&chart.all_notes(), (end - MARGIN) / shrink),
@@ -230,7 +231,7 @@ impl Layout {
             size: [needed_width, (foot + MARGIN).ceil()],
             origin: [left, top + above.ceil()],
             titles: [x_title, y_title],
-            note_size: plan.note_size,
+            note_size: choice.note_size,
             frame,
             columns,
             axes,
@@ -249,8 +250,8 @@ impl Layout {
     }
 }
 
-fn rows(chart: &Chart, plan: Plan) -> usize {
-    chart.panels.len().max(1).div_ceil(plan.columns)
+fn rows(chart: &Chart, choice: Choice) -> usize {
+    chart.panels.len().max(1).div_ceil(choice.columns)
 }
 
 fn axes_of(chart: &Chart, [x, y]: &[Extent; 2], frame: [f64; 2]) -> [Axis; 2] {

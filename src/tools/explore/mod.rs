@@ -27,7 +27,7 @@
 // | `Graph` | The states and steps found so far, in breadth-first order. |
 // | `Found` | The graph and the counts of one search, kept within the limits. |
 // | `Scout` | Finds the steps of ordinary states ahead of the search, from the views that it remembers. |
-// | `Crew` | Gives the waiting states to scouts on several threads, and takes their steps back in order. |
+// | `Patrol` | Gives the waiting states to scouts on several threads, and takes their steps back in order. |
 // | `Route` | One run from the start: a counterexample, or a sample. |
 //
 // A *state* is one number for each particle, then the notes of the invariants over the run, and
@@ -36,7 +36,6 @@
 mod branches;
 mod case;
 mod coverage;
-mod crew;
 mod exploration;
 mod found;
 mod graph;
@@ -45,6 +44,7 @@ pub(crate) mod memory;
 mod options;
 mod pages;
 mod particle_states;
+mod patrol;
 mod route;
 mod samples;
 mod scope;

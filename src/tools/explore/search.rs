@@ -6,9 +6,9 @@ use std::thread;
 use rustc_hash::FxHashSet;
 
 use super::case::Case;
-use super::crew::Crew;
 use super::found::{Arrival, Found, Totals};
 use super::graph::hash_of;
+use super::patrol::Patrol;
 use super::route::Route;
 use super::scout::{Batch, Briefing, Refusal};
 use super::stepper::{Stepper, Transition};
@@ -102,11 +102,11 @@ impl<'a> Search<'a> {
     fn expand_all(&mut self, totals: &mut Totals) -> ControlFlow<Halt> {
         let briefing = Briefing::new(self.stepper.case, self.may_guess, &totals.coverage.reached);
         thread::scope(|scope| {
-            let mut crew = Crew::new(scope, &briefing);
+            let mut patrol = Patrol::new(scope, &briefing);
             while self.found.graph.expanded() < self.found.graph.len() {
                 let (graph, numbered) = (&self.found.graph, &self.stepper.particle_states);
-                let batch = crew.next_batch(graph, numbered, &mut totals.memory);
-                self.threads = crew.threads();
+                let batch = patrol.next_batch(graph, numbered, &mut totals.memory);
+                self.threads = patrol.threads();
                 match batch {
                     Some(batch) => self.add_batch(&batch, totals)?,
                     None => self.expand_next(totals)?,

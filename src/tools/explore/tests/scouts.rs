@@ -12,11 +12,11 @@ use crate::{Arrangement, Coating, HealingCoating, TunnelCoating};
 /// Checks that the whole answer is the same with no scout, with one, and with three. Returns its
 /// kind, and whether threads were used.
 fn agree<A: Algorithm>(instance: &Instance, options: &ExploreOptions) -> (&'static str, bool) {
-    let answers = [(usize::MAX, 1), (1, 1), (8, 3)].map(|crew| {
+    let answers = [(usize::MAX, 1), (1, 1), (8, 3)].map(|patrol| {
         let mut options = options.clone();
-        (options.steps_in_a_job, options.threads) = crew;
+        (options.steps_in_a_job, options.threads) = patrol;
         let answer = answer::<A>(instance, options);
-        assert!(answer.threads <= crew.1);
+        assert!(answer.threads <= patrol.1);
         answer
     });
     let [plain, scouted, threaded] = answers.each_ref().map(|answer| {

@@ -20,7 +20,7 @@ struct Job {
     answer: Sender<Batch>,
 }
 
-pub(super) struct Crew<'scope, 'a> {
+pub(super) struct Patrol<'scope, 'a> {
     scope: &'scope Scope<'scope, 'a>,
     briefing: &'a Briefing<'a>,
     /// That of the search's own thread, which scouts when it would otherwise wait.
@@ -33,7 +33,7 @@ pub(super) struct Crew<'scope, 'a> {
     given_out: usize,
 }
 
-impl<'scope, 'a> Crew<'scope, 'a> {
+impl<'scope, 'a> Patrol<'scope, 'a> {
     pub(super) fn new(scope: &'scope Scope<'scope, 'a>, briefing: &'a Briefing<'a>) -> Self {
         let (jobs, open_jobs) = unbounded();
         Self {
@@ -92,7 +92,7 @@ impl<'scope, 'a> Crew<'scope, 'a> {
                 width: graph.states.width,
                 answer,
             });
-            sent.expect("the crew holds both ends");
+            sent.expect("the patrol holds both ends");
         }
     }
 
@@ -119,7 +119,7 @@ impl<'scope, 'a> Crew<'scope, 'a> {
     }
 }
 
-impl Drop for Crew<'_, '_> {
+impl Drop for Patrol<'_, '_> {
     fn drop(&mut self) {
         self.open_jobs.try_iter().for_each(drop);
     }
