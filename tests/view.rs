@@ -200,3 +200,17 @@ fn the_first_browser_of_a_list_that_starts_gets_the_page_at_its_mark() {
         "{warning}"
     );
 }
+
+#[test]
+fn an_instance_too_large_for_a_page_is_refused_before_its_run() {
+    let sandbox = Sandbox::new();
+    let command =
+        "view --particles 2000000 --arrangement line --max-rounds 1 --trace t -o page.html";
+    let ran = sandbox.run(command).exits(2);
+    assert!(
+        ran.stderr.contains("that a page can show"),
+        "{}",
+        ran.stderr
+    );
+    sandbox.run("replay t").exits(2);
+}

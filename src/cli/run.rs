@@ -62,7 +62,11 @@ impl Run {
             }
             None => {
                 let (algorithm, options) = self.setup.resolve(registry)?;
-                (algorithm, self.setup.run(algorithm, record(options))?)
+                let instance = self.setup.source.load(algorithm, options.seed)?;
+                (
+                    algorithm,
+                    self.setup.run(algorithm, instance, record(options))?,
+                )
             }
         };
         // A failed write must not cost the user the summary too.

@@ -83,9 +83,13 @@ impl RunSetup {
         Ok((algorithm, options))
     }
 
-    /// Loads the instance and runs it, with a progress bar, until it ends or a signal stops it.
-    pub(super) fn run(&self, algorithm: &AnyAlgorithm, options: Options) -> Result<RunOutput> {
-        let instance = self.source.load(algorithm, options.seed)?;
+    /// Runs the instance if it is valid, with a progress bar, until it ends or a signal stops it.
+    pub(super) fn run(
+        &self,
+        algorithm: &AnyAlgorithm,
+        instance: Instance,
+        options: Options,
+    ) -> Result<RunOutput> {
         self.source.admit(algorithm, &instance, self.force)?;
         let options = (options.force(true)).progress(&super::signals::interruptible());
         let run = || Simulation::of(algorithm, instance, &options)?.finish_with_instance();

@@ -12,6 +12,7 @@ use super::{advice, browser, terminal, values};
 use crate::base::error::{Error, Result};
 use crate::base::output::{self, Kind};
 use crate::base::wording::{Thousands, counted};
+use crate::render::viewer::check_node_count;
 use crate::render::{Page, ViewOptions, view};
 use crate::run::registry::Registry;
 use crate::runtime::Moment;
@@ -113,7 +114,9 @@ impl View {
 
     fn record<'a>(&self, registry: &Registry, trace: &'a Path) -> Result<&'a Path> {
         let (algorithm, options) = self.setup.resolve(registry)?;
-        let (_, verdict) = self.setup.run(algorithm, options.trace(trace))?;
+        let instance = self.setup.source.load(algorithm, options.seed)?;
+        check_node_count(instance.object().len() + instance.particles().len())?;
+        let (_, verdict) = self.setup.run(algorithm, instance, options.trace(trace))?;
         terminal::remark(format_args!(
             "{}: {}, seed {}",
             verdict.outcome,

@@ -15,6 +15,8 @@ use flate2::write::GzEncoder;
 use serde::Serialize;
 
 use self::film::Film;
+#[cfg(feature = "cli")]
+pub(crate) use self::film::check_node_count;
 use self::object_history::object_history;
 use crate::base::error::Result;
 use crate::base::message::Warning;

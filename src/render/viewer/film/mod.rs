@@ -377,6 +377,11 @@ impl Observer for Film {
 
 fn check_size(replay: &Machine) -> Result<()> {
     let nodes = replay.tally.damage.object_nodes(&replay.instance) + replay.tally.finished_in.len();
+    check_node_count(nodes)
+}
+
+/// Refuses more particles and object nodes than a page can show.
+pub(crate) fn check_node_count(nodes: usize) -> Result<()> {
     if nodes > MAX_NODES {
         return Err(Error::input(format_args!(
             "{nodes} particles and object nodes are more than the {MAX_NODES} that a page can \
