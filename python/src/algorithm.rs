@@ -1,5 +1,7 @@
 //! Algorithms, built in or written in Python.
 
+use std::sync::LazyLock;
+
 use coat_actors::for_python::{packing_of, with_fingerprint};
 use coat_actors::{Activation, AnyAlgorithm, Description, Error, PackedMemory, Registry};
 use pyo3::prelude::*;
@@ -20,6 +22,14 @@ pub(crate) fn key_of(algorithm: &AnyAlgorithm) -> Key {
         algorithm.revision(),
         packing_of(algorithm),
     )
+}
+
+/// Call this before the library starts threads for the algorithm.
+pub(crate) fn prepare_threads(algorithm: &AnyAlgorithm) {
+    static BUILT_IN: LazyLock<Registry> = LazyLock::new(Registry::built_in);
+    if (BUILT_IN.algorithms().iter()).all(|it| it.name() != algorithm.name()) {
+        crate::call::expect_rule();
+    }
 }
 
 impl Algorithm {

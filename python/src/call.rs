@@ -43,6 +43,8 @@ struct Call {
     /// The users' functions that it is in: a number for each, and Python's for its thread.
     callbacks: Mutex<Vec<(u64, u64)>>,
     callbacks_begun: AtomicU64,
+    /// Whether its threads will run a rule in Python.
+    has_rule: AtomicBool,
     /// From now on its callbacks raise `KeyboardInterrupt`.
     is_broken: AtomicBool,
     /// From now on its threads must not take the GIL.
@@ -52,6 +54,15 @@ struct Call {
 impl Host for Call {
     fn stack_bytes(&self) -> usize {
         STACK_BYTES.load(Relaxed)
+    }
+
+    /// Python would otherwise make and free a state for the thread at each activation.
+    fn enclose(&self, work: &mut (dyn FnMut() + Send)) {
+        if !self.has_rule.load(Relaxed) {
+            return work();
+        }
+        sleep_if_barred();
+        Python::attach(|py| detached(py, None, work));
     }
 
     fn interruptible(&self) -> Progress {
@@ -71,6 +82,7 @@ impl Call {
             must_end: must_end.into(),
             callbacks: Mutex::default(),
             callbacks_begun: AtomicU64::new(0),
+            has_rule: false.into(),
             is_broken: false.into(),
             is_barred: false.into(),
         });
@@ -133,6 +145,11 @@ fn interrupt(py: Python<'_>, thread: u64) -> PyResult<()> {
 
 fn with_call<T>(look: impl FnOnce(Option<&Call>) -> T) -> T {
     with_host(|host| look(host.and_then(|host| (&**host as &dyn Any).downcast_ref())))
+}
+
+/// Says that the threads which this call starts will run a rule in Python.
+pub(crate) fn expect_rule() {
+    with_call(|call| call.iter().for_each(|it| it.has_rule.store(true, Relaxed)));
 }
 
 /// Whether this is a daemon thread of an interpreter that is exiting.

@@ -10,7 +10,7 @@ use parking_lot::{Mutex, MutexGuard};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::algorithm::{Algorithm, Key, key_of, registry};
+use crate::algorithm::{Algorithm, Key, key_of, prepare_threads, registry};
 use crate::convert::{Bytes, SetSome, all_parsed, integers, json, nodes, parsed};
 use crate::failure::{in_python, released, released_for};
 use crate::instance::Instance;
@@ -133,7 +133,10 @@ impl Simulation {
             .as_mut()
             .and_then(|it| it.simulation.as_mut())
             .ok_or_else(closed)?;
-        released_for(py, Some(&self.progress), || call(simulation))
+        released_for(py, Some(&self.progress), || {
+            prepare_threads(simulation.algorithm());
+            call(simulation)
+        })
     }
 
     fn change<T: Send>(

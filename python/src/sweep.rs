@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-use crate::algorithm::Algorithm;
+use crate::algorithm::{Algorithm, prepare_threads};
 use crate::convert::{SetSome, all_parsed, json, texts};
 use crate::failure::released;
 use crate::instance::Instance;
@@ -42,6 +42,7 @@ pub(crate) struct Sweeping {
 
 impl Sweeping {
     fn settings(self) -> Result<(Vec<AnyAlgorithm>, SweepOptions), Error> {
+        self.algorithms.iter().for_each(|it| prepare_threads(&it.0));
         let mut options = SweepOptions::new()
             .particles(self.particles)
             .arrangements(all_parsed(&self.arrangements)?)

@@ -13,7 +13,7 @@ use coat_actors::{CommandLine, Moment};
 use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 
-use crate::algorithm::{Algorithm, registry};
+use crate::algorithm::{Algorithm, prepare_threads, registry};
 use crate::convert::{SetSome, json, texts};
 use crate::failure::{in_python, raised_in, released};
 use crate::instance::Instance;
@@ -125,6 +125,7 @@ pub(crate) fn explore(
         most,
     });
     let (fields, counterexample) = released(py, || {
+        prepare_threads(&algorithm.0);
         let exploration = coat_actors::explore::explore(&algorithm.0, shapes, &options)?;
         let Finding::Violated(counterexample) = &exploration.finding else {
             return Ok((json(&exploration), String::new()));
@@ -190,6 +191,7 @@ pub(crate) fn command_line(
     arguments: Vec<OsString>,
 ) -> PyResult<u8> {
     let status = released(py, || {
+        among.iter().for_each(|it| prepare_threads(&it.0));
         Ok(CommandLine::run_with(&registry(among)?, &arguments))
     })?;
     Ok((0..=u8::MAX)

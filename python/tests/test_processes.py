@@ -121,7 +121,7 @@ def test_ctrl_c_that_breaks_into_a_measured_run_leaves_a_whole_trace(
         assert paused.run(activations=6).activations == 50
     """
     assert (
-        script(SPIN, code) == {"scheduler": "interrupted 44\n", "count": "interrupted 13\n"}[place]
+        script(SPIN, code) == {"scheduler": "interrupted 44\n", "count": "interrupted 40\n"}[place]
     )
 
 
@@ -369,3 +369,23 @@ def test_main_ends_a_run_cleanly_and_then_dies_by_the_signal(
     """
     assert script(SPIN, code, status=-number).startswith("interrupted")
     assert script(SPIN, "print(ca.replay('t').outcome)") == "interrupted\n"
+
+
+@pytest.mark.parametrize(
+    "call",
+    ["run(heap, Spin, max_rounds=5)", "sweep(algorithm=Spin, particles=9, trials=1, max_rounds=5)"],
+)
+def test_a_worker_stays_one_python_thread_between_activations(script: Script, call: str) -> None:
+    code = f"""
+    class Here(threading.local):
+        turns = 0
+    here, most = Here(), [0]
+    def activate(me):
+        here.turns += 1
+        most[0] = max(most[0], here.turns)
+        me.memory = not me.memory
+    Spin.activate = activate
+    ca.{call}
+    print(most[0] > 9)
+    """
+    assert script(SPIN, code) == "True\n"

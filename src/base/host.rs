@@ -13,6 +13,9 @@ pub trait Host: Any + Send + Sync {
     /// The stack of each thread, any of which may run the interpreter's code.
     fn stack_bytes(&self) -> usize;
 
+    /// Does all of one thread's work, so that the interpreter can keep its state for that thread.
+    fn enclose(&self, work: &mut (dyn FnMut() + Send));
+
     /// For a command that stops cleanly on request. The host hears the signals, and cancels this.
     fn interruptible(&self) -> Progress;
 }
@@ -41,9 +44,18 @@ pub fn with_host<T>(look: impl FnOnce(Option<&Arc<dyn Host>>) -> T) -> T {
 }
 
 /// For work that another thread will do.
-pub(crate) fn for_this_host<T>(work: impl FnOnce() -> T + Send) -> impl FnOnce() -> T + Send {
+pub(crate) fn for_this_host<T: Send>(work: impl FnOnce() -> T + Send) -> impl FnOnce() -> T + Send {
     let host = with_host(|host| host.cloned());
-    move || hosted(host, work)
+    move || {
+        let Some(encloser) = host.clone() else {
+            return work();
+        };
+        let (mut work, mut result) = (Some(work), None);
+        hosted(host, || {
+            encloser.enclose(&mut || result = work.take().map(|it| it()))
+        });
+        result.expect("a host does the work once")
+    }
 }
 
 pub(crate) fn stack_bytes() -> Option<usize> {
