@@ -40,35 +40,20 @@ impl Metrics {
     }
 
     pub(crate) fn new(start: &Machine) -> Self {
-        let measures = start.algorithm.description.measure(start.system());
-        let (names, values) = measures.0.into_iter().unzip();
         Self {
-            names,
+            names: start.algorithm.description.measure_names(),
             moves: vec![0],
             activations: vec![0],
-            values,
+            values: start.measures(),
             is_open: false,
         }
     }
 
     #[inline]
     pub(crate) fn count(&mut self, machine: &Machine, seen: Seen) {
-        let description = &machine.algorithm.description;
         match seen {
-            Seen::Activation(step, touched) if step.changed => {
-                let row = self.open_row(step.round, machine);
-                for (_, was, is) in touched {
-                    description.add_counts(was, -1.0, row);
-                    description.add_counts(is, 1.0, row);
-                }
-            }
-            Seen::Fault(fault, struck) if fault.took_effect() => {
-                let row = self.open_row(fault.round, machine);
-                for (_, was, is) in &struck.changes {
-                    was.inspect(|was| description.add_counts(was, -1.0, row));
-                    is.inspect(|is| description.add_counts(is, 1.0, row));
-                }
-            }
+            Seen::Activation(step, _) if step.changed => self.open_row(step.round, machine),
+            Seen::Fault(fault, _) if fault.took_effect() => self.open_row(fault.round, machine),
             _ => {}
         }
         if self.is_open && machine.tally.round >= self.moves.len() as u64 {
@@ -77,17 +62,17 @@ impl Metrics {
     }
 
     #[inline]
-    fn open_row(&mut self, round: u64, machine: &Machine) -> &mut [f64] {
+    fn open_row(&mut self, round: u64, machine: &Machine) {
+        debug_assert!(!self.is_open || round + 1 == self.moves.len() as u64);
         self.add_rows_to(round as usize);
         (self.moves[round as usize], self.is_open) = (machine.tally.moves, true);
-        self.last_row()
     }
 
-    /// Takes the measures that need the whole system.
     pub(super) fn close_row(&mut self, machine: &Machine) {
         self.activations[self.moves.len() - 1] = machine.tally.activations;
         if std::mem::take(&mut self.is_open) {
-            (machine.algorithm.description).measure_whole(machine.system(), self.last_row());
+            self.values.truncate(self.values.len() - self.names.len());
+            self.values.extend(machine.measures());
         }
     }
 
@@ -113,11 +98,6 @@ impl Metrics {
                 self.write_csv(out)
             }
         })
-    }
-
-    fn last_row(&mut self) -> &mut [f64] {
-        let start = self.values.len() - self.names.len();
-        &mut self.values[start..]
     }
 
     fn rows(&self) -> impl Iterator<Item = &[f64]> {

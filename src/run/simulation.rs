@@ -332,8 +332,7 @@ impl<'a, M: Memory> Simulation<'a, M> {
 
     /// A measure's value now. The count of each state is a measure too.
     pub fn measure(&self, name: &str) -> Option<f64> {
-        let description = &self.run.machine.algorithm.description;
-        description.measure(self.run.machine.system()).get(name)
+        self.run.machine.measure(name)
     }
 
     /// A hash of every position and memory now.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::effect::{Effect, RecordedActivation};
+use super::effect::{Action, Effect, RecordedActivation};
 use super::faults::Struck;
 use super::neighbourhood::Waker;
 use super::step::{Care, Observer, Seen, Step};
@@ -22,7 +22,7 @@ use crate::base::flaw::{Flaw, FlawReport};
 use crate::base::progress::Progress;
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::model::description::{AnyAlgorithm, AnySystem, Touched};
+use crate::model::description::{AnyAlgorithm, AnySystem, Census, Touched};
 use crate::model::fault::{Bereft, FaultKind, FaultPlace, FaultReport};
 use crate::model::{Particle, ParticleId, Snapshot, Words};
 
@@ -71,6 +71,8 @@ pub(crate) struct Machine {
     pub(super) roll: FxHashSet<ParticleId>,
     /// The activations and the faults before the latest test for stopping, and its answer.
     pub(super) tested: Cell<Option<((u64, usize), bool)>>,
+    /// It follows the run from the first time that a measure is asked for.
+    pub(super) census: Cell<Option<Box<Census>>>,
     /// Of the latest activation.
     pub(super) snapshot: Snapshot,
     touched: Vec<Touched>,
@@ -99,6 +101,7 @@ impl Machine {
             chooser: Chooser::Scheduler(scheduler),
             roll: FxHashSet::default(),
             tested: Cell::new(None),
+            census: Cell::new(None),
             snapshot: Snapshot::default(),
             touched: Vec::new(),
         }
@@ -167,7 +170,17 @@ impl Machine {
         if let Some(recorder) = &mut self.recorder {
             recorder.record(worker, std::slice::from_ref(effect));
         }
+        if self.census.get_mut().is_some() && effect.action != Action::Nothing {
+            self.note_changes();
+        }
         effect.record()
+    }
+
+    #[inline(never)]
+    fn note_changes(&mut self) {
+        if let Some(census) = self.census.get_mut() {
+            (self.snapshot.touched()).for_each(|id| census.note_change(id.index()));
+        }
     }
 
     #[cold]
@@ -243,6 +256,9 @@ impl Machine {
             }
         }
         .map_err(|error| self.date(error))?;
+        if let Some(census) = self.census.get_mut() {
+            (struck.changes.iter()).for_each(|&(id, ..)| census.note_change(id));
+        }
         for &(id, ..) in struck.changes.iter().filter(|(.., is)| is.is_none()) {
             self.strike_off_roll(ParticleId(id as u32));
         }
@@ -300,6 +316,27 @@ impl Machine {
             parameters: &world.parameters,
             configuration: world,
         })
+    }
+
+    /// `None` if the algorithm has no such measure.
+    pub(crate) fn measure(&self, name: &str) -> Option<f64> {
+        let description = &self.algorithm.description;
+        let index = (description.measure_names().iter()).position(|&it| it == name)?;
+        Some(self.with_census(|census| census.value(index, description, self.system())))
+    }
+
+    /// In the order of their names.
+    pub(crate) fn measures(&self) -> Vec<f64> {
+        self.with_census(|census| census.values(&self.algorithm.description, self.system()))
+    }
+
+    /// A measure that panics takes the census with it, so none is left half done.
+    fn with_census<T>(&self, ask: impl FnOnce(&mut Census) -> T) -> T {
+        let fresh = || Box::new(Census::new(&self.algorithm.description, self.system()));
+        let mut census = self.census.take().unwrap_or_else(fresh);
+        let answer = ask(&mut census);
+        self.census.set(Some(census));
+        answer
     }
 
     pub(crate) fn particle(&self, index: usize) -> Option<Particle<Words>> {

@@ -54,7 +54,7 @@ impl Machine {
             (None, _) => false,
             (_, Some((tested, passes))) if tested == moment => passes,
             (Some(test), _) => {
-                let make = || test.passes(&self.algorithm.description, self.system());
+                let make = || test.passes(self);
                 catch_unwind(AssertUnwindSafe(make)).map_err(|payload| {
                     let error = Error::panicked("the test for stopping panicked", &*payload);
                     self.date(error.showing(Flaw::Panic, None))

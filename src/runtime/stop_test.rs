@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::Machine;
 use crate::base::error::{Error, Result};
-use crate::model::description::{AnyDescription, AnySystem};
+use crate::model::description::AnyDescription;
 
 type Comparison = (&'static str, fn(&f64, &f64) -> bool);
 
@@ -63,13 +64,12 @@ impl StopTest {
         Ok(Some(Self::Threshold(name, comparison, bound)))
     }
 
-    pub(crate) fn passes(self, description: &AnyDescription, system: AnySystem) -> bool {
+    pub(crate) fn passes(self, machine: &Machine) -> bool {
         match self {
-            Self::Own => description.passes_stop_test(system),
-            Self::Threshold(name, (_, holds), bound) => description
-                .measure(system)
-                .get(name)
-                .is_some_and(|value| holds(&value, &bound)),
+            Self::Own => (machine.algorithm.description).passes_stop_test(machine.system()),
+            Self::Threshold(name, (_, holds), bound) => {
+                (machine.measure(name)).is_some_and(|value| holds(&value, &bound))
+            }
         }
     }
 }

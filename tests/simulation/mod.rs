@@ -3,6 +3,7 @@
 mod events;
 mod failures;
 mod faults;
+mod measures;
 mod pausing;
 mod resuming;
 mod setting;

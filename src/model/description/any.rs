@@ -6,15 +6,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::measures::{Measure, Measures, Method, Milestone};
+use super::measures::{Measure, Measures, Milestone};
 use super::system::OfSystem;
-use super::{AnySystem, Appearance, Colour, Description, Invariant};
+use super::{AnySystem, Appearance, Census, Colour, Description, Invariant};
 use crate::base::error::{Error, Result, require};
 use crate::instance::{
     Arrangement, Instance, Shape, Violation, coating_violation, disconnection, is_legal,
 };
 use crate::model::claims::Claims;
-use crate::model::{Algorithm, Memory, Parameters, Particle, Rule, Words};
+use crate::model::{Algorithm, Memory, Parameters, Rule, Words};
 
 pub(super) type ClaimsOf = fn(&Instance) -> Box<dyn Claims>;
 /// A memory's `Debug` text: on one line, or if asked on many.
@@ -127,35 +127,8 @@ impl AnyDescription {
     }
 
     pub(crate) fn measure(&self, system: AnySystem) -> Measures {
-        let names = self.measure_names();
-        let mut values = vec![0.0; names.len()];
-        system
-            .particles()
-            .for_each(|particle| self.add_counts(&particle, 1.0, &mut values));
-        self.measure_whole(system, &mut values);
-        Measures(names.into_iter().zip(values).collect())
-    }
-
-    /// Adds one particle's share of every count, `times` times.
-    pub(crate) fn add_counts(&self, particle: &Particle<Words>, times: f64, values: &mut [f64]) {
-        let states = self.appearance.states.len();
-        values[self.appearance.state_of(particle)] += times;
-        values[states] += times * f64::from(particle.is_expanded());
-        for (value, measure) in values[states + 1..].iter_mut().zip(&self.measures) {
-            if let Method::Count(count) = &measure.method {
-                *value += times * f64::from(count(particle));
-            }
-        }
-    }
-
-    /// Sets the measures that are not counts.
-    pub(crate) fn measure_whole(&self, system: AnySystem, values: &mut [f64]) {
-        let own = &mut values[self.appearance.states.len() + 1..];
-        for (value, measure) in own.iter_mut().zip(&self.measures) {
-            if let Method::Whole(measure) = &measure.method {
-                *value = measure(system);
-            }
-        }
+        let values = Census::new(self, system).values(self, system);
+        Measures(self.measure_names().into_iter().zip(values).collect())
     }
 
     /// The error says what the author of the description got wrong.

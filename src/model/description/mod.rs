@@ -6,6 +6,7 @@
 mod any;
 mod appearance;
 mod builder;
+mod census;
 mod dynamic;
 mod invariant;
 mod measures;
@@ -17,6 +18,7 @@ pub(crate) use any::{AnyDescription, Example};
 pub(crate) use appearance::{Appearance, Look, Shade};
 pub use appearance::{Arrow, Badge, Colour};
 pub use builder::Description;
+pub(crate) use census::Census;
 pub use dynamic::DynAlgorithm;
 pub(crate) use invariant::{Check, Invariant, NotesKind};
 pub(crate) use measures::{Measures, Method, Rounds};

@@ -55,6 +55,8 @@ impl Crew {
         let AnyWorld::Shared(world) = &machine.world else {
             unreachable!("a run that nothing watches has a world that threads can share")
         };
+        // The workers do not say whom they change.
+        machine.census.set(None);
         let account = Account {
             tally: std::mem::replace(&mut machine.tally, Tally::new(0, Pacing::Free)),
             until,
