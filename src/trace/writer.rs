@@ -75,8 +75,9 @@ impl TraceWriter {
         }
         self.append(|frames| {
             frames.write(FrameKind::Footer, &serde_json::to_vec(footer)?)?;
-            // Some file systems report a full disk only now. Pipes cannot be synced.
-            match frames.out.metadata()?.is_file() {
+            // Some file systems report a full disk only now. Pipes cannot be synced,
+            // and a device on Windows has no metadata.
+            match frames.out.metadata().is_ok_and(|it| it.is_file()) {
                 true => frames.out.sync_all(),
                 false => Ok(()),
             }

@@ -57,7 +57,9 @@ impl Target {
 
     pub(super) fn open(self) -> io::Result<File> {
         match self {
-            Self::File(path) | Self::Device(path) => File::create(path),
+            Self::File(path) => File::create(path),
+            // On Windows it can be an error to empty one.
+            Self::Device(path) => File::options().write(true).open(path),
             Self::Descriptor(1, _) => duplicate(io::stdout()),
             Self::Descriptor(2, _) => duplicate(io::stderr()),
             Self::Descriptor(_, path) => File::options().append(true).open(path),
