@@ -180,7 +180,6 @@ class _Walk:
         read |= {f"import {it}": self._own_module(it) for it in imported}
         if "globals" in loaded:
             self._namespaces[function.__qualname__] = function.__globals__
-        self._names.update(name for it in _with_inner(code) for name in it.co_names)
         given = [function.__defaults__, function.__kwdefaults__, vars(function), _closure(function)]
         return self._all(code, _by_name(read), *given)
 

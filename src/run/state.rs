@@ -1,11 +1,11 @@
 //! A machine under its scheduler, with what watches it and the trace that it writes.
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::playback::Reel;
+use super::playback::{Reel, pause_if};
 use super::{Options, Verdict, Watchers};
 use crate::base::error::{Error, Result};
 use crate::base::flaw::FlawReport;
@@ -450,6 +450,6 @@ impl Observer for Pause<'_> {
     fn foresee(&mut self, machine: &Machine, _: Upcoming) -> Result<ControlFlow<()>> {
         let stops =
             machine.tally.is_between_rounds() && (machine.passes_test()? || self.is_due(machine));
-        Ok(if stops { Break(()) } else { Continue(()) })
+        Ok(pause_if(stops))
     }
 }

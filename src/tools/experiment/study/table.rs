@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use crate::model::description::Measures;
 use crate::tools::experiment::statistics::Estimate;
-use crate::tools::experiment::sweep::as_text;
+use crate::tools::experiment::sweep::{as_text, csv_line};
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
@@ -40,14 +40,11 @@ impl Table {
             _ => String::new(),
         };
         let header = flattened(&self.columns).map(|(name, _)| as_text(&name).into_owned());
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        let written = writer.write_record(header).and_then(|()| {
-            self.rows
-                .iter()
-                .try_for_each(|row| writer.write_record(flattened(row).map(spell)))
-        });
-        let bytes = written.ok().and_then(|()| writer.into_inner().ok());
-        String::from_utf8_lossy(&bytes.expect("memory takes any bytes")).into()
+        let rows = self
+            .rows
+            .iter()
+            .map(|row| csv_line(flattened(row).map(spell)));
+        csv_line(header) + &String::from_iter(rows)
     }
 
     /// Keeps the rows that have, in these columns, one of the wanted combinations of text.

@@ -186,6 +186,14 @@ pub(crate) fn as_text(field: &str) -> Cow<'_, str> {
     }
 }
 
+/// With its line break.
+pub(crate) fn csv_line(fields: impl Iterator<Item = String>) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let written = writer.write_record(fields);
+    let bytes = written.ok().and_then(|()| writer.into_inner().ok());
+    String::from_utf8_lossy(&bytes.expect("memory takes any bytes")).into()
+}
+
 /// Undoes [`as_text`].
 pub(super) fn as_given(field: &str) -> &str {
     let bare = field.strip_prefix('\'');

@@ -37,7 +37,7 @@ pub(crate) use copies::without_copies;
 pub(crate) use factors::GIVEN;
 pub use file::{SweepFile, TrialId, run_trial};
 pub(crate) use format::{
-    ALGORITHM_NOTE, BROKEN, COLUMNS, EVENTS, STOPPING_RULE, Type, as_text, type_of,
+    ALGORITHM_NOTE, BROKEN, COLUMNS, EVENTS, STOPPING_RULE, Type, as_text, csv_line, type_of,
 };
 pub use options::SweepOptions;
 use plan::{Place, SweepPlan};

@@ -1,6 +1,6 @@
 //! What a row of a sweep file says about its trial, and its line.
 
-use super::format::{EVENTS, LIST_SEPARATOR, VERIFIED, as_text};
+use super::format::{EVENTS, LIST_SEPARATOR, VERIFIED, as_text, csv_line};
 use crate::base::wording::Thousands;
 use crate::runtime::Outcome;
 use crate::tools::experiment::columns::{Cell, Row};
@@ -58,10 +58,7 @@ impl Row {
             // One line is one row, which is what lets a torn row be found.
             (_, Some(Cell::Text(text))) => as_text(&text.replace(char::is_control, " ")).into(),
         };
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        let written = writer.write_record(self.header.names.iter().zip(&self.cells).map(spell));
-        let bytes = written.ok().and_then(|()| writer.into_inner().ok());
-        String::from_utf8_lossy(&bytes.expect("memory takes any bytes")).into()
+        csv_line(self.header.names.iter().zip(&self.cells).map(spell))
     }
 }
 
