@@ -8,9 +8,14 @@ pub(super) fn is_above_first_layer<M: Memory>(
     system: &System<M>,
     is_placed: impl Fn(&Particle<M>) -> bool,
 ) -> bool {
-    let object = system.instance().object();
+    let object = system.instance().body().set();
     let mut placed = system.particles().filter(is_placed);
-    placed.any(|it| object.iter().all(|node| node.distance(it.head) > 1))
+    placed.any(|it| {
+        !it.head
+            .neighbours()
+            .iter()
+            .any(|&near| object.contains(near))
+    })
 }
 
 /// `placed` gives the layer of each particle that has its place, and the round since when.

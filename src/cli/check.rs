@@ -10,7 +10,7 @@ use super::algorithm_choice::AlgorithmChoice;
 use super::source::Source;
 use super::terminal;
 use crate::base::error::Result;
-use crate::instance::{Instance, Regions, Violation};
+use crate::instance::{Body, Instance, Regions, Violation};
 use crate::run::registry::Registry;
 
 const EXAMPLES: &str = "\
@@ -47,9 +47,9 @@ impl Check {
         let violation = algorithm.description.violation(&instance);
         // Regions and layers are the coating problem's.
         let object = if algorithm.description.is_coating {
-            instance.object()
+            instance.body()
         } else {
-            &[]
+            &Body::new(Vec::new())
         };
         let regions = Regions::new(object, instance.particles());
         if self.json {

@@ -89,7 +89,7 @@ impl Import {
             };
             terminal::remark(format_args!("{label}: {}", worded(&message)));
         }
-        let regions = Regions::new(instance.object(), &[]);
+        let regions = Regions::new(instance.body(), &[]);
         terminal::remark(format_args!(
             "wrote {} object nodes to {}; B1 = {}, holes: {}",
             instance.object().len(),

@@ -5,9 +5,9 @@ use std::str::FromStr;
 use rand::{RngCore, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::limits;
+use super::{Body, limits};
 use crate::base::error::{Error, Result};
-use crate::lattice::{Node, NodeSet, first_layers};
+use crate::lattice::{Node, NodeSet};
 
 /// How the particles of a generated instance start. They are all outside: holes stay empty.
 ///
@@ -57,22 +57,21 @@ impl Arrangement {
         matches!(self, Self::Blob | Self::Solid)
     }
 
-    pub(super) fn place(self, object: &[Node], count: usize, seed: u64) -> Result<Vec<Node>> {
+    pub(super) fn place(self, object: &Body, count: usize, seed: u64) -> Result<Vec<Node>> {
         limits::check_particle_count(if self.fixes_count() { 0 } else { count })?;
-        let solid = NodeSet::from(object);
-        let Some(mut surface) = first_layers(&solid).into_iter().next() else {
+        let Some(mut surface) = object.first_layers().first().cloned() else {
             return self.place_alone(count, seed);
         };
-        let top = middle_of_furthest_row(object, 1);
+        let top = middle_of_furthest_row(object.nodes(), 1);
         // No object node is further north, so each step north-east is a layer further out.
         let line = |count| (1..).take(count).map(|up| Node::new(top.x, top.y + up));
         Ok(match self {
-            Self::Blob => blob(solid, surface, count, seed),
-            Self::Solid => solid_heap(solid, surface, count, seed),
+            Self::Blob => blob(object.set().clone(), surface, count, seed),
+            Self::Solid => solid_heap(object.set().clone(), surface, count, seed),
             Self::Line => line(count).collect(),
             Self::ShortLine => line(surface.len() - 1).collect(),
             Self::Gap => {
-                let bottom = middle_of_furthest_row(object, -1);
+                let bottom = middle_of_furthest_row(object.nodes(), -1);
                 surface.retain(|&node| node != Node::new(bottom.x, bottom.y - 1));
                 surface.push(Node::new(top.x - 1, top.y + 2));
                 surface
@@ -84,7 +83,7 @@ impl Arrangement {
         let origin = Node::new(0, 0);
         let others = match self {
             Self::Line => (1..).take(count).map(|x| Node::new(x, 0)).collect(),
-            Self::Blob | Self::Solid => self.place(&[origin], count, seed)?,
+            Self::Blob | Self::Solid => self.place(&Body::new(vec![origin]), count, seed)?,
             Self::ShortLine | Self::Gap => {
                 return Err(Error::input(format_args!(
                     "the {self} arrangement needs an object"

@@ -1,14 +1,14 @@
 //! Judging a configuration: whether it coats the object, and how far out each particle lies.
 
-use crate::lattice::{Layers, Node, NodeSet, NodeTree, first_layers};
+use super::Body;
+use crate::lattice::{Layers, Node, NodeSet};
 
 /// Whether, in every region, no layer has a gap while a particle lies further out.
-pub(crate) fn is_legal(object: &[Node], particles: &[Node]) -> bool {
-    let solid = NodeSet::from(object);
+pub(crate) fn is_legal(object: &Body, particles: &[Node]) -> bool {
     let mut unplaced = NodeSet::from(particles);
     let mut placed = 0;
-    for first_layer in first_layers(&solid) {
-        let mut layers = Layers::new(&solid, &first_layer);
+    for first_layer in object.first_layers() {
+        let mut layers = Layers::new(object.set(), first_layer);
         loop {
             let nodes = layers.nodes();
             let filled = nodes.iter().filter(|&&node| unplaced.remove(node)).count();
@@ -25,8 +25,8 @@ pub(crate) fn is_legal(object: &[Node], particles: &[Node]) -> bool {
 /// Each particle's layer, which is its distance to the object. It is `u32::MAX` with no object.
 ///
 /// The numbers are exact for any configuration, and a far particle costs no more than a near one.
-pub(crate) fn layer_numbers(object: &[Node], particles: &[Node]) -> Vec<u32> {
-    let surface = NodeTree::new(NodeSet::from(object).boundary().collect());
+pub(crate) fn layer_numbers(object: &Body, particles: &[Node]) -> Vec<u32> {
+    let surface = object.boundary_tree();
     let layer = |&node| u32::try_from(surface.distance(node)?).ok();
     particles
         .iter()
@@ -45,7 +45,7 @@ mod tests {
 
     #[test]
     fn only_the_last_layer_may_have_gaps() {
-        let object = nodes_of("hexagon:1");
+        let object = Body::new(nodes_of("hexagon:1"));
         let mut particles = nodes_of("ring:2");
         assert!(is_legal(&object, &particles[..5]));
         particles.push(Node::new(3, 0));
@@ -57,7 +57,7 @@ mod tests {
 
     #[test]
     fn each_region_is_judged_alone() {
-        let object = nodes_of("ring:4");
+        let object = Body::new(nodes_of("ring:4"));
         let mut particles = [nodes_of("ring:5"), nodes_of("ring:6")].concat();
         particles.push(Node::new(3, 0));
         assert!(is_legal(&object, &particles));
@@ -70,8 +70,11 @@ mod tests {
     fn a_long_line_has_one_particle_in_each_layer() {
         let shape = "cup:9".parse().unwrap();
         let line = Instance::generate(&shape, 100_000, Arrangement::Line, 0).unwrap();
-        let layers = layer_numbers(line.object(), line.particles());
+        let layers = layer_numbers(line.body(), line.particles());
         assert!(layers.into_iter().eq(1..=100_000));
-        assert_eq!(layer_numbers(&[], &line.particles()[..1]), [u32::MAX]);
+        assert_eq!(
+            layer_numbers(&Body::new(Vec::new()), &line.particles()[..1]),
+            [u32::MAX]
+        );
     }
 }

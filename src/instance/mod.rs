@@ -1,6 +1,7 @@
 //! Instances: their conditions, generators and file formats.
 
 mod arrangement;
+mod body;
 pub(crate) mod file;
 mod legality;
 pub(crate) mod limits;
@@ -15,6 +16,7 @@ mod validity;
 use std::path::Path;
 
 pub use arrangement::Arrangement;
+pub(crate) use body::Body;
 pub(crate) use legality::{is_legal, layer_numbers};
 pub(crate) use object::Object;
 pub(crate) use regions::Regions;
@@ -39,7 +41,7 @@ use crate::lattice::{Node, NodeSet};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instance {
-    object: Vec<Node>,
+    object: Body,
     particles: Vec<Node>,
 }
 
@@ -64,18 +66,30 @@ impl Instance {
     pub fn new(object: Vec<Node>, particles: Vec<Node>) -> Result<Self> {
         limits::check_object_size(object.len())?;
         limits::check_particle_count(particles.len())?;
+        (object.iter().copied()).try_for_each(limits::check_coordinates)?;
+        let object = Body::new(object);
+        if object.set().len() < object.nodes().len() {
+            let mut taken = NodeSet::default();
+            let node = object.nodes().iter().find(|&&node| !taken.insert(node));
+            let node = node.expect("the set is the smaller");
+            return Err(Error::input(format!("the object has node {node} twice")));
+        }
+        Self::around(object, particles)
+    }
+
+    /// Like [`new`](Self::new), for an object that is known to be sound.
+    pub(crate) fn around(object: Body, particles: Vec<Node>) -> Result<Self> {
         let mut taken = NodeSet::default();
-        for (position, &node) in object.iter().chain(&particles).enumerate() {
+        for (id, &node) in particles.iter().enumerate() {
             limits::check_coordinates(node)?;
-            if !taken.insert(node) {
-                return Err(Error::input(match position.checked_sub(object.len()) {
-                    None => format!("the object has node {node} twice"),
-                    Some(id) if object.contains(&node) => {
-                        format!("particle {id} is on the object, at {node}")
-                    }
-                    Some(id) => format!("particle {id} is on another particle, at {node}"),
-                }));
-            }
+            let obstacle = match object.set().contains(node) {
+                true => "the object",
+                false if taken.insert(node) => continue,
+                false => "another particle",
+            };
+            return Err(Error::input(format!(
+                "particle {id} is on {obstacle}, at {node}"
+            )));
         }
         Ok(Self { object, particles })
     }
@@ -96,7 +110,12 @@ impl Instance {
         arrangement: Arrangement,
         seed: u64,
     ) -> Result<Self> {
-        Self::populate(shape.nodes_for(seed), particles, arrangement, seed)
+        Self::populate(
+            Body::new(shape.nodes_for(seed)),
+            particles,
+            arrangement,
+            seed,
+        )
     }
 
     /// This object, with particles arranged as by [`generate`](Self::generate) in place of any that it has.
@@ -114,13 +133,14 @@ impl Instance {
     }
 
     pub(crate) fn populate(
-        object: Vec<Node>,
+        object: Body,
         particles: usize,
         arrangement: Arrangement,
         seed: u64,
     ) -> Result<Self> {
         let particles = arrangement.place(&object, particles, seed)?;
-        Self::new(object, particles)
+        limits::check_particle_count(particles.len())?;
+        Self::around(object, particles)
     }
 
     /// Reads a CSV file with the columns `kind`, `x` and `y`, or a text map in staggered rows of
@@ -196,7 +216,7 @@ impl Instance {
             None => Default::default(),
         };
         writeln!(out, "kind,x,y{heading}")?;
-        for (kind, nodes) in [("object", &self.object), ("particle", &self.particles)] {
+        for (kind, nodes) in [("object", self.object()), ("particle", self.particles())] {
             for Node { x, y } in nodes {
                 writeln!(out, "{kind},{x},{y}{seed}")?;
             }
@@ -206,12 +226,16 @@ impl Instance {
 
     /// The same start, with the object as faults have left it. That may cover a particle's start.
     pub(crate) fn with_object(&self, object: Vec<Node>) -> Self {
-        let particles = self.particles.clone();
+        let (object, particles) = (Body::new(object), self.particles.clone());
         Self { object, particles }
     }
 
     /// The object's nodes.
     pub fn object(&self) -> &[Node] {
+        self.object.nodes()
+    }
+
+    pub(crate) fn body(&self) -> &Body {
         &self.object
     }
 

@@ -1,9 +1,8 @@
 //! An object to place particles around: a named shape, or one that was read from a file.
 
 use std::fmt;
-use std::sync::Arc;
 
-use super::{Arrangement, Instance, Shape};
+use super::{Arrangement, Body, Instance, Shape};
 use crate::base::error::Result;
 use crate::base::hash::fold;
 use crate::lattice::Node;
@@ -12,7 +11,7 @@ use crate::lattice::Node;
 pub(crate) enum Object {
     Named(Shape),
     /// Its label, and its nodes.
-    Drawn(String, Arc<[Node]>),
+    Drawn(String, Body),
 }
 
 impl Object {
@@ -46,7 +45,7 @@ impl Object {
             .fold(0, |hash, along| fold(hash, u64::from(along as u32)));
         Self::Drawn(
             format!("{name}{}{:010x}", Self::CONTENT_MARK, hash >> 24),
-            nodes.into(),
+            Body::new(nodes.to_vec()),
         )
     }
 
@@ -58,9 +57,7 @@ impl Object {
     ) -> Result<Instance> {
         match self {
             Self::Named(shape) => Instance::generate(shape, particles, arrangement, seed),
-            Self::Drawn(_, nodes) => {
-                Instance::populate(nodes.to_vec(), particles, arrangement, seed)
-            }
+            Self::Drawn(_, body) => Instance::populate(body.clone(), particles, arrangement, seed),
         }
     }
 }

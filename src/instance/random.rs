@@ -4,7 +4,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::{Instance, Regions, Shape};
+use super::{Body, Instance, Regions, Shape};
 use crate::lattice::{Direction, Node, NodeSet};
 
 const ORIGIN: Node = Node::new(0, 0);
@@ -183,7 +183,7 @@ fn populate(mut object: Vec<Node>, rng: &mut Pcg64Mcg) -> Instance {
     let mut taken = NodeSet::default();
     object.retain(|&node| taken.insert(node));
 
-    let regions = Regions::new(&object, &[]);
+    let regions = Regions::new(&Body::new(object.clone()), &[]);
     let inhabited = rng.random_range(0..regions.count());
     let mut particles = Vec::new();
     for region in 0..regions.count() {
@@ -272,7 +272,7 @@ fn the_instances_cover_holes_deep_coatings_and_counts_around_b1() {
     let (mut two_regions, mut five_layers, mut short, mut exact) = (0, 0, 0, 0);
     for seed in 0..300 {
         let instance = valid_instance(seed);
-        let regions = Regions::new(instance.object(), instance.particles());
+        let regions = Regions::new(instance.body(), instance.particles());
         let (outside, b1) = (regions.population(0), regions.first_layer(0).len());
         two_regions += usize::from(regions.inhabited().count() > 1);
         five_layers += usize::from(regions.layer_sizes(0).len() == 5);

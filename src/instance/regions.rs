@@ -1,16 +1,14 @@
 //! The regions that an object divides the lattice into, and the particles in each.
 
-use rustc_hash::FxHashMap;
-
-use crate::lattice::{Layers, Node, NodeMap, NodeSet, first_layers};
+use super::Body;
+use crate::lattice::{Layers, Node, NodeMap, NodeSet};
 
 /// The outside, which is region 0, and the object's holes. Each is coated on its own.
 ///
 /// A region is a connected piece of layer 1, with the particles that are connected to it. That is
 /// defined for invalid instances too: the far-apart pieces of a split object have a region each.
 pub(crate) struct Regions {
-    object: NodeSet,
-    first_layers: Vec<Vec<Node>>,
+    object: Body,
     populations: Vec<usize>,
     /// Each particle's region, or [`Self::DETACHED`].
     homes: Vec<u32>,
@@ -19,13 +17,12 @@ pub(crate) struct Regions {
 impl Regions {
     const DETACHED: u32 = u32::MAX;
 
-    pub(crate) fn new(object: &[Node], particles: &[Node]) -> Self {
-        let solid = NodeSet::from(object);
-        let first_layers = first_layers(&solid);
+    pub(crate) fn new(object: &Body, particles: &[Node]) -> Self {
+        let first_layers = object.first_layers();
         let mut unclaimed = NodeSet::from(particles);
         let mut home_at = NodeMap::filled(&unclaimed, Self::DETACHED);
         let mut populations = Vec::with_capacity(first_layers.len());
-        for (region, layer) in (0..).zip(&first_layers) {
+        for (region, layer) in (0..).zip(first_layers) {
             let residents = unclaimed.take_connected(layer.iter().copied());
             populations.push(residents.len());
             for node in residents {
@@ -34,20 +31,19 @@ impl Regions {
         }
         let home = |&node| home_at.get(node).unwrap_or(Self::DETACHED);
         Self {
-            object: solid,
-            first_layers,
+            object: object.clone(),
             populations,
             homes: particles.iter().map(home).collect(),
         }
     }
 
     pub(crate) fn object(&self) -> &NodeSet {
-        &self.object
+        self.object.set()
     }
 
     /// How many regions there are, with or without particles.
     pub(crate) fn count(&self) -> usize {
-        self.first_layers.len()
+        self.populations.len()
     }
 
     /// The regions that hold particles.
@@ -68,19 +64,11 @@ impl Regions {
 
     /// The region's layer 1, sorted.
     pub(crate) fn first_layer(&self, region: usize) -> &[Node] {
-        &self.first_layers[region]
-    }
-
-    /// The region of each node of layer 1.
-    pub(crate) fn first_layer_regions(&self) -> FxHashMap<Node, usize> {
-        let layers = self.first_layers.iter().enumerate();
-        layers
-            .flat_map(|(region, layer)| layer.iter().map(move |&node| (node, region)))
-            .collect()
+        &self.object.first_layers()[region]
     }
 
     pub(crate) fn layers(&self, region: usize) -> Layers<'_> {
-        Layers::new(&self.object, self.first_layer(region))
+        Layers::new(self.object(), self.first_layer(region))
     }
 
     /// The sizes B1, B2, … of the layers that the region's particles fill, wholly or in part.
@@ -106,7 +94,7 @@ mod tests {
     fn particles_belong_to_the_outside_a_hole_or_nothing() {
         let object = "ring:4".parse::<Shape>().unwrap().nodes();
         let particles = [3, 5, 2, 9].map(|x| Node::new(x, 0));
-        let regions = Regions::new(&object, &particles);
+        let regions = Regions::new(&Body::new(object), &particles);
         let homes = [0, 1, 2, 3].map(|particle| regions.of_particle(particle));
         assert_eq!(homes, [Some(1), Some(0), Some(1), None]);
         assert_eq!([0, 1].map(|region| regions.population(region)), [1, 2]);

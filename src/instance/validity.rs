@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Instance, Regions};
+use super::{Body, Instance, Regions};
 use crate::base::error::Error;
 use crate::base::message::{Message, Remedy};
 use crate::lattice::{Node, NodeSet, pieces};
@@ -76,7 +76,8 @@ impl fmt::Display for Violation {
 /// The particles that are not joined to the object, or with no object to particle 0.
 pub(crate) fn disconnection(instance: &Instance) -> Option<Violation> {
     let particles = instance.particles();
-    let mut unreached: NodeSet = instance.object().iter().chain(particles).copied().collect();
+    let mut unreached = instance.body().set().clone();
+    unreached.extend(particles.iter().copied());
     let start = *instance.object().first().or(particles.first())?;
     unreached.take_connected([start]);
     let strays: Vec<_> = particles
@@ -94,8 +95,8 @@ pub(crate) fn disconnection(instance: &Instance) -> Option<Violation> {
 
 /// The first condition of the coating problem that the instance breaks.
 pub(crate) fn coating_violation(instance: &Instance) -> Option<Violation> {
-    let (object, particles) = (instance.object(), instance.particles());
-    if object.is_empty() {
+    let (object, particles) = (instance.body(), instance.particles());
+    if object.nodes().is_empty() {
         return Some(Violation::new("no_object", "there is no object to coat"));
     }
     split_object(object)
@@ -110,14 +111,15 @@ pub(crate) fn largest_piece(nodes: &[Node]) -> Vec<Node> {
         .unwrap_or_default()
 }
 
-fn split_object(object: &[Node]) -> Option<Violation> {
-    // The largest piece counts as the object, so that a stray node gets the blame.
-    let largest = largest_piece(object);
-    if largest.len() == object.len() {
+fn split_object(object: &Body) -> Option<Violation> {
+    if object.is_connected() {
         return None;
     }
+    // The largest piece counts as the object, so that a stray node gets the blame.
+    let largest = largest_piece(object.nodes());
     let body = NodeSet::from(&*largest);
     let strays: Vec<Node> = object
+        .nodes()
         .iter()
         .copied()
         .filter(|&at| !body.contains(at))

@@ -27,6 +27,13 @@ impl NodeSet {
         self.tiles.get(&tile).is_some_and(|bits| bits & bit != 0)
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.tiles
+            .values()
+            .map(|bits| bits.count_ones() as usize)
+            .sum()
+    }
+
     /// Returns whether the node is new.
     pub(crate) fn insert(&mut self, node: Node) -> bool {
         let (tile, bit) = tile_and_bit(node);

@@ -21,14 +21,8 @@ pub(crate) struct ModelChecks {
 
 impl ModelChecks {
     pub(crate) fn new(system: AnySystem, must_stay_connected: bool, bereft: &Bereft) -> Self {
-        let particles = system.particles().flat_map(|particle| particle.nodes());
-        let taken = system
-            .instance
-            .object()
-            .iter()
-            .copied()
-            .chain(particles)
-            .collect();
+        let mut taken = system.instance.body().set().clone();
+        taken.extend(system.particles().flat_map(|particle| particle.nodes()));
         let head = |(&id, &excuse): (&usize, _)| Some((id, (system.particle(id)?.head, excuse)));
         Self {
             taken,

@@ -157,18 +157,26 @@ impl<S: Storage> Grid<S> {
 
     /// Puts `occupant` on a node, while no activation is running. Returns who was there.
     pub(super) fn settle(&self, node: Node, occupant: Occupant) -> Occupant {
-        let corner = corner_of(node);
-        let (_, cell) = WindowNode::new(node.x - corner.x, node.y - corner.y).split();
+        let (corner, cell) = corner_and_cell(node);
         let tile = self.tile(self.find(corner));
         let before = tile.occupant(cell);
         tile.cells[cell].store(occupant.0, Relaxed);
         before
     }
 
+    /// Puts the object on its nodes, which mostly come in runs within one tile.
+    pub(super) fn settle_object(&self, nodes: &[Node]) {
+        for run in nodes.chunk_by(|&one, &next| corner_of(one) == corner_of(next)) {
+            let tile = self.tile(self.find(corner_of(run[0])));
+            for &node in run {
+                tile.cells[corner_and_cell(node).1].store(Occupant::OBJECT.0, Relaxed);
+            }
+        }
+    }
+
     /// Who stands on any node. It asks the directory, so it is for observers.
     pub(super) fn occupant(&self, node: Node) -> Occupant {
-        let corner = corner_of(node);
-        let (_, cell) = WindowNode::new(node.x - corner.x, node.y - corner.y).split();
+        let (corner, cell) = corner_and_cell(node);
         let index = self.directory.lock().get(&corner).copied();
         index.map_or(Occupant::NOTHING, |index| self.tile(index).occupant(cell))
     }
@@ -281,6 +289,12 @@ impl<S: Storage> Window<'_, S> {
 
 fn corner_of(node: Node) -> Node {
     Node::new(node.x & -TILE_SIDE, node.y & -TILE_SIDE)
+}
+
+fn corner_and_cell(node: Node) -> (Node, usize) {
+    let corner = corner_of(node);
+    let (_, cell) = WindowNode::new(node.x - corner.x, node.y - corner.y).split();
+    (corner, cell)
 }
 
 #[inline]

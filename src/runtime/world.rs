@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::flaw::Flaw;
 use crate::base::hash::fold;
 use crate::instance::Instance;
-use crate::lattice::{Node, NodeSet};
+use crate::lattice::Node;
 use crate::model::description::Configuration;
 use crate::model::random::{Coins, Script};
 use crate::model::{
@@ -40,17 +40,14 @@ impl<S: Storage> World<S> {
         seed: u64,
         script: Script,
     ) -> Result<Self> {
-        let surface = NodeSet::from(instance.object());
         let grid = Grid::around(
             instance
                 .particles()
                 .iter()
                 .copied()
-                .chain(surface.boundary()),
+                .chain(instance.body().boundary().iter().copied()),
         );
-        for &node in instance.object() {
-            grid.settle(node, Occupant::OBJECT);
-        }
+        grid.settle_object(instance.object());
         let count = instance.particles().len();
         let mut actors = Vec::with_capacity(Occupant::BLANK_ROWS + count);
         actors.resize_with(Occupant::BLANK_ROWS, || Actor::new(Position(0), [0; 3]));

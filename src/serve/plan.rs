@@ -70,7 +70,7 @@ impl EditorPlan {
             return Ok(bare);
         }
         let seed = number("seed", &self.seed)?;
-        let instance = Instance::populate(bare.object().to_vec(), count, arrangement, seed)?;
+        let instance = bare.with_particles(count, arrangement, seed)?;
         limits::check_size(0, instance.particles().len()).map(|()| instance)
     }
 

@@ -113,7 +113,7 @@ pub(crate) fn election_round<M: Variant>(history: &History<M>) -> Option<u64> {
 
 /// The highest layer that has one of these nodes, or 0.
 pub(crate) fn top_layer<M: Variant>(system: &System<M>, nodes: &[Node]) -> u32 {
-    let layers = layer_numbers(system.instance().object(), nodes);
+    let layers = layer_numbers(system.instance().body(), nodes);
     layers.into_iter().max().unwrap_or(0)
 }
 
@@ -122,7 +122,7 @@ pub(crate) fn layer_rounds<M: Variant>(history: &History<M>, top: u32) -> Vec<u6
     let news = history.announcements();
     let claims = || news.iter().filter(|news| !is_election(news));
     let nodes: Vec<_> = claims().map(|claim| claim.node).collect();
-    let layers = layer_numbers(history.system().instance().object(), &nodes);
+    let layers = layer_numbers(history.system().instance().body(), &nodes);
     let dated = layers.into_iter().zip(claims()).map(|(layer, claim)| {
         let layer = match claim.kind == News::CoreInFirstLayer as u8 {
             true => 1,

@@ -27,7 +27,7 @@ pub(crate) struct Invariants {
 
 impl Invariants {
     pub(crate) fn new<M: Variant>(system: &System<M>) -> Self {
-        let regions = Regions::new(system.instance().object(), &[]);
+        let regions = Regions::new(system.instance().body(), &[]);
         // Stranded particles may yet join any region.
         let population = system.particles().count();
         let (mut places, mut layer_sizes) = (FxHashMap::default(), Vec::new());

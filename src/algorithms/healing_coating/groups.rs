@@ -32,7 +32,7 @@ fn members(particle: It) -> impl Iterator<Item = Member> {
 
 /// Each started node is held by the object, and each group has a credit or a bubble for each follower.
 pub(super) fn check(system: &System<HealingMemory>) -> Result<(), String> {
-    let object = NodeSet::from(system.instance().object());
+    let object = system.instance().body().set();
     let all: Vec<_> = system.particles().flat_map(members).collect();
     let mut core: NodeSet = (all.iter().filter(|it| it.site.is_core()))
         .map(|it| it.node)

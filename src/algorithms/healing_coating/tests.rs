@@ -63,7 +63,7 @@ fn objects_of_any_shape_are_coated_and_no_sleeper_would_have_acted() {
 #[test]
 fn a_maze_takes_time_in_proportion_to_its_size() {
     for (maze, share) in [("maze:16", 3), ("maze:24", 1)] {
-        let b1 = Regions::new(blob(maze, 1, 1).object(), &[])
+        let b1 = Regions::new(blob(maze, 1, 1).body(), &[])
             .first_layer(0)
             .len();
         let verdict = run::<HealingCoating>(&blob(maze, share * b1, 1), &in_order(1)).unwrap();

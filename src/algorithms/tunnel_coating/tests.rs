@@ -6,7 +6,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::{TunnelCoating, TunnelMemory};
 use crate::algorithms::election::Bend;
-use crate::instance::{Arrangement, Instance, Regions, random};
+use crate::instance::{Arrangement, Body, Instance, Regions, random};
 use crate::lattice::{Node, NodeSet};
 use crate::model::description::System;
 use crate::model::{Activation, Algorithm};
@@ -46,7 +46,7 @@ fn many_objects_of_any_shape_are_coated() {
 fn the_random_objects_have_tunnels_and_inhabited_holes_of_every_fullness() {
     let (mut narrow, mut with_holes, mut full_holes) = (0, 0, 0);
     for instance in (0..300).map(random::tunnel_instance) {
-        let regions = Regions::new(instance.object(), instance.particles());
+        let regions = Regions::new(instance.body(), instance.particles());
         let holes: Vec<_> = regions.inhabited().filter(|&region| region > 0).collect();
         let is_full = |&hole: &usize| {
             regions.population(hole) > 1
@@ -117,7 +117,9 @@ fn crossing_walks() -> Vec<(Vec<Node>, Vec<Node>)> {
         let object = random::tunnel_instance(seed).object().to_vec();
         let (solid, layer) = (
             NodeSet::from(&*object),
-            Regions::new(&object, &[]).first_layer(0).to_vec(),
+            Regions::new(&Body::new(object.clone()), &[])
+                .first_layer(0)
+                .to_vec(),
         );
         let seats = |node: &Node| {
             let walls = node.neighbours().map(|near| solid.contains(near));
@@ -140,8 +142,8 @@ fn elects_one<A: Algorithm>(walks: &[(Vec<Node>, Vec<Node>)], seed: u64) -> bool
     // A walk that starts full, or one that is still filling.
     let count = layer.len() + rng.random_range(0..3);
     let instance = match rng.random_range(0..4) {
-        0 => Instance::populate(object, count, Arrangement::Blob, seed),
-        1 => Instance::populate(object, count, Arrangement::Line, seed),
+        0 => Instance::populate(Body::new(object), count, Arrangement::Blob, seed),
+        1 => Instance::populate(Body::new(object), count, Arrangement::Line, seed),
         _ => Instance::new(object, layer),
     };
     let opening = *COIN_OPENINGS.choose(&mut rng).unwrap();

@@ -116,7 +116,7 @@ fn layer_rounds(history: &History<CoatingMemory>) -> Vec<u64> {
         .particles()
         .map(|particle| particle.head)
         .collect();
-    let layers = layer_numbers(history.system().instance().object(), &heads);
+    let layers = layer_numbers(history.system().instance().body(), &heads);
     let done_in = history
         .finishes()
         .map(|(_, retired_in)| retired_in.or(settled_in));

@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use crate::algorithms::universal_coating::{Coating, CoatingMemory, State};
-use crate::instance::{Arrangement, Instance, Regions, Shape};
+use crate::instance::{Arrangement, Body, Instance, Regions, Shape};
 use crate::lattice::Node;
 use crate::runtime::Scheduler;
 use crate::test_support::{COIN_OPENINGS, SEQUENTIAL, for_each_seed, run_with_coins};
@@ -40,7 +40,9 @@ fn rings() -> Vec<Vec<Ring>> {
     objects.extend((2..29).map(with_bump));
     let mut by_length = BTreeMap::<usize, Vec<Ring>>::new();
     for object in objects {
-        let nodes = Regions::new(&object, &[]).first_layer(0).to_vec();
+        let nodes = Regions::new(&Body::new(object.clone()), &[])
+            .first_layer(0)
+            .to_vec();
         by_length
             .entry(nodes.len())
             .or_default()
@@ -87,8 +89,8 @@ fn hold_elections(count: u64) {
         let count = nodes.len() + rng.random_range(0..3);
         let instance = match rng.random_range(0..3) {
             0 => Instance::new(object, nodes),
-            1 => Instance::populate(object, count, Arrangement::Blob, seed),
-            _ => Instance::populate(object, count, Arrangement::Line, seed),
+            1 => Instance::populate(Body::new(object), count, Arrangement::Blob, seed),
+            _ => Instance::populate(Body::new(object), count, Arrangement::Line, seed),
         };
         let (scheduler, opening) = (
             SEQUENTIAL.choose(&mut rng).unwrap(),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{CoatingMemory, State};
 use crate::base::error::require;
-use crate::instance::Regions;
+use crate::instance::Body;
 use crate::lattice::Node;
 use crate::model::Particle;
 use crate::model::description::{Change, System};
@@ -15,9 +15,7 @@ const MAX_TOKENS_PER_NODE: u8 = 2;
 type It = Particle<CoatingMemory>;
 
 pub(super) struct Invariants {
-    /// The region of each node of layer 1.
-    first_layer: FxHashMap<Node, usize>,
-    first_layer_sizes: Vec<usize>,
+    object: Body,
     /// For each region, how many nodes of its layer 1 hold no contracted particle.
     unsettled: Vec<usize>,
     leaders: FxHashMap<usize, usize>,
@@ -27,11 +25,8 @@ pub(super) struct Invariants {
 
 impl Invariants {
     pub(super) fn new(system: &System<CoatingMemory>) -> Self {
-        let regions = Regions::new(system.instance().object(), &[]);
-        let size = |region| regions.first_layer(region).len();
         Self {
-            first_layer: regions.first_layer_regions(),
-            first_layer_sizes: (0..regions.count()).map(size).collect(),
+            object: system.instance().body().clone(),
             unsettled: Vec::new(),
             leaders: FxHashMap::default(),
             is_stale: true,
@@ -74,7 +69,7 @@ impl Invariants {
         let is_held = |node| change.touched().any(|(_, _, now)| now.holds(node));
         for node in change.touched().flat_map(|(_, was, _)| was.nodes()) {
             require!(
-                is_held(node) || !self.first_layer.contains_key(&node),
+                is_held(node) || self.object.region_beside(node).is_none(),
                 "node {node} of layer 1 is vacated"
             );
         }
@@ -82,7 +77,8 @@ impl Invariants {
     }
 
     fn count(&mut self, particles: impl Iterator<Item = It>) {
-        self.unsettled.clone_from(&self.first_layer_sizes);
+        self.unsettled.clear();
+        (self.unsettled).extend(self.object.first_layers().iter().map(Vec::len));
         self.leaders.clear();
         self.is_stale = false;
         for (id, particle) in particles.enumerate() {
@@ -95,7 +91,7 @@ impl Invariants {
     }
 
     fn settled_in(&self, particle: &It) -> Option<usize> {
-        let region = *self.first_layer.get(&particle.head)?;
+        let region = self.object.region_beside(particle.head)?;
         (!particle.is_expanded()).then_some(region)
     }
 
@@ -126,7 +122,7 @@ impl Invariants {
             "{state} particle {id} holds {complaints} complaint flags"
         );
         if tokens > 0 {
-            let is_in_first_layer = |node: &Node| self.first_layer.contains_key(node);
+            let is_in_first_layer = |&node: &Node| self.object.region_beside(node).is_some();
             let seats = now.nodes().filter(is_in_first_layer).count() as u8;
             require!(
                 tokens <= MAX_TOKENS_PER_NODE * seats,
@@ -137,7 +133,7 @@ impl Invariants {
     }
 
     fn check_leader(&mut self, id: usize, leader: &It) -> Result<(), String> {
-        let Some(&region) = self.first_layer.get(&leader.head) else {
+        let Some(region) = self.object.region_beside(leader.head) else {
             return Err(format!("leader {id} is not in layer 1"));
         };
         if let Some(other) = self.leaders.insert(region, id) {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{Coating, CoatingMemory, State, coat};
 use crate::Verdict;
-use crate::instance::{Arrangement, Instance, Regions, random};
+use crate::instance::{Arrangement, Body, Instance, Regions, random};
 use crate::model::{Particle, ParticleId, Snapshot};
 use crate::run::{Options, simulate};
 use crate::runtime::Outcome;
@@ -146,7 +146,7 @@ fn exactly_enough_particles_elect_a_leader() {
 #[test]
 fn each_region_has_its_own_leader() {
     let object = blob("ring:5", 1, 1).object().to_vec();
-    let regions = Regions::new(&object, &[]);
+    let regions = Regions::new(&Body::new(object.clone()), &[]);
     let particles = [regions.first_layer(0), regions.first_layer(1)].concat();
     let report =
         simulate::<Coating>(&Instance::new(object, particles).unwrap(), &Options::new(1)).unwrap();

@@ -10,7 +10,7 @@ use crate::instance::{Instance, Regions, Violation};
 use crate::lattice::{Layers, Node, NodeSet};
 
 pub(super) fn check(instance: &Instance) -> Result<(), Violation> {
-    let regions = Regions::new(instance.object(), instance.particles());
+    let regions = Regions::new(instance.body(), instance.particles());
     let mut violations = regions
         .inhabited()
         .filter_map(|region| narrow_tunnel(&regions, region));

@@ -9,7 +9,7 @@ mod lines;
 mod map;
 mod table;
 
-use super::{Instance, limits};
+use super::{Body, Instance, limits};
 use crate::base::error::{Error, Result};
 use crate::lattice::{Node, NodeSet};
 pub(crate) use coordinate::{DecimalMark, number, parse as coordinate};
@@ -146,6 +146,7 @@ impl Entries {
                  with # (object), o (particle) and . (empty)",
             ));
         }
+        let object = Body::new(object);
         Ok((Instance { object, particles }, self.doubts))
     }
 }

@@ -110,7 +110,7 @@ impl AnyDescription {
                 .particles()
                 .map(|particle| (!particle.is_expanded()).then_some(particle.head));
             let heads: Option<Vec<_>> = heads.collect();
-            heads.is_some_and(|heads| is_legal(system.instance.object(), &heads))
+            heads.is_some_and(|heads| is_legal(system.instance.body(), &heads))
         };
         (!self.is_coating || is_coated()) && self.success.iter().all(|holds| holds(system))
     }

@@ -73,7 +73,7 @@ impl Picture<'_> {
                 .map_or_else(String::new, |violation| format!("Invalid: {violation}.")),
             scenes: vec![Scene {
                 crosses: violation.map_or_else(Vec::new, |violation| violation.nodes.clone()),
-                ..Scene::of_start(object, particles, &options.colour)
+                ..Scene::of_start(instance.body(), particles, &options.colour)
             }],
             ..Self::default()
         }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::mosaic::Mosaic;
 use super::{Bounds, Viewport, svg};
 use crate::base::error::{Error, Result};
-use crate::instance::layer_numbers;
+use crate::instance::{Body, layer_numbers};
 use crate::lattice::{Direction, Node};
 use crate::model::description::{AnyAlgorithm, AnySystem, Appearance, Colour, Look, Shade};
 use crate::render::glyph::{self, Glyph, LegendEntry};
@@ -132,7 +132,7 @@ pub(crate) struct Scene {
 }
 
 impl Scene {
-    pub(super) fn of_start(object: &[Node], particles: &[Node], colouring: &Colouring) -> Self {
+    pub(super) fn of_start(object: &Body, particles: &[Node], colouring: &Colouring) -> Self {
         let shown = particles.iter().map(|&head| Shown {
             head,
             look: Look::default(),
@@ -179,10 +179,10 @@ impl Scene {
                 is_stranded: stranded.binary_search(&id).is_ok(),
             }
         });
-        Self::new(shown.collect(), system.instance.object(), colouring)
+        Self::new(shown.collect(), system.instance.body(), colouring)
     }
 
-    fn new(mut particles: Vec<Shown>, object: &[Node], colouring: &Colouring) -> Self {
+    fn new(mut particles: Vec<Shown>, object: &Body, colouring: &Colouring) -> Self {
         let mut cycle_length = 0;
         if *colouring == Colouring::Layer {
             let heads: Vec<_> = particles.iter().map(|shown| shown.head).collect();
@@ -193,7 +193,7 @@ impl Scene {
         }
         Self {
             caption: String::new(),
-            object: object.to_vec(),
+            object: object.nodes().to_vec(),
             particles,
             crosses: Vec::new(),
             cycle_length,

@@ -5,7 +5,7 @@
 use super::film::{Change, Deed, Film, Frame};
 use super::numbering::Numbering;
 use super::object_history::{ObjectNode, object_after};
-use crate::instance::layer_numbers;
+use crate::instance::{Body, layer_numbers};
 use crate::model::Movement;
 
 /// The columns, in the order in which the page reads them.
@@ -54,7 +54,10 @@ fn layers_of_changes(film: &Film, object: &[ObjectNode]) -> Vec<u32> {
             .map(|it| it.head);
         let mut visited = Numbering::default();
         heads.clone().for_each(|head| _ = visited.number(head));
-        let known = layer_numbers(&object_after(object, frames[0].faults), &visited.values);
+        let known = layer_numbers(
+            &Body::new(object_after(object, frames[0].faults)),
+            &visited.values,
+        );
         layers.extend(heads.map(|head| known[visited.number(head) as usize]));
     }
     layers

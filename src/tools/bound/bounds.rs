@@ -75,7 +75,7 @@ mod tests {
             for arrangement in [Arrangement::Line, Arrangement::ShortLine] {
                 let line =
                     Instance::generate(&shape.parse().unwrap(), 3000, arrangement, 0).unwrap();
-                let regions = Regions::new(line.object(), line.particles());
+                let regions = Regions::new(line.body(), line.particles());
                 let problem = Problem::for_each_region(&line, &regions).next().unwrap();
                 assert!(lower(&problem) > 0, "{arrangement} on {shape}");
                 assert_eq!(lower(&problem), upper(&problem), "{arrangement} on {shape}");

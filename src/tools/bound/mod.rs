@@ -90,7 +90,7 @@ pub(crate) fn dilations_of(instance: &Instance, progress: &Progress) -> Result<D
     if let Some(violation) = coating_violation(instance) {
         return Err(violation.into_error());
     }
-    let regions = Regions::new(instance.object(), instance.particles());
+    let regions = Regions::new(instance.body(), instance.particles());
     let problems: Vec<_> = Problem::for_each_region(instance, &regions)
         .map(|problem| (bounds::lower(&problem), bounds::upper(&problem), problem))
         .collect();

@@ -23,7 +23,7 @@ impl<'a> Problem<'a> {
         instance: &Instance,
         regions: &'a Regions,
     ) -> impl Iterator<Item = Self> {
-        let layers = layer_numbers(instance.object(), instance.particles());
+        let layers = layer_numbers(instance.body(), instance.particles());
         let mut residents = vec![Vec::new(); regions.count()];
         for (particle, &node) in instance.particles().iter().enumerate() {
             if let Some(region) = regions.of_particle(particle) {

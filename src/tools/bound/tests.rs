@@ -108,7 +108,7 @@ fn brute_force(instance: &Instance, walls: &[Node]) -> u64 {
             mask.count_ones() as usize == ways.len() && mask.trailing_ones() as usize >= inner
         })
         .map(subset)
-        .inspect(|coating| assert!(is_legal(instance.object(), coating)))
+        .inspect(|coating| assert!(is_legal(instance.body(), coating)))
         .map(|mut coating| best_assignment(&ways, &mut coating, u64::MAX))
         .min()
         .unwrap()
@@ -202,7 +202,7 @@ fn both_dilations_are_the_threshold_of_the_explicit_graph() {
     let (mut with_detours, mut narrow) = (0, 0);
     for seed in 0..250 {
         let instance = random::any_instance(seed);
-        let (object, particles) = (instance.object(), instance.particles());
+        let (object, particles) = (instance.body(), instance.particles());
         let broken = coating_violation(&instance).map(|violation| violation.condition);
         let has_hole = Regions::new(object, &[]).count() > 1;
         if has_hole || particles.len() > 130 || broken == Some("split_object") {
@@ -268,7 +268,7 @@ fn with_holes_the_dilation_is_that_of_the_worst_region() {
 fn a_cancelled_matching_fails_rather_than_answers() {
     let instance = crate::test_support::blob("hexagon:2", 50, 1);
     let progress = crate::Progress::new();
-    let regions = Regions::new(instance.object(), instance.particles());
+    let regions = Regions::new(instance.body(), instance.particles());
     let problem = Problem::for_each_region(&instance, &regions)
         .next()
         .unwrap();

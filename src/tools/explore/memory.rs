@@ -8,6 +8,8 @@ use std::path::Path;
 #[derive(Default)]
 pub(super) struct MemoryWatch {
     highest: usize,
+    /// The same for what a search takes before its first step.
+    largest_start: usize,
     /// How many scouts there is room for, once that has been asked.
     room_for_scouts: Option<usize>,
     /// The most that have been at work at once.
@@ -45,10 +47,14 @@ impl MemoryWatch {
     }
 
     /// Whether there is no room even to set up a search of this many particles and object nodes.
-    pub(super) fn cannot_start(nodes: usize) -> bool {
+    pub(super) fn cannot_start(&mut self, nodes: usize) -> bool {
         const BYTES_FOR_A_NODE: usize = 2000;
         let bytes = BYTES_FOR_A_NODE * nodes;
-        bytes > Self::BETWEEN_LOOKS && Self::lacks(bytes)
+        if bytes <= self.largest_start + Self::BETWEEN_LOOKS {
+            return false;
+        }
+        self.largest_start = bytes;
+        Self::lacks(bytes)
     }
 
     fn lacks(bytes: usize) -> bool {

@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 
 use super::case::{Case, Setting};
 use super::found::{Totals, report};
-use super::memory::MemoryWatch;
 use super::samples::{MAX_RUNS, run_samples};
 use super::search::Search;
 use super::shapes::for_each_shape;
@@ -16,7 +15,7 @@ use super::{
     Exploration, ExploreOptions, Finding, LastSearch, PortOffsets, Scope, Shapes, Shortfall,
 };
 use crate::base::error::{Error, Result};
-use crate::instance::Instance;
+use crate::instance::{Body, Instance};
 use crate::lattice::Node;
 use crate::model::ParticleId;
 use crate::model::description::{AnyAlgorithm, NotesKind};
@@ -145,7 +144,8 @@ pub fn all_shapes(
         }
         Continue(())
     };
-    let mut number = |nodes: &[Node]| for_each_numbering(setting, object, nodes, &mut take);
+    let bare = Instance::new(object.to_vec(), Vec::new())?;
+    let mut number = |nodes: &[Node]| for_each_numbering(setting, bare.body(), nodes, &mut take);
     let list = || (1..=most).try_for_each(|size| for_each_shape(object, size, &mut number));
     match (guarding_description(list)?, first_refusal) {
         (Break(end), _) => end,
@@ -177,14 +177,14 @@ enum Numbering {
 /// Goes on to other numberings only where they can matter, as they do with a seed particle.
 fn for_each_numbering<B>(
     setting: Setting,
-    object: &[Node],
+    object: &Body,
     sorted: &[Node],
     mut visit: impl FnMut(Numbering) -> ControlFlow<Result<B>>,
 ) -> ControlFlow<Result<B>> {
     let (mut nodes, mut memories_seen) = (sorted.to_vec(), FxHashSet::default());
     let description = &setting.algorithm.description;
     loop {
-        let instance = or_break(Instance::new(object.to_vec(), nodes.clone()))?;
+        let instance = or_break(Instance::around(object.clone(), nodes.clone()))?;
         let of_shape = (nodes == sorted).then(|| description.shape_violation(&instance));
         let is_shape_refused = matches!(of_shape, Some(Some(_)));
         let violation = (of_shape.flatten()).or_else(|| description.own_violation(&instance));
@@ -233,10 +233,15 @@ impl Survey<'_> {
                 self.totals.counts.instances = 1;
                 self.search_instance(instance)
             }
-            Shapes::All { object, most } => (1..=most).try_for_each(|size| {
-                self.seen = SeenStarts::default();
-                for_each_shape(object, size, &mut |nodes| self.search_shape(object, nodes))
-            }),
+            Shapes::All { object, most } => {
+                let bare = Instance::new(object.to_vec(), Vec::new())?;
+                (1..=most).try_for_each(|size| {
+                    self.seen = SeenStarts::default();
+                    for_each_shape(object, size, &mut |nodes| {
+                        self.search_shape(bare.body(), nodes)
+                    })
+                })
+            }
         };
         match (flow, &self.first_refusal) {
             (Break(end), _) => end,
@@ -245,7 +250,7 @@ impl Survey<'_> {
         }
     }
 
-    fn search_shape(&mut self, object: &[Node], sorted: &[Node]) -> Flow {
+    fn search_shape(&mut self, object: &Body, sorted: &[Node]) -> Flow {
         let shapes_before = self.totals.counts.instances;
         for_each_numbering(self.setting, object, sorted, |numbering| {
             self.report()?;
@@ -264,7 +269,11 @@ impl Survey<'_> {
     fn search_instance(&mut self, instance: &Instance) -> Flow {
         let has_all_offsets = self.setting.options.port_offsets == PortOffsets::All;
         let (mut port_offsets, mut is_first) = (self.first_offsets(instance), true);
-        if MemoryWatch::cannot_start(instance.object().len() + port_offsets.len()) {
+        if self
+            .totals
+            .memory
+            .cannot_start(instance.object().len() + port_offsets.len())
+        {
             self.last_search.port_offsets = port_offsets;
             return Break(Ok(Finding::Incomplete(Shortfall::SystemMemory)));
         }
@@ -277,7 +286,7 @@ impl Survey<'_> {
             let first = or_break(case.first_particles())?;
             self.has_random_memories |= first.are_random;
             let may_repeat = has_all_offsets && self.setting.uses_symmetry();
-            if !may_repeat || self.seen.insert(instance.object(), &first.particles) {
+            if !may_repeat || self.seen.insert(instance.body(), &first.particles) {
                 self.totals.bytes = self.seen.bytes();
                 self.search_case(case, std::mem::take(&mut is_first))?;
             } else {

@@ -4,7 +4,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::instance::Instance;
+use crate::instance::{Body, Instance};
 use crate::lattice::{Direction, Node, NodeSet};
 use crate::model::{Particle, Pose, Words};
 
@@ -23,12 +23,12 @@ impl Rotation {
 
     /// The turns that map the object to itself and each particle to another, the smallest first.
     pub(super) fn all_of(instance: &Instance) -> impl Iterator<Item = Self> {
-        let (object, particles) = (instance.object(), instance.particles());
+        let (object, particles) = (instance.body(), instance.particles());
         let is_symmetry = move |rotation: &Self| {
             // A particle in the centre would have to turn its ports.
             particles.iter().all(|&node| rotation.of_node(node) != node)
-                && rotation.keeps_nodes(particles)
-                && rotation.keeps_nodes(object)
+                && rotation.keeps_nodes(particles, &particles.into())
+                && rotation.keeps_nodes(object.nodes(), object.set())
         };
         [1, 2, 3]
             .into_iter()
@@ -49,8 +49,7 @@ impl Rotation {
         })
     }
 
-    fn keeps_nodes(self, nodes: &[Node]) -> bool {
-        let set = NodeSet::from(nodes);
+    fn keeps_nodes(self, nodes: &[Node], set: &NodeSet) -> bool {
         nodes.iter().all(|&node| set.contains(self.of_node(node)))
     }
 
@@ -103,18 +102,23 @@ pub(super) struct SeenStarts {
     numbers: FxHashMap<Particle<Words>, u32>,
     starts: FxHashSet<Box<[u32]>>,
     particles: usize,
+    /// Those of the object, or with no object those of the latest start.
+    rotations: Vec<Rotation>,
 }
 
 impl SeenStarts {
     /// False if the start is one of them.
-    pub(super) fn insert(&mut self, object: &[Node], particles: &[Particle<Words>]) -> bool {
+    pub(super) fn insert(&mut self, object: &Body, particles: &[Particle<Words>]) -> bool {
         let heads: Vec<_> = particles.iter().map(|particle| particle.head).collect();
-        let turn_by = |sixths| match object.iter().min() {
-            Some(&least) => {
-                Rotation::taking(sixths, object, least).filter(|it| it.keeps_nodes(object))
-            }
+        let nodes = object.nodes();
+        let turn_by = |sixths| match nodes.iter().min() {
+            Some(&least) => Rotation::taking(sixths, nodes, least)
+                .filter(|it| it.keeps_nodes(nodes, object.set())),
             None => Rotation::taking(sixths, &heads, Node::new(0, 0)),
         };
+        if self.rotations.is_empty() || nodes.is_empty() {
+            self.rotations = (1..=6).filter_map(turn_by).collect();
+        }
         let form = |rotation: Rotation| {
             let number = |particle| {
                 let unused = self.numbers.len() as u32;
@@ -127,7 +131,7 @@ impl SeenStarts {
             form.sort_unstable();
             form
         };
-        let least = (1..=6).filter_map(turn_by).map(form).min();
+        let least = self.rotations.iter().copied().map(form).min();
         self.particles = particles.len();
         least.is_none_or(|least| self.starts.insert(least))
     }

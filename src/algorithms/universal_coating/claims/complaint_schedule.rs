@@ -141,7 +141,7 @@ pub(super) fn first_layer_fills<'a>(
 
 /// An empty node of layer 1, and a particle of its region that is outside that layer.
 fn gap_in_first_layer(log: &MoveLog, end: RunEnd) -> Option<Witness> {
-    let regions = Regions::new(log.instance.object(), log.instance.particles());
+    let regions = Regions::new(log.instance.body(), log.instance.particles());
     let is_empty = |&&node: &&Node| log.occupant(node).is_none();
     let gaps: Vec<_> = (0..regions.count())
         .map(|region| regions.first_layer(region).iter().find(is_empty))

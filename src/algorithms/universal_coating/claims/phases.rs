@@ -62,7 +62,7 @@ pub(super) struct Phases {
 
 impl Phases {
     pub(super) fn new(instance: &Instance) -> Self {
-        let found = Regions::new(instance.object(), instance.particles());
+        let found = Regions::new(instance.body(), instance.particles());
         let count = instance.particles().len();
         let sizes =
             (0..found.count()).map(|region| (found.layer_sizes(region), found.population(region)));

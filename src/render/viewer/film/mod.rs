@@ -396,7 +396,7 @@ fn layers(replay: &Machine) -> Vec<(usize, u32)> {
     let system = replay.system();
     let (ids, heads): (Vec<_>, Vec<_>) = system.numbered().map(|(id, it)| (id, it.head)).unzip();
     ids.into_iter()
-        .zip(layer_numbers(system.instance.object(), &heads))
+        .zip(layer_numbers(system.instance.body(), &heads))
         .collect()
 }
 

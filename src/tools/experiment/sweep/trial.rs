@@ -180,7 +180,7 @@ impl Row {
         progress: &Progress,
     ) -> Result<()> {
         // Region 0 is the outside. Only a given instance can have particles elsewhere.
-        let sizes = Regions::new(instance.object(), instance.particles()).layer_sizes(0);
+        let sizes = Regions::new(instance.body(), instance.particles()).layer_sizes(0);
         self.put("b1", list(sizes.get(..1).unwrap_or_default()));
         self.put("layer_sizes", list(&sizes));
         if with_dilation {
