@@ -239,6 +239,14 @@ fn only_a_bare_object_takes_particles_from_the_options() {
         ("check whole --object line:3", "cannot be used with"),
         ("check bare --particles 0", "1 or more"),
         ("check bare --particles 16000001", "limit"),
+        (
+            "check --object line:9000000 --arrangement gap",
+            "18000004 particles are more",
+        ),
+        (
+            "check --object maze:2827 --arrangement short-line",
+            "16006479 particles are more",
+        ),
     ] {
         sandbox.run(arguments).is_refused(reason);
     }

@@ -12,7 +12,7 @@ use super::{signals, terminal, values};
 use crate::base::error::{Error, Result};
 use crate::base::output::Kind;
 use crate::run::registry::Registry;
-use crate::tools::explore::{ExploreOptions, Finding, Shapes, explore};
+use crate::tools::explore::{ExploreOptions, Finding, Shapes, check_shape_size, explore};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -117,6 +117,7 @@ impl Explore {
         }
         let instance;
         let shapes = if let Some(most) = self.all_shapes {
+            check_shape_size(most)?;
             instance = self.source.load_object(algorithm, seed)?;
             let object = instance.object();
             Shapes::All { object, most }

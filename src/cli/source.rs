@@ -37,19 +37,35 @@ impl Source {
     /// Reads or generates the instance, without validating it. A file that holds only an object
     /// comes back with no particles unless the options ask for some.
     pub(super) fn load(&self, algorithm: &AnyAlgorithm, seed: u64) -> Result<Instance> {
+        self.load_within(algorithm, seed, |_| Ok(()))
+    }
+
+    /// The same, but `check` may refuse its number of nodes, before any are generated.
+    pub(super) fn load_within(
+        &self,
+        algorithm: &AnyAlgorithm,
+        seed: u64,
+        check: fn(usize) -> Result<()>,
+    ) -> Result<Instance> {
         let example = &algorithm.description.example;
         let arrangement = self.arrangement.unwrap_or(example.arrangement);
         let count = self.particles.unwrap_or(example.particles);
-        let instance = match &self.instance {
-            Some(path) if !self.places_particles() => return read(path),
+        let object = match &self.instance {
             Some(path) => {
-                let bare = read(path)?;
-                self.check_can_populate(&bare)
-                    .and_then(|()| bare.with_particles(count, arrangement, seed))
-                    .map_err(|error| self.locate(error))?
+                let file = read(path)?;
+                if !self.places_particles() {
+                    return check(file.object().len() + file.particles().len()).map(|()| file);
+                }
+                (self.check_can_populate(&file)).map_err(|error| self.locate(error))?;
+                Object::Drawn(file_name(path), file.body().clone())
             }
-            None => self.object(algorithm)?.populate(count, arrangement, seed)?,
+            None => self.object(algorithm)?,
         };
+        let populate = || {
+            check(object.sizes(count, arrangement)?.iter().sum())?;
+            object.populate(count, arrangement, seed)
+        };
+        let instance = populate().map_err(|error| self.locate(error))?;
         let placed = instance.particles().len();
         if let Some(asked) = self.particles.filter(|&asked| asked != placed) {
             terminal::remark(format_args!(

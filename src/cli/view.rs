@@ -114,8 +114,8 @@ impl View {
 
     fn record<'a>(&self, registry: &Registry, trace: &'a Path) -> Result<&'a Path> {
         let (algorithm, options) = self.setup.resolve(registry)?;
-        let instance = self.setup.source.load(algorithm, options.seed)?;
-        check_node_count(instance.object().len() + instance.particles().len())?;
+        let instance =
+            (self.setup.source).load_within(algorithm, options.seed, check_node_count)?;
         let (_, verdict) = self.setup.run(algorithm, instance, options.trace(trace))?;
         terminal::remark(format_args!(
             "{}: {}, seed {}",

@@ -57,19 +57,30 @@ impl Arrangement {
         matches!(self, Self::Blob | Self::Solid)
     }
 
-    pub(super) fn place(self, object: &Body, count: usize, seed: u64) -> Result<Vec<Node>> {
-        limits::check_particle_count(if self.fixes_count() { 0 } else { count })?;
-        let Some(mut surface) = object.first_layers().first().cloned() else {
-            return self.place_alone(count, seed);
+    /// How many particles it places if `asked` for some, where `b1` gives the size of layer 1.
+    /// Fails if they are past the limit.
+    pub(super) fn count(self, asked: usize, b1: impl FnOnce() -> usize) -> Result<usize> {
+        let count = match self {
+            Self::Blob | Self::Solid | Self::Line => asked,
+            Self::ShortLine => b1().saturating_sub(1),
+            Self::Gap => b1(),
         };
+        limits::check_particle_count(count).map(|()| count)
+    }
+
+    pub(super) fn place(self, object: &Body, asked: usize, seed: u64) -> Result<Vec<Node>> {
+        let count = self.count(asked, || object.surface().len())?;
+        let mut surface = object.surface().to_vec();
+        if surface.is_empty() {
+            return self.place_alone(count, seed);
+        }
         let top = middle_of_furthest_row(object.nodes(), 1);
         // No object node is further north, so each step north-east is a layer further out.
-        let line = |count| (1..).take(count).map(|up| Node::new(top.x, top.y + up));
+        let line = (1..).map(|up| Node::new(top.x, top.y + up));
         Ok(match self {
             Self::Blob => blob(object.set().clone(), surface, count, seed),
             Self::Solid => solid_heap(object.set().clone(), surface, count, seed),
-            Self::Line => line(count).collect(),
-            Self::ShortLine => line(surface.len() - 1).collect(),
+            Self::Line | Self::ShortLine => line.take(count).collect(),
             Self::Gap => {
                 let bottom = middle_of_furthest_row(object.nodes(), -1);
                 surface.retain(|&node| node != Node::new(bottom.x, bottom.y - 1));

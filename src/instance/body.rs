@@ -59,6 +59,11 @@ impl Body {
         (self.0.first_layers).get_or_init(|| first_layers(self.set()))
     }
 
+    /// The outside's layer 1.
+    pub(super) fn surface(&self) -> &[Node] {
+        self.first_layers().first().map_or(&[], |layer| layer)
+    }
+
     /// The region in whose layer 1 the node is, if any.
     pub(crate) fn region_beside(&self, node: Node) -> Option<usize> {
         let regions = self.0.regions.get_or_init(|| {

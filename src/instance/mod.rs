@@ -110,12 +110,10 @@ impl Instance {
         arrangement: Arrangement,
         seed: u64,
     ) -> Result<Self> {
-        Self::populate(
-            Body::new(shape.nodes_for(seed)),
-            particles,
-            arrangement,
-            seed,
-        )
+        // Too many particles are refused before the object is made.
+        arrangement.count(particles, || shape.surface_count())?;
+        let object = Body::new(shape.nodes_for(seed));
+        Self::populate(object, particles, arrangement, seed)
     }
 
     /// This object, with particles arranged as by [`generate`](Self::generate) in place of any that it has.
@@ -139,7 +137,6 @@ impl Instance {
         seed: u64,
     ) -> Result<Self> {
         let particles = arrangement.place(&object, particles, seed)?;
-        limits::check_particle_count(particles.len())?;
         Self::around(object, particles)
     }
 

@@ -49,6 +49,20 @@ impl Object {
         )
     }
 
+    /// How many object nodes and particles [`populate`](Self::populate) would give. It makes no shape.
+    pub(crate) fn sizes(&self, particles: usize, arrangement: Arrangement) -> Result<[usize; 2]> {
+        Ok(match self {
+            Self::Named(shape) => [
+                shape.node_count(),
+                arrangement.count(particles, || shape.surface_count())?,
+            ],
+            Self::Drawn(_, body) => [
+                body.nodes().len(),
+                arrangement.count(particles, || body.surface().len())?,
+            ],
+        })
+    }
+
     pub(crate) fn populate(
         &self,
         particles: usize,

@@ -76,6 +76,22 @@ impl Family {
             Self::None => 0,
         }
     }
+
+    /// B1, the size of the outside's layer 1.
+    fn surface_count(self, size: usize) -> usize {
+        match self {
+            Self::Hexagon | Self::Bowl | Self::Ring => 6 * size + 6,
+            Self::Line => 2 * size + 4,
+            Self::Wedge => 4 * size + 5,
+            Self::Star => 12 * size,
+            Self::Cup => 8 * size + 6 - usize::from(size == 1),
+            Self::Spiral => 2 * size * (size + 7) + 6,
+            Self::Bottle => 15 * size + usize::from(size == 1),
+            Self::Comb => size * (2 * size + 5) + 1,
+            Self::Maze => 2 * size * (size + 4) + 6,
+            Self::None => 0,
+        }
+    }
 }
 
 impl Shape {
@@ -91,6 +107,10 @@ impl Shape {
 
     pub(crate) fn node_count(&self) -> usize {
         self.family.node_count(self.size) as usize
+    }
+
+    pub(super) fn surface_count(&self) -> usize {
+        self.family.surface_count(self.size as usize)
     }
 
     pub(crate) fn nodes_for(&self, seed: u64) -> Vec<Node> {
@@ -196,13 +216,18 @@ mod tests {
     use crate::instance::{Instance, Violation, coating_violation};
 
     #[test]
-    fn every_shape_is_connected_and_has_its_predicted_size() {
+    fn every_shape_is_connected_and_has_its_predicted_sizes() {
         for name in Family::VARIANTS.iter().filter(|&&name| name != "none") {
             let family: Family = name.parse().unwrap();
             for size in 1..15 {
                 let shape = Shape { family, size };
                 assert_eq!(shape.to_string().parse::<Shape>().unwrap(), shape);
-                let bare = Instance::new(shape.nodes(), Vec::new()).unwrap();
+                let bare = Instance::new(shape.nodes_for(size.into()), Vec::new()).unwrap();
+                assert_eq!(
+                    bare.body().surface().len(),
+                    shape.surface_count(),
+                    "{shape}"
+                );
                 assert_eq!(
                     bare.object().len() as u128,
                     family.node_count(size),

@@ -64,6 +64,7 @@ use self::options::PortOffsets;
 pub use self::options::{ExploreOptions, Shapes};
 pub use self::route::Counterexample;
 pub use self::scope::Scope;
+pub(crate) use self::survey::check_shape_size;
 use self::survey::survey;
 use crate::base::error::Result;
 pub use crate::base::flaw::Flaw;

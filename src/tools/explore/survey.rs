@@ -96,14 +96,19 @@ fn check_sizes(shapes: Shapes, options: &ExploreOptions) -> Result<()> {
         (Shapes::All { .. }, PortOffsets::Given(_)) => {
             "a list of port offsets fits one shape, and cannot go with all shapes".into()
         }
-        (Shapes::All { most, .. }, _) if !(1..=MAX_SHAPE_SIZE).contains(&most) => {
-            format!(
-                "cannot try all shapes of up to {most} particles; the limits are 1 and {MAX_SHAPE_SIZE}"
-            )
-        }
+        (Shapes::All { most, .. }, _) => return check_shape_size(most),
         _ => return Ok(()),
     };
     Err(Error::input(fault))
+}
+
+pub(crate) fn check_shape_size(most: usize) -> Result<()> {
+    match most {
+        1..=MAX_SHAPE_SIZE => Ok(()),
+        _ => Err(Error::input(format_args!(
+            "cannot try all shapes of up to {most} particles; the limits are 1 and {MAX_SHAPE_SIZE}"
+        ))),
+    }
 }
 
 /// Breaks with what ends the whole survey.
