@@ -80,7 +80,6 @@ pub(super) fn algorithms_help(registry: &Registry, in_full: bool) -> String {
 
 /// Starts to play a trace. If the file is something else, the error says what.
 pub(super) fn open_trace(registry: &Registry, path: &Path) -> Result<Playback<'static>> {
-    registry
-        .open(path)
+    super::terminal::file_stage("opening the trace", path, || registry.open(path))
         .map_err(|error| super::import::advise(path, error))
 }

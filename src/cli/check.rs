@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::advice::worded;
 use super::algorithm_choice::AlgorithmChoice;
-use super::source::Source;
+use super::source::{CHECKING, Source};
 use super::terminal;
 use crate::base::error::Result;
 use crate::instance::{Body, Instance, Regions, Violation};
@@ -44,19 +44,22 @@ impl Check {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         let algorithm = self.choice.resolve(registry)?;
         let instance = self.source.load(algorithm, self.seed)?;
-        let violation = algorithm.description.violation(&instance);
         // Regions and layers are the coating problem's.
         let object = if algorithm.description.is_coating {
             instance.body()
         } else {
             &Body::new(Vec::new())
         };
-        let regions = Regions::new(object, instance.particles());
-        if self.json {
-            terminal::print_json(&as_json(&instance, &regions, violation.as_ref()))?;
-        } else if violation.is_none() {
-            terminal::print(as_text(&instance, &regions))?;
-        }
+        let (violation, report) = terminal::stage(CHECKING, || {
+            let violation = algorithm.description.violation(&instance);
+            let regions = || Regions::new(object, instance.particles());
+            let report = match self.json {
+                true => Some(as_json(&instance, &regions(), violation.as_ref()).to_string()),
+                false => violation.is_none().then(|| as_text(&instance, &regions())),
+            };
+            (violation, report)
+        });
+        report.map_or(Ok(()), terminal::print)?;
         match violation {
             Some(violation) => Err(self.source.locate(violation.into_error())),
             None => Ok(ExitCode::SUCCESS),

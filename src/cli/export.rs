@@ -1,6 +1,6 @@
 //! `export`: a trace as JSON Lines or CSV.
 
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, BufWriter, Write};
 use std::num::NonZero;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -9,8 +9,10 @@ use std::process::ExitCode;
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
-use super::{terminal, values};
+use super::terminal::{self, BesideBar};
+use super::values;
 use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::run::registry::Registry;
 use crate::run::{ActivationRow, Position, RoundRow, activation_rows, round_rows};
 
@@ -52,14 +54,16 @@ impl Export {
     pub(super) fn execute(self, registry: &Registry) -> Result<ExitCode> {
         let mut replay = super::algorithm_choice::open_trace(registry, &self.trace)?;
         let at_trace = |error: Error| error.at(self.trace.display());
-        match self.every.and_then(NonZero::new) {
+        let progress = Progress::new();
+        replay.report_to(&progress);
+        terminal::with_bar(&progress, || match self.every.and_then(NonZero::new) {
             Some(every) => self
                 .format
                 .print(|print| round_rows(&mut replay, every, print).map_err(at_trace)),
             None => self
                 .format
                 .print(|print| activation_rows(&mut replay, self.all, print).map_err(at_trace)),
-        }?;
+        })?;
         if replay.is_cut_short() {
             terminal::remark(format_args!(
                 "{}: truncated; its whole chunks were printed",
@@ -77,7 +81,7 @@ impl Format {
         self,
         list: impl FnOnce(&mut dyn FnMut(&Row) -> ControlFlow<()>) -> Result<()>,
     ) -> Result<()> {
-        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        let mut out = BufWriter::with_capacity(1 << 16, BesideBar);
         let mut written = match self {
             Self::Jsonl => Ok(()),
             Self::Csv => writeln!(out, "{}", Row::COLUMNS),
@@ -94,7 +98,7 @@ impl Format {
         terminal::printed(written.and_then(|()| out.flush()))
     }
 
-    fn write(self, out: &mut BufWriter<StdoutLock>, row: &impl Exported) -> io::Result<()> {
+    fn write(self, out: &mut BufWriter<BesideBar>, row: &impl Exported) -> io::Result<()> {
         match self {
             Self::Jsonl => serde_json::to_writer(&mut *out, row)?,
             Self::Csv => row.write_cells(out)?,

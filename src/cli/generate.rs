@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::algorithm_choice::AlgorithmChoice;
 use super::outputs::{Overwrite, is_standard};
-use super::source::{Source, draw_seed};
+use super::source::{CHECKING, Source, draw_seed};
 use super::{terminal, values};
 use crate::base::error::{Error, Result};
 use crate::base::output::{self, Kind};
@@ -54,7 +54,8 @@ impl Generate {
             .check(&self.output, Kind::Instance, self.source.path())?;
         let seed = self.seed.unwrap_or_else(draw_seed);
         let instance = self.source.load(algorithm, seed)?;
-        if let Some(violation) = algorithm.description.violation(&instance) {
+        let violation = terminal::stage(CHECKING, || algorithm.description.violation(&instance));
+        if let Some(violation) = violation {
             let violation = super::advice::worded(&violation.message);
             if !self.force {
                 let refusal = Error::input(format_args!("{violation} (--force writes it anyway)"));
@@ -69,7 +70,8 @@ impl Generate {
             instance.particles().len()
         );
         let seed = self.source.is_random(algorithm).then_some(seed);
-        output::write_whole(&self.output, |out| instance.write_csv(out, seed))?;
+        let write = || output::write_whole(&self.output, |out| instance.write_csv(out, seed));
+        terminal::file_stage("writing the instance", &self.output, write)?;
         summary.extend(seed.map(|seed| format!(", seed {seed}")));
         if !is_standard(&self.output) {
             summary += &format!(", to {}", self.output.display());

@@ -106,6 +106,7 @@ impl CommandLine {
 }
 
 fn execute(registry: &Registry, words: &[OsString]) -> Result<ExitCode> {
+    terminal::COMMAND_START.set(std::time::Instant::now());
     terminal::PROGRAM.get_or_init(|| words.first().cloned().unwrap_or_default());
     let mut grammar = grammar(&terminal::program_name(), registry);
     let arguments = match Arguments::of(&mut grammar, words) {

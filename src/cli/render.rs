@@ -144,7 +144,8 @@ impl Render {
             }
             None => {
                 let instance = self.source.load(algorithm, self.seed)?;
-                draw_instance(algorithm, &instance, &options).map_err(|error| {
+                let draw = || draw_instance(algorithm, &instance, &options);
+                terminal::with_bar(&options.progress, draw).map_err(|error| {
                     match error.message.remedy {
                         Some(Remedy::DrawTrace(_)) => self.source.locate(error),
                         _ => error,

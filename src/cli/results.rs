@@ -94,7 +94,8 @@ impl Results {
     pub(super) fn write_files(&self, instance: &Instance, verdict: &Verdict) -> Result<()> {
         if let Some(path) = &self.final_positions {
             let end = verdict.final_instance(instance)?;
-            write_whole(path, |out| end.write_csv(out, Some(verdict.seed)))?;
+            let write = || write_whole(path, |out| end.write_csv(out, Some(verdict.seed)));
+            terminal::file_stage("writing the positions", path, write)?;
             if verdict.measure("expanded") > Some(0.0)
                 && verdict.stranded == 0
                 && let Some(violation) = disconnection(&end)

@@ -11,6 +11,9 @@ use crate::base::input::STANDARD_INPUT;
 use crate::instance::{Arrangement, Instance, Object, Shape};
 use crate::model::description::AnyAlgorithm;
 
+const MAKING: &str = "making the instance";
+pub(super) const CHECKING: &str = "checking the instance";
+
 #[derive(Args, Clone, Debug)]
 pub(super) struct Source {
     /// A CSV file or a text map. Without one, an instance is generated
@@ -65,7 +68,7 @@ impl Source {
             check(object.sizes(count, arrangement)?.iter().sum())?;
             object.populate(count, arrangement, seed)
         };
-        let instance = populate().map_err(|error| self.locate(error))?;
+        let instance = terminal::stage(MAKING, populate).map_err(|error| self.locate(error))?;
         let placed = instance.particles().len();
         if let Some(asked) = self.particles.filter(|&asked| asked != placed) {
             terminal::remark(format_args!(
@@ -82,7 +85,7 @@ impl Source {
         instance: &Instance,
         force: bool,
     ) -> Result<()> {
-        let violation = match algorithm.validate(instance) {
+        let violation = match terminal::stage(CHECKING, || algorithm.validate(instance)) {
             Ok(()) => return Ok(()),
             Err(error) => self.locate(error),
         };
@@ -150,7 +153,8 @@ impl Source {
 
     /// The object alone, for a caller that places the particles itself.
     pub(super) fn load_object(&self, algorithm: &AnyAlgorithm, seed: u64) -> Result<Instance> {
-        self.object(algorithm)?.populate(0, Arrangement::Line, seed)
+        let object = self.object(algorithm)?;
+        terminal::stage(MAKING, || object.populate(0, Arrangement::Line, seed))
     }
 
     fn object(&self, algorithm: &AnyAlgorithm) -> Result<Object> {
@@ -189,8 +193,10 @@ pub(super) fn draw_seed() -> u64 {
 
 /// Reads an instance file, and tells the user of any line that may have been meant as nodes.
 pub(super) fn read(path: &Path) -> Result<Instance> {
-    let (instance, doubts) =
-        Instance::read_with_warnings(path).map_err(|error| import::advise(path, error))?;
+    let (instance, doubts) = terminal::file_stage("reading the instance", path, || {
+        Instance::read_with_warnings(path)
+    })
+    .map_err(|error| import::advise(path, error))?;
     advice::warn(&doubts);
     Ok(instance)
 }
