@@ -122,11 +122,12 @@ fn solve(
     progress.stop_if_cancelled()?;
     let (mut reach, enough) = (floor, upper.max(floor));
     let mut matching = Matching::empty(problem, progress);
+    let mut paths = Paths::new(problem, route);
     // Augmenting never frees a matched node, so the inner layers stay full in the second search.
     for goal in [Goal::FillInnerLayers, Goal::PlaceEveryParticle] {
         reach = least_reach(reach, enough, &mut matching, |matching, reach| {
             progress.set_detail(format!("trying a reach of {reach}"));
-            matching.grow(goal, &mut Paths::new(problem, reach, route))
+            matching.grow(goal, paths.within(reach))
         })?;
     }
     progress.advance();
@@ -139,7 +140,7 @@ fn least_reach<'a>(
     mut low: u64,
     mut enough: u64,
     matching: &mut Matching<'a>,
-    grow: impl Fn(&mut Matching<'a>, u64) -> Result<bool>,
+    mut grow: impl FnMut(&mut Matching<'a>, u64) -> Result<bool>,
 ) -> Result<u64> {
     let mut success = None;
     // The answer is usually just above `low`, so gallop up from there before bisecting.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::flood::{Runs, flood, waves};
+use super::flood::{Runs, Terrain, waves};
 use super::problem::Problem;
 use crate::lattice::{Branch, Direction, Node, NodeSet};
 
@@ -16,34 +16,49 @@ pub(super) enum Route {
     AroundObject,
 }
 
-/// Answers for one reach.
+/// Answers for one reach at a time.
 pub(super) struct Paths<'a> {
     pub problem: &'a Problem<'a>,
     pub reach: u64,
     route: Route,
+    terrain: Terrain<'a>,
     /// For each particle, what the floods around the object have shown.
-    outlooks: Vec<Option<Outlook>>,
+    outlooks: Vec<Option<Rc<Outlook>>>,
 }
 
-/// Targets among which are all those that a particle can get to.
-#[derive(Clone)]
+/// What one flood shows of all the particles within `spread` steps of its start.
 struct Outlook {
-    targets: Rc<Runs>,
-    is_exact: bool,
+    spread: u64,
+    /// Each of them can get to all the targets of the first set, and to none outside the last.
+    targets: Vec<Runs>,
+}
+
+impl Outlook {
+    fn possible(&self) -> &Runs {
+        &self.targets[self.targets.len() - 1]
+    }
 }
 
 impl<'a> Paths<'a> {
-    pub(super) fn new(problem: &'a Problem, reach: u64, route: Route) -> Self {
+    pub(super) fn new(problem: &'a Problem, route: Route) -> Self {
         let count = match route {
             Route::Straight => 0,
             Route::AroundObject => problem.particles.len(),
         };
         Self {
             problem,
-            reach,
+            reach: 0,
             route,
+            terrain: Terrain::new(problem),
             outlooks: vec![None; count],
         }
+    }
+
+    pub(super) fn within(&mut self, reach: u64) -> &mut Self {
+        if std::mem::replace(&mut self.reach, reach) != reach {
+            self.outlooks.fill(None);
+        }
+        self
     }
 
     /// `false` only if the particle can get to none of the branch's targets.
@@ -52,7 +67,7 @@ impl<'a> Paths<'a> {
         let from = self.problem.particles[particle];
         let outlook = self.outlooks.get(particle).and_then(Option::as_ref);
         self.problem.targets.hull(branch).distance(from) <= self.reach
-            && outlook.is_none_or(|outlook| outlook.targets.has_any_of(branch.span()))
+            && outlook.is_none_or(|outlook| outlook.possible().has_any_of(branch.span()))
     }
 
     #[inline]
@@ -62,31 +77,41 @@ impl<'a> Paths<'a> {
             && (self.route == Route::Straight || self.lead_around(particle, target))
     }
 
-    /// What a particle a few steps from `from` can get to, `from` can in that many steps more.
-    fn share_flood(&mut self, from: Node, near: Node) {
-        let problem = self.problem;
-        let spread = self.reach / 2;
-        let outlook = Outlook {
-            targets: flood(problem, from, near, self.reach + spread).into(),
-            is_exact: false,
-        };
+    /// Gives the particle, and those near it, an outlook with less spread than it has.
+    fn look_closer(&mut self, particle: usize, near: Node) {
+        let (problem, reach) = (self.problem, self.reach);
+        let from = problem.particles[particle];
+        let spread = (self.outlooks[particle].as_ref()).map_or(reach / 2, |it| it.spread / 4);
+        let mut reaches = vec![reach - spread, reach + spread];
+        reaches.dedup();
+        let targets = self.terrain.flood(from, near, &reaches);
+        let outlook = Rc::new(Outlook { spread, targets });
         let mut visited = NodeSet::from(&[from][..]);
-        let enter = |node| problem.particle_at.get(node).is_some() && visited.insert(node);
+        let is_known = |node| {
+            problem
+                .target_at
+                .get(node)
+                .or_else(|| problem.particle_at.get(node))
+        };
+        let enter = |node| is_known(node).is_some() && visited.insert(node);
         let nearby = waves(vec![from], enter).take(spread as usize + 1).flatten();
         for particle in nearby.filter_map(|node| problem.particle_at.get(node)) {
-            self.outlooks[particle as usize].get_or_insert_with(|| outlook.clone());
+            let known = &mut self.outlooks[particle as usize];
+            if known.as_ref().is_none_or(|known| known.spread > spread) {
+                *known = Some(Rc::clone(&outlook));
+            }
         }
     }
 
     /// The answer, if the floods so far give it.
     fn recall(&self, particle: usize, target: usize) -> Option<bool> {
         let outlook = self.outlooks[particle].as_ref()?;
-        let is_listed = outlook.targets.has(target);
-        (outlook.is_exact || !is_listed).then_some(is_listed)
+        let is_certain = outlook.targets[0].has(target);
+        (is_certain || !outlook.possible().has(target)).then_some(is_certain)
     }
 
-    /// Arithmetic or a short walk allows most pairs, a flood that neighbouring particles share
-    /// refuses those that a wall separates, and a particle's own flood settles the rest.
+    /// Arithmetic or a short walk allows most pairs. Floods settle the rest, each shared by fewer
+    /// particles than the one before.
     fn lead_around(&mut self, particle: usize, target: usize) -> bool {
         let (problem, reach) = (self.problem, self.reach);
         let (from, to) = (problem.particles[particle], problem.targets.nodes()[target]);
@@ -103,16 +128,12 @@ impl<'a> Paths<'a> {
         if straight <= LONGEST_WALK && walks_straight(problem.object, from, to) {
             return true;
         }
-        if self.outlooks[particle].is_none() {
-            self.share_flood(from, to);
+        loop {
+            self.look_closer(particle, to);
+            if let Some(answer) = self.recall(particle, target) {
+                return answer;
+            }
         }
-        self.recall(particle, target).unwrap_or_else(|| {
-            let exact = self.outlooks[particle].insert(Outlook {
-                targets: flood(problem, from, to, reach).into(),
-                is_exact: true,
-            });
-            exact.targets.has(target)
-        })
     }
 }
 

@@ -243,6 +243,29 @@ fn along_thin_walls_both_dilations_are_the_threshold_of_the_explicit_graph() {
 }
 
 #[test]
+fn shared_floods_give_each_pair_the_answer_of_a_plain_search() {
+    for (shape, arrangement) in [("maze:7", Arrangement::Blob), ("comb:9", Arrangement::Line)] {
+        let instance = Instance::generate(&shape.parse().unwrap(), 250, arrangement, 1).unwrap();
+        let regions = Regions::new(instance.body(), instance.particles());
+        let problem = Problem::for_each_region(&instance, &regions)
+            .next()
+            .unwrap();
+        let (mut paths, mut blocked) = (Paths::new(&problem, Route::AroundObject), 0);
+        for reach in [3, 33, 12] {
+            for (particle, &from) in problem.particles.iter().enumerate().step_by(3) {
+                let reached = steps(&[from], instance.object(), reach);
+                for (target, to) in problem.targets.nodes().iter().enumerate() {
+                    let leads = paths.within(reach).lead_to(particle, target);
+                    assert_eq!(leads, reached.contains_key(to), "{shape}: {from} to {to}");
+                    blocked += usize::from(!leads && from.distance(*to) <= reach);
+                }
+            }
+        }
+        assert!(blocked > 20, "{shape}: {blocked}");
+    }
+}
+
+#[test]
 fn with_holes_the_dilation_is_that_of_the_worst_region() {
     let mut with_several = 0;
     for seed in 0..400 {
@@ -273,8 +296,9 @@ fn a_cancelled_matching_fails_rather_than_answers() {
         .next()
         .unwrap();
     let grow = || {
-        let mut paths = Paths::new(&problem, 100, Route::Straight);
-        let grown = Matching::empty(&problem, &progress).grow(Goal::PlaceEveryParticle, &mut paths);
+        let mut paths = Paths::new(&problem, Route::Straight);
+        let grown =
+            Matching::empty(&problem, &progress).grow(Goal::PlaceEveryParticle, paths.within(100));
         grown.map_err(|error| error.kind())
     };
     assert_eq!(grow(), Ok(true));
