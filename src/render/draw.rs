@@ -83,8 +83,8 @@ fn draw_still<'a>(
     }
     options.progress.begin(1, "pictures");
     let picture = picture();
-    let (colours, svg) = (picture.colours(options), picture.into_svg(options));
-    let svg = svg.map_err(|error| error.after(warnings.clone()))?;
+    let (colours, drawing) = (picture.colours(options), picture.into_drawing(options));
+    let drawing = drawing.map_err(|error| error.after(warnings.clone()))?;
     options.progress.stop_if_cancelled()?;
     let image = match options.format {
         Format::Gif => {
@@ -92,9 +92,9 @@ fn draw_still<'a>(
                 Warning::new(format_args!("{subject} gives one frame"))
                     .with(Remedy::RecordAnimation),
             );
-            Gif::new(&svg, &colours, 0)?.finish()?
+            Gif::new(&drawing, &colours, 0)?.finish()?
         }
-        still => still.image(&svg, SCREEN_DPI)?,
+        still => still.image(&drawing.svg(), SCREEN_DPI)?,
     };
     options.progress.advance();
     warnings.extend(image.warnings);

@@ -6,8 +6,9 @@ use gif::{DisposalMethod, Encoder, EncodingError, Frame, Repeat};
 use resvg::tiny_skia::Pixmap;
 use rustc_hash::FxHashMap;
 
-use super::font::MissingCharacters;
-use super::{Image, palette, raster};
+use super::drawing::Drawing;
+use super::sprites::Sprites;
+use super::{Image, palette};
 use crate::base::error::{Error, Result};
 use crate::model::description::Colour;
 
@@ -18,16 +19,14 @@ pub(crate) struct Gif {
     encoder: Encoder<Vec<u8>>,
     colours: ColourTable,
     shown: Option<Pixmap>,
-    missing: MissingCharacters,
+    sprites: Sprites,
 }
 
 impl Gif {
     /// Starts with this picture, whose size every later one has. Delays are in hundredths of a
     /// second.
-    pub(crate) fn new(svg: &str, colours: &[Colour], delay: u16) -> Result<Self> {
-        let mut missing = MissingCharacters::default();
-        let pixmap = pixels_of(svg, &mut missing)?;
-        let (width, height) = (pixmap.width() as u16, pixmap.height() as u16);
+    pub(crate) fn new(drawing: &Drawing, colours: &[Colour], delay: u16) -> Result<Self> {
+        let [width, height] = drawing.size.map(|side| side as u16);
         let colours = ColourTable::new(colours);
         let mut encoder = Encoder::new(Vec::new(), width, height, colours.entries.as_flattened())
             .map_err(cannot_encode)?;
@@ -38,24 +37,13 @@ impl Gif {
             encoder,
             colours,
             shown: None,
-            missing,
+            sprites: Sprites::default(),
         };
-        gif.add_pixels(pixmap, delay).map(|()| gif)
+        gif.add(drawing, delay).map(|()| gif)
     }
 
-    pub(crate) fn add(&mut self, svg: &str, delay: u16) -> Result<()> {
-        let pixmap = pixels_of(svg, &mut self.missing)?;
-        self.add_pixels(pixmap, delay)
-    }
-
-    pub(crate) fn finish(self) -> Result<Image> {
-        Ok(Image {
-            bytes: self.encoder.into_inner().map_err(cannot_encode)?,
-            warnings: Vec::from_iter(self.missing.warning()),
-        })
-    }
-
-    fn add_pixels(&mut self, pixmap: Pixmap, delay: u16) -> Result<()> {
+    pub(crate) fn add(&mut self, drawing: &Drawing, delay: u16) -> Result<()> {
+        let pixmap = self.sprites.paint(drawing)?;
         let shown = self.shown.as_ref().map_or(&[][..], Pixmap::pixels);
         let changes = pixmap.pixels().iter().enumerate().map(|(index, pixel)| {
             if shown.get(index) == Some(pixel) {
@@ -77,10 +65,13 @@ impl Gif {
         self.shown = Some(pixmap);
         self.encoder.write_frame(&frame).map_err(cannot_encode)
     }
-}
 
-fn pixels_of(svg: &str, missing: &mut MissingCharacters) -> Result<Pixmap> {
-    raster::pixmap(&raster::parse(svg, missing)?, raster::SCREEN_DPI)
+    pub(crate) fn finish(self) -> Result<Image> {
+        Ok(Image {
+            bytes: self.encoder.into_inner().map_err(cannot_encode)?,
+            warnings: Vec::from_iter(self.sprites.missing.warning()),
+        })
+    }
 }
 
 fn cannot_encode(cause: EncodingError) -> Error {
@@ -132,10 +123,10 @@ mod tests {
 
     #[test]
     fn characters_that_the_font_lacks_are_named_from_every_frame() {
-        let frame = |text| {
-            format!(
-                r#"<svg xmlns="http://www.w3.org/2000/svg" width="40" height="20"><text y="15">{text}</text></svg>"#
-            )
+        let frame = |text| Drawing {
+            size: [40.0, 20.0],
+            heading: format!(r#"<text y="15">{text}</text>"#),
+            ..Drawing::default()
         };
         let mut gif = Gif::new(&frame("a猫"), &palette::PICTURE, 1).unwrap();
         gif.add(&frame("犬"), 1).unwrap();

@@ -19,6 +19,7 @@
 //! ```
 
 mod draw;
+mod drawing;
 mod figures;
 mod font;
 mod gif;
@@ -30,6 +31,7 @@ mod picture;
 mod plot;
 mod raster;
 mod scale;
+mod sprites;
 mod trace_pictures;
 mod view;
 pub(crate) mod viewer;

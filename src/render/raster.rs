@@ -57,18 +57,21 @@ pub(super) fn parse(svg: &str, missing: &mut MissingCharacters) -> Result<usvg::
         .map_err(|cause| Error::execution(format_args!("cannot draw the picture: {cause}")))
 }
 
-/// The pixels' alpha is premultiplied.
-pub(super) fn pixmap(tree: &usvg::Tree, dots_per_inch: f32) -> Result<Pixmap> {
-    let scale = dots_per_inch / SCREEN_DPI;
-    let [width, height] = [tree.size().width(), tree.size().height()].map(|side| side * scale);
-    let mut pixmap = (width * height <= MAX_PIXELS)
+pub(super) fn blank([width, height]: [f32; 2]) -> Result<Pixmap> {
+    (width * height <= MAX_PIXELS)
         .then(|| Pixmap::new(width.round() as u32, height.round() as u32))
         .flatten()
         .ok_or_else(|| {
             Error::input(format_args!(
                 "cannot draw {width:.0} by {height:.0} pixels; the limits are 1 and {MAX_PIXELS} in all"
             ))
-        })?;
+        })
+}
+
+/// The pixels' alpha is premultiplied.
+pub(super) fn pixmap(tree: &usvg::Tree, dots_per_inch: f32) -> Result<Pixmap> {
+    let scale = dots_per_inch / SCREEN_DPI;
+    let mut pixmap = blank([tree.size().width(), tree.size().height()].map(|side| side * scale))?;
     // Stretched to whole pixels, so that no edge is left half clear.
     let transform = Transform::from_scale(
         pixmap.width() as f32 / tree.size().width(),

@@ -111,7 +111,9 @@ impl TracePictures<'_> {
         };
         let scenes = scenes.into_iter().zip(moments).map(or_end).collect();
         let cut = warning_of_cut(&replay);
-        let svg = picture(&replay, scenes, cut.is_some()).into_svg(self.options)?;
+        let svg = picture(&replay, scenes, cut.is_some())
+            .into_drawing(self.options)?
+            .svg();
         drop(replay);
         self.options.progress.stop_if_cancelled()?;
         let mut image = self.options.format.image(&svg, SCREEN_DPI)?;
@@ -130,15 +132,15 @@ impl TracePictures<'_> {
             let mut picture = picture(machine, scenes, cut.is_some());
             picture.film = Some(film);
             let colours = picture.colours(self.options);
-            picture.into_svg(self.options).map(|svg| (svg, colours))
+            Ok::<_, Error>((picture.into_drawing(self.options)?, colours))
         };
 
         // It dwells before and after each fault, if that leaves half of the frames for the run.
         let dwells = 4 * struck_moments <= self.options.frames;
         let frames = self.options.frames - if dwells { 2 * struck_moments } else { 0 };
         let (mut replay, mut past) = self.play_to_start()?;
-        let (first, (svg, colours)) = (clock(&replay), draw(&replay, &past)?);
-        let (mut gif, mut latest) = (Gif::new(&svg, &colours, FIRST_DELAY)?, 0);
+        let (first, (drawing, colours)) = (clock(&replay), draw(&replay, &past)?);
+        let (mut gif, mut latest) = (Gif::new(&drawing, &colours, FIRST_DELAY)?, 0);
         self.play(&mut replay, &mut past, until, |machine, past, phase| {
             let now = clock(machine);
             // Rounds alone would rush the busy middle of a run, and activations alone its quiet ends.

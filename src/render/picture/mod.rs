@@ -7,7 +7,7 @@ mod svg;
 mod viewport;
 
 use std::collections::BTreeSet;
-use std::fmt::{self, Write};
+use std::fmt;
 
 pub use self::options::PictureOptions;
 pub use self::scene::Colouring;
@@ -16,9 +16,9 @@ use self::scene::{Detail, Painter};
 pub(crate) use self::viewport::Bounds;
 pub use self::viewport::Crop;
 use self::viewport::Viewport;
+use super::drawing::Drawing;
 use super::glyph::{self, Glyph, LegendEntry};
 use super::palette;
-use super::raster::{FONT_FAMILY, escape};
 use crate::base::error::{Error, Result};
 use crate::base::wording::counted;
 use crate::instance::{Instance, Violation};
@@ -88,7 +88,7 @@ impl Picture<'_> {
         Vec::from_iter(BTreeSet::from_iter(colours))
     }
 
-    pub(crate) fn into_svg(mut self, options: &PictureOptions) -> Result<String> {
+    pub(crate) fn into_drawing(mut self, options: &PictureOptions) -> Result<Drawing> {
         if options.colour == Colouring::Layer && !self.has_object() {
             return Err(Error::input("`colour` layer: there is no object").naming(&["colour"]));
         }
@@ -131,9 +131,10 @@ impl Picture<'_> {
         options: &PictureOptions,
         bounds: Bounds,
         named_fault: Option<Node>,
-    ) -> Result<String, fmt::Error> {
-        let (mut body, width, count) = (String::new(), f64::from(options.width), self.scenes.len());
-        let mut top = self.write_heading(&mut body, options)?;
+    ) -> Result<Drawing, fmt::Error> {
+        let (width, count) = (f64::from(options.width), self.scenes.len());
+        let mut drawing = Drawing::default();
+        let mut top = self.write_heading(&mut drawing.heading, options)?;
         let columns = count.div_ceil(count.div_ceil(MOST_SCENES_IN_A_ROW));
         let stride = (width + SCENE_GAP) / columns as f64;
         let is_tight = count > 1 || options.crop.is_some();
@@ -148,42 +149,36 @@ impl Picture<'_> {
             detail,
             appearance: self.appearance,
             key: &key,
-            ids: Default::default(),
+            glyphs: &mut drawing.glyphs,
+            numbers: Default::default(),
         };
-        painter.define_fixtures(&mut body, self.has_stranded())?;
+        painter.define_fixtures(self.has_stranded())?;
         for row in self.scenes.chunks(columns) {
             for (column, scene) in (0..).zip(row) {
                 let left = (f64::from(column) * stride).round();
-                writeln!(body, r#"<g transform="translate({left} {top})">"#)?;
-                painter.draw(&mut body, scene)?;
-                named_fault.map_or(Ok(()), |node| svg::ring(&mut body, &viewport, node))?;
+                let mut panel = painter.draw(scene, [left, top])?;
+                named_fault.map_or(Ok(()), |node| svg::ring(&mut panel.above, &viewport, node))?;
                 if count > 1 {
                     let middle = [viewport.width / 2.0, viewport.height + 18.0];
-                    svg::centred(&mut body, &scene.caption, middle, CAPTION_SIZE)?;
+                    svg::centred(&mut panel.above, &scene.caption, middle, CAPTION_SIZE)?;
                 }
-                body.push_str("</g>\n");
+                drawing.panels.push(panel);
             }
             top += viewport.height + if count > 1 { CAPTION_ROW } else { 0.0 };
         }
         let scale = options.colour.scale(self.appearance);
         if let Some(scale) = scale.as_ref().filter(|_| options.legend) {
-            top = svg::scale(&mut body, scale, top, width)?;
+            top = svg::scale(&mut drawing.legend, scale, top, width)?;
         }
         let in_scale = scale.map_or(0, |scale| scale.colours.len());
         let legend = options.legend.then(|| self.legend(key, in_scale, detail));
         let height = match legend.as_deref() {
             None | Some([]) => top,
-            Some(legend) => svg::legend(&mut body, legend, top + 8.0, width)? + 8.0,
+            Some(legend) => svg::legend(&mut drawing.legend, legend, top + 8.0, width)? + 8.0,
         };
-        Ok(format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FONT_FAMILY}">
-<title>{}</title>
-<rect width="{width}" height="{height}" fill="{}"/>
-{body}</svg>
-"#,
-            escape(options.title.as_ref().unwrap_or(&self.title)),
-            palette::PAPER
-        ))
+        drawing.size = [width, height];
+        drawing.title = options.title.as_ref().unwrap_or(&self.title).clone();
+        Ok(drawing)
     }
 
     /// Returns its bottom.

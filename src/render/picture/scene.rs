@@ -1,6 +1,6 @@
 //! What is on the lattice at one moment, and how it is drawn.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::str::FromStr;
 
 use rustc_hash::FxHashMap;
@@ -11,6 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::instance::{Body, layer_numbers};
 use crate::lattice::{Direction, Node};
 use crate::model::description::{AnyAlgorithm, AnySystem, Appearance, Colour, Look, Shade};
+use crate::render::drawing::Panel;
 use crate::render::glyph::{self, Glyph, LegendEntry};
 use crate::render::palette;
 use crate::render::scale::{self, Scale};
@@ -243,26 +244,38 @@ pub(super) struct Painter<'a> {
     /// `None` before a run, when all particles look alike.
     pub appearance: Option<&'a Appearance>,
     pub key: &'a [LegendEntry],
-    pub ids: FxHashMap<(Look, u8), String>,
+    pub glyphs: &'a mut Vec<(String, String)>,
+    /// Where that has the glyph for each look and tint.
+    pub numbers: FxHashMap<(Look, u8), usize>,
 }
 
 impl Painter<'_> {
-    pub(super) fn define_fixtures(&self, out: &mut String, has_stranded: bool) -> fmt::Result {
+    // The fixtures are the first glyphs.
+    const OBJECT: usize = 0;
+    const FAULT: usize = 1;
+    const STRANDED: usize = 2;
+
+    pub(super) fn define_fixtures(&mut self, has_stranded: bool) -> fmt::Result {
         if self.detail > Detail::Colour {
-            self.define(out, "object", &Glyph::object())?;
-            self.define(out, "fault", &Glyph::fault())?;
+            self.define("object".into(), &Glyph::object())?;
+            self.define("fault".into(), &Glyph::fault())?;
             if has_stranded {
-                self.define(out, "stranded", &Glyph::stranded())?;
+                self.define("stranded".into(), &Glyph::stranded())?;
             }
         }
         Ok(())
     }
 
-    pub(super) fn draw(&mut self, out: &mut String, scene: &Scene) -> fmt::Result {
+    pub(super) fn draw(&mut self, scene: &Scene, corner: [f64; 2]) -> Result<Panel, fmt::Error> {
+        let mut panel = Panel {
+            corner,
+            ..Panel::default()
+        };
         match self.detail {
-            Detail::Colour => self.mosaic(scene).write(out),
-            _ => self.draw_glyphs(out, scene),
+            Detail::Colour => self.mosaic(scene).write(&mut panel.below)?,
+            _ => self.draw_glyphs(&mut panel, scene)?,
         }
+        Ok(panel)
     }
 
     fn colour_of(&self, tint: u8) -> Colour {
@@ -292,16 +305,19 @@ impl Painter<'_> {
         mosaic
     }
 
-    fn draw_glyphs(&mut self, out: &mut String, scene: &Scene) -> fmt::Result {
+    fn draw_glyphs(&mut self, panel: &mut Panel, scene: &Scene) -> fmt::Result {
+        let viewport = self.viewport;
         if self.detail == Detail::Everything {
-            svg::lattice(out, &self.viewport)?;
+            svg::lattice(&mut panel.below, &viewport)?;
         }
-        for &node in &scene.object {
-            self.place(out, "object", node)?;
-        }
+        let mut place = |glyph, node| panel.places.push((glyph, viewport.place(node)));
+        scene
+            .object
+            .iter()
+            .for_each(|&node| place(Self::OBJECT, node));
         for shown in &scene.particles {
             let (look, tint) = (shown.look, shown.tint);
-            if !self.ids.contains_key(&(look, tint)) {
+            if !self.numbers.contains_key(&(look, tint)) {
                 let (state, mut glyph) = match self.appearance {
                     Some(appearance) => (
                         appearance.states[usize::from(look.state)].name,
@@ -310,30 +326,25 @@ impl Painter<'_> {
                     None => ("particle", Glyph::disc(palette::NEUTRAL)),
                 };
                 glyph.body.colour = self.colour_of(tint);
-                let id = format!("{state}-{}", self.ids.len());
-                self.define(out, &id, &glyph)?;
-                self.ids.insert((look, tint), id);
+                self.define(format!("{state}-{}", self.numbers.len()), &glyph)?;
+                self.numbers.insert((look, tint), self.glyphs.len() - 1);
             }
-            self.place(out, &self.ids[&(look, tint)], shown.head)?;
+            place(self.numbers[&(look, tint)], shown.head);
             if shown.is_stranded {
-                self.place(out, "stranded", shown.head)?;
+                place(Self::STRANDED, shown.head);
             }
         }
         scene
             .crosses
             .iter()
-            .try_for_each(|&node| self.place(out, "fault", node))
+            .for_each(|&node| place(Self::FAULT, node));
+        Ok(())
     }
 
-    fn define(&self, out: &mut String, id: &str, glyph: &Glyph) -> fmt::Result {
-        write!(out, r#"<defs><g id="{id}">"#)?;
-        let with_details = self.detail == Detail::Everything;
-        svg::patches(out, glyph, self.viewport.scale, with_details)?;
-        writeln!(out, "</g></defs>")
-    }
-
-    fn place(&self, out: &mut String, id: &str, node: Node) -> fmt::Result {
-        let [x, y] = self.viewport.place(node);
-        writeln!(out, r##"<use xlink:href="#{id}" x="{x:.1}" y="{y:.1}"/>"##)
+    fn define(&mut self, name: String, glyph: &Glyph) -> fmt::Result {
+        let (mut patches, with_details) = (String::new(), self.detail == Detail::Everything);
+        svg::patches(&mut patches, glyph, self.viewport.scale, with_details)?;
+        self.glyphs.push((name, patches));
+        Ok(())
     }
 }
