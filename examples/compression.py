@@ -45,6 +45,7 @@ class Compression(ca.Algorithm):
 
     # Whether a neighbour had expanded first, so that it must go back.
     Memory = bool
+    remember = True
     parameters = {"lambda": LAMBDA}
     example = ("none", 100, "line")
     endless = 10_000

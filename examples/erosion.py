@@ -25,6 +25,7 @@ class Erosion(ca.Algorithm):
     """Candidates wear away from the rim until one is left."""
 
     Memory = Role
+    remember = True
     example = ("none", 300, "solid")
     symmetric = True
     invariants = [leader_has_no_rival]

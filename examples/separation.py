@@ -44,6 +44,7 @@ class Separation(ca.Algorithm):
     """Steps and swaps, biased by lambda and gamma, gather the particles and sort their colours."""
 
     Memory = Cell
+    remember = True
     parameters = {
         "lambda": LAMBDA,
         "gamma": ca.Parameter(4.0, 0.001, 1000.0, meaning="The bias towards like neighbours."),

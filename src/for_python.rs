@@ -4,12 +4,14 @@ use std::path::Path;
 
 pub use crate::base::host::{Host, hosted, with_host};
 use crate::base::output::{Kind, check_replaceable};
-pub use crate::run::{ActivationRow, Cause, activations};
+pub use crate::model::description::Repack;
+pub use crate::run::{ActivationRow, Cause, Standing, activations};
+pub use crate::tools::experiment::sweep::run_trials;
 pub use crate::tools::experiment::typed_columns::{Column, read_columns};
 pub use crate::tools::explore::memory::available_memory;
 pub use crate::tools::explore::survey::all_shapes;
 pub use crate::trace::TraceSize;
-use crate::{AnyAlgorithm, PackedMemory, Result, WideMemory};
+use crate::{Activation, AnyAlgorithm, Memory, PackedMemory, Result, WideMemory};
 
 /// Applies the command's rule on what an output may replace. `kind` is `trace`, `instance`, `page`
 /// or a picture's format.
@@ -29,8 +31,11 @@ pub fn check_output(path: &Path, kind: &str, may_overwrite: bool) -> Result<()> 
     check_replaceable(path, kind, may_overwrite)
 }
 
-/// Gives the algorithm with its memory packed as this text says.
-pub type Repack = &'static (dyn Fn(&str) -> Result<AnyAlgorithm> + Sync);
+/// Whether the activation is part of a verified run or of a search.
+#[inline]
+pub fn is_verified<M: Memory>(me: &Activation<M>) -> bool {
+    me.is_verified()
+}
 
 /// `packing` goes into traces. It says what the type of the memory leaves open about its bits.
 pub fn with_packing(

@@ -127,6 +127,7 @@ class Algorithm(metaclass=_AlgorithmType):
     Only `Memory` and `activate` are needed. Beside the methods below, a class can declare:
 
     name, revision: What traces and sweeps know it by.
+    remember: True makes it many times faster, if `activate` depends on nothing but `me`.
     parameters: A dict of `Parameter`.
     states, arrows, badges, shades: Lists of `State`, `Arrow`, `Badge` and `Shade`, for pictures.
     measures, counts: Dicts of functions of the system, and of a particle, to be summed.
@@ -164,6 +165,11 @@ class Algorithm(metaclass=_AlgorithmType):
     A field may be one of those, `Port`, `Annotated[int, range(N)]`, a `Literal`, `X | None` or a
     tuple of fixed length. A blank memory has each field's default, or else its first value.
     """
+
+    remember: ClassVar[bool] = False
+    """Vouches that only `me` and constants decide what `activate` does. Python is then called only
+    for a decision that is new, and to check a sample of the others, or all under `verify`. A
+    subclass with an `activate` of its own does not inherit it."""
 
     parameters: ClassVar[Mapping[str, Parameter]] = {}
 

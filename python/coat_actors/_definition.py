@@ -61,6 +61,7 @@ _MISSPELLINGS = {
     "is_success": "succeeds",
     "stop_when": "stops_when",
     "invarients": "invariants",
+    "remembers": "remember",
     "initial_memory": "first_memory",
 }
 
@@ -162,6 +163,7 @@ def _define_afresh(cls: type[Algorithm], packing: str) -> Defined:
         "accepts": _own(cls, "accepts", as_condition),
         "example": (shape, count("example", particles), arrangement),
         "endless": optional_count("endless", cls.endless, least=1),
+        "remember": remembers(cls),
         "coats": bool(cls.coats),
         "symmetric": bool(cls.symmetric),
         "may_disconnect": bool(cls.may_disconnect),
@@ -189,7 +191,7 @@ def _define_afresh(cls: type[Algorithm], packing: str) -> Defined:
             "layout": layout,
             "packing": layout.packing,
             "repack": lambda other: _define(cls, other).native,
-            "is_wide": layout.is_wide,
+            "bits": layout.bits,
             "blank_memory": layout.blank,
             "parameters": [_parameter(key, it) for key, it in cls.parameters.items()],
             "class": declarations | {"states": [_state(state) for state in states]},
@@ -201,6 +203,12 @@ def _define_afresh(cls: type[Algorithm], packing: str) -> Defined:
         with contextlib.suppress(ValueError):
             return with_states(_states_of_values(cls.Memory))
     return with_states(list(cls.states))
+
+
+def remembers(cls: type[Algorithm]) -> bool:
+    """A class cannot vouch for an `activate` that a subclass brings."""
+    latest = next(it for it in cls.__mro__ if vars(it).keys() & {"remember", "activate"})
+    return bool(vars(latest).get("remember"))
 
 
 def _check(cls: type[Algorithm]) -> str:
@@ -267,8 +275,8 @@ def _colour(given: str) -> int:
     return int(colour[1:], 16)
 
 
-def _state(state: State) -> tuple[str, str, int, Callable[[Any], bool]]:
-    return state.name, state.meaning, _colour(state.colour), lambda it: bool(state.fits(it))
+def _state(state: State) -> tuple[str, str, int, Callable[[Any], object]]:
+    return state.name, state.meaning, _colour(state.colour), state.fits
 
 
 def _symbol(symbol: Arrow | Badge, *shapes: str) -> tuple[str, str, str, int]:

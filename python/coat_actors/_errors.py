@@ -26,7 +26,7 @@ def raise_explained(error: BaseException, seed: int | None) -> NoReturn:
         raise error
     cause, of_seed = error.__cause__, "" if seed is None else f"seed {seed}: "
     if cause is None:
-        error.args = (f"{of_seed}{error}",)
+        error.args = (f"{of_seed}{error}".replace("the rule panicked at", "the rule failed at"),)
         raise error from None
     place = str(error).replace(f": {one_line(cause)}", "").replace(one_line(cause), "")
     place = place.replace("the rule panicked at", "raised by the rule of")

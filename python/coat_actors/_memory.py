@@ -13,7 +13,6 @@ from typing import Annotated, Any, Literal, TypeAlias
 Port: TypeAlias = Annotated[int, range(6)]
 """The type of a memory's field that holds a port."""
 
-NARROW_BITS = 128
 WIDE_BITS = 384
 
 _ADVICE = (
@@ -119,7 +118,7 @@ class Layout:
             raise ValueError(
                 f"{owner.__name__}.Memory takes {self._root.bits} bits, and the limit is {WIDE_BITS}"
             )
-        self.bits, self.is_wide = self._root.bits, self._root.bits > NARROW_BITS
+        self.bits = self._root.bits
         self.packing = json.dumps(self._orders) if self._orders else ""
         """The order of each `Literal`. `typing` may take that from an earlier type with those values."""
         self.blank = self._root.blank()

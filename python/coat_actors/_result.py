@@ -24,6 +24,12 @@ if TYPE_CHECKING:
     from ._trace import Trace
 
 
+_WHEN_ABSENT = {
+    **dict.fromkeys(["flaw", "test_not_passed", "recovery_rounds", "recovery_moves"]),
+    "steered": False, "excerpt": False, "events_not_reached": 0,
+}
+
+
 class Fields:
     """Has the fields that a command prints under `--json` as attributes."""
 
@@ -91,17 +97,34 @@ class Result(Fields, Picturable):
     def __init__(
         self, judged: "_native._Judged", among: list[Defined], trace: "Trace | None"
     ) -> None:
-        text, system, self._metrics = judged
-        super().__init__(text)
-        absent = dict.fromkeys(["flaw", "test_not_passed", "recovery_rounds", "recovery_moves"])
-        absent |= {"steered": False, "excerpt": False, "events_not_reached": 0}
-        for name, value in absent.items():
-            setattr(self, name, self._fields.get(name, value))
-        self._system: _native.SavedSystem = system
-        self._algorithm = find(among, system.algorithm())
-        self._colours = self._algorithm.native.states()
+        self._given, self._system, self._rest = judged
+        self._known: dict[str, Any] = json.loads(self._given[0])
+        if self._rest is not None:
+            del self._known["digest"], self._known["events"]
+        self._algorithm = find(among, self._system.algorithm())
         self.trace = trace
         """The recording, if there is one."""
+
+    @cached_property
+    def _whole(self) -> "_native._Fields":
+        """A simulation may pause after every round, so what is costly waits until it is needed."""
+        return self._given if self._rest is None else at_once(self._rest.fields, self.seed)
+
+    @cached_property
+    def _fields(self) -> dict[str, Any]:  # type: ignore[override]
+        return self._known if self._rest is None else dict(json.loads(self._whole[0]))
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name in self._known:
+            return self._known[name]
+        return _WHEN_ABSENT[name] if name in _WHEN_ABSENT else super().__getattr__(name)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *_WHEN_ABSENT})
+
+    @property
+    def _colours(self) -> list[tuple[str, str]]:
+        return self._algorithm.native.states()
 
     @cached_property
     def object(self) -> Integers:
@@ -159,9 +182,9 @@ class Result(Fields, Picturable):
     @property
     def metrics(self) -> "pd.DataFrame":
         """A row for the start and for each round, if the run had `metrics=True`."""
-        if self._metrics is None:
+        if self._whole[1] is None:
             raise ValueError("there are no metrics; pass metrics=True to run or replay")
-        moves, measures = self._metrics
+        moves, measures = self._whole[1]
         columns = {"round": np.arange(len(integers(moves))), "moves": integers(moves)}
         for name, values in measures:
             is_count = all(value.is_integer() and abs(value) <= 2**53 for value in values)
@@ -191,7 +214,7 @@ class Result(Fields, Picturable):
         return f"{self.algorithm}: {self.outcome}, {counts}{stranded}{test}"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = json.dumps(self._fields), self._system.to_text(), self._metrics
+        parts = self._whole[0], self._system.to_text(), self._whole[1]
         return _result_of, (*parts, Parcel(self._algorithm), self.trace)
 
     def __repr__(self) -> str:
@@ -202,6 +225,5 @@ def _result_of(
     text: str, system: str, metrics: Any, parcel: Parcel, trace: "Trace | None"
 ) -> Result:
     rule = parcel.open()
-    return Result(
-        (text, _native.SavedSystem.from_text(rule.native, system), metrics), [rule], trace
-    )
+    saved = _native.SavedSystem.from_text(rule.native, system)
+    return Result(((text, metrics), saved, None), [rule], trace)

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_MOST_TURNS_AT_ONCE = 200_000
+
 Place: TypeAlias = str | ArrayLike | Iterable[tuple[int, int]]
 
 
@@ -187,12 +189,13 @@ class Simulation:
         """Runs so many more rounds or activations, or to the end. After Ctrl-C it can go on."""
         if rounds is not None and activations is not None:
             raise ValueError("give `rounds` or `activations`, and not both")
+        next_round, done, particles = self._native.moment()
         if rounds is not None:
-            return self._advance(f"round:{self.round - 1 + count('rounds', rounds, most=2**63)}")
+            more = count("rounds", rounds, most=2**63)
+            return self._advance(f"round:{next_round - 1 + more}", turns=more * particles)
         if activations is not None:
-            return self._advance(
-                str(self.activations + count("activations", activations, most=2**63))
-            )
+            more = count("activations", activations, most=2**63)
+            return self._advance(str(done + more), turns=more)
         return self._advance("end")
 
     def run_until(self, test: Callable[[_native.System[Any]], object]) -> Result:
@@ -222,7 +225,7 @@ class Simulation:
         A round that begins with such a step ends when every particle has had one.
         """
         number = count("particle", particle)
-        in_round, changed, move, partner = at_once(lambda: self._native.step(number), self._seed)
+        in_round, changed, move, partner = self._at_once(lambda: self._native.step(number))
         return Step(number, in_round, changed, json.loads(move), partner)
 
     def set_memory(self, particle: int, memory: Any) -> None:
@@ -299,7 +302,13 @@ class Simulation:
         show, progress = self._shows_progress, self._progress
         return wait(call, show, progress=progress, seed=self._seed, writes=True)
 
-    def _advance(self, end: str | None, *, test: Any = None, closes: bool = False) -> Result:
+    def _at_once(self, call: Callable[[], T]) -> T:
+        self._progress.clear_cancellation()
+        return at_once(call, self._seed)
+
+    def _advance(
+        self, end: str | None, *, turns: int | None = None, test: Any = None, closes: bool = False
+    ) -> Result:
         def choose() -> int:
             self._is_choosing = True
             try:
@@ -311,9 +320,14 @@ class Simulation:
             raise ValueError(
                 "a scheduler cannot run the simulation; it returns a particle's number"
             )
-        judged = self._wait(
-            lambda _: self._native.advance(end, choose if self._choose else None, test, closes)
-        )
+
+        def advance(*_: object) -> "_native._Judged":
+            return self._native.advance(end, choose if self._choose else None, test, closes)
+
+        # A thread costs more than a round. But Ctrl-C here would break a user's code, or have to wait.
+        is_short = turns is not None and turns <= _MOST_TURNS_AT_ONCE
+        is_safe = is_short and self._choose is None and self._rule.cls is None
+        judged = self._at_once(advance) if is_safe else self._wait(advance)
         return Result(judged, self._among, self._trace)
 
     def _fault(self, kind: str, place: Place) -> Fault:

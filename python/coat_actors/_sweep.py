@@ -21,7 +21,7 @@ from ._arguments import (
     optional_module,
     some,
 )
-from ._definition import resolve
+from ._definition import remembers, resolve
 from ._errors import warn
 from ._executor import distribute
 from ._fingerprint import fingerprints
@@ -82,7 +82,7 @@ def sweep(
     rules = [resolve(it) for it in some("`algorithm`", algorithm) or [None]]
     if len({it.key[:2] for it in rules}) < len({it.native for it in rules}):
         raise ValueError("two of the algorithms have the same `name`")
-    if threads is None and any(it.cls for it in rules):
+    if threads is None and any(it.cls and not remembers(it.cls) for it in rules):
         # More would only queue for the GIL.
         threads = 1
     objects, given = some("`object`", object), some("`instance`", instance)
@@ -168,9 +168,9 @@ class _Plan:
             "instances": [(name, it._native) for name, it in self.instances],
         }
 
-    def run(self, trial: str) -> str:
+    def run(self, trials: list[str]) -> tuple[str, list[float]]:
         what = self.native()
-        return wait(lambda progress: _native.run_trial(what, trial, progress), show=False)
+        return wait(lambda progress: _native.run_trials(what, trials, progress), show=False)
 
 
 def _events_of(scenario: object) -> list[str]:

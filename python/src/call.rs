@@ -21,6 +21,8 @@ use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::rule::Decisions;
+
 const REFRESH: Duration = Duration::from_millis(50);
 /// How long one callback may go on after Ctrl-C, and how long all of them together.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -49,6 +51,9 @@ struct Call {
     is_broken: AtomicBool,
     /// From now on its threads must not take the GIL.
     is_barred: AtomicBool,
+    /// By the address at which a rule holds the function. They end with the call, since the user
+    /// may then change what a function reads.
+    decisions: boxcar::Vec<(usize, Decisions)>,
 }
 
 impl Host for Call {
@@ -85,6 +90,7 @@ impl Call {
             has_rule: false.into(),
             is_broken: false.into(),
             is_barred: false.into(),
+            decisions: boxcar::Vec::new(),
         });
         let mut calls = CALLS.lock();
         calls.retain(|it| it.strong_count() > 0);
@@ -150,6 +156,21 @@ fn with_call<T>(look: impl FnOnce(Option<&Call>) -> T) -> T {
 /// Says that the threads which this call starts will run a rule in Python.
 pub(crate) fn expect_rule() {
     with_call(|call| call.iter().for_each(|it| it.has_rule.store(true, Relaxed)));
+}
+
+/// Shows what a rule's function has decided during this call.
+#[inline]
+pub(crate) fn with_decisions<T>(function: &Py<PyAny>, work: impl FnOnce(&Decisions) -> T) -> T {
+    let key = std::ptr::from_ref(function).addr();
+    with_call(|call| {
+        let all = &call.expect("a rule runs only within a call").decisions;
+        let known = all.iter().map(|(_, it)| it).find(|it| it.0 == key);
+        work(
+            &known
+                .unwrap_or_else(|| &all[all.push((key, Decisions::default()))])
+                .1,
+        )
+    })
 }
 
 /// Whether this is a daemon thread of an interpreter that is exiting.

@@ -31,9 +31,9 @@ mod _native {
         progress::Progress,
         rows::{positions, steps, trace_size},
         rule::{Activation, Announcement, Change, History, Neighbour, Particle, Start, System},
-        saved::SavedSystem,
+        saved::{Rest, SavedSystem},
         simulation::Simulation,
-        sweep::{SweepFile, read_sweep, run_trial, sweep},
+        sweep::{SweepFile, read_sweep, run_trials, sweep},
         tools::{analyse, bound, command_line, explore, replay, serve, shapes},
     };
 

@@ -16,6 +16,10 @@ impl Progress {
         self.0.cancel();
     }
 
+    fn clear_cancellation(&self) {
+        self.0.clear_cancellation();
+    }
+
     fn status(&self) -> (u64, u64, &'static str, String) {
         (
             self.0.done(),

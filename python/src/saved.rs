@@ -1,5 +1,6 @@
 //! What a run or a replay leaves.
 
+use coat_actors::for_python::Standing;
 use coat_actors::{Verdict, WideMemory};
 use pyo3::prelude::*;
 
@@ -8,19 +9,37 @@ use crate::convert::{Bytes, coordinates, integers, json};
 use crate::failure::released;
 use crate::rule::Announcement;
 
-/// A verdict's JSON, the system that it is about, and the moves and measures of each round.
-pub(crate) type Judged = (
-    String,
-    SavedSystem,
-    Option<(Bytes, Vec<(&'static str, Vec<f64>)>)>,
-);
+/// A verdict's JSON, and the moves and measures of each round.
+type Fields = (String, Option<(Bytes, Vec<(&'static str, Vec<f64>)>)>);
 
-pub(crate) fn judged(verdict: &Verdict, system: coat_actors::SavedSystem) -> Judged {
+/// The fields, the system that they are about, and what has the rest if they are only brief.
+pub(crate) type Judged = (Fields, SavedSystem, Option<Rest>);
+
+fn fields(verdict: &Verdict) -> Fields {
     let metrics = verdict.metrics.as_ref().map(|metrics| {
         let moves = metrics.moves().iter().map(|&moves| moves as i64);
         (integers(moves), metrics.columns().collect())
     });
-    (json(verdict), SavedSystem(system), metrics)
+    (json(verdict), metrics)
+}
+
+pub(crate) fn judged(verdict: &Verdict, system: coat_actors::SavedSystem) -> Judged {
+    (fields(verdict), SavedSystem(system), None)
+}
+
+pub(crate) fn judged_in_brief(standing: Standing) -> Judged {
+    let system = SavedSystem(standing.system.clone());
+    (fields(&standing.brief), system, Some(Rest(standing)))
+}
+
+#[pyclass(frozen, module = "coat_actors._native")]
+pub(crate) struct Rest(Standing);
+
+#[pymethods]
+impl Rest {
+    fn fields(&self, py: Python<'_>) -> PyResult<Fields> {
+        released(py, || self.0.verdict().map(fields))
+    }
 }
 
 #[pyclass(frozen, module = "coat_actors._native")]

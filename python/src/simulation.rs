@@ -16,7 +16,7 @@ use crate::failure::{in_python, released, released_for};
 use crate::instance::Instance;
 use crate::progress::Progress;
 use crate::rule::{Particle, words_of};
-use crate::saved::{Judged, judged};
+use crate::saved::{Judged, judged, judged_in_brief};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -292,7 +292,7 @@ impl Simulation {
                 Ok(judged(&simulation.stop()?, system))
             });
         }
-        let judged = self.look(py, |it| Ok(judged(&it.verdict()?, it.save())))?;
+        let judged = self.look(py, |it| it.standing().map(judged_in_brief))?;
         self.lock()?
             .iter_mut()
             .for_each(|open| open.is_judged = true);
@@ -332,7 +332,6 @@ impl Simulation {
         py: Python<'_>,
         particle: usize,
     ) -> PyResult<(u64, bool, String, Option<usize>)> {
-        self.progress.clear_cancellation();
         let step = self.change(py, |simulation| simulation.step(particle))?;
         Ok((step.round, step.changed, json(&step.movement), step.partner))
     }
@@ -348,10 +347,14 @@ impl Simulation {
         })
     }
 
-    /// The round of the next activation, and the activations so far.
-    fn moment(&self, py: Python<'_>) -> PyResult<(u64, u64)> {
+    /// The round of the next activation, the activations so far, and the particles at the start.
+    fn moment(&self, py: Python<'_>) -> PyResult<(u64, u64, usize)> {
         self.look(py, |simulation| {
-            Ok((simulation.round(), simulation.activations()))
+            Ok((
+                simulation.round(),
+                simulation.activations(),
+                simulation.system().instance().particles().len(),
+            ))
         })
     }
 

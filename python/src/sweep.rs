@@ -1,16 +1,16 @@
-//! Sweeps: on this machine's threads, or one trial at a time for an executor.
+//! Sweeps: on this machine's threads, or a few trials at a time for an executor.
 
 use std::path::PathBuf;
 
 use coat_actors::experiment::{self, SweepOptions, TrialId};
-use coat_actors::for_python::{Column, read_columns};
+use coat_actors::for_python::{self, Column, read_columns};
 use coat_actors::{AnyAlgorithm, Error};
 use parking_lot::Mutex;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::algorithm::{Algorithm, prepare_threads};
-use crate::convert::{SetSome, all_parsed, json, texts};
+use crate::convert::{Bytes, SetSome, all_parsed, integers, json, texts};
 use crate::failure::released;
 use crate::instance::Instance;
 use crate::progress::Progress;
@@ -99,20 +99,21 @@ pub(crate) fn sweep(
 }
 
 #[pyfunction]
-pub(crate) fn run_trial(
+pub(crate) fn run_trials(
     py: Python<'_>,
     what: Sweeping,
-    trial: &str,
+    trials: Vec<String>,
     progress: &Progress,
-) -> PyResult<String> {
+) -> PyResult<(String, Vec<f64>)> {
     released(py, || {
         let (algorithms, options) = what.settings()?;
-        experiment::run_trial(&algorithms, &options.progress(&progress.0), trial.parse()?)
+        let options = options.progress(&progress.0);
+        for_python::run_trials(&algorithms, &options, &all_parsed(&trials)?)
     })
 }
 
-/// Its name, its type in pandas, and its cells.
-type TypedColumn = (String, &'static str, Py<PyAny>);
+/// Its name, its type in pandas, its distinct cells, and the place among those of each row's.
+type TypedColumn = (String, &'static str, Py<PyAny>, Bytes);
 
 #[pyfunction]
 pub(crate) fn read_sweep(
@@ -121,7 +122,7 @@ pub(crate) fn read_sweep(
 ) -> PyResult<(Vec<TypedColumn>, Vec<String>)> {
     let mut warnings = Vec::new();
     let columns = released(py, || read_columns(&path, &mut warnings))?;
-    let typed = |(name, column)| {
+    let typed = |(name, column, places): (_, _, Vec<u32>)| {
         let (kind, cells) = match column {
             Column::Integers(cells) if cells.contains(&None) => ("Int64", cells.into_py_any(py)),
             Column::Integers(cells) => ("int64", cells.into_py_any(py)),
@@ -132,7 +133,12 @@ pub(crate) fn read_sweep(
             Column::CountLists(cells) => ("object", cells.into_py_any(py)),
             Column::WordLists(cells) => ("object", cells.into_py_any(py)),
         };
-        Ok((name, kind, cells?))
+        Ok((
+            name,
+            kind,
+            cells?,
+            integers(places.into_iter().map(i64::from)),
+        ))
     };
     Ok((
         columns.into_iter().map(typed).collect::<PyResult<_>>()?,
@@ -162,12 +168,12 @@ impl SweepFile {
         Some(self.0.lock().as_mut()?.1.next()?.to_string())
     }
 
-    fn append(&self, py: Python<'_>, row: &str) -> PyResult<()> {
+    fn append(&self, py: Python<'_>, rows: &str) -> PyResult<()> {
         released(py, || {
             self.0
                 .lock()
                 .as_mut()
-                .map_or(Ok(()), |(file, _)| file.append(row))
+                .map_or(Ok(()), |(file, _)| file.append(rows))
         })
     }
 

@@ -180,3 +180,25 @@ def test_the_output_never_replaces_an_input(option: str) -> None:
     with pytest.raises(ValueError, match="would replace an input"):
         ca.sweep(**{option: "input.txt"}, output="./input.txt", overwrite=True, trials=1)
     assert Path("input.txt").read_text() == text
+
+
+def test_an_executor_gets_short_trials_together_and_long_ones_alone() -> None:
+    tasks: list[list[str]] = []
+
+    class Watched(ThreadPoolExecutor):
+        def submit(self, work: Any, /, *trials: Any, **_: Any) -> Any:
+            def timed() -> tuple[str, list[float]]:
+                seconds = [1e-3 if it.startswith("0-") else 60.0 for it in trials[0]]
+                return work(*trials)[0], seconds
+
+            tasks.extend(trials)
+            return super().submit(timed)
+
+    options: Any = {"object": "hexagon:0", "trials": 3000, "dilation": False}
+    with Watched(2) as pool:
+        rows = ca.sweep(particles=2, executor=pool, **options)
+        assert max(map(len, tasks)) == 50
+        assert rows.digest.tolist() == ca.sweep(particles=2, **options).digest.tolist()
+        tasks.clear()
+        assert len(ca.sweep(particles=[2, 3], executor=pool, **options | {"trials": 50})) == 100
+    assert max(sum(it.startswith("1-") for it in task) for task in tasks) == 1

@@ -1,5 +1,6 @@
 """The answers where features meet: rules with goals, pauses, faults, steps by hand and traces."""
 
+import pickle
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -96,3 +97,18 @@ def test_leases_are_chosen_by_size_or_by_the_caller(blob: ca.Instance) -> None:
     assert [ca.run(blob, leases=it).leases for it in ("auto", "on", "off")] == [False, True, False]
     with pytest.raises(ValueError, match="leases"):
         ca.run(blob, scheduler="uniform", leases="on")
+
+
+@pytest.mark.parametrize("scheduler", ["permutation", "threads"])
+def test_the_result_of_a_pause_stays_that_of_its_moment(blob: ca.Instance, scheduler: str) -> None:
+    options: Any = {"scheduler": scheduler, "seed": 1, "events": "round:9 remove random:2"}
+    simulation = ca.Simulation(blob, "healing-coating", trace="t", metrics=True, **options)
+    paused = [simulation.run(rounds=1) for _ in range(30)]
+    simulation.close()
+    for result in paused[::7]:
+        then = ca.replay("t", until=result.activations, metrics=True)
+        for field in ["digest", "events", "measures", "layer_rounds", "particles"]:
+            assert getattr(result, field) == then.to_dict()[field] == result.to_dict()[field]
+        assert result.heads.tolist() == then.heads.tolist()
+        assert result.metrics.equals(then.metrics)
+        assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()

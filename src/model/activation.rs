@@ -265,6 +265,11 @@ impl<'a, M: Memory> Activation<'a, M> {
     }
 
     #[inline]
+    pub(crate) fn is_verified(&self) -> bool {
+        self.snapshot.is_verified
+    }
+
+    #[inline]
     fn draw(&mut self, purpose: Draw) -> u64 {
         self.snapshot.draws += 1;
         (self.draws)(self.snapshot.draws - 1, purpose)
@@ -272,7 +277,7 @@ impl<'a, M: Memory> Activation<'a, M> {
 
     #[inline]
     fn pack(&mut self, memory: M) -> Words {
-        if self.snapshot.checks_packing
+        if self.snapshot.is_verified
             && let Some(loss) = packing_loss(memory)
         {
             self.snapshot.packing_loss.get_or_insert(loss);

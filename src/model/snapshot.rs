@@ -156,8 +156,9 @@ pub(crate) struct Snapshot {
     pub is_finished: bool,
     /// The rest of each wide memory, by slot. Other algorithms never touch it.
     pub upper_words: [[u128; 2]; 16],
-    /// Whether to unpack each memory that the rule stores, and note the first that has changed.
-    pub checks_packing: bool,
+    /// Whether the rule is being checked. Each memory that it stores is then unpacked, and the first
+    /// that has changed is noted.
+    pub is_verified: bool,
     pub packing_loss: Option<String>,
 }
 

@@ -68,7 +68,27 @@ impl Metrics {
         (self.moves[round as usize], self.is_open) = (machine.tally.moves, true);
     }
 
-    pub(super) fn close_row(&mut self, machine: &Machine) {
+    /// The rows from this round on, as if the run ended here.
+    pub(super) fn rows_from(&self, round: usize, machine: &Machine) -> Self {
+        let mut rows = Self {
+            names: self.names.clone(),
+            moves: self.moves[round..].to_vec(),
+            activations: self.activations[round..].to_vec(),
+            values: self.values[round * self.names.len()..].to_vec(),
+            is_open: self.is_open,
+        };
+        rows.close_row(machine);
+        rows
+    }
+
+    pub(super) fn replace_last_row(&mut self, rows: &Self) {
+        let kept = self.moves.len() - 1;
+        self.moves.splice(kept.., rows.moves.iter().copied());
+        (self.activations).splice(kept.., rows.activations.iter().copied());
+        (self.values).splice(kept * self.names.len().., rows.values.iter().copied());
+    }
+
+    fn close_row(&mut self, machine: &Machine) {
         self.activations[self.moves.len() - 1] = machine.tally.activations;
         if std::mem::take(&mut self.is_open) {
             self.values.truncate(self.values.len() - self.names.len());

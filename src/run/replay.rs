@@ -104,7 +104,7 @@ pub fn replay(
         verdict: (options.play(&mut playback, &mut ()))
             .map_err(|error| error.at(trace.as_ref().display()))?,
         system: SavedSystem::of(&playback),
-        instance: playback.machine.instance,
+        instance: std::sync::Arc::unwrap_or_clone(playback.machine.instance),
     })
 }
 

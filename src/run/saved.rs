@@ -1,11 +1,12 @@
 //! Copies of a system, which outlast the run that they are from.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::PackedMemory;
+use super::journal::{Contents, Page};
 use crate::base::error::{Error, Result};
 use crate::instance::Instance;
 use crate::lattice::Node;
@@ -14,14 +15,15 @@ use crate::model::{Parameters, Particle, Pose, Words};
 use crate::runtime::Machine;
 
 /// The object and every particle at one moment of a run or a replay.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SavedSystem {
     algorithm: AnyAlgorithm,
-    instance: Instance,
+    instance: Arc<Instance>,
     parameters: Parameters,
-    particles: Listed,
     pub(crate) stranded: Vec<usize>,
-    announcements: Vec<Announcement>,
+    page: Page,
+    /// The page, once it has been read.
+    listed: OnceLock<Listed>,
 }
 
 /// A saved system without its algorithm. A node is a pair.
@@ -39,18 +41,25 @@ struct Portable {
 
 impl SavedSystem {
     pub(crate) fn of(machine: &Machine) -> Self {
-        let system = machine.system();
-        let by_number = (0..system.configuration.count()).map(|id| system.particle(id));
+        let instance = Arc::new(machine.system().instance.clone());
+        let page = Contents::of(machine, None).into();
+        Self::at(page, machine, instance, machine.stranded())
+    }
+
+    /// The page is of the machine as it is now, and so are the instance and those that are stranded.
+    pub(super) fn at(
+        page: Page,
+        machine: &Machine,
+        instance: Arc<Instance>,
+        stranded: Vec<usize>,
+    ) -> Self {
         Self {
             algorithm: machine.algorithm.clone(),
-            instance: system.instance.clone(),
-            parameters: system.parameters.clone(),
-            particles: Listed {
-                particles: by_number.collect(),
-                occupants: OnceLock::new(),
-            },
-            stranded: machine.stranded(),
-            announcements: machine.tally.announcements.clone(),
+            instance,
+            parameters: machine.system().parameters.clone(),
+            stranded,
+            page,
+            listed: OnceLock::new(),
         }
     }
 
@@ -68,10 +77,10 @@ impl SavedSystem {
                     .iter()
                     .map(|(name, value)| (name.to_string(), value.to_string())),
             ),
-            particles: Vec::from_iter(self.particles.particles.iter().map(|it| it.map(particle))),
+            particles: Vec::from_iter(self.contents().particles.iter().map(|it| it.map(particle))),
             stranded: self.stranded.clone(),
             announcements: Vec::from_iter(
-                self.announcements
+                self.announcements()
                     .iter()
                     .map(|it| (it.kind, it.round, pair(&it.node))),
             ),
@@ -99,29 +108,25 @@ impl SavedSystem {
             round,
             node: node(at),
         };
+        let contents = Contents {
+            particles: Vec::from_iter(portable.particles.into_iter().map(|it| it.map(particle))),
+            announcements: Vec::from_iter(portable.announcements.into_iter().map(announcement)),
+            ..Contents::default()
+        };
+        let starts = Instance::new(Vec::new(), nodes(portable.starts))?;
         Ok(Self {
             algorithm: algorithm.clone(),
-            instance: Instance::new(Vec::new(), nodes(portable.starts))?
-                .with_object(nodes(portable.object)),
+            instance: Arc::new(starts.with_object(nodes(portable.object))),
             parameters: algorithm.parameters(&portable.parameters)?,
-            particles: Listed {
-                particles: Vec::from_iter(
-                    portable.particles.into_iter().map(|it| it.map(particle)),
-                ),
-                occupants: OnceLock::new(),
-            },
             stranded: portable.stranded,
-            announcements: portable
-                .announcements
-                .into_iter()
-                .map(announcement)
-                .collect(),
+            page: contents.into(),
+            listed: OnceLock::new(),
         })
     }
 
     /// All that the rule has [announced](crate::Activation::announce), in order.
     pub fn announcements(&self) -> &[Announcement] {
-        &self.announcements
+        &self.contents().announcements
     }
 
     /// The algorithm that was running.
@@ -150,34 +155,44 @@ impl SavedSystem {
         AnySystem {
             instance: &self.instance,
             parameters: &self.parameters,
-            configuration: &self.particles,
+            configuration: self.listed(),
         }
+    }
+
+    pub(super) fn contents(&self) -> &Contents {
+        &self.listed().contents
+    }
+
+    fn listed(&self) -> &Listed {
+        self.listed.get_or_init(|| Listed {
+            contents: self.page.read(),
+            occupants: OnceLock::new(),
+        })
     }
 }
 
-/// Particles by number, with a gap for each that was removed.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Listed {
-    particles: Vec<Option<Particle<Words>>>,
+    contents: Arc<Contents>,
     occupants: OnceLock<FxHashMap<Node, usize>>,
 }
 
 impl Configuration for Listed {
     fn count(&self) -> usize {
-        self.particles.len()
+        self.contents.particles.len()
     }
 
     fn is_present(&self, id: usize) -> bool {
-        self.particles[id].is_some()
+        self.contents.particles[id].is_some()
     }
 
     fn particle(&self, id: usize) -> Particle<Words> {
-        self.particles[id].expect("only those that are present are asked for")
+        self.contents.particles[id].expect("only those that are present are asked for")
     }
 
     fn occupant(&self, node: Node) -> Option<usize> {
         let index = || {
-            let numbered = self.particles.iter().enumerate();
+            let numbered = self.contents.particles.iter().enumerate();
             numbered
                 .filter_map(|(id, particle)| Some((id, particle.as_ref()?)))
                 .flat_map(|(id, particle)| particle.nodes().map(move |node| (node, id)))

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::registry::Registry;
 use super::state::Run;
-use super::{Options, Report, SavedSystem, Verdict};
+use super::{Options, Report, SavedSystem, Standing, Verdict};
 use crate::base::error::{Error, Result};
 use crate::base::output::check_distinct;
 use crate::instance::Instance;
@@ -172,7 +172,7 @@ impl<'a> Simulation<'a> {
     /// Like [`finish`](Self::finish), with the instance that the run started from.
     pub(crate) fn finish_with_instance(mut self) -> Result<(Instance, Verdict)> {
         let verdict = self.run.judge_at(Moment::END, true)?;
-        Ok((self.run.machine.instance.clone(), verdict))
+        Ok((Instance::clone(&self.run.machine.instance), verdict))
     }
 }
 
@@ -268,6 +268,12 @@ impl<'a, M: Memory> Simulation<'a, M> {
     /// goes to a file is whole.
     pub fn verdict(&mut self) -> Result<Verdict> {
         self.run.judge_at(Moment::Activation(0), false)
+    }
+
+    /// Like [`verdict`](Self::verdict) and [`save`](Self::save), for a caller that pauses often.
+    #[doc(hidden)]
+    pub fn standing(&mut self) -> Result<Standing> {
+        self.run.standing()
     }
 
     /// Ends the trace as `interrupted`, without judging the run.

@@ -2,11 +2,13 @@
 
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::journal::Journal;
 use super::playback::{Reel, pause_if};
-use super::{Options, Verdict, Watchers};
+use super::{Options, SavedSystem, Standing, Verdict, Watchers};
 use crate::base::error::{Error, Result};
 use crate::base::flaw::FlawReport;
 use crate::instance::Instance;
@@ -33,6 +35,7 @@ enum Source {
 pub(super) struct Run {
     pub machine: Machine,
     watchers: Watchers,
+    journal: Journal,
     elapsed: Duration,
     source: Source,
     writer: Option<TraceWriter>,
@@ -106,6 +109,7 @@ impl Run {
                 false => Source::Sequence(Sequence::new(&machine)),
             },
             watchers: Watchers::default(),
+            journal: Journal::default(),
             machine,
             writer,
             failure: None,
@@ -206,16 +210,45 @@ impl Run {
         self.attempt(false, |run| run.strike(fault))
     }
 
-    /// Runs to the moment, judges the run and [concludes](Self::conclude) it. A description that
-    /// panics here fails the run.
+    /// Runs to the moment, judges the run and [concludes](Self::conclude) it.
     pub(super) fn judge_at(&mut self, moment: Moment, is_last: bool) -> Result<Verdict> {
-        let ending = self.advance(moment, None)?.unwrap_or(Ending::Limit);
-        let judge = |run: &mut Self| {
+        self.judge_by(moment, is_last, |run, ending| {
             Ok(Verdict {
                 metrics: run.watchers.metrics(&run.machine),
                 ..Verdict::of(&run.machine, ending, false, run.elapsed)?
             })
-        };
+        })
+    }
+
+    /// Like [`judge_at`](Self::judge_at) this moment.
+    pub(super) fn standing(&mut self) -> Result<Standing> {
+        self.judge_by(Moment::Activation(0), false, |run, ending| {
+            let machine = &run.machine;
+            let (brief, stranded) = Verdict::brief(machine, ending, false, run.elapsed)?;
+            let page = run.journal.write(machine, run.watchers.metrics.as_ref());
+            let instance = Arc::clone(brief.reshaped.as_ref().unwrap_or(&machine.instance));
+            let standing = Standing {
+                system: SavedSystem::at(page, machine, instance, stranded),
+                brief,
+                last_move: machine.tally.last_move(),
+                whole: OnceLock::new(),
+            };
+            if ending != Ending::Limit {
+                standing.verdict().map_err(|error| machine.date(error))?;
+            }
+            Ok(standing)
+        })
+    }
+
+    /// A description that panics here fails the run.
+    fn judge_by<T>(
+        &mut self,
+        moment: Moment,
+        is_last: bool,
+        judge: impl FnOnce(&mut Self, Ending) -> Result<T>,
+    ) -> Result<T> {
+        let ending = self.advance(moment, None)?.unwrap_or(Ending::Limit);
+        let judge = |run: &mut Self| judge(run, ending);
         if self.machine.progress.is_cancelled() {
             // A host may now make the description fail, which is no flaw of the run.
             return self.conclude(ending, is_last).and_then(|()| judge(self));

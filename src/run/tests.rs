@@ -12,6 +12,7 @@ use rand_pcg::Pcg64Mcg;
 use serde_json::{Value, json};
 
 use super::{Options, Playback, Simulation, Verdict, export};
+use crate::model::description::Census;
 use crate::run::replay::{ReplayOptions, replay};
 use crate::runtime::{Pacing, Seen};
 use crate::test_support::random_rule::{Fussy, Habit, Random, has};
@@ -196,6 +197,37 @@ impl Case {
             }
         }
     }
+}
+
+#[test]
+fn a_standing_has_the_verdict_and_the_system_of_its_moment_for_good() {
+    let schedulers = [&SEQUENTIAL[..], &[Scheduler::Threads; 5]].concat();
+    let compared = AtomicU64::new(0);
+    for_each_seed(300, |seed| {
+        let mut case = Case::new(seed, &schedulers);
+        case.instance = blob("hexagon:1", case.rng.random_range(1..150), seed);
+        let (mut simulation, mut kept) = (case.start(&case.options), Vec::new());
+        for _ in 0..40 {
+            let moment = simulation.activations() + case.rng.random_range(0..60);
+            let Ok(standing) =
+                (simulation.run_to(Moment::Activation(moment))).and_then(|_| simulation.standing())
+            else {
+                break;
+            };
+            let saved = simulation.save();
+            let (description, system) = (&saved.algorithm().description, saved.any());
+            let fresh = Census::new(description, system).values(description, system);
+            let measures = standing.brief.measures.0.iter().map(|&(_, value)| value);
+            assert_eq!(Vec::from_iter(measures), fresh, "{:?}", case.options);
+            kept.push((standing, simulation.verdict(), saved.to_text()));
+        }
+        for (standing, verdict, system) in kept {
+            case.assert_same(&standing.verdict().cloned(), &verdict);
+            assert_eq!(standing.system.to_text(), system);
+            compared.fetch_add(1, Ordering::Relaxed);
+        }
+    });
+    assert!(compared.into_inner() > 5000);
 }
 
 /// Every field but the time, or what went wrong.

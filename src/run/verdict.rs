@@ -12,9 +12,9 @@ use crate::base::flaw::{Flaw, FlawReport};
 use crate::instance::Instance;
 use crate::lattice::Node;
 use crate::model::Parameters;
-use crate::model::description::{AnySystem, Measures, Rounds, RunLog, Without};
+use crate::model::description::{AnyAlgorithm, AnySystem, Measures, Rounds, RunLog, Without};
 use crate::model::fault::FaultReport;
-use crate::runtime::{Ending, Finale, Machine, Outcome, Scheduler};
+use crate::runtime::{Ending, Finale, Machine, Outcome, Scheduler, digest};
 
 /// The result of a run of any algorithm. It serializes to what `--json` prints.
 #[derive(Clone, Debug, Serialize)]
@@ -139,14 +139,61 @@ impl Verdict {
         excerpt: bool,
         elapsed: Duration,
     ) -> Result<Self> {
-        let judge = || Self::judge(machine, ending, excerpt, elapsed);
-        catch_unwind(AssertUnwindSafe(judge)).map_err(|payload| {
-            let error = Error::panicked("judging the run panicked", &*payload);
-            machine.date(error.showing(Flaw::Panic, None))
+        let (brief, stranded) = Self::brief(machine, ending, excerpt, elapsed)?;
+        let tally = &machine.tally;
+        let log = RunLog {
+            last_move: tally.last_move(),
+            finished_in: &tally.finished_in,
+            announcements: &tally.announcements,
+            faults: machine.faults(),
+        };
+        (brief.completed(&machine.algorithm, machine.system(), log, &stranded))
+            .map_err(|error| machine.date(error))
+    }
+
+    /// All that needs no look at every particle or at the run's past, and who is stranded.
+    pub(super) fn brief(
+        machine: &Machine,
+        ending: Ending,
+        excerpt: bool,
+        elapsed: Duration,
+    ) -> Result<(Self, Vec<usize>)> {
+        judging(|| Self::judge(machine, ending, excerpt, elapsed)).map_err(|it| machine.date(it))
+    }
+
+    /// Adds what a [brief](Self::brief) verdict lacks.
+    pub(super) fn completed(
+        self,
+        algorithm: &AnyAlgorithm,
+        system: AnySystem,
+        log: RunLog,
+        stranded: &[usize],
+    ) -> Result<Self> {
+        let configuration = &Without {
+            all: system.configuration,
+            left_out: stranded,
+        };
+        let judged = AnySystem {
+            configuration,
+            ..system
+        };
+        let milestones = (algorithm.description.milestones.iter())
+            .map(|it| (it.name, (it.date)(judged, log, self.is_complete)));
+        Ok(Self {
+            milestones: judging(|| milestones.collect())?,
+            digest: digest(system.particles(), &algorithm.rule),
+            positions: system.particles().map(|particle| particle.head).collect(),
+            events: log.faults.to_vec(),
+            ..self
         })
     }
 
-    fn judge(machine: &Machine, ending: Ending, excerpt: bool, elapsed: Duration) -> Self {
+    fn judge(
+        machine: &Machine,
+        ending: Ending,
+        excerpt: bool,
+        elapsed: Duration,
+    ) -> (Self, Vec<usize>) {
         let (algorithm, tally, system) = (&machine.algorithm, &machine.tally, machine.system());
         let (description, damage, contention) =
             (&*algorithm.description, &tally.damage, &machine.contention);
@@ -162,30 +209,15 @@ impl Verdict {
         let judgement = finale.judge();
         let (outcome, left_out) = (judgement.outcome, &judgement.stranded);
         let is_complete = judgement.success && ending != Ending::Reached;
-        let configuration = &Without {
-            all: system.configuration,
-            left_out,
-        };
-        let log = RunLog {
-            last_move: tally.last_move(),
-            finished_in: &tally.finished_in,
-            announcements: &tally.announcements,
-            faults: &damage.reports,
-        };
-        let judged = AnySystem {
-            configuration,
-            ..system
-        };
-        let milestones = (description.milestones.iter())
-            .map(|it| (it.name, (it.date)(judged, log, is_complete)));
-        let positions: Vec<_> = system.particles().map(|particle| particle.head).collect();
+        let measures = machine.measures();
+        let states = &measures[..description.appearance.states.len()];
         let last_fault =
             (damage.latest()).filter(|_| !matches!(outcome, Outcome::Stuck | Outcome::Stranded));
         let unpassed = machine
             .plan
             .test
             .filter(|_| ending != Ending::Reached && !excerpt);
-        Self {
+        let verdict = Self {
             outcome,
             success: judgement.success,
             excerpt,
@@ -195,34 +227,37 @@ impl Verdict {
             algorithm_note: description.note,
             revision: algorithm.rule.revision,
             parameters: system.parameters.clone(),
-            particles: positions.len(),
+            particles: states.iter().sum::<f64>() as usize,
             seed: machine.seed(),
             scheduler: machine.scheduler,
             threads: contention.worker_activations.len().max(1),
             leases: contention.leases,
             steered: machine.is_steered,
             rounds: tally.last_change(),
-            milestones: milestones.collect(),
-            measures: description.measure(system),
+            milestones: Vec::new(),
+            measures: Measures(Vec::from_iter(
+                description.measure_names().into_iter().zip(measures),
+            )),
             moves: tally.moves,
             activations: tally.activations,
-            digest: machine.digest(),
+            digest: 0,
             worker_activations: contention.worker_activations.clone(),
             lock_conflicts: contention.lock_conflicts,
             expansion_conflicts: contention.expansion_conflicts,
             seconds: elapsed.as_secs_f64(),
-            events: damage.reports.clone(),
+            events: Vec::new(),
             events_not_reached: machine.plan.events.len().saturating_sub(damage.planned),
             stranded: left_out.len(),
             recovery_rounds: last_fault
                 .map(|fault| tally.last_change().saturating_sub(fault.round)),
             recovery_moves: last_fault.map(|_| tally.moves - damage.moves_before),
-            positions,
+            positions: Vec::new(),
             metrics: None,
             reshaped: damage.reshaped(&machine.instance).cloned(),
             ending,
             is_complete,
-        }
+        };
+        (verdict, judgement.stranded)
     }
 
     /// How it ended, to go before the number of rounds.
@@ -240,6 +275,12 @@ impl Verdict {
             Outcome::Broken => "broken after",
         }
     }
+}
+
+fn judging<T>(work: impl FnOnce() -> T) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        Error::panicked("judging the run panicked", &*payload).showing(Flaw::Panic, None)
+    })
 }
 
 fn is_zero(count: &usize) -> bool {

@@ -12,7 +12,7 @@ use crate::runtime::{Care, Machine, Observer, Seen, Step};
 #[derive(Default)]
 pub(crate) struct Watchers {
     checks: Option<Checks>,
-    metrics: Option<Metrics>,
+    pub metrics: Option<Metrics>,
     /// Whether to make sure that the rule's actions follow from its view.
     pub doubts_rule: bool,
 }
@@ -35,9 +35,7 @@ impl Watchers {
 
     /// As if the run ended here.
     pub(crate) fn metrics(&self, machine: &Machine) -> Option<Metrics> {
-        let mut metrics = self.metrics.clone()?;
-        metrics.close_row(machine);
-        Some(metrics)
+        Some(self.metrics.as_ref()?.rows_from(0, machine))
     }
 }
 

@@ -53,7 +53,7 @@ pub(super) use with_world;
 pub(crate) struct Machine {
     pub algorithm: AnyAlgorithm,
     /// As it was at the start. [`system`](Self::system) has the object as it is now.
-    pub instance: Instance,
+    pub instance: Arc<Instance>,
     /// The one that the run is under, although others may choose some of its steps.
     pub scheduler: Scheduler,
     pub plan: Plan,
@@ -89,7 +89,7 @@ impl Machine {
         Self {
             algorithm: algorithm.clone(),
             tally: Tally::new(instance.particles().len(), scheduler.pacing()),
-            instance,
+            instance: Arc::new(instance),
             scheduler,
             plan: Plan::default(),
             contention: Contention::default(),
@@ -301,7 +301,7 @@ impl Machine {
 
     /// Checks the first memories, and from now on each one that the rule stores.
     pub(crate) fn check_packing(&mut self) -> Option<(ParticleId, String)> {
-        self.snapshot.checks_packing = true;
+        self.snapshot.is_verified = true;
         with_world!(self, |world| world.first_packing_loss(&self.instance))
     }
 
@@ -328,6 +328,11 @@ impl Machine {
     /// In the order of their names.
     pub(crate) fn measures(&self) -> Vec<f64> {
         self.with_census(|census| census.values(&self.algorithm.description, self.system()))
+    }
+
+    /// The particles that may have changed since this was last asked.
+    pub(crate) fn take_uncopied(&self) -> Vec<u32> {
+        self.with_census(|census| census.uncopied.drain().collect())
     }
 
     /// A measure that panics takes the census with it, so none is left half done.

@@ -85,4 +85,4 @@ pub(crate) use sync::{Storage, Unshared};
 pub(crate) use tally::{Pacing, Tally};
 pub use threads::Leasing;
 pub(crate) use turns::Chooser;
-pub(crate) use world::{World, rule_panicked};
+pub(crate) use world::{World, digest, rule_panicked};

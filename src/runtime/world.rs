@@ -180,21 +180,8 @@ impl<S: Storage> World<S> {
         catch_unwind(AssertUnwindSafe(|| !self.ids().any(&mut is_restless))).unwrap_or(false)
     }
 
-    /// A hash of every position and memory.
     pub(crate) fn digest(&self) -> u64 {
-        let words = if self.rule.is_wide { 3 } else { 1 };
-        self.ids()
-            .map(|id| self.particle(id))
-            .fold(0, |digest, particle| {
-                let halves = particle.memory[..words]
-                    .iter()
-                    .flat_map(|&word| [word as u64, (word >> 64) as u64]);
-                [particle.head, particle.tail]
-                    .map(Node::packed)
-                    .into_iter()
-                    .chain(halves)
-                    .fold(digest, fold)
-            })
+        digest(self.ids().map(|id| self.particle(id)), &self.rule)
     }
 }
 
@@ -214,6 +201,21 @@ impl<S: Storage> Configuration for World<S> {
     fn occupant(&self, node: Node) -> Option<usize> {
         self.grid.occupant(node).as_particle().map(|id| id.index())
     }
+}
+
+/// A hash of every position and memory.
+pub(crate) fn digest(particles: impl Iterator<Item = Particle<Words>>, rule: &Rule) -> u64 {
+    let words = if rule.is_wide { 3 } else { 1 };
+    particles.fold(0, |digest, particle| {
+        let halves = particle.memory[..words]
+            .iter()
+            .flat_map(|&word| [word as u64, (word >> 64) as u64]);
+        [particle.head, particle.tail]
+            .map(Node::packed)
+            .into_iter()
+            .chain(halves)
+            .fold(digest, fold)
+    })
 }
 
 pub(crate) fn rule_panicked(particle: ParticleId, payload: &(dyn Any + Send)) -> Error {

@@ -173,7 +173,7 @@ impl Editor {
             ..self.usual_plan(algorithm)?
         };
         let command = self.replay_command();
-        let job = Job::new(name, algorithm, instance.clone(), file, command)?;
+        let job = Job::new(name, algorithm, Instance::clone(instance), file, command)?;
         Ok((plan.draw(instance).ok().map(|()| plan), job))
     }
 

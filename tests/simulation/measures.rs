@@ -83,9 +83,9 @@ fn a_test_for_stopping_counts_only_what_has_changed() {
     let options = Options::new(1).scheduler("permutation".parse().unwrap());
     let verdict = coat_actors::run::<Clock>(&blob(200), &options.stop_when("time>=500")).unwrap();
     assert_eq!(verdict.rounds, 499);
-    // Everyone at the start and for the verdict, and one particle in each round.
+    // Everyone at the start, and one particle in each round.
     assert_eq!(
         (COUNTED.load(Relaxed), MEASURED.load(Relaxed)),
-        (2 * 200 + 499, 1)
+        (200 + 499, 1)
     );
 }

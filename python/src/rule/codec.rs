@@ -38,6 +38,17 @@ pub(crate) fn words_of(bytes: &[u8]) -> Words {
     std::array::from_fn(|index| u128::from_le_bytes(bytes.as_chunks().0[index]))
 }
 
+#[inline]
+pub(super) fn piece_of(words: Words, piece: u8) -> u64 {
+    (words[usize::from(piece / 2)] >> (piece % 2 * 64)) as u64
+}
+
+#[inline]
+pub(super) fn with_piece(mut words: Words, piece: u8, bits: u64) -> Words {
+    words[usize::from(piece / 2)] ^= u128::from(piece_of(words, piece) ^ bits) << (piece % 2 * 64);
+    words
+}
+
 /// The layout of a built-in algorithm.
 #[pyclass(frozen)]
 pub(super) struct Texts(pub coat_actors::AnyAlgorithm);
@@ -55,6 +66,8 @@ const MOST_REMEMBERED: usize = 1 << 16;
 pub(super) struct Codec {
     /// Has `pack`, `unpack` and `text`.
     layout: Py<PyAny>,
+    /// How many pieces of 64 bits a memory has.
+    pub pieces: u8,
     /// No Python code runs while this is locked, since that may let another thread in.
     known: Mutex<Known>,
 }
@@ -67,9 +80,10 @@ struct Known {
 }
 
 impl Codec {
-    pub(super) fn new(layout: Py<PyAny>) -> Self {
+    pub(super) fn new(layout: Py<PyAny>, bits: u32) -> Self {
         Self {
             layout,
+            pieces: bits.div_ceil(64).max(1) as u8,
             known: Mutex::default(),
         }
     }

@@ -2,21 +2,22 @@
 
 use std::marker::PhantomData;
 
-use coat_actors::for_python::with_packing;
+use coat_actors::for_python::{is_verified, with_packing};
 use coat_actors::{
     AnyAlgorithm, AnyParameter, Arrangement, Arrow, Badge, Colour, Description, DynAlgorithm,
     Error, PackedMemory, Port, Violation,
 };
-use parking_lot::Mutex;
 use pyo3::prelude::*;
-use rustc_hash::FxHashMap;
 
-use super::codec::{Bits, Codec, Words};
+use super::codec::{Bits, Codec, Words, piece_of};
+use super::decisions::Reached;
 use super::notes::Notes;
 use super::parameters::{Allowed, Parameters};
-use super::view::View;
+use super::recall::recall;
+use super::request::{Answers, Request, View};
 use super::{Activation, Change, History, Particle, Start, System, Vocabulary, ask, keep};
 use crate::algorithm::Algorithm;
+use crate::call::with_decisions;
 use crate::failure::in_python;
 use crate::instance::Instance;
 
@@ -26,7 +27,7 @@ type Function = Py<PyAny>;
 #[pyo3(from_item_all)]
 pub(crate) struct Definition {
     layout: Py<PyAny>,
-    is_wide: bool,
+    bits: u32,
     blank_memory: Py<PyAny>,
     packing: String,
     /// Gives the algorithm with another packing.
@@ -52,6 +53,7 @@ struct Declarations {
     succeeds: Option<Function>,
     stops_when: Option<Function>,
     endless: Option<u64>,
+    remember: bool,
     coats: bool,
     symmetric: bool,
     may_disconnect: bool,
@@ -83,7 +85,7 @@ impl Definition {
         impl FnOnce() -> Result<AnyAlgorithm, Error> + use<>,
     )> {
         let vocabulary: &Vocabulary = Box::leak(Box::new(Vocabulary {
-            codec: Codec::new(self.layout),
+            codec: Codec::new(self.layout, self.bits),
             parameters: Parameters::new(self.parameters)?,
         }));
         let blank = vocabulary.codec.pack(self.blank_memory.bind(py))?;
@@ -97,13 +99,9 @@ impl Definition {
             Ok(repacked.0)
         }));
         let (repack, packing) = (&*repack, keep(self.packing));
-        let make = move || match self.is_wide {
-            false => {
-                PythonRule::<u128>::assemble(self.class, vocabulary, blank, |me| View::Narrow(me))
-            }
-            true => PythonRule::<PackedMemory>::assemble(self.class, vocabulary, blank, |me| {
-                View::Wide(me)
-            }),
+        let make = move || match self.bits <= u128::BITS {
+            true => PythonRule::<u128>::assemble(self.class, vocabulary, blank),
+            false => PythonRule::<PackedMemory>::assemble(self.class, vocabulary, blank),
         };
         Ok((vocabulary, move || {
             Ok(with_packing(make()?, packing, repack))
@@ -111,16 +109,11 @@ impl Definition {
     }
 }
 
-type ViewOf<M> = for<'a, 'b> fn(&'a mut coat_actors::Activation<'b, M>) -> View<'a, 'b>;
-
 struct PythonRule<M> {
     class: Declarations,
     arrangement: Arrangement,
     vocabulary: &'static Vocabulary,
     blank: Words,
-    view_of: ViewOf<M>,
-    /// The library asks twice in each activation.
-    finished: Mutex<FxHashMap<Words, bool>>,
     memory: PhantomData<M>,
 }
 
@@ -129,15 +122,12 @@ impl<M: Bits> PythonRule<M> {
         class: Declarations,
         vocabulary: &'static Vocabulary,
         blank: Words,
-        view_of: ViewOf<M>,
     ) -> Result<AnyAlgorithm, Error> {
         AnyAlgorithm::of_value(Self {
             arrangement: class.example.2.parse()?,
             class,
             vocabulary,
             blank,
-            view_of,
-            finished: Mutex::default(),
             memory: PhantomData,
         })
     }
@@ -201,8 +191,12 @@ impl<M: Bits> PythonRule<M> {
     fn with_appearance(&'static self, mut description: Description<M>) -> Description<M> {
         let class = &self.class;
         for (name, meaning, colour, fits) in &class.states {
-            description =
-                description.state(name, Colour::hex(*colour), meaning, self.of_particle(fits));
+            description = description.state(name, Colour::hex(*colour), meaning, move |it| {
+                in_python(|py| {
+                    fits.call1(py, (Particle::of(it, self.vocabulary),))?
+                        .is_truthy(py)
+                })
+            });
         }
         for (name, meaning, shape, colour, port) in &class.arrows {
             let shape = if shape == "broad" {
@@ -316,31 +310,38 @@ impl<M: Bits> DynAlgorithm for PythonRule<M> {
     }
 
     fn activate(&self, me: &mut coat_actors::Activation<'_, M>) {
-        in_python(|py| {
-            Activation::pass_to(
-                self.class.activate.bind(py),
-                (self.view_of)(me),
-                self.vocabulary,
-            )
-        });
+        let (activate, vocabulary) = (&self.class.activate, self.vocabulary);
+        let call = |py: Python<'_>, view: &mut dyn Answers| {
+            Activation::pass_to(activate.bind(py), view, vocabulary)
+        };
+        let (doubts_all, parameters) = (is_verified(me), &vocabulary.parameters);
+        let view = &mut View { me, parameters };
+        match self.class.remember {
+            true => with_decisions(activate, |known| recall(known, view, doubts_all, call)),
+            false => in_python(|py| call(py, view)),
+        }
     }
 
+    /// The library asks twice in each activation, so the answers are always remembered.
     fn is_finished(&self, memory: M) -> bool {
-        const MOST_REMEMBERED: usize = 1 << 16;
+        const MOST_BYTES: usize = 8 << 20;
 
         let (Some(test), words) = (&self.class.is_finished, memory.words()) else {
             return false;
         };
-        if let Some(&known) = self.finished.lock().get(&words) {
-            return known;
-        }
         let codec = &self.vocabulary.codec;
-        let answer = in_python(|py| test.call1(py, (codec.unpack(py, words)?,))?.extract(py));
-        let mut finished = self.finished.lock();
-        if finished.len() < MOST_REMEMBERED {
-            finished.insert(words, answer);
-        }
-        answer
+        with_decisions(test, |known| {
+            let pieces =
+                (0..codec.pieces).map(|at| (Request::Memory(None, at), piece_of(words, at)));
+            let mut answers = pieces.clone().map(|(_, bits)| bits);
+            let place = known.follow(|_| Ok(answers.next().unwrap_or_default()));
+            if let Reached::Known(answer) = place.end {
+                return answer;
+            }
+            let answer = in_python(|py| test.call1(py, (codec.unpack(py, words)?,))?.extract(py));
+            known.learn(&place, &Vec::from_iter(pieces), answer, MOST_BYTES);
+            answer
+        })
     }
 
     fn feel_fault(&self, memory: M) -> M {

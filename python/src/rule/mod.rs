@@ -5,24 +5,29 @@
 //! | `Definition` | What the package has gathered from a class. |
 //! | `PythonRule` | Calls that class for the library. |
 //! | `Codec` | Turns memories into bits and back, and remembers the answers. |
-//! | `Activation`, `Neighbour` | The local view that `activate` gets. |
+//! | `Activation`, `Neighbour` | The local view that `activate` gets. Each use of it is a `Request`. |
+//! | `Decisions` | The requests that a function has made so far, which `recall` makes again without Python. |
 //! | `Start`, `System`, `Change`, `History`, `Particle` | What the class's other methods get. |
 //!
 //! A view is only lent for one call, and Python may keep the object that stands for it. So the view
 //! itself stays in a scoped thread-local, and the object has the number of its `Loan`.
 
 mod codec;
+mod decisions;
 mod definition;
 mod history;
 mod loan;
 mod notes;
 mod observed;
 mod parameters;
+mod recall;
+mod request;
 mod view;
 
 use pyo3::prelude::*;
 
 pub(crate) use codec::words_of;
+pub(crate) use decisions::Decisions;
 pub(crate) use definition::Definition;
 pub(crate) use history::{Announcement, History};
 pub(crate) use observed::{Change, Particle, Start, System, ask};
@@ -41,7 +46,10 @@ impl Vocabulary {
         algorithm: &coat_actors::AnyAlgorithm,
     ) -> PyResult<&'static Self> {
         Ok(Box::leak(Box::new(Self {
-            codec: codec::Codec::new(Py::new(py, codec::Texts(algorithm.clone()))?.into_any()),
+            codec: codec::Codec::new(
+                Py::new(py, codec::Texts(algorithm.clone()))?.into_any(),
+                384,
+            ),
             parameters: parameters::Parameters::default(),
         })))
     }

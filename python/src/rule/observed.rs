@@ -102,7 +102,7 @@ trait Whole {
     fn particles(&self, vocabulary: &'static Vocabulary) -> Vec<Particle>;
     fn particle_at(&self, node: Node, vocabulary: &'static Vocabulary) -> Option<Particle>;
     fn object(&self) -> &[Node];
-    fn value(&self, typed: Typed) -> Value;
+    fn value(&self, typed: Typed) -> u64;
 }
 
 impl<M: Bits> Whole for coat_actors::System<'_, M> {
@@ -120,7 +120,7 @@ impl<M: Bits> Whole for coat_actors::System<'_, M> {
         self.instance().object()
     }
 
-    fn value(&self, typed: Typed) -> Value {
+    fn value(&self, typed: Typed) -> u64 {
         value_in!(self, typed)
     }
 }
@@ -186,8 +186,8 @@ impl System {
 
     /// The value of one of the algorithm's parameters.
     fn parameter(&self, name: &str) -> PyResult<Value> {
-        let typed = self.vocabulary.parameters.named(name)?;
-        self.with(|system| system.value(typed))
+        let all = &self.vocabulary.parameters;
+        all.value(name, |place| self.with(|it| it.value(all.at(place))))
     }
 }
 
@@ -276,8 +276,8 @@ impl Start {
 
     /// The value of one of the algorithm's parameters.
     fn parameter(&self, name: &str) -> PyResult<Value> {
-        let typed = self.vocabulary.parameters.named(name)?;
-        self.with(|start| value_in!(start, typed))
+        let all = &self.vocabulary.parameters;
+        all.value(name, |place| self.with(|it| value_in!(it, all.at(place))))
     }
 
     /// A number from 0 to `sides - 1`, fixed by the run's seed.

@@ -19,7 +19,7 @@ pub(super) enum Allowed {
 #[derive(Clone, Copy)]
 pub(super) enum Typed {
     Switch(Parameter<bool>),
-    Choice(Parameter<&'static str>),
+    Choice(Parameter<&'static str>, &'static [&'static str]),
     Integer(Parameter<i64>),
     Real(Parameter<f64>),
 }
@@ -32,14 +32,17 @@ pub(super) enum Value {
     Real(f64),
 }
 
-/// The [`Value`] of a [`Typed`] parameter, from anything that has the method `parameter`.
+/// The value of a [`Typed`] parameter as a number, from anything that has the method `parameter`.
 macro_rules! value_in {
     ($source:expr, $typed:expr) => {
         match $typed {
-            Typed::Switch(it) => Value::Switch($source.parameter(it)),
-            Typed::Choice(it) => Value::Choice($source.parameter(it)),
-            Typed::Integer(it) => Value::Integer($source.parameter(it)),
-            Typed::Real(it) => Value::Real($source.parameter(it)),
+            Typed::Switch(it) => u64::from($source.parameter(it)),
+            Typed::Choice(it, words) => {
+                let chosen = $source.parameter(it);
+                words.iter().take_while(|&&word| word != chosen).count() as u64
+            }
+            Typed::Integer(it) => $source.parameter(it) as u64,
+            Typed::Real(it) => $source.parameter(it).to_bits(),
         }
     };
 }
@@ -64,7 +67,7 @@ impl Parameters {
                 }
                 Allowed::Choice(words) => {
                     let words = words.into_iter().map(keep).collect::<Vec<_>>().leak();
-                    Typed::Choice(Parameter::choice(name, words, meaning))
+                    Typed::Choice(Parameter::choice(name, words, meaning), words)
                 }
                 Allowed::Integer(default, least, most) => {
                     Typed::Integer(Parameter::integer(name, default, least..=most, meaning))
@@ -76,7 +79,7 @@ impl Parameters {
             all.by_name.push((name, typed));
             all.declared.push(match typed {
                 Typed::Switch(it) => it.any(),
-                Typed::Choice(it) => it.any(),
+                Typed::Choice(it, _) => it.any(),
                 Typed::Integer(it) => it.any(),
                 Typed::Real(it) => it.any(),
             });
@@ -84,12 +87,27 @@ impl Parameters {
         Ok(all)
     }
 
-    pub(super) fn named(&self, name: &str) -> PyResult<Typed> {
-        let found = self.by_name.iter().find(|(known, _)| *known == name);
-        found.map(|&(_, typed)| typed).ok_or_else(|| {
-            PyValueError::new_err(format!(
+    pub(super) fn at(&self, place: usize) -> Typed {
+        self.by_name[place].1
+    }
+
+    /// `number_of` gets the parameter's place, and gives what [`value_in`] does.
+    pub(super) fn value(
+        &self,
+        name: &str,
+        number_of: impl FnOnce(usize) -> PyResult<u64>,
+    ) -> PyResult<Value> {
+        let Some(place) = self.by_name.iter().position(|(known, _)| *known == name) else {
+            return Err(PyValueError::new_err(format!(
                 "{name:?} is not among the algorithm's `parameters`"
-            ))
+            )));
+        };
+        let number = number_of(place)?;
+        Ok(match self.at(place) {
+            Typed::Switch(_) => Value::Switch(number != 0),
+            Typed::Choice(_, words) => Value::Choice(words[number as usize]),
+            Typed::Integer(_) => Value::Integer(number as i64),
+            Typed::Real(_) => Value::Real(f64::from_bits(number)),
         })
     }
 }

@@ -83,13 +83,17 @@ impl Fields {
     }
 
     pub(crate) fn raw(&self, column: usize) -> &str {
-        let Some(&end) = self.ends[..self.count].get(column) else {
-            return "";
-        };
-        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
-        str::from_utf8(&self.text[start..end])
+        str::from_utf8(self.bytes(column))
             .unwrap_or_default()
             .trim()
+    }
+
+    pub(crate) fn bytes(&self, column: usize) -> &[u8] {
+        let Some(&end) = self.ends[..self.count].get(column) else {
+            return &[];
+        };
+        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..end]
     }
 
     /// Returns whether the record has ended.

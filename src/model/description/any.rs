@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::measures::{Measure, Measures, Milestone};
+use super::measures::{Measure, Milestone};
 use super::system::OfSystem;
-use super::{AnySystem, Appearance, Census, Colour, Description, Invariant};
+use super::{AnySystem, Appearance, Colour, Description, Invariant};
 use crate::base::error::{Error, Result, require};
 use crate::instance::{
     Arrangement, Instance, Shape, Violation, coating_violation, disconnection, is_legal,
@@ -126,11 +126,6 @@ impl AnyDescription {
         states.chain(["expanded"]).chain(own).collect()
     }
 
-    pub(crate) fn measure(&self, system: AnySystem) -> Measures {
-        let values = Census::new(self, system).values(self, system);
-        Measures(self.measure_names().into_iter().zip(values).collect())
-    }
-
     /// The error says what the author of the description got wrong.
     fn check(&self, rule: &Rule) -> Result<(), String> {
         let looks = &self.appearance;
@@ -208,7 +203,8 @@ fn is_plain(word: &str) -> bool {
             .all(|letter| matches!(letter, 'a'..='z' | '0'..='9' | '_'))
 }
 
-type Repack = &'static (dyn Fn(&str) -> Result<AnyAlgorithm> + Sync);
+/// Gives the algorithm with its memory packed as this text says.
+pub type Repack = &'static (dyn Fn(&str) -> Result<AnyAlgorithm> + Sync);
 
 /// An algorithm as a value, so that it can be chosen at run time. The tools take one.
 ///

@@ -12,9 +12,33 @@ pub(crate) struct Census {
     width: usize,
     /// In the order of the measures' names. Those that are no counts stay 0.
     totals: Vec<u64>,
-    /// Those whose shares may be out of date, each once.
-    stale: Vec<u32>,
-    is_stale: Vec<bool>,
+    /// Those whose shares may be out of date.
+    stale: Roster,
+    /// Those that may have changed since the system was last copied.
+    pub uncopied: Roster,
+}
+
+/// Particles' numbers, each once.
+#[derive(Default)]
+pub(crate) struct Roster {
+    ids: Vec<u32>,
+    is_listed: Vec<bool>,
+}
+
+impl Roster {
+    #[inline]
+    fn add(&mut self, id: usize) {
+        if id >= self.is_listed.len() {
+            self.is_listed.resize(id + 1, false);
+        }
+        if !std::mem::replace(&mut self.is_listed[id], true) {
+            self.ids.push(id as u32);
+        }
+    }
+
+    pub(crate) fn drain(&mut self) -> impl Iterator<Item = u32> {
+        (self.ids.drain(..)).inspect(|&id| self.is_listed[id as usize] = false)
+    }
 }
 
 impl Census {
@@ -24,8 +48,8 @@ impl Census {
             shares: Vec::new(),
             width: 1 + description.measures.iter().filter(is_count).count(),
             totals: vec![0; description.measure_names().len()],
-            stale: Vec::new(),
-            is_stale: Vec::new(),
+            stale: Roster::default(),
+            uncopied: Roster::default(),
         };
         (0..system.configuration.count()).for_each(|id| census.note_change(id));
         census
@@ -34,12 +58,8 @@ impl Census {
     /// The particle has changed, come or gone.
     #[inline]
     pub(crate) fn note_change(&mut self, id: usize) {
-        if id >= self.is_stale.len() {
-            self.is_stale.resize(id + 1, false);
-        }
-        if !std::mem::replace(&mut self.is_stale[id], true) {
-            self.stale.push(id as u32);
-        }
+        self.stale.add(id);
+        self.uncopied.add(id);
     }
 
     /// Every measure, in the order of their names.
@@ -68,9 +88,9 @@ impl Census {
         let looks = &description.appearance;
         let (of_states, rest) = self.totals.split_at_mut(looks.states.len());
         let (expanded, own) = rest.split_first_mut().expect("`expanded` is a measure");
-        self.shares.resize(self.is_stale.len() * self.width, ABSENT);
-        for id in self.stale.drain(..).map(|id| id as usize) {
-            self.is_stale[id] = false;
+        self.shares
+            .resize(self.stale.is_listed.len() * self.width, ABSENT);
+        for id in self.stale.drain().map(|id| id as usize) {
             let (look, parts) = (self.shares[id * self.width..][..self.width].split_first_mut())
                 .expect("a share has a first word");
             let (was_counted, particle) = (*look != ABSENT, system.particle(id));

@@ -13,7 +13,7 @@ mod measures;
 mod stranded;
 mod system;
 
-pub use any::AnyAlgorithm;
+pub use any::{AnyAlgorithm, Repack};
 pub(crate) use any::{AnyDescription, Example};
 pub(crate) use appearance::{Appearance, Look, Shade};
 pub use appearance::{Arrow, Badge, Colour};

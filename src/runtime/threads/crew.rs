@@ -32,6 +32,8 @@ pub(crate) struct Contention {
 /// The workers of a run. They are threads only during a leg.
 pub(crate) struct Crew {
     threads: usize,
+    /// Asking takes as long as a short leg.
+    cores: usize,
     /// The seed of the yields that provoke races.
     jitter: Option<u64>,
     has_leases: bool,
@@ -44,6 +46,7 @@ impl Crew {
         let posts = None;
         Self {
             threads,
+            cores: cores(),
             jitter,
             has_leases,
             posts,
@@ -55,17 +58,21 @@ impl Crew {
         let AnyWorld::Shared(world) = &machine.world else {
             unreachable!("a run that nothing watches has a world that threads can share")
         };
-        // The workers do not say whom they change.
-        machine.census.set(None);
         let account = Account {
             tally: std::mem::replace(&mut machine.tally, Tally::new(0, Pacing::Free)),
             until,
             progress: machine.progress.clone(),
             recorder: machine.recorder.take(),
+            census: machine.census.take(),
         };
         let (account, reports) = self.leg(Arc::clone(world), account);
         (machine.tally, machine.recorder) = (account.tally, account.recorder);
         let reports = reports?;
+        // Whoever was written to or moved was woken, and so has been activated or is still queued.
+        if let Some((mut census, (_, queues))) = account.census.zip(self.posts.as_ref()) {
+            (queues.iter().flatten()).for_each(|id| census.note_change(id.index()));
+            machine.census.set(Some(census));
+        }
         for (total, report) in machine
             .contention
             .worker_activations
@@ -93,6 +100,7 @@ impl Crew {
             until,
             progress: Progress::new().cancelled_with(&machine.progress),
             recorder: Some(recorder),
+            census: None,
         };
         let run_ahead = || {
             let (account, reports) = self.leg(Arc::clone(&world), account);
@@ -157,7 +165,7 @@ impl Crew {
         account: Account,
     ) -> (Account, Result<Vec<WorkerReport>>) {
         // Two at once even on one core, and all at once when the point is to provoke races.
-        let cores = cores();
+        let cores = self.cores;
         let places = self.jitter.map_or(cores.max(2), |_| self.threads);
         let workloads = Workloads::new(self.threads, places, cores);
         let mut pool = Pool {

@@ -14,6 +14,7 @@ use crossbeam_utils::CachePadded;
 
 use crate::base::progress::Progress;
 use crate::lattice::Node;
+use crate::model::description::Census;
 use crate::runtime::actor::Time;
 use crate::runtime::effect::Effect;
 use crate::runtime::sync::{AtomicWord, Monitor, Threading, Word};
@@ -60,6 +61,8 @@ pub(super) struct Account {
     pub until: Until,
     pub progress: Progress,
     pub recorder: Option<Recorder>,
+    /// It is told who has been activated.
+    pub census: Option<Box<Census>>,
 }
 
 pub(super) struct Ledger<S: Threading> {
@@ -150,6 +153,7 @@ impl<S: Threading> Ledger<S> {
             until: account.until,
             progress: account.progress.clone(),
             recorder: account.recorder.take(),
+            census: account.census.take(),
         }
     }
 }
@@ -200,6 +204,7 @@ impl Books {
             until,
             progress,
             recorder,
+            ..
         } = &self.account;
         progress.set_round(tally.round, tally.finished);
         self.is_over |= tally.awake == 0
@@ -225,6 +230,9 @@ impl Books {
         }
         if let Some(recorder) = &mut self.account.recorder {
             recorder.record(shift.worker, &shift.effects);
+        }
+        if let Some(census) = &mut self.account.census {
+            (shift.effects.iter()).for_each(|effect| census.note_change(effect.particle.index()));
         }
         shift.effects.clear();
         self.due += 1;

@@ -12,6 +12,7 @@ fn pool(particles: usize) -> Pool<Shared> {
     let line = Instance::generate(&object, particles, Arrangement::Line, 0).unwrap();
     let world = Arc::new(crate::test_support::world::<Coating>(&line, 1).copy());
     let account = Account {
+        census: None,
         tally: Tally::new(particles, Pacing::Free),
         until: Moment::Round(1000).into(),
         progress: Progress::new(),

@@ -53,6 +53,7 @@ impl Ord for Cell {
         }
         match (self, other) {
             (Self::Number(one), Self::Number(other)) => (one + 0.0).total_cmp(&(other + 0.0)),
+            (Self::Text(one), Self::Text(other)) if Arc::ptr_eq(one, other) => Ordering::Equal,
             (Self::Text(one), Self::Text(other)) => parts(one).cmp(&parts(other)),
             (Self::Number(_), Self::Text(_)) => Ordering::Less,
             (Self::Text(_), Self::Number(_)) => Ordering::Greater,
@@ -114,6 +115,11 @@ impl Header {
         self.places.contains_key(name)
     }
 
+    /// `None` unless just one column has this name.
+    pub(crate) fn place(&self, name: &str) -> Option<usize> {
+        *self.places.get(name)?
+    }
+
     pub(crate) fn find(&self, name: &str) -> Result<usize> {
         let complain = |what| Error::input(format_args!("the header has {what} {}", excerpt(name)));
         (self.places.get(name))
@@ -143,7 +149,7 @@ impl Row {
     }
 
     pub(crate) fn get(&self, column: &str) -> Option<&Cell> {
-        self.cells[(*self.header.places.get(column)?)?].as_ref()
+        self.cells[self.header.place(column)?].as_ref()
     }
 
     pub(crate) fn number(&self, column: &str) -> Option<f64> {
@@ -160,7 +166,7 @@ impl Row {
 
     /// Without such a column, it does nothing.
     pub(crate) fn set(&mut self, column: &str, cell: impl Into<Option<Cell>>) {
-        if let Some(&Some(place)) = self.header.places.get(column) {
+        if let Some(place) = self.header.place(column) {
             self.cells[place] = cell.into();
         }
     }

@@ -21,7 +21,7 @@ pub(crate) mod metrics_file;
 pub(crate) mod statistics;
 pub(crate) mod study;
 mod summary;
-mod sweep;
+pub(crate) mod sweep;
 pub(crate) mod typed_columns;
 
 pub use study::Table;

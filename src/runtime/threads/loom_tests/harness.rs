@@ -102,6 +102,7 @@ impl Scenario {
 
     fn race(&self, findings: &Mutex<Findings>) {
         let account = Account {
+            census: None,
             tally: self.tally(),
             until: Until {
                 round: self.max_rounds,

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::iter::from_fn;
 
 use super::format::{BROKEN, FAILED};
 use crate::base::error::{Error, Result};
@@ -11,14 +12,20 @@ use crate::tools::experiment::columns::{Cell, Row};
 
 /// In order of their trials. The rows are of one cell, unless they differ in these columns.
 pub(crate) fn without_copies(mut rows: Vec<Row>, cell: &[&str]) -> Result<Vec<Row>> {
-    let key = |row: &Row| {
-        Vec::from_iter((cell.iter().chain(&["trial", "seed"])).map(|it| row.get(it).cloned()))
-    };
-    let mut trials: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    rows.drain(..)
-        .for_each(|row| trials.entry(key(&row)).or_default().push(row));
-    for copies in trials.into_values() {
-        rows.extend(distinct_runs(copies)?);
+    let mut cells: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for row in rows.drain(..) {
+        let key = Vec::from_iter(cell.iter().map(|column| row.get(column).cloned()));
+        let trial = (row.count("trial"), row.count("seed"));
+        cells.entry(key).or_default().push((trial, row));
+    }
+    for mut trials in cells.into_values() {
+        trials.sort_by_key(|&(trial, _)| trial);
+        let mut trials = trials.into_iter().peekable();
+        while let Some((trial, first)) = trials.next() {
+            let mut copies = vec![first];
+            copies.extend(from_fn(|| trials.next_if(|it| it.0 == trial)).map(|(_, row)| row));
+            rows.extend(distinct_runs(copies)?);
+        }
     }
     Ok(rows)
 }

@@ -6,6 +6,7 @@ use std::io::Cursor;
 use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::journal::Journal;
 use super::plan::{Place, SweepPlan};
@@ -105,22 +106,22 @@ impl SweepFile {
             .map(|place| TrialId { place })
     }
 
-    /// Writes a row from [`run_trial`].
+    /// Writes a row from [`run_trial`], or several that have been joined.
     ///
     /// # Errors
-    /// If it is not a row of this sweep, or the file cannot be written.
-    pub fn append(&mut self, row: &str) -> Result<()> {
-        let text = self.plan.header_line() + row;
-        let row = Reader::new("", Cursor::new(text))?
-            .next_row()
-            .ok()
-            .flatten();
-        let row = row.filter(|row| self.plan.place_of(row).is_ok());
-        self.append_row(row.ok_or_else(|| {
-            Error::input(
-                "the row is from another sweep, or from another release or revision of the rules",
-            )
-        })?)
+    /// If one is not a row of this sweep, or the file cannot be written.
+    pub fn append(&mut self, rows: &str) -> Result<()> {
+        let mut reader = Reader::new("", Cursor::new(self.plan.header_line() + rows))?;
+        for _ in 0..rows.trim_end().lines().count().max(1) {
+            let row = reader.next_row().ok().flatten();
+            let row = row.filter(|row| self.plan.place_of(row).is_ok());
+            self.append_row(row.ok_or_else(|| {
+                Error::input(
+                    "the row is from another sweep, or from another release or revision of the rules",
+                )
+            })?)?;
+        }
+        Ok(())
     }
 
     /// How far the sweep has come.
@@ -154,13 +155,29 @@ pub fn run_trial(
     options: &SweepOptions,
     trial: TrialId,
 ) -> Result<String> {
-    let plan = options.plan(algorithms)?;
-    if !plan.has(trial.place) {
-        return Err(Error::input(format_args!("the sweep has no trial {trial}")));
+    run_trials(algorithms, options, &[trial]).map(|(row, _)| row)
+}
+
+/// Like [`run_trial`] for each. It returns the rows joined, and the seconds that each has taken.
+///
+/// # Errors
+/// As [`run_trial`].
+pub fn run_trials(
+    algorithms: &[AnyAlgorithm],
+    options: &SweepOptions,
+    trials: &[TrialId],
+) -> Result<(String, Vec<f64>)> {
+    let (plan, mut rows, mut seconds) = (options.plan(algorithms)?, String::new(), Vec::new());
+    for trial in trials {
+        if !plan.has(trial.place) {
+            return Err(Error::input(format_args!("the sweep has no trial {trial}")));
+        }
+        let started = Instant::now();
+        rows += &plan.run(trial.place, &options.progress).to_line();
+        options.progress.stop_if_cancelled()?;
+        seconds.push(started.elapsed().as_secs_f64());
     }
-    let row = plan.run(trial.place, &options.progress);
-    options.progress.stop_if_cancelled()?;
-    Ok(row.to_line())
+    Ok((rows, seconds))
 }
 
 impl fmt::Debug for SweepFile {

@@ -35,7 +35,7 @@ use crate::model::description::AnyAlgorithm;
 use crate::tools::experiment::columns::Row;
 pub(crate) use copies::without_copies;
 pub(crate) use factors::GIVEN;
-pub use file::{SweepFile, TrialId, run_trial};
+pub use file::{SweepFile, TrialId, run_trial, run_trials};
 pub(crate) use format::{
     ALGORITHM_NOTE, BROKEN, COLUMNS, EVENTS, STOPPING_RULE, Type, as_text, csv_line, type_of,
 };

@@ -40,8 +40,8 @@ struct Source {
     field: Option<usize>,
     kind: Type,
     is_needed: bool,
-    /// The first fields of text that it has read, so that the rows share them.
-    known: FxHashMap<String, Cell>,
+    /// The first fields that it has read. Most come again, and the rows then share their texts.
+    known: FxHashMap<Box<[u8]>, (Numbers, Option<Cell>)>,
 }
 
 impl Table {
@@ -89,11 +89,7 @@ impl Table {
 
     pub(super) fn row(&mut self, line: u64, is_unended: bool) -> Result<Row> {
         let (fields, header) = (&self.fields, &self.header);
-        if fields
-            .iter()
-            .skip(header.names.len())
-            .any(|field| !is_remark(field))
-        {
+        if (header.names.len()..fields.len()).any(|place| !is_remark(fields.get(place))) {
             return Err(Error::input(
                 "the row has more values than the header has columns",
             ));
@@ -190,8 +186,20 @@ impl Source {
     }
 
     fn read(&mut self, fields: &Fields, numbers: Numbers) -> Result<Option<Cell>> {
-        const MOST_KNOWN: usize = 256;
+        const MOST_KNOWN: usize = 1024;
 
+        let bytes = self.field.map_or(&[][..], |place| fields.bytes(place));
+        if let Some((_, cell)) = self.known.get(bytes).filter(|it| it.0 == numbers) {
+            return Ok(cell.clone());
+        }
+        let cell = self.parse(fields, numbers)?;
+        if self.known.len() < MOST_KNOWN {
+            self.known.insert(bytes.into(), (numbers, cell.clone()));
+        }
+        Ok(cell)
+    }
+
+    fn parse(&self, fields: &Fields, numbers: Numbers) -> Result<Option<Cell>> {
         let field = self.field.map_or("", |place| match self.kind {
             Type::Prose => as_given(fields.raw(place)),
             _ => fields.get(place),
@@ -206,9 +214,6 @@ impl Source {
                 true => Err(Error::input("the value is missing")),
                 false => Ok(None),
             };
-        }
-        if let Some(cell) = self.known.get(field) {
-            return Ok(Some(cell.clone()));
         }
         let switch = ["false", "true"]
             .into_iter()
@@ -231,9 +236,6 @@ impl Source {
                 .number(field)
                 .map_or_else(|_| Cell::text(field), Cell::Number),
         };
-        if matches!(cell, Cell::Text(_)) && self.known.len() < MOST_KNOWN {
-            self.known.insert(field.into(), cell.clone());
-        }
         Ok(Some(cell))
     }
 }
@@ -291,7 +293,10 @@ fn check_own_columns(row: &mut Row, numbers: Numbers) -> Result<()> {
         let counts = numbers
             .counts(text)
             .map_err(|error| error.at("layer_rounds"))?;
-        row.set("layer_rounds", counts);
+        // The rows go on sharing a text that needs no change.
+        if row.get("layer_rounds") != Some(&counts) {
+            row.set("layer_rounds", counts);
+        }
     }
     if let Some(item) = row.items("parameters").find(|item| !item.contains('=')) {
         return Err(Error::input(format_args!(
@@ -309,7 +314,7 @@ fn check_own_columns(row: &mut Row, numbers: Numbers) -> Result<()> {
 }
 
 /// How a row spells its numbers.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Numbers {
     mark: DecimalMark,
     has_decimal_comma: bool,

@@ -128,7 +128,7 @@ impl<'a> Stepper<'a> {
             case,
             world,
             snapshot: Snapshot {
-                checks_packing: true,
+                is_verified: true,
                 ..Snapshot::default()
             },
             particle_states,

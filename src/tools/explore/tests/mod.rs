@@ -58,7 +58,7 @@ fn played<A: Algorithm>(found: &Counterexample) -> (Result<Verdict, String>, Vec
     let trace = tempfile::NamedTempFile::new().unwrap();
     found.write_trace(trace.path()).unwrap();
     let mut playback = Playback::open(trace.path(), &algorithm).unwrap();
-    assert_eq!(playback.instance, found.instance);
+    assert_eq!(*playback.instance, found.instance);
     let played = (ReplayOptions::new().verify(true)).play(&mut playback, &mut ());
     let memories = Vec::from_iter(playback.system().particles().map(|it| it.memory[0]));
     let mut unchecked = Playback::open(trace.path(), &algorithm).unwrap();
