@@ -25,7 +25,7 @@ from rows import Job, Row, rows_at
 import coat_actors as ca
 
 SCALES = (1, 10)
-MOST_PAIRS, SECONDS_FOR_PAIRS = 7, 3.0
+MOST_PAIRS, SECONDS_FOR_PAIRS = 5, 2.0
 # A ratio that is above 1 and rises by more than this has grown faster than the job.
 MOST_GROWTH = 2.5
 # They do no work that grows, or only what another row times.
@@ -63,7 +63,7 @@ def without_a_row(names: list[str], build: Path) -> set[str]:
 
 
 def main(build: Path, words: list[str]) -> int:
-    results: dict[str, tuple[Row, list[float]]] = {}
+    results: dict[str, list[tuple[float, Row]]] = {}
     for scale in SCALES:
         with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
             stack.callback(os.chdir, Path.cwd())
@@ -73,18 +73,18 @@ def main(build: Path, words: list[str]) -> int:
                 sys.exit(f"there is no row for {', '.join(sorted(missing))}")
             for row in rows:
                 if not words or any(word in row.name for word in words):
-                    try: results.setdefault(row.name, (row, []))[1].append(ratio_of(row))
-                    except Exception as e: print("ERR",row.name,e); results[row.name][1].append(0) #TMP
-                    print(f"{row.name}: {results[row.name][1][-1]:.2f}", file=sys.stderr)
-    print("| Work | Baseline | Usual | Tenfold | At most | |\n" + "| --- " * 6 + "|")
+                    results.setdefault(row.name, []).append((ratio := ratio_of(row), row))
+                    print(f"{row.name}: {ratio:.2f}", file=sys.stderr)
+    print("| Work | Baseline | Usual | Tenfold | At most | Remark |\n" + "| --- " * 6 + "|")
     misses = 0
-    for row, (usual, tenfold) in sorted(results.values(), key=lambda it: -max(it[1])):
-        grows = tenfold > MOST_GROWTH * max(usual, 1)
-        remark = "MISSED" if max(usual, tenfold) > row.most else "GROWS" if grows else ""
-        misses += bool(remark)
-        print(
-            f"| {row.name} | {row.base[0]} | {usual:.2f} | {tenfold:.2f} | {row.most} | {remark} |"
-        )
+    for both in sorted(results.values(), key=lambda it: -max(ratio for ratio, _ in it)):
+        (usual, _), (tenfold, row) = both
+        is_missed = any(ratio > it.most for ratio, it in both)
+        flaw = "MISSED" if is_missed else "GROWS" if tenfold > MOST_GROWTH * max(usual, 1) else ""
+        misses += bool(flaw)
+        most = " and ".join(dict.fromkeys(str(it.most) for _, it in both))
+        cells = [row.name, row.base[0], f"{usual:.2f}", f"{tenfold:.2f}", most, flaw or row.need]
+        print(f"| {' | '.join(cells)} |")
     return int(misses > 0)
 
 

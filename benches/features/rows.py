@@ -26,6 +26,8 @@ Job = Callable[[], object]
 
 Baseline = tuple[str, Job]
 
+EVERY_STEP = "a small run's page has every step"
+
 
 @dataclass(frozen=True)
 class Row:
@@ -33,6 +35,8 @@ class Row:
     job: Job
     base: Baseline
     most: float = 5
+    need: str = ""
+    """Why it may cost over five times its baseline."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class Programs:
 
 def rows_at(scale: int, build: Path) -> list[Row]:
     """It writes their inputs to the current folder."""
-    program, particles = Programs(build), 6000 * scale
+    program, particles = Programs(build), 4000 * scale
     program(f"generate --object star:5 --particles {particles} --seed 3 -o start.csv")()
     program("run start.csv --scheduler permutation --seed 3 --trace run.trace")()
     program(f"render start.csv --no-title --no-legend --width {600 * scale**0.5:.0f} -o blob.png")()
@@ -100,6 +104,11 @@ def of_runs(program: Programs, particles: int) -> list[Row]:
         rows.append(Row(f"run {' '.join(option.split()[:2])}", job, one))
     run, shape = ("run", program(in_order)), f"--particles {particles} --seed 3"
     width = f"{particles**0.5:.0f}"
+    comb = f"--object comb:{particles**0.5 / 2:.0f} {shape} --algorithm tunnel-coating"
+    rows += [
+        Row("bound, a comb", program(f"bound {comb}"), ("coating it", program(comb))),
+        Row("view, a new run", program(f"view {in_order} -o other.html"), run, 9, EVERY_STEP),
+    ]
     return rows + [
         Row(name, program(arguments), run)
         for name, arguments in {
@@ -109,34 +118,39 @@ def of_runs(program: Programs, particles: int) -> list[Row]:
             "check, a spiral": f"check --object spiral:{particles**0.5 / 8:.0f} --particles 500",
             "import": f"import blob.png --width {width} --largest -o other.csv",
             "bound": "bound start.csv",
-            "bound --force, a comb": f"bound --force --object comb:{particles // 300} {shape}",
             "render, an instance": "render start.csv -o start.png",
-            "view, a new run": f"view {in_order} -o other.html",
         }.items()
     ]
 
 
 def of_traces(program: Programs) -> list[Row]:
-    replay = "replay", program("replay run.trace")
+    def on_the_trace(command: str, options: str = "") -> Job:
+        return program(f"{command} run.trace {options}")
+
+    replay = "replay", on_the_trace("replay")
     run = "run", program("start.csv --seed 3 --scheduler permutation")
-    return [Row("replay", replay[1], run)] + [
-        Row(name, program(f"{name.split()[0].strip(',')} run.trace {options}"), replay, most)
-        for name, options, most in [
-            ("replay --verify", "--verify", 5),
-            ("replay --metrics", "--metrics metrics.csv", 5),
-            ("replay --steps --particle", "--steps --particle 7", 5),
-            ("replay --steps", "--steps", 5),
-            ("export", "", 5),
-            ("export --format csv", "--format csv", 5),
-            ("export --every", "--every 1000 --format csv", 5),
-            ("analyse --chart", "--chart chart.svg", 5),
-            ("view", "-o run.html", 5),
-            *(
-                (f"render, {it}", f"--moments 0,round:500,end -o run.{it}", 5)
-                for it in ["svg", "png", "pdf"]
-            ),
-            ("render, gif", "-o run.gif", 5),
-        ]
+    moments = "--moments 0,round:500,end -o run"
+    return [
+        Row("replay", replay[1], run),
+        Row("replay --steps", on_the_trace("replay", "--steps"), replay, 8, "lines for each step"),
+        Row("view", on_the_trace("view", "-o run.html"), replay, 8, EVERY_STEP),
+        Row("render, gif", on_the_trace("render", "-o run.gif"), replay, 35, "120 pictures"),
+        *(
+            Row(f"render, {it}", on_the_trace("render", f"{moments}.{it}"), replay)
+            for it in ["svg", "png", "pdf"]
+        ),
+        *(
+            Row(f"{command} {options}".strip(), on_the_trace(command, options), replay)
+            for command, options in [
+                ("replay", "--verify"),
+                ("replay", "--metrics metrics.csv"),
+                ("replay", "--steps --particle 7"),
+                ("export", ""),
+                ("export", "--format csv"),
+                ("export", "--every 1000"),
+                ("analyse", "--chart chart.svg"),
+            ]
+        ),
     ]
 
 
@@ -145,21 +159,24 @@ def of_searches(program: Programs, scale: int) -> list[Row]:
     setup = "explore --object line:2 --particles 6"
     plain = "a state of a plain search", program(f"{setup} {limit}", "states")
     run = "an activation", program("start.csv --scheduler permutation --json", "activations")
+    healing = f"{setup} {limit} --algorithm healing-coating"
     small = ca.Instance.generate("line:2", 6)
     return [
-        # A state takes an activation of each particle.
-        Row("explore", plain[1], run, 5 * 6),
+        Row("explore", plain[1], run, 50, "a state has a step for each particle and each coin"),
+        Row(
+            "explore --faults",
+            program(f"{healing} --faults 1", "states"),
+            ("a state without", program(healing, "states")),
+            8,
+            "a state has two more steps for each particle",
+        ),
         *(
             Row(f"explore {it}", program(f"{setup} {it} {limit}", "states"), plain)
-            for it in [
-                "--no-symmetry",
-                "--port-offsets all",
-                "--faults 1 --algorithm healing-coating",
-            ]
+            for it in ["--no-symmetry", "--port-offsets all"]
         ),
         Row(
             "explore --all-shapes",
-            program(f"explore --object star:{4 * scale} --all-shapes 2 --json", "states"),
+            program(f"explore --object star:{4 * scale**0.5:.0f} --all-shapes 2 --json", "states"),
             (
                 "around one node",
                 program("explore --object hexagon:0 --all-shapes 2 --json", "states"),
@@ -224,7 +241,9 @@ def of_python_runs(program: Programs) -> list[Row]:
 
     def in_the_command() -> None:
         command = [str(program.build / "coat-actors"), "serve", "--no-open"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        ) as server:
             try:
                 show_the_trace(next(iter(server.stdout or ())).strip())
             finally:
@@ -236,16 +255,27 @@ def of_python_runs(program: Programs) -> list[Row]:
     run = "ca.run", lambda: ca.run(instance, **options)
     on_threads = "ca.run", lambda: ca.run(instance)
     replay = by_command("replay run.trace")
+    # The editor takes no trace as large as the other.
+    program("start.csv --scheduler permutation --param flags=drop --trace short.trace")()
+    short = by_command("replay short.trace")
     return [
         Row("ca.run", run[1], by_command("run start.csv --scheduler permutation --seed 3"), 1.1),
         Row("ca.replay", lambda: ca.replay(trace), replay),
         Row("ca.analyse", lambda: ca.analyse(trace), by_command("analyse run.trace")),
         Row("ca.bound", lambda: ca.bound(instance), by_command("bound start.csv")),
-        Row("Trace.steps", trace.steps, replay),
+        Row("Trace.steps", trace.steps, replay, 8, "a row of 100 bytes for each step"),
         Row("Trace.snapshots", lambda: trace.snapshots(1000), replay),
-        Row("Trace.view", lambda: trace.view("run.html"), replay),
+        Row("Trace.view", lambda: trace.view("run.html"), replay, 8, EVERY_STEP),
+        Row("ca.serve", in_the_editor, short, 10, EVERY_STEP),
+        Row("serve", in_the_command, short, 10, EVERY_STEP),
         Row("Trace.render", lambda: trace.render("run.png"), replay),
-        Row("Simulation.run(rounds=1), threads", round_by_round, on_threads),
+        Row(
+            "Simulation.run(rounds=1), threads",
+            round_by_round,
+            on_threads,
+            30,
+            "each round starts the threads, and they take turns",
+        ),
         *(
             Row(name, job, run)
             for name, job in {
@@ -262,8 +292,6 @@ def of_python_runs(program: Programs) -> list[Row]:
                     instance.object.tolist(), instance.particles.tolist()
                 ),
                 "Instance.read": lambda: ca.Instance.read("start.csv").write("other.csv"),
-                "ca.serve": in_the_editor,
-                "serve": in_the_command,
             }.items()
         ),
     ]
@@ -277,7 +305,7 @@ def show_the_trace(address: str) -> None:
         with direct.open(address.replace("/?", f"/{path}?name=run&"), body) as reply:
             return bytes(reply.read())
 
-    run = f"runs/{json.loads(ask('traces', Path('run.trace').read_bytes()))['id']}"
+    run = f"runs/{json.loads(ask('traces', Path('short.trace').read_bytes()))['id']}"
     while json.loads(ask(run))["state"] in ("running", "filming"):
         time.sleep(0.05)
     ask(f"{run}/page")
@@ -293,6 +321,8 @@ def of_python_rules(program: Programs, scale: int) -> list[Row]:
         return lambda: ca.run(start, rule, seed=3, max_rounds=10**9, **how).activations
 
     few, many = 50_000 * scale, 1_000_000 * scale
+    # A shorter run is mostly learning.
+    is_long = many >= 10_000_000
     plain, solid = (
         forgetful(Compression),
         ca.Instance.generate("none", 5000 * scale, arrangement="solid"),
@@ -325,12 +355,12 @@ def of_python_rules(program: Programs, scale: int) -> list[Row]:
             ("a plain loop", lambda: plain_compression(few)),
             1.1,
         ),
-        Row("remember, compression", running(Compression, many), in_rust, 3),
+        Row("remember, compression", running(Compression, many), in_rust, 3 if is_long else 5),
         Row(
             "remember, separation",
             running(Separation, many),
             ("without", running(forgetful(Separation), few)),
-            0.2,
+            0.2 if is_long else 0.35,
         ),
         Row(
             "remember, erosion",

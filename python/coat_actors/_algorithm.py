@@ -51,7 +51,8 @@ class Parameter:
 class State:
     """A kind of particle, which is counted and drawn in its colour.
 
-    A particle is in the first state that fits it, or else in a state `other`.
+    A particle is in the first state that fits it, or else in a state `other`. `fits` must
+    depend on the particle alone, since it is not asked again about one that is alike.
 
     The colour is `#rrggbb`, or grey, sky, orange, green, blue, yellow, pink, red, wine, black or
     white.

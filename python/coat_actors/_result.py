@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 
 _WHEN_ABSENT = {
     **dict.fromkeys(["flaw", "test_not_passed", "recovery_rounds", "recovery_moves"]),
-    "steered": False, "excerpt": False, "events_not_reached": 0,
+    "steered": False,
+    "excerpt": False,
+    "events_not_reached": 0,
 }
 
 

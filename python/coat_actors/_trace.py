@@ -34,7 +34,7 @@ _PARTNER_COLUMNS = [
 _STEP_COLUMNS = [*_POSITION_COLUMNS, "changed", "move", *_PARTNER_COLUMNS]
 
 # A cell has eight bytes, and exists up to three times on its way into a DataFrame.
-_BYTES_FOR_A_CELL = 24
+_BYTES_FOR_A_CELL = 16
 
 
 class Trace:
@@ -87,12 +87,7 @@ class Trace:
                 f"{rows:,} rows would not fit in memory; the command `export` streams them"
             )
         arguments = natives(self._among()), str(self.path)
-        frame = self._table(_STEP_COLUMNS, wait(lambda it: _native.steps(*arguments, it), progress))
-        frame["changed"] = frame["changed"].astype(bool)
-        frame[_PARTNER_COLUMNS] = frame[_PARTNER_COLUMNS].astype("Int64").mask(frame["partner"] < 0)
-        if (frame["particle"] < 0).any():
-            frame["particle"] = frame["particle"].astype("Int64").mask(frame["particle"] < 0)
-        return frame
+        return self._table(_STEP_COLUMNS, wait(lambda it: _native.steps(*arguments, it), progress))
 
     def _size(self, columns: int) -> tuple[int | None, int, int, int]:
         """Its rounds, particles and steps, and how many rows there is room for."""
@@ -102,12 +97,24 @@ class Trace:
     def _table(self, columns: list[str], found: "_native._Rows") -> "pd.DataFrame":
         pandas, (raw, words, is_whole) = optional_module("pandas", "a table of a trace"), found
         warn([] if is_whole else [f"{self.path} is cut short, and is listed as far as it goes"])
-        rows = np.frombuffer(raw, dtype=np.int64).reshape(-1, len(columns))
-        frame: pd.DataFrame = pandas.DataFrame(rows, columns=columns)
+        cells: dict[str, Any] = {
+            name: np.frombuffer(it, dtype=np.int64)
+            for name, it in zip(columns, raw or [bytearray()] * len(columns), strict=True)
+        }
         for name in {"state", "move"} & {*columns}:
-            frame[name] = pandas.Categorical.from_codes(
-                frame[name], words
-            ).remove_unused_categories()
+            counts = np.bincount(cells[name] + 1, minlength=len(words) + 1)[1:]
+            used = [word for word, count in zip(words, counts, strict=True) if count]
+            cells[name] = pandas.Categorical.from_codes(cells[name], words).set_categories(used)
+        if columns is _STEP_COLUMNS:
+            cells["changed"] = cells["changed"].astype(bool)
+            gaps = dict.fromkeys(_PARTNER_COLUMNS, cells["partner"] < 0)
+            if (is_nobody := cells["particle"] < 0).any():
+                gaps["particle"] = is_nobody
+            cells |= {
+                name: pandas.arrays.IntegerArray(cells[name], it.copy())
+                for name, it in gaps.items()
+            }
+        frame: pd.DataFrame = pandas.DataFrame(cells, copy=False)
         return frame
 
     def render(

@@ -63,11 +63,15 @@ impl Host for Call {
 
     /// Python would otherwise make and free a state for the thread at each activation.
     fn enclose(&self, work: &mut (dyn FnMut() + Send)) {
-        if !self.has_rule.load(Relaxed) {
+        if !self.has_rule() {
             return work();
         }
         sleep_if_barred();
         Python::attach(|py| detached(py, None, work));
+    }
+
+    fn has_rule(&self) -> bool {
+        self.has_rule.load(Relaxed)
     }
 
     fn interruptible(&self) -> Progress {

@@ -114,7 +114,7 @@ fn keep(py: Python<'_>, exception: PyErr) -> String {
 }
 
 /// Makes a `ValueError` of the panic by which the library refuses a move that the model forbids.
-#[inline]
+#[inline(always)]
 pub(crate) fn refusable<T>(call: impl FnOnce() -> T) -> PyResult<T> {
     EXPECTS_PANIC.set(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(call));

@@ -11,19 +11,21 @@ use crate::algorithm::{Algorithm, registry};
 use crate::failure::released;
 use crate::progress::Progress;
 
-/// The cells row by row, the words that some of them are places among, and whether the trace is whole.
-type Rows<'py> = (Bound<'py, PyByteArray>, Vec<&'static str>, bool);
+/// The cells of each column, the words that some of them are places among, and whether the trace is whole.
+type Rows<'py> = (Vec<Bound<'py, PyByteArray>>, Vec<&'static str>, bool);
 
 #[derive(Default)]
 struct Table {
-    cells: Vec<u8>,
+    columns: Vec<Vec<u8>>,
     words: Vec<&'static str>,
 }
 
 impl Table {
-    fn add(&mut self, cells: impl IntoIterator<Item = i64>) {
-        self.cells
-            .extend(cells.into_iter().flat_map(i64::to_ne_bytes));
+    fn add<const N: usize>(&mut self, row: [i64; N]) {
+        self.columns.resize(N, Vec::new());
+        for (column, cell) in self.columns.iter_mut().zip(row) {
+            column.extend(cell.to_ne_bytes());
+        }
     }
 
     fn place_of(&mut self, word: &'static str) -> i64 {
@@ -35,16 +37,19 @@ impl Table {
     }
 
     fn into_rows(self, py: Python<'_>, is_whole: bool) -> PyResult<Rows<'_>> {
-        let fill = |room: &mut [u8]| {
-            room.copy_from_slice(&self.cells);
-            Ok(())
+        let copy = |cells: Vec<u8>| {
+            PyByteArray::new_with(py, cells.len(), |room| {
+                room.copy_from_slice(&cells);
+                Ok(())
+            })
         };
-        Ok((
-            PyByteArray::new_with(py, self.cells.len(), fill)?,
-            self.words,
-            is_whole,
-        ))
+        let columns = self.columns.into_iter().map(copy);
+        Ok((columns.collect::<PyResult<_>>()?, self.words, is_whole))
     }
+}
+
+fn wide(nodes: [[i32; 2]; 2]) -> [[i64; 2]; 2] {
+    nodes.map(|node| node.map(i64::from))
 }
 
 /// Its rounds if it is whole, at most its particles and its steps, and the bytes that are free.
@@ -70,12 +75,9 @@ pub(crate) fn positions<'py>(
     let mut table = Table::default();
     let is_whole = released(py, || {
         coat_actors::replay::positions(&registry(among)?, trace, every, &progress.0, |row| {
-            let (nodes, state) = (
-                [row.position.head, row.position.tail],
-                table.place_of(row.state),
-            );
-            table.add([row.round as i64, row.particle as i64]);
-            table.add(nodes.into_iter().flatten().map(i64::from).chain([state]));
+            let [[x, y], [tail_x, tail_y]] = wide([row.position.head, row.position.tail]);
+            let (round, state) = (row.round as i64, table.place_of(row.state));
+            table.add([round, row.particle as i64, x, y, tail_x, tail_y, state]);
         })
     })?;
     table.into_rows(py, is_whole)
@@ -95,11 +97,14 @@ pub(crate) fn steps<'py>(
             let number = |it: Option<usize>| it.map_or(-1, |it| it as i64);
             let state = row.state.map_or(-1, |it| table.place_of(it));
             let cause = table.place_of(row.cause.name());
-            table.add([row.round as i64, number(row.particle)]);
-            table.add([row.head, row.tail].into_iter().flatten().map(i64::from));
-            table.add([state, row.changed.into(), cause, number(row.partner)]);
-            let partner = [row.partner_head, row.partner_tail].map(Option::unwrap_or_default);
-            table.add(partner.into_iter().flatten().map(i64::from));
+            let [[x, y], [tail_x, tail_y]] = wide([row.head, row.tail]);
+            let [[a, b], [c, d]] =
+                wide([row.partner_head, row.partner_tail].map(Option::unwrap_or_default));
+            let (round, changed) = (row.round as i64, row.changed.into());
+            let [particle, partner] = [row.particle, row.partner].map(number);
+            table.add([
+                round, particle, x, y, tail_x, tail_y, state, changed, cause, partner, a, b, c, d,
+            ]);
         })
     })?;
     table.into_rows(py, is_whole)

@@ -134,7 +134,7 @@ def test_a_table_that_would_not_fit_is_refused_with_a_stride_that_would(
     monkeypatch.setattr(ca._native, "trace_size", lambda *it: (*size(*it)[:3], 100_000))
     with pytest.raises(MemoryError, match=r"every=\d+") as caught:
         trace.snapshots()
-    assert len(trace.snapshots(int(str(caught.value).split("=")[1].split()[0]))) * 7 * 24 <= 100_000
+    assert len(trace.snapshots(int(str(caught.value).split("=")[1].split()[0]))) * 7 * 16 <= 100_000
 
 
 def test_scenarios_are_cells_on_the_same_instances() -> None:

@@ -42,7 +42,10 @@ def use(me: Any, memories: list[Any], choose: Callable[[Any], Any]) -> object:
         others = [me.neighbour(port, end)] if choose([0, 1]) else me.neighbours(end)
         if not any(others):
             return None
-        other, name = choose(others), choose(["memory", "end", "tail_port", "is_expanded", "port_back"])
+        other, name = (
+            choose(others),
+            choose(["memory", "end", "tail_port", "is_expanded", "port_back"]),
+        )
         match choose(range(5)):
             case 0:
                 return other.its_port(port), other.my_port(port)
@@ -194,3 +197,16 @@ def test_the_memory_is_bounded(script: Script) -> None:
         print(resource.getrusage(0).ru_maxrss >> (20 if sys.platform == "darwin" else 10))
     """)
     assert 200 < int(megabytes) < 400
+
+
+def test_a_state_is_asked_again_only_if_it_reads_the_place(line: ca.Instance) -> None:
+    asked = []
+    states = [
+        ca.State("first", "red", lambda it: it.head == (1, 0)),
+        ca.State("last", "red", lambda it: "head=(3, 0)" in repr(it)),
+        ca.State("blank", "blue", lambda it: asked.append(it) or not it.memory),
+    ]
+    flip = rule(lambda me: setattr(me, "memory", not me.memory), states=states, endless=50)
+    rows = ca.run(line, flip, scheduler="permutation", metrics=True).metrics
+    assert set(rows["first"]) == set(rows["last"]) == {1}
+    assert rows["blank"].tolist() == [1, 0] * 25 + [1] and len(asked) <= 4

@@ -16,6 +16,9 @@ pub trait Host: Any + Send + Sync {
     /// Does all of one thread's work, so that the interpreter can keep its state for that thread.
     fn enclose(&self, work: &mut (dyn FnMut() + Send));
 
+    /// Whether threads that run the rule must take turns at the interpreter's lock.
+    fn has_rule(&self) -> bool;
+
     /// For a command that stops cleanly on request. The host hears the signals, and cancels this.
     fn interruptible(&self) -> Progress;
 }
@@ -56,6 +59,10 @@ pub(crate) fn for_this_host<T: Send>(work: impl FnOnce() -> T + Send) -> impl Fn
         });
         result.expect("a host does the work once")
     }
+}
+
+pub(crate) fn has_rule() -> bool {
+    with_host(|host| host.is_some_and(|host| host.has_rule()))
 }
 
 pub(crate) fn stack_bytes() -> Option<usize> {

@@ -71,11 +71,9 @@ impl Replay {
                 let from = self.from.unwrap_or(Moment::Activation(0));
                 options.play(
                     &mut playback,
-                    &mut StepLister {
-                        from,
-                        only: self.particle.iter().copied().collect(),
-                        list: |it| list.add(&it),
-                    },
+                    &mut StepLister::new(from, self.particle.iter().copied().collect(), |it| {
+                        list.add(&it)
+                    }),
                 )
             }
         };

@@ -1,8 +1,9 @@
 //! What each activation of a replay did: its movement, and every field that it changed.
 
 use std::fmt;
+use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use super::{FieldChange, field_changes};
@@ -42,7 +43,7 @@ pub(crate) struct ParticleChange {
     pub particle: usize,
     pub before: Position,
     pub after: Position,
-    pub fields: Vec<FieldChange>,
+    pub fields: Arc<[FieldChange]>,
 }
 
 /// Where a particle is, as `[x, y]`. A contracted one has its tail at its head.
@@ -67,13 +68,24 @@ impl Position {
 
 /// Gives `list` an account of each activation after a moment, and of each fault from that moment on.
 pub(crate) struct StepLister<F> {
-    pub from: Moment,
-    /// If there are any, a step is listed only if it touches one of these particles.
-    pub only: FxHashSet<usize>,
-    pub list: F,
+    from: Moment,
+    only: FxHashSet<usize>,
+    list: F,
+    /// By the memories before and after. Few pairs make up most changes.
+    known: FxHashMap<[Words; 2], Arc<[FieldChange]>>,
 }
 
 impl<F> StepLister<F> {
+    /// If `only` has any particles, a step is listed only if it touches one of them.
+    pub(crate) fn new(from: Moment, only: FxHashSet<usize>, list: F) -> Self {
+        Self {
+            from,
+            only,
+            list,
+            known: FxHashMap::default(),
+        }
+    }
+
     fn is_wanted(&self, seen: Seen) -> bool {
         let is_chosen = |id| self.only.contains(id);
         match seen {
@@ -92,15 +104,25 @@ impl<F> StepLister<F> {
 
 impl<F: FnMut(Account)> Observer for StepLister<F> {
     fn see(&mut self, machine: &Machine, seen: Seen) -> Result<()> {
+        const MOST_KNOWN: usize = 1 << 14;
+
+        if !self.is_wanted(seen) {
+            return Ok(());
+        } else if self.known.len() > MOST_KNOWN {
+            self.known.clear();
+        }
         let (algorithm, activation) = (&machine.algorithm, machine.tally.activations);
-        let change = |particle, was: &Particle<Words>, is: &Particle<Words>| ParticleChange {
+        let mut change = |particle, was: &Particle<Words>, is: &Particle<Words>| ParticleChange {
             particle,
             before: Position::of(was),
             after: Position::of(is),
-            fields: field_changes(algorithm, was.memory, is.memory),
+            fields: Arc::clone(
+                self.known
+                    .entry([was.memory, is.memory])
+                    .or_insert_with(|| field_changes(algorithm, was.memory, is.memory).into()),
+            ),
         };
         let account = match (seen, self.from) {
-            _ if !self.is_wanted(seen) => return Ok(()),
             (Seen::Activation(..), Moment::Activation(from)) if activation <= from => return Ok(()),
             (Seen::Activation(step, _), Moment::Round(from)) if step.round <= from => return Ok(()),
             (Seen::Activation(step, touched), _) => {

@@ -6,6 +6,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use rustc_hash::FxHashMap;
 
+use super::decisions::Exchange;
+use super::request::Request;
+
 pub(crate) type Words = [u128; 3];
 
 /// The two sizes of memory.
@@ -111,6 +114,11 @@ impl Codec {
         let words = words_of(bytes.cast::<PyBytes>()?.as_bytes());
         // The next `True` or member of an enum is then known by its address.
         self.unpack(memory.py(), words).map(|_| words)
+    }
+
+    /// What reading all of this memory would ask, and get.
+    pub(super) fn reads(&self, words: Words) -> impl Iterator<Item = Exchange> + Clone + use<> {
+        (0..self.pieces).map(move |piece| (Request::Memory(None, piece), piece_of(words, piece)))
     }
 
     pub(super) fn text(&self, py: Python<'_>, words: Words) -> PyResult<String> {

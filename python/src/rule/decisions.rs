@@ -13,6 +13,8 @@ use super::request::Request;
 /// The first decisions are each doubted a few times, however rarely they come up.
 const DOUBTED_DECISIONS: usize = 4096;
 const DOUBTS: u8 = 4;
+/// So a port is found in one step.
+const BASE: u64 = 6;
 
 pub(super) type Exchange = (Request, u64);
 
@@ -38,8 +40,8 @@ struct Branch {
 struct Step {
     request: Request,
     answer: u64,
-    /// Branches that start with other answers to this request. The bits of a hash choose the way.
-    forks: [Link; 2],
+    /// Branches that start with other answers to this request. An answer's digits choose the way.
+    forks: [Link; BASE as usize],
 }
 
 /// How far the tree has led.
@@ -73,15 +75,15 @@ impl Decisions {
                     Ok(given) => given,
                     Err(refusal) => break 'walk Reached::Refused(step.request, refusal),
                 };
-                let mut turns = given.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+                let mut digits = given;
                 while step.answer != given {
-                    let fork = &step.forks[(turns >> 63) as usize];
+                    let fork = &step.forks[(digits % BASE) as usize];
                     let next = fork.load(Acquire);
                     let Some(other) = self.branch(next) else {
                         break 'walk Reached::New(fork, Some((step.request, given)));
                     };
                     (number, branch, steps, step) = (next, other, 0, &other.steps[0]);
-                    turns <<= 1;
+                    digits /= BASE;
                 }
                 (steps, depth) = (steps + 1, depth + 1);
             }

@@ -9,11 +9,10 @@ use coat_actors::{
 };
 use pyo3::prelude::*;
 
-use super::codec::{Bits, Codec, Words, piece_of};
-use super::decisions::Reached;
+use super::codec::{Bits, Codec, Words};
 use super::notes::Notes;
 use super::parameters::{Allowed, Parameters};
-use super::recall::recall;
+use super::recall::{recall, recall_test};
 use super::request::{Answers, Request, View};
 use super::{Activation, Change, History, Particle, Start, System, Vocabulary, ask, keep};
 use crate::algorithm::Algorithm;
@@ -188,14 +187,21 @@ impl<M: Bits> PythonRule<M> {
         broken.map_or(Ok(()), Err)
     }
 
+    fn fits(&self, test: &Function, particle: &coat_actors::Particle<M>) -> bool {
+        let shape = (Request::IsExpanded, particle.is_expanded().into());
+        let reads = self.vocabulary.codec.reads(particle.memory.words());
+        recall_test(test, reads.chain([shape]), |py| {
+            let shown = Py::new(py, Particle::of(particle, self.vocabulary))?;
+            let answer = test.call1(py, (&shown,))?.is_truthy(py)?;
+            Ok((answer, !shown.get().has_shown_its_place()))
+        })
+    }
+
     fn with_appearance(&'static self, mut description: Description<M>) -> Description<M> {
         let class = &self.class;
-        for (name, meaning, colour, fits) in &class.states {
-            description = description.state(name, Colour::hex(*colour), meaning, move |it| {
-                in_python(|py| {
-                    fits.call1(py, (Particle::of(it, self.vocabulary),))?
-                        .is_truthy(py)
-                })
+        for (name, meaning, colour, test) in &class.states {
+            description = description.state(name, Colour::hex(*colour), meaning, |it| {
+                self.fits(test, it)
             });
         }
         for (name, meaning, shape, colour, port) in &class.arrows {
@@ -322,25 +328,15 @@ impl<M: Bits> DynAlgorithm for PythonRule<M> {
         }
     }
 
-    /// The library asks twice in each activation, so the answers are always remembered.
     fn is_finished(&self, memory: M) -> bool {
-        const MOST_BYTES: usize = 8 << 20;
-
-        let (Some(test), words) = (&self.class.is_finished, memory.words()) else {
-            return false;
-        };
-        let codec = &self.vocabulary.codec;
-        with_decisions(test, |known| {
-            let pieces =
-                (0..codec.pieces).map(|at| (Request::Memory(None, at), piece_of(words, at)));
-            let mut answers = pieces.clone().map(|(_, bits)| bits);
-            let place = known.follow(|_| Ok(answers.next().unwrap_or_default()));
-            if let Reached::Known(answer) = place.end {
-                return answer;
-            }
-            let answer = in_python(|py| test.call1(py, (codec.unpack(py, words)?,))?.extract(py));
-            known.learn(&place, &Vec::from_iter(pieces), answer, MOST_BYTES);
-            answer
+        let (codec, words) = (&self.vocabulary.codec, memory.words());
+        self.class.is_finished.as_ref().is_some_and(|test| {
+            recall_test(test, codec.reads(words), |py| {
+                Ok((
+                    test.call1(py, (codec.unpack(py, words)?,))?.extract(py)?,
+                    true,
+                ))
+            })
         })
     }
 

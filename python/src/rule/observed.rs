@@ -1,6 +1,8 @@
 //! The whole system, for a class's methods other than its rule. The doc comments are the Python docstrings.
 
 use std::hash::{Hash, Hasher};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use coat_actors::{Node, Port};
 use pyo3::prelude::*;
@@ -21,24 +23,41 @@ pub(super) fn pair(node: Node) -> Pair {
 
 /// A particle's position and memory at one moment.
 #[pyclass(frozen, generic, eq, hash, module = "coat_actors")]
-#[derive(Clone)]
 pub(crate) struct Particle {
-    head: Node,
-    tail: Node,
-    around: [Node; 6],
+    /// Read it through [`place`](Self::place).
+    place: Place,
+    has_shown_place: AtomicBool,
     words: Words,
     vocabulary: &'static Vocabulary,
 }
 
+#[derive(Clone, Copy)]
+struct Place {
+    head: Node,
+    tail: Node,
+    around: [Node; 6],
+}
+
+impl Clone for Particle {
+    fn clone(&self) -> Self {
+        Self {
+            place: *self.place(),
+            has_shown_place: false.into(),
+            ..*self
+        }
+    }
+}
+
 impl PartialEq for Particle {
     fn eq(&self, other: &Self) -> bool {
-        (self.head, self.tail, self.words) == (other.head, other.tail, other.words)
+        let key = |it: &Self| (it.place().head, it.place().tail, it.words);
+        key(self) == key(other)
     }
 }
 
 impl Hash for Particle {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.head.hash(hasher);
+        self.place().head.hash(hasher);
     }
 }
 
@@ -48,12 +67,24 @@ impl Particle {
         vocabulary: &'static Vocabulary,
     ) -> Self {
         Self {
-            head: particle.head,
-            tail: particle.tail,
-            around: Port::ALL.map(|port| particle.node_at(port)),
+            place: Place {
+                head: particle.head,
+                tail: particle.tail,
+                around: Port::ALL.map(|port| particle.node_at(port)),
+            },
+            has_shown_place: false.into(),
             words: particle.memory.words(),
             vocabulary,
         }
+    }
+
+    pub(super) fn has_shown_its_place(&self) -> bool {
+        self.has_shown_place.load(Relaxed)
+    }
+
+    fn place(&self) -> &Place {
+        self.has_shown_place.store(true, Relaxed);
+        &self.place
     }
 }
 
@@ -62,19 +93,19 @@ impl Particle {
     /// The node that it last expanded into, or its only node.
     #[getter]
     fn head(&self) -> Pair {
-        pair(self.head)
+        pair(self.place().head)
     }
 
     /// Its other node, or its head again if it is contracted.
     #[getter]
     fn tail(&self) -> Pair {
-        pair(self.tail)
+        pair(self.place().tail)
     }
 
     /// Whether it is on two nodes.
     #[getter]
     fn is_expanded(&self) -> bool {
-        self.head != self.tail
+        self.place.head != self.place.tail
     }
 
     /// What it stores.
@@ -85,14 +116,15 @@ impl Particle {
 
     /// The node to which a port leads from its head.
     fn node_at(&self, port: AnyPort) -> Pair {
-        pair(self.around[usize::from(port.0.label())])
+        pair(self.place().around[usize::from(port.0.label())])
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
         let memory = self.memory(py)?.bind(py).repr()?;
         Ok(format!(
             "Particle(head={}, tail={}, memory={memory})",
-            self.head, self.tail
+            self.place().head,
+            self.place().tail
         ))
     }
 }

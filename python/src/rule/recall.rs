@@ -7,11 +7,13 @@ use pyo3::prelude::*;
 
 use super::decisions::{Decisions, Exchange, Reached};
 use super::request::{Answers, Deed, Request};
+use crate::call::with_decisions;
 use crate::failure::{ExecutionError, in_python};
 
 /// One remembered decision in so many is made again.
-const SAMPLE: u64 = 256;
+const SAMPLE: u64 = 1000;
 const MOST_BYTES: usize = 256 << 20;
+const MOST_BYTES_OF_A_TEST: usize = 4 << 20;
 const DIFFERENCE: &str = "it has `remember = True`, but with the same view and draws it has now read \
     or done something else. It may not use `random`, the time or a global that changes";
 
@@ -55,6 +57,27 @@ pub(super) fn recall(
     if !witness.was_refused {
         decisions.learn(&place, &witness.exchanges, false, MOST_BYTES);
     }
+}
+
+/// A test of one particle, which is asked far more often than it has anything new to say. `call`
+/// gives its answer, and whether that follows from `reads` alone.
+pub(super) fn recall_test(
+    test: &Py<PyAny>,
+    reads: impl Iterator<Item = Exchange> + Clone,
+    call: impl FnOnce(Python<'_>) -> PyResult<(bool, bool)>,
+) -> bool {
+    with_decisions(test, |known| {
+        let mut answers = reads.clone().map(|(_, answer)| answer);
+        let place = known.follow(|_| Ok(answers.next().unwrap_or_default()));
+        if let Reached::Known(answer) = place.end {
+            return answer;
+        }
+        let (answer, follows) = in_python(call);
+        if follows {
+            known.learn(&place, &Vec::from_iter(reads), answer, MOST_BYTES_OF_A_TEST);
+        }
+        answer
+    })
 }
 
 /// It follows no period, which a scheduler's order might share.

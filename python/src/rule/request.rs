@@ -14,13 +14,14 @@ pub(super) type Who = Option<(End, Port)>;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Request {
     Memory(Who, u8),
-    IsExpanded(Who),
+    IsExpanded,
     /// [`NO_PORT`] if it is contracted.
     TailPort(Who),
     IsEmpty(End, Port),
     IsObject(End, Port),
-    IsNeighbour(End, Port),
-    /// A bit for each port with a neighbour.
+    /// On how many nodes the neighbour there is, or 0.
+    Neighbour(End, Port),
+    /// The same for each port, in two bits.
     Neighbours(End),
     IsAtTail(End, Port),
     PortBack(End, Port),
@@ -64,15 +65,18 @@ impl<M: Bits> Answers for View<'_, '_, M> {
         let me = &*self.me;
         let other = |end, port| self.neighbour(end, port);
         let tail_port = |who: Who| who.map_or(me.tail_port(), |it| other(it.0, it.1).tail_port());
+        let nodes = |end, port| {
+            (me.neighbour(end, port)).map_or(0, |it| 1 + u64::from(it.tail_port().is_some()))
+        };
         Ok(match request {
             Request::Memory(who, piece) => piece_of(self.memory(who).words(), piece),
-            Request::IsExpanded(who) => tail_port(who).is_some().into(),
+            Request::IsExpanded => me.tail_port().is_some().into(),
             Request::TailPort(who) => tail_port(who).map_or(NO_PORT, |it| it.label().into()),
             Request::IsEmpty(end, port) => me.is_empty(end, port).into(),
             Request::IsObject(end, port) => me.is_object(end, port).into(),
-            Request::IsNeighbour(end, port) => me.neighbour(end, port).is_some().into(),
+            Request::Neighbour(end, port) => nodes(end, port),
             Request::Neighbours(end) => (Port::ALL.into_iter())
-                .map(|port| u64::from(me.neighbour(end, port).is_some()) << port.label())
+                .map(|port| nodes(end, port) << (2 * port.label()))
                 .sum(),
             Request::IsAtTail(end, port) => (other(end, port).end() == End::Tail).into(),
             Request::PortBack(end, port) => other(end, port).port_back().label().into(),

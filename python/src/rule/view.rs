@@ -85,12 +85,13 @@ impl Activation {
     }
 
     #[inline]
-    fn see(&self, from: End, port: Port) -> Neighbour {
-        Neighbour {
+    fn see(&self, from: End, port: Port, nodes: u64) -> Option<Neighbour> {
+        (nodes > 0).then_some(Neighbour {
             viewer: *self,
             from,
             port,
-        }
+            is_expanded: nodes == 2,
+        })
     }
 }
 
@@ -140,7 +141,7 @@ impl Activation {
     /// Whether it is on two nodes.
     #[getter]
     fn is_expanded(&self) -> PyResult<bool> {
-        self.is(Request::IsExpanded(None))
+        self.is(Request::IsExpanded)
     }
 
     /// The value of one of the algorithm's parameters.
@@ -165,7 +166,7 @@ impl Activation {
     #[pyo3(signature = (port, end = "head"))]
     fn neighbour(&self, port: AnyPort, end: &str) -> PyResult<Option<Neighbour>> {
         let from = end_named(end)?;
-        Ok((self.is(Request::IsNeighbour(from, port.0))?).then(|| self.see(from, port.0)))
+        Ok(self.see(from, port.0, self.ask(Request::Neighbour(from, port.0))?))
     }
 
     /// The other particles beside this end, in the order of the ports. One that is expanded can be
@@ -173,10 +174,10 @@ impl Activation {
     #[pyo3(signature = (end = "head"))]
     fn neighbours(&self, end: &str) -> PyResult<Vec<Neighbour>> {
         let from = end_named(end)?;
-        let taken = self.ask(Request::Neighbours(from))?;
-        let ports = (Port::ALL.into_iter()).filter(|port| taken >> port.label() & 1 == 1);
+        let nodes = self.ask(Request::Neighbours(from))?;
+        let see = |port: Port| self.see(from, port, nodes >> (2 * port.label()) & 3);
         let mut around = Vec::with_capacity(Port::ALL.len());
-        around.extend(ports.map(|port| self.see(from, port)));
+        around.extend(Port::ALL.into_iter().filter_map(see));
         Ok(around)
     }
 
@@ -233,6 +234,8 @@ pub(crate) struct Neighbour {
     viewer: Activation,
     from: End,
     port: Port,
+    /// Rules ask for this most, so it comes with the neighbour.
+    is_expanded: bool,
 }
 
 impl Hash for Neighbour {
@@ -293,7 +296,7 @@ impl Neighbour {
     /// Whether it is on two nodes.
     #[getter]
     fn is_expanded(&self) -> PyResult<bool> {
-        self.viewer.is(Request::IsExpanded(self.who()))
+        self.viewer.check_loan().map(|()| self.is_expanded)
     }
 
     /// Its label for the edge through which it is seen.

@@ -153,7 +153,8 @@ fn is_comment(line: &str) -> bool {
 
 /// Gzip, which browsers unpack by themselves, in base 64.
 fn pack(bytes: &[u8]) -> String {
-    let mut packer = GzEncoder::new(EncoderStringWriter::new(&STANDARD), Compression::default());
+    // The default level takes three times as long, to save a twentieth.
+    let mut packer = GzEncoder::new(EncoderStringWriter::new(&STANDARD), Compression::new(2));
     let packed = packer.write_all(bytes).and_then(|()| packer.finish());
     packed.expect("a string takes any write").into_inner()
 }

@@ -12,9 +12,9 @@ use crate::base::host;
 use crate::base::progress::Progress;
 use crate::model::ParticleId;
 use crate::runtime::machine::with_world;
-use crate::runtime::recorder::Listener;
+use crate::runtime::recorder::{Chunk, Listener};
 use crate::runtime::sync::Shared;
-use crate::runtime::{AnyWorld, Machine, Pacing, Recorder, Struck, Tally, Until, World};
+use crate::runtime::{AnyWorld, Machine, Moment, Pacing, Recorder, Struck, Tally, Until, World};
 
 /// After a fault that wakes more than this, the work is dealt afresh.
 const MOST_ADDED_TO_QUEUES: usize = 1 << 12;
@@ -92,6 +92,15 @@ impl Crew {
         until: Until,
         follow: impl FnOnce(&mut Machine, Listener) -> Result<bool>,
     ) -> Result<()> {
+        // Passing an interpreter's lock back and forth costs more than the rule. The machine gets
+        // a chunk only when that is whole, so in a shorter leg the two take turns.
+        let stretch = Chunk::CAPACITY - 1;
+        let until = match host::has_rule() && machine.tally.finished_in.len() <= stretch {
+            true => until.or(Moment::Activation(
+                machine.tally.activations + stretch as u64,
+            )),
+            false => until,
+        };
         let world = Arc::new(with_world!(machine, |world| world.copy()));
         let mut recorder = Recorder::new(machine.chooser());
         let listener = recorder.listen();

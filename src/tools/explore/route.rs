@@ -98,11 +98,7 @@ impl Counterexample {
             &mut machine,
             &self.activations,
             &self.events,
-            &mut StepLister {
-                from,
-                only: Default::default(),
-                list,
-            },
+            &mut StepLister::new(from, Default::default(), list),
         )?;
         // These know their rounds.
         self.events = machine.tally.damage.reports;

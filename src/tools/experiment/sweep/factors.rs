@@ -198,7 +198,7 @@ impl Factors {
         for object in &self.objects {
             for &arrangement in &self.arrangements {
                 let counts = if arrangement.fixes_count() {
-                    vec![object.populate(0, arrangement, 0)?.particles().len()]
+                    vec![object.sizes(0, arrangement)?[1]]
                 } else {
                     self.particles.clone()
                 };

@@ -189,6 +189,9 @@ impl Source {
         const MOST_KNOWN: usize = 1024;
 
         let bytes = self.field.map_or(&[][..], |place| fields.bytes(place));
+        if bytes.is_empty() && !self.is_needed {
+            return Ok(None);
+        }
         if let Some((_, cell)) = self.known.get(bytes).filter(|it| it.0 == numbers) {
             return Ok(cell.clone());
         }
