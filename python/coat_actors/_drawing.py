@@ -25,7 +25,8 @@ def picture_options(
     form: str, width: int, title: str | None, legend: bool, colour: str = "state"
 ) -> dict[str, Any]:
     sized = {"format": form, "colour": colour, "width": count("width", width, 400, 4000)}
-    return sized | {"title": title, "legend": bool(legend), "until": None, "moments": []}
+    of_traces: dict[str, Any] = {"until": None, "moments": [], "numbers": None}
+    return sized | {"title": title, "legend": bool(legend)} | of_traces
 
 
 def format_of(path: FilePath) -> str:

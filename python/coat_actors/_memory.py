@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple
 from typing import Annotated, Any, Literal, TypeAlias
 
-Port: TypeAlias = Annotated[int, range(6)]
+Port: TypeAlias = Annotated[int, range(6), "port"]
 """The type of a memory's field that holds a port."""
 
 WIDE_BITS = 384
@@ -28,6 +28,7 @@ class _Part(typing.Protocol):
     def pack(self, value: Any) -> int: ...
     def unpack(self, code: int) -> Any: ...
     def blank(self) -> Any: ...
+    def text(self, value: Any) -> str: ...
 
 
 class _OneOf:
@@ -57,6 +58,15 @@ class _OneOf:
     def blank(self) -> Any:
         return self._values[0]
 
+    def text(self, value: Any) -> str:
+        return value.name if isinstance(value, enum.Enum) else repr(value)
+
+
+class _Port(_OneOf):
+    def text(self, value: Any) -> str:
+        """As in Rust, so that the viewer can show where it points."""
+        return f"port {value}"
+
 
 class _Optional:
     def __init__(self, part: _Part) -> None:
@@ -70,6 +80,9 @@ class _Optional:
 
     def blank(self) -> None:
         return None
+
+    def text(self, value: Any) -> str:
+        return "None" if value is None else self._part.text(value)
 
 
 class _Fields:
@@ -95,6 +108,14 @@ class _Fields:
 
     def blank(self) -> Any:
         return self._blank()
+
+    def text(self, value: Any) -> str:
+        fields = zip(self._placed, self._split(value), strict=True)
+        texts = [part.text(field) for (part, _), field in fields]
+        if isinstance(value, tuple):
+            return f"({', '.join(texts)})"
+        named = (f"{it.name}: {text}" for it, text in zip(dataclasses.fields(value), texts, strict=True))
+        return f"{type(value).__name__} {{ {', '.join(named)} }}"
 
 
 def _orders_in(packing: str) -> dict[str, list[str]]:
@@ -131,15 +152,7 @@ class Layout:
 
     def text(self, memory: Any) -> str:
         """In the form from which the tools read the fields."""
-        if isinstance(memory, enum.Enum):
-            return memory.name
-        if isinstance(memory, tuple):
-            return f"({', '.join(map(self.text, memory))})"
-        if dataclasses.is_dataclass(memory):
-            names = [field.name for field in dataclasses.fields(memory)]
-            fields = (f"{name}: {self.text(getattr(memory, name))}" for name in names)
-            return f"{type(memory).__name__} {{ {', '.join(fields)} }}"
-        return repr(memory)
+        return self._root.text(memory)
 
     def _part(self, kind: Any, path: str, around: tuple[type, ...]) -> _Part:
         origin, arguments = typing.get_origin(kind), typing.get_args(kind)
@@ -153,7 +166,8 @@ class Layout:
         if origin is Annotated:
             bounds = [it for it in arguments[1:] if isinstance(it, range)]
             if bounds and arguments[0] is int:
-                return _OneOf(bounds[0], path, f"a number in {bounds[0]}")
+                number = _Port if "port" in arguments[1:] else _OneOf
+                return number(bounds[0], path, f"a number in {bounds[0]}")
             return self._part(arguments[0], path, around)
         if origin in (typing.Union, types.UnionType) and type(None) in arguments:
             others = [it for it in arguments if it is not type(None)]

@@ -127,12 +127,17 @@ class Trace:
         title: str | None = None,
         legend: bool = True,
         colour: str = "state",
+        numbers: bool | None = None,
         overwrite: bool = False,
     ) -> None:
-        """Writes a picture of some moments as SVG, PNG or PDF, or the run as a GIF."""
+        """Writes a picture of some moments as SVG, PNG or PDF, or the run as a GIF.
+
+        With `numbers`, which a counterexample has by default, it shows who is who and who acted.
+        """
         target = self._output(path, format_of(path), overwrite)
         options = picture_options(format_of(path), width, title, legend, colour)
         options["until"] = None if until is None else moment(until)
+        options["numbers"] = None if numbers is None else bool(numbers)
         options["moments"] = [moment(it) for it in _arguments.listed(moments)]
         among = natives(self._among())
         content, warnings = wait(lambda it: _native.draw_trace(among, str(self.path), options, it))
@@ -143,20 +148,22 @@ class Trace:
         self,
         path: FilePath,
         *,
+        start: Moment | None = None,
         until: Moment | None = None,
         max_size: float = 20,
         overwrite: bool = False,
     ) -> None:
         """Writes the viewer as one HTML file, thinned to at most `max_size` megabytes."""
         target = self._output(path, "page", overwrite)
-        _native.write_whole(target, self._page(until, max_size).encode())
+        _native.write_whole(target, self._page(start, until, max_size).encode())
 
     def _output(self, path: FilePath, kind: str, overwrite: bool) -> str:
         _arguments.spare([self.path], path)
         return _arguments.output(path, kind, overwrite)
 
-    def _page(self, until: Moment | None, max_size: float) -> str:
-        arguments = natives(self._among()), str(self.path), None if until is None else moment(until)
+    def _page(self, start: Moment | None, until: Moment | None, max_size: float) -> str:
+        first, last = (None if it is None else moment(it) for it in [start, until])
+        arguments = natives(self._among()), str(self.path), first, last
         page, warnings = wait(lambda progress: _native.view(*arguments, max_size, progress))
         warn(warnings)
         return page
@@ -166,7 +173,7 @@ class Trace:
 
     def _repr_html_(self) -> str:
         # The frame keeps the page's styles, keys and scripts apart from the notebook's.
-        page = html.escape(self._page(None, max_size=3))
+        page = html.escape(self._page(None, None, max_size=3))
         style = "width: 100%; height: 640px; border: 1px solid #8884"
         return f'<iframe title="The viewer" style="{style}" srcdoc="{page}"></iframe>'
 

@@ -20,6 +20,7 @@ pub(crate) struct Drawing {
     width: u32,
     title: Option<String>,
     legend: bool,
+    numbers: Option<bool>,
     colour: String,
     until: Option<String>,
     moments: Vec<String>,
@@ -39,6 +40,7 @@ impl Drawing {
                 .width(self.width)
                 .colour(self.colour.parse()?)
                 .legend(self.legend)
+                .set_some(self.numbers, PictureOptions::numbers)
                 .moments(all_parsed(&self.moments)?)
                 .set_some(self.title, PictureOptions::title)
                 .set_some(parsed(self.until.as_ref())?, PictureOptions::until);
@@ -107,13 +109,15 @@ pub(crate) fn view(
     py: Python<'_>,
     among: Vec<Algorithm>,
     trace: PathBuf,
+    start: Option<String>,
     until: Option<String>,
     max_size: f64,
     progress: &Progress,
 ) -> PyResult<(String, Vec<String>)> {
     let page = released(py, || {
-        let options =
-            ViewOptions::new().set_some(parsed::<Moment>(until.as_ref())?, ViewOptions::until);
+        let options = ViewOptions::new()
+            .set_some(parsed::<Moment>(start.as_ref())?, ViewOptions::start)
+            .set_some(parsed::<Moment>(until.as_ref())?, ViewOptions::until);
         render::view(
             &registry(among)?,
             trace,

@@ -97,6 +97,14 @@ pub(super) struct Render {
     #[arg(long)]
     no_legend: bool,
 
+    /// Number a trace's particles, and show who acted at each moment [default: in a counterexample]
+    #[arg(long)]
+    numbers: bool,
+
+    /// Leave out those numbers
+    #[arg(long, conflicts_with = "numbers")]
+    no_numbers: bool,
+
     /// The picture's width; its height follows from what it shows
     #[arg(long, value_name = "PIXELS", default_value_t = PictureOptions::new().width)]
     #[arg(value_parser = values::within(PictureOptions::WIDTHS))]
@@ -132,6 +140,7 @@ impl Render {
             crop: self.crop,
             title: self.title.clone().or(self.no_title.then(String::new)),
             legend: !self.no_legend,
+            numbers: (self.numbers || self.no_numbers).then_some(self.numbers),
             width: self.width,
             frames: self.frames,
             progress: Progress::new(),

@@ -27,6 +27,7 @@ Examples:
   coat-actors view --particles 500 --open
   coat-actors view --object star:8 --threads 16 --trace run.trace -o run.html
   coat-actors view run.trace -o small.html --max-size 0.5
+  coat-actors view run.trace --start round:500 --until round:510 -o stretch.html
   coat-actors view run.trace --until 1078 --inspect 48 --open"
 )]
 #[command(mut_arg("instance", |file| file
@@ -41,7 +42,12 @@ pub(super) struct View {
     #[arg(long)]
     open: bool,
 
-    /// End the page after an activation (N or activation:N) or a round (round:R), and open it there
+    /// Start the page at this moment, so that a stretch of a long run has every step
+    #[arg(long, value_name = "MOMENT")]
+    start: Option<Moment>,
+
+    /// End the page after an activation (N or activation:N) or a round (round:R), and without
+    /// --start open it there
     #[arg(long, value_name = "MOMENT")]
     until: Option<Moment>,
 
@@ -129,6 +135,7 @@ impl View {
     fn make_page(&self, registry: &Registry, trace: &Path) -> Result<Page> {
         let algorithm = self.setup.resolve(registry)?.0;
         let options = ViewOptions {
+            start: self.start,
             until: self.until,
             inspect: self.inspect,
             ..ViewOptions::new()

@@ -5,8 +5,15 @@ use crate::lattice::{Layers, Node, NodeSet};
 
 /// Whether, in every region, no layer has a gap while a particle lies further out.
 pub(crate) fn is_legal(object: &Body, particles: &[Node]) -> bool {
-    let mut unplaced = NodeSet::from(particles);
-    let mut placed = 0;
+    gaps(object, particles).is_none()
+}
+
+/// `None` if it is legal. Otherwise the empty nodes of each region's first layer that is not full,
+/// if a particle lies just beyond that.
+pub(crate) fn gaps(object: &Body, particles: &[Node]) -> Option<Vec<Node>> {
+    let taken = NodeSet::from(particles);
+    let mut unplaced = taken.clone();
+    let (mut placed, mut outermost) = (0, Vec::new());
     for first_layer in object.first_layers() {
         let mut layers = Layers::new(object.set(), first_layer);
         loop {
@@ -18,8 +25,19 @@ pub(crate) fn is_legal(object: &Body, particles: &[Node]) -> bool {
             }
             layers.advance();
         }
+        outermost.push(layers);
     }
-    placed == particles.len()
+    let is_covered = |node: &Node| {
+        node.neighbours()
+            .into_iter()
+            .any(|it| unplaced.contains(it))
+    };
+    let covered = (outermost.iter().map(Layers::nodes)).filter(|it| it.iter().any(is_covered));
+    let empty = covered
+        .flatten()
+        .copied()
+        .filter(|&node| !taken.contains(node));
+    (placed < particles.len()).then(|| empty.collect())
 }
 
 /// Each particle's layer, which is its distance to the object. It is `u32::MAX` with no object.
@@ -50,7 +68,7 @@ mod tests {
         assert!(is_legal(&object, &particles[..5]));
         particles.push(Node::new(3, 0));
         assert!(is_legal(&object, &particles));
-        assert!(!is_legal(&object, &particles[1..]));
+        assert_eq!(gaps(&object, &particles[1..]).unwrap(), particles[..1]);
         particles.push(Node::new(4, 0));
         assert!(!is_legal(&object, &particles));
     }

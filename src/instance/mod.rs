@@ -17,6 +17,8 @@ use std::path::Path;
 
 pub use arrangement::Arrangement;
 pub(crate) use body::Body;
+#[cfg(feature = "draw")]
+pub(crate) use legality::gaps;
 pub(crate) use legality::{is_legal, layer_numbers};
 pub(crate) use object::Object;
 pub(crate) use regions::Regions;

@@ -73,13 +73,14 @@ fn draw_still<'a>(
         ("`start`", options.start.is_some()),
         ("`until`", options.until.is_some()),
         ("`moments`", !options.moments.is_empty()),
+        ("`numbers`", options.numbers == Some(true)),
         ("`colour` worker", options.colour == Colouring::Worker),
     ];
     if let Some((option, _)) = for_traces.into_iter().find(|&(_, is_given)| is_given) {
         let why = format_args!("{option} needs a trace, and this is {subject}");
-        return Err(
-            Error::input(why).with(Remedy::DrawTrace(&["start", "until", "moments", "colour"]))
-        );
+        return Err(Error::input(why).with(Remedy::DrawTrace(&[
+            "start", "until", "moments", "numbers", "colour",
+        ])));
     }
     options.progress.begin(1, "pictures");
     let picture = picture();

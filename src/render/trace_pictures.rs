@@ -6,15 +6,16 @@ use std::path::Path;
 use super::Image;
 use super::gif::Gif;
 use super::image::warning_of_cut;
-use super::picture::{Bounds, FilmFrame, Picture, PictureOptions, Scene};
+use super::picture::{Bounds, FilmFrame, Marks, Picture, PictureOptions, Scene};
 use super::raster::SCREEN_DPI;
 use crate::algorithms;
 use crate::base::error::{Error, Result};
 use crate::base::wording::Thousands;
+use crate::lattice::Node;
 use crate::model::fault::FaultKind;
 use crate::run::registry::Registry;
-use crate::run::{Playback, pause_if};
-use crate::runtime::{Care, Machine, Moment, Observer, Seen, Upcoming};
+use crate::run::{Blame, Playback, pause_if};
+use crate::runtime::{Care, Machine, Moment, Observer, Scheduler, Seen, Step, Upcoming};
 
 /// How long a frame of an animation shows, in hundredths of a second.
 const FIRST_DELAY: u16 = 80;
@@ -22,6 +23,10 @@ const DELAY: u16 = 8;
 const FAULT_DELAY: u16 = 60;
 const LAST_DELAY: u16 = 250;
 
+/// A counterexample is there to be read step by step.
+const NUMBERED_DELAY: u16 = 80;
+
+const LONGEST_REASON: usize = 400;
 const CUT_SHORT: &str = "The trace is cut short, so its end is not the end of the run.";
 
 pub(crate) struct TracePictures<'a> {
@@ -34,8 +39,71 @@ pub(crate) struct TracePictures<'a> {
 struct Past {
     /// For each particle, the worker that ran it last.
     workers: Vec<Option<u16>>,
-    /// The latest one to be activated.
-    latest: Option<usize>,
+    latest: Option<Step>,
+    /// Whether a fault has come since.
+    is_struck: bool,
+}
+
+impl Past {
+    /// Who has just acted, and how.
+    fn deed(&self, machine: &Machine) -> String {
+        let step = self.latest.map(|step| {
+            let partner = step.partner.map(|id| format!(" {id}"));
+            let verb =
+                step.movement
+                    .verb()
+                    .unwrap_or(if step.changed { "acts" } else { "does nothing" });
+            format!("{} {verb}{}", step.particle, partner.unwrap_or_default())
+        });
+        let fault = machine.faults().last().filter(|_| self.is_struck);
+        let fault = fault.map(|fault| match fault.particles[..] {
+            [id] => format!("{} {id}", fault.kind),
+            _ => fault.kind.to_string(),
+        });
+        match (step, fault) {
+            (Some(step), Some(fault)) => format!("{step}; {fault}"),
+            (step, fault) => step.or(fault).unwrap_or("the start".into()),
+        }
+    }
+}
+
+/// What there is to say of a trace's end, if the pictures come so far.
+#[derive(Default)]
+struct End {
+    warning: String,
+    blamed: Vec<Node>,
+}
+
+impl End {
+    fn of(replay: &mut Playback) -> Result<Self> {
+        if replay.is_cut_short() {
+            let warning = CUT_SHORT.into();
+            return Ok(Self {
+                warning,
+                ..Self::default()
+            });
+        }
+        let verdict = replay.has_ended().then(|| replay.verdict()).transpose()?;
+        let failure = verdict.and_then(|verdict| Some((Blame::of(replay, &verdict)?, verdict)));
+        Ok(failure.map_or_else(Self::default, |(blame, verdict)| {
+            let reason = (verdict.flaw.as_ref())
+                .map_or(verdict.headline(&replay.algorithm), |it| it.to_string());
+            let marks = match blame.nodes.is_empty() {
+                true => String::new(),
+                false => format!(" A red ring marks {}.", blame.meaning),
+            };
+            let reason = String::from_iter(reason.chars().take(LONGEST_REASON));
+            Self {
+                warning: format!("The run fails. {reason}.{marks}"),
+                blamed: blame.nodes.iter().map(|&[x, y]| Node::new(x, y)).collect(),
+            }
+        }))
+    }
+}
+
+/// Whether a trace's particles have their numbers by default.
+pub(super) fn is_numbered(scheduler: Scheduler) -> bool {
+    scheduler == Scheduler::Explored
 }
 
 /// A moment at which faults happen is visited twice.
@@ -79,13 +147,14 @@ impl<F: FnMut(&Machine, &Past, Phase) -> Result<ControlFlow<()>>> Observer for M
     }
 
     fn see(&mut self, machine: &Machine, seen: Seen) -> Result<()> {
-        let Past { workers, latest } = self.past;
-        workers.resize(machine.tally.finished_in.len(), None);
+        let past = &mut *self.past;
+        past.workers.resize(machine.tally.finished_in.len(), None);
         match seen {
             Seen::Activation(step, _) => {
-                (workers[step.particle], *latest) = (Some(step.worker as u16), Some(step.particle))
+                past.workers[step.particle] = Some(step.worker as u16);
+                (past.latest, past.is_struck) = (Some(*step), false);
             }
-            Seen::Fault(..) => self.is_struck = true,
+            Seen::Fault(..) => (self.is_struck, past.is_struck) = (true, true),
             Seen::Sleeper(_) | Seen::Handover => {}
         }
         Ok(())
@@ -97,23 +166,32 @@ impl TracePictures<'_> {
     pub(crate) fn still(&self, moments: &[Moment]) -> Result<Image> {
         let (mut replay, mut past) = self.start()?;
         let mut scenes: Vec<_> = moments.iter().map(|_| None).collect();
+        let take = |machine: &Machine, past: &Past, until| {
+            (self.scene(machine, past, until), machine.tally.activations)
+        };
         let take_scenes = |machine: &Machine, past: &Past, phase| {
             for (scene, until) in scenes.iter_mut().zip(moments) {
                 if phase != Phase::BeforeFaults && until.is_reached(&machine.tally) {
-                    scene.get_or_insert_with(|| self.scene(machine, past, *until));
+                    scene.get_or_insert_with(|| take(machine, past, *until));
                 }
             }
             Ok(pause_if(scenes.iter().all(Option::is_some)))
         };
         self.play(&mut replay, &mut past, Moment::END, take_scenes)?;
+        let (cut, end) = (warning_of_cut(&replay), End::of(&mut replay)?);
         let or_end = |(scene, &until): (Option<_>, _)| {
-            scene.unwrap_or_else(|| self.scene(&replay, &past, until))
+            let (mut scene, activations) = scene.unwrap_or_else(|| take(&replay, &past, until));
+            if activations == replay.tally.activations {
+                scene.marks.blamed.clone_from(&end.blamed);
+            }
+            scene
         };
         let scenes = scenes.into_iter().zip(moments).map(or_end).collect();
-        let cut = warning_of_cut(&replay);
-        let svg = picture(&replay, scenes, cut.is_some())
-            .into_drawing(self.options)?
-            .svg();
+        let title = match moments {
+            [_] => self.title(&replay, &past),
+            _ => name(&replay),
+        };
+        let svg = (picture(&replay, scenes, title, &end).into_drawing(self.options)?).svg();
         drop(replay);
         self.options.progress.stop_if_cancelled()?;
         let mut image = self.options.format.image(&svg, SCREEN_DPI)?;
@@ -123,13 +201,25 @@ impl TracePictures<'_> {
 
     /// The trace is played twice, since the first frame must already have room for the whole run.
     pub(crate) fn animation(&self, until: Moment) -> Result<Image> {
-        let (mut film, struck_moments, end) = self.survey(until)?;
-        let (last, cut, last_title) = (clock(&end), warning_of_cut(&end), title(&end, 1));
+        let (mut film, struck_moments, mut ended, last_past) = self.survey(until)?;
+        let (last, cut, end) = (clock(&ended), warning_of_cut(&ended), End::of(&mut ended)?);
+        let (last_faults, has_numbers) = (ended.faults().len(), self.has_numbers(&ended));
+        let room = if has_numbers { "; remove 0000" } else { "" };
+        let last_title = self.title(&ended, &last_past) + room;
         film.longest_title = &last_title;
-        drop(end);
+        film.bounds.extend(
+            end.blamed
+                .iter()
+                .copied()
+                .filter(|_| self.options.crop.is_none()),
+        );
+        drop(ended);
         let draw = |machine: &Machine, past: &Past| {
-            let scenes = vec![self.scene(machine, past, until)];
-            let mut picture = picture(machine, scenes, cut.is_some());
+            let mut scene = self.scene(machine, past, until);
+            if (clock(machine), machine.faults().len()) == (last, last_faults) {
+                scene.marks.blamed.clone_from(&end.blamed);
+            }
+            let mut picture = picture(machine, vec![scene], self.title(machine, past), &end);
             picture.film = Some(film);
             let colours = picture.colours(self.options);
             Ok::<_, Error>((picture.into_drawing(self.options)?, colours))
@@ -138,8 +228,9 @@ impl TracePictures<'_> {
         // It dwells before and after each fault, if that leaves half of the frames for the run.
         let dwells = 4 * struck_moments <= self.options.frames;
         let frames = self.options.frames - if dwells { 2 * struck_moments } else { 0 };
-        let (mut replay, mut past) = self.play_to_start()?;
+        let (mut replay, mut past) = self.play_to_start(until)?;
         let (first, (drawing, colours)) = (clock(&replay), draw(&replay, &past)?);
+        let has_every_step = has_numbers && last[1] - first[1] < frames.into();
         let (mut gif, mut latest) = (Gif::new(&drawing, &colours, FIRST_DELAY)?, 0);
         self.play(&mut replay, &mut past, until, |machine, past, phase| {
             let now = clock(machine);
@@ -155,6 +246,7 @@ impl TracePictures<'_> {
                     (now != first || phase == Phase::AfterFaults).then_some(LAST_DELAY)
                 }
                 Phase::AfterFaults if dwells => Some(FAULT_DELAY),
+                _ if has_every_step => (now != first).then_some(NUMBERED_DELAY),
                 _ => (due > latest).then_some(DELAY),
             };
             if phase != Phase::BeforeFaults {
@@ -172,18 +264,14 @@ impl TracePictures<'_> {
 
     /// Plays an animation through, to find what its frames need room for, and at how many moments
     /// faults happen. Also gives the replay at its end.
-    fn survey(&self, until: Moment) -> Result<(FilmFrame<'static>, u32, Playback<'static>)> {
-        let (mut replay, mut past) = self.play_to_start()?;
-        if replay.tally.activations > 0 && until.is_reached(&replay.tally) {
-            let why = "`start` must be before `until`";
-            return Err(Error::input(why).naming(&["start", "until"]));
-        }
+    fn survey(&self, until: Moment) -> Result<(FilmFrame<'static>, u32, Playback<'static>, Past)> {
+        let (mut replay, mut past) = self.play_to_start(until)?;
         let (mut film, mut struck_moments) = (FilmFrame::default(), 0);
         let mut object_bounds = Bounds::default();
         make_room(&mut film, &mut object_bounds, &replay);
         self.play(&mut replay, &mut past, until, |machine, past, phase| {
             // Only the activated particle can reach a node that was empty.
-            let activated = past.latest.and_then(|id| machine.particle(id));
+            let activated = past.latest.and_then(|it| machine.particle(it.particle));
             film.bounds.extend(activated.map(|it| it.head));
             if phase == Phase::AfterFaults {
                 struck_moments += 1;
@@ -199,21 +287,17 @@ impl TracePictures<'_> {
             film.has_faults = true;
             film.is_reshaped |= matches!(fault.kind, FaultKind::Grow | FaultKind::Carve);
         }
-        Ok((film, struck_moments, replay))
+        Ok((film, struck_moments, replay, past))
     }
 
     /// Goes to where an animation starts, and leaves the faults of that moment to come.
-    fn play_to_start(&self) -> Result<(Playback<'static>, Past)> {
+    fn play_to_start(&self, until: Moment) -> Result<(Playback<'static>, Past)> {
         let (mut replay, mut past) = self.start()?;
         let start = self.options.start.unwrap_or(Moment::Activation(0));
         self.play(&mut replay, &mut past, start, |machine, _, _| {
             Ok(pause_if(start.is_reached(&machine.tally)))
         })?;
-        let ([rounds, activations], is_reached) = (clock(&replay), start.is_reached(&replay.tally));
-        is_reached.then_some((replay, past)).ok_or_else(|| {
-            let why = format_args!("`start` is past the end of the trace, which has {activations} activations in {rounds} rounds");
-            Error::input(why).naming(&["start"])
-        })
+        replay.check_stretch(start, until).map(|()| (replay, past))
     }
 
     fn scene(&self, machine: &Machine, past: &Past, until: Moment) -> Scene {
@@ -224,15 +308,43 @@ impl TracePictures<'_> {
             }
             _ => format!("Round {}", Thousands(machine.tally.last_change())),
         };
+        if self.has_numbers(machine) {
+            scene.caption += &format!("\n{}", past.deed(machine));
+            let actor = (past.latest).and_then(|step| machine.particle(step.particle));
+            scene.marks = Marks {
+                has_numbers: true,
+                actor: actor.map(|it| it.head),
+                blamed: Vec::new(),
+            };
+        }
         scene
+    }
+
+    fn has_numbers(&self, machine: &Machine) -> bool {
+        (self.options.numbers).unwrap_or(is_numbered(machine.scheduler))
+    }
+
+    /// Of a picture with one scene.
+    fn title(&self, machine: &Machine, past: &Past) -> String {
+        let [round, number] =
+            [machine.tally.last_change(), machine.tally.activations].map(Thousands);
+        let title = format!("Round {round}, activation {number} of {}", name(machine));
+        match self.has_numbers(machine) {
+            true => format!("{title}: {}", past.deed(machine)),
+            false => title,
+        }
     }
 
     fn start(&self) -> Result<(Playback<'static>, Past)> {
         let mut replay = self.registry.open(self.path)?;
         self.options.colour.check(&replay.algorithm)?;
         replay.report_to(&self.options.progress);
-        let (workers, latest) = (vec![None; replay.header.particles], None);
-        Ok((replay, Past { workers, latest }))
+        let past = Past {
+            workers: vec![None; replay.header.particles],
+            latest: None,
+            is_struck: false,
+        };
+        Ok((replay, past))
     }
 
     /// `visit` also sees the moment at which the replay stops.
@@ -263,23 +375,18 @@ fn make_room(film: &mut FilmFrame, object_bounds: &mut Bounds, machine: &Machine
     film.has_stranded |= !machine.stranded().is_empty();
 }
 
-fn picture(machine: &Machine, scenes: Vec<Scene>, is_cut_short: bool) -> Picture<'_> {
+fn picture<'a>(machine: &'a Machine, scenes: Vec<Scene>, title: String, end: &End) -> Picture<'a> {
     Picture {
-        title: title(machine, scenes.len()),
-        warning: if is_cut_short { CUT_SHORT } else { "" }.into(),
+        title,
+        warning: end.warning.clone(),
         appearance: Some(&machine.algorithm.description.appearance),
         scenes,
         film: None,
     }
 }
 
-fn title(machine: &Machine, scenes: usize) -> String {
-    let algorithm = algorithms::title(machine.algorithm.name(), machine.system().parameters);
-    let [round, number] = [machine.tally.last_change(), machine.tally.activations].map(Thousands);
-    match scenes {
-        1 => format!("Round {round}, activation {number} of {algorithm}"),
-        _ => algorithm,
-    }
+fn name(machine: &Machine) -> String {
+    algorithms::title(machine.algorithm.name(), machine.system().parameters)
 }
 
 /// The round and the number of the latest activation.

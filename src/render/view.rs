@@ -17,6 +17,7 @@ use crate::runtime::Moment;
 #[must_use]
 pub struct ViewOptions {
     pub(crate) name: Option<String>,
+    pub(crate) start: Option<Moment>,
     pub(crate) until: Option<Moment>,
     pub(crate) inspect: Option<usize>,
     pub(crate) play: bool,
@@ -33,10 +34,11 @@ impl Default for ViewOptions {
 impl ViewOptions {
     pub(crate) const MAX_SIZES: RangeInclusive<f64> = 0.1..=200.0;
 
-    /// A page of the whole run, under 20 MB, which opens paused at the start.
+    /// A page of the whole run, under 20 MB, which opens paused at the start, or at a failure.
     pub fn new() -> Self {
         Self {
             name: None,
+            start: None,
             until: None,
             inspect: None,
             play: false,
@@ -48,7 +50,9 @@ impl ViewOptions {
     setters! {
         /// Sets the page's heading. The default is the name of the trace's file.
         name: impl Into<String> => Some(name.into()),
-        /// Ends the page at this moment, and opens it there.
+        /// Starts the page at this moment, so that a stretch of a long run has every step.
+        start: Moment,
+        /// Ends the page at this moment, and opens it there unless it has a `start`.
         until: Moment,
         /// Opens the page with this particle selected.
         inspect: usize,
@@ -73,7 +77,8 @@ pub fn view(registry: &Registry, trace: impl AsRef<Path>, options: &ViewOptions)
     let file_name = path.file_name().unwrap_or_default().to_string_lossy();
     let opening = Opening {
         name: options.name.as_deref().unwrap_or(&file_name),
-        is_at_end: options.until.is_some(),
+        start: options.start,
+        is_at_end: options.until.is_some() && options.start.is_none(),
         selected: options.inspect,
         is_playing: options.play && options.until.is_none(),
     };

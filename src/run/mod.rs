@@ -8,9 +8,12 @@
 //! | `replay`, `stepping` | Its public faces: in a single call, and step by step. |
 //! | `watchers`, `model_checks`, `metrics` | What observes either: the invariants and the measures. |
 //! | `export`, `*_rows`, `step_account`, `field_changes` | Listings of a trace. |
-//! | `verdict`, `saved` | What a run leaves. |
+//! | `verdict`, `saved`, `standing`, `journal` | What a run or a pause leaves. |
+//! | `summary`, `blame` | A verdict in words, and the places at fault. |
 
 mod activation_rows;
+#[cfg(feature = "draw")]
+mod blame;
 mod export;
 mod field_changes;
 mod journal;
@@ -29,6 +32,8 @@ mod standing;
 mod state;
 mod step_account;
 mod stepping;
+#[cfg(any(feature = "cli", feature = "draw"))]
+mod summary;
 #[cfg(test)]
 mod tests;
 mod verdict;
@@ -36,6 +41,8 @@ mod watchers;
 
 pub(crate) use activation_rows::activation_rows;
 pub use activation_rows::{ActivationRow, Cause, activations};
+#[cfg(feature = "draw")]
+pub(crate) use blame::Blame;
 #[cfg(test)]
 pub(crate) use export::export;
 pub(crate) use field_changes::{FieldChange, field_changes};

@@ -11,6 +11,8 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::model::description::AnyAlgorithm;
 use crate::model::fault::FaultReport;
+#[cfg(feature = "draw")]
+use crate::runtime::Moment;
 use crate::runtime::sequential::Sequence;
 use crate::runtime::{Care, Chooser, Ending, Machine, Observer, Seen, Step, Until, Upcoming};
 use crate::trace::{Entry, Footer, GROUP, Header, Recording, StoredChunk, extend_check};
@@ -288,6 +290,22 @@ impl<'a> Playback<'a> {
             .play(&mut self.machine, until.into(), observer, None)?;
         self.machine.tidy();
         self.progress.stop_if_cancelled()
+    }
+
+    /// Refuses a stretch that the trace does not have. It has been played to `start`.
+    #[cfg(feature = "draw")]
+    pub(crate) fn check_stretch(&self, start: Moment, until: Moment) -> Result<()> {
+        let (rounds, activations) = (self.tally.latest_round(), self.tally.activations);
+        if !start.is_reached(&self.tally) {
+            let why = format_args!(
+                "`start` is past the end of the trace, which has {activations} activations in {rounds} rounds"
+            );
+            Err(Error::input(why).naming(&["start"]))
+        } else if activations > 0 && until.is_reached(&self.tally) {
+            Err(Error::input("`start` must be before `until`").naming(&["start", "until"]))
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn has_ended(&self) -> bool {

@@ -176,19 +176,28 @@ impl fmt::Display for Account {
     }
 }
 
+impl Movement {
+    pub(crate) fn verb(self) -> Option<&'static str> {
+        match self {
+            Self::Expand => Some("expands"),
+            Self::Contract => Some("contracts"),
+            Self::Push => Some("pushes"),
+            Self::Pull => Some("pulls"),
+            Self::None => None,
+        }
+    }
+}
+
 impl fmt::Display for StepAccount {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (number, round, id) = (self.activation, self.round, self.particle);
         write!(f, "activation {number} (round {round}): particle {id} ")?;
         let has_written = self.touched.iter().any(|it| !it.fields.is_empty());
-        f.write_str(match self.movement {
-            Movement::Expand => "expands",
-            Movement::Contract => "contracts",
-            Movement::Push => "pushes",
-            Movement::Pull => "pulls",
-            Movement::None if has_written => "writes",
-            Movement::None if self.changed => "only stays awake",
-            Movement::None => "does nothing",
+        f.write_str(match self.movement.verb() {
+            Some(verb) => verb,
+            None if has_written => "writes",
+            None if self.changed => "only stays awake",
+            None => "does nothing",
         })?;
         if let Some(partner) = self.partner {
             write!(f, " particle {partner}")?;

@@ -140,15 +140,13 @@ impl Verdict {
         elapsed: Duration,
     ) -> Result<Self> {
         let (brief, stranded) = Self::brief(machine, ending, excerpt, elapsed)?;
-        let tally = &machine.tally;
-        let log = RunLog {
-            last_move: tally.last_move(),
-            finished_in: &tally.finished_in,
-            announcements: &tally.announcements,
-            faults: machine.faults(),
-        };
-        (brief.completed(&machine.algorithm, machine.system(), log, &stranded))
-            .map_err(|error| machine.date(error))
+        (brief.completed(
+            &machine.algorithm,
+            machine.system(),
+            machine.log(),
+            &stranded,
+        ))
+        .map_err(|error| machine.date(error))
     }
 
     /// All that needs no look at every particle or at the run's past, and who is stranded.

@@ -22,7 +22,7 @@ use crate::base::flaw::{Flaw, FlawReport};
 use crate::base::progress::Progress;
 use crate::instance::Instance;
 use crate::lattice::Node;
-use crate::model::description::{AnyAlgorithm, AnySystem, Census, Touched};
+use crate::model::description::{AnyAlgorithm, AnySystem, Census, RunLog, Touched};
 use crate::model::fault::{Bereft, FaultKind, FaultPlace, FaultReport};
 use crate::model::{Particle, ParticleId, Snapshot, Words};
 
@@ -389,6 +389,15 @@ impl Machine {
 
     pub(crate) fn faults(&self) -> &[FaultReport] {
         &self.tally.damage.reports
+    }
+
+    pub(crate) fn log(&self) -> RunLog<'_> {
+        RunLog {
+            last_move: self.tally.last_move(),
+            finished_in: &self.tally.finished_in,
+            announcements: &self.tally.announcements,
+            faults: self.faults(),
+        }
     }
 
     pub(crate) fn bereft(&self) -> &Bereft {

@@ -165,7 +165,7 @@ impl Job {
             name: &self.name,
             is_at_end,
             is_playing: true,
-            selected: None,
+            ..Opening::default()
         };
         replay.report_to(&self.filming);
         let (room, counter) = (limits::PAGE_BYTES, &mut Counter(&self.filmed));

@@ -102,7 +102,12 @@ async function assertMatchesReplay(page, trace, stride = 9) {
     const place = await page.innerText("#place");
     assert(place.startsWith(`head\n(${head.join(", ")})`), place);
     assert.equal(place.includes(`tail\n(${tail.join(", ")})`), `${head}` !== `${tail}`, place);
-    assert.deepEqual(words(`CoatingMemory ${await page.innerText("#memory")}`), words(memory));
+    assert.deepEqual(
+      words(`CoatingMemory ${await page.innerText("#memory")}`.replace(/ [→↗↖←↙↘]( \(.*?\))?/g, "")),
+      words(memory),
+    );
+    const parent = place.match(/parent\n(.*)/)?.[1];
+    if (parent && `${head}` === `${tail}`) assert((await page.innerText("#memory")).includes(parent), parent);
   }
 }
 
@@ -112,6 +117,7 @@ test("the last frame is the replay's", () =>
     assert.equal(await page.innerText("#notices"), "");
     await page.click("#end");
     assert.equal(await numberIn(page, "#activation"), summary.activations);
+    assert.equal(await numberIn(page, "#round"), summary.rounds);
     await assertMatchesReplay(page, "run.trace", 1);
   }));
 
@@ -292,7 +298,7 @@ test("the timeline runs from followers to retired particles, under a bar as long
           .slice(0, 6);
       return [0, 50].map((row) => Array.from({ length: width }, (_, column) => colourAt(row * width + column)));
     });
-    const rounds = activations[activations.length - 1].round;
+    const { rounds } = summary;
     assert(Math.abs(bar.indexOf("000000") - (bar.length * summary.election_rounds) / rounds) < 2);
     const followersFrom = states.indexOf(STATE_COLOURS.follower);
     assert(0 <= followersFrom && followersFrom < states.indexOf(STATE_COLOURS.retired));
@@ -324,7 +330,7 @@ test("a truncated trace plays up to its cut, even if that leaves no activation",
     writeFileSync(join(folder, "cut.trace"), whole.subarray(0, length));
     run("view cut.trace -o cut.html");
     await withPage("cut.html", async (page) => {
-      assert.match(await page.innerText("#notices"), /^Truncated: /);
+      assert.match(await page.innerText("#notices"), /^truncated: 90 particles; the trace is cut short/);
       await press(page, " ", "Shift+ArrowLeft", "Shift+ArrowRight", "End");
       assert.equal(await numberIn(page, "#activation"), JSON.parse(run("replay cut.trace --json")).activations);
     });
@@ -467,9 +473,10 @@ test("particles come and go and the object changes, forwards and backwards, thin
   for (const size of [20, 0.1]) {
     run(`view struck.trace -o struck.html --max-size ${size}`);
     await withPage("struck.html", async (page) => {
-      assert.equal((await page.innerText("#notices")).startsWith("Thinned"), size < 1);
+      assert.equal((await page.innerText("#notices")).includes("Thinned"), size < 1);
       assert.match(await page.innerText("#summary"), new RegExp(`${stranded} stranded · 7 faults`));
       assert.match(await page.innerText("#faults .refused"), /refused at \(900, 900\): no particle is there$/);
+      await press(page, "Home", "f");
       const atStart = await pictureOf(page);
       for (const fault of [3, 6, 0, 5, 1]) {
         await page.locator("#faults button").nth(fault).click();
@@ -498,6 +505,7 @@ test("each fault is a step, which is told as replay --steps tells it", () => {
   const faults = steps.filter((step) => step.startsWith("fault"));
   assert.equal(faults.length, EVENTS.length);
   return withPage("told.html", async (page) => {
+    await press(page, "Home");
     for (const fault of faults) {
       await press(page, "]");
       assert.equal(await page.textContent("#step"), fault);
@@ -512,6 +520,8 @@ test("a run whose particles are all removed, at the start or at the end, plays",
     recordFaults("gone", `--particles ${PARTICLES}`, [`${when} remove random:100%`]);
     run("view gone.trace -o gone.html");
     await withPage("gone.html", async (page) => {
+      assert.match(await page.innerText("#failure"), /^stranded: 0 particles/);
+      await press(page, "Home");
       assert.equal(await page.innerText("#population"), `${PARTICLES} particles now`);
       await page.selectOption("#speed", "5000");
       await page.click("#play");
@@ -522,3 +532,101 @@ test("a run whose particles are all removed, at the start or at the end, plays",
     });
   }
 });
+
+/** @type {(page: Page) => Promise<string[]>} */
+const ringsOf = async (page) => `${await downloaded(page, "#save-svg")}`.match(/<circle [^>]*>/g) ?? [];
+
+test("a gap in a coating is marked, and the terminal's warnings are shown", async () => {
+  const events = ["--event", "rest remove 4,0"];
+  coatActors(folder, ..."--particles 100 --scheduler permutation --seed 2 --trace gap.trace".split(" "), ...events);
+  run("view gap.trace -o gap.html");
+  await withPage("gap.html", async (page) => {
+    assert.match(await page.innerText("#failure"), /^stuck: 99 particles, stable but not a legal coating\n.* a gap/);
+    const [ring, ...others] = await ringsOf(page);
+    const [left, top] = [/cx="(.*?)"/, /cy="(.*?)"/].map((pattern) => Number(ring.match(pattern)?.[1]));
+    await page.hover("#nodes", { position: { x: left, y: top } });
+    assert.deepEqual([await page.innerText("#coordinates"), others], ["(4, 0)", []]);
+  });
+  const late = "view --object cup:4 --particles 300 --force --max-rounds 5 -o warned.html";
+  coatActors(folder, ...late.split(" "), ...events);
+  await withPage("warned.html", async (page) => {
+    assert.match(await page.innerText("#notices"), /^limit: .*\n+warning: .*narrow.*\n+not reached: 1 event did not/);
+  });
+});
+
+test("a reload and a link give the same view", () =>
+  withPage("run.html", async (page) => {
+    await enter(page, "#activation", 700);
+    await enter(page, "#particle", 17);
+    await press(page, "c", "+", "w", "#");
+    await page.waitForFunction(() => location.hash.includes("numbers"));
+    const [view, address] = [await pictureOf(page), page.url()];
+    await page.reload();
+    await page.locator("#colour-legend li").first().waitFor();
+    assert.deepEqual([await numberIn(page, "#activation"), await numberIn(page, "#particle")], [700, 17]);
+    assert((await pictureOf(page)) === view);
+    for (const hash of ["#activation=x&particle=900&colour=no&camera=1,2", new URL(address).hash]) {
+      await page.evaluate((it) => new Promise((done) => ((onhashchange = done), (location.hash = it))), hash);
+      await drawn(page);
+      assert.equal((await pictureOf(page)) === view, hash.includes("700"));
+    }
+  }));
+
+test("a stretch of a long run has every step, and the camera follows a particle", () => {
+  run("view line.trace --start 20000 --until 60000 -o stretch.html");
+  const steps = run("replay line.trace --steps --from 20000 --until 20003").split(/\n\n|\n(?=activation )/);
+  return withPage("stretch.html", async (page) => {
+    assert.equal(await numberIn(page, "#activation"), 20000);
+    await assertMatchesReplay(page, "line.trace", 45);
+    await page.focus("#particle");
+    await press(page, "ControlOrMeta+a", "3", "9", "9", "Enter", "+", "+", "+", "+");
+    for (const step of steps.slice(0, 3)) {
+      await press(page, "ArrowRight");
+      assert.equal(await page.textContent("#step"), step);
+    }
+    const before = await page.innerText("#place");
+    await press(page, "End");
+    assert.notEqual(await page.innerText("#place"), before);
+    assert.equal((await ringsOf(page)).length, 1);
+    await press(page, "l", "Home");
+    assert.equal((await ringsOf(page)).length, 0);
+  });
+});
+
+test("a stretch knows the faults before it", () => {
+  const { events } = JSON.parse(run("replay told.trace --json"));
+  run(`view told.trace --start ${events[2].activation + 5} -o later.html`);
+  return withPage("later.html", async (page) => {
+    await press(page, "Home");
+    assert.equal(await page.locator("#faults .to-come").count(), 3);
+    const { particles } = JSON.parse(
+      run(`replay told.trace --until ${events[2].activation + 5} --json --final now.csv`),
+    );
+    assert.equal(await page.innerText("#population"), `${particles} particles now`);
+    assert.equal(`${await downloaded(page, "#save")}`, readFileSync(join(folder, "now.csv"), "utf8"));
+    await press(page, "]");
+    assert.match(await page.innerText("#step"), /^fault, .*refused/);
+  });
+});
+
+test("a milestone's tick goes to its round, where the measures are those of --metrics", () =>
+  withPage("run.html", async (page) => {
+    const [names, ...rows] = run("replay run.trace --metrics -")
+      .trim()
+      .split("\n")
+      .map((line) => line.split(","));
+    await page.click(`#ticks [title="layer 1: round ${summary.layer_rounds[0]}"]`);
+    assert.equal(await numberIn(page, "#round"), summary.layer_rounds[0]);
+    const expected = ["expanded", "flags", "candidates", "tokens"].map(
+      (it) => rows[summary.layer_rounds[0]][names.indexOf(it)],
+    );
+    assert.deepEqual(await page.locator("#measures b").allInnerTexts(), expected);
+    assert.equal(await page.innerText("#measured"), "");
+  }));
+
+test("saving heads that are not connected warns, as replay --final does", () =>
+  withPage("stretch.html", async (page) => {
+    writeFileSync(join(folder, "heads.csv"), await downloaded(page, "#save"));
+    assert.throws(() => run("check heads.csv"), /not connected/);
+    assert.match(await page.innerText("#notices"), /written at their heads alone/);
+  }));

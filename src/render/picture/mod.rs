@@ -11,8 +11,8 @@ use std::fmt;
 
 pub use self::options::PictureOptions;
 pub use self::scene::Colouring;
-pub(crate) use self::scene::Scene;
 use self::scene::{Detail, Painter};
+pub(crate) use self::scene::{MIN_NUMBER_SCALE, Marks, Scene};
 pub(crate) use self::viewport::Bounds;
 pub use self::viewport::Crop;
 use self::viewport::Viewport;
@@ -28,7 +28,7 @@ use crate::model::description::{Appearance, Badge, Colour};
 const TITLE: (f64, Colour) = (17.0, palette::INK);
 const WARNING: (f64, Colour) = (14.0, palette::ALERT);
 const CAPTION_SIZE: f64 = 14.0;
-const CAPTION_ROW: f64 = 30.0;
+const CAPTION_LINE: f64 = 18.0;
 const SCENE_GAP: f64 = 12.0;
 const MOST_SCENES_IN_A_ROW: usize = 5;
 
@@ -159,12 +159,17 @@ impl Picture<'_> {
                 let mut panel = painter.draw(scene, [left, top])?;
                 named_fault.map_or(Ok(()), |node| svg::ring(&mut panel.above, &viewport, node))?;
                 if count > 1 {
-                    let middle = [viewport.width / 2.0, viewport.height + 18.0];
-                    svg::centred(&mut panel.above, &scene.caption, middle, CAPTION_SIZE)?;
+                    for (line, text) in (1..).zip(scene.caption.lines()) {
+                        let down = viewport.height + f64::from(line) * CAPTION_LINE;
+                        let middle = [viewport.width / 2.0, down];
+                        svg::centred(&mut panel.above, text, middle, CAPTION_SIZE)?;
+                    }
                 }
                 drawing.panels.push(panel);
             }
-            top += viewport.height + if count > 1 { CAPTION_ROW } else { 0.0 };
+            let lines = row.iter().map(|it| it.caption.lines().count()).max();
+            let captions = lines.unwrap_or(0) as f64 * CAPTION_LINE + SCENE_GAP;
+            top += viewport.height + if count > 1 { captions } else { 0.0 };
         }
         let scale = options.colour.scale(self.appearance);
         if let Some(scale) = scale.as_ref().filter(|_| options.legend) {

@@ -22,6 +22,7 @@ pub struct PictureOptions {
     pub(crate) crop: Option<Crop>,
     pub(crate) title: Option<String>,
     pub(crate) legend: bool,
+    pub(crate) numbers: Option<bool>,
     pub(crate) width: u32,
     pub(crate) frames: u32,
     pub(crate) progress: Progress,
@@ -48,6 +49,7 @@ impl PictureOptions {
             crop: None,
             title: None,
             legend: true,
+            numbers: None,
             width: 900,
             frames: 120,
             progress: Progress::new(),
@@ -71,6 +73,9 @@ impl PictureOptions {
         title: impl Into<String> => Some(title.into()),
         /// With `false`, leaves out the legend.
         legend: bool,
+        /// Whether particles of a trace have their numbers, and each moment shows who acted. By
+        /// default only those of a counterexample do.
+        numbers: bool,
         /// Sets the width, from 400 to 4,000 pixels. The height follows from what is shown.
         width: u32,
         /// Sets the most frames that an animation has, from 2 to 1,000. The default is 120.

@@ -22,6 +22,8 @@ const MIN_GLYPH_SCALE: f64 = 5.0;
 const MAX_GLYPHS: usize = 30_000;
 /// With shorter edges than this, dots, arrows and the lattice's lines would only be noise.
 const MIN_DETAIL_SCALE: f64 = 9.0;
+/// With shorter edges than this, numbers would hide the particles.
+pub(crate) const MIN_NUMBER_SCALE: f64 = 20.0;
 
 /// What a particle's colour shows. It parses from `state`, `layer`, `worker` or the name of a shade.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -105,6 +107,7 @@ impl Colouring {
 
 #[derive(Clone, Copy)]
 pub(super) struct Shown {
+    pub number: u32,
     pub head: Node,
     pub look: Look,
     pub tint: u8,
@@ -121,6 +124,16 @@ impl Shown {
     }
 }
 
+/// What is drawn over a scene.
+#[derive(Default)]
+pub(crate) struct Marks {
+    pub has_numbers: bool,
+    /// The head of the particle that has just acted.
+    pub actor: Option<Node>,
+    /// Where the run has failed.
+    pub blamed: Vec<Node>,
+}
+
 pub(crate) struct Scene {
     /// It stands under the scene, if there are several.
     pub caption: String,
@@ -128,6 +141,7 @@ pub(crate) struct Scene {
     pub(super) particles: Vec<Shown>,
     /// Where faults have just struck, or where an instance is invalid.
     pub(super) crosses: Vec<Node>,
+    pub marks: Marks,
     /// How many layers or workers its colours stand for.
     pub(super) cycle_length: usize,
 }
@@ -135,6 +149,7 @@ pub(crate) struct Scene {
 impl Scene {
     pub(super) fn of_start(object: &Body, particles: &[Node], colouring: &Colouring) -> Self {
         let shown = particles.iter().map(|&head| Shown {
+            number: 0,
             head,
             look: Look::default(),
             tint: 0,
@@ -174,6 +189,7 @@ impl Scene {
         let shown = system.numbered().map(|(id, particle)| {
             let look = appearance.look_of(&particle);
             Shown {
+                number: id as u32,
                 head: particle.head,
                 look,
                 tint: shade.map_or(look.state, |shade| scale::tint(shade, &particle)),
@@ -197,12 +213,18 @@ impl Scene {
             object: object.nodes().to_vec(),
             particles,
             crosses: Vec::new(),
+            marks: Marks::default(),
             cycle_length,
         }
     }
 
     pub(super) fn nodes(&self) -> impl Iterator<Item = Node> {
-        let fixed = self.object.iter().chain(&self.crosses).copied();
+        let fixed = (self
+            .object
+            .iter()
+            .chain(&self.crosses)
+            .chain(&self.marks.blamed))
+        .copied();
         fixed.chain(self.particles.iter().flat_map(|shown| shown.nodes()))
     }
 
@@ -211,9 +233,10 @@ impl Scene {
     }
 
     pub(super) fn crop(&mut self, bounds: Bounds) {
-        for nodes in [&mut self.object, &mut self.crosses] {
+        for nodes in [&mut self.object, &mut self.crosses, &mut self.marks.blamed] {
             nodes.retain(|&node| bounds.contains(node));
         }
+        self.marks.actor.take_if(|node| !bounds.contains(*node));
         (self.particles).retain(|shown| shown.nodes().any(|node| bounds.contains(node)));
     }
 }
@@ -275,7 +298,20 @@ impl Painter<'_> {
             Detail::Colour => self.mosaic(scene).write(&mut panel.below)?,
             _ => self.draw_glyphs(&mut panel, scene)?,
         }
-        Ok(panel)
+        self.draw_marks(&mut panel.above, scene).map(|()| panel)
+    }
+
+    fn draw_marks(&self, out: &mut String, scene: &Scene) -> fmt::Result {
+        let (viewport, marks) = (&self.viewport, &scene.marks);
+        for &node in marks.blamed.iter().take(MAX_GLYPHS) {
+            svg::ring(out, viewport, node)?;
+        }
+        (marks.actor).map_or(Ok(()), |node| svg::dashed_ring(out, viewport, node))?;
+        let has_room = viewport.scale >= MIN_NUMBER_SCALE;
+        for shown in (scene.particles.iter()).filter(|_| marks.has_numbers && has_room) {
+            svg::number(out, viewport, shown.head, shown.number)?;
+        }
+        Ok(())
     }
 
     fn colour_of(&self, tint: u8) -> Colour {

@@ -171,6 +171,37 @@ pub(super) fn ring(out: &mut String, viewport: &Viewport, node: Node) -> fmt::Re
     )
 }
 
+pub(super) fn dashed_ring(out: &mut String, viewport: &Viewport, node: Node) -> fmt::Result {
+    let ([x, y], radius) = (viewport.place(node), (0.54 * viewport.scale).max(6.0));
+    writeln!(
+        out,
+        r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="none" stroke="{}" stroke-width="2" stroke-dasharray="4 3"/>"#,
+        palette::INK
+    )
+}
+
+/// On a plate at the particle's lower rim, which leaves its badges in sight.
+pub(super) fn number(
+    out: &mut String,
+    viewport: &Viewport,
+    node: Node,
+    number: u32,
+) -> fmt::Result {
+    let ([x, y], size) = (
+        viewport.place(node),
+        (0.26 * viewport.scale).clamp(9.0, 20.0).round(),
+    );
+    let (text, middle) = (number.to_string(), y + 0.36 * viewport.scale);
+    let width = size * (0.6 * text.len() as f64 + 0.4);
+    let (left, top) = (x - width / 2.0, middle - size / 2.0);
+    writeln!(
+        out,
+        r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{size}" rx="3" fill="{}"/>"#,
+        palette::PAPER
+    )?;
+    centred(out, &text, [x, middle + 0.36 * size], size)
+}
+
 pub(super) fn centred(out: &mut String, text: &str, middle: [f64; 2], size: f64) -> fmt::Result {
     out.push_str(r#"<g text-anchor="middle">"#);
     label(out, text, middle, size, palette::INK)?;

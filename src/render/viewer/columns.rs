@@ -30,6 +30,7 @@ pub(super) fn encode(film: &Film, object: &[ObjectNode], shades: usize) -> Vec<u
     columns.plain(changes.map(|change| change.is_absent.into()));
     columns.per_particle(film, |change| change.head.x.into());
     columns.per_particle(film, |change| change.head.y.into());
+    columns.per_particle(film, |change| change.offset.into());
     let mut layers = layers_of_changes(film, object).into_iter();
     columns.per_particle(film, |_| layers.next().map_or(0, i64::from));
     for shade in 0..shades {

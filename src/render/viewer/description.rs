@@ -1,34 +1,55 @@
 //! All that the page is told besides the film's numbers. `page/film.js` declares the same shape.
 
-use serde_json::{Value, json};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use serde_json::{Map, Value, json};
 
 use super::Opening;
 use super::film::Film;
 use super::numbering::Numbering;
 use crate::algorithms;
 use crate::model::Words;
-use crate::model::description::{AnyAlgorithm, Rounds};
+use crate::model::description::{AnyAlgorithm, Appearance, Rounds};
 use crate::render::glyph::{self, Glyph};
 use crate::render::palette;
+use crate::render::picture::MIN_NUMBER_SCALE;
 use crate::render::scale::Scale;
-use crate::run::{Verdict, field_changes};
-use crate::runtime::Ending;
+use crate::render::trace_pictures::is_numbered;
+use crate::run::{Blame, Verdict, field_changes};
+use crate::runtime::{Ending, Machine};
+
+/// What the terminal says of the run, and where it has failed. The machine is at the page's end.
+pub(super) fn account(machine: &Machine, verdict: &Verdict) -> Value {
+    let algorithm = &machine.algorithm;
+    let violation = || algorithm.description.violation(&machine.instance);
+    let violation = catch_unwind(AssertUnwindSafe(violation)).unwrap_or_default();
+    json!({
+        "headline": verdict.headline(algorithm),
+        "rows": timeless(verdict).rows(algorithm),
+        "invalid": violation.map(|it| it.to_string()),
+        "blame": Blame::of(machine, verdict),
+    })
+}
+
+/// Without a time in it, a trace fixes every byte of its page.
+fn timeless(verdict: &Verdict) -> Verdict {
+    Verdict {
+        seconds: 0.0,
+        positions: Vec::new(),
+        ..verdict.clone()
+    }
+}
 
 pub(super) fn describe(
     opening: &Opening,
     algorithm: &AnyAlgorithm,
     verdict: &Verdict,
+    account: &Value,
     object_nodes: usize,
     film: &Film,
 ) -> Value {
     let (looks, appearance) = (&film.looks.values, &algorithm.description.appearance);
     let memories = film.memories.values.iter();
-    // Without a time in it, a trace fixes every byte of its page.
-    let timeless = Verdict {
-        seconds: 0.0,
-        positions: Vec::new(),
-        ..verdict.clone()
-    };
     let milestones = algorithm
         .description
         .milestones
@@ -46,12 +67,21 @@ pub(super) fn describe(
         .events
         .iter()
         .map(|fault| json!({ "text": fault.to_string(), "isPlanned": fault.is_planned }));
-    let object_legend = (object_nodes > 0).then(glyph::object_legend);
-    json!({
+    let own = (algorithm.description.measures.iter()).map(|it| (it.name, it.meaning));
+    let measures = [("expanded", "Particles on two nodes.")]
+        .into_iter()
+        .chain(own);
+    let measures = measures.map(|(name, meaning)| json!({ "name": name, "meaning": meaning }));
+    let of_the_run = json!({
         "name": opening.name,
         "opening": opening,
         "algorithm": algorithms::title(verdict.algorithm, &verdict.parameters),
-        "summary": timeless,
+        "summary": timeless(verdict),
+        "account": account,
+        "isNumbered": is_numbered(verdict.scheduler),
+        "measures": measures.collect::<Value>(),
+        "readings": film.readings.taken,
+        "reachedBeforeFault": film.reached_before_fault,
         "ending": verdict.ending_phrase(),
         "isAtRest": verdict.ending == Ending::Stable,
         "milestones": milestones.collect::<Value>(),
@@ -68,7 +98,17 @@ pub(super) fn describe(
         "glyphs": looks.iter().map(|&look| Glyph::particle(appearance, look)).collect::<Vec<_>>(),
         "memories": memories.map(|&words| outline(algorithm, words)).collect::<Value>(),
         "rewrites": rewrites(algorithm, film),
+    });
+    let mut all = symbols(appearance, object_nodes > 0);
+    all.extend(fields(of_the_run));
+    all.into()
+}
+
+fn symbols(appearance: &Appearance, has_object: bool) -> Map<String, Value> {
+    let object_legend = has_object.then(glyph::object_legend);
+    fields(json!({
         "edge": glyph::EDGE,
+        "numberScale": MIN_NUMBER_SCALE,
         "objectGlyph": Glyph::object(),
         "plainGlyph": Glyph::disc(palette::NEUTRAL),
         "stateLegend": glyph::state_legend(appearance),
@@ -87,7 +127,14 @@ pub(super) fn describe(
             "layers": palette::LAYERS,
             "workers": palette::WORKERS,
         },
-    })
+    }))
+}
+
+fn fields(object: Value) -> Map<String, Value> {
+    match object {
+        Value::Object(fields) => fields,
+        _ => unreachable!("it is written with braces"),
+    }
 }
 
 /// The lines that `replay --steps` prints when one memory replaces another. Many pairs share a line.

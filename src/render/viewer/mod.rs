@@ -41,13 +41,19 @@ const SHARED_MODULES: [&str; 5] = [
 ];
 
 /// Each module comes after those that it imports.
-const MODULES: [&str; 10] = [
+const MODULES: [&str; 16] = [
     include_str!("page/film.js"),
     include_str!("page/player.js"),
     include_str!("page/colouring.js"),
+    include_str!("page/marks.js"),
     include_str!("page/stage.js"),
     include_str!("page/timeline.js"),
+    include_str!("page/verdict.js"),
     include_str!("page/panels.js"),
+    include_str!("page/inspector.js"),
+    include_str!("page/steps.js"),
+    include_str!("page/measures.js"),
+    include_str!("page/address.js"),
     include_str!("page/faults.js"),
     include_str!("page/saving.js"),
     include_str!("page/controls.js"),
@@ -60,6 +66,9 @@ const MODULES: [&str; 10] = [
 pub(crate) struct Opening<'a> {
     #[serde(skip)]
     pub name: &'a str,
+    /// The page leaves out what comes before it.
+    #[serde(skip)]
+    pub start: Option<Moment>,
     pub is_at_end: bool,
     pub is_playing: bool,
     pub selected: Option<usize>,
@@ -92,15 +101,27 @@ impl Page {
         other: &mut impl Observer,
     ) -> Result<Self> {
         let mut film = Film::new(replay, max_bytes / BYTES_PER_CHANGE)?;
+        if let Some(start) = opening.start {
+            replay.play(start, &mut (&mut film, &mut *other))?;
+            replay.check_stretch(start, until)?;
+        }
+        film.begin(replay);
         replay.play(until, &mut (&mut film, other))?;
         film.finish(replay);
         let verdict = replay.verdict()?;
         let object = object_history(replay.instance.object(), &verdict.events);
         let shades = replay.algorithm.description.appearance.shades.len();
+        let account = description::account(replay, &verdict);
         loop {
             replay.progress.stop_if_cancelled()?;
-            let description =
-                description::describe(opening, &replay.algorithm, &verdict, object.len(), &film);
+            let description = description::describe(
+                opening,
+                &replay.algorithm,
+                &verdict,
+                &account,
+                object.len(),
+                &film,
+            );
             let columns = columns::encode(&film, &object, shades);
             let html = assemble(description.to_string().as_bytes(), &columns, &verdict);
             if html.len() < max_bytes || !film.thin() {

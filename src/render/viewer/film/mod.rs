@@ -1,13 +1,17 @@
 //! A replay as a list of frames, each holding the particles that changed, within a budget.
 
+mod readings;
+
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use self::readings::Readings;
 use super::numbering::Numbering;
 use crate::base::error::{Error, Result};
 use crate::instance::layer_numbers;
 use crate::lattice::{Node, NodeSet};
-use crate::model::description::{Appearance, Look, Touched};
+use crate::model::description::{Appearance, Look, Rounds, Touched};
 use crate::model::fault::FaultKind;
 use crate::model::{Movement, Particle, Words};
 use crate::render::scale;
@@ -32,6 +36,8 @@ pub(super) struct Change {
     pub tints: [u8; Appearance::MAX_SYMBOLS],
     /// The worker that last activated it, counted from 1; 0 until one has.
     pub worker: u16,
+    /// The direction of its port 0.
+    pub offset: u8,
     /// Whether it has been removed, or is still to be added. Its head is where that happens.
     pub is_absent: bool,
 }
@@ -75,6 +81,9 @@ pub(super) struct Film {
     pub looks: Numbering<Look>,
     pub memories: Numbering<Words>,
     pub strandings: Vec<StrandingChange>,
+    pub readings: Readings,
+    /// The round in which the algorithm's first milestone had been reached, before some fault.
+    pub reached_before_fault: Option<u64>,
     /// Once thinned, the film keeps only the ends of rounds whose number is a multiple of this, the
     /// last moment, and the moments before and after each fault whose number is a multiple of that.
     pub round_stride: Option<u64>,
@@ -96,11 +105,12 @@ pub(super) struct Film {
 }
 
 impl Film {
-    /// `replay` is at its start.
+    /// `replay` is at its start. The film follows it, but has no frame until it [begins](Self::begin).
     pub(super) fn new(replay: &Machine, budget: usize) -> Result<Self> {
         check_size(replay)?;
         let count = replay.instance.particles().len();
-        let mut film = Self {
+        Ok(Self {
+            readings: Readings::new((budget / 400).clamp(16, 4096)),
             fault_stride: 1,
             budget,
             touched: (0..count as u32).collect(),
@@ -108,9 +118,13 @@ impl Film {
             workers: vec![0; count],
             fault_places: replay.instance.particles().to_vec(),
             ..Self::default()
-        };
-        film.add_frame(replay);
-        Ok(film)
+        })
+    }
+
+    pub(super) fn begin(&mut self, replay: &Machine) {
+        self.now.deed = Deed::Nothing;
+        self.add_frame(replay);
+        self.readings.take(&self.now, replay);
     }
 
     fn record(&mut self, step: &Step, touched: &[Touched], replay: &Machine) {
@@ -168,6 +182,7 @@ impl Film {
     pub(super) fn finish(&mut self, replay: &Machine) {
         self.catch_up(replay);
         self.note_stranded(replay);
+        self.readings.take(&self.now, replay);
         let first_count = self.frames[0].changes as usize;
         let additions = replay
             .faults()
@@ -175,6 +190,7 @@ impl Film {
             .filter(|it| it.kind == FaultKind::Add);
         let awaited: Vec<_> = additions
             .flat_map(|fault| fault.particles.iter().zip(&fault.nodes))
+            .filter(|&(&id, _)| id >= first_count)
             .map(|(&id, &node)| self.absence(replay, id as u32, node))
             .collect();
         self.frames[0].changes += awaited.len() as u32;
@@ -280,14 +296,33 @@ impl Film {
     /// Adds the moment that has been reached, unless it has a frame.
     fn catch_up(&mut self, replay: &Machine) {
         let moment = |frame: &Frame| (frame.activation, frame.faults);
-        if self.frames.last().map(moment) != Some(moment(&self.now)) {
+        if (self.frames.last()).is_some_and(|last| moment(last) != moment(&self.now)) {
             self.add_frame(replay);
         }
     }
 
     fn add_frame_within_budget(&mut self, replay: &Machine) {
-        self.add_frame(replay);
-        self.keep_to_budget();
+        if !self.frames.is_empty() {
+            self.add_frame(replay);
+            self.keep_to_budget();
+        }
+    }
+
+    /// Only a milestone that a fault has undone is reached anew from there.
+    fn note_milestone(&mut self, replay: &Machine) {
+        /// Each look may take in the whole system.
+        const MOST_FAULTS: u32 = 64;
+
+        if self.reached_before_fault.is_none() && self.now.faults < MOST_FAULTS {
+            let mut milestones = replay.algorithm.description.milestones.iter();
+            let first = || {
+                milestones.find_map(|it| match (it.date)(replay.system(), replay.log(), false) {
+                    Rounds::Once(round) => Some(round),
+                    Rounds::Each(_) => None,
+                })?
+            };
+            self.reached_before_fault = catch_unwind(AssertUnwindSafe(first)).unwrap_or_default();
+        }
     }
 
     fn keep_to_budget(&mut self) {
@@ -328,6 +363,7 @@ impl Film {
             memory: self.memories.number(particle.memory),
             tints,
             worker: self.workers[id as usize],
+            offset: particle.pose.offset() as u8,
             is_absent: false,
         }
     }
@@ -340,6 +376,7 @@ impl Film {
             memory: self.memories.number((replay.algorithm.rule.blank_memory)()),
             tints: Default::default(),
             worker: 0,
+            offset: 0,
             is_absent: true,
         }
     }
@@ -348,6 +385,7 @@ impl Film {
 impl Observer for Film {
     fn foresee(&mut self, replay: &Machine, upcoming: Upcoming) -> Result<ControlFlow<()>> {
         if let Upcoming::Fault(fault) = upcoming {
+            self.note_milestone(replay);
             if (self.now.faults + 1).is_multiple_of(self.fault_stride) {
                 self.catch_up(replay);
             }
@@ -370,6 +408,9 @@ impl Observer for Film {
                 self.keep_to_budget();
             }
             _ => {}
+        }
+        if !self.frames.is_empty() {
+            self.readings.offer(&self.now, replay);
         }
         Ok(())
     }

@@ -34,6 +34,7 @@ fn check_film(scheduler: Scheduler, events: &[&str], budget: usize) -> (Option<u
 
     let mut replay = Playback::open(&path, algorithm).unwrap();
     let mut film = Film::new(&replay, budget).unwrap();
+    film.begin(&replay);
     while !replay.has_ended() {
         let next = Moment::Activation(replay.tally.activations + 1);
         replay.play(next, &mut film).unwrap();

@@ -16,6 +16,8 @@ const READABLE_SCALE = 24;
 /** What share of the stage a fresh fit fills, and what share is too little to leave as it is. */
 const FITTED_SHARE = 0.92;
 const LOOSE_SHARE = 0.6;
+/** The middle of the stage, in which a particle that is followed stays. */
+const FOLLOWED_SHARE = 0.5;
 
 export class Camera {
   x = 0;
@@ -25,6 +27,8 @@ export class Camera {
   height = 1;
   /** Until the user pans or zooms, the camera keeps everything in view. */
   isFitting = true;
+  /** Until the user pans, it keeps the selected particle in view. */
+  isFollowing = false;
   #needsFit = true;
 
   /**
@@ -44,6 +48,36 @@ export class Camera {
 
   fit() {
     this.isFitting = this.#needsFit = true;
+    this.isFollowing = false;
+  }
+
+  follow() {
+    [this.isFitting, this.isFollowing] = [false, true];
+  }
+
+  /**
+   * Moves no further than it must to have the node near the middle.
+   * @type {(x: number, y: number) => void}
+   */
+  keepUpWith(x, y) {
+    const [across, down] = [this.width, this.height].map((side) => (FOLLOWED_SHARE * side) / 2 / this.scale);
+    this.x = clamp(this.x, x + y / 2 - across, x + y / 2 + across);
+    this.y = clamp(this.y, -y * ROW - down, -y * ROW + down);
+  }
+
+  /** @type {(x: number, y: number, scale: number) => void} */
+  moveTo(x, y, scale) {
+    [this.x, this.y, this.scale] = [x, y, clamp(scale, SMALLEST_SCALE, LARGEST_SCALE)];
+    this.isFitting = this.isFollowing = false;
+  }
+
+  /**
+   * Whether something on a node at this point of the stage can be seen.
+   * @type {(left: number, top: number) => boolean}
+   */
+  shows(left, top) {
+    const margin = 1.5 * this.scale;
+    return left >= -margin && top >= -margin && left <= this.width + margin && top <= this.height + margin;
   }
 
   /**
@@ -66,9 +100,7 @@ export class Camera {
    * @param {number} down
    */
   drag(right, down) {
-    this.x -= right / this.scale;
-    this.y -= down / this.scale;
-    this.isFitting = false;
+    this.moveTo(this.x - right / this.scale, this.y - down / this.scale, this.scale);
   }
 
   /**
@@ -77,9 +109,10 @@ export class Camera {
    */
   zoom(factor, left = this.width / 2, top = this.height / 2) {
     const [right, down] = [left - this.width / 2, top - this.height / 2];
-    this.drag(-right, -down);
-    this.scale = clamp(this.scale * factor, SMALLEST_SCALE, LARGEST_SCALE);
+    const { isFollowing } = this;
+    this.moveTo(this.x + right / this.scale, this.y + down / this.scale, this.scale * factor);
     this.drag(right, down);
+    this.isFollowing = isFollowing;
   }
 
   /**
@@ -88,8 +121,7 @@ export class Camera {
    * @param {number} y
    */
   visit(x, y) {
-    [this.x, this.y, this.scale] = [x + y / 2, -y * ROW, Math.max(this.scale, READABLE_SCALE)];
-    this.isFitting = false;
+    this.moveTo(x + y / 2, -y * ROW, Math.max(this.scale, READABLE_SCALE));
   }
 
   /** @type {(x: number, y: number) => number} */

@@ -1,6 +1,6 @@
 // The buttons, fields and keys: what each does, and what each shows.
 
-import { byId, counted, setText } from "./dom.js";
+import { byId, counted, onPress, setText } from "./dom.js";
 import { SPEEDS } from "./player.js";
 import { saveFrame, savePng, saveSvg } from "./saving.js";
 /** @import { Player } from "./player.js" */
@@ -33,11 +33,15 @@ export class Controls {
     this.refresh = refresh;
     this.#speed.append(...SPEEDS.map((speed) => new Option(`${counted(speed, "round")}/s`, `${speed}`)));
     this.#colouring.append(...stage.colourings.map(({ name }) => new Option(name)));
-    this.#scrubber.max = `${film.duration}`;
+    [this.#scrubber.min, this.#scrubber.max] = [`${film.startTime}`, `${film.endTime}`];
     this.#particle.max = `${film.particles - 1}`;
     byId("event", HTMLElement).hidden = film.description.roundStride !== null;
     this.#listenToCommands(commandsOf(stage));
     byId("own-thinned", HTMLElement).hidden = film.description.roundStride === null;
+    for (const id of film.description.roundStride === null ? [] : ["step-back", "step-on"]) {
+      const button = byId(id, HTMLElement);
+      button.ariaLabel = button.title = button.title.replace("an activation", "a frame");
+    }
     this.#listenToFields();
   }
 
@@ -63,6 +67,9 @@ export class Controls {
     byId("own-back", HTMLButtonElement).disabled = !canJump(-1);
     byId("own-on", HTMLButtonElement).disabled = !canJump(1);
     byId("play", HTMLElement).ariaPressed = `${player.isPlaying}`;
+    byId("details", HTMLInputElement).checked = this.stage.showsDetails;
+    byId("numbers", HTMLInputElement).checked = this.stage.showsNumbers;
+    byId("follow", HTMLElement).ariaPressed = `${camera.isFollowing}`;
     byId("fit", HTMLElement).ariaPressed = `${camera.isFitting}`;
     setText(byId("event", HTMLElement), player.isPlaying ? "" : describeActivation(player));
   }
@@ -71,10 +78,7 @@ export class Controls {
   #listenToCommands(commands) {
     for (const { button, run } of commands) {
       if (!button) continue;
-      const element = byId(button, HTMLButtonElement);
-      element.addEventListener("click", (event) => {
-        // After a click, Space should play rather than press this button again.
-        if (event.detail > 0) element.blur();
+      onPress(byId(button, HTMLButtonElement), () => {
         run();
         this.refresh();
       });
@@ -93,7 +97,7 @@ export class Controls {
   #listenToFields() {
     const { stage } = this;
     const { film, player } = stage;
-    const details = byId("details", HTMLInputElement);
+    const [details, numbers] = ["details", "numbers"].map((id) => byId(id, HTMLInputElement));
     /** @type {(field: HTMLElement, type: string, act: () => void) => void} */
     const on = (field, type, act) =>
       field.addEventListener(type, () => {
@@ -104,10 +108,13 @@ export class Controls {
     on(this.#speed, "change", () => (player.speed = Number(this.#speed.value)));
     on(this.#colouring, "change", () => (stage.colouring = stage.colourings[this.#colouring.selectedIndex]));
     on(details, "change", () => (stage.showsDetails = details.checked));
+    on(numbers, "change", () => (stage.showsNumbers = numbers.checked));
 
     /** @type {(field: HTMLInputElement, act: (value: number) => void) => void} */
     const onNumber = (field, act) => {
       on(field, "input", () => (this.#edited = field));
+      // The shortcuts work again at once.
+      field.addEventListener("keydown", ({ key }) => key === "Enter" && field.blur());
       on(field, "blur", () => (this.#edited = null));
       on(field, "change", () => {
         this.#edited = null;
@@ -121,7 +128,9 @@ export class Controls {
     onNumber(this.#particle, (particle) => {
       const change = player.shown[particle];
       stage.selected = change === undefined ? null : particle;
-      if (change !== undefined) stage.camera.visit(film.x[change], film.y[change]);
+      if (change === undefined) return;
+      stage.camera.visit(film.x[change], film.y[change]);
+      stage.camera.follow();
     });
   }
 }
@@ -153,6 +162,12 @@ function commandsOf(stage) {
     { button: "zoom-in", keys: ["+", "="], run: () => camera.zoom(ZOOM_STEP) },
     { button: "zoom-out", keys: ["-"], run: () => camera.zoom(1 / ZOOM_STEP) },
     { button: "fit", keys: ["F"], run: () => camera.fit() },
+    {
+      button: "follow",
+      keys: ["L"],
+      run: () => (camera.isFollowing ? camera.drag(0, 0) : stage.selected === null || camera.follow()),
+    },
+    { keys: ["#"], run: () => (stage.showsNumbers = !stage.showsNumbers) },
     { button: "save", keys: [], run: () => saveFrame(player) },
     { button: "save-svg", keys: [], run: () => saveSvg(stage) },
     { button: "save-png", keys: [], run: () => savePng(stage) },

@@ -22,6 +22,19 @@ export function create(tag, ...children) {
   return element;
 }
 
+/** @type {string | null} */
+let svgNamespace = null;
+
+/**
+ * Adds an element of SVG to its parent, if it has one.
+ * @type {(parent: Element | null, tag: string, attributes: Record<string, string | number>) => Element}
+ */
+export function svgElement(parent, tag, attributes) {
+  const element = document.createElementNS((svgNamespace ??= document.querySelector("svg")?.namespaceURI ?? null), tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, `${value}`);
+  return parent?.appendChild(element) ?? element;
+}
+
 /**
  * Leaves the same text alone, which spares a layout and keeps a selection.
  * @param {HTMLElement} element
@@ -66,6 +79,23 @@ export const grouped = new Intl.NumberFormat("en").format;
  */
 export function counted(count, noun) {
   return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** @param {number[] | null} node */
+export function named(node) {
+  return node && `(${node.join(", ")})`;
+}
+
+/**
+ * Also lets go of the focus after a click, so that Space plays and does not press the button again.
+ * @param {HTMLElement} button
+ * @param {() => void} act
+ */
+export function onPress(button, act) {
+  button.addEventListener("click", (event) => {
+    if (event.detail > 0) button.blur();
+    act();
+  });
 }
 
 /**

@@ -1,6 +1,6 @@
 // The list of a run's faults, and the count of the particles that they have left.
 
-import { byId, counted, create, grouped, setText } from "./dom.js";
+import { byId, counted, create, grouped, onPress, setText } from "./dom.js";
 /** @import { Player } from "./player.js" */
 
 export class FaultPanel {
@@ -17,9 +17,7 @@ export class FaultPanel {
     this.buttons = faults.map(({ text }, fault) => {
       const button = create("button", text);
       button.classList.toggle("refused", "refused" in summary.events[fault]);
-      button.addEventListener("click", (event) => {
-        // After a click, Space should play rather than press this button again.
-        if (event.detail > 0) button.blur();
+      onPress(button, () => {
         player.goTo(film.frameOfFault(fault));
         refresh();
       });

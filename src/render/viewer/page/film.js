@@ -23,6 +23,8 @@ import { byId } from "./dom.js";
  * @property {number} [events_not_reached]
  * @property {number} stranded
  * @property {string} outcome
+ * @property {boolean} success
+ * @property {boolean} [excerpt]
  * @property {number} particles
  * @property {string} scheduler
  * @property {number} threads
@@ -30,11 +32,23 @@ import { byId } from "./dom.js";
  * @property {number} moves
  * @property {number} activations
  *
+ * @typedef {object} Account what the terminal says of the run
+ * @property {string} headline
+ * @property {{ name: string, text: string, isWarning: boolean }[]} rows
+ * @property {string | null} invalid why the algorithm does not accept the instance
+ * @property {{ nodes: number[][], meaning: string } | null} blame where it has failed, if it has
+ *
  * @typedef {object} Description
  * @property {string} name
  * @property {{ isAtEnd: boolean, isPlaying: boolean, selected: number | null }} opening
  * @property {string} algorithm with its parameters
  * @property {Summary} summary
+ * @property {Account} account
+ * @property {boolean} isNumbered whether particles have their numbers at first
+ * @property {number} numberScale in CSS pixels to an edge; below it, numbers would hide the particles
+ * @property {{ name: string, meaning: string }[]} measures
+ * @property {{ activation: number, faults: number, values: (number | null)[] }[]} readings of those, at some moments
+ * @property {number | null} reachedBeforeFault the round in which the first milestone had been reached before a fault
  * @property {string} ending the outcome in words, to go before the rounds
  * @property {boolean} isAtRest whether only new damage could make the run go on
  * @property {Milestone[]} milestones
@@ -102,14 +116,18 @@ export class Film {
     this.activation = read.differences(new Float64Array(frames));
     /** For each frame, how many faults have happened. */
     this.faults = read.differences(new Uint32Array(frames));
-    this.round = read.differences(new Float64Array(frames));
+    this.stepRound = read.differences(new Float64Array(frames));
+    /** The run's rounds end with its last change, so the activations after that count in that round. */
+    this.round = this.stepRound.map((round) => Math.min(round, description.summary.rounds));
     /** What led to each frame, as numbered by `deed_code` in `columns.rs`. */
     this.deed = read.plain(new Uint8Array(frames));
     /** For each frame, how many changes there are up to and including its own. */
     this.changesEnd = read.differences(new Uint32Array(frames));
     /** For each frame, its moment in rounds. Round r ends at time r. */
     this.time = spreadOverRounds(this.round);
-    this.duration = this.time[this.lastFrame];
+    this.startTime = this.time[0];
+    this.endTime = this.time[this.lastFrame];
+    this.duration = this.endTime - this.startTime;
 
     const changes = this.changesEnd[this.lastFrame];
     this.particle = read.differences(new Uint32Array(changes));
@@ -123,6 +141,8 @@ export class Film {
     this.isAbsent = read.plain(new Uint8Array(changes));
     this.x = read.perParticle(new Int32Array(changes), this.previous, this.particles);
     this.y = read.perParticle(new Int32Array(changes), this.previous, this.particles);
+    /** The direction of port 0. */
+    this.offset = read.perParticle(new Uint8Array(changes), this.previous, this.particles);
     this.layer = read.perParticle(new Uint32Array(changes), this.previous, this.particles);
     /** For each shade, each change's index into its scale's colours. One past the last is the blank. */
     this.tints = description.scales.map(() => read.perParticle(new Uint8Array(changes), this.previous, this.particles));
@@ -143,8 +163,31 @@ export class Film {
   nodeAt(change, direction) {
     const look = this.description.looks[this.look[change]];
     const turn = direction === "tail" ? look.tail : look.arrows[direction];
-    if (turn === null) return null;
-    return [this.x[change] + DIRECTIONS[turn][0], this.y[change] + DIRECTIONS[turn][1]];
+    return turn === null ? null : this.step(change, turn);
+  }
+
+  /**
+   * The node beside a change's head.
+   * @type {(change: number, direction: number) => number[]}
+   */
+  step(change, direction) {
+    return [this.x[change] + DIRECTIONS[direction][0], this.y[change] + DIRECTIONS[direction][1]];
+  }
+
+  /**
+   * Ports count clockwise, and directions counter-clockwise.
+   * @type {(change: number, port: number) => number}
+   */
+  directionOf(change, port) {
+    return (this.offset[change] + 6 - port) % 6;
+  }
+
+  /**
+   * How far through the film a time is, from 0 to 1.
+   * @param {number} time
+   */
+  shareAt(time) {
+    return (time - this.startTime) / (this.duration || 1);
   }
 
   /**
@@ -184,6 +227,7 @@ export class Film {
    * @param {number} fault counted from 0
    */
   frameOfFault(fault) {
+    if (fault < this.faults[0]) return 0;
     return Math.min(this.frameAt("faults", fault) + 1, this.lastFrame);
   }
 

@@ -1,13 +1,18 @@
 // Loads the film, and redraws the page whenever something has changed.
 
+import { Address } from "./address.js";
 import { Controls } from "./controls.js";
 import { FaultPanel } from "./faults.js";
 import { Film } from "./film.js";
 import { listenToGestures } from "./gestures.js";
-import { Coordinates, Inspector, Legend, showHeading, showNotice, StepPanel } from "./panels.js";
+import { Inspector } from "./inspector.js";
+import { MeasurePanel } from "./measures.js";
+import { Coordinates, Legend } from "./panels.js";
 import { Player } from "./player.js";
 import { Stage } from "./stage.js";
+import { StepPanel } from "./steps.js";
 import { Timeline } from "./timeline.js";
+import { showNotice, showVerdict } from "./verdict.js";
 
 /** In seconds. A tab that was hidden goes on from where it was. */
 const LONGEST_TICK = 0.25;
@@ -16,8 +21,10 @@ const LONGEST_TICK = 0.25;
 function start(film) {
   const player = new Player(film);
   const stage = new Stage(player);
-  const timeline = new Timeline(film);
+  /** @type {{ draw: () => void }[]} */
   const panels = [
+    new Timeline(player, refresh),
+    new MeasurePanel(player),
     new Controls(stage, refresh),
     new Legend(stage),
     new Inspector(stage),
@@ -40,17 +47,22 @@ function start(film) {
     player.advance(Math.min((now - (lastTick ?? now)) / 1000, LONGEST_TICK));
     lastTick = player.isPlaying ? now : null;
     stage.draw();
-    timeline.draw(player.time);
     for (const panel of panels) panel.draw();
     if (player.isPlaying) refresh();
   }
 
-  showHeading(film.description);
+  showVerdict(film.description, () => {
+    stage.showFailure();
+    refresh();
+  });
   const { isAtEnd, isPlaying, selected } = film.description.opening;
   if (isAtEnd) player.goTo(film.lastFrame);
   else if (isPlaying && !matchMedia("(prefers-reduced-motion)").matches) player.togglePlaying();
   stage.selected = selected;
   frameElement?.dispatchEvent(new CustomEvent("viewer", { detail: { stage, refresh } }));
+  // The editor plays a run that has just been made, and has an address of its own.
+  if (film.description.account.blame && !stage.guest) stage.showFailure();
+  if (parent === window) panels.push(new Address(stage, refresh));
   listenToGestures(stage, refresh, {
     click: (left, top) => (stage.selected = stage.particleAt(left, top)),
     brush: stage.guest?.brush,
@@ -62,6 +74,6 @@ function start(film) {
 try {
   start(await Film.load());
 } catch (error) {
-  showNotice(`The page cannot play. The file may be incomplete, or the browser from before 2024. (${error})`);
+  showNotice(`The page cannot play. The file may be damaged, or the browser from before 2024. (${error})`);
   throw error;
 }

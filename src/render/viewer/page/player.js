@@ -14,8 +14,6 @@ const FAULT_GLOW = 0.8;
 
 export class Player {
   frame = 0;
-  /** In rounds. While playing it lies between frames. */
-  time = 0;
   isPlaying = false;
   /** @type {Set<number>} */
   stranded = new Set();
@@ -25,9 +23,12 @@ export class Player {
   /** @param {Film} film */
   constructor(film) {
     this.film = film;
+    /** In rounds. While playing it lies between frames. */
+    this.time = film.startTime;
     /** For each particle, the change that describes it now. */
     this.shown = film.particle.slice(0, film.particles);
     this.speed = SPEEDS.find((speed) => speed >= 1 && speed * SHOWING >= film.duration) ?? Math.max(...SPEEDS);
+    this.#windStrandings();
   }
 
   /**
@@ -42,7 +43,7 @@ export class Player {
 
   /** @param {number} time */
   scrubTo(time) {
-    this.time = clamp(time, 0, this.film.duration);
+    this.time = clamp(time, this.film.startTime, this.film.endTime);
     this.#wind(this.film.frameAt("time", this.time));
   }
 

@@ -6,6 +6,7 @@ import { blank, byId } from "./dom.js";
 import { DIRECTIONS } from "./film.js";
 import { Painter } from "./glyphs.js";
 import { DETAIL_SCALE, Lattice } from "./lattice.js";
+import { drawMarks } from "./marks.js";
 /** @import { Brush } from "./gestures.js" */
 /** @import { Player } from "./player.js" */
 
@@ -39,6 +40,7 @@ export class Stage {
     this.lattice = new Lattice(film.description.palette.lattice);
     this.colourings = colouringsOf(film);
     this.colouring = this.colourings[0];
+    this.showsNumbers = film.description.isNumbered;
     film.objectX.forEach((x, node) => enclose(this.#objectBox, x, film.objectY[node]));
   }
 
@@ -48,18 +50,22 @@ export class Stage {
     if (camera.isFitting) {
       const box = { ...this.#objectBox };
       for (const change of player.present()) enclose(box, film.x[change], film.y[change]);
+      const blamed = player.frame === film.lastFrame ? film.description.account.blame?.nodes : null;
+      for (const [x, y] of blamed ?? []) enclose(box, x, y);
       // With no object, faults can leave nothing at all.
       if (box.left === Infinity) enclose(box, film.x[0] ?? 0, film.y[0] ?? 0);
       camera.keepInView(box);
     }
+    const followed = camera.isFollowing && this.selected !== null ? player.shown[this.selected] : null;
+    if (followed !== null) camera.keepUpWith(film.x[followed], film.y[followed]);
     this.lattice.draw(camera);
     const [context, ratio] = [blank(this.canvas, camera.width, camera.height), devicePixelRatio];
     this.painter.begin(context.canvas, camera.scale, this.isDetailed());
     this.forEachNode((glyph, colour, left, top) => this.painter.paint(glyph, colour, left * ratio, top * ratio));
     context.putImageData(this.painter.image, 0, 0);
-    const actors = player.isPlaying || player.frame === film.lastFrame ? null : player.actors();
-    if (actors) this.#circle(context, actors[0], [4, 3]);
-    if (this.selected !== null) this.#circle(context, this.selected, []);
+    context.save();
+    drawMarks(context, this);
+    context.restore();
     this.guest?.draw(context);
   }
 
@@ -82,6 +88,16 @@ export class Stage {
     return nearest < 0 ? null : nearest;
   }
 
+  /** Goes to the end, and near enough to see the first mark if the marks would be lost in the whole. */
+  showFailure() {
+    const { camera, film } = this;
+    const [first] = film.description.account.blame?.nodes ?? [];
+    this.player.goTo(film.lastFrame);
+    camera.fit();
+    this.draw();
+    if (first && camera.scale < DETAIL_SCALE) camera.visit(first[0], first[1]);
+  }
+
   isDetailed() {
     return this.showsDetails && this.camera.scale >= DETAIL_SCALE;
   }
@@ -93,13 +109,11 @@ export class Stage {
   forEachNode(visit) {
     const { camera, film, painter, player } = this;
     const { glyphs, looks, objectGlyph, strandedGlyph, faultLegend, palette } = film.description;
-    const margin = 1.5 * camera.scale;
     /** @type {Painter["paint"]} */
     const paintAtNode = (glyph, colour, x, y) => {
       const left = camera.leftOf(x, y);
       const top = camera.topOf(y);
-      if (left < -margin || top < -margin || left > camera.width + margin || top > camera.height + margin) return;
-      visit(glyph, colour, left, top);
+      if (camera.shows(left, top)) visit(glyph, colour, left, top);
     };
     for (const change of player.present()) {
       const glyph = glyphs[film.look[change]];
@@ -117,24 +131,5 @@ export class Stage {
     const crossColour = painter.paintsDots ? palette.alert : faultLegend.glyph.body.colour;
     for (const { nodes } of player.freshFaults())
       for (const [x, y] of nodes) paintAtNode(faultLegend.glyph, crossColour, x, y);
-  }
-
-  /**
-   * @param {CanvasRenderingContext2D} context
-   * @param {number} particle
-   * @param {number[]} dashes
-   */
-  #circle(context, particle, dashes) {
-    const { camera, film } = this;
-    const change = this.player.shown[particle];
-    if (film.isAbsent[change]) return;
-    const [x, y] = [film.x[change], film.y[change]];
-    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    context.strokeStyle = film.description.palette.ink;
-    context.lineWidth = 2;
-    context.setLineDash(dashes);
-    context.beginPath();
-    context.arc(camera.leftOf(x, y), camera.topOf(y), Math.max(0.54 * camera.scale, 6), 0, 2 * Math.PI);
-    context.stroke();
   }
 }

@@ -1,7 +1,8 @@
 // The chart under the scrubber: the states by round, the algorithm's milestones, and the faults.
 
-import { blank, byId, clamp, grouped } from "./dom.js";
+import { blank, byId, clamp, create, grouped, onPress } from "./dom.js";
 /** @import { Film, Milestone } from "./film.js" */
+/** @import { Player } from "./player.js" */
 
 /** Heights in CSS pixels from the top: the middles of the rows of text, and the chart's edges. */
 const BAR_ROW = 7;
@@ -19,15 +20,20 @@ export class Timeline {
   #drawnFor = "";
   #width = 0;
 
-  /** @param {Film} film */
-  constructor(film) {
+  /**
+   * @param {Player} player
+   * @param {() => void} refresh
+   */
+  constructor(player, refresh) {
+    const { film } = player;
     this.film = film;
+    this.player = player;
+    this.refresh = refresh;
     this.censuses = sampleStates(film);
     this.population = Math.max(1, ...this.censuses.map((census) => census.reduce((sum, count) => sum + count)));
   }
 
-  /** @param {number} time */
-  draw(time) {
+  draw() {
     this.#width = this.#canvas.clientWidth;
     const size = [this.#width, devicePixelRatio].join();
     if (size !== this.#drawnFor) {
@@ -37,6 +43,7 @@ export class Timeline {
       context.font = `12px ${getComputedStyle(this.#canvas).fontFamily}`;
       context.textBaseline = "middle";
       this.#drawStates(context);
+      byId("ticks", HTMLElement).replaceChildren();
       const { milestones } = this.film.description;
       const first = milestones.find(({ isSeries }) => !isSeries);
       if (first) this.#drawBar(context, first);
@@ -47,12 +54,29 @@ export class Timeline {
       this.#drawAxis(context);
       this.#drawFaults(context);
     }
-    this.#playhead.style.translate = `${this.#leftOf(time)}px`;
+    this.#playhead.style.translate = `${this.#leftOf(this.player.time)}px`;
   }
 
   /** @param {number} time */
   #leftOf(time) {
-    return (time / (this.film.duration || 1)) * this.#width;
+    return this.film.shareAt(time) * this.#width;
+  }
+
+  /**
+   * Puts an unseen button on a milestone, which names its round and goes there.
+   * @type {(name: string, round: number, row: number) => void}
+   */
+  #addButton(name, round, row) {
+    const title = `${name}: round ${grouped(round)}`;
+    const style = `left: ${clamp(this.#leftOf(round), 4, this.#width - 4)}px; top: ${row - 8}px`;
+    const button = Object.assign(create("button"), { title, ariaLabel: title, style, tabIndex: -1 });
+    onPress(button, () => {
+      // A thinned film may have no frame in that round, and an earlier one would not show it.
+      const frame = this.film.frameAt("time", round);
+      this.player.goTo(this.film.round[frame] < round ? frame + 1 : frame);
+      this.refresh();
+    });
+    byId("ticks", HTMLElement).append(button);
   }
 
   /**
@@ -78,10 +102,13 @@ export class Timeline {
    * @param {Milestone} milestone
    */
   #drawBar(context, { name, rounds: [round] }) {
-    const { palette, summary } = this.film.description;
-    // A fault may start the work afresh.
-    const fault = summary.events.findLast((it) => it.nodes.length && it.round < (round ?? Infinity));
-    const [start, end] = [fault?.round ?? 0, round ?? this.film.duration].map((time) => this.#leftOf(time));
+    const { palette, summary, reachedBeforeFault } = this.film.description;
+    // If it had been reached already, a fault has started the work afresh.
+    const fault = summary.events.findLast(
+      (it) => it.nodes.length && it.round >= (reachedBeforeFault ?? Infinity) && it.round < (round ?? Infinity),
+    );
+    const [start, end] = [fault?.round ?? 0, round ?? this.film.endTime].map((time) => Math.max(this.#leftOf(time), 0));
+    if (round >= this.film.startTime) this.#addButton(name, round, BAR_ROW);
     const text = round === undefined ? `${name}: not reached` : `${name}: round ${grouped(round)}`;
     const width = context.measureText(text).width;
     const isBeside = end + 6 + width <= this.#width;
@@ -99,13 +126,17 @@ export class Timeline {
   #drawTicks(context, milestones) {
     const { palette } = this.film.description;
     const ticks = milestones.flatMap(({ name, isSeries, rounds }) =>
-      rounds.map((round, index) => ({ round, text: index ? `${index + 1}` : `${name}${isSeries ? " 1" : ""}` })),
+      rounds.map((round, index) => {
+        const title = isSeries ? `${name} ${index + 1}` : name;
+        return { round, title, text: index ? `${index + 1}` : title };
+      }),
     );
     let [ticksEnd, labelsEnd] = [-Infinity, -Infinity];
     ticks.sort((one, other) => one.round - other.round);
-    ticks.forEach(({ round, text }) => {
+    ticks.forEach(({ round, title, text }) => {
       const left = clamp(Math.round(this.#leftOf(round)), 0, this.#width - 1);
-      if (left < ticksEnd + 3) return;
+      if (left < ticksEnd + 3 || round < this.film.startTime) return;
+      this.#addButton(title, round, TICK_ROW + 3);
       ticksEnd = left;
       context.fillStyle = `${palette.paper}70`;
       context.fillRect(left, CHART_TOP, 1, CHART_BOTTOM - CHART_TOP);
@@ -126,6 +157,7 @@ export class Timeline {
     /** @type {Map<number, boolean>} */
     const marks = new Map();
     summary.events.forEach(({ nodes }, fault) => {
+      if (fault < this.film.faults[0]) return;
       const left = clamp(Math.round(this.#leftOf(this.film.timeOfFault(fault))), 1, this.#width - 1);
       marks.set(left, marks.get(left) || nodes.length > 0);
     });
@@ -141,15 +173,22 @@ export class Timeline {
 
   /** @param {CanvasRenderingContext2D} context */
   #drawAxis(context) {
-    const { duration, description } = this.film;
+    const { startTime, endTime, duration, description } = this.film;
     const least = Math.max((90 * duration) / this.#width, 1);
     const power = 10 ** Math.floor(Math.log10(least));
     const step = power * ([1, 2, 5].find((multiple) => multiple * power >= least) ?? 10);
     context.fillStyle = `${description.palette.ink}b0`;
-    for (let round = 0, labelsEnd = -Infinity; round <= duration; round += step) {
+    const first = step * Math.ceil(startTime / step);
+    for (let round = first, labelsEnd = -Infinity; round <= endTime; round += step) {
       const left = Math.round(this.#leftOf(round));
       context.fillRect(left, CHART_BOTTOM, 1, 4);
-      labelsEnd = this.#label(context, round ? grouped(round) : "round 0", left, AXIS_ROW, labelsEnd);
+      labelsEnd = this.#label(
+        context,
+        `${round === first ? "round " : ""}${grouped(round)}`,
+        left,
+        AXIS_ROW,
+        labelsEnd,
+      );
     }
   }
 
@@ -180,7 +219,7 @@ function sampleStates(film) {
   const census = film.description.stateLegend.map(() => 0);
   let change = 0;
   return Array.from({ length: SAMPLES + 1 }, (_, sample) => {
-    const end = film.changesEnd[film.frameAt("time", (sample / SAMPLES) * film.duration)];
+    const end = film.changesEnd[film.frameAt("time", film.startTime + (sample / SAMPLES) * film.duration)];
     for (; change < end; change++) {
       if (!isAbsent[change]) census[stateOfLook[look[change]]]++;
       if (change >= film.particles && !isAbsent[previous[change]]) census[stateOfLook[look[previous[change]]]]--;
