@@ -7,6 +7,7 @@ import queue
 import signal
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from types import FrameType
@@ -20,7 +21,7 @@ _REFRESH_SECONDS = 0.1
 _SECONDS_OF_A_TASK = 0.05
 
 _Outcome: TypeAlias = tuple[str, list[float]]
-"""The rows of a task, and the seconds of each."""
+"""The rows of the trials that a task has come to, and the seconds of each."""
 
 
 def distribute(
@@ -73,6 +74,7 @@ class _Tasks:
 
     def __init__(self, trials: Iterator[str]) -> None:
         self._trials, self._started = trials, time.monotonic()
+        self._handed_back: deque[str] = deque()
         self._longest: dict[str, float] = {}
         """By cell, the seconds of its longest trial of late."""
 
@@ -83,7 +85,7 @@ class _Tasks:
 
     def next(self) -> list[str]:
         task, seconds = [], 0.0
-        for trial in self._trials:
+        while trial := self._handed_back.popleft() if self._handed_back else next(self._trials, ""):
             task.append(trial)
             seconds += self._longest.get(_cell_of(trial), math.inf)
             if seconds >= _SECONDS_OF_A_TASK:
@@ -91,8 +93,9 @@ class _Tasks:
         return task
 
     def note(self, trials: list[str], seconds: list[float]) -> None:
-        for cell, taken in zip(map(_cell_of, trials), seconds, strict=True):
-            self._longest[cell] = max(taken, self._longest.get(cell, 0) / 2)
+        self._handed_back.extend(trials[len(seconds) :])
+        for cell, taken in zip(map(_cell_of, trials), seconds, strict=False):
+            self._longest[cell] = max(taken, 0.99 * self._longest.get(cell, 0))
 
 
 def _cell_of(trial: str) -> str:

@@ -114,7 +114,9 @@ class _Fields:
         texts = [part.text(field) for (part, _), field in fields]
         if isinstance(value, tuple):
             return f"({', '.join(texts)})"
-        named = (f"{it.name}: {text}" for it, text in zip(dataclasses.fields(value), texts, strict=True))
+        named = (
+            f"{it.name}: {text}" for it, text in zip(dataclasses.fields(value), texts, strict=True)
+        )
         return f"{type(value).__name__} {{ {', '.join(named)} }}"
 
 

@@ -293,7 +293,12 @@ def draw_instance(instance: Instance, how: _Options, progress: Progress) -> _Ima
 def draw_system(system: SavedSystem, how: _Options, progress: Progress) -> _Image: ...
 def draw_trace(among: list[Algorithm], trace: str, how: _Options, progress: Progress) -> _Image: ...
 def view(
-    among: list[Algorithm], trace: str, start: str | None, until: str | None, max_size: float, progress: Progress
+    among: list[Algorithm],
+    trace: str,
+    start: str | None,
+    until: str | None,
+    max_size: float,
+    progress: Progress,
 ) -> tuple[str, list[str]]: ...
 def check_output(path: str, kind: str, overwrite: bool) -> None: ...
 def wait(

@@ -119,7 +119,10 @@ class Result(Fields, Picturable):
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and name in self._known:
             return self._known[name]
-        return _WHEN_ABSENT[name] if name in _WHEN_ABSENT else super().__getattr__(name)
+        if name not in _WHEN_ABSENT:
+            return super().__getattr__(name)
+        # A class's milestone can have such a name.
+        return (self._fields if self._algorithm.cls else self._known).get(name, _WHEN_ABSENT[name])
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *_WHEN_ABSENT})

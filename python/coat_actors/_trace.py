@@ -104,7 +104,9 @@ class Trace:
         for name in {"state", "move"} & {*columns}:
             counts = np.bincount(cells[name] + 1, minlength=len(words) + 1)[1:]
             used = [word for word, count in zip(words, counts, strict=True) if count]
-            cells[name] = pandas.Categorical.from_codes(cells[name], words).set_categories(used)
+            # The last is for -1, which stays.
+            codes = np.append(np.cumsum(counts > 0) - 1, -1).astype(np.int8)[cells[name]]
+            cells[name] = pandas.Categorical.from_codes(codes, used)
         if columns is _STEP_COLUMNS:
             cells["changed"] = cells["changed"].astype(bool)
             gaps = dict.fromkeys(_PARTNER_COLUMNS, cells["partner"] < 0)

@@ -1,6 +1,7 @@
 //! Sweeps: on this machine's threads, or a few trials at a time for an executor.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use coat_actors::experiment::{self, SweepOptions, TrialId};
 use coat_actors::for_python::{self, Column, read_columns};
@@ -98,6 +99,9 @@ pub(crate) fn sweep(
     })
 }
 
+/// After this a worker hands back the trials that it has not begun, for others to share.
+const PATIENCE: Duration = Duration::from_millis(100);
+
 #[pyfunction]
 pub(crate) fn run_trials(
     py: Python<'_>,
@@ -108,7 +112,7 @@ pub(crate) fn run_trials(
     released(py, || {
         let (algorithms, options) = what.settings()?;
         let options = options.progress(&progress.0);
-        for_python::run_trials(&algorithms, &options, &all_parsed(&trials)?)
+        for_python::run_trials(&algorithms, &options, &all_parsed(&trials)?, PATIENCE)
     })
 }
 

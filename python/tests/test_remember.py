@@ -92,9 +92,11 @@ def random_rule(program: int, memories: list[Any], calls: list[int]) -> Rule:
 
 def test_random_rules_write_the_same_traces_with_fewer_calls() -> None:
     calls = {False: [0], True: [0]}
-    for program in range(60):
+    for program in range(40):
         kind, memories = (Wide, WIDE) if program % 3 == 0 else (bool, [False, True])
-        options: Any = {"scheduler": SEQUENTIAL[program % 5], "seed": program, "max_rounds": 150}
+        # Only a long run gets past the first checks.
+        rounds = 3000 if program < 3 else 80
+        options: Any = {"scheduler": SEQUENTIAL[program % 5], "seed": program, "max_rounds": rounds}
         instance = ca.Instance.generate("hexagon:1", 12, seed=program)
         heard = []
         for remember, count in calls.items():
@@ -103,7 +105,7 @@ def test_random_rules_write_the_same_traces_with_fewer_calls() -> None:
             heard.append(ca.run(instance, algorithm, trace=str(remember), **options).announcements)
         assert Path("True").read_bytes() == Path("False").read_bytes(), program
         assert heard[0] == heard[1]
-    assert calls[True][0] < 0.6 * calls[False][0]
+    assert calls[True][0] < 0.9 * calls[False][0]
 
 
 def test_threads_share_what_is_remembered_and_keep_parameters_apart() -> None:
@@ -154,12 +156,31 @@ def test_a_rule_that_is_no_function_of_its_view_is_stopped(line: ca.Instance, wh
     assert raised.value.particle is not None and raised.value.round is not None
 
 
+def test_a_short_run_shows_a_draw_that_seldom_matters(blob: ca.Instance) -> None:
+    clock = itertools.count()
+    seldom = rule(lambda me: setattr(me, "memory", next(clock) == 50), remember=True)
+    with pytest.raises(ca.ExecutionError, match=DIFFERS):
+        ca.run(blob, seldom)
+
+
+def test_a_decision_that_is_too_long_is_made_afresh(line: ca.Instance) -> None:
+    calls = []
+
+    def activate(me: Any) -> None:
+        calls.append(me.memory)
+        me.memory = sum(me.die(1) + me.memory for _ in range(250 + 10 * me.memory)) == 0
+
+    result = ca.run(line, rule(activate, remember=True), scheduler="round-robin", max_rounds=9000)
+    assert result.memories.tolist() == [False] * 3
+    assert calls.count(False) < calls.count(True) == result.activations / 2
+
+
 @pytest.mark.parametrize("scheduler", ["permutation", "threads"])
 def test_verify_makes_every_decision_again(line: ca.Instance, scheduler: str) -> None:
     calls = []
-    flip = rule(lambda me: calls.append(me.coin()), remember=True, endless=2000)
+    flip = rule(lambda me: calls.append(me.coin()), remember=True, endless=100_000)
     activations = ca.run(line, flip, scheduler=scheduler).activations
-    assert 10 < len(calls) < activations / 50
+    assert 10_000 < len(calls) < activations / 20
     calls.clear()
     assert ca.run(line, flip, scheduler=scheduler, verify=True).activations <= len(calls)
 

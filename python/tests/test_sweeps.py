@@ -182,14 +182,15 @@ def test_the_output_never_replaces_an_input(option: str) -> None:
     assert Path("input.txt").read_text() == text
 
 
-def test_an_executor_gets_short_trials_together_and_long_ones_alone() -> None:
+def test_an_executor_gets_short_trials_together_long_ones_alone_and_those_handed_back() -> None:
     tasks: list[list[str]] = []
 
     class Watched(ThreadPoolExecutor):
         def submit(self, work: Any, /, *trials: Any, **_: Any) -> Any:
             def timed() -> tuple[str, list[float]]:
                 seconds = [1e-3 if it.startswith("0-") else 60.0 for it in trials[0]]
-                return work(*trials)[0], seconds
+                rows, taken = work(trials[0][:30])
+                return rows, seconds[: len(taken)]
 
             tasks.extend(trials)
             return super().submit(timed)

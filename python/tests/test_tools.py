@@ -218,3 +218,11 @@ def test_the_guides_examples_run() -> None:
     Path("guide.py").write_text("\n".join(it for it in blocks if "Client" not in it))
     subprocess.run([sys.executable, "guide.py"], check=True)
     assert len(blocks) > 3
+
+
+def test_the_tables_of_a_trace_can_be_edited(blob: ca.Instance) -> None:
+    ca.run(blob, scheduler="permutation", seed=1, trace="t")
+    for frame in [ca.Trace("t").snapshots(), ca.Trace("t").steps()]:
+        for name in frame.columns:
+            frame.loc[0, name] = frame[name].iloc[-1]
+        assert frame.iloc[0].equals(frame.iloc[-1])

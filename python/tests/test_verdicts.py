@@ -112,3 +112,16 @@ def test_the_result_of_a_pause_stays_that_of_its_moment(blob: ca.Instance, sched
         assert result.heads.tolist() == then.heads.tolist()
         assert result.metrics.equals(then.metrics)
         assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
+
+
+def test_a_pause_dates_the_milestones_of_a_class_at_once(line: ca.Instance) -> None:
+    now = [7]
+    flip = rule(
+        lambda me: setattr(me, "memory", not me.memory), milestones={"recovery": lambda _: now[0]}
+    )
+    simulation = ca.Simulation(line, flip, scheduler="permutation")
+    paused = simulation.run(rounds=1)
+    now.clear()
+    assert paused.recovery_rounds == 7
+    with pytest.raises(IndexError):
+        simulation.run(rounds=1)

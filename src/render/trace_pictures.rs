@@ -53,7 +53,11 @@ impl Past {
                 step.movement
                     .verb()
                     .unwrap_or(if step.changed { "acts" } else { "does nothing" });
-            format!("{} {verb}{}", step.particle, partner.unwrap_or_default())
+            format!(
+                "particle {} {verb}{}",
+                step.particle,
+                partner.unwrap_or_default()
+            )
         });
         let fault = machine.faults().last().filter(|_| self.is_struck);
         let fault = fault.map(|fault| match fault.particles[..] {
@@ -204,8 +208,9 @@ impl TracePictures<'_> {
         let (mut film, struck_moments, mut ended, last_past) = self.survey(until)?;
         let (last, cut, end) = (clock(&ended), warning_of_cut(&ended), End::of(&mut ended)?);
         let (last_faults, has_numbers) = (ended.faults().len(), self.has_numbers(&ended));
-        let room = if has_numbers { "; remove 0000" } else { "" };
-        let last_title = self.title(&ended, &last_past) + room;
+        // An earlier deed may take more words than the last.
+        let room = " word".repeat(if has_numbers { 6 } else { 0 });
+        let last_title = self.title(&ended, &last_past) + &room;
         film.longest_title = &last_title;
         film.bounds.extend(
             end.blamed
@@ -302,14 +307,14 @@ impl TracePictures<'_> {
 
     fn scene(&self, machine: &Machine, past: &Past, until: Moment) -> Scene {
         let mut scene = Scene::of_moment(machine, &self.options.colour, &past.workers);
-        scene.caption = match until {
-            Moment::Activation(number) if number > 0 && number == machine.tally.activations => {
-                format!("Activation {}", Thousands(number))
-            }
-            _ => format!("Round {}", Thousands(machine.tally.last_change())),
+        let number = machine.tally.activations;
+        let is_by_activation = self.has_numbers(machine) || until == Moment::Activation(number);
+        scene.caption = match is_by_activation && number > 0 {
+            true => format!("Activation {}", Thousands(number)),
+            false => format!("Round {}", Thousands(machine.tally.last_change())),
         };
         if self.has_numbers(machine) {
-            scene.caption += &format!("\n{}", past.deed(machine));
+            scene.caption += &format!("\n{}", past.deed(machine).replace("; ", "\n"));
             let actor = (past.latest).and_then(|step| machine.particle(step.particle));
             scene.marks = Marks {
                 has_numbers: true,

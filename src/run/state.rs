@@ -11,6 +11,7 @@ use super::playback::{Reel, pause_if};
 use super::{Options, SavedSystem, Standing, Verdict, Watchers};
 use crate::base::error::{Error, Result};
 use crate::base::flaw::FlawReport;
+use crate::base::host;
 use crate::instance::Instance;
 use crate::model::description::{AnyAlgorithm, AnySystem};
 use crate::model::fault::{FaultKind, FaultPlace, FaultReport, check_events};
@@ -233,7 +234,10 @@ impl Run {
                 last_move: machine.tally.last_move(),
                 whole: OnceLock::new(),
             };
-            if ending != Ending::Limit {
+            // A user's milestone may fail, or read what the user then changes.
+            let has_foreign_code =
+                host::has_rule() && !machine.algorithm.description.milestones.is_empty();
+            if ending != Ending::Limit || has_foreign_code {
                 standing.verdict().map_err(|error| machine.date(error))?;
             }
             Ok(standing)

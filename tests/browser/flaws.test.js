@@ -30,7 +30,7 @@ for (const flaw of ["invariant", "deadlock", "livelock", "oversleeping", "panic"
     assert.equal(verdict.flaw.kind, flaw);
     assert.deepEqual(marksIn(run("render flaw.trace -o -")), marks);
     assert.deepEqual(marksIn(run("render flaw.trace --until 0 -o -")), [[0, 1], []]);
-    assert.match(run("render flaw.trace --moments 0,1 -o -"), new RegExp(`>the start<[^]*>${first} acts<`));
+    assert.match(run("render flaw.trace --moments 0,1 -o -"), new RegExp(`>the start<[^]*>particle ${first} acts<`));
 
     run("view flaw.trace -o flaw.html");
     const { page, troubles } = await openPage(browser, join(folder, "flaw.html"));

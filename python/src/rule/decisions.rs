@@ -10,7 +10,9 @@ use pyo3::prelude::*;
 
 use super::request::Request;
 
-/// The first decisions are each doubted a few times, however rarely they come up.
+/// So many first uses of any decision are doubted.
+const DOUBTED_USES: u32 = 10_000;
+/// The first decisions are also doubted a few times each, however late they come up again.
 const DOUBTED_DECISIONS: usize = 4096;
 const DOUBTS: u8 = 4;
 /// So a port is found in one step.
@@ -23,6 +25,8 @@ pub(crate) struct Decisions {
     root: Link,
     branches: boxcar::Vec<Branch>,
     bytes: AtomicUsize,
+    /// Up to [`DOUBTED_USES`].
+    uses: AtomicU32,
 }
 
 /// One more than the number of a branch, or 0.
@@ -100,10 +104,12 @@ impl Decisions {
     /// Whether a known decision is still to be checked. Asking counts as checking it.
     #[inline]
     pub(super) fn is_doubted(&self, place: &Place) -> bool {
-        self.branch(place.branch).is_some_and(|branch| {
-            let one_less = |left: u8| left.checked_sub(1);
-            (branch.doubts_left.fetch_update(Relaxed, Relaxed, one_less)).is_ok()
-        })
+        let one_more = |uses: u32| (uses < DOUBTED_USES).then_some(uses + 1);
+        self.uses.fetch_update(Relaxed, Relaxed, one_more).is_ok()
+            || self.branch(place.branch).is_some_and(|branch| {
+                let one_less = |left: u8| left.checked_sub(1);
+                (branch.doubts_left.fetch_update(Relaxed, Relaxed, one_less)).is_ok()
+            })
     }
 
     /// All that [`follow`](Self::follow) has had an answer to.

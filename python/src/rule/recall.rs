@@ -13,6 +13,8 @@ use crate::failure::{ExecutionError, in_python};
 /// One remembered decision in so many is made again.
 const SAMPLE: u64 = 1000;
 const MOST_BYTES: usize = 256 << 20;
+/// A longer decision is not noted, since that would cost more than it could save.
+const MOST_STEPS: usize = 256;
 const MOST_BYTES_OF_A_TEST: usize = 4 << 20;
 const DIFFERENCE: &str = "it has `remember = True`, but with the same view and draws it has now read \
     or done something else. It may not use `random`, the time or a global that changes";
@@ -54,7 +56,7 @@ pub(super) fn recall(
         resume_unwind(Box::new(DIFFERENCE));
     }
     // What a rule does after a refusal may depend on its words.
-    if !witness.was_refused {
+    if !witness.was_refused && witness.made <= MOST_STEPS {
         decisions.learn(&place, &witness.exchanges, false, MOST_BYTES);
     }
 }
@@ -106,7 +108,9 @@ struct Witness<'a> {
 
 impl Answers for Witness<'_> {
     fn answer(&mut self, request: Request) -> PyResult<u64> {
-        if let Some(answer) = self.implied(request) {
+        if self.made > MOST_STEPS {
+            return self.view.answer(request);
+        } else if let Some(answer) = self.implied(request) {
             return Ok(answer);
         }
         let (expected, answer) = match self.exchanges.get(self.made) {

@@ -151,21 +151,22 @@ fn assemble(description: &[u8], columns: &[u8], verdict: &Verdict) -> String {
 /// Puts style sheets, and the shared modules and then these, into a page.
 pub(crate) fn fill_in(template: &str, styles: &[&str], modules: &[&str]) -> String {
     // Joined into one module they need no imports, each of which is on a line of its own.
-    let lines = SHARED_MODULES
-        .iter()
-        .chain(modules)
-        .flat_map(|module| module.lines());
-    let is_needed = |line: &&str| !line.starts_with("import ") && !is_comment(line.trim());
-    let script: Vec<_> = lines.filter(is_needed).collect();
+    fn code<'a>(files: impl Iterator<Item = &'a &'a str>) -> String {
+        let lines = files.flat_map(|file| file.lines()).map(str::trim);
+        let is_needed =
+            |line: &&str| !(line.is_empty() || line.starts_with("import ") || is_comment(line));
+        Vec::from_iter(lines.filter(is_needed)).join("\n")
+    }
     template
-        .replace("/* STYLE */", &styles.concat())
-        .replace("/* SCRIPT */", &script.join("\n"))
+        .replace("/* STYLE */", &code(styles.iter()))
+        .replace("/* SCRIPT */", &code(SHARED_MODULES.iter().chain(modules)))
 }
 
 /// Whether a trimmed line, as Prettier lays it out, has no code. Comments would take a small page's
 /// room from its frames.
 fn is_comment(line: &str) -> bool {
-    let is_in_block = line == "*" || ["/**", "* ", "*/"].iter().any(|it| line.starts_with(it));
+    let is_in_block =
+        line == "*" || (["/**", "* ", "*/"].iter().any(|it| line.starts_with(it)) && line != "* {");
     let has_code_after = line
         .split_once("*/")
         .is_some_and(|(_, rest)| !rest.is_empty());

@@ -6,7 +6,7 @@ use std::io::Cursor;
 use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::journal::Journal;
 use super::plan::{Place, SweepPlan};
@@ -155,10 +155,11 @@ pub fn run_trial(
     options: &SweepOptions,
     trial: TrialId,
 ) -> Result<String> {
-    run_trials(algorithms, options, &[trial]).map(|(row, _)| row)
+    run_trials(algorithms, options, &[trial], Duration::MAX).map(|(row, _)| row)
 }
 
-/// Like [`run_trial`] for each. It returns the rows joined, and the seconds that each has taken.
+/// Like [`run_trial`] for each, until they have taken longer than `patience`. It returns the rows
+/// joined, and the seconds that each has taken.
 ///
 /// # Errors
 /// As [`run_trial`].
@@ -166,8 +167,10 @@ pub fn run_trials(
     algorithms: &[AnyAlgorithm],
     options: &SweepOptions,
     trials: &[TrialId],
+    patience: Duration,
 ) -> Result<(String, Vec<f64>)> {
     let (plan, mut rows, mut seconds) = (options.plan(algorithms)?, String::new(), Vec::new());
+    let began = Instant::now();
     for trial in trials {
         if !plan.has(trial.place) {
             return Err(Error::input(format_args!("the sweep has no trial {trial}")));
@@ -176,6 +179,9 @@ pub fn run_trials(
         rows += &plan.run(trial.place, &options.progress).to_line();
         options.progress.stop_if_cancelled()?;
         seconds.push(started.elapsed().as_secs_f64());
+        if began.elapsed() > patience {
+            break;
+        }
     }
     Ok((rows, seconds))
 }
