@@ -1,5 +1,6 @@
 //! `import`, and the way from a user's own shape to a figure.
 
+mod as_in_a_browser;
 mod pictures;
 
 use std::collections::BTreeSet;

@@ -34,7 +34,7 @@ fn texts_in<'a>(group: &'a usvg::Group, texts: &mut Vec<&'a usvg::Text>) {
 fn flaw_in(svg: &str) -> Option<String> {
     let mut options = usvg::Options::default();
     let fonts = options.fontdb_mut();
-    fonts.load_font_data(fs::read(in_repository("src/render/font/CoatSans.ttf")).unwrap());
+    fonts.load_font_data(fs::read(in_repository("src/base/font/CoatSans.ttf")).unwrap());
     fonts.set_sans_serif_family("Coat Sans");
     let (tree, mut texts) = (usvg::Tree::from_str(svg, &options).unwrap(), Vec::new());
     texts_in(tree.root(), &mut texts);

@@ -2,6 +2,8 @@
 
 pub(crate) mod error;
 pub(crate) mod flaw;
+#[cfg(feature = "draw")]
+pub(crate) mod font;
 pub(crate) mod hash;
 pub(crate) mod host;
 pub(crate) mod input;

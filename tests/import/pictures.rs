@@ -8,17 +8,17 @@ use resvg::usvg;
 use super::{imported, refuses};
 use crate::common::{Sandbox, in_repository};
 
-const RING: &str =
+pub(super) const RING: &str =
     r#"<circle cx="50" cy="50" r="30" fill="none" stroke="black" stroke-width="20"/>"#;
-const PAGE: &str = r#"<rect width="100" height="100" fill="white"/>"#;
+pub(super) const PAGE: &str = r#"<rect width="100" height="100" fill="white"/>"#;
 const TWO_DISCS: &str = r#"<circle cx="12" cy="12" r="12"/><circle cx="88" cy="70" r="12"/>"#;
 
-fn svg(body: &str) -> String {
+pub(super) fn svg(body: &str) -> String {
     format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 100 100">{body}</svg>"#)
 }
 
 /// 300 pixels each way, on a clear ground.
-fn png(body: &str) -> Vec<u8> {
+pub(super) fn png(body: &str) -> Vec<u8> {
     let mut pixmap = Pixmap::new(300, 300).unwrap();
     pixmap.fill(Color::TRANSPARENT);
     let tree = usvg::Tree::from_str(&svg(body), &Default::default()).unwrap();
@@ -46,19 +46,19 @@ fn transformed(transform: &str, body: &str) -> String {
     format!(r#"<g transform="{transform}">{body}</g>"#)
 }
 
-fn stored(name: &str) -> Vec<u8> {
+pub(super) fn stored(name: &str) -> Vec<u8> {
     fs::read(in_repository(&format!("tests/pictures/{name}"))).unwrap()
 }
 
-struct Report {
+pub(super) struct Report {
     nodes: usize,
     b1: usize,
-    holes: usize,
-    text: String,
+    pub holes: usize,
+    pub text: String,
 }
 
 #[track_caller]
-fn report(content: impl AsRef<[u8]>, options: &str) -> Report {
+pub(super) fn report(content: impl AsRef<[u8]>, options: &str) -> Report {
     let sandbox = Sandbox::new();
     sandbox.write("in", content);
     let text = sandbox.run(&format!("import in {options}")).exits(0).stderr;
@@ -76,7 +76,7 @@ fn report(content: impl AsRef<[u8]>, options: &str) -> Report {
 }
 
 #[track_caller]
-fn assert_is_ring(content: impl AsRef<[u8]>, options: &str, said: &str) {
+pub(super) fn assert_is_ring(content: impl AsRef<[u8]>, options: &str, said: &str) {
     let Report {
         nodes, holes, text, ..
     } = report(content, options);
@@ -208,7 +208,7 @@ fn an_svg_is_read_however_it_is_spelled() {
 fn what_an_svg_leaves_out_is_named() {
     let image = r#"<image href="cat.png" width="9" height="9"/>"#;
     assert_is_ring(svg(&[RING, image].concat()), "", "warning: an image");
-    refuses(svg("<text y='50'>A</text>"), "", "convert it to paths");
+    refuses(svg("<flowRoot>A</flowRoot>"), "", "convert it to paths");
 }
 
 #[test]

@@ -9,9 +9,8 @@ use skrifa::instance::{LocationRef, Size};
 use skrifa::metrics::GlyphMetrics;
 use skrifa::{FontRef, MetadataProvider};
 
+pub(super) use crate::base::font::FONT;
 use crate::base::message::Warning;
-
-pub(super) const FONT: &[u8] = include_bytes!("CoatSans.ttf");
 
 pub(super) fn font() -> FontRef<'static> {
     FontRef::new(FONT).expect("the built-in font is sound")

@@ -79,16 +79,14 @@ fn bitmap_name(start: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// The width and height that a PBM, PGM or PPM file declares. Text that only begins like one, with
+/// The width and height that a Netpbm file declares. Text that only begins like one, with
 /// a title such as `P1`, has none.
 #[cfg(feature = "draw")]
 pub(super) fn netpbm_size(bytes: &[u8]) -> Option<[usize; 2]> {
-    let mut words = bytes
-        .split(|byte| b"\r\n".contains(byte))
-        .filter_map(|line| line.split(|&byte| byte == b'#').next())
-        .flat_map(|line| line.split(u8::is_ascii_whitespace))
-        .filter(|word| !word.is_empty());
-    words.next().filter(|magic| magic.len() == 2)?;
-    let mut side = || str::from_utf8(words.next()?).ok()?.parse().ok();
-    Some([side()?, side()?]).filter(|size| !size.contains(&0))
+    use image::ImageDecoder;
+
+    let (width, height) = image::codecs::pnm::PnmDecoder::new(bytes)
+        .ok()?
+        .dimensions();
+    Some([width as usize, height as usize]).filter(|size| !size.contains(&0))
 }

@@ -2,8 +2,6 @@
 
 mod bitmap;
 mod card;
-mod deadline;
-mod effort;
 mod levels;
 mod svg;
 

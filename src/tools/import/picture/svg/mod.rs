@@ -1,13 +1,28 @@
-//! Draws an SVG finely enough for the nodes asked for. No other file is opened.
+//! Draws an SVG as a browser does, and finely enough for the nodes asked for. No file is opened but
+//! the system's fonts.
+//!
+//! `tree` has `plain` write the SVG anew without CSS, and gives that to the renderer. For each
+//! element, `sheet` finds the declarations, `cascade` picks among them, and `values` translates
+//! them. `effort` and `deadline` limit the work.
 
-use std::io::Read;
+mod cascade;
+mod css;
+mod deadline;
+mod effort;
+mod fonts;
+mod measured;
+mod plain;
+mod sheet;
+mod tree;
+mod values;
+
+use std::fmt::Display;
 use std::time::Duration;
 
 use resvg::tiny_skia::{Pixmap, Rect, Transform};
-use resvg::usvg::{self, roxmltree};
+use resvg::usvg;
 
 use super::levels::{self, Silhouette};
-use super::{deadline, effort};
 use crate::base::error::{Error, Result};
 use crate::base::message::Warning;
 use crate::tools::import::ImportOptions;
@@ -28,13 +43,10 @@ pub(super) fn silhouette(
     options: &ImportOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<Silhouette> {
-    let mut decoded = Vec::new();
-    let mut decoder = crate::base::input::decoded(bytes);
-    decoder.read_to_end(&mut decoded).map_err(unreadable)?;
-    let own_options = options.clone();
+    let (bytes, own_options) = (bytes.to_vec(), options.clone());
     let drawn = deadline::within(TIME_LIMIT, &options.progress, move || {
         let mut warnings = Vec::new();
-        let tree = parse(&String::from_utf8_lossy(&decoded), &mut warnings);
+        let tree = tree::parse(&bytes, &mut warnings);
         let found =
             tree.and_then(|(tree, page)| find_shape(&tree, page, &own_options, &mut warnings));
         (found, warnings)
@@ -49,61 +61,17 @@ pub(super) fn silhouette(
     found
 }
 
-fn unreadable(cause: impl std::fmt::Display) -> Error {
-    Error::input(format_args!("the picture cannot be read: {cause}"))
+fn cannot_apply(what: impl Display) -> Error {
+    Error::input(format_args!(
+        "the SVG uses {}, which cannot be drawn as a browser would; save the picture as PNG",
+        shortened(what)
+    ))
 }
 
-/// The drawing and its page.
-fn parse(text: &str, warnings: &mut Vec<Warning>) -> Result<(usvg::Tree, Rect)> {
-    effort::check_entities(text)?;
-    let with_entities = roxmltree::ParsingOptions {
-        allow_dtd: true,
-        ..Default::default()
-    };
-    let text =
-        text.trim_start_matches(|letter: char| letter.is_whitespace() || letter == '\u{feff}');
-    let document =
-        roxmltree::Document::parse_with_options(text, with_entities).map_err(unreadable)?;
-    effort::check_document(&document)?;
-    warnings.extend(omissions(&document));
-    let options = usvg::Options {
-        image_href_resolver: usvg::ImageHrefResolver {
-            resolve_data: Box::new(|_, _, _| None),
-            resolve_string: Box::new(|_, _| None),
-        },
-        ..usvg::Options::default()
-    };
-    let tree = usvg::Tree::from_xmltree(&document, &options).map_err(unreadable)?;
-    let root = document.root_element();
-    let is_open = |side| {
-        root.attribute(side)
-            .is_none_or(|length| length.ends_with('%'))
-    };
-    // With no size to go by, the library makes a page that cuts through the strokes.
-    let page = match !root.has_attribute("viewBox") && is_open("width") && is_open("height") {
-        true => tree.root().abs_stroke_bounding_box(),
-        false => None,
-    };
-    let page = page.and_then(|it| it.outset(it.width() / 20.0, it.height() / 20.0));
-    let page = page.or(tree.size().to_rect(0.0, 0.0)).ok_or_else(no_size)?;
-    Ok((tree, page))
-}
-
-/// Text would need the author's fonts, and a stand-in for them would give another shape.
-fn omissions(document: &roxmltree::Document) -> impl Iterator<Item = Warning> {
-    let named = |names: &'static [&str]| {
-        let all = document.descendants();
-        all.filter(move |element| names.contains(&element.tag_name().name()))
-    };
-    let has_text = named(&["text", "flowRoot", "foreignObject"])
-        .flat_map(|element| element.descendants())
-        .any(|part| part.text().is_some_and(|text| !text.trim().is_empty()));
-    let text = has_text
-        .then_some("text in the SVG is not drawn; convert it to paths, or save the picture as PNG");
-    let images = named(&["image"]).next().map(|_| {
-        "an image embedded in the SVG, or linked from it, is not drawn; save the whole picture as PNG"
-    });
-    text.into_iter().chain(images).map(Warning::new)
+/// A file's text must not flood or steer the terminal.
+fn shortened(text: impl Display) -> String {
+    let text = text.to_string().replace(char::is_control, " ");
+    text.chars().take(120).collect()
 }
 
 /// Draws the page, and then the shape's part of it if that is too small.

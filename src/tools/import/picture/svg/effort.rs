@@ -5,7 +5,7 @@
 
 use resvg::tiny_skia::{Point, Rect, Transform};
 use resvg::usvg::filter::Kind;
-use resvg::usvg::{self, Group, Node, Paint, roxmltree};
+use resvg::usvg::{self, Group, ImageKind, Node, Paint, roxmltree};
 use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
@@ -14,6 +14,9 @@ use crate::base::error::{Error, Result};
 const MAX_EXPANDED: f64 = 128e6;
 /// An element is as much work as this many bytes of a path.
 const ELEMENT_BYTES: f64 = 200.0;
+/// A letter is as much, and more for each span of its text, since each span lays it out again.
+const LETTER_BYTES: f64 = 1000.0;
+const LETTER_BYTES_PER_SPAN: f64 = 50.0;
 const MAX_DEPTH: usize = usvg::DEFAULT_MAX_DEPTH as usize;
 
 /// The work of drawing. This and the costs below are in roughly a nanosecond each.
@@ -32,11 +35,18 @@ pub(super) fn refusal(why: &str) -> Error {
     ))
 }
 
-fn check_expanded(bytes: f64) -> Result<()> {
+pub(super) fn check_expanded(bytes: f64) -> Result<()> {
     if bytes > MAX_EXPANDED {
         return Err(refusal(
-            "it has too many elements, once its copies, markers and styles are applied",
+            "it has too many elements, once its copies, markers, styles and text are applied",
         ));
+    }
+    Ok(())
+}
+
+pub(super) fn check_depth(depth: usize) -> Result<()> {
+    if depth > MAX_DEPTH {
+        return Err(refusal("its elements are nested too deeply"));
     }
     Ok(())
 }
@@ -50,7 +60,8 @@ pub(super) fn check_entities(text: &str) -> Result<()> {
     check_expanded(longest.max().unwrap_or(0) as f64 * text.matches('&').count() as f64)
 }
 
-pub(super) fn check_document(document: &roxmltree::Document) -> Result<()> {
+/// The size of a document with all written out, if that is within the limit.
+pub(super) fn expanded(document: &roxmltree::Document) -> Result<f64> {
     let elements = || document.descendants().filter(roxmltree::Node::is_element);
     let mut expansion = Expansion {
         by_id: elements()
@@ -64,7 +75,8 @@ pub(super) fn check_document(document: &roxmltree::Document) -> Result<()> {
         .sum();
     // Each rule of a style sheet is tried on each element.
     let styling = rules as f64 * elements().count() as f64 / 2.0;
-    check_expanded(styling + expansion.size(document.root_element(), 0)?)
+    let size = styling + expansion.size(document.root_element(), 0)?;
+    check_expanded(size).map(|()| size)
 }
 
 struct Expansion<'a> {
@@ -77,16 +89,22 @@ impl<'a> Expansion<'a> {
         if let Some(&known) = self.sizes.get(&element.id()) {
             return Ok(known);
         }
-        if depth > MAX_DEPTH {
-            return Err(refusal("its elements are nested too deeply"));
-        }
+        check_depth(depth)?;
         // An element that refers to itself is not drawn again.
         self.sizes.insert(element.id(), 0.0);
         let mut size = ELEMENT_BYTES;
+        if element.tag_name().name() == "text" {
+            let spans = element.descendants().filter(roxmltree::Node::is_text);
+            let letters: usize = spans
+                .clone()
+                .filter_map(|it| Some(it.text()?.trim().chars().count()))
+                .sum();
+            size += letters as f64 * (LETTER_BYTES + spans.count() as f64 * LETTER_BYTES_PER_SPAN);
+        }
         for attribute in element.attributes() {
-            if !attribute.value().starts_with("data:") {
-                size += attribute.value().len() as f64;
-            }
+            // An embedded picture is quick to unpack, and its pixels have a limit of their own.
+            let is_picture = attribute.value().starts_with("data:");
+            size += attribute.value().len() as f64 / if is_picture { 10.0 } else { 1.0 };
             for id in references(attribute) {
                 if let Some(&target) = self.by_id.get(id)
                     && let Some(copies) = copies(element, target)
@@ -205,8 +223,26 @@ impl Estimate {
         group.children().iter().try_for_each(|child| match child {
             Node::Group(inner) => self.group(inner, transform, reach),
             Node::Path(path) => self.path(path, transform, reach),
-            Node::Image(_) | Node::Text(_) => Ok(()),
+            Node::Image(image) => self.image(image, transform, reach),
+            Node::Text(text) => {
+                super::fonts::check_glyphs(text)?;
+                self.group(text.flattened(), transform, reach)
+            }
         })
+    }
+
+    fn image(&mut self, image: &usvg::Image, transform: Transform, reach: f64) -> Result<()> {
+        if let ImageKind::SVG(tree) = image.kind() {
+            let layer = reach * self.size[0] * self.size[1];
+            self.add(layer * PER_PIXEL_OF_LAYER, "embedded pictures")?;
+            return self.group(tree.root(), transform, reach);
+        }
+        let own = f64::from(image.size().width() * image.size().height());
+        let drawn = self.area(image.size().to_rect(0.0, 0.0), transform, reach);
+        self.add(
+            PER_SHAPE + own * PER_PIXEL_OF_LAYER + drawn * PER_PIXEL_OF_FILTER,
+            "embedded pictures",
+        )
     }
 
     fn path(&mut self, path: &usvg::Path, transform: Transform, reach: f64) -> Result<()> {
