@@ -40,7 +40,7 @@ fn the_declaration_that_a_browser_takes_is_taken() {
         ),
         ("", "fill='var(--none, oklch(1 0 0))'"),
         (
-            "[id]{fill:#000!important}.a{fill:#fff!important}",
+            "#b{fill:#000}.a{fill:#fff!important}",
             "id='b' class='a' style='fill:#000'",
         ),
         (
@@ -72,6 +72,8 @@ fn css_moves_and_sizes_a_shape() {
             "style='transform:translateX(15px)'",
             "transform='translate(15)'",
         ),
+        ("transform='translate(15px)'", ""),
+        ("style='transform:translate(15,0)'", ""),
         ("style='x:55px'", "transform='translate(15)'"),
         (
             "style='transform:rotate(.25turn);transform-box:fill-box;transform-origin:center'",
@@ -135,7 +137,7 @@ fn text_is_drawn_and_a_stand_in_for_its_font_is_named() {
     let banner = "<switch><g requiredFeatures='http://www.w3.org/TR/SVG11/feature#Extensibility'/><text y='9'>Text is not SVG</text></switch>";
     assert_is_ring(svg(&[RING, banner].concat()), "", "opaque");
     refuses(
-        svg(&format!("<text>{}</text>", "a".repeat(200_000))),
+        svg(&format!("<text>{}</text>", "a".repeat(30_000))),
         "",
         "too complex",
     );
@@ -158,7 +160,8 @@ fn the_built_in_font_serves_where_there_is_no_other() {
         let mut command = sandbox.command("import in");
         command.env("FONTCONFIG_FILE", sandbox.path("conf"));
         let ran = crate::common::Ran::from(command.output().unwrap());
-        assert!(ran.exits(status).stderr.contains(said));
+        let text = ran.exits(status).stderr;
+        assert!(text.contains(said) && !text.contains("warning"), "{text}");
     }
 }
 

@@ -26,7 +26,8 @@ pub(super) fn attributes(
         let (name, value) = (attribute.name(), attribute.value());
         let is_property = match values::kind(name) {
             Some(Kind::Geometry) => is_shape,
-            Some(Kind::Transform) => value.parse::<svgtypes::Transform>().is_err(),
+            // The attribute has a syntax of its own.
+            Some(Kind::Transform) => value.contains("var("),
             Some(Kind::Outline | Kind::Unsupported) | None => false,
             // A browser takes these from CSS alone.
             _ if ["isolation", "mix-blend-mode", "font-kerning"].contains(&name) => continue,

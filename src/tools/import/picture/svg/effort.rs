@@ -14,9 +14,10 @@ use crate::base::error::{Error, Result};
 const MAX_EXPANDED: f64 = 128e6;
 /// An element is as much work as this many bytes of a path.
 const ELEMENT_BYTES: f64 = 200.0;
-/// A letter is as much, and more for each span of its text, since each span lays it out again.
+/// A letter is as much, and more for each span and each other letter of its text.
 const LETTER_BYTES: f64 = 1000.0;
 const LETTER_BYTES_PER_SPAN: f64 = 50.0;
+const LETTER_BYTES_PER_LETTER: f64 = 0.2;
 const MAX_DEPTH: usize = usvg::DEFAULT_MAX_DEPTH as usize;
 
 /// The work of drawing. This and the costs below are in roughly a nanosecond each.
@@ -99,7 +100,9 @@ impl<'a> Expansion<'a> {
                 .clone()
                 .filter_map(|it| Some(it.text()?.trim().chars().count()))
                 .sum();
-            size += letters as f64 * (LETTER_BYTES + spans.count() as f64 * LETTER_BYTES_PER_SPAN);
+            let [letters, spans] = [letters, spans.count()].map(|it| it as f64);
+            let shared = spans * LETTER_BYTES_PER_SPAN + letters * LETTER_BYTES_PER_LETTER;
+            size += letters * (LETTER_BYTES + shared);
         }
         for attribute in element.attributes() {
             // An embedded picture is quick to unpack, and its pixels have a limit of their own.

@@ -46,10 +46,9 @@ pub(super) fn apply(property: &str, node: &Node, attributes: &mut Attributes) ->
             _ => node.stroke_bounding_box(),
         };
         let origin = attributes.get("transform-origin").map_or("0 0", |it| it);
-        let (Some(bounds), Ok(origin)) = (bounds.into(), origin.parse::<TransformOrigin>()) else {
+        let (Some(bounds), Ok(origin)) = (bounds, origin.parse::<TransformOrigin>()) else {
             return Ok(());
         };
-        let bounds: resvg::usvg::Rect = bounds;
         let offset = |length: Length, side: f32| match length.unit {
             LengthUnit::Percent => Ok(length.number as f32 / 100.0 * side),
             LengthUnit::None | LengthUnit::Px => Ok(length.number as f32),

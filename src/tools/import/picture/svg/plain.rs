@@ -97,6 +97,13 @@ impl<'a> Writer<'a> {
         if tag == "use" {
             self.pass_variables(&mut attributes, place)?;
         }
+        let is_root = self.scope.len() == 1;
+        if is_root {
+            attributes.insert("xmlns".into(), SVG.into());
+            attributes
+                .entry("font-family".into())
+                .or_insert("serif".into());
+        }
         // The renderer takes these from a style alone.
         let styled = ["isolation", "mix-blend-mode", "font-kerning"]
             .map(|name| Some(format!("{name}:{};", attributes.remove(name)?)));
@@ -107,10 +114,6 @@ impl<'a> Writer<'a> {
             .filter(|it| it.0 != "style" || !it.1.is_empty())
         {
             self.plain.text += &format!(" {name}=\"{}\"", escaped(value));
-        }
-        let is_root = self.scope.len() == 1;
-        if is_root {
-            self.plain.text += &format!(" xmlns=\"{SVG}\"");
         }
         self.plain.text.push('>');
         for child in element.children().filter(|_| tag != "foreignObject") {

@@ -85,7 +85,6 @@ fn convert(depth: usize, document: &roxmltree::Document, shared: &Mutex<Shared>)
     effort::check_expanded(shared.lock().expanded)?;
     let warn = |text| _ = shared.lock().warnings.insert(text);
     let options = usvg::Options {
-        font_family: "serif".into(),
         font_size: 16.0,
         image_href_resolver: usvg::ImageHrefResolver {
             resolve_data: Box::new(|media_type, bytes, _| {
