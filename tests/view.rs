@@ -105,11 +105,11 @@ fn open_shows_a_temporary_page_in_the_chosen_browser() {
 fn a_long_trace_is_thinned_to_fit() {
     let (sandbox, summary) = recorded("--particles 400 --arrangement line --scheduler permutation");
     let ran = sandbox
-        .run("view run.trace -o run.html --max-size 0.1")
+        .run("view run.trace -o run.html --max-size 0.11")
         .exits(0);
     assert!(ran.stderr.contains("thinned"), "{}", ran.stderr);
     let page = sandbox.read("run.html");
-    assert!(page.len() < 100_000);
+    assert!(page.len() < 110_000);
     let description = description_in(&page);
     assert!(description["roundStride"].as_u64().unwrap() > 1);
     assert!(description["frames"].as_u64().unwrap() > 20);

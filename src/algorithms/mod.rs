@@ -54,8 +54,7 @@ pub(crate) fn footnote<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<S
 
 /// How an output names an algorithm and its parameters.
 pub(crate) fn title(name: &str, parameters: &Parameters) -> String {
-    let note = note_on(name).map(|note| format!(" ({note})"));
-    parameters.title(name) + &note.unwrap_or_default()
+    parameters.title(name, note_on(name))
 }
 
 impl Registry {

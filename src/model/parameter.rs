@@ -275,12 +275,12 @@ impl Parameters {
             .unwrap_or_else(|| undeclared(name))
     }
 
-    /// The algorithm's name with these values, for a heading.
-    pub(crate) fn title(&self, algorithm: &str) -> String {
-        if self.0.is_empty() {
-            algorithm.into()
-        } else {
-            format!("{algorithm} with {}", self.assignments().join(", "))
+    /// How an output names the algorithm with these values, and with its note if it has one.
+    pub(crate) fn title(&self, algorithm: &str, note: Option<&str>) -> String {
+        let note = note.map(|note| format!(" ({note})")).unwrap_or_default();
+        match self.0.is_empty() {
+            true => format!("{algorithm}{note}"),
+            false => format!("{algorithm} with {}{note}", self.assignments().join(", ")),
         }
     }
 

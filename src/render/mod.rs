@@ -32,6 +32,7 @@ mod plot;
 mod raster;
 mod scale;
 mod sprites;
+mod story;
 mod trace_pictures;
 mod view;
 pub(crate) mod viewer;

@@ -5,7 +5,6 @@ use std::fmt::Display;
 use serde::Serialize;
 
 use super::Verdict;
-use crate::algorithms;
 use crate::base::wording::{Thousands, counted};
 use crate::model::description::{AnyAlgorithm, Method, Rounds};
 use crate::model::fault::FaultKind;
@@ -63,7 +62,7 @@ impl Verdict {
         if let Some(test) = &self.test_not_passed {
             summary.warn("not passed", format!("the test for stopping, {test}"));
         }
-        let title = algorithms::title(self.algorithm, &self.parameters);
+        let title = self.parameters.title(self.algorithm, self.algorithm_note);
         summary.row("algorithm", title);
         summary.row("rounds", rounds_and_milestones(self));
         if self.scheduler == Scheduler::Threads {

@@ -14,7 +14,7 @@ use crate::render::glyph::{self, Glyph};
 use crate::render::palette;
 use crate::render::picture::MIN_NUMBER_SCALE;
 use crate::render::scale::Scale;
-use crate::render::trace_pictures::is_numbered;
+use crate::render::story::is_numbered;
 use crate::run::{Blame, Verdict, field_changes};
 use crate::runtime::{Ending, Machine};
 

@@ -110,7 +110,7 @@ impl Film {
         check_size(replay)?;
         let count = replay.instance.particles().len();
         Ok(Self {
-            readings: Readings::new((budget / 400).clamp(16, 4096)),
+            readings: Readings::new(replay, budget),
             fault_stride: 1,
             budget,
             touched: (0..count as u32).collect(),

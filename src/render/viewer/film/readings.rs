@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use serde::Serialize;
 
 use super::Frame;
+use crate::model::description::Method;
 use crate::runtime::Machine;
 
 #[derive(Serialize)]
@@ -30,9 +31,18 @@ pub(in super::super) struct Readings {
 }
 
 impl Readings {
-    pub(super) fn new(room: usize) -> Self {
+    /// `budget` is the film's, of which they take a small part.
+    pub(super) fn new(machine: &Machine, budget: usize) -> Self {
+        /// Particles that measures of the whole system may look at, to fill the room once.
+        const MOST_LOOKS: usize = 2_000_000;
+
+        let mut measures = machine.algorithm.description.measures.iter();
+        let looks = match measures.any(|it| matches!(it.method, Method::Whole(_))) {
+            true => machine.instance.particles().len().max(1),
+            false => 1,
+        };
         Self {
-            room,
+            room: (budget / 400).min(MOST_LOOKS / looks).clamp(32, 4096),
             stride: 1,
             ..Self::default()
         }
