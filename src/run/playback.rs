@@ -295,7 +295,7 @@ impl<'a> Playback<'a> {
     /// Refuses a stretch that the trace does not have. It has been played to `start`.
     #[cfg(feature = "draw")]
     pub(crate) fn check_stretch(&self, start: Moment, until: Moment) -> Result<()> {
-        let (rounds, activations) = (self.tally.latest_round(), self.tally.activations);
+        let (rounds, activations) = (self.tally.last_change(), self.tally.activations);
         if !start.is_reached(&self.tally) {
             let why = format_args!(
                 "`start` is past the end of the trace, which has {activations} activations in {rounds} rounds"

@@ -565,10 +565,17 @@ test("a reload and a link give the same view", () =>
     await page.locator("#colour-legend li").first().waitFor();
     assert.deepEqual([await numberIn(page, "#activation"), await numberIn(page, "#particle")], [700, 17]);
     assert((await pictureOf(page)) === view);
-    for (const hash of ["#activation=x&particle=900&colour=no&camera=1,2", new URL(address).hash]) {
-      await page.evaluate((it) => new Promise((done) => ((onhashchange = done), (location.hash = it))), hash);
+    const { hash } = new URL(address);
+    for (const other of [
+      "#activation=x&particle=900&colour=no&camera=1,2",
+      hash,
+      hash.replace("run=", "run=x"),
+      hash,
+      "",
+    ]) {
+      await page.evaluate((it) => new Promise((done) => ((onhashchange = done), (location.hash = it))), other);
       await drawn(page);
-      assert.equal((await pictureOf(page)) === view, hash.includes("700"));
+      assert.equal((await pictureOf(page)) === view, other === hash);
     }
   }));
 
@@ -577,6 +584,7 @@ test("a stretch of a long run has every step, and the camera follows a particle"
   const steps = run("replay line.trace --steps --from 20000 --until 20003").split(/\n\n|\n(?=activation )/);
   return withPage("stretch.html", async (page) => {
     assert.equal(await numberIn(page, "#activation"), 20000);
+    assert.match(await page.innerText("#notices"), /starts after activation 20,000/);
     await assertMatchesReplay(page, "line.trace", 45);
     await page.focus("#particle");
     await press(page, "ControlOrMeta+a", "3", "9", "9", "Enter", "+", "+", "+", "+");
@@ -630,3 +638,11 @@ test("saving heads that are not connected warns, as replay --final does", () =>
     assert.throws(() => run("check heads.csv"), /not connected/);
     assert.match(await page.innerText("#notices"), /written at their heads alone/);
   }));
+
+test("a stretch that starts at a fault has that fault as its first step", () => {
+  run("view told.trace --start 300 --until 310 -o fresh.html");
+  return withPage("fresh.html", async (page) => {
+    await press(page, "ArrowRight");
+    assert.match(await page.innerText("#step"), /^fault, .*crash/);
+  });
+});

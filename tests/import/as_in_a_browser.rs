@@ -48,6 +48,11 @@ fn the_declaration_that_a_browser_takes_is_taken() {
             "class='a'",
         ),
         (
+            ".x:not(.y),text:nth-child(2),[id$='-tip'] circle{fill:red}@media (max-width:9px){#z{fill:red}}",
+            "fill='#fff' style='fill:#000 icc-color(FOGRA39,0,0,0,1)'",
+        ),
+        ("", "fill='#fff' filter='url(#missing)'"),
+        (
             "a:not(b){cursor:pointer}@keyframes k{to{fill:red}}",
             "fill='#fff'",
         ),
@@ -59,6 +64,19 @@ fn the_declaration_that_a_browser_takes_is_taken() {
     let symbol = RING.replace("black", "var(--ink, none)");
     let used = format!("<symbol id='a'>{symbol}</symbol><use href='#a' style='--ink:red'/>");
     assert_is_ring(svg(&used), "", "opaque");
+}
+
+#[test]
+fn a_link_leads_where_it_does_in_a_browser() {
+    let bar = "<rect x='10' y='45' width='80' height='10'/>";
+    let twice = format!("<defs><g id='a'>{RING}</g><g id='a'>{bar}</g></defs><use href='#a'/>");
+    assert_is_ring(svg(&twice), "", "");
+    let with_symbol = |of_symbol: &str, of_use: &str| {
+        let symbol = format!("<symbol id='a' viewBox='0 0 100 100' {of_symbol}>{RING}</symbol>");
+        imported(svg(&format!("{symbol}<use href='#a' {of_use}/>{bar}")), "")
+    };
+    let size = "width='60' height='60'";
+    assert!(with_symbol(size, "") == with_symbol("", size));
 }
 
 #[test]
@@ -102,6 +120,8 @@ fn what_cannot_be_applied_is_named() {
         ("", "style='--a:var(--a);fill:var(--a)'", "never end"),
         ("", "pathLength='1' stroke-dasharray='0.5'", "pathLength"),
         ("", "vector-effect='non-scaling-stroke'", "width and height"),
+        ("", "clip-path='url(#a%20b)'", "encoded link"),
+        ("circle[r$='0']{fill:#fff}", "", "r$="),
         ("circle:last-child{fill:#fff}", "", ":last-child"),
         ("@media (min-width:9px){*{fill:#fff}}", "", "min-width"),
     ] {

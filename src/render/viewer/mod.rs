@@ -7,6 +7,7 @@ mod numbering;
 mod object_history;
 
 use std::io::Write;
+use std::ops::ControlFlow;
 
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderStringWriter;
@@ -21,8 +22,8 @@ use self::object_history::object_history;
 use crate::base::error::Result;
 use crate::base::message::Warning;
 use crate::render::raster::escape;
-use crate::run::{Playback, Verdict};
-use crate::runtime::{Moment, Observer};
+use crate::run::{Playback, Verdict, pause_if};
+use crate::runtime::{Machine, Moment, Observer, Upcoming};
 
 /// A generous guess at the bytes of page that one change takes. It bounds the film in memory.
 const BYTES_PER_CHANGE: usize = 5;
@@ -102,7 +103,10 @@ impl Page {
     ) -> Result<Self> {
         let mut film = Film::new(replay, max_bytes / BYTES_PER_CHANGE)?;
         if let Some(start) = opening.start {
-            replay.play(start, &mut (&mut film, &mut *other))?;
+            replay.play(
+                start,
+                &mut (&mut BeforeFaults(start), &mut (&mut film, &mut *other)),
+            )?;
             replay.check_stretch(start, until)?;
         }
         film.begin(replay);
@@ -134,6 +138,16 @@ impl Page {
                 });
             }
         }
+    }
+}
+
+/// Pauses before the faults of this moment, so that they are steps of the page.
+struct BeforeFaults(Moment);
+
+impl Observer for BeforeFaults {
+    fn foresee(&mut self, machine: &Machine, upcoming: Upcoming) -> Result<ControlFlow<()>> {
+        let is_fault = matches!(upcoming, Upcoming::Fault(_));
+        Ok(pause_if(is_fault && self.0.is_reached(&machine.tally)))
     }
 }
 

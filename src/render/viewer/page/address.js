@@ -1,14 +1,19 @@
 // Keeps the view in the page's address, so that a reload or a link shows the same.
 
 import { clamp } from "./dom.js";
+/** @import { Film } from "./film.js" */
 /** @import { Stage } from "./stage.js" */
 
 /** In milliseconds. Browsers refuse an address that changes much more often. */
 const PAUSE = 120;
 
+/** @type {(film: Film) => string} */
+const runOf = (film) => film.description.summary.digest.slice(0, 6);
+
 export class Address {
   #isResting = false;
   /** The view that the page opens with needs no address. */
+  #opening;
   #written;
 
   /**
@@ -17,8 +22,8 @@ export class Address {
    */
   constructor(stage, refresh) {
     this.stage = stage;
-    this.#written = this.#spell();
-    this.#read();
+    this.#written = this.#opening = this.#spell();
+    if (location.hash) this.#read();
     addEventListener("hashchange", () => {
       this.#read();
       refresh();
@@ -39,6 +44,7 @@ export class Address {
   #spell() {
     const { film, player, camera, selected, colouring, showsNumbers, showsDetails } = this.stage;
     const fields = {
+      run: runOf(film),
       activation: film.activation[player.frame],
       faults: film.description.faults.length ? film.faults[player.frame] : null,
       particle: selected,
@@ -53,12 +59,13 @@ export class Address {
       .join("&");
   }
 
-  /** It passes over what makes no sense, since the page may have been written anew. */
+  /** It passes over what makes no sense, and over the address of a page that has since been replaced. */
   #read() {
-    if (!location.hash) return;
     const { stage } = this;
     const { film, player, camera, colourings } = stage;
-    const fields = new URLSearchParams(location.hash.slice(1));
+    const given = new URLSearchParams(location.hash.slice(1));
+    const isOwn = location.hash && (given.get("run") ?? runOf(film)) === runOf(film);
+    const fields = isOwn ? given : new URLSearchParams(this.#opening);
     const numbers = (/** @type {string} */ name) => (fields.get(name) ?? "").split(",").map(Number.parseFloat);
     const [[activation], [faults], [particle], place] = ["activation", "faults", "particle", "camera"].map(numbers);
     if (activation >= 0) {

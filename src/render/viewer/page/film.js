@@ -24,6 +24,7 @@ import { byId } from "./dom.js";
  * @property {number} stranded
  * @property {string} outcome
  * @property {boolean} success
+ * @property {string} digest
  * @property {boolean} [excerpt]
  * @property {number} particles
  * @property {string} scheduler

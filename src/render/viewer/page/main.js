@@ -51,7 +51,7 @@ function start(film) {
     if (player.isPlaying) refresh();
   }
 
-  showVerdict(film.description, () => {
+  showVerdict(film, () => {
     stage.showFailure();
     refresh();
   });

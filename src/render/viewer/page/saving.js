@@ -27,11 +27,12 @@ export function saveFrame(player) {
   download(name, new Blob([lines.join("")], { type: "text/csv" }));
   const isExpanded = player.present().some((change) => film.nodeAt(change, "tail") !== null);
   const strays = isExpanded && player.stranded.size === 0 ? straysOf(player) : [];
+  document.getElementById("about-csv")?.remove();
   if (strays.length === 0) return;
   const apart = `${counted(strays.length, "particle")}, the first at ${named(strays[0])}`;
   showNotice(
     `warning: ${name}: expanded particles are written at their heads alone, so the system is not connected: it leaves out ${apart}`,
-  );
+  ).id = "about-csv";
 }
 
 /**

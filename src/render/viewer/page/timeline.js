@@ -109,7 +109,10 @@ export class Timeline {
     );
     const [start, end] = [fault?.round ?? 0, round ?? this.film.endTime].map((time) => Math.max(this.#leftOf(time), 0));
     if (round >= this.film.startTime) this.#addButton(name, round, BAR_ROW);
-    const text = round === undefined ? `${name}: not reached` : `${name}: round ${grouped(round)}`;
+    const text =
+      round === undefined
+        ? `${name}: ${summary.excerpt ? "not by the end of this excerpt" : "not reached"}`
+        : `${name}: round ${grouped(round)}`;
     const width = context.measureText(text).width;
     const isBeside = end + 6 + width <= this.#width;
     const isBefore = !isBeside && start >= width + 6;

@@ -1,13 +1,13 @@
 // What the run came to, in the terminal's words: the heading, the banners and the result.
 
 import { byId, counted, create, grouped, onPress, setText } from "./dom.js";
-/** @import { Description } from "./film.js" */
+/** @import { Description, Film } from "./film.js" */
 
 /**
- * @param {Description} description
+ * @param {Film} film
  * @param {() => void} showFailure
  */
-export function showVerdict(description, showFailure) {
+export function showVerdict({ description, activation, round }, showFailure) {
   const { summary, account, roundStride } = description;
   showHeading(description);
   const terms = account.rows.flatMap(({ name, text }) => [create("dt", name), create("dd", text)]);
@@ -31,6 +31,8 @@ export function showVerdict(description, showFailure) {
   } else if (!summary.success && !summary.excerpt) showNotice(account.headline);
   if (account.invalid) showNotice(`warning: ${account.invalid}`);
   for (const { name, text } of warnings) if (name !== "flaw") showNotice(name ? `${name}: ${text}` : text);
+  if (activation[0] > 0)
+    showNotice(`The page starts after activation ${grouped(activation[0])}, in round ${grouped(round[0])}.`);
   if (roundStride !== null) {
     const kept = roundStride === 1 ? "one frame a round" : `one frame in ${grouped(roundStride)} rounds`;
     showNotice(`Thinned: the page keeps ${kept} and the last. Each frame is exact; steps go from frame to frame.`);
@@ -39,7 +41,7 @@ export function showVerdict(description, showFailure) {
 
 /** @param {string} text */
 export function showNotice(text) {
-  byId("notices", HTMLElement).append(create("p", text));
+  return byId("notices", HTMLElement).appendChild(create("p", text));
 }
 
 /** @param {Description} description */

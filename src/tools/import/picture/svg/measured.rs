@@ -68,7 +68,12 @@ pub(super) fn apply(property: &str, node: &Node, attributes: &mut Attributes) ->
     let it = path.abs_transform();
     let (across, down) = (it.sx.hypot(it.ky), it.kx.hypot(it.sy));
     let scale = (it.sx * it.sy - it.kx * it.ky).abs().sqrt();
-    if across.max(down) > 1.02 * scale {
+    // One width serves both ways if that is out by far less than a node.
+    let size = node
+        .abs_bounding_box()
+        .map_or(0.0, |it| it.width().max(it.height()));
+    let error = stroke.width().get() * (across.max(down) / scale - 1.0);
+    if across.max(down) > 1.02 * scale && error > size / 400.0 {
         return Err(cannot_apply(format_args!(
             "{property} on a stretched shape"
         )));

@@ -34,7 +34,7 @@ pub(super) fn write(root: Node, measures: &Measures) -> Result<Plain> {
         .flat_map(|it| it.attributes())
         .filter(|it| it.name() == "href");
     let mut writer = Writer {
-        sheet: Sheet::new(&texts)?,
+        sheet: Sheet::new(root, &texts)?,
         measures,
         by_id: (root.descendants().rev())
             .filter_map(|it| Some((it.attribute("id")?, it)))
@@ -143,13 +143,16 @@ impl<'a> Writer<'a> {
         if let Some(dashes) = attributes.get("stroke-dasharray") {
             place.is_dashed = dashes != "none";
         }
-        if place.is_copy {
+        // A browser takes the first with an id, and the renderer the last.
+        let is_first = |id: &String| self.by_id.get(&**id) == Some(&element);
+        if place.is_copy || !attributes.get("id").is_some_and(is_first) {
             attributes.remove("id");
         }
         if place.is_hidden && !place.is_template {
             return Ok(attributes);
         }
         self.check(element, &attributes, *place)?;
+        self.follow_links(tag, &mut attributes)?;
         for property in measured::properties(tag, &attributes) {
             if place.is_template {
                 return Err(cannot_apply(format_args!(
@@ -172,6 +175,34 @@ impl<'a> Writer<'a> {
             }
         }
         Ok(attributes)
+    }
+
+    /// Where the renderer would follow a link otherwise than a browser does.
+    fn follow_links(&self, tag: &str, attributes: &mut Attributes) -> Result<()> {
+        let broken = attributes.iter().filter_map(|(name, value)| {
+            let id = match &**name {
+                "href" => value.strip_prefix('#')?,
+                _ => svgtypes::FuncIRI::from_str(value).ok()?.0,
+            };
+            (!self.by_id.contains_key(id)).then(|| (name.clone(), id.to_string()))
+        });
+        for (name, id) in Vec::from_iter(broken) {
+            if id.contains('%') {
+                return Err(cannot_apply(format_args!("the encoded link `#{id}`")));
+            } else if name == "filter" {
+                attributes.remove(&name);
+            }
+        }
+        let target = attributes
+            .get("href")
+            .and_then(|it| self.by_id.get(it.strip_prefix('#')?));
+        let symbol = target.filter(|it| tag == "use" && it.tag_name().name() == "symbol");
+        for side in ["width", "height"] {
+            if let Some(length) = symbol.and_then(|it| it.attribute(side)) {
+                attributes.entry(side.into()).or_insert(length.into());
+            }
+        }
+        Ok(())
     }
 
     /// Finds what the renderer would leave out in silence.

@@ -1,5 +1,6 @@
 //! Finds the declarations that apply to an element, on a screen with a light theme.
 
+use cssparser::{Parser, Token};
 use resvg::usvg::roxmltree::Node;
 use simplecss::{AttributeOperator, PseudoClass, Selector};
 
@@ -40,16 +41,16 @@ pub(super) struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    pub(super) fn new(texts: &'a [String]) -> Result<Self> {
+    pub(super) fn new(root: Node, texts: &'a [String]) -> Result<Self> {
         let mut sheet = Self::default();
         for text in texts {
-            sheet.add(&css::sheet(text))?;
+            sheet.add(root, &css::sheet(text))?;
         }
         sheet.rules.sort_by_key(|rule| rule.0.specificity());
         Ok(sheet)
     }
 
-    fn add(&mut self, items: &[Item<'a>]) -> Result<()> {
+    fn add(&mut self, root: Node, items: &[Item<'a>]) -> Result<()> {
         for item in items {
             match item {
                 Item::Rule(selectors, body) if matters(body) => {
@@ -60,15 +61,20 @@ impl<'a> Sheet<'a> {
                     let own: std::rc::Rc<[_]> = own.collect::<Result<_>>()?;
                     // An SVG's elements have no pseudo-elements.
                     for text in selectors.iter().filter(|it| !it.contains("::")) {
-                        let selector = Selector::parse(text)
-                            .ok_or_else(|| cannot_apply(format_args!("the selector `{text}`")))?;
-                        self.rules.push((selector, own.clone()));
+                        match Selector::parse(text) {
+                            Some(selector) => self.rules.push((selector, own.clone())),
+                            None if !may_match(root, text) => {}
+                            None => {
+                                return Err(cannot_apply(format_args!("the selector `{text}`")));
+                            }
+                        }
                     }
                 }
                 Item::At(name, ..) if name == "import" => self.has_import = true,
                 Item::At(name, condition, body) if matters(body) => match holds(name, condition) {
-                    Some(true) => self.add(body)?,
+                    Some(true) => self.add(root, body)?,
                     Some(false) => {}
+                    None if !may_apply(root, body) => {}
                     None => return Err(cannot_apply(format_args!("`@{name} {condition}`"))),
                 },
                 _ => {}
@@ -88,6 +94,44 @@ impl<'a> Sheet<'a> {
         all.sort_by_key(|it| it.is_important);
         all
     }
+}
+
+/// A shared style sheet has many rules for what this picture lacks.
+fn may_apply(root: Node, items: &[Item]) -> bool {
+    items.iter().any(|item| match item {
+        Item::Declaration(_) => true,
+        Item::Rule(selectors, _) => selectors.iter().any(|it| may_match(root, it)),
+        Item::At(_, _, body) => may_apply(root, body),
+    })
+}
+
+/// False if it needs a tag, a class, an id or a part of a value that no element has.
+fn may_match(root: Node, selector: &str) -> bool {
+    let has = |part: &str| {
+        let mut values = root.descendants().flat_map(|it| it.attributes());
+        values.any(|it| it.value().contains(part))
+    };
+    let (mut input, mut before) = (Parser::new(selector), Token::Comma);
+    while let Ok(token) = input.next().cloned() {
+        let is_there = match (&before, &token) {
+            (Token::Colon, _) => true,
+            (Token::Delim('.'), Token::Ident(name)) | (_, Token::IDHash(name)) => has(name),
+            (_, Token::Ident(tag)) => root.descendants().any(|it| it.tag_name().name() == &**tag),
+            (_, Token::SquareBracketBlock) => {
+                let value = input.parse_nested_block(|inner| {
+                    let last = std::iter::from_fn(|| inner.next().cloned().ok()).last();
+                    css::Parsed::Ok(last)
+                });
+                !matches!(value, Ok(Some(Token::QuotedString(part))) if !has(&part))
+            }
+            _ => true,
+        };
+        if !is_there {
+            return false;
+        }
+        before = token;
+    }
+    true
 }
 
 fn matters(items: &[Item]) -> bool {

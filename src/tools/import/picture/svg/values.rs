@@ -118,6 +118,10 @@ pub(super) fn read(name: &str, kind: Kind, value: &str) -> Value {
         (Kind::Transform | Kind::Geometry | Kind::Unsupported, "inherit") => return Value::Beyond,
         (_, "inherit") | (Kind::Dashes | Kind::Link | Kind::Filter, "none") => Some(lower.clone()),
         (Kind::Colour, "currentcolor") => Some("currentColor".into()),
+        // These are for print, and no browser reads them.
+        (Kind::Colour, _) if lower.contains("icc-color(") || lower.contains("device-cmyk(") => {
+            return Value::Invalid;
+        }
         (Kind::Colour, _) => colour(&lower)
             .or_else(|| kept_if(Paint::from_str(value).is_ok()))
             .or_else(|| (lower == "none").then(|| lower.clone())),
