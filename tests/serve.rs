@@ -21,6 +21,7 @@ impl Served {
         let mut command = sandbox.command(&format!("serve --no-open {arguments}"));
         let mut process = command
             .env("TMPDIR", sandbox.path("scratch"))
+            .env("XDG_STATE_HOME", sandbox.path("state"))
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
             .spawn()
@@ -326,9 +327,15 @@ fn a_users_own_algorithm_runs_and_its_trace_replays() {
     let (status, id) = served.run(
         &served.plan(json!({ "count": "5", "threads": "16", "parameters": { "lambda": "6" } })),
     );
-    assert_eq!(
-        status["command"],
-        "compression run instance.csv --algorithm compression --param lambda=6 --threads 16 --seed 1"
+    let shown = served.json(&format!("POST /runs/{id}/show?tab=1"), &Value::Null, 200);
+    let [exact, afresh] = ["command", "afresh"].map(|it| shown["commands"][it].as_str().unwrap());
+    assert!(
+        exact.starts_with("compression replay compression-"),
+        "{exact}"
+    );
+    assert!(
+        afresh.ends_with(".csv --algorithm compression --param lambda=6 --threads 16 --seed 1"),
+        "{afresh}"
     );
     served
         .sandbox
@@ -479,17 +486,76 @@ fn a_trace_is_opened_unless_it_is_foreign_or_too_large() {
 }
 
 #[test]
-fn only_the_latest_runs_are_kept() {
+fn only_the_latest_runs_and_those_that_tabs_show_are_kept() {
     let served = Served::start(Sandbox::new(), "");
-    let ids: Vec<_> = (0..8)
-        .map(|_| served.run(&served.plan(json!({ "count": "3" }))).1)
-        .collect();
+    let run = |index| {
+        let (_, id) = served.run(&served.plan(json!({ "count": "3" })));
+        let tab = u8::from(index > 0);
+        served.json(
+            &format!("POST /runs/{id}/show?tab={tab}"),
+            &Value::Null,
+            200,
+        );
+        id
+    };
+    let ids: Vec<_> = (0..8).map(run).collect();
     let statuses: Vec<_> = ids
         .iter()
         .map(|id| served.ask(&format!("GET /runs/{id}/page"), &[]).0)
         .collect();
-    assert_eq!(statuses, [404, 404, 200, 200, 200, 200, 200, 200]);
-    assert!(files_in(&served.sandbox.path("scratch")).len() <= 6);
+    assert_eq!(statuses, [200, 404, 200, 200, 200, 200, 200, 200]);
+    assert!(files_in(&served.sandbox.path("scratch")).len() <= 7);
+}
+
+#[test]
+fn drawings_are_kept_in_private_and_within_a_limit() {
+    let served = Served::start(Sandbox::new(), "");
+    let folder = served.sandbox.path("state/coat-actors/drawings");
+    let list = || served.json("GET /drawings", &Value::Null, 200);
+    assert!(list() == json!([]) && !folder.exists());
+    let kept = json!({ "start": "s", "plan": served.plan(json!({ "count": "unfinished" })) });
+    served.json("PUT /drawings/..", &kept, 400);
+    served.json("PUT /drawings/1", &json!({ "start": "s" }), 400);
+    served.json("PUT /drawings/1", &kept, 200);
+    #[cfg(unix)]
+    for path in [&folder, &folder.join("1.drawing")] {
+        let mode = std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap());
+        assert_eq!(mode & 0o077, 0);
+    }
+
+    // Damaged ones, of which the lowest number is the oldest.
+    for id in 100..200 {
+        let file = std::fs::File::create(folder.join(format!("{id}.drawing"))).unwrap();
+        file.set_modified(std::time::UNIX_EPOCH + Duration::from_secs(id))
+            .unwrap();
+    }
+    std::fs::write(folder.join("notes.txt"), "not ours").unwrap();
+    served.json("PUT /drawings/2", &kept, 200);
+    let is_there = ["101.drawing", "102.drawing", "notes.txt"].map(|it| folder.join(it).exists());
+    assert_eq!(is_there, [false, true, true]);
+    assert_eq!(list().as_array().unwrap().len(), 1);
+    assert_eq!(
+        served.json("GET /drawings/1", &Value::Null, 200),
+        kept["plan"]
+    );
+    served.json("GET /drawings/102", &Value::Null, 404);
+}
+
+#[test]
+fn an_instance_opens_whatever_the_options_and_a_refusal_keeps_its_warnings() {
+    let served = Served::start(Sandbox::new(), "");
+    let (_, csv) = served.ask(
+        "POST /instance",
+        served.plan(json!({})).to_string().as_bytes(),
+    );
+    let (status, plain) = served.ask("POST /import", &csv);
+    assert_eq!(status, 200);
+    for option in ["width=30", "layout=odd-r", "invert=true"] {
+        assert_eq!(served.ask(&format!("POST /import?{option}"), &csv).1, plain);
+    }
+    let svg = r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 90 30"><text y="20">I</text></svg>"#;
+    let (status, answer) = served.ask("POST /import", svg.as_bytes());
+    assert!(status == 200 || String::from_utf8_lossy(&answer).contains("text"));
 }
 
 #[test]

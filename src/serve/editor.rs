@@ -1,6 +1,5 @@
 //! The answers to the editor's requests. None of them names a file.
 
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -10,14 +9,16 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::continuation::Continuation;
+use super::downloads;
 use super::gallery::{self, GALLERY, SHAPES};
 use super::job::Job;
 use super::limits;
-use super::plan::{EditorPlan, pairs};
+use super::plan::{EditorPlan, number, pairs};
 use super::reply::{Answer, Reply};
 use super::runs::Runs;
+use super::store::Store;
 use crate::base::error::{Error, Result};
-use crate::base::input;
+use crate::base::hash::hash_text;
 use crate::base::message::Warning;
 use crate::base::output::cannot_write;
 use crate::instance::file::excerpt;
@@ -26,24 +27,27 @@ use crate::model::description::AnyAlgorithm;
 use crate::render::glyph::{EDGE, Glyph};
 use crate::render::palette;
 use crate::render::viewer::{SHARED_STYLE, fill_in};
-use crate::run::{Options, Playback};
+use crate::run::Playback;
 use crate::runtime::Scheduler;
 use crate::runtime::threads::cores;
-use crate::tools::import::{self, ImportOptions, Imported, Layout};
+use crate::tools::import::{self, Format, ImportOptions, Imported, Layout};
 use crate::trace::Recording;
 
 const TEMPLATE: &str = include_str!("page/editor.html");
 const STYLE: [&str; 2] = [SHARED_STYLE, include_str!("page/editor.css")];
 
 /// Each module comes after those that it imports.
-const MODULES: [&str; 12] = [
+const MODULES: [&str; 15] = [
     include_str!("page/server.js"),
+    include_str!("page/tab.js"),
     include_str!("page/plan.js"),
+    include_str!("page/keeper.js"),
     include_str!("page/brush.js"),
     include_str!("page/board.js"),
     include_str!("page/settings.js"),
     include_str!("page/sources.js"),
     include_str!("page/validity.js"),
+    include_str!("page/screen.js"),
     include_str!("page/runner.js"),
     include_str!("page/damage.js"),
     include_str!("page/damage-bar.js"),
@@ -62,6 +66,7 @@ pub(crate) struct Editor {
     first_plan: Option<EditorPlan>,
     first_run: Option<u64>,
     runs: Runs,
+    store: Store,
 }
 
 impl Editor {
@@ -74,6 +79,7 @@ impl Editor {
             first_plan: None,
             first_run: None,
             runs: Runs::default(),
+            store: Store::of_user(),
         }
     }
 
@@ -101,10 +107,10 @@ impl Editor {
         path: &Path,
         replay: Playback,
     ) -> Result<()> {
-        let (plan, job) = self.take_trace(name, &replay, Some(path))?;
+        let job = self.take_trace(name, &replay, Some(path))?;
         let filmed = job.film_given(replay)?;
         job.end.get_or_init(|| Ok(filmed));
-        (self.first_plan, self.first_run) = (plan, Some(self.runs.add(job)));
+        (self.first_plan, self.first_run) = (job.plan.clone(), Some(self.runs.add(job)));
         Ok(())
     }
 
@@ -116,18 +122,41 @@ impl Editor {
             ("GET", ["setup"]) => Reply::json(&self.setup()?),
             ("GET", ["example"]) => {
                 let ExampleQuery { name, seed } = query(uri)?;
-                Reply::json(&drawing(&gallery::example(&name, seed)?, &[])?)
+                Reply::json(&drawing(
+                    &gallery::example(&name, number("seed", &seed)?)?,
+                    &[],
+                )?)
             }
             ("POST", ["import"]) => Reply::json(&convert(query(uri)?, body)?),
             ("POST", ["check"]) => Reply::json(&self.check(&plan()?)?),
             ("POST", ["instance"]) => {
                 let plan = plan()?;
-                csv(&plan.instance(self.algorithm(&plan)?)?)
+                downloads::instance(&plan.name, &plan.instance(self.algorithm(&plan)?)?)
+            }
+            ("GET", ["drawings"]) => Reply::json(&self.store.list()),
+            ("GET", ["drawings", id]) => {
+                let gone = || Reply::refusal(StatusCode::NOT_FOUND, "that drawing is gone");
+                let kept = self.store.read(number("drawing", id)?).ok_or_else(gone)?;
+                Reply::json(&json!(kept.plan))
+            }
+            ("PUT", ["drawings", id]) => {
+                let kept = parse(body, "a drawing to keep")?;
+                Reply::json(&json!(self.store.write(number("drawing", id)?, &kept)?))
             }
             ("POST", ["runs"]) => Reply::json(&json!({ "id": self.start_run(plan()?)? })),
             ("POST", ["traces"]) => Reply::json(&self.open_trace(query(uri)?, body)?),
             ("POST", ["runs", id, "continue"]) => {
                 Reply::json(&json!({ "id": self.continue_run(self.runs.get(id)?, body)? }))
+            }
+            ("POST", ["runs", id, "again"]) => {
+                Reply::json(&json!({ "id": self.run_again(&*self.runs.get(id)?, query(uri)?)? }))
+            }
+            ("POST", ["runs", id, "show"]) => {
+                let (job, ShowQuery { tab }) = (self.runs.get(id)?, query(uri)?);
+                let (verdict, _) = job.result()?;
+                self.runs.hold(number("run", id)?, tab);
+                let commands = downloads::commands(&self.program, &job, verdict);
+                Reply::json(&json!({ "summary": verdict, "commands": commands }))
             }
             ("POST", ["runs", id, "stop"]) => {
                 let job = self.runs.get(id)?;
@@ -140,8 +169,11 @@ impl Editor {
                 job.cancel();
                 Reply::json(&job.status())
             }
-            ("GET", ["runs", id, part @ ("page" | "trace" | "instance")]) => {
-                result_of(&*self.runs.get(id)?, part)?
+            ("GET", ["runs", id, "page"]) => Reply::html(self.runs.get(id)?.result()?.1.clone()),
+            ("GET", ["runs", id, "trace"]) => downloads::trace(&*self.runs.get(id)?)?,
+            ("GET", ["runs", id, "instance"]) => {
+                let job = self.runs.get(id)?;
+                downloads::instance(&job.name, &job.instance)
             }
             _ => {
                 let why = format!("there is no {method} {}", excerpt(uri.path()));
@@ -150,17 +182,13 @@ impl Editor {
         })
     }
 
-    /// Its drawing and settings, unless they are past the limits, and a job to film it.
-    fn take_trace(
-        &self,
-        name: &str,
-        replay: &Playback,
-        file: Option<&Path>,
-    ) -> Result<(Option<EditorPlan>, Job)> {
+    /// A job to film it.
+    fn take_trace(&self, name: &str, replay: &Playback, file: Option<&Path>) -> Result<Job> {
         let (algorithm, instance) = (&replay.algorithm, &replay.instance);
         let (header, values) = (&replay.header, &replay.system().parameters.0);
         let mut plan = EditorPlan {
-            name: name.into(),
+            // A run of this plan is not the trace.
+            name: "drawing".into(),
             parameters: values
                 .iter()
                 .map(|(name, value)| (name.to_string(), value.to_string()))
@@ -172,14 +200,8 @@ impl Editor {
             seed: header.seed.to_string(),
             ..self.usual_plan(algorithm)?
         };
-        let command = self.replay_command();
-        let job = Job::new(name, algorithm, Instance::clone(instance), file, command)?;
-        Ok((plan.draw(instance).ok().map(|()| plan), job))
-    }
-
-    /// A trace does not say by which limits its run was stopped, so only a replay repeats it.
-    fn replay_command(&self) -> String {
-        format!("{} replay run.trace", self.program)
+        let plan = plan.draw(instance).ok().map(|()| plan);
+        Job::new(name, algorithm, Instance::clone(instance), file, plan)
     }
 
     fn usual_plan(&self, algorithm: &AnyAlgorithm) -> Result<EditorPlan> {
@@ -227,8 +249,10 @@ impl Editor {
             })
         };
         let arrangement = |kind: Arrangement| json!({ "name": kind.to_string(), "fixesCount": kind.fixes_count() });
+        let start = json!([self.program, self.algorithms[0].0, self.first_plan]);
         Ok(json!({
             "program": self.program,
+            "start": format!("{:016x}", hash_text(0, &start.to_string())),
             "usualPlan": self.usual_plan(&self.algorithms[0].1)?,
             "firstPlan": self.first_plan,
             "firstRun": self.first_run,
@@ -284,17 +308,26 @@ impl Editor {
         let algorithm = self.algorithm(&plan)?;
         let (instance, options) = (plan.instance(algorithm)?, plan.options(algorithm)?);
         algorithm.validate(&instance)?;
-        let command = run_command(&self.program, &plan.algorithm, &options);
-        let job = Job::new(&plan.name, algorithm, instance, None, command)?;
+        let mut job = Job::new(&plan.name, algorithm, instance, None, Some(plan.clone()))?;
+        job.arguments = Some(downloads::arguments(&plan.algorithm, &options));
         self.runs.start(job, |job| job.run(options))
+    }
+
+    fn run_again(&self, earlier: &Job, AgainQuery { algorithm }: AgainQuery) -> Result<u64, Reply> {
+        let too_large = || Error::input("its instance is larger than the editor takes");
+        self.start_run(EditorPlan {
+            algorithm,
+            parameters: Default::default(),
+            ..earlier.plan.clone().ok_or_else(too_large)?
+        })
     }
 
     fn continue_run(&self, earlier: Arc<Job>, body: &[u8]) -> Result<u64, Reply> {
         let verdict = earlier.result()?.0.clone();
         let how: Continuation = parse(body, "a moment with its damage")?;
         how.check(&verdict)?;
-        let (instance, command) = (earlier.instance.clone(), self.replay_command());
-        let job = Job::new(&earlier.name, &earlier.algorithm, instance, None, command)?;
+        let (instance, plan) = (earlier.instance.clone(), earlier.plan.clone());
+        let job = Job::new(&earlier.name, &earlier.algorithm, instance, None, plan)?;
         // The work holds the earlier job, so that its trace outlives its place among those kept.
         (self.runs).start(job, move |job| job.go_on((&earlier.trace, &verdict), &how))
     }
@@ -305,24 +338,12 @@ impl Editor {
         limits::check_size(recording.header.object_nodes, recording.header.particles)?;
         let rules: Vec<_> = self.algorithms.iter().map(|(_, it)| it.rule).collect();
         let (_, algorithm) = &self.algorithms[recording.header.find_rule(&rules)?];
-        let (plan, job) = self.take_trace(&name, &Playback::new(recording, algorithm)?, None)?;
+        let job = self.take_trace(&name, &Playback::new(recording, algorithm)?, None)?;
+        let plan = job.plan.clone();
         std::fs::write(&job.trace, bytes).map_err(|cause| cannot_write(&job.trace, &cause))?;
         let id = self.runs.start(job, |job| job.film_given(job.replay()?))?;
         Ok(json!({ "id": id, "plan": plan }))
     }
-}
-
-/// What the editor offers for copying.
-fn run_command(program: &str, algorithm: &str, options: &Options) -> String {
-    let mut command = format!("{program} run instance.csv --algorithm {algorithm}");
-    for (name, value) in &options.parameters {
-        command += &format!(" --param {name}={}", value.trim());
-    }
-    command += &match options.threads {
-        Some(threads) => format!(" --threads {threads}"),
-        None => format!(" --scheduler {}", options.scheduler),
-    };
-    command + &format!(" --seed {}", options.seed)
 }
 
 fn parse<T: DeserializeOwned>(body: &[u8], what: &str) -> Result<T> {
@@ -342,9 +363,19 @@ struct TraceQuery {
 }
 
 #[derive(Deserialize)]
+struct AgainQuery {
+    algorithm: String,
+}
+
+#[derive(Deserialize)]
+struct ShowQuery {
+    tab: u64,
+}
+
+#[derive(Deserialize)]
 struct ExampleQuery {
     name: String,
-    seed: u64,
+    seed: String,
 }
 
 #[derive(Default, Deserialize)]
@@ -357,7 +388,11 @@ struct ImportQuery {
     invert: bool,
 }
 
-fn convert(query: ImportQuery, bytes: &[u8]) -> Result<Value> {
+fn convert(mut query: ImportQuery, bytes: &[u8]) -> Result<Value> {
+    // The page's options stay set from one file to the next, and these mean nothing to an instance.
+    if Format::recognise(bytes).is_none() {
+        (query.layout, query.width, query.invert) = (None, None, false);
+    }
     let most = limits::IMPORT_WIDTH;
     if query.width.is_some_and(|it| !(1..=most).contains(&it)) {
         return Err(Error::input(format!("the width must be from 1 to {most}")));
@@ -379,27 +414,4 @@ fn drawing(instance: &Instance, remarks: &[Warning]) -> Result<Value> {
     Ok(
         json!({ "object": pairs(instance.object()), "particles": pairs(instance.particles()), "remarks": remarks }),
     )
-}
-
-fn csv(instance: &Instance) -> Reply {
-    let mut text = Vec::new();
-    instance
-        .write_csv(&mut text, None)
-        .expect("a vector takes any write");
-    Reply::new("text/csv", text)
-}
-
-fn result_of(job: &Job, part: &str) -> Answer {
-    let (_, page) = job.result()?;
-    Ok(match part {
-        "page" => Reply::html(page.clone()),
-        "instance" => csv(&job.instance),
-        _ => {
-            let mut bytes = Vec::new();
-            input::open(&job.trace)?
-                .read_to_end(&mut bytes)
-                .map_err(|cause| input::cannot_read(&job.trace, &cause))?;
-            Reply::new("application/octet-stream", bytes)
-        }
-    })
 }

@@ -12,6 +12,7 @@ use tempfile::TempPath;
 
 use super::continuation::{self, Continuation, open_recording};
 use super::limits;
+use super::plan::EditorPlan;
 use super::reply::Reply;
 use crate::base::error::Result;
 use crate::base::output;
@@ -32,7 +33,10 @@ pub(super) struct Job {
     pub trace: PathBuf,
     /// Deletes the trace with the job, unless that is the user's own file.
     _scratch: Option<TempPath>,
-    command: String,
+    /// The drawing and settings of its start, unless those are past the limits.
+    pub plan: Option<EditorPlan>,
+    /// The options of `run` that ask for it, unless it comes from a trace.
+    pub arguments: Option<String>,
     /// Cancelling only the first stops the run, and it is still filmed.
     running: Progress,
     filming: Progress,
@@ -52,7 +56,7 @@ impl Job {
         algorithm: &AnyAlgorithm,
         instance: Instance,
         trace: Option<&Path>,
-        command: String,
+        plan: Option<EditorPlan>,
     ) -> Result<Self> {
         let (trace, scratch) = match trace {
             Some(own) => (own.into(), None),
@@ -64,7 +68,8 @@ impl Job {
             instance,
             trace,
             _scratch: scratch,
-            command,
+            plan,
+            arguments: None,
             running: Progress::new(),
             filming: Progress::new(),
             can_stop: AtomicBool::new(false),
@@ -113,9 +118,7 @@ impl Job {
             (None, Some(&activations)) => {
                 json!({ "state": "filming", "share": share(self.filmed.load(Relaxed), activations) })
             }
-            (Some(Ok((verdict, _))), _) => {
-                json!({ "state": "done", "summary": verdict, "command": self.command })
-            }
+            (Some(Ok((verdict, _))), _) => json!({ "state": "done", "summary": verdict }),
             (Some(Err(_)), _) if self.filming.is_cancelled() => json!({ "state": "cancelled" }),
             (Some(Err(why)), _) => json!({ "state": "failed", "error": why.to_string() }),
         }

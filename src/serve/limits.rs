@@ -15,8 +15,13 @@ pub(super) const ACTIVATIONS: u64 = 100_000_000;
 pub(super) const FAULTS_AT_ONCE: usize = 1000;
 pub(super) const PAGE_BYTES: usize = 20_000_000;
 pub(super) const RUNS_AT_ONCE: usize = 2;
-/// Those in progress included.
+/// Those in progress included, and apart from those that tabs show.
 pub(super) const RUNS_KEPT: usize = 6;
+/// The tabs whose runs are kept.
+pub(super) const TABS: usize = 8;
+
+pub(super) const DRAWINGS_KEPT: usize = 100;
+pub(super) const DRAWINGS_BYTES: u64 = 64 << 20;
 
 pub(super) const CONNECTIONS: usize = 64;
 /// The threads that answer requests.

@@ -11,9 +11,11 @@
 // | `EditorPlan` | A drawing and its settings, as the page sends them. |
 // | `Continuation` | A moment of a run, and the damage to do there before going on. |
 // | `Job` | One run: its trace, its progress and its page. |
-// | `Runs` | The runs in progress, each on threads of its own, and the latest results. |
+// | `Runs` | The runs in progress, each on threads of its own, and the results that are kept. |
+// | `Store` | The user's drawings, on disk. |
 
 mod continuation;
+mod downloads;
 mod editor;
 mod gallery;
 mod guard;
@@ -23,6 +25,7 @@ mod limits;
 mod plan;
 mod reply;
 mod runs;
+mod store;
 
 pub(crate) use editor::Editor;
 pub(crate) use http::Server;
@@ -59,7 +62,8 @@ impl ServeOptions {
 }
 
 /// Serves the editor to this machine alone, until it is cancelled. It offers the registry's
-/// algorithms, and `announce` gets its address, with the token.
+/// algorithms, and `announce` gets its address, with the token. Drawings are kept in the user's
+/// folder for state, as `docs/guide/drawing.md` describes.
 ///
 /// ```
 /// use coat_actors::serve::{ServeOptions, serve};

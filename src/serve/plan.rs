@@ -85,7 +85,7 @@ impl EditorPlan {
     }
 }
 
-fn number<T: std::str::FromStr>(what: &str, text: &str) -> Result<T> {
+pub(super) fn number<T: std::str::FromStr>(what: &str, text: &str) -> Result<T> {
     text.trim().parse().map_err(|_| {
         Error::input(format_args!(
             "the {what} must be a whole number, and not {}",

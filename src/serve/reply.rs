@@ -14,6 +14,7 @@ const CONTENT_SECURITY_POLICY: &str = "\
 pub(super) struct Reply {
     status: StatusCode,
     media_type: &'static str,
+    file_name: Option<String>,
     body: Bytes,
 }
 
@@ -25,8 +26,14 @@ impl Reply {
         Self {
             status: StatusCode::OK,
             media_type,
+            file_name: None,
             body: body.into(),
         }
+    }
+
+    pub(super) fn saved_as(mut self, file_name: String) -> Self {
+        self.file_name = Some(file_name);
+        self
     }
 
     pub(super) fn html(page: impl Into<Bytes>) -> Self {
@@ -45,7 +52,14 @@ impl Reply {
     }
 
     pub(super) fn into_response(self) -> hyper::http::Result<Response<Full<Bytes>>> {
-        Response::builder()
+        let mut response = Response::builder();
+        if let Some(name) = self.file_name {
+            response = response.header(
+                "content-disposition",
+                format!("attachment; filename={name}"),
+            );
+        }
+        response
             .status(self.status)
             .header("content-type", self.media_type)
             .header("content-security-policy", CONTENT_SECURITY_POLICY)
@@ -58,9 +72,13 @@ impl Reply {
 
 impl From<Error> for Reply {
     fn from(error: Error) -> Self {
-        match error.kind() {
-            ErrorKind::Input => Self::refusal(StatusCode::BAD_REQUEST, error),
-            _ => Self::refusal(StatusCode::INTERNAL_SERVER_ERROR, error),
-        }
+        let status = match error.kind() {
+            ErrorKind::Input => StatusCode::BAD_REQUEST,
+            _ => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        // What was left out on the way is often the cause.
+        let warnings = error.warnings().iter().map(ToString::to_string);
+        let parts: Vec<_> = warnings.chain([error.to_string()]).collect();
+        Self::refusal(status, parts.join("; "))
     }
 }

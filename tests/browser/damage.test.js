@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { drop, editorsIn, verdict, watched } from "./editing.js";
+import { drop, editorsIn, nextViewer, repeated, verdict, watched } from "./editing.js";
 import { coatActors, downloaded, drawn, enter, openWorkbench } from "./harness.js";
 /** @import { Page } from "playwright-core" */
 
@@ -13,21 +13,6 @@ const withEditor = editorsIn(folder, browser);
 
 const SMALL = "--object hexagon:2 --particles 90 --scheduler permutation --seed 1";
 const coated = JSON.parse(run(`${SMALL} --algorithm tunnel-coating --trace coated.trace --json`));
-
-/**
- * Does something that makes the viewer load another run, and gives that viewer.
- * @type {(page: Page, act: () => Promise<unknown>) => ReturnType<typeof watched>}
- */
-async function nextViewer(page, act) {
-  const before = await page.getAttribute("#viewer", "src");
-  await act();
-  await page.waitForFunction((old) => {
-    const frame = /** @type {HTMLIFrameElement} */ (document.querySelector("#viewer"));
-    const shown = frame.contentDocument;
-    return frame.getAttribute("src") !== old && shown?.URL === frame.src && shown.querySelector("#colour-legend li");
-  }, before);
-  return watched(page);
-}
 
 /**
  * Drags along the stage's middle row, between two shares of its height to the right of its centre.
@@ -114,6 +99,7 @@ test("a finished coating is scratched, scratched again, and scratched afresh, an
 test("a run that is still being made is stopped, continued and stopped again", () =>
   withEditor(async (page) => {
     await page.selectOption("#arrangement", "line");
+    await page.selectOption("#scheduler", "permutation");
     await enter(page, "#count", "20000");
     await verdict(page);
     let activations = 0;
@@ -123,7 +109,8 @@ test("a run that is still being made is stopped, continued and stopped again", (
         await page.click("#stop");
       });
       await says(page, /^Continue goes on from here/);
-      const stopped = await replayed(page);
+      const stopped = await repeated(page, folder);
+      assert.equal(await page.textContent("#digest"), stopped.digest);
       assert(stopped.outcome === "interrupted" && stopped.activations >= activations);
       activations = stopped.activations;
       assert.equal(await viewer.locator("#activation").inputValue(), `${activations}`);

@@ -5,32 +5,12 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { drop, editorsIn, verdict, watched } from "./editing.js";
-import { coatActors, downloaded, enter, openWorkbench, serve } from "./harness.js";
-/** @import { Page } from "playwright-core" */
+import { drop, editorsIn, nextViewer, repeated, rowsOf, stroke, verdict, watched } from "./editing.js";
+import { coatActors, downloaded, enter, openWorkbench } from "./harness.js";
 
 const { folder, run, browser } = await openWorkbench();
 
 const withEditor = editorsIn(folder, browser);
-
-/**
- * Drags through nodes of an empty board, which has the origin in its middle.
- * @param {Page} page
- * @param {number[][]} nodes
- */
-async function stroke(page, ...nodes) {
-  const box = await page.locator("#nodes").boundingBox();
-  assert(box);
-  const edge = (0.92 * Math.min(box.width, box.height)) / 24;
-  for (const [index, [x, y]] of nodes.entries()) {
-    await page.mouse.move(box.x + box.width / 2 + (x + y / 2) * edge, box.y + box.height / 2 - y * edge * 0.866);
-    if (index === 0) await page.mouse.down();
-  }
-  await page.mouse.up();
-}
-
-/** @type {(page: Page) => Promise<string[]>} */
-const rowsOf = async (page) => `${await downloaded(page, "#save-drawing")}`.trim().split("\n").slice(1);
 
 test("a bottle is drawn, refused, coated by the other algorithm on 16 threads, and replayed", () =>
   withEditor(async (page) => {
@@ -79,15 +59,13 @@ test("the copied command repeats a sequential run on the downloaded instance", (
     await page.getByText("Ready to run: 37 object nodes").waitFor();
     await page.click("#run");
     await watched(page);
-    writeFileSync(join(folder, "instance.csv"), await downloaded(page, "#save-instance"));
-    await page.click("#show-command");
-    const command = await page.innerText("#command");
-    const repeated = JSON.parse(run(`${command.replace(/^coat-actors /, "")} --json`));
-    assert.deepEqual([repeated.digest, repeated.parameters], [await page.textContent("#digest"), { flags: "drop" }]);
+    const { digest, parameters } = await repeated(page, folder);
+    assert.match(`${await page.textContent("#command")}`, /^coat-actors run star-6-\w{8}\.csv /);
+    assert.deepEqual([digest, parameters], [await page.textContent("#digest"), { flags: "drop" }]);
   }));
 
-test("painting and erasing can be undone, and survive a reload and a failed run", () =>
-  withEditor(async (page, stop) => {
+test("painting and erasing can be undone, and survive a reload and a server that has stopped", () =>
+  withEditor(async (page, desk) => {
     await page.click("#clear");
     await page.selectOption("#arrangement", "drawn");
     await verdict(page);
@@ -108,17 +86,12 @@ test("painting and erasing can be undone, and survive a reload and a failed run"
     await verdict(page);
     assert.deepEqual(await rowsOf(page), whole);
 
-    await stop();
-    await page.click("#run");
-    await page.locator("#notice p", { hasText: /does not answer/ }).waitFor();
-    const again = await serve(folder, "--port", new URL(page.url()).port);
-    try {
-      await page.goto(again.address);
-      await verdict(page);
-      assert.deepEqual(await rowsOf(page), whole);
-    } finally {
-      await again.stop();
-    }
+    await desk.stop();
+    await enter(page, "#seed", 77);
+    await page.locator("#notice p", { hasText: /does not answer.*holds your changes/ }).waitFor();
+    await desk.start("--port", new URL(page.url()).port);
+    const next = await desk.newTab();
+    assert.deepEqual([await rowsOf(next), await next.inputValue("#seed")], [whole, "77"]);
   }));
 
 test("a run shows its progress, and can be cancelled", () =>
@@ -148,6 +121,15 @@ test("a dropped picture becomes the object that `import` makes, and a bad file c
       (await rowsOf(page)).filter((row) => row.startsWith("object")),
       expected,
     );
+
+    await drop(page, "key.png", readFileSync(key));
+    await page.locator("#notice p", { hasNotText: /notes/ }).waitFor({ state: "attached" });
+    await page.click("#tool-particle");
+    await stroke(page, [0, 0]);
+    const edited = await verdict(page);
+    await page.click("#import-join");
+    await page.getByText("Your changes stay.").waitFor();
+    assert.equal(await verdict(page), edited);
   }));
 
 test("a trace that is served plays at once, and a phone needs no sideways scrolling", () => {
@@ -165,3 +147,23 @@ test("a trace that is served plays at once, and a phone needs no sideways scroll
     { words: ["given.trace"], options: { viewport: { width: 360, height: 740 } } },
   );
 });
+
+test("a choice leaves the keys to the editor, an empty seed is drawn, and the healer gets the object shown", () =>
+  withEditor(async (page) => {
+    await enter(page, "#count", 20);
+    await verdict(page);
+    await nextViewer(page, () => page.dblclick("#run"));
+    assert.match(page.url(), /#watch=1$/);
+    const instance = await downloaded(page, "#save-instance");
+    await page.click("#show-draw");
+    await page.fill("#seed", "");
+    await page.selectOption("#example", "star:6");
+    await page.getByText("Ready to run: 37 object nodes").waitFor();
+    assert.match(await page.inputValue("#seed"), /^\d+$/);
+    await page.press("#example", "f");
+    assert.equal(await page.inputValue("#example"), "star:6");
+    await page.click("#show-watch");
+    await nextViewer(page, () => page.getByText("Run healing-coating").click());
+    assert.match(page.url(), /#watch=2$/);
+    assert.deepEqual(await downloaded(page, "#save-instance"), instance);
+  }));

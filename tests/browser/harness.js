@@ -10,7 +10,7 @@ import { after } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { chromium, firefox } from "playwright-core";
-/** @import { Browser, BrowserContextOptions, Page } from "playwright-core" */
+/** @import { Browser, BrowserContext, BrowserContextOptions, Page } from "playwright-core" */
 
 let program = resolve(
   process.env.COAT_ACTORS ?? fileURLToPath(new URL("../../target/debug/coat-actors", import.meta.url)),
@@ -39,12 +39,13 @@ export function coatActors(folder, ...words) {
 /**
  * Starts `coat-actors serve`, and gives its address and a way to stop it.
  * @param {string} folder
+ * @param {string} state the folder in which it keeps drawings
  * @param {string[]} words
  */
-export async function serve(folder, ...words) {
+export async function serve(folder, state, ...words) {
   const server = spawn(program, ["serve", "--no-open", ...words], {
     cwd: folder,
-    env: { ...process.env, TMPDIR: folder },
+    env: { ...process.env, TMPDIR: folder, XDG_STATE_HOME: state },
     stdio: ["ignore", "pipe", "ignore"],
   });
   const ended = once(server, "exit");
@@ -91,7 +92,7 @@ export async function openWorkbench() {
 
 /**
  * A new page. `troubles` collects its errors, its warnings and any request that is not expected.
- * @param {Browser} browser
+ * @param {Browser | BrowserContext} browser a context gives one more tab
  * @param {(url: string) => boolean} isExpected
  * @param {BrowserContextOptions} options
  */

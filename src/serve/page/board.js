@@ -5,7 +5,7 @@ import { blank, byId } from "../../render/viewer/page/dom.js";
 import { Painter } from "../../render/viewer/page/glyphs.js";
 import { Lattice } from "../../render/viewer/page/lattice.js";
 import { nodesAlong, SMALLEST_PAINTED_SCALE } from "./brush.js";
-import { AS_DRAWN } from "./plan.js";
+import { AS_DRAWN, PAINTED } from "./plan.js";
 /** @import { Draft, Pair, Setup } from "./plan.js" */
 
 export const TOOLS = /** @type {const} */ (["object", "particle", "erase", "move"]);
@@ -93,7 +93,7 @@ export class Board {
     if (held === tool || (tool === "erase" && held === "particle" && !stroke.erasesParticles)) return false;
     if (!stroke.hasChanged) draft.checkpoint();
     stroke.hasChanged = true;
-    draft.name = "drawing";
+    draft.name = PAINTED;
     if (tool === "particle" || (tool === "erase" && held === "particle")) draft.arrangement = AS_DRAWN;
     for (const nodes of [draft.object, draft.particles]) nodes.delete(key);
     if (tool !== "erase") (tool === "object" ? draft.object : draft.particles).set(key, node);

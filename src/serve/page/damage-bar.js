@@ -2,7 +2,7 @@
 
 import { byId, counted, create, grouped, setText } from "../../render/viewer/page/dom.js";
 import { Damage, DAMAGE_TOOLS } from "./damage.js";
-import { notify, on } from "./server.js";
+import { attempt, notify, on } from "./server.js";
 /** @import { Stage, Viewer } from "../../render/viewer/page/stage.js" */
 /** @import { Continuation, Kind } from "./damage.js" */
 /** @import { Setup } from "./plan.js" */
@@ -40,15 +40,14 @@ export class DamageBar {
   /**
    * @param {Runner} runner
    * @param {Setup} setup
-   * @param {(algorithm: string) => unknown} runWith runs the drawing again
    */
-  constructor(runner, setup, runWith) {
+  constructor(runner, setup) {
     this.runner = runner;
     this.setup = setup;
-    this.runWith = runWith;
     /** @type {(id: string, type: string, act: (damage: Damage) => unknown) => void} */
     const onDamage = (id, type, act) =>
       on(id, type, () => {
+        if (!this.#isAttached()) return undefined;
         this.#refresh();
         // The viewer's keys work only while it has the focus, which a mouse should not take from it.
         if (type === "click" && !byId(id, HTMLElement).matches(":focus-visible")) byId("viewer", HTMLElement).focus();
@@ -70,7 +69,7 @@ export class DamageBar {
 
   /** @param {Viewer} viewer one that is about to draw for the first time */
   attach({ stage, refresh }) {
-    const [earlier, from] = [this.#damage, this.runner.continuedFrom];
+    const [earlier, from] = [this.#damage, this.runner.screen.shown?.from];
     const damage = new Damage(stage, this.setup.glyphs);
     [this.#damage, this.#refresh, damage.radius] = [damage, refresh, Number(this.#brush.value)];
     stage.guest = {
@@ -90,7 +89,9 @@ export class DamageBar {
 
   draw() {
     const damage = this.#damage;
-    if (!damage) return;
+    // Until the viewer has loaded, the damage is that of another run.
+    byId("damage", HTMLElement).inert = !this.#isAttached();
+    if (!damage || !this.#isAttached()) return;
     const { film, player, canvas } = damage.stage;
     const { summary, faults, isAtRest } = film.description;
     for (const tool of DAMAGE_TOOLS) byId(`damage-${tool}`, HTMLElement).ariaPressed = `${tool === damage.tool}`;
@@ -105,7 +106,7 @@ export class DamageBar {
     const events = later.filter(({ isPlanned }) => isPlanned).length + (summary.events_not_reached ?? 0);
     const dropsEvents = !player.isPlaying && events > 0 && !byId("keep-events", HTMLInputElement).checked;
     const hasWork = pending.length > 0 || (!player.isPlaying && mayGoOn) || isBeforeFault || dropsEvents;
-    byId("continue", HTMLButtonElement).disabled = !hasWork || !this.runner.canGoOn();
+    byId("continue", HTMLButtonElement).disabled = !hasWork || this.runner.isBusy;
 
     let text = INVITATIONS[damage.tool];
     if (pending.length) {
@@ -130,6 +131,10 @@ export class DamageBar {
     setText(byId("events-to-come-text", HTMLElement), `keep ${counted(events, "planned event")} still to come`);
   }
 
+  #isAttached() {
+    return Boolean(this.runner.screen.shown?.isLoaded);
+  }
+
   /** @param {Damage} damage */
   #strokeAsTyped(damage) {
     const found = this.#place.value.replace(/[\s()]/g, "").match(/^(-?\d+),(-?\d+)(?:(?:\.\.+|…)(-?\d+),(-?\d+))?$/);
@@ -152,7 +157,9 @@ export class DamageBar {
     const healer = shown?.assumesNoFaults && coatings.find(({ assumesNoFaults }) => !assumesNoFaults);
     const offer = byId("healer", HTMLElement);
     if (!shown || !healer) return offer.replaceChildren();
-    const button = Object.assign(create("button", `Run ${healer.name}`), { onclick: () => this.runWith(healer.name) });
+    const button = Object.assign(create("button", `Run ${healer.name}`), {
+      onclick: () => attempt(() => this.runner.runAgain(healer.name)),
+    });
     return offer.replaceChildren(`${shown.name} is not made to heal.`, button);
   }
 }

@@ -4,30 +4,40 @@ import { byId, setText } from "../../render/viewer/page/dom.js";
 import { listenToGestures } from "../../render/viewer/page/gestures.js";
 import { Board, TOOLS } from "./board.js";
 import { DamageBar } from "./damage-bar.js";
+import { Keeper } from "./keeper.js";
 import { pressButton } from "./keys.js";
 import { Draft } from "./plan.js";
 import { Runner } from "./runner.js";
-import { ask, attempt, notify, on } from "./server.js";
+import { Screen } from "./screen.js";
+import { ask, attempt, notify, on, saveAnswer } from "./server.js";
 import { SettingsPanel } from "./settings.js";
 import { listenToSources } from "./sources.js";
 import { Validity } from "./validity.js";
-/** @import { Viewer } from "../../render/viewer/page/stage.js" */
 /** @import { Setup } from "./plan.js" */
 
 const EDITOR_ZOOM_STEP = 1.4;
 
 /** @param {Setup} setup */
-function openEditor(setup) {
+async function openEditor(setup) {
+  // A change now would be lost to the drawing that is on its way.
+  document.body.inert = true;
   const draft = new Draft(setup);
   const board = new Board(draft, setup);
   const settings = new SettingsPanel(draft, setup);
   const validity = new Validity(board, settings, refresh);
-  const runner = new Runner(draft, setup, refresh);
-  const damageBar = new DamageBar(runner, setup, (algorithm) => {
-    settings.set("algorithm", algorithm);
-    return attempt(() => runner.run());
+  const keeper = new Keeper(draft, setup, showDrawing);
+  const screen = new Screen(refresh, (viewer, page) => {
+    listenTo(page);
+    damageBar.attach(viewer);
   });
+  const runner = new Runner(draft, setup, screen);
+  const damageBar = new DamageBar(runner, setup);
   let isDrawDue = false;
+
+  function showDrawing() {
+    board.camera.fit();
+    attempt(() => screen.go("draw"));
+  }
 
   function refresh() {
     if (!isDrawDue) requestAnimationFrame(draw);
@@ -43,7 +53,7 @@ function openEditor(setup) {
     byId("stage", HTMLElement).classList.toggle("painting", board.tool !== "move");
     byId("undo", HTMLButtonElement).disabled = draft.past.length === 0;
     byId("redo", HTMLButtonElement).disabled = draft.future.length === 0;
-    byId("run", HTMLButtonElement).disabled = !validity.isValid;
+    byId("run", HTMLButtonElement).disabled = !validity.isValid || runner.isBusy;
   }
 
   /** @type {Record<string, () => unknown>} */
@@ -62,18 +72,19 @@ function openEditor(setup) {
       refresh();
     });
   }
-  draft.changed = () => {
+  on("save-drawing", "click", () => saveAnswer(ask("POST", "instance", { body: JSON.stringify(draft.plan()) })));
+  await attempt(() => keeper.open());
+  document.body.inert = false;
+  draft.listener = () => {
     refresh();
+    keeper.keep();
     validity.check();
   };
   document.title = setup.program;
   setText(byId("program", HTMLElement), setup.program);
   listenToGestures(board, refresh, { brush: board });
   const listenToDrops = listenToSources(draft, setup, {
-    show: () => {
-      board.camera.fit();
-      runner.showViewer(false);
-    },
+    show: showDrawing,
     openTrace: async (file) => {
       await runner.openTrace(file);
       board.camera.fit();
@@ -85,16 +96,9 @@ function openEditor(setup) {
     if (page) listenToDrops(page);
   };
   listenTo(window);
-  const frame = byId("viewer", HTMLIFrameElement);
-  frame.addEventListener("viewer", (event) => {
-    listenTo(frame.contentWindow);
-    runner.noteLoaded();
-    damageBar.attach(/** @type {CustomEvent<Viewer>} */ (event).detail);
-  });
-  addEventListener("pagehide", () => draft.store());
   new ResizeObserver(refresh).observe(board.canvas);
-  draft.changed();
-  return runner.resume();
+  validity.check();
+  await Promise.all([screen.open(setup.firstRun), runner.resume()]);
 }
 
 await attempt(async () => openEditor(await (await ask("GET", "setup")).json()));

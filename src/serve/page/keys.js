@@ -28,7 +28,8 @@ export function pressButton(event) {
   const button = BUTTONS_BY_KEY[key]?.map((id) => byId(id, HTMLElement)).find(({ offsetParent }) => offsetParent);
   // The viewer's elements are no instances of this page's `Element`.
   const target = /** @type {Partial<Element> | null} */ (event.target);
-  const isTyping = target?.matches?.("input:not([type=range], [type=checkbox]), select") && key !== "ctrl+enter";
+  // A list keeps the focus after a choice, and would take a key for the first letter of another.
+  const isTyping = target?.matches?.("input:not([type=range], [type=checkbox])") && key !== "ctrl+enter";
   if (!button || event.altKey || isTyping) return;
   event.preventDefault();
   button.click();

@@ -1,6 +1,6 @@
-// The drawing and its settings: their history, and their storage across a reload.
+// The drawing and its settings, and their history.
 
-import { notify } from "./server.js";
+import { randomId } from "./tab.js";
 /** @import { Glyph } from "../../render/viewer/page/film.js" */
 
 /**
@@ -8,11 +8,15 @@ import { notify } from "./server.js";
  * @typedef {{ name: string, object: Pair[], particles: Pair[], arrangement: string }} Drawing
  * @typedef {Record<"count" | "threads" | "seed" | "algorithm" | "scheduler", string> & { parameters: Record<string, string> }} Settings
  * @typedef {Drawing & Settings} Plan as in `plan.rs`
+ * @typedef {{ plan: Plan, sheet: string | null }} Version
+ * @typedef {{ drawing: Drawing, settings: Settings, sheet: string | null }} Step
+ *   Steps share one object of settings until a whole plan replaces it, so only that undoes them.
  *
  * @typedef {{ name: string, meaning: string, choices: string[], usual: string, usualOnThreads: string }} Parameter
  *
  * @typedef {object} Setup what the server offers
  * @property {string} program
+ * @property {string} start stands for the command that started it
  * @property {Plan} usualPlan
  * @property {Plan | null} firstPlan
  * @property {number | null} firstRun
@@ -30,16 +34,17 @@ import { notify } from "./server.js";
  */
 
 export const AS_DRAWN = "drawn";
+/** The name of any drawing that has been painted on. */
+export const PAINTED = "drawing";
 
 const MOST_UNDOS = 200;
-const STORAGE_KEY = "coat-actors plan";
 
 /** @param {Pair[]} pairs */
 const keyed = (pairs) => new Map(pairs.map((pair) => [`${pair}`, pair]));
 
-/** @type {(plan: Plan) => Settings} */
-function settingsOf({ count, threads, seed, algorithm, scheduler, parameters }) {
-  return { count, threads, seed, algorithm, scheduler, parameters };
+/** @type {(step: Step) => Plan} */
+function planAt({ drawing, settings }) {
+  return { ...drawing, particles: drawing.arrangement === AS_DRAWN ? drawing.particles : [], ...settings };
 }
 
 export class Draft {
@@ -48,55 +53,73 @@ export class Draft {
   /** Unless they are as drawn, these are where the server last placed them. */
   particles = keyed([]);
   arrangement = AS_DRAWN;
-  /** @type {Drawing[]} */
+  /**
+   * The number under which it is kept, and which no other tab writes. A trace's plan has none until
+   * it is changed, so that looking at a trace displaces nothing.
+   * @type {string | null}
+   */
+  sheet = randomId();
+  /** @type {Step[]} */
   past = [];
-  /** @type {Drawing[]} */
+  /** @type {Step[]} */
   future = [];
   /** Is called after every change. */
-  changed = () => {};
+  listener = () => {};
 
-  /**
-   * A tab gets back its own plan. A new one gets the command line's, or else the last on this port.
-   * @param {Setup} setup
-   */
-  constructor({ firstPlan, usualPlan, algorithms }) {
-    const isKnown = (/** @type {Plan | null} */ plan) => algorithms.some(({ name }) => name === plan?.algorithm);
-    const [own, last] = [recall("sessionStorage"), recall("localStorage")];
-    const isReload = own?.address === location.href;
-    const plan =
-      [isReload ? own.plan : null, firstPlan, own?.plan, last?.plan].find((known) => isKnown(known ?? null)) ??
-      usualPlan;
-    this.settings = settingsOf(plan);
-    this.#restore(plan);
-    // Whatever the command line's plan has displaced is one undo away.
-    if (plan === firstPlan && last) this.past.push(last.plan);
-    /** The latest run that this tab has started, if it has been reloaded since. */
-    this.run = isReload ? own.run : null;
+  /** @param {Setup} setup */
+  constructor(setup) {
+    const first = setup.firstPlan ?? setup.usualPlan;
+    this.setup = setup;
+    this.settings = this.#stepOf({ plan: first, sheet: null }).settings;
+    this.#draw(first);
   }
 
-  /** @returns {Plan} */
   plan() {
-    const drawing = this.#drawing();
-    return { ...drawing, particles: this.arrangement === AS_DRAWN ? drawing.particles : [], ...this.settings };
+    return planAt(this.#step());
+  }
+
+  /** To be called after a change to its nodes or settings. */
+  changed() {
+    this.sheet ??= randomId();
+    this.listener();
   }
 
   /** Starts a step that can be undone. */
   checkpoint() {
-    this.past = [...this.past.slice(1 - MOST_UNDOS), this.#drawing()];
+    this.past = [...this.past.slice(1 - MOST_UNDOS), this.#step()];
     this.future = [];
   }
 
   /** @param {Drawing} drawing */
   replace(drawing) {
     this.checkpoint();
-    this.#restore(drawing);
+    // What was painted stays on its sheet. Leafing through the gallery must not crowd such sheets out.
+    if (this.name === PAINTED) this.sheet = randomId();
+    this.#draw(drawing);
     this.changed();
   }
 
-  /** @param {Plan} plan */
-  adopt(plan) {
-    this.settings = settingsOf(plan);
-    this.replace(plan);
+  /** @type {(plan: Plan, sheet: string | null) => void} */
+  adopt(plan, sheet) {
+    this.checkpoint();
+    this.#restore(this.#stepOf({ plan, sheet }));
+    this.listener();
+  }
+
+  /**
+   * What a reload keeps: the drawing that was replaced last, if any, and then the present one.
+   * @returns {Version[]}
+   */
+  essentials() {
+    const steps = [...this.past, this.#step()].filter(({ sheet }) => sheet);
+    const replaced = steps.findLast(({ sheet }) => sheet !== steps.at(-1)?.sheet);
+    return [replaced, steps.at(-1)].flatMap((step) => (step ? [{ plan: planAt(step), sheet: step.sheet }] : []));
+  }
+
+  /** @param {Version[]} versions the last becomes the present one, and the others its past */
+  resume(versions) {
+    this.past = versions.map((version) => this.#stepOf(version));
+    this.#restore(this.past.pop() ?? this.#step());
   }
 
   undo() {
@@ -117,49 +140,38 @@ export class Draft {
     this.particles = keyed(pairs);
   }
 
-  store() {
-    const text = JSON.stringify({ address: location.href, plan: this.plan(), run: this.run });
-    try {
-      for (const storage of [sessionStorage, localStorage]) storage.setItem(STORAGE_KEY, text);
-    } catch {
-      notify("The browser does not store this drawing, so a reload would lose it. Download the instance to keep it.");
-    }
-  }
-
-  /** @type {(from: Drawing[], to: Drawing[]) => void} */
+  /** @type {(from: Step[], to: Step[]) => void} */
   #travel(from, to) {
-    const drawing = from.pop();
-    if (!drawing) return;
-    to.push(this.#drawing());
-    this.#restore(drawing);
-    this.changed();
+    const step = from.pop();
+    if (!step) return;
+    to.push(this.#step());
+    this.#restore(step);
+    this.listener();
   }
 
-  /** @returns {Drawing} */
-  #drawing() {
-    return {
-      name: this.name,
-      object: [...this.object.values()],
-      particles: [...this.particles.values()],
-      arrangement: this.arrangement,
-    };
+  /** @returns {Step} */
+  #step() {
+    const { name, arrangement, settings, sheet } = this;
+    const [object, particles] = [[...this.object.values()], [...this.particles.values()]];
+    return { drawing: { name, object, particles, arrangement }, settings, sheet };
+  }
+
+  /** @type {(version: Version) => Step} */
+  #stepOf({ plan: { name, object, particles, arrangement, ...settings }, sheet }) {
+    // It may come from another program.
+    if (!this.setup.algorithms.some((known) => known.name === settings.algorithm))
+      Object.assign(settings, { algorithm: this.setup.usualPlan.algorithm, parameters: {} });
+    return { drawing: { name, object, particles, arrangement }, settings, sheet };
+  }
+
+  /** @param {Step} step */
+  #restore({ drawing, settings, sheet }) {
+    [this.settings, this.sheet] = [settings, sheet];
+    this.#draw(drawing);
   }
 
   /** @param {Drawing} drawing */
-  #restore({ name, object, particles, arrangement }) {
+  #draw({ name, object, particles, arrangement }) {
     [this.name, this.object, this.particles, this.arrangement] = [name, keyed(object), keyed(particles), arrangement];
-  }
-}
-
-/**
- * A browser may forbid storage altogether.
- * @param {"sessionStorage" | "localStorage"} storage
- * @returns {{ address: string, plan: Plan, run: number | null } | null}
- */
-function recall(storage) {
-  try {
-    return JSON.parse(window[storage].getItem(STORAGE_KEY) ?? "null");
-  } catch {
-    return null;
   }
 }

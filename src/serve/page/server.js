@@ -1,6 +1,6 @@
 // Requests to the server, and the notice that says when one has failed.
 
-import { byId, setText } from "../../render/viewer/page/dom.js";
+import { byId, download, setText } from "../../render/viewer/page/dom.js";
 
 /**
  * @param {string} path
@@ -13,16 +13,22 @@ export function addressOf(path, options = {}) {
 
 /**
  * Throws the server's reason if it refuses.
- * @param {"GET" | "POST" | "DELETE"} method
+ * @param {"GET" | "POST" | "PUT" | "DELETE"} method
  * @param {string} path
  * @param {{ body?: BodyInit, options?: Record<string, string> }} [parts]
  */
 export async function ask(method, path, { body, options } = {}) {
   const response = await fetch(addressOf(path, options), { method, body }).catch(() => {
-    throw new Error("the server does not answer. The drawing is kept: start `serve` again with the same --port");
+    throw new Error("the server does not answer; start `serve` again");
   });
   if (!response.ok) throw new Error((await response.json()).error);
   return response;
+}
+
+/** @param {Promise<Response>} asked a file, which the server names */
+export async function saveAnswer(asked) {
+  const response = await asked;
+  download(response.headers.get("content-disposition")?.split("filename=")[1] ?? "", await response.blob());
 }
 
 /** @param {string} text which is empty to hide the notice */
@@ -41,10 +47,10 @@ export function sentenceOf(error) {
  * Makes an element's events do something whose failure is shown.
  * @param {string} id
  * @param {string} type
- * @param {() => unknown} act
+ * @param {(event: Event) => unknown} act
  */
 export function on(id, type, act) {
-  byId(id, HTMLElement).addEventListener(type, () => attempt(act));
+  byId(id, HTMLElement).addEventListener(type, (event) => attempt(() => act(event)));
 }
 
 /** @param {() => unknown} act */

@@ -10,6 +10,8 @@ const PLAIN_FIELDS = /** @type {const} */ (["count", "threads", "seed", "schedul
 /** @param {string} id */
 const fieldOf = (id) => /** @type {HTMLInputElement | HTMLSelectElement} */ (byId(id, HTMLElement));
 
+export const randomSeed = () => `${Math.floor(Math.random() * 1e6)}`;
+
 export class SettingsPanel {
   /** The algorithm whose parameters have fields. */
   #listed = "";
@@ -29,7 +31,7 @@ export class SettingsPanel {
     );
     byId("count", HTMLInputElement).max = `${setup.limits.particles}`;
     for (const name of PLAIN_FIELDS) on(name, "input", () => this.set(name, fieldOf(name).value));
-    on("reseed", "click", () => this.set("seed", `${Math.floor(Math.random() * 1e6)}`));
+    on("reseed", "click", () => this.set("seed", randomSeed()));
     on("arrangement", "input", () => {
       this.#arrange(fieldOf("arrangement").value);
       draft.changed();

@@ -1,8 +1,9 @@
 // Where a drawing can come from: the gallery, a shape, or a file, which may be a trace.
 
 import { byId, create } from "../../render/viewer/page/dom.js";
-import { AS_DRAWN } from "./plan.js";
+import { AS_DRAWN, PAINTED } from "./plan.js";
 import { ask, attempt, notify, on, sentenceOf } from "./server.js";
+import { randomSeed } from "./settings.js";
 /** @import { Draft, Pair, Setup } from "./plan.js" */
 
 /** As in `trace/frame.rs`. */
@@ -22,6 +23,8 @@ export function listenToSources(draft, setup, { show, openTrace }) {
   ];
   /** @type {File | undefined} */
   let latestFile;
+  /** The draft’s last step when that file was read. */
+  let stepOfFile = draft.past.at(-1);
 
   /** @type {(name: string, response: Response) => Promise<void>} */
   async function adopt(name, response) {
@@ -37,7 +40,8 @@ export function listenToSources(draft, setup, { show, openTrace }) {
     const name = size.hidden ? example.value : example.value.replace(/\d+$/, size.value);
     if (!name) return;
     latestFile = undefined;
-    await adopt(name, await ask("GET", "example", { options: { name, seed: draft.settings.seed.trim() } }));
+    if (!draft.settings.seed.trim()) draft.settings.seed = randomSeed();
+    await adopt(name, await ask("GET", "example", { options: { name, seed: draft.settings.seed } }));
   }
 
   /** @param {File | undefined} file */
@@ -58,6 +62,7 @@ export function listenToSources(draft, setup, { show, openTrace }) {
       byId("import-options", HTMLDetailsElement).open ||= !isRun;
       notify(`${file.name}: ${sentenceOf(error)}`);
     }
+    stepOfFile = draft.past.at(-1);
   }
 
   /** @type {(label: string, values: string[]) => HTMLElement} */
@@ -76,10 +81,14 @@ export function listenToSources(draft, setup, { show, openTrace }) {
     await loadFile(picker.files?.[0]);
     picker.value = "";
   });
-  on("import-options", "change", () => loadFile(latestFile));
+  on("import-options", "change", () =>
+    latestFile && stepOfFile !== draft.past.at(-1)
+      ? notify(`Your changes stay. To read ${latestFile.name} with these options, open it again.`)
+      : loadFile(latestFile),
+  );
   on("clear", "click", () => {
     [example.value, size.hidden, latestFile] = ["", true, undefined];
-    draft.replace({ name: "drawing", object: [], particles: [], arrangement: emptyArrangement(setup) });
+    draft.replace({ name: PAINTED, object: [], particles: [], arrangement: emptyArrangement(setup) });
     show();
   });
   return (page) => {

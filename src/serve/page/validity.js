@@ -35,7 +35,6 @@ export class Validity {
     this.#bar.ariaBusy = "true";
     while (this.#isStale) {
       this.#isStale = false;
-      this.board.draft.store();
       try {
         const answer = await (await ask("POST", "check", { body: JSON.stringify(this.board.draft.plan()) })).json();
         if (!this.#isStale) this.#accept(answer);
