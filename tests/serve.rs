@@ -525,7 +525,8 @@ fn drawings_are_kept_in_private_and_within_a_limit() {
 
     // Damaged ones, of which the lowest number is the oldest.
     for id in 100..200 {
-        let file = std::fs::File::create(folder.join(format!("{id}.drawing"))).unwrap();
+        let mut file = std::fs::File::create(folder.join(format!("{id}.drawing"))).unwrap();
+        write!(file, "{id}").unwrap();
         file.set_modified(std::time::UNIX_EPOCH + Duration::from_secs(id))
             .unwrap();
     }
@@ -533,6 +534,11 @@ fn drawings_are_kept_in_private_and_within_a_limit() {
     served.json("PUT /drawings/2", &kept, 200);
     let is_there = ["101.drawing", "102.drawing", "notes.txt"].map(|it| folder.join(it).exists());
     assert_eq!(is_there, [false, true, true]);
+    // Copies give way before any other.
+    for id in 3..9 {
+        served.json(&format!("PUT /drawings/{id}"), &kept, 200);
+    }
+    assert!(folder.join("102.drawing").exists());
     assert_eq!(list().as_array().unwrap().len(), 1);
     assert_eq!(
         served.json("GET /drawings/1", &Value::Null, 200),

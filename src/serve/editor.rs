@@ -1,5 +1,7 @@
 //! The answers to the editor's requests. None of them names a file.
 
+use std::fs::File;
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -19,6 +21,7 @@ use super::runs::Runs;
 use super::store::Store;
 use crate::base::error::{Error, Result};
 use crate::base::hash::hash_text;
+use crate::base::input;
 use crate::base::message::Warning;
 use crate::base::output::cannot_write;
 use crate::instance::file::excerpt;
@@ -107,8 +110,12 @@ impl Editor {
         path: &Path,
         replay: Playback,
     ) -> Result<()> {
-        let job = self.take_trace(name, &replay, Some(path))?;
-        let filmed = job.film_given(replay)?;
+        let job = self.take_trace(name, &replay)?;
+        drop(replay);
+        let mut source = input::open(path)?;
+        (File::create(&job.trace).and_then(|mut copy| io::copy(&mut source, &mut copy)))
+            .map_err(|cause| cannot_write(&job.trace, &cause))?;
+        let filmed = job.film_given(job.replay()?)?;
         job.end.get_or_init(|| Ok(filmed));
         (self.first_plan, self.first_run) = (job.plan.clone(), Some(self.runs.add(job)));
         Ok(())
@@ -183,7 +190,7 @@ impl Editor {
     }
 
     /// A job to film it.
-    fn take_trace(&self, name: &str, replay: &Playback, file: Option<&Path>) -> Result<Job> {
+    fn take_trace(&self, name: &str, replay: &Playback) -> Result<Job> {
         let (algorithm, instance) = (&replay.algorithm, &replay.instance);
         let (header, values) = (&replay.header, &replay.system().parameters.0);
         let mut plan = EditorPlan {
@@ -201,7 +208,7 @@ impl Editor {
             ..self.usual_plan(algorithm)?
         };
         let plan = plan.draw(instance).ok().map(|()| plan);
-        Job::new(name, algorithm, Instance::clone(instance), file, plan)
+        Job::new(name, algorithm, Instance::clone(instance), plan)
     }
 
     fn usual_plan(&self, algorithm: &AnyAlgorithm) -> Result<EditorPlan> {
@@ -308,7 +315,7 @@ impl Editor {
         let algorithm = self.algorithm(&plan)?;
         let (instance, options) = (plan.instance(algorithm)?, plan.options(algorithm)?);
         algorithm.validate(&instance)?;
-        let mut job = Job::new(&plan.name, algorithm, instance, None, Some(plan.clone()))?;
+        let mut job = Job::new(&plan.name, algorithm, instance, Some(plan.clone()))?;
         job.arguments = Some(downloads::arguments(&plan.algorithm, &options));
         self.runs.start(job, |job| job.run(options))
     }
@@ -327,7 +334,7 @@ impl Editor {
         let how: Continuation = parse(body, "a moment with its damage")?;
         how.check(&verdict)?;
         let (instance, plan) = (earlier.instance.clone(), earlier.plan.clone());
-        let job = Job::new(&earlier.name, &earlier.algorithm, instance, None, plan)?;
+        let job = Job::new(&earlier.name, &earlier.algorithm, instance, plan)?;
         // The work holds the earlier job, so that its trace outlives its place among those kept.
         (self.runs).start(job, move |job| job.go_on((&earlier.trace, &verdict), &how))
     }
@@ -338,7 +345,7 @@ impl Editor {
         limits::check_size(recording.header.object_nodes, recording.header.particles)?;
         let rules: Vec<_> = self.algorithms.iter().map(|(_, it)| it.rule).collect();
         let (_, algorithm) = &self.algorithms[recording.header.find_rule(&rules)?];
-        let job = self.take_trace(&name, &Playback::new(recording, algorithm)?, None)?;
+        let job = self.take_trace(&name, &Playback::new(recording, algorithm)?)?;
         let plan = job.plan.clone();
         std::fs::write(&job.trace, bytes).map_err(|cause| cannot_write(&job.trace, &cause))?;
         let id = self.runs.start(job, |job| job.film_given(job.replay()?))?;

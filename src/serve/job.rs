@@ -1,6 +1,6 @@
 //! One run of the editor: making its trace, filming that, and saying how far it has come.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -30,9 +30,8 @@ pub(super) struct Job {
     pub name: String,
     pub algorithm: AnyAlgorithm,
     pub instance: Instance,
-    pub trace: PathBuf,
-    /// Deletes the trace with the job, unless that is the user's own file.
-    _scratch: Option<TempPath>,
+    /// Never the user's own file, which could change while the job is shown.
+    pub trace: TempPath,
     /// The drawing and settings of its start, unless those are past the limits.
     pub plan: Option<EditorPlan>,
     /// The options of `run` that ask for it, unless it comes from a trace.
@@ -50,24 +49,18 @@ pub(super) struct Job {
 }
 
 impl Job {
-    /// With no `trace`, it gets an empty temporary file.
+    /// Its trace is empty at first.
     pub(super) fn new(
         name: &str,
         algorithm: &AnyAlgorithm,
         instance: Instance,
-        trace: Option<&Path>,
         plan: Option<EditorPlan>,
     ) -> Result<Self> {
-        let (trace, scratch) = match trace {
-            Some(own) => (own.into(), None),
-            None => output::temporary(".trace").map(|made| (made.to_path_buf(), Some(made)))?,
-        };
         Ok(Self {
             name: name.into(),
             algorithm: algorithm.clone(),
             instance,
-            trace,
-            _scratch: scratch,
+            trace: output::temporary(".trace")?,
             plan,
             arguments: None,
             running: Progress::new(),
@@ -154,7 +147,7 @@ impl Job {
         options
             .max_activations(limits::ACTIVATIONS)
             .progress(&self.running)
-            .trace(&self.trace)
+            .trace(&*self.trace)
     }
 
     fn film_own(&self, verdict: Verdict) -> Result<Filmed> {

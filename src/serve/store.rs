@@ -69,15 +69,29 @@ impl Store {
             .ok_or_else(|| Error::execution("there is no home folder; set XDG_STATE_HOME"))?;
         write_in_private(folder, id, kept)
             .map_err(|cause| Error::io(format_args!("write to {}", folder.display()), &cause))?;
-        let mut bytes = 0;
-        for (newer, (path, metadata)) in self.files().into_iter().enumerate() {
-            bytes += metadata.len();
-            if newer >= limits::DRAWINGS_KEPT || bytes > limits::DRAWINGS_BYTES {
-                // Another server may have been quicker.
-                let _ = fs::remove_file(path);
-            }
+        // Another server may have been quicker to remove one.
+        let remove = |path: PathBuf| _ = fs::remove_file(path);
+        if self.surplus().next().is_some() {
+            self.copies(&file_in(folder, id)).for_each(remove);
+            self.surplus().for_each(remove);
         }
         Ok(())
+    }
+
+    /// The oldest files, which are past the limits.
+    fn surplus(&self) -> impl Iterator<Item = PathBuf> {
+        let mut bytes = 0;
+        (self.files().into_iter().enumerate()).filter_map(move |(newer, (path, metadata))| {
+            bytes += metadata.len();
+            (newer >= limits::DRAWINGS_KEPT || bytes > limits::DRAWINGS_BYTES).then_some(path)
+        })
+    }
+
+    /// Opening a drawing copies it, and those copies must not crowd out another.
+    fn copies(&self, spared: &Path) -> impl Iterator<Item = PathBuf> {
+        let (mut seen, oldest_first) = (HashSet::new(), self.files().into_iter().rev());
+        (oldest_first.map(|(path, _)| path))
+            .filter(move |path| path != spared && fs::read(path).is_ok_and(|it| !seen.insert(it)))
     }
 
     /// The newest comes first. Those that a crash left half written are among them, and so age out.

@@ -88,7 +88,7 @@ test("painting and erasing can be undone, and survive a reload and a server that
 
     await desk.stop();
     await enter(page, "#seed", 77);
-    await page.locator("#notice p", { hasText: /does not answer.*holds your changes/ }).waitFor();
+    await page.locator("#unsaved", { hasText: /does not answer.*holds your changes/ }).waitFor();
     await desk.start("--port", new URL(page.url()).port);
     const next = await desk.newTab();
     assert.deepEqual([await rowsOf(next), await next.inputValue("#seed")], [whole, "77"]);

@@ -1,7 +1,7 @@
 // No drawing is lost, and one run is shown, whatever the user does with tabs, history and servers.
 
 import assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { drop, editorsIn, nextViewer, repeated, rowsOf, stroke, verdict, watched } from "./editing.js";
@@ -216,3 +216,33 @@ test("Continue damages the run that Back shows, and a run that is gone leaves th
     await page.getByText("That run is gone").waitFor();
     assert((await page.isVisible("#nodes")) && (await page.isDisabled("#show-watch")));
   }));
+
+test("a trace that is served stays the one shown when its file goes", () => {
+  writeFileSync(join(folder, "served.trace"), trace);
+  return withEditor(
+    async (page) => {
+      rmSync(join(folder, "served.trace"));
+      assert.equal(await runOf(page), JSON.parse(run("replay given.trace --json")).digest);
+    },
+    { words: ["served.trace"] },
+  );
+});
+
+test("after a reload, Undo gives back painted particles and then the file", () =>
+  withEditor(
+    async (page) => {
+      const original = await rowsOf(page);
+      await page.click("#tool-particle");
+      await stroke(page, [2, 0], [3, 0]);
+      const painted = await rowsOf(page);
+      await enter(page, "#count", 9);
+      await verdict(page);
+      await page.reload();
+      for (const expected of [painted, original]) {
+        await verdict(page);
+        await page.click("#undo");
+        assert.deepEqual(await rowsOf(page), expected);
+      }
+    },
+    { words: ["pair.txt"] },
+  ));

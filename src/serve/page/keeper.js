@@ -1,6 +1,6 @@
 // Keeps the draft with the server after every change, and brings drawings back.
 
-import { byId, counted } from "../../render/viewer/page/dom.js";
+import { byId, counted, setText } from "../../render/viewer/page/dom.js";
 import { ask, attempt, notify, on, sentenceOf } from "./server.js";
 import { ifAllowed, inherit, randomId } from "./tab.js";
 /** @import { Draft, Plan, Setup, Version } from "./plan.js" */
@@ -23,7 +23,6 @@ export class Keeper {
   #unsent = new Map();
   #isOpen = false;
   #isSending = false;
-  #hasFailed = false;
   /** @type {string | null} */
   #sheetWhenListed = null;
   #list = byId("earlier", HTMLSelectElement);
@@ -41,6 +40,7 @@ export class Keeper {
       draft.adopt(await planOf(this.#list.value), randomId());
       show();
     });
+    on("earlier", "blur", () => this.#relist());
     addEventListener("pagehide", () => this.#stash());
     document.addEventListener("visibilitychange", () => document.hidden || attempt(() => this.#relist()));
   }
@@ -64,7 +64,7 @@ export class Keeper {
 
   keep() {
     const { sheet } = this.draft;
-    if (!sheet) return;
+    if (!sheet) return void attempt(() => this.#relist());
     this.#unsent.delete(sheet);
     this.#unsent.set(sheet, { start: this.setup.start, plan: this.draft.plan() });
     this.#send();
@@ -75,6 +75,8 @@ export class Keeper {
     if (this.#isSending) return;
     this.#isSending = true;
     this.#list.ariaBusy = "true";
+    // Unlike a notice, it stays for as long as it is true.
+    const warning = byId("unsaved", HTMLElement);
     try {
       // The loop also meets what is added meanwhile.
       for (const [sheet, kept] of this.#unsent) {
@@ -83,13 +85,13 @@ export class Keeper {
         ifAllowed(() => localStorage.removeItem(UNSENT + sheet));
         if (this.#sheetWhenListed && this.#sheetWhenListed !== this.draft.sheet) await this.#relist();
       }
-      this.#hasFailed = false;
+      warning.hidden = true;
     } catch (error) {
       const remedy = this.#stash()
-        ? `This browser holds your changes for the next server with --port ${location.port}.`
+        ? `This browser holds your changes, but only for a server on port ${location.port}.`
         : "Your changes will be lost with this tab.";
-      if (!this.#hasFailed) notify(`${sentenceOf(error)} ${remedy}`);
-      this.#hasFailed = true;
+      setText(warning, `Not saved. ${sentenceOf(error)} ${remedy}`);
+      warning.hidden = false;
     }
     this.#isSending = false;
     this.#list.ariaBusy = "false";
@@ -107,7 +109,8 @@ export class Keeper {
       for (const key of Object.keys(localStorage).filter((name) => name.startsWith(UNSENT))) {
         // Release 0.2 left its drawing with no sheet and no start.
         const { start = this.setup.firstPlan ? "" : this.setup.start, plan } = JSON.parse(localStorage[key]);
-        this.#unsent.set(key.slice(UNSENT.length) || randomId(), { start, plan });
+        // The tab that left it may still be open, and only that may write its sheet.
+        this.#unsent.set(randomId(), { start, plan });
         localStorage.removeItem(key);
       }
     });
@@ -117,6 +120,8 @@ export class Keeper {
     /** @type {Listed[]} */
     const all = await (await ask("GET", "drawings")).json();
     this.#sheetWhenListed = this.draft.sheet ?? this.#sheetWhenListed;
+    // The arrow keys go through the list as it was.
+    if (document.activeElement === this.#list && this.#list.value) return all;
     const options = all
       .filter(({ id, nodes }) => id !== this.draft.sheet && nodes > 0)
       .map(

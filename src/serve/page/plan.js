@@ -38,6 +38,9 @@ export const AS_DRAWN = "drawn";
 export const PAINTED = "drawing";
 
 const MOST_UNDOS = 200;
+/** A tab's storage has a few megabytes. */
+const UNDOS_AFTER_RELOAD = 20;
+const NODES_AFTER_RELOAD = 100_000;
 
 /** @param {Pair[]} pairs */
 const keyed = (pairs) => new Map(pairs.map((pair) => [`${pair}`, pair]));
@@ -92,11 +95,22 @@ export class Draft {
 
   /** @param {Drawing} drawing */
   replace(drawing) {
-    this.checkpoint();
-    // What was painted stays on its sheet. Leafing through the gallery must not crowd such sheets out.
-    if (this.name === PAINTED) this.sheet = randomId();
+    this.#shelve();
     this.#draw(drawing);
     this.changed();
+  }
+
+  /** @param {string} arrangement */
+  arrange(arrangement) {
+    if (this.arrangement === AS_DRAWN) this.#shelve();
+    else this.checkpoint();
+    this.arrangement = arrangement;
+  }
+
+  /** What was painted stays on its sheet. Leafing through the gallery must not crowd such sheets out. */
+  #shelve() {
+    this.checkpoint();
+    if (this.name === PAINTED) this.sheet = randomId();
   }
 
   /** @type {(plan: Plan, sheet: string | null) => void} */
@@ -107,13 +121,17 @@ export class Draft {
   }
 
   /**
-   * What a reload keeps: the drawing that was replaced last, if any, and then the present one.
+   * What a reload keeps: the first step, the drawing that was replaced last, and the latest steps.
    * @returns {Version[]}
    */
   essentials() {
     const steps = [...this.past, this.#step()].filter(({ sheet }) => sheet);
     const replaced = steps.findLast(({ sheet }) => sheet !== steps.at(-1)?.sheet);
-    return [replaced, steps.at(-1)].flatMap((step) => (step ? [{ plan: planAt(step), sheet: step.sheet }] : []));
+    const sizes = steps.map(({ drawing }) => drawing.object.length + drawing.particles.length);
+    const room = Math.min(UNDOS_AFTER_RELOAD, NODES_AFTER_RELOAD / Math.max(...sizes));
+    return steps
+      .filter((step, at) => step === replaced || steps.length - 1 - at <= room || (at === 0 && room >= 1))
+      .map((step) => ({ plan: planAt(step), sheet: step.sheet }));
   }
 
   /** @param {Version[]} versions the last becomes the present one, and the others its past */

@@ -19,7 +19,9 @@ export function addressOf(path, options = {}) {
  */
 export async function ask(method, path, { body, options } = {}) {
   const response = await fetch(addressOf(path, options), { method, body }).catch(() => {
-    throw new Error("the server does not answer; start `serve` again");
+    throw new Error(
+      `the server does not answer; start it again with --port ${location.port}, and open the address that it prints`,
+    );
   });
   if (!response.ok) throw new Error((await response.json()).error);
   return response;

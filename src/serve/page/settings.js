@@ -33,7 +33,7 @@ export class SettingsPanel {
     for (const name of PLAIN_FIELDS) on(name, "input", () => this.set(name, fieldOf(name).value));
     on("reseed", "click", () => this.set("seed", randomSeed()));
     on("arrangement", "input", () => {
-      this.#arrange(fieldOf("arrangement").value);
+      draft.arrange(fieldOf("arrangement").value);
       draft.changed();
     });
   }
@@ -45,7 +45,7 @@ export class SettingsPanel {
   set(name, value) {
     const { draft } = this;
     if (name === "algorithm") draft.settings.parameters = {};
-    if (name === "count" && !this.#takesCount()) this.#arrange(this.setup.usualPlan.arrangement);
+    if (name === "count" && !this.#takesCount()) draft.arrange(this.setup.usualPlan.arrangement);
     draft.settings[name] = value;
     draft.changed();
   }
@@ -79,12 +79,6 @@ export class SettingsPanel {
 
   #takesCount() {
     return this.setup.arrangements.some(({ name, fixesCount }) => name === this.draft.arrangement && !fixesCount);
-  }
-
-  /** @param {string} arrangement */
-  #arrange(arrangement) {
-    this.draft.checkpoint();
-    this.draft.arrangement = arrangement;
   }
 
   /** @param {Parameter} parameter */
