@@ -10,6 +10,7 @@ __all__ = [
     "Algorithm",
     "Announcement",
     "Change",
+    "Column",
     "ExecutionError",
     "History",
     "Instance",
@@ -51,7 +52,7 @@ _Key: TypeAlias = tuple[str, int, str]
 _End: TypeAlias = Literal["head", "tail"]
 _Node: TypeAlias = tuple[int, int]
 _Options: TypeAlias = dict[str, Any]
-_Rows: TypeAlias = tuple[list[bytearray], list[str], bool]
+_Rows: TypeAlias = tuple[list[Column], list[str], bool]
 _Image: TypeAlias = tuple[bytes, list[str]]
 _Fields: TypeAlias = tuple[str, tuple[bytes, list[tuple[str, list[float]]]] | None]
 _Judged: TypeAlias = tuple[_Fields, SavedSystem, Rest | None]
@@ -212,6 +213,11 @@ class Instance:
     def validate(self, algorithm: Algorithm) -> None: ...
     def object(self) -> bytes: ...
     def particles(self) -> bytes: ...
+
+@final
+class Column:
+    @property
+    def __array_interface__(self) -> dict[str, Any]: ...
 
 @final
 class Rest:

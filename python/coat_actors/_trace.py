@@ -97,10 +97,8 @@ class Trace:
     def _table(self, columns: list[str], found: "_native._Rows") -> "pd.DataFrame":
         pandas, (raw, words, is_whole) = optional_module("pandas", "a table of a trace"), found
         warn([] if is_whole else [f"{self.path} is cut short, and is listed as far as it goes"])
-        cells: dict[str, Any] = {
-            name: np.frombuffer(it, dtype=np.int64)
-            for name, it in zip(columns, raw or [bytearray()] * len(columns), strict=True)
-        }
+        arrays = [np.asarray(it) for it in raw] or [np.zeros(0, np.int64) for _ in columns]
+        cells: dict[str, Any] = dict(zip(columns, arrays, strict=True))
         for name in {"state", "move"} & {*columns}:
             counts = np.bincount(cells[name] + 1, minlength=len(words) + 1)[1:]
             used = [word for word, count in zip(words, counts, strict=True) if count]

@@ -29,7 +29,7 @@ mod _native {
         instance::Instance,
         pictures::{check_output, draw_instance, draw_system, draw_trace, view, write_whole},
         progress::Progress,
-        rows::{positions, steps, trace_size},
+        rows::{Column, positions, steps, trace_size},
         rule::{Activation, Announcement, Change, History, Neighbour, Particle, Start, System},
         saved::{Rest, SavedSystem},
         simulation::Simulation,

@@ -5,18 +5,38 @@ use std::path::PathBuf;
 
 use coat_actors::for_python::{TraceSize, activations, available_memory};
 use pyo3::prelude::*;
-use pyo3::types::PyByteArray;
+use pyo3::types::PyDict;
 
 use crate::algorithm::{Algorithm, registry};
 use crate::failure::released;
 use crate::progress::Progress;
 
 /// The cells of each column, the words that some of them are places among, and whether the trace is whole.
-type Rows<'py> = (Vec<Bound<'py, PyByteArray>>, Vec<&'static str>, bool);
+type Rows = (Vec<Column>, Vec<&'static str>, bool);
+
+/// NumPy makes an array of it with no copy, and keeps it alive. Nothing here reads it again.
+#[pyclass(module = "coat_actors._native")]
+pub(crate) struct Column(Vec<i64>);
+
+#[pymethods]
+impl Column {
+    #[getter]
+    fn __array_interface__<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (interface, is_read_only) = (PyDict::new(py), false);
+        interface.set_item("version", 3)?;
+        interface.set_item("typestr", "=i8")?;
+        interface.set_item("shape", (self.0.len(),))?;
+        interface.set_item(
+            "data",
+            (self.0.as_mut_ptr().expose_provenance(), is_read_only),
+        )?;
+        Ok(interface)
+    }
+}
 
 #[derive(Default)]
 struct Table {
-    columns: Vec<Vec<u8>>,
+    columns: Vec<Vec<i64>>,
     words: Vec<&'static str>,
 }
 
@@ -24,7 +44,7 @@ impl Table {
     fn add<const N: usize>(&mut self, row: [i64; N]) {
         self.columns.resize(N, Vec::new());
         for (column, cell) in self.columns.iter_mut().zip(row) {
-            column.extend(cell.to_ne_bytes());
+            column.push(cell);
         }
     }
 
@@ -36,15 +56,9 @@ impl Table {
         }) as i64
     }
 
-    fn into_rows(self, py: Python<'_>, is_whole: bool) -> PyResult<Rows<'_>> {
-        let copy = |cells: Vec<u8>| {
-            PyByteArray::new_with(py, cells.len(), |room| {
-                room.copy_from_slice(&cells);
-                Ok(())
-            })
-        };
-        let columns = self.columns.into_iter().map(copy);
-        Ok((columns.collect::<PyResult<_>>()?, self.words, is_whole))
+    fn into_rows(self, is_whole: bool) -> Rows {
+        let columns = self.columns.into_iter().map(Column).collect();
+        (columns, self.words, is_whole)
     }
 }
 
@@ -65,13 +79,13 @@ pub(crate) fn trace_size(
 
 /// The round, the particle, its head, its tail and its state.
 #[pyfunction]
-pub(crate) fn positions<'py>(
-    py: Python<'py>,
+pub(crate) fn positions(
+    py: Python<'_>,
     among: Vec<Algorithm>,
     trace: PathBuf,
     every: NonZero<u64>,
     progress: &Progress,
-) -> PyResult<Rows<'py>> {
+) -> PyResult<Rows> {
     let mut table = Table::default();
     let is_whole = released(py, || {
         coat_actors::replay::positions(&registry(among)?, trace, every, &progress.0, |row| {
@@ -80,17 +94,17 @@ pub(crate) fn positions<'py>(
             table.add([round, row.particle as i64, x, y, tail_x, tail_y, state]);
         })
     })?;
-    table.into_rows(py, is_whole)
+    Ok(table.into_rows(is_whole))
 }
 
 /// The columns of `export --format csv`.
 #[pyfunction]
-pub(crate) fn steps<'py>(
-    py: Python<'py>,
+pub(crate) fn steps(
+    py: Python<'_>,
     among: Vec<Algorithm>,
     trace: PathBuf,
     progress: &Progress,
-) -> PyResult<Rows<'py>> {
+) -> PyResult<Rows> {
     let mut table = Table::default();
     let is_whole = released(py, || {
         activations(&registry(among)?, &trace, &progress.0, |row| {
@@ -107,5 +121,5 @@ pub(crate) fn steps<'py>(
             ]);
         })
     })?;
-    table.into_rows(py, is_whole)
+    Ok(table.into_rows(is_whole))
 }
