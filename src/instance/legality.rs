@@ -11,8 +11,7 @@ pub(crate) fn is_legal(object: &Body, particles: &[Node]) -> bool {
 /// `None` if it is legal. Otherwise the empty nodes of each region's first layer that is not full,
 /// if a particle lies just beyond that.
 pub(crate) fn gaps(object: &Body, particles: &[Node]) -> Option<Vec<Node>> {
-    let taken = NodeSet::from(particles);
-    let mut unplaced = taken.clone();
+    let mut unplaced = NodeSet::from(particles);
     let (mut placed, mut outermost) = (0, Vec::new());
     for first_layer in object.first_layers() {
         let mut layers = Layers::new(object.set(), first_layer);
@@ -27,6 +26,10 @@ pub(crate) fn gaps(object: &Body, particles: &[Node]) -> Option<Vec<Node>> {
         }
         outermost.push(layers);
     }
+    if placed == particles.len() {
+        return None;
+    }
+    let taken = NodeSet::from(particles);
     let is_covered = |node: &Node| {
         node.neighbours()
             .into_iter()
@@ -37,7 +40,7 @@ pub(crate) fn gaps(object: &Body, particles: &[Node]) -> Option<Vec<Node>> {
         .flatten()
         .copied()
         .filter(|&node| !taken.contains(node));
-    (placed < particles.len()).then(|| empty.collect())
+    Some(empty.collect())
 }
 
 /// Each particle's layer, which is its distance to the object. It is `u32::MAX` with no object.
