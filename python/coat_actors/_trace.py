@@ -33,7 +33,7 @@ _PARTNER_COLUMNS = [
 ]
 _STEP_COLUMNS = [*_POSITION_COLUMNS, "changed", "move", *_PARTNER_COLUMNS]
 
-# A cell has eight bytes, and exists up to three times on its way into a DataFrame.
+# A cell has eight bytes, and exists up to twice on its way into a DataFrame.
 _BYTES_FOR_A_CELL = 16
 
 
